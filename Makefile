@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-2.0
+
+BUILD ?= $(or $(SBVS_BUILD),build)
+KDIR ?= /lib/modules/$(shell uname -r)/build
+
+export SBVS_BUILD := $(abspath $(BUILD))
+export KERNELS TESTS FILE
+
+BENCHMARKS = $(if $(B),tests/bench/$(B),$(shell find tests/bench -maxdepth 1 -type f -executable \
+	2>/dev/null | sort))
+
+.PHONY: all programs module setup demo test selftest kselftest bench lint format clean help
+.NOTPARALLEL:
+.SILENT:
+
+all: programs module ## the programs, and the module for the running kernel or KDIR=
+
+programs: ## the programs alone, into build/bin
+	scripts/build-userspace programs
+
+module: ## the module alone, as build/sbvs.ko
+ifneq ($(wildcard $(KDIR)/Makefile),)
+	scripts/build-module host $(KDIR)
+	cp $(SBVS_BUILD)/kmod/host/sbvs.ko $(SBVS_BUILD)/sbvs.ko
+else ifeq ($(origin KDIR),file)
+	echo "Module not built: no headers in $(KDIR); install linux-headers-$$(uname -r) or set KDIR="
+else
+	$(error KDIR=$(KDIR) is not a kernel build tree)
+endif
+
+setup: ## install the Debian packages that the build needs
+	scripts/setup build
+
+demo: ## stream FILE=, or a generated clip, from a guest and decode it
+	scripts/setup build guest
+	scripts/build-userspace programs
+	scripts/guest-module 6.12
+	scripts/demo $${FILE:+"$$FILE"}
+
+test: ## unit tests, and the selftests in guests; narrow with KERNELS= and TESTS=
+	tests/run
+
+selftest: ## the selftests on the running kernel; narrow with TESTS=
+	scripts/setup build test
+	$(MAKE) --no-print-directory all
+	KERNELS=host tests/run
+
+kselftest: ## only build the selftests, into build/selftests
+	scripts/build-selftests
+
+bench: ## run tests/bench/$B, or every benchmark
+	scripts/setup build guest test
+	scripts/build-userspace programs
+	$(if $(BENCHMARKS),,echo "There are no benchmarks in tests/bench")
+	set -e; for benchmark in $(BENCHMARKS); do echo "$$benchmark"; "$$benchmark"; done
+
+lint: ## all linters, or LINTERS= of checkpatch sparse clang-format clang-tidy shellcheck
+	scripts/lint $(LINTERS)
+
+format: ## apply clang-format to the C++
+	scripts/list-files c++ | xargs -rd '\n' clang-format -i
+
+clean: ## remove what was built, but not the cached kernels
+	rm -rf $(addprefix $(SBVS_BUILD)/,bin cmake* unit* kmod sbvs.ko selftests* media test-logs lint)
+
+help: ## this list
+	sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
+	echo; echo "BUILD=dir builds in dir instead of build."

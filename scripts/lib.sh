@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034
+# Paths and functions common to the build and test scripts.
+
+set -euo pipefail
+shopt -s inherit_errexit nullglob
+
+# depmod and modprobe are not on an ordinary user's path.
+PATH=$PATH:/usr/sbin:/sbin
+
+top=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
+build=$(realpath -m "${SBVS_BUILD:-$top/build}")
+cache=$(realpath -m "${SBVS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/sbvs}")
+export SBVS_BUILD=$build SBVS_CACHE=$cache
+
+# The scripts run makes of their own, which must not inherit the top one's variables.
+unset MAKEFLAGS MAKELEVEL MFLAGS
+
+say() {
+	echo "$*" >&2
+}
+
+die() {
+	say "${0##*/}: $*"
+	exit 1
+}
+
+# lock PATH: wait until no other script works on PATH, and hold it until this shell exits.
+lock() {
+	local fd
+
+	mkdir -p "${1%/*}"
+	exec {fd}>"$1.lock"
+	flock "$fd"
+}
+
+# cached NAME COMMAND...: print the cache's directory NAME, first running COMMAND inside it if it
+# is not complete. The mark is written last, so an interrupted attempt is never used.
+cached() (
+	dir=$cache/$1
+	shift
+	[[ -e $dir/.complete ]] || lock "$dir"
+	if [[ ! -e $dir/.complete ]]; then
+		rm -rf "$dir"
+		mkdir "$dir"
+		cd "$dir"
+		"$@" >&2
+		touch "$dir/.complete"
+	fi
+	echo "$dir"
+)

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154
+# The guest's hardware. Sourced by run, whose options it turns into the array "qemu".
+
+# QEMU reads a doubled comma as a literal one.
+quote() {
+	echo "${1//,/,,}"
+}
+
+# Any report ends the guest at once, before the damage can hide its cause.
+cmdline=(
+	console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 softlockup_panic=1
+	sysctl.kernel.hung_task_panic=1 sysctl.kernel.hung_task_timeout_secs=60
+	sysctl.kernel.panic_on_rcu_stall=1 no_timer_check hostname=guest
+)
+
+qemu=(
+	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -cpu max -m 4G
+	-kernel "$module_dir/vmlinuz" -initrd "$run/initramfs" -append "${cmdline[*]}"
+	-serial "file:$run/console" -device virtio-serial-pci
+)
+
+if [[ $icount ]]; then
+	qemu+=(-accel tcg -icount 'shift=0,sleep=off' -smp 1)
+elif [[ -r /dev/kvm && -w /dev/kvm ]]; then
+	qemu+=(-accel kvm -accel 'tcg,thread=multi' -smp 2)
+else
+	qemu+=(-accel 'tcg,thread=multi' -smp 2)
+fi
+
+for name in stdout stderr result; do
+	qemu+=(-chardev "file,id=$name,append=on,path=$(quote "$run/$name")")
+	qemu+=(-device "virtserialport,chardev=$name,name=$name")
+done
+
+virtfs=local,security_model=none,multidevs=remap
+qemu+=(-virtfs "$virtfs,mount_tag=host,readonly=on,path=/")
+for i in "${!shares[@]}"; do
+	qemu+=(-virtfs "$virtfs,mount_tag=share$i,path=$(quote "${shares[i]}")")
+done
+
+if ((${#disks[@]} == 0)); then
+	disks=("$run"/vd{a..d})
+	truncate -s 1G "${disks[@]}"
+fi
+for i in "${!disks[@]}"; do
+	image=$(realpath "${disks[i]%,4k}")
+	sector=512
+	[[ ${disks[i]} != *,4k ]] || sector=4096
+	qemu+=(-drive "if=none,id=disk$i,format=raw,cache=unsafe,file=$(quote "$image")")
+	qemu+=(-device "virtio-blk-pci,drive=disk$i,logical_block_size=$sector,physical_block_size=$sector")
+done
+
+if ((${#ports[@]})); then
+	netdev=user,id=net,restrict=on,ipv6=off
+	for port in "${ports[@]}"; do
+		netdev+=,hostfwd=tcp:127.0.0.1:$port-10.0.2.15:$port
+	done
+	qemu+=(-netdev "$netdev" -device 'virtio-net-pci,netdev=net,romfile=')
+fi
