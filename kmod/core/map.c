@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Checks a track's map, so that no read made from it can leave its disk and no
+ * sum made from it can overflow.
+ */
+
+#include "map.h"
+
+#define SECTORS_PER_ALIGN	(SBVS_ALIGN / SBVS_SECTOR_SIZE)
+#define MAX_SPAN_US		((u64)SBVS_MAX_BLOCKS * SBVS_MAX_CYCLE_US)
+
+const struct sbvs_map_piece *sbvs_map_pieces(const struct sbvs_map *map, u32 block, u32 *count)
+{
+	u32 first = le32_to_cpu(map->blocks[block].first_piece);
+	u32 end = block + 1 < map->nr_blocks ? le32_to_cpu(map->blocks[block + 1].first_piece) :
+					       map->nr_pieces;
+
+	*count = end - first;
+	return &map->pieces[first];
+}
+
+static const char *parse_header(struct sbvs_map *map, const struct sbvs_map_header *header,
+				size_t size)
+{
+	u64 needed;
+
+	if (size < sizeof(*header) || le32_to_cpu(header->magic) != SBVS_MAP_MAGIC)
+		return "it is not a track map";
+	if (le16_to_cpu(header->version) != SBVS_FORMAT_VERSION)
+		return "its format version is unknown";
+	if (header->reserved || header->nr_guards || header->spare[0] || header->spare[1] ||
+	    header->spare[2])
+		return "it uses a feature that this release lacks";
+
+	*map = (struct sbvs_map){
+		.stamp = le64_to_cpu(header->stamp),
+		.length_us = le64_to_cpu(header->length_us),
+		.span_us = le64_to_cpu(header->span_us),
+		.payload_bytes = le64_to_cpu(header->payload_bytes),
+		.cycle_us = le32_to_cpu(header->cycle_us),
+		.prebuffer_bytes = le32_to_cpu(header->prebuffer_bytes),
+		.nr_blocks = le32_to_cpu(header->nr_blocks),
+		.nr_pieces = le32_to_cpu(header->nr_pieces),
+		.nr_entries = le32_to_cpu(header->nr_entries),
+		.scale = (s32)le32_to_cpu(header->scale),
+		.track = le16_to_cpu(header->track),
+		.base = le16_to_cpu(header->base),
+	};
+
+	needed = sizeof(*header) + (u64)map->nr_blocks * sizeof(*map->blocks) +
+		 (u64)map->nr_pieces * sizeof(*map->pieces) +
+		 (u64)map->nr_entries * sizeof(*map->entries);
+	if (needed > size || needed > SBVS_MAX_TITLE_MAP)
+		return "it is cut short";
+
+	map->size = (u32)needed;
+	map->blocks = (const void *)(header + 1);
+	map->pieces = (const void *)(map->blocks + map->nr_blocks);
+	map->entries = (const void *)(map->pieces + map->nr_pieces);
+	return NULL;
+}
+
+static const char *check_timing(const struct sbvs_map *map, u32 cycle_us)
+{
+	if (map->cycle_us != cycle_us)
+		return "it was cut for another I/O cycle";
+	if (!map->nr_blocks || map->nr_blocks > SBVS_MAX_BLOCKS)
+		return "it has no blocks, or too many";
+	if (map->length_us <= (u64)(map->nr_blocks - 1) * cycle_us ||
+	    map->length_us > (u64)map->nr_blocks * cycle_us)
+		return "its length does not end in its last block";
+	if (map->span_us > MAX_SPAN_US)
+		return "its title is too long";
+	if (!map->scale || map->scale > SBVS_MAX_SCALE || map->scale < -SBVS_MAX_SCALE)
+		return "its scale is out of range";
+	return NULL;
+}
+
+static const char *check_piece(const struct sbvs_map_piece *piece,
+			       const struct sbvs_geometry *geometry)
+{
+	u64 sector = le64_to_cpu(piece->sector);
+	u32 length = le32_to_cpu(piece->length);
+	u32 disk = le16_to_cpu(piece->disk);
+
+	if (disk >= geometry->nr_disks || piece->reserved)
+		return "a piece is on a disk that the array lacks";
+	if (!length || length % SBVS_ALIGN || sector % SECTORS_PER_ALIGN)
+		return "a piece is empty or misaligned";
+	if (sector > geometry->disk_sectors[disk] ||
+	    length / SBVS_SECTOR_SIZE > geometry->disk_sectors[disk] - sector)
+		return "a piece runs past the end of its disk";
+	return NULL;
+}
+
+static const char *check_blocks(struct sbvs_map *map, const struct sbvs_geometry *geometry)
+{
+	u32 block, next = 0;
+
+	for (block = 0; block < map->nr_blocks; block++) {
+		u32 size = le32_to_cpu(map->blocks[block].size);
+		const struct sbvs_map_piece *pieces;
+		u32 count, i;
+		u64 sum = 0;
+
+		if (le32_to_cpu(map->blocks[block].first_piece) != next)
+			return "a block's pieces are out of order";
+		pieces = sbvs_map_pieces(map, block, &count);
+		if (!count || count > SBVS_MAX_BLOCK_PIECES || count > map->nr_pieces - next)
+			return "a block has no pieces, or too many";
+
+		for (i = 0; i < count; i++) {
+			const char *fault = check_piece(&pieces[i], geometry);
+
+			if (fault)
+				return fault;
+			sum += le32_to_cpu(pieces[i].length);
+		}
+		if (sum != size || size > SBVS_MAX_BLOCK_SIZE)
+			return "a block is too large, or not the sum of its pieces";
+
+		next += count;
+		map->disk_bytes += size;
+		if (size > map->peak_block)
+			map->peak_block = size;
+	}
+	return map->payload_bytes > map->disk_bytes ? "its payload is larger than its blocks" : NULL;
+}
+
+static const char *check_entries(const struct sbvs_map *map)
+{
+	u64 last_due = 0, last_position = 0;
+	u32 i;
+
+	if (!map->nr_entries)
+		return "it has no entry point";
+
+	for (i = 0; i < map->nr_entries; i++) {
+		u64 position = le64_to_cpu(map->entries[i].position_us);
+		u64 due = le64_to_cpu(map->entries[i].due_us);
+
+		if (due >= map->length_us || position > map->span_us)
+			return "an entry point lies past the end";
+		if (i && (due <= last_due ||
+			  (map->scale > 0 ? position < last_position : position > last_position)))
+			return "its entry points are out of order";
+		last_due = due;
+		last_position = position;
+	}
+	return NULL;
+}
+
+const char *sbvs_map_parse(struct sbvs_map *map, const void *data, size_t size,
+			   const struct sbvs_geometry *geometry)
+{
+	const char *fault = parse_header(map, data, size);
+
+	if (!fault)
+		fault = check_timing(map, geometry->cycle_us);
+	if (!fault)
+		fault = check_blocks(map, geometry);
+	if (!fault)
+		fault = check_entries(map);
+	return fault;
+}
+
+const char *sbvs_map_check_kin(const struct sbvs_map *maps, u32 track)
+{
+	const struct sbvs_map *map = &maps[track];
+
+	if (map->track != track || map->stamp != maps[0].stamp)
+		return "it belongs elsewhere";
+	if (map->scale == SBVS_NORMAL_RATE)
+		return map->base == track ? NULL : "it is a rendition but names a base";
+	if (map->base >= track || maps[map->base].scale != SBVS_NORMAL_RATE)
+		return "its base is not an earlier rendition";
+	return NULL;
+}

@@ -1,0 +1,173 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/*
+ * The generic netlink family: control, dumps and events.
+ *
+ * A refusal carries a sentence in its extended ack, and ENOSPC always means
+ * that admission refused. "Admin" is CAP_SYS_ADMIN in the initial user
+ * namespace; others see and control only the streams that their user started.
+ */
+#ifndef _UAPI_SBVS_NETLINK_H
+#define _UAPI_SBVS_NETLINK_H
+
+#define SBVS_GENL_NAME		"sbvs"
+#define SBVS_GENL_VERSION	1
+#define SBVS_GENL_EVENTS	"events"	/* multicast group, admin only */
+
+#define SBVS_MAX_SPEED		8000
+#define SBVS_MAX_HOLD_CYCLES	3600
+
+enum sbvs_cmd {
+	SBVS_CMD_UNSPEC,
+	/* Replies with VERSION, MEMORY_*, NET_CYCLE_US, NR_STREAMS, MAX_STREAMS. */
+	SBVS_CMD_SERVER_GET,
+	/* Admin. ARRAY, ARRAY_NAME, CYCLE_US and a DISK per member, in order. */
+	SBVS_CMD_ARRAY_START,
+	/* Admin. ARRAY. EBUSY while it has streams or is locked, unless FORCE. */
+	SBVS_CMD_ARRAY_STOP,
+	/* Dump: ARRAY, ARRAY_NAME, CYCLE_US, NR_TITLES, NR_STREAMS, DISKs. */
+	SBVS_CMD_ARRAY_GET,
+	/* Admin. ARRAY, TITLE. EBUSY while it has streams, unless FORCE. */
+	SBVS_CMD_TITLE_DEL,
+	/*
+	 * Dump, or one by TITLE (and ARRAY; without it ENOTUNIQ if several have
+	 * the name): ARRAY, ARRAY_NAME, TITLE, STAMP, DURATION_US, NR_STREAMS, TRACKs.
+	 */
+	SBVS_CMD_TITLE_GET,
+	/* Dump, or one by STREAM: ARRAY, ARRAY_NAME, TITLE, DURATION_US, STREAM to RTP_TIME. */
+	SBVS_CMD_STREAM_GET,
+	/*
+	 * STREAM and any of PAUSED, POSITION_US or SKIP_US, UNTIL_US, SCALE,
+	 * SPEED, RENDITION and HOLD_CYCLES, applied together or not at all.
+	 * Replies as STREAM_GET, with the place and RTP numbers that the next
+	 * packet will have. Nothing from before is sent after the reply.
+	 */
+	SBVS_CMD_STREAM_SET,
+	/* STREAM. */
+	SBVS_CMD_STREAM_STOP,
+	/* From the kernel: EVENT and whichever of ARRAY, ARRAY_NAME, TITLE, STREAM, TEXT apply. */
+	SBVS_CMD_EVENT,
+};
+
+enum sbvs_attr {
+	SBVS_A_UNSPEC,
+	SBVS_A_PAD,
+	SBVS_A_FORCE,			/* flag */
+
+	SBVS_A_VERSION,			/* string: the module's release */
+	SBVS_A_MEMORY_BUDGET,		/* u64, bytes */
+	SBVS_A_MEMORY_RESERVED,		/* u64, bytes */
+	SBVS_A_NET_CYCLE_US,		/* u32 */
+	SBVS_A_NR_STREAMS,		/* u32 */
+	SBVS_A_MAX_STREAMS,		/* u32 */
+
+	SBVS_A_ARRAY,			/* binary: UUID */
+	SBVS_A_ARRAY_NAME,		/* string */
+	SBVS_A_CYCLE_US,		/* u32 */
+	SBVS_A_NR_TITLES,		/* u32 */
+	SBVS_A_DISK,			/* nest of sbvs_disk_attr, repeated */
+
+	SBVS_A_TITLE,			/* string */
+	SBVS_A_STAMP,			/* u64 */
+	SBVS_A_DURATION_US,		/* u64 */
+	SBVS_A_TRACK,			/* nest of sbvs_track_attr, repeated */
+
+	SBVS_A_STREAM,			/* u32 */
+	SBVS_A_STATE,			/* u32: enum sbvs_state */
+	SBVS_A_FLAGS,			/* u32: SBVS_STREAM_*, as it was started */
+	SBVS_A_UID,			/* u32 */
+	SBVS_A_DESTINATION,		/* string: ADDRESS:PORT or [ADDRESS]:PORT */
+	SBVS_A_INTERLEAVED,		/* flag: it is on a link */
+	SBVS_A_POSITION_US,		/* u64; to set it is to seek */
+	SBVS_A_UNTIL_US,		/* u64; 0 for the end */
+	SBVS_A_SCALE,			/* s32; the nearest track in that direction is taken */
+	SBVS_A_SPEED,			/* u32: how fast the track is sent, 1 to SBVS_MAX_SPEED */
+	SBVS_A_RENDITION,		/* u32: a track of normal scale */
+	SBVS_A_PACKETS,			/* u64: datagrams, dropped ones included */
+	SBVS_A_BYTES,			/* u64: their payload */
+	SBVS_A_LATE_PACKETS,		/* u64 */
+	SBVS_A_DROPPED_PACKETS,		/* u64: no route, or no room in a queue */
+	SBVS_A_MISSED_BLOCKS,		/* u64 */
+	SBVS_A_SHED_FRAMES,		/* u64: read but left out */
+	SBVS_A_STALLS,			/* u64: times that its schedule slipped */
+	SBVS_A_RTP_SSRC,		/* u32 */
+	SBVS_A_RTP_SEQ,			/* u16: of the next packet */
+	SBVS_A_RTP_TIME,		/* u32: now if playing, else of the next packet */
+
+	SBVS_A_PAUSED,			/* u8: 1 pauses, 0 plays */
+	SBVS_A_SKIP_US,			/* s64: seek from where it is */
+	SBVS_A_HOLD_CYCLES,		/* u32: send nothing for this many I/O cycles */
+
+	SBVS_A_EVENT,			/* u32: enum sbvs_event_type */
+	SBVS_A_TEXT,			/* string */
+
+	__SBVS_A_MAX
+};
+
+#define SBVS_A_MAX (__SBVS_A_MAX - 1)
+
+/* ARRAY_START takes MAJOR to RATE; the others are reported. */
+enum sbvs_disk_attr {
+	SBVS_DISK_A_UNSPEC,
+	SBVS_DISK_A_PAD,
+	SBVS_DISK_A_MAJOR,		/* u32 */
+	SBVS_DISK_A_MINOR,		/* u32 */
+	SBVS_DISK_A_ACCESS_US,		/* u32: what a read costs before its first byte */
+	SBVS_DISK_A_RATE,		/* u64: bytes a second in the slowest zone */
+	SBVS_DISK_A_NAME,		/* string: the kernel's, such as "sda1" */
+	SBVS_DISK_A_SIZE,		/* u64, bytes */
+	SBVS_DISK_A_BUDGET_US,		/* u32: of each cycle, what streams may reserve */
+	SBVS_DISK_A_RESERVED_US,	/* u32: in its fullest cycle */
+	SBVS_DISK_A_SERVICE_US,		/* u32: measured on streams' reads in the last cycle */
+	SBVS_DISK_A_WORST_SERVICE_US,	/* u32 */
+	SBVS_DISK_A_OVERRUNS,		/* u64: cycles that ended before their sweep */
+	SBVS_DISK_A_READS,		/* u64: pieces read for streams */
+	SBVS_DISK_A_READ_BYTES,		/* u64 */
+	SBVS_DISK_A_ERRORS,		/* u64 */
+
+	__SBVS_DISK_A_MAX
+};
+
+#define SBVS_DISK_A_MAX (__SBVS_DISK_A_MAX - 1)
+
+/* As in struct sbvs_map_header. */
+enum sbvs_track_attr {
+	SBVS_TRACK_A_UNSPEC,
+	SBVS_TRACK_A_PAD,
+	SBVS_TRACK_A_NUMBER,		/* u32 */
+	SBVS_TRACK_A_BASE,		/* u32 */
+	SBVS_TRACK_A_SCALE,		/* s32 */
+	SBVS_TRACK_A_LENGTH_US,		/* u64 */
+	SBVS_TRACK_A_PAYLOAD_BYTES,	/* u64 */
+	SBVS_TRACK_A_DISK_BYTES,	/* u64 */
+	SBVS_TRACK_A_NR_BLOCKS,		/* u32 */
+	SBVS_TRACK_A_PEAK_BLOCK,	/* u32: the largest block, in bytes */
+	SBVS_TRACK_A_PREBUFFER_BYTES,	/* u32 */
+
+	__SBVS_TRACK_A_MAX
+};
+
+#define SBVS_TRACK_A_MAX (__SBVS_TRACK_A_MAX - 1)
+
+enum sbvs_state {
+	SBVS_STATE_WAITING = 1,		/* for its first blocks, its turn or the end of a hold */
+	SBVS_STATE_PLAYING,
+	SBVS_STATE_PAUSED,
+	SBVS_STATE_BLOCKED,		/* its viewer has stopped reading the link */
+	SBVS_STATE_FINISHED,
+};
+
+enum sbvs_event_type {
+	SBVS_EVENT_ARRAY_STARTED = 1,
+	SBVS_EVENT_ARRAY_STOPPED,
+	SBVS_EVENT_TITLE_ADDED,
+	SBVS_EVENT_TITLE_REMOVED,
+	SBVS_EVENT_STREAM_STARTED,
+	SBVS_EVENT_STREAM_ENDED,
+	SBVS_EVENT_STREAM_REFUSED,
+	SBVS_EVENT_ROUTE_LOST,
+	SBVS_EVENT_ROUTE_FOUND,
+	SBVS_EVENT_BLOCK_MISSED,
+	SBVS_EVENT_CYCLE_OVERRUN,
+};
+
+#endif /* _UAPI_SBVS_NETLINK_H */

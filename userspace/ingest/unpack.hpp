@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "util/core.hpp"
+
+namespace sbvs::ingest {
+
+// The bytes that a stream playing through the block sends. Checks all that the module checks, and
+// throws Error with what is wrong.
+std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs_block_id& id);
+
+}  // namespace sbvs::ingest

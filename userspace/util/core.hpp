@@ -1,0 +1,8 @@
+// SPDX-License-Identifier: GPL-2.0
+// The module's own checks and decisions, for C++.
+#pragma once
+
+extern "C" {
+#include "kmod/core/map.h"
+#include "kmod/core/table.h"
+}

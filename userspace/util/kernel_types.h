@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0
+// The kernel's names that kmod/core uses, for compiling it outside the kernel.
+#pragma once
+
+// NOLINTBEGIN: this is C, spelt as the kernel spells it.
+#include <endian.h>
+#include <linux/types.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef __u8 u8;
+typedef __u16 u16;
+typedef __u32 u32;
+typedef __u64 u64;
+typedef __s32 s32;
+typedef __s64 s64;
+
+#define le16_to_cpu le16toh
+#define le32_to_cpu le32toh
+#define le64_to_cpu le64toh
+
+static inline u64 div64_u64(u64 dividend, u64 divisor) {
+    return dividend / divisor;
+}
+// NOLINTEND
