@@ -31,6 +31,8 @@ lock() {
 
 	mkdir -p "${1%/*}"
 	exec {fd}>"$1.lock"
+	flock -n "$fd" && return
+	[[ ! -t 2 ]] || say "Waiting for another run to finish with $1"
 	flock "$fd"
 }
 

@@ -7,10 +7,14 @@ quote() {
 	echo "${1//,/,,}"
 }
 
+# Under icount a wait for the host's files can take minutes of guest time, and is no hang.
+hung_after=60
+[[ -z $icount ]] || hung_after=0
+
 # Any report ends the guest at once, before the damage can hide its cause.
 cmdline=(
 	console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 softlockup_panic=1
-	sysctl.kernel.hung_task_panic=1 sysctl.kernel.hung_task_timeout_secs=60
+	sysctl.kernel.hung_task_panic=1 "sysctl.kernel.hung_task_timeout_secs=$hung_after"
 	sysctl.kernel.panic_on_rcu_stall=1 no_timer_check hostname=guest
 )
 
@@ -48,7 +52,8 @@ for i in "${!disks[@]}"; do
 	sector=512
 	[[ ${disks[i]} != *,4k ]] || sector=4096
 	qemu+=(-drive "if=none,id=disk$i,format=raw,cache=unsafe,file=$(quote "$image")")
-	qemu+=(-device "virtio-blk-pci,drive=disk$i,logical_block_size=$sector,physical_block_size=$sector")
+	sizes=logical_block_size=$sector,physical_block_size=$sector
+	qemu+=(-device "virtio-blk-pci,drive=disk$i,$sizes")
 done
 
 if ((${#ports[@]})); then

@@ -1,0 +1,58 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2016
+# Every other test believes what tests/vm/run says, so check that it passes on what the guest did.
+
+. "$(dirname "$0")/../../scripts/lib.sh"
+set +e
+
+read -ra kernels <<<"${KERNELS:-6.12}"
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch" || exit
+mkdir 'a share'
+truncate -s 1M disk
+cases=0
+
+guest() {
+	"$top/tests/vm/run" --no-build --kernel "${kernels[-1]}" "$@" >out 2>err
+	status=$?
+}
+
+# expect NAME ACTUAL EXPECTED
+expect() {
+	if [[ $2 == "$3" ]]; then
+		echo "ok $((++cases)) $1"
+	else
+		echo "# expected '$3', got '$2'"
+		sed 's/^/# /' err
+		echo "not ok $((++cases)) $1"
+	fi
+}
+
+guest --share 'a share' --disk disk,4k --env 'WORD=a "b"' -- sh -c '
+	printf "%s|" "$WORD" "$PWD" "$@"
+	echo complaint >/dev/stderr
+	touch /tmp/scratch "$PWD/private"
+	touch /etc/private 2>/dev/null || echo read-only >"a share/root"
+	rmmod sbvs && modprobe sbvs && ls -d /sys/module/sbvs >"a share/module"
+	blockdev --getss /dev/vda | dd of=/dev/vda conv=fsync status=none
+	sleep 1000 &
+	exit 7' sh "it's" '' '$x *'
+expect "exit status" $status 7
+expect "arguments, environment and directory" "$(<out)" "a \"b\"|$scratch|it's||\$x *|"
+expect "standard error apart" "$(<err)" complaint
+expect "host files read-only" "$(<'a share/root')$(find . -name private)" read-only
+expect "module reloads" "$(<'a share/module')" /sys/module/sbvs
+expect "4 KiB disk persists" "$(head -c 4 disk)" 4096
+
+guest -- sh -c 'echo "<4>WARNING: planted" >/dev/kmsg'
+expect "kernel warning fails" "$status $(grep -c planted err)" "123 1"
+
+guest -- sh -c 'echo o >/proc/sysrq-trigger; sleep 100'
+expect "dead guest fails" $status 125
+
+guest --timeout 2 -- sleep 100
+expect "hang fails" $status 124
+
+echo "1..$cases"
