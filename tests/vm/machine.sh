@@ -18,6 +18,11 @@ cmdline=(
 	sysctl.kernel.panic_on_rcu_stall=1 no_timer_check hostname=guest
 )
 
+# QEMU 7.2 can keep a stale translation of code that another CPU is patching, and the guest dies
+# of "Oops: int3". Nearly all patching happens in boot, so init starts the second CPU afterwards.
+# The rest would come from the clock watchdog, which a busy host sets off.
+cmdline+=(maxcpus=1 tsc=reliable)
+
 qemu=(
 	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -cpu max -m 4G
 	-kernel "$module_dir/vmlinuz" -initrd "$run/initramfs" -append "${cmdline[*]}"
