@@ -58,6 +58,7 @@ lint: ## all linters, or LINTERS= of checkpatch sparse clang-format clang-tidy s
 	scripts/lint $(LINTERS)
 
 format: ## apply clang-format to the C++
+	scripts/setup lint
 	scripts/list-files c++ | xargs -rd '\n' clang-format -i
 
 clean: ## remove what was built, but not the cached kernels
