@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "kernel/control.hpp"
+
+#include "kernel/decode.hpp"
+#include "kernel/socket.hpp"
+#include "util/text.hpp"
+
+namespace sbvs::kernel {
+namespace {
+
+template <typename T>
+T get_one(Socket& socket, const Request& request, T (*decode)(const Attributes&)) {
+    std::optional<T> value;
+    socket.call(request, [&](const Attributes& reply) { value = decode(reply); });
+    if (!value) {
+        throw SystemError(EPROTO, "the module sent no reply");
+    }
+    return *std::move(value);
+}
+
+template <typename T>
+std::vector<T> get_all(Socket& socket, sbvs_cmd command, T (*decode)(const Attributes&)) {
+    std::vector<T> values;
+    socket.dump(command, [&](const Attributes& reply) { values.push_back(decode(reply)); });
+    return values;
+}
+
+// Netlink's own check of the length would refuse with a sentence about policies.
+void put_title(Request& request, const std::string& name) {
+    if (name.empty() || name.size() >= SBVS_TITLE_NAME_SIZE) {
+        throw SystemError(ENOENT, fmt::format("there is no title {}: a name has 1 to {} bytes",
+                                              quote(name), SBVS_TITLE_NAME_SIZE - 1));
+    }
+    request.put(SBVS_A_TITLE, name);
+}
+
+template <typename Wire, typename T>
+void put_if_set(Request& request, int type, const std::optional<T>& value) {
+    if (!value) {
+        return;
+    }
+    if constexpr (std::is_same_v<T, Microseconds>) {
+        request.put(type, static_cast<Wire>(value->count()));
+    } else {
+        request.put(type, static_cast<Wire>(*value));
+    }
+}
+
+Request stream_request(const Socket& socket, sbvs_cmd command, StreamId id) {
+    Request request = socket.request(command);
+    request.put(SBVS_A_STREAM, id);
+    return request;
+}
+
+}  // namespace
+
+Control::Control() : socket_(std::make_unique<Socket>()) {}
+Control::Control(Control&&) noexcept = default;
+Control& Control::operator=(Control&&) noexcept = default;
+Control::~Control() = default;
+
+Server Control::server() {
+    return get_one(*socket_, socket_->request(SBVS_CMD_SERVER_GET), decode_server);
+}
+
+void Control::start_array(const ArraySpec& spec) {
+    Request request = socket_->request(SBVS_CMD_ARRAY_START);
+    request.put(SBVS_A_ARRAY, spec.uuid);
+    request.put(SBVS_A_ARRAY_NAME, spec.name);
+    request.put(SBVS_A_CYCLE_US, static_cast<std::uint32_t>(spec.cycle.count()));
+    for (const DiskSpec& disk : spec.disks) {
+        request.nest(SBVS_A_DISK, [&] {
+            request.put(SBVS_DISK_A_MAJOR, disk.major);
+            request.put(SBVS_DISK_A_MINOR, disk.minor);
+            request.put(SBVS_DISK_A_ACCESS_US, static_cast<std::uint32_t>(disk.access.count()));
+            request.put(SBVS_DISK_A_RATE, disk.bytes_per_second);
+        });
+    }
+    socket_->call(request);
+}
+
+void Control::stop_array(const Uuid& array, bool force) {
+    Request request = socket_->request(SBVS_CMD_ARRAY_STOP);
+    request.put(SBVS_A_ARRAY, array);
+    request.put_flag(SBVS_A_FORCE, force);
+    socket_->call(request);
+}
+
+std::vector<Array> Control::arrays() {
+    return get_all(*socket_, SBVS_CMD_ARRAY_GET, decode_array);
+}
+
+std::vector<Title> Control::titles() {
+    return get_all(*socket_, SBVS_CMD_TITLE_GET, decode_title);
+}
+
+Title Control::title(const std::string& name, const std::optional<Uuid>& array) {
+    Request request = socket_->request(SBVS_CMD_TITLE_GET);
+    put_title(request, name);
+    if (array) {
+        request.put(SBVS_A_ARRAY, *array);
+    }
+    return get_one(*socket_, request, decode_title);
+}
+
+void Control::remove_title(const Uuid& array, const std::string& name, bool force) {
+    Request request = socket_->request(SBVS_CMD_TITLE_DEL);
+    request.put(SBVS_A_ARRAY, array);
+    put_title(request, name);
+    request.put_flag(SBVS_A_FORCE, force);
+    socket_->call(request);
+}
+
+std::vector<Stream> Control::streams() {
+    return get_all(*socket_, SBVS_CMD_STREAM_GET, decode_stream);
+}
+
+Stream Control::stream(StreamId id) {
+    return get_one(*socket_, stream_request(*socket_, SBVS_CMD_STREAM_GET, id), decode_stream);
+}
+
+Stream Control::change_stream(StreamId id, const StreamChange& change) {
+    Request request = stream_request(*socket_, SBVS_CMD_STREAM_SET, id);
+    put_if_set<std::uint8_t>(request, SBVS_A_PAUSED, change.paused);
+    put_if_set<std::uint64_t>(request, SBVS_A_POSITION_US, change.position);
+    put_if_set<std::int64_t>(request, SBVS_A_SKIP_US, change.skip);
+    put_if_set<std::uint64_t>(request, SBVS_A_UNTIL_US, change.until);
+    put_if_set<std::int32_t>(request, SBVS_A_SCALE, change.scale);
+    put_if_set<std::uint32_t>(request, SBVS_A_SPEED, change.speed);
+    put_if_set<std::uint32_t>(request, SBVS_A_RENDITION, change.rendition);
+    put_if_set<std::uint32_t>(request, SBVS_A_HOLD_CYCLES, change.hold_cycles);
+    return get_one(*socket_, request, decode_stream);
+}
+
+void Control::stop_stream(StreamId id) {
+    socket_->call(stream_request(*socket_, SBVS_CMD_STREAM_STOP, id));
+}
+
+}  // namespace sbvs::kernel

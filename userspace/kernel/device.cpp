@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "kernel/device.hpp"
+
+#include <fcntl.h>
+#include <sys/ioctl.h>
+
+#include <algorithm>
+#include <array>
+
+#include "util/text.hpp"
+
+namespace sbvs::kernel {
+namespace {
+
+constexpr const char* kPath = "/dev/" SBVS_DEVICE_NAME;
+
+std::uint64_t address(const void* pointer) {
+    return reinterpret_cast<std::uintptr_t>(pointer);
+}
+
+template <typename Args>
+int call(int fd, unsigned long command, Args args) {
+    std::array<char, SBVS_WHY_SIZE + 1> why{};
+    args.why = address(why.data());
+    const int result = TEMP_FAILURE_RETRY(ioctl(fd, command, &args));
+    if (result < 0) {
+        throw_failure(errno, why.data());
+    }
+    return result;
+}
+
+template <typename Args>
+Args on_array(const Uuid& array, Args args) {
+    std::ranges::copy(array, args.array);
+    return args;
+}
+
+void copy_name(const std::string& name, std::span<char, SBVS_TITLE_NAME_SIZE> field) {
+    if (name.size() >= field.size() || name.find('\0') != std::string::npos) {
+        throw SystemError(EINVAL, quote(name) + " cannot be a title's name");
+    }
+    std::ranges::copy(name, field.begin());
+}
+
+// Splits the work into calls that keep to the module's limits.
+template <typename Byte>
+void transfer(int fd, const Uuid& array, std::span<const Transfer<Byte>> all, std::uint32_t flags) {
+    std::vector<sbvs_transfer> batch;
+    std::size_t room = SBVS_MAX_TRANSFER_BYTES;
+    const auto submit = [&] {
+        const sbvs_io_args args{.transfers = address(batch.data()),
+                                .nr_transfers = static_cast<std::uint32_t>(batch.size()),
+                                .flags = flags};
+        call(fd, SBVS_IOC_IO, on_array(array, args));
+        batch.clear();
+        room = SBVS_MAX_TRANSFER_BYTES;
+    };
+    for (Transfer<Byte> rest : all) {
+        while (!rest.bytes.empty()) {
+            const std::size_t size = std::min(rest.bytes.size(), room);
+            batch.push_back({.data = address(rest.bytes.data()),
+                             .sector = rest.offset / SBVS_SECTOR_SIZE,
+                             .length = static_cast<std::uint32_t>(size),
+                             .disk = rest.disk});
+            rest.bytes = rest.bytes.subspan(size);
+            rest.offset += size;
+            room -= size;
+            if (room == 0 || batch.size() == SBVS_MAX_TRANSFERS) {
+                submit();
+            }
+        }
+    }
+    if (!batch.empty()) {
+        submit();
+    }
+}
+
+}  // namespace
+
+Device::Device() : descriptor_(open(kPath, O_RDWR | O_CLOEXEC | O_NONBLOCK)) {
+    if (descriptor_) {
+        return;
+    }
+    if (errno == ENOENT || errno == ENODEV || errno == ENXIO) {
+        throw_module_absent();
+    }
+    if (errno == EACCES) {
+        throw SystemError(EACCES,
+                          fmt::format("no permission to open {0}; run the command with sudo, or "
+                                      "grant access with 'sudo setfacl -m u:USER:rw {0}'",
+                                      kPath));
+    }
+    throw_errno("cannot open {}", kPath);
+}
+
+bool Device::try_lock(const Uuid& array) {
+    try {
+        call(fd(), SBVS_IOC_LOCK, on_array(array, sbvs_lock_args{}));
+        return true;
+    } catch (const SystemError& error) {
+        if (error.code() != EBUSY) {
+            throw;
+        }
+        return false;
+    }
+}
+
+void Device::lock(const Uuid& array) {
+    call(fd(), SBVS_IOC_LOCK, on_array(array, sbvs_lock_args{.flags = SBVS_LOCK_WAIT}));
+}
+
+void Device::read(const Uuid& array, std::span<const Read> reads) {
+    transfer(fd(), array, reads, 0);
+}
+
+void Device::write(const Uuid& array, std::span<const Write> writes) {
+    transfer(fd(), array, writes, SBVS_IO_WRITE);
+}
+
+void Device::flush(const Uuid& array) {
+    call(fd(), SBVS_IOC_IO, on_array(array, sbvs_io_args{.flags = SBVS_IO_WRITE | SBVS_IO_FLUSH}));
+}
+
+void Device::add_title(const Uuid& array, const std::string& name,
+                       std::span<const std::uint8_t> maps) {
+    sbvs_title_args args{.maps = address(maps.data()),
+                         .maps_size = static_cast<std::uint32_t>(maps.size())};
+    copy_name(name, args.name);
+    call(fd(), SBVS_IOC_TITLE_ADD, on_array(array, args));
+}
+
+StreamId Device::start_stream(const StreamSpec& spec) {
+    sbvs_stream_args args{.from_us = static_cast<std::uint64_t>(spec.from.count()),
+                          .until_us = static_cast<std::uint64_t>(spec.until.count()),
+                          .fd = spec.fd,
+                          .flags = to_bits(spec.flags),
+                          .rendition = spec.rendition,
+                          .channel = spec.channel};
+    copy_name(spec.title, args.title);
+    return call(fd(), SBVS_IOC_STREAM_START, on_array(spec.array, args));
+}
+
+Link Device::make_link(int tcp_socket) {
+    return Link(Descriptor(call(fd(), SBVS_IOC_LINK, sbvs_link_args{.fd = tcp_socket})));
+}
+
+std::optional<Notice> Device::read_notice() {
+    sbvs_notice notice{};
+    if (TEMP_FAILURE_RETRY(::read(fd(), &notice, sizeof notice)) < 0) {
+        if (errno != EAGAIN) {
+            throw_errno("cannot read {}", kPath);
+        }
+        return std::nullopt;
+    }
+    return Notice{.stream = notice.stream,
+                  .outcome = static_cast<Outcome>(notice.outcome),
+                  .lingers = notice.lingers != 0,
+                  .packets = notice.packets,
+                  .bytes = notice.bytes,
+                  .late_packets = notice.late_packets,
+                  .dropped_packets = notice.dropped_packets,
+                  .missed_blocks = notice.missed_blocks};
+}
+
+}  // namespace sbvs::kernel

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <span>
+
+#include "kernel/error.hpp"
+#include "kernel/link.hpp"
+#include "kernel/types.hpp"
+#include "util/descriptor.hpp"
+
+namespace sbvs::kernel {
+
+// The offset and the size are multiples of SBVS_ALIGN.
+template <typename Byte>
+struct Transfer {
+    std::uint16_t disk = 0;
+    std::uint64_t offset = 0;
+    std::span<Byte> bytes;
+};
+
+using Read = Transfer<std::uint8_t>;
+using Write = Transfer<const std::uint8_t>;
+
+// An open /dev/sbvs. Closing it releases its catalog lock and ends the streams tied to it.
+class Device {
+public:
+    Device();
+
+    // False if another descriptor holds the lock.
+    [[nodiscard]] bool try_lock(const Uuid& array);
+    void lock(const Uuid& array);
+
+    // Any number of transfers of any size, done in no set order.
+    void read(const Uuid& array, std::span<const Read> reads);
+    void write(const Uuid& array, std::span<const Write> writes);
+    void flush(const Uuid& array);
+
+    void add_title(const Uuid& array, const std::string& name, std::span<const std::uint8_t> maps);
+
+    // Throws Refused when admission does.
+    StreamId start_stream(const StreamSpec& spec);
+    // The caller keeps the socket, and from now on only reads from it.
+    Link make_link(int tcp_socket);
+
+    // Never blocks: poll fd() for more.
+    std::optional<Notice> read_notice();
+    int fd() const { return descriptor_.get(); }
+
+private:
+    Descriptor descriptor_;
+};
+
+}  // namespace sbvs::kernel

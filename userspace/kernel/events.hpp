@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <memory>
+
+#include "kernel/error.hpp"
+#include "kernel/types.hpp"
+
+namespace sbvs::kernel {
+
+class Socket;
+
+// Listens to the module's events, which only an administrator may.
+class Events {
+public:
+    Events();
+    Events(Events&&) noexcept;
+    Events& operator=(Events&&) noexcept;
+    ~Events();
+
+    // Never blocks: poll fd() for more.
+    std::vector<Event> read();
+    int fd() const;
+
+private:
+    std::unique_ptr<Socket> socket_;
+};
+
+}  // namespace sbvs::kernel

@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0
+// What the module reports and is asked, as plain values. uapi/ explains each field.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "uapi/sbvs_format.h"
+#include "uapi/sbvs_ioctl.h"
+#include "uapi/sbvs_netlink.h"
+#include "util/uuid.hpp"
+
+namespace sbvs::kernel {
+
+using Microseconds = std::chrono::microseconds;
+using StreamId = std::uint32_t;
+
+struct Server {
+    std::string version;
+    std::uint64_t memory_budget = 0;
+    std::uint64_t memory_reserved = 0;
+    Microseconds net_cycle{};
+    std::uint32_t nr_streams = 0;
+    std::uint32_t max_streams = 0;
+};
+
+struct DiskSpec {
+    std::uint32_t major = 0;
+    std::uint32_t minor = 0;
+    Microseconds access{};
+    std::uint64_t bytes_per_second = 0;
+};
+
+struct ArraySpec {
+    Uuid uuid{};
+    std::string name;
+    Microseconds cycle{};
+    std::vector<DiskSpec> disks;
+};
+
+struct Disk {
+    DiskSpec spec;
+    std::string name;
+    std::uint64_t size = 0;
+    Microseconds budget{};
+    Microseconds reserved{};
+    Microseconds service{};
+    Microseconds worst_service{};
+    std::uint64_t overruns = 0;
+    std::uint64_t reads = 0;
+    std::uint64_t read_bytes = 0;
+    std::uint64_t errors = 0;
+};
+
+struct Array {
+    Uuid uuid{};
+    std::string name;
+    Microseconds cycle{};
+    std::uint32_t nr_titles = 0;
+    std::uint32_t nr_streams = 0;
+    std::vector<Disk> disks;
+};
+
+struct Track {
+    std::uint32_t number = 0;
+    std::uint32_t base = 0;
+    std::int32_t scale = 0;
+    Microseconds length{};
+    std::uint64_t payload_bytes = 0;
+    std::uint64_t disk_bytes = 0;
+    std::uint32_t nr_blocks = 0;
+    std::uint32_t peak_block = 0;
+    std::uint32_t prebuffer_bytes = 0;
+};
+
+struct Title {
+    Uuid array{};
+    std::string array_name;
+    std::string name;
+    std::uint64_t stamp = 0;
+    Microseconds duration{};
+    std::uint32_t nr_streams = 0;
+    std::vector<Track> tracks;
+};
+
+enum class State : std::uint32_t {
+    kWaiting = SBVS_STATE_WAITING,
+    kPlaying = SBVS_STATE_PLAYING,
+    kPaused = SBVS_STATE_PAUSED,
+    kBlocked = SBVS_STATE_BLOCKED,
+    kFinished = SBVS_STATE_FINISHED,
+};
+
+struct StreamFlags {
+    bool rtp = false;
+    bool tied = false;
+    bool paused = false;
+    bool loop = false;
+    bool linger = false;
+    bool fall_back = false;
+};
+
+struct StreamSpec {
+    Uuid array{};
+    std::string title;
+    int fd = -1;  // a connected UDP socket or a link; borrowed for the call
+    StreamFlags flags;
+    Microseconds from{};
+    Microseconds until{};  // zero for the end
+    std::uint16_t rendition = 0;
+    std::uint8_t channel = 0;
+};
+
+struct Stream {
+    StreamId id = 0;
+    Uuid array{};
+    std::string array_name;
+    std::string title;
+    Microseconds duration{};
+    State state{};
+    StreamFlags flags;  // as it was started
+    std::uint32_t uid = 0;
+    std::string destination;
+    bool interleaved = false;
+    Microseconds position{};
+    Microseconds until{};
+    std::int32_t scale = 0;
+    std::uint32_t speed = 0;
+    std::uint32_t rendition = 0;
+    std::uint64_t packets = 0;
+    std::uint64_t bytes = 0;
+    std::uint64_t late_packets = 0;
+    std::uint64_t dropped_packets = 0;
+    std::uint64_t missed_blocks = 0;
+    std::uint64_t shed_frames = 0;
+    std::uint64_t stalls = 0;
+    std::uint32_t rtp_ssrc = 0;
+    std::uint16_t rtp_seq = 0;
+    std::uint32_t rtp_time = 0;
+};
+
+// Applied together or not at all.
+struct StreamChange {
+    std::optional<bool> paused;
+    std::optional<Microseconds> position;
+    std::optional<Microseconds> skip;
+    std::optional<Microseconds> until;
+    std::optional<std::int32_t> scale;
+    std::optional<std::uint32_t> speed;
+    std::optional<std::uint32_t> rendition;
+    std::optional<std::uint32_t> hold_cycles;
+};
+
+enum class Outcome : std::uint16_t {
+    kFinished = SBVS_OUTCOME_FINISHED,
+    kStopped = SBVS_OUTCOME_STOPPED,
+    kWithdrawn = SBVS_OUTCOME_WITHDRAWN,
+    kDisconnected = SBVS_OUTCOME_DISCONNECTED,
+};
+
+struct Notice {
+    StreamId stream = 0;
+    Outcome outcome{};
+    bool lingers = false;
+    std::uint64_t packets = 0;
+    std::uint64_t bytes = 0;
+    std::uint64_t late_packets = 0;
+    std::uint64_t dropped_packets = 0;
+    std::uint64_t missed_blocks = 0;
+};
+
+enum class EventType : std::uint32_t {
+    kLost = 0,  // not from the module: the listener fell behind, and missed some
+    kArrayStarted = SBVS_EVENT_ARRAY_STARTED,
+    kArrayStopped = SBVS_EVENT_ARRAY_STOPPED,
+    kTitleAdded = SBVS_EVENT_TITLE_ADDED,
+    kTitleRemoved = SBVS_EVENT_TITLE_REMOVED,
+    kStreamStarted = SBVS_EVENT_STREAM_STARTED,
+    kStreamEnded = SBVS_EVENT_STREAM_ENDED,
+    kStreamRefused = SBVS_EVENT_STREAM_REFUSED,
+    kRouteLost = SBVS_EVENT_ROUTE_LOST,
+    kRouteFound = SBVS_EVENT_ROUTE_FOUND,
+    kBlockMissed = SBVS_EVENT_BLOCK_MISSED,
+    kCycleOverrun = SBVS_EVENT_CYCLE_OVERRUN,
+};
+
+struct Event {
+    EventType type{};
+    std::optional<Uuid> array;
+    std::optional<std::string> array_name;
+    std::optional<std::string> title;
+    std::optional<StreamId> stream;
+    std::optional<std::string> text;
+};
+
+std::uint32_t to_bits(const StreamFlags& flags);
+StreamFlags to_flags(std::uint32_t bits);
+
+// Lower-case words that scripts may rely on; "unknown" for values from a later module.
+std::string_view name_of(State state);
+std::string_view name_of(Outcome outcome);
+std::string_view name_of(EventType type);
+
+}  // namespace sbvs::kernel

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0
+// Text that came from a user, a file or the network.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace sbvs {
+
+// Replaces by \xNN each byte that is not UTF-8, or is part of a character that controls a
+// terminal, breaks a line or changes the direction of text. Doing it twice changes nothing more.
+std::string printable(std::string_view text);
+
+bool is_printable(std::string_view text);
+
+// The printable text between single quotes, for messages.
+std::string quote(std::string_view text);
+
+// The terminal columns that printable text takes.
+std::size_t display_width(std::string_view text);
+
+}  // namespace sbvs
