@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "rtsp/rtcp.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+namespace sbvs::rtsp {
+
+namespace {
+
+using Bytes = std::span<const std::uint8_t>;
+using Words = std::vector<std::uint32_t>;
+
+enum PacketType : std::uint8_t {
+    sender_report = 200,
+    receiver_report = 201,
+    source_description = 202,
+    goodbye = 203,
+};
+
+constexpr std::uint32_t version = 2;
+constexpr std::uint8_t cname_item = 1;
+constexpr std::size_t sender_info_size = 20;
+constexpr std::size_t reception_size = 24;
+constexpr std::int32_t most_lost = 0x7fffff;
+
+std::uint32_t word(Bytes bytes, std::size_t index) {
+    const auto at = bytes.subspan(4 * index);
+    return std::uint32_t{at[0]} << 24 | at[1] << 16 | at[2] << 8 | at[3];
+}
+
+bool parse_report_body(PacketType type, unsigned count, Bytes body, Report& report) {
+    const std::size_t fixed = 4 + (type == sender_report ? sender_info_size : 0);
+    if (body.size() < fixed + count * reception_size) {
+        return false;
+    }
+    report.ssrc = word(body, 0);
+    if (type == sender_report) {
+        report.sender = {std::uint64_t{word(body, 1)} << 32 | word(body, 2), word(body, 3),
+                         word(body, 4), word(body, 5)};
+    }
+    if (count > 0 && !report.reception) {
+        const auto block = body.subspan(fixed);
+        report.reception = {
+            .ssrc = word(block, 0),
+            .fraction_lost = block[4],
+            .packets_lost = static_cast<std::int32_t>(word(block, 1) << 8) >> 8,
+            .highest_sequence = word(block, 2),
+            .jitter = word(block, 3),
+            .last_sender_report = word(block, 4),
+            .since_sender_report = word(block, 5),
+        };
+    }
+    return true;
+}
+
+// The CNAME is the one item that every source must send, and it comes first.
+void parse_cname(Bytes body, Report& report) {
+    if (body.size() >= 6 && body[4] == cname_item && body.size() - 6 >= body[5]) {
+        const auto name = body.subspan(6, body[5]);
+        report.cname.assign(name.begin(), name.end());
+    }
+}
+
+void append(std::vector<std::uint8_t>& bytes, PacketType type, unsigned count, Words body) {
+    body.insert(body.begin(), version << 30 | count << 24 | type << 16 | body.size());
+    for (const auto value : body) {
+        for (const int shift : {24, 16, 8, 0}) {
+            bytes.push_back(static_cast<std::uint8_t>(value >> shift));
+        }
+    }
+}
+
+Words report_body(const Report& report) {
+    Words body{report.ssrc};
+    if (const auto& sender = report.sender) {
+        body.insert(body.end(), {static_cast<std::uint32_t>(sender->ntp_time >> 32),
+                                 static_cast<std::uint32_t>(sender->ntp_time), sender->rtp_time,
+                                 sender->packets, sender->bytes});
+    }
+    if (const auto& seen = report.reception) {
+        const std::uint32_t lost = std::clamp(seen->packets_lost, -most_lost - 1, most_lost);
+        body.insert(body.end(),
+                    {seen->ssrc, std::uint32_t{seen->fraction_lost} << 24 | (lost & 0xffffff),
+                     seen->highest_sequence, seen->jitter, seen->last_sender_report,
+                     seen->since_sender_report});
+    }
+    return body;
+}
+
+Words description_body(const Report& report) {
+    const auto name = report.cname.substr(0, 255);
+    std::vector<std::uint8_t> items{cname_item, static_cast<std::uint8_t>(name.size())};
+    std::ranges::copy(name, std::back_inserter(items));
+    // At least one zero ends the list.
+    items.resize(items.size() / 4 * 4 + 4);
+
+    Words body{report.ssrc};
+    for (std::size_t i = 0; i < items.size() / 4; ++i) {
+        body.push_back(word(items, i));
+    }
+    return body;
+}
+
+}  // namespace
+
+std::optional<Report> parse_report(Bytes packet) {
+    if (packet.size() < 4 || (packet[1] != sender_report && packet[1] != receiver_report)) {
+        return std::nullopt;
+    }
+    Report report;
+    while (!packet.empty()) {
+        if (packet.size() < 4 || packet[0] >> 6 != version) {
+            return std::nullopt;
+        }
+        const std::size_t size = 4 * (word(packet, 0) & 0xffff);
+        if (size > packet.size() - 4) {
+            return std::nullopt;
+        }
+        const auto type = static_cast<PacketType>(packet[1]);
+        const auto body = packet.subspan(4, size);
+        if (type == source_description) {
+            parse_cname(body, report);
+        } else if (type == goodbye) {
+            report.bye = true;
+        } else if ((type == sender_report || type == receiver_report) &&
+                   !parse_report_body(type, packet[0] & 0x1f, body, report)) {
+            return std::nullopt;
+        }
+        packet = packet.subspan(4 + size);
+    }
+    return report;
+}
+
+std::vector<std::uint8_t> to_bytes(const Report& report) {
+    std::vector<std::uint8_t> bytes;
+    append(bytes, report.sender ? sender_report : receiver_report, report.reception ? 1 : 0,
+           report_body(report));
+    append(bytes, source_description, 1, description_body(report));
+    if (report.bye) {
+        append(bytes, goodbye, 1, {report.ssrc});
+    }
+    return bytes;
+}
+
+std::uint64_t to_ntp(std::chrono::system_clock::time_point time) {
+    constexpr std::uint64_t seconds_from_1900_to_1970 = 2'208'988'800;
+    const auto whole = std::chrono::floor<std::chrono::seconds>(time);
+    const std::uint64_t nanoseconds = std::chrono::nanoseconds(time - whole).count();
+    return (whole.time_since_epoch().count() + seconds_from_1900_to_1970) << 32 |
+           (nanoseconds << 32) / 1'000'000'000;
+}
+
+}  // namespace sbvs::rtsp
