@@ -95,10 +95,10 @@ std::optional<Credentials> parse_credentials(std::string_view header) {
 }
 
 std::string to_string(const Challenge& challenge) {
-    auto text =
-        fmt::format("Digest realm={}, nonce={}", quote(challenge.realm), quote(challenge.nonce));
+    auto text = fmt::format("Digest realm={}, nonce={}", double_quote(challenge.realm),
+                            double_quote(challenge.nonce));
     if (!challenge.opaque.empty()) {
-        text += ", opaque=" + quote(challenge.opaque);
+        text += ", opaque=" + double_quote(challenge.opaque);
     }
     if (challenge.offers_qop) {
         text += ", qop=\"auth\"";
@@ -107,16 +107,16 @@ std::string to_string(const Challenge& challenge) {
 }
 
 std::string to_string(const Credentials& credentials) {
-    auto text =
-        fmt::format("Digest username={}, realm={}, nonce={}, uri={}, response={}",
-                    quote(credentials.user), quote(credentials.realm), quote(credentials.nonce),
-                    quote(credentials.uri), quote(credentials.response));
+    auto text = fmt::format("Digest username={}, realm={}, nonce={}, uri={}, response={}",
+                            double_quote(credentials.user), double_quote(credentials.realm),
+                            double_quote(credentials.nonce), double_quote(credentials.uri),
+                            double_quote(credentials.response));
     if (!credentials.opaque.empty()) {
-        text += ", opaque=" + quote(credentials.opaque);
+        text += ", opaque=" + double_quote(credentials.opaque);
     }
     if (!credentials.count.empty()) {
         text += fmt::format(", qop=auth, nc={}, cnonce={}", credentials.count,
-                            quote(credentials.client_nonce));
+                            double_quote(credentials.client_nonce));
     }
     return text;
 }

@@ -46,7 +46,7 @@ microseconds parse_npt(std::string_view text) {
     if (const auto time = try_npt(text)) {
         return *time;
     }
-    throw Rejection(Status::invalid_range, "'{}' is not a time such as 90.5 or 0:01:30.5", text);
+    throw Rejection(Status::kInvalidRange, "'{}' is not a time such as 90.5 or 0:01:30.5", text);
 }
 
 std::string format_npt(microseconds time) {
@@ -56,11 +56,11 @@ std::string format_npt(microseconds time) {
 Range parse_range(std::string_view text) {
     const auto [unit, times] = cut(cut(text, ';').first, '=');
     if (!equal_ignoring_case(unit, "npt")) {
-        throw Rejection(Status::header_not_valid, "give the range in npt, as in npt=90-");
+        throw Rejection(Status::kHeaderNotValid, "give the range in npt, as in npt=90-");
     }
     const auto [start, end] = cut(times, '-');
     if (start.empty() && end.empty()) {
-        throw Rejection(Status::invalid_range, "the range has neither a start nor an end");
+        throw Rejection(Status::kInvalidRange, "the range has neither a start nor an end");
     }
     Range range;
     if (!start.empty() && start != "now") {
@@ -77,16 +77,16 @@ std::string to_string(const Range& range) {
                        range.end ? format_npt(*range.end) : "");
 }
 
-std::int32_t parse_rate(std::string_view text) {
+std::int32_t parse_scale(std::string_view text) {
     const bool negative = text.starts_with('-');
     const auto size = parse_decimal(text.substr(negative ? 1 : 0), 3);
     if (!size || *size == 0 || *size > std::numeric_limits<std::int32_t>::max()) {
-        throw Rejection(Status::bad_request, "'{}' is not a rate such as 1, 0.5 or -4", text);
+        throw Rejection(Status::kBadRequest, "'{}' is not a rate such as 1, 0.5 or -4", text);
     }
     return static_cast<std::int32_t>(negative ? -*size : *size);
 }
 
-std::string format_rate(std::int32_t thousandths) {
+std::string format_scale(std::int32_t thousandths) {
     return format_decimal(thousandths, 3, 1);
 }
 

@@ -30,8 +30,8 @@ std::chrono::microseconds parse_npt(std::string_view text);
 std::string format_npt(std::chrono::microseconds time);
 
 // Scale and Speed, in thousandths: "-4.0" is -4000. Never zero.
-std::int32_t parse_rate(std::string_view text);
-std::string format_rate(std::int32_t thousandths);
+std::int32_t parse_scale(std::string_view text);
+std::string format_scale(std::int32_t thousandths);
 
 // RTP-Info: the numbers of the first packet after a PLAY.
 struct RtpInfo {
@@ -57,7 +57,7 @@ SessionField parse_session(std::string_view text);
 std::string to_string(const SessionField& session);
 
 // The body of GET_PARAMETER and SET_PARAMETER: a "name: value" or a bare name on each line.
-inline constexpr std::string_view parameters_type = "text/parameters";
+inline constexpr std::string_view kParametersType = "text/parameters";
 Headers parse_parameters(std::string_view body);
 std::string format_parameters(const Headers& parameters);
 

@@ -45,7 +45,7 @@ struct Request {
 };
 
 struct Response {
-    Status status = Status::ok;
+    Status status = Status::kOk;
     std::string reason;  // if empty, the status's usual phrase is written
     Headers headers;
     std::string body;

@@ -10,7 +10,7 @@ namespace sbvs::rtsp {
 
 namespace {
 
-constexpr std::size_t frame_header_size = 4;
+constexpr std::size_t kFrameHeaderSize = 4;
 
 bool is_token(std::string_view text) {
     return !text.empty() && std::ranges::all_of(text, [](char c) {
@@ -21,10 +21,10 @@ bool is_token(std::string_view text) {
 
 void check_version(std::string_view version) {
     if (!version.starts_with("RTSP/")) {
-        throw Rejection(Status::bad_request, "this is not RTSP; use an rtsp:// address");
+        throw Rejection(Status::kBadRequest, "this is not RTSP; use an rtsp:// address");
     }
     if (version != "RTSP/1.0") {
-        throw Rejection(Status::version_not_supported, "only RTSP/1.0 is spoken here");
+        throw Rejection(Status::kVersionNotSupported, "only RTSP/1.0 is spoken here");
     }
 }
 
@@ -34,7 +34,7 @@ Response parse_status_line(std::string_view line) {
     check_version(version);
     const auto code = parse_unsigned<unsigned>(digits);
     if (!code || *code < 100 || *code > 999) {
-        throw Rejection(Status::bad_request, "'{}' is not a status code", digits);
+        throw Rejection(Status::kBadRequest, "'{}' is not a status code", digits);
     }
     return {.status = static_cast<Status>(*code), .reason = std::string(reason)};
 }
@@ -44,7 +44,7 @@ Request parse_request_line(std::string_view line) {
     const auto [method, rest] = cut(line, ' ');
     const auto last_space = rest.rfind(' ');
     if (!is_token(method) || last_space == std::string_view::npos) {
-        throw Rejection(Status::bad_request, "a request starts with METHOD URI RTSP/1.0");
+        throw Rejection(Status::kBadRequest, "a request starts with METHOD URI RTSP/1.0");
     }
     check_version(rest.substr(last_space + 1));
     return {.method = std::string(method), .uri = std::string(trim(rest.substr(0, last_space)))};
@@ -55,7 +55,7 @@ std::vector<std::string> unfold(std::string_view head) {
     std::vector<std::string> lines;
     for (const auto line : split_lines(head)) {
         if (std::ranges::any_of(line, [](char c) { return is_control(c) && c != '\t'; })) {
-            throw Rejection(Status::bad_request, "a header holds a control character");
+            throw Rejection(Status::kBadRequest, "a header holds a control character");
         }
         if (lines.size() > 1 && (line.front() == ' ' || line.front() == '\t')) {
             lines.back().append(" ").append(one_line(trim(line)));
@@ -72,7 +72,7 @@ std::size_t parse_headers(std::span<const std::string> lines, Headers& headers) 
     for (const auto& line : lines) {
         const auto [name, value] = cut(line, ':');
         if (!is_token(name) || line.find(':') == std::string::npos) {
-            throw Rejection(Status::bad_request, "a header is not of the form Name: value");
+            throw Rejection(Status::kBadRequest, "a header is not of the form Name: value");
         }
         if (!equal_ignoring_case(name, "Content-Length")) {
             headers.add(name, value);
@@ -80,7 +80,7 @@ std::size_t parse_headers(std::span<const std::string> lines, Headers& headers) 
         }
         const auto size = parse_unsigned<std::size_t>(value);
         if (!size || (body_size && body_size != size)) {
-            throw Rejection(Status::bad_request, "Content-Length is not one whole number");
+            throw Rejection(Status::kBadRequest, "Content-Length is not one whole number");
         }
         body_size = size;
     }
@@ -107,20 +107,20 @@ std::optional<Message> Reader::next() {
 
 std::optional<Message> Reader::take_frame() {
     const auto bytes = unread();
-    if (bytes.size() < frame_header_size) {
+    if (bytes.size() < kFrameHeaderSize) {
         return std::nullopt;
     }
     const auto byte = [&](std::size_t i) { return static_cast<std::uint8_t>(bytes[i]); };
     const std::size_t size = byte(2) << 8 | byte(3);
     if (size > max_bytes_) {
-        throw Rejection(Status::body_too_large, "a frame of {} bytes is over the limit of {}", size,
+        throw Rejection(Status::kBodyTooLarge, "a frame of {} bytes is over the limit of {}", size,
                         max_bytes_);
     }
-    const auto payload = bytes.substr(frame_header_size, size);
+    const auto payload = bytes.substr(kFrameHeaderSize, size);
     if (payload.size() < size) {
         return std::nullopt;
     }
-    start_ += frame_header_size + size;
+    start_ += kFrameHeaderSize + size;
     return Frame{byte(1), {payload.begin(), payload.end()}};
 }
 
@@ -131,7 +131,7 @@ std::optional<Reader::Head> Reader::take_head() {
     };
     while (!ends_head(searched_)) {
         if (searched_ == max_bytes_) {
-            throw Rejection(Status::body_too_large, "the headers are over the limit of {} bytes",
+            throw Rejection(Status::kBodyTooLarge, "the headers are over the limit of {} bytes",
                             max_bytes_);
         }
         if (searched_ == text.size()) {
@@ -146,7 +146,7 @@ std::optional<Reader::Head> Reader::take_head() {
     const auto complete = [&](auto message) {
         const auto body_size = parse_headers(std::span(lines).subspan(1), message.headers);
         if (body_size > max_bytes_ - head_size) {
-            throw Rejection(Status::body_too_large, "the message is over the limit of {} bytes",
+            throw Rejection(Status::kBodyTooLarge, "the message is over the limit of {} bytes",
                             max_bytes_);
         }
         return Head{std::move(message), body_size};

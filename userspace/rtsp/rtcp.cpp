@@ -12,17 +12,17 @@ using Bytes = std::span<const std::uint8_t>;
 using Words = std::vector<std::uint32_t>;
 
 enum PacketType : std::uint8_t {
-    sender_report = 200,
-    receiver_report = 201,
-    source_description = 202,
-    goodbye = 203,
+    kSenderReport = 200,
+    kReceiverReport = 201,
+    kSourceDescription = 202,
+    kGoodbye = 203,
 };
 
-constexpr std::uint32_t version = 2;
-constexpr std::uint8_t cname_item = 1;
-constexpr std::size_t sender_info_size = 20;
-constexpr std::size_t reception_size = 24;
-constexpr std::int32_t most_lost = 0x7fffff;
+constexpr std::uint32_t kVersion = 2;
+constexpr std::uint8_t kCnameItem = 1;
+constexpr std::size_t kSenderInfoSize = 20;
+constexpr std::size_t kReceptionSize = 24;
+constexpr std::int32_t kMostLost = 0x7fffff;
 
 std::uint32_t word(Bytes bytes, std::size_t index) {
     const auto at = bytes.subspan(4 * index);
@@ -30,12 +30,12 @@ std::uint32_t word(Bytes bytes, std::size_t index) {
 }
 
 bool parse_report_body(PacketType type, unsigned count, Bytes body, Report& report) {
-    const std::size_t fixed = 4 + (type == sender_report ? sender_info_size : 0);
-    if (body.size() < fixed + count * reception_size) {
+    const std::size_t fixed = 4 + (type == kSenderReport ? kSenderInfoSize : 0);
+    if (body.size() < fixed + count * kReceptionSize) {
         return false;
     }
     report.ssrc = word(body, 0);
-    if (type == sender_report) {
+    if (type == kSenderReport) {
         report.sender = {std::uint64_t{word(body, 1)} << 32 | word(body, 2), word(body, 3),
                          word(body, 4), word(body, 5)};
     }
@@ -56,14 +56,14 @@ bool parse_report_body(PacketType type, unsigned count, Bytes body, Report& repo
 
 // The CNAME is the one item that every source must send, and it comes first.
 void parse_cname(Bytes body, Report& report) {
-    if (body.size() >= 6 && body[4] == cname_item && body.size() - 6 >= body[5]) {
+    if (body.size() >= 6 && body[4] == kCnameItem && body.size() - 6 >= body[5]) {
         const auto name = body.subspan(6, body[5]);
         report.cname.assign(name.begin(), name.end());
     }
 }
 
 void append(std::vector<std::uint8_t>& bytes, PacketType type, unsigned count, Words body) {
-    body.insert(body.begin(), version << 30 | count << 24 | type << 16 | body.size());
+    body.insert(body.begin(), kVersion << 30 | count << 24 | type << 16 | body.size());
     for (const auto value : body) {
         for (const int shift : {24, 16, 8, 0}) {
             bytes.push_back(static_cast<std::uint8_t>(value >> shift));
@@ -79,7 +79,7 @@ Words report_body(const Report& report) {
                                  sender->packets, sender->bytes});
     }
     if (const auto& seen = report.reception) {
-        const std::uint32_t lost = std::clamp(seen->packets_lost, -most_lost - 1, most_lost);
+        const std::uint32_t lost = std::clamp(seen->packets_lost, -kMostLost - 1, kMostLost);
         body.insert(body.end(),
                     {seen->ssrc, std::uint32_t{seen->fraction_lost} << 24 | (lost & 0xffffff),
                      seen->highest_sequence, seen->jitter, seen->last_sender_report,
@@ -90,7 +90,7 @@ Words report_body(const Report& report) {
 
 Words description_body(const Report& report) {
     const auto name = report.cname.substr(0, 255);
-    std::vector<std::uint8_t> items{cname_item, static_cast<std::uint8_t>(name.size())};
+    std::vector<std::uint8_t> items{kCnameItem, static_cast<std::uint8_t>(name.size())};
     std::ranges::copy(name, std::back_inserter(items));
     // At least one zero ends the list.
     items.resize(items.size() / 4 * 4 + 4);
@@ -105,12 +105,12 @@ Words description_body(const Report& report) {
 }  // namespace
 
 std::optional<Report> parse_report(Bytes packet) {
-    if (packet.size() < 4 || (packet[1] != sender_report && packet[1] != receiver_report)) {
+    if (packet.size() < 4 || (packet[1] != kSenderReport && packet[1] != kReceiverReport)) {
         return std::nullopt;
     }
     Report report;
     while (!packet.empty()) {
-        if (packet.size() < 4 || packet[0] >> 6 != version) {
+        if (packet.size() < 4 || packet[0] >> 6 != kVersion) {
             return std::nullopt;
         }
         const std::size_t size = 4 * (word(packet, 0) & 0xffff);
@@ -119,11 +119,11 @@ std::optional<Report> parse_report(Bytes packet) {
         }
         const auto type = static_cast<PacketType>(packet[1]);
         const auto body = packet.subspan(4, size);
-        if (type == source_description) {
+        if (type == kSourceDescription) {
             parse_cname(body, report);
-        } else if (type == goodbye) {
+        } else if (type == kGoodbye) {
             report.bye = true;
-        } else if ((type == sender_report || type == receiver_report) &&
+        } else if ((type == kSenderReport || type == kReceiverReport) &&
                    !parse_report_body(type, packet[0] & 0x1f, body, report)) {
             return std::nullopt;
         }
@@ -134,20 +134,20 @@ std::optional<Report> parse_report(Bytes packet) {
 
 std::vector<std::uint8_t> to_bytes(const Report& report) {
     std::vector<std::uint8_t> bytes;
-    append(bytes, report.sender ? sender_report : receiver_report, report.reception ? 1 : 0,
+    append(bytes, report.sender ? kSenderReport : kReceiverReport, report.reception ? 1 : 0,
            report_body(report));
-    append(bytes, source_description, 1, description_body(report));
+    append(bytes, kSourceDescription, 1, description_body(report));
     if (report.bye) {
-        append(bytes, goodbye, 1, {report.ssrc});
+        append(bytes, kGoodbye, 1, {report.ssrc});
     }
     return bytes;
 }
 
 std::uint64_t to_ntp(std::chrono::system_clock::time_point time) {
-    constexpr std::uint64_t seconds_from_1900_to_1970 = 2'208'988'800;
+    constexpr std::uint64_t kSecondsFrom1900To1970 = 2'208'988'800;
     const auto whole = std::chrono::floor<std::chrono::seconds>(time);
     const std::uint64_t nanoseconds = std::chrono::nanoseconds(time - whole).count();
-    return (whole.time_since_epoch().count() + seconds_from_1900_to_1970) << 32 |
+    return (whole.time_since_epoch().count() + kSecondsFrom1900To1970) << 32 |
            (nanoseconds << 32) / 1'000'000'000;
 }
 

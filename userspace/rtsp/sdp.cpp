@@ -33,7 +33,7 @@ void parse_attribute(std::string_view text, bool in_media, Description& descript
         description.duration = parse_range(value).end;
     } else if (name == "x-scales") {
         std::ranges::transform(split_list(value, ' '), std::back_inserter(description.scales),
-                               parse_rate);
+                               parse_scale);
     } else if (name == "x-renditions") {
         for (const auto word : split_list(value, ' ')) {
             if (const auto number = parse_unsigned<std::uint32_t>(word)) {
@@ -70,7 +70,7 @@ Description parse_sdp(std::string_view text) {
         }
     }
     if (!found) {
-        throw Rejection(Status::bad_request,
+        throw Rejection(Status::kBadRequest,
                         "the server offers no MPEG transport stream (RTP payload type 33)");
     }
     return description;
@@ -100,7 +100,7 @@ std::string to_string(const Description& description) {
     }
     if (!description.scales.empty()) {
         std::vector<std::string> scales;
-        std::ranges::transform(description.scales, std::back_inserter(scales), format_rate);
+        std::ranges::transform(description.scales, std::back_inserter(scales), format_scale);
         line(fmt::format("a=x-scales:{}", fmt::join(scales, " ")));
     }
     if (!description.renditions.empty()) {

@@ -11,7 +11,7 @@
 
 namespace sbvs::rtsp {
 
-inline constexpr std::string_view sdp_type = "application/sdp";
+inline constexpr std::string_view kSdpType = "application/sdp";
 
 struct Description {
     std::string name;

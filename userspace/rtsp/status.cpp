@@ -5,45 +5,45 @@ namespace sbvs::rtsp {
 
 std::string_view reason_phrase(Status status) {
     switch (status) {
-        case Status::ok:
+        case Status::kOk:
             return "OK";
-        case Status::bad_request:
+        case Status::kBadRequest:
             return "Bad Request";
-        case Status::unauthorized:
+        case Status::kUnauthorized:
             return "Unauthorized";
-        case Status::forbidden:
+        case Status::kForbidden:
             return "Forbidden";
-        case Status::not_found:
+        case Status::kNotFound:
             return "Not Found";
-        case Status::request_timeout:
+        case Status::kRequestTimeout:
             return "Request Time-out";
-        case Status::body_too_large:
+        case Status::kBodyTooLarge:
             return "Request Entity Too Large";
-        case Status::parameter_not_understood:
+        case Status::kParameterNotUnderstood:
             return "Parameter Not Understood";
-        case Status::not_enough_bandwidth:
+        case Status::kNotEnoughBandwidth:
             return "Not Enough Bandwidth";
-        case Status::session_not_found:
+        case Status::kSessionNotFound:
             return "Session Not Found";
-        case Status::not_valid_in_this_state:
+        case Status::kNotValidInThisState:
             return "Method Not Valid in This State";
-        case Status::header_not_valid:
+        case Status::kHeaderNotValid:
             return "Header Field Not Valid for Resource";
-        case Status::invalid_range:
+        case Status::kInvalidRange:
             return "Invalid Range";
-        case Status::parameter_is_read_only:
+        case Status::kParameterIsReadOnly:
             return "Parameter Is Read-Only";
-        case Status::unsupported_transport:
+        case Status::kUnsupportedTransport:
             return "Unsupported Transport";
-        case Status::internal_error:
+        case Status::kInternalError:
             return "Internal Server Error";
-        case Status::not_implemented:
+        case Status::kNotImplemented:
             return "Not Implemented";
-        case Status::unavailable:
+        case Status::kUnavailable:
             return "Service Unavailable";
-        case Status::version_not_supported:
+        case Status::kVersionNotSupported:
             return "RTSP Version Not Supported";
-        case Status::option_not_supported:
+        case Status::kOptionNotSupported:
             return "Option Not Supported";
     }
     return "Unknown";

@@ -27,7 +27,7 @@ std::vector<std::string_view> split_list(std::string_view text, char separator);
 // The non-empty lines, whether they end in CRLF or LF.
 std::vector<std::string_view> split_lines(std::string_view text);
 
-std::string quote(std::string_view text);
+std::string double_quote(std::string_view text);
 
 // Text that is not in double quotes is returned as it is.
 std::string unquote(std::string_view text);

@@ -19,12 +19,12 @@ struct ProtocolName {
 };
 
 // A protocol is written with its first name here.
-constexpr auto protocol_names = std::to_array<ProtocolName>({
-    {"RTP/AVP", Protocol::rtp_udp},
-    {"RTP/AVP/UDP", Protocol::rtp_udp},
-    {"RTP/AVP/TCP", Protocol::rtp_tcp},
-    {"RAW/RAW/UDP", Protocol::raw_udp},
-    {"MP2T/H2221/UDP", Protocol::h2221},
+constexpr auto kProtocolNames = std::to_array<ProtocolName>({
+    {"RTP/AVP", Protocol::kRtpUdp},
+    {"RTP/AVP/UDP", Protocol::kRtpUdp},
+    {"RTP/AVP/TCP", Protocol::kRtpTcp},
+    {"RAW/RAW/UDP", Protocol::kRawUdp},
+    {"MP2T/H2221/UDP", Protocol::kH2221},
 });
 
 template <typename T>
@@ -67,10 +67,10 @@ bool apply_parameter(std::string_view parameter, Transport& transport) {
 
 std::optional<Transport> parse_transport(std::string_view text) {
     const auto parts = split_list(text, ';');
-    const auto* known = std::ranges::find_if(protocol_names, [&](const auto& entry) {
+    const auto* known = std::ranges::find_if(kProtocolNames, [&](const auto& entry) {
         return !parts.empty() && equal_ignoring_case(entry.name, parts.front());
     });
-    if (known == protocol_names.end()) {
+    if (known == kProtocolNames.end()) {
         return std::nullopt;
     }
     Transport transport{.protocol = known->protocol};
@@ -105,7 +105,7 @@ std::vector<Transport> parse_transports(std::string_view header) {
 
 std::string to_string(const Transport& transport) {
     std::string text(
-        std::ranges::find(protocol_names, transport.protocol, &ProtocolName::protocol)->name);
+        std::ranges::find(kProtocolNames, transport.protocol, &ProtocolName::protocol)->name);
     text += ";unicast";
     if (!transport.destination.empty()) {
         text += ";destination=" + transport.destination;

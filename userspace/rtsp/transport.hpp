@@ -11,14 +11,14 @@
 namespace sbvs::rtsp {
 
 enum class Protocol {
-    rtp_udp,  // RTP/AVP
-    rtp_tcp,  // RTP/AVP/TCP: interleaved on the RTSP connection
-    raw_udp,  // RAW/RAW/UDP: bare TS
-    h2221,    // MP2T/H2221/UDP: the same under another name
+    kRtpUdp,  // RTP/AVP
+    kRtpTcp,  // RTP/AVP/TCP: interleaved on the RTSP connection
+    kRawUdp,  // RAW/RAW/UDP: bare TS
+    kH2221,   // MP2T/H2221/UDP: the same under another name
 };
 
 constexpr bool carries_rtp(Protocol protocol) {
-    return protocol == Protocol::rtp_udp || protocol == Protocol::rtp_tcp;
+    return protocol == Protocol::kRtpUdp || protocol == Protocol::kRtpTcp;
 }
 
 // Ports or channels: one for the media, and with RTP one for RTCP.
@@ -34,7 +34,7 @@ using Ports = Pair<std::uint16_t>;
 using Channels = Pair<std::uint8_t>;
 
 struct Transport {
-    Protocol protocol = Protocol::rtp_udp;
+    Protocol protocol = Protocol::kRtpUdp;
     std::string destination;
     std::optional<Ports> client_port;
     std::optional<Ports> server_port;

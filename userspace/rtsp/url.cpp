@@ -37,24 +37,24 @@ void parse_authority(std::string_view text, Url& url) {
         port = take_tail(text, ':');
     }
     if (text.empty() || text.find_first_of("[] ") != std::string_view::npos) {
-        throw Rejection(Status::bad_request, "the URL names no host; use rtsp://HOST:PORT/TITLE");
+        throw Rejection(Status::kBadRequest, "the URL names no host; use rtsp://HOST:PORT/TITLE");
     }
     url.host = text;
     url.port = parse_unsigned<std::uint16_t>(port);
     if (!port.empty() && url.port.value_or(0) == 0) {
-        throw Rejection(Status::bad_request, "'{}' is not a port from 1 to 65535", port);
+        throw Rejection(Status::kBadRequest, "'{}' is not a port from 1 to 65535", port);
     }
 }
 
 }  // namespace
 
 Url parse_url(std::string_view text) {
-    constexpr std::string_view scheme = "rtsp://";
-    const bool absolute = equal_ignoring_case(text.substr(0, scheme.size()), scheme);
+    constexpr std::string_view kScheme = "rtsp://";
+    const bool absolute = equal_ignoring_case(text.substr(0, kScheme.size()), kScheme);
     if (!absolute && !text.starts_with('/')) {
-        throw Rejection(Status::bad_request, "the URL is not of the form rtsp://HOST:PORT/TITLE");
+        throw Rejection(Status::kBadRequest, "the URL is not of the form rtsp://HOST:PORT/TITLE");
     }
-    text.remove_prefix(absolute ? scheme.size() : 0);
+    text.remove_prefix(absolute ? kScheme.size() : 0);
 
     Url url;
     url.query = take_tail(text, '?');

@@ -20,7 +20,7 @@ struct Url {
     bool operator==(const Url&) const = default;
 };
 
-inline constexpr std::uint16_t default_port = 554;
+inline constexpr std::uint16_t kDefaultPort = 554;
 
 // Also takes a bare "/PATH?QUERY", which leaves the host empty. Throws Rejection.
 Url parse_url(std::string_view text);

@@ -18,10 +18,10 @@ TEST(RtspRange, ReadsEveryFormOfNpt) {
 }
 
 TEST(RtspRange, RejectsOtherUnitsAndNonsense) {
-    EXPECT_EQ(rejection_of([] { parse_range("smpte=0:10:00-"); }), Status::header_not_valid);
+    EXPECT_EQ(rejection_of([] { parse_range("smpte=0:10:00-"); }), Status::kHeaderNotValid);
     for (const auto* text : {"npt=", "npt=-", "npt=1e9-", "npt=nan-", "npt=0:61:00-", "npt=1:30-",
                              "npt=99999999999999999999-", "npt=1--2"}) {
-        EXPECT_EQ(rejection_of([&] { parse_range(text); }), Status::invalid_range) << text;
+        EXPECT_EQ(rejection_of([&] { parse_range(text); }), Status::kInvalidRange) << text;
     }
 }
 
@@ -32,12 +32,12 @@ RC_GTEST_PROP(RtspRange, KeepsEveryMicrosecond, ()) {
 }
 
 TEST(RtspRate, IsInThousandths) {
-    EXPECT_EQ(parse_rate("-4"), -4000);
-    EXPECT_EQ(parse_rate("0.33333333333333331"), 333);
-    EXPECT_EQ(format_rate(1000), "1.0");
-    EXPECT_EQ(format_rate(-25), "-0.025");
+    EXPECT_EQ(parse_scale("-4"), -4000);
+    EXPECT_EQ(parse_scale("0.33333333333333331"), 333);
+    EXPECT_EQ(format_scale(1000), "1.0");
+    EXPECT_EQ(format_scale(-25), "-0.025");
     for (const auto* text : {"", "0", "-0.0001", "fast", "4000000", "--1"}) {
-        EXPECT_EQ(rejection_of([&] { parse_rate(text); }), Status::bad_request) << text;
+        EXPECT_EQ(rejection_of([&] { parse_scale(text); }), Status::kBadRequest) << text;
     }
 }
 

@@ -30,7 +30,7 @@ Status status_of(std::string_view bytes, std::size_t limit = 256) {
 TEST(RtspReader, FindsTheSameMessagesHoweverTheBytesArrive) {
     const Request request{"SET_PARAMETER", "rtsp://h/t", {{"CSeq", "7"}}, "$\r\n\r\nhold: 1"};
     const Frame frame{1, {'\r', '\n', '\r', '\n', '$', 0}};
-    const Response response{Status::not_enough_bandwidth, "Full", {{"CSeq", "7"}}, "why"};
+    const Response response{Status::kNotEnoughBandwidth, "Full", {{"CSeq", "7"}}, "why"};
     const auto bytes =
         to_string(request) + to_string(frame) + "\r\n" + to_string(response) + to_string(Frame{});
 
@@ -61,18 +61,18 @@ TEST(RtspReader, RejectsMalformedMessages) {
              "PLAY * RTSP/1.0\r\nContent-Length: -1\r\n\r\n",
              "PLAY * RTSP/1.0\r\nContent-Length: 1\r\nContent-Length: 2\r\n\r\n",
          }) {
-        EXPECT_EQ(status_of(bytes), Status::bad_request) << bytes;
+        EXPECT_EQ(status_of(bytes), Status::kBadRequest) << bytes;
     }
-    EXPECT_EQ(status_of("PLAY * RTSP/2.0\r\n\r\n"), Status::version_not_supported);
+    EXPECT_EQ(status_of("PLAY * RTSP/2.0\r\n\r\n"), Status::kVersionNotSupported);
 }
 
 TEST(RtspReader, EnforcesTheLimitBeforeTheRestArrives) {
     const std::string head = "PLAY * RTSP/1.0\r\nContent-Length: 10\r\n\r\n";
-    EXPECT_EQ(status_of(head, head.size() + 10), Status::ok);
-    EXPECT_EQ(status_of(head, head.size() + 9), Status::body_too_large);
-    EXPECT_EQ(status_of(std::string(255, 'A')), Status::ok);
-    EXPECT_EQ(status_of(std::string(256, 'A')), Status::body_too_large);
-    EXPECT_EQ(status_of("$\1\1\1"), Status::body_too_large);
+    EXPECT_EQ(status_of(head, head.size() + 10), Status::kOk);
+    EXPECT_EQ(status_of(head, head.size() + 9), Status::kBodyTooLarge);
+    EXPECT_EQ(status_of(std::string(255, 'A')), Status::kOk);
+    EXPECT_EQ(status_of(std::string(256, 'A')), Status::kBodyTooLarge);
+    EXPECT_EQ(status_of("$\1\1\1"), Status::kBodyTooLarge);
 }
 
 TEST(RtspReader, KnowsWhenAMessageIsIncomplete) {

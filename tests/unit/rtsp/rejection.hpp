@@ -3,11 +3,11 @@
 
 #include "rtsp/status.hpp"
 
-// The status with which `action` rejects its input, or `ok`.
+// The status with which `action` rejects its input, or kOk.
 sbvs::rtsp::Status rejection_of(const auto& action) {
     try {
         action();
-        return sbvs::rtsp::Status::ok;
+        return sbvs::rtsp::Status::kOk;
     } catch (const sbvs::rtsp::Rejection& rejection) {
         return rejection.status();
     }

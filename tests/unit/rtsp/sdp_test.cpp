@@ -25,5 +25,5 @@ TEST(Sdp, ANameCannotAddALine) {
 TEST(Sdp, OtherMediaAreIgnored) {
     const std::string audio = "m=audio 0 RTP/AVP 0\na=control:audio\n";
     EXPECT_EQ(parse_sdp(audio + "m=video 0 RTP/AVP 33\na=control:ts\n" + audio).control, "ts");
-    EXPECT_EQ(rejection_of([&] { parse_sdp(audio); }), Status::bad_request);
+    EXPECT_EQ(rejection_of([&] { parse_sdp(audio); }), Status::kBadRequest);
 }

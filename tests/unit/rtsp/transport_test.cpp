@@ -10,9 +10,9 @@ TEST(RtspTransport, KeepsTheUsableAlternativesInOrder) {
         "RTP/AVP;multicast,RTP/SAVP;client_port=2-3,rtp/avp/udp;unicast;client_port=5000-5001;"
         "mode=\"PLAY\",RTP/AVP/TCP;interleaved=0-1,RAW/RAW/UDP;x=\"a,b\";client_port=6000");
     EXPECT_EQ(transports, (std::vector<Transport>{
-                              {.protocol = Protocol::rtp_udp, .client_port = Ports{5000, 5001}},
-                              {.protocol = Protocol::rtp_tcp, .interleaved = Channels{0, 1}},
-                              {.protocol = Protocol::raw_udp, .client_port = Ports{6000, {}}},
+                              {.protocol = Protocol::kRtpUdp, .client_port = Ports{5000, 5001}},
+                              {.protocol = Protocol::kRtpTcp, .interleaved = Channels{0, 1}},
+                              {.protocol = Protocol::kRawUdp, .client_port = Ports{6000, {}}},
                           }));
 }
 

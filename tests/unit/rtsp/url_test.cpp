@@ -19,7 +19,7 @@ TEST(RtspUrl, HasAllItsParts) {
 TEST(RtspUrl, RejectsOthers) {
     for (const auto* text :
          {"", "*", "http://h/", "rtsp:///t", "rtsp://h:0/", "rtsp://h:65536/", "rtsp://[::1/t"}) {
-        EXPECT_EQ(rejection_of([&] { parse_url(text); }), Status::bad_request) << text;
+        EXPECT_EQ(rejection_of([&] { parse_url(text); }), Status::kBadRequest) << text;
     }
 }
 
