@@ -7,6 +7,24 @@ quote() {
 	echo "${1//,/,,}"
 }
 
+# Inside some virtual machines /dev/kvm opens but cannot run a kernel. One that it can run soon
+# panics for want of a root file system.
+try_kvm() {
+	timeout 10 qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot \
+		-machine q35 -accel kvm -cpu max -m 512M -kernel "$module_dir/vmlinuz" \
+		-append 'console=ttyS0 quiet panic=-1' -serial file:console </dev/null &>log || true
+	if grep -qs 'Unable to mount root' console; then
+		touch works
+	else
+		say "KVM cannot boot a guest here, so guests are emulated; see $PWD/log"
+	fi
+}
+
+kvm_works() {
+	[[ -r /dev/kvm && -w /dev/kvm ]] &&
+		[[ -e $(cached "kvm-$(</proc/sys/kernel/random/boot_id)" try_kvm)/works ]]
+}
+
 # Under icount a wait for the host's files can take minutes of guest time, and is no hang.
 hung_after=60
 [[ -z $icount ]] || hung_after=0
@@ -31,8 +49,8 @@ qemu=(
 
 if [[ $icount ]]; then
 	qemu+=(-accel tcg -icount 'shift=0,sleep=off' -smp 1)
-elif [[ -r /dev/kvm && -w /dev/kvm ]]; then
-	qemu+=(-accel kvm -accel 'tcg,thread=multi' -smp 2)
+elif kvm_works; then
+	qemu+=(-accel kvm -smp 2)
 else
 	qemu+=(-accel 'tcg,thread=multi' -smp 2)
 fi
