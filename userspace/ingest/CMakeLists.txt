@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-2.0
+pkg_check_modules(libav REQUIRED IMPORTED_TARGET
+  libavformat libavcodec libavutil libswscale libswresample)
+pkg_check_modules(bitstream REQUIRED IMPORTED_TARGET bitstream)
+
+# Apart, so that a program can read blocks without the time it takes to load FFmpeg.
+add_library(sbvs_unpack STATIC unpack.cpp)
+target_link_libraries(sbvs_unpack PUBLIC sbvs_util)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/unpack\\.cpp$")
+add_library(sbvs_ingest STATIC ${sources})
+target_link_libraries(sbvs_ingest PUBLIC sbvs_unpack PRIVATE PkgConfig::libav PkgConfig::bitstream)

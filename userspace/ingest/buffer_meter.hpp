@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <algorithm>
+
+#include "ingest/packet.hpp"
+
+namespace sbvs::ingest {
+
+// The most that a viewer holds between arrival and decoding.
+class BufferMeter {
+public:
+    // Arrivals come in order.
+    void add(Ticks arrival, Ticks decoded) {
+        for (; now_ < arrival / kStep; now_++) {
+            held_ -= leaving_[now_ % kSteps];
+            leaving_[now_ % kSteps] = 0;
+        }
+        leaving_[std::clamp(decoded / kStep, now_, now_ + kSteps - 1) % kSteps] += kPacketSize;
+        held_ += kPacketSize;
+        peak_ = std::max(peak_, held_);
+    }
+
+    std::uint32_t peak() const { return std::min<std::uint64_t>(peak_, UINT32_MAX); }
+
+private:
+    static constexpr Ticks kStep = 10 * kMillisecond;
+    static constexpr Ticks kSteps = 1024;  // H.264 and HEVC may wait ten seconds in a buffer
+
+    std::array<std::uint64_t, kSteps> leaving_{};
+    Ticks now_ = 0;
+    std::uint64_t held_ = 0;
+    std::uint64_t peak_ = 0;
+};
+
+}  // namespace sbvs::ingest

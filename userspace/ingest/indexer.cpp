@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ingest/indexer.hpp"
+
+#include <algorithm>
+
+namespace sbvs::ingest {
+
+namespace {
+
+constexpr Ticks kKeyFrameInterval = 100 * kMillisecond;
+constexpr Ticks kTimedEntryInterval = 500 * kMillisecond;
+constexpr std::size_t kMaxHeldPackets = 65536;
+// A timestamp further than this from the clock belongs to another time base.
+constexpr Ticks kMaxLead = 30 * kSecond;
+// A first entry point as early as this counts as the start of the title.
+constexpr Ticks kStartTolerance = kSecond;
+
+// When the stream's clock reaches `stamp`, in track time.
+Ticks track_time(const Packet& packet, Ticks stamp) {
+    const Ticks lead = clock_distance(packet.time + packet.clock_skew, stamp);
+    return packet.time + (std::abs(lead) <= kMaxLead ? lead : kDecodeDelay);
+}
+
+}  // namespace
+
+Indexer::Indexer(IndexPlan plan, Cutter& cutter)
+    : plan_(std::move(plan)), cutter_(cutter), parser_(plan_.lead.video), decoded_(kPidCount) {}
+
+void Indexer::push(const Packet& packet) {
+    const bool leads = pid_of(packet.bytes) == plan_.lead.pid;
+    if ((leads && starts_unit(packet.bytes)) || held_.size() == kMaxHeldPackets) {
+        flush();
+    }
+    if (plan_.enter_at_start && !last_entry_) {
+        cutter_.enter(packet, {});
+        last_entry_ = 0;
+    }
+    hold(packet);
+    if (leads && plan_.lead.video != VideoCodec::kNone) {
+        const ByteView payload = payload_of(packet.bytes);
+        unit_.insert(unit_.end(), payload.begin(), payload.end());
+    }
+}
+
+void Indexer::flush() {
+    if (held_.empty()) {
+        return;
+    }
+    if (plan_.lead.video == VideoCodec::kNone || is_scrambled(held_.front().bytes)) {
+        index_timed_entry(kTimedEntryInterval);
+    } else {
+        index_video();
+    }
+    for (const Packet& packet : held_) {
+        cutter_.push(packet);
+    }
+    held_.clear();
+    unit_.clear();
+}
+
+void Indexer::change_lead(const ProgramStream& lead) {
+    if (lead.pid != plan_.lead.pid || lead.video != plan_.lead.video) {
+        flush();
+        if (lead.video != plan_.lead.video) {
+            plan_.on_frame = nullptr;  // a trick track has one codec
+        }
+        plan_.lead = lead;
+        parser_ = PictureParser(lead.video);
+    }
+}
+
+void Indexer::hold(const Packet& packet) {
+    Ticks& decoded = decoded_[pid_of(packet.bytes)];
+    if (const auto stamps = timestamps_of(packet.bytes)) {
+        decoded = track_time(packet, stamps->dts);
+    }
+    held_.push_back(packet);
+    held_.back().decoded = decoded;
+}
+
+void Indexer::index_video() {
+    Packet& first = held_.front();
+    const bool starts = pid_of(first.bytes) == plan_.lead.pid && starts_unit(first.bytes);
+    const auto header = starts ? parse_pes_header(unit_) : std::nullopt;
+    if (header && header->size <= unit_.size()) {
+        const ByteView bytes = ByteView(unit_).subspan(header->size);
+        const Picture picture = parse_picture(bytes);
+        if (picture.found) {
+            // Dropping the end of the picture before would harm that one.
+            last_importance_ = picture.aligned
+                                   ? dealer_.deal(picture.importance)
+                                   : std::min<std::uint8_t>(picture.importance, SBVS_CLASS_P);
+            first.starts_frame = true;
+        }
+        if (const auto stamps = header->stamps) {
+            if (picture.key) {
+                offer_entry(position_of(stamps->pts), kKeyFrameInterval,
+                            make_preamble(picture, *stamps));
+            }
+            last_frame_ = {.shown = position_of(stamps->pts), .decoded = position_of(stamps->dts)};
+        }
+        if (plan_.on_frame) {
+            plan_.on_frame({picture, last_frame_.shown, last_frame_.decoded, bytes}, parser_);
+        }
+    }
+    for (Packet& packet : held_) {
+        if (pid_of(packet.bytes) == plan_.lead.pid && !payload_of(packet.bytes).empty()) {
+            packet.importance = last_importance_;
+        }
+    }
+}
+
+void Indexer::index_timed_entry(Ticks interval) {
+    const Packet& first = held_.front();
+    if (pid_of(first.bytes) != plan_.lead.pid || !starts_unit(first.bytes)) {
+        return;
+    }
+    const auto stamps = timestamps_of(first.bytes);
+    offer_entry(stamps ? position_of(stamps->pts) : first.time, interval, {});
+}
+
+Picture Indexer::parse_picture(ByteView frame) {
+    if (plan_.lead.video != VideoCodec::kOther) {
+        return parser_.parse(frame);
+    }
+    const bool key = is_random_access(held_.front().bytes);
+    return {.found = true,
+            .aligned = true,
+            .importance = static_cast<std::uint8_t>(key ? SBVS_CLASS_I : SBVS_CLASS_P),
+            .key = key,
+            .intra = key,
+            .has_parameters = true};
+}
+
+std::vector<PacketBytes> Indexer::make_preamble(const Picture& picture, Timestamps stamps) const {
+    Bytes video;
+    if (plan_.lead.video == VideoCodec::kHevc && !picture.closed) {
+        video.assign(hevc_end_of_sequence().begin(), hevc_end_of_sequence().end());
+    }
+    if (!picture.has_parameters) {
+        const Bytes parameters = parser_.parameters();
+        video.insert(video.end(), parameters.begin(), parameters.end());
+    }
+    if (video.empty()) {
+        return {};
+    }
+    return packetize_video(plan_.lead.pid, video, stamps, false);
+}
+
+Ticks Indexer::position_of(Ticks stamp) const {
+    return track_time(held_.front(), stamp) - plan_.origin.value_or(0);
+}
+
+void Indexer::offer_entry(Ticks position, Ticks interval, std::vector<PacketBytes> preamble) {
+    const Packet& first = held_.front();
+    if (!plan_.origin) {
+        const Ticks start = first.time < kStartTolerance ? 0 : first.time;
+        plan_.origin = position - start;
+        position = start;
+    }
+    if (last_entry_ && position < *last_entry_ + interval) {
+        return;
+    }
+    if (cutter_.enter(first, {position, std::move(preamble)})) {
+        last_entry_ = position;
+    }
+}
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ingest/ts_muxer.hpp"
+
+extern "C" {
+#include <libavutil/opt.h>
+}
+
+#include <algorithm>
+
+#include "ingest/ts.hpp"
+#include "util/error.hpp"
+
+namespace sbvs::ingest {
+
+namespace {
+
+constexpr int kIoBufferSize = 256 * kPacketSize;
+constexpr std::uint16_t kFirstStreamPid = 0x100;
+constexpr std::uint16_t kUsualPmtPid = 0x1000;
+constexpr std::uint16_t kUsualPcrPid = 0x1001;
+// The range that the muxer accepts.
+constexpr std::uint16_t kLowestPid = 0x20;
+constexpr std::uint16_t kHighestPid = 0x1ffa;
+constexpr int kTableVersions = 32;
+// Audio frames share a PES packet for this long, which saves most of their padding.
+constexpr Ticks kAudioGathering = 100 * kMillisecond;
+
+// Hands out each PID once.
+class PidPool {
+public:
+    std::uint16_t take(std::uint16_t wanted, std::uint16_t otherwise) {
+        std::uint16_t pid =
+            wanted >= kLowestPid && wanted <= kHighestPid && !taken_[wanted] ? wanted : otherwise;
+        while (taken_.at(pid)) {
+            pid++;
+        }
+        taken_[pid] = true;
+        return pid;
+    }
+
+private:
+    std::array<bool, kPidCount> taken_{};
+};
+
+}  // namespace
+
+TsMuxer::TsMuxer(const std::vector<MuxedStream>& streams, const Program& model, int table_version,
+                 Handler handler)
+    : handler_(std::move(handler)) {
+    AVFormatContext* format = nullptr;
+    check_av(avformat_alloc_output_context2(&format, nullptr, "mpegts", nullptr),
+             "start the muxer");
+    format_.reset(format);
+    auto* buffer = static_cast<std::uint8_t*>(allocated(av_malloc(kIoBufferSize)));
+    io_.reset(
+        allocated(avio_alloc_context(buffer, kIoBufferSize, 1, this, nullptr, collect, nullptr)));
+    format->pb = io_.get();
+
+    PidPool pool;
+    const std::uint16_t pmt_pid = pool.take(model.pmt_pid, kUsualPmtPid);
+    for (const auto& [parameters, origin] : streams) {
+        AVStream* stream = allocated(avformat_new_stream(format, nullptr));
+        check_av(avcodec_parameters_copy(stream->codecpar, parameters), "start the muxer");
+        stream->codecpar->codec_tag = 0;
+        stream->disposition = origin->disposition;
+        check_av(av_dict_copy(&stream->metadata, origin->metadata, 0), "start the muxer");
+        const std::size_t index = pids_.size();
+        stream->id = pids_.emplace_back(pool.take(
+            index < model.streams.size() ? model.streams[index].pid : kNullPid, kFirstStreamPid));
+    }
+    pcr_pid_ = pool.take(model.pcr_pid, kUsualPcrPid);
+
+    format->max_delay = AV_TIME_BASE;  // so that only write() ends the gathering of audio
+    for (const auto& [name, value] : std::initializer_list<std::pair<const char*, std::int64_t>>{
+             {"mpegts_copyts", 1},
+             {"mpegts_service_id", std::max<int>(model.number, 1)},
+             {"mpegts_pmt_start_pid", pmt_pid},
+             {"tables_version", table_version % kTableVersions},
+             {"pcr_period", INT_MAX},
+             {"pat_period", INT_MAX},
+             {"sdt_period", INT_MAX}}) {
+        check_av(av_opt_set_int(format->priv_data, name, value, 0), "start the muxer");
+    }
+    check(avformat_write_header(format, nullptr));
+}
+
+void TsMuxer::write(AVPacket& packet) {
+    now_ = packet.dts * kTimestampTick;
+    // Before a key frame too, so that the sound after an entry point starts with its picture.
+    const bool key = packet.stream_index == 0 && (packet.flags & AV_PKT_FLAG_KEY) != 0 &&
+                     format_->streams[0]->codecpar->codec_type == AVMEDIA_TYPE_VIDEO;
+    if (key || now_ - last_flush_ >= kAudioGathering) {
+        last_flush_ = now_;
+        check(av_write_frame(format_.get(), nullptr));
+    }
+    check(av_write_frame(format_.get(), &packet));
+    pass_on_units();
+}
+
+void TsMuxer::finish() {
+    check(av_write_trailer(format_.get()));
+    pass_on_units();
+}
+
+Program TsMuxer::program() const {
+    Program program = tables_.program().value();
+    program.move_pcr(pcr_pid_);
+    return program;
+}
+
+int TsMuxer::collect(void* self, std::uint8_t* bytes, int size) {
+    auto& muxer = *static_cast<TsMuxer*>(self);
+    return muxer.guard_.run([&] {
+        PacketBytes packet;
+        for (std::size_t at = 0; at + kPacketSize <= static_cast<std::size_t>(size);
+             at += kPacketSize) {
+            std::copy_n(bytes + at, kPacketSize, packet.begin());
+            muxer.add_packet(packet);
+        }
+        return size;
+    });
+}
+
+// The muxer writes each PES packet in one piece.
+void TsMuxer::add_packet(PacketBytes packet) {
+    if (std::ranges::find(pids_, pid_of(packet)) == pids_.end()) {
+        if (!tables_.program()) {
+            tables_.push(packet);
+        }
+        return;
+    }
+    if (starts_unit(packet) || units_.empty()) {
+        const auto stamps = timestamps_of(packet);
+        units_.push_back({.decoded = now_ + (stamps ? clock_distance(now_, stamps->dts) : 0)});
+    }
+    erase_pcr(packet);
+    units_.back().packets.push_back(packet);
+}
+
+void TsMuxer::check(int code) {
+    guard_.rethrow();
+    if (code < 0) {
+        throw Error(
+            "a track is damaged, or in a form that a transport stream cannot carry ({}); re-encode "
+            "the file with ffmpeg",
+            av_error_text(code));
+    }
+}
+
+void TsMuxer::pass_on_units() {
+    avio_flush(io_.get());
+    guard_.rethrow();
+    for (Unit& unit : units_) {
+        handler_(std::move(unit));
+    }
+    units_.clear();
+}
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ingest/unpack.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "util/crc32c.hpp"
+#include "util/error.hpp"
+
+namespace sbvs::ingest {
+
+namespace {
+
+void refuse_if(const char* fault, const sbvs_block_id& id) {
+    if (fault != nullptr) {
+        throw Error("block {} of track {} is damaged: {}; remove the title and add it again",
+                    id.index, id.track, fault);
+    }
+}
+
+const char* check_payloads(std::span<const std::uint8_t> block, const sbvs_block_header& header) {
+    std::uint32_t start = sbvs_table_size(&header);
+    for (int importance = 0; importance < SBVS_NR_CLASSES; importance++) {
+        const std::uint32_t end = le32toh(header.class_end[importance]);
+        if (crc32c(block.subspan(start, end - start)) != le32toh(header.class_crc[importance])) {
+            return "its payloads fail their checksum";
+        }
+        start = end;
+    }
+    return nullptr;
+}
+
+}  // namespace
+
+std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs_block_id& id) {
+    sbvs_block_header header;
+    if (block.size() < sizeof(header) || block.size() < id.size) {
+        refuse_if("it is cut short", id);
+    }
+    std::memcpy(&header, block.data(), sizeof(header));
+    refuse_if(sbvs_header_check(&header, &id), id);
+
+    const auto table = block.first(sbvs_table_size(&header));
+    if (crc32c(table.subspan(SBVS_TABLE_CRC_START)) != le32toh(header.table_crc)) {
+        refuse_if("its table fails its checksum", id);
+    }
+    // Copied, since the caller's bytes need not be aligned.
+    std::vector<sbvs_slice> slices(le32toh(header.nr_slices));
+    std::ranges::copy(table.subspan(sizeof(header)),
+                      reinterpret_cast<std::uint8_t*>(slices.data()));
+    refuse_if(sbvs_table_check(&header, slices.data(), id.cycle_us), id);
+    refuse_if(check_payloads(block, header), id);
+
+    std::vector<std::uint8_t> sent;
+    sent.reserve(block.size());
+    for (const sbvs_slice& slice : slices) {
+        if ((slice.flags & SBVS_SLICE_LEAD_IN) == 0) {
+            const auto payload = block.subspan(le32toh(slice.offset), le16toh(slice.length));
+            sent.insert(sent.end(), payload.begin(), payload.end());
+        }
+    }
+    return sent;
+}
+
+}  // namespace sbvs::ingest
