@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsd/config.hpp"
+
+#include <arpa/inet.h>
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <fstream>
+#include <functional>
+#include <ranges>
+
+#include "rtsp/digest.hpp"
+#include "rtsp/syntax.hpp"
+#include "util/system_error.hpp"
+#include "util/text.hpp"
+#include "util/units.hpp"
+
+namespace sbvs::vsd {
+
+using namespace std::chrono_literals;
+
+namespace {
+
+using Node = const toml::node&;
+using Settings = std::map<std::string_view, std::function<void(Node)>>;
+
+// Already says where in the file it is.
+class PlacedError : public Error {
+public:
+    PlacedError(const toml::source_region& place, std::string_view message)
+        : Error("{}:{}: {}", printable(*place.path), place.begin.line, printable(message)) {}
+};
+
+void for_each_setting(Node node, const std::function<void(std::string_view, Node)>& read) {
+    if (!node.is_table()) {
+        throw Error("must be a table");
+    }
+    for (const auto& [key, value] : *node.as_table()) {
+        try {
+            read(key.str(), value);
+        } catch (const PlacedError&) {
+            throw;
+        } catch (const Error& error) {
+            throw PlacedError(key.source(), fmt::format("{}: {}", key.str(), error.what()));
+        }
+    }
+}
+
+// A misspelt setting is an error, or a limit could be silently missing.
+void read_table(Node node, const Settings& settings) {
+    for_each_setting(node, [&](std::string_view name, Node value) {
+        if (!settings.contains(name)) {
+            throw Error("no such setting; those of this table are {}",
+                        fmt::join(std::views::keys(settings), ", "));
+        }
+        settings.at(name)(value);
+    });
+}
+
+bool flag(Node node) {
+    if (!node.is_boolean()) {
+        throw Error("must be true or false");
+    }
+    return node.as_boolean()->get();
+}
+
+std::int64_t number(Node node, std::int64_t least, std::int64_t most) {
+    const auto value = node.value_exact<std::int64_t>();
+    if (!value || *value < least || *value > most) {
+        throw Error("must be a whole number from {} to {}", least, most);
+    }
+    return *value;
+}
+
+std::string text(Node node) {
+    const auto value = node.value_exact<std::string>();
+    if (!value || value->empty() || !is_printable(*value)) {
+        throw Error("must be text in quotes, not empty and without control characters");
+    }
+    return *value;
+}
+
+// A bare number is in bytes or seconds.
+std::string quantity(Node node) {
+    return node.is_integer() ? std::to_string(node.as_integer()->get()) : text(node);
+}
+
+std::size_t request_size(Node node) {
+    const auto size = parse_size(quantity(node));
+    if (size < 2048 || size > 65536) {
+        throw Error("must be from 2K to 64K");
+    }
+    return size;
+}
+
+std::chrono::seconds time(Node node, std::chrono::seconds least, std::chrono::hours most) {
+    const auto value = parse_time(quantity(node));
+    if (value < least || value > most) {
+        throw Error("must be from {}s to {}h", least.count(), most.count());
+    }
+    return std::chrono::ceil<std::chrono::seconds>(value);
+}
+
+std::vector<Endpoint> endpoints(Node node) {
+    if (!node.is_array()) {
+        return {parse_endpoint(text(node))};
+    }
+    std::vector<Endpoint> all;
+    for (Node item : *node.as_array()) {
+        all.push_back(parse_endpoint(text(item)));
+    }
+    if (all.empty()) {
+        throw Error("must name at least one address");
+    }
+    return all;
+}
+
+PortRange port_range(Node node) {
+    const auto range = text(node);
+    const auto [first_text, last_text] = rtsp::cut(range, '-');
+    const auto first = rtsp::parse_unsigned<std::uint16_t>(first_text).value_or(0);
+    const auto last = rtsp::parse_unsigned<std::uint16_t>(last_text).value_or(0);
+    if (first < 1024 || last < first || first % 2 != 0 || last % 2 != 1) {
+        throw Error("must run from an even port of 1024 or more to an odd one, as \"20000-29999\"");
+    }
+    return {first, last};
+}
+
+Limits read_limits(Node table) {
+    constexpr int kMost = 1'000'000;
+    Limits limits;
+    const Settings settings{
+        {"request_size", [&](Node n) { limits.request_size = request_size(n); }},
+        {"request_time", [&](Node n) { limits.request_time = time(n, 1s, 1h); }},
+        {"idle_time", [&](Node n) { limits.idle_time = time(n, 2s, 1h); }},
+        {"pause_time", [&](Node n) { limits.pause_time = time(n, 1s, 1000h); }},
+        {"connections", [&](Node n) { limits.connections = number(n, 1, kMost); }},
+        {"connections_per_address",
+         [&](Node n) { limits.connections_per_address = number(n, 1, kMost); }},
+        {"streams_per_address", [&](Node n) { limits.streams_per_address = number(n, 1, kMost); }},
+    };
+    read_table(table, settings);
+    return limits;
+}
+
+std::string read_user(Node table, std::string_view name, std::string_view realm) {
+    std::string hash;
+    const auto read_md5 = [&](Node n) {
+        hash = text(n);
+        if (hash.size() != 32 || hash.find_first_not_of("0123456789abcdef") != std::string::npos) {
+            throw Error("must be what md5sum prints for {}:{}:PASSWORD", name, realm);
+        }
+    };
+    if (!table.is_table() || table.as_table()->size() != 1) {
+        throw Error("must be {{ password = \"...\" }} or {{ md5 = \"...\" }}");
+    }
+    read_table(table, {{"md5", read_md5}, {"password", [&](Node n) {
+                                               hash = rtsp::password_hash(name, realm, text(n));
+                                           }}});
+    return hash;
+}
+
+Authentication read_authentication(Node table) {
+    Authentication authentication;
+    const toml::node* users = nullptr;
+    const Settings settings{
+        {"realm", [&](Node n) { authentication.realm = text(n); }},
+        {"users", [&](Node n) { users = &n; }},
+    };
+    read_table(table, settings);
+    if (users != nullptr) {
+        for_each_setting(*users, [&](std::string_view name, Node user) {
+            authentication.password_hashes.emplace(name,
+                                                   read_user(user, name, authentication.realm));
+        });
+    }
+    if (authentication.password_hashes.empty()) {
+        throw Error("nobody could play; add users, or remove the table to let everyone in");
+    }
+    return authentication;
+}
+
+}  // namespace
+
+Endpoint parse_endpoint(std::string_view text) {
+    const auto colon = std::min(text.rfind(':'), text.size());
+    const auto host = text.substr(0, colon);
+    const auto port =
+        rtsp::parse_unsigned<std::uint16_t>(rtsp::cut(text.substr(colon), ':').second);
+
+    const bool ipv6 = host.starts_with('[') && host.ends_with(']');
+    const std::string address(ipv6 ? host.substr(1, host.size() - 2) : host);
+    in6_addr parsed{};
+    if (port.value_or(0) == 0 ||
+        (host != "*" && inet_pton(ipv6 ? AF_INET6 : AF_INET, address.c_str(), &parsed) != 1)) {
+        throw Error(
+            "{} is not a numeric address and port such as 10.0.0.1:8554, [::1]:8554 or "
+            "*:8554",
+            quote(text));
+    }
+    return {host == "*" ? "" : address, *port};
+}
+
+std::string to_string(const Endpoint& endpoint) {
+    const auto& [address, port] = endpoint;
+    return address.find(':') != std::string::npos
+               ? fmt::format("[{}]:{}", address, port)
+               : fmt::format("{}:{}", address.empty() ? "*" : address, port);
+}
+
+Config parse_config(std::string_view text, const std::string& path) {
+    Config config;
+    const Settings settings{
+        {"listen", [&](Node n) { config.listen = endpoints(n); }},
+        {"udp", [&](Node n) { config.udp = flag(n); }},
+        {"tcp", [&](Node n) { config.tcp = flag(n); }},
+        {"udp_ports", [&](Node n) { config.udp_ports = port_range(n); }},
+        {"dscp", [&](Node n) { config.dscp = static_cast<int>(number(n, 0, 63)); }},
+        {"fall_back", [&](Node n) { config.fall_back = flag(n); }},
+        {"limits", [&](Node n) { config.limits = read_limits(n); }},
+        {"authentication", [&](Node n) { config.authentication = read_authentication(n); }},
+    };
+    try {
+        read_table(toml::parse(text, path), settings);
+    } catch (const toml::parse_error& error) {
+        throw PlacedError(error.source(), error.description());
+    }
+    if (!config.udp && !config.tcp) {
+        throw Error("{}: udp and tcp are both false, so nothing could play", printable(path));
+    }
+    return config;
+}
+
+Config load_config(const std::string& path) {
+    std::ifstream file(path);
+    std::string text;
+    for (std::string line; std::getline(file, line);) {
+        text += line + '\n';
+    }
+    if (!file.eof()) {
+        throw_errno("cannot read {}", quote(path));
+    }
+    return parse_config(text, path);
+}
+
+}  // namespace sbvs::vsd

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0
+// The network as sessions see it. Connection and UdpPorts are the real thing.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "rtsp/digest.hpp"
+#include "rtsp/rtcp.hpp"
+#include "rtsp/transport.hpp"
+
+namespace sbvs::vsd {
+
+class Session;
+
+// The server's UDP ports for one session, connected to the viewer's.
+class Outlet {
+public:
+    struct News {
+        std::optional<rtsp::Report> report;  // the viewer's latest
+        bool port_closed = false;            // its host says that nothing listens any more
+    };
+
+    virtual ~Outlet() = default;
+
+    virtual int media_socket() const = 0;
+    virtual rtsp::Ports ports() const = 0;
+    virtual void send_rtcp(std::span<const std::uint8_t> packet) = 0;
+    // What has arrived since the last call.
+    virtual News drain() = 0;
+};
+
+// The other end of an RTSP connection.
+class Peer {
+public:
+    virtual ~Peer() = default;
+
+    virtual const std::string& address() const = 0;
+    virtual const std::string& server_address() const = 0;
+
+    // Sends the bytes whole and in order. `then` runs once no later frame can overtake them.
+    virtual void send(std::string bytes, std::function<void()> then) = 0;
+    virtual bool has_unsent() const = 0;
+
+    // Hands the sending side to the kernel, the first time, and returns the link's descriptor.
+    virtual int link() = 0;
+    // There is no way to name another address: media goes only to the one that asked.
+    virtual std::unique_ptr<Outlet> open_outlet(const rtsp::Ports& viewer) = 0;
+
+    // Each connection has its own, so credentials that are overheard work on no other.
+    const std::string nonce = rtsp::random_token(16);
+    // Those that it controls. Each Session keeps its own entry.
+    std::vector<Session*> sessions;
+};
+
+}  // namespace sbvs::vsd

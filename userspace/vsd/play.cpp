@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsd/play.hpp"
+
+#include <algorithm>
+
+#include "rtsp/fields.hpp"
+
+namespace sbvs::vsd {
+
+using namespace std::chrono_literals;
+using rtsp::Rejection;
+using rtsp::Status;
+
+namespace {
+
+void apply_range(const rtsp::Range& range, kernel::Microseconds duration,
+                 kernel::StreamChange& change) {
+    const bool backwards = *change.scale < 0;
+    // Players round the duration, and then ask for its end.
+    if (range.start > duration + 1s) {
+        throw Rejection(Status::kInvalidRange, "the title ends at {}", rtsp::format_npt(duration));
+    }
+    if (range.start && range.end &&
+        (backwards ? range.end > range.start : range.end < range.start)) {
+        throw Rejection(Status::kInvalidRange, "the range runs against the direction of play");
+    }
+    if (range.start) {
+        change.position = std::min(*range.start, duration);
+    }
+    change.until = range.end && range.end < duration ? *range.end : 0us;
+}
+
+}  // namespace
+
+Play parse_play(const rtsp::Headers& headers, kernel::Microseconds duration) {
+    const auto scale_text = headers.find("Scale");
+    const auto speed_text = headers.find("Speed");
+    const auto scale = rtsp::parse_scale(scale_text.value_or("1"));
+    const std::int64_t speed = rtsp::parse_scale(speed_text.value_or("1"));
+    if (speed < 0) {
+        throw Rejection(Status::kBadRequest, "Speed cannot be negative; rewind with Scale");
+    }
+
+    Play play{.names_scale = scale_text.has_value(), .names_speed = speed_text.has_value()};
+    if (scale > 0 && scale < SBVS_NORMAL_RATE) {
+        play.slow_motion = scale;
+        play.change.scale = SBVS_NORMAL_RATE;
+    } else {
+        play.change.scale = std::clamp(scale, -SBVS_MAX_SCALE, SBVS_MAX_SCALE);
+    }
+    play.change.speed =
+        std::clamp<std::int64_t>(speed * play.slow_motion / SBVS_NORMAL_RATE, 1, SBVS_MAX_SPEED);
+    if (const auto range = headers.find("Range")) {
+        apply_range(rtsp::parse_range(*range), duration, play.change);
+    }
+    return play;
+}
+
+rtsp::Headers describe_play(const Play& play, const kernel::Stream& stream,
+                            const std::string& url) {
+    const auto end = stream.until != 0us || stream.scale < 0 ? stream.until : stream.duration;
+    rtsp::Headers headers{{"Range", to_string(rtsp::Range{stream.position, end})}};
+    if (play.names_scale) {
+        headers.add("Scale", rtsp::format_scale(std::int64_t{stream.scale} * play.slow_motion /
+                                                SBVS_NORMAL_RATE));
+    }
+    if (play.names_speed) {
+        headers.add("Speed",
+                    rtsp::format_scale(stream.speed * SBVS_NORMAL_RATE / play.slow_motion));
+    }
+    if (stream.flags.rtp) {
+        headers.add("RTP-Info", to_string(rtsp::RtpInfo{url, stream.rtp_seq, stream.rtp_time}));
+    }
+    return headers;
+}
+
+}  // namespace sbvs::vsd

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-2.0
+// Between the headers of PLAY and the kernel's terms.
+#pragma once
+
+#include "kernel/types.hpp"
+#include "rtsp/message.hpp"
+
+namespace sbvs::vsd {
+
+struct Play {
+    kernel::StreamChange change;
+    // The kernel has no track slower than normal play, so a Scale below 1 is sent as a speed.
+    std::int32_t slow_motion = SBVS_NORMAL_RATE;
+    bool names_scale = false;
+    bool names_speed = false;
+};
+
+// Throws rtsp::Rejection.
+Play parse_play(const rtsp::Headers& headers, kernel::Microseconds duration);
+
+// Range, Scale, Speed and RTP-Info: what the viewer will really get.
+rtsp::Headers describe_play(const Play& play, const kernel::Stream& stream, const std::string& url);
+
+}  // namespace sbvs::vsd

@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include "vsd/config.hpp"
+
+namespace sbvs::vsd {
+
+// Serves RTSP until SIGINT or SIGTERM. One thread is enough: no media passes through it.
+void serve(const Config& config);
+
+}  // namespace sbvs::vsd
