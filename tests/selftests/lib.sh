@@ -264,15 +264,17 @@ clean_up() {
 }
 
 start_case() {
-	mkdir "$scratch/$1"
+	local scratch=$scratch/$1
+
+	mkdir "$scratch"
+	case_number=$((case_number + 1))
 	(
-		scratch=$scratch/$1
 		trap 'status=$?; clean_up; exit $status' EXIT
 		trap 'exit 143' TERM
 		cd "$scratch"
 		# shellcheck disable=SC2086 # a case may have arguments
 		$1
-	) &>"$scratch/$1.log" &
+	) &>"$scratch.log" &
 	running[$1]=$!
 }
 
@@ -342,6 +344,7 @@ finish_script() {
 }
 
 declare -A running=()
+case_number=0
 scratch=$(mktemp -d --tmpdir sbvs-test.XXXXXX)
 mkfifo "$scratch/.silence"
 exec {ktap}>&1 {silence}<>"$scratch/.silence"

@@ -178,6 +178,8 @@ void flow_receive(struct flow *flow, const struct datagram *datagram)
 static void span_print(const struct span *span)
 {
 	printf(" packets=%llu bytes=%llu offset=%llu", span->packets, span->bytes, span->offset);
+	if (span->marked_ns)
+		printf(" marked_us=%lld", span->marked_ns / 1000);
 	if (!span->packets)
 		return;
 	printf(" leg=%d", span->leg);
@@ -188,8 +190,6 @@ static void span_print(const struct span *span)
 	if (span->first_ns)
 		printf(" first_us=%lld last_us=%lld longest_gap_us=%lld", span->first_ns / 1000,
 		       span->last_ns / 1000, span->longest_gap_ns / 1000);
-	if (span->marked_ns)
-		printf(" wait_us=%lld", (span->first_ns - span->marked_ns) / 1000);
 }
 
 static void rtp_print(const struct rtp *rtp, __s64 late_ns)

@@ -19,7 +19,7 @@ static void set_option(int fd, int level, int name, int value)
 		err(1, "cannot set socket option %d of level %d", name, level);
 }
 
-static void join(int fd, const struct listen_options *options)
+static void join_group(int fd, const struct listen_options *options)
 {
 	struct group_req request = { .gr_interface = if_nametoindex(options->interface) };
 	struct addrinfo hints = { .ai_flags = AI_NUMERICHOST }, *group;
@@ -55,7 +55,7 @@ int listen_open(int port, const struct listen_options *options)
 	if (bind(fd, (struct sockaddr *)&any, sizeof(any)))
 		err(1, "cannot bind port %d", port);
 	if (options->group)
-		join(fd, options);
+		join_group(fd, options);
 	return fd;
 }
 

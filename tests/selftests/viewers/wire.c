@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <err.h>
+#include <errno.h>
+#include <netinet/in.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "uapi/sbvs_ioctl.h"
+#include "wire.h"
+
+#define FRAME_HEADER	4
+#define REPLY		"RTSP/1.0 200 OK\r\n\r\n"
+#define REPLY_LENGTH	(sizeof(REPLY) - 1)
+
+/* UDP must lose nothing, and TCP must push back as soon as its viewer looks away. */
+#define UDP_BUFFER	(16 << 20)
+#define TCP_BUFFER	4096
+
+static void set_buffer(int fd, int name, int size)
+{
+	if (setsockopt(fd, SOL_SOCKET, name, &size, sizeof(size)))
+		err(1, "cannot size a socket's buffer");
+}
+
+static int make_link(struct wire *wire, int device)
+{
+	char why[SBVS_WHY_SIZE] = "";
+	struct sbvs_link_args args = { .why = (unsigned long)why, .fd = wire->server_fd };
+	int link;
+
+	set_buffer(wire->server_fd, SO_SNDBUF, TCP_BUFFER);
+	link = ioctl(device, SBVS_IOC_LINK, &args);
+	if (link < 0)
+		err(1, "%s: cannot make a link: %s", wire->owner, why);
+	close(wire->server_fd);
+	return link;
+}
+
+void wire_open(struct wire *wire, const char *owner, int device, bool tcp)
+{
+	struct sockaddr_in address = { AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
+	int type = tcp ? SOCK_STREAM : SOCK_DGRAM, bound = socket(AF_INET, type, 0);
+	socklen_t length = sizeof(address);
+
+	*wire = (struct wire) {
+		.owner = owner,
+		.server_fd = socket(AF_INET, type, 0),
+		.viewer_fd = bound,
+		.tcp = tcp,
+	};
+	set_buffer(bound, SO_RCVBUFFORCE, tcp ? TCP_BUFFER : UDP_BUFFER);
+	if (bind(bound, (struct sockaddr *)&address, length) ||
+	    getsockname(bound, (struct sockaddr *)&address, &length) ||
+	    (tcp && listen(bound, 1)) ||
+	    connect(wire->server_fd, (struct sockaddr *)&address, length))
+		err(1, "%s: cannot connect", owner);
+	if (!tcp)
+		return;
+
+	wire->viewer_fd = accept(bound, NULL, NULL);
+	if (wire->viewer_fd < 0)
+		err(1, "%s: cannot accept", owner);
+	close(bound);
+	wire->server_fd = make_link(wire, device);
+}
+
+void wire_close(struct wire *wire)
+{
+	close(wire->viewer_fd);
+	close(wire->server_fd);
+}
+
+/* Writes between the frames, as an RTSP server does after each request. */
+void wire_reply(struct wire *wire)
+{
+	ssize_t written = write(wire->server_fd, REPLY, REPLY_LENGTH);
+
+	if (written == REPLY_LENGTH)
+		wire->replies_owed++;
+	else if (written >= 0 || errno != EAGAIN)
+		err(1, "%s: a write to the link returned %zd", wire->owner, written);
+}
+
+static void check_packet(struct wire *wire, const __u8 *rtp, size_t length)
+{
+	__u16 seq = big_endian(rtp + 2, 2);
+
+	if (length <= RTP_SIZE || (length - RTP_SIZE) % TS_SIZE || rtp[0] != RTP_PLAIN ||
+	    (rtp[1] & 0x7f) != RTP_MP2T)
+		errx(1, "%s: %zu bytes are not TS over RTP", wire->owner, length);
+	for (size_t at = RTP_SIZE; at < length; at += TS_SIZE)
+		if (rtp[at] != TS_SYNC)
+			errx(1, "%s: packet %u is out of sync", wire->owner, seq);
+	if (wire->packets++ && seq != wire->next_seq)
+		errx(1, "%s: packet %u came instead of %u", wire->owner, seq, wire->next_seq);
+	wire->next_seq = seq + 1;
+
+	if (wire->paused && seq == wire->pause_seq)
+		errx(1, "%s: packet %u came during a pause", wire->owner, seq);
+	if (wire->jumping && seq == wire->jump_seq) {
+		if (!ts_is_discontinuity(rtp + RTP_SIZE))
+			errx(1, "%s: packet %u is from before the seek", wire->owner, seq);
+		wire->jumping = false;
+	}
+}
+
+/* Returns the length of the frame or reply at @data, or 0 if it is not all there yet. */
+static size_t take_item(struct wire *wire, const __u8 *data, size_t available)
+{
+	size_t length;
+
+	if (available < REPLY_LENGTH)
+		return 0;
+	if (!memcmp(data, REPLY, REPLY_LENGTH) && wire->replies_owed-- > 0)
+		return REPLY_LENGTH;
+	if (data[0] != '$' || data[1] != WIRE_CHANNEL)
+		errx(1, "%s: the link's framing broke after %llu packets", wire->owner,
+		     wire->packets);
+	length = big_endian(data + 2, 2);
+	if (available < FRAME_HEADER + length)
+		return 0;
+	check_packet(wire, data + FRAME_HEADER, length);
+	return FRAME_HEADER + length;
+}
+
+static void take_items(struct wire *wire)
+{
+	size_t used = 0, length;
+
+	while ((length = take_item(wire, wire->buffer + used, wire->buffered - used)))
+		used += length;
+	wire->buffered -= used;
+	memmove(wire->buffer, wire->buffer + used, wire->buffered);
+}
+
+/* Checks all that has come. */
+void wire_read(struct wire *wire)
+{
+	for (;;) {
+		ssize_t length = recv(wire->viewer_fd, wire->buffer + wire->buffered,
+				      sizeof(wire->buffer) - wire->buffered, MSG_DONTWAIT);
+
+		if (length < 0 && errno == EAGAIN)
+			return;
+		if (length <= 0)
+			err(1, "%s: a read returned %zd", wire->owner, length);
+		if (wire->tcp) {
+			wire->buffered += length;
+			take_items(wire);
+		} else {
+			check_packet(wire, wire->buffer, length);
+		}
+	}
+}
