@@ -1,17 +1,65 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * SBVS reads titles from raw disks in fixed cycles and sends them on time.
+ * Documentation/architecture.md follows a datagram through it.
+ */
 
 #include <linux/module.h>
+#include <linux/rcupdate.h>
+
+#include "api/device.h"
+#include "api/netlink.h"
+#include "main.h"
+#include "net/pacer.h"
+#include "sched/schedule.h"
+
+struct workqueue_struct *sbvs_wq;
 
 static int __init sbvs_init(void)
 {
+	int err;
+
+	sbvs_wq = alloc_workqueue(KBUILD_MODNAME, WQ_UNBOUND | WQ_HIGHPRI, WQ_MAX_ACTIVE);
+	if (!sbvs_wq)
+		return -ENOMEM;
+
+	err = sbvs_pacers_init();
+	if (err)
+		goto err_pacers;
+
+	err = sbvs_netlink_init();
+	if (err)
+		goto err_netlink;
+
+	err = sbvs_device_init();
+	if (err)
+		goto err_device;
 	return 0;
+
+err_device:
+	sbvs_netlink_exit();
+	sbvs_schedule_stop_all();
+err_netlink:
+	sbvs_pacers_exit();
+err_pacers:
+	destroy_workqueue(sbvs_wq);
+	return err;
 }
 
 static void __exit sbvs_exit(void)
 {
+	sbvs_device_exit();
+	sbvs_netlink_exit();
+	sbvs_schedule_stop_all();
+	sbvs_pacers_exit();
+	destroy_workqueue(sbvs_wq);
+
+	/* The last bio's completion may still be returning through our text. */
+	synchronize_rcu();
 }
 
 module_init(sbvs_init);
 module_exit(sbvs_exit);
 MODULE_DESCRIPTION("SBVS video server");
+MODULE_VERSION(SBVS_VERSION);
 MODULE_LICENSE("GPL");

@@ -124,7 +124,9 @@ static const char *check_blocks(struct sbvs_map *map, const struct sbvs_geometry
 		if (size > map->peak_block)
 			map->peak_block = size;
 	}
-	return map->payload_bytes > map->disk_bytes ? "its payload is larger than its blocks" : NULL;
+	if (map->payload_bytes > map->disk_bytes)
+		return "its payload is larger than its blocks";
+	return NULL;
 }
 
 static const char *check_entries(const struct sbvs_map *map)

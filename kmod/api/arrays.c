@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Netlink commands for the server and its arrays. */
+
+#include "netlink.h"
+#include "net/pacer.h"
+#include "sched/admission.h"
+
+const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_RATE + 1] = {
+	[SBVS_DISK_A_MAJOR]	= NLA_POLICY_MAX(NLA_U32, MAJOR(~0U)),
+	[SBVS_DISK_A_MINOR]	= { .type = NLA_U32 },
+	[SBVS_DISK_A_ACCESS_US]	= { .type = NLA_U32 },
+	[SBVS_DISK_A_RATE]	= { .type = NLA_U64 },
+};
+
+static int fill_server(struct sk_buff *skb, void *object)
+{
+	const struct sbvs_capacity *capacity = object;
+
+	return nla_put_string(skb, SBVS_A_VERSION, SBVS_VERSION) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_BUDGET, capacity->memory_budget) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_RESERVED, capacity->memory_reserved) ||
+	       nla_put_u32(skb, SBVS_A_NET_CYCLE_US, sbvs_net_cycle_ns() / NSEC_PER_USEC) ||
+	       nla_put_u32(skb, SBVS_A_NR_STREAMS, capacity->nr_streams) ||
+	       nla_put_u32(skb, SBVS_A_MAX_STREAMS, capacity->max_streams);
+}
+
+int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sk_buff *reply = sbvs_nl_new_reply();
+	struct sbvs_capacity capacity;
+
+	if (!reply)
+		return -ENOMEM;
+	mutex_lock(&sbvs_lock);
+	capacity = sbvs_capacity();
+	mutex_unlock(&sbvs_lock);
+	return sbvs_nl_reply(reply, info, fill_server, &capacity);
+}
+
+static int parse_member(struct sbvs_array_config *config, const struct nlattr *nest,
+			struct genl_info *info, struct sbvs_why *why)
+{
+	struct nlattr *attrs[ARRAY_SIZE(sbvs_nl_disk_policy)];
+	u32 disk = config->nr_disks;
+	int err, type;
+
+	if (disk == SBVS_MAX_DISKS)
+		return sbvs_refuse(why, -E2BIG, "an array has at most %u disks", SBVS_MAX_DISKS);
+	err = nla_parse_nested(attrs, SBVS_DISK_A_RATE, nest, sbvs_nl_disk_policy, info->extack);
+	if (err)
+		return err;
+
+	for (type = SBVS_DISK_A_MAJOR; type <= SBVS_DISK_A_RATE; type++) {
+		if (NL_REQ_ATTR_CHECK(info->extack, nest, attrs, type))
+			return sbvs_refuse(why, -EINVAL, "disk %u is not fully described", disk);
+	}
+	if (nla_get_u32(attrs[SBVS_DISK_A_MINOR]) > MINORMASK) {
+		NL_SET_BAD_ATTR(info->extack, attrs[SBVS_DISK_A_MINOR]);
+		return sbvs_refuse(why, -ERANGE, "disk %u has an impossible minor number", disk);
+	}
+
+	config->devs[disk] = MKDEV(nla_get_u32(attrs[SBVS_DISK_A_MAJOR]),
+				   nla_get_u32(attrs[SBVS_DISK_A_MINOR]));
+	config->models[disk].access_us = nla_get_u32(attrs[SBVS_DISK_A_ACCESS_US]);
+	config->models[disk].rate = nla_get_u64(attrs[SBVS_DISK_A_RATE]);
+	config->nr_disks++;
+	return 0;
+}
+
+static int parse_config(struct sbvs_array_config *config, struct genl_info *info,
+			struct sbvs_why *why)
+{
+	const struct nlattr *attr;
+	int left, err;
+
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
+	    !sbvs_nl_need(info, SBVS_A_ARRAY_NAME, "the array's name", why) ||
+	    !sbvs_nl_need(info, SBVS_A_CYCLE_US, "the I/O cycle", why))
+		return -EINVAL;
+
+	import_uuid(&config->uuid, nla_data(info->attrs[SBVS_A_ARRAY]));
+	nla_strscpy(config->name, info->attrs[SBVS_A_ARRAY_NAME], sizeof(config->name));
+	config->cycle_us = nla_get_u32(info->attrs[SBVS_A_CYCLE_US]);
+
+	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left) {
+		err = nla_type(attr) == SBVS_A_DISK ? parse_member(config, attr, info, why) : 0;
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+int sbvs_nl_array_start(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sbvs_array_config *config = kzalloc(sizeof(*config), GFP_KERNEL);
+	int err;
+
+	if (!config)
+		return -ENOMEM;
+	err = parse_config(config, info, why) ?: sbvs_schedule_start(config, why);
+	kfree(config);
+	return err;
+}
+
+int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_why *why)
+{
+	const struct nlattr *uuid = sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why);
+
+	if (!uuid)
+		return -EINVAL;
+	return sbvs_schedule_stop(nla_data(uuid), nla_get_flag(info->attrs[SBVS_A_FORCE]), why);
+}
+
+static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i)
+{
+	const struct sbvs_disk_model *model = &schedule->array->config.models[i];
+	struct sbvs_disk *disk = &schedule->array->disks[i];
+	struct sbvs_disk_stats stats = sbvs_disk_stats(disk);
+	struct nlattr *nest = nla_nest_start(skb, SBVS_A_DISK);
+
+	if (!nest ||
+	    nla_put_u32(skb, SBVS_DISK_A_MAJOR, MAJOR(disk->dev)) ||
+	    nla_put_u32(skb, SBVS_DISK_A_MINOR, MINOR(disk->dev)) ||
+	    nla_put_u32(skb, SBVS_DISK_A_ACCESS_US, model->access_us) ||
+	    sbvs_nl_put_u64(skb, SBVS_DISK_A_RATE, model->rate) ||
+	    nla_put_string(skb, SBVS_DISK_A_NAME, disk->name) ||
+	    sbvs_nl_put_u64(skb, SBVS_DISK_A_SIZE, schedule->array->sectors[i] << SECTOR_SHIFT) ||
+	    nla_put_u32(skb, SBVS_DISK_A_BUDGET_US, schedule->ledger.budget_us) ||
+	    nla_put_u32(skb, SBVS_DISK_A_RESERVED_US, sbvs_ledger_peak(&schedule->ledger, i)) ||
+	    nla_put_u32(skb, SBVS_DISK_A_SERVICE_US, stats.service_us) ||
+	    nla_put_u32(skb, SBVS_DISK_A_WORST_SERVICE_US, stats.worst_service_us) ||
+	    sbvs_nl_put_u64(skb, SBVS_DISK_A_OVERRUNS, stats.overruns) ||
+	    sbvs_nl_put_u64(skb, SBVS_DISK_A_READS, stats.reads) ||
+	    sbvs_nl_put_u64(skb, SBVS_DISK_A_READ_BYTES, stats.read_bytes) ||
+	    sbvs_nl_put_u64(skb, SBVS_DISK_A_ERRORS, stats.errors))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+int sbvs_nl_put_array(struct sk_buff *skb, const struct sbvs_schedule *schedule)
+{
+	const struct sbvs_array_config *config = &schedule->array->config;
+
+	return nla_put(skb, SBVS_A_ARRAY, sizeof(config->uuid), &config->uuid) ?:
+	       nla_put_string(skb, SBVS_A_ARRAY_NAME, config->name);
+}
+
+static int fill_array(struct sk_buff *skb, void *object)
+{
+	struct sbvs_schedule *schedule = object;
+	int full;
+	u32 i;
+
+	full = sbvs_nl_put_array(skb, schedule) ||
+	       nla_put_u32(skb, SBVS_A_CYCLE_US, schedule->array->config.cycle_us) ||
+	       nla_put_u32(skb, SBVS_A_NR_TITLES, schedule->nr_titles) ||
+	       nla_put_u32(skb, SBVS_A_NR_STREAMS, schedule->nr_streams);
+	for (i = 0; !full && i < schedule->array->config.nr_disks; i++)
+		full = put_member(skb, schedule, i);
+	return full;
+}
+
+int sbvs_nl_array_dump(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return sbvs_nl_dump(skb, cb, &sbvs_schedules, fill_array, NULL);
+}

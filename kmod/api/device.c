@@ -1,0 +1,290 @@
+// SPDX-License-Identifier: GPL-2.0
+/* /dev/sbvs: see uapi/sbvs_ioctl.h. */
+
+#include <linux/miscdevice.h>
+#include <linux/module.h>
+#include <linux/poll.h>
+#include <linux/sizes.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "array/transfer.h"
+#include "device.h"
+#include "sched/stream.h"
+
+struct client {
+	struct sbvs_owner owner;
+	struct sbvs_array *locked;	/* whose catalog lock it holds; set once */
+};
+
+union args {
+	__u64 why;
+	struct sbvs_lock_args lock;
+	struct sbvs_io_args io;
+	struct sbvs_title_args title;
+	struct sbvs_stream_args stream;
+	struct sbvs_link_args link;
+};
+
+static int refuse_unknown(struct sbvs_why *why)
+{
+	return sbvs_refuse(why, -EINVAL, "the call uses a flag or a field that this release lacks");
+}
+
+static int check_admin(struct sbvs_why *why)
+{
+	if (!capable(CAP_SYS_ADMIN))
+		return sbvs_refuse(why, -EPERM, "that needs CAP_SYS_ADMIN; run it as root");
+	return 0;
+}
+
+static int check_name(const char *name, struct sbvs_why *why)
+{
+	if (!name[0] || !memchr(name, 0, SBVS_TITLE_NAME_SIZE))
+		return sbvs_refuse(why, -EINVAL, "a title's name has 1 to %u bytes",
+				   SBVS_TITLE_NAME_SIZE - 1);
+	return 0;
+}
+
+static struct sbvs_array *get_array(const __u8 *uuid, struct sbvs_why *why)
+{
+	struct sbvs_schedule *schedule;
+	struct sbvs_array *array;
+
+	mutex_lock(&sbvs_lock);
+	schedule = sbvs_schedule_find((const uuid_t *)uuid, why);
+	array = schedule ? sbvs_array_get(schedule->array) : ERR_PTR(-ENODEV);
+	mutex_unlock(&sbvs_lock);
+	return array;
+}
+
+static struct sbvs_array *get_locked_array(struct client *client, const __u8 *uuid,
+					   struct sbvs_why *why)
+{
+	struct sbvs_array *array = READ_ONCE(client->locked);
+
+	if (!array || !uuid_equal(&array->config.uuid, (const uuid_t *)uuid))
+		return ERR_PTR(sbvs_refuse(why, -ENOLCK, "that needs the array's catalog lock"));
+	return sbvs_array_get(array);
+}
+
+static int refuse_second_lock(struct sbvs_why *why)
+{
+	return sbvs_refuse(why, -EDEADLK, "the descriptor already holds a catalog lock");
+}
+
+static int do_lock(struct client *client, const struct sbvs_lock_args *args, struct sbvs_why *why)
+{
+	struct sbvs_array *array;
+	int err;
+
+	if ((args->flags & ~SBVS_LOCK_WAIT) || args->reserved)
+		return refuse_unknown(why);
+	if (READ_ONCE(client->locked))
+		return refuse_second_lock(why);
+
+	array = get_array(args->array, why);
+	if (IS_ERR(array))
+		return PTR_ERR(array);
+
+	err = sbvs_array_lock(array, args->flags & SBVS_LOCK_WAIT, why);
+	if (!err && cmpxchg(&client->locked, NULL, array)) {
+		sbvs_array_unlock(array);
+		err = refuse_second_lock(why);
+	}
+	if (err)
+		sbvs_array_put(array);
+	return err;
+}
+
+static int do_io(struct client *client, const struct sbvs_io_args *args, struct sbvs_why *why)
+{
+	bool write = args->flags & SBVS_IO_WRITE;
+	struct sbvs_transfer *transfers;
+	struct sbvs_array *array;
+	int err;
+
+	if (args->flags & ~(SBVS_IO_WRITE | SBVS_IO_FLUSH))
+		return refuse_unknown(why);
+	if (args->nr_transfers > SBVS_MAX_TRANSFERS)
+		return sbvs_refuse(why, -E2BIG, "one call has at most %u transfers",
+				   SBVS_MAX_TRANSFERS);
+
+	array = write ? get_locked_array(client, args->array, why) : get_array(args->array, why);
+	if (IS_ERR(array))
+		return PTR_ERR(array);
+
+	transfers = vmemdup_user(u64_to_user_ptr(args->transfers),
+				 args->nr_transfers * sizeof(*transfers));
+	err = PTR_ERR_OR_ZERO(transfers);
+	if (!err) {
+		err = sbvs_transfer(array, transfers, args->nr_transfers, write, why);
+		kvfree(transfers);
+	}
+	if (!err && (args->flags & SBVS_IO_FLUSH))
+		err = sbvs_transfer_flush(array, why);
+	sbvs_array_put(array);
+	return err;
+}
+
+static int do_title_add(struct client *client, const struct sbvs_title_args *args,
+			struct sbvs_why *why)
+{
+	struct sbvs_array *array;
+	void *maps;
+	int err;
+
+	if (args->reserved)
+		return refuse_unknown(why);
+	if (args->maps_size > SBVS_MAX_TITLE_MAP)
+		return sbvs_refuse(why, -E2BIG, "a title's maps take at most %u MiB",
+				   SBVS_MAX_TITLE_MAP / SZ_1M);
+	err = check_name(args->name, why);
+	if (err)
+		return err;
+
+	array = get_locked_array(client, args->array, why);
+	if (IS_ERR(array))
+		return PTR_ERR(array);
+
+	maps = vmemdup_user(u64_to_user_ptr(args->maps), args->maps_size);
+	err = PTR_ERR_OR_ZERO(maps) ?:
+	      sbvs_title_add(array, args->name, maps, args->maps_size, why);
+	sbvs_array_put(array);
+	return err;
+}
+
+static int do_stream_start(struct client *client, const struct sbvs_stream_args *args,
+			   struct sbvs_why *why)
+{
+	if ((args->flags & ~SBVS_STREAM_FLAGS) ||
+	    memchr_inv(args->reserved, 0, sizeof(args->reserved)))
+		return refuse_unknown(why);
+	return check_name(args->title, why) ?: sbvs_stream_start(args, &client->owner, why);
+}
+
+static int do_link(const struct sbvs_link_args *args, struct sbvs_why *why)
+{
+	return args->reserved ? refuse_unknown(why) : sbvs_link_create(args->fd, why);
+}
+
+static int call(struct client *client, unsigned int command, const union args *args,
+		struct sbvs_why *why)
+{
+	switch (command) {
+	case SBVS_IOC_LOCK:
+		return check_admin(why) ?: do_lock(client, &args->lock, why);
+	case SBVS_IOC_IO:
+		return check_admin(why) ?: do_io(client, &args->io, why);
+	case SBVS_IOC_TITLE_ADD:
+		return check_admin(why) ?: do_title_add(client, &args->title, why);
+	case SBVS_IOC_STREAM_START:
+		return do_stream_start(client, &args->stream, why);
+	case SBVS_IOC_LINK:
+		return do_link(&args->link, why);
+	default:
+		return -ENOTTY;
+	}
+}
+
+static long device_ioctl(struct file *file, unsigned int command, unsigned long address)
+{
+	struct sbvs_why why = {};
+	union args args = {};
+	int ret;
+
+	if (_IOC_TYPE(command) != SBVS_IOC_MAGIC || _IOC_SIZE(command) > sizeof(args))
+		return -ENOTTY;
+	if (copy_from_user(&args, (void __user *)address, _IOC_SIZE(command)))
+		return -EFAULT;
+
+	ret = call(file->private_data, command, &args, &why);
+	if (ret < 0 && ret != -ENOTTY && args.why &&
+	    copy_to_user(u64_to_user_ptr(args.why), why.text, strlen(why.text) + 1))
+		return -EFAULT;
+	return ret;
+}
+
+static ssize_t device_read(struct file *file, char __user *data, size_t size, loff_t *offset)
+{
+	struct client *client = file->private_data;
+	struct sbvs_owner *owner = &client->owner;
+	struct sbvs_notice notice;
+	size_t done = 0;
+
+	if (size < sizeof(notice))
+		return -EINVAL;
+
+	while (size - done >= sizeof(notice)) {
+		if (sbvs_owner_take_notice(owner, &notice)) {
+			if (copy_to_user(data + done, &notice, sizeof(notice)))
+				return done ?: -EFAULT;
+			done += sizeof(notice);
+		} else if (done) {
+			break;
+		} else if (file->f_flags & O_NONBLOCK) {
+			return -EAGAIN;
+		} else if (wait_event_interruptible(owner->readers, sbvs_owner_has_notice(owner))) {
+			return -ERESTARTSYS;
+		}
+	}
+	return done;
+}
+
+static __poll_t device_poll(struct file *file, poll_table *table)
+{
+	struct client *client = file->private_data;
+
+	poll_wait(file, &client->owner.readers, table);
+	return sbvs_owner_has_notice(&client->owner) ? EPOLLIN | EPOLLRDNORM : 0;
+}
+
+static int device_open(struct inode *inode, struct file *file)
+{
+	struct client *client = kzalloc(sizeof(*client), GFP_KERNEL_ACCOUNT);
+
+	if (!client)
+		return -ENOMEM;
+	sbvs_owner_init(&client->owner);
+	file->private_data = client;
+	return stream_open(inode, file);
+}
+
+static int device_release(struct inode *inode, struct file *file)
+{
+	struct client *client = file->private_data;
+
+	sbvs_owner_destroy(&client->owner);
+	if (client->locked) {
+		sbvs_array_unlock(client->locked);
+		sbvs_array_put(client->locked);
+	}
+	kfree(client);
+	return 0;
+}
+
+static const struct file_operations device_fops = {
+	.owner = THIS_MODULE,
+	.open = device_open,
+	.release = device_release,
+	.read = device_read,
+	.poll = device_poll,
+	.unlocked_ioctl = device_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+};
+
+static struct miscdevice device = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = SBVS_DEVICE_NAME,
+	.fops = &device_fops,
+};
+
+int sbvs_device_init(void)
+{
+	return misc_register(&device);
+}
+
+void sbvs_device_exit(void)
+{
+	misc_deregister(&device);
+}

@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The generic netlink family, and what its commands have in common: see uapi/sbvs_netlink.h. */
+
+#include <linux/module.h>
+
+#include "netlink.h"
+
+/* Holds an array of SBVS_MAX_DISKS, or a title of SBVS_MAX_TRACKS. */
+#define LARGEST_MESSAGE 16000
+
+static const struct nla_policy policy[SBVS_A_MAX + 1] = {
+	[SBVS_A_FORCE]		= { .type = NLA_FLAG },
+	[SBVS_A_ARRAY]		= NLA_POLICY_EXACT_LEN(SBVS_UUID_SIZE),
+	[SBVS_A_ARRAY_NAME]	= { .type = NLA_NUL_STRING, .len = SBVS_ARRAY_NAME_SIZE - 1 },
+	[SBVS_A_CYCLE_US]	= { .type = NLA_U32 },
+	[SBVS_A_DISK]		= NLA_POLICY_NESTED(sbvs_nl_disk_policy),
+	[SBVS_A_TITLE]		= { .type = NLA_NUL_STRING, .len = SBVS_TITLE_NAME_SIZE - 1 },
+	[SBVS_A_STREAM]		= { .type = NLA_U32 },
+	[SBVS_A_POSITION_US]	= { .type = NLA_U64 },
+	[SBVS_A_UNTIL_US]	= { .type = NLA_U64 },
+	[SBVS_A_SCALE]		= { .type = NLA_S32 },
+	[SBVS_A_SPEED]		= { .type = NLA_U32 },
+	[SBVS_A_RENDITION]	= { .type = NLA_U32 },
+	[SBVS_A_PAUSED]		= NLA_POLICY_MAX(NLA_U8, 1),
+	[SBVS_A_SKIP_US]	= { .type = NLA_S64 },
+	[SBVS_A_HOLD_CYCLES]	= { .type = NLA_U32 },
+};
+
+const struct nlattr *sbvs_nl_need(struct genl_info *info, enum sbvs_attr type, const char *name,
+				  struct sbvs_why *why)
+{
+	if (GENL_REQ_ATTR_CHECK(info, type))
+		sbvs_refuse(why, -EINVAL, "the request lacks %s", name);
+	return info->attrs[type];
+}
+
+struct sk_buff *sbvs_nl_new_reply(void)
+{
+	return genlmsg_new(LARGEST_MESSAGE, GFP_KERNEL);
+}
+
+static int put_message(struct sk_buff *skb, void *header, sbvs_nl_fill_t *fill, void *object)
+{
+	if (!header)
+		return -EMSGSIZE;
+	if (fill(skb, object)) {
+		genlmsg_cancel(skb, header);
+		return -EMSGSIZE;
+	}
+	genlmsg_end(skb, header);
+	return 0;
+}
+
+int sbvs_nl_reply(struct sk_buff *reply, struct genl_info *info, sbvs_nl_fill_t *fill, void *object)
+{
+	void *header = genlmsg_put_reply(reply, info, &sbvs_family, 0, info->genlhdr->cmd);
+	int err = put_message(reply, header, fill, object);
+
+	if (err) {
+		nlmsg_free(reply);
+		return err;
+	}
+	return genlmsg_reply(reply, info);
+}
+
+int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray *objects,
+		 sbvs_nl_fill_t *fill, bool (*visible)(struct sk_buff *request, void *object))
+{
+	const struct genlmsghdr *request = nlmsg_data(cb->nlh);
+	unsigned long id;
+	void *object;
+	int err = 0;
+
+	mutex_lock(&sbvs_lock);
+	xa_for_each_start(objects, id, object, cb->args[0]) {
+		if (!visible || visible(cb->skb, object)) {
+			void *header = genlmsg_put(skb, NETLINK_CB(cb->skb).portid,
+						   cb->nlh->nlmsg_seq, &sbvs_family, NLM_F_MULTI,
+						   request->cmd);
+
+			err = put_message(skb, header, fill, object);
+			if (err)
+				break;
+		}
+		cb->args[0] = id + 1;
+	}
+	mutex_unlock(&sbvs_lock);
+	return skb->len ?: err;
+}
+
+static int start_large_dump(struct netlink_callback *cb)
+{
+	cb->min_dump_alloc = LARGEST_MESSAGE;
+	return 0;
+}
+
+static int check_admin(struct sk_buff *request, struct sbvs_why *why)
+{
+	if (!netlink_capable(request, CAP_SYS_ADMIN))
+		return sbvs_refuse(why, -EPERM, "that needs CAP_SYS_ADMIN; run it as root");
+	return 0;
+}
+
+static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)
+{
+	switch (info->genlhdr->cmd) {
+	case SBVS_CMD_SERVER_GET:
+		return sbvs_nl_server_get(info, why);
+	case SBVS_CMD_ARRAY_START:
+		return check_admin(request, why) ?: sbvs_nl_array_start(info, why);
+	case SBVS_CMD_ARRAY_STOP:
+		return check_admin(request, why) ?: sbvs_nl_array_stop(info, why);
+	case SBVS_CMD_TITLE_DEL:
+		return check_admin(request, why) ?: sbvs_nl_title_del(info, why);
+	case SBVS_CMD_TITLE_GET:
+		return sbvs_nl_title_get(info, why);
+	case SBVS_CMD_STREAM_GET:
+		return sbvs_nl_stream_get(request, info, why);
+	case SBVS_CMD_STREAM_SET:
+		return sbvs_nl_stream_set(request, info, why);
+	case SBVS_CMD_STREAM_STOP:
+		return sbvs_nl_stream_stop(request, info, why);
+	default:
+		return -EOPNOTSUPP;
+	}
+}
+
+/*
+ * An extended ack has no room for a formatted sentence on 6.1, and too little
+ * later. So the ack is sent from here, while the sentence is still on the
+ * stack, and -EINTR tells netlink_rcv_skb() not to send another.
+ */
+static int doit(struct sk_buff *request, struct genl_info *info)
+{
+	struct sbvs_why why = {};
+	int err = call(request, info, &why);
+
+	if (!err || !why.text[0])
+		return err;
+	info->extack->_msg = why.text;
+	netlink_ack(request, (struct nlmsghdr *)info->nlhdr, err, info->extack);
+	info->extack->_msg = NULL;
+	return -EINTR;
+}
+
+static const struct genl_small_ops small_ops[] = {
+	{ .cmd = SBVS_CMD_SERVER_GET, .doit = doit },
+	{ .cmd = SBVS_CMD_ARRAY_START, .doit = doit },
+	{ .cmd = SBVS_CMD_ARRAY_STOP, .doit = doit },
+	{ .cmd = SBVS_CMD_TITLE_DEL, .doit = doit },
+	{ .cmd = SBVS_CMD_STREAM_GET, .doit = doit, .dumpit = sbvs_nl_stream_dump },
+	{ .cmd = SBVS_CMD_STREAM_SET, .doit = doit },
+	{ .cmd = SBVS_CMD_STREAM_STOP, .doit = doit },
+};
+
+static const struct genl_ops ops[] = {
+	{ .cmd = SBVS_CMD_ARRAY_GET, .start = start_large_dump, .dumpit = sbvs_nl_array_dump },
+	{
+		.cmd = SBVS_CMD_TITLE_GET,
+		.doit = doit,
+		.start = start_large_dump,
+		.dumpit = sbvs_nl_title_dump,
+	},
+};
+
+static const struct genl_multicast_group groups[] = {
+	{ .name = SBVS_GENL_EVENTS, .flags = GENL_MCAST_CAP_SYS_ADMIN },
+};
+
+struct genl_family sbvs_family __ro_after_init = {
+	.name = SBVS_GENL_NAME,
+	.version = SBVS_GENL_VERSION,
+	.maxattr = SBVS_A_MAX,
+	.policy = policy,
+	.netnsok = true,
+	.parallel_ops = true,
+	.module = THIS_MODULE,
+	.ops = ops,
+	.n_ops = ARRAY_SIZE(ops),
+	.small_ops = small_ops,
+	.n_small_ops = ARRAY_SIZE(small_ops),
+	.mcgrps = groups,
+	.n_mcgrps = ARRAY_SIZE(groups),
+};
+
+int __init sbvs_netlink_init(void)
+{
+	int err = genl_register_family(&sbvs_family);
+
+	if (!err)
+		sbvs_events_listen(sbvs_nl_broadcast);
+	return err;
+}
+
+void sbvs_netlink_exit(void)
+{
+	sbvs_events_listen(NULL);
+	genl_unregister_family(&sbvs_family);
+}

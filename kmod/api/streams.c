@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Netlink commands for streams. */
+
+#include "netlink.h"
+#include "sched/change.h"
+
+struct snapshot {
+	const struct sbvs_stream *stream;
+	struct sbvs_stream_status status;
+};
+
+/* Judged by who opened the socket, so that a setuid program cannot be made to write to it. */
+static bool may_control(struct sk_buff *request, void *object)
+{
+	const struct cred *caller = NETLINK_CB(request).sk->sk_socket->file->f_cred;
+	const struct sbvs_stream *stream = object;
+
+	return (uid_eq(caller->euid, stream->cred->euid) &&
+		caller->user_ns == stream->cred->user_ns) ||
+	       netlink_capable(request, CAP_SYS_ADMIN);
+}
+
+static struct sbvs_stream *find_stream(struct sk_buff *request, struct genl_info *info,
+				       struct sbvs_why *why)
+{
+	const struct nlattr *id = sbvs_nl_need(info, SBVS_A_STREAM, "the stream", why);
+	struct sbvs_stream *stream;
+
+	if (!id)
+		return ERR_PTR(-EINVAL);
+
+	stream = xa_load(&sbvs_streams, nla_get_u32(id));
+	if (stream && may_control(request, stream))
+		return stream;
+
+	NL_SET_BAD_ATTR(info->extack, id);
+	if (stream)
+		return ERR_PTR(sbvs_refuse(why, -EPERM, "stream %u belongs to another user",
+					   stream->id));
+	return ERR_PTR(sbvs_refuse(why, -ENOENT, "there is no stream %u", nla_get_u32(id)));
+}
+
+static int put_counters(struct sk_buff *skb, const struct sbvs_stream_status *status)
+{
+	return sbvs_nl_put_u64(skb, SBVS_A_PACKETS, status->sent.packets) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_BYTES, status->sent.bytes) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_LATE_PACKETS, status->faults.late) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_DROPPED_PACKETS, status->sent.dropped) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MISSED_BLOCKS, status->faults.missed) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_SHED_FRAMES, status->faults.shed) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_STALLS, status->faults.stalls);
+}
+
+static int fill_snapshot(struct sk_buff *skb, void *object)
+{
+	const struct snapshot *snapshot = object;
+	const struct sbvs_stream_status *status = &snapshot->status;
+	const struct sbvs_stream *stream = snapshot->stream;
+	const struct sbvs_sender *sender = &stream->playout.sender;
+	const struct sbvs_map *map = stream->playout.itinerary.map;
+	uid_t uid = from_kuid_munged(current_user_ns(), stream->cred->euid);
+
+	return sbvs_nl_put_array(skb, stream->title->schedule) ||
+	       nla_put_string(skb, SBVS_A_TITLE, stream->title->name) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, map->span_us) ||
+	       nla_put_u32(skb, SBVS_A_STREAM, stream->id) ||
+	       nla_put_u32(skb, SBVS_A_STATE, status->state) ||
+	       nla_put_u32(skb, SBVS_A_FLAGS, stream->flags) ||
+	       nla_put_u32(skb, SBVS_A_UID, uid) ||
+	       nla_put_string(skb, SBVS_A_DESTINATION, sender->destination) ||
+	       (sender->link && nla_put_flag(skb, SBVS_A_INTERLEAVED)) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_POSITION_US, status->position_us) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_UNTIL_US, stream->until_us) ||
+	       nla_put_s32(skb, SBVS_A_SCALE, map->scale) ||
+	       nla_put_u32(skb, SBVS_A_SPEED, status->speed) ||
+	       nla_put_u32(skb, SBVS_A_RENDITION, map->base) ||
+	       put_counters(skb, status) ||
+	       nla_put_u32(skb, SBVS_A_RTP_SSRC, sender->rtp_ssrc) ||
+	       nla_put_u16(skb, SBVS_A_RTP_SEQ, status->rtp_seq) ||
+	       nla_put_u32(skb, SBVS_A_RTP_TIME, status->rtp_time);
+}
+
+static int fill_stream(struct sk_buff *skb, void *stream)
+{
+	struct snapshot snapshot = { stream, sbvs_stream_status(stream) };
+
+	return fill_snapshot(skb, &snapshot);
+}
+
+int sbvs_nl_stream_dump(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return sbvs_nl_dump(skb, cb, &sbvs_streams, fill_stream, may_control);
+}
+
+static int change_and_reply(struct sk_buff *request, struct genl_info *info,
+			    const struct sbvs_change *change, struct sbvs_why *why)
+{
+	struct sk_buff *reply = sbvs_nl_new_reply();
+	struct sbvs_stream *stream;
+	struct snapshot snapshot;
+	int err;
+
+	if (!reply)
+		return -ENOMEM;
+
+	mutex_lock(&sbvs_lock);
+	stream = find_stream(request, info, why);
+	snapshot.stream = stream;
+	err = PTR_ERR_OR_ZERO(stream) ?: sbvs_stream_change(stream, change, &snapshot.status, why);
+	if (err)
+		nlmsg_free(reply);
+	else
+		err = sbvs_nl_reply(reply, info, fill_snapshot, &snapshot);
+	mutex_unlock(&sbvs_lock);
+	return err;
+}
+
+int sbvs_nl_stream_get(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)
+{
+	static const struct sbvs_change none;
+
+	return change_and_reply(request, info, &none, why);
+}
+
+/* The policy has checked that the attribute is as large as @value. */
+static bool take(const struct nlattr *attr, void *value, size_t size)
+{
+	return attr && nla_memcpy(value, attr, size);
+}
+
+int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)
+{
+	struct nlattr **attrs = info->attrs;
+	struct sbvs_change change = {};
+
+	change.has_position = take(attrs[SBVS_A_POSITION_US], &change.position_us, sizeof(u64));
+	change.has_skip = take(attrs[SBVS_A_SKIP_US], &change.skip_us, sizeof(s64));
+	change.has_until = take(attrs[SBVS_A_UNTIL_US], &change.until_us, sizeof(u64));
+	change.has_scale = take(attrs[SBVS_A_SCALE], &change.scale, sizeof(s32));
+	change.has_speed = take(attrs[SBVS_A_SPEED], &change.speed, sizeof(u32));
+	change.has_rendition = take(attrs[SBVS_A_RENDITION], &change.rendition, sizeof(u32));
+	change.has_hold = take(attrs[SBVS_A_HOLD_CYCLES], &change.hold_cycles, sizeof(u32));
+	change.has_paused = attrs[SBVS_A_PAUSED];
+	change.paused = change.has_paused && nla_get_u8(attrs[SBVS_A_PAUSED]);
+	return change_and_reply(request, info, &change, why);
+}
+
+int sbvs_nl_stream_stop(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)
+{
+	struct sbvs_stream *stream;
+
+	mutex_lock(&sbvs_lock);
+	stream = find_stream(request, info, why);
+	if (!IS_ERR(stream))
+		sbvs_stream_end(stream, SBVS_OUTCOME_STOPPED);
+	mutex_unlock(&sbvs_lock);
+	return PTR_ERR_OR_ZERO(stream);
+}

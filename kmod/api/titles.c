@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Netlink commands for titles. */
+
+#include "netlink.h"
+#include "sched/title.h"
+
+static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_why *why)
+{
+	const struct nlattr *name = sbvs_nl_need(info, SBVS_A_TITLE, "the title", why);
+	const struct nlattr *uuid = info->attrs[SBVS_A_ARRAY];
+
+	if (!name)
+		return ERR_PTR(-EINVAL);
+	return sbvs_title_find(uuid ? nla_data(uuid) : NULL, nla_data(name), why);
+}
+
+int sbvs_nl_title_del(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sbvs_title *title;
+	int err;
+
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why))
+		return -EINVAL;
+
+	mutex_lock(&sbvs_lock);
+	title = find_title(info, why);
+	err = PTR_ERR_OR_ZERO(title) ?:
+	      sbvs_title_remove(title, nla_get_flag(info->attrs[SBVS_A_FORCE]), why);
+	mutex_unlock(&sbvs_lock);
+	return err;
+}
+
+static int put_track(struct sk_buff *skb, const struct sbvs_map *map)
+{
+	struct nlattr *nest = nla_nest_start(skb, SBVS_A_TRACK);
+
+	if (!nest ||
+	    nla_put_u32(skb, SBVS_TRACK_A_NUMBER, map->track) ||
+	    nla_put_u32(skb, SBVS_TRACK_A_BASE, map->base) ||
+	    nla_put_s32(skb, SBVS_TRACK_A_SCALE, map->scale) ||
+	    sbvs_nl_put_u64(skb, SBVS_TRACK_A_LENGTH_US, map->length_us) ||
+	    sbvs_nl_put_u64(skb, SBVS_TRACK_A_PAYLOAD_BYTES, map->payload_bytes) ||
+	    sbvs_nl_put_u64(skb, SBVS_TRACK_A_DISK_BYTES, map->disk_bytes) ||
+	    nla_put_u32(skb, SBVS_TRACK_A_NR_BLOCKS, map->nr_blocks) ||
+	    nla_put_u32(skb, SBVS_TRACK_A_PEAK_BLOCK, map->peak_block) ||
+	    nla_put_u32(skb, SBVS_TRACK_A_PREBUFFER_BYTES, map->prebuffer_bytes))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int fill_title(struct sk_buff *skb, void *object)
+{
+	const struct sbvs_title *title = object;
+	int full;
+	u32 i;
+
+	full = sbvs_nl_put_array(skb, title->schedule) ||
+	       nla_put_string(skb, SBVS_A_TITLE, title->name) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_STAMP, title->tracks[0].stamp) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, title->tracks[0].span_us) ||
+	       nla_put_u32(skb, SBVS_A_NR_STREAMS, title->nr_streams);
+	for (i = 0; !full && i < title->nr_tracks; i++)
+		full = put_track(skb, &title->tracks[i]);
+	return full;
+}
+
+int sbvs_nl_title_get(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sk_buff *reply = sbvs_nl_new_reply();
+	struct sbvs_title *title;
+	int err;
+
+	if (!reply)
+		return -ENOMEM;
+
+	mutex_lock(&sbvs_lock);
+	title = find_title(info, why);
+	err = PTR_ERR_OR_ZERO(title);
+	if (err)
+		nlmsg_free(reply);
+	else
+		err = sbvs_nl_reply(reply, info, fill_title, title);
+	mutex_unlock(&sbvs_lock);
+	return err;
+}
+
+int sbvs_nl_title_dump(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return sbvs_nl_dump(skb, cb, &sbvs_titles, fill_title, NULL);
+}

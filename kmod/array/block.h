@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_ARRAY_BLOCK_H
+#define _SBVS_ARRAY_BLOCK_H
+
+#include <linux/refcount.h>
+
+#include "array.h"
+#include "core/table.h"
+
+enum sbvs_block_state {
+	SBVS_BLOCK_READING,
+	SBVS_BLOCK_READY,
+	SBVS_BLOCK_FAILED,
+};
+
+/* A block on its way from the disks, or in memory. Once it has settled it never changes. */
+struct sbvs_block {
+	enum sbvs_block_state state;
+	u32 nr_slices;			/* when ready */
+	struct sbvs_slice *slices;	/* when ready */
+	const char *fault;		/* when failed */
+	struct sbvs_buffer buffer;
+	u64 requested_ns;
+	struct sbvs_block_id id;
+	unsigned int users;		/* the cache's to count */
+
+	refcount_t refs;		/* the caller's, and the read's */
+	atomic_t unread;
+	int err;
+	struct work_struct verify;
+	u32 nr_pieces;
+	struct sbvs_io pieces[];
+};
+
+/* Starts reading a block. Returns NULL for want of memory. */
+struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_map *map, u32 index,
+				   enum sbvs_lane lane);
+
+/* Gives the block up, while its array is still open. Never waits for a disk. */
+void sbvs_block_abandon(struct sbvs_block *block);
+
+static inline enum sbvs_block_state sbvs_block_state(const struct sbvs_block *block)
+{
+	/* Pairs with the release in verify(), which publishes the table and the pages. */
+	return smp_load_acquire(&block->state);
+}
+
+#endif /* _SBVS_ARRAY_BLOCK_H */

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_ARRAY_BUFFER_H
+#define _SBVS_ARRAY_BUFFER_H
+
+#include <linux/bvec.h>
+#include <linux/mm.h>
+#include <linux/mutex.h>
+
+/*
+ * Pages for one transfer. Packets take references of their own, so a page may
+ * outlive its buffer, and is never written again once it has been read into.
+ */
+struct sbvs_buffer {
+	struct page **pages;	/* one for each PAGE_SIZE, most of them parts of compound pages */
+	u32 size;
+	struct mutex lock;	/* makes the disks that share a buffer populate it once */
+};
+
+void sbvs_buffer_init(struct sbvs_buffer *buffer, u32 size);
+int sbvs_buffer_populate(struct sbvs_buffer *buffer, gfp_t gfp);
+void sbvs_buffer_destroy(struct sbvs_buffer *buffer);
+
+/* The contiguous memory at @offset, at most @length of it. */
+static inline struct bio_vec sbvs_buffer_span(const struct sbvs_buffer *buffer, u32 offset,
+					      u32 length)
+{
+	struct page *page = buffer->pages[offset >> PAGE_SHIFT];
+	struct page *head = compound_head(page);
+	u32 start = (page - head) * PAGE_SIZE + offset_in_page(offset);
+
+	return (struct bio_vec){
+		.bv_page = head,
+		.bv_offset = start,
+		.bv_len = min_t(u32, length, page_size(head) - start),
+	};
+}
+
+static inline void *sbvs_span_address(const struct bio_vec *span)
+{
+	return page_address(span->bv_page) + span->bv_offset;
+}
+
+void sbvs_buffer_read(const struct sbvs_buffer *buffer, u32 offset, void *to, u32 length);
+u32 sbvs_buffer_crc(const struct sbvs_buffer *buffer, u32 offset, u32 length);
+
+#endif /* _SBVS_ARRAY_BUFFER_H */

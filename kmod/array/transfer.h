@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_ARRAY_TRANSFER_H
+#define _SBVS_ARRAY_TRANSFER_H
+
+#include "array.h"
+
+/* Carries out SBVS_IOC_IO for the calling process. @transfers is a kernel copy. */
+int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfers, u32 count,
+		  bool write, struct sbvs_why *why);
+
+/* Empties every disk's write cache. */
+int sbvs_transfer_flush(struct sbvs_array *array, struct sbvs_why *why);
+
+#endif /* _SBVS_ARRAY_TRANSFER_H */

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The only file that knows kernel versions. Stable series change their APIs
+ * too, so it probes for features and does not compare numbers.
+ */
+#ifndef _SBVS_COMPAT_H
+#define _SBVS_COMPAT_H
+
+#include <linux/blkdev.h>
+
+/* An exclusively opened block device. */
+struct sbvs_bdev {
+	struct block_device *bdev;
+	struct file *file;
+};
+
+#ifdef BLK_OPEN_READ
+
+static inline int sbvs_bdev_open(struct sbvs_bdev *held, dev_t dev)
+{
+	held->file = bdev_file_open_by_dev(dev, BLK_OPEN_READ | BLK_OPEN_WRITE, held, NULL);
+	if (IS_ERR(held->file))
+		return PTR_ERR(held->file);
+	held->bdev = file_bdev(held->file);
+	return 0;
+}
+
+static inline void sbvs_bdev_close(struct sbvs_bdev *held)
+{
+	bdev_fput(held->file);
+}
+
+#else
+
+#define SBVS_BDEV_MODE (FMODE_READ | FMODE_WRITE | FMODE_EXCL)
+
+static inline int sbvs_bdev_open(struct sbvs_bdev *held, dev_t dev)
+{
+	held->bdev = blkdev_get_by_dev(dev, SBVS_BDEV_MODE, held);
+	return PTR_ERR_OR_ZERO(held->bdev);
+}
+
+static inline void sbvs_bdev_close(struct sbvs_bdev *held)
+{
+	blkdev_put(held->bdev, SBVS_BDEV_MODE);
+}
+
+#endif
+
+#endif /* _SBVS_COMPAT_H */

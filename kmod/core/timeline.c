@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "timeline.h"
+
+/* A microsecond of stream time lasts this many nanoseconds, divided by the speed. */
+#define NS_AT_UNIT_SPEED (1000 * SBVS_NORMAL_RATE)
+
+static u64 entry_due(const struct sbvs_map *map, u32 entry)
+{
+	return le64_to_cpu(map->entries[entry].due_us);
+}
+
+u64 sbvs_entry_position(const struct sbvs_map *map, u32 entry)
+{
+	return le64_to_cpu(map->entries[entry].position_us);
+}
+
+static bool due_after(const struct sbvs_map *map, u32 entry, u64 track_us)
+{
+	return entry_due(map, entry) > track_us;
+}
+
+static bool at_or_beyond(const struct sbvs_map *map, u32 entry, u64 position_us)
+{
+	return map->scale > 0 ? sbvs_entry_position(map, entry) >= position_us :
+				sbvs_entry_position(map, entry) <= position_us;
+}
+
+static u32 first_entry(const struct sbvs_map *map, u64 limit,
+		       bool (*reached)(const struct sbvs_map *map, u32 entry, u64 limit))
+{
+	u32 low = 0, high = map->nr_entries;
+
+	while (low < high) {
+		u32 middle = low + (high - low) / 2;
+
+		if (reached(map, middle, limit))
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
+u32 sbvs_entry_by_time(const struct sbvs_map *map, u64 track_us)
+{
+	u32 after = first_entry(map, track_us, due_after);
+
+	return after ? after - 1 : 0;
+}
+
+u32 sbvs_entry_beyond(const struct sbvs_map *map, u64 position_us)
+{
+	return first_entry(map, position_us, at_or_beyond);
+}
+
+u32 sbvs_entry_by_position(const struct sbvs_map *map, u64 position_us)
+{
+	u32 entry;
+
+	if (map->scale < 0) {
+		entry = sbvs_entry_beyond(map, position_us);
+		return entry < map->nr_entries ? entry : entry - 1;
+	}
+	entry = sbvs_entry_beyond(map, position_us + 1);
+	return entry ? entry - 1 : 0;
+}
+
+/* @value * @times / @per, rounded down, for products that need more than 64 bits. */
+static s64 scaled(s64 value, u32 times, u32 per)
+{
+	u64 size = value < 0 ? -(u64)value : (u64)value;
+	u64 whole = div64_u64(size, per);
+	u64 rest = (size - whole * per) * times;
+
+	if (value < 0)
+		return -(s64)(whole * times + div64_u64(rest + per - 1, per));
+	return (s64)(whole * times + div64_u64(rest, per));
+}
+
+u64 sbvs_position(const struct sbvs_map *map, u64 track_us)
+{
+	u32 entry = sbvs_entry_by_time(map, track_us);
+	u64 from = sbvs_entry_position(map, entry);
+	bool last = entry + 1 == map->nr_entries;
+	u64 moved, limit;
+
+	if (track_us < entry_due(map, entry))
+		return map->scale > 0 ? 0 : from;
+
+	moved = (u64)scaled((s64)(track_us - entry_due(map, entry)),
+			    (u32)(map->scale > 0 ? map->scale : -map->scale), SBVS_NORMAL_RATE);
+	if (map->scale > 0) {
+		limit = last ? map->span_us : sbvs_entry_position(map, entry + 1);
+		return moved < limit - from ? from + moved : limit;
+	}
+	limit = last ? 0 : sbvs_entry_position(map, entry + 1);
+	return moved < from - limit ? from - moved : limit;
+}
+
+static u32 block_at(const struct sbvs_map *map, u64 track_us)
+{
+	return (u32)div64_u64(track_us, map->cycle_us);
+}
+
+void sbvs_itinerary_jump(struct sbvs_itinerary *itinerary, u32 entry, s64 at_us)
+{
+	const struct sbvs_map *map = itinerary->map;
+	struct sbvs_leg *leg = &itinerary->next;
+
+	*leg = (struct sbvs_leg){ at_us, 0, SBVS_NOWHERE, SBVS_NOWHERE };
+	if (entry != SBVS_NOWHERE) {
+		leg->index = block_at(map, entry_due(map, entry));
+		leg->enter_us = (u32)(entry_due(map, entry) - (u64)leg->index * map->cycle_us);
+		leg->start_us -= leg->enter_us;
+	}
+	itinerary->done = false;
+}
+
+static bool stops_early(const struct sbvs_itinerary *itinerary)
+{
+	return itinerary->stop < itinerary->map->nr_entries;
+}
+
+static u32 last_block(const struct sbvs_itinerary *itinerary)
+{
+	const struct sbvs_map *map = itinerary->map;
+
+	return stops_early(itinerary) ? block_at(map, entry_due(map, itinerary->stop)) :
+					map->nr_blocks - 1;
+}
+
+struct sbvs_leg sbvs_itinerary_take(struct sbvs_itinerary *itinerary)
+{
+	const struct sbvs_map *map = itinerary->map;
+	struct sbvs_leg leg = itinerary->next;
+	u64 start_us = (u64)leg.index * map->cycle_us;
+	u64 end_us = map->length_us;
+
+	leg.leave_us = SBVS_NOWHERE;
+	if (leg.index < last_block(itinerary)) {
+		itinerary->next = (struct sbvs_leg){ leg.start_us + map->cycle_us, leg.index + 1,
+						     SBVS_NOWHERE, SBVS_NOWHERE };
+		return leg;
+	}
+
+	if (stops_early(itinerary)) {
+		end_us = entry_due(map, itinerary->stop);
+		leg.leave_us = (u32)(end_us - start_us);
+	}
+	if (itinerary->loop)
+		sbvs_itinerary_jump(itinerary, 0, leg.start_us + (s64)(end_us - start_us));
+	else
+		itinerary->done = true;
+	return leg;
+}
+
+u32 sbvs_itinerary_turn(const struct sbvs_itinerary *itinerary)
+{
+	return last_block(itinerary) - block_at(itinerary->map, entry_due(itinerary->map, 0)) + 1;
+}
+
+s64 sbvs_clock_time(const struct sbvs_anchor *anchor, s64 stream_us)
+{
+	return anchor->clock_ns -
+	       scaled(anchor->stream_us - stream_us, NS_AT_UNIT_SPEED, anchor->speed);
+}
+
+s64 sbvs_stream_time(const struct sbvs_anchor *anchor, s64 clock_ns)
+{
+	return anchor->stream_us +
+	       scaled(clock_ns - anchor->clock_ns, anchor->speed, NS_AT_UNIT_SPEED);
+}

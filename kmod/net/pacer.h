@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_NET_PACER_H
+#define _SBVS_NET_PACER_H
+
+#include <linux/mm_types.h>
+#include <linux/timerqueue.h>
+
+/* What a run may return besides a clock time, which is put off to the next tick. */
+#define SBVS_PACE_STOP	0	/* until sbvs_paced_start() */
+#define SBVS_PACE_AGAIN	1	/* as soon as the others that are due have run */
+
+/* Something that is run at ticks of its own, a network cycle apart. */
+struct sbvs_paced {
+	struct timerqueue_node node;
+	struct sbvs_pacer *pacer;
+	u32 slot;
+
+	/* Called under the pacer's lock. @scratch is the pacer's, for packet headers. */
+	s64 (*run)(struct sbvs_paced *paced, s64 now, struct page_frag *scratch);
+};
+
+int sbvs_pacers_init(void);
+void sbvs_pacers_exit(void);
+
+u32 sbvs_net_cycle_ns(void);
+
+/* Takes the least used CPU and phase. The caller serialises these two. */
+void sbvs_paced_attach(struct sbvs_paced *paced);
+void sbvs_paced_detach(struct sbvs_paced *paced);
+
+/* Runs a stopped @paced at its first tick from @when. */
+void sbvs_paced_start(struct sbvs_paced *paced, s64 when);
+
+/* On return it is not running, and will not run. */
+void sbvs_paced_stop(struct sbvs_paced *paced);
+
+/* Keeps @paced from running meanwhile. */
+void sbvs_paced_lock(struct sbvs_paced *paced);
+void sbvs_paced_unlock(struct sbvs_paced *paced);
+
+/* Its first tick at or after @when. */
+s64 sbvs_paced_tick(const struct sbvs_paced *paced, s64 when);
+
+#endif /* _SBVS_NET_PACER_H */

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Hands ready-made skbs to IP, which is the one way to send UDP from pages on every kernel. */
+
+#include <linux/file.h>
+#include <net/dst.h>
+#include <net/ipv6.h>
+#include <net/sock.h>
+#include <net/tcp_states.h>
+
+#include "udp.h"
+
+/* As many full datagrams as the 16 bits of a UDP length can count. */
+#define MAX_SEGMENTS 48
+
+static const struct sbvs_udp_family *family_of(const struct sock *sk)
+{
+#if IS_ENABLED(CONFIG_IPV6)
+	if (sk->sk_family == AF_INET6 && !ipv6_addr_v4mapped(&sk->sk_v6_daddr))
+		return &sbvs_udp6;
+#endif
+	return &sbvs_udp4;
+}
+
+int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_why *why)
+{
+	struct sock *sk = socket->sk;
+	int err = 0;
+
+	if ((sk->sk_family != AF_INET && sk->sk_family != AF_INET6) || sk->sk_type != SOCK_DGRAM ||
+	    sk->sk_protocol != IPPROTO_UDP)
+		return sbvs_refuse(why, -EPROTOTYPE, "the destination is not a UDP socket");
+
+	lock_sock(sk);
+	if (sk->sk_state == TCP_ESTABLISHED && inet_sk(sk)->inet_dport) {
+		udp->socket = socket;
+		udp->priority = READ_ONCE(sk->sk_priority);
+		udp->family = family_of(sk);
+		udp->family->copy_flow(udp, sk);
+	} else {
+		err = sbvs_refuse(why, -ENOTCONN, "the destination socket is not connected");
+	}
+	release_sock(sk);
+	return err;
+}
+
+void sbvs_udp_close(struct sbvs_udp *udp)
+{
+	dst_release(udp->dst);
+	sockfd_put(udp->socket);
+}
+
+u32 sbvs_udp_prepare(struct sbvs_udp *udp, u32 size)
+{
+	if (unlikely(!udp->dst || !dst_check(udp->dst, udp->cookie))) {
+		dst_release(udp->dst);
+		udp->dst = udp->family->route(udp);
+		if (!udp->dst)
+			return 0;
+	}
+
+	/* Neither fragmentation nor IPsec can be left until after segmentation. */
+	if (dst_xfrm(udp->dst) ||
+	    udp->family->header_size + sizeof(struct udphdr) + size > dst_mtu(udp->dst))
+		return 1;
+	return MAX_SEGMENTS;
+}
+
+bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size)
+{
+	struct udphdr *header = __skb_push(skb, sizeof(*header));
+	int err;
+
+	skb_reset_transport_header(skb);
+	header->len = htons(skb->len);
+	skb->ip_summed = CHECKSUM_PARTIAL;
+	skb->csum_start = skb_transport_header(skb) - skb->head;
+	skb->csum_offset = offsetof(struct udphdr, check);
+
+	if (segments > 1) {
+		skb_shinfo(skb)->gso_type = SKB_GSO_UDP_L4;
+		skb_shinfo(skb)->gso_size = segment_size;
+		skb_shinfo(skb)->gso_segs = segments;
+	}
+	skb->ignore_df = 1;
+	skb->mark = udp->flow.flowi_mark;
+	skb->priority = udp->priority;
+	skb_set_owner_w(skb, udp->socket->sk);
+
+	rcu_read_lock();
+	skb_dst_set_noref(skb, udp->dst);
+	err = udp->family->output(udp, skb, segments);
+	rcu_read_unlock();
+	return !net_xmit_eval(err);
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/security.h>
+#include <net/ip6_checksum.h>
+#include <net/ip6_fib.h>
+#include <net/ipv6.h>
+
+#include "udp.h"
+
+static void copy_flow(struct sbvs_udp *udp, struct sock *sk)
+{
+	bool multicast = ipv6_addr_is_multicast(&sk->sk_v6_daddr);
+	const struct ipv6_pinfo *inet6 = inet6_sk(sk);
+	struct flowi6 *flow = &udp->flow.u.ip6;
+
+	udp->ttl = multicast ? inet6->mcast_hops : inet6->hop_limit;
+	udp->tos = inet6->tclass;
+	flow->flowi6_oif = sk->sk_bound_dev_if ?: multicast ? inet6->mcast_oif : inet6->ucast_oif;
+	flow->flowi6_mark = READ_ONCE(sk->sk_mark);
+	flow->flowi6_proto = IPPROTO_UDP;
+	flow->flowi6_uid = sk->sk_uid;
+	flow->flowlabel = ip6_make_flowinfo(udp->tos, inet6->flow_label);
+	flow->saddr = inet6->saddr;
+	flow->daddr = sk->sk_v6_daddr;
+	flow->fl6_sport = inet_sk(sk)->inet_sport;
+	flow->fl6_dport = inet_sk(sk)->inet_dport;
+	security_sk_classify_flow(sk, &udp->flow.u.__fl_common);
+}
+
+static struct dst_entry *route(struct sbvs_udp *udp)
+{
+	struct flowi6 flow = udp->flow.u.ip6;
+	struct sock *sk = udp->socket->sk;
+	struct dst_entry *found = ip6_dst_lookup_flow(sock_net(sk), sk, &flow, NULL);
+
+	if (IS_ERR(found))
+		return NULL;
+	udp->cookie = rt6_get_cookie(dst_rt6_info(found));
+	return found;
+}
+
+static int output(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments)
+{
+	const struct flowi6 *flow = &udp->flow.u.ip6;
+	struct udphdr *header = udp_hdr(skb);
+	struct sock *sk = udp->socket->sk;
+	struct ipv6hdr *ip;
+
+	header->source = flow->fl6_sport;
+	header->dest = flow->fl6_dport;
+	header->check = ~udp_v6_check(skb->len, &flow->saddr, &flow->daddr, 0);
+
+	ip = __skb_push(skb, sizeof(*ip));
+	skb_reset_network_header(skb);
+	ip6_flow_hdr(ip, udp->tos, flow->flowlabel & IPV6_FLOWLABEL_MASK);
+	ip->nexthdr = IPPROTO_UDP;
+	ip->hop_limit = udp->ttl < 0 ? ip6_dst_hoplimit(udp->dst) : udp->ttl;
+	ip->saddr = flow->saddr;
+	ip->daddr = flow->daddr;
+	return ip6_local_out(sock_net(sk), sk, skb);
+}
+
+const struct sbvs_udp_family sbvs_udp6 = {
+	.copy_flow = copy_flow,
+	.route = route,
+	.output = output,
+	.header_size = sizeof(struct ipv6hdr),
+};

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * An array's I/O cycle. Each begins a whole number of cycles after the first,
+ * however late its timer fires, and an array without streams has no timer.
+ */
+
+#include "cycle.h"
+#include "event.h"
+#include "feed.h"
+#include "main.h"
+
+static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
+{
+	u32 i;
+
+	schedule->cycling = cycling;
+	for (i = 0; i < schedule->array->config.nr_disks; i++)
+		sbvs_disk_set_streaming(&schedule->array->disks[i], cycling);
+}
+
+static void plan_sweeps(struct sbvs_schedule *schedule)
+{
+	struct sbvs_array *array = schedule->array;
+	struct sbvs_stream *stream;
+	u32 i;
+
+	list_for_each_entry(stream, &schedule->streams, in_schedule)
+		sbvs_feed_reserved(stream);
+	list_for_each_entry(stream, &schedule->streams, in_schedule)
+		sbvs_feed_extra(stream);
+
+	for (i = 0; i < array->config.nr_disks; i++) {
+		if (sbvs_disk_sweep(&array->disks[i]))
+			sbvs_array_event(schedule, SBVS_EVENT_CYCLE_OVERRUN,
+					 "%s did not finish its reads within the cycle",
+					 array->disks[i].name);
+	}
+}
+
+void sbvs_cycle_update(struct sbvs_schedule *schedule)
+{
+	s64 now = ktime_get();
+	u64 passed;
+
+	lockdep_assert_held(&sbvs_lock);
+
+	if (!schedule->cycling) {
+		set_cycling(schedule, true);
+		schedule->cycle_start = now;
+	} else {
+		passed = div64_u64(now - schedule->cycle_start, schedule->cycle_ns);
+		if (!passed)
+			return;
+		schedule->cycle_start += passed * schedule->cycle_ns;
+		div_u64_rem(schedule->row + passed, schedule->ledger.period, &schedule->row);
+		plan_sweeps(schedule);
+	}
+	hrtimer_start(&schedule->timer, schedule->cycle_start + schedule->cycle_ns,
+		      HRTIMER_MODE_ABS);
+}
+
+static void tick(struct work_struct *work)
+{
+	struct sbvs_schedule *schedule = container_of(work, struct sbvs_schedule, tick);
+
+	mutex_lock(&sbvs_lock);
+	if (schedule->nr_streams)
+		sbvs_cycle_update(schedule);
+	else
+		set_cycling(schedule, false);
+	mutex_unlock(&sbvs_lock);
+}
+
+static enum hrtimer_restart timer_fired(struct hrtimer *timer)
+{
+	queue_work(sbvs_wq, &container_of(timer, struct sbvs_schedule, timer)->tick);
+	return HRTIMER_NORESTART;
+}
+
+void sbvs_cycle_init(struct sbvs_schedule *schedule)
+{
+	schedule->cycle_ns = (s64)schedule->array->config.cycle_us * NSEC_PER_USEC;
+	hrtimer_init(&schedule->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	schedule->timer.function = timer_fired;
+	INIT_WORK(&schedule->tick, tick);
+}
+
+/* With no streams, a tick does not set the timer again. */
+void sbvs_cycle_destroy(struct sbvs_schedule *schedule)
+{
+	hrtimer_cancel(&schedule->timer);
+	cancel_work_sync(&schedule->tick);
+}

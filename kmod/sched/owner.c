@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/slab.h>
+
+#include "owner.h"
+#include "stream.h"
+
+#define MAX_UNREAD 65536
+
+void sbvs_owner_init(struct sbvs_owner *owner)
+{
+	INIT_LIST_HEAD(&owner->streams);
+	INIT_LIST_HEAD(&owner->unread);
+	init_waitqueue_head(&owner->readers);
+}
+
+void sbvs_owner_destroy(struct sbvs_owner *owner)
+{
+	struct sbvs_letter *letter, *next;
+	struct sbvs_stream *stream;
+
+	/* One at a time, so that thousands of them do not hold up a cycle. */
+	do {
+		mutex_lock(&sbvs_lock);
+		stream = list_first_entry_or_null(&owner->streams, struct sbvs_stream, in_owner);
+		if (stream)
+			sbvs_stream_end(stream, SBVS_OUTCOME_STOPPED);
+		mutex_unlock(&sbvs_lock);
+		cond_resched();
+	} while (stream);
+
+	list_for_each_entry_safe(letter, next, &owner->unread, node)
+		kfree(letter);
+}
+
+int sbvs_owner_check_room(const struct sbvs_owner *owner, struct sbvs_why *why)
+{
+	if (owner->nr_ended >= MAX_UNREAD)
+		return sbvs_refuse(why, -ENOBUFS, "the descriptor has %u unread notices",
+				   owner->nr_ended);
+	return 0;
+}
+
+void sbvs_owner_post(struct sbvs_owner *owner, struct sbvs_letter *letter)
+{
+	lockdep_assert_held(&sbvs_lock);
+
+	list_move_tail(&letter->node, &owner->unread);
+	owner->nr_ended += !letter->notice.lingers;
+	wake_up_interruptible(&owner->readers);
+}
+
+bool sbvs_owner_has_notice(const struct sbvs_owner *owner)
+{
+	return !list_empty(&owner->unread);
+}
+
+bool sbvs_owner_take_notice(struct sbvs_owner *owner, struct sbvs_notice *notice)
+{
+	struct sbvs_letter *letter;
+
+	mutex_lock(&sbvs_lock);
+	letter = list_first_entry_or_null(&owner->unread, struct sbvs_letter, node);
+	if (letter) {
+		*notice = letter->notice;
+		list_del_init(&letter->node);
+		if (!notice->lingers) {
+			owner->nr_ended--;
+			kfree(letter);
+		}
+	}
+	mutex_unlock(&sbvs_lock);
+	return letter;
+}

@@ -1,0 +1,307 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The send path: at each tick, walk the slice table and send what has come due.
+ * All of it runs under the pacer's lock and never sleeps. What it cannot settle
+ * there it hands to the scheduler as news.
+ */
+
+#include "news.h"
+#include "playout.h"
+
+/* One run's limit, so that a large burst lets other streams and interrupts in. */
+#define MAX_EFFORT	4096
+#define SKIP_EFFORT	1
+#define SEND_EFFORT	64
+
+/* A block is given up this long after the two cycles that its read may take. */
+#define PATIENCE_NS	(2 * NSEC_PER_SEC)
+#define BLOCKED_POLL_NS	(50 * NSEC_PER_MSEC)
+
+/* The leg is over, and the run goes on with the next. */
+#define NEXT_LEG	(-1)
+
+struct run {
+	struct sbvs_burst burst;
+	s64 now;
+	s64 due_us;		/* the stream time that has come */
+	s64 late_us;		/* datagrams due by this are late */
+	u32 effort;
+};
+
+static s64 cycle_ns(const struct sbvs_playout *playout)
+{
+	return (s64)playout->itinerary.map->cycle_us * NSEC_PER_USEC;
+}
+
+static s64 hand_over(struct sbvs_playout *playout, enum sbvs_phase phase)
+{
+	playout->phase = phase;
+	sbvs_news_post(playout);
+	return SBVS_PACE_STOP;
+}
+
+static s64 stall(struct sbvs_playout *playout)
+{
+	playout->stats.stalls++;
+	playout->stats.late++;
+	return hand_over(playout, SBVS_PHASE_SLIPPED);
+}
+
+static void reach(struct sbvs_playout *playout, const struct sbvs_leg *leg, u32 offset_us)
+{
+	playout->at_us = leg->start_us + offset_us;
+	playout->track_us = (u64)leg->index * playout->itinerary.map->cycle_us + offset_us;
+}
+
+static u32 entry_offset(const struct sbvs_leg *leg)
+{
+	return leg->enter_us == SBVS_NOWHERE ? 0 : leg->enter_us;
+}
+
+static void enter_leg(struct sbvs_playout *playout, const struct sbvs_leg *leg)
+{
+	playout->slice = 0;
+	if (leg->enter_us != SBVS_NOWHERE) {
+		playout->seeking = true;
+		playout->recovering = false;
+	}
+	reach(playout, leg, entry_offset(leg));
+}
+
+static void next_leg(struct sbvs_playout *playout)
+{
+	if (++playout->cursor != playout->tail)
+		enter_leg(playout, &sbvs_playout_slot(playout, playout->cursor)->leg);
+	else if (!playout->itinerary.done)
+		enter_leg(playout, &playout->itinerary.next);
+}
+
+static bool ends_leg(const struct sbvs_leg *leg, const struct sbvs_slice *slice)
+{
+	u32 due = le32_to_cpu(slice->due_us);
+
+	return due > leg->leave_us || (due == leg->leave_us && (slice->flags & SBVS_SLICE_ENTRY));
+}
+
+static bool skips(struct sbvs_playout *playout, const struct sbvs_leg *leg,
+		  const struct sbvs_slice *slice)
+{
+	if (unlikely(playout->seeking)) {
+		if (!(slice->flags & SBVS_SLICE_ENTRY) ||
+		    le32_to_cpu(slice->due_us) < entry_offset(leg)) {
+			if (playout->recovering && (slice->flags & SBVS_SLICE_FRAME))
+				playout->stats.shed++;
+			return true;
+		}
+		playout->seeking = false;
+		playout->leading_in = true;
+	}
+	if (slice->flags & SBVS_SLICE_LEAD_IN)
+		return !playout->leading_in;
+	playout->leading_in = false;
+	return false;
+}
+
+static void send_datagram(struct sbvs_playout *playout, struct run *run,
+			  const struct sbvs_block *block)
+{
+	/* A slice is shorter than a page, so it lies in at most two. */
+	struct bio_vec parts[2 * SBVS_MAX_DATAGRAM_SLICES];
+	u32 nr_parts = 0, size = 0;
+
+	BUILD_BUG_ON(ARRAY_SIZE(parts) >= MAX_SKB_FRAGS);
+
+	do {
+		const struct sbvs_slice *slice = &block->slices[playout->slice++];
+		u32 offset = le32_to_cpu(slice->offset);
+		u32 length = le16_to_cpu(slice->length);
+
+		size += length;
+		while (length) {
+			struct bio_vec *part = &parts[nr_parts++];
+
+			*part = sbvs_buffer_span(&block->buffer, offset, length);
+			offset += part->bv_len;
+			length -= part->bv_len;
+		}
+	} while (playout->slice < block->nr_slices &&
+		 (block->slices[playout->slice].flags & SBVS_SLICE_JOINED));
+
+	sbvs_burst_add(&run->burst, parts, nr_parts, size, playout->at_us);
+	if (unlikely(playout->at_us <= run->late_us))
+		playout->stats.late++;
+}
+
+static s64 play_block(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot)
+{
+	const struct sbvs_block *block = slot->block;
+
+	while (playout->slice < block->nr_slices) {
+		const struct sbvs_slice *slice = &block->slices[playout->slice];
+
+		if (unlikely(run->effort >= MAX_EFFORT))
+			return SBVS_PACE_AGAIN;
+		if (unlikely(ends_leg(&slot->leg, slice)))
+			break;
+		if (unlikely(skips(playout, &slot->leg, slice))) {
+			playout->slice++;
+			run->effort += SKIP_EFFORT;
+			continue;
+		}
+
+		reach(playout, &slot->leg, le32_to_cpu(slice->due_us));
+		if (playout->at_us > run->due_us)
+			return sbvs_clock_time(&playout->anchor, playout->at_us);
+		playout->throttled = sbvs_sender_full(&playout->sender);
+		if (unlikely(playout->throttled))
+			return run->now;
+
+		send_datagram(playout, run, block);
+		run->effort += SEND_EFFORT;
+	}
+	return NEXT_LEG;
+}
+
+static bool worth_waiting(const struct sbvs_playout *playout, const struct sbvs_block *block,
+			  s64 now)
+{
+	return now < block->requested_ns + 2 * cycle_ns(playout) + PATIENCE_NS;
+}
+
+/* What follows a gap cannot be decoded, so the stream goes on from the next entry point. */
+static s64 miss(struct sbvs_playout *playout, const struct sbvs_slot *slot, const char *fault)
+{
+	playout->stats.missed++;
+	playout->stats.miss_fault = fault;
+	playout->stats.miss_index = slot->leg.index;
+	playout->seeking = true;
+	playout->recovering = true;
+	sbvs_news_post(playout);
+	return NEXT_LEG;
+}
+
+static s64 play_leg(struct sbvs_playout *playout, struct run *run)
+{
+	const struct sbvs_slot *slot = sbvs_playout_slot(playout, playout->cursor);
+	bool given = playout->cursor != playout->tail;
+
+	if (likely(given)) {
+		switch (sbvs_block_state(slot->block)) {
+		case SBVS_BLOCK_READY:
+			return play_block(playout, run, slot);
+		case SBVS_BLOCK_FAILED:
+			return miss(playout, slot, slot->block->fault);
+		case SBVS_BLOCK_READING:
+			break;
+		}
+	} else if (playout->itinerary.done) {
+		return hand_over(playout, SBVS_PHASE_RAN_OUT);
+	}
+
+	if (playout->at_us > run->due_us)
+		return sbvs_clock_time(&playout->anchor, playout->at_us);
+	if (!given)
+		return stall(playout);
+	if (worth_waiting(playout, slot->block, run->now))
+		return run->now;
+	return miss(playout, slot, "its disk did not answer");
+}
+
+static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch)
+{
+	s64 behind = now - sbvs_clock_time(&playout->anchor, playout->at_us);
+	bool was_unroutable = playout->sender.unroutable;
+	u32 net_cycle = sbvs_net_cycle_ns();
+	struct run run = {
+		.burst = sbvs_burst_begin(&playout->sender, scratch),
+		.now = now,
+		.due_us = sbvs_stream_time(&playout->anchor, now),
+		.late_us = S64_MIN,
+	};
+	s64 next;
+
+	/* To catch up from further behind would flood the viewer and outrun the reads. */
+	if (unlikely(behind > cycle_ns(playout))) {
+		if (!playout->throttled)
+			return stall(playout);
+		playout->phase = SBVS_PHASE_BLOCKED;
+		return now;
+	}
+	if (behind > net_cycle) {
+		s64 missed_tick = sbvs_paced_tick(&playout->paced, now - net_cycle) - net_cycle;
+
+		run.late_us = sbvs_stream_time(&playout->anchor, missed_tick);
+	}
+
+	while ((next = play_leg(playout, &run)) == NEXT_LEG)
+		next_leg(playout);
+	sbvs_burst_flush(&run.burst);
+
+	if (unlikely(playout->sender.unroutable != was_unroutable))
+		sbvs_news_post(playout);
+	return next;
+}
+
+static bool is_primed(struct sbvs_playout *playout, s64 now)
+{
+	u32 i;
+
+	for (i = playout->cursor; i != playout->primed; i++) {
+		const struct sbvs_block *block = sbvs_playout_slot(playout, i)->block;
+
+		if (sbvs_block_state(block) == SBVS_BLOCK_READING &&
+		    worth_waiting(playout, block, now))
+			return false;
+	}
+	return true;
+}
+
+static s64 run_playout(struct sbvs_paced *paced, s64 now, struct page_frag *scratch)
+{
+	struct sbvs_playout *playout = container_of(paced, struct sbvs_playout, paced);
+
+	if (unlikely(sbvs_sender_broken(&playout->sender)))
+		return hand_over(playout, SBVS_PHASE_DISCONNECTED);
+
+	if (unlikely(playout->phase == SBVS_PHASE_BLOCKED)) {
+		if (sbvs_sender_full(&playout->sender))
+			return now + BLOCKED_POLL_NS;
+		return hand_over(playout, SBVS_PHASE_SLIPPED);
+	}
+	if (unlikely(playout->phase == SBVS_PHASE_CUED)) {
+		if (!is_primed(playout, now))
+			return now;
+		playout->anchor.clock_ns = now;
+		playout->phase = SBVS_PHASE_PLAYING;
+	}
+	return play(playout, now, scratch);
+}
+
+void sbvs_playout_init(struct sbvs_playout *playout)
+{
+	playout->paced.run = run_playout;
+	playout->anchor.speed = SBVS_NORMAL_RATE;
+	INIT_LIST_HEAD(&playout->news);
+}
+
+void sbvs_playout_halt(struct sbvs_playout *playout)
+{
+	sbvs_paced_stop(&playout->paced);
+	playout->phase = SBVS_PHASE_PAUSED;
+	playout->throttled = false;
+
+	if (playout->cursor != playout->tail) {
+		playout->itinerary.next = sbvs_playout_slot(playout, playout->cursor)->leg;
+		playout->itinerary.done = false;
+		playout->cursor = playout->tail;
+	}
+}
+
+void sbvs_playout_jump(struct sbvs_playout *playout, const struct sbvs_map *map, u32 entry)
+{
+	playout->itinerary.map = map;
+	sbvs_itinerary_jump(&playout->itinerary, entry, playout->at_us);
+	playout->seeking = false;
+	playout->leading_in = false;
+	enter_leg(playout, &playout->itinerary.next);
+}

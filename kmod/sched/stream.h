@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_STREAM_H
+#define _SBVS_SCHED_STREAM_H
+
+#include <linux/cred.h>
+
+#include "admission.h"
+#include "owner.h"
+#include "playout.h"
+#include "uapi/sbvs_netlink.h"
+
+/* Of struct sbvs_stream, by id. */
+extern struct xarray sbvs_streams;
+
+struct sbvs_stream {
+	struct sbvs_playout playout;
+	struct sbvs_title *title;
+	struct list_head in_schedule;
+	struct sbvs_reservation reservation;
+	u32 head;		/* the oldest slot of the ring whose block is still held */
+	u32 id;
+	u32 flags;
+	bool paused;
+	u64 until_us;
+	const struct cred *cred;
+
+	/* If it is tied. */
+	struct sbvs_owner *owner;
+	struct list_head in_owner;
+	struct sbvs_letter *letter;
+
+	/* What events have told so far. */
+	u64 told_missed;
+	bool told_unroutable;
+};
+
+/* A stream at one instant. */
+struct sbvs_stream_status {
+	enum sbvs_state state;
+	u64 position_us;
+	u32 speed;
+	u32 rtp_time;
+	u16 rtp_seq;
+	struct sbvs_sender_stats sent;
+	struct sbvs_playout_stats faults;
+};
+
+/* Returns the new stream's id. Takes sbvs_lock. */
+int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *owner,
+		      struct sbvs_why *why);
+void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome);
+
+/* Acts on what the pacer has found. */
+void sbvs_stream_attend(struct sbvs_stream *stream);
+
+struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream);
+
+/* Refuses to play @map from @from_us to @until_us unless that makes sense. */
+int sbvs_stream_check_range(const struct sbvs_map *map, u64 from_us, u64 until_us,
+			    struct sbvs_why *why);
+
+/* Moves a halted stream to the entry point of @map that is at or before @position_us. */
+void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u64 position_us);
+
+/* Applies a halted stream's stop position, if that lies ahead of @position_us. */
+void sbvs_stream_set_stop(struct sbvs_stream *stream, u64 position_us);
+
+/* Gets a halted stream ready, and unless it is paused returns when it can start. */
+s64 sbvs_stream_cue(struct sbvs_stream *stream, u32 hold_cycles);
+
+/* Gives a stream that is cued for @when to the pacer. */
+void sbvs_stream_go(struct sbvs_stream *stream, s64 when);
+
+#endif /* _SBVS_SCHED_STREAM_H */

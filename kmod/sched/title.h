@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_TITLE_H
+#define _SBVS_SCHED_TITLE_H
+
+#include "schedule.h"
+
+/* Of struct sbvs_title, by id. */
+extern struct xarray sbvs_titles;
+
+/* What a stream reserves to play a rendition or any of its trick tracks. */
+struct sbvs_needs {
+	u32 *demand_us;
+	u32 peak_block;
+	u32 nr_blocks;
+};
+
+struct sbvs_title {
+	struct sbvs_schedule *schedule;
+	struct rb_node by_name;
+	u32 id;
+	u32 nr_streams;
+	struct xarray cache;
+	u32 nr_tracks;
+	struct sbvs_map *tracks;
+	struct sbvs_needs *needs;	/* by track; only renditions have any */
+	void *maps;
+	char name[SBVS_TITLE_NAME_SIZE];
+};
+
+/* Checks @maps and publishes them. Frees them, now or later. Takes sbvs_lock. */
+int sbvs_title_add(struct sbvs_array *array, const char *name, void *maps, u32 size,
+		   struct sbvs_why *why);
+
+int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_why *why);
+
+/* Drops every title of an array that has no streams left. */
+void sbvs_titles_forget(struct sbvs_schedule *schedule);
+
+/* Looks on one array, or with no @uuid on all of them. */
+struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct sbvs_why *why);
+
+bool sbvs_title_has_rendition(const struct sbvs_title *title, u32 track);
+
+/* The track of @rendition that scans nearest to @scale, in the same direction; or NULL. */
+const struct sbvs_map *sbvs_title_track(const struct sbvs_title *title, u32 rendition, s32 scale);
+
+#endif /* _SBVS_SCHED_TITLE_H */

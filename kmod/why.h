@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_WHY_H
+#define _SBVS_WHY_H
+
+#include <linux/compiler.h>
+
+#include "uapi/sbvs_ioctl.h"
+
+/* The sentence that goes back to the caller with an error. */
+struct sbvs_why {
+	char text[SBVS_WHY_SIZE];
+};
+
+/* Writes the sentence and returns @err. */
+__printf(3, 4) int sbvs_refuse(struct sbvs_why *why, int err, const char *format, ...);
+
+#endif /* _SBVS_WHY_H */
