@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "fixture.hpp"
+
+namespace sbvs::vsd::test {
+
+using kernel::State;
+
+class VsdSessions : public Vsd {
+protected:
+    void notify(kernel::Outcome outcome, bool lingers) {
+        sessions.hear_notice({.stream = module.last_id, .outcome = outcome, .lingers = lingers},
+                             now);
+    }
+    void reach_the_end() {
+        stream().state = State::kFinished;
+        notify(kernel::Outcome::kFinished, true);
+    }
+    bool alive() const { return !module.streams.empty(); }
+};
+
+TEST_F(VsdSessions, ReportsGoOutWhilePlayingAndPaused) {
+    start_playing(kUdp);
+    stream().packets = 12;
+    pass(10s);
+    ASSERT_EQ(ask("PAUSE"), 200);
+    pass(10s);
+    ASSERT_EQ(peer.reports.size(), 4U);
+    EXPECT_EQ(peer.reports.back().ssrc, 0xabcU);
+    EXPECT_EQ(peer.reports.back().sender->packets, 12U);
+}
+
+TEST_F(VsdSessions, ReportsDoNotPileUpBehindAStuckViewer) {
+    start_playing(kTcp);
+    peer.stuck = true;
+    pass(10min);
+    EXPECT_TRUE(peer.reports.empty());
+    EXPECT_TRUE(alive());
+}
+
+TEST_F(VsdSessions, TheEndIsAnnouncedOnceAndTheStreamCanPlayAgain) {
+    start_playing(kTcp);
+    reach_the_end();
+    EXPECT_EQ(peer.goodbyes(), 1);
+    pass(10min);
+    EXPECT_EQ(peer.reports.size(), 1U);
+    ASSERT_EQ(ask("PLAY", {{"Range", "npt=10-"}}), 200);
+    reach_the_end();
+    EXPECT_EQ(peer.goodbyes(), 2);
+}
+
+TEST_F(VsdSessions, OverUdpTheLastMediaGetsAHeadStartOnTheGoodbye) {
+    start_playing(kUdp);
+    reach_the_end();
+    pass(500ms);
+    EXPECT_EQ(peer.goodbyes(), 0);
+    pass(500ms);
+    EXPECT_EQ(peer.goodbyes(), 1);
+}
+
+TEST_F(VsdSessions, AnEndThatASeekHasOvertakenIsIgnored) {
+    start_playing(kTcp);
+    notify(kernel::Outcome::kFinished, true);
+    EXPECT_EQ(peer.goodbyes(), 0);
+}
+
+TEST_F(VsdSessions, AWithdrawnTitleEndsTheSessionWithAGoodbye) {
+    start_playing(kUdp);
+    module.streams.clear();
+    notify(kernel::Outcome::kWithdrawn, false);
+    EXPECT_EQ(peer.goodbyes(), 1);
+    EXPECT_TRUE(peer.sessions.empty());
+}
+
+TEST_F(VsdSessions, AUdpViewerMustBeHeardWhilePlaying) {
+    start_playing(kUdp);
+    pass(50s);
+    ASSERT_EQ(ask("OPTIONS"), 200);
+    pass(50s);
+    peer.news.report = rtsp::Report{};
+    pass(60s);
+    EXPECT_TRUE(alive());
+    pass(6s);
+    EXPECT_FALSE(alive());
+}
+
+TEST_F(VsdSessions, AReservationThatIsNeverPlayedExpires) {
+    ASSERT_EQ(set_up(kTcp), 200);
+    pass(50s);
+    methods.handle(peer, rtsp::Frame{1, rtsp::to_bytes({})}, now);
+    pass(60s);
+    EXPECT_TRUE(alive());
+    pass(1s);
+    EXPECT_FALSE(alive());
+}
+
+TEST_F(VsdSessions, APauseLastsAsLongAsTheConnection) {
+    start_playing(kUdp);
+    ASSERT_EQ(ask("PAUSE"), 200);
+    pass(1h);
+    sessions.lose_connection(peer, "closed", now);
+    pass(60s);
+    EXPECT_TRUE(alive());
+    pass(1s);
+    EXPECT_FALSE(alive());
+}
+
+TEST_F(VsdSessions, TheOperatorCanLimitPausesAndBackPressure) {
+    config.limits.pause_time = 100s;
+    start_playing(kTcp);
+    pass(200s);
+    stream().state = State::kBlocked;
+    pass(90s);
+    EXPECT_TRUE(alive());
+    pass(11s);
+    EXPECT_FALSE(alive());
+
+    start_playing(kTcp);
+    ASSERT_EQ(ask("PAUSE"), 200);
+    pass(101s);
+    EXPECT_FALSE(alive());
+}
+
+TEST_F(VsdSessions, ATcpSessionEndsWithItsConnection) {
+    start_playing(kTcp);
+    sessions.lose_connection(peer, "closed", now);
+    EXPECT_FALSE(alive());
+}
+
+TEST_F(VsdSessions, AUdpSessionCanMoveToANewConnection) {
+    FakePeer second;
+    start_playing(kUdp);
+    sessions.lose_connection(peer, "closed", now);
+    ASSERT_EQ(ask(second, "PAUSE"), 200);
+    pass(1h);
+    EXPECT_EQ(ask(second, "TEARDOWN"), 200);
+}
+
+TEST_F(VsdSessions, AClosedPortEndsASessionOnlyWithoutAConnection) {
+    start_playing(kUdp);
+    peer.news.port_closed = true;
+    pass(10s);
+    peer.news.port_closed = true;
+    sessions.lose_connection(peer, "closed", now);
+    pass(10s);
+    EXPECT_TRUE(alive());
+    peer.news.port_closed = true;
+    pass(500ms);
+    EXPECT_FALSE(alive());
+}
+
+}  // namespace sbvs::vsd::test
