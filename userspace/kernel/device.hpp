@@ -7,19 +7,9 @@
 #include "kernel/link.hpp"
 #include "kernel/types.hpp"
 #include "util/descriptor.hpp"
+#include "util/transfer.hpp"
 
 namespace sbvs::kernel {
-
-// The offset and the size are multiples of SBVS_ALIGN.
-template <typename Byte>
-struct Transfer {
-    std::uint16_t disk = 0;
-    std::uint64_t offset = 0;
-    std::span<Byte> bytes;
-};
-
-using Read = Transfer<std::uint8_t>;
-using Write = Transfer<const std::uint8_t>;
 
 // An open /dev/sbvs. Closing it releases its catalog lock and ends the streams tied to it.
 class Device {

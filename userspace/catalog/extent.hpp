@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "uapi/sbvs_format.h"
+#include "util/transfer.hpp"
+
+namespace sbvs::catalog {
+
+using Bytes = std::vector<std::uint8_t>;
+
+// A run of bytes on one member, aligned to SBVS_ALIGN.
+struct Extent {
+    std::uint16_t disk = 0;
+    std::uint64_t offset = 0;
+    std::uint64_t size = 0;
+
+    std::uint64_t end() const { return offset + size; }
+    auto operator<=>(const Extent&) const = default;
+};
+
+using Extents = std::vector<Extent>;
+
+constexpr std::uint64_t align_down(std::uint64_t size) {
+    return size / SBVS_ALIGN * SBVS_ALIGN;
+}
+
+constexpr std::uint64_t align_up(std::uint64_t size) {
+    return align_down(size + SBVS_ALIGN - 1);
+}
+
+std::uint64_t total_size(const Extents& extents);
+
+// Sorts, and joins neighbours.
+Extents coalesce(Extents extents);
+
+// Appends the transfers that lay `bytes` over `extents`, which are of the same total size.
+template <typename Byte>
+void scatter(std::vector<Transfer<Byte>>& transfers, const Extents& extents,
+             std::type_identity_t<std::span<Byte>> bytes) {
+    for (const Extent& extent : extents) {
+        transfers.push_back({extent.disk, extent.offset, bytes.first(extent.size)});
+        bytes = bytes.subspan(extent.size);
+    }
+}
+
+}  // namespace sbvs::catalog

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "catalog/track_map.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+namespace sbvs::catalog {
+namespace {
+
+template <typename T>
+void append(Bytes& bytes, const T* items, std::size_t count) {
+    const auto* first = reinterpret_cast<const std::uint8_t*>(items);
+    bytes.insert(bytes.end(), first, first + count * sizeof(T));
+}
+
+std::uint8_t prefix_holding(std::uint64_t end, std::uint64_t size) {
+    const std::uint64_t parts = (end * 256 + size - 1) / size;
+    return static_cast<std::uint8_t>(std::clamp<std::uint64_t>(parts, 1, 256) - 1);
+}
+
+Extent to_extent(const sbvs_map_piece& piece) {
+    return {le16toh(piece.disk), le64toh(piece.sector) * SBVS_SECTOR_SIZE, le32toh(piece.length)};
+}
+
+}  // namespace
+
+void TrackMapBuilder::add_block(ByteView block, const Extents& pieces) {
+    sbvs_block_header header{};
+    std::memcpy(&header, block.data(), sizeof header);
+    sbvs_map_block entry{.first_piece = htole32(pieces_.size()), .size = htole32(block.size())};
+    for (int importance = 0; importance < SBVS_NR_CLASSES; ++importance) {
+        entry.prefix[importance] =
+            prefix_holding(le32toh(header.class_end[importance]), block.size());
+    }
+    blocks_.push_back(entry);
+    for (const Extent& piece : pieces) {
+        pieces_.push_back({.sector = htole64(piece.offset / SBVS_SECTOR_SIZE),
+                           .length = htole32(piece.size),
+                           .disk = htole16(piece.disk)});
+    }
+}
+
+void TrackMapBuilder::append_to(Bytes& maps, sbvs_map_header header,
+                                const ingest::Track& track) const {
+    header.magic = htole32(SBVS_MAP_MAGIC);
+    header.version = htole16(SBVS_FORMAT_VERSION);
+    header.length_us = htole64(track.length.count());
+    header.payload_bytes = htole64(track.payload_bytes);
+    header.scale = htole32(track.scale);
+    header.base = htole16(track.base);
+    header.prebuffer_bytes = htole32(track.prebuffer_bytes);
+    header.nr_blocks = htole32(blocks_.size());
+    header.nr_pieces = htole32(pieces_.size());
+    header.nr_entries = htole32(track.entries.size());
+    append(maps, &header, 1);
+    append(maps, blocks_.data(), blocks_.size());
+    append(maps, pieces_.data(), pieces_.size());
+    for (const ingest::EntryPoint& point : track.entries) {
+        const sbvs_map_entry entry{htole64(point.due.count()), htole64(point.position.count())};
+        append(maps, &entry, 1);
+    }
+}
+
+std::vector<sbvs_map> parse_maps(const Bytes& maps, const Index& index) {
+    std::vector<u64> sectors;
+    sectors.reserve(index.members.size());
+    for (const Member& member : index.members) {
+        sectors.push_back(member.size / SBVS_SECTOR_SIZE);
+    }
+    const sbvs_geometry geometry{.disk_sectors = sectors.data(),
+                                 .nr_disks = static_cast<u32>(sectors.size()),
+                                 .cycle_us = static_cast<u32>(index.cycle.count())};
+    std::vector<sbvs_map> parsed;
+    ByteView rest = maps;
+    do {
+        const auto track = static_cast<u32>(parsed.size());
+        if (track == SBVS_MAX_TRACKS || maps.size() > SBVS_MAX_TITLE_MAP) {
+            throw Damaged("it has too many tracks or blocks");
+        }
+        const char* fault =
+            sbvs_map_parse(&parsed.emplace_back(), rest.data(), rest.size(), &geometry);
+        fault = fault ? fault : sbvs_map_check_kin(parsed.data(), track);
+        if (fault) {
+            throw Damaged("the map of track {} is wrong: {}", track, fault);
+        }
+        rest = rest.subspan(parsed.back().size);
+    } while (!rest.empty());
+    return parsed;
+}
+
+Extents block_extents(const sbvs_map& map, std::uint32_t block) {
+    u32 count = 0;
+    const sbvs_map_piece* pieces = sbvs_map_pieces(&map, block, &count);
+    Extents extents;
+    std::transform(pieces, pieces + count, std::back_inserter(extents), to_extent);
+    return extents;
+}
+
+Extents footprint(const std::vector<sbvs_map>& maps) {
+    Extents extents;
+    for (const sbvs_map& map : maps) {
+        std::transform(map.pieces, map.pieces + map.nr_pieces, std::back_inserter(extents),
+                       to_extent);
+    }
+    return coalesce(std::move(extents));
+}
+
+}  // namespace sbvs::catalog

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-2.0
+// Track maps as uapi/sbvs_format.h defines them.
+#pragma once
+
+#include "catalog/index.hpp"
+#include "ingest/ingest.hpp"
+#include "util/core.hpp"
+
+namespace sbvs::catalog {
+
+class TrackMapBuilder {
+public:
+    void add_block(ByteView block, const Extents& pieces);
+    // `header` brings what the title decides: the track's number, the stamp, the span and the
+    // cycle.
+    void append_to(Bytes& maps, sbvs_map_header header, const ingest::Track& track) const;
+
+private:
+    std::vector<sbvs_map_block> blocks_;
+    std::vector<sbvs_map_piece> pieces_;
+};
+
+// Checks a title's maps with the module's own code, and throws Damaged. The results point into
+// `maps`.
+std::vector<sbvs_map> parse_maps(const Bytes& maps, const Index& index);
+
+Extents block_extents(const sbvs_map& map, std::uint32_t block);
+Extents footprint(const std::vector<sbvs_map>& maps);
+
+}  // namespace sbvs::catalog
