@@ -1,20 +1,193 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ingest/ingest.hpp"
 
+#include <algorithm>
+#include <memory>
+#include <set>
+
+#include "ingest/block_spool.hpp"
 #include "ingest/remux.hpp"
+#include "ingest/tricks.hpp"
 #include "ingest/verbatim.hpp"
+#include "util/error.hpp"
 
 namespace sbvs::ingest {
 
+namespace {
+
+constexpr int kFastestSpeed = SBVS_MAX_SCALE / SBVS_NORMAL_RATE;
+// A rendition may differ in length by a little, as encoders pad and trim.
+constexpr Ticks kDurationTolerance = 2 * kSecond;
+constexpr int kDurationToleranceDivisor = 50;
+
+// The main track or a rendition.
+struct Base {
+    PlayedTrack played;
+    Recording recording;
+    std::unique_ptr<BlockSpool> spool;
+
+    double bit_rate() const {
+        return 8.0 * played.cut.track.payload_bytes / to_seconds(to_ticks(played.cut.track.length));
+    }
+};
+
+std::vector<int> speeds_of(const Options& options) {
+    std::set<int> speeds;
+    for (const int scale : options.trick_scales) {
+        if (scale < 2 || scale > kFastestSpeed) {
+            throw Error("cannot scan at {}x; choose speeds from 2 to {}", scale, kFastestSpeed);
+        }
+        speeds.insert(scale);
+    }
+    return options.trick == Trick::kNone ? std::vector<int>()
+                                         : std::vector<int>(speeds.begin(), speeds.end());
+}
+
+// All that can be refused before any block is written.
+void check(const Options& options, std::size_t speeds) {
+    if (options.cycle.count() < SBVS_MIN_CYCLE_US || options.cycle.count() > SBVS_MAX_CYCLE_US) {
+        throw Error("cannot cut blocks for an I/O cycle of {} us; it must be from {} to {}",
+                    options.cycle.count(), SBVS_MIN_CYCLE_US, SBVS_MAX_CYCLE_US);
+    }
+    if (options.verbatim && options.transcode) {
+        throw Error("--verbatim stores the file untouched, and --transcode changes it; choose one");
+    }
+    const std::size_t tracks = (1 + options.renditions.size()) * (1 + 2 * speeds);
+    if (tracks > SBVS_MAX_TRACKS) {
+        throw Error(
+            "that makes {} tracks, and a title holds {}; ask for fewer renditions or speeds",
+            tracks, SBVS_MAX_TRACKS);
+    }
+    for (const Rendition& rendition : options.renditions) {
+        const auto* file = std::get_if<RenditionFile>(&rendition);
+        if (file != nullptr && file->path == "-") {
+            throw Error("a rendition cannot come from standard input; give a file or a rate");
+        }
+        if (file == nullptr && std::get<RenditionRate>(rendition).bits_per_second == 0) {
+            throw Error("a rendition cannot have a rate of 0; give one such as 800k");
+        }
+    }
+}
+
+class TitleMaker {
+public:
+    TitleMaker(const Options& options, Sink& sink)
+        : options_(options), sink_(sink), speeds_(speeds_of(options)) {
+        check(options, speeds_.size());
+    }
+
+    Title run() {
+        Source source(options_.path, sink_);
+        // Opened now, so that a wrong name shows before the long part.
+        std::vector<std::unique_ptr<Source>> files;
+        for (const Rendition& rendition : options_.renditions) {
+            const auto* file = std::get_if<RenditionFile>(&rendition);
+            files.push_back(file != nullptr ? std::make_unique<Source>(file->path, sink_)
+                                            : nullptr);
+            if (file == nullptr) {
+                source.make_seekable();
+            }
+        }
+        add_main(source);
+        for (std::size_t i = 0; i < files.size(); i++) {
+            add_rendition(files[i] ? *files[i] : source, options_.renditions[i]);
+        }
+        order_renditions();
+        return add_tricks();
+    }
+
+private:
+    Recorder make_recorder() const {
+        return speeds_.empty() ? Recorder(Trick::kNone, 1) : Recorder(options_.trick, speeds_[0]);
+    }
+
+    TrackOutput output_for(Sink& sink, std::size_t track) const {
+        return {sink, options_.cycle, options_.stamp, static_cast<std::uint16_t>(track)};
+    }
+
+    void add_main(Source& source) {
+        Recorder recorder = make_recorder();
+        const TrackOutput output = output_for(sink_, 0);
+        PlayedTrack played =
+            options_.verbatim
+                ? store_verbatim(source, options_.program, output, recorder.handler())
+                : remux(source, {options_.program, options_.transcode}, output, recorder.handler());
+        bases_.push_back({std::move(played), recorder.finish()});
+    }
+
+    void add_rendition(Source& source, const Rendition& rendition) {
+        const PlayedTrack& main = bases_.front().played;
+        // Its tables differ from the main track's, and a receiver sees that by their version.
+        RemuxPlan plan{.transcode = options_.transcode,
+                       .model = main.program,
+                       .table_version = main.program.version() + static_cast<int>(bases_.size())};
+        std::ranges::stable_partition(plan.model.streams,
+                                      [&](const auto& one) { return one.pid == main.lead.pid; });
+        if (const auto* rate = std::get_if<RenditionRate>(&rendition)) {
+            plan.bits_per_second = rate->bits_per_second;
+            plan.program = options_.program;
+        }
+        source.set_stage(fmt::format("rendition {}", bases_.size()));
+
+        // Only once all are made is it known which comes first.
+        auto spool = options_.renditions.size() > 1 ? std::make_unique<BlockSpool>(sink_) : nullptr;
+        Recorder recorder = make_recorder();
+        PlayedTrack played =
+            remux(source, plan, output_for(spool ? *spool : sink_, 1), recorder.handler());
+        const Ticks tolerance = kDurationTolerance + main.duration / kDurationToleranceDivisor;
+        if (plan.bits_per_second == 0 && std::abs(played.duration - main.duration) > tolerance) {
+            throw Error(
+                "{} lasts {:.1f} s and the title {:.1f} s; give the same film as a rendition",
+                source.name(), to_seconds(played.duration), to_seconds(main.duration));
+        }
+        bases_.push_back({std::move(played), recorder.finish(), std::move(spool)});
+    }
+
+    void order_renditions() {
+        std::ranges::stable_sort(bases_.begin() + 1, bases_.end(), std::greater(), &Base::bit_rate);
+        for (std::size_t track = 1; track < bases_.size(); track++) {
+            Base& base = bases_[track];
+            if (const auto spool = std::move(base.spool)) {
+                spool->pass_on(track);
+            }
+            if (base.bit_rate() >= bases_.front().bit_rate()) {
+                sink_.note(
+                    fmt::format("rendition {} takes {:.0f} kb/s, no less than the main track",
+                                track, base.bit_rate() / 1000));
+            }
+        }
+    }
+
+    Title add_tricks() {
+        Title title;
+        for (Base& base : bases_) {
+            Track& track = base.played.cut.track;
+            track.base = title.tracks.size();
+            track.scale = SBVS_NORMAL_RATE;
+            title.tracks.push_back(track);
+            title.duration = std::max({title.duration, to_microseconds(base.played.duration),
+                                       track.entries.back().position});
+        }
+        for (Base& base : bases_) {
+            for (Track& track :
+                 make_tricks(options_.trick, speeds_, base.played, std::move(base.recording),
+                             output_for(sink_, title.tracks.size()))) {
+                title.tracks.push_back(std::move(track));
+            }
+        }
+        return title;
+    }
+
+    const Options& options_;
+    Sink& sink_;
+    std::vector<int> speeds_;
+    std::vector<Base> bases_;
+};
+
+}  // namespace
+
 Title ingest(const Options& options, Sink& sink) {
-    Source source(options.path, sink);
-    const TrackOutput output{sink, options.cycle, options.stamp, 0};
-    PlayedTrack main = options.verbatim
-                           ? store_verbatim(source, options.program, output, {})
-                           : remux(source, {options.program, options.transcode}, output, {});
-    main.cut.track.scale = SBVS_NORMAL_RATE;
-    return {std::max(to_microseconds(main.duration), main.cut.track.entries.back().position),
-            {main.cut.track}};
+    return TitleMaker(options, sink).run();
 }
 
 }  // namespace sbvs::ingest

@@ -66,6 +66,10 @@ Bytes with_room_to_overrun(const Bytes& section) {
 
 }  // namespace
 
+int Program::version() const {
+    return pmt.empty() ? 0 : psi_get_version(pmt.data());
+}
+
 void Program::move_pcr(std::uint16_t pid) {
     pcr_pid = pid;
     pmt_set_pcrpid(pmt.data(), pid);

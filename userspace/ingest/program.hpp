@@ -24,6 +24,8 @@ struct Program {
     std::uint16_t pcr_pid = kNullPid;
     std::vector<ProgramStream> streams;
 
+    // Of the PMT; 0 if there is none.
+    int version() const;
     void move_pcr(std::uint16_t pid);
     // Null when the program has no such stream.
     const ProgramStream* find(std::uint16_t pid) const;

@@ -63,14 +63,15 @@ void note_repairs(const PacketReader& reader, const ClockPacer& pacer, bool has_
     }
 }
 
-std::vector<std::string> describe(const Program& program) {
+// Of the streams that were sent, and not merely listed.
+std::vector<std::string> describe(const Program& program, const Counters& sent) {
     std::vector<std::string> contents;
-    contents.reserve(program.streams.size());
-    for (const ProgramStream& stream : program.streams) {
-        contents.push_back(fmt::format(
-            "{}: {}",
-            stream.video != VideoCodec::kNone ? "video" : fmt::format("PID {}", stream.pid),
-            describe_stream_type(stream.type)));
+    for (const auto& [pid, type, video] : program.streams) {
+        if (sent.has(pid)) {
+            const std::string kind =
+                video != VideoCodec::kNone ? "video" : fmt::format("PID {}", pid);
+            contents.push_back(fmt::format("{}: {}", kind, describe_stream_type(type)));
+        }
     }
     return contents;
 }
@@ -131,7 +132,7 @@ PlayedTrack store_verbatim(Source& source, std::optional<int> program, const Tra
 
     PlayedTrack played{cutter.finish(length), survey.program, survey.lead};
     played.duration = to_ticks(played.cut.track.length);
-    played.cut.track.contents = describe(survey.program);
+    played.cut.track.contents = describe(survey.program, cutter.counters());
     return played;
 }
 
