@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-2.0
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+sbvs_library(sbvs_vsctl)
+target_link_libraries(sbvs_vsctl
+  PUBLIC sbvs_catalog sbvs_kernel
+  PRIVATE sbvs_unpack CLI11::CLI11 nlohmann_json::nlohmann_json)
+set_source_files_properties(command_line.cpp PROPERTIES
+  COMPILE_DEFINITIONS SBVS_VERSION="${SBVS_VERSION}")
+
+add_executable(vsctl main.cpp)
+target_link_libraries(vsctl PRIVATE sbvs_vsctl)
+
+add_executable(vsctl-load load/main.cpp)
+target_link_libraries(vsctl-load PRIVATE sbvs_vsctl sbvs_ingest)

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <sys/sysmacros.h>
+
+#include <algorithm>
+
+#include "catalog/assembly.hpp"
+#include "catalog/free_space.hpp"
+#include "catalog/signature.hpp"
+#include "util/text.hpp"
+#include "util/units.hpp"
+#include "vsctl/array.hpp"
+#include "vsctl/output.hpp"
+#include "vsctl/running_array.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+using catalog::BlockDevice;
+
+// The disks that carry one array's labels.
+struct Found {
+    std::string name;
+    std::vector<BlockDevice> devices;
+    std::vector<catalog::Candidate> candidates;
+};
+
+using FoundArrays = std::map<Uuid, Found>;
+
+bool examine(const std::string& path, FoundArrays& arrays) {
+    BlockDevice device(path, BlockDevice::Access::kRead);
+    catalog::DirectDisks disk({&device, 1});
+    const catalog::LabelPair labels = catalog::read_labels(disk).front();
+    const auto& label = catalog::identity(labels);
+    // The second label can outlive the making of a file system, which must not be written over.
+    if (!label || (!labels[0] && catalog::find_signature(device))) {
+        return false;
+    }
+    Found& found = arrays[label->array];
+    if (std::ranges::count(found.devices, device.number(), &BlockDevice::number) == 0) {
+        found.name = label->array_name;
+        found.candidates.push_back({device.path(), device.size(), labels});
+        found.devices.push_back(std::move(device));
+    }
+    return true;
+}
+
+FoundArrays examine_named(const std::vector<std::string>& paths) {
+    FoundArrays arrays;
+    for (const std::string& path : paths) {
+        if (!examine(path, arrays)) {
+            throw Error("{} is not part of an array; 'vsctl array create' makes one", path);
+        }
+    }
+    return arrays;
+}
+
+FoundArrays examine_all() {
+    FoundArrays arrays;
+    bool denied = false;
+    for (const std::string& path : catalog::list_block_devices()) {
+        try {
+            examine(path, arrays);
+        } catch (const SystemError& error) {
+            // An empty drive or a dead disk is no fault, unless an array turns out to miss it.
+            denied = denied || error.code() == EACCES;
+        }
+    }
+    if (denied && arrays.empty()) {
+        throw Error("no permission to read the disks; run the command with sudo");
+    }
+    return arrays;
+}
+
+void start_found(kernel::Control& control, const Uuid& uuid, Found found) {
+    for (const kernel::Array& running : control.arrays()) {
+        if (running.uuid == uuid) {
+            RunningArray(control, running).read_catalog();
+            say(fmt::format("Array {} is running already", quote(running.name)));
+            return;
+        }
+    }
+    catalog::DirectDisks disks(found.devices);
+    const catalog::Index index = catalog::Catalog(disks, uuid).index();
+    std::vector<dev_t> members;
+    for (const std::size_t place : catalog::assemble(index, found.candidates)) {
+        members.push_back(found.devices[place].number());
+    }
+    say(fmt::format("Started array {}: {}", quote(index.name),
+                    start_array(control, index, members)));
+}
+
+void start(const Arguments& arguments) {
+    kernel::Control control;
+    FoundArrays arrays = arguments.has("DEV") ? examine_named(arguments.all("DEV")) : examine_all();
+    if (arguments.has("--array")) {
+        const std::string& wanted = arguments.text("--array");
+        std::erase_if(arrays, [&](const auto& array) {
+            return !names_array(wanted, array.second.name, array.first);
+        });
+        if (arrays.empty()) {
+            throw Error("no disk is part of an array {}; check that its disks are attached",
+                        quote(wanted));
+        }
+    }
+    if (arrays.empty()) {
+        throw Error("no disk is part of an array; 'vsctl array create DEV...' makes one");
+    }
+
+    std::size_t failures = 0;
+    for (auto& [uuid, found] : arrays) {
+        try {
+            start_found(control, uuid, std::move(found));
+        } catch (const Error& error) {
+            if (arrays.size() == 1) {
+                throw;
+            }
+            warn(error.what());
+            ++failures;
+        }
+    }
+    if (failures > 0) {
+        throw Error("{} of {} did not start", failures, count_of(arrays.size(), "array"));
+    }
+}
+
+}  // namespace
+
+std::string start_array(kernel::Control& control, const catalog::Index& index,
+                        const std::vector<dev_t>& members) {
+    kernel::ArraySpec spec{.uuid = index.uuid, .name = index.name, .cycle = index.cycle};
+    for (std::size_t i = 0; i < members.size(); ++i) {
+        const catalog::Calibration& calibration = index.members[i].calibration;
+        spec.disks.push_back({.major = major(members[i]),
+                              .minor = minor(members[i]),
+                              .access = calibration.access,
+                              .bytes_per_second = calibration.bytes_per_second});
+    }
+    try {
+        control.start_array(spec);
+    } catch (const SystemError& error) {
+        throw Error("cannot start array {}: {}", quote(index.name), error.what());
+    }
+    RunningArray array(control, {.uuid = index.uuid,
+                                 .name = index.name,
+                                 .disks = std::vector<kernel::Disk>(members.size())});
+    const catalog::Catalog catalog = array.lock_catalog();
+    return fmt::format("{}, {}, {} free", count_of(members.size(), "disk"),
+                       count_of(catalog.index().titles.size(), "title"),
+                       format_size(catalog::FreeSpace(catalog.index()).total_free()));
+}
+
+Command array_start_command() {
+    return {.name = "start",
+            .help = "Start existing arrays, and publish their titles",
+            .options = {{"DEV", "", "Their disks, in any order; by default every disk is looked at",
+                         Count::kAny},
+                        {"--array", "NAME", "Start only this one, by name or UUID"}},
+            .run = start};
+}
+
+}  // namespace sbvs::vsctl

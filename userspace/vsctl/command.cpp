@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsctl/command.hpp"
+
+#include <charconv>
+
+#include "util/text.hpp"
+
+namespace sbvs::vsctl {
+
+std::optional<std::uint32_t> Arguments::number(const std::string& name, std::uint32_t least,
+                                               std::uint32_t most) const {
+    return parse(name, [=](std::string_view text) { return parse_number(text, least, most); });
+}
+
+void Arguments::exclude(const std::string& one, const std::string& other) const {
+    if (has(one) && has(other)) {
+        throw UsageError("{} and {} cannot be used together", one, other);
+    }
+}
+
+std::uint32_t parse_number(std::string_view text, std::uint32_t least, std::uint32_t most) {
+    std::uint32_t number = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+    if (error != std::errc{} || end != text.end() || number < least || number > most) {
+        throw Error("{} is not a whole number from {} to {}", quote(text), least, most);
+    }
+    return number;
+}
+
+Option array_option() {
+    return {"--array", "NAME", "Which array, by name or UUID, where there are several"};
+}
+
+Option json_option() {
+    return {"--json", "", "Print JSON"};
+}
+
+}  // namespace sbvs::vsctl

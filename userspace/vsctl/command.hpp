@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0
+// How a command describes itself, apart from the library that parses command lines.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "util/error.hpp"
+
+namespace sbvs::vsctl {
+
+// The command line is wrong, whatever the state of the server.
+class UsageError : public Error {
+public:
+    using Error::Error;
+};
+
+enum class Count { kOptional, kOne, kAny, kOneOrMore };
+
+struct Option {
+    std::string name;   // "--force", "-o,--output", or "FILE" for a positional argument
+    std::string value;  // what the help calls its value; empty for a flag or a positional argument
+    std::string help;
+    Count count = Count::kOptional;
+};
+
+// What was typed, by each option's last name.
+class Arguments {
+public:
+    using Values = std::map<std::string, std::vector<std::string>>;
+
+    explicit Arguments(Values values, char** argv = nullptr)
+        : values_(std::move(values)), argv_(argv) {}
+
+    bool has(const std::string& name) const { return !all(name).empty(); }
+    const std::vector<std::string>& all(const std::string& name) const { return values_.at(name); }
+    const std::string& text(const std::string& name) const { return all(name).at(0); }
+
+    // An Error from `parse` becomes a UsageError that names the option.
+    template <typename Parse>
+    auto parse_all(const std::string& name, Parse parse) const {
+        std::vector<decltype(parse(name))> parsed;
+        try {
+            for (const std::string& text : all(name)) {
+                parsed.push_back(parse(text));
+            }
+        } catch (const Error& error) {
+            throw UsageError("{}: {}", name, error.what());
+        }
+        return parsed;
+    }
+
+    template <typename Parse>
+    auto parse(const std::string& name, Parse parse) const {
+        auto parsed = parse_all(name, parse);
+        return parsed.empty() ? std::nullopt : std::optional(std::move(parsed.front()));
+    }
+
+    std::optional<std::uint32_t> number(const std::string& name, std::uint32_t least,
+                                        std::uint32_t most) const;
+    // Throws UsageError if both were given.
+    void exclude(const std::string& one, const std::string& other) const;
+
+    char** argv() const { return argv_; }
+
+private:
+    Values values_;
+    char** argv_;
+};
+
+// Has either `run` or subcommands.
+struct Command {
+    std::string name;
+    std::string help;
+    std::vector<Option> options;
+    std::function<void(const Arguments&)> run;
+    std::string footer;
+    std::vector<Command> subcommands;
+};
+
+// Throws Error.
+std::uint32_t parse_number(std::string_view text, std::uint32_t least, std::uint32_t most);
+
+Option array_option();
+Option json_option();
+
+}  // namespace sbvs::vsctl

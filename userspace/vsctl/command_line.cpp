@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsctl/command_line.hpp"
+
+#include <CLI/CLI.hpp>
+
+#include "kernel/error.hpp"
+#include "util/text.hpp"
+#include "vsctl/output.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+enum ExitStatus { kDone, kFailed, kWrongUsage, kRefused };
+
+void declare(CLI::App& app, const Option& option) {
+    const bool positional = !option.name.starts_with('-');
+    if (!positional && option.value.empty()) {
+        app.add_flag(option.name)->description(option.help)->disable_flag_override();
+        return;
+    }
+    CLI::Option* declared = app.add_option(option.name)->description(option.help);
+    declared->type_name(option.value);
+    declared->required(option.count == Count::kOne || option.count == Count::kOneOrMore);
+    if (option.count == Count::kAny || option.count == Count::kOneOrMore) {
+        declared->take_all();
+        if (positional) {
+            declared->expected(1, -1)->allow_extra_args();
+        }
+    }
+}
+
+void declare(CLI::App& parent, const std::vector<Command>& commands) {
+    parent.require_subcommand(0, 1);
+    for (const Command& command : commands) {
+        CLI::App* app = parent.add_subcommand(command.name, command.help);
+        app->footer(command.footer);
+        for (const Option& option : command.options) {
+            declare(*app, option);
+        }
+        declare(*app, command.subcommands);
+    }
+}
+
+// Such as "vsctl title add", as far as the command line named one.
+std::string chosen_path(const CLI::App& app) {
+    const auto chosen = app.get_subcommands();
+    return app.get_name() + (chosen.empty() ? "" : " " + chosen_path(*chosen.front()));
+}
+
+void dispatch(const CLI::App& parent, const std::vector<Command>& commands, char** argv) {
+    if (parent.get_subcommands().empty()) {
+        std::string names;
+        for (const Command& command : commands) {
+            names += (names.empty() ? "" : ", ") + command.name;
+        }
+        throw UsageError("choose a command: {}", names);
+    }
+    const CLI::App& app = *parent.get_subcommands().front();
+    const Command& command = *std::ranges::find(commands, app.get_name(), &Command::name);
+    if (!command.run) {
+        dispatch(app, command.subcommands, argv);
+        return;
+    }
+    Arguments::Values values;
+    for (const Option& option : command.options) {
+        const std::string name = option.name.substr(option.name.rfind(',') + 1);
+        values[name] = app.get_option(name)->results();
+    }
+    command.run(Arguments(std::move(values), argv));
+}
+
+int report_usage(const CLI::App& app, const std::exception& error) {
+    warn(error.what());
+    tell(fmt::format("Try '{} --help'.", chosen_path(app)));
+    return kWrongUsage;
+}
+
+}  // namespace
+
+int run_command_line(const std::vector<Command>& commands, int argc, char** argv) {
+    CLI::App app("Controls SBVS, the video server in the kernel.", "vsctl");
+    app.set_version_flag("--version", "vsctl " SBVS_VERSION);
+    app.footer("Exit status: 0 done, 1 failed, 2 wrong usage, 3 refused by admission.");
+    try {
+        declare(app, commands);
+        app.parse(argc, argv);
+        dispatch(app, commands, argv);
+        flush_output();
+        return kDone;
+    } catch (const CLI::Success& help_or_version) {
+        return app.exit(help_or_version);
+    } catch (const CLI::ParseError& error) {
+        return report_usage(app, error);
+    } catch (const UsageError& error) {
+        return report_usage(app, error);
+    } catch (const kernel::Refused& refusal) {
+        warn(fmt::format("refused: {}", refusal.what()));
+        return kRefused;
+    } catch (const std::exception& error) {
+        warn(error.what());
+        return kFailed;
+    }
+}
+
+}  // namespace sbvs::vsctl

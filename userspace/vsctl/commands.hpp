@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include "vsctl/command.hpp"
+
+namespace sbvs::vsctl {
+
+Command array_command();
+Command title_command();
+Command stream_command();
+Command events_command();
+
+}  // namespace sbvs::vsctl

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsctl/json.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdio>
+#include <nlohmann/json.hpp>
+
+#include "catalog/block_device.hpp"
+#include "util/units.hpp"
+#include "vsctl/output.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+// Escaping all but ASCII keeps control characters from a terminal.
+void print(const Json& json, int indent = 2) {
+    std::puts(json.dump(indent, ' ', true, Json::error_handler_t::replace).c_str());
+}
+
+double to_factor(double thousandths) {
+    return thousandths / SBVS_NORMAL_RATE;
+}
+
+void add_space(Json& json, const Space& space) {
+    json["capacity_bytes"] = space.capacity;
+    json["free_bytes"] = space.free;
+}
+
+Json describe(const kernel::Disk& disk) {
+    Json json;
+    json["device"] = catalog::device_path(disk.name);
+    json["size_bytes"] = disk.size;
+    json["access_us"] = disk.spec.access.count();
+    json["bytes_per_s"] = disk.spec.bytes_per_second;
+    json["budget_us"] = disk.budget.count();
+    json["reserved_us"] = disk.reserved.count();
+    json["service_us"] = disk.service.count();
+    json["worst_service_us"] = disk.worst_service.count();
+    json["overruns"] = disk.overruns;
+    json["reads"] = disk.reads;
+    json["read_bytes"] = disk.read_bytes;
+    json["errors"] = disk.errors;
+    return json;
+}
+
+Json describe(const ArrayReport& array) {
+    Json json;
+    json["name"] = array.live.name;
+    json["uuid"] = format_uuid(array.live.uuid);
+    json["cycle_s"] = to_seconds(array.live.cycle);
+    json["titles"] = array.live.nr_titles;
+    json["streams"] = array.live.nr_streams;
+    if (array.usage) {
+        json["generation"] = array.usage->generation;
+        add_space(json, array.usage->total);
+    }
+    Json& disks = json["disks"] = Json::array();
+    for (std::size_t i = 0; i < array.live.disks.size(); ++i) {
+        Json& disk = disks.emplace_back(describe(array.live.disks[i]));
+        if (array.usage) {
+            disk["uuid"] = format_uuid(array.usage->members.at(i));
+            add_space(disk, array.usage->disks.at(i));
+        }
+    }
+    return json;
+}
+
+Json describe(const kernel::Track& track) {
+    Json json;
+    json["number"] = track.number;
+    json["kind"] = kind_of(track);
+    json["base"] = track.base;
+    json["scale"] = to_factor(track.scale);
+    json["length_s"] = to_seconds(track.length);
+    json["bits_per_s"] = bits_per_second(track);
+    json["payload_bytes"] = track.payload_bytes;
+    json["disk_bytes"] = track.disk_bytes;
+    json["blocks"] = track.nr_blocks;
+    json["peak_block_bytes"] = track.peak_block;
+    json["prebuffer_bytes"] = track.prebuffer_bytes;
+    return json;
+}
+
+Json describe(const TitleReport& title) {
+    Json json;
+    json["name"] = title.name;
+    json["array"] = title.array_name;
+    json["playable"] = title.live.has_value();
+    json["duration_s"] = to_seconds(title.duration());
+    json["bits_per_s"] = title.bits_per_second();
+    json["disk_bytes"] = title.disk_bytes();
+    json["streams"] = title.live ? title.live->nr_streams : 0;
+    if (title.entry) {
+        json["added"] = format_date(title.entry->added);
+        json["start_disk"] = title.entry->start_disk;
+    }
+    Json& tracks = json["tracks"] = Json::array();
+    for (std::size_t i = 0; title.live && i < title.live->tracks.size(); ++i) {
+        Json& track = tracks.emplace_back(describe(title.live->tracks[i]));
+        if (i < title.contents.size()) {
+            track["contents"] = title.contents[i];
+        }
+    }
+    return json;
+}
+
+// Of a stream, or of the notice of its end.
+void add_counters(Json& json, const auto& stream) {
+    json["packets"] = stream.packets;
+    json["bytes"] = stream.bytes;
+    json["late_packets"] = stream.late_packets;
+    json["dropped_packets"] = stream.dropped_packets;
+    json["missed_blocks"] = stream.missed_blocks;
+}
+
+Json describe(const kernel::Stream& stream) {
+    Json json;
+    json["id"] = stream.id;
+    json["title"] = stream.title;
+    json["array"] = stream.array_name;
+    json["state"] = name_of(stream.state);
+    json["destination"] = stream.destination;
+    json["protocol"] = stream.flags.rtp ? "rtp" : "udp";
+    json["interleaved"] = stream.interleaved;
+    json["uid"] = stream.uid;
+    json["loop"] = stream.flags.loop;
+    json["position_s"] = to_seconds(stream.position);
+    json["until_s"] = stream.until.count() > 0 ? Json(to_seconds(stream.until)) : Json();
+    json["duration_s"] = to_seconds(stream.duration);
+    json["scale"] = to_factor(stream.scale);
+    json["speed"] = to_factor(stream.speed);
+    json["rendition"] = stream.rendition;
+    add_counters(json, stream);
+    json["shed_frames"] = stream.shed_frames;
+    json["stalls"] = stream.stalls;
+    if (stream.flags.rtp) {
+        json["rtp_ssrc"] = stream.rtp_ssrc;
+        json["rtp_seq"] = stream.rtp_seq;
+        json["rtp_time"] = stream.rtp_time;
+    }
+    return json;
+}
+
+template <typename T>
+Json describe(const std::vector<T>& items) {
+    Json json = Json::array();
+    for (const T& item : items) {
+        json.push_back(describe(item));
+    }
+    return json;
+}
+
+template <typename T>
+void add_if_set(Json& json, const char* key, const std::optional<T>& value) {
+    if (value) {
+        json[key] = *value;
+    }
+}
+
+}  // namespace
+
+void print_json(const std::vector<ArrayReport>& arrays) {
+    print(describe(arrays));
+}
+
+void print_json(const std::vector<TitleReport>& titles) {
+    print(describe(titles));
+}
+
+void print_json(const TitleReport& title) {
+    print(describe(title));
+}
+
+void print_json(const std::vector<kernel::Stream>& streams) {
+    print(describe(streams));
+}
+
+void print_json(const kernel::Stream& stream) {
+    print(describe(stream));
+}
+
+void print_json(const kernel::Notice& notice) {
+    Json json;
+    json["id"] = notice.stream;
+    json["outcome"] = name_of(notice.outcome);
+    add_counters(json, notice);
+    print(json);
+}
+
+void print_json(const kernel::Event& event, const std::string& time) {
+    Json json;
+    json["time"] = time;
+    json["event"] = name_of(event.type);
+    add_if_set(json, "array", event.array_name);
+    add_if_set(json, "title", event.title);
+    add_if_set(json, "stream", event.stream);
+    add_if_set(json, "text", event.text);
+    print(json, -1);
+}
+
+}  // namespace sbvs::vsctl

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsctl/command_line.hpp"
+#include "vsctl/commands.hpp"
+
+int main(int argc, char** argv) {
+    using namespace sbvs::vsctl;
+    const std::vector<Command> commands{
+        array_command(),
+        title_command(),
+        stream_command(),
+        events_command(),
+    };
+    return run_command_line(commands, argc, argv);
+}

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsctl/running_array.hpp"
+
+#include <set>
+
+#include "catalog/details.hpp"
+#include "util/text.hpp"
+#include "vsctl/output.hpp"
+#include "vsctl/progress.hpp"
+
+namespace sbvs::vsctl {
+
+bool names_array(std::string_view text, const std::string& name, const Uuid& uuid) {
+    return text == name || text == format_uuid(uuid);
+}
+
+std::vector<kernel::Array> chosen_arrays(kernel::Control& control, const Arguments& arguments) {
+    std::vector<kernel::Array> arrays = control.arrays();
+    if (arguments.has("--array")) {
+        const std::string& wanted = arguments.text("--array");
+        std::erase_if(arrays, [&](const kernel::Array& array) {
+            return !names_array(wanted, array.name, array.uuid);
+        });
+        if (arrays.empty()) {
+            throw Error(
+                "no array {} is running; 'vsctl array status' lists those that are, and "
+                "'vsctl array start' starts the rest",
+                quote(wanted));
+        }
+    }
+    return arrays;
+}
+
+kernel::Array chosen_array(kernel::Control& control, const Arguments& arguments) {
+    std::vector<kernel::Array> arrays = chosen_arrays(control, arguments);
+    if (arrays.empty()) {
+        throw Error("no array is running; use 'vsctl array start', or 'vsctl array create DEV...'");
+    }
+    if (arrays.size() > 1) {
+        std::string names;
+        for (const kernel::Array& array : arrays) {
+            names += (names.empty() ? "" : ", ") + quote(array.name);
+        }
+        throw UsageError("several arrays are running ({}); choose one with --array", names);
+    }
+    return std::move(arrays.front());
+}
+
+catalog::Catalog RunningArray::read_catalog() {
+    catalog::Catalog catalog(*this, array_.uuid);
+    if (catalog.index().titles.size() != array_.nr_titles) {
+        // Whoever holds the lock will do it. A descriptor of its own frees the lock at once.
+        RunningArray writer(control_, array_);
+        if (writer.device_.try_lock(array_.uuid)) {
+            writer.open_locked();
+        }
+    }
+    return catalog;
+}
+
+void RunningArray::inspect(kernel::Control& control, const kernel::Array& array,
+                           const std::function<void(const catalog::Catalog&)>& if_permitted) {
+    try {
+        RunningArray running(control, array);
+        const catalog::Catalog catalog = running.read_catalog();
+        if (if_permitted) {
+            if_permitted(catalog);
+        }
+    } catch (const SystemError& error) {
+        if (error.code() != EPERM && error.code() != EACCES) {
+            throw;
+        }
+    }
+}
+
+catalog::Catalog RunningArray::lock_catalog() {
+    if (!device_.try_lock(array_.uuid)) {
+        tell(
+            fmt::format("Waiting for another command to finish with array {}", quote(array_.name)));
+        device_.lock(array_.uuid);
+    }
+    return open_locked();
+}
+
+void RunningArray::publish(const std::string& title, const catalog::Bytes& maps) {
+    device_.add_title(array_.uuid, title, maps);
+}
+
+void RunningArray::withdraw(const std::string& title, bool force) {
+    try {
+        control_.remove_title(array_.uuid, title, force);
+    } catch (const SystemError& error) {
+        if (error.code() != ENOENT) {
+            throw;
+        }
+    }
+}
+
+catalog::Catalog RunningArray::open_locked() {
+    catalog::Catalog catalog(*this, array_.uuid);
+    if (catalog.writable()) {
+        catalog.settle();
+    }
+    reconcile(catalog);
+    return catalog;
+}
+
+void RunningArray::reconcile(const catalog::Catalog& catalog) {
+    const auto& titles = catalog.index().titles;
+    std::set<std::string> published;
+    for (kernel::Title& title : control_.titles()) {
+        if (title.array != array_.uuid) {
+            continue;
+        }
+        const auto entry = titles.find(title.name);
+        if (entry != titles.end() && entry->second.stamp == title.stamp) {
+            published.insert(std::move(title.name));
+        } else {
+            withdraw(title.name, true);  // its space counts as free
+        }
+    }
+    std::vector<std::string> missing;
+    for (const auto& [name, title] : titles) {
+        if (!published.contains(name)) {
+            missing.push_back(name);
+        }
+    }
+
+    // One bad title must not keep the others from playing, or itself from being removed.
+    Progress progress;
+    std::size_t done = 0;
+    const auto try_publish = [&](const std::string& name, const catalog::Details& details) {
+        progress.show("Publishing titles", done++, missing.size());
+        try {
+            publish(name, details.maps);
+        } catch (const SystemError& error) {
+            warn(fmt::format("title {} cannot be played: {}", quote(name), error.what()));
+        }
+    };
+    catalog::read_details(catalog, missing, try_publish,
+                          [](const catalog::Damaged& damage) { warn(damage.what()); });
+}
+
+void RunningArray::write(std::span<const Write> writes) {
+    try {
+        device_.write(array_.uuid, writes);
+    } catch (const SystemError& error) {
+        throw SystemError(error.code(), fmt::format("cannot write to array {}: {}",
+                                                    quote(array_.name), error.what()));
+    }
+}
+
+void RunningArray::flush() {
+    device_.flush(array_.uuid);
+}
+
+}  // namespace sbvs::vsctl
