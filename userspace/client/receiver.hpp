@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0
+// The way of the media, from RTP and RTCP packets to the reader's buffer. It does no I/O.
+#pragma once
+
+#include "client/buffer.hpp"
+#include "client/meter.hpp"
+#include "client/sequencer.hpp"
+#include "rtsp/rtcp.hpp"
+
+namespace sbvs::client {
+
+class Receiver {
+public:
+    explicit Receiver(std::size_t capacity);
+    Receiver(const Receiver&) = delete;
+    Receiver& operator=(const Receiver&) = delete;
+
+    // Otherwise the first packet names the source.
+    void expect_source(std::uint32_t ssrc) { ssrc_ = ssrc; }
+
+    void take_media(std::span<const std::uint8_t> bytes, Time arrival);
+    void take_control(std::span<const std::uint8_t> bytes, Time now);
+    // The server has finished, perhaps saying how many packets it has sent in all.
+    void take_end(std::optional<std::uint32_t> packets_sent, Time now);
+
+    // Gives up on packets whose time is over. Call it once all that has come has been taken.
+    void settle(Time now);
+    Time deadline() const;
+
+    // While a jump is unanswered, nobody knows on which side of it a packet lies, so packets are
+    // set aside. rejoin() then keeps them all, and restart() only those from the cue on.
+    void divert() { diverted_ = true; }
+    void rejoin();
+    void restart(const Cue& cue);
+    bool diverted() const { return diverted_; }
+
+    // Otherwise, packets should be left in the sockets.
+    bool has_room() const { return diverted_ || !buffer_.full(); }
+    bool ended() const { return ended_; }
+    // When media last came, if it ever has.
+    std::optional<Time> heard_at() const { return heard_at_; }
+
+    // For a receiver report.
+    std::optional<rtsp::Reception> report(Time now);
+
+    Buffer& buffer() { return buffer_; }
+    const Buffer& buffer() const { return buffer_; }
+    Meter& meter() { return meter_; }
+    const Statistics& statistics() const { return statistics_; }
+
+private:
+    struct End {
+        std::optional<std::uint16_t> sequence;  // one past the last packet's
+        Time deadline;
+    };
+
+    void admit(Packet packet);
+    void set_aside(Packet packet);
+    void deliver(Time now);
+
+    Statistics statistics_;
+    Buffer buffer_;
+    Sequencer sequencer_;
+    Meter meter_{statistics_};
+    std::optional<std::uint32_t> ssrc_;
+    std::optional<Time> heard_at_;
+
+    bool diverted_ = false;
+    std::deque<Packet> aside_;
+    std::size_t aside_bytes_ = 0;
+
+    bool started_ = false;
+    std::optional<std::uint16_t> first_sequence_;  // of the session
+    std::optional<std::uint16_t> jump_sequence_;   // the first after the last jump
+    std::uint64_t packets_at_jump_ = 0;
+    std::optional<End> end_;
+    bool ended_ = false;
+
+    Statistics reported_;
+    std::optional<Time> sender_report_at_;
+    std::uint32_t sender_report_ = 0;
+};
+
+}  // namespace sbvs::client
