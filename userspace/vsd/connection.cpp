@@ -17,6 +17,10 @@ namespace {
 
 constexpr std::size_t kMaxUnsentBytes = 65536;
 
+// What TCP may hold that it has not yet sent. It would otherwise take megabytes for a stuck viewer,
+// who would have to read them all before the reply to a seek.
+constexpr int kMaxTcpBacklog = 131072;
+
 }  // namespace
 
 Connection::Connection(asio::ip::tcp::socket socket, const Context& context)
@@ -28,6 +32,8 @@ Connection::Connection(asio::ip::tcp::socket socket, const Context& context)
       used_at_(Clock::now()) {
     socket_.non_blocking(true);
     socket_.set_option(asio::ip::tcp::no_delay(true));
+    setsockopt(socket_.native_handle(), SOL_TCP, TCP_NOTSENT_LOWAT, &kMaxTcpBacklog,
+               sizeof kMaxTcpBacklog);
     mark_socket(socket_.native_handle(), socket_.local_endpoint().protocol().family(),
                 context.config.dscp);
     keep_alive(socket_.native_handle(), context.config.limits.idle_time);

@@ -229,7 +229,7 @@ Response Methods::get_parameter(Call& call) {
 Response Methods::set_parameter(Call& call) {
     const auto parameters = rtsp::parse_parameters(call.request.body);
     if (parameters != rtsp::Headers()) {
-        required(call.session).change(set_parameters(parameters));
+        required(call.session).adjust(set_parameters(parameters));
     }
     return {};
 }

@@ -93,15 +93,19 @@ const kernel::Stream& Session::refresh() {
     return stream_ = module_.stream(stream_.id);
 }
 
-const kernel::Stream& Session::change(const kernel::StreamChange& change) {
-    return stream_ = module_.change_stream(stream_.id, change);
+void Session::change(const kernel::StreamChange& change) {
+    stream_ = module_.change_stream(stream_.id, change);
+}
+
+void Session::adjust(kernel::StreamChange wanted) {
+    // Another rendition starts at a key frame, which would bring an ended stream back to life.
+    if (phase_ == Phase::kFinished || phase_ == Phase::kLingering) {
+        wanted.paused = true;
+    }
+    change(wanted);
 }
 
 Session::Cue Session::cue(kernel::StreamChange wanted, Time now) {
-    // A seek would skip whatever comes before the first key frame.
-    if (phase_ == Phase::kReady && wanted.position == 0us) {
-        wanted.position.reset();
-    }
     // Some viewers repeat PLAY to keep the session alive, which must not disturb the pace.
     if (phase_ != Phase::kPlaying || !changes_nothing(wanted, refresh())) {
         wanted.paused = true;

@@ -40,7 +40,8 @@ public:
 
     // The stream as it is now.
     const kernel::Stream& refresh();
-    const kernel::Stream& change(const kernel::StreamChange& change);
+    // Neither starts nor stops it.
+    void adjust(kernel::StreamChange wanted);
 
     // PLAY is two steps, so that its reply can go out before the first packet. The first moves the
     // stream and leaves it paused. The second, with the ticket of the first, lets it go unless a
@@ -76,6 +77,7 @@ private:
         kLingering,
     };
 
+    void change(const kernel::StreamChange& change);
     void attach(Peer* peer);
     void finish(Time now);
     bool drain_outlet(Time now);

@@ -140,10 +140,9 @@ TEST_F(Vsd, ARefusedPlayLeavesTheStreamAsItWas) {
     EXPECT_EQ(stream().speed, 1000U);
 }
 
-TEST_F(Vsd, PlayingFromTheStartIsNoSeekAndPlayingAgainIsNoChange) {
+TEST_F(Vsd, PlayingAgainIsNoChange) {
     ASSERT_EQ(set_up(kUdp), 200);
     ASSERT_EQ(ask("PLAY", {{"Range", "npt=0-100"}}), 200);
-    EXPECT_FALSE(module.changes.front().position);
     EXPECT_EQ(stream().until, 0s);
     module.changes.clear();
     ASSERT_EQ(ask("PLAY"), 200);

@@ -43,6 +43,8 @@ TEST_F(VsdSessions, TheEndIsAnnouncedOnceAndTheStreamCanPlayAgain) {
     EXPECT_EQ(peer.goodbyes(), 1);
     pass(10min);
     EXPECT_EQ(peer.reports.size(), 1U);
+    ASSERT_EQ(ask("SET_PARAMETER", {}, "rendition: 3"), 200);
+    EXPECT_EQ(stream().state, State::kPaused);
     ASSERT_EQ(ask("PLAY", {{"Range", "npt=10-"}}), 200);
     reach_the_end();
     EXPECT_EQ(peer.goodbyes(), 2);
