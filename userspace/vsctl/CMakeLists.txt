@@ -5,7 +5,7 @@ find_package(nlohmann_json REQUIRED)
 sbvs_library(sbvs_vsctl)
 target_link_libraries(sbvs_vsctl
   PUBLIC sbvs_catalog sbvs_kernel
-  PRIVATE sbvs_unpack CLI11::CLI11 nlohmann_json::nlohmann_json)
+  PRIVATE sbvs_unpack sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS SBVS_VERSION="${SBVS_VERSION}")
 

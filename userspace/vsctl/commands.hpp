@@ -9,5 +9,6 @@ Command array_command();
 Command title_command();
 Command stream_command();
 Command events_command();
+Command watch_command();
 
 }  // namespace sbvs::vsctl

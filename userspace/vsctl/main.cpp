@@ -5,10 +5,7 @@
 int main(int argc, char** argv) {
     using namespace sbvs::vsctl;
     const std::vector<Command> commands{
-        array_command(),
-        title_command(),
-        stream_command(),
-        events_command(),
+        array_command(), title_command(), stream_command(), events_command(), watch_command(),
     };
     return run_command_line(commands, argc, argv);
 }
