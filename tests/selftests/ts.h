@@ -57,23 +57,6 @@ static inline __s64 ts_pcr_ns(const __u8 *packet)
 	return ((field >> 15) * 300 + (field & 0x1ff)) * 1000 / 27;
 }
 
-/* Of the picture that starts in this packet. */
-static inline __s64 ts_video_pts_us(const __u8 *packet)
-{
-	int start = packet[3] & 0x20 ? 5 + packet[4] : 4;
-	const __u8 *pes;
-	__u64 field;
-
-	if (!(packet[1] & 0x40) || !ts_has_payload(packet) || start + 14 > TS_SIZE)
-		return TS_NONE;
-	pes = packet + start;
-	if (big_endian(pes, 4) >> 4 != 0x1e || !(pes[7] & 0x80))
-		return TS_NONE;
-	field = big_endian(pes + 9, 5);
-	return ((field >> 33 & 7) << 30 | (field >> 17 & 0x7fff) << 15 | (field >> 1 & 0x7fff)) *
-	       100 / 9;
-}
-
 /* FNV's steps, a word at a time: cheap enough for a gigabyte under emulation. */
 static inline __u64 ts_sum(__u64 sum, const __u8 *packet)
 {

@@ -13,7 +13,6 @@ static void span_init(struct span *span, __u64 offset)
 {
 	*span = (struct span) {
 		.offset = offset,
-		.first_pts_us = TS_NONE,
 		.first_pcr_ns = TS_NONE,
 	};
 }
@@ -36,8 +35,6 @@ static void span_extend(struct span *span, const struct span *next)
 	}
 	span->last_ns = next->first_ns;
 	span->bytes += next->bytes;
-	if (span->first_pts_us == TS_NONE)
-		span->first_pts_us = next->first_pts_us;
 	if (span->first_pcr_ns == TS_NONE)
 		span->first_pcr_ns = next->first_pcr_ns;
 	if (next->first_pcr_ns != TS_NONE)
@@ -101,7 +98,7 @@ static void check_continuity(struct flow *flow, const __u8 *packet)
 	*last = counter + 1;
 }
 
-/* Fills in @span's clocks, and returns whether the payload announces a jump. */
+/* Fills in @span's PCRs, and returns whether the payload announces a jump. */
 static bool read_packets(struct flow *flow, const __u8 *payload, struct span *span)
 {
 	bool jumps = false;
@@ -114,8 +111,6 @@ static bool read_packets(struct flow *flow, const __u8 *payload, struct span *sp
 		flow->sum = ts_sum(flow->sum, packet);
 		check_continuity(flow, packet);
 		jumps |= ts_is_discontinuity(packet);
-		if (span->first_pts_us == TS_NONE)
-			span->first_pts_us = ts_video_pts_us(packet);
 		if (pcr_ns == TS_NONE)
 			continue;
 		if (span->first_pcr_ns == TS_NONE)
@@ -183,8 +178,6 @@ static void span_print(const struct span *span)
 	if (!span->packets)
 		return;
 	printf(" leg=%d", span->leg);
-	if (span->first_pts_us != TS_NONE)
-		printf(" first_pts_us=%lld", span->first_pts_us);
 	if (span->first_pcr_ns != TS_NONE)
 		printf(" media_us=%lld", (span->last_pcr_ns - span->first_pcr_ns) / 1000);
 	if (span->first_ns)

@@ -20,7 +20,7 @@ struct span {
 	__u64 offset, bytes, packets;
 	int leg;	/* that its first packet belongs to */
 	__s64 marked_ns, first_ns, last_ns, longest_gap_ns;
-	__s64 first_pts_us, first_pcr_ns, last_pcr_ns;
+	__s64 first_pcr_ns, last_pcr_ns;
 };
 
 struct spans {

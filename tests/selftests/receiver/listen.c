@@ -47,7 +47,6 @@ int listen_open(int port, const struct listen_options *options)
 	set_option(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, 1);
 	set_option(fd, IPPROTO_IP, IP_RECVTTL, 1);
 	set_option(fd, IPPROTO_IP, IP_RECVTOS, 1);
-	set_option(fd, IPPROTO_IP, IP_MULTICAST_ALL, 1);
 	set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, SOCKET_BUFFER);
 	/* Only on request: it patches the kernel's code, which QEMU 7.2 mishandles on two CPUs. */
 	if (options->timed)
