@@ -10,7 +10,7 @@ void throw_failure(int code, std::string_view why) {
     if (code == ENOSPC) {
         throw Refused(message);
     }
-    if (code == EPERM) {
+    if (code == EPERM && why.find("root") == std::string_view::npos) {
         message += "; run the command as root, with sudo";
     } else if (why.empty() && (code == ENOTTY || code == EOPNOTSUPP)) {
         message += "; the loaded module may be of another release (see /sys/module/sbvs/version)";
