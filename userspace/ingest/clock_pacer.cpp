@@ -37,8 +37,9 @@ void ClockPacer::push(const PacketBytes& packet) {
             timed_packets_ = timed_packets_ * fade + count;
             timed_ticks_ = timed_ticks_ * fade + step;
             last_step_ = step;
+            last_count_ = count;
         } else if (step != 0) {
-            step = usual_time(count);
+            step = guess_step(count);
             jumps_++;
         }
         // A repeated reading tells nothing, so its packets wait for the next.
@@ -54,10 +55,7 @@ void ClockPacer::push(const PacketBytes& packet) {
 }
 
 Ticks ClockPacer::finish() {
-    // The last reading's packets most likely last as long as those of the one before.
-    const Ticks usual = usual_time(held_.size());
-    release(held_.size(),
-            usual < kFillTolerance * last_step_ ? std::max(usual, last_step_) : usual);
+    release(held_.size(), guess_step(held_.size()));
     return time_;
 }
 
@@ -89,6 +87,17 @@ bool ClockPacer::is_continuous(Ticks step, const PacketBytes& packet) const {
 Ticks ClockPacer::usual_time(std::size_t packets) const {
     const double each = found_pace() ? timed_ticks_ / timed_packets_ : kGuessedPacketTime;
     return static_cast<Ticks>(each * packets);
+}
+
+// Readings come at a steady interval, however many packets lie between them. The rate decides
+// only when there are more packets than that interval could well hold.
+Ticks ClockPacer::guess_step(std::size_t packets) const {
+    const Ticks usual = usual_time(packets);
+    if (!found_pace()) {
+        return usual;
+    }
+    const Ticks interval = std::min(last_step_, kDecodeDelay);
+    return usual > kFillTolerance * interval && packets > last_count_ ? usual : interval;
 }
 
 void ClockPacer::release(std::size_t count, Ticks duration) {

@@ -30,6 +30,7 @@ private:
     std::optional<Ticks> read_clock(const PacketBytes& packet) const;
     bool is_continuous(Ticks step, const PacketBytes& packet) const;
     Ticks usual_time(std::size_t packets) const;
+    Ticks guess_step(std::size_t packets) const;
     void release(std::size_t count, Ticks duration);
 
     std::uint16_t pid_;
@@ -40,6 +41,7 @@ private:
     std::optional<Ticks> clock_;            // at the first packet held after those
     Ticks time_ = 0;                        // of the first packet held
     Ticks last_step_ = 0;
+    std::size_t last_count_ = 0;
     // The recent pace, as two sums that fade together.
     double timed_packets_ = 0;
     double timed_ticks_ = 0;

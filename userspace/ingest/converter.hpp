@@ -17,7 +17,9 @@ public:
 };
 
 // Keeps the coded frames. Video gets start codes, and its parameter sets before every key frame.
-std::unique_ptr<Converter> make_copier(const AVCodecParameters& input, PacketHandler handler);
+// With `decode_times_only`, the container does not say when frames are shown.
+std::unique_ptr<Converter> make_copier(const AVCodecParameters& input, bool decode_times_only,
+                                       PacketHandler handler);
 
 // To H.264 and to AAC. A rate of 0 asks for the quality of the source.
 std::unique_ptr<Converter> make_video_transcoder(const AVCodecParameters& input,

@@ -3,10 +3,13 @@ extern "C" {
 #include <libavcodec/bsf.h>
 }
 
+#include <optional>
 #include <utility>
 
 #include "ingest/converter.hpp"
+#include "ingest/display_order.hpp"
 #include "ingest/picture.hpp"
+#include "util/error.hpp"
 
 namespace sbvs::ingest {
 
@@ -41,40 +44,59 @@ const char* filter_name(VideoCodec codec) {
 
 class Copier : public Converter {
 public:
-    Copier(const AVCodecParameters& input, PacketHandler handler)
+    Copier(const AVCodecParameters& input, bool decode_times_only, PacketHandler handler)
         : handler_(std::move(handler)), parser_(video_codec(input.codec_id)) {
         AVBSFContext* filter = nullptr;
         check_av(av_bsf_list_parse_str(filter_name(parser_.codec()), &filter), "convert the video");
         filter_.reset(filter);
         check_av(avcodec_parameters_copy(filter->par_in, &input), "convert the video");
         filter->time_base_in = kStampBase;
-        check_av(av_bsf_init(filter), "read the video's parameter sets, which are damaged");
+        if (av_bsf_init(filter) < 0) {
+            throw Error("the video's parameter sets are damaged; get a whole copy of the file");
+        }
         parser_.parse({filter->par_out->extradata,
                        static_cast<std::size_t>(filter->par_out->extradata_size)});
+        // For the older codecs, FFmpeg works them out.
+        if (decode_times_only && input.video_delay > 0 &&
+            (parser_.codec() == VideoCodec::kH264 || parser_.codec() == VideoCodec::kHevc)) {
+            display_order_.emplace(*filter->par_out, handler_);
+        }
     }
 
     const AVCodecParameters& output() const override { return *filter_->par_out; }
 
     // These filters give one packet for each, at once.
     bool push(AvPacket packet) override {
-        if (parser_.codec() != VideoCodec::kNone) {
-            if (av_bsf_send_packet(filter_.get(), packet.get()) < 0 ||
-                av_bsf_receive_packet(filter_.get(), packet.get()) < 0) {
-                return false;
-            }
-            if ((packet->flags & AV_PKT_FLAG_KEY) != 0) {
-                make_self_contained(packet);
-            }
+        if (parser_.codec() == VideoCodec::kNone) {
+            handler_(std::move(packet));
+            return true;
         }
-        handler_(std::move(packet));
+        if (av_bsf_send_packet(filter_.get(), packet.get()) < 0 ||
+            av_bsf_receive_packet(filter_.get(), packet.get()) < 0) {
+            return false;
+        }
+        Picture picture;
+        if ((packet->flags & AV_PKT_FLAG_KEY) != 0) {
+            picture = parser_.parse(bytes_of(*packet));
+            make_self_contained(packet, picture);
+        }
+        if (display_order_) {
+            display_order_->push(std::move(packet), picture.closed);
+        } else {
+            handler_(std::move(packet));
+        }
         return true;
     }
 
-    void finish() override {}
+    void finish() override {
+        if (display_order_) {
+            display_order_->finish();
+        }
+    }
 
 private:
-    void make_self_contained(AvPacket& packet) {
-        if (!parser_.parse(bytes_of(*packet)).has_parameters) {
+    void make_self_contained(AvPacket& packet, const Picture& picture) {
+        if (!picture.has_parameters) {
             AvPacket whole = make_packet(parser_.with_parameters(bytes_of(*packet)));
             check_av(av_packet_copy_props(whole.get(), packet.get()), "hold a frame");
             packet = std::move(whole);
@@ -89,13 +111,15 @@ private:
     PacketHandler handler_;
     PictureParser parser_;
     AvPointer<AVBSFContext, av_bsf_free> filter_;
+    std::optional<DisplayOrder> display_order_;
     bool first_ = true;
 };
 
 }  // namespace
 
-std::unique_ptr<Converter> make_copier(const AVCodecParameters& input, PacketHandler handler) {
-    return std::make_unique<Copier>(input, std::move(handler));
+std::unique_ptr<Converter> make_copier(const AVCodecParameters& input, bool decode_times_only,
+                                       PacketHandler handler) {
+    return std::make_unique<Copier>(input, decode_times_only, std::move(handler));
 }
 
 }  // namespace sbvs::ingest

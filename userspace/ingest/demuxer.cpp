@@ -14,7 +14,8 @@ namespace sbvs::ingest {
 
 namespace {
 
-constexpr int kIoBufferSize = 128 << 10;
+// Small, since a frame that is larger goes past it without a copy.
+constexpr int kIoBufferSize = 16 << 10;
 constexpr std::size_t kFirstProbeSize = 8 << 10;
 constexpr std::size_t kLastProbeSize = 8 << 20;
 // Enough to reach the first key frame of a broadcast capture.
@@ -49,6 +50,10 @@ Demuxer::Demuxer(Source& source) : source_(source) {
         source.make_seekable();
     }
     open(container);
+}
+
+bool Demuxer::has_decode_times_only() const {
+    return is_among(*format_->iformat, "avi,asf,h264,hevc");
 }
 
 AvPacket Demuxer::read() {

@@ -12,6 +12,8 @@ public:
     explicit Demuxer(Source& source);
 
     AVFormatContext& format() { return *format_; }
+    // Whether the container leaves out when frames are shown.
+    bool has_decode_times_only() const;
     // Null at the end, or where damage ends the file early.
     AvPacket read();
     // What ended the file early, or nothing.

@@ -123,7 +123,8 @@ private:
         AVCodecParameters& parameters = *input.codecpar;
         Stream stream{.input = &input};
         if (!transcode) {
-            stream.converter = make_copier(parameters, std::move(write));
+            stream.converter =
+                make_copier(parameters, demuxer_.has_decode_times_only(), std::move(write));
         } else if (is_video(input)) {
             parameters.sample_aspect_ratio =
                 av_guess_sample_aspect_ratio(&format(), &input, nullptr);

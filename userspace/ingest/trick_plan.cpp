@@ -108,7 +108,7 @@ private:
         return start >= before.start + interval_ &&
                start > before.start + last_shown(*before.shot) + kTimestampTick &&
                start + shot.frames.front().decoded >
-                   before.start + before.shot->frames.back().decoded + kTimestampTick;
+                   before.start + before.shot->frames.back().decoded + 2 * kTimestampTick;
     }
 
     // Returns when the shot has been sent.

@@ -37,8 +37,10 @@ CutTrack cut_trick(const TrickPlan& plan, const PlayedTrack& base, const TrackOu
         }
         for (std::size_t index = 0; index < sent.size(); index++) {
             const ReelFrame& frame = shot->frames[index];
+            // FFmpeg warns of a jump backwards to a frame whose two timestamps are equal.
+            const Ticks early = index == 0 ? kTimestampTick : 0;
             const Timestamps stamps{.pts = start + plan.delay + frame.shown,
-                                    .dts = start + plan.delay + frame.decoded};
+                                    .dts = start + plan.delay + frame.decoded - early};
             auto packets = packetize_video(pid, read(frame), stamps, index == 0);
             count_up_to(packets, cutter.counters().get(pid) + packets.size());
 

@@ -5,6 +5,8 @@ extern "C" {
 #include <libavutil/opt.h>
 }
 
+#include <bitstream/mpeg/ts.h>
+
 #include <algorithm>
 
 #include "ingest/ts.hpp"
@@ -14,7 +16,6 @@ namespace sbvs::ingest {
 
 namespace {
 
-constexpr int kIoBufferSize = 256 * kPacketSize;
 constexpr std::uint16_t kFirstStreamPid = 0x100;
 constexpr std::uint16_t kUsualPmtPid = 0x1000;
 constexpr std::uint16_t kUsualPcrPid = 0x1001;
@@ -24,6 +25,7 @@ constexpr std::uint16_t kHighestPid = 0x1ffa;
 constexpr int kTableVersions = 32;
 // Audio frames share a PES packet for this long, which saves most of their padding.
 constexpr Ticks kAudioGathering = 100 * kMillisecond;
+constexpr std::size_t kUsualAudioPackets = 16;
 
 // Hands out each PID once.
 class PidPool {
@@ -51,9 +53,10 @@ TsMuxer::TsMuxer(const std::vector<MuxedStream>& streams, const Program& model, 
     check_av(avformat_alloc_output_context2(&format, nullptr, "mpegts", nullptr),
              "start the muxer");
     format_.reset(format);
-    auto* buffer = static_cast<std::uint8_t*>(allocated(av_malloc(kIoBufferSize)));
+    auto* buffer = static_cast<std::uint8_t*>(allocated(av_malloc(kPacketSize)));
     io_.reset(
-        allocated(avio_alloc_context(buffer, kIoBufferSize, 1, this, nullptr, collect, nullptr)));
+        allocated(avio_alloc_context(buffer, kPacketSize, 1, this, nullptr, collect, nullptr)));
+    io_->direct = 1;
     format->pb = io_.get();
 
     PidPool pool;
@@ -85,14 +88,23 @@ TsMuxer::TsMuxer(const std::vector<MuxedStream>& streams, const Program& model, 
 }
 
 void TsMuxer::write(AVPacket& packet) {
-    now_ = packet.dts * kTimestampTick;
-    // Before a key frame too, so that the sound after an entry point starts with its picture.
-    const bool key = packet.stream_index == 0 && (packet.flags & AV_PKT_FLAG_KEY) != 0 &&
+    const bool lead = packet.stream_index == 0;
+    const bool key = lead && (packet.flags & AV_PKT_FLAG_KEY) != 0 &&
                      format_->streams[0]->codecpar->codec_type == AVMEDIA_TYPE_VIDEO;
+    // After a jump backwards, FFmpeg warns of a frame whose two timestamps are equal.
+    if (key && packet.dts == packet.pts && packet.dts - 1 > last_lead_dts_) {
+        packet.dts--;
+    }
+    last_lead_dts_ = lead ? packet.dts : last_lead_dts_;
+    now_ = packet.dts * kTimestampTick;
+
+    // Before a key frame too, so that the sound after an entry point starts with its picture.
     if (key || now_ - last_flush_ >= kAudioGathering) {
         last_flush_ = now_;
+        expected_packets_ = kUsualAudioPackets;
         check(av_write_frame(format_.get(), nullptr));
     }
+    expected_packets_ = video_packet_count(packet.size) + 1;
     check(av_write_frame(format_.get(), &packet));
     pass_on_units();
 }
@@ -111,30 +123,20 @@ Program TsMuxer::program() const {
 int TsMuxer::collect(void* self, std::uint8_t* bytes, int size) {
     auto& muxer = *static_cast<TsMuxer*>(self);
     return muxer.guard_.run([&] {
-        PacketBytes packet;
-        for (std::size_t at = 0; at + kPacketSize <= static_cast<std::size_t>(size);
-             at += kPacketSize) {
-            std::copy_n(bytes + at, kPacketSize, packet.begin());
-            muxer.add_packet(packet);
+        for (ByteView rest(bytes, size); rest.size() >= kPacketSize;
+             rest = rest.subspan(kPacketSize)) {
+            muxer.add_packet(rest.first<kPacketSize>());
         }
         return size;
     });
 }
 
-// The muxer writes each PES packet in one piece.
-void TsMuxer::add_packet(PacketBytes packet) {
-    if (std::ranges::find(pids_, pid_of(packet)) == pids_.end()) {
-        if (!tables_.program()) {
-            tables_.push(packet);
-        }
-        return;
+// The muxer writes each PES packet or table in one piece.
+void TsMuxer::add_packet(std::span<const std::uint8_t, kPacketSize> bytes) {
+    if (ts_get_unitstart(bytes.data()) || units_.empty()) {
+        units_.emplace_back().packets.reserve(expected_packets_);
     }
-    if (starts_unit(packet) || units_.empty()) {
-        const auto stamps = timestamps_of(packet);
-        units_.push_back({.decoded = now_ + (stamps ? clock_distance(now_, stamps->dts) : 0)});
-    }
-    erase_pcr(packet);
-    units_.back().packets.push_back(packet);
+    std::ranges::copy(bytes, units_.back().packets.emplace_back().begin());
 }
 
 void TsMuxer::check(int code) {
@@ -151,6 +153,15 @@ void TsMuxer::pass_on_units() {
     avio_flush(io_.get());
     guard_.rethrow();
     for (Unit& unit : units_) {
+        PacketBytes& first = unit.packets.front();
+        if (std::ranges::find(pids_, pid_of(first)) == pids_.end()) {
+            std::ranges::for_each(unit.packets,
+                                  [this](const auto& packet) { tables_.push(packet); });
+            continue;
+        }
+        const auto stamps = timestamps_of(first);
+        unit.decoded = now_ + (stamps ? clock_distance(now_, stamps->dts) : 0);
+        erase_pcr(first);
         handler_(std::move(unit));
     }
     units_.clear();

@@ -30,7 +30,7 @@ public:
 
 private:
     static int collect(void* self, std::uint8_t* bytes, int size);
-    void add_packet(PacketBytes packet);
+    void add_packet(std::span<const std::uint8_t, kPacketSize> bytes);
     void check(int code);
     void pass_on_units();
 
@@ -46,6 +46,8 @@ private:
     std::vector<Unit> units_;
     Ticks now_ = 0;  // the decode time last written
     Ticks last_flush_ = 0;
+    std::int64_t last_lead_dts_ = -1;
+    std::size_t expected_packets_ = 1;  // of the next unit
 };
 
 }  // namespace sbvs::ingest
