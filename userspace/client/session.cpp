@@ -38,6 +38,10 @@ public:
     SignalsBlocked() {
         sigset_t all;
         sigfillset(&all);
+        // A fault that is blocked would skip the application's handler.
+        for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL}) {
+            sigdelset(&all, fault);
+        }
         pthread_sigmask(SIG_SETMASK, &all, &previous_);
     }
     ~SignalsBlocked() { pthread_sigmask(SIG_SETMASK, &previous_, nullptr); }
@@ -125,10 +129,13 @@ void Session::sleep(const Awaited& descriptors, Time until) {
     }
 }
 
+// Once the end of the title is here, it no longer matters that the server has gone.
+bool Session::has_failed() const {
+    return failure_ && !(pilot_->receiver().ended() && pilot_->status().scale > 0);
+}
+
 bool Session::can_read() const {
-    // Once the whole title is here, it no longer matters that the server has gone.
-    const bool failed = failure_ && !pilot_->receiver().ended();
-    return stopping_ || failed || (pilot_ && pilot_->can_read());
+    return stopping_ || has_failed() || (pilot_ && pilot_->can_read());
 }
 
 void Session::publish() {
@@ -211,7 +218,7 @@ Status Session::status() const {
     Status status = pilot_->status();
     if (stopping_) {
         status.state = State::kStopped;
-    } else if (failure_ && !pilot_->receiver().ended()) {
+    } else if (has_failed()) {
         status.state = State::kFailed;
     }
     return status;

@@ -42,6 +42,7 @@ private:
     void work();
     void obey(Command& command);
     void sleep(const Awaited& descriptors, Time until);
+    bool has_failed() const;
     bool can_read() const;
     void publish();
     void check_usable() const;
