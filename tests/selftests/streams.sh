@@ -11,7 +11,7 @@ declare -A reports=()
 
 # add_title NAME CLIP [OPTION...]
 add_title() {
-	vsctl title add --array "$array" --name "$1" "$SBVS_MEDIA/$2" "${@:3}" >/dev/null
+	expect_exit 0 vsctl title add --array "$array" --name "$1" "$SBVS_MEDIA/$2" "${@:3}"
 }
 
 # start_stream TITLE URL [OPTION...]: leaves its id in $id.

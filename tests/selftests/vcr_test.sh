@@ -144,13 +144,18 @@ scan() {
 	control resume "$id"
 }
 
-# test_fast_forward TITLE SCALE FROM LAST-FRAME. A key-frame track may skip a few of them.
+# around FRAME SCALE: a scan shows only some pictures, so places agree to within a second of it.
+around() {
+	echo $(($1 - 25 * ${2#-}))..$(($1 + 25 * ${2#-}))
+}
+
+# test_fast_forward TITLE SCALE FROM LAST-FRAME
 test_fast_forward() {
 	scan "$1" "$2" "$3"
 	wait "$follower"
 	finish_watching
 	expect_capture "$port.ts" "$1_forward_$2" scans \
-		$((25 * ($3 - 4)))..$((25 * ($3 + 1))) "$(($4 - 125))..$4" "$2"
+		"$(around $((25 * $3)) "$2")" "$(around "$4" "$2")" "$2"
 }
 
 # test_rewind_to_the_start_then_play TITLE SCALE FROM
@@ -161,7 +166,7 @@ test_rewind_to_the_start_then_play() {
 	stop_watching
 	expect_got "$port" legs=2
 	expect_span "$port.leg0" "$1_rewind_$2" scans \
-		$((25 * ($3 - 4)))..$((25 * ($3 + 4))) 0..125 "-$2"
+		"$(around $((25 * $3)) "$2")" "$(around 0 "$2")" "-$2"
 	expect_span "$port.leg1" "$1_after_rewind_$2" cut plays 0 10..$LAST_FRAME
 }
 
@@ -189,15 +194,11 @@ test_the_position_carries_over_at() {
 	wait_for_bytes "$port" $SOME
 	stop_watching
 
-	# Pictures are sent ahead of their showing, and a jump goes to a key frame.
+	before=$(around "$before" "$1") after=$(around "$after" "$1")
 	expect_got "$port" legs=3
-	expect_span "$port.leg0" "before_$1" cut plays 1500 "$(around "$before")"
-	expect_span "$port.leg1" "during_$1" cut scans "$(around "$before")" "$(around "$after")" "$1"
-	expect_span "$port.leg2" "after_$1" cut plays "$(around "$after")" 0..$LAST_FRAME
-}
-
-around() {
-	echo $(($1 - 50))..$(($1 + 50))
+	expect_span "$port.leg0" "before_$1" cut plays 1500 "$before"
+	expect_span "$port.leg1" "during_$1" cut scans "$before" "$after" "$1"
+	expect_span "$port.leg2" "after_$1" cut plays "$after" 0..$LAST_FRAME
 }
 
 test_a_viewer_can_ask_for_a_rendition() {
