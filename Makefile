@@ -2,6 +2,7 @@
 
 BUILD ?= $(or $(SBVS_BUILD),build)
 KDIR ?= /lib/modules/$(shell uname -r)/build
+PREFIX ?= /usr/local
 
 export SBVS_BUILD := $(abspath $(BUILD))
 export KERNELS TESTS FILE
@@ -9,7 +10,7 @@ export KERNELS TESTS FILE
 BENCHMARKS = $(if $(B),tests/bench/$(B),$(shell find tests/bench -maxdepth 1 -type f -executable \
 	2>/dev/null | sort))
 
-.PHONY: all programs module setup demo test selftest kselftest bench lint format clean help
+.PHONY: all programs module install setup demo test selftest kselftest bench lint format clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -27,6 +28,10 @@ else ifeq ($(origin KDIR),file)
 else
 	$(error KDIR=$(KDIR) is not a kernel build tree)
 endif
+
+install: programs ## the programs and the client library, under DESTDIR= and PREFIX=
+	install -D -t '$(DESTDIR)$(PREFIX)/bin' $(addprefix $(SBVS_BUILD)/bin/,vsctl vsctl-load vsd)
+	DESTDIR='$(DESTDIR)' cmake --install $(SBVS_BUILD)/cmake --prefix '$(PREFIX)'
 
 setup: ## install the Debian packages that the build needs
 	scripts/setup build
