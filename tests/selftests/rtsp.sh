@@ -2,6 +2,9 @@
 # shellcheck shell=bash disable=SC2034,SC2154
 # Running vsd and speaking RTSP to it. Sourced after lib.sh and streams.sh.
 
+# Content-Length counts bytes.
+LC_ALL=C
+
 declare -A header=()
 readonly NOBODY=(setpriv --reuid 65534 --regid 65534 --clear-groups --no-new-privs)
 
@@ -34,12 +37,13 @@ is_serving() {
 
 # has_line FILE REGEX: leaves the last such line's match in BASH_REMATCH.
 has_line() {
-	local lines i
+	local lines i start=${2%%[[(.]*}
 
 	[[ -e $1 ]] || return
 	mapfile -t lines <"$1"
 	for ((i = ${#lines[@]} - 1; i >= 0; i--)); do
-		[[ ! ${lines[i]} =~ ^$2 ]] || return 0
+		# Comparing the plain start first saves most of the time under emulation.
+		[[ ${lines[i]} != "$start"* || ! ${lines[i]} =~ ^$2 ]] || return 0
 	done
 	return 1
 }

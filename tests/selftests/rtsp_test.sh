@@ -72,7 +72,7 @@ test_seek_pause_and_play_again_after_the_end() {
 	before=$(stat -c %s "$media")
 
 	play_and_check 'Range: npt=10.5-'
-	expect_match Range "${header[Range]}" '^npt=10\.0[0-9]*-12\.'
+	expect_match Range "${header[Range]}" '^npt=10\.0[0-9]*-$'
 	wait_for_goodbye
 	tail -c "+$((before + 1))" "$media" >forwards.ts
 	expect_capture forwards.ts "$1_forwards" plays 250 299

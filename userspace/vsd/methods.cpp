@@ -194,6 +194,8 @@ Response Methods::setup(Call& call) {
     auto selection = titles_.select(call.request.uri, call.now);
     const auto transport =
         choose_transport(config_, call.peer, call.request.headers.find("Transport").value_or(""));
+    call.viewer.is_ffmpeg =
+        call.request.headers.find("User-Agent").value_or("").starts_with("Lavf");
     call.session_id =
         sessions_.open(call.peer, call.viewer, std::move(selection), transport, call.now);
     call.session = sessions_.find(call.session_id);

@@ -31,6 +31,8 @@ public:
     virtual int media_socket() const = 0;
     virtual rtsp::Ports ports() const = 0;
     virtual void send_rtcp(std::span<const std::uint8_t> packet) = 0;
+    // To the media port, where it cannot be read before what was sent earlier.
+    virtual void send_after_media(std::span<const std::uint8_t> packet) = 0;
     // What has arrived since the last call.
     virtual News drain() = 0;
 };

@@ -58,13 +58,19 @@ Play parse_play(const rtsp::Headers& headers, kernel::Microseconds duration) {
 
 rtsp::Headers describe_play(const Play& play, const kernel::Stream& stream,
                             const std::string& url) {
-    const auto end = stream.until != 0us || stream.scale < 0 ? stream.until : stream.duration;
-    rtsp::Headers headers{{"Range", to_string(rtsp::Range{stream.position, end})}};
+    // The title's end goes unsaid: timestamps run a little ahead of npt, and GStreamer would cut
+    // off the last pictures.
+    rtsp::Range range{stream.position};
+    if (stream.until != 0us || stream.scale < 0) {
+        range.end = stream.until;
+    }
+    rtsp::Headers headers{{"Range", to_string(range)}};
     if (play.names_scale) {
         headers.add("Scale", rtsp::format_scale(std::int64_t{stream.scale} * play.slow_motion /
                                                 SBVS_NORMAL_RATE));
     }
-    if (play.names_speed) {
+    // GStreamer takes a Scale with no Speed as a rate to apply, which a trick track has had.
+    if (play.names_speed || stream.scale != SBVS_NORMAL_RATE) {
         headers.add("Speed",
                     rtsp::format_scale(stream.speed * SBVS_NORMAL_RATE / play.slow_motion));
     }

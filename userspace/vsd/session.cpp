@@ -16,7 +16,7 @@ namespace {
 
 constexpr Clock::duration kReportInterval = 5s;
 
-// Over UDP, FFmpeg reads RTCP first and stops at BYE, whatever media is still waiting.
+// Over UDP, a viewer could otherwise read BYE on one port before the last media on the other.
 constexpr auto kGoodbyeDelay = 1s;
 
 // Whether a PLAY would leave a playing stream as it is.
@@ -235,7 +235,11 @@ void Session::send_rtcp(bool bye) {
         .cname = "vsd@" + server_address_,
         .bye = bye,
     });
-    if (outlet_) {
+    // However far behind it is, FFmpeg reads its RTCP port first and stops at BYE. It takes RTCP
+    // on either port, which other players do not.
+    if (outlet_ && bye && viewer_.is_ffmpeg && stream_.flags.rtp) {
+        outlet_->send_after_media(packet);
+    } else if (outlet_) {
         outlet_->send_rtcp(packet);
     } else {
         peer_->send(to_string(rtsp::Frame{*transport_.interleaved->control, std::move(packet)}),

@@ -14,10 +14,11 @@
 
 namespace sbvs::vsd {
 
-// Only the one who set a session up may use it.
+// Only the address and the user that set a session up may use it.
 struct Viewer {
     std::string address;
     std::string user;  // empty without authentication
+    bool is_ffmpeg = false;
 };
 
 // One viewer's stream, from SETUP to its end. The kernel sends the media; this steers it, sends

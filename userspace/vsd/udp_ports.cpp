@@ -56,6 +56,13 @@ Descriptor connect_udp(const Address& from, const Address& to, int dscp) {
     return udp;
 }
 
+void send_datagram(const Descriptor& socket, std::span<const std::uint8_t> packet) {
+    // An error left by the previous packet fails one call, without sending.
+    if (socket && send(socket.get(), packet.data(), packet.size(), 0) < 0) {
+        send(socket.get(), packet.data(), packet.size(), 0);
+    }
+}
+
 // Hands over each waiting datagram. True if an ICMP error said that the other port is closed.
 bool drain_socket(int socket, const std::function<void(std::span<const std::uint8_t>)>& take) {
     constexpr int kMostDatagrams = 32;
@@ -85,10 +92,10 @@ public:
     rtsp::Ports ports() const override { return ports_; }
 
     void send_rtcp(std::span<const std::uint8_t> packet) override {
-        // An error left by the previous packet fails one call, without sending.
-        if (control_ && send(control_.get(), packet.data(), packet.size(), 0) < 0) {
-            send(control_.get(), packet.data(), packet.size(), 0);
-        }
+        send_datagram(control_, packet);
+    }
+    void send_after_media(std::span<const std::uint8_t> packet) override {
+        send_datagram(media_, packet);
     }
 
     News drain() override {

@@ -113,6 +113,9 @@ struct FakePeer : Peer {
         void send_rtcp(std::span<const std::uint8_t> packet) override {
             peer.reports.push_back(rtsp::parse_report(packet).value());
         }
+        void send_after_media(std::span<const std::uint8_t> packet) override {
+            peer.reports_after_media.push_back(rtsp::parse_report(packet).value());
+        }
         News drain() override { return std::exchange(peer.news, {}); }
 
         FakePeer& peer;
@@ -159,6 +162,7 @@ struct FakePeer : Peer {
     std::vector<std::function<void()>> waiting;
     rtsp::Response response;
     std::vector<rtsp::Report> reports;
+    std::vector<rtsp::Report> reports_after_media;
     Outlet::News news;
 };
 

@@ -114,6 +114,7 @@ TEST_F(Vsd, PlayAnswersWithWhatWasChosen) {
     ASSERT_EQ(ask("PLAY", {{"Range", "npt=31-50"}, {"Scale", "3"}}), 200);
     EXPECT_EQ(header("Range"), "npt=30.000-50.000");
     EXPECT_EQ(header("Scale"), "4.0");
+    EXPECT_EQ(header("Speed"), "1.0");
     EXPECT_EQ(header("RTP-Info"), "url=" + url + ";seq=7;rtptime=9000");
     EXPECT_EQ(stream().speed, 1000U);
 
@@ -144,6 +145,7 @@ TEST_F(Vsd, PlayingAgainIsNoChange) {
     ASSERT_EQ(set_up(kUdp), 200);
     ASSERT_EQ(ask("PLAY", {{"Range", "npt=0-100"}}), 200);
     EXPECT_EQ(stream().until, 0s);
+    EXPECT_EQ(header("Range"), "npt=0.000-");
     module.changes.clear();
     ASSERT_EQ(ask("PLAY"), 200);
     EXPECT_TRUE(module.changes.empty());

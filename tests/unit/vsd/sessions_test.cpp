@@ -59,6 +59,16 @@ TEST_F(VsdSessions, OverUdpTheLastMediaGetsAHeadStartOnTheGoodbye) {
     EXPECT_EQ(peer.goodbyes(), 1);
 }
 
+TEST_F(VsdSessions, FfmpegGetsItsGoodbyeBehindTheMedia) {
+    ASSERT_EQ(ask("SETUP", {{"Transport", kUdp}, {"User-Agent", "Lavf59.27.100"}}), 200);
+    ASSERT_EQ(ask("PLAY"), 200);
+    reach_the_end();
+    pass(10s);
+    EXPECT_EQ(peer.goodbyes(), 0);
+    ASSERT_EQ(peer.reports_after_media.size(), 1U);
+    EXPECT_TRUE(peer.reports_after_media[0].bye);
+}
+
 TEST_F(VsdSessions, AnEndThatASeekHasOvertakenIsIgnored) {
     start_playing(kTcp);
     notify(kernel::Outcome::kFinished, true);

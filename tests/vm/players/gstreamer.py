@@ -1,0 +1,83 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""Usage: gstreamer.py URL [SECONDS[@RATE]...]
+
+Play URL with GStreamer's playbin, and so rtspsrc, over TCP. Print
+"LEG SECONDS CHECKSUM" for each picture, with the checksum that FFmpeg's framecrc would give. Leg 0
+is the start, and each argument is a seek that begins another. With no seeks, it plays to the end.
+"""
+
+import sys
+import zlib
+
+import gi
+
+gi.require_version("Gst", "1.0")
+from gi.repository import Gst
+
+PICTURES_A_LEG = 5
+
+
+def use_tcp(_player, source):
+    Gst.util_set_object_arg(source, "protocols", "tcp")
+
+
+def start(url):
+    player = Gst.ElementFactory.make("playbin")
+    sink = Gst.parse_launch("appsink caps=video/x-raw,format=I420 sync=false")
+    player.set_property("uri", url)
+    player.set_property("video-sink", sink)
+    player.set_property("audio-sink", Gst.parse_launch("fakesink async=false"))
+    player.connect("source-setup", use_tcp)
+    player.set_state(Gst.State.PLAYING)
+    return player, sink
+
+
+def pictures(player, sink):
+    while True:
+        error = player.get_bus().pop_filtered(Gst.MessageType.ERROR)
+        if error:
+            sys.exit(str(error.parse_error()))
+        sample = sink.emit("try-pull-sample", Gst.SECOND // 10)
+        if sample:
+            yield sample
+        elif sink.get_property("eos") and player.get_bus().pop_filtered(Gst.MessageType.EOS):
+            return
+
+
+def watch(player, sink, leg, count):
+    for number, sample in enumerate(pictures(player, sink), 1):
+        buffer = sample.get_buffer()
+        segment = sample.get_segment()
+        if segment.rate != 1:
+            sys.exit(f"the player would itself play at {segment.rate} times normal speed")
+        time = segment.to_stream_time(Gst.Format.TIME, buffer.pts)
+        checksum = zlib.adler32(buffer.extract_dup(0, buffer.get_size()), 0)
+        print(f"{leg} {time / Gst.SECOND:.3f} {checksum:08x}", flush=True)
+        if number == count:
+            return
+
+
+def seek(player, argument):
+    seconds, _, rate = argument.partition("@")
+    target, rate = int(float(seconds) * Gst.SECOND), float(rate or 1)
+    flags = Gst.SeekFlags.FLUSH | Gst.SeekFlags.KEY_UNIT
+    if rate != 1:
+        flags |= Gst.SeekFlags.TRICKMODE
+    first, last = (target, -1) if rate > 0 else (0, target)
+    exact = Gst.SeekType.SET
+    if not player.seek(rate, Gst.Format.TIME, flags, exact, first, exact, last):
+        sys.exit(f"the seek to {argument} was refused")
+
+
+def main(url, *seeks):
+    Gst.init(None)
+    player, sink = start(url)
+    watch(player, sink, 0, PICTURES_A_LEG if seeks else None)
+    for leg, argument in enumerate(seeks, 1):
+        seek(player, argument)
+        watch(player, sink, leg, PICTURES_A_LEG)
+    player.set_state(Gst.State.NULL)
+
+
+main(*sys.argv[1:])
