@@ -31,6 +31,7 @@ void DisplayOrder::push(AvPacket packet, bool restarts) {
                      AV_NOPTS_VALUE, AV_NOPTS_VALUE, 0);
     restarts_ += restarts || held_.size() >= kMaxHeld ? 1 : 0;
     const std::int64_t now = packet->dts;
+    step_ = held_.empty() ? packet->duration : now - held_.back().packet->dts;
     packet->pts = AV_NOPTS_VALUE;
     held_.push_back({std::move(packet), {restarts_, parser_->output_picture_number}});
     if (++unshown_ > depth_) {
@@ -42,8 +43,7 @@ void DisplayOrder::finish() {
     if (held_.empty()) {
         return;
     }
-    const std::int64_t step = held_.back().packet->duration;
-    for (std::int64_t time = held_.back().packet->dts + step; unshown_ > 0; time += step) {
+    for (std::int64_t time = held_.back().packet->dts + step_; unshown_ > 0; time += step_) {
         show_first(time);
     }
 }

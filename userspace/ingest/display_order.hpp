@@ -33,6 +33,7 @@ private:
     std::deque<Held> held_;
     std::size_t unshown_ = 0;
     std::size_t restarts_ = 0;
+    std::int64_t step_ = 0;  // between decode times; AVI understates durations
 };
 
 }  // namespace sbvs::ingest

@@ -127,8 +127,10 @@ private:
                 reel_.start_shot(sent.position);
             }
             const Ticks shown = (sent.position - reel_.shots().back().position) / scale_;
+            // MPEG-2 shows a frame only when the next is decoded, with B-frames or without.
+            const Ticks delay = encoder_->has_b_frames * kSecond / encoding_.frame_rate;
             reel_.add_frame(bytes_of(*packet), sent.starts_shot ? SBVS_CLASS_I : SBVS_CLASS_P,
-                            shown, shown);
+                            shown, shown - delay);
         });
     }
 

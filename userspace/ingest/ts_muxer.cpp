@@ -8,6 +8,7 @@ extern "C" {
 #include <bitstream/mpeg/ts.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "ingest/ts.hpp"
 #include "util/error.hpp"
@@ -136,7 +137,9 @@ void TsMuxer::add_packet(std::span<const std::uint8_t, kPacketSize> bytes) {
     if (ts_get_unitstart(bytes.data()) || units_.empty()) {
         units_.emplace_back().packets.reserve(expected_packets_);
     }
-    std::ranges::copy(bytes, units_.back().packets.emplace_back().begin());
+    PacketBytes packet;
+    std::memcpy(packet.data(), bytes.data(), kPacketSize);
+    units_.back().packets.push_back(packet);
 }
 
 void TsMuxer::check(int code) {
