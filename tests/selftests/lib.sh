@@ -357,7 +357,10 @@ trap 'echo "${BASH_SOURCE[0]##*/}:$LINENO: status $? from: $BASH_COMMAND" >&2' E
 
 ktap_print_header
 ((EUID == 0)) || skip "it needs root"
-[[ -c /dev/sbvs ]] || skip "the module is not loaded"
+if [[ ! -c /dev/sbvs ]]; then
+	[[ -z ${SBVS_GUEST_KERNEL-} ]] || fail "an earlier test left the module unloaded"
+	skip "the module is not loaded"
+fi
 need_programs vsctl ip
 ip link set lo up
 mkdir -p /run/netns

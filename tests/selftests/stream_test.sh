@@ -69,7 +69,7 @@ play_every_way() {
 
 # Two random sequence numbers are sometimes equal, but hardly three.
 expect_varied() {
-	((${got[$2.$1]} != ${got[$3.$1]} || ${got[$2.$1]} != ${got[$4.$1]})) ||
+	[[ "${got[$2.$1]} ${got[$3.$1]}" != "${got[$3.$1]} ${got[$4.$1]}" ]] ||
 		fail "three streams have the $1 ${got[$2.$1]}"
 }
 
@@ -178,14 +178,14 @@ test_a_corrupt_block_never_reaches_the_wire() {
 
 	start_receiver 1 --save
 	follow spoilt "rtp://127.0.0.1:$port"
-	wait "$follower" || true
+	wait "$follower"
 	stop_receivers
 	wait_for_event block_missed stream "$id"
 	expect_exit 1 grep -q EVIL "$port.ts"
 
-	# Of the six blocks, the others all come.
+	# It goes on from the next key frame, so one of the three seconds is lost.
 	size=$(stat -c %s sent.ts)
-	expect_got "$port" malformed=0 "bytes=$((size * 4 / 5))..$((size - 1))"
+	expect_got "$port" malformed=0 legs=2 "bytes=$((size * 3 / 5))..$((size - 1))"
 	cmp -n $((size / 4)) sent.ts "$port.ts"
 	cmp -i $((size - size / 4)):$((${got[$port.bytes]} - size / 4)) sent.ts "$port.ts"
 }
@@ -279,15 +279,23 @@ test_nothing_stays_reserved() {
 	wait_for is_idle
 }
 
+# A stream that is tied to a descriptor holds the module. Others end with it.
 test_rmmod_under_load() {
 	need_guest
-	start_bystander
+	defer modprobe sbvs
+	start_load constant
 	expect_exit 1 rmmod sbvs
 	expect_match "the refusal" "$output" 'in use'
-	expect_bystander_unharmed
+	wait_for_bytes "$port" 10000
 
-	vsctl array stop --array "$array" --force >/dev/null
+	end_process "$follower"
 	rmmod sbvs
+	mark "$port" unloaded
+	nap 1
+	stop_receivers
+	expect_whole "$port"
+	expect_got "$port.unloaded" packets=0
+
 	modprobe sbvs
 	vsctl array start "${disks[@]}" >/dev/null
 	start_receiver 1 --save

@@ -144,9 +144,12 @@ scan() {
 	control resume "$id"
 }
 
-# around FRAME SCALE: a scan shows only some pictures, so places agree to within a second of it.
+# around FRAME SCALE: a scan of these clips shows a picture at least every 1.5 s, so its places
+# are known to within the frames that it passes in that time.
 around() {
-	echo $(($1 - 25 * ${2#-}))..$(($1 + 25 * ${2#-}))
+	local step=$((${2#-} * 25 * 3 / 2))
+
+	echo $(($1 - step))..$(($1 + step))
 }
 
 # test_fast_forward TITLE SCALE FROM LAST-FRAME
@@ -158,16 +161,29 @@ test_fast_forward() {
 		"$(around $((25 * $3)) "$2")" "$(around "$4" "$2")" "$2"
 }
 
-# test_rewind_to_the_start_then_play TITLE SCALE FROM
-test_rewind_to_the_start_then_play() {
-	scan "$1" "-$2" "$3"
-	wait_for plays_normally
-	wait_for_bytes "$port" $SOME
-	stop_watching
+# expect_rewind TITLE SCALE FROM
+expect_rewind() {
 	expect_got "$port" legs=2
 	expect_span "$port.leg0" "$1_rewind_$2" scans \
 		"$(around $((25 * $3)) "$2")" "$(around 0 "$2")" "-$2"
-	expect_span "$port.leg1" "$1_after_rewind_$2" cut plays 0 10..$LAST_FRAME
+}
+
+# test_rewind_to_the_start_then_play SCALE FROM
+test_rewind_to_the_start_then_play() {
+	scan long "-$1" "$2"
+	wait_for plays_normally
+	wait_for_bytes "$port" $SOME
+	stop_watching
+	expect_rewind long "$@"
+	expect_span "$port.leg1" "after_rewind_$1" cut plays 0 10..$LAST_FRAME
+}
+
+test_a_smooth_rewind_then_the_whole_title() {
+	scan smooth -4 11
+	wait "$follower"
+	finish_watching
+	expect_rewind smooth 4 11
+	expect_span "$port.leg1" after_smooth_rewind plays 0 299
 }
 
 plays_normally() {
@@ -178,7 +194,7 @@ plays_normally() {
 
 # Pausing first pins the place that the server reports, for the pictures to be held against.
 test_the_position_carries_over_at() {
-	local before after
+	local before after last_whole
 
 	watch_title long --at 60.5
 	wait_for_bytes "$port" $SOME
@@ -194,10 +210,12 @@ test_the_position_carries_over_at() {
 	wait_for_bytes "$port" $SOME
 	stop_watching
 
-	before=$(around "$before" "$1") after=$(around "$after" "$1")
+	# The scan's last whole picture is one before the picture that the pause cut.
+	last_whole=$(around $((after - $1 * 25 * 3 / 2)) "$1")
+	before=$(around "$before" "$1") after=$(around "$after" 1)
 	expect_got "$port" legs=3
 	expect_span "$port.leg0" "before_$1" cut plays 1500 "$before"
-	expect_span "$port.leg1" "during_$1" cut scans "$before" "$after" "$1"
+	expect_span "$port.leg1" "during_$1" cut scans "$before" "$last_whole" "$1"
 	expect_span "$port.leg2" "after_$1" cut plays "$after" 0..$LAST_FRAME
 }
 
@@ -257,8 +275,8 @@ run_side_by_side test_pause_sends_nothing_and_resume_misses_nothing \
 	test_a_hold_ends_by_itself_and_misses_nothing test_a_viewer_can_ask_for_a_rendition
 run_side_by_side 'test_fast_forward long 4 104 2999' 'test_fast_forward long 16 60 2999' \
 	'test_fast_forward smooth 4 0 299' 'test_fast_forward gops 4 0 299' \
-	'test_rewind_to_the_start_then_play long 4 16' 'test_rewind_to_the_start_then_play long 16 60' \
-	'test_rewind_to_the_start_then_play smooth 4 11' \
+	'test_rewind_to_the_start_then_play 4 16' 'test_rewind_to_the_start_then_play 16 60' \
+	test_a_smooth_rewind_then_the_whole_title \
 	'test_the_position_carries_over_at 4' 'test_the_position_carries_over_at -4'
 run_cases test_fifty_random_viewers_leave_nothing_reserved \
 	test_a_full_server_refuses_speed_but_not_scanning_and_can_fall_back

@@ -98,7 +98,8 @@ static void check_packet(struct wire *wire, const __u8 *rtp, size_t length)
 	if (wire->paused && seq == wire->pause_seq)
 		errx(1, "%s: packet %u came during a pause", wire->owner, seq);
 	if (wire->jumping && seq == wire->jump_seq) {
-		if (!ts_is_discontinuity(rtp + RTP_SIZE))
+		/* A viewer's very first packet may be the title's own first, with no lead-in. */
+		if (wire->packets > 1 && !ts_is_discontinuity(rtp + RTP_SIZE))
 			errx(1, "%s: packet %u is from before the seek", wire->owner, seq);
 		wire->jumping = false;
 	}

@@ -1,0 +1,42 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# Every file in $SBVS_SAMPLES loads and plays.
+
+. "$(dirname "$0")/lib.sh"
+. "$here/streams.sh"
+
+readonly LONGEST_SECONDS=20
+
+test_sample() {
+	local file=${samples[$1]}
+	local check=(same "$file")
+
+	vsctl title add --array "$array" --name "$1" "$file" >/dev/null
+	start_receiver 1 --save
+	follow "$1" "rtp://127.0.0.1:$port" --paused --until $LONGEST_SECONDS
+	control speed "$id" 4 --deliver
+	((${json[duration_s]%.*} < LONGEST_SECONDS)) || check=(begins "$file" "$LONGEST_SECONDS")
+	control resume "$id"
+	wait "$follower"
+	stop_receivers
+	expect_whole "$port"
+	expect_capture "$port.ts" "$1" "${check[@]}"
+}
+
+[[ -d ${SBVS_SAMPLES-} ]] || skip "SBVS_SAMPLES names no folder"
+declare -A samples=()
+cases=()
+for file in "$SBVS_SAMPLES"/*; do
+	[[ -f $file && $file != *.md ]] || continue
+	name=${file##*/}
+	name=${name//[^[:alnum:].]/-}
+	samples[$name]=$file
+	cases+=("test_sample $name")
+done
+((${#cases[@]})) || skip "$SBVS_SAMPLES is empty"
+
+make_array array 4 1024
+for ((i = 0; i < ${#cases[@]}; i += 5)); do
+	run_side_by_side "${cases[@]:i:5}"
+done
