@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "fixture.hpp"
+
+#include <cstring>
+
+#include "catalog/title_writer.hpp"
+#include "catalog/track_reader.hpp"
+
+namespace sbvs::catalog::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+Bytes make_block(std::uint64_t stamp, std::uint16_t track, std::uint32_t index, std::size_t size) {
+    Bytes block(size);
+    for (std::uint32_t offset = 0; offset < size; offset += SBVS_ALIGN) {
+        const sbvs_block_header mark{
+            .track = track, .index = index, .stamp = stamp, .nr_slices = offset};
+        std::memcpy(&block[offset], &mark, sizeof mark);
+    }
+    return block;
+}
+
+}  // namespace
+
+Index make_index(const std::vector<std::uint64_t>& sizes) {
+    std::vector<Member> members;
+    members.reserve(sizes.size());
+    for (const std::uint64_t size : sizes) {
+        members.push_back({random_uuid(), size, {8ms, 100 * kMiB}});
+    }
+    return new_index(kArray, "films", 1s, members);
+}
+
+MemoryDisks make_array(const std::vector<std::uint64_t>& sizes) {
+    MemoryDisks disks(sizes);
+    Catalog::create(disks, make_index(sizes));
+    return disks;
+}
+
+void add_title(Disks& disks, const std::string& name, const Shape& shape) {
+    Catalog catalog(disks, kArray);
+    TitleWriter writer(catalog, name);
+    ingest::Title title{.duration = 1s * shape[0].size()};
+    for (const auto& blocks : shape) {
+        const auto track = static_cast<std::uint16_t>(title.tracks.size());
+        for (std::uint32_t index = 0; index < blocks.size(); ++index) {
+            writer.add_block(track,
+                             make_block(writer.stamp(), track, index, blocks[index] * SBVS_ALIGN));
+        }
+        title.tracks.push_back({.scale = track == 0 ? SBVS_NORMAL_RATE : 4 * SBVS_NORMAL_RATE,
+                                .length = 1s * blocks.size(),
+                                .entries = {{}},
+                                .contents = {"video of " + name}});
+    }
+    writer.commit(title);
+}
+
+void remove_title(Disks& disks, const std::string& name) {
+    Catalog catalog(disks, kArray);
+    Index index = catalog.index();
+    index.titles.erase(name);
+    catalog.commit(index);
+}
+
+std::vector<Candidate> candidates(MemoryDisks& disks) {
+    std::vector<Candidate> found;
+    const auto labels = read_labels(disks);
+    for (std::size_t disk = 0; disk < labels.size(); ++disk) {
+        if (identity(labels[disk])) {
+            found.push_back({fmt::format("disk{}", disk), disks.size(disk), labels[disk]});
+        }
+    }
+    return found;
+}
+
+Names check_array(MemoryDisks& disks) {
+    const Catalog catalog(disks, kArray);
+    assemble(catalog.index(), candidates(disks));
+    Names names;
+    std::uint64_t used = 0;
+    for (const auto& [name, title] : catalog.index().titles) {
+        const Details details = read_details(catalog, name);
+        for (const sbvs_map& map : parse_maps(details.maps, catalog.index())) {
+            read_track(disks, map, [&](ByteView block, const sbvs_block_id& id) {
+                const Bytes wanted = make_block(id.stamp, id.track, id.index, id.size);
+                if (std::memcmp(block.data(), wanted.data(), wanted.size()) != 0) {
+                    throw std::logic_error("a block was lost or overwritten");
+                }
+                used += block.size();
+            });
+        }
+        used += title.details_copies.size() * align_up(title.details_size);
+        names.push_back(name);
+    }
+    const FreeSpace space(catalog.index());
+    if (space.total_free() + used != space.total_capacity()) {
+        throw std::logic_error("space has leaked");
+    }
+    return names;
+}
+
+}  // namespace sbvs::catalog::test

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0
+// Arrays in memory, and titles whose blocks can be told from any others.
+#pragma once
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "catalog/assembly.hpp"
+#include "catalog/catalog.hpp"
+#include "memory_disks.hpp"
+
+namespace sbvs::catalog::test {
+
+constexpr Uuid kArray{1};
+constexpr std::uint64_t kMiB = 1 << 20;
+
+using Names = std::vector<std::string>;
+// The size of each block of each track, in units of SBVS_ALIGN.
+using Shape = std::vector<std::vector<std::uint32_t>>;
+
+Index make_index(const std::vector<std::uint64_t>& sizes);
+MemoryDisks make_array(const std::vector<std::uint64_t>& sizes);
+
+void add_title(Disks& disks, const std::string& name, const Shape& shape = {{2, 1, 3, 1}, {1}});
+void remove_title(Disks& disks, const std::string& name);
+
+std::vector<Candidate> candidates(MemoryDisks& disks);
+
+// The titles' names. Throws unless the array would start, every block is as it was written, and
+// all the space that no title uses is free.
+Names check_array(MemoryDisks& disks);
+
+// What the call throws, or "no error".
+template <typename Exception = Error>
+std::string message_of(const std::function<void()>& call) {
+    try {
+        call();
+    } catch (const Exception& error) {
+        return error.what();
+    }
+    return "no error";
+}
+
+}  // namespace sbvs::catalog::test

@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "kernel/error.hpp"
+#include "vsctl/command_line.hpp"
+#include "vsctl/destination.hpp"
+#include "vsctl/output.hpp"
+#include "vsctl/stream.hpp"
+#include "vsctl/title.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using Words = std::vector<std::string>;
+
+struct Outcome {
+    int status;
+    std::string errors;
+};
+
+Outcome run(const Command& command, Words words) {
+    words.insert(words.begin(), {"vsctl", command.name});
+    std::vector<char*> argv;
+    for (std::string& word : words) {
+        argv.push_back(word.data());
+    }
+    testing::internal::CaptureStderr();
+    const int status = run_command_line({command}, static_cast<int>(argv.size()), argv.data());
+    return {status, testing::internal::GetCapturedStderr()};
+}
+
+class TitleAdd : public testing::Test {
+protected:
+    Outcome add(const Words& words) {
+        Command command = title_add_command();
+        command.run = [&](const Arguments& arguments) { request_ = parse_load_request(arguments); };
+        return run(command, words);
+    }
+
+    LoadRequest request_;
+};
+
+TEST(CommandLine, EachKindOfFailureHasItsExitStatus) {
+    const auto throwing = [](const auto& error) {
+        return run({.name = "x", .run = [&](const Arguments&) { throw error; }}, {});
+    };
+    EXPECT_EQ(run({.name = "x", .run = [](const Arguments&) {}}, {}).status, 0);
+    EXPECT_EQ(throwing(Error("no")).status, 1);
+    EXPECT_EQ(throwing(UsageError("no")).status, 2);
+    EXPECT_EQ(throwing(kernel::Refused("no")).status, 3);
+    EXPECT_EQ(throwing(Error("a\033b")).errors, "vsctl: a\\x1bb\n");
+    EXPECT_EQ(run({.name = "x", .subcommands = {{.name = "y"}}}, {}).errors,
+              "vsctl: choose a command: y\nTry 'vsctl x --help'.\n");
+}
+
+TEST(CommandLine, ANegativeNumberIsNotAnOption) {
+    std::string typed;
+    const Command command{.name = "x",
+                          .options = {{"TIME", "", "", Count::kOne}},
+                          .run = [&](const Arguments& given) { typed = given.text("TIME"); }};
+    EXPECT_EQ(run(command, {"-1:30"}).status, 0);
+    EXPECT_EQ(typed, "-1:30");
+}
+
+TEST_F(TitleAdd, TheNameDefaultsToTheFiles) {
+    EXPECT_EQ(add({"/films/The Film.2.mp4"}).status, 0);
+    EXPECT_EQ(request_.name, "The Film.2");
+    EXPECT_EQ(request_.options.trick, ingest::Trick::kKeyFrames);
+}
+
+TEST_F(TitleAdd, PassesEveryOptionOn) {
+    EXPECT_EQ(add({"--rendition", "800k", "--rendition", "/dev/null", "-", "--name", "[a,b]",
+                   "--transcode", "--program", "7", "--trick", "gops", "--trick-speeds", "8,2,8"})
+                  .errors,
+              "");
+    const ingest::Options& options = request_.options;
+    EXPECT_EQ(request_.name, "[a,b]");
+    EXPECT_EQ(options.path, "-");
+    EXPECT_TRUE(options.transcode && !options.verbatim);
+    EXPECT_EQ(options.program, 7);
+    EXPECT_EQ(options.trick, ingest::Trick::kGops);
+    EXPECT_THAT(options.trick_scales, ElementsAre(2, 8));
+    ASSERT_EQ(options.renditions.size(), 2U);
+    EXPECT_EQ(std::get<ingest::RenditionRate>(options.renditions[0]).bits_per_second, 800'000U);
+    EXPECT_EQ(std::get<ingest::RenditionFile>(options.renditions[1]).path, "/dev/null");
+}
+
+TEST_F(TitleAdd, ExplainsWrongUsage) {
+    const std::map<Words, std::string> cases{
+        {{}, "FILE is required"},
+        {{"-"}, "needs --name"},
+        {{"a", "--name", ""}, "1 to 255 bytes"},
+        {{"a", "--name", "\xff"}, "UTF-8"},
+        {{"a", "--verbatim", "--transcode"}, "cannot be used together"},
+        {{"a", "--trick", "fast"}, "--trick: 'fast'"},
+        {{"a", "--trick-speeds", "4,"}, "--trick-speeds: ''"},
+        {{"a", "--trick-speeds", "1"}, "from 2 to 1024"},
+        {{"a", "--rendition", "absent.mp4"}, "neither a file nor a rate"},
+    };
+    for (const auto& [words, complaint] : cases) {
+        const Outcome outcome = add(words);
+        EXPECT_EQ(outcome.status, 2) << complaint;
+        EXPECT_THAT(outcome.errors, HasSubstr(complaint));
+    }
+}
+
+TEST(Destination, IsAUrlWithAPort) {
+    const auto parts = [](const char* url) {
+        const Destination destination = parse_destination(url);
+        return fmt::format("{} {} {}", destination.rtp, destination.host, destination.port);
+    };
+    EXPECT_EQ(parts("rtp://host:5004"), "true host 5004");
+    EXPECT_EQ(parts("udp://@239.1.1.1:1"), "false 239.1.1.1 1");
+    EXPECT_EQ(parts("rtp://[fe80::1%eth0]:65535"), "true fe80::1%eth0 65535");
+    for (const char* bad : {"", "host:1", "http://host:1", "rtp://host", "rtp://:1", "rtp://[::1]",
+                            "rtp://::1:5004", "rtp://h:0", "rtp://h:65536", "rtp://h:1/x"}) {
+        EXPECT_THROW(parse_destination(bad), Error) << bad;
+    }
+}
+
+TEST(Destination, DscpIsANumberOrAName) {
+    EXPECT_EQ(parse_dscp("63"), 63);
+    EXPECT_EQ(parse_dscp("AF41"), 34);
+    EXPECT_EQ(parse_dscp("cs5"), 40);
+    EXPECT_EQ(parse_dscp("ef"), 46);
+    for (const char* bad : {"64", "af51", "af14", "cs8", ""}) {
+        EXPECT_THROW(parse_dscp(bad), Error) << bad;
+    }
+}
+
+TEST(StreamControl, ASignMakesASeekRelative) {
+    EXPECT_EQ(parse_seek("1:30").position, 90s);
+    EXPECT_EQ(parse_seek("+10").skip, 10s);
+    EXPECT_EQ(parse_seek("-1m").skip, -60s);
+    EXPECT_FALSE(parse_seek("10").skip || parse_seek("+10").position);
+}
+
+TEST(StreamControl, ASpeedIsAScaleOrADeliveryRate) {
+    const auto scale_and_speed = [](const char* text, bool deliver) {
+        const kernel::StreamChange change = parse_speed(text, deliver);
+        return fmt::format("{} {}", change.scale.value(), change.speed.value());
+    };
+    EXPECT_EQ(scale_and_speed("1", false), "1000 1000");
+    EXPECT_EQ(scale_and_speed("0.25", false), "1000 250");
+    EXPECT_EQ(scale_and_speed("4", false), "4000 1000");
+    EXPECT_EQ(scale_and_speed("-1", false), "-1000 1000");
+    EXPECT_EQ(scale_and_speed("4", true), "1000 4000");
+    EXPECT_THROW(parse_speed("0", false), Error);
+    EXPECT_THROW(parse_speed("-2", true), Error);
+    EXPECT_THROW(parse_speed("9", true), Error);
+}
+
+TEST(Table, AlignsByColumnsOnTheScreen) {
+    Table table({"NAME", ">N", "NOTE"});
+    table.add({"七人", "100", "a\nb"});
+    table.add({"é", "2", ""});
+    EXPECT_THAT(table.lines(), ElementsAre("NAME    N  NOTE", "七人  100  a\\x0ab", "é       2"));
+}
+
+}  // namespace
+}  // namespace sbvs::vsctl
