@@ -59,17 +59,20 @@ catalog::Catalog RunningArray::read_catalog() {
 }
 
 void RunningArray::inspect(kernel::Control& control, const kernel::Array& array,
-                           const std::function<void(const catalog::Catalog&)>& if_permitted) {
+                           const std::function<void(const catalog::Catalog&)>& if_readable) {
+    std::optional<RunningArray> running;
+    std::optional<catalog::Catalog> catalog;
     try {
-        RunningArray running(control, array);
-        const catalog::Catalog catalog = running.read_catalog();
-        if (if_permitted) {
-            if_permitted(catalog);
-        }
+        catalog = running.emplace(control, array).read_catalog();
+    } catch (const catalog::Damaged& damage) {
+        warn(damage.what());  // one array's trouble must not hide the others' titles
     } catch (const SystemError& error) {
         if (error.code() != EPERM && error.code() != EACCES) {
             throw;
         }
+    }
+    if (catalog) {
+        if_readable(*catalog);
     }
 }
 

@@ -26,9 +26,9 @@ public:
 
     // Never waits.
     catalog::Catalog read_catalog();
-    // The same for queries, which other users than administrators make without the catalog.
+    // The same for queries, which go on without a damaged catalog, or without permission.
     static void inspect(kernel::Control& control, const kernel::Array& array,
-                        const std::function<void(const catalog::Catalog&)>& if_permitted = {});
+                        const std::function<void(const catalog::Catalog&)>& if_readable);
     // Waits for other writers, and keeps them out while this object lasts.
     catalog::Catalog lock_catalog();
 
