@@ -1,0 +1,59 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2016
+# A title that was reported loaded survives a power cut, and is found after a boot into another
+# kernel with the disks in another order.
+
+. "$(dirname "$0")/../../scripts/lib.sh"
+set +e
+
+read -ra kernels <<<"${KERNELS:-6.12}"
+media=${SBVS_MEDIA:-$build/media}
+"$top/tests/selftests/media/make-clips" "$media" || exit
+clip=$media/constant.ts
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch" || exit
+mkdir share
+truncate -s 8M small
+truncate -s 16M native
+truncate -s 32M large
+cases=0
+
+guest() {
+	"$top/tests/vm/run" --no-build --share share "$@" >log 2>&1
+}
+
+# expect NAME ACTUAL EXPECTED
+expect() {
+	if [[ $2 == "$3" ]]; then
+		echo "ok $((++cases)) $1"
+	else
+		echo "# expected '$3', got '$2'"
+		sed 's/^/# /' log
+		echo "not ok $((++cases)) $1"
+	fi
+}
+
+# The guest goes off with the array running and nothing synced, so it gives no result: 125.
+guest --kernel "${kernels[0]}" --disk small --disk native,4k --disk large -- sh -ec '
+	vsctl array create --name films /dev/vda /dev/vdb /dev/vdc
+	vsctl title add --verbatim --name clip "$1"
+	echo o >/proc/sysrq-trigger
+	sleep 100' sh "$clip"
+expect "the power is cut after a load" $? 125
+
+guest --kernel "${kernels[1]:-${kernels[0]}}" --disk large --disk small --disk native,4k -- sh -ec '
+	vsctl array start
+	vsctl array status --json >share/status
+	vsctl title export clip -o share/exported
+	vsctl stream start clip udp://127.0.0.1:9 --wait --json >share/played'
+expect "the array starts unnamed after a reboot" $? 0
+expect "members are known in another order" \
+	"$(jq -r '.[] | .name, .disks[].device' share/status | xargs)" "films /dev/vdb /dev/vdc /dev/vda"
+expect "the export is the file" "$(cmp share/exported "$clip" 2>&1)" ""
+expect "the title plays whole" "$(jq -r '.outcome, .bytes, .missed_blocks' share/played | xargs)" \
+	"finished $(stat -c %s "$clip") 0"
+
+echo "1..$cases"
