@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <gmock/gmock.h>
+#include <rapidcheck/gtest.h>
+
+#include <algorithm>
+#include <random>
+
+#include "ffmpeg.hpp"
+#include "ingest/cutter.hpp"
+#include "ingest/smoother.hpp"
+#include "ingest/ts.hpp"
+#include "ingest/unpack.hpp"
+#include "loaded.hpp"
+#include "util/error.hpp"
+
+namespace sbvs::ingest::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+int pick(int from, int to) {
+    return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(from, to));
+}
+
+PacketBytes numbered_packet(std::size_t number) {
+    PacketBytes packet = make_empty_packet(0x100, 0);
+    set_pcr(packet, number);
+    return packet;
+}
+
+RC_GTEST_PROP(IngestCutter, SendsEveryPacketInOrderAndAtMost100MsEarly, ()) {
+    Options options = options_for("");
+    options.cycle = pick(100, 2000) * 1ms;
+    Loaded loaded;
+    Cutter cutter({loaded, options.cycle, options.stamp, 0}, {.pcr_pid = 0x100}, Clock::kOriginal);
+    std::vector<Ticks> times;
+    for (int count = pick(1, 150); count > 0; count--) {
+        const Ticks step = pick(0, 10) == 0 ? pick(0, 3000) * kMillisecond : pick(0, kSecond / 50);
+        const Packet packet{.bytes = numbered_packet(times.size()),
+                            .time = times.empty() ? 0 : times.back() + step,
+                            .importance = static_cast<std::uint8_t>(pick(0, SBVS_NR_CLASSES)),
+                            .starts_frame = pick(0, 4) == 0};
+        if (times.empty() || pick(0, 20) == 0) {
+            cutter.enter(packet, {});
+        }
+        cutter.push(packet);
+        times.push_back(packet.time);
+    }
+    loaded.title.tracks = {cutter.finish(times.back()).track};
+    loaded.title.tracks[0].scale = SBVS_NORMAL_RATE;
+    loaded.check(options);
+
+    std::size_t next = 0;
+    for (const Datagram& datagram : loaded.datagrams[0]) {
+        for (const PacketBytes& packet : datagram.packets()) {
+            if (!datagram.has(SBVS_SLICE_LEAD_IN)) {
+                RC_ASSERT(packet == numbered_packet(next));
+                const Ticks early = times[next++] - to_ticks(datagram.due);
+                RC_ASSERT(early >= 0 && early < 100 * kMillisecond);
+            }
+        }
+    }
+    RC_ASSERT(next == times.size());
+}
+
+RC_GTEST_PROP(IngestSmoother, SendsEachUnitWithinItsWindow, ()) {
+    std::vector<Ticks> decode_times;  // by packet
+    std::vector<Packet> sent;
+    Smoother smoother([&](const Packet& packet) { sent.push_back(packet); });
+    Ticks decoded = kDecodeDelay;
+    for (int count = pick(1, 120); count > 0; count--) {
+        Unit unit{.decoded = decoded};
+        for (int size = pick(0, 10) == 0 ? pick(1, 300) : pick(1, 5); size > 0; size--) {
+            unit.packets.push_back(numbered_packet(decode_times.size()));
+            decode_times.push_back(decoded);
+        }
+        smoother.push(std::move(unit));
+        decoded += pick(0, pick(0, 30) == 0 ? 3000 : 50) * kMillisecond;
+    }
+    smoother.finish(decoded);
+
+    RC_ASSERT(sent.size() == decode_times.size());
+    RC_ASSERT(std::ranges::is_sorted(sent, {}, &Packet::time));
+    for (std::size_t i = 0; i < sent.size(); i++) {
+        RC_ASSERT(sent[i].bytes == numbered_packet(i));
+        RC_ASSERT(sent[i].time >= decode_times[i] - kDecodeDelay);
+        RC_ASSERT(sent[i].time <= decode_times[i] - kDecodeMargin);
+    }
+}
+
+RC_GTEST_PROP(IngestUnpack, NoticesAnyChangedBit, ()) {
+    static const Options options = options_for(usual_clip("mp4"));
+    static const Loaded loaded = load(options);
+    Bytes block = loaded.blocks[0][1];
+    const sbvs_block_id id{options.stamp, 1, static_cast<u32>(block.size()), 1'000'000, 0};
+    const int end = pick(0, 2) == 0 ? sizeof(sbvs_block_header) : block.size() - SBVS_ALIGN;
+    block[pick(0, end)] ^= 1 << pick(0, 8);
+    RC_ASSERT_THROWS_AS(unpack(block, id), Error);
+}
+
+TEST(IngestUnpack, RefusesAShortOrMisplacedBlock) {
+    const Options options = options_for(usual_clip("mp4"));
+    const Bytes block = load(options).blocks[0][1];
+    const sbvs_block_id id{options.stamp, 2, static_cast<u32>(block.size()), 1'000'000, 0};
+    EXPECT_THAT([&] { unpack(block, id); },
+                testing::ThrowsMessage<Error>(testing::HasSubstr("belongs elsewhere")));
+    EXPECT_THAT([&] { unpack(ByteView(block).first(SBVS_ALIGN), id); },
+                testing::ThrowsMessage<Error>(testing::HasSubstr("cut short")));
+}
+
+// Mostly in the first bytes of packets, where the headers are.
+Bytes damage(Bytes file) {
+    std::mt19937 random(pick(0, INT32_MAX));
+    file.resize(pick(1, file.size()));
+    for (int count = pick(0, 200); count > 0; count--) {
+        file[(random() * kPacketSize % file.size() / kPacketSize * kPacketSize + random() % 48) %
+             file.size()] = random();
+    }
+    return file;
+}
+
+// load() throws something other than Error when the module would refuse the result.
+void load_damaged(const std::string& path, bool verbatim) {
+    Options options = options_for(write_file("damaged", damage(read_file(path))));
+    options.verbatim = verbatim;
+    options.trick = pick(0, 2) == 0 ? Trick::kKeyFrames : Trick::kGops;
+    options.trick_scales = {2};
+    std::string outcome;
+    try {
+        outcome = refusal(options);
+    } catch (const std::exception& fault) {
+        RC_FAIL(fault.what());
+    }
+    RC_ASSERT(outcome == "loaded" || outcome.find("; ") != std::string::npos);
+}
+
+std::string small_clip(const std::string& extension) {
+    const std::array<std::pair<std::string, const char*>, 3> codings{{
+        {"small_h264.", "-c:v libx264 -x264-params open-gop=1"},
+        {"small_hevc.", "-c:v libx265 -preset ultrafast"},
+        {"small_mpeg2.", "-c:v mpeg2video -bf 2"},
+    }};
+    const auto& [name, options] = codings[pick(0, codings.size())];
+    return make_clip(name + extension, 2,
+                     std::string("-g 10 -b:v 60k -c:a aac -b:a 16k ") + options);
+}
+
+RC_GTEST_PROP(IngestDamage, AVerbatimStreamIsStoredSoundlyOrRefusedWithAdvice, ()) {
+    load_damaged(small_clip("ts"), true);
+}
+
+RC_GTEST_PROP(IngestDamage, ARemuxedFileIsStoredSoundlyOrRefusedWithAdvice, ()) {
+    load_damaged(small_clip(pick(0, 2) == 0 ? "ts" : "mkv"), false);
+}
+
+}  // namespace
+}  // namespace sbvs::ingest::test
