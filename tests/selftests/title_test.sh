@@ -85,11 +85,16 @@ expect_export() {
 	title export -o - -- "$1" | cmp - "$2"
 }
 
-is_writing() {
-	local writes
+# sectors_written VARIABLE: to $backing. dm-delay's own counters leave out what it is holding.
+sectors_written() {
+	read -r _ _ _ _ _ _ "$1" _ <"/sys/block/${backing##*/}/stat"
+}
 
-	read -r _ writes <"/sys/block/$slow/inflight"
-	((writes > 0))
+has_written_more_than() {
+	local now
+
+	sectors_written now
+	((now > $1))
 }
 
 has_generation() {
@@ -183,8 +188,9 @@ test_a_second_load_waits_and_a_reader_does_not() {
 test_kill_-9_before_the_commit_leaks_nothing() {
 	new_slow_array
 	delay_writes_by_ms 2000
+	sectors_written before
 	spawn_load "$clip"
-	wait_for is_writing
+	wait_for has_written_more_than "$before"
 	expect_death_by KILL
 	delay_writes_by_ms 0
 	expect_no_titles_or_used_space
