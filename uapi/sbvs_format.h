@@ -17,6 +17,7 @@
 #define SBVS_SECTOR_SIZE	512
 
 #define SBVS_MAX_DISKS		64
+#define SBVS_NR_ZONES		16		/* that a disk's rate is measured in */
 #define SBVS_MAX_TRACKS		64
 #define SBVS_MAX_BLOCKS		0x400000	/* in a track */
 #define SBVS_MAX_BLOCK_SIZE	0x4000000	/* 64 MiB */

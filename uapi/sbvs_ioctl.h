@@ -56,13 +56,20 @@ struct sbvs_io_args {
 	__u32 flags;
 };
 
+/*
+ * The title is published already, and @maps differ from its own only in where
+ * its blocks lie. Its streams carry on. When the call returns, nothing reads
+ * the old places any more.
+ */
+#define SBVS_TITLE_MOVED	0x1
+
 /* Publishes a title. @maps holds its tracks' maps back to back, in order. */
 struct sbvs_title_args {
 	__u64 why;
 	__u8 array[SBVS_UUID_SIZE];
 	__u64 maps;
 	__u32 maps_size;
-	__u32 reserved;
+	__u32 flags;
 	char name[SBVS_TITLE_NAME_SIZE];
 };
 

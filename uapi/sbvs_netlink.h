@@ -15,6 +15,9 @@
 
 #define SBVS_MAX_SPEED		8000
 #define SBVS_MAX_HOLD_CYCLES	3600
+#define SBVS_MAX_LOOK_AHEAD	8
+#define SBVS_MIN_KEEP_PERCENT	2
+#define SBVS_MAX_KEEP_PERCENT	50
 
 enum sbvs_cmd {
 	SBVS_CMD_UNSPEC,
@@ -46,6 +49,24 @@ enum sbvs_cmd {
 	SBVS_CMD_STREAM_STOP,
 	/* From the kernel: EVENT and whichever of ARRAY, ARRAY_NAME, TITLE, STREAM, TEXT apply. */
 	SBVS_CMD_EVENT,
+	/*
+	 * Admin. ARRAY and any of POLICY, POLICY_PARAMETER, LOOK_AHEAD, DELAYED and
+	 * KEEP_PERCENT, which ARRAY_GET reports. They bind later admissions only.
+	 * LOOK_AHEAD can change only while the array has no streams.
+	 */
+	SBVS_CMD_ADMISSION_SET,
+	/*
+	 * Admin. ARRAY, TITLE and maybe RENDITION. Replies with NR_STREAMS, how many
+	 * more of it would be admitted now, and TEXT, why the next would not be.
+	 */
+	SBVS_CMD_ADMISSION_TRY,
+	/*
+	 * Admin. ARRAY, TITLE, PINNED. Pinning returns when the title is in memory.
+	 * Unpinning is EBUSY while streams depend on the pin.
+	 */
+	SBVS_CMD_TITLE_PIN,
+	/* Admin. ARRAY and one DISK, which becomes its last member. */
+	SBVS_CMD_ARRAY_ADD_DISK,
 };
 
 enum sbvs_attr {
@@ -100,12 +121,23 @@ enum sbvs_attr {
 	SBVS_A_EVENT,			/* u32: enum sbvs_event_type */
 	SBVS_A_TEXT,			/* string */
 
+	SBVS_A_POLICY,			/* u32: enum sbvs_policy */
+	SBVS_A_POLICY_PARAMETER,	/* u32: see the policy; 0 for its default */
+	SBVS_A_LOOK_AHEAD,		/* u32: cycles, to SBVS_MAX_LOOK_AHEAD */
+	SBVS_A_DELAYED,			/* u8: 1 starts streams LOOK_AHEAD cycles late */
+	SBVS_A_KEEP_PERCENT,		/* u32: of each cycle, for seeks and loading */
+	SBVS_A_PINNED,			/* u8 */
+	SBVS_A_PLAYS,			/* u64: a title's streams since its array started */
+	SBVS_A_CACHE_BYTES,		/* u64: blocks that are kept for a following stream */
+	SBVS_A_CACHE_HITS,		/* u64: blocks that a stream found in memory */
+	SBVS_A_CACHE_MISSES,		/* u64 */
+
 	__SBVS_A_MAX
 };
 
 #define SBVS_A_MAX (__SBVS_A_MAX - 1)
 
-/* ARRAY_START takes MAJOR to RATE; the others are reported. */
+/* ARRAY_START needs MAJOR to RATE, and takes SWEEP_US to ZONE_RATES; all are reported. */
 enum sbvs_disk_attr {
 	SBVS_DISK_A_UNSPEC,
 	SBVS_DISK_A_PAD,
@@ -116,13 +148,18 @@ enum sbvs_disk_attr {
 	SBVS_DISK_A_NAME,		/* string: the kernel's, such as "sda1" */
 	SBVS_DISK_A_SIZE,		/* u64, bytes */
 	SBVS_DISK_A_BUDGET_US,		/* u32: of each cycle, what streams may reserve */
-	SBVS_DISK_A_RESERVED_US,	/* u32: in its fullest cycle */
+	SBVS_DISK_A_RESERVED_US,	/* u32: in a mean cycle */
 	SBVS_DISK_A_SERVICE_US,		/* u32: measured on streams' reads in the last cycle */
 	SBVS_DISK_A_WORST_SERVICE_US,	/* u32 */
 	SBVS_DISK_A_OVERRUNS,		/* u64: cycles that ended before their sweep */
 	SBVS_DISK_A_READS,		/* u64: pieces read for streams */
 	SBVS_DISK_A_READ_BYTES,		/* u64 */
 	SBVS_DISK_A_ERRORS,		/* u64 */
+	SBVS_DISK_A_SWEEP_US,		/* u32: what a sweep costs besides its reads */
+	SBVS_DISK_A_ROTATION_US,	/* u32: 0 if it does not turn */
+	SBVS_DISK_A_ZONE_RATES,		/* u64[SBVS_NR_ZONES]: bytes a second, from sector 0 up */
+	SBVS_DISK_A_PREDICTED_US,	/* u32: what its model gives for SERVICE_US */
+	SBVS_DISK_A_CORRECTION,		/* u32: what admission multiplies costs by, in thousandths */
 
 	__SBVS_DISK_A_MAX
 };
@@ -147,6 +184,25 @@ enum sbvs_track_attr {
 };
 
 #define SBVS_TRACK_A_MAX (__SBVS_TRACK_A_MAX - 1)
+
+/* How an array decides whether its disks can carry one more stream. */
+enum sbvs_policy {
+	SBVS_POLICY_TRACE,
+	SBVS_POLICY_OFF,
+	SBVS_POLICY_DETERMINISTIC_WORST,
+	SBVS_POLICY_DETERMINISTIC_AVERAGE,
+	SBVS_POLICY_STATISTICAL_WORST,
+	SBVS_POLICY_STATISTICAL_AVERAGE,
+	SBVS_POLICY_NO_PREDICTION,
+	SBVS_POLICY_CONVOLUTION,	/* parameter: overloads in a million cycles */
+	SBVS_POLICY_NORMAL,		/* parameter: overloads in a million cycles */
+	SBVS_POLICY_SLOTS,		/* parameter: slots a disk */
+	SBVS_POLICY_FIXED,		/* parameter: streams a disk */
+
+	__SBVS_POLICY_MAX
+};
+
+#define SBVS_POLICY_MAX (__SBVS_POLICY_MAX - 1)
 
 enum sbvs_state {
 	SBVS_STATE_WAITING = 1,		/* for its first blocks, its turn or the end of a hold */

@@ -1,184 +1,321 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Admission of disk time.
+ * The trace ledger: admission from the titles' real blocks.
  *
- * A stream reads one block a cycle, and a title's blocks go round the disks, so
- * its demand repeats after as many cycles as there are disks. For each cycle of
- * that period the stream claims the cost of the dearest block that can fall in
- * it. A title that is laid out otherwise is still covered, at a higher price.
+ * Each block's cost is entered under the cycle in which it is due. What a cycle
+ * cannot hold must be read earlier, so, going backwards in time,
  *
- * A stream that is sent faster than it plays drifts through the period, so it
- * claims its worst cycle in every row.
+ *	early[c] = max(0, due[c] + early[c + 1] - budget)
+ *
+ * Earliest-first service then meets every deadline if nothing has to be read
+ * before the next cycle, nor further ahead than the look-ahead allows. The
+ * ledger never says which blocks are read early: sweep.c picks them when their
+ * time comes. So a booking needs no memory of its own, and it takes one pass
+ * over a title to try it, add it or remove it.
  */
 
 #include "ledger.h"
 
-/* Past any budget, and small enough that a pace's worth of them cannot overflow. */
-#define MAX_COST_US 0x8000000
+/* In eighths of the look-ahead. The last is lost to reads being indivisible. */
+#define NEW_EIGHTHS	4
+#define RUNNING_EIGHTHS	7
 
-static u32 capped(u64 cost_us)
+/* With the disks' mean load at their budget, a stream that seeks would find no room. */
+#define SHARE_PERCENT	98
+
+#define MIN_PATIENCE	4
+#define MAX_PATIENCE	8
+
+/* One pass over a booking, from its last cycle to its first. */
+struct pass {
+	const struct sbvs_ledger *ledger;
+	const struct sbvs_booking *booking;
+	u32 block;		/* those from here on are done */
+	u32 block_ahead;	/* when the one before it is due; 0 if there is none */
+	u32 ahead;		/* the cycle in hand, counted from now */
+	u64 changed;		/* the disks that need working out in it */
+	u32 cost_us[SBVS_MAX_DISKS];
+};
+
+u32 sbvs_booking_due(const struct sbvs_booking *booking, u32 block)
 {
-	return cost_us < MAX_COST_US ? (u32)cost_us : MAX_COST_US;
+	u32 blocks = block - booking->origin;
+
+	if (booking->speed == SBVS_NORMAL_RATE)
+		return booking->cycle + blocks;
+	return booking->cycle + (blocks * SBVS_NORMAL_RATE + booking->phase) / booking->speed;
 }
 
-u32 sbvs_read_cost(const struct sbvs_disk_model *model, u32 length)
+/* The last cell stays empty, as the one that the pass starts from. */
+static void keep_within_horizon(const struct sbvs_ledger *ledger, struct sbvs_booking *booking)
 {
-	return capped(model->access_us +
-		      div64_u64((u64)length * 1000000 + model->rate - 1, model->rate));
+	u32 ahead = booking->cycle - ledger->now;
+	u32 cycles = ahead + 2 < ledger->horizon ? ledger->horizon - 2 - ahead : 0;
+	u32 blocks = cycles * booking->speed / SBVS_NORMAL_RATE;
+
+	if (booking->end - booking->origin > blocks)
+		booking->end = booking->origin + blocks;
 }
 
-void sbvs_block_cost(u32 *cost_us, const struct sbvs_map *map, u32 block,
-		     const struct sbvs_disk_model *models)
+struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const struct sbvs_map *map,
+				       u32 first, u32 end, u32 cycle, u32 phase, u32 speed)
 {
-	u32 count, i;
-	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block, &count);
+	struct sbvs_booking booking = { map, first, end, 0, first, cycle, phase, speed };
 
-	for (i = 0; i < count; i++) {
-		u32 disk = le16_to_cpu(pieces[i].disk);
-		u32 cost = sbvs_read_cost(&models[disk], le32_to_cpu(pieces[i].length));
-
-		cost_us[disk] = capped((u64)cost_us[disk] + cost);
-	}
+	keep_within_horizon(ledger, &booking);
+	return booking;
 }
 
-void sbvs_demand_cover(u32 *demand_us, const struct sbvs_map *map,
-		       const struct sbvs_disk_model *models, u32 nr_disks)
+static void pass_step_to(struct pass *pass, u32 block)
 {
-	u32 cost_us[SBVS_MAX_DISKS] = { 0 };
-	u32 block, disk;
+	const struct sbvs_booking *booking = pass->booking;
+	s32 ahead = 0;
 
-	for (block = 0; block < map->nr_blocks; block++) {
-		u32 *row = &demand_us[block % nr_disks * nr_disks];
+	if (block > booking->first)
+		ahead = (s32)(sbvs_booking_due(booking, block - 1) - pass->ledger->now);
+	pass->block = block;
+	pass->block_ahead = ahead > 0 ? (u32)ahead : 0;
+}
 
-		sbvs_block_cost(cost_us, map, block, models);
-		for (disk = 0; disk < nr_disks; disk++) {
-			if (cost_us[disk] > row[disk])
-				row[disk] = cost_us[disk];
-			cost_us[disk] = 0;
+static void pass_begin(struct pass *pass, const struct sbvs_ledger *ledger,
+		       const struct sbvs_booking *booking)
+{
+	u32 disk;
+
+	pass->ledger = ledger;
+	pass->booking = booking;
+	pass->changed = 0;
+	for (disk = 0; disk < ledger->nr_disks; disk++)
+		pass->cost_us[disk] = 0;
+	pass_step_to(pass, booking->end);
+}
+
+static bool is_taken(const struct sbvs_booking *booking, u32 block)
+{
+	return block - booking->first < 64 && (booking->taken >> (block - booking->first) & 1);
+}
+
+static u32 add_capped(u32 a, u32 b)
+{
+	return a + b < a ? ~0U : a + b;
+}
+
+/* Goes to the next cycle that the booking changes, and gathers its costs there. */
+static inline bool pass_next(struct pass *pass)
+{
+	pass->ahead = pass->changed ? pass->ahead - 1 : pass->block_ahead;
+	if (!pass->ahead)
+		return false;
+
+	for (; pass->block_ahead == pass->ahead; pass_step_to(pass, pass->block - 1)) {
+		u32 count;
+		const struct sbvs_map_piece *piece =
+			sbvs_map_pieces(pass->booking->map, pass->block - 1, &count);
+
+		if (is_taken(pass->booking, pass->block - 1))
+			continue;
+		for (; count; count--, piece++) {
+			u32 disk = le16_to_cpu(piece->disk);
+
+			pass->cost_us[disk] = add_capped(pass->cost_us[disk],
+							 sbvs_piece_cost(pass->ledger->models, piece));
+			pass->changed |= (u64)1 << disk;
 		}
 	}
+	return true;
 }
 
-/* Fills @column with what @claim takes from @disk in each row. */
-static void claim_column(u32 *column, const struct sbvs_claim *claim, u32 disk, u32 period)
+#define for_each_disk(disk, left, set) \
+	for (left = (set); left && (disk = (u32)__builtin_ctzll(left), true); left &= left - 1)
+
+static u32 excess(u64 load_us, u32 budget_us)
 {
-	u32 worst = 0;
-	u32 row, i;
-
-	for (row = 0; row < period; row++) {
-		u32 sum = 0;
-
-		for (i = 0; i < claim->pace; i++)
-			sum += claim->demand_us[(row + i) % period * period + disk];
-		column[(row + claim->shift) % period] = sum;
-		if (sum > worst)
-			worst = sum;
-	}
-	for (row = 0; claim->pace > 1 && row < period; row++)
-		column[row] = worst;
+	if (load_us <= budget_us)
+		return 0;
+	return load_us - budget_us < ~0U ? (u32)(load_us - budget_us) : ~0U;
 }
 
-/* Returns by how much @claim overdraws the row that it suits least: 0 if it fits. */
-static u32 overdraft(const struct sbvs_ledger *ledger, const struct sbvs_claim *claim,
-		     struct sbvs_shortfall *shortfall)
+static u64 load_of(const struct sbvs_ledger *ledger, u32 disk, u32 cycle)
 {
-	u32 column[SBVS_MAX_DISKS];
-	u32 row, disk, worst = 0;
+	return (u64)sbvs_ledger_cell(ledger, disk, cycle)->due_us +
+	       sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us;
+}
 
-	for (disk = 0; disk < ledger->period; disk++) {
-		claim_column(column, claim, disk, ledger->period);
-		for (row = 0; row < ledger->period; row++) {
-			u32 left = ledger->budget_us - ledger->load_us[row * ledger->period + disk];
+static u64 early_limit(const struct sbvs_ledger *ledger, u32 disk, u32 ahead, u32 eighths)
+{
+	u64 budget_us = ledger->disks[disk].budget_us;
+	u64 limit_us = budget_us * ledger->look_ahead * eighths / 8;
 
-			if (column[row] > left + worst) {
-				worst = column[row] - left;
-				*shortfall = (struct sbvs_shortfall){ disk, column[row], left };
+	return (ahead - 1) * budget_us < limit_us ? (ahead - 1) * budget_us : limit_us;
+}
+
+bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
+		      enum sbvs_terms terms, struct sbvs_shortfall *shortfall)
+{
+	u32 eighths = terms == SBVS_TERMS_NEW ? NEW_EIGHTHS : RUNNING_EIGHTHS;
+	struct pass pass;
+	u32 disk;
+	u64 left;
+
+	/* Here a disk's cost also carries what the booking pushes out of the later cycles. */
+	for (pass_begin(&pass, ledger, booking); pass_next(&pass);) {
+		u32 cycle = ledger->now + pass.ahead;
+
+		for_each_disk(disk, left, pass.changed) {
+			u32 budget_us = ledger->disks[disk].budget_us;
+			u64 load_us = load_of(ledger, disk, cycle);
+			u32 early_us = excess(load_us + pass.cost_us[disk], budget_us);
+			u64 room_us;
+
+			if (!early_us) {
+				pass.cost_us[disk] = 0;
+				pass.changed &= ~((u64)1 << disk);
+				continue;
 			}
+			room_us = budget_us + early_limit(ledger, disk, pass.ahead, eighths);
+			if (load_us + pass.cost_us[disk] > room_us) {
+				shortfall->disk = disk;
+				shortfall->needed_us = pass.cost_us[disk];
+				shortfall->left_us = room_us > load_us ? (u32)(room_us - load_us) : 0;
+				return false;
+			}
+			pass.cost_us[disk] = early_us - excess(load_us, budget_us);
 		}
 	}
-	return worst;
+	return true;
 }
 
-static void book(struct sbvs_ledger *ledger, const struct sbvs_claim *claim, bool add)
+int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
+		     enum sbvs_terms terms, struct sbvs_shortfall *shortfall)
 {
-	u32 column[SBVS_MAX_DISKS];
-	u32 row, disk;
+	struct sbvs_booking trial = *booking;
+	u32 delay;
 
-	for (disk = 0; disk < ledger->period; disk++) {
-		claim_column(column, claim, disk, ledger->period);
-		for (row = 0; row < ledger->period; row++) {
-			u32 *load = &ledger->load_us[row * ledger->period + disk];
+	for (delay = 0; delay <= most; delay++, trial.cycle++) {
+		keep_within_horizon(ledger, &trial);
+		if (sbvs_ledger_fits(ledger, &trial, terms, shortfall)) {
+			*booking = trial;
+			return (int)delay;
+		}
+	}
+	return -1;
+}
 
-			*load = add ? *load + column[row] : *load - column[row];
+/* Long enough to try every disk of a small array first. */
+u32 sbvs_ledger_patience(const struct sbvs_ledger *ledger)
+{
+	if (ledger->nr_disks < MIN_PATIENCE)
+		return MIN_PATIENCE;
+	return ledger->nr_disks < MAX_PATIENCE ? ledger->nr_disks : MAX_PATIENCE;
+}
+
+static void enter(struct sbvs_ledger *ledger, const struct sbvs_booking *booking, bool add)
+{
+	struct pass pass;
+	u32 disk;
+	u64 left;
+
+	for (pass_begin(&pass, ledger, booking); pass_next(&pass);) {
+		u32 cycle = ledger->now + pass.ahead;
+
+		for_each_disk(disk, left, pass.changed) {
+			struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
+			u32 early_us;
+
+			/* Left to wrap, so that a removal always undoes an addition. */
+			cell->due_us += add ? pass.cost_us[disk] : -pass.cost_us[disk];
+			pass.cost_us[disk] = 0;
+			early_us = excess(load_of(ledger, disk, cycle), ledger->disks[disk].budget_us);
+			if (early_us == cell->early_us)
+				pass.changed &= ~((u64)1 << disk);
+			cell->early_us = early_us;
 		}
 	}
 }
 
-bool sbvs_ledger_add(struct sbvs_ledger *ledger, struct sbvs_claim *claim,
-		     struct sbvs_shortfall *shortfall)
+void sbvs_ledger_add(struct sbvs_ledger *ledger, const struct sbvs_booking *booking)
 {
-	u32 tries = claim->pace > 1 ? 1 : ledger->period;
-	struct sbvs_claim trial = *claim;
-	u32 least = ~0U;
+	enter(ledger, booking, true);
+}
 
-	for (; tries; tries--, trial.shift = (trial.shift + 1) % ledger->period) {
-		struct sbvs_shortfall lack = { 0 };
-		u32 over = overdraft(ledger, &trial, &lack);
+void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *booking)
+{
+	enter(ledger, booking, false);
+}
 
-		if (!over) {
-			*claim = trial;
-			book(ledger, claim, true);
-			return true;
-		}
-		if (over < least) {
-			least = over;
-			*shortfall = lack;
+void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 block)
+{
+	struct sbvs_booking one = *booking;
+
+	if (is_taken(booking, block))
+		return;
+	one.first = block;
+	one.end = block + 1;
+	one.taken = 0;
+	enter(ledger, &one, false);
+
+	booking->taken |= (u64)1 << (block - booking->first);
+	for (; booking->taken & 1; booking->taken >>= 1)
+		booking->first++;
+}
+
+/* A slow stream keeps a whole share, since it may go back to normal speed and not be refused. */
+static u64 share_of(u32 mean_us, u32 speed)
+{
+	return speed <= SBVS_NORMAL_RATE ? mean_us :
+					   div64_u64((u64)mean_us * speed, SBVS_NORMAL_RATE);
+}
+
+bool sbvs_ledger_share_fits(const struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed,
+			    struct sbvs_shortfall *shortfall)
+{
+	u32 disk;
+
+	for (disk = 0; disk < ledger->nr_disks; disk++) {
+		const struct sbvs_column *column = &ledger->disks[disk];
+		u32 limit_us = column->budget_us / 100 * SHARE_PERCENT;
+		u32 left_us = column->shares_us < limit_us ? limit_us - (u32)column->shares_us : 0;
+		u64 needed_us = share_of(mean_us[disk], speed);
+
+		if (needed_us > left_us) {
+			*shortfall = (struct sbvs_shortfall){ disk, (u32)needed_us, left_us };
+			return false;
 		}
 	}
-	return false;
+	return true;
 }
 
-void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_claim *claim)
+void sbvs_ledger_share(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed, bool add)
 {
-	book(ledger, claim, false);
-}
+	u32 disk;
 
-static u32 shift_for(const struct sbvs_ledger *ledger, u32 block, u32 row)
-{
-	return (row % ledger->period + ledger->period - block % ledger->period) % ledger->period;
-}
+	for (disk = 0; disk < ledger->nr_disks; disk++) {
+		u64 share_us = share_of(mean_us[disk], speed);
 
-bool sbvs_claim_in_step(const struct sbvs_ledger *ledger, const struct sbvs_claim *claim,
-			u32 block, u32 row)
-{
-	return claim->pace > 1 || claim->shift == shift_for(ledger, block, row);
-}
-
-bool sbvs_ledger_align(struct sbvs_ledger *ledger, struct sbvs_claim *claim, u32 block, u32 row)
-{
-	struct sbvs_claim moved = *claim;
-	struct sbvs_shortfall unused;
-	bool fits;
-
-	if (sbvs_claim_in_step(ledger, claim, block, row))
-		return true;
-
-	moved.shift = shift_for(ledger, block, row);
-	book(ledger, claim, false);
-	fits = !overdraft(ledger, &moved, &unused);
-	if (fits)
-		*claim = moved;
-	book(ledger, claim, true);
-	return fits;
-}
-
-u32 sbvs_ledger_peak(const struct sbvs_ledger *ledger, u32 disk)
-{
-	u32 row, peak = 0;
-
-	for (row = 0; row < ledger->period; row++) {
-		if (ledger->load_us[row * ledger->period + disk] > peak)
-			peak = ledger->load_us[row * ledger->period + disk];
+		ledger->disks[disk].shares_us += add ? share_us : -share_us;
 	}
-	return peak;
+}
+
+void sbvs_ledger_advance(struct sbvs_ledger *ledger, u32 cycles)
+{
+	u32 disk, i;
+
+	for (i = 1; i <= cycles && i <= ledger->horizon; i++) {
+		for (disk = 0; disk < ledger->nr_disks; disk++)
+			*sbvs_ledger_cell(ledger, disk, ledger->now + i) = (struct sbvs_cell){ 0 };
+	}
+	ledger->now += cycles;
+}
+
+void sbvs_ledger_set_budget(struct sbvs_ledger *ledger, u32 disk, u32 budget_us)
+{
+	u32 ahead;
+
+	ledger->disks[disk].budget_us = budget_us;
+	for (ahead = ledger->horizon - 1; ahead; ahead--) {
+		u32 cycle = ledger->now + ahead;
+
+		sbvs_ledger_cell(ledger, disk, cycle)->early_us =
+			excess(load_of(ledger, disk, cycle), budget_us);
+	}
 }

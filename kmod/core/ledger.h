@@ -2,29 +2,46 @@
 #ifndef _SBVS_CORE_LEDGER_H
 #define _SBVS_CORE_LEDGER_H
 
-#include "map.h"
+#include "model.h"
 
-/* Streams may reserve this much of a cycle. The rest is for seeks and loading. */
-#define SBVS_RESERVABLE_PERCENT	80
-
-/* What a disk was measured to do. */
-struct sbvs_disk_model {
-	u64 rate;		/* bytes a second */
-	u32 access_us;
+/* One disk in one cycle, in the disk model's microseconds. */
+struct sbvs_cell {
+	u32 due_us;		/* the reads that must be done by the end of this cycle */
+	u32 early_us;		/* of those and all later ones, what must be done before it */
 };
 
-/* The time that each disk has promised, in each of @period cycles that repeat. */
+struct sbvs_column {
+	struct sbvs_cell *cells;	/* the ledger's horizon of them, by cycle; zeroed at first */
+	u32 budget_us;			/* of each cycle; change it with sbvs_ledger_set_budget() */
+	u64 shares_us;			/* the sum of the streams' mean costs */
+};
+
+/* Every disk's time in every future cycle. Cycle numbers wrap. */
 struct sbvs_ledger {
-	u32 *load_us;		/* [row][disk] */
-	u32 period;		/* the number of rows, and of disks */
-	u32 budget_us;
+	struct sbvs_column disks[SBVS_MAX_DISKS];
+	const struct sbvs_disk_model *models;
+	u32 nr_disks;
+	u32 horizon;		/* a power of two */
+	u32 look_ahead;		/* how many cycles early a block may be read */
+	u32 now;		/* the cycle whose sweep was planned last */
 };
 
-/* One stream's share of a ledger. */
-struct sbvs_claim {
-	const u32 *demand_us;	/* [block % period][disk] */
-	u32 pace;		/* blocks a cycle */
-	u32 shift;		/* at a pace of 1, block i is read in row i + shift */
+/* A stream's reads. Block i is due in @cycle + ((i - @origin) * 1000 + @phase) / @speed. */
+struct sbvs_booking {
+	const struct sbvs_map *map;
+	u32 first;		/* the first block that is still booked */
+	u32 end;		/* equal to @first when nothing is booked */
+	u64 taken;		/* bit i: block @first + i has been read early */
+	u32 origin;
+	u32 cycle;
+	u32 phase;		/* less than @speed */
+	u32 speed;
+};
+
+/* How much of the look-ahead a booking may count on. */
+enum sbvs_terms {
+	SBVS_TERMS_NEW,		/* some is left over for the running streams' seeks */
+	SBVS_TERMS_RUNNING,
 };
 
 struct sbvs_shortfall {
@@ -33,29 +50,43 @@ struct sbvs_shortfall {
 	u32 left_us;
 };
 
-u32 sbvs_read_cost(const struct sbvs_disk_model *model, u32 length);
+u32 sbvs_booking_due(const struct sbvs_booking *booking, u32 block);
 
-/* Adds what a block costs on each disk to @cost_us. */
-void sbvs_block_cost(u32 *cost_us, const struct sbvs_map *map, u32 block,
-		     const struct sbvs_disk_model *models);
+/* Books @map's blocks from @first to @end, the first in @cycle, as far as the horizon. */
+struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const struct sbvs_map *map,
+				       u32 first, u32 end, u32 cycle, u32 phase, u32 speed);
 
-/* Raises @demand_us until it covers every block of @map. */
-void sbvs_demand_cover(u32 *demand_us, const struct sbvs_map *map,
-		       const struct sbvs_disk_model *models, u32 nr_disks);
+bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
+		      enum sbvs_terms terms, struct sbvs_shortfall *shortfall);
 
-/* Adds @claim with the first shift that fits, starting from its own; or says what lacks. */
-bool sbvs_ledger_add(struct sbvs_ledger *ledger, struct sbvs_claim *claim,
-		     struct sbvs_shortfall *shortfall);
-void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_claim *claim);
+/* Puts @booking off by up to @most cycles until it fits. Returns by how many, or -1. */
+int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
+		     enum sbvs_terms terms, struct sbvs_shortfall *shortfall);
 
-/* Whether @claim pays for reading @block in @row. */
-bool sbvs_claim_in_step(const struct sbvs_ledger *ledger, const struct sbvs_claim *claim,
-			u32 block, u32 row);
+/* How many cycles a start is put off at most. */
+u32 sbvs_ledger_patience(const struct sbvs_ledger *ledger);
 
-/* Moves @claim so that it is in step, if that fits. Succeeds for one row in every period. */
-bool sbvs_ledger_align(struct sbvs_ledger *ledger, struct sbvs_claim *claim, u32 block, u32 row);
+/* These do not ask whether it fits. A removed booking can be added again. */
+void sbvs_ledger_add(struct sbvs_ledger *ledger, const struct sbvs_booking *booking);
+void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *booking);
 
-/* What @disk has promised in its fullest row. */
-u32 sbvs_ledger_peak(const struct sbvs_ledger *ledger, u32 disk);
+/* Notes that @block, one of the first 64 of @booking, no longer needs reading. */
+void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 block);
+
+/* Whether the disks can carry @mean_us at @speed, on top of the shares that they have. */
+bool sbvs_ledger_share_fits(const struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed,
+			    struct sbvs_shortfall *shortfall);
+void sbvs_ledger_share(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed, bool add);
+
+/* Moves @now on. What was due by then is forgotten. */
+void sbvs_ledger_advance(struct sbvs_ledger *ledger, u32 cycles);
+
+void sbvs_ledger_set_budget(struct sbvs_ledger *ledger, u32 disk, u32 budget_us);
+
+static inline struct sbvs_cell *sbvs_ledger_cell(const struct sbvs_ledger *ledger, u32 disk,
+						 u32 cycle)
+{
+	return &ledger->disks[disk].cells[cycle & (ledger->horizon - 1)];
+}
 
 #endif /* _SBVS_CORE_LEDGER_H */

@@ -9,16 +9,6 @@
 #define SECTORS_PER_ALIGN	(SBVS_ALIGN / SBVS_SECTOR_SIZE)
 #define MAX_SPAN_US		((u64)SBVS_MAX_BLOCKS * SBVS_MAX_CYCLE_US)
 
-const struct sbvs_map_piece *sbvs_map_pieces(const struct sbvs_map *map, u32 block, u32 *count)
-{
-	u32 first = le32_to_cpu(map->blocks[block].first_piece);
-	u32 end = block + 1 < map->nr_blocks ? le32_to_cpu(map->blocks[block + 1].first_piece) :
-					       map->nr_pieces;
-
-	*count = end - first;
-	return &map->pieces[first];
-}
-
 static const char *parse_header(struct sbvs_map *map, const struct sbvs_map_header *header,
 				size_t size)
 {

@@ -44,6 +44,15 @@ const char *sbvs_map_parse(struct sbvs_map *map, const void *data, size_t size,
 const char *sbvs_map_check_kin(const struct sbvs_map *maps, u32 track);
 
 /* Returns a block's first piece, and in @count how many it has. */
-const struct sbvs_map_piece *sbvs_map_pieces(const struct sbvs_map *map, u32 block, u32 *count);
+static inline const struct sbvs_map_piece *sbvs_map_pieces(const struct sbvs_map *map, u32 block,
+							   u32 *count)
+{
+	u32 first = le32_to_cpu(map->blocks[block].first_piece);
+	u32 end = block + 1 < map->nr_blocks ? le32_to_cpu(map->blocks[block + 1].first_piece) :
+					       map->nr_pieces;
+
+	*count = end - first;
+	return &map->pieces[first];
+}
 
 #endif /* _SBVS_CORE_MAP_H */

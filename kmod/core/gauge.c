@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Corrects a disk's model by measurement, with a running mean and spread as TCP keeps for RTT. */
+
+#include "gauge.h"
+
+/* A disk may turn out much slower than its model, but is trusted to be only a little faster. */
+#define MIN_RATIO	(SBVS_GAUGE_UNIT * 7 / 8)
+#define MAX_RATIO	(SBVS_GAUGE_UNIT * 8)
+
+#define LEARNING_CYCLES		16
+#define FORGETTING_CYCLES	64
+
+void sbvs_gauge_note(struct sbvs_gauge *gauge, const struct sbvs_disk_model *model,
+		     u32 predicted_us, u32 measured_us, u32 cycle_us)
+{
+	u64 ratio;
+	s32 error;
+
+	/* A few scattered reads say little about a full sweep. */
+	if (predicted_us < cycle_us / 4 && measured_us < cycle_us / 2) {
+		gauge->bias -= gauge->bias / FORGETTING_CYCLES;
+		gauge->spread -= gauge->spread / FORGETTING_CYCLES;
+		return;
+	}
+
+	ratio = div64_u64((u64)measured_us * SBVS_GAUGE_UNIT, (u64)predicted_us + model->sweep_us + 1);
+	error = (s32)(ratio < MAX_RATIO ? ratio : MAX_RATIO) - SBVS_GAUGE_UNIT - gauge->bias;
+	gauge->bias += error / LEARNING_CYCLES;
+	gauge->spread += ((error < 0 ? -error : error) - gauge->spread) / LEARNING_CYCLES;
+}
+
+u32 sbvs_gauge_ratio(const struct sbvs_gauge *gauge)
+{
+	s32 ratio = SBVS_GAUGE_UNIT + gauge->bias + gauge->spread;
+
+	if (ratio < MIN_RATIO)
+		return MIN_RATIO;
+	return ratio < MAX_RATIO ? (u32)ratio : MAX_RATIO;
+}
+
+/* However short the cycle, a seek and a chunk of a load must each get one read. */
+u32 sbvs_kept_us(const struct sbvs_disk_model *model, u32 cycle_us, u32 keep_percent)
+{
+	u32 kept_us = cycle_us / 100 * keep_percent;
+
+	return kept_us > 2 * model->access_us ? kept_us : 2 * model->access_us;
+}
+
+u32 sbvs_budget_us(const struct sbvs_gauge *gauge, const struct sbvs_disk_model *model,
+		   u32 cycle_us, u32 keep_percent)
+{
+	u32 kept_us = sbvs_kept_us(model, cycle_us, keep_percent);
+	u64 budget_us;
+
+	if (kept_us >= cycle_us)
+		return 0;
+	budget_us = div64_u64((u64)(cycle_us - kept_us) * SBVS_GAUGE_UNIT, sbvs_gauge_ratio(gauge));
+	return budget_us > model->sweep_us ? (u32)(budget_us - model->sweep_us) : 0;
+}

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "model.h"
+
+void sbvs_model_prepare(struct sbvs_disk_model *model, u64 sectors)
+{
+	u32 zone;
+
+	for (zone = 0; zone < SBVS_NR_ZONES; zone++) {
+		u64 rate = model->zone_rate[zone] ? model->zone_rate[zone] : model->rate;
+
+		model->page_ns[zone] = (u32)div64_u64(SBVS_ALIGN * 1000000000ULL + rate - 1, rate);
+	}
+
+	for (model->zone_shift = 0; sectors >> model->zone_shift > 0xffff;)
+		model->zone_shift++;
+	model->zone_scale = (SBVS_NR_ZONES * (1U << 27) - 1) /
+			    (u32)((sectors >> model->zone_shift) + 1);
+}
+
+void sbvs_mean_cost(u32 *mean_us, const struct sbvs_map *map, const struct sbvs_disk_model *models)
+{
+	u64 total_us[SBVS_MAX_DISKS] = { 0 };
+	u32 count, block, disk, i;
+
+	for (block = 0; block < map->nr_blocks; block++) {
+		const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block, &count);
+
+		for (i = 0; i < count; i++)
+			total_us[le16_to_cpu(pieces[i].disk)] += sbvs_piece_cost(models, &pieces[i]);
+	}
+	for (disk = 0; disk < SBVS_MAX_DISKS; disk++) {
+		u64 mean = div64_u64(total_us[disk] + map->nr_blocks - 1, map->nr_blocks);
+
+		if (mean > mean_us[disk])
+			mean_us[disk] = mean < SBVS_MAX_COST_US ? (u32)mean : SBVS_MAX_COST_US;
+	}
+}
+
+u64 sbvs_peak_run(const struct sbvs_map *map, u32 count)
+{
+	u64 sum = 0, peak = 0;
+	u32 block;
+
+	for (block = 0; block < map->nr_blocks; block++) {
+		sum += le32_to_cpu(map->blocks[block].size);
+		if (block >= count)
+			sum -= le32_to_cpu(map->blocks[block - count].size);
+		if (sum > peak)
+			peak = sum;
+	}
+	return peak;
+}

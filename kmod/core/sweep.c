@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Look-ahead retrieval, after Pang, Jose and Krishnan: urgent blocks first, the
+ * slack filled with later ones, and blocks that lie together read together.
+ */
+
+#include "sweep.h"
+
+/* Whole reads seldom add up to a budget, so those that are promised may exceed it by this. */
+#define OVERDRAFT_SHIFT 5
+
+#define SECTORS(piece) (le32_to_cpu((piece)->length) / SBVS_SECTOR_SIZE)
+
+enum pass { PROMISED, FILL };
+
+static s32 cycles_until(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking,
+			u32 block)
+{
+	return (s32)(sbvs_booking_due(booking, block) - sweep->ledger->now);
+}
+
+static bool within(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking, u32 block,
+		   u32 ahead)
+{
+	return block < booking->end && block - booking->first < 64 &&
+	       cycles_until(sweep, booking, block) <= (s32)ahead;
+}
+
+static bool is_booked(const struct sbvs_booking *booking, u32 block)
+{
+	return block >= booking->first && !(booking->taken >> (block - booking->first) & 1);
+}
+
+/* Whether every piece of the next block starts where this block's ends. */
+static bool runs_on(const struct sbvs_booking *booking, u32 block)
+{
+	const struct sbvs_map_piece *here, *next;
+	u32 count, next_count, i;
+
+	if (block + 1 >= booking->end)
+		return false;
+	here = sbvs_map_pieces(booking->map, block, &count);
+	next = sbvs_map_pieces(booking->map, block + 1, &next_count);
+	for (i = 0; i < count && count == next_count; i++) {
+		if (here[i].disk != next[i].disk ||
+		    le64_to_cpu(here[i].sector) + SECTORS(&here[i]) != le64_to_cpu(next[i].sector))
+			return false;
+	}
+	return count == next_count;
+}
+
+static u32 piece_cost(const struct sbvs_sweep *sweep, const struct sbvs_map_piece *piece,
+		      bool joined)
+{
+	const struct sbvs_disk_model *models = sweep->ledger->models;
+
+	return sbvs_piece_cost(models, piece) -
+	       (joined ? models[le16_to_cpu(piece->disk)].access_us : 0);
+}
+
+static bool is_overbooked(const struct sbvs_sweep *sweep, u32 disk)
+{
+	return sbvs_ledger_cell(sweep->ledger, disk, sweep->ledger->now + 1)->early_us;
+}
+
+/* The promised pass wants only blocks that relieve a disk which is overbooked. */
+static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking, u32 block,
+		  enum pass pass, bool joined)
+{
+	u32 count;
+	const struct sbvs_map_piece *piece = sbvs_map_pieces(booking->map, block, &count);
+	bool wanted = pass == FILL;
+
+	for (; count; count--, piece++) {
+		u32 disk = le16_to_cpu(piece->disk);
+		u32 limit_us = sweep->ledger->disks[disk].budget_us;
+
+		if (pass == PROMISED)
+			limit_us += limit_us >> OVERDRAFT_SHIFT;
+		if ((u64)sweep->used_us[disk] + piece_cost(sweep, piece, joined) > limit_us)
+			return false;
+		wanted |= is_overbooked(sweep, disk);
+	}
+	return wanted;
+}
+
+static enum sbvs_fetch fetch(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u32 block,
+			     bool joined)
+{
+	enum sbvs_fetch result = sweep->fetch(sweep, booking, block);
+	u32 count;
+	const struct sbvs_map_piece *piece = sbvs_map_pieces(booking->map, block, &count);
+
+	if (result != SBVS_FETCH_DECLINED)
+		sbvs_ledger_take(sweep->ledger, booking, block);
+	for (; result == SBVS_FETCH_READ && count; count--, piece++)
+		sweep->used_us[le16_to_cpu(piece->disk)] += piece_cost(sweep, piece, joined);
+	return result;
+}
+
+/* A run that goes on past the look-ahead is left until more of it can be read at once. */
+static bool worth_putting_off(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking,
+			      u32 block)
+{
+	if (cycles_until(sweep, booking, block) <= 1)
+		return false;
+	for (; runs_on(booking, block); block++) {
+		if (!within(sweep, booking, block + 1, sweep->ledger->look_ahead))
+			return true;
+	}
+	return false;
+}
+
+static void fetch_run(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u32 block,
+		      enum pass pass)
+{
+	bool joined = false;
+
+	while (wants(sweep, booking, block, pass, joined) &&
+	       fetch(sweep, booking, block, joined) == SBVS_FETCH_READ) {
+		joined = runs_on(booking, block++);
+		if (pass == PROMISED || !joined ||
+		    !within(sweep, booking, block, sweep->ledger->look_ahead) ||
+		    !is_booked(booking, block))
+			return;
+	}
+}
+
+static void look_ahead(struct sbvs_sweep *sweep, u32 ahead, enum pass pass)
+{
+	struct sbvs_booking *booking = NULL;
+	u32 block;
+
+	while ((booking = sweep->next(sweep, booking))) {
+		for (block = booking->first; block < booking->first ||
+		     within(sweep, booking, block, ahead); block++) {
+			if (is_booked(booking, block) &&
+			    cycles_until(sweep, booking, block) == (s32)ahead &&
+			    (pass == PROMISED || !worth_putting_off(sweep, booking, block)))
+				fetch_run(sweep, booking, block, pass);
+		}
+	}
+}
+
+static bool any_overbooked(const struct sbvs_sweep *sweep)
+{
+	u32 disk;
+
+	for (disk = 0; disk < sweep->ledger->nr_disks; disk++) {
+		if (is_overbooked(sweep, disk))
+			return true;
+	}
+	return false;
+}
+
+void sbvs_sweep_promised(struct sbvs_sweep *sweep)
+{
+	struct sbvs_booking *booking = NULL;
+	u32 ahead;
+
+	while ((booking = sweep->next(sweep, booking))) {
+		while (within(sweep, booking, booking->first, 0) &&
+		       fetch(sweep, booking, booking->first, false) != SBVS_FETCH_DECLINED)
+			;
+	}
+	for (ahead = 1; ahead <= sweep->ledger->look_ahead && any_overbooked(sweep); ahead++)
+		look_ahead(sweep, ahead, PROMISED);
+}
+
+void sbvs_sweep_fill(struct sbvs_sweep *sweep)
+{
+	u32 ahead;
+
+	for (ahead = 1; ahead <= sweep->ledger->look_ahead; ahead++)
+		look_ahead(sweep, ahead, FILL);
+}
