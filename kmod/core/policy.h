@@ -4,35 +4,19 @@
 #define _SBVS_CORE_POLICY_H
 
 #include "ledger.h"
+#include "policy_census.h"
+#include "policy_history.h"
+#include "policy_odds.h"
 #include "uapi/sbvs_netlink.h"
 
-/* What the policies need to know of a rendition. Zeroed before it is built. */
-struct sbvs_profile {
-	u32 peak_block;
-};
-
-void sbvs_profile_build(struct sbvs_profile *profile, const struct sbvs_map *map,
-			const struct sbvs_disk_model *models, u32 nr_disks);
-
-/* The service times that an array has measured. Zeroed at first. */
-struct sbvs_history {
-	u32 nr_cycles;
-};
-
-/* Takes in a cycle: its running streams, and the longest that a disk was busy in it. */
-void sbvs_history_note(struct sbvs_history *history, u32 nr_streams, u32 service_us);
-
-/* A stream that has a reservation, or asks for one. */
-struct sbvs_viewer {
-	const struct sbvs_profile *profile;
-	const struct sbvs_map *map;
-	u32 block;		/* the one that is due in the next cycle */
-	u32 speed;
-};
+/* Chang's: of a million cycles, those in which a disk may be overloaded. */
+#define SBVS_DEFAULT_OVERLOAD_PPM 1000
 
 /* Working memory for one decision. */
 struct sbvs_policy_scratch {
-	u32 unused;
+	struct sbvs_census census;
+	struct sbvs_pool pool;
+	struct sbvs_convolution convolution;
 };
 
 struct sbvs_question {
@@ -41,7 +25,7 @@ struct sbvs_question {
 	const struct sbvs_ledger *ledger;	/* for its models and budgets */
 	u32 cycle_us;
 	const struct sbvs_history *history;
-	const struct sbvs_viewer *viewers;	/* the last is the one that asks */
+	const struct sbvs_viewer *viewers;	/* oldest first; the last is the one that asks */
 	u32 nr_viewers;
 	struct sbvs_policy_scratch *scratch;
 };
@@ -52,6 +36,7 @@ struct sbvs_verdict {
 	struct sbvs_shortfall shortfall;
 };
 
+/* Any policy may put a start off, by up to sbvs_ledger_patience(), to meet a less busy disk. */
 bool sbvs_policy_admits(const struct sbvs_question *question, struct sbvs_verdict *verdict);
 
 #endif /* _SBVS_CORE_POLICY_H */
