@@ -48,6 +48,7 @@ test: ## unit tests, and the selftests in guests; narrow with KERNELS= and TESTS
 selftest: ## the selftests on the running kernel; narrow with TESTS=
 	scripts/setup build test
 	$(MAKE) --no-print-directory all
+	$(if $(wildcard $(KDIR)/Makefile),scripts/build-module --slowdisk host $(KDIR))
 	KERNELS=host tests/run
 
 kselftest: ## only build the selftests, into build/selftests
