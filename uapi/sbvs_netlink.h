@@ -21,7 +21,7 @@
 
 enum sbvs_cmd {
 	SBVS_CMD_UNSPEC,
-	/* Replies with VERSION, MEMORY_*, NET_CYCLE_US, NR_STREAMS, MAX_STREAMS. */
+	/* Replies with VERSION, MEMORY_*, NET_CYCLE_US, NR_STREAMS, MAX_STREAMS, CACHE_*. */
 	SBVS_CMD_SERVER_GET,
 	/* Admin. ARRAY, ARRAY_NAME, CYCLE_US and a DISK per member, in order. */
 	SBVS_CMD_ARRAY_START,
@@ -33,7 +33,8 @@ enum sbvs_cmd {
 	SBVS_CMD_TITLE_DEL,
 	/*
 	 * Dump, or one by TITLE (and ARRAY; without it ENOTUNIQ if several have
-	 * the name): ARRAY, ARRAY_NAME, TITLE, STAMP, DURATION_US, NR_STREAMS, TRACKs.
+	 * the name): ARRAY, ARRAY_NAME, TITLE, STAMP, DURATION_US, NR_STREAMS,
+	 * MAP_CRC, PINNED, PLAYS, TRACKs.
 	 */
 	SBVS_CMD_TITLE_GET,
 	/* Dump, or one by STREAM: ARRAY, ARRAY_NAME, TITLE, DURATION_US, STREAM to RTP_TIME. */
@@ -52,7 +53,7 @@ enum sbvs_cmd {
 	/*
 	 * Admin. ARRAY and any of POLICY, POLICY_PARAMETER, LOOK_AHEAD, DELAYED and
 	 * KEEP_PERCENT, which ARRAY_GET reports. They bind later admissions only.
-	 * LOOK_AHEAD can change only while the array has no streams.
+	 * EBUSY if LOOK_AHEAD changes or KEEP_PERCENT rises while there are streams.
 	 */
 	SBVS_CMD_ADMISSION_SET,
 	/*
@@ -131,6 +132,7 @@ enum sbvs_attr {
 	SBVS_A_CACHE_BYTES,		/* u64: blocks that are kept for a following stream */
 	SBVS_A_CACHE_HITS,		/* u64: blocks that a stream found in memory */
 	SBVS_A_CACHE_MISSES,		/* u64 */
+	SBVS_A_MAP_CRC,			/* u32: of a title's maps, as they were given */
 
 	__SBVS_A_MAX
 };
@@ -159,7 +161,7 @@ enum sbvs_disk_attr {
 	SBVS_DISK_A_ROTATION_US,	/* u32: 0 if it does not turn */
 	SBVS_DISK_A_ZONE_RATES,		/* u64[SBVS_NR_ZONES]: bytes a second, from sector 0 up */
 	SBVS_DISK_A_PREDICTED_US,	/* u32: what its model gives for SERVICE_US */
-	SBVS_DISK_A_CORRECTION,		/* u32: what admission multiplies costs by, in thousandths */
+	SBVS_DISK_A_CORRECTION,		/* u32: admission's factor on costs, in thousandths */
 
 	__SBVS_DISK_A_MAX
 };

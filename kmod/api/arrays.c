@@ -4,66 +4,77 @@
 #include "netlink.h"
 #include "net/pacer.h"
 #include "sched/admission.h"
+#include "sched/cache.h"
+#include "sched/memory.h"
 
-const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_RATE + 1] = {
+const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1] = {
 	[SBVS_DISK_A_MAJOR]	= NLA_POLICY_MAX(NLA_U32, MAJOR(~0U)),
 	[SBVS_DISK_A_MINOR]	= { .type = NLA_U32 },
 	[SBVS_DISK_A_ACCESS_US]	= { .type = NLA_U32 },
 	[SBVS_DISK_A_RATE]	= { .type = NLA_U64 },
+	[SBVS_DISK_A_SWEEP_US]	= { .type = NLA_U32 },
+	[SBVS_DISK_A_ROTATION_US] = { .type = NLA_U32 },
+	[SBVS_DISK_A_ZONE_RATES] = NLA_POLICY_EXACT_LEN(SBVS_NR_ZONES * sizeof(u64)),
 };
 
-static int fill_server(struct sk_buff *skb, void *object)
+static int fill_server(struct sk_buff *skb, void *unused)
 {
-	const struct sbvs_capacity *capacity = object;
+	struct sbvs_cache_stats cache = sbvs_cache_stats();
 
 	return nla_put_string(skb, SBVS_A_VERSION, SBVS_VERSION) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_BUDGET, capacity->memory_budget) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_RESERVED, capacity->memory_reserved) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_BUDGET, sbvs_memory_budget()) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_RESERVED, sbvs_memory_reserved()) ||
 	       nla_put_u32(skb, SBVS_A_NET_CYCLE_US, sbvs_net_cycle_ns() / NSEC_PER_USEC) ||
-	       nla_put_u32(skb, SBVS_A_NR_STREAMS, capacity->nr_streams) ||
-	       nla_put_u32(skb, SBVS_A_MAX_STREAMS, capacity->max_streams);
+	       nla_put_u32(skb, SBVS_A_NR_STREAMS, sbvs_nr_streams()) ||
+	       nla_put_u32(skb, SBVS_A_MAX_STREAMS, sbvs_max_streams()) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_BYTES, cache.kept_bytes) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_HITS, cache.hits) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_MISSES, cache.misses);
 }
 
 int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why)
 {
 	struct sk_buff *reply = sbvs_nl_new_reply();
-	struct sbvs_capacity capacity;
+	int err;
 
 	if (!reply)
 		return -ENOMEM;
 	mutex_lock(&sbvs_lock);
-	capacity = sbvs_capacity();
+	err = sbvs_nl_reply(reply, info, fill_server, NULL);
 	mutex_unlock(&sbvs_lock);
-	return sbvs_nl_reply(reply, info, fill_server, &capacity);
+	return err;
 }
 
-static int parse_member(struct sbvs_array_config *config, const struct nlattr *nest,
+/* @model is zeroed. */
+static int parse_member(dev_t *dev, struct sbvs_disk_model *model, const struct nlattr *nest,
 			struct genl_info *info, struct sbvs_why *why)
 {
-	struct nlattr *attrs[ARRAY_SIZE(sbvs_nl_disk_policy)];
-	u32 disk = config->nr_disks;
+	struct nlattr *attrs[SBVS_DISK_A_MAX + 1];
 	int err, type;
 
-	if (disk == SBVS_MAX_DISKS)
-		return sbvs_refuse(why, -E2BIG, "an array has at most %u disks", SBVS_MAX_DISKS);
-	err = nla_parse_nested(attrs, SBVS_DISK_A_RATE, nest, sbvs_nl_disk_policy, info->extack);
+	err = nla_parse_nested(attrs, SBVS_DISK_A_MAX, nest, sbvs_nl_disk_policy, info->extack);
 	if (err)
 		return err;
 
 	for (type = SBVS_DISK_A_MAJOR; type <= SBVS_DISK_A_RATE; type++) {
 		if (NL_REQ_ATTR_CHECK(info->extack, nest, attrs, type))
-			return sbvs_refuse(why, -EINVAL, "disk %u is not fully described", disk);
+			return sbvs_refuse(why, -EINVAL, "a disk is not fully described");
 	}
 	if (nla_get_u32(attrs[SBVS_DISK_A_MINOR]) > MINORMASK) {
 		NL_SET_BAD_ATTR(info->extack, attrs[SBVS_DISK_A_MINOR]);
-		return sbvs_refuse(why, -ERANGE, "disk %u has an impossible minor number", disk);
+		return sbvs_refuse(why, -ERANGE, "a disk has an impossible minor number");
 	}
 
-	config->devs[disk] = MKDEV(nla_get_u32(attrs[SBVS_DISK_A_MAJOR]),
-				   nla_get_u32(attrs[SBVS_DISK_A_MINOR]));
-	config->models[disk].access_us = nla_get_u32(attrs[SBVS_DISK_A_ACCESS_US]);
-	config->models[disk].rate = nla_get_u64(attrs[SBVS_DISK_A_RATE]);
-	config->nr_disks++;
+	*dev = MKDEV(nla_get_u32(attrs[SBVS_DISK_A_MAJOR]), nla_get_u32(attrs[SBVS_DISK_A_MINOR]));
+	model->access_us = nla_get_u32(attrs[SBVS_DISK_A_ACCESS_US]);
+	model->rate = nla_get_u64(attrs[SBVS_DISK_A_RATE]);
+	if (attrs[SBVS_DISK_A_SWEEP_US])
+		model->sweep_us = nla_get_u32(attrs[SBVS_DISK_A_SWEEP_US]);
+	if (attrs[SBVS_DISK_A_ROTATION_US])
+		model->rotation_us = nla_get_u32(attrs[SBVS_DISK_A_ROTATION_US]);
+	if (attrs[SBVS_DISK_A_ZONE_RATES])
+		nla_memcpy(model->zone_rate, attrs[SBVS_DISK_A_ZONE_RATES],
+			   sizeof(model->zone_rate));
 	return 0;
 }
 
@@ -83,9 +94,16 @@ static int parse_config(struct sbvs_array_config *config, struct genl_info *info
 	config->cycle_us = nla_get_u32(info->attrs[SBVS_A_CYCLE_US]);
 
 	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left) {
-		err = nla_type(attr) == SBVS_A_DISK ? parse_member(config, attr, info, why) : 0;
+		u32 disk = config->nr_disks;
+
+		if (nla_type(attr) != SBVS_A_DISK)
+			continue;
+		if (disk == SBVS_MAX_DISKS)
+			return sbvs_refuse(why, -E2BIG, "an array has at most %u disks", disk);
+		err = parse_member(&config->devs[disk], &config->models[disk], attr, info, why);
 		if (err)
 			return err;
+		config->nr_disks++;
 	}
 	return 0;
 }
@@ -111,9 +129,23 @@ int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_why *why)
 	return sbvs_schedule_stop(nla_data(uuid), nla_get_flag(info->attrs[SBVS_A_FORCE]), why);
 }
 
+int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sbvs_disk_model model = {};
+	dev_t dev;
+
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
+	    !sbvs_nl_need(info, SBVS_A_DISK, "the disk", why))
+		return -EINVAL;
+	return parse_member(&dev, &model, info->attrs[SBVS_A_DISK], info, why) ?:
+	       sbvs_schedule_add_disk(nla_data(info->attrs[SBVS_A_ARRAY]), dev, &model, why);
+}
+
 static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i)
 {
 	const struct sbvs_disk_model *model = &schedule->array->config.models[i];
+	const struct sbvs_column *column = &schedule->ledger.disks[i];
+	u32 correction = sbvs_gauge_ratio(&schedule->gauges[i]) * 1000 / SBVS_GAUGE_UNIT;
 	struct sbvs_disk *disk = &schedule->array->disks[i];
 	struct sbvs_disk_stats stats = sbvs_disk_stats(disk);
 	struct nlattr *nest = nla_nest_start(skb, SBVS_A_DISK);
@@ -125,14 +157,20 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_RATE, model->rate) ||
 	    nla_put_string(skb, SBVS_DISK_A_NAME, disk->name) ||
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_SIZE, schedule->array->sectors[i] << SECTOR_SHIFT) ||
-	    nla_put_u32(skb, SBVS_DISK_A_BUDGET_US, schedule->ledger.budget_us) ||
-	    nla_put_u32(skb, SBVS_DISK_A_RESERVED_US, sbvs_ledger_peak(&schedule->ledger, i)) ||
+	    nla_put_u32(skb, SBVS_DISK_A_BUDGET_US, column->budget_us) ||
+	    nla_put_u32(skb, SBVS_DISK_A_RESERVED_US, min_t(u64, column->shares_us, U32_MAX)) ||
 	    nla_put_u32(skb, SBVS_DISK_A_SERVICE_US, stats.service_us) ||
 	    nla_put_u32(skb, SBVS_DISK_A_WORST_SERVICE_US, stats.worst_service_us) ||
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_OVERRUNS, stats.overruns) ||
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_READS, stats.reads) ||
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_READ_BYTES, stats.read_bytes) ||
-	    sbvs_nl_put_u64(skb, SBVS_DISK_A_ERRORS, stats.errors))
+	    sbvs_nl_put_u64(skb, SBVS_DISK_A_ERRORS, stats.errors) ||
+	    nla_put_u32(skb, SBVS_DISK_A_SWEEP_US, model->sweep_us) ||
+	    nla_put_u32(skb, SBVS_DISK_A_ROTATION_US, model->rotation_us) ||
+	    nla_put(skb, SBVS_DISK_A_ZONE_RATES, sizeof(model->zone_rate), model->zone_rate) ||
+	    nla_put_u32(skb, SBVS_DISK_A_PREDICTED_US,
+			stats.predicted_us ? stats.predicted_us + model->sweep_us : 0) ||
+	    nla_put_u32(skb, SBVS_DISK_A_CORRECTION, correction))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;
@@ -152,7 +190,7 @@ static int fill_array(struct sk_buff *skb, void *object)
 	int full;
 	u32 i;
 
-	full = sbvs_nl_put_array(skb, schedule) ||
+	full = sbvs_nl_put_array(skb, schedule) || sbvs_nl_put_settings(skb, schedule) ||
 	       nla_put_u32(skb, SBVS_A_CYCLE_US, schedule->array->config.cycle_us) ||
 	       nla_put_u32(skb, SBVS_A_NR_TITLES, schedule->nr_titles) ||
 	       nla_put_u32(skb, SBVS_A_NR_STREAMS, schedule->nr_streams);

@@ -10,6 +10,7 @@
 
 #include "array/transfer.h"
 #include "device.h"
+#include "sched/move.h"
 #include "sched/stream.h"
 
 struct client {
@@ -48,14 +49,7 @@ static int check_name(const char *name, struct sbvs_why *why)
 
 static struct sbvs_array *get_array(const __u8 *uuid, struct sbvs_why *why)
 {
-	struct sbvs_schedule *schedule;
-	struct sbvs_array *array;
-
-	mutex_lock(&sbvs_lock);
-	schedule = sbvs_schedule_find((const uuid_t *)uuid, why);
-	array = schedule ? sbvs_array_get(schedule->array) : ERR_PTR(-ENODEV);
-	mutex_unlock(&sbvs_lock);
-	return array;
+	return sbvs_schedule_get_array((const uuid_t *)uuid, why);
 }
 
 static struct sbvs_array *get_locked_array(struct client *client, const __u8 *uuid,
@@ -131,10 +125,11 @@ static int do_title_add(struct client *client, const struct sbvs_title_args *arg
 			struct sbvs_why *why)
 {
 	struct sbvs_array *array;
+	struct sbvs_title *title;
 	void *maps;
 	int err;
 
-	if (args->reserved)
+	if (args->flags & ~SBVS_TITLE_MOVED)
 		return refuse_unknown(why);
 	if (args->maps_size > SBVS_MAX_TITLE_MAP)
 		return sbvs_refuse(why, -E2BIG, "a title's maps take at most %u MiB",
@@ -148,8 +143,14 @@ static int do_title_add(struct client *client, const struct sbvs_title_args *arg
 		return PTR_ERR(array);
 
 	maps = vmemdup_user(u64_to_user_ptr(args->maps), args->maps_size);
-	err = PTR_ERR_OR_ZERO(maps) ?:
-	      sbvs_title_add(array, args->name, maps, args->maps_size, why);
+	title = IS_ERR(maps) ? ERR_CAST(maps) :
+			       sbvs_title_create(array, args->name, maps, args->maps_size, why);
+	if (IS_ERR(title))
+		err = PTR_ERR(title);
+	else if (args->flags & SBVS_TITLE_MOVED)
+		err = sbvs_title_move(title, array, why);
+	else
+		err = sbvs_title_add(title, array, why);
 	sbvs_array_put(array);
 	return err;
 }

@@ -5,8 +5,9 @@
 
 #include "netlink.h"
 
-/* Holds an array of SBVS_MAX_DISKS, or a title of SBVS_MAX_TRACKS. */
-#define LARGEST_MESSAGE 16000
+/* A dump holds an array of SBVS_MAX_DISKS, and a reply a title of SBVS_MAX_TRACKS. */
+#define DUMP_SIZE	24000
+#define REPLY_SIZE	7600
 
 static const struct nla_policy policy[SBVS_A_MAX + 1] = {
 	[SBVS_A_FORCE]		= { .type = NLA_FLAG },
@@ -24,6 +25,12 @@ static const struct nla_policy policy[SBVS_A_MAX + 1] = {
 	[SBVS_A_PAUSED]		= NLA_POLICY_MAX(NLA_U8, 1),
 	[SBVS_A_SKIP_US]	= { .type = NLA_S64 },
 	[SBVS_A_HOLD_CYCLES]	= { .type = NLA_U32 },
+	[SBVS_A_POLICY]		= { .type = NLA_U32 },
+	[SBVS_A_POLICY_PARAMETER] = { .type = NLA_U32 },
+	[SBVS_A_LOOK_AHEAD]	= { .type = NLA_U32 },
+	[SBVS_A_DELAYED]	= NLA_POLICY_MAX(NLA_U8, 1),
+	[SBVS_A_KEEP_PERCENT]	= { .type = NLA_U32 },
+	[SBVS_A_PINNED]		= NLA_POLICY_MAX(NLA_U8, 1),
 };
 
 const struct nlattr *sbvs_nl_need(struct genl_info *info, enum sbvs_attr type, const char *name,
@@ -36,7 +43,7 @@ const struct nlattr *sbvs_nl_need(struct genl_info *info, enum sbvs_attr type, c
 
 struct sk_buff *sbvs_nl_new_reply(void)
 {
-	return genlmsg_new(LARGEST_MESSAGE, GFP_KERNEL);
+	return genlmsg_new(REPLY_SIZE, GFP_KERNEL);
 }
 
 static int put_message(struct sk_buff *skb, void *header, sbvs_nl_fill_t *fill, void *object)
@@ -90,7 +97,7 @@ int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray
 
 static int start_large_dump(struct netlink_callback *cb)
 {
-	cb->min_dump_alloc = LARGEST_MESSAGE;
+	cb->min_dump_alloc = DUMP_SIZE;
 	return 0;
 }
 
@@ -112,6 +119,14 @@ static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_why
 		return check_admin(request, why) ?: sbvs_nl_array_stop(info, why);
 	case SBVS_CMD_TITLE_DEL:
 		return check_admin(request, why) ?: sbvs_nl_title_del(info, why);
+	case SBVS_CMD_ARRAY_ADD_DISK:
+		return check_admin(request, why) ?: sbvs_nl_array_add_disk(info, why);
+	case SBVS_CMD_ADMISSION_SET:
+		return check_admin(request, why) ?: sbvs_nl_admission_set(info, why);
+	case SBVS_CMD_ADMISSION_TRY:
+		return check_admin(request, why) ?: sbvs_nl_admission_try(info, why);
+	case SBVS_CMD_TITLE_PIN:
+		return check_admin(request, why) ?: sbvs_nl_title_pin(info, why);
 	case SBVS_CMD_TITLE_GET:
 		return sbvs_nl_title_get(info, why);
 	case SBVS_CMD_STREAM_GET:
@@ -151,6 +166,10 @@ static const struct genl_small_ops small_ops[] = {
 	{ .cmd = SBVS_CMD_STREAM_GET, .doit = doit, .dumpit = sbvs_nl_stream_dump },
 	{ .cmd = SBVS_CMD_STREAM_SET, .doit = doit },
 	{ .cmd = SBVS_CMD_STREAM_STOP, .doit = doit },
+	{ .cmd = SBVS_CMD_ADMISSION_SET, .doit = doit },
+	{ .cmd = SBVS_CMD_ADMISSION_TRY, .doit = doit },
+	{ .cmd = SBVS_CMD_TITLE_PIN, .doit = doit },
+	{ .cmd = SBVS_CMD_ARRAY_ADD_DISK, .doit = doit },
 };
 
 static const struct genl_ops ops[] = {

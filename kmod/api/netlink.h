@@ -34,14 +34,21 @@ static inline int sbvs_nl_put_u64(struct sk_buff *skb, int type, u64 value)
 }
 
 /* arrays.c */
-extern const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_RATE + 1];
+extern const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1];
 int sbvs_nl_put_array(struct sk_buff *skb, const struct sbvs_schedule *schedule);
 int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_start(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
+/* admission.c */
+int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedule);
+int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_admission_try(struct genl_info *info, struct sbvs_why *why);
+
 /* titles.c */
+int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_title_del(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_title_get(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_title_dump(struct sk_buff *skb, struct netlink_callback *cb);

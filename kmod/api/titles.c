@@ -2,7 +2,7 @@
 /* Netlink commands for titles. */
 
 #include "netlink.h"
-#include "sched/title.h"
+#include "sched/pin.h"
 
 static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_why *why)
 {
@@ -26,6 +26,26 @@ int sbvs_nl_title_del(struct genl_info *info, struct sbvs_why *why)
 	title = find_title(info, why);
 	err = PTR_ERR_OR_ZERO(title) ?:
 	      sbvs_title_remove(title, nla_get_flag(info->attrs[SBVS_A_FORCE]), why);
+	mutex_unlock(&sbvs_lock);
+	return err;
+}
+
+int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sbvs_title *title;
+	int err;
+
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
+	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", why) ||
+	    !sbvs_nl_need(info, SBVS_A_PINNED, "whether to pin", why))
+		return -EINVAL;
+	if (nla_get_u8(info->attrs[SBVS_A_PINNED]))
+		return sbvs_pin(nla_data(info->attrs[SBVS_A_ARRAY]),
+				nla_data(info->attrs[SBVS_A_TITLE]), why);
+
+	mutex_lock(&sbvs_lock);
+	title = find_title(info, why);
+	err = PTR_ERR_OR_ZERO(title) ?: sbvs_unpin(title, why);
 	mutex_unlock(&sbvs_lock);
 	return err;
 }
@@ -59,6 +79,9 @@ static int fill_title(struct sk_buff *skb, void *object)
 	       nla_put_string(skb, SBVS_A_TITLE, title->name) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_STAMP, title->tracks[0].stamp) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, title->tracks[0].span_us) ||
+	       nla_put_u32(skb, SBVS_A_MAP_CRC, title->map_crc) ||
+	       nla_put_u8(skb, SBVS_A_PINNED, title->pin.complete) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_PLAYS, title->plays) ||
 	       nla_put_u32(skb, SBVS_A_NR_STREAMS, title->nr_streams);
 	for (i = 0; !full && i < title->nr_tracks; i++)
 		full = put_track(skb, &title->tracks[i]);

@@ -5,25 +5,48 @@
 
 #include "array.h"
 
-static int check_config(const struct sbvs_array_config *config, struct sbvs_why *why)
+static bool is_rate(u64 rate)
 {
-	u32 i;
+	return rate >= SBVS_MIN_DISK_RATE && rate <= SBVS_MAX_DISK_RATE;
+}
 
-	if (config->cycle_us < SBVS_MIN_CYCLE_US || config->cycle_us > SBVS_MAX_CYCLE_US)
-		return sbvs_refuse(why, -EINVAL, "the I/O cycle must be from %u ms to %u ms",
-				   SBVS_MIN_CYCLE_US / 1000, SBVS_MAX_CYCLE_US / 1000);
-	if (!config->nr_disks)
-		return sbvs_refuse(why, -EINVAL, "an array needs a disk");
+static bool is_plausible(const struct sbvs_disk_model *model)
+{
+	u32 zone;
 
-	for (i = 0; i < config->nr_disks; i++) {
-		const struct sbvs_disk_model *model = &config->models[i];
-
-		if (model->access_us > SBVS_MAX_ACCESS_US || model->rate < SBVS_MIN_DISK_RATE ||
-		    model->rate > SBVS_MAX_DISK_RATE)
-			return sbvs_refuse(why, -EINVAL,
-					   "disk %u has an access time or a rate out of range", i);
+	for (zone = 0; zone < SBVS_NR_ZONES; zone++) {
+		if (model->zone_rate[zone] && !is_rate(model->zone_rate[zone]))
+			return false;
 	}
+	return is_rate(model->rate) &&
+	       max3(model->access_us, model->sweep_us, model->rotation_us) <= SBVS_MAX_ACCESS_US;
+}
+
+int sbvs_array_open_next(struct sbvs_array *array, dev_t dev, const struct sbvs_disk_model *model,
+			 struct sbvs_why *why)
+{
+	u32 disk = array->config.nr_disks;
+	int err;
+
+	if (disk == SBVS_MAX_DISKS)
+		return sbvs_refuse(why, -E2BIG, "an array has at most %u disks", SBVS_MAX_DISKS);
+	if (!is_plausible(model))
+		return sbvs_refuse(why, -EINVAL, "disk %u has a time or a rate out of range", disk);
+
+	err = sbvs_disk_open(&array->disks[disk], dev, why);
+	if (err)
+		return err;
+	array->sectors[disk] = bdev_nr_sectors(array->disks[disk].held.bdev);
+	array->config.devs[disk] = dev;
+	array->config.models[disk] = *model;
+	sbvs_model_prepare(&array->config.models[disk], array->sectors[disk]);
 	return 0;
+}
+
+void sbvs_array_grow(struct sbvs_array *array)
+{
+	/* Pairs with the acquire in sbvs_array_size(). */
+	smp_store_release(&array->config.nr_disks, array->config.nr_disks + 1);
 }
 
 struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config, struct sbvs_why *why)
@@ -32,25 +55,27 @@ struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config, struc
 	int err;
 	u32 i;
 
-	err = check_config(config, why);
-	if (err)
-		return ERR_PTR(err);
+	if (config->cycle_us < SBVS_MIN_CYCLE_US || config->cycle_us > SBVS_MAX_CYCLE_US)
+		return ERR_PTR(sbvs_refuse(why, -EINVAL, "the I/O cycle must be from %u to %u ms",
+					   SBVS_MIN_CYCLE_US / 1000, SBVS_MAX_CYCLE_US / 1000));
+	if (!config->nr_disks)
+		return ERR_PTR(sbvs_refuse(why, -EINVAL, "an array needs a disk"));
 
-	array = kvzalloc(struct_size(array, disks, config->nr_disks), GFP_KERNEL);
+	array = kvzalloc(sizeof(*array), GFP_KERNEL);
 	if (!array)
 		return ERR_PTR(-ENOMEM);
 	kref_init(&array->kref);
 	array->config = *config;
+	array->config.nr_disks = 0;
 	init_waitqueue_head(&array->catalog);
 
 	for (i = 0; i < config->nr_disks; i++) {
-		err = sbvs_disk_open(&array->disks[i], config->devs[i], why);
+		err = sbvs_array_open_next(array, config->devs[i], &config->models[i], why);
 		if (err) {
-			array->config.nr_disks = i;
 			sbvs_array_close(array);
 			return ERR_PTR(err);
 		}
-		array->sectors[i] = bdev_nr_sectors(array->disks[i].held.bdev);
+		sbvs_array_grow(array);
 	}
 	return array;
 }

@@ -5,7 +5,7 @@
 #include <linux/kref.h>
 #include <linux/uuid.h>
 
-#include "core/ledger.h"
+#include "core/model.h"
 #include "disk.h"
 
 #define SBVS_MAX_ACCESS_US	1000000
@@ -31,10 +31,23 @@ struct sbvs_array {
 	bool locked;
 	bool retired;
 
-	struct sbvs_disk disks[];
+	struct sbvs_disk disks[SBVS_MAX_DISKS];
 };
 
 struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config, struct sbvs_why *why);
+
+/* Opens the disk that is to be the next member. The caller serialises this and the next. */
+int sbvs_array_open_next(struct sbvs_array *array, dev_t dev, const struct sbvs_disk_model *model,
+			 struct sbvs_why *why);
+
+/* Makes that disk a member. */
+void sbvs_array_grow(struct sbvs_array *array);
+
+static inline u32 sbvs_array_size(const struct sbvs_array *array)
+{
+	/* Pairs with the release in sbvs_array_grow(). */
+	return smp_load_acquire(&array->config.nr_disks);
+}
 
 /* Ends the giving out of the catalog lock. Fails if that is held, unless @force. */
 bool sbvs_array_retire(struct sbvs_array *array, bool force);

@@ -116,7 +116,7 @@ struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_m
 			.sector = le64_to_cpu(pieces[i].sector),
 			.offset = offset,
 			.length = length,
-			.cost_us = sbvs_read_cost(&array->config.models[disk], length),
+			.cost_us = sbvs_piece_cost(array->config.models, &pieces[i]),
 			.op = REQ_OP_READ,
 			.lane = lane,
 			.done = piece_done,

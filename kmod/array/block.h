@@ -2,6 +2,7 @@
 #ifndef _SBVS_ARRAY_BLOCK_H
 #define _SBVS_ARRAY_BLOCK_H
 
+#include <linux/rbtree.h>
 #include <linux/refcount.h>
 
 #include "array.h"
@@ -22,7 +23,13 @@ struct sbvs_block {
 	struct sbvs_buffer buffer;
 	u64 requested_ns;
 	struct sbvs_block_id id;
-	unsigned int users;		/* the cache's to count */
+
+	struct {
+		struct xarray *home;
+		unsigned int users;
+		struct rb_node node;	/* while it is kept with no users */
+		u64 needed_ns;
+	} cached;			/* sched/cache.c's own */
 
 	refcount_t refs;		/* the caller's, and the read's */
 	atomic_t unread;
@@ -31,6 +38,12 @@ struct sbvs_block {
 	u32 nr_pieces;
 	struct sbvs_io pieces[];
 };
+
+/* How long a read is waited for: the two cycles that it may take, and some more. */
+static inline u64 sbvs_read_patience_ns(u32 cycle_us)
+{
+	return 2 * ((u64)cycle_us * NSEC_PER_USEC + NSEC_PER_SEC);
+}
 
 /* Starts reading a block. Returns NULL for want of memory. */
 struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_map *map, u32 index,

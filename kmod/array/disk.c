@@ -53,6 +53,7 @@ static void land(struct sbvs_disk *disk, const struct sbvs_io *io)
 	if (!--disk->flying_reads)
 		disk->busy_ns += ktime_get_ns() - disk->busy_since_ns;
 	disk->flying_us -= io->cost_us;
+	disk->landed_us += io->cost_us;
 	disk->stats.reads++;
 	disk->stats.read_bytes += io->length;
 }
@@ -224,7 +225,9 @@ static void close_cycle(struct sbvs_disk *disk)
 	}
 	stats->service_us = min_t(u64, div_u64(disk->busy_ns, NSEC_PER_USEC), U32_MAX);
 	stats->worst_service_us = max(stats->worst_service_us, stats->service_us);
+	stats->predicted_us = min_t(u64, disk->landed_us, U32_MAX);
 	disk->busy_ns = 0;
+	disk->landed_us = 0;
 }
 
 bool sbvs_disk_sweep(struct sbvs_disk *disk)
@@ -299,10 +302,12 @@ static const char *unsuitable(struct block_device *bdev)
 
 int sbvs_disk_open(struct sbvs_disk *disk, dev_t dev, struct sbvs_why *why)
 {
-	int err = sbvs_bdev_open(&disk->held, dev);
 	enum sbvs_lane lane;
 	const char *fault;
+	int err;
 
+	memset(disk, 0, sizeof(*disk));
+	err = sbvs_bdev_open(&disk->held, dev);
 	if (err)
 		return sbvs_refuse(why, err, "block device %u:%u %s", MAJOR(dev), MINOR(dev),
 				   err == -EBUSY ? "is in use, or is listed twice" :

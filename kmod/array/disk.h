@@ -41,7 +41,8 @@ struct sbvs_disk_stats {
 	u64 read_bytes;
 	u64 errors;
 	u64 overruns;
-	u32 service_us;
+	u32 service_us;		/* in the last cycle */
+	u32 predicted_us;	/* the cost of the reads that it finished */
 	u32 worst_service_us;
 };
 
@@ -64,6 +65,7 @@ struct sbvs_disk {
 	bool closed;
 	u64 busy_since_ns;
 	u64 busy_ns;
+	u64 landed_us;
 	struct sbvs_disk_stats stats;
 };
 

@@ -107,7 +107,7 @@ static const char *check(const struct sbvs_array *array, const struct sbvs_trans
 {
 	u64 sectors;
 
-	if (transfer->disk >= array->config.nr_disks || transfer->reserved)
+	if (transfer->disk >= sbvs_array_size(array) || transfer->reserved)
 		return "is for a disk that the array lacks";
 	if (!transfer->length || !IS_ALIGNED(transfer->length, SBVS_ALIGN) ||
 	    !IS_ALIGNED(transfer->sector, SBVS_ALIGN >> SECTOR_SHIFT))
@@ -207,13 +207,13 @@ int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfer
 
 int sbvs_transfer_flush(struct sbvs_array *array, struct sbvs_why *why)
 {
-	struct batch *batch = alloc_batch(array->config.nr_disks);
+	u32 nr_disks = sbvs_array_size(array), i;
+	struct batch *batch = alloc_batch(nr_disks);
 	int err;
-	u32 i;
 
 	if (!batch)
 		return -ENOMEM;
-	for (i = 0; i < array->config.nr_disks; i++)
+	for (i = 0; i < nr_disks; i++)
 		add_chunk(batch, &array->disks[i], REQ_OP_WRITE | REQ_PREFLUSH);
 	err = run(batch, why);
 	kvfree(batch);

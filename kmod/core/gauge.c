@@ -23,7 +23,8 @@ void sbvs_gauge_note(struct sbvs_gauge *gauge, const struct sbvs_disk_model *mod
 		return;
 	}
 
-	ratio = div64_u64((u64)measured_us * SBVS_GAUGE_UNIT, (u64)predicted_us + model->sweep_us + 1);
+	ratio = div64_u64((u64)measured_us * SBVS_GAUGE_UNIT,
+			  (u64)predicted_us + model->sweep_us + 1);
 	error = (s32)(ratio < MAX_RATIO ? ratio : MAX_RATIO) - SBVS_GAUGE_UNIT - gauge->bias;
 	gauge->bias += error / LEARNING_CYCLES;
 	gauge->spread += ((error < 0 ? -error : error) - gauge->spread) / LEARNING_CYCLES;

@@ -116,17 +116,22 @@ static inline bool pass_next(struct pass *pass)
 			continue;
 		for (; count; count--, piece++) {
 			u32 disk = le16_to_cpu(piece->disk);
+			u32 cost_us = sbvs_piece_cost(pass->ledger->models, piece);
 
-			pass->cost_us[disk] = add_capped(pass->cost_us[disk],
-							 sbvs_piece_cost(pass->ledger->models, piece));
+			pass->cost_us[disk] = add_capped(pass->cost_us[disk], cost_us);
 			pass->changed |= (u64)1 << disk;
 		}
 	}
 	return true;
 }
 
-#define for_each_disk(disk, left, set) \
-	for (left = (set); left && (disk = (u32)__builtin_ctzll(left), true); left &= left - 1)
+static u32 take_disk(u64 *set)
+{
+	u32 disk = (u32)__builtin_ctzll(*set);
+
+	*set &= *set - 1;
+	return disk;
+}
 
 static u32 excess(u64 load_us, u32 budget_us)
 {
@@ -139,6 +144,11 @@ static u64 load_of(const struct sbvs_ledger *ledger, u32 disk, u32 cycle)
 {
 	return (u64)sbvs_ledger_cell(ledger, disk, cycle)->due_us +
 	       sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us;
+}
+
+static u32 early_of(const struct sbvs_ledger *ledger, u32 disk, u32 cycle)
+{
+	return excess(load_of(ledger, disk, cycle), ledger->disks[disk].budget_us);
 }
 
 static u64 early_limit(const struct sbvs_ledger *ledger, u32 disk, u32 ahead, u32 eighths)
@@ -154,14 +164,14 @@ bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_bookin
 {
 	u32 eighths = terms == SBVS_TERMS_NEW ? NEW_EIGHTHS : RUNNING_EIGHTHS;
 	struct pass pass;
-	u32 disk;
 	u64 left;
 
 	/* Here a disk's cost also carries what the booking pushes out of the later cycles. */
 	for (pass_begin(&pass, ledger, booking); pass_next(&pass);) {
 		u32 cycle = ledger->now + pass.ahead;
 
-		for_each_disk(disk, left, pass.changed) {
+		for (left = pass.changed; left;) {
+			u32 disk = take_disk(&left);
 			u32 budget_us = ledger->disks[disk].budget_us;
 			u64 load_us = load_of(ledger, disk, cycle);
 			u32 early_us = excess(load_us + pass.cost_us[disk], budget_us);
@@ -176,7 +186,7 @@ bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_bookin
 			if (load_us + pass.cost_us[disk] > room_us) {
 				shortfall->disk = disk;
 				shortfall->needed_us = pass.cost_us[disk];
-				shortfall->left_us = room_us > load_us ? (u32)(room_us - load_us) : 0;
+				shortfall->left_us = load_us < room_us ? room_us - load_us : 0;
 				return false;
 			}
 			pass.cost_us[disk] = early_us - excess(load_us, budget_us);
@@ -212,20 +222,20 @@ u32 sbvs_ledger_patience(const struct sbvs_ledger *ledger)
 static void enter(struct sbvs_ledger *ledger, const struct sbvs_booking *booking, bool add)
 {
 	struct pass pass;
-	u32 disk;
 	u64 left;
 
 	for (pass_begin(&pass, ledger, booking); pass_next(&pass);) {
 		u32 cycle = ledger->now + pass.ahead;
 
-		for_each_disk(disk, left, pass.changed) {
+		for (left = pass.changed; left;) {
+			u32 disk = take_disk(&left);
 			struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
 			u32 early_us;
 
 			/* Left to wrap, so that a removal always undoes an addition. */
 			cell->due_us += add ? pass.cost_us[disk] : -pass.cost_us[disk];
 			pass.cost_us[disk] = 0;
-			early_us = excess(load_of(ledger, disk, cycle), ledger->disks[disk].budget_us);
+			early_us = early_of(ledger, disk, cycle);
 			if (early_us == cell->early_us)
 				pass.changed &= ~((u64)1 << disk);
 			cell->early_us = early_us;
@@ -315,7 +325,6 @@ void sbvs_ledger_set_budget(struct sbvs_ledger *ledger, u32 disk, u32 budget_us)
 	for (ahead = ledger->horizon - 1; ahead; ahead--) {
 		u32 cycle = ledger->now + ahead;
 
-		sbvs_ledger_cell(ledger, disk, cycle)->early_us =
-			excess(load_of(ledger, disk, cycle), budget_us);
+		sbvs_ledger_cell(ledger, disk, cycle)->early_us = early_of(ledger, disk, cycle);
 	}
 }

@@ -11,7 +11,7 @@ struct sbvs_cell {
 };
 
 struct sbvs_column {
-	struct sbvs_cell *cells;	/* the ledger's horizon of them, by cycle; zeroed at first */
+	struct sbvs_cell *cells;	/* a horizon of them, by cycle; zeroed at first */
 	u32 budget_us;			/* of each cycle; change it with sbvs_ledger_set_budget() */
 	u64 shares_us;			/* the sum of the streams' mean costs */
 };

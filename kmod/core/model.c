@@ -24,10 +24,10 @@ void sbvs_mean_cost(u32 *mean_us, const struct sbvs_map *map, const struct sbvs_
 	u32 count, block, disk, i;
 
 	for (block = 0; block < map->nr_blocks; block++) {
-		const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block, &count);
+		const struct sbvs_map_piece *piece = sbvs_map_pieces(map, block, &count);
 
 		for (i = 0; i < count; i++)
-			total_us[le16_to_cpu(pieces[i].disk)] += sbvs_piece_cost(models, &pieces[i]);
+			total_us[le16_to_cpu(piece[i].disk)] += sbvs_piece_cost(models, &piece[i]);
 	}
 	for (disk = 0; disk < SBVS_MAX_DISKS; disk++) {
 		u64 mean = div64_u64(total_us[disk] + map->nr_blocks - 1, map->nr_blocks);

@@ -155,6 +155,11 @@ struct sbvs_leg sbvs_itinerary_take(struct sbvs_itinerary *itinerary)
 	return leg;
 }
 
+u32 sbvs_itinerary_end(const struct sbvs_itinerary *itinerary)
+{
+	return itinerary->done ? itinerary->next.index : last_block(itinerary) + 1;
+}
+
 u32 sbvs_itinerary_turn(const struct sbvs_itinerary *itinerary)
 {
 	return last_block(itinerary) - block_at(itinerary->map, entry_due(itinerary->map, 0)) + 1;

@@ -48,6 +48,9 @@ struct sbvs_itinerary {
 void sbvs_itinerary_jump(struct sbvs_itinerary *itinerary, u32 entry, s64 at_us);
 struct sbvs_leg sbvs_itinerary_take(struct sbvs_itinerary *itinerary);
 
+/* The block after the last that it takes before it ends or loops. */
+u32 sbvs_itinerary_end(const struct sbvs_itinerary *itinerary);
+
 /* How many blocks one turn of a loop has. */
 u32 sbvs_itinerary_turn(const struct sbvs_itinerary *itinerary);
 

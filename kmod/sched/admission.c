@@ -1,111 +1,317 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Gathers what core/ needs to judge a stream, and keeps the accounts. */
 
 #include <linux/moduleparam.h>
-#include <linux/sizes.h>
+#include <linux/sched/signal.h>
+#include <linux/slab.h>
 
-#include "admission.h"
+#include "cache.h"
+#include "memory.h"
+#include "stream.h"
 
-static unsigned int memory_mb;
-module_param(memory_mb, uint, 0644);
-MODULE_PARM_DESC(memory_mb, "MiB that streams may reserve for blocks (default 0: half of memory)");
+#define MOST_STREAMS 65536U
 
 static unsigned int max_streams = 16384;
 module_param(max_streams, uint, 0644);
-MODULE_PARM_DESC(max_streams, "Most streams at once, on all arrays (default 16384)");
+MODULE_PARM_DESC(max_streams, "Most streams at once, on all arrays (default 16384, at most 65536)");
 
-static u64 memory_reserved;
 static u32 nr_streams;
 
-struct sbvs_capacity sbvs_capacity(void)
+/* One decision, or a series of them on a copy of the ledger. */
+struct hearing {
+	const struct sbvs_request *request;
+	struct sbvs_ledger *ledger;
+	const struct sbvs_reservation *old;	/* which the new one would replace */
+	struct sbvs_reservation wanted;
+	u32 nr_imagined;			/* streams like it that are supposed admitted */
+	u8 *imagined_due;
+};
+
+u32 sbvs_nr_streams(void)
 {
-	return (struct sbvs_capacity){
-		.memory_budget = (u64)READ_ONCE(memory_mb) * SZ_1M ?:
-				 (u64)totalram_pages() * PAGE_SIZE / 2,
-		.memory_reserved = memory_reserved,
-		.max_streams = READ_ONCE(max_streams),
-		.nr_streams = nr_streams,
-	};
+	return nr_streams;
+}
+
+u32 sbvs_max_streams(void)
+{
+	return min(READ_ONCE(max_streams), MOST_STREAMS);
 }
 
 /*
- * A stream holds the blocks that it sends in this cycle and the next. Those
- * cycles are not in phase with its blocks, which adds one; one more lets it read
- * a cycle early; and a loop's join has a part of a block on either side.
+ * A stream holds the blocks that it sends in this cycle, the next and those of
+ * the look-ahead. The cycles are not in phase with its blocks, which adds one;
+ * one more lets it start late; and a loop's join has a part of one on each side.
  */
-static u32 depth_for(u32 pace, bool loop)
+static struct sbvs_reservation size_up(const struct sbvs_request *request)
 {
-	return 2 * pace + 2 + (loop ? 2 : 0);
-}
-
-static int check_server(const struct sbvs_reservation *old, u64 memory, struct sbvs_why *why)
-{
-	struct sbvs_capacity capacity = sbvs_capacity();
-	u64 others = capacity.memory_reserved - old->memory;
-	u64 left = capacity.memory_budget - min(others, capacity.memory_budget);
-
-	if (!old->depth && capacity.nr_streams >= capacity.max_streams)
-		return sbvs_refuse(why, -ENOSPC,
-				   "too many streams: it needs 1, and 0 of max_streams %u are left",
-				   capacity.max_streams);
-
-	/* A stream keeps what it has, even if the budget has since been lowered. */
-	if (memory > max(left, old->memory))
-		return sbvs_refuse(why, -ENOSPC,
-				   "not enough memory: it needs %llu KiB, and %llu of %llu KiB are left",
-				   memory / SZ_1K, left / SZ_1K, capacity.memory_budget / SZ_1K);
-	return 0;
-}
-
-static int claim_disks(struct sbvs_schedule *schedule, struct sbvs_reservation *old,
-		       struct sbvs_claim *claim, struct sbvs_why *why)
-{
-	struct sbvs_ledger *ledger = &schedule->ledger;
-	struct sbvs_shortfall lack, unused;
-
-	if (old->depth)
-		sbvs_ledger_remove(ledger, &old->claim);
-	if (sbvs_ledger_add(ledger, claim, &lack))
-		return 0;
-	if (old->depth)
-		sbvs_ledger_add(ledger, &old->claim, &unused);
-
-	return sbvs_refuse(why, -ENOSPC,
-			   "not enough disk time on %s: it needs %u us a cycle, and %u of %u us are left",
-			   schedule->array->disks[lack.disk].name, lack.needed_us, lack.left_us,
-			   ledger->budget_us);
-}
-
-int sbvs_admit(struct sbvs_reservation *reservation, struct sbvs_title *title, u32 rendition,
-	       u32 speed, bool loop, struct sbvs_why *why)
-{
-	const struct sbvs_needs *needs = &title->needs[rendition];
-	u32 pace = DIV_ROUND_UP(speed, SBVS_NORMAL_RATE);
+	const struct sbvs_title *title = request->title;
+	const struct sbvs_needs *needs = title->needs[request->itinerary.map->base];
+	u32 pace = DIV_ROUND_UP(request->speed, SBVS_NORMAL_RATE);
+	u32 depth = (2 + title->schedule->ledger.look_ahead) * pace + 2;
 	struct sbvs_reservation wanted = {
-		.claim = { needs->demand_us, pace, reservation->claim.shift },
-		.depth = depth_for(pace, loop),
+		.needs = needs,
+		.speed = request->speed,
+		.depth = min_t(u32, depth + (request->itinerary.loop ? 2 : 0), SBVS_MAX_DEPTH),
+		.from_pin = title->pin.complete,
 	};
+
+	if (!wanted.from_pin)
+		wanted.memory = min(DIV_ROUND_UP(wanted.depth, SBVS_RUN_BLOCKS) * needs->peak_run,
+				    needs->bytes);
+	return wanted;
+}
+
+static int refuse_disk(const struct hearing *hearing, const struct sbvs_shortfall *lack,
+		       const char *unit, struct sbvs_why *why)
+{
+	return sbvs_refuse(why, -ENOSPC,
+			   "not enough disk time on %s: it needs %u %s, and %u are left",
+			   hearing->request->title->schedule->array->disks[lack->disk].name,
+			   lack->needed_us, unit, lack->left_us);
+}
+
+static int judge_by_trace(struct hearing *hearing, u32 due, struct sbvs_why *why)
+{
+	const struct sbvs_itinerary *itinerary = &hearing->request->itinerary;
+	struct sbvs_reservation *wanted = &hearing->wanted;
+	const struct sbvs_ledger *ledger = hearing->ledger;
+	struct sbvs_shortfall lack;
+
+	if (!sbvs_ledger_share_fits(ledger, wanted->needs->mean_us, wanted->speed, &lack))
+		return refuse_disk(hearing, &lack, "us in a mean cycle", why);
+
+	wanted->booking = sbvs_booking_draft(ledger, itinerary->map, itinerary->next.index,
+					     sbvs_itinerary_end(itinerary),
+					     ledger->now + max(due, 1U), 0, wanted->speed);
+	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_patience(ledger), SBVS_TERMS_NEW,
+			     &lack) < 0)
+		return refuse_disk(hearing, &lack, "us at a peak", why);
+	return due;
+}
+
+/* @block is due @ahead cycles from now, or was. */
+static struct sbvs_viewer viewer_at(const struct sbvs_reservation *reservation,
+				    const struct sbvs_map *map, u32 block, s32 ahead)
+{
+	return (struct sbvs_viewer){
+		.profile = &reservation->needs->profile,
+		.map = map,
+		.block = min_t(u32, ahead > 0 ? block : block + 1 - ahead, map->nr_blocks - 1),
+		.wait = ahead > 0 ? ahead - 1 : 0,
+		.speed = reservation->speed,
+	};
+}
+
+static u32 list_viewers(struct sbvs_viewer *viewers, const struct hearing *hearing)
+{
+	const struct sbvs_itinerary *asking = &hearing->request->itinerary;
+	const struct sbvs_schedule *schedule = hearing->request->title->schedule;
+	const struct sbvs_stream *stream;
+	u32 count = 0, i;
+
+	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+		const struct sbvs_reservation *theirs = &stream->reservation;
+
+		if (theirs != hearing->old && !theirs->from_pin)
+			viewers[count++] = viewer_at(theirs, stream->playout.itinerary.map,
+						     theirs->booking.origin,
+						     theirs->booking.cycle - schedule->ledger.now);
+	}
+	for (i = 0; i < hearing->nr_imagined; i++)
+		viewers[count++] = viewer_at(&hearing->wanted, asking->map, asking->next.index,
+					     hearing->imagined_due[i]);
+	viewers[count++] = viewer_at(&hearing->wanted, asking->map, asking->next.index, 1);
+	return count;
+}
+
+static int judge_by_paper(const struct hearing *hearing, u32 due, struct sbvs_why *why)
+{
+	const struct sbvs_schedule *schedule = hearing->request->title->schedule;
+	struct {
+		struct sbvs_policy_scratch scratch;
+		struct sbvs_viewer viewers[];
+	} *room;
+	struct sbvs_verdict verdict = {};
+	bool admitted;
+
+	room = kvmalloc(struct_size(room, viewers, schedule->nr_streams + hearing->nr_imagined + 1),
+			GFP_KERNEL);
+	if (!room)
+		return -ENOMEM;
+	admitted = sbvs_policy_admits(&(struct sbvs_question){
+		.policy = schedule->settings.policy,
+		.parameter = schedule->settings.parameter,
+		.ledger = hearing->ledger,
+		.cycle_us = schedule->array->config.cycle_us,
+		.history = &schedule->history,
+		.viewers = room->viewers,
+		.nr_viewers = list_viewers(room->viewers, hearing),
+		.scratch = &room->scratch,
+	}, &verdict);
+	kvfree(room);
+
+	if (!admitted)
+		return refuse_disk(hearing, &verdict.shortfall, verdict.unit, why);
+	/* A slot is a place in time, so its stream cannot start early from the slack. */
+	if (verdict.delay || schedule->settings.policy == SBVS_POLICY_SLOTS)
+		return 1 + verdict.delay;
+	return due;
+}
+
+static int judge(struct hearing *hearing, struct sbvs_why *why)
+{
+	const struct sbvs_settings *settings = &hearing->request->title->schedule->settings;
+	const struct sbvs_reservation *old = hearing->old;
+	struct sbvs_reservation *wanted = &hearing->wanted;
+	u32 due = settings->delayed ? hearing->ledger->look_ahead : 0;
 	int err;
 
-	lockdep_assert_held(&sbvs_lock);
-
-	wanted.memory = (u64)min(wanted.depth, needs->nr_blocks) * PAGE_ALIGN(needs->peak_block);
-	err = check_server(reservation, wanted.memory, why) ?:
-	      claim_disks(title->schedule, reservation, &wanted.claim, why);
-	if (err)
+	*wanted = size_up(hearing->request);
+	if (!old->needs && nr_streams + hearing->nr_imagined >= sbvs_max_streams())
+		return sbvs_refuse(why, -ENOSPC,
+				   "too many streams: it needs 1, and 0 of max_streams %u are left",
+				   sbvs_max_streams());
+	err = sbvs_memory_check(old->memory, wanted->memory * (hearing->nr_imagined + 1), why);
+	if (err || wanted->from_pin)
 		return err;
 
-	nr_streams += !reservation->depth;
-	memory_reserved += wanted.memory - reservation->memory;
-	*reservation = wanted;
-	return 0;
+	/* To slow down, or to come back to normal speed, is never refused. */
+	if (old->needs == wanted->needs &&
+	    wanted->speed <= max_t(u32, old->speed, SBVS_NORMAL_RATE))
+		return 0;
+	if (settings->policy == SBVS_POLICY_OFF)
+		return due;
+	if (settings->policy == SBVS_POLICY_TRACE)
+		return judge_by_trace(hearing, due, why);
+	return judge_by_paper(hearing, due, why);
 }
 
-void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_schedule *schedule)
+void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
+			    bool add)
+{
+	if (!reservation->needs || reservation->from_pin)
+		return;
+	sbvs_ledger_share(ledger, reservation->needs->mean_us, reservation->speed, add);
+	if (add)
+		sbvs_ledger_add(ledger, &reservation->booking);
+	else
+		sbvs_ledger_remove(ledger, &reservation->booking);
+}
+
+static void replace(struct sbvs_reservation *old, const struct sbvs_reservation *new,
+		    struct sbvs_title *title)
+{
+	nr_streams += !!new->needs - !!old->needs;
+	title->pin.nr_streams += new->from_pin - old->from_pin;
+	sbvs_memory_change(old->memory, new->memory);
+	*old = *new;
+}
+
+int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *request,
+	       struct sbvs_why *why)
+{
+	struct sbvs_ledger *ledger = &request->title->schedule->ledger;
+	struct hearing hearing = { .request = request, .ledger = ledger, .old = reservation };
+	int due;
+
+	lockdep_assert_held(&sbvs_lock);
+
+	sbvs_reservation_enter(reservation, ledger, false);
+	due = judge(&hearing, why);
+	if (due >= 0) {
+		hearing.wanted.booking = (struct sbvs_booking){};
+		replace(reservation, &hearing.wanted, request->title);
+		sbvs_cache_trim();
+	}
+	sbvs_reservation_enter(reservation, ledger, true);
+	return due;
+}
+
+void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_title *title)
 {
 	lockdep_assert_held(&sbvs_lock);
 
-	sbvs_ledger_remove(&schedule->ledger, &reservation->claim);
-	memory_reserved -= reservation->memory;
-	nr_streams--;
-	*reservation = (struct sbvs_reservation){};
+	sbvs_reservation_enter(reservation, &title->schedule->ledger, false);
+	replace(reservation, &(struct sbvs_reservation){}, title);
+}
+
+static void free_copy(struct sbvs_ledger *copy)
+{
+	while (copy->nr_disks)
+		kvfree(copy->disks[--copy->nr_disks].cells);
+}
+
+static int copy_ledger(struct sbvs_ledger *copy, const struct sbvs_ledger *ledger)
+{
+	size_t size = ledger->horizon * sizeof(struct sbvs_cell);
+
+	*copy = *ledger;
+	for (copy->nr_disks = 0; copy->nr_disks < ledger->nr_disks; copy->nr_disks++) {
+		struct sbvs_column *column = &copy->disks[copy->nr_disks];
+
+		column->cells = kvmemdup(column->cells, size, GFP_KERNEL);
+		if (!column->cells)
+			return -ENOMEM;
+	}
+	return 0;
+}
+
+struct trial {
+	struct sbvs_ledger ledger;
+	u64 serial;		/* of the title, which may change between steps */
+	u32 count;
+	u8 due[MOST_STREAMS];
+};
+
+static int try_one_more(struct trial *trial, struct sbvs_title *title, u32 rendition,
+			struct sbvs_why *why)
+{
+	static const struct sbvs_reservation none;
+	struct sbvs_request request = { .title = title, .speed = SBVS_NORMAL_RATE };
+	struct hearing hearing = { &request, &trial->ledger, &none, {}, trial->count, trial->due };
+	int due;
+
+	if (!sbvs_title_has_rendition(title, rendition))
+		return sbvs_refuse(why, -EINVAL, "the title has no rendition %u", rendition);
+	if (!trial->count) {
+		trial->serial = title->serial;
+		if (copy_ledger(&trial->ledger, &title->schedule->ledger))
+			return -ENOMEM;
+	} else if (trial->serial != title->serial) {
+		return sbvs_refuse(why, -EAGAIN, "the title changed meanwhile; try again");
+	}
+
+	request.itinerary.map = &title->tracks[rendition];
+	request.itinerary.stop = request.itinerary.map->nr_entries;
+	due = judge(&hearing, why);
+	if (due < 0)
+		return due;
+	sbvs_reservation_enter(&hearing.wanted, &trial->ledger, true);
+	trial->due[trial->count++] = max(due, 1);
+	return 0;
+}
+
+int sbvs_admission_try(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_why *why)
+{
+	struct trial *trial = kvzalloc(sizeof(*trial), GFP_KERNEL);
+	struct sbvs_title *title;
+	int ret;
+
+	if (!trial)
+		return -ENOMEM;
+
+	/* A step at a time, so that the cycles go on. */
+	do {
+		mutex_lock(&sbvs_lock);
+		title = sbvs_title_find(uuid, name, why);
+		ret = PTR_ERR_OR_ZERO(title) ?: try_one_more(trial, title, rendition, why);
+		mutex_unlock(&sbvs_lock);
+		cond_resched();
+	} while (!ret && !fatal_signal_pending(current));
+
+	if (ret == -ENOSPC)
+		ret = trial->count;
+	free_copy(&trial->ledger);
+	kvfree(trial);
+	return ret;
 }

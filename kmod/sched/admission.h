@@ -2,27 +2,46 @@
 #ifndef _SBVS_SCHED_ADMISSION_H
 #define _SBVS_SCHED_ADMISSION_H
 
+#include "core/timeline.h"
 #include "title.h"
+
+/* The most blocks that a stream holds. */
+#define SBVS_MAX_DEPTH 32
 
 /* All that a stream has been promised. Zeroed, it is nothing. */
 struct sbvs_reservation {
-	struct sbvs_claim claim;
+	const struct sbvs_needs *needs;
+	struct sbvs_booking booking;
 	u64 memory;
-	u32 depth;		/* how many different blocks it may hold */
+	u32 speed;
+	u32 depth;		/* how many neighbouring blocks it may hold */
+	bool from_pin;		/* its title is in memory, so it has no disk time */
 };
 
-/* Replaces @reservation with one for playing @rendition at @speed, or leaves it as it was. */
-int sbvs_admit(struct sbvs_reservation *reservation, struct sbvs_title *title, u32 rendition,
-	       u32 speed, bool loop, struct sbvs_why *why);
-void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_schedule *schedule);
-
-struct sbvs_capacity {
-	u64 memory_budget;
-	u64 memory_reserved;
-	u32 max_streams;
-	u32 nr_streams;
+/* What a stream asks for. */
+struct sbvs_request {
+	struct sbvs_title *title;
+	struct sbvs_itinerary itinerary;
+	u32 speed;
 };
 
-struct sbvs_capacity sbvs_capacity(void);
+/*
+ * Replaces @reservation, or leaves it as it was. The reads are known to fit but
+ * are not yet booked. Returns the cycle, counted from this one, in which the
+ * first block is to be due, or 0 for as soon as may be.
+ */
+int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *request,
+	       struct sbvs_why *why);
+void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_title *title);
+
+/* Takes a reservation out of the ledger and puts it back, around a change to its title's maps. */
+void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
+			    bool add);
+
+/* Counts the further streams of a title that would be admitted. Takes sbvs_lock. */
+int sbvs_admission_try(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_why *why);
+
+u32 sbvs_nr_streams(void);
+u32 sbvs_max_streams(void);
 
 #endif /* _SBVS_SCHED_ADMISSION_H */

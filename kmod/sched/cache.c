@@ -1,11 +1,74 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Streams that want one block at the same time share its read and its pages. */
+/*
+ * Streams that want one block at the same time share its read and its pages.
+ *
+ * A block that its last stream has sent is kept if another stream follows on
+ * that track, in the memory that nobody has reserved. The one that will be
+ * needed last is evicted first, which like Pang's rule of the longest chain
+ * favours streams that follow closely.
+ */
 
 #include "cache.h"
+#include "memory.h"
 
+#define IN_USE XA_MARK_0
+
+/* How long a block waits for a follower that has paused, or gone elsewhere. */
+#define GRACE_NS (10 * NSEC_PER_SEC)
+
+static struct rb_root kept = RB_ROOT;
+static struct sbvs_cache_stats stats;
+
+/* Keys fall as blocks rise, since an xarray finds only the next and followers are behind. */
 static unsigned long key_of(u32 track, u32 index)
 {
-	return (unsigned long)track * SBVS_MAX_BLOCKS + index;
+	return ((unsigned long)track + 1) * SBVS_MAX_BLOCKS - 1 - index;
+}
+
+static unsigned long block_key(const struct sbvs_block *block)
+{
+	return key_of(block->id.track, block->id.index);
+}
+
+static struct sbvs_block *kept_block(const struct rb_node *node)
+{
+	return rb_entry_safe(node, struct sbvs_block, cached.node);
+}
+
+static bool needed_sooner(struct rb_node *a, const struct rb_node *b)
+{
+	return kept_block(a)->cached.needed_ns < kept_block(b)->cached.needed_ns;
+}
+
+static void unkeep(struct sbvs_block *block)
+{
+	rb_erase(&block->cached.node, &kept);
+	stats.kept_bytes -= block->id.size;
+}
+
+static void drop(struct sbvs_block *block)
+{
+	xa_cmpxchg(block->cached.home, block_key(block), block, NULL, 0);
+	sbvs_block_abandon(block);
+}
+
+static void evict(struct sbvs_block *block)
+{
+	unkeep(block);
+	drop(block);
+}
+
+void sbvs_cache_trim(void)
+{
+	u64 spare = sbvs_memory_left(), now = ktime_get_ns();
+	struct sbvs_block *block;
+
+	lockdep_assert_held(&sbvs_lock);
+
+	while ((block = kept_block(rb_first(&kept))) && block->cached.needed_ns + GRACE_NS < now)
+		evict(block);
+	while (stats.kept_bytes > spare)
+		evict(kept_block(rb_last(&kept)));
 }
 
 /* A failed block is not shared, so that the next stream tries the disk again. */
@@ -28,23 +91,71 @@ struct sbvs_block *sbvs_cache_get(struct sbvs_title *title, const struct sbvs_ma
 
 	lockdep_assert_held(&sbvs_lock);
 
-	if (!block) {
+	if (block) {
+		stats.hits++;
+		if (!block->cached.users)
+			unkeep(block);
+	} else {
 		block = sbvs_block_read(title->schedule->array, map, index, lane);
 		if (!block)
 			return NULL;
-		/* If this fails the block is merely not shared. */
-		xa_store(&title->cache, key_of(map->track, index), block, GFP_KERNEL);
+		stats.misses++;
+		block->cached.home = &title->cache;
+		if (xa_is_err(xa_store(&title->cache, block_key(block), block, GFP_KERNEL))) {
+			sbvs_block_abandon(block);
+			return NULL;
+		}
 	}
-	block->users++;
+	if (!block->cached.users++)
+		xa_set_mark(&title->cache, block_key(block), IN_USE);
 	return block;
 }
 
 void sbvs_cache_put(struct sbvs_title *title, struct sbvs_block *block)
 {
+	unsigned long key = block_key(block), behind = key;
+
 	lockdep_assert_held(&sbvs_lock);
 
-	if (--block->users)
+	if (--block->cached.users)
 		return;
-	xa_cmpxchg(&title->cache, key_of(block->id.track, block->id.index), block, NULL, 0);
-	sbvs_block_abandon(block);
+	if (sbvs_block_state(block) != SBVS_BLOCK_READY ||
+	    !xa_find_after(&title->cache, &behind, key_of(block->id.track, 0), IN_USE)) {
+		drop(block);
+		return;
+	}
+
+	xa_clear_mark(&title->cache, key, IN_USE);
+	block->cached.needed_ns = ktime_get_ns() + (behind - key) * title->schedule->cycle_ns;
+	rb_add(&block->cached.node, &kept, needed_sooner);
+	stats.kept_bytes += block->id.size;
+	sbvs_cache_trim();
+}
+
+void sbvs_cache_forget(struct sbvs_title *title)
+{
+	struct sbvs_block *block;
+	unsigned long key;
+
+	xa_for_each(&title->cache, key, block) {
+		if (!block->cached.users)
+			evict(block);
+	}
+}
+
+bool sbvs_cache_reading(struct sbvs_title *title, u64 when)
+{
+	struct sbvs_block *block;
+	unsigned long key;
+
+	xa_for_each_marked(&title->cache, key, block, IN_USE) {
+		if (sbvs_block_state(block) == SBVS_BLOCK_READING && block->requested_ns <= when)
+			return true;
+	}
+	return false;
+}
+
+struct sbvs_cache_stats sbvs_cache_stats(void)
+{
+	return stats;
 }

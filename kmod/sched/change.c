@@ -92,6 +92,21 @@ static bool changes_nothing(const struct target *target, const struct sbvs_strea
 	return status->state == SBVS_STATE_PLAYING || !change->has_paused;
 }
 
+static int readmit(struct sbvs_stream *stream, const struct target *target, struct sbvs_why *why)
+{
+	struct sbvs_request request = { stream->title, stream->playout.itinerary, target->speed };
+
+	if (target->jumps) {
+		request.itinerary.map = target->map;
+		request.itinerary.stop = target->map->nr_entries;
+		sbvs_itinerary_jump(&request.itinerary,
+				    sbvs_entry_by_position(target->map, target->position_us), 0);
+	}
+	/* Even on a rewind track, which gives way to one that loops. */
+	request.itinerary.loop = stream->flags & SBVS_STREAM_LOOP;
+	return min(sbvs_admit(&stream->reservation, &request, why), 0);
+}
+
 int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *change,
 		       struct sbvs_stream_status *status, struct sbvs_why *why)
 {
@@ -110,8 +125,7 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 		return err;
 
 	if (target.speed != status->speed || target.map->base != playout->itinerary.map->base) {
-		err = sbvs_admit(&stream->reservation, stream->title, target.map->base,
-				 target.speed, stream->flags & SBVS_STREAM_LOOP, why);
+		err = readmit(stream, &target, why);
 		if (err)
 			return err;
 	}
@@ -126,7 +140,8 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 	else if (stop_moved && !playout->itinerary.done)
 		sbvs_stream_set_stop(stream, target.position_us);
 
-	when = sbvs_stream_cue(stream, change->hold_cycles);
+	when = ktime_get() + change->hold_cycles * stream->title->schedule->cycle_ns;
+	when = sbvs_stream_cue(stream, when);
 	*status = sbvs_stream_status(stream);
 	sbvs_stream_go(stream, when);
 	return 0;

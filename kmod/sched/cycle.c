@@ -4,6 +4,8 @@
  * however late its timer fires, and an array without streams has no timer.
  */
 
+#include "budget.h"
+#include "cache.h"
 #include "cycle.h"
 #include "event.h"
 #include "feed.h"
@@ -20,14 +22,9 @@ static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
 
 static void plan_sweeps(struct sbvs_schedule *schedule)
 {
+	struct sbvs_workload workload = sbvs_feed_cycle(schedule);
 	struct sbvs_array *array = schedule->array;
-	struct sbvs_stream *stream;
 	u32 i;
-
-	list_for_each_entry(stream, &schedule->streams, in_schedule)
-		sbvs_feed_reserved(stream);
-	list_for_each_entry(stream, &schedule->streams, in_schedule)
-		sbvs_feed_extra(stream);
 
 	for (i = 0; i < array->config.nr_disks; i++) {
 		if (sbvs_disk_sweep(&array->disks[i]))
@@ -35,6 +32,9 @@ static void plan_sweeps(struct sbvs_schedule *schedule)
 					 "%s did not finish its reads within the cycle",
 					 array->disks[i].name);
 	}
+	sbvs_budget_measure(schedule);
+	schedule->workload = workload;
+	sbvs_cache_trim();
 }
 
 void sbvs_cycle_update(struct sbvs_schedule *schedule)
@@ -46,13 +46,15 @@ void sbvs_cycle_update(struct sbvs_schedule *schedule)
 
 	if (!schedule->cycling) {
 		set_cycling(schedule, true);
+		/* What was measured before the array fell idle says nothing of its next streams. */
+		memset(&schedule->history, 0, sizeof(schedule->history));
 		schedule->cycle_start = now;
 	} else {
 		passed = div64_u64(now - schedule->cycle_start, schedule->cycle_ns);
 		if (!passed)
 			return;
 		schedule->cycle_start += passed * schedule->cycle_ns;
-		div_u64_rem(schedule->row + passed, schedule->ledger.period, &schedule->row);
+		sbvs_ledger_advance(&schedule->ledger, passed);
 		plan_sweeps(schedule);
 	}
 	hrtimer_start(&schedule->timer, schedule->cycle_start + schedule->cycle_ns,

@@ -1,42 +1,140 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Decides when each of a stream's blocks is read.
+ * Keeps the streams' rings filled.
  *
- * A sweep is only sure to be done when its cycle is, so a block that is needed
- * in the next cycle is read in this one. A stream that is in step, reading each
- * block in the ledger row that it has claimed, is guaranteed that. A start, a
- * seek, a loop's join or a slow rate puts it out of step. It then moves its
- * claim if there is room, reads in the slack if there is any, and failing both
- * waits for its own row to come round. It never takes what another has claimed.
+ * A sweep is only sure to be done when its cycle is, so a block is due in the
+ * cycle before the one that sends it. A booked stream is guaranteed that, and
+ * core/sweep.c picks its reads. A seek, a resume or a loop's next turn needs a
+ * new booking, and waits a few cycles for one if it must. A stream that finds
+ * none plays from the slack and keeps asking. It never takes what another has
+ * booked.
  */
 
 #include "cache.h"
+#include "core/sweep.h"
 #include "feed.h"
+#include "slack.h"
 
-/* Reads in the slack are planned to end by this much of the cycle. */
-#define SLACK_PERCENT	95
-/* Or, on a disk whose sweep is over, in the next one's unreserved share. */
-#define SPILL_PERCENT	(100 + (100 - SBVS_RESERVABLE_PERCENT) / 2)
+/* Admission tried the stream with nothing read. To have primed it moves it up to this far. */
+#define PRIMING_CYCLES	3
+#define RETRY_CYCLES	4
 
-static s64 percent_into_cycle(const struct sbvs_schedule *schedule, u32 percent)
+static struct sbvs_ledger *ledger_of(const struct sbvs_stream *stream)
 {
-	return schedule->cycle_start + div_u64(schedule->cycle_ns * percent, 100);
+	return &stream->title->schedule->ledger;
 }
 
-/* When the next block must be in memory, for it and those after it to be in time. */
+static bool is_booked(const struct sbvs_stream *stream)
+{
+	return stream->reservation.booking.first < stream->reservation.booking.end;
+}
+
+static void unbook(struct sbvs_stream *stream)
+{
+	struct sbvs_booking *booking = &stream->reservation.booking;
+
+	sbvs_ledger_remove(ledger_of(stream), booking);
+	booking->end = booking->first;
+}
+
+/* The ring */
+
+/* For the block that is @skip after the next. */
+static bool has_room(const struct sbvs_stream *stream, u32 skip)
+{
+	const struct sbvs_playout *playout = &stream->playout;
+	u32 depth = stream->reservation.depth;
+
+	BUILD_BUG_ON(SBVS_MAX_DEPTH > SBVS_RING_SIZE);
+	BUILD_BUG_ON(SBVS_RING_SIZE > BITS_PER_TYPE(stream->early));
+
+	/* A short loop may come round many times in a cycle, but has no more blocks for that. */
+	if (playout->itinerary.loop && sbvs_itinerary_turn(&playout->itinerary) < depth)
+		depth = SBVS_MAX_DEPTH;
+	return !playout->itinerary.done && playout->tail + skip - stream->head < depth;
+}
+
+/* A block that is read out of turn waits in its slot, beyond the tail, for those before it. */
+static bool fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
+{
+	struct sbvs_playout *playout = &stream->playout;
+	struct sbvs_itinerary *itinerary = &playout->itinerary;
+	struct sbvs_block *block;
+
+	block = sbvs_cache_get(stream->title, itinerary->map, itinerary->next.index + skip, lane);
+	if (!block)
+		return false;
+	sbvs_playout_slot(playout, playout->tail + skip)->block = block;
+	stream->early |= BIT(skip);
+
+	sbvs_paced_lock(&playout->paced);
+	for (; stream->early & 1; stream->early >>= 1)
+		sbvs_playout_slot(playout, playout->tail++)->leg = sbvs_itinerary_take(itinerary);
+	sbvs_paced_unlock(&playout->paced);
+	return true;
+}
+
+/* Empties the ring of a stream that is off the pacer into @blocks, in order. */
+static u32 take_blocks(struct sbvs_stream *stream, struct sbvs_block **blocks)
+{
+	struct sbvs_playout *playout = &stream->playout;
+	u32 count = 0;
+
+	for (; stream->head != playout->tail; stream->head++)
+		blocks[count++] = sbvs_playout_slot(playout, stream->head)->block;
+	for (; stream->early; stream->early &= stream->early - 1)
+		blocks[count++] = sbvs_playout_slot(playout,
+						    playout->tail + __ffs(stream->early))->block;
+	return count;
+}
+
+static void put_blocks(struct sbvs_stream *stream, struct sbvs_block **blocks, u32 count)
+{
+	while (count--)
+		sbvs_cache_put(stream->title, *blocks++);
+}
+
+void sbvs_feed_empty(struct sbvs_stream *stream)
+{
+	struct sbvs_block *blocks[SBVS_RING_SIZE];
+
+	put_blocks(stream, blocks, take_blocks(stream, blocks));
+}
+
+static void release_sent(struct sbvs_stream *stream)
+{
+	struct sbvs_playout *playout = &stream->playout;
+	u32 cursor;
+
+	sbvs_paced_lock(&playout->paced);
+	stream->running = playout->phase == SBVS_PHASE_CUED || playout->phase == SBVS_PHASE_PLAYING;
+	cursor = playout->cursor;
+	sbvs_paced_unlock(&playout->paced);
+
+	for (; stream->head != cursor; stream->head++)
+		sbvs_cache_put(stream->title, sbvs_playout_slot(playout, stream->head)->block);
+}
+
+/* Reads that are not booked */
+
+static bool starts_inside_next(const struct sbvs_stream *stream, const struct sbvs_anchor *anchor)
+{
+	return stream->playout.itinerary.next.start_us < anchor->stream_us;
+}
+
+/* When the next block must be in memory, counted from the start of this cycle. */
 static s64 next_deadline(const struct sbvs_stream *stream, struct sbvs_anchor anchor)
 {
-	s64 start_us = stream->playout.itinerary.next.start_us;
-
 	/* The part of a block that is skipped was never going to be sent slowly. */
-	if (start_us < anchor.stream_us)
+	if (starts_inside_next(stream, &anchor))
 		anchor.speed = max_t(u32, anchor.speed, SBVS_NORMAL_RATE);
-	return sbvs_clock_time(&anchor, start_us);
+	return sbvs_clock_time(&anchor, stream->playout.itinerary.next.start_us) -
+	       stream->title->schedule->cycle_start;
 }
 
-static bool next_is_needed(const struct sbvs_stream *stream, const struct sbvs_anchor *anchor)
+static bool next_is_due(const struct sbvs_stream *stream, const struct sbvs_anchor *anchor)
 {
-	return next_deadline(stream, *anchor) < percent_into_cycle(stream->title->schedule, 200);
+	return next_deadline(stream, *anchor) < 2 * stream->title->schedule->cycle_ns;
 }
 
 static bool next_is_cached(const struct sbvs_stream *stream)
@@ -46,182 +144,205 @@ static bool next_is_cached(const struct sbvs_stream *stream)
 	return sbvs_cache_has(stream->title, itinerary->map, itinerary->next.index);
 }
 
-static bool next_fits_slack(const struct sbvs_stream *stream, bool may_spill)
+static bool next_fits_slack(const struct sbvs_stream *stream, enum sbvs_slack kind)
 {
 	const struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
-	const struct sbvs_schedule *schedule = stream->title->schedule;
-	struct sbvs_array *array = schedule->array;
-	u32 cost_us[SBVS_MAX_DISKS] = {};
-	s64 now = ktime_get();
-	u32 i;
 
-	sbvs_block_cost(cost_us, itinerary->map, itinerary->next.index, array->config.models);
-	for (i = 0; i < array->config.nr_disks; i++) {
-		bool sweeping;
-		s64 done;
-
-		if (!cost_us[i])
-			continue;
-		done = now + (sbvs_disk_backlog(&array->disks[i], &sweeping) + cost_us[i]) *
-			     NSEC_PER_USEC;
-		if (done > percent_into_cycle(schedule, may_spill && !sweeping ? SPILL_PERCENT :
-										 SLACK_PERCENT))
-			return false;
-	}
-	return true;
+	return sbvs_slack_fits(stream->title->schedule, itinerary->map, itinerary->next.index,
+			       kind);
 }
 
-static bool has_room(const struct sbvs_stream *stream)
+/* Books from the next block, which is not yet due. Returns the delay, of at most @most, or -1. */
+static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u32 most)
 {
-	const struct sbvs_playout *playout = &stream->playout;
-	u32 depth = stream->reservation.depth;
-
-	/* A short loop may come round many times in a cycle, but has no more blocks for that. */
-	if (playout->itinerary.loop && sbvs_itinerary_turn(&playout->itinerary) < depth)
-		depth = SBVS_RING_SIZE;
-	return !playout->itinerary.done && playout->tail - stream->head < depth;
-}
-
-static bool feed_next(struct sbvs_stream *stream, enum sbvs_lane lane)
-{
-	struct sbvs_playout *playout = &stream->playout;
-	struct sbvs_itinerary *itinerary = &playout->itinerary;
-	struct sbvs_block *block;
-
-	block = sbvs_cache_get(stream->title, itinerary->map, itinerary->next.index, lane);
-	if (!block)
-		return false;
-
-	sbvs_paced_lock(&playout->paced);
-	*sbvs_playout_slot(playout, playout->tail++) = (struct sbvs_slot){
-		.leg = sbvs_itinerary_take(itinerary),
-		.block = block,
-	};
-	sbvs_paced_unlock(&playout->paced);
-	return true;
-}
-
-static void release_until(struct sbvs_stream *stream, u32 end)
-{
-	for (; stream->head != end; stream->head++)
-		sbvs_cache_put(stream->title,
-			       sbvs_playout_slot(&stream->playout, stream->head)->block);
-}
-
-/* Lets go of what has been sent. Returns whether the stream is running, and by what clock. */
-static bool catch_up(struct sbvs_stream *stream, struct sbvs_anchor *anchor)
-{
-	struct sbvs_playout *playout = &stream->playout;
-	bool running;
-	u32 cursor;
-
-	sbvs_paced_lock(&playout->paced);
-	running = playout->phase == SBVS_PHASE_CUED || playout->phase == SBVS_PHASE_PLAYING;
-	cursor = playout->cursor;
-	*anchor = playout->anchor;
-	sbvs_paced_unlock(&playout->paced);
-
-	release_until(stream, cursor);
-	return running;
-}
-
-void sbvs_feed_reserved(struct sbvs_stream *stream)
-{
+	const struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
 	struct sbvs_schedule *schedule = stream->title->schedule;
-	struct sbvs_claim *claim = &stream->reservation.claim;
-	struct sbvs_anchor anchor;
-	u32 i;
+	u32 end = sbvs_itinerary_end(itinerary), ahead;
+	struct sbvs_shortfall unused;
+	struct sbvs_booking booking;
+	int delay = 0;
+	u64 into;
 
-	if (!catch_up(stream, &anchor))
-		return;
+	/* Its deadline was moved, so the others' do not follow from it. */
+	if (starts_inside_next(stream, anchor) && anchor->speed < SBVS_NORMAL_RATE)
+		end = itinerary->next.index + 1;
 
-	for (i = 0; i < claim->pace && has_room(stream); i++) {
-		u32 index = stream->playout.itinerary.next.index;
+	ahead = div64_u64_rem(next_deadline(stream, *anchor), schedule->cycle_ns, &into) - 1;
+	booking = sbvs_booking_draft(&schedule->ledger, itinerary->map, itinerary->next.index, end,
+				     schedule->ledger.now + ahead,
+				     div64_u64(into * anchor->speed, schedule->cycle_ns),
+				     anchor->speed);
+	booking.taken = stream->early;
 
-		if (!sbvs_claim_in_step(&schedule->ledger, claim, index, schedule->row) &&
-		    !(next_is_needed(stream, &anchor) &&
-		      sbvs_ledger_align(&schedule->ledger, claim, index, schedule->row)))
-			return;
-		if (!feed_next(stream, SBVS_LANE_NEXT_SWEEP))
-			return;
-		/* The claim covers neighbouring blocks, which those around a join are not. */
-		if (stream->playout.itinerary.next.index != index + 1)
-			return;
+	if (schedule->settings.policy == SBVS_POLICY_TRACE)
+		delay = sbvs_ledger_find(&schedule->ledger, &booking, most, SBVS_TERMS_RUNNING,
+					 &unused);
+	if (delay >= 0) {
+		stream->reservation.booking = booking;
+		sbvs_ledger_add(&schedule->ledger, &booking);
 	}
+	stream->retry_in = delay < 0 ? RETRY_CYCLES : 0;
+	return delay;
 }
 
-void sbvs_feed_extra(struct sbvs_stream *stream)
+static bool needs_booking(const struct sbvs_stream *stream)
+{
+	return !stream->reservation.from_pin && !stream->playout.itinerary.done;
+}
+
+static void feed_unbooked(struct sbvs_stream *stream)
 {
 	struct sbvs_anchor anchor;
 
-	if (!has_room(stream) || !catch_up(stream, &anchor))
-		return;
+	sbvs_paced_lock(&stream->playout.paced);
+	anchor = stream->playout.anchor;
+	sbvs_paced_unlock(&stream->playout.paced);
 
-	while (has_room(stream) && next_is_needed(stream, &anchor) &&
-	       (next_is_cached(stream) || next_fits_slack(stream, false))) {
-		if (!feed_next(stream, SBVS_LANE_NEXT_SWEEP))
+	while (next_is_due(stream, &anchor)) {
+		if (!has_room(stream, 0) ||
+		    !(next_is_cached(stream) || next_fits_slack(stream, SBVS_SLACK_IN_SWEEP)) ||
+		    !fetch(stream, 0, SBVS_LANE_NEXT_SWEEP))
 			return;
 	}
+	if (stream->retry_in)
+		stream->retry_in--;
+	else if (needs_booking(stream))
+		book(stream, &anchor, 0);
 }
 
-void sbvs_feed_prime(struct sbvs_stream *stream, s64 when)
+static void prime(struct sbvs_stream *stream)
 {
-	s64 all_read = percent_into_cycle(stream->title->schedule, SPILL_PERCENT);
+	s64 cycle_ns = stream->title->schedule->cycle_ns;
 	struct sbvs_playout *playout = &stream->playout;
-	struct sbvs_anchor *anchor = &playout->anchor;
-	struct sbvs_block *old[SBVS_RING_SIZE];
-	u32 nr_old = 0;
 
-	/* Kept a little longer, since the new blocks are often the same ones. */
-	for (; stream->head != playout->tail; stream->head++)
-		old[nr_old++] = sbvs_playout_slot(playout, stream->head)->block;
-
-	anchor->clock_ns = when;
-	anchor->stream_us = playout->at_us;
 	playout->primed = playout->tail;
-
-	while (has_room(stream)) {
+	while (has_room(stream, 0)) {
+		/* No read that has been asked for ends later than half-way into the next cycle. */
 		bool awaited = playout->tail == playout->cursor ||
-			       next_deadline(stream, *anchor) < all_read;
+			       next_deadline(stream, playout->anchor) < cycle_ns + (cycle_ns >> 1);
 
-		if (!next_is_cached(stream) &&
-		    !(next_is_needed(stream, anchor) && next_fits_slack(stream, true)))
-			break;
-		if (!feed_next(stream, SBVS_LANE_URGENT))
-			break;
+		if (!next_is_cached(stream) && !(next_is_due(stream, &playout->anchor) &&
+						 next_fits_slack(stream, SBVS_SLACK_URGENT)))
+			return;
+		if (!fetch(stream, 0, SBVS_LANE_URGENT))
+			return;
 		if (awaited)
 			playout->primed = playout->tail;
 	}
-
-	while (nr_old)
-		sbvs_cache_put(stream->title, old[--nr_old]);
 }
 
-s64 sbvs_feed_plan(struct sbvs_stream *stream)
+s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when)
 {
-	struct sbvs_schedule *schedule = stream->title->schedule;
-	const struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
+	s64 cycle_ns = stream->title->schedule->cycle_ns;
 	struct sbvs_anchor *anchor = &stream->playout.anchor;
-	s64 deadline, read_by;
-	u32 ahead;
+	struct sbvs_block *old[SBVS_RING_SIZE];
+	u32 nr_old, most;
 
-	if (itinerary->done)
-		return anchor->clock_ns;
+	unbook(stream);
+	anchor->clock_ns = when;
+	anchor->stream_us = stream->playout.at_us;
 
-	/* The last cycle that is in time; any earlier and the ring might have no room. */
-	deadline = next_deadline(stream, *anchor);
-	ahead = max_t(s64, div64_s64(deadline - schedule->cycle_start, schedule->cycle_ns) - 1, 1);
-	while (!sbvs_ledger_align(&schedule->ledger, &stream->reservation.claim,
-				  itinerary->next.index, schedule->row + ahead))
-		ahead++;
+	/* The old blocks are kept a little longer, since the new are often the same. */
+	nr_old = take_blocks(stream, old);
+	prime(stream);
+	put_blocks(stream, old, nr_old);
 
-	read_by = schedule->cycle_start + (ahead + 1) * schedule->cycle_ns;
-	if (read_by > deadline)
-		anchor->clock_ns += read_by - deadline;
+	if (needs_booking(stream)) {
+		anchor->clock_ns += max_t(s64, 2 * cycle_ns - next_deadline(stream, *anchor), 0);
+		most = sbvs_ledger_patience(ledger_of(stream)) + PRIMING_CYCLES;
+		anchor->clock_ns += max(book(stream, anchor, most), 0) * cycle_ns;
+	}
 	return anchor->clock_ns;
 }
 
-void sbvs_feed_empty(struct sbvs_stream *stream)
+/* Reads that are booked */
+
+struct cycle {
+	struct sbvs_sweep sweep;
+	struct list_head *streams;
+};
+
+static struct sbvs_stream *stream_of(struct sbvs_booking *booking)
 {
-	release_until(stream, stream->playout.tail);
+	return container_of(booking, struct sbvs_stream, reservation.booking);
+}
+
+static struct sbvs_booking *next_booking(struct sbvs_sweep *sweep, struct sbvs_booking *booking)
+{
+	struct list_head *streams = container_of(sweep, struct cycle, sweep)->streams;
+	struct list_head *node = booking ? &stream_of(booking)->in_schedule : streams;
+
+	for (node = node->next; node != streams; node = node->next) {
+		struct sbvs_stream *stream = list_entry(node, struct sbvs_stream, in_schedule);
+
+		if (stream->running)
+			return &stream->reservation.booking;
+	}
+	return NULL;
+}
+
+static enum sbvs_fetch fetch_booked(struct sbvs_sweep *sweep, struct sbvs_booking *booking,
+				    u32 block)
+{
+	struct sbvs_stream *stream = stream_of(booking);
+	u32 skip = block - booking->first;
+	bool found;
+
+	if (!has_room(stream, skip))
+		return SBVS_FETCH_DECLINED;
+	found = sbvs_cache_has(stream->title, booking->map, block);
+	if (!fetch(stream, skip, SBVS_LANE_NEXT_SWEEP))
+		return SBVS_FETCH_DECLINED;
+	return found ? SBVS_FETCH_FOUND : SBVS_FETCH_READ;
+}
+
+static bool is_overdue(const struct sbvs_stream *stream)
+{
+	const struct sbvs_booking *booking = &stream->reservation.booking;
+
+	return (s32)(sbvs_booking_due(booking, booking->first) - ledger_of(stream)->now) <= 0;
+}
+
+static void count_backlogs(struct sbvs_sweep *sweep, struct sbvs_array *array)
+{
+	bool sweeping;
+	u32 i;
+
+	for (i = 0; i < sweep->ledger->nr_disks; i++)
+		sweep->used_us[i] = min_t(u64, sbvs_disk_backlog(&array->disks[i], &sweeping),
+					  SBVS_MAX_COST_US);
+}
+
+struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
+{
+	struct cycle cycle = {
+		.sweep = { &schedule->ledger, next_booking, fetch_booked },
+		.streams = &schedule->streams,
+	};
+	u64 misses = sbvs_cache_stats().misses;
+	struct sbvs_workload workload = {};
+	struct sbvs_stream *stream;
+
+	list_for_each_entry(stream, &schedule->streams, in_schedule)
+		release_sent(stream);
+
+	count_backlogs(&cycle.sweep, schedule->array);
+	sbvs_sweep_promised(&cycle.sweep);
+
+	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+		if (!stream->running)
+			continue;
+		workload.nr_streams += !stream->reservation.from_pin;
+		/* It had no room for a block that was due, so it has fallen behind its booking. */
+		if (is_booked(stream) && is_overdue(stream))
+			unbook(stream);
+		if (!is_booked(stream))
+			feed_unbooked(stream);
+	}
+
+	count_backlogs(&cycle.sweep, schedule->array);
+	sbvs_sweep_fill(&cycle.sweep);
+
+	workload.nr_blocks = sbvs_cache_stats().misses - misses;
+	return workload;
 }

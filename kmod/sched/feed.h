@@ -4,19 +4,16 @@
 
 #include "stream.h"
 
-/* At the start of a cycle: the reads that the stream has reserved. */
-void sbvs_feed_reserved(struct sbvs_stream *stream);
+/* At the start of a cycle: chooses its reads, for the disks' next sweeps. */
+struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule);
 
-/* Once every stream has had those: what else it needs, if the sweep has room. */
-void sbvs_feed_extra(struct sbvs_stream *stream);
+/*
+ * Gets a halted stream ready to start at @when: reads its first blocks, as far
+ * as the slack allows, and books the rest. Returns when it can start.
+ */
+s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when);
 
-/* Reads a halted stream's first blocks, as far as the slack allows, to start at @when. */
-void sbvs_feed_prime(struct sbvs_stream *stream, s64 when);
-
-/* Fits a primed stream's reads into the ledger. Returns when it can start and not run dry. */
-s64 sbvs_feed_plan(struct sbvs_stream *stream);
-
-/* Lets go of all of a halted stream's blocks. */
+/* Lets go of all the blocks of a stream that will not run again. */
 void sbvs_feed_empty(struct sbvs_stream *stream);
 
 #endif /* _SBVS_SCHED_FEED_H */

@@ -13,8 +13,6 @@
 #define SKIP_EFFORT	1
 #define SEND_EFFORT	64
 
-/* A block is given up this long after the two cycles that its read may take. */
-#define PATIENCE_NS	(2 * NSEC_PER_SEC)
 #define BLOCKED_POLL_NS	(50 * NSEC_PER_MSEC)
 
 /* The leg is over, and the run goes on with the next. */
@@ -162,10 +160,9 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run, const struc
 	return NEXT_LEG;
 }
 
-static bool worth_waiting(const struct sbvs_playout *playout, const struct sbvs_block *block,
-			  s64 now)
+static bool worth_waiting(const struct sbvs_block *block, s64 now)
 {
-	return now < block->requested_ns + 2 * cycle_ns(playout) + PATIENCE_NS;
+	return now < block->requested_ns + sbvs_read_patience_ns(block->id.cycle_us);
 }
 
 /* What follows a gap cannot be decoded, so the stream goes on from the next entry point. */
@@ -202,7 +199,7 @@ static s64 play_leg(struct sbvs_playout *playout, struct run *run)
 		return sbvs_clock_time(&playout->anchor, playout->at_us);
 	if (!given)
 		return stall(playout);
-	if (worth_waiting(playout, slot->block, run->now))
+	if (worth_waiting(slot->block, run->now))
 		return run->now;
 	return miss(playout, slot, "its disk did not answer");
 }
@@ -249,8 +246,7 @@ static bool is_primed(struct sbvs_playout *playout, s64 now)
 	for (i = playout->cursor; i != playout->primed; i++) {
 		const struct sbvs_block *block = sbvs_playout_slot(playout, i)->block;
 
-		if (sbvs_block_state(block) == SBVS_BLOCK_READING &&
-		    worth_waiting(playout, block, now))
+		if (sbvs_block_state(block) == SBVS_BLOCK_READING && worth_waiting(block, now))
 			return false;
 	}
 	return true;

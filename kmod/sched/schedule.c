@@ -2,6 +2,7 @@
 
 #include <linux/slab.h>
 
+#include "budget.h"
 #include "cycle.h"
 #include "event.h"
 #include "schedule.h"
@@ -26,6 +27,18 @@ struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_why *wh
 	return NULL;
 }
 
+struct sbvs_array *sbvs_schedule_get_array(const uuid_t *uuid, struct sbvs_why *why)
+{
+	struct sbvs_schedule *schedule;
+	struct sbvs_array *array;
+
+	mutex_lock(&sbvs_lock);
+	schedule = sbvs_schedule_find(uuid, why);
+	array = schedule ? sbvs_array_get(schedule->array) : ERR_PTR(-ENODEV);
+	mutex_unlock(&sbvs_lock);
+	return array;
+}
+
 static int check_unused(const uuid_t *uuid, struct sbvs_why *why)
 {
 	struct sbvs_why absent;
@@ -39,8 +52,8 @@ static void destroy(struct sbvs_schedule *schedule)
 {
 	sbvs_cycle_destroy(schedule);
 	sbvs_array_close(schedule->array);
-	kfree(schedule->ledger.load_us);
-	kfree(schedule);
+	sbvs_budget_destroy(schedule);
+	kvfree(schedule);
 }
 
 static struct sbvs_schedule *create(const struct sbvs_array_config *config, struct sbvs_why *why)
@@ -51,7 +64,7 @@ static struct sbvs_schedule *create(const struct sbvs_array_config *config, stru
 	if (IS_ERR(array))
 		return ERR_CAST(array);
 
-	schedule = kzalloc(sizeof(*schedule), GFP_KERNEL);
+	schedule = kvzalloc(sizeof(*schedule), GFP_KERNEL);
 	if (!schedule) {
 		sbvs_array_close(array);
 		return ERR_PTR(-ENOMEM);
@@ -60,14 +73,15 @@ static struct sbvs_schedule *create(const struct sbvs_array_config *config, stru
 	INIT_LIST_HEAD(&schedule->streams);
 	sbvs_cycle_init(schedule);
 
-	schedule->ledger = (struct sbvs_ledger){
-		.load_us = kcalloc(config->nr_disks * config->nr_disks, sizeof(u32), GFP_KERNEL),
-		.period = config->nr_disks,
-		.budget_us = config->cycle_us * SBVS_RESERVABLE_PERCENT / 100,
-	};
-	if (!schedule->ledger.load_us) {
-		destroy(schedule);
-		return ERR_PTR(-ENOMEM);
+	sbvs_budget_init(schedule);
+	while (schedule->ledger.nr_disks < config->nr_disks) {
+		struct sbvs_cell *column = sbvs_budget_alloc_column(config->cycle_us);
+
+		if (!column) {
+			destroy(schedule);
+			return ERR_PTR(-ENOMEM);
+		}
+		sbvs_budget_add_disk(schedule, column);
 	}
 	return schedule;
 }
@@ -97,6 +111,52 @@ int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_why 
 
 	if (err)
 		destroy(schedule);
+	return err;
+}
+
+static int take_in(struct sbvs_array *array, struct sbvs_why *why)
+{
+	struct sbvs_cell *column = sbvs_budget_alloc_column(array->config.cycle_us);
+	struct sbvs_schedule *schedule;
+	int err = 0;
+
+	if (!column)
+		return -ENOMEM;
+
+	mutex_lock(&sbvs_lock);
+	schedule = sbvs_schedule_find(&array->config.uuid, why);
+	if (schedule && schedule->array == array) {
+		sbvs_disk_set_streaming(&array->disks[array->config.nr_disks], schedule->cycling);
+		sbvs_array_grow(array);
+		sbvs_budget_add_disk(schedule, column);
+	} else {
+		kvfree(column);
+		err = sbvs_refuse(why, -ENODEV, "the array was stopped");
+	}
+	mutex_unlock(&sbvs_lock);
+	return err;
+}
+
+int sbvs_schedule_add_disk(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model *model,
+			   struct sbvs_why *why)
+{
+	/* Protects the place after an array's last disk, while one is being opened in it. */
+	static DEFINE_MUTEX(growth_lock);
+	struct sbvs_array *array = sbvs_schedule_get_array(uuid, why);
+	int err;
+
+	if (IS_ERR(array))
+		return PTR_ERR(array);
+
+	mutex_lock(&growth_lock);
+	err = sbvs_array_open_next(array, dev, model, why);
+	if (!err) {
+		err = take_in(array, why);
+		if (err)
+			sbvs_disk_close(&array->disks[array->config.nr_disks]);
+	}
+	mutex_unlock(&growth_lock);
+	sbvs_array_put(array);
 	return err;
 }
 

@@ -7,6 +7,8 @@
 #include <linux/xarray.h>
 
 #include "array/array.h"
+#include "core/gauge.h"
+#include "core/policy.h"
 
 /*
  * Protects all of sched/ except a stream's playout and the news: schedules,
@@ -19,6 +21,19 @@ extern struct mutex sbvs_lock;
 /* Of struct sbvs_schedule, by id. */
 extern struct xarray sbvs_schedules;
 
+struct sbvs_settings {
+	u32 policy;		/* enum sbvs_policy */
+	u32 parameter;
+	u32 keep_percent;
+	bool delayed;
+};
+
+/* What one cycle's sweep is for. */
+struct sbvs_workload {
+	u32 nr_streams;
+	u32 nr_blocks;
+};
+
 /* A running array, with what is on it and what it has promised. */
 struct sbvs_schedule {
 	struct sbvs_array *array;
@@ -27,21 +42,30 @@ struct sbvs_schedule {
 	u32 nr_titles;
 	struct list_head streams;
 	u32 nr_streams;
+
+	struct sbvs_settings settings;
 	struct sbvs_ledger ledger;
+	struct sbvs_gauge gauges[SBVS_MAX_DISKS];
+	struct sbvs_history history;
+	struct sbvs_workload workload;
 
 	s64 cycle_ns;
 	s64 cycle_start;
-	u32 row;		/* the ledger's, for the present cycle */
 	bool cycling;
 	struct hrtimer timer;
 	struct work_struct tick;
 };
 
-/* These three take sbvs_lock, and wait for disks without it. */
+/* These four take sbvs_lock, and wait for disks without it. */
 int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_why *why);
 int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_why *why);
+int sbvs_schedule_add_disk(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model *model,
+			   struct sbvs_why *why);
 void sbvs_schedule_stop_all(void);
 
 struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_why *why);
+
+/* Returns a reference to a running array. Takes sbvs_lock. */
+struct sbvs_array *sbvs_schedule_get_array(const uuid_t *uuid, struct sbvs_why *why);
 
 #endif /* _SBVS_SCHED_SCHEDULE_H */

@@ -3,6 +3,7 @@
 
 #include <linux/slab.h>
 
+#include "cache.h"
 #include "cycle.h"
 #include "event.h"
 #include "feed.h"
@@ -53,19 +54,16 @@ void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u6
 	sbvs_stream_set_stop(stream, position_us);
 }
 
-s64 sbvs_stream_cue(struct sbvs_stream *stream, u32 hold_cycles)
+/* A paused stream is booked too, which holds its place until it plays. */
+s64 sbvs_stream_cue(struct sbvs_stream *stream, s64 when)
 {
-	s64 hold_ns = stream->paused ? 0 : hold_cycles * stream->title->schedule->cycle_ns;
-
 	/* An unread notice that it had finished would now mislead. */
 	if (stream->letter)
 		list_del_init(&stream->letter->node);
 
-	sbvs_feed_prime(stream, ktime_get() + hold_ns);
-	if (stream->paused)
-		return 0;
-	stream->playout.phase = SBVS_PHASE_CUED;
-	return sbvs_feed_plan(stream);
+	if (!stream->paused)
+		stream->playout.phase = SBVS_PHASE_CUED;
+	return sbvs_feed_cue(stream, when);
 }
 
 void sbvs_stream_go(struct sbvs_stream *stream, s64 when)
@@ -76,7 +74,7 @@ void sbvs_stream_go(struct sbvs_stream *stream, s64 when)
 
 static void restart(struct sbvs_stream *stream)
 {
-	sbvs_stream_go(stream, sbvs_stream_cue(stream, 0));
+	sbvs_stream_go(stream, sbvs_stream_cue(stream, ktime_get()));
 }
 
 static void free_stream(struct sbvs_stream *stream)
@@ -117,22 +115,36 @@ static struct sbvs_stream *alloc_stream(const struct sbvs_stream_args *args, str
 	return stream;
 }
 
-/* Returns the rendition that was admitted. */
-static int admit(struct sbvs_stream *stream, u32 rendition, struct sbvs_why *why)
+/* Puts the stream at the start of a rendition that is admitted. Returns as sbvs_admit(). */
+static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us, struct sbvs_why *why)
 {
-	struct sbvs_title *title = stream->title;
+	struct sbvs_request request = { .title = stream->title, .speed = SBVS_NORMAL_RATE };
+	int due = -ENOSPC;
 
-	for (; rendition < title->nr_tracks; rendition++) {
-		if (!sbvs_title_has_rendition(title, rendition))
+	for (; rendition < stream->title->nr_tracks; rendition++) {
+		if (!sbvs_title_has_rendition(stream->title, rendition))
 			continue;
-		if (!sbvs_admit(&stream->reservation, title, rendition, SBVS_NORMAL_RATE,
-				stream->flags & SBVS_STREAM_LOOP, why))
-			return rendition;
-		if (!(stream->flags & SBVS_STREAM_FALL_BACK))
+		sbvs_stream_seek(stream, &stream->title->tracks[rendition], from_us);
+		request.itinerary = stream->playout.itinerary;
+		due = sbvs_admit(&stream->reservation, &request, why);
+		if (due != -ENOSPC || !(stream->flags & SBVS_STREAM_FALL_BACK))
 			break;
 	}
-	stream_event(stream, SBVS_EVENT_STREAM_REFUSED, "%s", why->text);
-	return -ENOSPC;
+	if (due == -ENOSPC)
+		stream_event(stream, SBVS_EVENT_STREAM_REFUSED, "%s", why->text);
+	return due;
+}
+
+/* The start at which the first block is due @due cycles from now. */
+static s64 start_for(const struct sbvs_stream *stream, u32 due)
+{
+	const struct sbvs_schedule *schedule = stream->title->schedule;
+	const struct sbvs_playout *playout = &stream->playout;
+
+	if (!due)
+		return ktime_get();
+	return schedule->cycle_start + (due + 1) * schedule->cycle_ns +
+	       (playout->at_us - playout->itinerary.next.start_us) * NSEC_PER_USEC;
 }
 
 static void enlist(struct sbvs_stream *stream, struct sbvs_owner *owner)
@@ -143,6 +155,7 @@ static void enlist(struct sbvs_stream *stream, struct sbvs_owner *owner)
 	list_add_tail(&stream->in_schedule, &title->schedule->streams);
 	title->schedule->nr_streams++;
 	title->nr_streams++;
+	title->plays++;
 	if (stream->letter) {
 		stream->owner = owner;
 		list_add_tail(&stream->in_owner, &owner->streams);
@@ -154,7 +167,7 @@ static int launch(struct sbvs_stream *stream, const struct sbvs_stream_args *arg
 {
 	struct sbvs_title *title = sbvs_title_find((const uuid_t *)args->array, args->title, why);
 	static u32 next_id;
-	int rendition, err;
+	int due, err;
 
 	if (IS_ERR(title))
 		return PTR_ERR(title);
@@ -166,20 +179,19 @@ static int launch(struct sbvs_stream *stream, const struct sbvs_stream_args *arg
 		return err;
 
 	stream->title = title;
-	rendition = admit(stream, args->rendition, why);
-	if (rendition < 0)
-		return rendition;
+	sbvs_cycle_update(title->schedule);
+	due = admit(stream, args->rendition, args->from_us, why);
+	if (due < 0)
+		return due;
 	err = xa_alloc_cyclic(&sbvs_streams, &stream->id, stream, xa_limit_31b, &next_id,
 			      GFP_KERNEL);
 	if (err < 0) {
-		sbvs_release(&stream->reservation, title->schedule);
+		sbvs_release(&stream->reservation, title);
 		return err;
 	}
 
-	sbvs_cycle_update(title->schedule);
 	enlist(stream, owner);
-	sbvs_stream_seek(stream, &title->tracks[rendition], args->from_us);
-	restart(stream);
+	sbvs_stream_go(stream, sbvs_stream_cue(stream, start_for(stream, due)));
 	stream_event(stream, SBVS_EVENT_STREAM_STARTED, "to %s",
 		     stream->playout.sender.destination);
 	return stream->id;
@@ -239,7 +251,7 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 	sbvs_paced_detach(&stream->playout.paced);
 	sbvs_news_cancel(&stream->playout);
 	sbvs_feed_empty(stream);
-	sbvs_release(&stream->reservation, schedule);
+	sbvs_release(&stream->reservation, stream->title);
 
 	stream_event(stream, SBVS_EVENT_STREAM_ENDED, "%s", reasons[outcome]);
 	post_notice(stream, outcome, false);
@@ -248,7 +260,8 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 		list_del(&stream->in_owner);
 	list_del(&stream->in_schedule);
 	schedule->nr_streams--;
-	stream->title->nr_streams--;
+	if (!--stream->title->nr_streams && !stream->title->pin.blocks)
+		sbvs_cache_forget(stream->title);
 	xa_erase(&sbvs_streams, stream->id);
 	free_stream(stream);
 }

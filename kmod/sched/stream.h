@@ -18,6 +18,9 @@ struct sbvs_stream {
 	struct list_head in_schedule;
 	struct sbvs_reservation reservation;
 	u32 head;		/* the oldest slot of the ring whose block is still held */
+	u32 early;		/* bit i: the slot i beyond the tail has its block already */
+	u32 retry_in;		/* cycles until it asks again for a booking */
+	bool running;		/* when this cycle began */
 	u32 id;
 	u32 flags;
 	bool paused;
@@ -65,8 +68,8 @@ void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u6
 /* Applies a halted stream's stop position, if that lies ahead of @position_us. */
 void sbvs_stream_set_stop(struct sbvs_stream *stream, u64 position_us);
 
-/* Gets a halted stream ready, and unless it is paused returns when it can start. */
-s64 sbvs_stream_cue(struct sbvs_stream *stream, u32 hold_cycles);
+/* Gets a halted stream ready to start no sooner than @when. Returns when it can. */
+s64 sbvs_stream_cue(struct sbvs_stream *stream, s64 when);
 
 /* Gives a stream that is cued for @when to the pacer. */
 void sbvs_stream_go(struct sbvs_stream *stream, s64 when);

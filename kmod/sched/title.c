@@ -1,20 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/crc32c.h>
 #include <linux/slab.h>
 
+#include "cache.h"
 #include "event.h"
+#include "pin.h"
 #include "stream.h"
 #include "title.h"
 
 DEFINE_XARRAY_ALLOC(sbvs_titles);
 
-static void free_title(struct sbvs_title *title)
+void sbvs_title_free(struct sbvs_title *title)
 {
 	u32 i;
 
-	for (i = 0; title->needs && i < title->nr_tracks; i++)
-		kfree(title->needs[i].demand_us);
-	kfree(title->needs);
+	for (i = 0; i < title->nr_tracks; i++)
+		kfree(title->needs[i]);
 	kfree(title->tracks);
 	kvfree(title->maps);
 	kfree(title);
@@ -25,7 +27,7 @@ static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array
 {
 	const struct sbvs_geometry geometry = {
 		.disk_sectors = array->sectors,
-		.nr_disks = array->config.nr_disks,
+		.nr_disks = sbvs_array_size(array),
 		.cycle_us = array->config.cycle_us,
 	};
 	u32 offset = 0;
@@ -54,29 +56,54 @@ static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array
 	return 0;
 }
 
-static int work_out_needs(struct sbvs_title *title, const struct sbvs_array_config *config)
+static int work_out_needs(struct sbvs_title *title, const struct sbvs_array *array)
 {
+	const struct sbvs_disk_model *models = array->config.models;
 	u32 i;
-
-	title->needs = kcalloc(title->nr_tracks, sizeof(*title->needs), GFP_KERNEL);
-	if (!title->needs)
-		return -ENOMEM;
 
 	for (i = 0; i < title->nr_tracks; i++) {
 		const struct sbvs_map *map = &title->tracks[i];
-		struct sbvs_needs *needs = &title->needs[map->base];
+		struct sbvs_needs *needs = title->needs[map->base];
 
-		if (!needs->demand_us)
-			needs->demand_us = kcalloc(config->nr_disks * config->nr_disks, sizeof(u32),
-						   GFP_KERNEL);
-		if (!needs->demand_us)
-			return -ENOMEM;
-		sbvs_demand_cover(needs->demand_us, map, config->models, config->nr_disks);
+		if (!needs) {
+			needs = kzalloc(sizeof(*needs), GFP_KERNEL);
+			if (!needs)
+				return -ENOMEM;
+			title->needs[i] = needs;
+			sbvs_profile_build(&needs->profile, map, models, sbvs_array_size(array));
+		}
+		sbvs_mean_cost(needs->mean_us, map, models);
 		needs->peak_block = max(needs->peak_block, map->peak_block);
-		needs->nr_blocks = max(needs->nr_blocks, map->nr_blocks);
+		needs->peak_run = max(needs->peak_run, sbvs_peak_run(map, SBVS_RUN_BLOCKS));
+		needs->bytes = max(needs->bytes, map->disk_bytes);
 		cond_resched();
 	}
 	return 0;
+}
+
+struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char *name, void *maps,
+				     u32 size, struct sbvs_why *why)
+{
+	struct sbvs_title *title = kzalloc(sizeof(*title), GFP_KERNEL);
+	static atomic64_t serial;
+	int err;
+
+	if (!title) {
+		kvfree(maps);
+		return ERR_PTR(-ENOMEM);
+	}
+	title->maps = maps;
+	title->serial = atomic64_inc_return(&serial);
+	strscpy(title->name, name, sizeof(title->name));
+	xa_init(&title->cache);
+
+	err = parse_tracks(title, array, size, why) ?: work_out_needs(title, array);
+	if (err) {
+		sbvs_title_free(title);
+		return ERR_PTR(err);
+	}
+	title->map_crc = ~crc32c(~0, maps, size);
+	return title;
 }
 
 static int compare_name(const void *name, const struct rb_node *node)
@@ -117,37 +144,29 @@ static int publish(struct sbvs_title *title, struct sbvs_array *array, struct sb
 	return 0;
 }
 
-int sbvs_title_add(struct sbvs_array *array, const char *name, void *maps, u32 size,
-		   struct sbvs_why *why)
+int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_why *why)
 {
-	struct sbvs_title *title = kzalloc(sizeof(*title), GFP_KERNEL);
 	int err;
 
-	if (!title) {
-		kvfree(maps);
-		return -ENOMEM;
-	}
-	title->maps = maps;
-	strscpy(title->name, name, sizeof(title->name));
-	xa_init(&title->cache);
+	mutex_lock(&sbvs_lock);
+	err = publish(title, array, why);
+	mutex_unlock(&sbvs_lock);
 
-	err = parse_tracks(title, array, size, why) ?: work_out_needs(title, &array->config);
-	if (!err) {
-		mutex_lock(&sbvs_lock);
-		err = publish(title, array, why);
-		mutex_unlock(&sbvs_lock);
-	}
 	if (err)
-		free_title(title);
+		sbvs_title_free(title);
 	return err;
 }
 
 static void forget(struct sbvs_title *title)
 {
+	struct sbvs_why unused;
+
+	sbvs_unpin(title, &unused);
+	sbvs_cache_forget(title);
 	rb_erase(&title->by_name, &title->schedule->titles);
 	title->schedule->nr_titles--;
 	xa_erase(&sbvs_titles, title->id);
-	free_title(title);
+	sbvs_title_free(title);
 }
 
 int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_why *why)

@@ -7,11 +7,25 @@
 /* Of struct sbvs_title, by id. */
 extern struct xarray sbvs_titles;
 
+/* Memory is reserved in runs of this many neighbouring blocks. */
+#define SBVS_RUN_BLOCKS 2
+
 /* What a stream reserves to play a rendition or any of its trick tracks. */
 struct sbvs_needs {
-	u32 *demand_us;
+	u32 mean_us[SBVS_MAX_DISKS];
 	u32 peak_block;
+	u64 peak_run;
+	u64 bytes;
+	struct sbvs_profile profile;
+};
+
+struct sbvs_pin {
+	struct sbvs_block **blocks;	/* NULL if the title is not pinned */
 	u32 nr_blocks;
+	u32 nr_streams;			/* that depend on it */
+	u64 bytes;
+	u64 serial;
+	bool complete;
 };
 
 struct sbvs_title {
@@ -19,17 +33,25 @@ struct sbvs_title {
 	struct rb_node by_name;
 	u32 id;
 	u32 nr_streams;
+	u64 plays;
 	struct xarray cache;
+	struct sbvs_pin pin;
 	u32 nr_tracks;
 	struct sbvs_map *tracks;
-	struct sbvs_needs *needs;	/* by track; only renditions have any */
+	struct sbvs_needs *needs[SBVS_MAX_TRACKS];	/* only renditions have any */
 	void *maps;
+	u32 map_crc;
+	u64 serial;			/* no other maps have had it */
 	char name[SBVS_TITLE_NAME_SIZE];
 };
 
-/* Checks @maps and publishes them. Frees them, now or later. Takes sbvs_lock. */
-int sbvs_title_add(struct sbvs_array *array, const char *name, void *maps, u32 size,
-		   struct sbvs_why *why);
+/* Checks @maps and makes a title of them. Frees them, now or later. These need no lock. */
+struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char *name, void *maps,
+				     u32 size, struct sbvs_why *why);
+void sbvs_title_free(struct sbvs_title *title);
+
+/* Publishes @title, or frees it. Takes sbvs_lock. */
+int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_why *why);
 
 int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_why *why);
 

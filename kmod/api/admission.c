@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Netlink commands for an array's admission policy. */
+
+#include "netlink.h"
+#include "sched/admission.h"
+#include "sched/budget.h"
+
+int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedule)
+{
+	return nla_put_u32(skb, SBVS_A_POLICY, schedule->settings.policy) ||
+	       nla_put_u32(skb, SBVS_A_POLICY_PARAMETER, schedule->settings.parameter) ||
+	       nla_put_u32(skb, SBVS_A_LOOK_AHEAD, schedule->ledger.look_ahead) ||
+	       nla_put_u8(skb, SBVS_A_DELAYED, schedule->settings.delayed) ||
+	       nla_put_u32(skb, SBVS_A_KEEP_PERCENT, schedule->settings.keep_percent);
+}
+
+static u32 get_u32(struct genl_info *info, enum sbvs_attr type, u32 otherwise)
+{
+	return info->attrs[type] ? nla_get_u32(info->attrs[type]) : otherwise;
+}
+
+static int configure(struct sbvs_schedule *schedule, struct genl_info *info, struct sbvs_why *why)
+{
+	struct sbvs_settings settings = schedule->settings;
+
+	settings.policy = get_u32(info, SBVS_A_POLICY, settings.policy);
+	/* One policy's parameter means nothing to another. */
+	settings.parameter = get_u32(info, SBVS_A_POLICY_PARAMETER,
+				     info->attrs[SBVS_A_POLICY] ? 0 : settings.parameter);
+	settings.keep_percent = get_u32(info, SBVS_A_KEEP_PERCENT, settings.keep_percent);
+	if (info->attrs[SBVS_A_DELAYED])
+		settings.delayed = nla_get_u8(info->attrs[SBVS_A_DELAYED]);
+
+	return sbvs_budget_configure(schedule, &settings,
+				     get_u32(info, SBVS_A_LOOK_AHEAD, schedule->ledger.look_ahead),
+				     why);
+}
+
+int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_why *why)
+{
+	const struct nlattr *uuid = sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why);
+	struct sbvs_schedule *schedule;
+	int err;
+
+	if (!uuid)
+		return -EINVAL;
+
+	mutex_lock(&sbvs_lock);
+	schedule = sbvs_schedule_find(nla_data(uuid), why);
+	err = schedule ? configure(schedule, info, why) : -ENODEV;
+	mutex_unlock(&sbvs_lock);
+	return err;
+}
+
+struct room {
+	u32 nr_streams;
+	const char *limit;
+};
+
+static int fill_room(struct sk_buff *skb, void *object)
+{
+	const struct room *room = object;
+
+	return nla_put_u32(skb, SBVS_A_NR_STREAMS, room->nr_streams) ||
+	       nla_put_string(skb, SBVS_A_TEXT, room->limit);
+}
+
+int sbvs_nl_admission_try(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sk_buff *reply;
+	int count;
+
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
+	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", why))
+		return -EINVAL;
+
+	count = sbvs_admission_try(nla_data(info->attrs[SBVS_A_ARRAY]),
+				   nla_data(info->attrs[SBVS_A_TITLE]),
+				   get_u32(info, SBVS_A_RENDITION, 0), why);
+	if (count < 0)
+		return count;
+	reply = sbvs_nl_new_reply();
+	if (!reply)
+		return -ENOMEM;
+	return sbvs_nl_reply(reply, info, fill_room, &(struct room){ count, why->text });
+}

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0
+/* How much of each disk's time the ledger may promise: by its settings, and by measurement. */
+
+#include <linux/slab.h>
+
+#include "budget.h"
+
+/* A stream that plays for longer than the horizon books the rest when it gets there. */
+#define HORIZON_US	(6ULL * 3600 * USEC_PER_SEC)
+#define MAX_HORIZON	65536
+
+/* A new budget takes a pass over the whole horizon, so a change must be worth it. */
+#define MIN_CHANGE_SHIFT 7
+
+static u32 horizon_for(u32 cycle_us)
+{
+	return roundup_pow_of_two(min_t(u64, div_u64(HORIZON_US, cycle_us), MAX_HORIZON));
+}
+
+static u32 budget_of(const struct sbvs_schedule *schedule, u32 disk)
+{
+	const struct sbvs_array_config *config = &schedule->array->config;
+
+	return sbvs_budget_us(&schedule->gauges[disk], &config->models[disk], config->cycle_us,
+			      schedule->settings.keep_percent);
+}
+
+void sbvs_budget_init(struct sbvs_schedule *schedule)
+{
+	schedule->settings.policy = SBVS_POLICY_TRACE;
+	schedule->settings.keep_percent = SBVS_DEFAULT_KEEP_PERCENT;
+	schedule->ledger.models = schedule->array->config.models;
+	schedule->ledger.horizon = horizon_for(schedule->array->config.cycle_us);
+	schedule->ledger.look_ahead = SBVS_DEFAULT_LOOK_AHEAD;
+}
+
+void sbvs_budget_destroy(struct sbvs_schedule *schedule)
+{
+	u32 i;
+
+	for (i = 0; i < schedule->ledger.nr_disks; i++)
+		kvfree(schedule->ledger.disks[i].cells);
+}
+
+struct sbvs_cell *sbvs_budget_alloc_column(u32 cycle_us)
+{
+	return kvcalloc(horizon_for(cycle_us), sizeof(struct sbvs_cell), GFP_KERNEL);
+}
+
+void sbvs_budget_add_disk(struct sbvs_schedule *schedule, struct sbvs_cell *column)
+{
+	u32 disk = schedule->ledger.nr_disks++;
+
+	schedule->ledger.disks[disk].cells = column;
+	schedule->ledger.disks[disk].budget_us = budget_of(schedule, disk);
+}
+
+/* The papers' policies want the time for one block a stream, without the look-ahead's extra. */
+static void note_history(struct sbvs_schedule *schedule, u32 service_us)
+{
+	const struct sbvs_workload *workload = &schedule->workload;
+
+	if (workload->nr_blocks > workload->nr_streams)
+		service_us = div_u64((u64)service_us * workload->nr_streams, workload->nr_blocks);
+	sbvs_history_note(&schedule->history, workload->nr_streams, service_us);
+}
+
+void sbvs_budget_measure(struct sbvs_schedule *schedule)
+{
+	const struct sbvs_array_config *config = &schedule->array->config;
+	struct sbvs_ledger *ledger = &schedule->ledger;
+	u32 longest_us = 0, worst = 0, worst_change = 0, i;
+
+	for (i = 0; i < ledger->nr_disks; i++) {
+		struct sbvs_disk_stats stats = sbvs_disk_stats(&schedule->array->disks[i]);
+		u32 change;
+
+		sbvs_gauge_note(&schedule->gauges[i], &config->models[i], stats.predicted_us,
+				stats.service_us, config->cycle_us);
+		longest_us = max(longest_us, stats.service_us);
+		change = abs((s64)budget_of(schedule, i) - ledger->disks[i].budget_us);
+		if (change > worst_change) {
+			worst_change = change;
+			worst = i;
+		}
+	}
+	if (worst_change > ledger->disks[worst].budget_us >> MIN_CHANGE_SHIFT)
+		sbvs_ledger_set_budget(ledger, worst, budget_of(schedule, worst));
+
+	note_history(schedule, longest_us);
+}
+
+int sbvs_budget_configure(struct sbvs_schedule *schedule, const struct sbvs_settings *settings,
+			  u32 look_ahead, struct sbvs_why *why)
+{
+	struct sbvs_ledger *ledger = &schedule->ledger;
+	bool keep_changes = settings->keep_percent != schedule->settings.keep_percent;
+	u32 i;
+
+	if (settings->policy > SBVS_POLICY_MAX)
+		return sbvs_refuse(why, -EINVAL, "this release has no policy %u", settings->policy);
+	if (settings->keep_percent < SBVS_MIN_KEEP_PERCENT ||
+	    settings->keep_percent > SBVS_MAX_KEEP_PERCENT)
+		return sbvs_refuse(why, -ERANGE, "the kept share must be from %u%% to %u%%",
+				   SBVS_MIN_KEEP_PERCENT, SBVS_MAX_KEEP_PERCENT);
+	if (look_ahead > SBVS_MAX_LOOK_AHEAD)
+		return sbvs_refuse(why, -ERANGE, "the look-ahead is at most %u cycles",
+				   SBVS_MAX_LOOK_AHEAD);
+	if (schedule->nr_streams && (look_ahead != ledger->look_ahead ||
+				     settings->keep_percent > schedule->settings.keep_percent))
+		return sbvs_refuse(why, -EBUSY,
+				   "running streams count on the look-ahead and on the budget; stop them first");
+
+	schedule->settings = *settings;
+	ledger->look_ahead = look_ahead;
+	for (i = 0; keep_changes && i < ledger->nr_disks; i++)
+		sbvs_ledger_set_budget(ledger, i, budget_of(schedule, i));
+	return 0;
+}
