@@ -8,6 +8,9 @@
  * favours streams that follow closely.
  */
 
+#include <linux/moduleparam.h>
+#include <linux/sizes.h>
+
 #include "cache.h"
 #include "memory.h"
 
@@ -15,6 +18,10 @@
 
 /* How long a block waits for a follower that has paused, or gone elsewhere. */
 #define GRACE_NS (10 * NSEC_PER_SEC)
+
+static int cache_mb = -1;
+module_param(cache_mb, int, 0644);
+MODULE_PARM_DESC(cache_mb, "Most MiB kept for following streams (default -1: all unreserved)");
 
 static struct rb_root kept = RB_ROOT;
 static struct sbvs_cache_stats stats;
@@ -61,10 +68,13 @@ static void evict(struct sbvs_block *block)
 void sbvs_cache_trim(void)
 {
 	u64 spare = sbvs_memory_left(), now = ktime_get_ns();
+	int limit_mb = READ_ONCE(cache_mb);
 	struct sbvs_block *block;
 
 	lockdep_assert_held(&sbvs_lock);
 
+	if (limit_mb >= 0)
+		spare = min(spare, (u64)limit_mb * SZ_1M);
 	while ((block = kept_block(rb_first(&kept))) && block->cached.needed_ns + GRACE_NS < now)
 		evict(block);
 	while (stats.kept_bytes > spare)
