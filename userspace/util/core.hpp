@@ -3,6 +3,9 @@
 #pragma once
 
 extern "C" {
+#include "kmod/core/gauge.h"
 #include "kmod/core/map.h"
+#include "kmod/core/sweep.h"
 #include "kmod/core/table.h"
+#include "kmod/core/timeline.h"
 }

@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-2.0
+// The trace ledger and the sweeps that keep its promises.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <list>
+#include <random>
+#include <set>
+
+#include "made_map.hpp"
+
+namespace sbvs::test {
+namespace {
+
+constexpr u32 kBudgetUs = 900'000;
+
+struct Viewer {
+    MadeMap title;
+    sbvs_booking booking{};
+    std::set<u32> read;
+};
+
+// Disks on which a page takes a millisecond, and the streams that are booked on them.
+class Server : private sbvs_sweep {
+public:
+    Server(u32 nr_disks, u32 look_ahead)
+        : sbvs_sweep{&book, next_booking, fetch_block},
+          models_(nr_disks, {.rate = SBVS_ALIGN * 1000, .access_us = 5000}),
+          cells_(nr_disks, std::vector<sbvs_cell>(256)) {
+        // Cycle numbers wrap during the tests.
+        book = {.models = models_.data(),
+                .nr_disks = nr_disks,
+                .horizon = 256,
+                .look_ahead = look_ahead,
+                .now = ~20U};
+        for (u32 disk = 0; disk < nr_disks; ++disk) {
+            sbvs_model_prepare(&models_[disk], kDiskSectors);
+            book.disks[disk] = {cells_[disk].data(), kBudgetUs};
+        }
+    }
+
+    // Returns the delay, or -1.
+    int admit(const MadeMap& title, sbvs_terms terms = SBVS_TERMS_NEW, u32 speed = 1000) {
+        Viewer& viewer = viewers.emplace_back(title);
+        const sbvs_map* map = viewer.title.checked();
+        viewer.booking = sbvs_booking_draft(&book, map, 0, map->nr_blocks, book.now + 1, 0, speed);
+        const int delay = sbvs_ledger_find(&book, &viewer.booking, 4, terms, &shortfall);
+        if (delay < 0) {
+            viewers.pop_back();
+        } else {
+            sbvs_ledger_add(&book, &viewer.booking);
+        }
+        return delay;
+    }
+
+    void stop_oldest() {
+        sbvs_ledger_remove(&book, &viewers.front().booking);
+        viewers.pop_front();
+    }
+
+    // Returns the longest sweep.
+    u32 run_cycle(bool fill) {
+        std::ranges::fill(used_us, 0);
+        sbvs_ledger_advance(&book, 1);
+        sbvs_sweep_promised(this);
+        if (fill) {
+            sbvs_sweep_fill(this);
+        }
+        return std::ranges::max(used_us);
+    }
+
+    // Works the ledger out again from the bookings alone.
+    void expect_exact() const {
+        for (u32 disk = 0; disk < book.nr_disks; ++disk) {
+            std::vector<s64> due(book.horizon);
+            for (const Viewer& viewer : viewers) {
+                add_unread(due, viewer, disk);
+            }
+            s64 early = 0;
+            for (u32 ahead = book.horizon - 1; ahead > 0; --ahead) {
+                const sbvs_cell* cell = sbvs_ledger_cell(&book, disk, book.now + ahead);
+                early = std::max<s64>(0, due[ahead] + early - book.disks[disk].budget_us);
+                ASSERT_EQ(cell->due_us, due[ahead]);
+                ASSERT_EQ(cell->early_us, early);
+            }
+        }
+    }
+
+    sbvs_ledger book{};
+    sbvs_shortfall shortfall{};
+    std::list<Viewer> viewers;
+
+private:
+    void add_unread(std::vector<s64>& due, const Viewer& viewer, u32 disk) const {
+        for (u32 block = 0; block < viewer.booking.end; ++block) {
+            const sbvs_map_piece& piece = viewer.title.pieces[block];
+            if (piece.disk == disk && !viewer.read.contains(block)) {
+                due.at(sbvs_booking_due(&viewer.booking, block) - book.now) +=
+                    sbvs_piece_cost(models_.data(), &piece);
+            }
+        }
+    }
+
+    static sbvs_booking* next_booking(sbvs_sweep* sweep, sbvs_booking* booking) {
+        auto* self = static_cast<Server*>(sweep);
+        self->current_ = booking ? std::next(self->current_) : self->viewers.begin();
+        return self->current_ == self->viewers.end() ? nullptr : &self->current_->booking;
+    }
+
+    static sbvs_fetch fetch_block(sbvs_sweep* sweep, sbvs_booking* booking, u32 block) {
+        auto* self = static_cast<Server*>(sweep);
+        EXPECT_LE(sbvs_booking_due(booking, block) - self->book.now, self->book.look_ahead);
+        EXPECT_TRUE(self->current_->read.insert(block).second);
+        return SBVS_FETCH_READ;
+    }
+
+    std::vector<sbvs_disk_model> models_;
+    std::vector<std::vector<sbvs_cell>> cells_;
+    std::list<Viewer>::iterator current_;
+};
+
+std::vector<u32> steady(u32 pages, std::size_t blocks = 20) {
+    return std::vector<u32>(blocks, pages);
+}
+
+MadeMap bursty(std::mt19937& random, u32 nr_disks) {
+    std::vector<u32> pages(20 + random() % 100);
+    std::ranges::generate(pages, [&] { return random() % 8 == 0 ? 24 : 3 + random() % 6; });
+    return {pages, nr_disks, random() % 2 == 0 ? 1U : 3U, static_cast<u32>(random() % nr_disks)};
+}
+
+TEST(Ledger, RefusesTheFirstThatDoesNotFitAndSaysWhatIsLeft) {
+    Server server(1, 0);
+    for (int i = 0; i < 4; ++i) {
+        EXPECT_EQ(server.admit({steady(195), 1}), 0);
+    }
+    EXPECT_EQ(server.admit({steady(195), 1}), -1);
+    EXPECT_NEAR(server.shortfall.needed_us, 200'000, 200);
+    EXPECT_NEAR(server.shortfall.left_us, 100'000, 800);
+}
+
+TEST(Ledger, PutsAStartOffUntilItsDiskIsFree) {
+    Server server(3, 0);
+    for (int delay = 0; delay < 3; ++delay) {
+        EXPECT_EQ(server.admit({steady(800), 3}), delay);
+    }
+    EXPECT_EQ(server.admit({steady(800), 3}), -1);
+}
+
+TEST(Ledger, LookAheadCarriesAPeakThatNoCycleHolds) {
+    std::vector<u32> pages = steady(10);
+    pages[10] = 400;
+    for (const u32 look_ahead : {0, 4}) {
+        Server server(1, look_ahead);
+        ASSERT_EQ(server.admit({steady(600, 40), 1}), 0);
+        EXPECT_EQ(server.admit({pages, 1}), look_ahead > 0 ? 0 : -1);
+    }
+}
+
+TEST(Ledger, BooksALongTitleAsFarAsItsHorizon) {
+    Server server(2, 4);
+    ASSERT_EQ(server.admit({steady(10, 1000), 2}), 0);
+    EXPECT_EQ(server.viewers.front().booking.end, 253);
+    server.expect_exact();
+}
+
+TEST(Ledger, ASlowStreamKeepsAWholeShareAndAFastOneNeedsMore) {
+    Server server(1, 4);
+    const u32 mean_us[SBVS_MAX_DISKS]{400'000};
+    sbvs_ledger_share(&server.book, mean_us, 100, true);
+    EXPECT_TRUE(sbvs_ledger_share_fits(&server.book, mean_us, 1000, &server.shortfall));
+    EXPECT_FALSE(sbvs_ledger_share_fits(&server.book, mean_us, 1500, &server.shortfall));
+    EXPECT_EQ(server.shortfall.needed_us, 600'000);
+}
+
+TEST(Sweep, ReadsBlocksThatLieTogetherAtOnce) {
+    Server server(2, 4);
+    ASSERT_EQ(server.admit({steady(10, 60), 2, 4}), 0);
+    int busy_cycles = 0;
+    for (int cycle = 0; cycle < 60; ++cycle) {
+        busy_cycles += server.run_cycle(true) > 0;
+    }
+    EXPECT_EQ(server.viewers.front().read.size(), 60);
+    EXPECT_EQ(busy_cycles, 15);
+}
+
+// Filled to refusal in every cycle, with streams of all speeds coming and going.
+TEST(Sweep, MeetsEveryDeadlineOfAFullLedgerWithinItsBudget) {
+    for (u32 seed = 0; seed < 6; ++seed) {
+        std::mt19937 random(seed);
+        Server server(1 + seed % 3, seed / 3 == 0 ? 4 : seed % 3);
+        u32 longest_us = 0;
+        for (int cycle = 0; cycle < 60; ++cycle) {
+            while (server.admit(bursty(random, server.book.nr_disks), SBVS_TERMS_RUNNING,
+                                random() % 4 == 0 ? 500 + random() % 2000 : 1000) >= 0) {
+            }
+            server.stop_oldest();
+            longest_us = std::max(longest_us, server.run_cycle(seed % 2 == 0));
+            if (cycle % 20 == 19) {
+                server.expect_exact();  // which also fails on a block that is overdue
+            }
+        }
+        EXPECT_LE(longest_us, kBudgetUs + kBudgetUs / 32) << "seed " << seed;
+        EXPECT_GE(longest_us, kBudgetUs * 9 / 10) << "seed " << seed;
+
+        sbvs_ledger_set_budget(&server.book, 0, kBudgetUs / 2);
+        server.expect_exact();
+    }
+}
+
+}  // namespace
+}  // namespace sbvs::test

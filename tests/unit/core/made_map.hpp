@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <cstring>
+#include <stdexcept>
+#include <vector>
+
+#include "util/core.hpp"
+
+namespace sbvs::test {
+
+constexpr std::uint32_t kCycleUs = 1'000'000;
+constexpr std::uint64_t kDiskSectors = 1ULL << 28;
+
+// A track map, in parts that a test can change before it is parsed.
+struct MadeMap {
+    sbvs_map_header header{.magic = SBVS_MAP_MAGIC,
+                           .version = SBVS_FORMAT_VERSION,
+                           .cycle_us = kCycleUs,
+                           .scale = SBVS_NORMAL_RATE};
+    std::vector<sbvs_map_block> blocks;
+    std::vector<sbvs_map_piece> pieces;
+    std::vector<sbvs_map_entry> entries{{0, 0}};
+    std::uint32_t nr_disks;
+    std::vector<std::uint8_t> bytes;
+    sbvs_map map{};
+
+    // `run` blocks go on each disk in turn, one after the other.
+    MadeMap(const std::vector<std::uint32_t>& pages, std::uint32_t disks, std::uint32_t run = 1,
+            std::uint32_t first_disk = 0)
+        : nr_disks(disks) {
+        std::vector<std::uint64_t> next(disks);
+        for (std::uint32_t i = 0; i < pages.size(); ++i) {
+            const auto disk = static_cast<std::uint16_t>((first_disk + i / run) % disks);
+            blocks.push_back({.first_piece = i, .size = pages[i] * SBVS_ALIGN});
+            pieces.push_back({next[disk], pages[i] * SBVS_ALIGN, disk});
+            next[disk] += pages[i] * (SBVS_ALIGN / SBVS_SECTOR_SIZE);
+        }
+        header.length_us = header.span_us = pages.size() * std::uint64_t{kCycleUs};
+    }
+
+    void pack() {
+        header.nr_blocks = blocks.size();
+        header.nr_pieces = pieces.size();
+        header.nr_entries = entries.size();
+        bytes.clear();
+        append(&header, 1);
+        append(blocks.data(), blocks.size());
+        append(pieces.data(), pieces.size());
+        append(entries.data(), entries.size());
+    }
+
+    const char* parse() {
+        const std::vector<u64> sectors(nr_disks, kDiskSectors);
+        const sbvs_geometry geometry{sectors.data(), nr_disks, kCycleUs};
+        bytes.shrink_to_fit();  // so that the sanitizer sees a read past the end
+        return sbvs_map_parse(&map, bytes.data(), bytes.size(), &geometry);
+    }
+
+    const sbvs_map* checked() {
+        pack();
+        if (const char* fault = parse()) {
+            throw std::logic_error(fault);
+        }
+        return &map;
+    }
+
+private:
+    template <typename T>
+    void append(const T* items, std::size_t count) {
+        const auto* start = reinterpret_cast<const std::uint8_t*>(items);
+        bytes.insert(bytes.end(), start, start + count * sizeof(T));
+    }
+};
+
+}  // namespace sbvs::test
