@@ -119,7 +119,7 @@ static void fetch_run(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u3
 	while (wants(sweep, booking, block, pass, joined) &&
 	       fetch(sweep, booking, block, joined) == SBVS_FETCH_READ) {
 		joined = runs_on(booking, block++);
-		if (pass == PROMISED || !joined ||
+		if ((pass == PROMISED && !sweep->greedy) || !joined ||
 		    !within(sweep, booking, block, sweep->ledger->look_ahead) ||
 		    !is_booked(booking, block))
 			return;

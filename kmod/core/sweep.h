@@ -18,6 +18,9 @@ struct sbvs_sweep {
 	struct sbvs_booking *(*next)(struct sbvs_sweep *sweep, struct sbvs_booking *booking);
 	enum sbvs_fetch (*fetch)(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u32 block);
 
+	/* No promise rests on the ledger, so saving a seek comes before urgency. */
+	bool greedy;
+
 	u32 used_us[SBVS_MAX_DISKS];	/* starts at what the disks have left over */
 };
 

@@ -316,7 +316,12 @@ static void count_backlogs(struct sbvs_sweep *sweep, struct sbvs_array *array)
 struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 {
 	struct cycle cycle = {
-		.sweep = { &schedule->ledger, next_booking, fetch_booked },
+		.sweep = {
+			.ledger = &schedule->ledger,
+			.next = next_booking,
+			.fetch = fetch_booked,
+			.greedy = schedule->settings.policy != SBVS_POLICY_TRACE,
+		},
 		.streams = &schedule->streams,
 	};
 	u64 misses = sbvs_cache_stats().misses;
