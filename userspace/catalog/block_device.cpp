@@ -111,13 +111,14 @@ void BlockDevice::flush() const {
     }
 }
 
-Calibration BlockDevice::measure() const {
+Calibration BlockDevice::measure(Effort effort) const {
     AlignedBuffer buffer(kLargestCalibrationRead);
-    return calibrate(size_, [&](std::uint64_t offset, std::uint64_t size) {
+    const auto timed_read = [&](std::uint64_t offset, std::uint64_t size) {
         const auto start = std::chrono::steady_clock::now();
         read_aligned(offset, buffer.data(), size);
         return std::chrono::steady_clock::now() - start;
-    });
+    };
+    return calibrate(size_, timed_read, effort);
 }
 
 dev_t device_number(const std::string& path) {

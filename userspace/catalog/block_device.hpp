@@ -28,7 +28,7 @@ public:
     void read(std::uint64_t offset, std::span<std::uint8_t> bytes) const;
     void write(std::uint64_t offset, std::span<const std::uint8_t> bytes) const;
     void flush() const;
-    Calibration measure() const;
+    Calibration measure(Effort effort = Effort::kShort) const;
 
 private:
     void check_usable() const;

@@ -118,6 +118,30 @@ void Catalog::commit(Index index) {
     write_generation(std::move(index));
 }
 
+void Catalog::label_newcomer(Disks& newcomer, const Uuid& member) const {
+    Bytes bytes = encode_index(index_);
+    bytes.resize(align_up(bytes.size()));
+    write_everywhere(newcomer, 0, Bytes(kLabelAreaSize));
+    write_everywhere(newcomer, head_.index_offset, bytes);
+    for (const std::uint64_t offset : kLabelOffsets) {
+        write_everywhere(newcomer, offset, encode_label(for_member(head_, {member})));
+    }
+}
+
+void Catalog::take_in(Member member) {
+    check_writable(head_);
+    const std::vector<LabelPair> labels = read_labels(*disks_);
+    const auto& label = identity(labels.back());
+    if (labels.size() != index_.members.size() + 1 || !label || label->array != index_.uuid) {
+        throw Damaged("array {} runs with a disk that is not its own; stop it and start it again",
+                      quote(index_.name));
+    }
+    member.uuid = label->member;
+    Index index = index_;
+    index.members.push_back(member);
+    write_generation(std::move(index));
+}
+
 void Catalog::write_generation(Index index) {
     Bytes bytes = encode_index(index);
     if (bytes.size() > index.area_size) {

@@ -33,6 +33,11 @@ public:
     // Also makes all earlier writes durable. If it throws, either index may be the catalog.
     void commit(Index index);
 
+    // Gives a disk the catalog as it is, so that it is not stale at any moment of take_in().
+    void label_newcomer(Disks& newcomer, const Uuid& member) const;
+    // Makes a member of the last of the disks, which has been labelled. `member` lacks its UUID.
+    void take_in(Member member);
+
     const Index& index() const { return index_; }
     std::uint64_t generation() const { return head_.generation; }
     // False if a later release has used features that this one would lose.

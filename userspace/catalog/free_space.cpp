@@ -51,6 +51,16 @@ std::uint64_t FreeSpace::total_free() const {
     return total;
 }
 
+void FreeSpace::forget_before(const std::vector<std::uint64_t>& offsets) {
+    for (std::size_t disk = 0; disk < disks_.size(); ++disk) {
+        Holes& holes = disks_[disk].holes;
+        while (!holes.empty() && holes.begin()->first - holes.begin()->second < offsets[disk]) {
+            const auto [end, size] = *holes.begin();
+            cut(disk, holes.begin(), std::min(size, offsets[disk] - (end - size)));
+        }
+    }
+}
+
 std::optional<Extents> FreeSpace::take(std::uint16_t disk, std::uint64_t size,
                                        std::size_t most_pieces) {
     if (size > disks_[disk].free) {

@@ -20,6 +20,9 @@ public:
     std::uint64_t total_capacity() const;
     std::uint64_t total_free() const;
 
+    // Leaves only the space that lies beyond an offset on each disk.
+    void forget_before(const std::vector<std::uint64_t>& offsets);
+
     // In one piece if it can, following the last if it can; otherwise from the largest holes.
     std::optional<Extents> take(std::uint16_t disk, std::uint64_t size, std::size_t most_pieces);
 

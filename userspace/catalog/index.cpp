@@ -19,11 +19,12 @@ namespace array_tag {
 enum : Tag { kUuid = 1, kName, kCycle, kCreated, kAreaSize, kMember, kTitle };
 }
 namespace member_tag {
-enum : Tag { kUuid = 1, kSize, kAccess, kRate };
+enum : Tag { kUuid = 1, kSize, kAccess, kRate, kSweep, kRotation, kZoneRates };
 }
 namespace title_tag {
 enum : Tag { kName = 1, kStamp, kDuration, kAdded, kStartDisk, kFootprint, kSize, kCrc, kCopy };
-}
+enum : Tag { kLayout = kCopy + 1, kMapsCrc };
+}  // namespace title_tag
 
 constexpr std::uint64_t kMinAreaSize = 256 << 10;
 constexpr std::uint64_t kDiskBytesPerAreaByte = 128;
@@ -55,16 +56,39 @@ RecordWriter encode_member(const Member& member) {
     record.put_number(kSize, member.size);
     record.put_number(kAccess, member.calibration.access.count());
     record.put_number(kRate, member.calibration.bytes_per_second);
+    record.put_number(kSweep, member.calibration.sweep.count());
+    record.put_number(kRotation, member.calibration.rotation.count());
+    RecordWriter zones;
+    for (Tag zone = 0; zone < SBVS_NR_ZONES; ++zone) {
+        zones.put_number(zone + 1, member.calibration.zone_rates.at(zone));
+    }
+    record.put_record(kZoneRates, zones);
     return record;
+}
+
+Calibration decode_calibration(const Record& record) {
+    using namespace member_tag;
+    const auto time = [&](Tag tag) { return microseconds(record.number(tag, kMaxAccess.count())); };
+    Calibration calibration{.access = time(kAccess),
+                            .bytes_per_second = record.number(kRate, kMaxBytesPerSecond)};
+    // An older catalog has only those two, until its array is calibrated again.
+    if (record.all(kZoneRates).empty()) {
+        return calibration;
+    }
+    calibration.sweep = time(kSweep);
+    calibration.rotation = time(kRotation);
+    const Record zones(record.bytes(kZoneRates));
+    for (Tag zone = 0; zone < SBVS_NR_ZONES; ++zone) {
+        calibration.zone_rates.at(zone) = zones.number(zone + 1, kMaxBytesPerSecond);
+    }
+    return calibration;
 }
 
 Member decode_member(const Record& record, const Index& index) {
     using namespace member_tag;
-    const Member member{
-        .uuid = record.uuid(kUuid),
-        .size = record.number(kSize, kMaxDiskSize),
-        .calibration = {.access = microseconds(record.number(kAccess, kMaxAccess.count())),
-                        .bytes_per_second = record.number(kRate, kMaxBytesPerSecond)}};
+    const Member member{.uuid = record.uuid(kUuid),
+                        .size = record.number(kSize, kMaxDiskSize),
+                        .calibration = decode_calibration(record)};
     if (member.size <= index.data_start() || member.size % SBVS_ALIGN != 0 ||
         std::ranges::count(index.members, member.uuid, &Member::uuid) != 0) {
         throw Damaged("a member has an impossible size, or is listed twice");
@@ -83,6 +107,8 @@ RecordWriter encode_title(const std::string& name, const Title& title) {
     record.put_extents(kFootprint, title.footprint);
     record.put_number(kSize, title.details_size);
     record.put_number(kCrc, title.details_crc);
+    record.put_number(kLayout, title.layout.run);
+    record.put_number(kMapsCrc, title.maps_crc);
     for (const Extents& copy : title.details_copies) {
         record.put_extents(kCopy, copy);
     }
@@ -111,7 +137,9 @@ Title decode_title(const Record& record, const Index& index) {
                     static_cast<std::uint16_t>(record.number(kStartDisk, index.members.size() - 1)),
                 .footprint = decode_extents(record.bytes(kFootprint), index),
                 .details_size = static_cast<std::uint32_t>(record.number(kSize, kMaxDetailsSize)),
-                .details_crc = static_cast<std::uint32_t>(record.number(kCrc, UINT32_MAX))};
+                .details_crc = static_cast<std::uint32_t>(record.number(kCrc, UINT32_MAX)),
+                .layout = {static_cast<std::uint32_t>(record.number(kLayout, Layout::kSingle))},
+                .maps_crc = static_cast<std::uint32_t>(record.number(kMapsCrc, UINT32_MAX))};
     for (const ByteView value : record.all(kCopy)) {
         const Extents& copy = title.details_copies.emplace_back(decode_extents(value, index));
         const auto too_large = [](const Extent& extent) { return extent.size > kMaxDetailsSize; };

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "catalog/calibration.hpp"
+#include "catalog/layout.hpp"
 #include "catalog/record.hpp"
 
 namespace sbvs::catalog {
@@ -30,6 +31,8 @@ struct Title {
     std::uint32_t details_size = 0;
     std::uint32_t details_crc = 0;
     std::vector<Extents> details_copies;
+    Layout layout;
+    std::uint32_t maps_crc = 0;  // as the module reports it, which tells whether it has been moved
 
     // Its blocks and every copy of its details.
     Extents extents() const;

@@ -1,20 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/title_writer.hpp"
 
-#include "util/crc32c.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 
 namespace sbvs::catalog {
-namespace {
 
-// Enough blocks to keep all the disks busy at once.
-constexpr std::uint64_t kBatchSize = 16 << 20;
-
-}  // namespace
-
-TitleWriter::TitleWriter(Catalog& catalog, std::string name)
-    : catalog_(catalog), name_(std::move(name)), placement_(catalog.index()) {
+TitleWriter::TitleWriter(Catalog& catalog, std::string name, Layout layout)
+    : catalog_(catalog),
+      name_(std::move(name)),
+      placement_(catalog.index(), layout),
+      batch_(catalog.disks()) {
     check_title_name(name_);
     if (catalog.index().titles.contains(name_)) {
         throw Error(
@@ -35,33 +31,23 @@ void TitleWriter::add_block(std::uint16_t track, Bytes block) {
         throw_full();
     }
     tracks_[track].add_block(block, *pieces);
-    pending_size_ += block.size();
-    scatter(pending_writes_, *pieces, pending_blocks_.emplace_back(std::move(block)));
-    if (pending_size_ >= kBatchSize) {
-        write_pending();
-    }
+    batch_.add(*pieces, std::move(block));
 }
 
 Details TitleWriter::commit(const ingest::Title& title) {
     Details details = describe(title);
-    Bytes stored = encode_details(details);
     Index index = catalog_.index();
-    Title entry{.stamp = stamp_,
-                .duration = title.duration,
-                .added = std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now()),
-                .start_disk = placement_.start_disk(),
-                .footprint = footprint(parse_maps(details.maps, index)),
-                .details_size = static_cast<std::uint32_t>(stored.size()),
-                .details_crc = crc32c(stored),
-                .details_copies = placement_.details(align_up(stored.size()))};
-    if (entry.details_copies.empty()) {
+    Title entry{
+        .stamp = stamp_,
+        .duration = title.duration,
+        .added = std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now())};
+    if (!placement_.finish(entry, details, index)) {
         throw_full();
     }
-    stored.resize(align_up(stored.size()));
     for (const Extents& copy : entry.details_copies) {
-        scatter(pending_writes_, copy, stored);
+        batch_.add(copy, encode_details(details));
     }
-    write_pending();
+    batch_.finish();
 
     index.titles.emplace(name_, std::move(entry));
     catalog_.commit(std::move(index));
@@ -79,13 +65,6 @@ Details TitleWriter::describe(const ingest::Title& title) const {
         details.contents.push_back(title.tracks[number].contents);
     }
     return details;
-}
-
-void TitleWriter::write_pending() {
-    catalog_.disks().write(pending_writes_);
-    pending_writes_.clear();
-    pending_blocks_.clear();
-    pending_size_ = 0;
 }
 
 void TitleWriter::throw_full() const {

@@ -4,6 +4,7 @@
 #include "catalog/details.hpp"
 #include "catalog/placement.hpp"
 #include "catalog/track_map.hpp"
+#include "catalog/write_batch.hpp"
 
 namespace sbvs::catalog {
 
@@ -12,7 +13,7 @@ namespace sbvs::catalog {
 class TitleWriter {
 public:
     // Throws Error if the name is bad or taken.
-    TitleWriter(Catalog& catalog, std::string name);
+    TitleWriter(Catalog& catalog, std::string name, Layout layout = {});
 
     // What the blocks must carry.
     std::uint64_t stamp() const { return stamp_; }
@@ -22,7 +23,6 @@ public:
 
 private:
     Details describe(const ingest::Title& title) const;
-    void write_pending();
     [[noreturn]] void throw_full() const;
 
     Catalog& catalog_;
@@ -30,9 +30,7 @@ private:
     std::uint64_t stamp_ = random_u64();
     Placement placement_;
     std::array<TrackMapBuilder, SBVS_MAX_TRACKS> tracks_;
-    std::vector<Bytes> pending_blocks_;
-    std::vector<Write> pending_writes_;
-    std::uint64_t pending_size_ = 0;
+    WriteBatch batch_;
 };
 
 }  // namespace sbvs::catalog

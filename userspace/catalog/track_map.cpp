@@ -22,6 +22,12 @@ Extent to_extent(const sbvs_map_piece& piece) {
     return {le16toh(piece.disk), le64toh(piece.sector) * SBVS_SECTOR_SIZE, le32toh(piece.length)};
 }
 
+sbvs_map_piece to_piece(const Extent& extent) {
+    return {.sector = htole64(extent.offset / SBVS_SECTOR_SIZE),
+            .length = htole32(extent.size),
+            .disk = htole16(extent.disk)};
+}
+
 }  // namespace
 
 void TrackMapBuilder::add_block(ByteView block, const Extents& pieces) {
@@ -33,11 +39,7 @@ void TrackMapBuilder::add_block(ByteView block, const Extents& pieces) {
             prefix_holding(le32toh(header.class_end[importance]), block.size());
     }
     blocks_.push_back(entry);
-    for (const Extent& piece : pieces) {
-        pieces_.push_back({.sector = htole64(piece.offset / SBVS_SECTOR_SIZE),
-                           .length = htole32(piece.size),
-                           .disk = htole16(piece.disk)});
-    }
+    std::ranges::transform(pieces, std::back_inserter(pieces_), to_piece);
 }
 
 void TrackMapBuilder::append_to(Bytes& maps, sbvs_map_header header,
@@ -59,6 +61,22 @@ void TrackMapBuilder::append_to(Bytes& maps, sbvs_map_header header,
         const sbvs_map_entry entry{htole64(point.due.count()), htole64(point.position.count())};
         append(maps, &entry, 1);
     }
+}
+
+void append_moved(Bytes& maps, const sbvs_map& map, const std::vector<Extents>& places) {
+    std::vector<sbvs_map_block> blocks(map.blocks, map.blocks + map.nr_blocks);
+    std::vector<sbvs_map_piece> pieces;
+    for (std::size_t block = 0; block < blocks.size(); ++block) {
+        blocks[block].first_piece = htole32(pieces.size());
+        std::ranges::transform(places[block], std::back_inserter(pieces), to_piece);
+    }
+    // A parsed map's blocks follow its header.
+    sbvs_map_header header = reinterpret_cast<const sbvs_map_header*>(map.blocks)[-1];
+    header.nr_pieces = htole32(pieces.size());
+    append(maps, &header, 1);
+    append(maps, blocks.data(), blocks.size());
+    append(maps, pieces.data(), pieces.size());
+    append(maps, map.entries, map.nr_entries);
 }
 
 std::vector<sbvs_map> parse_maps(const Bytes& maps, const Index& index) {

@@ -20,6 +20,9 @@ private:
     std::vector<sbvs_map_piece> pieces_;
 };
 
+// Appends `map`, which parse_maps() returned, with a new place for each of its blocks.
+void append_moved(Bytes& maps, const sbvs_map& map, const std::vector<Extents>& places);
+
 // Checks a title's maps with the module's own code, and throws Damaged. The results point into
 // `maps`.
 std::vector<sbvs_map> parse_maps(const Bytes& maps, const Index& index);

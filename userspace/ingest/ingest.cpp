@@ -6,6 +6,7 @@
 #include <set>
 
 #include "ingest/block_spool.hpp"
+#include "ingest/recut.hpp"
 #include "ingest/remux.hpp"
 #include "ingest/tricks.hpp"
 #include "ingest/verbatim.hpp"
@@ -187,7 +188,8 @@ private:
 }  // namespace
 
 Title ingest(const Options& options, Sink& sink) {
-    return TitleMaker(options, sink).run();
+    const auto make = [&](Sink& output) { return TitleMaker(options, output).run(); };
+    return options.blocks == Blocks::kEqualTime ? make(sink) : recut(options, sink, make);
 }
 
 }  // namespace sbvs::ingest

@@ -18,6 +18,12 @@ enum class Trick {
     kGops,       // whole groups of pictures, with others skipped between them
 };
 
+enum class Blocks {
+    kEqualTime,  // each holds what is due in its cycle
+    kEqualSize,  // sent at a constant rate, so the viewer buffers the difference
+    kHybrid,     // as kEqualTime, but topped up to a whole number of equal units
+};
+
 struct RenditionFile {
     std::string path;
 };
@@ -38,6 +44,7 @@ struct Options {
     Trick trick = Trick::kKeyFrames;
     std::vector<int> trick_scales{4, 16};  // each is made forwards and backwards
     std::vector<Rendition> renditions;
+    Blocks blocks = Blocks::kEqualTime;
 };
 
 struct EntryPoint {

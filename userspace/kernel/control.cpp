@@ -46,6 +46,18 @@ void put_if_set(Request& request, int type, const std::optional<T>& value) {
     }
 }
 
+void put_disk(Request& request, const DiskSpec& disk) {
+    request.nest(SBVS_A_DISK, [&] {
+        request.put(SBVS_DISK_A_MAJOR, disk.major);
+        request.put(SBVS_DISK_A_MINOR, disk.minor);
+        request.put(SBVS_DISK_A_ACCESS_US, static_cast<std::uint32_t>(disk.access.count()));
+        request.put(SBVS_DISK_A_RATE, disk.bytes_per_second);
+        request.put(SBVS_DISK_A_SWEEP_US, static_cast<std::uint32_t>(disk.sweep.count()));
+        request.put(SBVS_DISK_A_ROTATION_US, static_cast<std::uint32_t>(disk.rotation.count()));
+        request.put(SBVS_DISK_A_ZONE_RATES, disk.zone_rates);
+    });
+}
+
 Request stream_request(const Socket& socket, sbvs_cmd command, StreamId id) {
     Request request = socket.request(command);
     request.put(SBVS_A_STREAM, id);
@@ -69,13 +81,15 @@ void Control::start_array(const ArraySpec& spec) {
     request.put(SBVS_A_ARRAY_NAME, spec.name);
     request.put(SBVS_A_CYCLE_US, static_cast<std::uint32_t>(spec.cycle.count()));
     for (const DiskSpec& disk : spec.disks) {
-        request.nest(SBVS_A_DISK, [&] {
-            request.put(SBVS_DISK_A_MAJOR, disk.major);
-            request.put(SBVS_DISK_A_MINOR, disk.minor);
-            request.put(SBVS_DISK_A_ACCESS_US, static_cast<std::uint32_t>(disk.access.count()));
-            request.put(SBVS_DISK_A_RATE, disk.bytes_per_second);
-        });
+        put_disk(request, disk);
     }
+    socket_->call(request);
+}
+
+void Control::add_disk(const Uuid& array, const DiskSpec& disk) {
+    Request request = socket_->request(SBVS_CMD_ARRAY_ADD_DISK);
+    request.put(SBVS_A_ARRAY, array);
+    put_disk(request, disk);
     socket_->call(request);
 }
 
@@ -109,6 +123,33 @@ void Control::remove_title(const Uuid& array, const std::string& name, bool forc
     put_title(request, name);
     request.put_flag(SBVS_A_FORCE, force);
     socket_->call(request);
+}
+
+void Control::pin_title(const Uuid& array, const std::string& name, bool pinned) {
+    Request request = socket_->request(SBVS_CMD_TITLE_PIN);
+    request.put(SBVS_A_ARRAY, array);
+    put_title(request, name);
+    request.put(SBVS_A_PINNED, static_cast<std::uint8_t>(pinned));
+    socket_->call(request);
+}
+
+void Control::set_admission(const Uuid& array, const AdmissionChange& change) {
+    Request request = socket_->request(SBVS_CMD_ADMISSION_SET);
+    request.put(SBVS_A_ARRAY, array);
+    put_if_set<std::uint32_t>(request, SBVS_A_POLICY, change.policy);
+    put_if_set<std::uint32_t>(request, SBVS_A_POLICY_PARAMETER, change.parameter);
+    put_if_set<std::uint32_t>(request, SBVS_A_LOOK_AHEAD, change.look_ahead);
+    put_if_set<std::uint8_t>(request, SBVS_A_DELAYED, change.delayed);
+    put_if_set<std::uint32_t>(request, SBVS_A_KEEP_PERCENT, change.keep_percent);
+    socket_->call(request);
+}
+
+Room Control::room_for(const Uuid& array, const std::string& title, std::uint32_t rendition) {
+    Request request = socket_->request(SBVS_CMD_ADMISSION_TRY);
+    request.put(SBVS_A_ARRAY, array);
+    put_title(request, title);
+    request.put(SBVS_A_RENDITION, rendition);
+    return get_one(*socket_, request, decode_room);
 }
 
 std::vector<Stream> Control::streams() {

@@ -21,6 +21,7 @@ public:
     Server server();
 
     void start_array(const ArraySpec& spec);
+    void add_disk(const Uuid& array, const DiskSpec& disk);
     void stop_array(const Uuid& array, bool force);
     std::vector<Array> arrays();
 
@@ -28,6 +29,11 @@ public:
     // ENOENT if there is none; without `array`, ENOTUNIQ if several arrays have the name.
     Title title(const std::string& name, const std::optional<Uuid>& array = std::nullopt);
     void remove_title(const Uuid& array, const std::string& name, bool force);
+    // Pinning returns once the title is in memory, and throws Refused if it does not fit.
+    void pin_title(const Uuid& array, const std::string& name, bool pinned);
+
+    void set_admission(const Uuid& array, const AdmissionChange& change);
+    Room room_for(const Uuid& array, const std::string& title, std::uint32_t rendition);
 
     std::vector<Stream> streams();
     Stream stream(StreamId id);

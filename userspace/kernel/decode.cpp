@@ -10,6 +10,9 @@ Disk decode_disk(const Attributes& from) {
         .minor = from.get<std::uint32_t>(SBVS_DISK_A_MINOR),
         .access = from.time32(SBVS_DISK_A_ACCESS_US),
         .bytes_per_second = from.get<std::uint64_t>(SBVS_DISK_A_RATE),
+        .sweep = from.time32(SBVS_DISK_A_SWEEP_US),
+        .rotation = from.time32(SBVS_DISK_A_ROTATION_US),
+        .zone_rates = from.get<ZoneRates>(SBVS_DISK_A_ZONE_RATES),
     };
     return {
         .spec = spec,
@@ -23,6 +26,8 @@ Disk decode_disk(const Attributes& from) {
         .reads = from.get<std::uint64_t>(SBVS_DISK_A_READS),
         .read_bytes = from.get<std::uint64_t>(SBVS_DISK_A_READ_BYTES),
         .errors = from.get<std::uint64_t>(SBVS_DISK_A_ERRORS),
+        .predicted = from.time32(SBVS_DISK_A_PREDICTED_US),
+        .correction = from.get<std::uint32_t>(SBVS_DISK_A_CORRECTION),
     };
 }
 
@@ -62,6 +67,9 @@ Server decode_server(const Attributes& from) {
         .net_cycle = from.time32(SBVS_A_NET_CYCLE_US),
         .nr_streams = from.get<std::uint32_t>(SBVS_A_NR_STREAMS),
         .max_streams = from.get<std::uint32_t>(SBVS_A_MAX_STREAMS),
+        .cache_bytes = from.get<std::uint64_t>(SBVS_A_CACHE_BYTES),
+        .cache_hits = from.get<std::uint64_t>(SBVS_A_CACHE_HITS),
+        .cache_misses = from.get<std::uint64_t>(SBVS_A_CACHE_MISSES),
     };
 }
 
@@ -72,6 +80,11 @@ Array decode_array(const Attributes& from) {
         .cycle = from.time32(SBVS_A_CYCLE_US),
         .nr_titles = from.get<std::uint32_t>(SBVS_A_NR_TITLES),
         .nr_streams = from.get<std::uint32_t>(SBVS_A_NR_STREAMS),
+        .admission = {.policy = from.get<std::uint32_t>(SBVS_A_POLICY),
+                      .parameter = from.get<std::uint32_t>(SBVS_A_POLICY_PARAMETER),
+                      .look_ahead = from.get<std::uint32_t>(SBVS_A_LOOK_AHEAD),
+                      .delayed = from.get<std::uint8_t>(SBVS_A_DELAYED) != 0,
+                      .keep_percent = from.get<std::uint32_t>(SBVS_A_KEEP_PERCENT)},
     };
     for (const Attributes& disk : from.nests(SBVS_A_DISK)) {
         array.disks.push_back(decode_disk(disk));
@@ -87,11 +100,18 @@ Title decode_title(const Attributes& from) {
         .stamp = from.get<std::uint64_t>(SBVS_A_STAMP),
         .duration = from.time64(SBVS_A_DURATION_US),
         .nr_streams = from.get<std::uint32_t>(SBVS_A_NR_STREAMS),
+        .map_crc = from.get<std::uint32_t>(SBVS_A_MAP_CRC),
+        .pinned = from.get<std::uint8_t>(SBVS_A_PINNED) != 0,
+        .plays = from.get<std::uint64_t>(SBVS_A_PLAYS),
     };
     for (const Attributes& track : from.nests(SBVS_A_TRACK)) {
         title.tracks.push_back(decode_track(track));
     }
     return title;
+}
+
+Room decode_room(const Attributes& from) {
+    return {from.get<std::uint32_t>(SBVS_A_NR_STREAMS), from.text(SBVS_A_TEXT)};
 }
 
 Stream decode_stream(const Attributes& from) {

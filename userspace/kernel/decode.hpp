@@ -9,6 +9,7 @@ namespace sbvs::kernel {
 Server decode_server(const Attributes& from);
 Array decode_array(const Attributes& from);
 Title decode_title(const Attributes& from);
+Room decode_room(const Attributes& from);
 Stream decode_stream(const Attributes& from);
 Event decode_event(const Attributes& from);
 

@@ -122,9 +122,10 @@ void Device::flush(const Uuid& array) {
 }
 
 void Device::add_title(const Uuid& array, const std::string& name,
-                       std::span<const std::uint8_t> maps) {
+                       std::span<const std::uint8_t> maps, std::uint32_t flags) {
     sbvs_title_args args{.maps = address(maps.data()),
-                         .maps_size = static_cast<std::uint32_t>(maps.size())};
+                         .maps_size = static_cast<std::uint32_t>(maps.size()),
+                         .flags = flags};
     copy_name(name, args.name);
     call(fd(), SBVS_IOC_TITLE_ADD, on_array(array, args));
 }

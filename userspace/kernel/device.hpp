@@ -25,7 +25,9 @@ public:
     void write(const Uuid& array, std::span<const Write> writes);
     void flush(const Uuid& array);
 
-    void add_title(const Uuid& array, const std::string& name, std::span<const std::uint8_t> maps);
+    // `flags` are SBVS_TITLE_*.
+    void add_title(const Uuid& array, const std::string& name, std::span<const std::uint8_t> maps,
+                   std::uint32_t flags = 0);
 
     // Throws Refused when admission does.
     StreamId start_stream(const StreamSpec& spec);

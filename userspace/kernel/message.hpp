@@ -23,6 +23,7 @@ public:
         put_bytes(type, &value, sizeof value);
     }
     void put(int type, const Uuid& uuid) { put_bytes(type, uuid.data(), uuid.size()); }
+    void put(int type, const ZoneRates& rates) { put_bytes(type, rates.data(), sizeof rates); }
     void put(int type, const std::string& text);
     void put_flag(int type, bool set);
     void nest(int type, const std::function<void()>& fill);

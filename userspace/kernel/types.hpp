@@ -2,6 +2,7 @@
 // What the module reports and is asked, as plain values. uapi/ explains each field.
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <optional>
@@ -18,6 +19,7 @@ namespace sbvs::kernel {
 
 using Microseconds = std::chrono::microseconds;
 using StreamId = std::uint32_t;
+using ZoneRates = std::array<std::uint64_t, SBVS_NR_ZONES>;
 
 struct Server {
     std::string version;
@@ -26,6 +28,9 @@ struct Server {
     Microseconds net_cycle{};
     std::uint32_t nr_streams = 0;
     std::uint32_t max_streams = 0;
+    std::uint64_t cache_bytes = 0;
+    std::uint64_t cache_hits = 0;
+    std::uint64_t cache_misses = 0;
 };
 
 struct DiskSpec {
@@ -33,6 +38,9 @@ struct DiskSpec {
     std::uint32_t minor = 0;
     Microseconds access{};
     std::uint64_t bytes_per_second = 0;
+    Microseconds sweep{};
+    Microseconds rotation{};
+    ZoneRates zone_rates{};
 };
 
 struct ArraySpec {
@@ -54,6 +62,30 @@ struct Disk {
     std::uint64_t reads = 0;
     std::uint64_t read_bytes = 0;
     std::uint64_t errors = 0;
+    Microseconds predicted{};
+    std::uint32_t correction = 0;  // in thousandths
+};
+
+struct Admission {
+    std::uint32_t policy = SBVS_POLICY_TRACE;
+    std::uint32_t parameter = 0;
+    std::uint32_t look_ahead = 0;
+    bool delayed = false;
+    std::uint32_t keep_percent = 0;
+};
+
+struct AdmissionChange {
+    std::optional<std::uint32_t> policy;
+    std::optional<std::uint32_t> parameter;
+    std::optional<std::uint32_t> look_ahead;
+    std::optional<bool> delayed;
+    std::optional<std::uint32_t> keep_percent;
+};
+
+// How many more streams of a title fit, and why the next would not.
+struct Room {
+    std::uint32_t nr_streams = 0;
+    std::string limit;
 };
 
 struct Array {
@@ -63,6 +95,7 @@ struct Array {
     std::uint32_t nr_titles = 0;
     std::uint32_t nr_streams = 0;
     std::vector<Disk> disks;
+    Admission admission;
 };
 
 struct Track {
@@ -85,6 +118,9 @@ struct Title {
     Microseconds duration{};
     std::uint32_t nr_streams = 0;
     std::vector<Track> tracks;
+    std::uint32_t map_crc = 0;
+    bool pinned = false;
+    std::uint64_t plays = 0;
 };
 
 enum class State : std::uint32_t {

@@ -12,6 +12,13 @@ Command array_create_command();
 Command array_start_command();
 Command array_status_command();
 Command array_calibrate_command();
+Command array_add_command();
+Command array_reorganize_command();
+
+// Throws if the disk holds anything that a user may want.
+void check_blank(const catalog::BlockDevice& device);
+
+kernel::DiskSpec disk_spec(dev_t device, const catalog::Calibration& calibration);
 
 // Hands the members, given in order, to the module and publishes the titles. Returns the array's
 // size in words.
@@ -19,7 +26,8 @@ std::string start_array(kernel::Control& control, const catalog::Index& index,
                         const std::vector<dev_t>& members);
 
 // One at a time, with progress.
-std::vector<catalog::Calibration> measure_disks(const std::vector<catalog::BlockDevice>& devices);
+std::vector<catalog::Calibration> measure_disks(const std::vector<catalog::BlockDevice>& devices,
+                                                catalog::Effort effort = catalog::Effort::kShort);
 
 // `advice` follows the refusal if the array is in use.
 void stop_array(kernel::Control& control, const kernel::Array& array, bool force,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <sys/sysmacros.h>
 
+#include <algorithm>
+
 #include "util/units.hpp"
 #include "vsctl/array.hpp"
 #include "vsctl/interruption.hpp"
@@ -22,7 +24,7 @@ catalog::Index recalibrate(const kernel::Array& stopped) {
     catalog::DirectDisks disks(devices);
     catalog::Catalog catalog(disks, stopped.uuid);
     catalog::Index index = catalog.index();
-    const auto calibrations = measure_disks(devices);
+    const auto calibrations = measure_disks(devices, catalog::Effort::kFull);
     for (std::size_t i = 0; i < calibrations.size(); ++i) {
         index.members.at(i).calibration = calibrations[i];
     }
@@ -31,13 +33,16 @@ catalog::Index recalibrate(const kernel::Array& stopped) {
 }
 
 void print_change(const kernel::Array& before, const catalog::Index& after) {
-    Table table({"DEVICE", ">ACCESS", ">WAS", ">RATE", ">WAS"});
+    Table table(
+        {"DEVICE", ">ACCESS", ">WAS", ">RATE", ">WAS", ">BEST RATE", ">SWEEP", ">ROTATION"});
     for (std::size_t i = 0; i < before.disks.size(); ++i) {
         const kernel::Disk& old = before.disks[i];
         const catalog::Calibration& now = after.members[i].calibration;
         table.add({catalog::device_path(old.name), format_span(now.access),
                    format_span(old.spec.access), format_size(now.bytes_per_second) + "/s",
-                   format_size(old.spec.bytes_per_second) + "/s"});
+                   format_size(old.spec.bytes_per_second) + "/s",
+                   format_size(std::ranges::max(now.zone_rates)) + "/s", format_span(now.sweep),
+                   now.rotation.count() > 0 ? format_span(now.rotation) : "-"});
     }
     table.print();
 }
@@ -67,12 +72,13 @@ void calibrate(const Arguments& arguments) {
 
 }  // namespace
 
-std::vector<catalog::Calibration> measure_disks(const std::vector<BlockDevice>& devices) {
+std::vector<catalog::Calibration> measure_disks(const std::vector<BlockDevice>& devices,
+                                                catalog::Effort effort) {
     Progress progress;
     std::vector<catalog::Calibration> calibrations;
     for (const BlockDevice& device : devices) {
         progress.show("Timing the disks", calibrations.size(), devices.size());
-        calibrations.push_back(device.measure());
+        calibrations.push_back(device.measure(effort));
     }
     return calibrations;
 }
@@ -84,7 +90,7 @@ Command array_calibrate_command() {
             .run = calibrate,
             .footer =
                 "It only reads, and then stores the figures in the catalog. The array is "
-                "stopped meanwhile."};
+                "stopped meanwhile, for up to 45 s a disk."};
 }
 
 }  // namespace sbvs::vsctl

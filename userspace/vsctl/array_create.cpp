@@ -45,19 +45,6 @@ std::vector<dev_t> distinct_numbers(const std::vector<std::string>& paths) {
     return numbers;
 }
 
-void check_blank(const BlockDevice& device) {
-    std::optional<std::string> found = catalog::find_signature(device);
-    catalog::DirectDisks disk({&device, 1});
-    const catalog::LabelPair labels = catalog::read_labels(disk).front();
-    if (const auto& label = catalog::identity(labels); label && !found) {
-        found = fmt::format("part of array {}, which 'vsctl array start' starts",
-                            quote(label->array_name));
-    }
-    if (found) {
-        throw Error("{} holds {}; use --force to destroy it", device.path(), *found);
-    }
-}
-
 // Nothing is written until every disk has passed.
 catalog::Index format_disks(const std::vector<std::string>& paths, const Uuid& uuid,
                             const std::string& name, microseconds cycle, bool force) {
@@ -107,6 +94,19 @@ void create(const Arguments& arguments) {
 }
 
 }  // namespace
+
+void check_blank(const BlockDevice& device) {
+    std::optional<std::string> found = catalog::find_signature(device);
+    catalog::DirectDisks disk({&device, 1});
+    const catalog::LabelPair labels = catalog::read_labels(disk).front();
+    if (const auto& label = catalog::identity(labels); label && !found) {
+        found = fmt::format("part of array {}, which 'vsctl array start' starts",
+                            quote(label->array_name));
+    }
+    if (found) {
+        throw Error("{} holds {}; use --force to destroy it", device.path(), *found);
+    }
+}
 
 Command array_create_command() {
     return {

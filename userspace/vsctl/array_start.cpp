@@ -125,15 +125,21 @@ void start(const Arguments& arguments) {
 
 }  // namespace
 
+kernel::DiskSpec disk_spec(dev_t device, const catalog::Calibration& calibration) {
+    return {.major = major(device),
+            .minor = minor(device),
+            .access = calibration.access,
+            .bytes_per_second = calibration.bytes_per_second,
+            .sweep = calibration.sweep,
+            .rotation = calibration.rotation,
+            .zone_rates = calibration.zone_rates};
+}
+
 std::string start_array(kernel::Control& control, const catalog::Index& index,
                         const std::vector<dev_t>& members) {
     kernel::ArraySpec spec{.uuid = index.uuid, .name = index.name, .cycle = index.cycle};
     for (std::size_t i = 0; i < members.size(); ++i) {
-        const catalog::Calibration& calibration = index.members[i].calibration;
-        spec.disks.push_back({.major = major(members[i]),
-                              .minor = minor(members[i]),
-                              .access = calibration.access,
-                              .bytes_per_second = calibration.bytes_per_second});
+        spec.disks.push_back(disk_spec(members[i], index.members[i].calibration));
     }
     try {
         control.start_array(spec);

@@ -15,6 +15,9 @@ std::optional<ArrayUsage> find_usage(kernel::Control& control, const kernel::Arr
     try {
         std::optional<ArrayUsage> usage;
         RunningArray::inspect(control, live, [&](const catalog::Catalog& catalog) {
+            if (catalog.index().members.size() != live.disks.size()) {
+                return;  // a disk is being added
+            }
             const catalog::FreeSpace space(catalog.index());
             usage = {catalog.generation(), {space.total_capacity(), space.total_free()}};
             for (std::size_t disk = 0; disk < space.nr_disks(); ++disk) {

@@ -8,6 +8,7 @@ namespace sbvs::vsctl {
 Command array_command();
 Command title_command();
 Command stream_command();
+Command admission_command();
 Command events_command();
 Command watch_command();
 

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "catalog/block_device.hpp"
+#include "util/policy.hpp"
 #include "util/units.hpp"
 #include "vsctl/output.hpp"
 
@@ -35,9 +36,14 @@ Json describe(const kernel::Disk& disk) {
     json["size_bytes"] = disk.size;
     json["access_us"] = disk.spec.access.count();
     json["bytes_per_s"] = disk.spec.bytes_per_second;
+    json["sweep_us"] = disk.spec.sweep.count();
+    json["rotation_us"] = disk.spec.rotation.count();
+    json["zone_bytes_per_s"] = disk.spec.zone_rates;
     json["budget_us"] = disk.budget.count();
     json["reserved_us"] = disk.reserved.count();
     json["service_us"] = disk.service.count();
+    json["predicted_us"] = disk.predicted.count();
+    json["correction"] = to_factor(disk.correction);
     json["worst_service_us"] = disk.worst_service.count();
     json["overruns"] = disk.overruns;
     json["reads"] = disk.reads;
@@ -93,8 +99,11 @@ Json describe(const TitleReport& title) {
     json["bits_per_s"] = title.bits_per_second();
     json["disk_bytes"] = title.disk_bytes();
     json["streams"] = title.live ? title.live->nr_streams : 0;
+    json["pinned"] = title.live && title.live->pinned;
+    json["plays"] = title.live ? title.live->plays : 0;
     if (title.entry) {
         json["added"] = format_date(title.entry->added);
+        json["layout"] = catalog::format_layout(title.entry->layout);
         json["start_disk"] = title.entry->start_disk;
     }
     Json& tracks = json["tracks"] = Json::array();
@@ -168,6 +177,34 @@ void print_json(const std::vector<ArrayReport>& arrays) {
 
 void print_json(const std::vector<TitleReport>& titles) {
     print(describe(titles));
+}
+
+void print_json(const AdmissionReport& report) {
+    const kernel::Admission& admission = report.array.admission;
+    Json json;
+    json["array"] = report.array.name;
+    json["policy"] = policy_name(admission.policy);
+    json["parameter"] = admission.parameter;
+    json["look_ahead"] = admission.look_ahead;
+    json["delayed"] = admission.delayed;
+    json["keep_percent"] = admission.keep_percent;
+    json["cycle_s"] = to_seconds(report.array.cycle);
+    json["streams"] = report.array.nr_streams;
+    json["memory_budget_bytes"] = report.server.memory_budget;
+    json["memory_reserved_bytes"] = report.server.memory_reserved;
+    json["cache_bytes"] = report.server.cache_bytes;
+    json["cache_hits"] = report.server.cache_hits;
+    json["cache_misses"] = report.server.cache_misses;
+    Json& disks = json["disks"] = Json::array();
+    for (const kernel::Disk& disk : report.array.disks) {
+        disks.push_back(describe(disk));
+    }
+    if (report.room) {
+        json["title"] = report.title;
+        json["more_streams"] = report.room->nr_streams;
+        json["limit"] = report.room->limit;
+    }
+    print(json);
 }
 
 void print_json(const TitleReport& title) {

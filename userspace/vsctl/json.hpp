@@ -8,6 +8,7 @@ namespace sbvs::vsctl {
 
 void print_json(const std::vector<ArrayReport>& arrays);
 void print_json(const std::vector<TitleReport>& titles);
+void print_json(const AdmissionReport& report);
 void print_json(const TitleReport& title);
 void print_json(const std::vector<kernel::Stream>& streams);
 void print_json(const kernel::Stream& stream);

@@ -25,6 +25,13 @@ struct ArrayReport {
     std::optional<ArrayUsage> usage;
 };
 
+struct AdmissionReport {
+    kernel::Server server;
+    kernel::Array array;
+    std::string title;  // that `room` is for
+    std::optional<kernel::Room> room;
+};
+
 // Has `live`, `entry` or both.
 struct TitleReport {
     std::string array_name;

@@ -48,7 +48,8 @@ kernel::Array chosen_array(kernel::Control& control, const Arguments& arguments)
 
 catalog::Catalog RunningArray::read_catalog() {
     catalog::Catalog catalog(*this, array_.uuid);
-    if (catalog.index().titles.size() != array_.nr_titles) {
+    if (catalog.index().titles.size() != array_.nr_titles ||
+        catalog.index().members.size() < array_.disks.size()) {
         // Whoever holds the lock will do it. A descriptor of its own frees the lock at once.
         RunningArray writer(control_, array_);
         if (writer.device_.try_lock(array_.uuid)) {
@@ -89,6 +90,21 @@ void RunningArray::publish(const std::string& title, const catalog::Bytes& maps)
     device_.add_title(array_.uuid, title, maps);
 }
 
+void RunningArray::publish_moved(const std::string& title, const catalog::Bytes& maps) {
+    device_.add_title(array_.uuid, title, maps, SBVS_TITLE_MOVED);
+}
+
+// The module first, so that whoever opens the catalog next can finish what a kill cuts short.
+catalog::Catalog RunningArray::add_disk(const kernel::DiskSpec& disk) {
+    control_.add_disk(array_.uuid, disk);
+    for (kernel::Array& array : control_.arrays()) {
+        if (array.uuid == array_.uuid) {
+            array_ = std::move(array);
+        }
+    }
+    return open_locked();
+}
+
 void RunningArray::withdraw(const std::string& title, bool force) {
     try {
         control_.remove_title(array_.uuid, title, force);
@@ -101,6 +117,13 @@ void RunningArray::withdraw(const std::string& title, bool force) {
 
 catalog::Catalog RunningArray::open_locked() {
     catalog::Catalog catalog(*this, array_.uuid);
+    if (catalog.index().members.size() < array_.disks.size()) {
+        const kernel::Disk& disk = array_.disks.back();
+        catalog.take_in(
+            {.size = catalog::align_down(disk.size),
+             .calibration = {disk.spec.access, disk.spec.bytes_per_second, disk.spec.sweep,
+                             disk.spec.rotation, disk.spec.zone_rates}});
+    }
     if (catalog.writable()) {
         catalog.settle();
     }
@@ -117,6 +140,9 @@ void RunningArray::reconcile(const catalog::Catalog& catalog) {
         }
         const auto entry = titles.find(title.name);
         if (entry != titles.end() && entry->second.stamp == title.stamp) {
+            if (entry->second.maps_crc != title.map_crc) {
+                publish_moved(title.name, catalog::read_details(catalog, title.name).maps);
+            }
             published.insert(std::move(title.name));
         } else {
             withdraw(title.name, true);  // its space counts as free

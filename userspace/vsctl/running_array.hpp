@@ -33,7 +33,11 @@ public:
     catalog::Catalog lock_catalog();
 
     void publish(const std::string& title, const catalog::Bytes& maps);
+    // Returns once the module has stopped reading the old places.
+    void publish_moved(const std::string& title, const catalog::Bytes& maps);
     void withdraw(const std::string& title, bool force);
+    // The catalog is locked, and has labelled the disk. Returns the catalog with it.
+    catalog::Catalog add_disk(const kernel::DiskSpec& disk);
 
 private:
     catalog::Catalog open_locked();

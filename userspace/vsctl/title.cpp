@@ -94,7 +94,8 @@ Command title_command() {
     return {.name = "title",
             .help = "Load, inspect and remove titles",
             .subcommands = {title_add_command(), title_list_command(), title_show_command(),
-                            title_rm_command(), title_export_command()}};
+                            title_rm_command(), title_export_command(), title_pin_command(),
+                            title_unpin_command()}};
 }
 
 }  // namespace sbvs::vsctl

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include "catalog/layout.hpp"
 #include "ingest/ingest.hpp"
 #include "kernel/control.hpp"
 #include "vsctl/command.hpp"
@@ -12,10 +13,13 @@ Command title_add_command();
 Command title_list_command();
 Command title_show_command();
 Command title_export_command();
+Command title_pin_command();
+Command title_unpin_command();
 
 struct LoadRequest {
     std::string name;
     ingest::Options options;  // without the cycle and the stamp, which the array decides
+    catalog::Layout layout;
 };
 
 LoadRequest parse_load_request(const Arguments& arguments);

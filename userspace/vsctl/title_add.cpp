@@ -27,6 +27,16 @@ ingest::Trick parse_trick(const std::string& text) {
     return tricks.at(text);
 }
 
+ingest::Blocks parse_blocks(const std::string& text) {
+    const std::map<std::string, ingest::Blocks> kinds{{"ctl", ingest::Blocks::kEqualTime},
+                                                      {"cdl", ingest::Blocks::kEqualSize},
+                                                      {"hybrid", ingest::Blocks::kHybrid}};
+    if (!kinds.contains(text)) {
+        throw Error("{} is not one of ctl, cdl and hybrid", quote(text));
+    }
+    return kinds.at(text);
+}
+
 std::vector<int> parse_trick_speeds(std::string_view text) {
     std::vector<int> speeds;
     for (std::size_t start = 0; start <= text.size();) {
@@ -92,7 +102,9 @@ LoadRequest parse_load_request(const Arguments& arguments) {
     if (options.trick == ingest::Trick::kNone && arguments.has("--trick-speeds")) {
         throw UsageError("--trick none and --trick-speeds cannot be used together");
     }
-    return {choose_name(arguments), std::move(options)};
+    options.blocks = arguments.parse("--blocks", parse_blocks).value_or(options.blocks);
+    return {choose_name(arguments), std::move(options),
+            arguments.parse("--layout", catalog::parse_layout).value_or(catalog::Layout{})};
 }
 
 Command title_add_command() {
@@ -106,6 +118,9 @@ Command title_add_command() {
              {"--verbatim", "", "Store a transport stream untouched, paced by its own clock"},
              {"--transcode", "", "Re-encode what a transport stream cannot carry"},
              {"--program", "NUMBER", "Which program of a multi-program transport stream"},
+             {"--layout", "LAYOUT", "Over the disks: rotate (default), wide, decluster:N, single"},
+             {"--blocks", "KIND",
+              "ctl (equal time; default), cdl (equal size), hybrid (equal units)"},
              {"--trick", "KIND", "Fast scan: keyframes (default), smooth (re-encoded), gops, none"},
              {"--trick-speeds", "LIST", "Speeds of fast scan, each in both directions (4,16)"},
              {"--rendition", "FILE|RATE",

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-2.0
+// The admission policies, as people name them.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "uapi/sbvs_netlink.h"
+
+namespace sbvs {
+
+// Throws Error, which lists the names.
+sbvs_policy parse_policy(std::string_view name);
+// "unknown" for one from a later module.
+std::string_view policy_name(std::uint32_t policy);
+
+}  // namespace sbvs

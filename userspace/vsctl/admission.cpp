@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <charconv>
+#include <cmath>
+
+#include "catalog/block_device.hpp"
+#include "util/policy.hpp"
+#include "util/text.hpp"
+#include "util/units.hpp"
+#include "vsctl/commands.hpp"
+#include "vsctl/json.hpp"
+#include "vsctl/output.hpp"
+#include "vsctl/running_array.hpp"
+#include "vsctl/title.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+constexpr double kMillion = 1e6;
+constexpr std::uint32_t kMostPerDisk = 65536;
+
+bool takes_risk(std::uint32_t policy) {
+    return policy == SBVS_POLICY_CONVOLUTION || policy == SBVS_POLICY_NORMAL;
+}
+
+bool takes_count(std::uint32_t policy) {
+    return policy == SBVS_POLICY_SLOTS || policy == SBVS_POLICY_FIXED;
+}
+
+std::uint32_t parse_risk(std::string_view text) {
+    double risk = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), risk);
+    if (error != std::errc() || end != text.end() || !(risk >= 1 / kMillion && risk <= 0.5)) {
+        throw Error("{} is not a probability from 1e-6 to 0.5", quote(text));
+    }
+    return static_cast<std::uint32_t>(std::lround(risk * kMillion));
+}
+
+std::uint32_t parse_percent(std::string_view text) {
+    return parse_number(text.substr(0, text.size() - (text.ends_with('%') ? 1 : 0)),
+                        SBVS_MIN_KEEP_PERCENT, SBVS_MAX_KEEP_PERCENT);
+}
+
+kernel::AdmissionChange parse_change(const Arguments& arguments) {
+    arguments.exclude("--delayed", "--immediate");
+    const sbvs_policy policy = *arguments.parse("POLICY", parse_policy);
+    if (arguments.has("--risk") && !takes_risk(policy)) {
+        throw UsageError("--risk is for the policies convolution and normal");
+    }
+    if (arguments.has("--per-disk") && !takes_count(policy)) {
+        throw UsageError("--per-disk is for the policies slots and fixed");
+    }
+    kernel::AdmissionChange change{
+        .policy = policy,
+        .parameter = takes_risk(policy) ? arguments.parse("--risk", parse_risk)
+                                        : arguments.number("--per-disk", 1, kMostPerDisk),
+        .look_ahead = arguments.number("--look-ahead", 0, SBVS_MAX_LOOK_AHEAD),
+        .keep_percent = arguments.parse("--keep", parse_percent)};
+    if (arguments.has("--delayed") || arguments.has("--immediate")) {
+        change.delayed = arguments.has("--delayed");
+    }
+    return change;
+}
+
+void set(const Arguments& arguments) {
+    const kernel::AdmissionChange change = parse_change(arguments);
+    kernel::Control control;
+    control.set_admission(chosen_array(control, arguments).uuid, change);
+}
+
+std::string describe(const kernel::Admission& admission) {
+    std::string text(policy_name(admission.policy));
+    if (admission.parameter != 0) {
+        text += takes_risk(admission.policy)
+                    ? fmt::format(" at a risk of {:g}", admission.parameter / kMillion)
+                    : fmt::format(" at {} a disk", admission.parameter);
+    }
+    return fmt::format("{}, {} of {} look-ahead, {}% kept", text,
+                       count_of(admission.look_ahead, "cycle"),
+                       admission.delayed ? "delayed" : "immediate", admission.keep_percent);
+}
+
+void print(const AdmissionReport& report) {
+    const kernel::Server& server = report.server;
+    say(fmt::format("Array {}: {}", quote(report.array.name), describe(report.array.admission)));
+    say(fmt::format("  {}, {} cycle", count_of(report.array.nr_streams, "stream"),
+                    format_span(report.array.cycle)));
+    say(fmt::format("  Memory: {} of {} reserved, {} cached; {} of {} blocks were found there",
+                    format_size(server.memory_reserved), format_size(server.memory_budget),
+                    format_size(server.cache_bytes), server.cache_hits,
+                    server.cache_hits + server.cache_misses));
+
+    Table table(
+        {"DEVICE", ">BUDGET", ">RESERVED", ">PREDICTED", ">MEASURED", ">FACTOR", ">OVERRUNS"});
+    for (const kernel::Disk& disk : report.array.disks) {
+        table.add({catalog::device_path(disk.name), format_span(disk.budget),
+                   format_span(disk.reserved), format_span(disk.predicted),
+                   format_span(disk.service), fmt::format("{:.2f}", disk.correction / 1000.0),
+                   std::to_string(disk.overruns)});
+    }
+    table.print("  ");
+    if (report.room) {
+        say(fmt::format("  Room for {} of {}; then {}",
+                        count_of(report.room->nr_streams, "more stream"), quote(report.title),
+                        report.room->limit));
+    }
+}
+
+void show(const Arguments& arguments) {
+    const auto rendition = arguments.number("--rendition", 0, SBVS_MAX_TRACKS - 1);
+    if (rendition && !arguments.has("TITLE")) {
+        throw UsageError("--rendition needs a TITLE");
+    }
+    kernel::Control control;
+    AdmissionReport report{.server = control.server()};
+    if (arguments.has("TITLE")) {
+        report.array = array_of_title(control, arguments);
+        report.title = arguments.text("TITLE");
+        report.room = control.room_for(report.array.uuid, report.title, rendition.value_or(0));
+    } else {
+        report.array = chosen_array(control, arguments);
+    }
+    if (arguments.has("--json")) {
+        print_json(report);
+    } else {
+        print(report);
+    }
+}
+
+Command show_command() {
+    return {.name = "show",
+            .help = "Show the policy, and each disk's predicted and measured time",
+            .options = {{"TITLE", "", "Also count how many more streams of it fit now"},
+                        {"--rendition", "N", "Count for this rendition"},
+                        array_option(),
+                        json_option()},
+            .run = show,
+            .footer =
+                "BUDGET is what streams may book of a cycle, and RESERVED their mean cost.\n"
+                "PREDICTED and MEASURED are of the last cycle's reads. FACTOR is how much slower\n"
+                "than its calibration admission takes the disk to be."};
+}
+
+Command set_command() {
+    return {.name = "set",
+            .help = "Choose how streams are admitted from now on, until the array is stopped",
+            .options = {{"POLICY", "", "One of those below", Count::kOne},
+                        {"--look-ahead", "CYCLES", "How early a block may be read, 0 to 8"},
+                        {"--delayed", "", "Start new streams that many cycles late"},
+                        {"--immediate", "", "Start new streams at once, from the slack"},
+                        {"--keep", "PERCENT", "Of each cycle, for seeks and loading, 2 to 50"},
+                        {"--risk", "P", "Chance of overload in a cycle (convolution, normal)"},
+                        {"--per-disk", "N", "Slots or streams a disk (slots, fixed)"},
+                        array_option()},
+            .run = set,
+            .footer =
+                "Policies:\n"
+                "  trace                  books every block's real cost (the default)\n"
+                "  deterministic-worst    the worst case for every read\n"
+                "  deterministic-average  measured time, plus the worst case\n"
+                "  statistical-worst      the longest measured time\n"
+                "  statistical-average    the mean measured time\n"
+                "  no-prediction          admits until a cycle overruns\n"
+                "  convolution            the chance of overload, from the blocks' sizes\n"
+                "  normal                 the same by a normal approximation\n"
+                "  slots                  a table of equal slots\n"
+                "  fixed                  a number of streams a disk\n"
+                "  off                    checks memory and links only"};
+}
+
+}  // namespace
+
+Command admission_command() {
+    return {.name = "admission",
+            .help = "Inspect and choose how streams are admitted",
+            .subcommands = {show_command(), set_command()}};
+}
+
+}  // namespace sbvs::vsctl

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "util/text.hpp"
+#include "vsctl/output.hpp"
+#include "vsctl/title.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+void set_pinned(const Arguments& arguments, bool pinned) {
+    const std::string& name = arguments.text("TITLE");
+    kernel::Control control;
+    const kernel::Array array = array_of_title(control, arguments);
+    try {
+        control.pin_title(array.uuid, name, pinned);
+    } catch (const kernel::Refused& refusal) {
+        throw kernel::Refused(
+            fmt::format("cannot pin title {}: {}; unpin another, or raise the module's memory_mb",
+                        quote(name), refusal.what()));
+    } catch (const SystemError& error) {
+        throw Error("cannot {} title {}: {}{}", pinned ? "pin" : "unpin", quote(name), error.what(),
+                    !pinned && error.code() == EBUSY ? ", with no disk time; stop them first" : "");
+    }
+}
+
+std::vector<Option> options() {
+    return {{"TITLE", "", "Its name", Count::kOne}, array_option()};
+}
+
+}  // namespace
+
+Command title_pin_command() {
+    return {.name = "pin",
+            .help = "Hold a title in memory, where its streams cost no disk time",
+            .options = options(),
+            .run = [](const Arguments& arguments) { set_pinned(arguments, true); },
+            .footer = "The pin lasts until the array is stopped."};
+}
+
+Command title_unpin_command() {
+    return {.name = "unpin",
+            .help = "Give back the memory of a pinned title",
+            .options = options(),
+            .run = [](const Arguments& arguments) { set_pinned(arguments, false); }};
+}
+
+}  // namespace sbvs::vsctl
