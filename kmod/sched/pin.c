@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Titles that are held in memory, where their streams cost no disk time (Kumar et al.). */
+/* Titles that are held in memory, where their streams cost no disk time (Kumar). */
 
 #include <linux/sched/signal.h>
 #include <linux/slab.h>

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0
+// Layouts, and moving titles from one place to another.
+#include "catalog/reorganize.hpp"
+
+#include "catalog/placement.hpp"
+#include "fixture.hpp"
+
+namespace sbvs::catalog::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+const Reorganizer kQuiet{[](const auto&, const auto&) {}, [](const auto&, auto, auto) {}};
+
+std::string disks_of_blocks(const std::string& layout) {
+    Placement placement(make_index(std::vector(3, 8 * kMiB)), parse_layout(layout));
+    std::string disks;
+    for (int block = 0; block < 7; ++block) {
+        const Extents pieces = placement.next_block(0, 4 * SBVS_ALIGN).value();
+        EXPECT_EQ(total_size(pieces), 4 * SBVS_ALIGN);
+        for (const Extent& piece : pieces) {
+            disks += std::to_string(piece.disk);
+        }
+        disks += ' ';
+    }
+    return disks;
+}
+
+TEST(Layout, DealsBlocksAsItsNameSays) {
+    EXPECT_EQ(disks_of_blocks("rotate"), "0 1 2 0 1 2 0 ");
+    EXPECT_EQ(disks_of_blocks("decluster:2"), "0 0 1 1 2 2 0 ");
+    EXPECT_EQ(disks_of_blocks("single"), "0 0 0 0 0 0 0 ");
+    EXPECT_EQ(disks_of_blocks("wide"), "012 120 201 012 120 201 012 ");
+}
+
+TEST(Layout, RefusesWhatIsNotOne) {
+    for (const char* text : {"", "Wide", "decluster", "decluster:0", "decluster:2x"}) {
+        EXPECT_THAT(message_of([&] { parse_layout(text); }), HasSubstr("is not one of")) << text;
+    }
+}
+
+// Holes lie between its titles.
+MemoryDisks ragged_array() {
+    MemoryDisks disks = make_array(std::vector(2, 8 * kMiB));
+    for (const char* name : {"gone", "a", "gone too", "b", "c"}) {
+        add_title(disks, name);
+    }
+    remove_title(disks, "gone");
+    remove_title(disks, "gone too");
+    return disks;
+}
+
+TEST(Reorganize, PacksTitlesInTheOrderGivenAndThenHasNothingToDo) {
+    MemoryDisks disks = ragged_array();
+    Catalog catalog(disks, kArray);
+    reorganize(catalog, {"c", "a", "b"}, kQuiet);
+    EXPECT_THAT(check_array(disks), ElementsAre("a", "b", "c"));
+
+    std::vector reached(2, catalog.index().data_start());
+    for (const char* name : {"c", "a", "b"}) {
+        for (const Extent& extent : coalesce(catalog.index().titles.at(name).extents())) {
+            EXPECT_EQ(extent.offset, std::exchange(reached[extent.disk], extent.end())) << name;
+        }
+    }
+
+    const std::uint64_t written = disks.bytes_written();
+    reorganize(catalog, {"c", "a", "b"}, kQuiet);
+    EXPECT_EQ(disks.bytes_written(), written);
+}
+
+TEST(Reorganize, APowerCutAtAnyStepLosesNothing) {
+    const MemoryDisks start = ragged_array();
+    std::mt19937 random(1);
+    int steps = 0;
+    for (bool done = false; !done; ++steps) {
+        MemoryDisks disks = start;
+        disks.halt_after(steps);
+        try {
+            Catalog catalog(disks, kArray);
+            reorganize(catalog, {"c", "a", "b"}, kQuiet);
+            done = true;
+        } catch (const Halted&) {
+            disks.cut_power(random);
+        }
+        disks.halt_after(std::nullopt);
+        ASSERT_THAT(check_array(disks), ElementsAre("a", "b", "c")) << steps;
+    }
+    EXPECT_GT(steps, 20);
+}
+
+TEST(Reorganize, SaysWhenThereIsNoRoomToMoveInAndHarmsNothing) {
+    MemoryDisks disks = make_array({8 * kMiB});
+    add_title(disks, "small");
+    add_title(disks, "large", {{500, 500}});
+    Catalog catalog(disks, kArray);
+    EXPECT_THAT(message_of<Full>([&] {
+                    reorganize(catalog, {"large", "small"}, kQuiet);
+                }),
+                HasSubstr("too little free space"));
+    EXPECT_THAT(check_array(disks), ElementsAre("large", "small"));
+}
+
+}  // namespace
+}  // namespace sbvs::catalog::test
