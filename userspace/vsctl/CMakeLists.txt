@@ -4,7 +4,7 @@ find_package(nlohmann_json REQUIRED)
 
 sbvs_library(sbvs_vsctl)
 target_link_libraries(sbvs_vsctl
-  PUBLIC sbvs_catalog sbvs_kernel
+  PUBLIC sbvs_catalog sbvs_kernel sbvs_plan
   PRIVATE sbvs_unpack sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS SBVS_VERSION="${SBVS_VERSION}")
@@ -12,5 +12,5 @@ set_source_files_properties(command_line.cpp PROPERTIES
 add_executable(vsctl main.cpp)
 target_link_libraries(vsctl PRIVATE sbvs_vsctl)
 
-add_executable(vsctl-load load/main.cpp)
+add_executable(vsctl-load load/main.cpp load/plan_media.cpp)
 target_link_libraries(vsctl-load PRIVATE sbvs_vsctl sbvs_ingest)

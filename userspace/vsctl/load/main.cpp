@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-// vsctl-load: `vsctl title add`, in a program of its own because it alone needs FFmpeg.
+// vsctl-load: `title add` and `plan` for media files, apart from vsctl because they need FFmpeg.
 #include "catalog/title_writer.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/command_line.hpp"
 #include "vsctl/interruption.hpp"
 #include "vsctl/output.hpp"
+#include "vsctl/plan.hpp"
 #include "vsctl/progress.hpp"
 #include "vsctl/running_array.hpp"
 #include "vsctl/title.hpp"
@@ -44,13 +45,13 @@ void publish_or_undo(RunningArray& array, catalog::Catalog& catalog, const std::
 }
 
 void load(const Arguments& arguments) {
-    auto [name, options] = parse_load_request(arguments);
+    auto [name, options, layout] = parse_load_request(arguments);
     on_interruption_say("vsctl: interrupted; no title was added\n");
 
     kernel::Control control;
     RunningArray array(control, chosen_array(control, arguments));
     catalog::Catalog catalog = array.lock_catalog();
-    catalog::TitleWriter writer(catalog, name);
+    catalog::TitleWriter writer(catalog, name, layout);
     options.cycle = catalog.index().cycle;
     options.stamp = writer.stamp();
     ArraySink sink(writer);
@@ -70,5 +71,6 @@ int main(int argc, char** argv) {
     using namespace sbvs::vsctl;
     Command add = title_add_command();
     add.run = load;
-    return run_command_line({{.name = "title", .subcommands = {add}}}, argc, argv);
+    return run_command_line({{.name = "title", .subcommands = {add}}, plan_command(measure_media)},
+                            argc, argv);
 }

@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-2.0
+sbvs_library(sbvs_plan)
+target_sources(sbvs_plan PRIVATE mechanics.c)
+target_link_libraries(sbvs_plan PUBLIC sbvs_util)
+
+# Built only for the tests and for tests/bench/papers.
+add_subdirectory(papers EXCLUDE_FROM_ALL)

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "plan/library.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "util/error.hpp"
+#include "util/text.hpp"
+
+namespace sbvs::plan {
+namespace {
+
+constexpr std::string_view kDecluster = "decluster:";
+constexpr std::uint32_t kLongestRun = 1024;
+constexpr std::uint64_t kPageSectors = SBVS_ALIGN / SBVS_SECTOR_SIZE;
+
+void update_map(PlacedTitle& title) {
+    title.map.blocks = title.blocks.data();
+    title.map.pieces = title.pieces.data();
+    title.map.nr_blocks = title.blocks.size();
+    title.map.nr_pieces = title.pieces.size();
+}
+
+void repeat_block(PlacedTitle& title, std::uint32_t block) {
+    u32 count = 0;
+    const std::size_t first = sbvs_map_pieces(&title.map, block, &count) - title.map.pieces;
+    title.blocks.push_back({htole32(title.pieces.size()), title.blocks[block].size});
+    for (std::size_t piece = first; piece < first + count; ++piece) {
+        title.pieces.push_back(title.pieces[piece]);
+    }
+    update_map(title);
+}
+
+}  // namespace
+
+Layout parse_layout(std::string_view text) {
+    for (const auto kind : {Layout::Kind::kWide, Layout::Kind::kDecluster, Layout::Kind::kSingle}) {
+        if (text == to_string({kind})) {
+            return {kind};
+        }
+    }
+    if (text.starts_with(kDecluster)) {
+        std::uint32_t run = 0;
+        const auto [end, error] =
+            std::from_chars(text.begin() + kDecluster.size(), text.end(), run);
+        if (error == std::errc{} && end == text.end() && run >= 1 && run <= kLongestRun) {
+            return {Layout::Kind::kDecluster, run};
+        }
+    }
+    throw Error("{} is not one of wide, rotate, single and decluster:N, with N from 1 to {}",
+                quote(text), kLongestRun);
+}
+
+std::string to_string(Layout layout) {
+    if (layout.kind != Layout::Kind::kDecluster) {
+        return layout.kind == Layout::Kind::kWide ? "wide" : "single";
+    }
+    return layout.run == 1 ? "rotate" : fmt::format("{}{}", kDecluster, layout.run);
+}
+
+Library::Library(const Disks& disks, const sbvs_disk_model& model, Layout layout,
+                 std::uint32_t run_on)
+    : disks_(disks),
+      models_(disks.count, model),
+      layout_(layout),
+      run_on_(run_on),
+      next_sector_(disks.count) {}
+
+bool Library::add(const Cut& cut, double depth) {
+    least_sector_ = static_cast<u64>(depth * disks_.drive.sectors) / kPageSectors * kPageSectors;
+    PlacedTitle& title = titles_.emplace_back();
+    for (const std::uint32_t bytes : cut.block_bytes) {
+        place_block(title, bytes);
+    }
+    if (std::ranges::max(next_sector_) > disks_.drive.sectors) {
+        titles_.pop_back();
+        return false;
+    }
+    update_map(title);
+    sum_up(title);
+    for (std::uint32_t i = 0; i < run_on_; ++i) {
+        repeat_block(title, i % title.nr_blocks);
+    }
+    return true;
+}
+
+void Library::place_block(PlacedTitle& title, std::uint32_t bytes) {
+    const std::uint32_t block = title.blocks.size();
+    const std::uint32_t start = titles_.size() - 1;
+    title.blocks.push_back({htole32(title.pieces.size()), htole32(bytes)});
+    title.disk_bytes += bytes;
+
+    if (layout_.kind != Layout::Kind::kWide) {
+        const std::uint32_t step = layout_.kind == Layout::Kind::kSingle ? 0 : block / layout_.run;
+        place_piece(title, (start + step) % disks_.count, bytes);
+        return;
+    }
+    // The pages that do not divide evenly go to different disks in turn.
+    const std::uint32_t pages = bytes / SBVS_ALIGN;
+    for (std::uint32_t disk = 0; disk < disks_.count; ++disk) {
+        const std::uint32_t share = (pages + (start + block + disk) % disks_.count) / disks_.count;
+        if (share > 0) {
+            place_piece(title, disk, share * SBVS_ALIGN);
+        }
+    }
+}
+
+void Library::place_piece(PlacedTitle& title, std::uint32_t disk, std::uint32_t bytes) {
+    const std::uint64_t sector = std::max(next_sector_[disk], least_sector_);
+    title.pieces.push_back({htole64(sector), htole32(bytes), htole16(disk)});
+    next_sector_[disk] = sector + bytes / SBVS_SECTOR_SIZE;
+}
+
+void Library::sum_up(PlacedTitle& title) const {
+    title.nr_blocks = title.map.nr_blocks;
+    title.peak_pair_bytes = sbvs_peak_run(&title.map, 2);
+    sbvs_mean_cost(title.mean_us.data(), &title.map, models_.data());
+    sbvs_profile_build(&title.profile, &title.map, models_.data(), disks_.count);
+}
+
+}  // namespace sbvs::plan

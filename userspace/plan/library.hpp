@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0
+// Titles laid out on disks, as the extent maps that the module's code takes.
+#pragma once
+
+#include <array>
+#include <deque>
+
+#include "plan/machine.hpp"
+#include "plan/title.hpp"
+
+namespace sbvs::plan {
+
+struct Layout {
+    enum class Kind { kWide, kDecluster, kSingle };
+
+    Kind kind = Kind::kDecluster;
+    std::uint32_t run = 1;  // blocks on one disk before the next; 1 is `rotate`
+
+    bool operator==(const Layout&) const = default;
+};
+
+// Throws Error.
+Layout parse_layout(std::string_view text);
+std::string to_string(Layout layout);
+
+struct PlacedTitle {
+    std::vector<sbvs_map_block> blocks;
+    std::vector<sbvs_map_piece> pieces;
+    sbvs_map map{};               // runs on from the title's end into its beginning
+    std::uint32_t nr_blocks = 0;  // of the title itself
+    std::array<u32, SBVS_MAX_DISKS> mean_us{};
+    sbvs_profile profile{};
+    std::uint64_t disk_bytes = 0;
+    std::uint64_t peak_pair_bytes = 0;  // of two neighbouring blocks
+};
+
+class Library {
+public:
+    // Each map runs on for `run_on` blocks, so that a stream may play that long from any place.
+    Library(const Disks& disks, const sbvs_disk_model& model, Layout layout, std::uint32_t run_on);
+    // A copy's maps would point into the original.
+    Library(Library&&) = default;
+
+    // After the titles before it, but no nearer to the disks' start than `depth`, from 0 to 1.
+    // False if it does not fit, which leaves the library of no further use.
+    bool add(const Cut& cut, double depth = 0);
+
+    const std::deque<PlacedTitle>& titles() const { return titles_; }
+    const Disks& disks() const { return disks_; }
+    const std::vector<sbvs_disk_model>& models() const { return models_; }
+
+private:
+    void place_block(PlacedTitle& title, std::uint32_t bytes);
+    void place_piece(PlacedTitle& title, std::uint32_t disk, std::uint32_t bytes);
+    void sum_up(PlacedTitle& title) const;
+
+    Disks disks_;
+    std::vector<sbvs_disk_model> models_;
+    Layout layout_;
+    std::uint32_t run_on_;
+    std::vector<std::uint64_t> next_sector_;
+    std::uint64_t least_sector_ = 0;
+    std::deque<PlacedTitle> titles_;
+};
+
+}  // namespace sbvs::plan

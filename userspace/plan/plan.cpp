@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "plan/plan.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "util/error.hpp"
+#include "util/units.hpp"
+
+namespace sbvs::plan {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Costs nearer than this are within what chance does to a simulation.
+constexpr double kSameCost = 1.01;
+
+std::vector<Choice> list_choices(const Server& server, Search search) {
+    using Kind = Layout::Kind;
+    if (search.cycles.empty()) {
+        search.cycles = {250ms, 500ms, 1s, 2s, 4s};
+    }
+    if (search.layouts.empty()) {
+        search.layouts = {{Kind::kDecluster, 1}};
+        if (server.disks.count > 1) {
+            // Pang's best run is as long as one look-ahead can read at once.
+            const std::uint32_t run = std::max(server.admission.look_ahead + 1, 2U);
+            search.layouts.insert(search.layouts.end(),
+                                  {{Kind::kDecluster, run}, {Kind::kWide}, {Kind::kSingle}});
+        }
+    }
+    if (search.blockings.empty()) {
+        search.blockings = {Blocking::kCtl, Blocking::kCdl, Blocking::kHybrid};
+    }
+    std::ranges::sort(search.cycles);
+    std::vector<Choice> choices;
+    for (const auto cycle : search.cycles) {
+        for (const Layout layout : search.layouts) {
+            for (const Blocking blocking : search.blockings) {
+                choices.push_back({cycle, layout, blocking});
+            }
+        }
+    }
+    return choices;
+}
+
+// Less is better, and it counts before cost.
+auto faults(const Capacity& option, const Search& search) {
+    return std::tuple(option.limit == Limit::kSpace, option.streams == 0,
+                      option.tally.late_reads > 0,
+                      std::max(option.mean_start_seconds, search.max_start_seconds));
+}
+
+const Capacity& choose(const std::vector<Capacity>& options, const Search& search) {
+    const Capacity& cheapest = *std::ranges::min_element(options, {}, [&](const Capacity& option) {
+        return std::pair(faults(option, search), option.cost_per_stream);
+    });
+    // The list has the shortest cycles and the simplest layouts first.
+    return *std::ranges::find_if(options, [&](const Capacity& option) {
+        return faults(option, search) == faults(cheapest, search) &&
+               option.cost_per_stream <= cheapest.cost_per_stream * kSameCost;
+    });
+}
+
+void add_notes(Plan& plan, const Server& server, const Search& search) {
+    const Capacity& best = plan.best;
+    if (best.streams == 0) {
+        plan.notes.push_back(
+            fmt::format("not even one stream fits; the limit is the {}", to_string(best.limit)));
+    }
+    if (best.tally.late_reads > 0) {
+        plan.notes.push_back(fmt::format(
+            "{} of {} reads were late in the simulation; keep more of each cycle back with --keep",
+            best.tally.late_reads, best.tally.reads));
+    }
+    if (best.mean_start_seconds > search.max_start_seconds) {
+        plan.notes.push_back(fmt::format("no choice starts a stream within --max-delay, {:g} s",
+                                         search.max_start_seconds));
+    }
+    if (!server.full && server.disks.drive.rotation_ns != 0 && best.disks_filled < 0.5) {
+        plan.notes.emplace_back(
+            "these titles fill less than half of the disks, so seeks are short and zones fast; "
+            "--full plans for a library that fills them");
+    }
+}
+
+}  // namespace
+
+Plan make_plan(const Server& server, const Search& search, const Progress& progress) {
+    const std::vector<Choice> choices = list_choices(server, search);
+    Plan plan;
+    for (const Choice& choice : choices) {
+        progress(plan.options.size(), choices.size() + 1);
+        plan.options.push_back(find_capacity(server, choice));
+    }
+    plan.best = choose(plan.options, search);
+    if (plan.best.limit == Limit::kSpace) {
+        throw Error("the titles do not fit on {} x {}; plan for more disks or larger ones",
+                    server.disks.count, format_size(server.disks.drive.sectors * SBVS_SECTOR_SIZE));
+    }
+    progress(choices.size(), choices.size() + 1);
+    plan.ideal_streams = find_ideal_streams(server, plan.best.choice);
+    add_notes(plan, server, search);
+    return plan;
+}
+
+}  // namespace sbvs::plan

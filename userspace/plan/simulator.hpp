@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "plan/library.hpp"
+
+namespace sbvs::plan {
+
+// As `vsctl admission set` has them.
+struct Admission {
+    sbvs_policy policy = SBVS_POLICY_TRACE;
+    std::uint32_t parameter = 0;
+    std::uint32_t look_ahead = SBVS_DEFAULT_LOOK_AHEAD;
+    std::uint32_t keep_percent = SBVS_DEFAULT_KEEP_PERCENT;
+    bool delayed = false;
+};
+
+// A wish to play some of a title's blocks.
+struct Viewing {
+    const PlacedTitle* title = nullptr;
+    std::uint32_t first = 0;
+    std::uint32_t nr_blocks = 0;
+};
+
+struct Tally {
+    std::uint64_t cycles = 0;
+    std::uint64_t reads = 0;
+    std::uint64_t late_reads = 0;
+    double late_seconds = 0;  // summed over the late reads
+    double busy_seconds = 0;  // summed over the disks
+
+    void count(const Read& read);
+};
+
+// An array in simulated time: the module's ledger, sweep, gauge and policies on mechanical disks.
+class Simulator {
+public:
+    // No viewing may be longer than `longest` blocks. The library must outlive it.
+    Simulator(const Library& library, std::chrono::microseconds cycle, const Admission& admission,
+              std::uint32_t longest);
+    Simulator(const Simulator&) = delete;
+    Simulator& operator=(const Simulator&) = delete;
+
+    // If it is admitted, returns by how many cycles its start is put off.
+    std::optional<std::uint32_t> offer(const Viewing& viewing);
+    void run_cycle();
+    // The gauges keep what they have learnt.
+    void stop_all();
+
+    std::size_t nr_streams() const { return bookings_.size(); }
+    const Tally& tally() const { return tally_; }
+    void clear_tally() { tally_ = {}; }
+
+private:
+    struct Sweep;
+
+    bool trace_admits(const PlacedTitle& title, sbvs_booking& booking) const;
+    bool paper_admits(const PlacedTitle& title, sbvs_booking& booking);
+    sbvs_viewer viewer_of(const PlacedTitle& title, const sbvs_booking& booking) const;
+    std::uint64_t start_ns(std::uint32_t cycle) const;
+    void measure(const Sweep& sweep, std::span<const u32> backlog_us);
+    void update_budget(std::uint32_t disk);
+    void end_stream(std::size_t index);
+
+    u32 cycle_us_;
+    Admission admission_;
+    Machine machine_;
+    std::vector<sbvs_cell> cells_;
+    sbvs_ledger ledger_{};
+    std::vector<sbvs_gauge> gauges_;
+    sbvs_history history_{};
+    std::unique_ptr<sbvs_policy_scratch> scratch_ = std::make_unique<sbvs_policy_scratch>();
+    std::vector<sbvs_booking> bookings_;
+    std::vector<const PlacedTitle*> titles_;  // of each booking
+    Tally tally_;
+};
+
+}  // namespace sbvs::plan

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0
+// Frame-size traces: tables with a line for each frame.
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace sbvs::plan {
+
+// What the file may leave unsaid.
+struct TraceOptions {
+    std::optional<std::size_t> column;  // of the sizes, from 1
+    std::optional<double> frames_per_second;
+    bool bits = false;
+};
+
+struct Trace {
+    std::vector<double> frame_bytes;
+    double frames_per_second = 0;
+};
+
+// Throws Error, naming the line where there is one to blame.
+Trace parse_trace(std::string_view bytes, const TraceOptions& options);
+
+}  // namespace sbvs::plan

@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0
+// The command line of `plan`, which needs no module.
+#include "vsctl/plan.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <filesystem>
+#include <fstream>
+
+#include "plan/chart.hpp"
+#include "plan/drive.hpp"
+#include "util/policy.hpp"
+#include "util/system_error.hpp"
+#include "util/text.hpp"
+#include "util/units.hpp"
+#include "vsctl/progress.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+constexpr std::uint32_t kUsualDisks = 4;
+constexpr std::uint32_t kMostStreams = 65536;
+constexpr double kHighestPrice = 1e12;
+
+std::optional<double> real(const Arguments& arguments, const std::string& name, double least,
+                           double most) {
+    return arguments.parse(name, [=](std::string_view text) {
+        double value = 0;
+        const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+        if (error != std::errc() || end != text.end() || !(value >= least && value <= most)) {
+            throw Error("{} is not a number from {:g} to {:g}", quote(text), least, most);
+        }
+        return value;
+    });
+}
+
+std::chrono::microseconds parse_cycle(std::string_view text) {
+    const auto cycle = parse_time(text);
+    if (cycle.count() < SBVS_MIN_CYCLE_US || cycle.count() > SBVS_MAX_CYCLE_US) {
+        throw Error("{} is not a cycle from {} ms to {} s", quote(text), SBVS_MIN_CYCLE_US / 1000,
+                    SBVS_MAX_CYCLE_US / 1000000);
+    }
+    return cycle;
+}
+
+std::uint32_t parse_keep(std::string_view text) {
+    text.remove_suffix(text.ends_with('%') ? 1 : 0);
+    return parse_number(text, SBVS_MIN_KEEP_PERCENT, SBVS_MAX_KEEP_PERCENT);
+}
+
+plan::Admission parse_admission(const Arguments& arguments) {
+    plan::Admission admission{.delayed = arguments.has("--delayed")};
+    const sbvs_policy policy = arguments.parse("--policy", parse_policy).value_or(admission.policy);
+    if (policy == SBVS_POLICY_OFF) {
+        throw UsageError("--policy off admits everything, so it has no plan; choose another");
+    }
+    if (const auto risk = real(arguments, "--risk", 1e-6, 0.5)) {
+        if (policy != SBVS_POLICY_CONVOLUTION && policy != SBVS_POLICY_NORMAL) {
+            throw UsageError("--risk is for the policies convolution and normal");
+        }
+        admission.parameter = std::lround(*risk * 1e6);
+    }
+    if (const auto count = arguments.number("--per-disk", 1, kMostStreams)) {
+        if (policy != SBVS_POLICY_SLOTS && policy != SBVS_POLICY_FIXED) {
+            throw UsageError("--per-disk is for the policies slots and fixed");
+        }
+        admission.parameter = *count;
+    }
+    admission.policy = policy;
+    admission.look_ahead =
+        arguments.number("--look-ahead", 0, SBVS_MAX_LOOK_AHEAD).value_or(admission.look_ahead);
+    admission.keep_percent = arguments.parse("--keep", parse_keep).value_or(admission.keep_percent);
+    return admission;
+}
+
+plan::Server parse_server(const Arguments& arguments) {
+    plan::Server server{
+        .disks = {arguments.parse("--disk", plan::parse_drive).value_or(plan::usual_drive()),
+                  arguments.number("--disks", 1, SBVS_MAX_DISKS).value_or(kUsualDisks),
+                  arguments.number("--per-bus", 1, SBVS_MAX_DISKS).value_or(1)},
+        .admission = parse_admission(arguments),
+        .memory_bytes = arguments.parse("--memory", parse_size),
+        .link_bits_per_second = arguments.parse("--link", parse_rate),
+        .full = arguments.has("--full"),
+        .together = arguments.has("--together")};
+    server.max_streams =
+        arguments.number("--max-streams", 1, kMostStreams).value_or(server.max_streams);
+    for (const auto& [name, price] : {std::pair("--disk-price", &server.prices.disk),
+                                      std::pair("--memory-price", &server.prices.memory_gib),
+                                      std::pair("--server-price", &server.prices.server)}) {
+        *price = real(arguments, name, 0, kHighestPrice).value_or(*price);
+    }
+    return server;
+}
+
+plan::Search parse_search(const Arguments& arguments) {
+    plan::Search search{arguments.parse_all("--cycle", parse_cycle),
+                        arguments.parse_all("--layout", plan::parse_layout),
+                        arguments.parse_all("--blocks", plan::parse_blocking)};
+    if (const auto delay = arguments.parse("--max-delay", parse_time)) {
+        search.max_start_seconds = to_seconds(*delay);
+    }
+    return search;
+}
+
+[[noreturn]] void hand_over(const Arguments& arguments) {
+    const auto loader =
+        std::filesystem::read_symlink("/proc/self/exe").replace_filename("vsctl-load");
+    execv(loader.c_str(), arguments.argv());
+    throw_errno("cannot run {}, which must be installed beside vsctl", loader.string());
+}
+
+void save_curves(const std::string& path, const plan::Server& server, const plan::Plan& plan) {
+    const std::size_t others = server.titles.size() - 1;
+    const std::string caption =
+        fmt::format("{} playing {}{}", describe_disks(server.disks), server.titles.front().name,
+                    others == 0 ? "" : fmt::format(" and {} more", others));
+    std::ofstream file(path);
+    file << plan::draw_curves(plan, caption);
+    file.close();
+    if (!file) {
+        throw_errno("cannot write {}", quote(path));
+    }
+}
+
+plan::Plan search_with_progress(const plan::Server& server, const plan::Search& search) {
+    Progress progress;
+    return plan::make_plan(server, search, [&](std::size_t done, std::size_t total) {
+        progress.show("simulating", done, total);
+    });
+}
+
+void run(const Arguments& arguments, const MediaReader& read_media) {
+    arguments.exclude("--json", "--all");
+    plan::Server server = parse_server(arguments);
+    const plan::Search search = parse_search(arguments);
+    const plan::TraceOptions trace{arguments.number("--column", 1, UINT16_MAX),
+                                   real(arguments, "--fps", 0.1, 1000), arguments.has("--bits")};
+    const std::vector<std::string>& titles = arguments.all("TITLE");
+    if (!read_media && std::ranges::any_of(titles, is_media_file)) {
+        hand_over(arguments);
+    }
+    for (const std::string& title : titles) {
+        server.titles.push_back(read_media && is_media_file(title) ? read_media(title)
+                                                                   : read_title(title, trace));
+    }
+
+    const plan::Plan plan = search_with_progress(server, search);
+    if (arguments.has("--json")) {
+        print_plan_json(server, plan);
+    } else {
+        print_plan(server, plan, arguments.has("--all"));
+    }
+    if (arguments.has("--svg")) {
+        save_curves(arguments.text("--svg"), server, plan);
+    }
+}
+
+}  // namespace
+
+Command plan_command(const MediaReader& read_media) {
+    return {
+        .name = "plan",
+        .help = "Work out how many streams a server would carry; needs no module",
+        .options = {{"TITLE", "", "A media file, a frame-size trace, or a rate such as 4M",
+                     Count::kOneOrMore},
+                    {"--disk", "DRIVE", "A profile, figures, or both (hdd7200)"},
+                    {"--disks", "N", "How many of them (4)"},
+                    {"--per-bus", "N", "How many share a bus (1)"},
+                    {"--memory", "SIZE", "For streams. Default: as much as they need"},
+                    {"--link", "RATE", "Of the network. Default: as much as they need"},
+                    {"--max-streams", "N", "As the module's parameter (16384)"},
+                    {"--full", "", "The titles stand for a library that fills the disks"},
+                    {"--together", "", "All viewers start at once, from the beginning"},
+                    {"--cycle", "TIME", "Try this one; repeatable (0.25, 0.5, 1, 2, 4)",
+                     Count::kAny},
+                    {"--layout", "LAYOUT", "wide, rotate, decluster:N or single; repeatable",
+                     Count::kAny},
+                    {"--blocks", "KIND", "ctl, cdl or hybrid; repeatable", Count::kAny},
+                    {"--max-delay", "TIME", "The mean start delay that the best may have (5s)"},
+                    {"--policy", "POLICY", "As for 'admission set', like the next five (trace)"},
+                    {"--look-ahead", "CYCLES", "How early a block may be read (4)"},
+                    {"--delayed", "", "Start new streams that many cycles late"},
+                    {"--keep", "PERCENT", "Of each cycle, for seeks and loading (8)"},
+                    {"--risk", "P", "Chance of overload in a cycle (convolution, normal)"},
+                    {"--per-disk", "N", "Slots or streams a disk (slots, fixed)"},
+                    {"--disk-price", "PRICE", "Of one disk (150)"},
+                    {"--memory-price", "PRICE", "Of a GiB (4)"},
+                    {"--server-price", "PRICE", "Of all the rest (0)"},
+                    {"--fps", "RATE", "Of traces. Default: by their column of times, or else 25"},
+                    {"--column", "N", "Where traces have their sizes, if that is not clear"},
+                    {"--bits", "", "Traces count bits, not bytes"},
+                    {"--all", "", "List every choice that was tried"},
+                    {"--svg", "FILE", "Also draw the curves"},
+                    json_option()},
+        .run = [read_media](const Arguments& arguments) { run(arguments, read_media); },
+        .footer = fmt::format(
+            "Profiles: {}\n"
+            "Figures: size=8TB,rpm=7200,seek=8.5ms,overhead=0.1ms,rate=250MB/s,inner-rate=120MB/s\n"
+            "Example: vsctl plan film.mp4 --disks 8 --link 10G --full --svg plan.svg",
+            plan::drive_names())};
+}
+
+}  // namespace sbvs::vsctl
