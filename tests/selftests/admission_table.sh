@@ -1,0 +1,107 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# The guest's half of tests/bench/admission. Documentation/calibration.md has the method.
+
+. "$(dirname "$0")/lib.sh"
+. "$here/streams.sh"
+. "$here/timing.sh"
+. "$here/slowdisk.sh"
+. "$here/audience.sh"
+
+# The first layout also gets the long run.
+: "${LAYOUTS:=rotate wide decluster:4 single}"
+: "${POLICIES=deterministic-worst deterministic-average statistical-worst statistical-average
+	no-prediction convolution normal slots fixed}"
+: "${LONG_CYCLES:=2000}" "${CYCLES:=200}" "${SEED:=1}"
+
+readonly CYCLE_MS=500 BITS=256000 TITLES=4 SEATS=192 DISK_MIB=32 WARM_UP_S=20
+readonly LEAST_PERCENT=90
+
+add_titles() {
+	local i
+
+	for ((i = 0; i < TITLES; i++)); do
+		add_bursty_title "title$i" $((SEED * TITLES + i)) $((SEATS * SEAT_S / TITLES + 1)) \
+			$BITS --trick-speeds 4 --layout "$1"
+	done
+}
+
+# measure POLICY CYCLES [STREAMS]. Restarting makes the array forget what it has measured.
+measure() {
+	vsctl array stop --array "$array" >/dev/null
+	vsctl array start "${disks[@]}" >/dev/null
+	set_policy "$1"
+	invite_audience $WARM_UP_S $(($2 * CYCLE_MS / 1000)) "$SEED" "${@:3}"
+	[[ -z ${VERBOSE-} ]] || note "$*: $seen_line"
+}
+
+print_row() {
+	note "$(printf '%-12s %-22s %6s %8s %7s %6s %6s %6s %6s %7s %7s %6s' "$@")"
+}
+
+# format_row LAYOUT POLICY CYCLES: of the last run, into $row.
+format_row() {
+	local blocks=$((seen[shared_blocks] + seen[read_blocks]))
+
+	row=("$@" "$(tenths "${seen[admitted_tenths]}")" "$(tenths "${seen[playing_tenths]}")"
+		"${seen[late]}" "${seen[lost]}" "${seen[missed_blocks]}" "${seen[stalls]}"
+		"${seen[start_ms]}" "${seen[wait_ms]}"
+		"$(tenths $((seen[shared_blocks] * 1000 / (blocks ? blocks : 1))))%")
+}
+
+# find_limit LAYOUT GUESS: the most streams that run clean with admission off, into $limit and
+# $row. A run ends at its first fault, so coming from above costs least.
+find_limit() {
+	local failed=$((SEATS + 1)) step=$(($2 / 24 + 1)) try=$(($2 * 5 / 4))
+
+	limit=0
+	while ((failed - limit > 1)); do
+		try=$((try >= failed ? failed - 1 : try < 1 ? 1 : try))
+		measure off "$CYCLES" $try
+		if ((seen[clean])); then
+			limit=$try
+			format_row "$1" "off, the most clean" "$CYCLES"
+		else
+			failed=$try
+		fi
+		try=$((limit ? (limit + failed) / 2 : failed - step))
+		((failed <= SEATS)) || try=$((limit + step))
+	done
+	expect_between "the most clean streams, which the seats must not limit" $limit 1 $((SEATS - 1))
+}
+
+# test_layout LAYOUT CYCLES
+test_layout() {
+	local policy admitted clean line
+
+	make_slowdisks 4 fireball $DISK_MIB
+	create_array array "${disks[@]}" --cycle ${CYCLE_MS}ms
+	vsctl array calibrate --array "$array" >/dev/null
+	without_mechanics add_titles "$1"
+
+	measure trace "$2"
+	admitted=${seen[admitted_tenths]} clean=${seen[clean]} line=$seen_line
+	format_row "$1" trace "$2"
+	print_row "${row[@]}"
+	find_limit "$1" $((admitted / 10))
+	print_row "${row[@]}"
+	for policy in $POLICIES; do
+		measure "$policy" "$CYCLES"
+		format_row "$1" "$policy" "$CYCLES"
+		print_row "${row[@]}"
+	done
+
+	note "$1: trace admits $(tenths $((admitted * 100 / limit)))% of the most that run clean"
+	((clean)) || fail "trace had faults: $line"
+	expect_between "trace's share in percent" $((admitted * 10 / limit)) $LEAST_PERCENT
+}
+
+need_slowdisk
+keep_no_blocks
+print_row LAYOUT POLICY CYCLES ADMITTED PLAYING LATE LOST MISSED STALLS START WAIT SHARED
+cycles=$LONG_CYCLES
+for layout in $LAYOUTS; do
+	run_cases "test_layout $layout $cycles"
+	cycles=$CYCLES
+done

@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034,SC2154
+# Filling $array with bursty streams that come, go and press buttons. Sourced after slowdisk.sh.
+
+# Viewers sit this far apart in a title: more than they wander and the server reads ahead.
+readonly SEAT_S=12
+
+declare -A seen=()
+
+# Otherwise each viewer would find its blocks in memory, left there by the one ahead.
+keep_no_blocks() {
+	local parameter=/sys/module/sbvs/parameters/cache_mb
+
+	need_guest
+	defer eval "echo $(<$parameter) >$parameter"
+	echo 0 >$parameter
+}
+
+# add_bursty_title NAME SEED SECONDS BITS-A-SECOND [OPTION...]
+add_bursty_title() {
+	"$here/bursty_clip" "$2" "$3" "$4" >"$scratch/bursty.ts"
+	vsctl title add --array "$array" --name "$1" --verbatim "${@:5}" "$scratch/bursty.ts" >/dev/null
+}
+
+# Runs a command with $disks answering at once, as loading would otherwise take long.
+without_mechanics() {
+	set_slowdisks mechanics 0 "${disks[@]}"
+	"$@"
+	set_slowdisks mechanics 1 "${disks[@]}"
+}
+
+set_policy() {
+	vsctl admission set --array "$array" "$@" >/dev/null
+}
+
+# invite_audience WARM-UP SECONDS SEED [STREAMS]: leaves its figures in $seen and $seen_line.
+invite_audience() {
+	local field
+
+	seen_line=$("$here/audience" "$array" $SEAT_S "$@")
+	seen=()
+	for field in $seen_line; do
+		seen[${field%=*}]=${field#*=}
+	done
+}
+
+tenths() {
+	echo "$(($1 / 10)).$(($1 % 10))"
+}

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Usage: bursty_clip SEED SECONDS BITS-A-SECOND >FILE
+ *
+ * Writes a TS of variable rate: scenes of one to three seconds, of which one
+ * second in seven runs at three times the mean. Its MPEG-2 video has headers
+ * but no pictures, and each packet of it says when it is due.
+ */
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "bursty.h"
+
+#define PMT_PID			0x1000
+#define FRAMES_A_SECOND		10
+#define FRAME_US		(1000000 / FRAMES_A_SECOND)
+#define DECODING_DELAY_US	500000
+#define PEAK			3.0
+#define SECONDS_A_PEAK		7
+#define LONGEST_SCENE		3
+#define TABLE_PACKETS		2
+
+static const __u8 pat[] = { 0x00, 0xb0, 13, 0, 1, 0xc1, 0, 0, 0, 1, 0xf0, 0x00 };
+static const __u8 pmt[] = {
+	0x02, 0xb0, 18, 0, 1, 0xc1, 0, 0, 0xe1, 0x00, 0xf0, 0, 0x02, 0xe1, 0x00, 0xf0, 0
+};
+
+/* Sequence (352x288), its extension, a closed group, and an I-picture. */
+static const __u8 key_frame[] = {
+	0, 0, 1, 0xb3, 0x16, 0x01, 0x20, 0x13, 0xff, 0xff, 0xe0, 0x18,
+	0, 0, 1, 0xb5, 0x14, 0x8a, 0x00, 0x01, 0x00, 0x24,
+	0, 0, 1, 0xb8, 0x00, 0x08, 0x00, 0x40,
+	0, 0, 1, 0x00, 0x00, 0x0f, 0xff, 0xf8, 0, 0, 1, 0x01
+};
+
+static const __u8 other_frame[] = { 0, 0, 1, 0x00, 0x00, 0x57, 0xff, 0xfb, 0x80, 0, 0, 1, 0x01 };
+
+static __u8 *put_number(__u8 *to, __u64 value, int bytes)
+{
+	while (bytes--)
+		*to++ = value >> 8 * bytes;
+	return to;
+}
+
+static __u8 *start_packet(__u8 *packet, unsigned int pid, bool starts_unit, unsigned int counter)
+{
+	memset(packet, 0xff, TS_SIZE);
+	return put_number(packet, TS_SYNC << 24 | starts_unit << 22 | pid << 8 | 0x10 |
+			  (counter & 0xf), 4);
+}
+
+static void write_packet(const __u8 *packet)
+{
+	if (fwrite(packet, TS_SIZE, 1, stdout) != 1)
+		err(1, "cannot write");
+}
+
+static void write_table(unsigned int pid, const __u8 *section, size_t length, int second)
+{
+	__u8 packet[TS_SIZE], *at = put_number(start_packet(packet, pid, true, second), 0, 1);
+	__u32 crc = ~0U;
+
+	for (size_t i = 0; i < length; i++) {
+		crc ^= (__u32)section[i] << 24;
+		for (int bit = 0; bit < 8; bit++)
+			crc = crc << 1 ^ (crc >> 31) * 0x04c11db7;
+	}
+	put_number(mempcpy(at, section, length), crc, 4);
+	write_packet(packet);
+}
+
+/* Adds the clock, the PES header and the picture's headers to a frame's first packet. */
+static void start_frame(__u8 *packet, __u64 due_us, bool key)
+{
+	__u64 pcr = due_us * 9 / 100, pts = (due_us + DECODING_DELAY_US) * 9 / 100;
+	__u8 *at = packet + 4;
+
+	packet[3] |= 0x20;
+	at = put_number(at, 7 << 8 | 0x10 | key << 6, 2);
+	at = put_number(at, pcr << 15 | 0x7e00, 6);
+	at = put_number(at, 0x000001e00000, 6);
+	at = put_number(at, 0x808005, 3);
+	at = put_number(at, 0x2100010001 | (pts >> 30) << 33 | (pts >> 15 & 0x7fff) << 17 |
+			(pts & 0x7fff) << 1, 5);
+	if (key)
+		memcpy(at, key_frame, sizeof(key_frame));
+	else
+		memcpy(at, other_frame, sizeof(other_frame));
+}
+
+static void write_frame(int frame, int nr_packets)
+{
+	bool key = frame % FRAMES_A_SECOND == 0;
+	static __u32 number;
+
+	for (int i = 0; i < nr_packets; i++) {
+		struct bursty_stamp stamp = {
+			.number = number,
+			.due_us = (__u32)frame * FRAME_US + i * FRAME_US / nr_packets,
+			.step_us = FRAME_US / nr_packets,
+		};
+		__u8 packet[TS_SIZE];
+
+		start_packet(packet, BURSTY_PID, !i, number++);
+		if (!i)
+			start_frame(packet, stamp.due_us, key);
+		bursty_put_stamp(packet, &stamp);
+		write_packet(packet);
+
+		/* Not before the clock, where they would belong to the frame before. */
+		if (key && !i) {
+			write_table(0, pat, sizeof(pat), frame / FRAMES_A_SECOND);
+			write_table(PMT_PID, pmt, sizeof(pmt), frame / FRAMES_A_SECOND);
+			i += TABLE_PACKETS;
+		}
+	}
+}
+
+/* Each second's rate, as a multiple of the mean. */
+static void draw_scenes(double *rates, int seconds)
+{
+	int peaks = seconds / SECONDS_A_PEAK, peaks_left = peaks;
+	double calm_sum = 0;
+
+	for (int at = 0; at < seconds;) {
+		bool peak = lrand48() % (seconds - at) < peaks_left;
+		double rate = 1 + 2 * drand48();
+
+		for (int left = 1 + lrand48() % LONGEST_SCENE; left && at < seconds; left--) {
+			peak = peaks_left && (peak || peaks_left == seconds - at);
+			peaks_left -= peak;
+			rates[at] = peak ? 0 : rate;
+			calm_sum += rates[at++];
+		}
+	}
+	for (int at = 0; at < seconds; at++)
+		rates[at] = rates[at] ? rates[at] * (seconds - peaks * PEAK) / calm_sum : PEAK;
+}
+
+int main(int argc, char **argv)
+{
+	int seconds = argc == 4 ? atoi(argv[2]) : 0, bits = argc == 4 ? atoi(argv[3]) : 0;
+	static double rates[3600];
+	double owed = 0;
+
+	if (seconds < SECONDS_A_PEAK || seconds > 3600 || bits < 200000)
+		errx(2, "usage: bursty_clip SEED SECONDS(7..3600) BITS-A-SECOND(200000..)");
+	srand48(atoi(argv[1]));
+	draw_scenes(rates, seconds);
+
+	for (int frame = 0; frame < seconds * FRAMES_A_SECOND; frame++) {
+		owed += rates[frame / FRAMES_A_SECOND] * bits / (8 * TS_SIZE * FRAMES_A_SECOND);
+		write_frame(frame, (int)owed);
+		owed -= (int)owed;
+	}
+	if (fflush(stdout))
+		err(1, "cannot write");
+	return 0;
+}

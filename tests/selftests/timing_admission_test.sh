@@ -1,0 +1,156 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# Calibration and admission on disks that take time, and what look-ahead, the cache and pins save
+# them. tests/bench/admission is the long form.
+
+. "$(dirname "$0")/lib.sh"
+. "$here/streams.sh"
+. "$here/timing.sh"
+. "$here/slowdisk.sh"
+. "$here/audience.sh"
+
+readonly CLIP_S=20 CLIP_BITS=256000
+readonly CLIP_BYTES=$((CLIP_S * CLIP_BITS / 8))
+
+# The last disk's figures, into $json and $zones.
+read_calibration() {
+	local status pattern='"zone_bytes_per_s": *\[([^]]*)'
+
+	status=$(vsctl array status --array "$array" --json)
+	read_json "$status"
+	expect_match "the array's status" "$status" "$pattern"
+	read -ra zones <<<"${BASH_REMATCH[1]//[,$'\n']/ }"
+}
+
+# The profile has 11.1 ms a turn, 1 ms a command, short seeks from 3.1 ms, and 6.6 to 3.3 MB/s.
+test_calibration_finds_the_mechanics() {
+	make_slowdisks 1 fireball 1024
+	create_array array "${disks[@]}"
+	vsctl array calibrate --array "$array" >/dev/null
+	vsctl array stop --array "$array" >/dev/null
+	vsctl array start "${disks[@]}" >/dev/null
+	read_calibration
+	expect_between rotation_us "${json[rotation_us]}" 10600 11700
+	expect_between access_us "${json[access_us]}" 9700 11900
+	expect_between sweep_us "${json[sweep_us]}" 30000 80000
+	expect_between "the outer zone" "${zones[0]}" 6300000 6900000
+	expect_between "the inner zone" "${zones[15]}" 3200000 3700000
+}
+
+test_seeking_disks_are_filled_and_none_is_late() {
+	local admitted busy_us
+
+	keep_no_blocks
+	make_slowdisks 2 fireball 27
+	create_array array "${disks[@]}" --cycle 500ms
+	without_mechanics add_bursty_title film 1 $((88 * SEAT_S + 1)) $CLIP_BITS --trick-speeds 4
+
+	count_slowdisks "${disks[@]}"
+	busy_us=${counts[busy_us]}
+	invite_audience 10 40 1
+	note "trace: $seen_line"
+	expect_eq "no fault" "${seen[clean]}" 1
+	expect_between refusals "${seen[refusals]}" 1
+	expect_between buttons "${seen[buttons]}" 20
+	count_slowdisks "${disks[@]}"
+	expect_between "the disks' busy percent" $(((counts[busy_us] - busy_us) / (2 * 50 * 10000))) 70
+
+	admitted=$((seen[admitted_tenths] / 10))
+	set_policy off
+	invite_audience 10 40 1 $((admitted * 3 / 2))
+	note "half as many again, with admission off: $seen_line"
+	expect_between "faults that the audience saw" $((seen[late] + seen[lost])) 1
+}
+
+# 2 MiB/s, in bursts every 20 ms and with no seek time, is nothing like a slowdisk.
+test_a_throttled_disk_is_filled_and_none_is_late() {
+	local disk count i status=0
+
+	keep_no_blocks
+	make_null_disk disk 32 mbps=2 max_sectors=32
+	create_array array "$disk"
+	read_calibration
+	expect_between bytes_per_s "${json[bytes_per_s]}" 1500000 2200000
+	expect_eq rotation_us "${json[rotation_us]}" 0
+	add_bursty_title film 2 160 1000000 --trick none
+
+	start_receiver 18 --late $LATE_MS
+	for ((count = 0; count < 18; count++)); do
+		vsctl stream start --array "$array" film "rtp://127.0.0.1:$((port + count))" \
+			--at $((count * 6)) &>/dev/null || { status=$? && break; }
+	done
+	expect_eq "the last start's status" $status $REFUSED
+	nap 25
+	expect_match "the streams" "$(vsctl stream list --array "$array" --json)" '"missed_blocks": *0'
+	stop_receivers
+
+	note_timing "$port" "$count"
+	expect_between streams "$count" 8
+	for ((i = 0; i < count; i++)); do
+		expect_whole $((port + i))
+		expect_got $((port + i)) late=0 media_us=15000000..
+	done
+}
+
+# watch_clip DELAY...: a viewer starts after each delay. What the disk was asked for meanwhile is
+# left in $reads and $read_bytes.
+watch_clip() {
+	local delay i=0
+
+	count_slowdisks "${disks[@]}"
+	reads=${counts[reads]} read_bytes=${counts[read_bytes]}
+	start_receiver $#
+	for delay; do
+		nap "$delay"
+		start_stream clip "rtp://127.0.0.1:$((port + i++))"
+	done
+	nap $((CLIP_S + 5))
+	stop_receivers
+	count_slowdisks "${disks[@]}"
+	reads=$((counts[reads] - reads)) read_bytes=$((counts[read_bytes] - read_bytes))
+
+	for ((i = 0; i < $#; i++)); do
+		expect_whole $((port + i))
+		expect_got $((port + i)) bytes=$((CLIP_BYTES - 188))..
+	done
+}
+
+test_look_ahead_joins_neighbouring_blocks() {
+	set_policy trace --look-ahead 0
+	watch_clip 0.1
+	expect_between "reads without look-ahead" "$reads" $((CLIP_S - 1))
+	set_policy trace --look-ahead 4
+	watch_clip 0.1
+	expect_between "reads with look-ahead" "$reads" 1 $((CLIP_S / 2))
+}
+
+test_a_following_viewer_reads_from_the_cache() {
+	watch_clip 0.1 8
+	expect_between "bytes read for two" "$read_bytes" $CLIP_BYTES $((CLIP_BYTES * 17 / 10))
+	keep_no_blocks
+	watch_clip 0.1 8
+	expect_between "bytes read for two, with no cache" "$read_bytes" $((CLIP_BYTES * 2))
+}
+
+test_a_pinned_title_costs_no_reads() {
+	vsctl title pin --array "$array" clip >/dev/null
+	watch_clip 0.1 8
+	expect_eq "reads while pinned" "$reads" 0
+	vsctl title unpin --array "$array" clip >/dev/null
+	watch_clip 0.1
+	expect_between "bytes read once unpinned" "$read_bytes" $CLIP_BYTES
+}
+
+# On one disk, a title's blocks lie end to end.
+make_slowdisks 1 fireball 16
+create_array array "${disks[@]}"
+add_bursty_title clip 3 $CLIP_S $CLIP_BITS --trick none
+rehearse clip
+
+run_cases test_calibration_finds_the_mechanics \
+	test_seeking_disks_are_filled_and_none_is_late \
+	test_a_throttled_disk_is_filled_and_none_is_late \
+	test_look_ahead_joins_neighbouring_blocks \
+	test_a_following_viewer_reads_from_the_cache \
+	test_a_pinned_title_costs_no_reads
