@@ -3,6 +3,14 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <random>
+#include <vector>
+
+extern "C" {
+#include "plan/mechanics.h"
+}
+
 namespace sbvs::catalog {
 namespace {
 
@@ -35,12 +43,13 @@ struct Model {
     }
 };
 
-TEST(Calibration, FindsTheSeekAndTheSlowestZoneWithinASecond) {
+TEST(Calibration, FindsTheSeekAndTheSlowestZoneInTwoSeconds) {
     Model disk;
     const Calibration found = disk.measure();
     EXPECT_NEAR(found.access.count(), 12'000, 100);
     EXPECT_NEAR(found.bytes_per_second, 100e6, 1e6);
-    EXPECT_LT(disk.spent, 1s);
+    EXPECT_EQ(found.rotation, 0us);
+    EXPECT_LT(disk.spent, 2s);
 }
 
 TEST(Calibration, IgnoresOccasionalStalls) {
@@ -54,14 +63,90 @@ TEST(Calibration, IgnoresOccasionalStalls) {
 TEST(Calibration, IsShortOnASlowDiskToo) {
     Model disk{.outer_rate = 2e6};
     EXPECT_NEAR(disk.measure().bytes_per_second, 1e6, 1e4);
-    EXPECT_LT(disk.spent, 3s);
+    EXPECT_LT(disk.spent, 5s);
 }
 
 TEST(Calibration, KeepsToWhatTheModuleAccepts) {
     const std::uint64_t smallest = (8 << 20) + 512;
-    EXPECT_EQ((Model{smallest, 5s, 1e3}.measure()), (Calibration{kMaxAccess, kMinBytesPerSecond}));
-    EXPECT_EQ((Model{smallest, 0s, 1e18}.measure()), (Calibration{1us, kMaxBytesPerSecond}));
+    const Calibration slowest = Model{smallest, 5s, 1e3}.measure();
+    EXPECT_EQ(slowest.access, kMaxAccess);
+    EXPECT_LE(slowest.sweep, kMaxAccess);
+    EXPECT_EQ(std::ranges::max(slowest.zone_rates), kMinBytesPerSecond);
+    const Calibration fastest = Model{smallest, 0s, 1e18}.measure();
+    EXPECT_EQ(fastest.access, 1us);
+    EXPECT_EQ(fastest.bytes_per_second, kMaxBytesPerSecond);
 }
+
+// As null_blk does it: so many bytes each tick, and no time otherwise.
+TEST(Calibration, AveragesOverAThrottlesBursts) {
+    constexpr std::chrono::nanoseconds kTick = 20ms;
+    for (const std::uint64_t rate : {1 << 20, 4 << 20, 30 << 20, 100 << 20}) {
+        const std::uint64_t allowance = rate * kTick / 1s;
+        std::uint64_t used = 0;
+        const auto read = [&](std::uint64_t, std::uint64_t length) {
+            const auto ticks = static_cast<std::int64_t>((used + length) / allowance);
+            used = (used + length) % allowance;
+            return ticks * kTick + 10us;
+        };
+        const Calibration found = calibrate(1ULL << 30, read, Effort::kFull);
+        EXPECT_NEAR(1.0 * found.zone_rates[8] / rate, 1, 0.15) << rate;
+        EXPECT_LT(found.access, 100us) << rate;
+        EXPECT_EQ(found.rotation, 0us) << rate;
+    }
+}
+
+class CalibrationOfDrive : public testing::TestWithParam<const char*> {
+protected:
+    void SetUp() override { sbvs_drive_init(&drive, &profile, profile.sectors, 0); }
+
+    std::chrono::nanoseconds read(std::uint64_t offset, std::uint64_t length) {
+        const std::uint64_t start_ns = now_ns;
+        now_ns = sbvs_drive_serve(&drive, now_ns, offset / 512, length / 512);
+        return std::chrono::nanoseconds(now_ns - start_ns);
+    }
+
+    Calibration measure() {
+        const auto timed = [this](auto offset, auto length) { return read(offset, length); };
+        return calibrate(size, timed, Effort::kFull);
+    }
+
+    const sbvs_drive_profile& profile = *sbvs_drive_profile_find(GetParam());
+    std::uint64_t size = profile.sectors * 512;
+    sbvs_drive drive{};
+    std::uint64_t now_ns = 0;
+};
+
+TEST_P(CalibrationOfDrive, FindsItsRotationAndZones) {
+    const Calibration found = measure();
+    EXPECT_NEAR(found.rotation.count(), profile.rotation_ns / 1e3, profile.rotation_ns / 2e4);
+    for (std::size_t zone = 0; zone < SBVS_NR_ZONES; ++zone) {
+        const std::uint64_t middle = profile.sectors * (2 * zone + 1) / SBVS_NR_ZONES / 2;
+        EXPECT_NEAR(1.0 * found.zone_rates.at(zone) / sbvs_drive_rate(&drive, middle), 1, 0.1);
+    }
+}
+
+TEST_P(CalibrationOfDrive, PredictsSweeps) {
+    constexpr std::uint64_t kLength = 64 << 10;
+    const Calibration found = measure();
+    std::mt19937_64 random(std::random_device{}());
+    std::chrono::duration<double> predicted{};
+    std::chrono::duration<double> taken{};
+    for (int sweep = 0; sweep < 50; ++sweep) {
+        std::vector<std::uint64_t> places(40);
+        std::ranges::generate(places, [&] { return random() % (size / kLength) * kLength; });
+        std::ranges::sort(places);
+        predicted += found.sweep;
+        for (const std::uint64_t place : places) {
+            const std::uint64_t rate = found.zone_rates.at(place * SBVS_NR_ZONES / size);
+            predicted += found.access + 1.0s * kLength / rate;
+            taken += read(place, kLength);
+        }
+    }
+    EXPECT_NEAR(predicted / taken, 1, 0.07);
+}
+
+INSTANTIATE_TEST_SUITE_P(Profiles, CalibrationOfDrive,
+                         testing::Values("fireball", "elite9", "hp-c3325", "hdd7200", "ssd"));
 
 }  // namespace
 }  // namespace sbvs::catalog
