@@ -51,6 +51,7 @@ struct Capacity {
     Tally tally;
 };
 
+// Throws Error if a title cannot be cut that way.
 Capacity find_capacity(const Server& server, const Choice& choice);
 
 // What the disks alone carry under IdealSchedule, up to `max_streams`.

@@ -46,7 +46,9 @@ std::vector<Choice> list_choices(const Server& server, Search search) {
 
 // Less is better, and it counts before cost.
 auto faults(const Capacity& option, const Search& search) {
-    return std::tuple(option.limit == Limit::kSpace, option.streams == 0,
+    // Stock players do not wait for a pre-buffer.
+    const bool unasked_cdl = option.choice.blocking == Blocking::kCdl && search.blockings.empty();
+    return std::tuple(option.limit == Limit::kSpace, option.streams == 0, unasked_cdl,
                       option.tally.late_reads > 0,
                       std::max(option.mean_start_seconds, search.max_start_seconds));
 }
@@ -89,9 +91,16 @@ void add_notes(Plan& plan, const Server& server, const Search& search) {
 Plan make_plan(const Server& server, const Search& search, const Progress& progress) {
     const std::vector<Choice> choices = list_choices(server, search);
     Plan plan;
-    for (const Choice& choice : choices) {
-        progress(plan.options.size(), choices.size() + 1);
-        plan.options.push_back(find_capacity(server, choice));
+    for (std::size_t i = 0; i < choices.size(); ++i) {
+        progress(i, choices.size() + 1);
+        try {
+            plan.options.push_back(find_capacity(server, choices[i]));
+        } catch (const Error&) {
+            // A title that is too fast for a long cycle may suit a short one.
+            if (plan.options.empty() && i + 1 == choices.size()) {
+                throw;
+            }
+        }
     }
     plan.best = choose(plan.options, search);
     if (plan.best.limit == Limit::kSpace) {

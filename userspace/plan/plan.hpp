@@ -19,7 +19,7 @@ struct Search {
 struct Plan {
     std::vector<Capacity> options;
     // The cheapest a stream, of those with no late read that start soon enough. If there is none
-    // such, the one that comes nearest.
+    // such, the one that comes nearest. It has cdl blocks only if the search names them.
     Capacity best;
     std::uint32_t ideal_streams = 0;  // with the best one's choices
     std::vector<std::string> notes;   // what the user should know of it

@@ -2,6 +2,7 @@
 #include "plan/trace.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <charconv>
 #include <cmath>
@@ -18,6 +19,7 @@ namespace {
 
 constexpr double kUsualFramesPerSecond = 25;
 constexpr std::size_t kLongestField = 64;
+constexpr std::size_t kReordering = 16;  // frames
 constexpr const char* kSizeHeading = "size|byte|bits|length";
 
 struct Row {
@@ -64,7 +66,11 @@ bool is_numeric(const std::string& field) {
 bool is_comment(std::string_view line) {
     const std::string_view text =
         line.substr(std::min(line.find_first_not_of(" \t\""), line.size()));
-    return text.starts_with('#') || text.starts_with('%') || text.starts_with("//");
+    const auto starts = [&](std::string_view mark) { return text.starts_with(mark); };
+    constexpr std::array kSpreadsheetErrors{"#N/A",  "#VALUE!", "#DIV/0!",
+                                            "#REF!", "#NAME?",  "#NUM!"};
+    return std::ranges::any_of(std::array{"#", "%", "//", "```"}, starts) &&
+           std::ranges::none_of(kSpreadsheetErrors, starts);
 }
 
 // The first that most lines with figures have.
@@ -104,7 +110,10 @@ Table table_of(std::string_view bytes) {
         if (row.fields.empty() || is_comment(lines[i])) {
             continue;
         }
-        if (table.rows.empty() && !is_frame(row)) {
+        // Under a header of its own width, a row with a number is a frame, however damaged.
+        const bool under_header = row.fields.size() == table.header.fields.size() &&
+                                  std::ranges::any_of(row.fields, is_numeric);
+        if (table.rows.empty() && !is_frame(row) && !under_header) {
             table.header = std::move(row);
         } else if (row.fields != table.header.fields) {
             table.rows.push_back(std::move(row));
@@ -127,7 +136,6 @@ bool heading_has(const Table& table, std::size_t column, const char* pattern) {
 
 // Frame numbers and times only rise, or nearly so where frames are reordered.
 bool counts_up(std::span<const Row> rows, std::size_t column) {
-    constexpr std::size_t kReordering = 16;
     const std::size_t step = std::clamp<std::size_t>(rows.size() / 2, 1, kReordering);
     for (std::size_t i = step; i < rows.size(); ++i) {
         const auto before = number(rows[i - step].at(column));
@@ -143,18 +151,19 @@ std::size_t size_column(const Table& table) {
     const Row& first = table.rows.front();
     std::vector<std::size_t> named;
     std::vector<std::size_t> numeric;
-    for (std::size_t column = 0; column < first.fields.size(); ++column) {
+    for (std::size_t column = 0; column < std::max(first.fields.size(), table.header.fields.size());
+         ++column) {
         if (heading_has(table, column, kSizeHeading)) {
             named.push_back(column);
         }
-        if (is_numeric(first.fields[column])) {
+        if (is_numeric(first.at(column))) {
             numeric.push_back(column);
         }
     }
     if (named.size() == 1 && table.header.fields.size() >= first.fields.size()) {
         return named.front();
     }
-    if (numeric.size() > 1) {
+    if (numeric.size() > 1 || table.rows.size() > 2 * kReordering) {
         std::erase_if(numeric, [&](std::size_t column) { return counts_up(table.rows, column); });
     }
     if (numeric.size() != 1) {
