@@ -29,11 +29,20 @@ if(SBVS_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-# Builds every source file of the calling folder as one library.
+# Parsing these is a third of the build. clang-tidy runs without them, and so finds a missing include.
+set(common_headers <algorithm> <array> <chrono> <filesystem> <functional> <map> <memory> <optional>
+  <set> <span> <string> <variant> <vector>)
+file(CONFIGURE OUTPUT common.cpp CONTENT "")
+add_library(sbvs_common OBJECT ${CMAKE_BINARY_DIR}/common.cpp)
+target_precompile_headers(sbvs_common PRIVATE ${common_headers})
+
+# Builds every source file of the calling folder as one library, but main.cpp and those named.
 function(sbvs_library name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  list(TRANSFORM ARGN PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ OUTPUT_VARIABLE others)
+  list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.cpp ${others})
   add_library(${name} STATIC ${sources})
+  target_precompile_headers(${name} REUSE_FROM sbvs_common)
 endfunction()
 
 file(GLOB core_sources CONFIGURE_DEPENDS kmod/core/*.c)

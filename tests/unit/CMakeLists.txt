@@ -5,6 +5,7 @@ find_package(rapidcheck REQUIRED)
 add_executable(unit_tests)
 set_target_properties(unit_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
 target_link_libraries(unit_tests PRIVATE GTest::gmock GTest::gtest_main rapidcheck)
+target_precompile_headers(unit_tests PRIVATE ${common_headers} <gmock/gmock.h>)
 
 # Each folder tests the library of its name.
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)

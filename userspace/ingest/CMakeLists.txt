@@ -7,9 +7,7 @@ pkg_check_modules(bitstream REQUIRED IMPORTED_TARGET bitstream)
 add_library(sbvs_unpack STATIC unpack.cpp)
 target_link_libraries(sbvs_unpack PUBLIC sbvs_util)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/(unpack|bench)\\.cpp$")
-add_library(sbvs_ingest STATIC ${sources})
+sbvs_library(sbvs_ingest unpack.cpp bench.cpp)
 target_link_libraries(sbvs_ingest PUBLIC sbvs_unpack PRIVATE PkgConfig::libav PkgConfig::bitstream)
 
 add_executable(ingest_bench EXCLUDE_FROM_ALL bench.cpp)
