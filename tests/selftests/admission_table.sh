@@ -13,9 +13,9 @@
 : "${LAYOUTS:=rotate wide decluster:4 single}"
 : "${POLICIES=deterministic-worst deterministic-average statistical-worst statistical-average
 	no-prediction convolution normal slots fixed}"
-: "${LONG_CYCLES:=2000}" "${CYCLES:=200}" "${SEED:=1}"
+: "${LONG_CYCLES:=2000}" "${CYCLES:=200}" "${DISKS:=4}" "${SEED:=1}"
 
-readonly CYCLE_MS=500 BITS=256000 TITLES=4 SEATS=192 DISK_MIB=32 WARM_UP_S=20
+readonly CYCLE_MS=500 BITS=256000 TITLES=$DISKS SEATS=$((48 * DISKS)) DISK_MIB=32 WARM_UP_S=20
 readonly LEAST_PERCENT=90
 
 add_titles() {
@@ -53,7 +53,7 @@ format_row() {
 # find_limit LAYOUT GUESS: the most streams that run clean with admission off, into $limit and
 # $row. A run ends at its first fault, so coming from above costs least.
 find_limit() {
-	local failed=$((SEATS + 1)) step=$(($2 / 24 + 1)) try=$(($2 * 5 / 4))
+	local failed=$((SEATS + 1)) step=$(($2 / 32 + 1)) try=$(($2 * 9 / 8))
 
 	limit=0
 	while ((failed - limit > 1)); do
@@ -75,7 +75,7 @@ find_limit() {
 test_layout() {
 	local policy admitted clean line
 
-	make_slowdisks 4 fireball $DISK_MIB
+	make_slowdisks "$DISKS" fireball $DISK_MIB
 	create_array array "${disks[@]}" --cycle ${CYCLE_MS}ms
 	vsctl array calibrate --array "$array" >/dev/null
 	without_mechanics add_titles "$1"
