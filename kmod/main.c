@@ -10,6 +10,7 @@
 #include "api/device.h"
 #include "api/netlink.h"
 #include "main.h"
+#include "net/link.h"
 #include "net/pacer.h"
 #include "sched/schedule.h"
 
@@ -22,6 +23,10 @@ static int __init sbvs_init(void)
 	sbvs_wq = alloc_workqueue(KBUILD_MODNAME, WQ_UNBOUND | WQ_HIGHPRI, WQ_MAX_ACTIVE);
 	if (!sbvs_wq)
 		return -ENOMEM;
+
+	err = sbvs_links_init();
+	if (err)
+		goto err_links;
 
 	err = sbvs_pacers_init();
 	if (err)
@@ -42,6 +47,8 @@ err_device:
 err_netlink:
 	sbvs_pacers_exit();
 err_pacers:
+	sbvs_links_exit();
+err_links:
 	destroy_workqueue(sbvs_wq);
 	return err;
 }
@@ -52,6 +59,7 @@ static void __exit sbvs_exit(void)
 	sbvs_netlink_exit();
 	sbvs_schedule_stop_all();
 	sbvs_pacers_exit();
+	sbvs_links_exit();
 	destroy_workqueue(sbvs_wq);
 
 	/* The last bio's completion may still be returning through our text. */

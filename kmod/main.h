@@ -4,7 +4,7 @@
 
 #include <linux/workqueue.h>
 
-/* Unbound, since its items sleep on disks and sockets and must not wait for each other. */
+/* Unbound, since its items sleep on disks and must not wait for each other. */
 extern struct workqueue_struct *sbvs_wq;
 
 #endif /* _SBVS_MAIN_H */

@@ -9,6 +9,9 @@
 #define DUMP_SIZE	24000
 #define REPLY_SIZE	7600
 
+/* A caller who may see nothing never fills a message. */
+#define DUMP_STRIDE	32
+
 static const struct nla_policy policy[SBVS_A_MAX + 1] = {
 	[SBVS_A_FORCE]		= { .type = NLA_FLAG },
 	[SBVS_A_ARRAY]		= NLA_POLICY_EXACT_LEN(SBVS_UUID_SIZE),
@@ -74,7 +77,7 @@ int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray
 		 sbvs_nl_fill_t *fill, bool (*visible)(struct sk_buff *request, void *object))
 {
 	const struct genlmsghdr *request = nlmsg_data(cb->nlh);
-	unsigned long id;
+	unsigned long id, walked = 0;
 	void *object;
 	int err = 0;
 
@@ -90,6 +93,8 @@ int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray
 				break;
 		}
 		cb->args[0] = id + 1;
+		if (++walked % DUMP_STRIDE == 0)
+			sbvs_let_cycles_in();
 	}
 	mutex_unlock(&sbvs_lock);
 	return skb->len ?: err;

@@ -3,6 +3,7 @@
 
 #include "netlink.h"
 #include "sched/pin.h"
+#include "sched/stream.h"
 
 static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_why *why)
 {
@@ -16,16 +17,20 @@ static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_why *wh
 
 int sbvs_nl_title_del(struct genl_info *info, struct sbvs_why *why)
 {
+	bool force = nla_get_flag(info->attrs[SBVS_A_FORCE]);
 	struct sbvs_title *title;
 	int err;
 
-	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why))
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
+	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", why))
 		return -EINVAL;
+	if (force)
+		sbvs_streams_withdraw(nla_data(info->attrs[SBVS_A_ARRAY]),
+				      nla_data(info->attrs[SBVS_A_TITLE]));
 
 	mutex_lock(&sbvs_lock);
 	title = find_title(info, why);
-	err = PTR_ERR_OR_ZERO(title) ?:
-	      sbvs_title_remove(title, nla_get_flag(info->attrs[SBVS_A_FORCE]), why);
+	err = PTR_ERR_OR_ZERO(title) ?: sbvs_title_remove(title, force, why);
 	mutex_unlock(&sbvs_lock);
 	return err;
 }

@@ -6,13 +6,20 @@
 #include "block.h"
 #include "main.h"
 
-static void put(struct sbvs_block *block)
+static void destroy(struct work_struct *work)
 {
-	if (!refcount_dec_and_test(&block->refs))
-		return;
+	struct sbvs_block *block = container_of(work, struct sbvs_block, destroy);
+
 	sbvs_buffer_destroy(&block->buffer);
 	kvfree(block->slices);
 	kfree(block);
+}
+
+/* The caller may hold up a cycle, and be letting go of gigabytes. */
+static void put(struct sbvs_block *block)
+{
+	if (refcount_dec_and_test(&block->refs))
+		queue_work(sbvs_wq, &block->destroy);
 }
 
 static bool crc_matches(const struct sbvs_block *block, u32 start, u32 end, __le32 crc)
@@ -105,10 +112,12 @@ struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_m
 	refcount_set(&block->refs, 2);
 	atomic_set(&block->unread, count);
 	INIT_WORK(&block->verify, verify);
+	INIT_WORK(&block->destroy, destroy);
 
 	for (i = 0; i < count; i++) {
 		u32 length = le32_to_cpu(pieces[i].length);
 		u32 disk = le16_to_cpu(pieces[i].disk);
+		const struct sbvs_disk_model *model = &array->config.models[disk];
 
 		block->pieces[i] = (struct sbvs_io){
 			.disk = &array->disks[disk],
@@ -116,7 +125,9 @@ struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_m
 			.sector = le64_to_cpu(pieces[i].sector),
 			.offset = offset,
 			.length = length,
-			.cost_us = sbvs_piece_cost(array->config.models, &pieces[i]),
+			.cost_us = sbvs_piece_cost(array->config.models, &pieces[i]) +
+				   (lane == SBVS_LANE_URGENT ? sbvs_detour_us(model) : 0),
+			.access_us = model->access_us,
 			.op = REQ_OP_READ,
 			.lane = lane,
 			.done = piece_done,

@@ -35,6 +35,7 @@ struct sbvs_block {
 	atomic_t unread;
 	int err;
 	struct work_struct verify;
+	struct work_struct destroy;
 	u32 nr_pieces;
 	struct sbvs_io pieces[];
 };

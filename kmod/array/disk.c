@@ -9,7 +9,6 @@
 #include <linux/bio.h>
 #include <linux/list_sort.h>
 
-#include "core/base.h"
 #include "disk.h"
 #include "main.h"
 
@@ -160,6 +159,10 @@ static void dispatch(struct work_struct *work)
 	spin_lock_irq(&disk->lock);
 	while ((io = first_queued(disk)) && may_start(disk, io, head)) {
 		list_move_tail(&io->node, &batch);
+		if (io->sector == head) {
+			io->cost_us -= io->access_us;
+			disk->backlog_us -= io->access_us;
+		}
 		take_off(disk, io);
 		head = io->sector + (io->length >> SECTOR_SHIFT);
 	}

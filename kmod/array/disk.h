@@ -8,6 +8,7 @@
 
 #include "buffer.h"
 #include "compat.h"
+#include "core/model.h"
 #include "why.h"
 
 /* A disk's queues, in the order that it serves them. */
@@ -27,6 +28,7 @@ struct sbvs_io {
 	u32 offset;		/* in @buffer */
 	u32 length;
 	u32 cost_us;
+	u32 access_us;		/* the part of that which following its neighbour saves */
 	blk_opf_t op;
 	enum sbvs_lane lane;
 	void (*done)(void *context, int err);	/* called once, in any context */
@@ -35,6 +37,12 @@ struct sbvs_io {
 	struct list_head node;
 	bool queued;
 };
+
+/* What a read costs more for taking the arm away from its sweep. */
+static inline u32 sbvs_detour_us(const struct sbvs_disk_model *model)
+{
+	return model->sweep_us / 2;
+}
 
 struct sbvs_disk_stats {
 	u64 reads;

@@ -13,7 +13,6 @@
 #include <net/tcp.h>
 
 #include "link.h"
-#include "main.h"
 
 /* Of queued skbs' true size. Replies have their own, so a full link can still answer. */
 #define MEDIA_LIMIT	SZ_256K
@@ -34,6 +33,9 @@ struct sbvs_link {
 
 	u32 sent;			/* of the first skb; the worker's own */
 };
+
+/* Apart from the cycles' workers, as a socket's owner decides how long its lock is held. */
+static struct workqueue_struct *link_wq;
 
 /* Only replies are linear. */
 static u32 *account_of(struct sbvs_link *link, const struct sk_buff *skb)
@@ -60,7 +62,7 @@ static int enqueue(struct sbvs_link *link, struct sk_buff *skb, u32 limit)
 	if (err)
 		kfree_skb(skb);
 	else
-		queue_work(sbvs_wq, &link->push);
+		queue_work(link_wq, &link->push);
 	return err;
 }
 
@@ -136,7 +138,7 @@ static int socket_woke(wait_queue_entry_t *wait, unsigned int mode, int sync, vo
 	struct sbvs_link *link = container_of(wait, struct sbvs_link, socket_wait);
 
 	if (!skb_queue_empty_lockless(&link->queue))
-		queue_work(sbvs_wq, &link->push);
+		queue_work(link_wq, &link->push);
 	return 0;
 }
 
@@ -145,16 +147,16 @@ static void destroy(struct work_struct *work)
 	struct sbvs_link *link = container_of(work, struct sbvs_link, destroy);
 
 	remove_wait_queue(&link->socket->wq.wait, &link->socket_wait);
-	flush_work(&link->push);
+	cancel_work_sync(&link->push);
+	push(&link->push);
 	break_off(link);
 	sockfd_put(link->socket);
 	kfree(link);
 }
 
-/* The socket's owner decides how long its lock is held, and so how long a push takes. */
 static void release(struct kref *kref)
 {
-	queue_work(sbvs_wq, &container_of(kref, struct sbvs_link, kref)->destroy);
+	queue_work(link_wq, &container_of(kref, struct sbvs_link, kref)->destroy);
 }
 
 void sbvs_link_put(struct sbvs_link *link)
@@ -275,4 +277,15 @@ int sbvs_link_create(int fd, struct sbvs_why *why)
 	if (ret < 0)
 		sbvs_link_put(link);
 	return ret;
+}
+
+int sbvs_links_init(void)
+{
+	link_wq = alloc_workqueue("sbvs-link", WQ_UNBOUND | WQ_HIGHPRI, WQ_MAX_ACTIVE);
+	return link_wq ? 0 : -ENOMEM;
+}
+
+void sbvs_links_exit(void)
+{
+	destroy_workqueue(link_wq);
 }

@@ -10,6 +10,9 @@
 /* The sending side of a TCP socket, shared by streams and by the program that answers RTSP. */
 struct sbvs_link;
 
+int sbvs_links_init(void);
+void sbvs_links_exit(void);
+
 /* Returns a new descriptor for a link over the socket @fd. */
 int sbvs_link_create(int fd, struct sbvs_why *why);
 

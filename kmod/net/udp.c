@@ -2,6 +2,7 @@
 /* Hands ready-made skbs to IP, which is the one way to send UDP from pages on every kernel. */
 
 #include <linux/file.h>
+#include <linux/sizes.h>
 #include <net/dst.h>
 #include <net/ipv6.h>
 #include <net/sock.h>
@@ -11,6 +12,9 @@
 
 /* As many full datagrams as the 16 bits of a UDP length can count. */
 #define MAX_SEGMENTS 48
+
+/* Packets in a slow queue hold pages that no reservation covers. */
+#define MAX_QUEUED SZ_4M
 
 static const struct sbvs_udp_family *family_of(const struct sock *sk)
 {
@@ -29,6 +33,10 @@ int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_why *
 	if ((sk->sk_family != AF_INET && sk->sk_family != AF_INET6) || sk->sk_type != SOCK_DGRAM ||
 	    sk->sk_protocol != IPPROTO_UDP)
 		return sbvs_refuse(why, -EPROTOTYPE, "the destination is not a UDP socket");
+
+	/* Whoever owns a namespace can build queues there that no socket is charged for. */
+	if (sock_net(sk)->user_ns != &init_user_ns && !capable(CAP_NET_ADMIN))
+		return sbvs_refuse(why, -EPERM, "the socket's namespace belongs to a user");
 
 	lock_sock(sk);
 	if (sk->sk_state == TCP_ESTABLISHED && inet_sk(sk)->inet_dport) {
@@ -69,6 +77,11 @@ bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 
 {
 	struct udphdr *header = __skb_push(skb, sizeof(*header));
 	int err;
+
+	if (unlikely(sk_wmem_alloc_get(udp->socket->sk) > MAX_QUEUED)) {
+		kfree_skb(skb);
+		return false;
+	}
 
 	skb_reset_transport_header(skb);
 	header->len = htons(skb->len);

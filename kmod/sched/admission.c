@@ -51,7 +51,7 @@ static struct sbvs_reservation size_up(const struct sbvs_request *request)
 	struct sbvs_reservation wanted = {
 		.needs = needs,
 		.speed = request->speed,
-		.depth = min_t(u32, depth + (request->itinerary.loop ? 2 : 0), SBVS_MAX_DEPTH),
+		.depth = depth + (request->itinerary.loop ? 2 : 0),
 		.from_pin = title->pin.complete,
 	};
 
@@ -171,6 +171,10 @@ static int judge(struct hearing *hearing, struct sbvs_why *why)
 		return sbvs_refuse(why, -ENOSPC,
 				   "too many streams: it needs 1, and 0 of max_streams %u are left",
 				   sbvs_max_streams());
+	if (wanted->depth > SBVS_MAX_DEPTH)
+		return sbvs_refuse(why, -ENOSPC,
+				   "too fast for the look-ahead: it needs %u blocks, and has %u",
+				   wanted->depth, SBVS_MAX_DEPTH);
 	err = sbvs_memory_check(old->memory, wanted->memory * (hearing->nr_imagined + 1), why);
 	if (err || wanted->from_pin)
 		return err;

@@ -6,7 +6,7 @@
 #include "title.h"
 
 /* The most blocks that a stream holds. */
-#define SBVS_MAX_DEPTH 32
+#define SBVS_MAX_DEPTH 64
 
 /* All that a stream has been promised. Zeroed, it is nothing. */
 struct sbvs_reservation {

@@ -65,7 +65,7 @@ static bool fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
 	if (!block)
 		return false;
 	sbvs_playout_slot(playout, playout->tail + skip)->block = block;
-	stream->early |= BIT(skip);
+	stream->early |= BIT_ULL(skip);
 
 	sbvs_paced_lock(&playout->paced);
 	for (; stream->early & 1; stream->early >>= 1)
@@ -84,7 +84,7 @@ static u32 take_blocks(struct sbvs_stream *stream, struct sbvs_block **blocks)
 		blocks[count++] = sbvs_playout_slot(playout, stream->head)->block;
 	for (; stream->early; stream->early &= stream->early - 1)
 		blocks[count++] = sbvs_playout_slot(playout,
-						    playout->tail + __ffs(stream->early))->block;
+						    playout->tail + __ffs64(stream->early))->block;
 	return count;
 }
 

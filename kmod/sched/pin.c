@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Titles that are held in memory, where their streams cost no disk time (Kumar). */
 
-#include <linux/sched/signal.h>
 #include <linux/slab.h>
 
 #include "cache.h"
@@ -10,15 +9,10 @@
 #include "pin.h"
 #include "slack.h"
 
-#define BLOCKS_A_STEP 256
+#define BLOCKS_A_STEP	256
 
-/* Where a load has got to. The pin may go, with its title, whenever sbvs_lock is dropped. */
-struct load {
-	u64 serial;
-	u32 track;
-	u32 index;
-	u32 nr_ready;
-};
+/* A generic netlink call keeps every family from coming or going, and then all other calls. */
+#define CALL_MS		100
 
 int sbvs_unpin(struct sbvs_title *title, struct sbvs_why *why)
 {
@@ -37,18 +31,12 @@ int sbvs_unpin(struct sbvs_title *title, struct sbvs_why *why)
 	return 0;
 }
 
-static int begin(struct load *load, struct sbvs_title *title, struct sbvs_why *why)
+static int begin(struct sbvs_title *title, struct sbvs_why *why)
 {
 	struct sbvs_pin *pin = &title->pin;
 	u32 nr_blocks = 0, i;
-	static u64 serial;
 	u64 bytes = 0;
 	int err;
-
-	if (pin->complete)
-		return 0;
-	if (pin->blocks)
-		return sbvs_refuse(why, -EBUSY, "the title is being pinned already");
 
 	for (i = 0; i < title->nr_tracks; i++) {
 		nr_blocks += title->tracks[i].nr_blocks;
@@ -62,33 +50,32 @@ static int begin(struct load *load, struct sbvs_title *title, struct sbvs_why *w
 		return -ENOMEM;
 
 	pin->bytes = bytes;
-	pin->serial = ++serial;
-	load->serial = serial;
 	sbvs_memory_change(0, bytes);
 	sbvs_cache_trim();
-	return -EAGAIN;
+	return 0;
 }
 
 /* A block that is too large for any slack can be read only while the array is idle. */
-static bool may_read(const struct load *load, struct sbvs_title *title)
+static bool may_read(struct sbvs_title *title)
 {
-	const struct sbvs_map *map = &title->tracks[load->track];
+	const struct sbvs_pin *pin = &title->pin;
+	const struct sbvs_map *map = &title->tracks[pin->track];
 
-	return sbvs_cache_has(title, map, load->index) ||
-	       sbvs_slack_fits(title->schedule, map, load->index, SBVS_SLACK_IDLE) ||
-	       (!title->schedule->nr_streams && load->nr_ready == title->pin.nr_blocks);
+	return sbvs_cache_has(title, map, pin->index) ||
+	       sbvs_slack_fits(title->schedule, map, pin->index, SBVS_SLACK_IDLE) ||
+	       (!title->schedule->nr_streams && pin->nr_ready == pin->nr_blocks);
 }
 
-static int advance(struct load *load, struct sbvs_title *title, struct sbvs_why *why)
+static int advance(struct sbvs_title *title, struct sbvs_why *why)
 {
 	struct sbvs_pin *pin = &title->pin;
 	struct sbvs_block *block;
 	u32 i;
 
-	for (; load->nr_ready < pin->nr_blocks; load->nr_ready++) {
+	for (; pin->nr_ready < pin->nr_blocks; pin->nr_ready++) {
 		enum sbvs_block_state state;
 
-		block = pin->blocks[load->nr_ready];
+		block = pin->blocks[pin->nr_ready];
 		state = sbvs_block_state(block);
 		if (state == SBVS_BLOCK_READING)
 			break;
@@ -98,55 +85,53 @@ static int advance(struct load *load, struct sbvs_title *title, struct sbvs_why 
 	}
 
 	sbvs_cycle_update(title->schedule);
-	for (i = 0; i < BLOCKS_A_STEP && load->track < title->nr_tracks; i++) {
-		const struct sbvs_map *map = &title->tracks[load->track];
+	for (i = 0; i < BLOCKS_A_STEP && pin->track < title->nr_tracks; i++) {
+		const struct sbvs_map *map = &title->tracks[pin->track];
 
-		if (!may_read(load, title))
+		if (!may_read(title))
 			break;
-		block = sbvs_cache_get(title, map, load->index, SBVS_LANE_URGENT);
+		block = sbvs_cache_get(title, map, pin->index, SBVS_LANE_URGENT);
 		if (!block)
 			return -ENOMEM;
 		pin->blocks[pin->nr_blocks++] = block;
-		if (++load->index == map->nr_blocks) {
-			load->track++;
-			load->index = 0;
+		if (++pin->index == map->nr_blocks) {
+			pin->track++;
+			pin->index = 0;
 		}
 	}
 
-	pin->complete = load->track == title->nr_tracks && load->nr_ready == pin->nr_blocks;
-	return pin->complete ? 0 : -EAGAIN;
+	pin->complete = pin->track == title->nr_tracks && pin->nr_ready == pin->nr_blocks;
+	return pin->complete ? 0 : -EINPROGRESS;
 }
 
-static int step(struct load *load, struct sbvs_title *title, struct sbvs_why *why)
+static int step(struct sbvs_title *title, struct sbvs_why *why)
 {
-	int err;
+	int err = title->pin.blocks ? 0 : begin(title, why);
 
-	if (!load->serial)
-		return begin(load, title, why);
-	if (load->serial != title->pin.serial)
-		return sbvs_refuse(why, -ECANCELED, "the title was unpinned meanwhile");
-
-	err = signal_pending(current) ? sbvs_refuse(why, -ECANCELED, "it was interrupted") :
-					advance(load, title, why);
-	if (err && err != -EAGAIN)
+	if (err || title->pin.complete)
+		return err;
+	err = advance(title, why);
+	if (err && err != -EINPROGRESS)
 		sbvs_unpin(title, why);
 	return err;
 }
 
 int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_why *why)
 {
-	struct load load = {};
+	unsigned long end = jiffies + msecs_to_jiffies(CALL_MS);
 
-	for (;;) {
+	do {
 		struct sbvs_title *title;
 		int err;
 
 		mutex_lock(&sbvs_lock);
 		title = sbvs_title_find(uuid, name, why);
-		err = PTR_ERR_OR_ZERO(title) ?: step(&load, title, why);
+		err = PTR_ERR_OR_ZERO(title) ?: step(title, why);
 		mutex_unlock(&sbvs_lock);
-		if (err != -EAGAIN)
+		if (err != -EINPROGRESS)
 			return err;
-		schedule_timeout_interruptible(1);
-	}
+		schedule_timeout_idle(1);
+	} while (time_before(jiffies, end));
+
+	return sbvs_refuse(why, -EINPROGRESS, "the title is not all in memory yet; ask again");
 }

@@ -4,7 +4,10 @@
 
 #include "title.h"
 
-/* Reads all of a title into memory, in the slack, and keeps it there. Takes sbvs_lock. */
+/*
+ * Reads a title into memory, in the slack, and keeps it there. Returns
+ * -EINPROGRESS until a call has finished the job. Takes sbvs_lock.
+ */
 int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_why *why);
 
 /* Does nothing if the title is not pinned. */

@@ -7,7 +7,7 @@
 #include "net/pacer.h"
 #include "net/sender.h"
 
-#define SBVS_RING_SIZE 32
+#define SBVS_RING_SIZE 64
 
 enum sbvs_phase {
 	/* Off the pacer, by request. */

@@ -184,6 +184,9 @@ int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_why *why)
 	struct sbvs_schedule *schedule;
 	int err;
 
+	if (force)
+		sbvs_streams_withdraw(uuid, NULL);
+
 	mutex_lock(&sbvs_lock);
 	schedule = sbvs_schedule_find(uuid, why);
 	err = schedule ? withdraw(schedule, force, why) : -ENODEV;

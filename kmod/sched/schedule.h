@@ -18,6 +18,14 @@
  */
 extern struct mutex sbvs_lock;
 
+/* For long walks by id, which survive whatever changes meanwhile. */
+static inline void sbvs_let_cycles_in(void)
+{
+	mutex_unlock(&sbvs_lock);
+	cond_resched();
+	mutex_lock(&sbvs_lock);
+}
+
 /* Of struct sbvs_schedule, by id. */
 extern struct xarray sbvs_schedules;
 

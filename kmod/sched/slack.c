@@ -22,8 +22,9 @@ static bool disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 c
 	else
 		limit -= (u64)kept_us / 4 * NSEC_PER_USEC;
 
-	/* An urgent read takes the arm away from its sweep, and back. */
-	busy_us += cost_us + config->models[disk].sweep_us;
+	busy_us += cost_us + sbvs_detour_us(&config->models[disk]);
+	if (sweeping || kind == SBVS_SLACK_IN_SWEEP)
+		busy_us += config->models[disk].sweep_us;
 	busy_us = busy_us * sbvs_gauge_ratio(&schedule->gauges[disk]) / SBVS_GAUGE_UNIT;
 	return ktime_get() + (s64)busy_us * NSEC_PER_USEC <= limit;
 }

@@ -266,6 +266,22 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 	free_stream(stream);
 }
 
+void sbvs_streams_withdraw(const uuid_t *uuid, const char *title)
+{
+	struct sbvs_stream *stream;
+	unsigned long id;
+
+	mutex_lock(&sbvs_lock);
+	xa_for_each(&sbvs_streams, id, stream) {
+		if (!uuid_equal(&stream->title->schedule->array->config.uuid, uuid) ||
+		    (title && strcmp(stream->title->name, title)))
+			continue;
+		sbvs_stream_end(stream, SBVS_OUTCOME_WITHDRAWN);
+		sbvs_let_cycles_in();
+	}
+	mutex_unlock(&sbvs_lock);
+}
+
 static void tell_faults(struct sbvs_stream *stream, const struct sbvs_playout_stats *stats,
 			bool unroutable)
 {

@@ -18,7 +18,7 @@ struct sbvs_stream {
 	struct list_head in_schedule;
 	struct sbvs_reservation reservation;
 	u32 head;		/* the oldest slot of the ring whose block is still held */
-	u32 early;		/* bit i: the slot i beyond the tail has its block already */
+	u64 early;		/* bit i: the slot i beyond the tail has its block already */
 	u32 retry_in;		/* cycles until it asks again for a booking */
 	bool running;		/* when this cycle began */
 	u32 id;
@@ -52,6 +52,12 @@ struct sbvs_stream_status {
 int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *owner,
 		      struct sbvs_why *why);
 void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome);
+
+/*
+ * Ends the streams of an array, or of one title on it, without holding up the
+ * cycles. Takes sbvs_lock, so more may have started by the time it returns.
+ */
+void sbvs_streams_withdraw(const uuid_t *uuid, const char *title);
 
 /* Acts on what the pacer has found. */
 void sbvs_stream_attend(struct sbvs_stream *stream);

@@ -24,8 +24,12 @@ struct sbvs_pin {
 	u32 nr_blocks;
 	u32 nr_streams;			/* that depend on it */
 	u64 bytes;
-	u64 serial;
 	bool complete;
+
+	/* Until then, the next block to ask for, and how many have arrived. */
+	u32 track;
+	u32 index;
+	u32 nr_ready;
 };
 
 struct sbvs_title {

@@ -196,10 +196,15 @@ CASE(a_title_moves_to_a_new_disk_and_only_its_places_may_change)
 
 static int set_pinned(bool pinned)
 {
-	struct nl_msg *message = title_request(&rig, SBVS_CMD_TITLE_PIN);
+	int err;
 
-	nla_put_u8(message, SBVS_A_PINNED, pinned);
-	return send_request(&rig, message);
+	do {
+		struct nl_msg *message = title_request(&rig, SBVS_CMD_TITLE_PIN);
+
+		nla_put_u8(message, SBVS_A_PINNED, pinned);
+		err = send_request(&rig, message);
+	} while (err == -EINPROGRESS);
+	return err;
 }
 
 CASE(a_pinned_title_needs_no_disk)

@@ -126,11 +126,20 @@ void Control::remove_title(const Uuid& array, const std::string& name, bool forc
 }
 
 void Control::pin_title(const Uuid& array, const std::string& name, bool pinned) {
-    Request request = socket_->request(SBVS_CMD_TITLE_PIN);
-    request.put(SBVS_A_ARRAY, array);
-    put_title(request, name);
-    request.put(SBVS_A_PINNED, static_cast<std::uint8_t>(pinned));
-    socket_->call(request);
+    for (;;) {
+        Request request = socket_->request(SBVS_CMD_TITLE_PIN);
+        request.put(SBVS_A_ARRAY, array);
+        put_title(request, name);
+        request.put(SBVS_A_PINNED, static_cast<std::uint8_t>(pinned));
+        try {
+            socket_->call(request);
+            return;
+        } catch (const SystemError& error) {
+            if (error.code() != EINPROGRESS) {
+                throw;
+            }
+        }
+    }
 }
 
 void Control::set_admission(const Uuid& array, const AdmissionChange& change) {

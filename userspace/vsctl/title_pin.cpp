@@ -33,7 +33,9 @@ Command title_pin_command() {
             .help = "Hold a title in memory, where its streams cost no disk time",
             .options = options(),
             .run = [](const Arguments& arguments) { set_pinned(arguments, true); },
-            .footer = "The pin lasts until the array is stopped."};
+            .footer =
+                "The pin lasts until the array is stopped. One that is interrupted keeps "
+                "its\nmemory: pin again to finish it, or unpin."};
 }
 
 Command title_unpin_command() {
