@@ -123,6 +123,11 @@ static struct sbvs_crest add_unmeasured(const struct sbvs_question *question, u3
 	return crest;
 }
 
+static u64 larger(u64 a, u64 b)
+{
+	return a > b ? a : b;
+}
+
 /* Vernick 7.3.2 to 7.3.5. */
 static bool measurement_admits(const struct sbvs_question *question, struct sbvs_verdict *verdict)
 {
@@ -140,13 +145,11 @@ static bool measurement_admits(const struct sbvs_question *question, struct sbvs
 		else if (question->policy == SBVS_POLICY_NO_PREDICTION)
 			crest.after = crest.before + 1;
 	}
+	/* Too few cycles cannot show that there is room, but they can show that there is none. */
+	crest.after = larger(crest.after, measured_us(question, running));
 	/* A few lucky cycles must not outweigh what one more stream was seen to cost. */
-	if (statistical && running) {
-		u64 seen_us = measured_us(question, running + 1);
-
-		if (seen_us > crest.after)
-			crest.after = seen_us;
-	}
+	if (statistical && running)
+		crest.after = larger(crest.after, measured_us(question, running + 1));
 	return judge(crest, question->cycle_us, TIME_UNIT, verdict);
 }
 

@@ -42,18 +42,25 @@ struct sbvs_service sbvs_history_service(const struct sbvs_history *history, u32
 	return service;
 }
 
+static bool is_well_measured(const struct sbvs_history *history, u32 nr_streams)
+{
+	u32 count = 0, i;
+
+	for (i = 0; i < SBVS_HISTORY_CYCLES; i++)
+		count += history->cycles[i].nr_streams == nr_streams;
+	return count >= SBVS_TRUSTED_CYCLES;
+}
+
 u32 sbvs_history_covers(const struct sbvs_history *history, u32 nr_streams)
 {
-	u32 latest = history->cycles[history->latest].nr_streams;
-	u32 covered = 0, i;
+	u32 age;
 
-	if (latest <= nr_streams)
-		return latest;
-	for (i = 0; i < SBVS_HISTORY_CYCLES; i++) {
+	for (age = 0; age < SBVS_HISTORY_CYCLES; age++) {
+		u32 i = (history->latest - age) % SBVS_HISTORY_CYCLES;
 		u32 count = history->cycles[i].nr_streams;
 
-		if (count <= nr_streams && count > covered)
-			covered = count;
+		if (count <= nr_streams && is_well_measured(history, count))
+			return count;
 	}
-	return covered;
+	return 0;
 }

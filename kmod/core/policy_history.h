@@ -7,6 +7,9 @@
 /* Older cycles are forgotten, so that one stall does not hold admission down for good. */
 #define SBVS_HISTORY_CYCLES 512
 
+/* With fewer, a lull in variable-rate streams would pass for room. */
+#define SBVS_TRUSTED_CYCLES 8
+
 /* The service times that an array has measured. Zeroed at first. */
 struct sbvs_history {
 	struct {
@@ -28,7 +31,7 @@ struct sbvs_service {
 
 struct sbvs_service sbvs_history_service(const struct sbvs_history *history, u32 nr_streams);
 
-/* How many of @nr_streams the history can speak for: the rest have come since it was taken. */
+/* How many of @nr_streams the history can speak for: the rest came too lately to be measured. */
 u32 sbvs_history_covers(const struct sbvs_history *history, u32 nr_streams);
 
 #endif /* _SBVS_CORE_POLICY_HISTORY_H */

@@ -74,10 +74,11 @@ public:
         return viewers.size();
     }
 
-    void run(const Rendition& rendition, u32 nr_streams, const std::vector<u32>& service_ms) {
+    void run(const Rendition& rendition, u32 nr_streams, const std::vector<u32>& service_ms,
+             u32 times = SBVS_TRUSTED_CYCLES) {
         viewers.assign(nr_streams, {&rendition.profile, &rendition.made.map, 0, SBVS_NORMAL_RATE});
-        for (const u32 ms : service_ms) {
-            sbvs_history_note(&history_, nr_streams, ms * 1000);
+        for (std::size_t i = 0; i < times * service_ms.size(); ++i) {
+            sbvs_history_note(&history_, nr_streams, service_ms[i % service_ms.size()] * 1000);
         }
     }
 
@@ -152,7 +153,7 @@ TEST(Policy, RemembersThatOneMoreOverranButNotForEver) {
     server.run(title, 41, {1010});
     server.run(title, 40, {800});
     EXPECT_FALSE(server.offer(SBVS_POLICY_STATISTICAL_WORST, title));
-    server.run(title, 40, std::vector<u32>(SBVS_HISTORY_CYCLES, 800));
+    server.run(title, 40, {800}, SBVS_HISTORY_CYCLES);
     EXPECT_TRUE(server.offer(SBVS_POLICY_STATISTICAL_WORST, title));
 }
 
@@ -173,6 +174,18 @@ TEST(Policy, ACrowdDoesNotAllGetInOnOneMeasurement) {
         const std::size_t admitted = server.fill(policy, title);
         EXPECT_GT(admitted, 20U) << policy;
         EXPECT_LE(admitted, 10U + 400 / 20) << policy;
+    }
+}
+
+TEST(Policy, OneCycleCanRefuseButNotAdmit) {
+    for (const sbvs_policy policy : kMeasuring) {
+        Server lull;
+        const Rendition& title = lull.add({11});
+        lull.run(title, 50, {100}, 1);
+        EXPECT_FALSE(lull.offer(policy, title)) << policy;
+        Server overrun;
+        overrun.run(title, 5, {1100}, 1);
+        EXPECT_FALSE(overrun.offer(policy, title)) << policy;
     }
 }
 
