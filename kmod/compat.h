@@ -7,6 +7,13 @@
 #define _SBVS_COMPAT_H
 
 #include <linux/blkdev.h>
+#include <net/pkt_sched.h>
+/* For skb_gso_segment(), whose own header is not on every kernel. */
+#include <net/udp.h>
+
+#ifndef MODULE_ALIAS_NET_SCH
+#define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("sch_" id)
+#endif
 
 /* An exclusively opened block device. */
 struct sbvs_bdev {

@@ -12,6 +12,7 @@
 #include "main.h"
 #include "net/link.h"
 #include "net/pacer.h"
+#include "rether/netlink.h"
 #include "sched/schedule.h"
 
 struct workqueue_struct *sbvs_wq;
@@ -39,8 +40,14 @@ static int __init sbvs_init(void)
 	err = sbvs_device_init();
 	if (err)
 		goto err_device;
+
+	err = sbvs_rether_init();
+	if (err)
+		goto err_rether;
 	return 0;
 
+err_rether:
+	sbvs_device_exit();
 err_device:
 	sbvs_netlink_exit();
 	sbvs_schedule_stop_all();
@@ -55,6 +62,7 @@ err_links:
 
 static void __exit sbvs_exit(void)
 {
+	sbvs_rether_exit();
 	sbvs_device_exit();
 	sbvs_netlink_exit();
 	sbvs_schedule_stop_all();

@@ -14,4 +14,10 @@ struct sbvs_why {
 /* Writes the sentence and returns @err. */
 __printf(3, 4) int sbvs_refuse(struct sbvs_why *why, int err, const char *format, ...);
 
+struct genl_info;
+struct sk_buff;
+
+/* Answers a netlink request with @err and the sentence. Returns what its handler must return. */
+int sbvs_why_ack(struct sbvs_why *why, int err, struct sk_buff *request, struct genl_info *info);
+
 #endif /* _SBVS_WHY_H */

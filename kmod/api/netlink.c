@@ -145,22 +145,12 @@ static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_why
 	}
 }
 
-/*
- * An extended ack has no room for a formatted sentence on 6.1, and too little
- * later. So the ack is sent from here, while the sentence is still on the
- * stack, and -EINTR tells netlink_rcv_skb() not to send another.
- */
 static int doit(struct sk_buff *request, struct genl_info *info)
 {
 	struct sbvs_why why = {};
 	int err = call(request, info, &why);
 
-	if (!err || !why.text[0])
-		return err;
-	info->extack->_msg = why.text;
-	netlink_ack(request, (struct nlmsghdr *)info->nlhdr, err, info->extack);
-	info->extack->_msg = NULL;
-	return -EINTR;
+	return sbvs_why_ack(&why, err, request, info);
 }
 
 static const struct genl_small_ops small_ops[] = {

@@ -93,7 +93,8 @@ int sbvs_nl_stream_dump(struct sk_buff *skb, struct netlink_callback *cb)
 }
 
 static int change_and_reply(struct sk_buff *request, struct genl_info *info,
-			    const struct sbvs_change *change, struct sbvs_why *why)
+			    const struct sbvs_change *change, struct sbvs_advance *advance,
+			    struct sbvs_why *why)
 {
 	struct sk_buff *reply = sbvs_nl_new_reply();
 	struct sbvs_stream *stream;
@@ -106,7 +107,8 @@ static int change_and_reply(struct sk_buff *request, struct genl_info *info,
 	mutex_lock(&sbvs_lock);
 	stream = find_stream(request, info, why);
 	snapshot.stream = stream;
-	err = PTR_ERR_OR_ZERO(stream) ?: sbvs_stream_change(stream, change, &snapshot.status, why);
+	err = PTR_ERR_OR_ZERO(stream) ?:
+	      sbvs_stream_change(stream, change, &snapshot.status, advance, why);
 	if (err)
 		nlmsg_free(reply);
 	else
@@ -119,7 +121,7 @@ int sbvs_nl_stream_get(struct sk_buff *request, struct genl_info *info, struct s
 {
 	static const struct sbvs_change none;
 
-	return change_and_reply(request, info, &none, why);
+	return change_and_reply(request, info, &none, NULL, why);
 }
 
 /* The policy has checked that the attribute is as large as @value. */
@@ -131,7 +133,9 @@ static bool take(const struct nlattr *attr, void *value, size_t size)
 int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)
 {
 	struct nlattr **attrs = info->attrs;
+	struct sbvs_advance advance = {};
 	struct sbvs_change change = {};
+	int err;
 
 	change.has_position = take(attrs[SBVS_A_POSITION_US], &change.position_us, sizeof(u64));
 	change.has_skip = take(attrs[SBVS_A_SKIP_US], &change.skip_us, sizeof(s64));
@@ -142,7 +146,11 @@ int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct s
 	change.has_hold = take(attrs[SBVS_A_HOLD_CYCLES], &change.hold_cycles, sizeof(u32));
 	change.has_paused = attrs[SBVS_A_PAUSED];
 	change.paused = change.has_paused && nla_get_u8(attrs[SBVS_A_PAUSED]);
-	return change_and_reply(request, info, &change, why);
+
+	do {
+		err = change_and_reply(request, info, &change, &advance, why);
+	} while (sbvs_bandwidth_again(&advance, &err, why));
+	return err;
 }
 
 int sbvs_nl_stream_stop(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)

@@ -12,6 +12,7 @@
 
 #define RTP_VERSION_2	0x80
 #define RTP_MP2T	33	/* RFC 3551 */
+#define TCP_HEADERS	72	/* with IPv6's, and timestamps */
 
 struct rtp_header {
 	u8 version;
@@ -49,8 +50,8 @@ static int open_link(struct sbvs_sender *sender, const struct sbvs_stream_args *
 	return 0;
 }
 
-int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
-		     struct sbvs_why *why)
+static int open_socket(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
+		       struct sbvs_why *why)
 {
 	struct file *file = fget(args->fd);
 	struct socket *socket;
@@ -81,8 +82,42 @@ int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *
 	return err;
 }
 
+static int open_bandwidth(struct sbvs_sender *sender)
+{
+	struct sbvs_udp *udp = &sender->udp;
+	struct dst_entry *dst;
+	struct sock *sk;
+	int err;
+
+	if (!sender->link) {
+		sbvs_udp_prepare(udp, 0);
+		return sbvs_bandwidth_open(&sender->bandwidth, udp->dst, udp->socket->sk,
+					   udp->family->header_size + sizeof(struct udphdr) +
+					   sender->header_size);
+	}
+	sk = sbvs_link_socket(sender->link)->sk;
+	dst = sk_dst_get(sk);
+	err = sbvs_bandwidth_open(&sender->bandwidth, dst, sk, TCP_HEADERS + sender->header_size);
+	dst_release(dst);
+	return err;
+}
+
+int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
+		     struct sbvs_why *why)
+{
+	int err = open_socket(sender, args, why);
+
+	if (err)
+		return err;
+	err = open_bandwidth(sender);
+	if (err)
+		sbvs_sender_close(sender);
+	return err;
+}
+
 void sbvs_sender_close(struct sbvs_sender *sender)
 {
+	sbvs_bandwidth_close(&sender->bandwidth);
 	if (sender->headers.page)
 		put_page(sender->headers.page);
 	if (sender->link)

@@ -5,6 +5,7 @@
 #include <linux/bvec.h>
 #include <linux/inet.h>
 
+#include "bandwidth.h"
 #include "link.h"
 #include "udp.h"
 
@@ -32,6 +33,7 @@ struct sbvs_sender {
 	/* On a link, where a stuck viewer would pin a shared page for every header. */
 	struct page_frag headers;
 	char destination[SBVS_DESTINATION_SIZE];
+	struct sbvs_bandwidth bandwidth;
 };
 
 /* Gathers datagrams into as few skbs as will hold them. */
@@ -44,7 +46,7 @@ struct sbvs_burst {
 	u32 segment_size;
 };
 
-/* @sender is zeroed. May wait for the socket's lock. */
+/* @sender is zeroed. May wait for the socket's lock and the RTNL lock. */
 int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
 		     struct sbvs_why *why);
 void sbvs_sender_close(struct sbvs_sender *sender);

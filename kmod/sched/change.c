@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Pause, seek, scan, speed, rendition and hold. All is checked before the stream is touched. */
 
+#include "carry.h"
 #include "change.h"
 #include "cycle.h"
 
@@ -92,7 +93,8 @@ static bool changes_nothing(const struct target *target, const struct sbvs_strea
 	return status->state == SBVS_STATE_PLAYING || !change->has_paused;
 }
 
-static int readmit(struct sbvs_stream *stream, const struct target *target, struct sbvs_why *why)
+static int readmit(struct sbvs_stream *stream, const struct target *target,
+		   struct sbvs_advance *advance, struct sbvs_why *why)
 {
 	struct sbvs_request request = { stream->title, stream->playout.itinerary, target->speed };
 
@@ -104,11 +106,12 @@ static int readmit(struct sbvs_stream *stream, const struct target *target, stru
 	}
 	/* Even on a rewind track, which gives way to one that loops. */
 	request.itinerary.loop = stream->flags & SBVS_STREAM_LOOP;
-	return min(sbvs_admit(&stream->reservation, &request, why), 0);
+	return min(sbvs_stream_carry(stream, &request, advance, why), 0);
 }
 
 int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *change,
-		       struct sbvs_stream_status *status, struct sbvs_why *why)
+		       struct sbvs_stream_status *status, struct sbvs_advance *advance,
+		       struct sbvs_why *why)
 {
 	struct sbvs_playout *playout = &stream->playout;
 	struct target target;
@@ -125,7 +128,7 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 		return err;
 
 	if (target.speed != status->speed || target.map->base != playout->itinerary.map->base) {
-		err = readmit(stream, &target, why);
+		err = readmit(stream, &target, advance, why);
 		if (err)
 			return err;
 	}

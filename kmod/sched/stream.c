@@ -4,6 +4,7 @@
 #include <linux/slab.h>
 
 #include "cache.h"
+#include "carry.h"
 #include "cycle.h"
 #include "event.h"
 #include "feed.h"
@@ -116,7 +117,8 @@ static struct sbvs_stream *alloc_stream(const struct sbvs_stream_args *args, str
 }
 
 /* Puts the stream at the start of a rendition that is admitted. Returns as sbvs_admit(). */
-static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us, struct sbvs_why *why)
+static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
+		 struct sbvs_advance *advance, struct sbvs_why *why)
 {
 	struct sbvs_request request = { .title = stream->title, .speed = SBVS_NORMAL_RATE };
 	int due = -ENOSPC;
@@ -126,7 +128,7 @@ static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us, struct 
 			continue;
 		sbvs_stream_seek(stream, &stream->title->tracks[rendition], from_us);
 		request.itinerary = stream->playout.itinerary;
-		due = sbvs_admit(&stream->reservation, &request, why);
+		due = sbvs_stream_carry(stream, &request, advance, why);
 		if (due != -ENOSPC || !(stream->flags & SBVS_STREAM_FALL_BACK))
 			break;
 	}
@@ -163,7 +165,7 @@ static void enlist(struct sbvs_stream *stream, struct sbvs_owner *owner)
 }
 
 static int launch(struct sbvs_stream *stream, const struct sbvs_stream_args *args,
-		  struct sbvs_owner *owner, struct sbvs_why *why)
+		  struct sbvs_owner *owner, struct sbvs_advance *advance, struct sbvs_why *why)
 {
 	struct sbvs_title *title = sbvs_title_find((const uuid_t *)args->array, args->title, why);
 	static u32 next_id;
@@ -180,7 +182,7 @@ static int launch(struct sbvs_stream *stream, const struct sbvs_stream_args *arg
 
 	stream->title = title;
 	sbvs_cycle_update(title->schedule);
-	due = admit(stream, args->rendition, args->from_us, why);
+	due = admit(stream, args->rendition, args->from_us, advance, why);
 	if (due < 0)
 		return due;
 	err = xa_alloc_cyclic(&sbvs_streams, &stream->id, stream, xa_limit_31b, &next_id,
@@ -201,14 +203,17 @@ int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *ow
 		      struct sbvs_why *why)
 {
 	struct sbvs_stream *stream = alloc_stream(args, why);
+	struct sbvs_advance advance = {};
 	int id;
 
 	if (IS_ERR(stream))
 		return PTR_ERR(stream);
 
-	mutex_lock(&sbvs_lock);
-	id = launch(stream, args, owner, why);
-	mutex_unlock(&sbvs_lock);
+	do {
+		mutex_lock(&sbvs_lock);
+		id = launch(stream, args, owner, &advance, why);
+		mutex_unlock(&sbvs_lock);
+	} while (sbvs_bandwidth_again(&advance, &id, why));
 
 	if (id < 0)
 		free_stream(stream);

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Admits streams to a link: through its ring if it runs RETHER, or else against its speed. */
+
+#include <linux/rtnetlink.h>
+#include <linux/slab.h>
+#include <net/dst.h>
+
+#include "bandwidth.h"
+
+/* What streams have reserved on one ordinary device. It holds no reference to that. */
+struct sbvs_link_ledger {
+	struct list_head list;
+	u64 net_cookie;
+	int ifindex;
+	u32 users;
+	u64 speed;		/* bits a second, when a stream last started */
+	u64 reserved;
+};
+
+/* Protects the list and all that is on it. */
+static DEFINE_SPINLOCK(ledgers_lock);
+static LIST_HEAD(ledgers);
+
+static struct sbvs_link_ledger *find_ledger(const struct net_device *dev)
+{
+	struct sbvs_link_ledger *ledger;
+
+	list_for_each_entry(ledger, &ledgers, list) {
+		if (ledger->net_cookie == dev_net(dev)->net_cookie &&
+		    ledger->ifindex == dev->ifindex)
+			return ledger;
+	}
+	return NULL;
+}
+
+static int open_ledger(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
+{
+	u32 mbps = sbvs_device_speed_mbps(dev);
+	struct sbvs_link_ledger *spare, *ledger;
+
+	if (!mbps)
+		return 0;
+	spare = kzalloc(sizeof(*spare), GFP_KERNEL);
+	if (!spare)
+		return -ENOMEM;
+
+	spin_lock(&ledgers_lock);
+	ledger = find_ledger(dev);
+	if (!ledger) {
+		swap(ledger, spare);
+		ledger->net_cookie = dev_net(dev)->net_cookie;
+		ledger->ifindex = dev->ifindex;
+		list_add(&ledger->list, &ledgers);
+	}
+	ledger->users++;
+	ledger->speed = mbps * 1000000ULL;
+	spin_unlock(&ledgers_lock);
+
+	kfree(spare);
+	bandwidth->ledger = ledger;
+	return 0;
+}
+
+int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
+			const struct sock *sk, u32 header_size)
+{
+	struct net_device *dev;
+	int err = 0;
+
+	if (!dst)
+		return 0;
+	bandwidth->sk = sk;
+	bandwidth->header_size = header_size;
+
+	rtnl_lock();
+	dev = READ_ONCE(dst->dev);
+	strscpy(bandwidth->name, dev->name, sizeof(bandwidth->name));
+	if (dev->reg_state == NETREG_REGISTERED) {
+		bandwidth->node = sbvs_node_get(dev);
+		if (!bandwidth->node)
+			err = open_ledger(bandwidth, dev);
+	}
+	rtnl_unlock();
+	return err;
+}
+
+void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth)
+{
+	struct sbvs_link_ledger *ledger = bandwidth->ledger;
+
+	if (bandwidth->node) {
+		sbvs_share_release(&bandwidth->share, bandwidth->node);
+		sbvs_node_put(bandwidth->node);
+	} else if (ledger) {
+		spin_lock(&ledgers_lock);
+		ledger->reserved -= bandwidth->bits_per_s;
+		if (!--ledger->users) {
+			list_del(&ledger->list);
+			kfree(ledger);
+		}
+		spin_unlock(&ledgers_lock);
+	}
+}
+
+static struct sbvs_load load_of(const struct sbvs_bandwidth *bandwidth,
+				const struct sbvs_traffic *traffic)
+{
+	u32 datagrams = traffic->datagrams_per_s ?: 1;
+
+	return (struct sbvs_load){
+		.packets_per_s = datagrams,
+		.packet_size = DIV_ROUND_UP_ULL(traffic->bytes_per_s, datagrams) +
+			       bandwidth->header_size,
+		.burst_us = traffic->burst_us,
+	};
+}
+
+static u64 wire_bits_per_s(const struct sbvs_load *load)
+{
+	return (u64)load->packets_per_s * (load->packet_size + SBVS_ETHER_FRAMING) * BITS_PER_BYTE;
+}
+
+int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
+			 struct sbvs_advance *advance, struct sbvs_why *why)
+{
+	struct sbvs_load load = load_of(bandwidth, traffic);
+	u64 needed = wire_bits_per_s(&load), speed, left;
+
+	if (bandwidth->node)
+		return sbvs_advance_check(advance, bandwidth->node, &bandwidth->share, &load,
+					  bandwidth->name, why);
+	if (!bandwidth->ledger)
+		return 0;
+
+	spin_lock(&ledgers_lock);
+	speed = bandwidth->ledger->speed;
+	left = speed - min(speed, bandwidth->ledger->reserved - bandwidth->bits_per_s);
+	spin_unlock(&ledgers_lock);
+
+	/* A stream keeps what it has, even if the link has since slowed down. */
+	if (needed <= max(left, bandwidth->bits_per_s))
+		return 0;
+	return sbvs_refuse(why, -ENOSPC,
+			   "not enough bandwidth on %s: it needs %llu kb/s, and %llu of %llu kb/s are left",
+			   bandwidth->name, DIV_ROUND_UP_ULL(needed, 1000), div_u64(left, 1000),
+			   div_u64(speed, 1000));
+}
+
+void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
+			struct sbvs_advance *advance)
+{
+	struct sbvs_selector selector = { SBVS_MATCH_SOCKET, (unsigned long)bandwidth->sk };
+	struct sbvs_load load = load_of(bandwidth, traffic);
+
+	if (bandwidth->node) {
+		sbvs_share_set(&bandwidth->share, advance, selector, &load);
+	} else if (bandwidth->ledger) {
+		spin_lock(&ledgers_lock);
+		bandwidth->ledger->reserved += wire_bits_per_s(&load) - bandwidth->bits_per_s;
+		spin_unlock(&ledgers_lock);
+		bandwidth->bits_per_s = wire_bits_per_s(&load);
+	}
+}
+
+bool sbvs_bandwidth_again(struct sbvs_advance *advance, int *err, struct sbvs_why *why)
+{
+	if (sbvs_advance_again(advance, err, why))
+		return true;
+	sbvs_advance_end(advance);
+	return false;
+}

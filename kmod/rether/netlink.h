@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_RETHER_NETLINK_H
+#define _SBVS_RETHER_NETLINK_H
+
+#include <net/genetlink.h>
+
+#include "node.h"
+
+extern struct genl_family sbvs_rether_family;
+
+/* The qdisc and its netlink family. */
+int sbvs_rether_init(void);
+void sbvs_rether_exit(void);
+
+/* report.c */
+int sbvs_rether_dump_nodes(struct sk_buff *skb, struct netlink_callback *cb);
+int sbvs_rether_dump_rules(struct sk_buff *skb, struct netlink_callback *cb);
+void sbvs_rether_broadcast(struct net_device *dev, const struct sbvs_node_event *event);
+
+#endif /* _SBVS_RETHER_NETLINK_H */

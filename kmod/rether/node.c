@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A node's life and settings. */
+
+#include <linux/etherdevice.h>
+#include <linux/ethtool.h>
+#include <net/sch_generic.h>
+
+#include "main.h"
+#include "netlink.h"
+#include "rule.h"
+#include "wire.h"
+
+#define DEFAULT_RATE_MBPS	100
+#define DEFAULT_CYCLE_US	20000
+#define DEFAULT_ORDINARY	10
+
+u32 sbvs_device_speed_mbps(struct net_device *dev)
+{
+	struct ethtool_link_ksettings link;
+
+	if (__ethtool_get_link_ksettings(dev, &link) || link.base.speed == (u32)SPEED_UNKNOWN)
+		return 0;
+	return link.base.speed;
+}
+
+static void announce(struct work_struct *work)
+{
+	struct sbvs_node *node = container_of(work, struct sbvs_node, announce);
+	struct sbvs_node_event event;
+
+	/* With one reader, the fifo needs no lock at this end. */
+	while (kfifo_get(&node->events, &event))
+		sbvs_rether_broadcast(node->dev, &event);
+}
+
+/* Netlink taps transmit what is broadcast, which cannot be done under a qdisc's lock. */
+static void tell(struct sbvs_ring *ring, enum sbvs_rether_event type, u64 address)
+{
+	struct sbvs_node *node = container_of(ring, struct sbvs_node, ring);
+
+	kfifo_put(&node->events, ((struct sbvs_node_event){ type, address }));
+	queue_work(sbvs_wq, &node->announce);
+}
+
+static struct sbvs_terms default_terms(struct net_device *dev)
+{
+	u32 mbps = sbvs_device_speed_mbps(dev) ?: DEFAULT_RATE_MBPS;
+	struct sbvs_terms terms = {
+		.rate_kbps = min_t(u64, mbps * 1000ULL, SBVS_RETHER_MAX_RATE_KBPS),
+		.cycle_us = DEFAULT_CYCLE_US,
+		.ordinary_percent = DEFAULT_ORDINARY,
+	};
+
+	/* Even 1 Mb/s has a cycle that is long enough. */
+	while (sbvs_terms_check(&terms))
+		terms.cycle_us += DEFAULT_CYCLE_US;
+	return terms;
+}
+
+struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc)
+{
+	struct sbvs_node *node = kvzalloc(sizeof(*node), GFP_KERNEL_ACCOUNT);
+	struct net_device *dev = qdisc_dev(qdisc);
+	struct sbvs_terms terms;
+	int err;
+
+	if (!node)
+		return ERR_PTR(-ENOMEM);
+	spin_lock_init(&node->lock);
+	mutex_init(&node->asking);
+	mutex_init(&node->admin);
+	init_waitqueue_head(&node->answered);
+	xa_init_flags(&node->rules, XA_FLAGS_ALLOC);
+	kref_init(&node->kref);
+	INIT_KFIFO(node->events);
+	INIT_WORK(&node->announce, announce);
+	sbvs_queue_init(&node->queue);
+	node->qdisc = qdisc;
+	node->dev = dev;
+
+	node->ring.tell = tell;
+	node->ring.self = ether_addr_to_u64(dev->dev_addr);
+	/* The date keeps its stamps rising across a restart. */
+	node->ring.stamp = ktime_get_real_ns();
+	terms = default_terms(dev);
+	sbvs_ring_configure(&node->ring, &terms, dev->mtu);
+
+	err = sbvs_wire_listen(node);
+	if (err) {
+		kvfree(node);
+		return ERR_PTR(err);
+	}
+	return node;
+}
+
+void sbvs_node_retire(struct sbvs_node *node)
+{
+	sbvs_wire_stop(node);
+	spin_lock_bh(&node->lock);
+	node->qdisc = NULL;
+	spin_unlock_bh(&node->lock);
+
+	wake_up(&node->answered);
+	cancel_work_sync(&node->announce);
+	sbvs_node_put(node);
+}
+
+static void destroy(struct kref *kref)
+{
+	struct sbvs_node *node = container_of(kref, struct sbvs_node, kref);
+
+	sbvs_rules_forget(node);
+	kvfree_sensitive(node, sizeof(*node));
+}
+
+void sbvs_node_put(struct sbvs_node *node)
+{
+	kref_put(&node->kref, destroy);
+}
+
+void sbvs_node_kick(struct sbvs_node *node)
+{
+	lockdep_assert_held(&node->lock);
+	if (!node->qdisc)
+		return;
+
+	/* While the device is stopped its root is the no-op qdisc, as for a qdisc's watchdog. */
+	rcu_read_lock();
+	__netif_schedule(qdisc_root(node->qdisc));
+	rcu_read_unlock();
+}
+
+static int set_terms(struct sbvs_ring *ring, struct sbvs_terms terms, u32 mtu,
+		     struct sbvs_why *why)
+{
+	const char *fault;
+
+	terms.rate_kbps = terms.rate_kbps ?: ring->own_terms.rate_kbps;
+	terms.cycle_us = terms.cycle_us ?: ring->own_terms.cycle_us;
+	terms.ordinary_percent = terms.ordinary_percent ?: ring->own_terms.ordinary_percent;
+	fault = sbvs_terms_check(&terms);
+	if (fault)
+		return sbvs_refuse(why, -ERANGE, "%s", fault);
+
+	if (!ring->promised && !ring->asked)
+		sbvs_ring_configure(ring, &terms, mtu);
+	else if (!sbvs_terms_equal(&terms, &ring->own_terms))
+		return sbvs_refuse(why, -EBUSY,
+				   "the device has reservations; release them and stop its streams first");
+	return 0;
+}
+
+int sbvs_node_configure(struct sbvs_node *node, struct sbvs_terms terms, const u8 *key, u32 mtu,
+			struct sbvs_why *why)
+{
+	__le64 halves[2];
+	int err;
+
+	spin_lock_bh(&node->lock);
+	err = set_terms(&node->ring, terms, mtu, why);
+	if (!err && key) {
+		memcpy(halves, key, sizeof(halves));
+		node->key = (siphash_key_t){ { le64_to_cpu(halves[0]), le64_to_cpu(halves[1]) } };
+		memzero_explicit(halves, sizeof(halves));
+	}
+	sbvs_node_kick(node);
+	spin_unlock_bh(&node->lock);
+	return err;
+}

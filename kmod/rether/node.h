@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_RETHER_NODE_H
+#define _SBVS_RETHER_NODE_H
+
+#include <linux/kfifo.h>
+#include <linux/netdevice.h>
+#include <linux/siphash.h>
+
+#include "core/ring.h"
+#include "queue.h"
+#include "why.h"
+
+struct sbvs_node_event {
+	enum sbvs_rether_event type;
+	u64 address;
+};
+
+/*
+ * A device's place in a ring. Its qdisc makes it, but streams' reservations may
+ * keep it after that has gone.
+ *
+ * Lock order: @admin, @asking, the qdisc's root lock, @lock. The first two are
+ * held while waiting for the token, so never under sbvs_lock or the RTNL lock.
+ */
+struct sbvs_node {
+	/* Protects all below that has no lock of its own. */
+	spinlock_t lock;
+	struct Qdisc *qdisc;		/* NULL once it has been removed */
+	struct sbvs_ring ring;
+	struct sbvs_queue queue;
+	struct sbvs_frame frame;	/* too large for the stack */
+	siphash_key_t key;
+	u64 malformed;
+	u64 wrong_key;
+	u32 nr_streams;
+	s64 streams_ns;
+	DECLARE_KFIFO(events, struct sbvs_node_event, 128);
+
+	/* Held from a request to its answer, since the ring takes one at a time. */
+	struct mutex asking;
+	wait_queue_head_t answered;
+
+	/* Protects @rules. */
+	struct mutex admin;
+	struct xarray rules;
+
+	struct kref kref;
+	struct net_device *dev;		/* valid while there is a @qdisc */
+	struct packet_type listener;
+	struct work_struct announce;
+};
+
+struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc);
+
+/* Parts the node from its qdisc and its device, and drops the creator's reference. */
+void sbvs_node_retire(struct sbvs_node *node);
+void sbvs_node_put(struct sbvs_node *node);
+
+/* Has the qdisc look at the ring again. Under the node's lock. */
+void sbvs_node_kick(struct sbvs_node *node);
+
+/* Zeroes in @terms, and a NULL @key, leave those as they are. */
+int sbvs_node_configure(struct sbvs_node *node, struct sbvs_terms terms, const u8 *key, u32 mtu,
+			struct sbvs_why *why);
+
+/* 0 if the device does not say. Under the RTNL lock. */
+u32 sbvs_device_speed_mbps(struct net_device *dev);
+
+/* qdisc.c */
+int sbvs_qdisc_init(void);
+void sbvs_qdisc_exit(void);
+
+/* Under the RTNL lock. The second takes a reference, or returns NULL. */
+bool sbvs_is_rether(const struct net_device *dev);
+struct sbvs_node *sbvs_node_get(struct net_device *dev);
+
+#endif /* _SBVS_RETHER_NODE_H */

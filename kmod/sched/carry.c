@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Joins the admission of a stream to its link with that to the server. */
+
+#include "carry.h"
+
+/* A block's size counts its table and padding too, which makes up for some short datagrams. */
+static struct sbvs_traffic peak_traffic(const struct sbvs_request *request)
+{
+	u32 peak_block = request->title->needs[request->itinerary.map->base]->peak_block;
+	u32 cycle_us = request->itinerary.map->cycle_us, speed = request->speed;
+	u64 bytes = DIV_ROUND_UP_ULL((u64)peak_block * speed * (USEC_PER_SEC / SBVS_NORMAL_RATE),
+				     cycle_us);
+
+	return (struct sbvs_traffic){
+		.bytes_per_s = bytes,
+		.datagrams_per_s = DIV_ROUND_UP_ULL(bytes, SBVS_MAX_DATAGRAM),
+		.burst_us = min_t(u64, div_u64((u64)cycle_us * SBVS_NORMAL_RATE, speed), U32_MAX),
+	};
+}
+
+int sbvs_stream_carry(struct sbvs_stream *stream, const struct sbvs_request *request,
+		      struct sbvs_advance *advance, struct sbvs_why *why)
+{
+	struct sbvs_bandwidth *bandwidth = &stream->playout.sender.bandwidth;
+	struct sbvs_traffic traffic = peak_traffic(request);
+	int due;
+
+	due = sbvs_bandwidth_check(bandwidth, &traffic, advance, why) ?:
+	      sbvs_admit(&stream->reservation, request, why);
+	if (due >= 0)
+		sbvs_bandwidth_set(bandwidth, &traffic, advance);
+	return due;
+}
