@@ -5,6 +5,7 @@
 
 #include "kernel/error.hpp"
 #include "kernel/types.hpp"
+#include "util/descriptor.hpp"
 
 namespace sbvs::kernel {
 
@@ -23,7 +24,9 @@ public:
     int fd() const;
 
 private:
-    std::unique_ptr<Socket> socket_;
+    std::unique_ptr<Socket> server_;
+    std::unique_ptr<Socket> rether_;  // hears only of this network namespace's devices
+    Descriptor either_;
 };
 
 }  // namespace sbvs::kernel

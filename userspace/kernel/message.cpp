@@ -27,7 +27,7 @@ std::span<const std::uint8_t> payload(const nlattr* attribute) {
 
 }  // namespace
 
-Request::Request(int family, sbvs_cmd command)
+Request::Request(int family, std::uint8_t command)
     : message_(nlmsg_alloc_size(kRequestSize), nlmsg_free) {
     if (!message_ ||
         !genlmsg_put(get(), NL_AUTO_PORT, NL_AUTO_SEQ, family, 0, 0, command, SBVS_GENL_VERSION)) {

@@ -16,13 +16,16 @@ namespace sbvs::kernel {
 
 class Request {
 public:
-    Request(int family, sbvs_cmd command);
+    Request(int family, std::uint8_t command);
 
     template <std::integral T>
     void put(int type, T value) {
         put_bytes(type, &value, sizeof value);
     }
-    void put(int type, const Uuid& uuid) { put_bytes(type, uuid.data(), uuid.size()); }
+    template <std::size_t N>
+    void put(int type, const std::array<std::uint8_t, N>& bytes) {
+        put_bytes(type, bytes.data(), N);
+    }
     void put(int type, const ZoneRates& rates) { put_bytes(type, rates.data(), sizeof rates); }
     void put(int type, const std::string& text);
     void put_flag(int type, bool set);

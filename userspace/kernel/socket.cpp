@@ -40,12 +40,12 @@ void check_libnl(int result) {
 
 }  // namespace
 
-Socket::Socket() : socket_(nl_socket_alloc(), nl_socket_free) {
+Socket::Socket(const char* family) : socket_(nl_socket_alloc(), nl_socket_free), name_(family) {
     if (!socket_) {
         throw std::bad_alloc();
     }
     check_libnl(genl_connect(socket_.get()));
-    family_ = genl_ctrl_resolve(socket_.get(), SBVS_GENL_NAME);
+    family_ = genl_ctrl_resolve(socket_.get(), name_);
     if (family_ == -NLE_OBJ_NOTFOUND) {
         throw_module_absent();
     }
@@ -84,14 +84,14 @@ void Socket::call(const Request& request, const Handler& on_reply) {
     }
 }
 
-void Socket::dump(sbvs_cmd command, const Handler& on_reply) {
+void Socket::dump(std::uint8_t command, const Handler& on_reply) {
     const Request all = request(command);
     nlmsg_hdr(all.get())->nlmsg_flags |= NLM_F_DUMP;
     call(all, on_reply);
 }
 
 void Socket::subscribe(const char* group) {
-    const int id = genl_ctrl_resolve_grp(socket_.get(), SBVS_GENL_NAME, group);
+    const int id = genl_ctrl_resolve_grp(socket_.get(), name_, group);
     check_libnl(id);
     if (setsockopt(fd(), SOL_NETLINK, NETLINK_ADD_MEMBERSHIP, &id, sizeof id) < 0) {
         throw_failure(errno, errno == EPERM ? "only an administrator may listen to events" : "");

@@ -16,11 +16,11 @@ class Socket {
 public:
     using Handler = std::function<void(const Attributes&)>;
 
-    Socket();
+    explicit Socket(const char* family = SBVS_GENL_NAME);
 
-    Request request(sbvs_cmd command) const { return {family_, command}; }
+    Request request(std::uint8_t command) const { return {family_, command}; }
     void call(const Request& request, const Handler& on_reply = {});
-    void dump(sbvs_cmd command, const Handler& on_reply);
+    void dump(std::uint8_t command, const Handler& on_reply);
 
     // Also makes the socket non-blocking.
     void subscribe(const char* group);
@@ -33,6 +33,7 @@ private:
     int receive(const std::function<void(const nlmsghdr&)>& on_message);
 
     std::unique_ptr<nl_sock, void (*)(nl_sock*)> socket_;
+    const char* name_;
     int family_ = 0;
 };
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "kernel/types.hpp"
 
+#include "kernel/rether.hpp"
+
 #include <array>
 #include <utility>
 
@@ -90,8 +92,10 @@ std::string_view name_of(EventType type) {
             return "block_missed";
         case EventType::kCycleOverrun:
             return "cycle_overrun";
+        case EventType::kRether:
+            break;
     }
-    return "unknown";
+    return name_of_rether_event(type);
 }
 
 }  // namespace sbvs::kernel

@@ -222,6 +222,7 @@ enum class EventType : std::uint32_t {
     kRouteFound = SBVS_EVENT_ROUTE_FOUND,
     kBlockMissed = SBVS_EVENT_BLOCK_MISSED,
     kCycleOverrun = SBVS_EVENT_CYCLE_OVERRUN,
+    kRether = 0x10000,  // plus an sbvs_rether_event
 };
 
 struct Event {
@@ -231,6 +232,7 @@ struct Event {
     std::optional<std::string> title;
     std::optional<StreamId> stream;
     std::optional<std::string> text;
+    std::optional<std::string> device;
 };
 
 std::uint32_t to_bits(const StreamFlags& flags);

@@ -9,6 +9,7 @@ Command array_command();
 Command title_command();
 Command stream_command();
 Command admission_command();
+Command net_command();
 Command events_command();
 Command watch_command();
 

@@ -17,6 +17,9 @@ std::string describe(const kernel::Event& event) {
     if (event.array_name) {
         line += " array " + quote(*event.array_name);
     }
+    if (event.device) {
+        line += " device " + quote(*event.device);
+    }
     if (event.title) {
         line += " title " + quote(*event.title);
     }

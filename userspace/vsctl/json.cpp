@@ -169,6 +169,50 @@ void add_if_set(Json& json, const char* key, const std::optional<T>& value) {
     }
 }
 
+Json describe_reservation(const kernel::Reservation& reservation) {
+    Json json;
+    add_if_set(json, "port", reservation.selector.port);
+    add_if_set(json, "mark", reservation.selector.mark);
+    json["reserved_bits_per_s"] = reservation.bits_per_second;
+    add_if_set(json, "packet_bytes", reservation.packet_size);
+    json["hold_us"] = reservation.hold.count();
+    return json;
+}
+
+Json describe_ring(const kernel::Ring& ring) {
+    Json json;
+    json["device"] = ring.device;
+    json["address"] = ring.address;
+    json["state"] = kernel::name_of(ring.state);
+    json["bits_per_s"] = ring.bits_per_second;
+    json["cycle_us"] = ring.cycle.count();
+    json["ordinary_percent"] = ring.ordinary_percent;
+    json["keyed"] = ring.keyed;
+    json["generation"] = ring.generation;
+    json["capacity_us"] = ring.capacity.count();
+    json["held_us"] = ring.held().count();
+    json["shortfall_us"] = ring.shortfall.count();
+    json["streams"] = ring.streams;
+    json["streams_us"] = ring.streams_hold.count();
+    json["rotation_us"] = ring.rotation.count();
+    json["worst_rotation_us"] = ring.worst_rotation.count();
+    json["probes"] = ring.probes;
+    json["malformed_frames"] = ring.malformed;
+    json["wrong_key_frames"] = ring.wrong_key;
+    json["replayed_frames"] = ring.replayed;
+    json["mismatched_frames"] = ring.mismatched;
+    json["nodes"] = ring.members.size();
+    json["members"] = Json::array();
+    for (const kernel::Member& member : ring.members) {
+        json["members"].push_back({{"node", member.address}, {"hold_us", member.hold.count()}});
+    }
+    json["reservations"] = Json::array();
+    for (const kernel::Reservation& reservation : ring.reservations) {
+        json["reservations"].push_back(describe_reservation(reservation));
+    }
+    return json;
+}
+
 }  // namespace
 
 void print_json(const std::vector<ArrayReport>& arrays) {
@@ -219,6 +263,14 @@ void print_json(const kernel::Stream& stream) {
     print(describe(stream));
 }
 
+void print_json(const std::vector<kernel::Ring>& rings) {
+    Json json = Json::array();
+    for (const kernel::Ring& ring : rings) {
+        json.push_back(describe_ring(ring));
+    }
+    print(json);
+}
+
 void print_json(const kernel::Notice& notice) {
     Json json;
     json["id"] = notice.stream;
@@ -232,6 +284,7 @@ void print_json(const kernel::Event& event, const std::string& time) {
     json["time"] = time;
     json["event"] = name_of(event.type);
     add_if_set(json, "array", event.array_name);
+    add_if_set(json, "device", event.device);
     add_if_set(json, "title", event.title);
     add_if_set(json, "stream", event.stream);
     add_if_set(json, "text", event.text);

@@ -2,6 +2,7 @@
 // All of --json. Scripts rely on these keys: add to them, but never rename one.
 #pragma once
 
+#include "kernel/rether.hpp"
 #include "vsctl/reports.hpp"
 
 namespace sbvs::vsctl {
@@ -12,6 +13,7 @@ void print_json(const AdmissionReport& report);
 void print_json(const TitleReport& title);
 void print_json(const std::vector<kernel::Stream>& streams);
 void print_json(const kernel::Stream& stream);
+void print_json(const std::vector<kernel::Ring>& rings);
 void print_json(const kernel::Notice& notice);
 // On one line.
 void print_json(const kernel::Event& event, const std::string& time);

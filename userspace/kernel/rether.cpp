@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "kernel/rether.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "kernel/socket.hpp"
+
+namespace sbvs::kernel {
+namespace {
+
+constexpr auto kFirstEvent = static_cast<std::uint32_t>(EventType::kRether);
+
+template <typename T>
+void put_if_set(Request& request, int type, const std::optional<T>& value) {
+    if (value) {
+        request.put(type, *value);
+    }
+}
+
+template <typename T>
+std::optional<T> if_present(const Attributes& from, int type) {
+    return from.has(type) ? std::optional(from.get<T>(type)) : std::nullopt;
+}
+
+template <typename T = std::uint32_t>
+Microseconds time_of(const Attributes& from, int type) {
+    return std::chrono::round<Microseconds>(std::chrono::nanoseconds(from.get<T>(type)));
+}
+
+std::string address_of(const Attributes& from) {
+    const auto bytes = from.get<std::array<std::uint8_t, 6>>(SBVS_RETHER_A_ADDRESS);
+    return fmt::format("{:02x}", fmt::join(bytes, ":"));
+}
+
+Ring decode_ring(const Attributes& from) {
+    Ring ring{
+        .ifindex = from.get<std::uint32_t>(SBVS_RETHER_A_IFINDEX),
+        .device = from.text(SBVS_RETHER_A_IFNAME),
+        .address = address_of(from),
+        .state = from.get<sbvs_rether_state>(SBVS_RETHER_A_STATE),
+        .bits_per_second = from.get<std::uint64_t>(SBVS_RETHER_A_RATE),
+        .cycle = from.time32(SBVS_RETHER_A_CYCLE_US),
+        .ordinary_percent = from.get<std::uint32_t>(SBVS_RETHER_A_ORDINARY_PERCENT),
+        .keyed = from.has(SBVS_RETHER_A_KEYED),
+        .generation = from.get<std::uint32_t>(SBVS_RETHER_A_GENERATION),
+        .capacity = time_of(from, SBVS_RETHER_A_CAPACITY_NS),
+        .shortfall = time_of(from, SBVS_RETHER_A_SHORTFALL_NS),
+        .streams = from.get<std::uint32_t>(SBVS_RETHER_A_NR_STREAMS),
+        .streams_hold = time_of(from, SBVS_RETHER_A_STREAMS_NS),
+        .rotation = time_of<std::uint64_t>(from, SBVS_RETHER_A_ROTATION_NS),
+        .worst_rotation = time_of<std::uint64_t>(from, SBVS_RETHER_A_WORST_ROTATION_NS),
+        .probes = from.get<std::uint64_t>(SBVS_RETHER_A_PROBES),
+        .malformed = from.get<std::uint64_t>(SBVS_RETHER_A_MALFORMED),
+        .wrong_key = from.get<std::uint64_t>(SBVS_RETHER_A_WRONG_KEY),
+        .replayed = from.get<std::uint64_t>(SBVS_RETHER_A_REPLAYED),
+        .mismatched = from.get<std::uint64_t>(SBVS_RETHER_A_MISMATCHED),
+    };
+    for (const Attributes& member : from.nests(SBVS_RETHER_A_MEMBER)) {
+        ring.members.push_back({address_of(member), time_of(member, SBVS_RETHER_A_HOLD_NS)});
+    }
+    return ring;
+}
+
+Reservation decode_reservation(const Attributes& from) {
+    return {
+        .selector = {if_present<std::uint16_t>(from, SBVS_RETHER_A_PORT),
+                     if_present<std::uint32_t>(from, SBVS_RETHER_A_MARK)},
+        .bits_per_second = from.get<std::uint64_t>(SBVS_RETHER_A_RATE),
+        .packet_size = from.get<std::uint32_t>(SBVS_RETHER_A_PACKET_SIZE),
+        .hold = time_of(from, SBVS_RETHER_A_HOLD_NS),
+    };
+}
+
+Request request_for(const Socket& socket, sbvs_rether_cmd command, std::uint32_t ifindex,
+                    const Selector& selector = {}) {
+    Request request = socket.request(command);
+    request.put(SBVS_RETHER_A_IFINDEX, ifindex);
+    put_if_set(request, SBVS_RETHER_A_PORT, selector.port);
+    put_if_set(request, SBVS_RETHER_A_MARK, selector.mark);
+    return request;
+}
+
+// The kernel counts each of these from 1.
+template <std::size_t N>
+std::string_view nth(const std::array<const char*, N>& names, std::uint32_t number) {
+    return number >= 1 && number <= N ? names[number - 1] : "unknown";
+}
+
+}  // namespace
+
+Microseconds Ring::held() const {
+    Microseconds sum{};
+    for (const Member& member : members) {
+        sum += member.hold;
+    }
+    return sum;
+}
+
+Rether::Rether() : socket_(std::make_unique<Socket>(SBVS_RETHER_GENL_NAME)) {}
+Rether::~Rether() = default;
+
+std::vector<Ring> Rether::rings() {
+    std::vector<Ring> rings;
+    socket_->dump(SBVS_RETHER_CMD_GET,
+                  [&](const Attributes& from) { rings.push_back(decode_ring(from)); });
+    socket_->dump(SBVS_RETHER_CMD_RESERVATION_GET, [&](const Attributes& from) {
+        const auto ifindex = from.get<std::uint32_t>(SBVS_RETHER_A_IFINDEX);
+        const auto ring = std::ranges::find(rings, ifindex, &Ring::ifindex);
+        if (ring != rings.end()) {
+            ring->reservations.push_back(decode_reservation(from));
+        }
+    });
+    return rings;
+}
+
+void Rether::configure(std::uint32_t ifindex, const RingSettings& settings) {
+    Request request = request_for(*socket_, SBVS_RETHER_CMD_SET, ifindex);
+    put_if_set(request, SBVS_RETHER_A_RATE, settings.bits_per_second);
+    put_if_set(request, SBVS_RETHER_A_CYCLE_US, settings.cycle_us);
+    put_if_set(request, SBVS_RETHER_A_ORDINARY_PERCENT, settings.ordinary_percent);
+    put_if_set(request, SBVS_RETHER_A_KEY, settings.key);
+    socket_->call(request);
+}
+
+void Rether::reserve(std::uint32_t ifindex, const Reservation& reservation) {
+    Request request = request_for(*socket_, SBVS_RETHER_CMD_RESERVE, ifindex, reservation.selector);
+    request.put(SBVS_RETHER_A_RATE, reservation.bits_per_second);
+    put_if_set(request, SBVS_RETHER_A_PACKET_SIZE, reservation.packet_size);
+    socket_->call(request);
+}
+
+void Rether::release(std::uint32_t ifindex, const Selector& selector) {
+    socket_->call(request_for(*socket_, SBVS_RETHER_CMD_RELEASE, ifindex, selector));
+}
+
+std::string_view name_of(sbvs_rether_state state) {
+    return nth(std::array{"free", "switching", "joining", "ring", "fallback"}, state);
+}
+
+std::string_view name_of_rether_event(EventType type) {
+    return nth(std::array{"ring_started", "ring_ended", "node_joined", "node_lost", "token_lost",
+                          "ring_fallback", "ring_regained", "reservation_cut",
+                          "reservation_restored", "ring_mismatch"},
+               static_cast<std::uint32_t>(type) - kFirstEvent);
+}
+
+Event decode_rether_event(const Attributes& from) {
+    return {.type = EventType{kFirstEvent + from.get<std::uint32_t>(SBVS_RETHER_A_EVENT)},
+            .text = from.text(SBVS_RETHER_A_TEXT),
+            .device = from.text(SBVS_RETHER_A_IFNAME)};
+}
+
+}  // namespace sbvs::kernel
