@@ -62,8 +62,8 @@ enum sbvs_cmd {
 	 */
 	SBVS_CMD_ADMISSION_TRY,
 	/*
-	 * Admin. ARRAY, TITLE, PINNED. Pinning returns when the title is in memory.
-	 * Unpinning is EBUSY while streams depend on the pin.
+	 * Admin. ARRAY, TITLE, PINNED. Pinning is EINPROGRESS until the title is in
+	 * memory; ask again. Unpinning is EBUSY while streams depend on the pin.
 	 */
 	SBVS_CMD_TITLE_PIN,
 	/* Admin. ARRAY and one DISK, which becomes its last member. */
