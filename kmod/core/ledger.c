@@ -160,9 +160,9 @@ static u64 early_limit(const struct sbvs_ledger *ledger, u32 disk, u32 ahead, u3
 }
 
 bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
-		      enum sbvs_terms terms, struct sbvs_shortfall *shortfall)
+		      enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
 {
-	u32 eighths = terms == SBVS_TERMS_NEW ? NEW_EIGHTHS : RUNNING_EIGHTHS;
+	u32 eighths = claim == SBVS_CLAIM_NEW ? NEW_EIGHTHS : RUNNING_EIGHTHS;
 	struct pass pass;
 	u64 left;
 
@@ -196,14 +196,14 @@ bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_bookin
 }
 
 int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
-		     enum sbvs_terms terms, struct sbvs_shortfall *shortfall)
+		     enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
 {
 	struct sbvs_booking trial = *booking;
 	u32 delay;
 
 	for (delay = 0; delay <= most; delay++, trial.cycle++) {
 		keep_within_horizon(ledger, &trial);
-		if (sbvs_ledger_fits(ledger, &trial, terms, shortfall)) {
+		if (sbvs_ledger_fits(ledger, &trial, claim, shortfall)) {
 			*booking = trial;
 			return (int)delay;
 		}

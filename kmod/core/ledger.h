@@ -39,9 +39,9 @@ struct sbvs_booking {
 };
 
 /* How much of the look-ahead a booking may count on. */
-enum sbvs_terms {
-	SBVS_TERMS_NEW,		/* some is left over for the running streams' seeks */
-	SBVS_TERMS_RUNNING,
+enum sbvs_claim {
+	SBVS_CLAIM_NEW,		/* some is left over for the running streams' seeks */
+	SBVS_CLAIM_RUNNING,
 };
 
 struct sbvs_shortfall {
@@ -57,11 +57,11 @@ struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const s
 				       u32 first, u32 end, u32 cycle, u32 phase, u32 speed);
 
 bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
-		      enum sbvs_terms terms, struct sbvs_shortfall *shortfall);
+		      enum sbvs_claim claim, struct sbvs_shortfall *shortfall);
 
 /* Puts @booking off by up to @most cycles until it fits. Returns by how many, or -1. */
 int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
-		     enum sbvs_terms terms, struct sbvs_shortfall *shortfall);
+		     enum sbvs_claim claim, struct sbvs_shortfall *shortfall);
 
 /* How many cycles a start is put off at most. */
 u32 sbvs_ledger_patience(const struct sbvs_ledger *ledger);

@@ -102,12 +102,12 @@ void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth)
 	}
 }
 
-static struct sbvs_load load_of(const struct sbvs_bandwidth *bandwidth,
-				const struct sbvs_traffic *traffic)
+static struct sbvs_packet_rate rate_of(const struct sbvs_bandwidth *bandwidth,
+				       const struct sbvs_traffic *traffic)
 {
 	u32 datagrams = traffic->datagrams_per_s ?: 1;
 
-	return (struct sbvs_load){
+	return (struct sbvs_packet_rate){
 		.packets_per_s = datagrams,
 		.packet_size = DIV_ROUND_UP_ULL(traffic->bytes_per_s, datagrams) +
 			       bandwidth->header_size,
@@ -115,19 +115,19 @@ static struct sbvs_load load_of(const struct sbvs_bandwidth *bandwidth,
 	};
 }
 
-static u64 wire_bits_per_s(const struct sbvs_load *load)
+static u64 wire_bits_per_s(const struct sbvs_packet_rate *rate)
 {
-	return (u64)load->packets_per_s * (load->packet_size + SBVS_ETHER_FRAMING) * BITS_PER_BYTE;
+	return (u64)rate->packets_per_s * (rate->packet_size + SBVS_ETHER_FRAMING) * BITS_PER_BYTE;
 }
 
 int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
 			 struct sbvs_advance *advance, struct sbvs_why *why)
 {
-	struct sbvs_load load = load_of(bandwidth, traffic);
-	u64 needed = wire_bits_per_s(&load), speed, left;
+	struct sbvs_packet_rate rate = rate_of(bandwidth, traffic);
+	u64 needed = wire_bits_per_s(&rate), speed, left;
 
 	if (bandwidth->node)
-		return sbvs_advance_check(advance, bandwidth->node, &bandwidth->share, &load,
+		return sbvs_advance_check(advance, bandwidth->node, &bandwidth->share, &rate,
 					  bandwidth->name, why);
 	if (!bandwidth->ledger)
 		return 0;
@@ -150,15 +150,15 @@ void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traf
 			struct sbvs_advance *advance)
 {
 	struct sbvs_selector selector = { SBVS_MATCH_SOCKET, (unsigned long)bandwidth->sk };
-	struct sbvs_load load = load_of(bandwidth, traffic);
+	struct sbvs_packet_rate rate = rate_of(bandwidth, traffic);
 
 	if (bandwidth->node) {
-		sbvs_share_set(&bandwidth->share, advance, selector, &load);
+		sbvs_share_set(&bandwidth->share, advance, selector, &rate);
 	} else if (bandwidth->ledger) {
 		spin_lock(&ledgers_lock);
-		bandwidth->ledger->reserved += wire_bits_per_s(&load) - bandwidth->bits_per_s;
+		bandwidth->ledger->reserved += wire_bits_per_s(&rate) - bandwidth->bits_per_s;
 		spin_unlock(&ledgers_lock);
-		bandwidth->bits_per_s = wire_bits_per_s(&load);
+		bandwidth->bits_per_s = wire_bits_per_s(&rate);
 	}
 }
 

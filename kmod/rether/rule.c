@@ -32,16 +32,16 @@ static int reserve(struct sbvs_node *node, struct sbvs_rule *rule, const struct 
 		   const char *name, struct sbvs_why *why)
 {
 	u64 packets = DIV_ROUND_UP_ULL(wanted->bits_per_s, BITS_PER_BYTE * wanted->packet_size);
-	struct sbvs_load load = { min_t(u64, packets, U32_MAX), wanted->packet_size };
+	struct sbvs_packet_rate rate = { min_t(u64, packets, U32_MAX), wanted->packet_size };
 	struct sbvs_advance advance = {};
 	int err;
 
 	do {
-		err = sbvs_advance_check(&advance, node, &rule->share, &load, name, why);
+		err = sbvs_advance_check(&advance, node, &rule->share, &rate, name, why);
 	} while (sbvs_advance_again(&advance, &err, why));
 
 	if (!err) {
-		sbvs_share_set(&rule->share, &advance, wanted->selector, &load);
+		sbvs_share_set(&rule->share, &advance, wanted->selector, &rate);
 		rule->selector = wanted->selector;
 		rule->bits_per_s = wanted->bits_per_s;
 		rule->packet_size = wanted->packet_size;

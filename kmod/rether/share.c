@@ -8,9 +8,9 @@
 #define SPARE_CYCLES	8
 #define SPARE_PACKETS	64
 
-static s64 cost_of(const struct sbvs_node *node, const struct sbvs_load *load)
+static s64 cost_of(const struct sbvs_node *node, const struct sbvs_packet_rate *rate)
 {
-	return sbvs_reservation_ns(&node->ring.terms, load->packets_per_s, load->packet_size);
+	return sbvs_reservation_ns(&node->ring.terms, rate->packets_per_s, rate->packet_size);
 }
 
 static void hold_node(struct sbvs_advance *advance, struct sbvs_node *node)
@@ -23,7 +23,7 @@ static void hold_node(struct sbvs_advance *advance, struct sbvs_node *node)
 }
 
 int sbvs_advance_check(struct sbvs_advance *advance, struct sbvs_node *node,
-		       const struct sbvs_share *share, const struct sbvs_load *load,
+		       const struct sbvs_share *share, const struct sbvs_packet_rate *rate,
 		       const char *name, struct sbvs_why *why)
 {
 	u32 cycle_us;
@@ -38,7 +38,7 @@ int sbvs_advance_check(struct sbvs_advance *advance, struct sbvs_node *node,
 	}
 
 	spin_lock_bh(&node->lock);
-	cost = cost_of(node, load);
+	cost = cost_of(node, rate);
 	cycle_us = node->ring.terms.cycle_us;
 	retired = !node->qdisc;
 	spin_unlock_bh(&node->lock);
@@ -162,7 +162,7 @@ static void resize(struct sbvs_node *node, struct sbvs_share *share, s64 ns, s64
 }
 
 void sbvs_share_set(struct sbvs_share *share, struct sbvs_advance *advance,
-		    struct sbvs_selector selector, const struct sbvs_load *load)
+		    struct sbvs_selector selector, const struct sbvs_packet_rate *rate)
 {
 	struct sbvs_node *node = advance->node;
 	const struct sbvs_terms *terms = &node->ring.terms;
@@ -176,10 +176,10 @@ void sbvs_share_set(struct sbvs_share *share, struct sbvs_advance *advance,
 		sbvs_queue_add_flow(&node->queue, share->flow, selector);
 	}
 
-	cost = cost_of(node, load);
+	cost = cost_of(node, rate);
 	advance->ns -= cost - share->ns;
-	resize(node, share, cost, cost * (SPARE_CYCLES + load->burst_us / terms->cycle_us) +
-				  sbvs_wire_ns(terms, SPARE_PACKETS, load->packet_size));
+	resize(node, share, cost, cost * (SPARE_CYCLES + rate->burst_us / terms->cycle_us) +
+				  sbvs_wire_ns(terms, SPARE_PACKETS, rate->packet_size));
 	spin_unlock_bh(&node->lock);
 }
 

@@ -10,7 +10,7 @@
 #include "node.h"
 
 /* A flow of IP packets. */
-struct sbvs_load {
+struct sbvs_packet_rate {
 	u32 packets_per_s;
 	u32 packet_size;
 	u32 burst_us;		/* how much of it may come at once, and must be queued */
@@ -34,12 +34,12 @@ struct sbvs_advance {
 };
 
 /*
- * Returns 0 if @advance covers changing @share to @load, -ENOSPC if the ring has
+ * Returns 0 if @advance covers changing @share to @rate, -ENOSPC if the ring has
  * refused that much, and otherwise -EAGAIN for sbvs_advance_again(). @name is the
  * device's, for the sentence. Never waits for the token.
  */
 int sbvs_advance_check(struct sbvs_advance *advance, struct sbvs_node *node,
-		       const struct sbvs_share *share, const struct sbvs_load *load,
+		       const struct sbvs_share *share, const struct sbvs_packet_rate *rate,
 		       const char *name, struct sbvs_why *why);
 
 /*
@@ -53,7 +53,7 @@ void sbvs_advance_end(struct sbvs_advance *advance);
 
 /* Follows a check that passed, and cannot fail. */
 void sbvs_share_set(struct sbvs_share *share, struct sbvs_advance *advance,
-		    struct sbvs_selector selector, const struct sbvs_load *load);
+		    struct sbvs_selector selector, const struct sbvs_packet_rate *rate);
 void sbvs_share_release(struct sbvs_share *share, struct sbvs_node *node);
 
 #endif /* _SBVS_RETHER_SHARE_H */

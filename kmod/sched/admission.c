@@ -83,7 +83,7 @@ static int judge_by_trace(struct hearing *hearing, u32 due, struct sbvs_why *why
 	wanted->booking = sbvs_booking_draft(ledger, itinerary->map, itinerary->next.index,
 					     sbvs_itinerary_end(itinerary),
 					     ledger->now + max(due, 1U), 0, wanted->speed);
-	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_patience(ledger), SBVS_TERMS_NEW,
+	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_patience(ledger), SBVS_CLAIM_NEW,
 			     &lack) < 0)
 		return refuse_disk(hearing, &lack, "us at a peak", why);
 	return due;
@@ -253,9 +253,10 @@ static int copy_ledger(struct sbvs_ledger *copy, const struct sbvs_ledger *ledge
 	for (copy->nr_disks = 0; copy->nr_disks < ledger->nr_disks; copy->nr_disks++) {
 		struct sbvs_column *column = &copy->disks[copy->nr_disks];
 
-		column->cells = kvmemdup(column->cells, size, GFP_KERNEL);
+		column->cells = kvmalloc(size, GFP_KERNEL);
 		if (!column->cells)
 			return -ENOMEM;
+		memcpy(column->cells, ledger->disks[copy->nr_disks].cells, size);
 	}
 	return 0;
 }

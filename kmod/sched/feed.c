@@ -175,7 +175,7 @@ static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u3
 	booking.taken = stream->early;
 
 	if (schedule->settings.policy == SBVS_POLICY_TRACE)
-		delay = sbvs_ledger_find(&schedule->ledger, &booking, most, SBVS_TERMS_RUNNING,
+		delay = sbvs_ledger_find(&schedule->ledger, &booking, most, SBVS_CLAIM_RUNNING,
 					 &unused);
 	if (delay >= 0) {
 		stream->reservation.booking = booking;

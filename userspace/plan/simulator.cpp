@@ -82,7 +82,7 @@ std::optional<std::uint32_t> Simulator::offer(const Viewing& viewing) {
 bool Simulator::trace_admits(const PlacedTitle& title, sbvs_booking& booking) const {
     sbvs_shortfall shortfall;
     return sbvs_ledger_share_fits(&ledger_, title.mean_us.data(), SBVS_NORMAL_RATE, &shortfall) &&
-           sbvs_ledger_find(&ledger_, &booking, sbvs_ledger_patience(&ledger_), SBVS_TERMS_NEW,
+           sbvs_ledger_find(&ledger_, &booking, sbvs_ledger_patience(&ledger_), SBVS_CLAIM_NEW,
                             &shortfall) >= 0;
 }
 

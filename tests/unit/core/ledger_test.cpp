@@ -40,11 +40,11 @@ public:
     }
 
     // Returns the delay, or -1.
-    int admit(const MadeMap& title, sbvs_terms terms = SBVS_TERMS_NEW, u32 speed = 1000) {
+    int admit(const MadeMap& title, sbvs_claim claim = SBVS_CLAIM_NEW, u32 speed = 1000) {
         Viewer& viewer = viewers.emplace_back(title);
         const sbvs_map* map = viewer.title.checked();
         viewer.booking = sbvs_booking_draft(&book, map, 0, map->nr_blocks, book.now + 1, 0, speed);
-        const int delay = sbvs_ledger_find(&book, &viewer.booking, 4, terms, &shortfall);
+        const int delay = sbvs_ledger_find(&book, &viewer.booking, 4, claim, &shortfall);
         if (delay < 0) {
             viewers.pop_back();
         } else {
@@ -191,7 +191,7 @@ TEST(Sweep, MeetsEveryDeadlineOfAFullLedgerWithinItsBudget) {
         Server server(1 + seed % 3, seed / 3 == 0 ? 4 : seed % 3);
         u32 longest_us = 0;
         for (int cycle = 0; cycle < 60; ++cycle) {
-            while (server.admit(bursty(random, server.book.nr_disks), SBVS_TERMS_RUNNING,
+            while (server.admit(bursty(random, server.book.nr_disks), SBVS_CLAIM_RUNNING,
                                 random() % 4 == 0 ? 500 + random() % 2000 : 1000) >= 0) {
             }
             server.stop_oldest();
