@@ -39,8 +39,7 @@ public:
         }
         const std::size_t count = cuts_.size() * copies(choice.layout);
         // Titles on different disks can lie at the same depth.
-        const std::size_t abreast =
-            choice.layout.kind == Layout::Kind::kSingle ? server.disks.count : 1;
+        const std::size_t abreast = choice.layout.run == Layout::kSingle ? server.disks.count : 1;
         for (std::size_t i = 0; i < count && fits_; ++i) {
             fits_ = library_.add(cut_of(i), server.full ? 1.0 * (i - i % abreast) / count : 0);
         }
@@ -82,7 +81,7 @@ private:
             bytes =
                 std::max(bytes, std::reduce(cut.block_bytes.begin(), cut.block_bytes.end(), 0.0));
         }
-        const std::size_t wanted = layout.kind == Layout::Kind::kSingle
+        const std::size_t wanted = layout.run == Layout::kSingle
                                        ? kFewestTitlesWhenFull * server_.disks.count
                                        : kFewestTitlesWhenFull;
         const auto most = static_cast<std::size_t>(room() / bytes);

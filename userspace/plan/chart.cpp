@@ -171,7 +171,7 @@ std::string draw_curves(const Plan& plan, std::string_view caption) {
     for (std::size_t i = 0; i < curves.size(); ++i) {
         const std::size_t x = kLeft + i * kLegendStep;
         svg += fmt::format("<path d='M{} 62h30' {}/>\n", x, stroke(i));
-        svg += label(x + 36, 66, "start", to_string(curves[i].front().choice.layout));
+        svg += label(x + 36, 66, "start", format_layout(curves[i].front().choice.layout));
     }
     for (std::size_t i = 0; i < kMeasures.size(); ++i) {
         svg += fmt::format("<g transform='translate({} {})'>\n{}</g>\n", i % 2 * kPanelWidth,

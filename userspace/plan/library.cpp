@@ -2,16 +2,10 @@
 #include "plan/library.hpp"
 
 #include <algorithm>
-#include <charconv>
-
-#include "util/error.hpp"
-#include "util/text.hpp"
 
 namespace sbvs::plan {
 namespace {
 
-constexpr std::string_view kDecluster = "decluster:";
-constexpr std::uint32_t kLongestRun = 1024;
 constexpr std::uint64_t kPageSectors = SBVS_ALIGN / SBVS_SECTOR_SIZE;
 
 void update_map(PlacedTitle& title) {
@@ -32,31 +26,6 @@ void repeat_block(PlacedTitle& title, std::uint32_t block) {
 }
 
 }  // namespace
-
-Layout parse_layout(std::string_view text) {
-    for (const auto kind : {Layout::Kind::kWide, Layout::Kind::kDecluster, Layout::Kind::kSingle}) {
-        if (text == to_string({kind})) {
-            return {kind};
-        }
-    }
-    if (text.starts_with(kDecluster)) {
-        std::uint32_t run = 0;
-        const auto [end, error] =
-            std::from_chars(text.begin() + kDecluster.size(), text.end(), run);
-        if (error == std::errc{} && end == text.end() && run >= 1 && run <= kLongestRun) {
-            return {Layout::Kind::kDecluster, run};
-        }
-    }
-    throw Error("{} is not one of wide, rotate, single and decluster:N, with N from 1 to {}",
-                quote(text), kLongestRun);
-}
-
-std::string to_string(Layout layout) {
-    if (layout.kind != Layout::Kind::kDecluster) {
-        return layout.kind == Layout::Kind::kWide ? "wide" : "single";
-    }
-    return layout.run == 1 ? "rotate" : fmt::format("{}{}", kDecluster, layout.run);
-}
 
 Library::Library(const Disks& disks, const sbvs_disk_model& model, Layout layout,
                  std::uint32_t run_on)
@@ -90,9 +59,8 @@ void Library::place_block(PlacedTitle& title, std::uint32_t bytes) {
     title.blocks.push_back({htole32(title.pieces.size()), htole32(bytes)});
     title.disk_bytes += bytes;
 
-    if (layout_.kind != Layout::Kind::kWide) {
-        const std::uint32_t step = layout_.kind == Layout::Kind::kSingle ? 0 : block / layout_.run;
-        place_piece(title, (start + step) % disks_.count, bytes);
+    if (layout_.run != Layout::kWide) {
+        place_piece(title, (start + block / layout_.run) % disks_.count, bytes);
         return;
     }
     // The pages that do not divide evenly go to different disks in turn.

@@ -5,23 +5,13 @@
 #include <array>
 #include <deque>
 
+#include "catalog/layout.hpp"
 #include "plan/machine.hpp"
 #include "plan/title.hpp"
 
 namespace sbvs::plan {
 
-struct Layout {
-    enum class Kind { kWide, kDecluster, kSingle };
-
-    Kind kind = Kind::kDecluster;
-    std::uint32_t run = 1;  // blocks on one disk before the next; 1 is `rotate`
-
-    bool operator==(const Layout&) const = default;
-};
-
-// Throws Error.
-Layout parse_layout(std::string_view text);
-std::string to_string(Layout layout);
+using catalog::Layout;
 
 struct PlacedTitle {
     std::vector<sbvs_map_block> blocks;

@@ -16,17 +16,16 @@ using namespace std::chrono_literals;
 constexpr double kSameCost = 1.01;
 
 std::vector<Choice> list_choices(const Server& server, Search search) {
-    using Kind = Layout::Kind;
     if (search.cycles.empty()) {
         search.cycles = {250ms, 500ms, 1s, 2s, 4s};
     }
     if (search.layouts.empty()) {
-        search.layouts = {{Kind::kDecluster, 1}};
+        search.layouts = {{Layout::kRotate}};
         if (server.disks.count > 1) {
             // Pang's best run is as long as one look-ahead can read at once.
             const std::uint32_t run = std::max(server.admission.look_ahead + 1, 2U);
             search.layouts.insert(search.layouts.end(),
-                                  {{Kind::kDecluster, run}, {Kind::kWide}, {Kind::kSingle}});
+                                  {{run}, {Layout::kWide}, {Layout::kSingle}});
         }
     }
     if (search.blockings.empty()) {

@@ -98,7 +98,7 @@ plan::Server parse_server(const Arguments& arguments) {
 
 plan::Search parse_search(const Arguments& arguments) {
     plan::Search search{arguments.parse_all("--cycle", parse_cycle),
-                        arguments.parse_all("--layout", plan::parse_layout),
+                        arguments.parse_all("--layout", catalog::parse_layout),
                         arguments.parse_all("--blocks", plan::parse_blocking)};
     if (const auto delay = arguments.parse("--max-delay", parse_time)) {
         search.max_start_seconds = to_seconds(*delay);

@@ -16,7 +16,7 @@ using Json = nlohmann::ordered_json;
 Json describe(const plan::Capacity& option) {
     Json json;
     json["cycle_s"] = to_seconds(option.choice.cycle);
-    json["layout"] = to_string(option.choice.layout);
+    json["layout"] = format_layout(option.choice.layout);
     json["blocks"] = to_string(option.choice.blocking);
     json["streams"] = option.streams;
     json["limit"] = to_string(option.limit);

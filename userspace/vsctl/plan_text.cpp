@@ -39,7 +39,7 @@ void print_best(const plan::Server& server, const plan::Plan& plan) {
     }
     line("Best with",
          fmt::format("--cycle {:g}s --layout {} --blocks {}", to_seconds(best.choice.cycle),
-                     to_string(best.choice.layout), to_string(best.choice.blocking)));
+                     format_layout(best.choice.layout), to_string(best.choice.blocking)));
     line("Memory", fmt::format("{}, {} a stream", format_size(best.memory_bytes),
                                format_size(best.memory_bytes / best.streams)));
     line("Link", rate(best.link_bits_per_second));
@@ -63,7 +63,7 @@ void print_options(const plan::Plan& plan, bool all) {
                             (choice.blocking != best.blocking);
         const auto if_any = [&](const std::string& text) { return option.streams ? text : "-"; };
         if (all || changes <= 1) {
-            table.add({cycle_of(option), to_string(choice.layout), to_string(choice.blocking),
+            table.add({cycle_of(option), format_layout(choice.layout), to_string(choice.blocking),
                        std::to_string(option.streams), to_string(option.limit),
                        if_any(format_size(option.memory_bytes)),
                        if_any(fmt::format("{:.1f} s", option.mean_start_seconds)),

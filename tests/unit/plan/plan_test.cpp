@@ -76,7 +76,7 @@ TEST(PlanTitle, IsCutThreeWays) {
 RC_GTEST_PROP(PlanLibrary, StoresEveryByteOnceInEveryLayout, ()) {
     const Disks disks{parse_drive("fireball"), *rc::gen::inRange(1U, 9U)};
     const char* layout = *rc::gen::element<const char*>("wide", "rotate", "decluster:3", "single");
-    Library library(disks, {.rate = 1 << 20}, parse_layout(layout), 0);
+    Library library(disks, {.rate = 1 << 20}, catalog::parse_layout(layout), 0);
     Cut sizes;
     for (const u32 pages :
          *rc::gen::nonEmpty(rc::gen::container<std::vector<u32>>(rc::gen::inRange(1U, 40U)))) {
@@ -149,10 +149,11 @@ TEST(PlanCapacity, AFullDiskIsSlowerThanItsFirstZone) {
 }
 
 TEST(Plan, ChoosesTheCheapestThatStartsSoonEnough) {
-    Search search{{500ms, 1s, 4s}, {parse_layout("single"), Layout{}}, {Blocking::kCtl}, 60};
+    Search search{
+        {500ms, 1s, 4s}, {catalog::parse_layout("single"), Layout{}}, {Blocking::kCtl}, 60};
     const Plan patient = plan_for(small_server(), search);
     EXPECT_EQ(patient.best.choice.cycle, 4s);
-    EXPECT_EQ(to_string(patient.best.choice.layout), "rotate");
+    EXPECT_EQ(format_layout(patient.best.choice.layout), "rotate");
     search.max_start_seconds = 4;
     EXPECT_EQ(plan_for(small_server(), search).best.choice.cycle, 1s);
 }
@@ -173,8 +174,8 @@ TEST(Plan, ListsCdlButChoosesItOnlyIfAsked) {
 }
 
 TEST(PlanChart, DrawsACurveALayoutAndEscapesTheCaption) {
-    const Plan plan =
-        plan_for(small_server(), {{1s, 2s}, {parse_layout("wide"), Layout{}}, {Blocking::kCtl}});
+    const Plan plan = plan_for(
+        small_server(), {{1s, 2s}, {catalog::parse_layout("wide"), Layout{}}, {Blocking::kCtl}});
     const std::string svg = draw_curves(plan, "<script>&\x01\xff");
     EXPECT_THAT(svg, HasSubstr(R"(&lt;script&gt;&amp;\x01\xff)"));
     EXPECT_THAT(svg, Not(HasSubstr("<script")));

@@ -91,7 +91,7 @@ plan::Library make_videos(const Row& row, const sbvs_drive_profile& drive) {
     // A little is left over, since the disks' shares of a block are not quite equal.
     const auto nr_blocks = static_cast<std::uint32_t>(0.99 * drive.sectors * disks.count *
                                                       SBVS_SECTOR_SIZE / kNrVideos / bytes);
-    plan::Library library(disks, plan::measure_drive(drive), {plan::Layout::Kind::kWide}, kCycles);
+    plan::Library library(disks, plan::measure_drive(drive), {plan::Layout::kWide}, kCycles);
     for (std::uint32_t video = 0; video < kNrVideos; ++video) {
         library.add({.block_bytes = std::vector(nr_blocks, bytes)});
     }
