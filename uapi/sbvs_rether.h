@@ -54,7 +54,7 @@ enum sbvs_rether_type {
  * @stamp: rises with each frame of a sender, modulo 2^64
  * @argument: depends on @type; otherwise zero
  * @sequence: rises each time that the token is passed
- * @generation: rises each time that a token is made; the higher survives
+ * @generation: rises each time that a token is made, and wraps; the later survives
  * @creator: who made the token; within a generation the lower survives
  * @ordinary_percent: of a cycle, what cannot be reserved
  * @reserved: zero
@@ -127,8 +127,8 @@ struct sbvs_rether_member {
 
 /*
  * Netlink. All is within the caller's network namespace, and changes need
- * CAP_NET_ADMIN there. A refusal carries a sentence in its extended ack, and
- * ENOSPC always means that admission refused.
+ * CAP_NET_ADMIN in the initial user namespace. A refusal carries a sentence in
+ * its extended ack, and ENOSPC always means that admission refused.
  */
 #define SBVS_RETHER_GENL_NAME		"sbvs_rether"
 #define SBVS_RETHER_GENL_VERSION	1

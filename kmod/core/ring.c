@@ -52,7 +52,19 @@ void sbvs_ring_configure(struct sbvs_ring *ring, const struct sbvs_terms *terms,
 {
 	ring->mtu = mtu;
 	ring->own_terms = *terms;
+	if (ring->mode != SBVS_RING_FREE) {
+		ring->times = sbvs_terms_times(&ring->terms, mtu);
+		return;
+	}
 	sbvs_ring_set_terms(ring, terms);
+	sbvs_ring_set_mode(ring, SBVS_RING_FREE, 0);
+}
+
+void sbvs_ring_set_address(struct sbvs_ring *ring, u64 address)
+{
+	if (address == ring->self)
+		return;
+	ring->self = address;
 	sbvs_ring_set_mode(ring, SBVS_RING_FREE, 0);
 }
 
@@ -204,6 +216,8 @@ static void make_frame(struct sbvs_ring *ring, s64 now, struct sbvs_frame *frame
 
 	ring->wire_free = wire_time(ring, now) +
 			  sbvs_wire_ns(&ring->terms, 1, sbvs_frame_size(frame));
+	/* Others can make it answer faster than its terms allow, but not silence it that way. */
+	ring->wire_free = sbvs_least(ring->wire_free, now + ring->times.cycle);
 	frame->token.left_ns = sbvs_most(ring->cycle_end, ring->wire_free) - ring->wire_free;
 }
 

@@ -97,8 +97,14 @@ struct sbvs_ring {
 	struct sbvs_ring_stats stats;
 };
 
-/* Makes a zeroed @ring with its @tell, @self and @stamp free, on checked @terms. */
+/*
+ * Starts a zeroed @ring that has its @tell, @self and @stamp, or changes one.
+ * The @terms have been checked. A node that is in a ring stays on that ring's.
+ */
 void sbvs_ring_configure(struct sbvs_ring *ring, const struct sbvs_terms *terms, u32 mtu);
+
+/* To the others it is a new node, so it joins again. */
+void sbvs_ring_set_address(struct sbvs_ring *ring, u64 address);
 
 /* Takes a parsed frame whose tag was right. */
 void sbvs_ring_hear(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now);

@@ -39,7 +39,7 @@ static void put(u8 *data, struct place place, u64 value)
 int sbvs_serial_compare(const struct sbvs_serial *a, const struct sbvs_serial *b)
 {
 	if (a->generation != b->generation)
-		return a->generation > b->generation ? 1 : -1;
+		return (s32)(a->generation - b->generation) > 0 ? 1 : -1;
 	if (a->creator != b->creator)
 		return a->creator < b->creator ? 1 : -1;
 	return (a->sequence > b->sequence) - (a->sequence < b->sequence);

@@ -65,6 +65,7 @@ int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 			const struct sock *sk, u32 header_size)
 {
 	struct net_device *dev;
+	bool registered;
 	int err = 0;
 
 	if (!dst)
@@ -73,9 +74,13 @@ int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 	bandwidth->header_size = header_size;
 
 	rtnl_lock();
+	/* A device that is no longer registered may be freed without that lock. */
+	rcu_read_lock();
 	dev = READ_ONCE(dst->dev);
-	strscpy(bandwidth->name, dev->name, sizeof(bandwidth->name));
-	if (dev->reg_state == NETREG_REGISTERED) {
+	registered = dev->reg_state == NETREG_REGISTERED;
+	rcu_read_unlock();
+	if (registered) {
+		strscpy(bandwidth->name, dev->name, sizeof(bandwidth->name));
 		bandwidth->node = sbvs_node_get(dev);
 		if (!bandwidth->node)
 			err = open_ledger(bandwidth, dev);

@@ -67,8 +67,7 @@ static int set(const struct target *target, struct nlattr **attrs, struct sbvs_w
 		.ordinary_percent = u32_or(attrs[SBVS_RETHER_A_ORDINARY_PERCENT], 0),
 	};
 
-	return sbvs_node_configure(target->node, terms, key ? nla_data(key) : NULL, target->mtu,
-				   why);
+	return sbvs_node_configure(target->node, terms, key ? nla_data(key) : NULL, why);
 }
 
 static int get_selector(struct sbvs_selector *selector, struct nlattr **attrs,
@@ -129,9 +128,9 @@ static int doit(struct sk_buff *request, struct genl_info *info)
 
 static const struct genl_small_ops ops[] = {
 	{ .cmd = SBVS_RETHER_CMD_GET, .dumpit = sbvs_rether_dump_nodes },
-	{ .cmd = SBVS_RETHER_CMD_SET, .doit = doit, .flags = GENL_UNS_ADMIN_PERM },
-	{ .cmd = SBVS_RETHER_CMD_RESERVE, .doit = doit, .flags = GENL_UNS_ADMIN_PERM },
-	{ .cmd = SBVS_RETHER_CMD_RELEASE, .doit = doit, .flags = GENL_UNS_ADMIN_PERM },
+	{ .cmd = SBVS_RETHER_CMD_SET, .doit = doit, .flags = GENL_ADMIN_PERM },
+	{ .cmd = SBVS_RETHER_CMD_RESERVE, .doit = doit, .flags = GENL_ADMIN_PERM },
+	{ .cmd = SBVS_RETHER_CMD_RELEASE, .doit = doit, .flags = GENL_ADMIN_PERM },
 	{ .cmd = SBVS_RETHER_CMD_RESERVATION_GET, .dumpit = sbvs_rether_dump_rules },
 };
 

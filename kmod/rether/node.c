@@ -5,7 +5,6 @@
 #include <linux/ethtool.h>
 #include <net/sch_generic.h>
 
-#include "main.h"
 #include "netlink.h"
 #include "rule.h"
 #include "wire.h"
@@ -39,7 +38,7 @@ static void tell(struct sbvs_ring *ring, enum sbvs_rether_event type, u64 addres
 	struct sbvs_node *node = container_of(ring, struct sbvs_node, ring);
 
 	kfifo_put(&node->events, ((struct sbvs_node_event){ type, address }));
-	queue_work(sbvs_wq, &node->announce);
+	queue_work(system_unbound_wq, &node->announce);
 }
 
 static struct sbvs_terms default_terms(struct net_device *dev)
@@ -130,8 +129,19 @@ void sbvs_node_kick(struct sbvs_node *node)
 	rcu_read_unlock();
 }
 
-static int set_terms(struct sbvs_ring *ring, struct sbvs_terms terms, u32 mtu,
-		     struct sbvs_why *why)
+void sbvs_node_follow_device(struct sbvs_node *node)
+{
+	struct sbvs_ring *ring = &node->ring;
+
+	spin_lock_bh(&node->lock);
+	if (ring->mtu != node->dev->mtu)
+		sbvs_ring_configure(ring, &ring->own_terms, node->dev->mtu);
+	sbvs_ring_set_address(ring, ether_addr_to_u64(node->dev->dev_addr));
+	sbvs_node_kick(node);
+	spin_unlock_bh(&node->lock);
+}
+
+static int set_terms(struct sbvs_ring *ring, struct sbvs_terms terms, struct sbvs_why *why)
 {
 	const char *fault;
 
@@ -143,21 +153,21 @@ static int set_terms(struct sbvs_ring *ring, struct sbvs_terms terms, u32 mtu,
 		return sbvs_refuse(why, -ERANGE, "%s", fault);
 
 	if (!ring->promised && !ring->asked)
-		sbvs_ring_configure(ring, &terms, mtu);
+		sbvs_ring_configure(ring, &terms, ring->mtu);
 	else if (!sbvs_terms_equal(&terms, &ring->own_terms))
 		return sbvs_refuse(why, -EBUSY,
 				   "the device has reservations; release them and stop its streams first");
 	return 0;
 }
 
-int sbvs_node_configure(struct sbvs_node *node, struct sbvs_terms terms, const u8 *key, u32 mtu,
+int sbvs_node_configure(struct sbvs_node *node, struct sbvs_terms terms, const u8 *key,
 			struct sbvs_why *why)
 {
 	__le64 halves[2];
 	int err;
 
 	spin_lock_bh(&node->lock);
-	err = set_terms(&node->ring, terms, mtu, why);
+	err = set_terms(&node->ring, terms, why);
 	if (!err && key) {
 		memcpy(halves, key, sizeof(halves));
 		node->key = (siphash_key_t){ { le64_to_cpu(halves[0]), le64_to_cpu(halves[1]) } };

@@ -83,7 +83,8 @@ static int enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_f
 
 	spin_lock(&node->lock);
 	flow = sbvs_queue_classify(&node->queue, skb);
-	if (skb_is_gso(skb) && node->ring.mode != SBVS_RING_FREE &&
+	/* What has to wait may still be here when a ring starts. */
+	if (skb_is_gso(skb) && (node->ring.mode != SBVS_RING_FREE || sch->q.qlen) &&
 	    wire_ns(node, skb) > node->ring.times.packet)
 		queued = put_segments(sch, flow, skb, to_free);
 	else
@@ -187,6 +188,11 @@ static int init(struct Qdisc *sch, struct nlattr *options, struct netlink_ext_ac
 	const char *fault = check_place(sch);
 	struct sbvs_node *node;
 
+	/* A ring costs the host timers and waits in netlink, which no namespace is charged for. */
+	if (!capable(CAP_NET_ADMIN)) {
+		NL_SET_ERR_MSG(extack, "rether needs CAP_NET_ADMIN in the initial user namespace");
+		return -EPERM;
+	}
 	if (fault) {
 		if (extack)
 			extack->_msg = fault;
@@ -239,12 +245,41 @@ struct sbvs_node *sbvs_node_get(struct net_device *dev)
 	return node;
 }
 
+static int device_changed(struct notifier_block *block, unsigned long event, void *info)
+{
+	struct net_device *dev = netdev_notifier_info_to_dev(info);
+
+	switch (event) {
+	case NETDEV_CHANGEMTU:
+		if (sbvs_is_rether(dev) && dev->mtu < SBVS_MAX_FRAME_SIZE)
+			return notifier_from_errno(-ERANGE);
+		fallthrough;
+	case NETDEV_CHANGEADDR:
+	case NETDEV_CHANGE:
+	case NETDEV_UP:
+		if (sbvs_is_rether(dev))
+			sbvs_node_follow_device(node_of(rtnl_dereference(dev->qdisc)));
+		break;
+	}
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block device_notifier = { .notifier_call = device_changed };
+
 int __init sbvs_qdisc_init(void)
 {
-	return register_qdisc(&rether_ops);
+	int err = register_netdevice_notifier(&device_notifier);
+
+	if (err)
+		return err;
+	err = register_qdisc(&rether_ops);
+	if (err)
+		unregister_netdevice_notifier(&device_notifier);
+	return err;
 }
 
 void sbvs_qdisc_exit(void)
 {
 	unregister_qdisc(&rether_ops);
+	unregister_netdevice_notifier(&device_notifier);
 }

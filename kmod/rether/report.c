@@ -116,7 +116,8 @@ static int dump_rules(struct sk_buff *skb, struct netlink_callback *cb, struct s
 	unsigned long id;
 	int err = 0;
 
-	mutex_lock(&node->admin);
+	if (mutex_lock_killable(&node->admin))
+		return -EINTR;
 	xa_for_each_start(&node->rules, id, rule, cb->args[NEXT_RULE]) {
 		void *header = begin_message(skb, cb);
 

@@ -65,6 +65,16 @@ static bool is_answered(struct sbvs_node *node)
 	return answered;
 }
 
+static bool link_is_down(struct sbvs_node *node)
+{
+	bool down;
+
+	spin_lock_bh(&node->lock);
+	down = node->qdisc && !(netif_running(node->dev) && netif_carrier_ok(node->dev));
+	spin_unlock_bh(&node->lock);
+	return down;
+}
+
 /* Returns how long the answer may take, in jiffies. */
 static long put_request(struct sbvs_node *node, s64 ns)
 {
@@ -108,6 +118,10 @@ static int ask(struct sbvs_advance *advance, struct sbvs_why *why)
 
 	if (mutex_lock_killable(&node->asking))
 		return -EINTR;
+	if (link_is_down(node)) {
+		mutex_unlock(&node->asking);
+		return sbvs_refuse(why, -ENETDOWN, "the link is down, so no token can come");
+	}
 	patience = put_request(node, advance->lacking_ns);
 	wait_event_killable_timeout(node->answered, is_answered(node), patience);
 	answered = take_answer(advance);

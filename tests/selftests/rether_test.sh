@@ -109,6 +109,32 @@ test_a_node_that_is_not_heard_falls_back() {
 	wait_for ring_has 2 state=ring
 }
 
+test_a_node_follows_its_device() {
+	make_segment 2
+	enable_all "${SLOW[@]}"
+	follow_events 2
+	reserve 1 --port 9 --rate 1M
+	wait_for ring_has 2 state=ring nodes=2
+
+	on 1 ip link set eth down
+	expect_exit 1 reserve 1 --port 10 --rate 1M
+	expect_match "the refusal" "$output" "the link is down"
+	wait_for ring_has 2 state=free
+	on 1 ip link set eth up
+	wait_for ring_has 2 state=ring nodes=2
+
+	expect_exit 2 on 1 ip link set eth mtu 576
+	on 1 ip link set eth address "$(address_of 77)"
+	wait_for_event 2 "node_joined device 'eth': $(address_of 77)"
+}
+
+test_root_of_a_user_namespace_cannot_make_a_ring() {
+	unshare --map-root-user --net ip link add eth type veth || skip "there are no user namespaces"
+	expect_exit 2 unshare --map-root-user --net \
+		sh -c 'ip link add eth type veth && tc qdisc add dev eth root rether'
+	expect_match "the refusal" "$output" "initial user namespace"
+}
+
 # expect_tag FRAME: by OpenSSL's SipHash.
 expect_tag() {
 	local signed=${1:28:-16} escaped='' i tag
@@ -221,6 +247,8 @@ run_side_by_side \
 	test_the_token_runs_only_while_something_is_reserved \
 	test_rings_part_and_merge \
 	test_a_node_that_is_not_heard_falls_back \
+	test_a_node_follows_its_device \
+	test_root_of_a_user_namespace_cannot_make_a_ring \
 	test_bad_frames_are_counted_and_dropped \
 	test_a_stream_outlives_the_qdisc
 run_cases \

@@ -9,6 +9,8 @@
 namespace sbvs::kernel {
 namespace {
 
+constexpr std::uint32_t kHandle = 0x7e00'0000;  // any that the kernel does not hand out
+
 template <typename Change>
 void change_root(std::uint32_t ifindex, Change change) {
     const std::unique_ptr<nl_sock, void (*)(nl_sock*)> socket(nl_socket_alloc(), nl_socket_free);
@@ -45,6 +47,8 @@ void change_root(std::uint32_t ifindex, Change change) {
 
 void add_rether_qdisc(std::uint32_t ifindex) {
     change_root(ifindex, [](nl_sock* socket, rtnl_qdisc* qdisc) {
+        // Without a handle, even NLM_F_EXCL replaces a qdisc of another kind.
+        rtnl_tc_set_handle(TC_CAST(qdisc), kHandle);
         return rtnl_qdisc_add(socket, qdisc, NLM_F_CREATE | NLM_F_EXCL);
     });
 }

@@ -57,6 +57,53 @@ TEST_F(Ring, IsNotStartedForWhatCouldNeverFit) {
     EXPECT_EQ(segment.frames, 0);
 }
 
+TEST_F(Ring, KeepsANodeThatIsConfiguredAgain) {
+    ASSERT_TRUE(reserve(0, kMs));
+    sbvs_terms other = kTerms;
+    other.cycle_us *= 2;
+    sbvs_ring_configure(&segment[1], &other, kMtu);
+    expect_all(SBVS_RETHER_STATE_RING);
+
+    segment.release(segment[0], kMs);
+    segment.run_cycles(3);
+    EXPECT_EQ(segment[1].terms.cycle_us, other.cycle_us);
+}
+
+TEST_F(Ring, OutlivesTheLastGeneration) {
+    ASSERT_TRUE(reserve(0, kMs));
+    for (Node& node : segment.nodes()) {
+        node.serial.generation = UINT32_MAX;
+    }
+    segment[3].alive = false;
+    segment.run_cycles(5);
+    segment.reset_observations();
+    segment.run_cycles(20);
+    for (int i = 0; i < 3; ++i) {
+        EXPECT_EQ(segment[i].serial.generation, 0U);
+        EXPECT_TRUE(segment[i].events.empty());
+    }
+    EXPECT_LE(segment[0].longest_gap, kCycle);
+}
+
+TEST_F(Ring, IsNotSilencedByTheAnswersThatItWasMadeToSend) {
+    ASSERT_TRUE(reserve(0, kMs));
+    Node& victim = segment[1];
+    const s64 now = segment.now() + victim.clock_offset;
+    sbvs_frame old_token{.type = SBVS_RETHER_TOKEN}, answer{};
+    old_token.sender = 0x020000000099;
+    old_token.subject = victim.self;
+    old_token.terms = kTerms;
+    for (old_token.stamp = 1; old_token.stamp < 100'000; ++old_token.stamp) {
+        sbvs_ring_hear(&victim, &old_token, now);
+        ASSERT_EQ(sbvs_ring_next(&victim, now, false, &answer), SBVS_RING_SEND_FRAME);
+    }
+    segment.run_cycles(3);
+    segment.reset_observations();
+    segment.run_cycles(10);
+    EXPECT_GT(segment[1].ordinary_ns, kCycle);
+    EXPECT_LE(segment[0].longest_gap, kCycle);
+}
+
 TEST_F(Ring, OfTwoInitiatorsTheLowerWinsAndOnlyOneFits) {
     segment.ask(segment[3], 10 * kMs);
     segment.ask(segment[1], 10 * kMs);
