@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # Every file in $SBVS_SAMPLES loads and plays.
+# Kernels: 6.12
 
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"

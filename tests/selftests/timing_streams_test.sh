@@ -2,15 +2,13 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # Many 1.5 Mb/s streams of different titles from four disks for a minute, with titles being loaded
-# beside them. SBVS_STREAMS sets how many.
+# beside them. SBVS_STREAMS sets how many; tests/bench/streams plays a hundred.
 
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"
 . "$here/timing.sh"
 
-# Loading a hundred titles takes minutes under emulation, so only one of the guests does it.
-[[ ${SBVS_GUEST_KERNEL-} != 6.1 ]] || : "${SBVS_STREAMS:=10}"
-readonly STREAMS=${SBVS_STREAMS:-100} MINUTE_US=60000000 TITLE_MIB=12 LOAD_TITLES=8
+readonly STREAMS=${SBVS_STREAMS:-8} MINUTE_US=60000000 TITLE_MIB=12 LOAD_TITLES=8
 
 add_stamped_title() {
 	sums[$1]=$("$here/stamp_clip" "$1" minute.ts stamped.ts)

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # "vsctl watch", and so the client library, against the real vsd.
+# Kernels: 6.12
 
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"

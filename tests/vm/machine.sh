@@ -41,18 +41,24 @@ cmdline=(
 # The rest would come from the clock watchdog, which a busy host sets off.
 cmdline+=(maxcpus=1 tsc=reliable)
 
+# The emulator translates a program again at each new address, copies a byte at a time with "rep
+# movsb", and is slow at vectors and at indirect returns. Without those, programs start three times
+# as fast.
+cmdline+=(norandmaps mitigations=off init_on_alloc=0)
+emulated=(-cpu 'max,-erms,-fsrm,-la57,-avx,-avx2')
+
 qemu=(
-	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -cpu max -m 4G
+	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -m 4G
 	-kernel "$module_dir/vmlinuz" -initrd "$run/initramfs" -append "${cmdline[*]}"
 	-serial "file:$run/console" -device virtio-serial-pci
 )
 
 if [[ $icount ]]; then
-	qemu+=(-accel tcg -icount 'shift=0,sleep=off' -smp 1)
+	qemu+=("${emulated[@]}" -accel tcg -icount 'shift=0,sleep=off' -smp 1)
 elif kvm_works; then
-	qemu+=(-accel kvm -smp 2)
+	qemu+=(-cpu max -accel kvm -smp 2)
 else
-	qemu+=(-accel 'tcg,thread=multi' -smp 2)
+	qemu+=("${emulated[@]}" -accel 'tcg,thread=multi' -smp 2)
 fi
 
 for name in stdout stderr result; do
