@@ -15,6 +15,7 @@
  */
 
 #include "ledger.h"
+#include "yield.h"
 
 /* In eighths of the look-ahead. The last is lost to reads being indivisible. */
 #define NEW_EIGHTHS	4
@@ -106,6 +107,7 @@ static inline bool pass_next(struct pass *pass)
 	pass->ahead = pass->changed ? pass->ahead - 1 : pass->block_ahead;
 	if (!pass->ahead)
 		return false;
+	sbvs_yield(pass->ahead);
 
 	for (; pass->block_ahead == pass->ahead; pass_step_to(pass, pass->block - 1)) {
 		u32 count;
@@ -326,5 +328,6 @@ void sbvs_ledger_set_budget(struct sbvs_ledger *ledger, u32 disk, u32 budget_us)
 		u32 cycle = ledger->now + ahead;
 
 		sbvs_ledger_cell(ledger, disk, cycle)->early_us = early_of(ledger, disk, cycle);
+		sbvs_yield(ahead);
 	}
 }

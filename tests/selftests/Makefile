@@ -21,7 +21,7 @@ LDLIBS += -Wl,--as-needed -lm $(shell pkg-config --libs libnl-genl-3.0)
 
 include $(KSELFTEST)/lib.mk
 
-$(OUTPUT)/audience: viewers/control.c viewers/control.h
+$(OUTPUT)/audience $(OUTPUT)/crowd: viewers/control.c viewers/control.h
 
 .SECONDEXPANSION:
 $(addprefix $(OUTPUT)/,$(FOLDER_PROGS)): $$(wildcard $$(@F)/*.[ch]) $(LOCAL_HDRS)

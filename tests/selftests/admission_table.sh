@@ -16,7 +16,7 @@
 : "${LONG_CYCLES:=2000}" "${CYCLES:=200}" "${DISKS:=4}" "${SEED:=1}"
 
 readonly CYCLE_MS=500 BITS=256000 TITLES=$DISKS SEATS=$((48 * DISKS)) DISK_MIB=32 WARM_UP_S=20
-readonly LEAST_PERCENT=90
+readonly LEAST_PERCENT=90 PLANNER_PERCENT=5
 
 add_titles() {
 	local i
@@ -24,7 +24,28 @@ add_titles() {
 	for ((i = 0; i < TITLES; i++)); do
 		add_bursty_title "title$i" $((SEED * TITLES + i)) $((SEATS * SEAT_S / TITLES + 1)) \
 			$BITS --trick-speeds 4 --layout "$1"
+		mv bursty.ts "title$i.ts"
 	done
+}
+
+# planned LAYOUT ARGUMENT...: the planner's streams on the same disks.
+planned() {
+	local plan
+
+	plan=$(vsctl plan --disk fireball,size=${DISK_MIB}MiB --disks "$DISKS" --cycle ${CYCLE_MS}ms \
+		--blocks ctl --json --layout "$@")
+	[[ $plan =~ \"streams\":\ *([0-9]+) ]]
+	echo "${BASH_REMATCH[1]}"
+}
+
+# compare_planner LAYOUT ADMITTED-TENTHS
+compare_planner() {
+	local streams
+
+	streams=$(planned "$1" --full title*.ts)
+	note "$1: the planner gives $streams streams, $(tenths $((streams * 10000 / $2)))% of trace's"
+	expect_between "the planner's streams, in tenths" $((streams * 10)) \
+		$(($2 * (100 - PLANNER_PERCENT) / 100)) $(($2 * (100 + PLANNER_PERCENT) / 100))
 }
 
 # measure POLICY CYCLES [STREAMS]. Restarting makes the array forget what it has measured.
@@ -93,6 +114,7 @@ test_layout() {
 	done
 
 	note "$1: trace admits $(tenths $((admitted * 100 / limit)))% of the most that run clean"
+	compare_planner "$1" "$admitted"
 	((clean)) || fail "trace had faults: $line"
 	expect_between "trace's share in percent" $((admitted * 10 / limit)) $LEAST_PERCENT
 }

@@ -34,6 +34,21 @@ rehearse() {
 	unset next_port
 }
 
+# Links and missing files are looked up on the host each time, so where vsctl's own time counts it
+# runs from a copy in memory.
+copy_vsctl_to_memory() {
+	local program files
+
+	program=$(command -v vsctl)
+	mapfile -t files < <(ldd "$program" | grep -o '/[^ ]*')
+	mkdir bin
+	cp "$program" "${files[@]}" bin
+	vsctl() {
+		NLSYSCONFDIR=$scratch "$scratch"/bin/ld-* --library-path "$scratch/bin" \
+			"$scratch/bin/vsctl" "$@"
+	}
+}
+
 # expect_on_time PORT: by the PCRs, and by the RTP timestamps too.
 expect_on_time() {
 	expect_whole "$1"

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+// Prints the processor time of one admission to a large and busy array, by policy and layout.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ctime>
+#include <random>
+
+#include "plan/drive.hpp"
+#include "plan/simulator.hpp"
+#include "util/policy.hpp"
+
+namespace sbvs::plan {
+namespace {
+
+constexpr std::uint32_t kDisks = 24;
+constexpr std::uint32_t kStreams = 5000;
+constexpr std::uint32_t kBlocks = 3 * 3600;
+constexpr std::chrono::seconds kCycle{1};
+constexpr std::size_t kTrials = 21;
+
+double processor_ms() {
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
+}
+
+void time_policies(const Layout layout, std::span<const sbvs_policy> policies) {
+    const Disks disks{parse_drive("ssd"), kDisks};
+    Library library(disks, measure_drive(disks.drive), layout, 0);
+    library.add(cut(title_of_rate("film", 2e6, kBlocks), kCycle, Blocking::kCtl));
+    const PlacedTitle& title = library.titles().front();
+
+    Simulator simulator(library, kCycle, {.policy = SBVS_POLICY_OFF}, title.nr_blocks);
+    std::mt19937 random;
+    while (simulator.nr_streams() < kStreams) {
+        const std::uint32_t first = random() % title.nr_blocks;
+        simulator.offer({&title, first, title.nr_blocks - first});
+    }
+
+    for (const sbvs_policy policy : policies) {
+        simulator.set_policy(policy);
+        std::array<double, kTrials> times{};
+        std::size_t admitted = 0;
+        for (double& time : times) {
+            time = -processor_ms();
+            admitted += simulator.offer({&title, 0, title.nr_blocks}).has_value();
+            time += processor_ms();
+        }
+        std::ranges::sort(times);
+        fmt::print("{:<8} {:<22} {:>9.2f} {:>8.2f} {:>6}/{}\n", format_layout(layout),
+                   policy_name(policy), times[kTrials / 2], times.back(), admitted, kTrials);
+    }
+}
+
+}  // namespace
+}  // namespace sbvs::plan
+
+int main() {
+    using namespace sbvs::plan;
+
+    std::vector<sbvs_policy> policies;
+    for (int policy = 0; policy <= SBVS_POLICY_MAX; ++policy) {
+        policies.push_back(static_cast<sbvs_policy>(policy));
+    }
+    fmt::print("LAYOUT   POLICY                 MEDIAN_MS WORST_MS  ADMITTED\n");
+    time_policies({Layout::kRotate}, policies);
+    for (const Layout layout : {Layout{4}, {Layout::kWide}}) {
+        time_policies(layout, std::array{SBVS_POLICY_TRACE});
+    }
+}
