@@ -17,9 +17,9 @@ struct place {
 	size_t width;
 };
 
-#define PLACE(part, field)						\
-	((struct place){ offsetof(struct sbvs_rether_##part, field),	\
-			 sizeof_field(struct sbvs_rether_##part, field) })
+#define PLACE(part, ...)							\
+	((struct place){ offsetof(struct sbvs_rether_##part, __VA_ARGS__),	\
+			 sizeof_field(struct sbvs_rether_##part, __VA_ARGS__) })
 
 static u64 get(const u8 *data, struct place place)
 {

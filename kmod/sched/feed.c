@@ -46,7 +46,7 @@ static bool has_room(const struct sbvs_stream *stream, u32 skip)
 	u32 depth = stream->reservation.depth;
 
 	BUILD_BUG_ON(SBVS_MAX_DEPTH > SBVS_RING_SIZE);
-	BUILD_BUG_ON(SBVS_RING_SIZE > BITS_PER_TYPE(stream->early));
+	BUILD_BUG_ON(BITS_PER_TYPE(stream->early) < SBVS_RING_SIZE);
 
 	/* A short loop may come round many times in a cycle, but has no more blocks for that. */
 	if (playout->itinerary.loop && sbvs_itinerary_turn(&playout->itinerary) < depth)

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # Making, refusing, stopping and finding arrays. tests/vm/reboot_test.sh covers reboots.
+# Kernels: 6.12 6.1
 
 . "$(dirname "$0")/lib.sh"
 

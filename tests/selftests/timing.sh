@@ -37,14 +37,15 @@ rehearse() {
 # Links and missing files are looked up on the host each time, so where vsctl's own time counts it
 # runs from a copy in memory.
 copy_vsctl_to_memory() {
-	local program files
+	local program libraries
 
 	program=$(command -v vsctl)
-	mapfile -t files < <(ldd "$program" | grep -o '/[^ ]*')
+	mapfile -t libraries < <(ldd "$program" | grep -o '/[^ ]*')
 	mkdir bin
-	cp "$program" "${files[@]}" bin
+	cp "$program" "${libraries[@]}" bin
+	mv bin/ld-* bin/loader
 	vsctl() {
-		NLSYSCONFDIR=$scratch "$scratch"/bin/ld-* --library-path "$scratch/bin" \
+		NLSYSCONFDIR=$scratch "$scratch/bin/loader" --library-path "$scratch/bin" \
 			"$scratch/bin/vsctl" "$@"
 	}
 }

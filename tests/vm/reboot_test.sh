@@ -37,14 +37,14 @@ expect() {
 }
 
 # The guest goes off with the array running and nothing synced, so it gives no result: 125.
-guest --kernel "${kernels[0]}" --disk small --disk native,4k --disk large -- sh -ec '
+guest --kernel "${kernels[-1]}" --disk small --disk native,4k --disk large -- sh -ec '
 	vsctl array create --name films /dev/vda /dev/vdb /dev/vdc
 	vsctl title add --verbatim --name clip "$1"
 	echo o >/proc/sysrq-trigger
 	sleep 100' sh "$clip"
 expect "the power is cut after a load" $? 125
 
-guest --kernel "${kernels[1]:-${kernels[0]}}" --disk large --disk small --disk native,4k -- sh -ec '
+guest --kernel "${kernels[${#kernels[@]} > 1 ? -2 : 0]}" --disk large --disk small --disk native,4k -- sh -ec '
 	vsctl array start
 	vsctl array status --json >share/status
 	vsctl title export clip -o share/exported

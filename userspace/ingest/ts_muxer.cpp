@@ -80,6 +80,8 @@ TsMuxer::TsMuxer(const std::vector<MuxedStream>& streams, const Program& model, 
              {"mpegts_service_id", std::max<int>(model.number, 1)},
              {"mpegts_pmt_start_pid", pmt_pid},
              {"tables_version", table_version % kTableVersions},
+             // Or players wait for the next picture, and never show a title's last.
+             {"omit_video_pes_length", 0},
              {"pcr_period", INT_MAX},
              {"pat_period", INT_MAX},
              {"sdt_period", INT_MAX}}) {
