@@ -60,7 +60,7 @@ bench: ## run tests/bench/$B, or every benchmark
 	$(if $(BENCHMARKS),,echo "There are no benchmarks in tests/bench")
 	set -e; for benchmark in $(BENCHMARKS); do echo "$$benchmark"; "$$benchmark"; done
 
-lint: ## all linters, or LINTERS= of checkpatch sparse clang-format clang-tidy shellcheck luacheck
+lint: ## all linters, or those in LINTERS=; Documentation/testing.md names them
 	scripts/lint $(LINTERS)
 
 format: ## apply clang-format to the C++

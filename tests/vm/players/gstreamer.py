@@ -34,14 +34,17 @@ def start(url):
 
 
 def pictures(player, sink):
+    ended = False
     while True:
-        error = player.get_bus().pop_filtered(Gst.MessageType.ERROR)
-        if error:
-            sys.exit(str(error.parse_error()))
+        # Asking for one kind of message would discard the other.
+        message = player.get_bus().pop_filtered(Gst.MessageType.ERROR | Gst.MessageType.EOS)
+        if message and message.type == Gst.MessageType.ERROR:
+            sys.exit(str(message.parse_error()))
+        ended = ended or bool(message)
         sample = sink.emit("try-pull-sample", Gst.SECOND // 10)
         if sample:
             yield sample
-        elif sink.get_property("eos") and player.get_bus().pop_filtered(Gst.MessageType.EOS):
+        elif ended:
             return
 
 
