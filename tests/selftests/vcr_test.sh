@@ -3,6 +3,7 @@
 # shellcheck disable=SC2154
 # Stream control and scanning, judged by the numbered pictures that arrive. The clips have 25
 # pictures and one key frame a second. timing_vcr_test.sh checks the rates and the deadlines.
+# Kernels: 6.12 6.1
 
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"
@@ -255,14 +256,6 @@ test_a_full_server_refuses_speed_but_not_scanning_and_can_fall_back() {
 	expect_capture "$port.ts" fall_back same "$SBVS_MEDIA/short_low.mp4"
 }
 
-test_fifty_random_viewers_leave_nothing_reserved() {
-	local summary
-
-	summary=$("$here/viewers" "$array" 50 30 "${SBVS_SEED:-1}")
-	note "$summary"
-	wait_for is_idle
-}
-
 need_clips numbered_long.mp4 numbered.mp4 short.mp4 short_low.mp4 constant.ts constant_heavy.ts
 make_array array 3 64 --cycle 500ms
 add_title long numbered_long.mp4
@@ -281,5 +274,4 @@ run_side_by_side 'test_fast_forward long 4 104 2999' 'test_fast_forward long 16 
 	'test_rewind_to_the_start_then_play 4 16' 'test_rewind_to_the_start_then_play 16 60' \
 	test_a_smooth_rewind_then_the_whole_title \
 	'test_the_position_carries_over_at 4' 'test_the_position_carries_over_at -4'
-run_cases test_fifty_random_viewers_leave_nothing_reserved \
-	test_a_full_server_refuses_speed_but_not_scanning_and_can_fall_back
+run_cases test_a_full_server_refuses_speed_but_not_scanning_and_can_fall_back

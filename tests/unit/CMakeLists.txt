@@ -14,3 +14,6 @@ foreach(source ${sources})
   target_sources(unit_tests PRIVATE ${source})
   target_link_libraries(unit_tests PRIVATE sbvs_${part})
 endforeach()
+
+# tests/fuzz/Makefile builds the fuzzer. This only gives clang-tidy a command for it.
+add_library(rether_fuzzer OBJECT EXCLUDE_FROM_ALL ../fuzz/rether_fuzzer.cpp)

@@ -36,12 +36,24 @@ void judge_expect_leg(struct judge *judge, __s64 now_ns, bool scanning)
 	judge->scanning = scanning;
 }
 
-void judge_end_leg(struct judge *judge, __s64 now_ns)
+static void end_leg(struct judge *judge, __s64 now_ns)
 {
 	judge->verdict->lost += judge->in_leg && !judge->scanning &&
 				now_ns - judge->last_ns > SILENCE_NS;
 	judge->in_leg = false;
 	end_wait(judge, now_ns);
+}
+
+void judge_cut(struct judge *judge)
+{
+	const struct cut *cut = &judge->cut;
+
+	if (!cut->time_ns)
+		return;
+	end_leg(judge, cut->time_ns);
+	if (cut->plays_on)
+		judge_expect_leg(judge, cut->time_ns, cut->scanning);
+	judge->cut.time_ns = 0;
 }
 
 static void take_delay(struct judge *judge, __s64 time_ns, __s64 due_ns)
@@ -103,6 +115,8 @@ void judge_receive(struct judge *judge, const __u8 *datagram, size_t length, __s
 
 	if (length <= RTP_SIZE || datagram[0] != RTP_PLAIN || (length - RTP_SIZE) % TS_SIZE)
 		errx(1, "a datagram of %zu bytes is not TS in RTP", length);
+	if (judge->cut.plays_on && seq == judge->cut.seq)
+		judge_cut(judge);
 	judge->verdict->packets++;
 	judge->verdict->lost += judge->packets++ && seq != judge->next_seq;
 	judge->next_seq = seq + 1;

@@ -33,8 +33,6 @@ static void take_posture(struct seat *seat, enum posture posture)
 	seat->posture = posture;
 	seat->next_action_ns = now_ns + (posture == WATCHING ? -log(1 - drand48()) * MEAN_WATCH_NS :
 							       drand48() * LONGEST_BREAK_NS);
-	if (posture != PAUSED)
-		judge_expect_leg(&seat->judge, now_ns, posture == SCANNING);
 }
 
 static struct seat *choose_seat(struct hall *hall)
@@ -80,22 +78,30 @@ void viewer_arrive(struct hall *hall)
 
 	seat->stream = stream;
 	seat->judge = (struct judge) { .verdict = &hall->verdict };
+	judge_expect_leg(&seat->judge, clock_ns(), false);
 	take_posture(seat, WATCHING);
 	hall->nr_watching[seat->title - hall->titles]++;
 	hall->nr_streams++;
 	hall->starts++;
 }
 
-/* No button may be refused. What was sent before the reply still belongs to the old leg. */
-static void press(struct hall *hall, struct seat *seat, struct nl_msg *request)
+/* No button may be refused. The new leg can begin before the reply is read. */
+static void press(struct hall *hall, struct seat *seat, struct nl_msg *request, enum posture next)
 {
-	struct status status;
+	__s64 pressed_ns = clock_ns();
+	struct status status = {};
 	int error = control_send(&hall->control, request, &status);
 
 	if (error)
 		errx(1, "stream %u refused a button: %s", seat->stream, strerror(-error));
+	seat->judge.cut = (struct cut) {
+		.time_ns = pressed_ns,
+		.seq = status.seq,
+		.plays_on = next == WATCHING || next == SCANNING,
+		.scanning = next == SCANNING,
+	};
 	hall_listen(hall);
-	judge_end_leg(&seat->judge, clock_ns());
+	judge_cut(&seat->judge);
 }
 
 void viewer_leave(struct hall *hall, struct seat *seat)
@@ -109,7 +115,8 @@ void viewer_leave(struct hall *hall, struct seat *seat)
 	hall->confession.missed_blocks += values[1];
 	hall->confession.stalls += values[2];
 
-	press(hall, seat, control_request(&hall->control, SBVS_CMD_STREAM_STOP, seat->stream));
+	press(hall, seat, control_request(&hall->control, SBVS_CMD_STREAM_STOP, seat->stream),
+	      EMPTY);
 	seat->posture = EMPTY;
 	hall->nr_watching[seat->title - hall->titles]--;
 	hall->nr_streams--;
@@ -128,7 +135,7 @@ static void change(struct hall *hall, struct seat *seat, enum posture posture)
 		nla_put_s32(request, SBVS_A_SCALE, SBVS_NORMAL_RATE);
 		nla_put_u64(request, SBVS_A_POSITION_US, seat_position_us(hall, seat));
 	}
-	press(hall, seat, request);
+	press(hall, seat, request, posture);
 	take_posture(seat, posture);
 	hall->buttons++;
 }

@@ -18,7 +18,7 @@ protected:
 
     ViewerFixture() { options.timeout = 30; }
     // The viewer then has no answer to TEARDOWN to wait for.
-    ~ViewerFixture() override { server.hang_up(); }
+    void TearDown() override { server.hang_up(); }
 
     // Makes the call while the script plays the server, and throws what either throws.
     static void during(const Step& call, const Step& script) {

@@ -118,11 +118,11 @@ TEST_F(Ring, ServesReservationsInEveryCycleAndSharesTheRestEqually) {
     ASSERT_TRUE(reserve(3, 5 * kMs));
     segment.run_cycles(500);
     EXPECT_EQ(segment.overlaps, 0);
-    EXPECT_NEAR(segment[1].reserved_ns / 500, 12 * kMs, kMs / 5);
-    EXPECT_NEAR(segment[3].reserved_ns / 500, 5 * kMs, kMs / 5);
+    EXPECT_NEAR(segment[1].reserved_ns / 500.0, 12 * kMs, kMs / 5.0);
+    EXPECT_NEAR(segment[3].reserved_ns / 500.0, 5 * kMs, kMs / 5.0);
     EXPECT_NEAR(segment[1].stats.rotation, kCycle, 1000);
     for (const Node& node : segment.nodes()) {
-        EXPECT_NEAR(node.ordinary_ns, segment[0].ordinary_ns, segment[0].ordinary_ns / 50);
+        EXPECT_NEAR(node.ordinary_ns, segment[0].ordinary_ns, segment[0].ordinary_ns / 50.0);
         EXPECT_GE(node.ordinary_ns, 500 * kCycle / 10 / 4);
     }
 }
