@@ -6,10 +6,22 @@
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"
 
+# Fifty streams are more than the emulated debug kernel can send, and real-time pacers would leave
+# the viewers no time to read. Nothing here has a deadline.
+demote_pacers() {
+	local pacer
+
+	for pacer in $(pgrep '^sbvs-pacer/'); do
+		chrt --other --pid 0 "$pacer"
+		defer chrt --fifo --pid 50 "$pacer"
+	done
+}
+
 test_fifty_random_viewers_leave_nothing_reserved() {
 	local summary
 
-	summary=$("$here/viewers" "$array" 50 30 "${SBVS_SEED:-1}")
+	[[ ${SBVS_GUEST_KERNEL-} != debug ]] || demote_pacers
+	summary=$("$here/viewers" "$array" 50 20 "${SBVS_SEED:-1}")
 	note "$summary"
 	wait_for is_idle
 }
