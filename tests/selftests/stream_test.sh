@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # What the module puts on the wire, and how it bears refusals, faults and being taken apart.
+# Kernels: 6.12 6.1
 
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"
