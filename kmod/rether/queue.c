@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A reservation's packets stay in one queue, so none overtakes another. A
- * reserved turn takes a cycle's worth from each; what lies beyond that competes
- * in ordinary turns. Ordinary traffic is hashed into buckets that take turns,
- * so that a flood does not shut out the same node's ARP or TCP.
+ * reserved turn takes a cycle's worth from each, oldest first; what lies beyond
+ * that competes in ordinary turns. Ordinary traffic is hashed into buckets that
+ * take turns, so that a flood does not shut out the same node's ARP or TCP.
  */
 
 #include <net/sch_generic.h>
@@ -25,6 +25,7 @@ static void init_flow(struct sbvs_flow *flow)
 {
 	__skb_queue_head_init(&flow->packets);
 	INIT_LIST_HEAD(&flow->waiting);
+	INIT_LIST_HEAD(&flow->by_age);
 	INIT_LIST_HEAD(&flow->entitled);
 }
 
@@ -34,6 +35,7 @@ void sbvs_queue_init(struct sbvs_queue *queue)
 
 	INIT_LIST_HEAD(&queue->reserved);
 	INIT_LIST_HEAD(&queue->ordinary);
+	INIT_LIST_HEAD(&queue->by_age);
 	INIT_LIST_HEAD(&queue->entitled);
 	hash_init(queue->flows);
 	for (i = 0; i < SBVS_QUEUE_BUCKETS; i++)
@@ -123,6 +125,7 @@ static struct sk_buff *take(struct sbvs_queue *queue, struct sbvs_flow *flow)
 	queue->nr_ordinary -= bucket;
 	if (skb_queue_empty(&flow->packets)) {
 		list_del_init(&flow->waiting);
+		list_del_init(&flow->by_age);
 		list_del_init(&flow->entitled);
 		if (!bucket && !hash_hashed(&flow->by_selector))
 			kfree(flow);
@@ -163,9 +166,13 @@ struct sk_buff *sbvs_queue_put(struct sbvs_queue *queue, struct sbvs_flow *flow,
 	__skb_queue_tail(&flow->packets, skb);
 	if (list_empty(&flow->waiting))
 		list_add_tail(&flow->waiting, bucket ? &queue->ordinary : &queue->reserved);
-	if (!bucket)
-		entitle(queue, flow);
-	return victim;
+	if (bucket)
+		return victim;
+
+	if (list_empty(&flow->by_age))
+		list_add_tail(&flow->by_age, &queue->by_age);
+	entitle(queue, flow);
+	return NULL;
 }
 
 static struct sk_buff *take_in_rotation(struct sbvs_queue *queue, struct list_head *flows)
@@ -196,7 +203,7 @@ struct sk_buff *sbvs_queue_take_reserved(struct sbvs_queue *queue, u32 turn)
 
 	if (queue->turn != turn) {
 		queue->turn = turn;
-		list_for_each_entry(flow, &queue->reserved, waiting)
+		list_for_each_entry(flow, &queue->by_age, by_age)
 			entitle(queue, flow);
 	}
 

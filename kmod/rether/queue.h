@@ -25,6 +25,7 @@ struct sbvs_selector {
 struct sbvs_flow {
 	struct sk_buff_head packets;	/* its own lock is not used */
 	struct list_head waiting;	/* while it has packets */
+	struct list_head by_age;	/* likewise, unless it is a bucket */
 	struct list_head entitled;	/* while it also has credit, in a reserved turn */
 	s64 queued_ns;
 
@@ -39,8 +40,9 @@ struct sbvs_flow {
 
 /* All that waits for the token on one device. Its user serialises all calls. */
 struct sbvs_queue {
-	struct list_head reserved;	/* flows with packets, longest waiting first */
+	struct list_head reserved;	/* flows with packets, in rotation for spare time */
 	struct list_head ordinary;
+	struct list_head by_age;	/* those of @reserved again, longest waiting first */
 	struct list_head entitled;
 	u32 turn;
 	bool excess_next;
