@@ -188,7 +188,8 @@ sbvs_disk_model measure_drive(const sbvs_drive_profile& profile) {
     }
     const double short_ns = sweep_ns(drive, kShortSweep);
     const double read_ns = (sweep_ns(drive, kLongSweep) - short_ns) / (kLongSweep - kShortSweep);
-    const double page_ns = SBVS_ALIGN * kSecondNs / model.zone_rate[SBVS_NR_ZONES / 2];
+    const u64 middle_rate = model.zone_rate[SBVS_NR_ZONES / 2];
+    const double page_ns = SBVS_ALIGN * kSecondNs / middle_rate;
     model.access_us = std::lround(std::max(read_ns - page_ns, 0.0) / 1000);
     model.sweep_us = std::lround(std::max(short_ns - kShortSweep * read_ns, 0.0) / 1000);
     sbvs_model_prepare(&model, profile.sectors);
