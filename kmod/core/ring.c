@@ -81,7 +81,7 @@ void sbvs_ring_note_cycle(struct sbvs_ring *ring, s64 now)
 	ring->cycle_seen = now;
 }
 
-void sbvs_ring_watch(struct sbvs_ring *ring, s64 now)
+void sbvs_ring_watch(struct sbvs_ring *ring, s64 now, s64 beat)
 {
 	const struct sbvs_roster *members = &ring->token.members;
 	int rank = ring->place - sbvs_roster_find(members, ring->watcher);
@@ -90,7 +90,7 @@ void sbvs_ring_watch(struct sbvs_ring *ring, s64 now)
 		rank += members->count;
 	ring->tries = 0;
 	ring->deadline = now + (ring->place < 0 ? SILENT_CYCLES * ring->times.cycle :
-				ring->times.beat + (1 + rank) * ring->times.slack);
+				beat + (1 + rank) * ring->times.slack);
 }
 
 static void give_up(struct sbvs_ring *ring, s64 now)

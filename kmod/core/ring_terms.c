@@ -72,12 +72,12 @@ struct sbvs_times sbvs_terms_times(const struct sbvs_terms *terms, u32 mtu)
 		/* On a fast link, a whole offloaded skb is short enough. */
 		.packet = sbvs_most(sbvs_wire_ns(terms, 1, mtu), cycle / 200),
 		.beat = cycle / BEATS,
+		.first_beat = cycle / BEATS / 2,
 	};
 
 	times.capacity = sbvs_most(cycle - times.ordinary - times.pass, 0);
 	times.quantum = sbvs_least(cycle / 20, times.ordinary >> 1);
-	times.visit = times.pass + times.packet +
-		      sbvs_wire_ns(terms, BEATS - 1, SBVS_FRAME_SIZE(0));
+	times.visit = times.pass + times.packet + sbvs_wire_ns(terms, BEATS, SBVS_FRAME_SIZE(0));
 	times.slack = sbvs_most(cycle / 8, 2 * times.packet + times.pass);
 	return times;
 }

@@ -85,7 +85,7 @@ void sbvs_turn_begin(struct sbvs_ring *ring, s64 now)
 	s64 start = wire_time(ring, now);
 
 	if (!ring->holding)
-		ring->beat_at = now + ring->times.beat;
+		ring->beat_at = now + ring->times.first_beat;
 	if (ring->fallen_back)
 		ring->tell(ring, SBVS_RETHER_EVENT_RING_REGAINED, 0);
 	ring->fallen_back = false;
@@ -117,7 +117,7 @@ static void give(struct sbvs_ring *ring, u32 index, enum sbvs_rether_turn turn, 
 	ring->watcher = ring->self;
 	ring->serial.sequence++;
 	owe(ring, SBVS_RETHER_TOKEN);
-	sbvs_ring_watch(ring, now);
+	sbvs_ring_watch(ring, now, ring->times.first_beat);
 }
 
 /* The first member that holds time and has none of @flags, or -1. */

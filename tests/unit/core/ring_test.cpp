@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "segment.hpp"
 
@@ -149,6 +150,27 @@ TEST_F(Ring, ResumesWithinTwoCyclesWhicheverTokenIsLost) {
         };
         segment.run_cycles(8);
         ASSERT_GT(seen, victim);
+    }
+    EXPECT_LT(segment[1].longest_gap, 2 * kCycle);
+    EXPECT_EQ(segment[1].events[SBVS_RETHER_EVENT_NODE_LOST], 0);
+}
+
+TEST_F(Ring, ResumesWithinTwoCyclesWhenThreePassesInARowAreLost) {
+    ASSERT_TRUE(reserve(0, 12 * kMs));
+    ASSERT_TRUE(reserve(1, kMs));
+    for (int victim = 0; victim < 30; ++victim) {
+        int passes = 0;
+        u64 last = 0;
+        segment.tap = [&](const sbvs_frame& frame, const Bytes&) {
+            if (frame.type != SBVS_RETHER_TOKEN ||
+                std::exchange(last, frame.serial.sequence) == frame.serial.sequence) {
+                return true;
+            }
+            const int pass = passes++;
+            return pass < victim || pass >= victim + 3;
+        };
+        segment.run_cycles(8);
+        ASSERT_GT(passes, victim + 3);
     }
     EXPECT_LT(segment[1].longest_gap, 2 * kCycle);
     EXPECT_EQ(segment[1].events[SBVS_RETHER_EVENT_NODE_LOST], 0);
