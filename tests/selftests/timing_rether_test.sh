@@ -16,6 +16,9 @@ readonly CLIP_BYTES_PER_S=187500 WIRE_BITS=$((1394 * 8))
 # A token cycle on top of the pacer's tick.
 readonly RING_LATE_MS=$((TICK_MS + CYCLE_US / 1000))
 
+# How long packets wait depends on where the token meets the ticks. In ten seconds this tries all.
+readonly SLIDING_CYCLE_US=19960
+
 # make_medium COUNT
 make_medium() {
 	make_segment "$1" gso_max_segs 1
@@ -75,7 +78,7 @@ test_streams_fill_the_ring_and_floods_do_not_touch_them() {
 	local i sum
 
 	make_medium 5
-	enable_all
+	enable_all --cycle ${SLIDING_CYCLE_US}us
 	start_streams
 	expect_exit $REFUSED stream_from 1 film rtp://10.9.0.5:9
 	note "with RETHER, stream $((STREAMS + 1)): $output"
