@@ -27,6 +27,9 @@
 #define MIN_PATIENCE	4
 #define MAX_PATIENCE	8
 
+/* In blocks, each way: more than a start is put off. */
+#define PEAK_REACH	16
+
 /* One pass over a booking, from its last cycle to its first. */
 struct pass {
 	const struct sbvs_ledger *ledger;
@@ -189,12 +192,28 @@ bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_bookin
 				shortfall->disk = disk;
 				shortfall->needed_us = pass.cost_us[disk];
 				shortfall->left_us = load_us < room_us ? room_us - load_us : 0;
+				shortfall->block = pass.block;
 				return false;
 			}
 			pass.cost_us[disk] = early_us - excess(load_us, budget_us);
 		}
 	}
 	return true;
+}
+
+/* If a part of a booking does not fit, neither does the whole. */
+static bool fits_near_peak(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
+			   enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
+{
+	struct sbvs_booking part = *booking;
+
+	if (shortfall->block + PEAK_REACH < part.end)
+		part.end = shortfall->block + PEAK_REACH;
+	if (shortfall->block > part.first + 64 + PEAK_REACH) {	/* past all that @taken covers */
+		part.first = shortfall->block - PEAK_REACH;
+		part.taken = 0;
+	}
+	return sbvs_ledger_fits(ledger, &part, claim, shortfall);
 }
 
 int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
@@ -205,6 +224,9 @@ int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *book
 
 	for (delay = 0; delay <= most; delay++, trial.cycle++) {
 		keep_within_horizon(ledger, &trial);
+		/* The last try's peak is most likely still in the way, which is quick to see. */
+		if (delay && !fits_near_peak(ledger, &trial, claim, shortfall))
+			continue;
 		if (sbvs_ledger_fits(ledger, &trial, claim, shortfall)) {
 			*booking = trial;
 			return (int)delay;
@@ -290,7 +312,7 @@ bool sbvs_ledger_share_fits(const struct sbvs_ledger *ledger, const u32 *mean_us
 		u64 needed_us = share_of(mean_us[disk], speed);
 
 		if (needed_us > left_us) {
-			*shortfall = (struct sbvs_shortfall){ disk, (u32)needed_us, left_us };
+			*shortfall = (struct sbvs_shortfall){ disk, (u32)needed_us, left_us, 0 };
 			return false;
 		}
 	}

@@ -48,6 +48,7 @@ struct sbvs_shortfall {
 	u32 disk;
 	u32 needed_us;
 	u32 left_us;
+	u32 block;	/* the booking's first from that cycle on; 0 if it is the mean that lacks */
 };
 
 u32 sbvs_booking_due(const struct sbvs_booking *booking, u32 block);

@@ -157,6 +157,30 @@ TEST(Ledger, LookAheadCarriesAPeakThatNoCycleHolds) {
     }
 }
 
+TEST(Ledger, FindsTheFirstDelayAtWhichTheWholeTitleFits) {
+    std::mt19937 random(1);
+    std::set<int> outcomes;
+    for (int round = 0; round < 12; ++round) {
+        Server server(3, round % 4);
+        for (int i = 0; i < 100; ++i) {
+            std::vector<u32> pages(240);
+            std::ranges::generate(pages, [&] { return random() % 60 == 0 ? 450 : 20; });
+            MadeMap title(pages, 3);
+            int expected = -1;
+            for (int delay = 4; delay >= 0; --delay) {
+                const sbvs_booking booking = sbvs_booking_draft(
+                    &server.book, title.checked(), 0, 240, server.book.now + 1 + delay, 0, 1000);
+                if (sbvs_ledger_fits(&server.book, &booking, SBVS_CLAIM_NEW, &server.shortfall)) {
+                    expected = delay;
+                }
+            }
+            ASSERT_EQ(server.admit(title), expected);
+            outcomes.insert(expected);
+        }
+    }
+    EXPECT_EQ(outcomes.size(), 6U) << "a refusal and every delay were seen";
+}
+
 TEST(Ledger, BooksALongTitleAsFarAsItsHorizon) {
     Server server(2, 4);
     ASSERT_EQ(server.admit({steady(10, 1000), 2}), 0);

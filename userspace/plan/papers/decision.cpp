@@ -16,6 +16,7 @@ namespace {
 constexpr std::uint32_t kDisks = 24;
 constexpr std::uint32_t kStreams = 5000;
 constexpr std::uint32_t kBlocks = 3 * 3600;
+constexpr double kBitsPerSecond = 2e6;
 constexpr std::chrono::seconds kCycle{1};
 constexpr std::size_t kTrials = 21;
 
@@ -25,32 +26,52 @@ double processor_ms() {
     return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
 }
 
+// Its viewers are refused for their first minute, which the ledger comes to last.
+Title premiere() {
+    Title title = title_of_rate("premiere", kBitsPerSecond, 60);
+    title.sample_bytes.resize(kBlocks / 60, title.bytes());
+    title.sample_bytes.front() *= 30;
+    return title;
+}
+
+void time_offers(Simulator& simulator, const PlacedTitle& title, std::string_view label) {
+    std::array<double, kTrials> times{};
+    std::size_t admitted = 0;
+    for (double& time : times) {
+        time = -processor_ms();
+        admitted += simulator.offer({&title, 0, title.nr_blocks}).has_value();
+        time += processor_ms();
+    }
+    std::ranges::sort(times);
+    fmt::print("{:<34} {:>9.2f} {:>8.2f} {:>6}/{}\n", label, times[kTrials / 2], times.back(),
+               admitted, kTrials);
+}
+
 void time_policies(const Layout layout, std::span<const sbvs_policy> policies) {
     const Disks disks{parse_drive("ssd"), kDisks};
     Library library(disks, measure_drive(disks.drive), layout, 0);
-    library.add(cut(title_of_rate("film", 2e6, kBlocks), kCycle, Blocking::kCtl));
-    const PlacedTitle& title = library.titles().front();
+    library.add(cut(title_of_rate("film", kBitsPerSecond, kBlocks), kCycle, Blocking::kCtl));
+    library.add(cut(premiere(), kCycle, Blocking::kCtl));
+    const PlacedTitle& film = library.titles().front();
+    const PlacedTitle& peaked = library.titles().back();
 
-    Simulator simulator(library, kCycle, {.policy = SBVS_POLICY_OFF}, title.nr_blocks);
+    Simulator simulator(library, kCycle, {.policy = SBVS_POLICY_OFF}, film.nr_blocks);
     std::mt19937 random;
     while (simulator.nr_streams() < kStreams) {
-        const std::uint32_t first = random() % title.nr_blocks;
-        simulator.offer({&title, first, title.nr_blocks - first});
+        const std::uint32_t first = random() % film.nr_blocks;
+        simulator.offer({&film, first, film.nr_blocks - first});
     }
 
+    const std::string name = format_layout(layout);
     for (const sbvs_policy policy : policies) {
         simulator.set_policy(policy);
-        std::array<double, kTrials> times{};
-        std::size_t admitted = 0;
-        for (double& time : times) {
-            time = -processor_ms();
-            admitted += simulator.offer({&title, 0, title.nr_blocks}).has_value();
-            time += processor_ms();
-        }
-        std::ranges::sort(times);
-        fmt::print("{:<8} {:<22} {:>9.2f} {:>8.2f} {:>6}/{}\n", format_layout(layout),
-                   policy_name(policy), times[kTrials / 2], times.back(), admitted, kTrials);
+        time_offers(simulator, film, fmt::format("{:<11} {}", name, policy_name(policy)));
     }
+
+    simulator.set_policy(SBVS_POLICY_TRACE);
+    while (simulator.offer({&peaked, 0, peaked.nr_blocks})) {
+    }
+    time_offers(simulator, peaked, fmt::format("{:<11} trace, full at a peak", name));
 }
 
 }  // namespace
@@ -63,7 +84,7 @@ int main() {
     for (int policy = 0; policy <= SBVS_POLICY_MAX; ++policy) {
         policies.push_back(static_cast<sbvs_policy>(policy));
     }
-    fmt::print("LAYOUT   POLICY                 MEDIAN_MS WORST_MS  ADMITTED\n");
+    fmt::print("LAYOUT      POLICY                 MEDIAN_MS WORST_MS  ADMITTED\n");
     time_policies({Layout::kRotate}, policies);
     for (const Layout layout : {Layout{4}, {Layout::kWide}}) {
         time_policies(layout, std::array{SBVS_POLICY_TRACE});
