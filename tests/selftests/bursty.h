@@ -12,7 +12,7 @@
 
 struct bursty_stamp {
 	__u32 number;		/* among the clip's video packets */
-	__u32 due_us;
+	__u32 due_us;		/* wraps after 71 minutes */
 	__u32 step_us;		/* between the packets of its frame */
 };
 

@@ -20,6 +20,8 @@
 #define SECONDS_A_PEAK		7
 #define LONGEST_SCENE		3
 #define TABLE_PACKETS		2
+#define MAX_SECONDS		(3 * 3600)
+#define MIN_BITS		64000
 
 static const __u8 pat[] = { 0x00, 0xb0, 13, 0, 1, 0xc1, 0, 0, 0, 1, 0xf0, 0x00 };
 static const __u8 pmt[] = {
@@ -92,19 +94,20 @@ static void start_frame(__u8 *packet, __u64 due_us, bool key)
 static void write_frame(int frame, int nr_packets)
 {
 	bool key = frame % FRAMES_A_SECOND == 0;
+	__u64 frame_us = (__u64)frame * FRAME_US;
 	static __u32 number;
 
 	for (int i = 0; i < nr_packets; i++) {
 		struct bursty_stamp stamp = {
 			.number = number,
-			.due_us = (__u32)frame * FRAME_US + i * FRAME_US / nr_packets,
+			.due_us = frame_us + i * FRAME_US / nr_packets,
 			.step_us = FRAME_US / nr_packets,
 		};
 		__u8 packet[TS_SIZE];
 
 		start_packet(packet, BURSTY_PID, !i, number++);
 		if (!i)
-			start_frame(packet, stamp.due_us, key);
+			start_frame(packet, frame_us, key);
 		bursty_put_stamp(packet, &stamp);
 		write_packet(packet);
 
@@ -141,11 +144,12 @@ static void draw_scenes(double *rates, int seconds)
 int main(int argc, char **argv)
 {
 	int seconds = argc == 4 ? atoi(argv[2]) : 0, bits = argc == 4 ? atoi(argv[3]) : 0;
-	static double rates[3600];
+	static double rates[MAX_SECONDS];
 	double owed = 0;
 
-	if (seconds < SECONDS_A_PEAK || seconds > 3600 || bits < 200000)
-		errx(2, "usage: bursty_clip SEED SECONDS(7..3600) BITS-A-SECOND(200000..)");
+	if (seconds < SECONDS_A_PEAK || seconds > MAX_SECONDS || bits < MIN_BITS)
+		errx(2, "usage: bursty_clip SEED SECONDS(%d..%d) BITS-A-SECOND(%d..)",
+		     SECONDS_A_PEAK, MAX_SECONDS, MIN_BITS);
 	srand48(atoi(argv[1]));
 	draw_scenes(rates, seconds);
 
