@@ -6,6 +6,7 @@
  */
 
 #include "policy.h"
+#include "yield.h"
 
 #define TIME_UNIT "us a cycle"
 
@@ -250,6 +251,7 @@ static bool fixed_admits(const struct sbvs_question *question, struct sbvs_verdi
 	for (i = 0; i < question->nr_viewers; i++) {
 		const struct sbvs_viewer *viewer = &question->viewers[i];
 
+		sbvs_yield(i);
 		crest.before = crest.after;
 		crest.after += sbvs_viewer_pace(viewer);
 		demand_us += (u64)viewer->profile->block_us * sbvs_viewer_pace(viewer);

@@ -2,6 +2,7 @@
 
 #include "policy_census.h"
 #include "policy_odds.h"
+#include "yield.h"
 
 #define lowest_disk(disks) ((u32)__builtin_ctzll(disks))
 
@@ -72,8 +73,10 @@ void sbvs_census_take(struct sbvs_census *census, const struct sbvs_viewer *view
 		for (cycle = 0; cycle < SBVS_CENSUS_CYCLES; cycle++)
 			census->moving[cycle][disk] = (struct sbvs_load){ 0 };
 	}
-	for (i = 0; i < nr_viewers; i++)
+	for (i = 0; i < nr_viewers; i++) {
 		enter_viewer(census, &viewers[i]);
+		sbvs_yield(i);
+	}
 }
 
 u32 sbvs_viewer_visits(const struct sbvs_viewer *viewer, u32 delay, const struct sbvs_crest *crest)

@@ -116,6 +116,7 @@ static u32 list_viewers(struct sbvs_viewer *viewers, const struct hearing *heari
 			viewers[count++] = viewer_at(theirs, stream->playout.itinerary.map,
 						     theirs->booking.origin,
 						     theirs->booking.cycle - schedule->ledger.now);
+		cond_resched();
 	}
 	for (i = 0; i < hearing->nr_imagined; i++)
 		viewers[count++] = viewer_at(&hearing->wanted, asking->map, asking->next.index,

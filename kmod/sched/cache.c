@@ -150,6 +150,7 @@ void sbvs_cache_forget(struct sbvs_title *title)
 	xa_for_each(&title->cache, key, block) {
 		if (!block->cached.users)
 			evict(block);
+		cond_resched();
 	}
 }
 

@@ -275,6 +275,7 @@ static struct sbvs_booking *next_booking(struct sbvs_sweep *sweep, struct sbvs_b
 	for (node = node->next; node != streams; node = node->next) {
 		struct sbvs_stream *stream = list_entry(node, struct sbvs_stream, in_schedule);
 
+		cond_resched();
 		if (stream->running)
 			return &stream->reservation.booking;
 	}
@@ -328,13 +329,16 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 	struct sbvs_workload workload = {};
 	struct sbvs_stream *stream;
 
-	list_for_each_entry(stream, &schedule->streams, in_schedule)
+	list_for_each_entry(stream, &schedule->streams, in_schedule) {
 		release_sent(stream);
+		cond_resched();
+	}
 
 	count_backlogs(&cycle.sweep, schedule->array);
 	sbvs_sweep_promised(&cycle.sweep);
 
 	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+		cond_resched();
 		if (!stream->running)
 			continue;
 		workload.nr_streams += !stream->reservation.from_pin;

@@ -43,6 +43,7 @@ static void enter_streams(struct sbvs_title *title, bool add)
 	list_for_each_entry(stream, &title->schedule->streams, in_schedule) {
 		if (stream->title == title)
 			sbvs_reservation_enter(&stream->reservation, &title->schedule->ledger, add);
+		cond_resched();
 	}
 }
 

@@ -278,6 +278,7 @@ void sbvs_streams_withdraw(const uuid_t *uuid, const char *title)
 
 	mutex_lock(&sbvs_lock);
 	xa_for_each(&sbvs_streams, id, stream) {
+		cond_resched();
 		if (!uuid_equal(&stream->title->schedule->array->config.uuid, uuid) ||
 		    (title && strcmp(stream->title->name, title)))
 			continue;

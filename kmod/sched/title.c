@@ -180,6 +180,7 @@ int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_why *why
 	list_for_each_entry_safe(stream, next, &title->schedule->streams, in_schedule) {
 		if (stream->title == title)
 			sbvs_stream_end(stream, SBVS_OUTCOME_WITHDRAWN);
+		cond_resched();
 	}
 	sbvs_event(title->schedule, title->name, 0, SBVS_EVENT_TITLE_REMOVED, "by request");
 	forget(title);
