@@ -58,7 +58,7 @@ bench: ## run tests/bench/$B, or every benchmark
 	scripts/setup build guest test
 	scripts/build-userspace programs
 	$(if $(BENCHMARKS),,echo "There are no benchmarks in tests/bench")
-	set -e; for benchmark in $(BENCHMARKS); do echo "$$benchmark"; "$$benchmark"; done
+	status=0; for each in $(BENCHMARKS); do echo "$$each"; "$$each" || status=1; done; exit $$status
 
 lint: ## all linters, or those in LINTERS=; Documentation/testing.md names them
 	scripts/lint $(LINTERS)
