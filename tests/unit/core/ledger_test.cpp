@@ -161,11 +161,11 @@ TEST(Ledger, FindsTheFirstDelayAtWhichTheWholeTitleFits) {
     std::mt19937 random(1);
     std::set<int> outcomes;
     for (int round = 0; round < 12; ++round) {
-        Server server(3, round % 4);
+        Server server(5, round % 4);
         for (int i = 0; i < 100; ++i) {
             std::vector<u32> pages(240);
-            std::ranges::generate(pages, [&] { return random() % 60 == 0 ? 450 : 20; });
-            MadeMap title(pages, 3);
+            std::ranges::generate(pages, [&] { return random() % 30 == 0 ? 450 : 20; });
+            MadeMap title(pages, 5);
             int expected = -1;
             for (int delay = 4; delay >= 0; --delay) {
                 const sbvs_booking booking = sbvs_booking_draft(

@@ -2,7 +2,6 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "segment.hpp"
 
@@ -160,12 +159,12 @@ TEST_F(Ring, ResumesWithinTwoCyclesWhenThreePassesInARowAreLost) {
     ASSERT_TRUE(reserve(1, kMs));
     for (int victim = 0; victim < 30; ++victim) {
         int passes = 0;
-        u64 last = 0;
+        auto latest = segment[0].serial.sequence;
         segment.tap = [&](const sbvs_frame& frame, const Bytes&) {
-            if (frame.type != SBVS_RETHER_TOKEN ||
-                std::exchange(last, frame.serial.sequence) == frame.serial.sequence) {
-                return true;
+            if (frame.type != SBVS_RETHER_TOKEN || frame.serial.sequence <= latest) {
+                return true;  // a probe repeats an earlier pass
             }
+            latest = frame.serial.sequence;
             const int pass = passes++;
             return pass < victim || pass >= victim + 3;
         };
