@@ -87,9 +87,9 @@ find_limit() {
 			failed=$try
 		fi
 		try=$((limit ? (limit + failed) / 2 : failed - step))
-		((failed <= SEATS)) || try=$((limit + step))
+		((failed <= SEATS)) || try=$((limit + (step *= 2)))
 	done
-	expect_between "the most clean streams, which the seats must not limit" $limit 1 $((SEATS - 1))
+	expect_between "the most clean streams" $limit 1
 }
 
 # test_layout LAYOUT CYCLES
@@ -116,6 +116,7 @@ test_layout() {
 	note "$1: trace admits $(tenths $((admitted * 100 / limit)))% of the most that run clean"
 	compare_planner "$1" "$admitted"
 	((clean)) || fail "trace had faults: $line"
+	((limit < SEATS)) || fail "all $SEATS seats ran clean, so the limit was not found"
 	expect_between "trace's share in percent" $((admitted * 10 / limit)) $LEAST_PERCENT
 }
 
