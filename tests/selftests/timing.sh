@@ -23,7 +23,7 @@ make_slow_array() {
 }
 
 # The guest's clock runs on while it waits for the host's files, so what the timed part will run
-# is run once before it.
+# is run once before it. tests/vm/list-resident sees to the rest.
 rehearse() {
 	start_receiver 1 --save --late $LATE_MS
 	start_stream "$1" "rtp://127.0.0.1:$port"
@@ -32,22 +32,6 @@ rehearse() {
 	vsctl stream stop "$id" >/dev/null
 	stop_receivers
 	unset next_port
-}
-
-# Links and missing files are looked up on the host each time, so where vsctl's own time counts it
-# runs from a copy in memory.
-copy_vsctl_to_memory() {
-	local program libraries
-
-	program=$(command -v vsctl)
-	mapfile -t libraries < <(ldd "$program" | grep -o '/[^ ]*')
-	mkdir bin
-	cp "$program" "${libraries[@]}" bin
-	mv bin/ld-* bin/loader
-	vsctl() {
-		NLSYSCONFDIR=$scratch "$scratch/bin/loader" --library-path "$scratch/bin" \
-			"$scratch/bin/vsctl" "$@"
-	}
 }
 
 # expect_on_time PORT: by the PCRs, and by the RTP timestamps too.

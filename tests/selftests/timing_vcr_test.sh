@@ -33,7 +33,6 @@ expect_steady() {
 test_the_first_packet_comes_within_100_ms_of_a_start_or_a_seek() {
 	local i at
 
-	copy_vsctl_to_memory
 	start_steady $STEADY
 	start_receiver $TRIES --late $LATE_MS
 	for ((i = 0; i < TRIES; i++)); do

@@ -30,6 +30,10 @@ expect() {
 	fi
 }
 
+# First, as a machine's first guest may add a notice about KVM to standard error.
+guest -- sh -c 'echo "<4>WARNING: planted" >/dev/kmsg'
+expect "kernel warning fails" "$status $(grep -c planted err)" "123 1"
+
 guest --share 'a share' --disk disk,4k --env 'WORD=a "b"' -- sh -c '
 	printf "%s|" "$WORD" "$PWD" "$@"
 	echo complaint >/dev/stderr
@@ -46,8 +50,25 @@ expect "host files read-only" "$(<'a share/root')$(find . -name private)" read-o
 expect "module reloads" "$(<'a share/module')" /sys/module/sbvs
 expect "4 KiB disk persists" "$(head -c 4 disk)" 4096
 
-guest -- sh -c 'echo "<4>WARNING: planted" >/dev/kmsg'
-expect "kernel warning fails" "$status $(grep -c planted err)" "123 1"
+# cat is not kept in memory, and shows that the count works.
+guest --icount --env "ETHER=$build/selftests/sbvs/ether" -- stdbuf -oL bash -c '
+	answers() {
+		while read -r _ count source; do
+			[[ $source != *-requests ]] || echo "$count"
+		done </proc/interrupts
+	}
+	asks_host() {
+		"$@" &>/dev/null
+		before=$(answers)
+		"$@" &>/dev/null
+		[[ $(answers) == "$before" ]] || echo "$1"
+	}
+	asks_host vsctl stream list
+	asks_host nsenter --net=/proc/self/ns/net ip link set lo up
+	asks_host tc qdisc replace dev lo root netem delay 1ms
+	asks_host "$ETHER"
+	asks_host cat /dev/null'
+expect "timed programs start without the host" "$(<out)" cat
 
 guest -- sh -c 'echo o >/proc/sysrq-trigger; sleep 100'
 expect "dead guest fails" $status 125
