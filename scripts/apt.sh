@@ -17,23 +17,38 @@ apt_field() {
 
 # apt_dependency PACKAGE PATTERN: the name of PACKAGE's dependency that matches.
 apt_dependency() {
-	apt_field "$1" Depends | grep -oE "$2[^ ,]*" | sed -n 1p
+	apt_field "$1" Depends | grep -oE "$2[^ ,]*" | sed -n 1p | grep . ||
+		die "apt knows no $2* for $1"
 }
 
-# apt_version PACKAGE: remembered until the package lists change, as apt takes a second to answer.
-apt_version() {
-	local memo=$cache/versions/$1 version
+# apt_remember NAME COMMAND...: COMMAND's answer about NAME, kept until the package lists change,
+# as apt takes a second to give it.
+apt_remember() {
+	local memo=$cache/versions/$1 answer
 
 	if [[ ! -s $memo || /var/lib/apt/lists -nt $memo ]]; then
-		version=$(apt_field "$1" Version) || {
+		answer=$("${@:2}") || {
 			apt_as_root update
-			version=$(apt_field "$1" Version) || die "apt knows no package $1"
+			answer=$("${@:2}") || die "apt knows no $1"
 		}
 		mkdir -p "${memo%/*}"
-		echo "$version" >"$memo.$$"
+		echo "$answer" >"$memo.$$"
 		mv "$memo.$$" "$memo"
 	fi
 	cat "$memo"
+}
+
+apt_version() {
+	apt_remember "$1" apt_field "$1" Version
+}
+
+# apt_newest_kernel SERIES: the newest release that has both headers and an unsigned image. Signed
+# images and meta-packages reach the archive later, and until then name headers that are gone.
+apt_newest_kernel() {
+	apt-cache pkgnames linux- |
+		sed -nE 's/^linux-headers-(.*)/\1/p; s/^linux-image-(.*)-unsigned$/\1/p' |
+		grep -xE "${1//./\\.}\.[0-9]+(-[0-9]+|\+deb[0-9]+)-amd64" |
+		sort -V | uniq -d | tail -n 1 | grep .
 }
 
 # apt_unpack PACKAGE...: unpack into the current directory, without installing.

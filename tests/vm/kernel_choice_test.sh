@@ -1,0 +1,42 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The guests must get a whole kernel, whatever state an upload has left Debian's archive in.
+
+. "$(dirname "$0")/../../scripts/lib.sh"
+. "$top/scripts/apt.sh"
+
+cases=0
+
+apt-cache() {
+	printf '%s\n' "${archive[@]}"
+}
+
+# expect NAME SERIES RELEASE
+expect() {
+	local chosen
+
+	chosen=$(apt_newest_kernel "$2") || chosen=none
+	if [[ $chosen == "$3" ]]; then
+		echo "ok $((++cases)) $1"
+	else
+		echo "# expected '$3', got '$chosen'"
+		echo "not ok $((++cases)) $1"
+	fi
+}
+
+archive=(
+	linux-headers-6.1.0-{9,59}-{amd64,rt-amd64,common}
+	linux-image-6.1.0-{9,59}-{amd64,rt-amd64}{,-unsigned}
+	linux-{headers,image}-6.12-amd64
+	linux-image-6.12.121+deb12-amd64
+	linux-headers-6.12.122+deb12-{amd64,cloud-amd64,common}
+	linux-image-6.12.122+deb12-{amd64,cloud-amd64}-unsigned
+)
+expect "newest plain kernel of the series" 6.1 6.1.0-59-amd64
+expect "release not yet signed" 6.12 6.12.122+deb12-amd64
+expect "series that the archive lacks" 6.6 none
+
+archive+=(linux-headers-6.1.0-60-amd64 linux-image-6.1.0-61-amd64{,-unsigned})
+expect "headers or image alone passed over" 6.1 6.1.0-59-amd64
+
+echo "1..$cases"
