@@ -7,6 +7,9 @@
  *
  *	early[c] = max(0, due[c] + early[c + 1] - budget)
  *
+ * A read cannot be split between two cycles, so an early[c] that is not zero
+ * is rounded up by the size of a read: see rounding_of().
+ *
  * Earliest-first service then meets every deadline if nothing has to be read
  * before the next cycle, nor further ahead than the look-ahead allows. The
  * ledger never says which blocks are read early: sweep.c picks them when their
@@ -17,7 +20,7 @@
 #include "ledger.h"
 #include "yield.h"
 
-/* In eighths of the look-ahead. The last is lost to reads being indivisible. */
+/* In eighths of the look-ahead. The last is a margin. */
 #define NEW_EIGHTHS	4
 #define RUNNING_EIGHTHS	7
 
@@ -29,6 +32,8 @@
 
 /* In blocks, each way: more than a start is put off. */
 #define PEAK_REACH	16
+
+#define SQUARE_SHIFT	20
 
 /* One pass over a booking, from its last cycle to its first. */
 struct pass {
@@ -138,22 +143,50 @@ static u32 take_disk(u64 *set)
 	return disk;
 }
 
-static u32 excess(u64 load_us, u32 budget_us)
+static u32 square_of(u32 cost_us)
 {
-	if (load_us <= budget_us)
-		return 0;
-	return load_us - budget_us < ~0U ? (u32)(load_us - budget_us) : ~0U;
+	return (u32)((u64)cost_us * cost_us >> SQUARE_SHIFT);
 }
 
-static u64 load_of(const struct sbvs_ledger *ledger, u32 disk, u32 cycle)
+/*
+ * To shed any amount from a cycle can take up to one read more, and the
+ * overdraft covers only small ones. The size is the mean weighted by cost, as
+ * small reads can stand in for a large one only while they last.
+ */
+static u64 rounding_of(u64 due_us, u64 squares, u32 budget_us)
 {
-	return (u64)sbvs_ledger_cell(ledger, disk, cycle)->due_us +
-	       sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us;
+	u64 covered = due_us * sbvs_overdraft_us(budget_us);
+	u64 read_us, usable_us;
+
+	squares <<= SQUARE_SHIFT;
+	if (squares <= covered || !due_us)
+		return 0;
+	squares -= covered;
+	read_us = div64_u64(squares, due_us);
+
+	/* If the reads spread over several cycles, each of those loses as much. */
+	usable_us = read_us < budget_us ? budget_us - read_us : 1;
+	return due_us > usable_us ? div64_u64(squares, usable_us) : read_us;
+}
+
+/* A cycle's early_us, if it had a further read of @read_us, and @pushed_us more from the next. */
+static inline u32 early_with(const struct sbvs_ledger *ledger, u32 disk, u32 cycle, u32 read_us,
+			     u32 pushed_us)
+{
+	const struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
+	u32 budget_us = ledger->disks[disk].budget_us;
+	u64 due_us = (u64)cell->due_us + read_us;
+	u64 load_us = due_us + sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us + pushed_us;
+
+	if (load_us <= budget_us)
+		return 0;
+	load_us += rounding_of(due_us, (u64)cell->squares + square_of(read_us), budget_us);
+	return load_us - budget_us < ~0U ? (u32)(load_us - budget_us) : ~0U;
 }
 
 static u32 early_of(const struct sbvs_ledger *ledger, u32 disk, u32 cycle)
 {
-	return excess(load_of(ledger, disk, cycle), ledger->disks[disk].budget_us);
+	return early_with(ledger, disk, cycle, 0, 0);
 }
 
 static u64 early_limit(const struct sbvs_ledger *ledger, u32 disk, u32 ahead, u32 eighths)
@@ -164,38 +197,57 @@ static u64 early_limit(const struct sbvs_ledger *ledger, u32 disk, u32 ahead, u3
 	return (ahead - 1) * budget_us < limit_us ? (ahead - 1) * budget_us : limit_us;
 }
 
+/* Of @needed_us, there is room for all but @over_us, or for what the budget holds as it is. */
+static bool fall_short(const struct pass *pass, u32 disk, u32 needed_us, u64 over_us,
+		       struct sbvs_shortfall *shortfall)
+{
+	const struct sbvs_ledger *ledger = pass->ledger;
+	u32 cycle = ledger->now + pass->ahead;
+	u64 load_us = (u64)sbvs_ledger_cell(ledger, disk, cycle)->due_us +
+		      sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us;
+	s64 free_us = (s64)ledger->disks[disk].budget_us - (s64)load_us;
+	s64 left_us = (s64)needed_us - (s64)over_us;
+
+	if (left_us < free_us)
+		left_us = free_us;
+	*shortfall = (struct sbvs_shortfall){ disk, needed_us, left_us > 0 ? (u32)left_us : 0,
+					      pass->block };
+	return false;
+}
+
 bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
 		      enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
 {
 	u32 eighths = claim == SBVS_CLAIM_NEW ? NEW_EIGHTHS : RUNNING_EIGHTHS;
+	u32 pushed_us[SBVS_MAX_DISKS] = { 0 };	/* by the booking, out of the later cycles */
 	struct pass pass;
 	u64 left;
 
-	/* Here a disk's cost also carries what the booking pushes out of the later cycles. */
 	for (pass_begin(&pass, ledger, booking); pass_next(&pass);) {
 		u32 cycle = ledger->now + pass.ahead;
 
 		for (left = pass.changed; left;) {
 			u32 disk = take_disk(&left);
 			u32 budget_us = ledger->disks[disk].budget_us;
-			u64 load_us = load_of(ledger, disk, cycle);
-			u32 early_us = excess(load_us + pass.cost_us[disk], budget_us);
-			u64 room_us;
+			u32 read_us = pass.cost_us[disk];
+			u32 early_us = early_with(ledger, disk, cycle, read_us, pushed_us[disk]);
+			u32 before_us;
+			u64 limit_us;
 
+			pass.cost_us[disk] = 0;
 			if (!early_us) {
-				pass.cost_us[disk] = 0;
+				pushed_us[disk] = 0;
 				pass.changed &= ~((u64)1 << disk);
 				continue;
 			}
-			room_us = budget_us + early_limit(ledger, disk, pass.ahead, eighths);
-			if (load_us + pass.cost_us[disk] > room_us) {
-				shortfall->disk = disk;
-				shortfall->needed_us = pass.cost_us[disk];
-				shortfall->left_us = load_us < room_us ? room_us - load_us : 0;
-				shortfall->block = pass.block;
-				return false;
-			}
-			pass.cost_us[disk] = early_us - excess(load_us, budget_us);
+			if (read_us > budget_us)
+				return fall_short(&pass, disk, read_us, read_us, shortfall);
+			limit_us = early_limit(ledger, disk, pass.ahead, eighths);
+			if (early_us > limit_us)
+				return fall_short(&pass, disk, add_capped(read_us, pushed_us[disk]),
+						  early_us - limit_us, shortfall);
+			before_us = sbvs_ledger_cell(ledger, disk, cycle)->early_us;
+			pushed_us[disk] = early_us > before_us ? early_us - before_us : 0;
 		}
 	}
 	return true;
@@ -254,10 +306,12 @@ static void enter(struct sbvs_ledger *ledger, const struct sbvs_booking *booking
 		for (left = pass.changed; left;) {
 			u32 disk = take_disk(&left);
 			struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
+			u32 read_us = pass.cost_us[disk];
 			u32 early_us;
 
 			/* Left to wrap, so that a removal always undoes an addition. */
-			cell->due_us += add ? pass.cost_us[disk] : -pass.cost_us[disk];
+			cell->due_us += add ? read_us : -read_us;
+			cell->squares += add ? square_of(read_us) : -square_of(read_us);
 			pass.cost_us[disk] = 0;
 			early_us = early_of(ledger, disk, cycle);
 			if (early_us == cell->early_us)
@@ -279,16 +333,22 @@ void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *b
 
 void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 block)
 {
-	struct sbvs_booking one = *booking;
+	struct sbvs_booking part = *booking;
+	u32 due = sbvs_booking_due(booking, block);
 
 	if (is_taken(booking, block))
 		return;
-	one.first = block;
-	one.end = block + 1;
-	one.taken = 0;
-	enter(ledger, &one, false);
 
+	/* What a stream has due in one cycle was entered as one read. */
+	for (part.end = block + 1; part.end < booking->end; part.end++) {
+		if (sbvs_booking_due(booking, part.end) != due)
+			break;
+	}
+	enter(ledger, &part, false);
 	booking->taken |= (u64)1 << (block - booking->first);
+	part.taken = booking->taken;
+	enter(ledger, &part, true);
+
 	for (; booking->taken & 1; booking->taken >>= 1)
 		booking->first++;
 }

@@ -8,6 +8,7 @@
 struct sbvs_cell {
 	u32 due_us;		/* the reads that must be done by the end of this cycle */
 	u32 early_us;		/* of those and all later ones, what must be done before it */
+	u32 squares;		/* of the due reads' costs, summed: how coarse they are */
 };
 
 struct sbvs_column {
@@ -83,6 +84,12 @@ void sbvs_ledger_share(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed
 void sbvs_ledger_advance(struct sbvs_ledger *ledger, u32 cycles);
 
 void sbvs_ledger_set_budget(struct sbvs_ledger *ledger, u32 disk, u32 budget_us);
+
+/* Whole reads seldom add up to a budget, so those that are promised may exceed it by this. */
+static inline u32 sbvs_overdraft_us(u32 budget_us)
+{
+	return budget_us / 32;
+}
 
 static inline struct sbvs_cell *sbvs_ledger_cell(const struct sbvs_ledger *ledger, u32 disk,
 						 u32 cycle)

@@ -6,9 +6,6 @@
 
 #include "sweep.h"
 
-/* Whole reads seldom add up to a budget, so those that are promised may exceed it by this. */
-#define OVERDRAFT_SHIFT 5
-
 #define SECTORS(piece) (le32_to_cpu((piece)->length) / SBVS_SECTOR_SIZE)
 
 enum pass { PROMISED, FILL };
@@ -76,7 +73,7 @@ static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *boo
 		u32 limit_us = sweep->ledger->disks[disk].budget_us;
 
 		if (pass == PROMISED)
-			limit_us += limit_us >> OVERDRAFT_SHIFT;
+			limit_us += sbvs_overdraft_us(limit_us);
 		if ((u64)sweep->used_us[disk] + piece_cost(sweep, piece, joined) > limit_us)
 			return false;
 		wanted |= is_overbooked(sweep, disk);

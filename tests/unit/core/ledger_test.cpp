@@ -72,14 +72,26 @@ public:
     // Works the ledger out again from the bookings alone.
     void expect_exact() const {
         for (u32 disk = 0; disk < book.nr_disks; ++disk) {
+            const s64 budget = book.disks[disk].budget_us;
             std::vector<s64> due(book.horizon);
+            std::vector<s64> squares(book.horizon);
             for (const Viewer& viewer : viewers) {
-                add_unread(due, viewer, disk);
+                std::vector<s64> reads(book.horizon);
+                add_unread(reads, viewer, disk);
+                for (u32 ahead = 0; ahead < book.horizon; ++ahead) {
+                    due[ahead] += reads[ahead];
+                    squares[ahead] += reads[ahead] * reads[ahead] >> 20 << 20;
+                }
             }
             s64 early = 0;
             for (u32 ahead = book.horizon - 1; ahead > 0; --ahead) {
                 const sbvs_cell* cell = sbvs_ledger_cell(&book, disk, book.now + ahead);
-                early = std::max<s64>(0, due[ahead] + early - book.disks[disk].budget_us);
+                const s64 coarse = squares[ahead] - due[ahead] * (budget / 32);
+                early = std::max<s64>(0, due[ahead] + early - budget);
+                if (early > 0 && coarse > 0) {
+                    const s64 usable = std::max<s64>(1, budget - coarse / due[ahead]);
+                    early = std::min<s64>(early + coarse / std::min(due[ahead], usable), ~0U);
+                }
                 ASSERT_EQ(cell->due_us, due[ahead]);
                 ASSERT_EQ(cell->early_us, early);
             }
@@ -152,9 +164,24 @@ TEST(Ledger, LookAheadCarriesAPeakThatNoCycleHolds) {
     pages[10] = 400;
     for (const u32 look_ahead : {0, 4}) {
         Server server(1, look_ahead);
-        ASSERT_EQ(server.admit({steady(600, 40), 1}), 0);
+        for (int i = 0; i < 10; ++i) {
+            ASSERT_EQ(server.admit({steady(55, 40), 1}), 0);
+        }
         EXPECT_EQ(server.admit({pages, 1}), look_ahead > 0 ? 0 : -1);
     }
+}
+
+TEST(Ledger, RefusesAPeakThatWouldFitOnlyIfAReadWereSplit) {
+    std::vector<u32> pages = steady(10);
+    pages[10] = 400;
+    Server server(1, 4);
+    ASSERT_EQ(server.admit({steady(600, 40), 1}), 0);
+    EXPECT_EQ(server.admit({pages, 1}), -1);
+
+    server.stop_oldest();
+    pages[10] = 950;
+    EXPECT_EQ(server.admit({pages, 1}, SBVS_CLAIM_RUNNING), -1);
+    EXPECT_GT(server.shortfall.needed_us, server.shortfall.left_us);
 }
 
 TEST(Ledger, FindsTheFirstDelayAtWhichTheWholeTitleFits) {
@@ -229,6 +256,32 @@ TEST(Sweep, MeetsEveryDeadlineOfAFullLedgerWithinItsBudget) {
 
         sbvs_ledger_set_budget(&server.book, 0, kBudgetUs / 2);
         server.expect_exact();
+    }
+}
+
+// A few such reads fill a cycle, and the time that they leave over is too short for another.
+TEST(Sweep, KeepsToItsBudgetWithReadsOfAnySize) {
+    for (u32 seed = 0; seed < 120; ++seed) {
+        std::mt19937 random(seed);
+        Server server(1 + random() % 6, 4);
+        const u32 largest = 30 + seed * 8;
+        const u32 run = 1 + random() % 4;
+        const auto title = [&] {
+            std::vector<u32> pages = steady(largest, 30 + random() % 30);
+            if (seed % 3 == 1) {
+                std::ranges::generate(pages, [&] { return 1 + random() % largest; });
+            } else if (seed % 3 == 2 && random() % 2 == 0) {
+                std::ranges::fill(pages, 3);
+            }
+            return MadeMap(pages, server.book.nr_disks, run, random() % server.book.nr_disks);
+        };
+        u32 longest_us = 0;
+        for (int cycle = 0; cycle < 50; ++cycle) {
+            while (server.admit(title(), SBVS_CLAIM_RUNNING) >= 0) {
+            }
+            longest_us = std::max(longest_us, server.run_cycle(random() % 2 == 0));
+        }
+        EXPECT_LE(longest_us, kBudgetUs + kBudgetUs / 32) << "seed " << seed;
     }
 }
 
