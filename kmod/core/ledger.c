@@ -46,15 +46,6 @@ struct pass {
 	u32 cost_us[SBVS_MAX_DISKS];
 };
 
-u32 sbvs_booking_due(const struct sbvs_booking *booking, u32 block)
-{
-	u32 blocks = block - booking->origin;
-
-	if (booking->speed == SBVS_NORMAL_RATE)
-		return booking->cycle + blocks;
-	return booking->cycle + (blocks * SBVS_NORMAL_RATE + booking->phase) / booking->speed;
-}
-
 /* The last cell stays empty, as the one that the pass starts from. */
 static void keep_within_horizon(const struct sbvs_ledger *ledger, struct sbvs_booking *booking)
 {
@@ -69,7 +60,7 @@ static void keep_within_horizon(const struct sbvs_ledger *ledger, struct sbvs_bo
 struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const struct sbvs_map *map,
 				       u32 first, u32 end, u32 cycle, u32 phase, u32 speed)
 {
-	struct sbvs_booking booking = { map, first, end, 0, first, cycle, phase, speed };
+	struct sbvs_booking booking = { map, first, end, 0, first, cycle, phase, speed, 1 };
 
 	keep_within_horizon(ledger, &booking);
 	return booking;
@@ -121,12 +112,13 @@ static inline bool pass_next(struct pass *pass)
 		u32 count;
 		const struct sbvs_map_piece *piece =
 			sbvs_map_pieces(pass->booking->map, pass->block - 1, &count);
+		bool joined = sbvs_booking_joins(pass->booking, pass->block - 1);
 
 		if (is_taken(pass->booking, pass->block - 1))
 			continue;
 		for (; count; count--, piece++) {
 			u32 disk = le16_to_cpu(piece->disk);
-			u32 cost_us = sbvs_piece_cost(pass->ledger->models, piece);
+			u32 cost_us = sbvs_read_cost(pass->ledger->models, piece, joined);
 
 			pass->cost_us[disk] = add_capped(pass->cost_us[disk], cost_us);
 			pass->changed |= (u64)1 << disk;

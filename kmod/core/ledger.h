@@ -2,7 +2,7 @@
 #ifndef _SBVS_CORE_LEDGER_H
 #define _SBVS_CORE_LEDGER_H
 
-#include "model.h"
+#include "booking.h"
 
 /* One disk in one cycle, in the disk model's microseconds. */
 struct sbvs_cell {
@@ -27,18 +27,6 @@ struct sbvs_ledger {
 	u32 now;		/* the cycle whose sweep was planned last */
 };
 
-/* A stream's reads. Block i is due in @cycle + ((i - @origin) * 1000 + @phase) / @speed. */
-struct sbvs_booking {
-	const struct sbvs_map *map;
-	u32 first;		/* the first block that is still booked */
-	u32 end;		/* equal to @first when nothing is booked */
-	u64 taken;		/* bit i: block @first + i has been read early */
-	u32 origin;
-	u32 cycle;
-	u32 phase;		/* less than @speed */
-	u32 speed;
-};
-
 /* How much of the look-ahead a booking may count on. */
 enum sbvs_claim {
 	SBVS_CLAIM_NEW,		/* some is left over for the running streams' seeks */
@@ -51,8 +39,6 @@ struct sbvs_shortfall {
 	u32 left_us;
 	u32 block;	/* the booking's first from that cycle on; 0 if it is the mean that lacks */
 };
-
-u32 sbvs_booking_due(const struct sbvs_booking *booking, u32 block);
 
 /* Books @map's blocks from @first to @end, the first in @cycle, as far as the horizon. */
 struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const struct sbvs_map *map,
@@ -67,6 +53,12 @@ int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *book
 
 /* How many cycles a start is put off at most. */
 u32 sbvs_ledger_patience(const struct sbvs_ledger *ledger);
+
+/* @batch, or 1 if the look-ahead is too short to even out the cycles that batches fall due in. */
+static inline u32 sbvs_ledger_batch(const struct sbvs_ledger *ledger, u32 batch)
+{
+	return batch <= ledger->look_ahead ? batch : 1;
+}
 
 /* These do not ask whether it fits. A removed booking can be added again. */
 void sbvs_ledger_add(struct sbvs_ledger *ledger, const struct sbvs_booking *booking);

@@ -55,4 +55,12 @@ static inline const struct sbvs_map_piece *sbvs_map_pieces(const struct sbvs_map
 	return &map->pieces[first];
 }
 
+static inline bool sbvs_piece_follows(const struct sbvs_map_piece *before,
+				      const struct sbvs_map_piece *piece)
+{
+	return before->disk == piece->disk &&
+	       le64_to_cpu(before->sector) + le32_to_cpu(before->length) / SBVS_SECTOR_SIZE ==
+	       le64_to_cpu(piece->sector);
+}
+
 #endif /* _SBVS_CORE_MAP_H */

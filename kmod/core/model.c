@@ -18,25 +18,6 @@ void sbvs_model_prepare(struct sbvs_disk_model *model, u64 sectors)
 			    (u32)((sectors >> model->zone_shift) + 1);
 }
 
-void sbvs_mean_cost(u32 *mean_us, const struct sbvs_map *map, const struct sbvs_disk_model *models)
-{
-	u64 total_us[SBVS_MAX_DISKS] = { 0 };
-	u32 count, block, disk, i;
-
-	for (block = 0; block < map->nr_blocks; block++) {
-		const struct sbvs_map_piece *piece = sbvs_map_pieces(map, block, &count);
-
-		for (i = 0; i < count; i++)
-			total_us[le16_to_cpu(piece[i].disk)] += sbvs_piece_cost(models, &piece[i]);
-	}
-	for (disk = 0; disk < SBVS_MAX_DISKS; disk++) {
-		u64 mean = div64_u64(total_us[disk] + map->nr_blocks - 1, map->nr_blocks);
-
-		if (mean > mean_us[disk])
-			mean_us[disk] = mean < SBVS_MAX_COST_US ? (u32)mean : SBVS_MAX_COST_US;
-	}
-}
-
 u64 sbvs_peak_run(const struct sbvs_map *map, u32 count)
 {
 	u64 sum = 0, peak = 0;

@@ -39,8 +39,13 @@ static inline u32 sbvs_piece_cost(const struct sbvs_disk_model *models,
 	return us < SBVS_MAX_COST_US ? (u32)us : SBVS_MAX_COST_US;
 }
 
-/* Raises @mean_us, on each disk, to what playing @map costs there in a mean cycle. */
-void sbvs_mean_cost(u32 *mean_us, const struct sbvs_map *map, const struct sbvs_disk_model *models);
+/* A piece that is @joined to the read before it needs no access of its own. */
+static inline u32 sbvs_read_cost(const struct sbvs_disk_model *models,
+				 const struct sbvs_map_piece *piece, bool joined)
+{
+	return sbvs_piece_cost(models, piece) -
+	       (joined ? models[le16_to_cpu(piece->disk)].access_us : 0);
+}
 
 /* The most that any @count neighbouring blocks hold, in bytes. */
 u64 sbvs_peak_run(const struct sbvs_map *map, u32 count);

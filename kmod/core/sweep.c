@@ -6,8 +6,6 @@
 
 #include "sweep.h"
 
-#define SECTORS(piece) (le32_to_cpu((piece)->length) / SBVS_SECTOR_SIZE)
-
 enum pass { PROMISED, FILL };
 
 static s32 cycles_until(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking,
@@ -25,7 +23,8 @@ static bool within(const struct sbvs_sweep *sweep, const struct sbvs_booking *bo
 
 static bool is_booked(const struct sbvs_booking *booking, u32 block)
 {
-	return block >= booking->first && !(booking->taken >> (block - booking->first) & 1);
+	return block >= booking->first && block - booking->first < 64 &&
+	       !(booking->taken >> (block - booking->first) & 1);
 }
 
 /* Whether every piece of the next block starts where this block's ends. */
@@ -39,25 +38,28 @@ static bool runs_on(const struct sbvs_booking *booking, u32 block)
 	here = sbvs_map_pieces(booking->map, block, &count);
 	next = sbvs_map_pieces(booking->map, block + 1, &next_count);
 	for (i = 0; i < count && count == next_count; i++) {
-		if (here[i].disk != next[i].disk ||
-		    le64_to_cpu(here[i].sector) + SECTORS(&here[i]) != le64_to_cpu(next[i].sector))
+		if (!sbvs_piece_follows(&here[i], &next[i]))
 			return false;
 	}
 	return count == next_count;
 }
 
-static u32 piece_cost(const struct sbvs_sweep *sweep, const struct sbvs_map_piece *piece,
-		      bool joined)
-{
-	const struct sbvs_disk_model *models = sweep->ledger->models;
-
-	return sbvs_piece_cost(models, piece) -
-	       (joined ? models[le16_to_cpu(piece->disk)].access_us : 0);
-}
-
 static bool is_overbooked(const struct sbvs_sweep *sweep, u32 disk)
 {
 	return sbvs_ledger_cell(sweep->ledger, disk, sweep->ledger->now + 1)->early_us;
+}
+
+/* What the rest of its batch adds to the reading of @block. */
+static u32 followers_cost(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking,
+			  u32 block)
+{
+	u32 end = sbvs_booking_batch_end(booking, block);
+	u32 cost_us = 0, count;
+
+	while (++block < end)
+		cost_us += sbvs_read_cost(sweep->ledger->models,
+					  sbvs_map_pieces(booking->map, block, &count), true);
+	return cost_us;
 }
 
 /* The promised pass wants only blocks that relieve a disk which is overbooked. */
@@ -66,6 +68,7 @@ static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *boo
 {
 	u32 count;
 	const struct sbvs_map_piece *piece = sbvs_map_pieces(booking->map, block, &count);
+	u32 followers_us = followers_cost(sweep, booking, block);
 	bool wanted = pass == FILL;
 
 	for (; count; count--, piece++) {
@@ -74,7 +77,8 @@ static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *boo
 
 		if (pass == PROMISED)
 			limit_us += sbvs_overdraft_us(limit_us);
-		if ((u64)sweep->used_us[disk] + piece_cost(sweep, piece, joined) > limit_us)
+		if ((u64)sweep->used_us[disk] + followers_us +
+		    sbvs_read_cost(sweep->ledger->models, piece, joined) > limit_us)
 			return false;
 		wanted |= is_overbooked(sweep, disk);
 	}
@@ -91,7 +95,20 @@ static enum sbvs_fetch fetch(struct sbvs_sweep *sweep, struct sbvs_booking *book
 	if (result != SBVS_FETCH_DECLINED)
 		sbvs_ledger_take(sweep->ledger, booking, block);
 	for (; result == SBVS_FETCH_READ && count; count--, piece++)
-		sweep->used_us[le16_to_cpu(piece->disk)] += piece_cost(sweep, piece, joined);
+		sweep->used_us[le16_to_cpu(piece->disk)] +=
+			sbvs_read_cost(sweep->ledger->models, piece, joined);
+	return result;
+}
+
+/* Fetches from @block to the end of its batch. Returns what became of the last that it tried. */
+static enum sbvs_fetch fetch_batch(struct sbvs_sweep *sweep, struct sbvs_booking *booking,
+				   u32 block, bool joined)
+{
+	u32 end = sbvs_booking_batch_end(booking, block);
+	enum sbvs_fetch result = fetch(sweep, booking, block, joined);
+
+	while (result != SBVS_FETCH_DECLINED && ++block < end && is_booked(booking, block))
+		result = fetch(sweep, booking, block, result == SBVS_FETCH_READ);
 	return result;
 }
 
@@ -99,7 +116,7 @@ static enum sbvs_fetch fetch(struct sbvs_sweep *sweep, struct sbvs_booking *book
 static bool worth_putting_off(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking,
 			      u32 block)
 {
-	if (cycles_until(sweep, booking, block) <= 1)
+	if (booking->batch > 1 || cycles_until(sweep, booking, block) <= 1)
 		return false;
 	for (; runs_on(booking, block); block++) {
 		if (!within(sweep, booking, block + 1, sweep->ledger->look_ahead))
@@ -114,8 +131,9 @@ static void fetch_run(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u3
 	bool joined = false;
 
 	while (wants(sweep, booking, block, pass, joined) &&
-	       fetch(sweep, booking, block, joined) == SBVS_FETCH_READ) {
-		joined = runs_on(booking, block++);
+	       fetch_batch(sweep, booking, block, joined) == SBVS_FETCH_READ) {
+		block = sbvs_booking_batch_end(booking, block);
+		joined = runs_on(booking, block - 1);
 		if ((pass == PROMISED && !sweep->greedy) || !joined ||
 		    !within(sweep, booking, block, sweep->ledger->look_ahead) ||
 		    !is_booked(booking, block))
@@ -157,7 +175,7 @@ void sbvs_sweep_promised(struct sbvs_sweep *sweep)
 
 	while ((booking = sweep->next(sweep, booking))) {
 		while (within(sweep, booking, booking->first, 0) &&
-		       fetch(sweep, booking, booking->first, false) != SBVS_FETCH_DECLINED)
+		       fetch_batch(sweep, booking, booking->first, false) != SBVS_FETCH_DECLINED)
 			;
 	}
 	for (ahead = 1; ahead <= sweep->ledger->look_ahead && any_overbooked(sweep); ahead++)

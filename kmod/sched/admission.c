@@ -37,12 +37,31 @@ u32 sbvs_max_streams(void)
 	return min(READ_ONCE(max_streams), MOST_STREAMS);
 }
 
+/* A stream keeps its batch whatever the settings become, as to slow down is never refused. */
+static u32 batch_for(const struct sbvs_schedule *schedule, const struct sbvs_needs *needs,
+		     const struct sbvs_reservation *old)
+{
+	if (old->needs == needs)
+		return old->batch;
+	if (schedule->settings.policy != SBVS_POLICY_TRACE)
+		return 1;
+	return sbvs_ledger_batch(&schedule->ledger, needs->batch);
+}
+
+static const u32 *mean_of(const struct sbvs_reservation *reservation)
+{
+	return reservation->batch > 1 ? reservation->needs->batched_us :
+					reservation->needs->mean_us;
+}
+
 /*
  * A stream holds the blocks that it sends in this cycle, the next and those of
  * the look-ahead. The cycles are not in phase with its blocks, which adds one;
  * one more lets it start late; and a loop's join has a part of one on each side.
+ * The last of them may bring the rest of a batch.
  */
-static struct sbvs_reservation size_up(const struct sbvs_request *request)
+static struct sbvs_reservation size_up(const struct sbvs_request *request,
+				       const struct sbvs_reservation *old)
 {
 	const struct sbvs_title *title = request->title;
 	const struct sbvs_needs *needs = title->needs[request->itinerary.map->base];
@@ -52,9 +71,13 @@ static struct sbvs_reservation size_up(const struct sbvs_request *request)
 		.needs = needs,
 		.speed = request->speed,
 		.depth = depth + (request->itinerary.loop ? 2 : 0),
+		.batch = batch_for(title->schedule, needs, old),
 		.from_pin = title->pin.complete,
 	};
 
+	if (wanted.depth + wanted.batch - 1 > SBVS_MAX_DEPTH)
+		wanted.batch = 1;
+	wanted.depth += wanted.batch - 1;
 	if (!wanted.from_pin)
 		wanted.memory = min(DIV_ROUND_UP(wanted.depth, SBVS_RUN_BLOCKS) * needs->peak_run,
 				    needs->bytes);
@@ -77,12 +100,13 @@ static int judge_by_trace(struct hearing *hearing, u32 due, struct sbvs_why *why
 	const struct sbvs_ledger *ledger = hearing->ledger;
 	struct sbvs_shortfall lack;
 
-	if (!sbvs_ledger_share_fits(ledger, wanted->needs->mean_us, wanted->speed, &lack))
+	if (!sbvs_ledger_share_fits(ledger, mean_of(wanted), wanted->speed, &lack))
 		return refuse_disk(hearing, &lack, "us in a mean cycle", why);
 
 	wanted->booking = sbvs_booking_draft(ledger, itinerary->map, itinerary->next.index,
 					     sbvs_itinerary_end(itinerary),
 					     ledger->now + max(due, 1U), 0, wanted->speed);
+	wanted->booking.batch = wanted->batch;
 	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_patience(ledger), SBVS_CLAIM_NEW,
 			     &lack) < 0)
 		return refuse_disk(hearing, &lack, "us at a peak", why);
@@ -167,7 +191,7 @@ static int judge(struct hearing *hearing, struct sbvs_why *why)
 	u32 due = settings->delayed ? hearing->ledger->look_ahead : 0;
 	int err;
 
-	*wanted = size_up(hearing->request);
+	*wanted = size_up(hearing->request, old);
 	if (!old->needs && nr_streams + hearing->nr_imagined >= sbvs_max_streams())
 		return sbvs_refuse(why, -ENOSPC,
 				   "too many streams: it needs 1, and 0 of max_streams %u are left",
@@ -196,7 +220,7 @@ void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct s
 {
 	if (!reservation->needs || reservation->from_pin)
 		return;
-	sbvs_ledger_share(ledger, reservation->needs->mean_us, reservation->speed, add);
+	sbvs_ledger_share(ledger, mean_of(reservation), reservation->speed, add);
 	if (add)
 		sbvs_ledger_add(ledger, &reservation->booking);
 	else

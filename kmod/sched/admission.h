@@ -15,6 +15,7 @@ struct sbvs_reservation {
 	u64 memory;
 	u32 speed;
 	u32 depth;		/* how many neighbouring blocks it may hold */
+	u32 batch;		/* how many it reads at once, where they lie together */
 	bool from_pin;		/* its title is in memory, so it has no disk time */
 };
 

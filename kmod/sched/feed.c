@@ -173,6 +173,7 @@ static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u3
 				     div64_u64(into * anchor->speed, schedule->cycle_ns),
 				     anchor->speed);
 	booking.taken = stream->early;
+	booking.batch = stream->reservation.batch;
 
 	if (schedule->settings.policy == SBVS_POLICY_TRACE)
 		delay = sbvs_ledger_find(&schedule->ledger, &booking, most, SBVS_CLAIM_RUNNING,
@@ -289,7 +290,8 @@ static enum sbvs_fetch fetch_booked(struct sbvs_sweep *sweep, struct sbvs_bookin
 	u32 skip = block - booking->first;
 	bool found;
 
-	if (!has_room(stream, skip))
+	/* A part of a batch would leave the rest to cost a seek that nobody booked. */
+	if (!has_room(stream, sbvs_booking_batch_end(booking, block) - 1 - booking->first))
 		return SBVS_FETCH_DECLINED;
 	found = sbvs_cache_has(stream->title, booking->map, block);
 	if (!fetch(stream, skip, SBVS_LANE_NEXT_SWEEP))

@@ -70,9 +70,11 @@ static int work_out_needs(struct sbvs_title *title, const struct sbvs_array *arr
 			if (!needs)
 				return -ENOMEM;
 			title->needs[i] = needs;
+			needs->batch = sbvs_batch_choose(map, models);
 			sbvs_profile_build(&needs->profile, map, models, sbvs_array_size(array));
 		}
-		sbvs_mean_cost(needs->mean_us, map, models);
+		sbvs_mean_cost(needs->mean_us, map, models, 1);
+		sbvs_mean_cost(needs->batched_us, map, models, needs->batch);
 		needs->peak_block = max(needs->peak_block, map->peak_block);
 		needs->peak_run = max(needs->peak_run, sbvs_peak_run(map, SBVS_RUN_BLOCKS));
 		needs->bytes = max(needs->bytes, map->disk_bytes);

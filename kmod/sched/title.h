@@ -13,6 +13,8 @@ extern struct xarray sbvs_titles;
 /* What a stream reserves to play a rendition or any of its trick tracks. */
 struct sbvs_needs {
 	u32 mean_us[SBVS_MAX_DISKS];
+	u32 batched_us[SBVS_MAX_DISKS];	/* the same, when read in batches */
+	u32 batch;
 	u32 peak_block;
 	u64 peak_run;
 	u64 bytes;

@@ -15,7 +15,7 @@
 	no-prediction convolution normal slots fixed}"
 : "${LONG_CYCLES:=2000}" "${CYCLES:=200}" "${DISKS:=4}" "${SEED:=1}"
 
-readonly CYCLE_MS=500 BITS=256000 TITLES=$DISKS SEATS=$((48 * DISKS)) DISK_MIB=32 WARM_UP_S=20
+readonly CYCLE_MS=500 BITS=256000 TITLES=$DISKS SEATS=$((80 * DISKS)) DISK_MIB=52 WARM_UP_S=20
 readonly LEAST_PERCENT=90 PLANNER_PERCENT=5
 
 add_titles() {

@@ -95,9 +95,9 @@ private:
     std::mt19937_64 random_;
 };
 
-// The module reserves for pairs of neighbours, enough for 4 blocks and the look-ahead.
-std::uint64_t memory_for(const PlacedTitle& title, const Admission& admission) {
-    return std::min((4 + admission.look_ahead + 1) / 2 * title.peak_pair_bytes, title.disk_bytes);
+// The module reserves for pairs of neighbours, enough for 3 blocks, the look-ahead and a batch.
+std::uint64_t memory_for(const PlacedTitle& title, std::uint32_t look_ahead, std::uint32_t batch) {
+    return std::min((3 + look_ahead + batch + 1) / 2 * title.peak_pair_bytes, title.disk_bytes);
 }
 
 class Filling {
@@ -130,7 +130,8 @@ private:
         const Viewing viewing = shelf_.viewing_of(capacity_.streams);
         const double cycle = to_seconds(capacity_.choice.cycle);
         const std::uint64_t memory =
-            capacity_.memory_bytes + memory_for(*viewing.title, server_.admission);
+            capacity_.memory_bytes + memory_for(*viewing.title, server_.admission.look_ahead,
+                                                simulator_.batch_for(*viewing.title));
         const double link = capacity_.link_bits_per_second + 8 * wire_bytes(cut.peak_bytes) / cycle;
         if (capacity_.streams >= server_.max_streams) {
             return refuse(Limit::kMaxStreams);

@@ -38,6 +38,7 @@ Library::Library(const Disks& disks, const sbvs_disk_model& model, Layout layout
 bool Library::add(const Cut& cut, double depth) {
     least_sector_ = static_cast<u64>(depth * disks_.drive.sectors) / kPageSectors * kPageSectors;
     PlacedTitle& title = titles_.emplace_back();
+    title.map.cycle_us = cut.cycle.count();
     for (const std::uint32_t bytes : cut.block_bytes) {
         place_block(title, bytes);
     }
@@ -82,7 +83,9 @@ void Library::place_piece(PlacedTitle& title, std::uint32_t disk, std::uint32_t 
 void Library::sum_up(PlacedTitle& title) const {
     title.nr_blocks = title.map.nr_blocks;
     title.peak_pair_bytes = sbvs_peak_run(&title.map, 2);
-    sbvs_mean_cost(title.mean_us.data(), &title.map, models_.data());
+    title.batch = sbvs_batch_choose(&title.map, models_.data());
+    sbvs_mean_cost(title.mean_us.data(), &title.map, models_.data(), 1);
+    sbvs_mean_cost(title.batched_us.data(), &title.map, models_.data(), title.batch);
     sbvs_profile_build(&title.profile, &title.map, models_.data(), disks_.count);
 }
 

@@ -19,6 +19,8 @@ struct PlacedTitle {
     sbvs_map map{};               // runs on from the title's end into its beginning
     std::uint32_t nr_blocks = 0;  // of the title itself
     std::array<u32, SBVS_MAX_DISKS> mean_us{};
+    std::array<u32, SBVS_MAX_DISKS> batched_us{};
+    std::uint32_t batch = 1;
     sbvs_profile profile{};
     std::uint64_t disk_bytes = 0;
     std::uint64_t peak_pair_bytes = 0;  // of two neighbouring blocks

@@ -22,8 +22,11 @@ std::vector<Choice> list_choices(const Server& server, Search search) {
     if (search.layouts.empty()) {
         search.layouts = {{Layout::kRotate}};
         if (server.disks.count > 1) {
-            // Pang's best run is as long as one look-ahead can read at once.
-            const std::uint32_t run = std::max(server.admission.look_ahead + 1, 2U);
+            // The best run is as long as what can be read at once.
+            const std::uint32_t run =
+                server.admission.policy == SBVS_POLICY_TRACE
+                    ? std::clamp<u32>(server.admission.look_ahead, 2, SBVS_MAX_BATCH)
+                    : std::max(server.admission.look_ahead + 1, 2U);
             search.layouts.insert(search.layouts.end(),
                                   {{run}, {Layout::kWide}, {Layout::kSingle}});
         }

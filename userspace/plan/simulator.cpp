@@ -10,6 +10,10 @@ namespace {
 // Covers the longest that a start is put off.
 constexpr std::uint32_t kHorizonMargin = 32;
 
+const u32* mean_of(const PlacedTitle& title, const sbvs_booking& booking) {
+    return (booking.batch > 1 ? title.batched_us : title.mean_us).data();
+}
+
 }  // namespace
 
 void Tally::count(const Read& read) {
@@ -66,22 +70,28 @@ std::optional<std::uint32_t> Simulator::offer(const Viewing& viewing) {
     sbvs_booking booking = sbvs_booking_draft(
         &ledger_, &title.map, viewing.first, viewing.first + viewing.nr_blocks,
         next + (admission_.delayed ? admission_.look_ahead : 0), 0, SBVS_NORMAL_RATE);
+    booking.batch = batch_for(title);
     const bool admitted = admission_.policy == SBVS_POLICY_OFF ||
                           (admission_.policy == SBVS_POLICY_TRACE ? trace_admits(title, booking)
                                                                   : paper_admits(title, booking));
     if (!admitted) {
         return std::nullopt;
     }
-    sbvs_ledger_share(&ledger_, title.mean_us.data(), SBVS_NORMAL_RATE, true);
+    sbvs_ledger_share(&ledger_, mean_of(title, booking), SBVS_NORMAL_RATE, true);
     sbvs_ledger_add(&ledger_, &booking);
     bookings_.push_back(booking);
     titles_.push_back(&title);
     return booking.cycle - next;
 }
 
+std::uint32_t Simulator::batch_for(const PlacedTitle& title) const {
+    return admission_.policy == SBVS_POLICY_TRACE ? sbvs_ledger_batch(&ledger_, title.batch) : 1;
+}
+
 bool Simulator::trace_admits(const PlacedTitle& title, sbvs_booking& booking) const {
     sbvs_shortfall shortfall;
-    return sbvs_ledger_share_fits(&ledger_, title.mean_us.data(), SBVS_NORMAL_RATE, &shortfall) &&
+    return sbvs_ledger_share_fits(&ledger_, mean_of(title, booking), SBVS_NORMAL_RATE,
+                                  &shortfall) &&
            sbvs_ledger_find(&ledger_, &booking, sbvs_ledger_patience(&ledger_), SBVS_CLAIM_NEW,
                             &shortfall) >= 0;
 }
@@ -169,7 +179,8 @@ void Simulator::update_budget(std::uint32_t disk) {
 
 void Simulator::end_stream(std::size_t index) {
     sbvs_ledger_remove(&ledger_, &bookings_[index]);
-    sbvs_ledger_share(&ledger_, titles_[index]->mean_us.data(), SBVS_NORMAL_RATE, false);
+    sbvs_ledger_share(&ledger_, mean_of(*titles_[index], bookings_[index]), SBVS_NORMAL_RATE,
+                      false);
     bookings_.erase(bookings_.begin() + index);
     titles_.erase(titles_.begin() + index);
 }

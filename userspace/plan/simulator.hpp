@@ -45,6 +45,7 @@ public:
 
     // If it is admitted, returns by how many cycles its start is put off.
     std::optional<std::uint32_t> offer(const Viewing& viewing);
+    std::uint32_t batch_for(const PlacedTitle& title) const;
     void set_policy(sbvs_policy policy) { admission_.policy = policy; }
     void run_cycle();
     // The gauges keep what they have learnt.

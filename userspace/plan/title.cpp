@@ -107,7 +107,7 @@ Cut cut(const Title& title, std::chrono::microseconds cycle, Blocking blocking) 
     }
     std::vector<double> sizes = bytes_per(title, to_seconds(cycle));
     const double mean = title.bytes() / sizes.size();
-    Cut result;
+    Cut result{.cycle = cycle};
     if (blocking == Blocking::kCdl) {
         result.prebuffer_bytes = prebuffer(title.sample_bytes) / kStoredPerSent;
         result.prebuffer_seconds = 8 * result.prebuffer_bytes / title.bits_per_second();

@@ -45,6 +45,7 @@ struct Cut {
     double peak_bytes = 0;                   // of a block, without its padding
     double prebuffer_bytes = 0;
     double prebuffer_seconds = 0;
+    std::chrono::microseconds cycle{};  // without it, the blocks are never read in batches
 };
 
 // Throws Error if a block would be too large or there would be too many.

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <list>
 #include <random>
 #include <set>
@@ -44,6 +45,7 @@ public:
         Viewer& viewer = viewers.emplace_back(title);
         const sbvs_map* map = viewer.title.checked();
         viewer.booking = sbvs_booking_draft(&book, map, 0, map->nr_blocks, book.now + 1, 0, speed);
+        viewer.booking.batch = batch;
         const int delay = sbvs_ledger_find(&book, &viewer.booking, 4, claim, &shortfall);
         if (delay < 0) {
             viewers.pop_back();
@@ -58,15 +60,17 @@ public:
         viewers.pop_front();
     }
 
-    // Returns the longest sweep.
+    // Returns the longest sweep, by the reads that it asked for.
     u32 run_cycle(bool fill) {
         std::ranges::fill(used_us, 0);
+        std::ranges::fill(spent_us_, 0);
+        last_read_ = nullptr;
         sbvs_ledger_advance(&book, 1);
         sbvs_sweep_promised(this);
         if (fill) {
             sbvs_sweep_fill(this);
         }
-        return std::ranges::max(used_us);
+        return std::ranges::max(spent_us_);
     }
 
     // Works the ledger out again from the bookings alone.
@@ -99,6 +103,7 @@ public:
     }
 
     sbvs_ledger book{};
+    u32 batch = 1;  // of the streams that are admitted from now on
     sbvs_shortfall shortfall{};
     std::list<Viewer> viewers;
 
@@ -107,8 +112,8 @@ private:
         for (u32 block = 0; block < viewer.booking.end; ++block) {
             const sbvs_map_piece& piece = viewer.title.pieces[block];
             if (piece.disk == disk && !viewer.read.contains(block)) {
-                due.at(sbvs_booking_due(&viewer.booking, block) - book.now) +=
-                    sbvs_piece_cost(models_.data(), &piece);
+                due.at(sbvs_booking_due(&viewer.booking, block) - book.now) += sbvs_read_cost(
+                    models_.data(), &piece, sbvs_booking_joins(&viewer.booking, block));
             }
         }
     }
@@ -123,12 +128,21 @@ private:
         auto* self = static_cast<Server*>(sweep);
         EXPECT_LE(sbvs_booking_due(booking, block) - self->book.now, self->book.look_ahead);
         EXPECT_TRUE(self->current_->read.insert(block).second);
+        self->read(self->current_->title.pieces[block]);
         return SBVS_FETCH_READ;
+    }
+
+    void read(const sbvs_map_piece& piece) {
+        const bool joined = last_read_ == &piece - 1 && last_read_->disk == piece.disk;
+        spent_us_[piece.disk] += sbvs_read_cost(models_.data(), &piece, joined);
+        last_read_ = &piece;
     }
 
     std::vector<sbvs_disk_model> models_;
     std::vector<std::vector<sbvs_cell>> cells_;
     std::list<Viewer>::iterator current_;
+    std::array<u32, SBVS_MAX_DISKS> spent_us_{};
+    const sbvs_map_piece* last_read_ = nullptr;
 };
 
 std::vector<u32> steady(u32 pages, std::size_t blocks = 20) {
@@ -224,6 +238,18 @@ TEST(Ledger, ASlowStreamKeepsAWholeShareAndAFastOneNeedsMore) {
     EXPECT_EQ(server.shortfall.needed_us, 600'000);
 }
 
+TEST(Ledger, AdmitsMoreStreamsWhoseBlocksShareASeek) {
+    const auto admitted = [](u32 batch) {
+        Server server(1, 4);
+        server.batch = batch;
+        while (server.admit({steady(5, 200), 1}) >= 0) {
+        }
+        return server.viewers.size();
+    };
+    EXPECT_NEAR(admitted(1), kBudgetUs / 10'000, 2);
+    EXPECT_NEAR(admitted(4), kBudgetUs / 6250, 4);
+}
+
 TEST(Sweep, ReadsBlocksThatLieTogetherAtOnce) {
     Server server(2, 4);
     ASSERT_EQ(server.admit({steady(10, 60), 2, 4}), 0);
@@ -246,6 +272,7 @@ TEST(Sweep, MeetsEveryDeadlineOfAFullLedgerWithinItsBudget) {
                                 random() % 4 == 0 ? 500 + random() % 2000 : 1000) >= 0) {
             }
             server.stop_oldest();
+            server.batch = sbvs_ledger_batch(&server.book, 1 + random() % SBVS_MAX_BATCH);
             longest_us = std::max(longest_us, server.run_cycle(seed % 2 == 0));
             if (cycle % 20 == 19) {
                 server.expect_exact();  // which also fails on a block that is overdue
@@ -266,6 +293,7 @@ TEST(Sweep, KeepsToItsBudgetWithReadsOfAnySize) {
         Server server(1 + random() % 6, 4);
         const u32 largest = 30 + seed * 8;
         const u32 run = 1 + random() % 4;
+        server.batch = seed % 2 == 0 ? 1 : 2 + random() % 3;
         const auto title = [&] {
             std::vector<u32> pages = steady(largest, 30 + random() % 30);
             if (seed % 3 == 1) {

@@ -121,6 +121,28 @@ TEST(PlanCapacity, TraceBeatsTheWorstCaseAndIsNeverLate) {
     EXPECT_EQ(trace.tally.late_reads + worst_case.tally.late_reads, 0U);
 }
 
+TEST(PlanCapacity, TraceIsNeverLateWithLongReads) {
+    for (const double bits_per_second : {4e6, 10e6, 20e6}) {
+        const Server server{.disks = {parse_drive("fireball"), 8},
+                            .titles = {title_of_rate("", bits_per_second, 60)},
+                            .full = true};
+        for (const Layout layout : {Layout{}, Layout{4}}) {
+            const Capacity capacity = find_capacity(server, {1s, layout});
+            EXPECT_GT(capacity.streams, 0U);
+            EXPECT_EQ(capacity.tally.late_reads, 0U) << bits_per_second;
+        }
+    }
+}
+
+TEST(PlanCapacity, SlowTitlesGainFromBlocksThatLieTogether) {
+    const Server server{.disks = {parse_drive("fireball"), 2},
+                        .titles = {title_of_rate("", 256e3, 300)},
+                        .full = true};
+    const Capacity batched = find_capacity(server, {1s, Layout{4}});
+    EXPECT_GT(batched.streams, 1.5 * find_capacity(server, kUsual).streams);
+    EXPECT_EQ(batched.tally.late_reads, 0U);
+}
+
 TEST(PlanCapacity, TooManyStreamsAreLate) {
     Server server = small_server();
     server.admission = {.policy = SBVS_POLICY_FIXED, .parameter = 40};
