@@ -28,6 +28,26 @@ struct Queue {
     }
 };
 
+// Sorting block by block would shuffle two viewers' copies of one run into a turn for each block.
+std::vector<Read> sort_by_runs(std::span<const Read> reads) {
+    const auto has_gap = [](const Read& read, const Read& next) {
+        return read.sector + read.nr_sectors != next.sector;
+    };
+    std::vector<std::span<const Read>> runs;
+    while (!reads.empty()) {
+        const auto last = std::ranges::adjacent_find(reads, has_gap);
+        runs.emplace_back(reads.begin(), last == reads.end() ? last : last + 1);
+        reads = reads.subspan(runs.back().size());
+    }
+    std::ranges::stable_sort(runs, {}, [](const auto& run) { return run.front().sector; });
+
+    std::vector<Read> sorted;
+    for (const auto& run : runs) {
+        sorted.insert(sorted.end(), run.begin(), run.end());
+    }
+    return sorted;
+}
+
 }  // namespace
 
 Machine::Machine(const Disks& disks)
@@ -42,7 +62,7 @@ Machine::Machine(const Disks& disks)
 
 void Machine::serve(Sweeps& sweeps, std::uint64_t start_ns) {
     for (std::size_t disk = 0; disk < drives_.size(); ++disk) {
-        std::ranges::sort(sweeps[disk], {}, &Read::sector);
+        sweeps[disk] = sort_by_runs(sweeps[disk]);
         free_ns_[disk] = std::max(free_ns_[disk], start_ns);
     }
     for (std::uint32_t bus = 0; bus < buses_.size(); ++bus) {

@@ -143,6 +143,18 @@ TEST(PlanCapacity, SlowTitlesGainFromBlocksThatLieTogether) {
     EXPECT_EQ(batched.tally.late_reads, 0U);
 }
 
+TEST(PlanMachine, TwoViewersAtOnePlaceEachReadTheirRunAtOnce) {
+    const Disks disks{parse_drive("hdd7200")};
+    const auto time_of = [&](const std::vector<Read>& reads) {
+        Machine machine(disks);
+        Sweeps sweeps{reads};
+        machine.serve(sweeps, 0);
+        return machine.free_ns(0);
+    };
+    EXPECT_EQ(time_of({{800, 8}, {808, 8}, {816, 8}, {800, 8}, {808, 8}, {816, 8}, {80, 8}}),
+              time_of({{80, 8}, {800, 24}, {800, 24}}));
+}
+
 TEST(PlanCapacity, TooManyStreamsAreLate) {
     Server server = small_server();
     server.admission = {.policy = SBVS_POLICY_FIXED, .parameter = 40};
