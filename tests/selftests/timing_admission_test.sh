@@ -126,7 +126,10 @@ test_look_ahead_joins_neighbouring_blocks() {
 	expect_between "reads with look-ahead" "$reads" 1 $((CLIP_S / 2))
 }
 
+# Streams that hold a block at the same time share it without a cache, so these must look less far
+# ahead than they are apart.
 test_a_following_viewer_reads_from_the_cache() {
+	set_policy trace --look-ahead 2
 	watch_clip 0.1 8
 	expect_between "bytes read for two" "$read_bytes" $CLIP_BYTES $((CLIP_BYTES * 17 / 10))
 	keep_no_blocks
