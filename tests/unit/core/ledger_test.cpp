@@ -246,8 +246,8 @@ TEST(Ledger, AdmitsMoreStreamsWhoseBlocksShareASeek) {
         }
         return server.viewers.size();
     };
-    EXPECT_NEAR(admitted(1), kBudgetUs / 10'000, 2);
-    EXPECT_NEAR(admitted(4), kBudgetUs / 6250, 4);
+    EXPECT_NEAR(admitted(1), kBudgetUs / 10'000.0, 2);
+    EXPECT_NEAR(admitted(4), kBudgetUs / 6250.0, 4);
 }
 
 TEST(Sweep, ReadsBlocksThatLieTogetherAtOnce) {
