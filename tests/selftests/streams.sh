@@ -106,6 +106,7 @@ start_receiver() {
 		enter=(nsenter "--net=/run/netns/$2")
 		shift 2
 	fi
+	((${#reports[@]})) || loaded=(/sys/module/*)
 	port=${next_port:-$((10000 + 200 * case_number))}
 	next_port=$((port + $1))
 	spawn "${enter[@]}" "$here/receiver" "${@:2}" "$port" $((next_port - 1)) >"$port.report"
@@ -127,6 +128,17 @@ stop_receivers() {
 		done <"${reports[$pid]}"
 	done
 	reports=()
+	[[ -z ${SBVS_ICOUNT-} ]] || expect_no_new_module
+}
+
+# Loading one can hold a timed guest's only CPU for 15 ms, which spoils a measurement now and then.
+expect_no_new_module() {
+	local module
+
+	for module in /sys/module/*; do
+		[[ " ${loaded[*]} " == *" $module "* ]] ||
+			fail "${module##*/} was loaded during the measurement; use need_module before it"
+	done
 }
 
 # mark PORT NAME: start a span of the report. The mark queues with the stream's own datagrams.

@@ -137,6 +137,8 @@ expect_gap() {
 test_reserved_traffic_resumes_within_two_cycles_of_a_lost_token() {
 	local i lost=0
 
+	need_module cls_u32
+	need_module act_gact
 	make_medium 3
 	enable_all
 	reserve 1 --port 9 --rate 60M
