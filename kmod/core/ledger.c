@@ -100,6 +100,24 @@ static u32 add_capped(u32 a, u32 b)
 	return a + b < a ? ~0U : a + b;
 }
 
+static inline void pass_gather(struct pass *pass, u32 block)
+{
+	const struct sbvs_disk_model *models = pass->ledger->models;
+	u32 count;
+	const struct sbvs_map_piece *piece = sbvs_map_pieces(pass->booking->map, block, &count);
+	bool joined = sbvs_booking_joins(pass->booking, block);
+	u64 changed = pass->changed;
+
+	for (; count; count--, piece++) {
+		u32 disk = le16_to_cpu(piece->disk);
+
+		pass->cost_us[disk] = add_capped(pass->cost_us[disk],
+						 sbvs_read_cost(models, piece, joined));
+		changed |= (u64)1 << disk;
+	}
+	pass->changed = changed;
+}
+
 /* Goes to the next cycle that the booking changes, and gathers its costs there. */
 static inline bool pass_next(struct pass *pass)
 {
@@ -109,20 +127,8 @@ static inline bool pass_next(struct pass *pass)
 	sbvs_yield(pass->ahead);
 
 	for (; pass->block_ahead == pass->ahead; pass_step_to(pass, pass->block - 1)) {
-		u32 count;
-		const struct sbvs_map_piece *piece =
-			sbvs_map_pieces(pass->booking->map, pass->block - 1, &count);
-		bool joined = sbvs_booking_joins(pass->booking, pass->block - 1);
-
-		if (is_taken(pass->booking, pass->block - 1))
-			continue;
-		for (; count; count--, piece++) {
-			u32 disk = le16_to_cpu(piece->disk);
-			u32 cost_us = sbvs_read_cost(pass->ledger->models, piece, joined);
-
-			pass->cost_us[disk] = add_capped(pass->cost_us[disk], cost_us);
-			pass->changed |= (u64)1 << disk;
-		}
+		if (!is_taken(pass->booking, pass->block - 1))
+			pass_gather(pass, pass->block - 1);
 	}
 	return true;
 }

@@ -83,10 +83,11 @@ static inline u32 sbvs_overdraft_us(u32 budget_us)
 	return budget_us / 32;
 }
 
+/* The columns are staggered, or one cycle's cells would all contend for a few cache lines. */
 static inline struct sbvs_cell *sbvs_ledger_cell(const struct sbvs_ledger *ledger, u32 disk,
 						 u32 cycle)
 {
-	return &ledger->disks[disk].cells[cycle & (ledger->horizon - 1)];
+	return &ledger->disks[disk].cells[(cycle + disk * 16) & (ledger->horizon - 1)];
 }
 
 #endif /* _SBVS_CORE_LEDGER_H */

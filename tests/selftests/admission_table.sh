@@ -42,7 +42,7 @@ planned() {
 compare_planner() {
 	local streams
 
-	streams=$(planned "$1" --full title*.ts)
+	streams=$(planned "$1" --full --verbatim title*.ts)
 	note "$1: the planner gives $streams streams, $(tenths $((streams * 10000 / $2)))% of trace's"
 	expect_between "the planner's streams, in tenths" $((streams * 10)) \
 		$(($2 * (100 - PLANNER_PERCENT) / 100)) $(($2 * (100 + PLANNER_PERCENT) / 100))

@@ -2,6 +2,7 @@
 #include "plan/capacity.hpp"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <random>
 
@@ -14,6 +15,7 @@ namespace {
 
 // The gauges need about this long to settle, and a full array as long again to show its faults.
 constexpr std::uint32_t kRunCycles = 40;
+constexpr std::uint32_t kCountedCycles = 30;
 // How far the ledger is filled in, by viewers at random places and by those who start together.
 constexpr std::uint32_t kViewingBlocks = 256;
 constexpr std::uint32_t kLongestViewing = 4096;
@@ -105,21 +107,48 @@ public:
     Filling(const Server& server, const Choice& choice, Shelf& shelf, Simulator& simulator)
         : server_(server), shelf_(shelf), simulator_(simulator), capacity_{.choice = choice} {}
 
-    // Viewers arrive in each of the first `open_cycles`, until they are refused.
-    Capacity run(std::uint32_t open_cycles) {
+    // All viewers arrive in the first cycle, until they are refused.
+    Capacity run_together() {
         simulator_.clear_tally();
+        fill();
         for (std::uint32_t cycle = 0; cycle < kRunCycles; ++cycle) {
-            for (int refusals = 0; cycle < open_cycles && refusals <= kRetries;) {
-                refusals = admit_next() ? 0 : refusals + 1;
-            }
             simulator_.run_cycle();
         }
-        capacity_.tally = simulator_.tally();
-        capacity_.mean_start_seconds /= std::max(capacity_.streams, 1U);
-        return capacity_;
+        return sum_up(capacity_);
+    }
+
+    // The budgets waver. If nobody left, the count would be that of the luckiest cycle.
+    Capacity run_with_churn() {
+        simulator_.clear_tally();
+        std::uint64_t streams = 0;
+        for (std::uint32_t cycle = 0; cycle < kRunCycles; ++cycle) {
+            leave((capacity_.streams + kViewingBlocks - 1) / kViewingBlocks);
+            fill();
+            simulator_.run_cycle();
+            streams += cycle >= kRunCycles - kCountedCycles ? capacity_.streams : 0;
+        }
+        return sum_up(by_streams_.at((streams + kCountedCycles / 2) / kCountedCycles));
     }
 
 private:
+    void fill() {
+        for (int refusals = 0; refusals <= kRetries;) {
+            refusals = admit_next() ? 0 : refusals + 1;
+        }
+    }
+
+    void leave(std::uint32_t count) {
+        simulator_.stop_newest(count);
+        capacity_ = by_streams_.at(capacity_.streams - count);
+    }
+
+    Capacity sum_up(Capacity capacity) const {
+        capacity.limit = capacity_.limit;
+        capacity.tally = simulator_.tally();
+        capacity.mean_start_seconds /= std::max(capacity.streams, 1U);
+        return capacity;
+    }
+
     bool refuse(Limit limit) {
         capacity_.limit = limit;
         return false;
@@ -154,6 +183,7 @@ private:
         capacity_.worst_start_seconds =
             std::max(capacity_.worst_start_seconds, kWorstStartCycles * cycle + wait);
         capacity_.prebuffer_bytes = std::max(capacity_.prebuffer_bytes, cut.prebuffer_bytes);
+        by_streams_[capacity_.streams] = capacity_;
         return true;
     }
 
@@ -161,6 +191,7 @@ private:
     Shelf& shelf_;
     Simulator& simulator_;
     Capacity capacity_;
+    std::map<std::uint32_t, Capacity> by_streams_{{0, capacity_}};
 };
 
 }  // namespace
@@ -179,11 +210,11 @@ Capacity find_capacity(const Server& server, const Choice& choice) {
                         server.together ? kLongestViewing : kViewingBlocks);
     // Viewers who come together find an idle array, whose gauges know nothing yet.
     if (!server.together) {
-        Filling(server, choice, shelf, simulator).run(kRunCycles);
+        Filling(server, choice, shelf, simulator).run_with_churn();
         simulator.stop_all();
     }
-    Capacity capacity =
-        Filling(server, choice, shelf, simulator).run(server.together ? 1 : kRunCycles);
+    Filling filling(server, choice, shelf, simulator);
+    Capacity capacity = server.together ? filling.run_together() : filling.run_with_churn();
 
     const Prices& prices = server.prices;
     if (capacity.streams > 0) {

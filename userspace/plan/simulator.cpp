@@ -185,10 +185,14 @@ void Simulator::end_stream(std::size_t index) {
     titles_.erase(titles_.begin() + index);
 }
 
-void Simulator::stop_all() {
-    while (!bookings_.empty()) {
+void Simulator::stop_newest(std::size_t count) {
+    for (; count > 0; --count) {
         end_stream(bookings_.size() - 1);
     }
+}
+
+void Simulator::stop_all() {
+    stop_newest(bookings_.size());
     // What they left undone is not held against the streams that follow.
     for (std::uint32_t disk = 0; disk < ledger_.nr_disks; ++disk) {
         while (machine_.free_ns(disk) > start_ns(ledger_.now + 1)) {

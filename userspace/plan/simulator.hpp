@@ -48,6 +48,7 @@ public:
     std::uint32_t batch_for(const PlacedTitle& title) const;
     void set_policy(sbvs_policy policy) { admission_.policy = policy; }
     void run_cycle();
+    void stop_newest(std::size_t count);
     // The gauges keep what they have learnt.
     void stop_all();
 

@@ -144,8 +144,7 @@ void run(const Arguments& arguments, const MediaReader& read_media) {
         hand_over(arguments);
     }
     for (const std::string& title : titles) {
-        server.titles.push_back(read_media && is_media_file(title) ? read_media(title)
-                                                                   : read_title(title, trace));
+        server.titles.push_back(read_media && is_media_file(title) ? read_media(title, arguments.has("--verbatim")) : read_title(title, trace));
     }
 
     const plan::Plan plan = search_with_progress(server, search);
@@ -190,6 +189,7 @@ Command plan_command(const MediaReader& read_media) {
                     {"--disk-price", "PRICE", "Of one disk (150)"},
                     {"--memory-price", "PRICE", "Of a GiB (4)"},
                     {"--server-price", "PRICE", "Of all the rest (0)"},
+                    {"--verbatim", "", "Media files are to be loaded with that option"},
                     {"--fps", "RATE", "Of traces. Default: by their column of times, or else 25"},
                     {"--column", "N", "Where traces have their sizes, if that is not clear"},
                     {"--bits", "", "Traces count bits, not bytes"},

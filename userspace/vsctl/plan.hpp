@@ -7,13 +7,13 @@
 
 namespace sbvs::vsctl {
 
-using MediaReader = std::function<plan::Title(const std::string& path)>;
+using MediaReader = std::function<plan::Title(const std::string& path, bool verbatim)>;
 
 // Without a reader, it hands over to vsctl-load if any title is a media file.
 Command plan_command(const MediaReader& read_media = {});
 
 // Only in vsctl-load.
-plan::Title measure_media(const std::string& path);
+plan::Title measure_media(const std::string& path, bool verbatim);
 
 bool is_media_file(const std::string& path);
 // From a trace file, or from a rate such as 4M.

@@ -33,11 +33,13 @@ private:
 }  // namespace
 
 // The blocks of any longer cycle are sums of those of the shortest.
-plan::Title measure_media(const std::string& path) {
+plan::Title measure_media(const std::string& path, bool verbatim) {
     const std::chrono::microseconds cycle(SBVS_MIN_CYCLE_US);
     plan::Title title{.name = path, .sample_seconds = to_seconds(cycle)};
     SizeSink sink(title.sample_bytes);
-    ingest::ingest({.path = path, .cycle = cycle, .trick = ingest::Trick::kNone}, sink);
+    ingest::Options options{.path = path, .cycle = cycle, .trick = ingest::Trick::kNone};
+    options.verbatim = verbatim;
+    ingest::ingest(options, sink);
     return title;
 }
 
