@@ -9,6 +9,7 @@
 
 #include "api/device.h"
 #include "api/netlink.h"
+#include "array/member.h"
 #include "main.h"
 #include "net/link.h"
 #include "net/pacer.h"
@@ -51,6 +52,7 @@ err_rether:
 err_device:
 	sbvs_netlink_exit();
 	sbvs_schedule_stop_all();
+	sbvs_members_exit();
 err_netlink:
 	sbvs_pacers_exit();
 err_pacers:
@@ -66,6 +68,7 @@ static void __exit sbvs_exit(void)
 	sbvs_device_exit();
 	sbvs_netlink_exit();
 	sbvs_schedule_stop_all();
+	sbvs_members_exit();
 	sbvs_pacers_exit();
 	sbvs_links_exit();
 	destroy_workqueue(sbvs_wq);

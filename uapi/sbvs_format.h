@@ -22,6 +22,7 @@
 #define SBVS_MAX_BLOCKS		0x400000	/* in a track */
 #define SBVS_MAX_BLOCK_SIZE	0x4000000	/* 64 MiB */
 #define SBVS_MAX_BLOCK_PIECES	256
+#define SBVS_MAX_GROUP_BLOCKS	4		/* that share one guard */
 #define SBVS_MAX_DATAGRAM	1316		/* seven TS packets */
 #define SBVS_MAX_DATAGRAM_SLICES 7
 #define SBVS_MAX_TITLE_MAP	0x10000000	/* 256 MiB, all tracks together */
@@ -133,8 +134,8 @@ struct sbvs_block_header {
  * @nr_blocks: &struct sbvs_map_block, which follow this header
  * @nr_pieces: &struct sbvs_map_piece, which follow the blocks
  * @nr_entries: &struct sbvs_map_entry, which follow the pieces; at least one
- * @nr_guards: zero; kept for a last section of pieces that each hold the XOR of
- *	a run of data pieces, which for a run of one is a replica
+ * @nr_guards: &struct sbvs_map_guard, which follow the entries. Either every
+ *	piece of a title has a guard, or none has
  * @spare: zero
  */
 struct sbvs_map_header {
@@ -174,13 +175,28 @@ struct sbvs_map_block {
  * @sector: in units of SBVS_SECTOR_SIZE
  * @length: in bytes
  * @disk: the member's number in its array
- * @reserved: zero
+ * @rank: how many pieces before it share its guard; zero if it has none
  */
 struct sbvs_map_piece {
 	__le64 sector;
 	__le32 length;
 	__le16 disk;
-	__le16 reserved;
+	__le16 rank;
+};
+
+/**
+ * struct sbvs_map_guard - the XOR of a group of pieces; of one piece, its replica
+ * @place: as long as the longest piece; shorter ones count as padded with zeroes
+ * @first_piece: its group runs from here to the next guard's first
+ * @reserved: zero
+ *
+ * The pieces of a group and its guard all lie on different disks. A group lies
+ * within one block, or is up to SBVS_MAX_GROUP_BLOCKS blocks of one piece each.
+ */
+struct sbvs_map_guard {
+	struct sbvs_map_piece place;
+	__le32 first_piece;
+	__le32 reserved;
 };
 
 /**

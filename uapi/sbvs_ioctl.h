@@ -47,7 +47,10 @@ struct sbvs_transfer {
 #define SBVS_IO_WRITE		0x1
 #define SBVS_IO_FLUSH		0x2	/* afterwards, empty every disk's write cache */
 
-/* Reads or writes in the cycles' slack, on all disks at once, in no set order. */
+/*
+ * Reads or writes in the cycles' slack, on all disks at once, in no set order.
+ * A failed disk can still be read from, but is neither written nor flushed.
+ */
 struct sbvs_io_args {
 	__u64 why;
 	__u8 array[SBVS_UUID_SIZE];
@@ -79,7 +82,8 @@ struct sbvs_title_args {
 #define SBVS_STREAM_LOOP	0x08
 #define SBVS_STREAM_LINGER	0x10	/* at its end, wait for a seek or a stop */
 #define SBVS_STREAM_FALL_BACK	0x20	/* if refused, try the later renditions */
-#define SBVS_STREAM_FLAGS	0x3f
+#define SBVS_STREAM_BEST_EFFORT	0x40	/* takes only spare disk time, and is shed first */
+#define SBVS_STREAM_FLAGS	0x7f
 
 /**
  * struct sbvs_stream_args - starts a stream; the call returns its id

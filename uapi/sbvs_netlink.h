@@ -51,8 +51,8 @@ enum sbvs_cmd {
 	/* From the kernel: EVENT and whichever of ARRAY, ARRAY_NAME, TITLE, STREAM, TEXT apply. */
 	SBVS_CMD_EVENT,
 	/*
-	 * Admin. ARRAY and any of POLICY, POLICY_PARAMETER, LOOK_AHEAD, DELAYED and
-	 * KEEP_PERCENT, which ARRAY_GET reports. They bind later admissions only.
+	 * Admin. ARRAY and any of POLICY, POLICY_PARAMETER, LOOK_AHEAD, DELAYED,
+	 * KEEP_PERCENT and SHEDDING, which ARRAY_GET reports. No stream is ended.
 	 * EBUSY if LOOK_AHEAD changes or KEEP_PERCENT rises while there are streams.
 	 */
 	SBVS_CMD_ADMISSION_SET,
@@ -68,6 +68,11 @@ enum sbvs_cmd {
 	SBVS_CMD_TITLE_PIN,
 	/* Admin. ARRAY and one DISK, which becomes its last member. */
 	SBVS_CMD_ARRAY_ADD_DISK,
+	/*
+	 * Admin. ARRAY, MEMBER and one DISK, which already holds that member's pieces.
+	 * The member keeps its size and its measured figures.
+	 */
+	SBVS_CMD_ARRAY_REPLACE_DISK,
 };
 
 enum sbvs_attr {
@@ -109,7 +114,7 @@ enum sbvs_attr {
 	SBVS_A_LATE_PACKETS,		/* u64 */
 	SBVS_A_DROPPED_PACKETS,		/* u64: no route, or no room in a queue */
 	SBVS_A_MISSED_BLOCKS,		/* u64 */
-	SBVS_A_SHED_FRAMES,		/* u64: read but left out */
+	SBVS_A_SHED_FRAMES,		/* u64: left out of blocks that were sent */
 	SBVS_A_STALLS,			/* u64: times that its schedule slipped */
 	SBVS_A_RTP_SSRC,		/* u32 */
 	SBVS_A_RTP_SEQ,			/* u16: of the next packet */
@@ -133,13 +138,18 @@ enum sbvs_attr {
 	SBVS_A_CACHE_HITS,		/* u64: blocks that a stream found in memory */
 	SBVS_A_CACHE_MISSES,		/* u64 */
 	SBVS_A_MAP_CRC,			/* u32: of a title's maps, as they were given */
+	SBVS_A_MEMBER,			/* u32: a disk's number in its array */
+	SBVS_A_SHEDDING,		/* u8: 1 leaves frames out of a cycle that cannot fit */
 
 	__SBVS_A_MAX
 };
 
 #define SBVS_A_MAX (__SBVS_A_MAX - 1)
 
-/* ARRAY_START needs MAJOR to RATE, and takes SWEEP_US to ZONE_RATES; all are reported. */
+/*
+ * ARRAY_START needs MAJOR to RATE, and takes SWEEP_US to ZONE_RATES; all are reported.
+ * A member that is missing has the device number 0:0, and needs SIZE too.
+ */
 enum sbvs_disk_attr {
 	SBVS_DISK_A_UNSPEC,
 	SBVS_DISK_A_PAD,
@@ -156,17 +166,27 @@ enum sbvs_disk_attr {
 	SBVS_DISK_A_OVERRUNS,		/* u64: cycles that ended before their sweep */
 	SBVS_DISK_A_READS,		/* u64: pieces read for streams */
 	SBVS_DISK_A_READ_BYTES,		/* u64 */
-	SBVS_DISK_A_ERRORS,		/* u64 */
+	SBVS_DISK_A_ERRORS,		/* u64: failed transfers, and wrong data */
 	SBVS_DISK_A_SWEEP_US,		/* u32: what a sweep costs besides its reads */
 	SBVS_DISK_A_ROTATION_US,	/* u32: 0 if it does not turn */
 	SBVS_DISK_A_ZONE_RATES,		/* u64[SBVS_NR_ZONES]: bytes a second, from sector 0 up */
 	SBVS_DISK_A_PREDICTED_US,	/* u32: what its model gives for SERVICE_US */
 	SBVS_DISK_A_CORRECTION,		/* u32: admission's factor on costs, in thousandths */
+	SBVS_DISK_A_STATE,		/* u32: enum sbvs_disk_state */
+	SBVS_DISK_A_REPAIRS,		/* u64: bad pieces that were written again */
 
 	__SBVS_DISK_A_MAX
 };
 
 #define SBVS_DISK_A_MAX (__SBVS_DISK_A_MAX - 1)
+
+/* A disk that is not OK is asked only for what no other can give. */
+enum sbvs_disk_state {
+	SBVS_DISK_OK,
+	SBVS_DISK_SILENT,		/* an answer is overdue */
+	SBVS_DISK_FAILED,		/* until it is replaced, or its array is stopped */
+	SBVS_DISK_MISSING,
+};
 
 /* As in struct sbvs_map_header. */
 enum sbvs_track_attr {
@@ -226,6 +246,10 @@ enum sbvs_event_type {
 	SBVS_EVENT_ROUTE_FOUND,
 	SBVS_EVENT_BLOCK_MISSED,
 	SBVS_EVENT_CYCLE_OVERRUN,
+	SBVS_EVENT_DISK_FAILED,
+	SBVS_EVENT_DISK_REPAIRED,
+	SBVS_EVENT_DISK_REPLACED,
+	SBVS_EVENT_SHEDDING,
 };
 
 #endif /* _UAPI_SBVS_NETLINK_H */

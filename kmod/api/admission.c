@@ -11,6 +11,7 @@ int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedu
 	       nla_put_u32(skb, SBVS_A_POLICY_PARAMETER, schedule->settings.parameter) ||
 	       nla_put_u32(skb, SBVS_A_LOOK_AHEAD, schedule->ledger.look_ahead) ||
 	       nla_put_u8(skb, SBVS_A_DELAYED, schedule->settings.delayed) ||
+	       nla_put_u8(skb, SBVS_A_SHEDDING, schedule->settings.shedding) ||
 	       nla_put_u32(skb, SBVS_A_KEEP_PERCENT, schedule->settings.keep_percent);
 }
 
@@ -30,6 +31,8 @@ static int configure(struct sbvs_schedule *schedule, struct genl_info *info, str
 	settings.keep_percent = get_u32(info, SBVS_A_KEEP_PERCENT, settings.keep_percent);
 	if (info->attrs[SBVS_A_DELAYED])
 		settings.delayed = nla_get_u8(info->attrs[SBVS_A_DELAYED]);
+	if (info->attrs[SBVS_A_SHEDDING])
+		settings.shedding = nla_get_u8(info->attrs[SBVS_A_SHEDDING]);
 
 	return sbvs_budget_configure(schedule, &settings,
 				     get_u32(info, SBVS_A_LOOK_AHEAD, schedule->ledger.look_ahead),

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Netlink commands for the server and its arrays. */
 
+#include "array/health.h"
 #include "netlink.h"
 #include "net/pacer.h"
 #include "sched/admission.h"
+#include "sched/budget.h"
 #include "sched/cache.h"
+#include "sched/members.h"
 #include "sched/memory.h"
 
 const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1] = {
@@ -12,6 +15,7 @@ const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1] = {
 	[SBVS_DISK_A_MINOR]	= { .type = NLA_U32 },
 	[SBVS_DISK_A_ACCESS_US]	= { .type = NLA_U32 },
 	[SBVS_DISK_A_RATE]	= { .type = NLA_U64 },
+	[SBVS_DISK_A_SIZE]	= { .type = NLA_U64 },
 	[SBVS_DISK_A_SWEEP_US]	= { .type = NLA_U32 },
 	[SBVS_DISK_A_ROTATION_US] = { .type = NLA_U32 },
 	[SBVS_DISK_A_ZONE_RATES] = NLA_POLICY_EXACT_LEN(SBVS_NR_ZONES * sizeof(u64)),
@@ -46,8 +50,8 @@ int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why)
 }
 
 /* @model is zeroed. */
-static int parse_member(dev_t *dev, struct sbvs_disk_model *model, const struct nlattr *nest,
-			struct genl_info *info, struct sbvs_why *why)
+static int parse_member(struct sbvs_member_config *member, struct sbvs_disk_model *model,
+			const struct nlattr *nest, struct genl_info *info, struct sbvs_why *why)
 {
 	struct nlattr *attrs[SBVS_DISK_A_MAX + 1];
 	int err, type;
@@ -65,7 +69,13 @@ static int parse_member(dev_t *dev, struct sbvs_disk_model *model, const struct 
 		return sbvs_refuse(why, -ERANGE, "a disk has an impossible minor number");
 	}
 
-	*dev = MKDEV(nla_get_u32(attrs[SBVS_DISK_A_MAJOR]), nla_get_u32(attrs[SBVS_DISK_A_MINOR]));
+	member->dev = MKDEV(nla_get_u32(attrs[SBVS_DISK_A_MAJOR]),
+			    nla_get_u32(attrs[SBVS_DISK_A_MINOR]));
+	if (!member->dev) {
+		if (NL_REQ_ATTR_CHECK(info->extack, nest, attrs, SBVS_DISK_A_SIZE))
+			return sbvs_refuse(why, -EINVAL, "a missing disk needs its size");
+		member->sectors = nla_get_u64(attrs[SBVS_DISK_A_SIZE]) >> SECTOR_SHIFT;
+	}
 	model->access_us = nla_get_u32(attrs[SBVS_DISK_A_ACCESS_US]);
 	model->rate = nla_get_u64(attrs[SBVS_DISK_A_RATE]);
 	if (attrs[SBVS_DISK_A_SWEEP_US])
@@ -100,7 +110,7 @@ static int parse_config(struct sbvs_array_config *config, struct genl_info *info
 			continue;
 		if (disk == SBVS_MAX_DISKS)
 			return sbvs_refuse(why, -E2BIG, "an array has at most %u disks", disk);
-		err = parse_member(&config->devs[disk], &config->models[disk], attr, info, why);
+		err = parse_member(&config->members[disk], &config->models[disk], attr, info, why);
 		if (err)
 			return err;
 		config->nr_disks++;
@@ -129,16 +139,42 @@ int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_why *why)
 	return sbvs_schedule_stop(nla_data(uuid), nla_get_flag(info->attrs[SBVS_A_FORCE]), why);
 }
 
-int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_why *why)
+static int parse_newcomer(dev_t *dev, struct sbvs_disk_model *model, struct genl_info *info,
+			  struct sbvs_why *why)
 {
-	struct sbvs_disk_model model = {};
-	dev_t dev;
+	struct sbvs_member_config member = {};
+	int err;
 
 	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
 	    !sbvs_nl_need(info, SBVS_A_DISK, "the disk", why))
 		return -EINVAL;
-	return parse_member(&dev, &model, info->attrs[SBVS_A_DISK], info, why) ?:
-	       sbvs_schedule_add_disk(nla_data(info->attrs[SBVS_A_ARRAY]), dev, &model, why);
+	err = parse_member(&member, model, info->attrs[SBVS_A_DISK], info, why);
+	if (!err && !member.dev)
+		return sbvs_refuse(why, -EINVAL, "a new disk cannot be missing");
+	*dev = member.dev;
+	return err;
+}
+
+int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sbvs_disk_model model = {};
+	dev_t dev = 0;
+
+	return parse_newcomer(&dev, &model, info, why) ?:
+	       sbvs_members_add(nla_data(info->attrs[SBVS_A_ARRAY]), dev, &model, why);
+}
+
+int sbvs_nl_array_replace_disk(struct genl_info *info, struct sbvs_why *why)
+{
+	const struct nlattr *number = sbvs_nl_need(info, SBVS_A_MEMBER, "the member", why);
+	struct sbvs_disk_model unused = {};
+	dev_t dev = 0;
+
+	if (!number)
+		return -EINVAL;
+	return parse_newcomer(&dev, &unused, info, why) ?:
+	       sbvs_members_replace(nla_data(info->attrs[SBVS_A_ARRAY]), nla_get_u32(number), dev,
+				    why);
 }
 
 static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i)
@@ -146,7 +182,7 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 	const struct sbvs_disk_model *model = &schedule->array->config.models[i];
 	const struct sbvs_column *column = &schedule->ledger.disks[i];
 	u32 correction = sbvs_gauge_ratio(&schedule->gauges[i]) * 1000 / SBVS_GAUGE_UNIT;
-	struct sbvs_disk *disk = &schedule->array->disks[i];
+	struct sbvs_disk *disk = schedule->array->disks[i];
 	struct sbvs_disk_stats stats = sbvs_disk_stats(disk);
 	struct nlattr *nest = nla_nest_start(skb, SBVS_A_DISK);
 
@@ -157,7 +193,7 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_RATE, model->rate) ||
 	    nla_put_string(skb, SBVS_DISK_A_NAME, disk->name) ||
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_SIZE, schedule->array->sectors[i] << SECTOR_SHIFT) ||
-	    nla_put_u32(skb, SBVS_DISK_A_BUDGET_US, column->budget_us) ||
+	    nla_put_u32(skb, SBVS_DISK_A_BUDGET_US, sbvs_budget_of(schedule, i)) ||
 	    nla_put_u32(skb, SBVS_DISK_A_RESERVED_US, min_t(u64, column->shares_us, U32_MAX)) ||
 	    nla_put_u32(skb, SBVS_DISK_A_SERVICE_US, stats.service_us) ||
 	    nla_put_u32(skb, SBVS_DISK_A_WORST_SERVICE_US, stats.worst_service_us) ||
@@ -170,7 +206,9 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 	    nla_put(skb, SBVS_DISK_A_ZONE_RATES, sizeof(model->zone_rate), model->zone_rate) ||
 	    nla_put_u32(skb, SBVS_DISK_A_PREDICTED_US,
 			stats.predicted_us ? stats.predicted_us + model->sweep_us : 0) ||
-	    nla_put_u32(skb, SBVS_DISK_A_CORRECTION, correction))
+	    nla_put_u32(skb, SBVS_DISK_A_CORRECTION, correction) ||
+	    nla_put_u32(skb, SBVS_DISK_A_STATE, sbvs_disk_state(disk)) ||
+	    sbvs_nl_put_u64(skb, SBVS_DISK_A_REPAIRS, stats.repairs))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;

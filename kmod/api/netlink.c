@@ -6,7 +6,7 @@
 #include "netlink.h"
 
 /* A dump holds an array of SBVS_MAX_DISKS, and a reply a title of SBVS_MAX_TRACKS. */
-#define DUMP_SIZE	24000
+#define DUMP_SIZE	28000
 #define REPLY_SIZE	7600
 
 /* A caller who may see nothing never fills a message. */
@@ -34,6 +34,8 @@ static const struct nla_policy policy[SBVS_A_MAX + 1] = {
 	[SBVS_A_DELAYED]	= NLA_POLICY_MAX(NLA_U8, 1),
 	[SBVS_A_KEEP_PERCENT]	= { .type = NLA_U32 },
 	[SBVS_A_PINNED]		= NLA_POLICY_MAX(NLA_U8, 1),
+	[SBVS_A_MEMBER]		= { .type = NLA_U32 },
+	[SBVS_A_SHEDDING]	= NLA_POLICY_MAX(NLA_U8, 1),
 };
 
 const struct nlattr *sbvs_nl_need(struct genl_info *info, enum sbvs_attr type, const char *name,
@@ -126,6 +128,8 @@ static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_why
 		return check_admin(request, why) ?: sbvs_nl_title_del(info, why);
 	case SBVS_CMD_ARRAY_ADD_DISK:
 		return check_admin(request, why) ?: sbvs_nl_array_add_disk(info, why);
+	case SBVS_CMD_ARRAY_REPLACE_DISK:
+		return check_admin(request, why) ?: sbvs_nl_array_replace_disk(info, why);
 	case SBVS_CMD_ADMISSION_SET:
 		return check_admin(request, why) ?: sbvs_nl_admission_set(info, why);
 	case SBVS_CMD_ADMISSION_TRY:
@@ -165,6 +169,7 @@ static const struct genl_small_ops small_ops[] = {
 	{ .cmd = SBVS_CMD_ADMISSION_TRY, .doit = doit },
 	{ .cmd = SBVS_CMD_TITLE_PIN, .doit = doit },
 	{ .cmd = SBVS_CMD_ARRAY_ADD_DISK, .doit = doit },
+	{ .cmd = SBVS_CMD_ARRAY_REPLACE_DISK, .doit = doit },
 };
 
 static const struct genl_ops ops[] = {

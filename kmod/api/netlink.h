@@ -40,6 +40,7 @@ int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_start(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_array_replace_disk(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 /* admission.c */

@@ -3,7 +3,9 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
-#include "array.h"
+#include "health.h"
+#include "main.h"
+#include "member.h"
 
 static bool is_rate(u64 rate)
 {
@@ -22,37 +24,79 @@ static bool is_plausible(const struct sbvs_disk_model *model)
 	       max3(model->access_us, model->sweep_us, model->rotation_us) <= SBVS_MAX_ACCESS_US;
 }
 
-int sbvs_array_open_next(struct sbvs_array *array, dev_t dev, const struct sbvs_disk_model *model,
-			 struct sbvs_why *why)
+struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
+				       const struct sbvs_member_config *member,
+				       const struct sbvs_disk_model *model, struct sbvs_why *why)
 {
-	u32 disk = array->config.nr_disks;
-	int err;
+	u32 number = array->config.nr_disks;
+	struct sbvs_disk *disk;
 
-	if (disk == SBVS_MAX_DISKS)
-		return sbvs_refuse(why, -E2BIG, "an array has at most %u disks", SBVS_MAX_DISKS);
+	if (number == SBVS_MAX_DISKS)
+		return ERR_PTR(sbvs_refuse(why, -E2BIG, "an array has at most %u disks", number));
 	if (!is_plausible(model))
-		return sbvs_refuse(why, -EINVAL, "disk %u has a time or a rate out of range", disk);
+		return ERR_PTR(sbvs_refuse(why, -EINVAL,
+					   "disk %u has a time or a rate out of range", number));
 
-	err = sbvs_disk_open(&array->disks[disk], dev, why);
-	if (err)
-		return err;
-	array->sectors[disk] = bdev_nr_sectors(array->disks[disk].held.bdev);
-	array->config.devs[disk] = dev;
-	array->config.models[disk] = *model;
-	sbvs_model_prepare(&array->config.models[disk], array->sectors[disk]);
-	return 0;
+	disk = sbvs_member_open(array, number, member->dev, why);
+	if (IS_ERR(disk))
+		return disk;
+	array->sectors[number] = disk->dev ? bdev_nr_sectors(disk->held.bdev) : member->sectors;
+	array->config.models[number] = *model;
+	sbvs_model_prepare(&array->config.models[number], array->sectors[number]);
+	return disk;
 }
 
-void sbvs_array_grow(struct sbvs_array *array)
+struct sbvs_disk *sbvs_array_open_successor(struct sbvs_array *array, u32 number, dev_t dev,
+					    struct sbvs_why *why)
 {
-	/* Pairs with the acquire in sbvs_array_size(). */
-	smp_store_release(&array->config.nr_disks, array->config.nr_disks + 1);
+	struct sbvs_disk *disk;
+
+	if (number >= array->config.nr_disks)
+		return ERR_PTR(sbvs_refuse(why, -EINVAL, "the array has no disk %u", number));
+
+	disk = sbvs_member_open(array, number, dev, why);
+	if (IS_ERR(disk) || bdev_nr_sectors(disk->held.bdev) >=
+			    round_down(array->sectors[number], SBVS_ALIGN >> SECTOR_SHIFT))
+		return disk;
+	sbvs_member_close(disk);
+	sbvs_member_await(disk, jiffies);
+	return ERR_PTR(sbvs_refuse(why, -EINVAL, "%s is smaller than disk %u", disk->name, number));
 }
 
-struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config, struct sbvs_why *why)
+struct sbvs_disk *sbvs_array_install(struct sbvs_array *array, struct sbvs_disk *disk)
+{
+	struct sbvs_disk *old = array->disks[disk->number];
+
+	/* Pairs with the acquire in sbvs_array_disk(). */
+	smp_store_release(&array->disks[disk->number], disk);
+	if (!old) {
+		/* Pairs with the acquire in sbvs_array_size(). */
+		smp_store_release(&array->config.nr_disks, disk->number + 1);
+	}
+	return old;
+}
+
+u64 sbvs_array_avoided(const struct sbvs_array *array)
+{
+	u32 i = sbvs_array_size(array);
+	u64 avoided = 0;
+
+	while (i--) {
+		if (sbvs_disk_state(sbvs_array_disk(array, i)) != SBVS_DISK_OK)
+			avoided |= BIT_ULL(i);
+	}
+	return avoided;
+}
+
+void sbvs_array_alarm(struct sbvs_array *array)
+{
+	queue_work(sbvs_wq, array->alarm);
+}
+
+struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
+				   struct work_struct *alarm, struct sbvs_why *why)
 {
 	struct sbvs_array *array;
-	int err;
 	u32 i;
 
 	if (config->cycle_us < SBVS_MIN_CYCLE_US || config->cycle_us > SBVS_MAX_CYCLE_US)
@@ -67,15 +111,19 @@ struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config, struc
 	kref_init(&array->kref);
 	array->config = *config;
 	array->config.nr_disks = 0;
+	array->alarm = alarm;
 	init_waitqueue_head(&array->catalog);
+	INIT_LIST_HEAD(&array->all_disks);
 
 	for (i = 0; i < config->nr_disks; i++) {
-		err = sbvs_array_open_next(array, config->devs[i], &config->models[i], why);
-		if (err) {
+		struct sbvs_disk *disk = sbvs_array_open_next(array, &config->members[i],
+							      &config->models[i], why);
+
+		if (IS_ERR(disk)) {
 			sbvs_array_close(array);
-			return ERR_PTR(err);
+			return ERR_CAST(disk);
 		}
-		sbvs_array_grow(array);
+		sbvs_array_install(array, disk);
 	}
 	return array;
 }
@@ -95,10 +143,13 @@ bool sbvs_array_retire(struct sbvs_array *array, bool force)
 
 void sbvs_array_close(struct sbvs_array *array)
 {
+	unsigned long deadline = jiffies + SBVS_CLOSE_PATIENCE;
 	u32 i;
 
 	for (i = 0; i < array->config.nr_disks; i++)
-		sbvs_disk_close(&array->disks[i]);
+		sbvs_member_close(array->disks[i]);
+	for (i = 0; i < array->config.nr_disks; i++)
+		sbvs_member_await(array->disks[i], deadline);
 	sbvs_array_put(array);
 }
 
@@ -110,7 +161,12 @@ struct sbvs_array *sbvs_array_get(struct sbvs_array *array)
 
 static void release(struct kref *kref)
 {
-	kvfree(container_of(kref, struct sbvs_array, kref));
+	struct sbvs_array *array = container_of(kref, struct sbvs_array, kref);
+	struct sbvs_disk *disk, *next;
+
+	list_for_each_entry_safe(disk, next, &array->all_disks, in_array)
+		kfree(disk);
+	kvfree(array);
 }
 
 void sbvs_array_put(struct sbvs_array *array)

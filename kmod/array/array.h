@@ -12,12 +12,17 @@
 #define SBVS_MIN_DISK_RATE	65536ULL
 #define SBVS_MAX_DISK_RATE	BIT_ULL(40)
 
+struct sbvs_member_config {
+	dev_t dev;		/* 0 if it is missing */
+	u64 sectors;		/* only if it is */
+};
+
 struct sbvs_array_config {
 	uuid_t uuid;
 	char name[SBVS_ARRAY_NAME_SIZE];
 	u32 cycle_us;
 	u32 nr_disks;
-	dev_t devs[SBVS_MAX_DISKS];
+	struct sbvs_member_config members[SBVS_MAX_DISKS];
 	struct sbvs_disk_model models[SBVS_MAX_DISKS];
 };
 
@@ -31,28 +36,45 @@ struct sbvs_array {
 	bool locked;
 	bool retired;
 
-	struct sbvs_disk disks[SBVS_MAX_DISKS];
+	struct sbvs_disk *disks[SBVS_MAX_DISKS];
+	struct list_head all_disks;	/* those that were replaced too */
+	struct work_struct *alarm;
 };
 
-struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config, struct sbvs_why *why);
+/* @alarm is queued when a disk or a block needs attention. It must outlast the array. */
+struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
+				   struct work_struct *alarm, struct sbvs_why *why);
+void sbvs_array_alarm(struct sbvs_array *array);
 
-/* Opens the disk that is to be the next member. The caller serialises this and the next. */
-int sbvs_array_open_next(struct sbvs_array *array, dev_t dev, const struct sbvs_disk_model *model,
-			 struct sbvs_why *why);
+/* These open a disk that is to be a member. The caller serialises them, and installs or closes it. */
+struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
+				       const struct sbvs_member_config *member,
+				       const struct sbvs_disk_model *model, struct sbvs_why *why);
+struct sbvs_disk *sbvs_array_open_successor(struct sbvs_array *array, u32 number, dev_t dev,
+					    struct sbvs_why *why);
 
-/* Makes that disk a member. */
-void sbvs_array_grow(struct sbvs_array *array);
+/* Returns the disk that had its place, if any, for the caller to close. */
+struct sbvs_disk *sbvs_array_install(struct sbvs_array *array, struct sbvs_disk *disk);
+
+static inline struct sbvs_disk *sbvs_array_disk(const struct sbvs_array *array, u32 number)
+{
+	/* Pairs with the release in sbvs_array_install(). */
+	return smp_load_acquire(&array->disks[number]);
+}
+
+/* The set of disks that are not OK. */
+u64 sbvs_array_avoided(const struct sbvs_array *array);
 
 static inline u32 sbvs_array_size(const struct sbvs_array *array)
 {
-	/* Pairs with the release in sbvs_array_grow(). */
+	/* Pairs with the release in sbvs_array_install(). */
 	return smp_load_acquire(&array->config.nr_disks);
 }
 
 /* Ends the giving out of the catalog lock. Fails if that is held, unless @force. */
 bool sbvs_array_retire(struct sbvs_array *array, bool force);
 
-/* Waits for the I/O in flight, lets the disks go and drops the opener's reference. */
+/* Lets the disks go, waiting for all that do not hang, and drops the opener's reference. */
 void sbvs_array_close(struct sbvs_array *array);
 
 struct sbvs_array *sbvs_array_get(struct sbvs_array *array);

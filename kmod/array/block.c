@@ -1,64 +1,85 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reads a block's pieces, and believes nothing in them until all of it has been checked. */
+/* Reads a block's pieces, each from the disk that is best placed to give it. */
 
 #include <linux/slab.h>
 
 #include "block.h"
+#include "core/guard.h"
+#include "core/shed.h"
 #include "main.h"
+
+static LLIST_HEAD(in_trouble);
 
 static void destroy(struct work_struct *work)
 {
 	struct sbvs_block *block = container_of(work, struct sbvs_block, destroy);
 
+	sbvs_job_put(block->read);
 	sbvs_buffer_destroy(&block->buffer);
 	kvfree(block->slices);
+	kfree(block->places);
 	kfree(block);
 }
 
+struct sbvs_block *sbvs_block_get(struct sbvs_block *block)
+{
+	refcount_inc(&block->refs);
+	return block;
+}
+
 /* The caller may hold up a cycle, and be letting go of gigabytes. */
-static void put(struct sbvs_block *block)
+void sbvs_block_put(struct sbvs_block *block)
 {
 	if (refcount_dec_and_test(&block->refs))
 		queue_work(sbvs_wq, &block->destroy);
 }
 
-static bool crc_matches(const struct sbvs_block *block, u32 start, u32 end, __le32 crc)
+void sbvs_block_settle(struct sbvs_block *block, const char *fault)
 {
-	return sbvs_buffer_crc(&block->buffer, start, end - start) == le32_to_cpu(crc);
+	block->fault = fault;
+	/* Pairs with the acquire in sbvs_block_state(). */
+	smp_store_release(&block->state, fault ? SBVS_BLOCK_FAILED : SBVS_BLOCK_READY);
+
+	/* Pairs with the barrier in sbvs_block_watch(): one of the two sees the other's store. */
+	smp_mb();
+	if (READ_ONCE(block->watched))
+		sbvs_array_alarm(block->read->array);
 }
 
-static const char *check(struct sbvs_block *block)
+bool sbvs_block_watch(struct sbvs_block *block)
 {
-	struct sbvs_block_header header;
-	const char *fault;
-	u32 start, end;
-	int c;
+	WRITE_ONCE(block->watched, true);
+	/* Pairs with the barrier in sbvs_block_settle(). */
+	smp_mb();
+	return sbvs_block_state(block) != SBVS_BLOCK_READING || READ_ONCE(block->troubled);
+}
 
-	sbvs_buffer_read(&block->buffer, 0, &header, sizeof(header));
-	fault = sbvs_header_check(&header, &block->id);
-	if (fault)
-		return fault;
+/* From here on its rescuer may replace @read. */
+static void report_trouble(struct sbvs_block *block, struct sbvs_array *array)
+{
+	struct work_struct *alarm = array->alarm;
 
-	end = sbvs_table_size(&header);
-	if (!crc_matches(block, SBVS_TABLE_CRC_START, end, header.table_crc))
-		return "its table fails its checksum";
+	WRITE_ONCE(block->troubled, true);
+	llist_add(&sbvs_block_get(block)->in_trouble, &in_trouble);
+	queue_work(sbvs_wq, alarm);
+}
 
-	/* A copy, because the sender walks it as one array. */
-	block->nr_slices = le32_to_cpu(header.nr_slices);
-	block->slices = kvmalloc_array(block->nr_slices, sizeof(*block->slices), GFP_KERNEL);
-	if (!block->slices)
-		return "there was no memory for it";
-	sbvs_buffer_read(&block->buffer, sizeof(header), block->slices, end - sizeof(header));
-	fault = sbvs_table_check(&header, block->slices, block->id.cycle_us);
-	if (fault)
-		return fault;
+struct llist_node *sbvs_blocks_in_trouble(void)
+{
+	return llist_reverse_order(llist_del_all(&in_trouble));
+}
 
-	for (c = 0; c < SBVS_NR_CLASSES; c++) {
-		start = end;
-		end = le32_to_cpu(header.class_end[c]);
-		if (!crc_matches(block, start, end, header.class_crc[c]))
-			return "its payload fails its checksum";
-		cond_resched();
+static const char *read_fault(const struct sbvs_job *read)
+{
+	const struct sbvs_io *io;
+
+	sbvs_job_for_each(io, read) {
+		if (io->err == -ENOMEM)
+			return "there was no memory for it";
+		if (io->err == -SBVS_ESKIPPED || io->err == -SBVS_EOVERDUE)
+			return io->disk->dev ? "its disk did not answer" : "its disk is missing";
+		if (io->err)
+			return "its disk could not read it";
 	}
 	return NULL;
 }
@@ -66,35 +87,121 @@ static const char *check(struct sbvs_block *block)
 static void verify(struct work_struct *work)
 {
 	struct sbvs_block *block = container_of(work, struct sbvs_block, verify);
+	struct sbvs_job *read = block->read;
 
-	if (block->err == -ENOMEM)
-		block->fault = "there was no memory for it";
-	else if (block->err)
-		block->fault = "its disk could not read it";
-	else
-		block->fault = check(block);
-
-	/* Pairs with the acquire in sbvs_block_state(). */
-	smp_store_release(&block->state, block->fault ? SBVS_BLOCK_FAILED : SBVS_BLOCK_READY);
-	put(block);
+	if (!READ_ONCE(block->nr_classes)) {
+		sbvs_block_settle(block, "the disks had no time to spare for it");
+	} else {
+		block->fault = read_fault(read) ?: sbvs_block_accept(block, &read->buffer);
+		if (block->fault && block->guarded)
+			report_trouble(block, read->array);
+		else
+			sbvs_block_settle(block, block->fault);
+	}
+	sbvs_block_put(block);
 }
 
-static void piece_done(void *context, int err)
+static void check_it(struct sbvs_job *read)
 {
-	struct sbvs_block *block = context;
+	struct sbvs_block *block = read->context;
 
-	if (err)
-		WRITE_ONCE(block->err, err);
-	if (atomic_dec_and_test(&block->unread))
-		queue_work(sbvs_wq, &block->verify);
+	queue_work(sbvs_wq, &block->verify);
+}
+
+static void tell_rescuer(struct sbvs_job *read)
+{
+	sbvs_array_alarm(read->array);
+}
+
+static struct sbvs_copy size_up(struct sbvs_array *array, const struct sbvs_map_piece *place,
+				u64 avoided)
+{
+	struct sbvs_disk_load load = sbvs_disk_load(array->disks[le16_to_cpu(place->disk)]);
+
+	return (struct sbvs_copy){
+		.finish_us = load.backlog_us + sbvs_piece_cost(array->config.models, place),
+		.avoided = avoided & sbvs_disk_bit(place),
+		.follows = load.held_end && load.held_end == le64_to_cpu(place->sector),
+	};
+}
+
+static const struct sbvs_map_piece *choose_place(struct sbvs_array *array,
+						 const struct sbvs_map *map,
+						 const struct sbvs_map_piece *piece, u64 avoided)
+{
+	const struct sbvs_map_guard *guard = map->nr_guards ? sbvs_guard_of(map, piece) : NULL;
+	struct sbvs_copy own, replica;
+
+	if (!guard || sbvs_group_size(map, guard) > 1)
+		return piece;
+	own = size_up(array, piece, avoided);
+	replica = size_up(array, &guard->place, avoided);
+	return sbvs_prefer_replica(&own, &replica) ? &guard->place : piece;
+}
+
+/* Returns whether it left out a piece that must be rebuilt. */
+static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map)
+{
+	struct sbvs_array *array = block->read->array;
+	u64 avoided = map->nr_guards ? sbvs_array_avoided(array) : 0;
+	u32 count, i;
+	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block->id.index, &count);
+	bool left_out = false;
+
+	for (i = 0; i < count; i++) {
+		const struct sbvs_map_piece *place = choose_place(array, map, &pieces[i], avoided);
+		struct sbvs_io *io = sbvs_job_add_read(block->read, place);
+
+		block->places[i] = *place;
+		io->dispensable = block->guarded &&
+				  !(sbvs_group_disks(map, sbvs_guard_of(map, &pieces[i])) &
+				    avoided & ~sbvs_disk_bit(place));
+		if (io->dispensable && (avoided & sbvs_disk_bit(place))) {
+			io->err = -SBVS_ESKIPPED;
+			left_out = true;
+		}
+	}
+	return left_out;
+}
+
+static int start_read(struct sbvs_block *block, struct sbvs_array *array,
+		      const struct sbvs_map *map, enum sbvs_lane lane)
+{
+	struct sbvs_map_piece *places;
+	struct sbvs_job *read;
+	u32 count;
+
+	sbvs_map_pieces(map, block->id.index, &count);
+	places = kmalloc_array(count, sizeof(*places), GFP_KERNEL);
+	read = places ? sbvs_job_alloc(array, count) : NULL;
+	if (!read) {
+		kfree(places);
+		return -ENOMEM;
+	}
+	sbvs_job_put(block->read);
+	kfree(block->places);
+	block->read = read;
+	block->places = places;
+	block->lane = lane;
+	WRITE_ONCE(block->nr_classes, SBVS_NR_CLASSES);
+	WRITE_ONCE(block->troubled, false);
+
+	if (add_pieces(block, map)) {
+		read->done = tell_rescuer;
+		block->fault = "its disk is lost, and so is a part of its parity group";
+		report_trouble(block, array);
+	} else {
+		read->done = check_it;
+		read->context = sbvs_block_get(block);
+	}
+	sbvs_job_start(read, lane);
+	return 0;
 }
 
 struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_map *map, u32 index,
 				   enum sbvs_lane lane)
 {
-	u32 count, offset = 0, i;
-	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, index, &count);
-	struct sbvs_block *block = kzalloc(struct_size(block, pieces, count), GFP_KERNEL);
+	struct sbvs_block *block = kzalloc(sizeof(*block), GFP_KERNEL);
 
 	if (!block)
 		return NULL;
@@ -107,45 +214,56 @@ struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_m
 		.track = map->track,
 	};
 	block->requested_ns = ktime_get_ns();
-	block->nr_pieces = count;
-	sbvs_buffer_init(&block->buffer, block->id.size);
-	refcount_set(&block->refs, 2);
-	atomic_set(&block->unread, count);
+	block->guarded = map->nr_guards;
+	sbvs_buffer_init(&block->buffer, 0);
+	refcount_set(&block->refs, 1);
 	INIT_WORK(&block->verify, verify);
 	INIT_WORK(&block->destroy, destroy);
 
-	for (i = 0; i < count; i++) {
-		u32 length = le32_to_cpu(pieces[i].length);
-		u32 disk = le16_to_cpu(pieces[i].disk);
-		const struct sbvs_disk_model *model = &array->config.models[disk];
-
-		block->pieces[i] = (struct sbvs_io){
-			.disk = &array->disks[disk],
-			.buffer = &block->buffer,
-			.sector = le64_to_cpu(pieces[i].sector),
-			.offset = offset,
-			.length = length,
-			.cost_us = sbvs_piece_cost(array->config.models, &pieces[i]) +
-				   (lane == SBVS_LANE_URGENT ? sbvs_detour_us(model) : 0),
-			.access_us = model->access_us,
-			.op = REQ_OP_READ,
-			.lane = lane,
-			.done = piece_done,
-			.context = block,
-		};
-		sbvs_io_submit(&block->pieces[i]);
-		offset += length;
+	if (start_read(block, array, map, lane)) {
+		sbvs_block_put(block);
+		return NULL;
 	}
 	return block;
 }
 
-void sbvs_block_abandon(struct sbvs_block *block)
+void sbvs_block_read_again(struct sbvs_block *block, const struct sbvs_map *map,
+			   enum sbvs_lane lane, bool last_resort)
 {
+	block->guarded = !last_resort;
+	if (start_read(block, block->read->array, map, lane))
+		sbvs_block_settle(block, "there was no memory for it");
+}
+
+void sbvs_block_drop_read(struct sbvs_block *block)
+{
+	sbvs_job_put(block->read);
+	block->read = NULL;
+}
+
+void sbvs_block_cut(struct sbvs_block *block, u32 nr_classes, u32 bytes)
+{
+	struct sbvs_job *read = block->read;
 	u32 i;
 
-	if (sbvs_block_state(block) == SBVS_BLOCK_READING) {
-		for (i = 0; i < block->nr_pieces; i++)
-			sbvs_io_cancel(&block->pieces[i]);
+	WRITE_ONCE(block->nr_classes, nr_classes);
+	read->buffer.size = bytes;
+	for (i = 0; i < read->nr_ios; i++) {
+		struct sbvs_io *io = &read->ios[i];
+		struct sbvs_map_piece part = sbvs_piece_within(&block->places[i], io->offset, bytes);
+
+		sbvs_io_shorten(io, le32_to_cpu(part.length),
+				sbvs_piece_cost(read->array->config.models, &part));
 	}
-	put(block);
+}
+
+void sbvs_block_abandon(struct sbvs_block *block)
+{
+	block->abandoned = true;
+	if (sbvs_block_state(block) == SBVS_BLOCK_READING) {
+		sbvs_job_cancel(block->read);
+		if (READ_ONCE(block->troubled))
+			sbvs_array_alarm(block->read->array);
+	}
+	sbvs_block_put(block);
 }

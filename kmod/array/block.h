@@ -2,11 +2,11 @@
 #ifndef _SBVS_ARRAY_BLOCK_H
 #define _SBVS_ARRAY_BLOCK_H
 
+#include <linux/llist.h>
 #include <linux/rbtree.h>
-#include <linux/refcount.h>
 
-#include "array.h"
 #include "core/table.h"
+#include "job.h"
 
 enum sbvs_block_state {
 	SBVS_BLOCK_READING,
@@ -14,10 +14,15 @@ enum sbvs_block_state {
 	SBVS_BLOCK_FAILED,
 };
 
-/* A block on its way from the disks, or in memory. Once it has settled it never changes. */
+/*
+ * A block on its way from the disks, or in memory. Once it has settled it never
+ * changes. Its users serialise the calls below with sbvs_disk_sweep().
+ */
 struct sbvs_block {
 	enum sbvs_block_state state;
+	u32 nr_classes;			/* fewer than all if it was cut short */
 	u32 nr_slices;			/* when ready */
+	u32 last_frame;			/* when ready: the last slice to start one, or nr_slices */
 	struct sbvs_slice *slices;	/* when ready */
 	const char *fault;		/* when failed */
 	struct sbvs_buffer buffer;
@@ -25,19 +30,27 @@ struct sbvs_block {
 	struct sbvs_block_id id;
 
 	struct {
-		struct xarray *home;
+		struct sbvs_title *title;
+		u64 serial;		/* of the maps that it is read by */
 		unsigned int users;
 		struct rb_node node;	/* while it is kept with no users */
-		u64 needed_ns;
-	} cached;			/* sched/cache.c's own */
+		u64 needed_ns;		/* then by its follower, and before that by its first user */
+		bool best_effort;	/* no guaranteed stream has asked for it */
+		bool weighed;		/* for shedding, which happens once */
+	} cached;			/* sched/'s own */
 
-	refcount_t refs;		/* the caller's, and the read's */
-	atomic_t unread;
-	int err;
+	struct sbvs_job *read;
+	struct sbvs_map_piece *places;	/* where each of its transfers reads from */
+	enum sbvs_lane lane;
+	bool guarded;			/* a failure is trouble, and not yet the end */
+	bool troubled;
+	bool watched;			/* the alarm is to sound when it settles */
+	bool abandoned;
+	struct llist_node in_trouble;
+
+	refcount_t refs;
 	struct work_struct verify;
 	struct work_struct destroy;
-	u32 nr_pieces;
-	struct sbvs_io pieces[];
 };
 
 /* How long a read is waited for: the two cycles that it may take, and some more. */
@@ -53,10 +66,37 @@ struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_m
 /* Gives the block up, while its array is still open. Never waits for a disk. */
 void sbvs_block_abandon(struct sbvs_block *block);
 
+struct sbvs_block *sbvs_block_get(struct sbvs_block *block);
+void sbvs_block_put(struct sbvs_block *block);
+
 static inline enum sbvs_block_state sbvs_block_state(const struct sbvs_block *block)
 {
-	/* Pairs with the release in verify(), which publishes the table and the pages. */
+	/* Pairs with the release in sbvs_block_settle(), which publishes the table and the pages. */
 	return smp_load_acquire(&block->state);
 }
+
+/* Reads only the first @nr_classes, in @bytes, of a block that is held for the next sweep. */
+void sbvs_block_cut(struct sbvs_block *block, u32 nr_classes, u32 bytes);
+
+/* Returns whether a block has settled or is in trouble. If not, the alarm will say when. */
+bool sbvs_block_watch(struct sbvs_block *block);
+
+/*
+ * Guarded blocks that their own pieces will not make, each with a reference.
+ * They stay READING until one of the next two is called. The alarm sounds for
+ * each, and again when its @read has settled.
+ */
+struct llist_node *sbvs_blocks_in_trouble(void);
+
+/* Starts again once @read has settled. As a @last_resort it avoids no disk, and can fail. */
+void sbvs_block_read_again(struct sbvs_block *block, const struct sbvs_map *map,
+			   enum sbvs_lane lane, bool last_resort);
+void sbvs_block_settle(struct sbvs_block *block, const char *fault);
+
+/* Frees what was read of a block that has since been rebuilt. */
+void sbvs_block_drop_read(struct sbvs_block *block);
+
+/* If @buffer holds the block, takes its pages and returns NULL; or says what is wrong. */
+const char *sbvs_block_accept(struct sbvs_block *block, struct sbvs_buffer *buffer);
 
 #endif /* _SBVS_ARRAY_BLOCK_H */

@@ -96,3 +96,63 @@ u32 sbvs_buffer_crc(const struct sbvs_buffer *buffer, u32 offset, u32 length)
 	}
 	return ~crc;
 }
+
+bool sbvs_buffer_is_zero(const struct sbvs_buffer *buffer, u32 offset, u32 length)
+{
+	u32 done = 0;
+
+	while (done < length) {
+		struct bio_vec span = sbvs_buffer_span(buffer, offset + done, length - done);
+
+		if (memchr_inv(sbvs_span_address(&span), 0, span.bv_len))
+			return false;
+		done += span.bv_len;
+	}
+	return true;
+}
+
+static void xor_into(unsigned long *to, const unsigned long *from, u32 length)
+{
+	for (length /= sizeof(*to); length; length--)
+		*to++ ^= *from++;
+}
+
+void sbvs_buffer_mix(struct sbvs_buffer *to, u32 to_offset, const struct sbvs_buffer *from,
+		     u32 from_offset, u32 length, bool xor)
+{
+	u32 done = 0;
+
+	while (done < length) {
+		struct bio_vec target = sbvs_buffer_span(to, to_offset + done, length - done);
+		struct bio_vec source = sbvs_buffer_span(from, from_offset + done, target.bv_len);
+
+		if (xor)
+			xor_into(sbvs_span_address(&target), sbvs_span_address(&source),
+				 source.bv_len);
+		else
+			memcpy(sbvs_span_address(&target), sbvs_span_address(&source),
+			       source.bv_len);
+		done += source.bv_len;
+		cond_resched();
+	}
+}
+
+void sbvs_buffer_move(struct sbvs_buffer *to, struct sbvs_buffer *from)
+{
+	to->size = from->size;
+	swap(to->pages, from->pages);
+}
+
+int sbvs_buffer_share(struct sbvs_buffer *to, const struct sbvs_buffer *from)
+{
+	u32 count = DIV_ROUND_UP(from->size, PAGE_SIZE), i;
+
+	to->pages = kvmalloc_array(count, sizeof(*to->pages), GFP_KERNEL);
+	if (!to->pages)
+		return -ENOMEM;
+	to->size = from->size;
+	memcpy(to->pages, from->pages, count * sizeof(*to->pages));
+	for (i = 0; i < count; i += compound_nr(to->pages[i]))
+		get_page(to->pages[i]);
+	return 0;
+}

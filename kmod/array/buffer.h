@@ -41,6 +41,15 @@ static inline void *sbvs_span_address(const struct bio_vec *span)
 }
 
 void sbvs_buffer_read(const struct sbvs_buffer *buffer, u32 offset, void *to, u32 length);
+bool sbvs_buffer_is_zero(const struct sbvs_buffer *buffer, u32 offset, u32 length);
 u32 sbvs_buffer_crc(const struct sbvs_buffer *buffer, u32 offset, u32 length);
+
+/* Copies, or with @xor adds in. Offsets and @length keep to SBVS_ALIGN. */
+void sbvs_buffer_mix(struct sbvs_buffer *to, u32 to_offset, const struct sbvs_buffer *from,
+		     u32 from_offset, u32 length, bool xor);
+
+/* These give @from's pages to @to, which has none. */
+void sbvs_buffer_move(struct sbvs_buffer *to, struct sbvs_buffer *from);
+int sbvs_buffer_share(struct sbvs_buffer *to, const struct sbvs_buffer *from);
 
 #endif /* _SBVS_ARRAY_BUFFER_H */

@@ -9,7 +9,8 @@
 #include <linux/bio.h>
 #include <linux/list_sort.h>
 
-#include "disk.h"
+#include "health.h"
+#include "job.h"
 #include "main.h"
 
 #define WINDOW_US	20000
@@ -19,6 +20,35 @@
 static bool for_stream(const struct sbvs_io *io)
 {
 	return io->lane != SBVS_LANE_BACKGROUND;
+}
+
+static sector_t end_of(const struct sbvs_io *io)
+{
+	return io->sector + (io->length >> SECTOR_SHIFT);
+}
+
+static void set_cost(struct sbvs_io *io, u32 cost_us)
+{
+	io->disk->backlog_us += (s64)cost_us - io->cost_us;
+	io->cost_us = cost_us;
+}
+
+static void set_joined(struct sbvs_io *io, bool joined)
+{
+	u32 access_us = io->disk->model->access_us;
+
+	if (joined != io->joined)
+		set_cost(io, joined ? io->cost_us - access_us : io->cost_us + access_us);
+	io->joined = joined;
+}
+
+static void settle(struct sbvs_io *io, int err)
+{
+	if (io->settled)
+		return;
+	io->settled = true;
+	WRITE_ONCE(io->err, err);
+	sbvs_job_settle(io->job);
 }
 
 static void forget(struct sbvs_disk *disk, const struct sbvs_io *io)
@@ -31,6 +61,8 @@ static void forget(struct sbvs_disk *disk, const struct sbvs_io *io)
 static void take_off(struct sbvs_disk *disk, struct sbvs_io *io)
 {
 	io->queued = false;
+	io->started_ns = ktime_get_ns();
+	list_move_tail(&io->node, &disk->flying);
 	if (!for_stream(io)) {
 		disk->flying_background = true;
 		/* Writes left in the drive's cache would be paid for in some stream's sweep. */
@@ -39,12 +71,13 @@ static void take_off(struct sbvs_disk *disk, struct sbvs_io *io)
 		return;
 	}
 	if (!disk->flying_reads++)
-		disk->busy_since_ns = ktime_get_ns();
+		disk->busy_since_ns = io->started_ns;
 	disk->flying_us += io->cost_us;
 }
 
-static void land(struct sbvs_disk *disk, const struct sbvs_io *io)
+static void land(struct sbvs_disk *disk, struct sbvs_io *io)
 {
+	list_del(&io->node);
 	if (!for_stream(io)) {
 		disk->flying_background = false;
 		return;
@@ -70,21 +103,19 @@ static struct sbvs_io *first_queued(struct sbvs_disk *disk)
 
 static void finish(struct sbvs_io *io, int err)
 {
-	void (*done)(void *context, int err) = io->done;
 	struct sbvs_disk *disk = io->disk;
-	void *context = io->context;
 	unsigned long flags;
 
 	spin_lock_irqsave(&disk->lock, flags);
 	land(disk, io);
 	forget(disk, io);
-	if (err && err != -ENOMEM)
-		disk->stats.errors++;
+	sbvs_health_landed(disk, io, err);
 	if (first_queued(disk))
 		queue_work(sbvs_wq, &disk->dispatch);
 
 	/* Under the lock, so that no callback is still to come once the disk has drained. */
-	done(context, err);
+	settle(io, err);
+	sbvs_job_put(io->job);
 	if (disk->closed)
 		wake_up(&disk->drained);
 	spin_unlock_irqrestore(&disk->lock, flags);
@@ -110,18 +141,18 @@ static struct bio *alloc_bio(const struct sbvs_io *io, u32 done)
 
 static void start(struct sbvs_io *io)
 {
+	struct sbvs_buffer *buffer = &io->job->buffer;
 	struct bio *bio;
 	u32 done = 0;
 
-	if (io->length && sbvs_buffer_populate(io->buffer, GFP_KERNEL)) {
+	if (io->length && sbvs_buffer_populate(buffer, GFP_KERNEL)) {
 		finish(io, -ENOMEM);
 		return;
 	}
 
 	bio = alloc_bio(io, 0);
 	while (done < io->length) {
-		struct bio_vec span = sbvs_buffer_span(io->buffer, io->offset + done,
-						       io->length - done);
+		struct bio_vec span = sbvs_buffer_span(buffer, io->offset + done, io->length - done);
 		struct bio *full = bio;
 
 		if (bio_add_page(bio, span.bv_page, span.bv_len, span.bv_offset)) {
@@ -140,6 +171,8 @@ static void start(struct sbvs_io *io)
 /* @head is where the read just before it ends. */
 static bool may_start(const struct sbvs_disk *disk, const struct sbvs_io *io, sector_t head)
 {
+	if (disk->hung)
+		return false;
 	if (!for_stream(io))
 		return !disk->flying_reads && !disk->flying_background;
 	if (disk->flying_reads >= MAX_WINDOW)
@@ -151,44 +184,66 @@ static bool may_start(const struct sbvs_disk *disk, const struct sbvs_io *io, se
 static void dispatch(struct work_struct *work)
 {
 	struct sbvs_disk *disk = container_of(work, struct sbvs_disk, dispatch);
+	struct sbvs_io *batch[MAX_WINDOW + 1], *io;
 	sector_t head = ~(sector_t)0;
-	struct sbvs_io *io, *next;
 	struct blk_plug plug;
-	LIST_HEAD(batch);
+	u32 count = 0, i;
 
 	spin_lock_irq(&disk->lock);
 	while ((io = first_queued(disk)) && may_start(disk, io, head)) {
-		list_move_tail(&io->node, &batch);
-		if (io->sector == head) {
-			io->cost_us -= io->access_us;
-			disk->backlog_us -= io->access_us;
-		}
+		if (io->sector == head && for_stream(io))
+			set_joined(io, true);
 		take_off(disk, io);
-		head = io->sector + (io->length >> SECTOR_SHIFT);
+		head = end_of(io);
+		batch[count++] = io;
 	}
+	if (count)
+		sbvs_health_watch(disk);
 	spin_unlock_irq(&disk->lock);
 
 	blk_start_plug(&plug);
-	list_for_each_entry_safe(io, next, &batch, node)
-		start(io);
+	for (i = 0; i < count; i++)
+		start(batch[i]);
 	blk_finish_plug(&plug);
+}
+
+static struct sbvs_io *last_held(struct sbvs_disk *disk)
+{
+	struct list_head *held = &disk->queue[SBVS_LANE_NEXT_SWEEP];
+
+	return list_empty(held) ? NULL : list_last_entry(held, struct sbvs_io, node);
+}
+
+static void enqueue(struct sbvs_disk *disk, struct sbvs_io *io)
+{
+	struct sbvs_io *before = last_held(disk);
+
+	io->queued = true;
+	list_add_tail(&io->node, &disk->queue[io->lane]);
+	disk->unfinished[io->lane]++;
+	if (for_stream(io))
+		disk->backlog_us += io->cost_us;
+
+	if (io->lane != SBVS_LANE_NEXT_SWEEP) {
+		queue_work(sbvs_wq, &disk->dispatch);
+	} else if (before && end_of(before) == io->sector) {
+		WRITE_ONCE(before->followed, true);
+		set_joined(io, true);
+	}
 }
 
 void sbvs_io_submit(struct sbvs_io *io)
 {
 	struct sbvs_disk *disk = io->disk;
+	int err;
 
 	spin_lock_irq(&disk->lock);
-	io->queued = !disk->closed;
-	if (io->queued) {
-		list_add_tail(&io->node, &disk->queue[io->lane]);
-		disk->unfinished[io->lane]++;
-		if (for_stream(io))
-			disk->backlog_us += io->cost_us;
-		if (io->lane != SBVS_LANE_NEXT_SWEEP)
-			queue_work(sbvs_wq, &disk->dispatch);
+	err = disk->closed ? -ESHUTDOWN : sbvs_health_refusal(disk, io);
+	if (err) {
+		settle(io, err);
+		sbvs_job_put(io->job);
 	} else {
-		io->done(io->context, -ESHUTDOWN);
+		enqueue(disk, io);
 	}
 	spin_unlock_irq(&disk->lock);
 }
@@ -198,7 +253,8 @@ static void drop(struct sbvs_disk *disk, struct sbvs_io *io, int err)
 	list_del(&io->node);
 	io->queued = false;
 	forget(disk, io);
-	io->done(io->context, err);
+	settle(io, err);
+	sbvs_job_put(io->job);
 }
 
 void sbvs_io_cancel(struct sbvs_io *io)
@@ -211,17 +267,68 @@ void sbvs_io_cancel(struct sbvs_io *io)
 	spin_unlock_irq(&disk->lock);
 }
 
+static void shorten(struct sbvs_disk *disk, struct sbvs_io *io, u32 length, u32 cost_us)
+{
+	if (io->followed && !list_is_last(&io->node, &disk->queue[io->lane]))
+		set_joined(list_next_entry(io, node), false);
+	if (!length) {
+		drop(disk, io, 0);
+		return;
+	}
+	io->length = length;
+	set_cost(io, cost_us - (io->joined ? disk->model->access_us : 0));
+}
+
+void sbvs_io_shorten(struct sbvs_io *io, u32 length, u32 cost_us)
+{
+	struct sbvs_disk *disk = io->disk;
+
+	spin_lock_irq(&disk->lock);
+	if (io->queued && length < io->length)
+		shorten(disk, io, length, cost_us);
+	spin_unlock_irq(&disk->lock);
+}
+
+static void drop_queued(struct sbvs_disk *disk, bool all, int err)
+{
+	struct sbvs_io *io, *next;
+	enum sbvs_lane lane;
+
+	for (lane = 0; lane < SBVS_NR_LANES; lane++) {
+		list_for_each_entry_safe(io, next, &disk->queue[lane], node) {
+			if (all || io->dispensable)
+				drop(disk, io, err);
+		}
+	}
+}
+
+void sbvs_disk_give_up(struct sbvs_disk *disk, bool all)
+{
+	struct sbvs_io *io;
+
+	lockdep_assert_held(&disk->lock);
+
+	list_for_each_entry(io, &disk->flying, node) {
+		if (all || io->dispensable)
+			settle(io, -SBVS_EOVERDUE);
+	}
+	drop_queued(disk, all, -SBVS_EOVERDUE);
+}
+
 static int by_sector(void *unused, const struct list_head *a, const struct list_head *b)
 {
 	return list_entry(a, struct sbvs_io, node)->sector >
 	       list_entry(b, struct sbvs_io, node)->sector;
 }
 
-static void close_cycle(struct sbvs_disk *disk)
+bool sbvs_disk_end_cycle(struct sbvs_disk *disk)
 {
 	struct sbvs_disk_stats *stats = &disk->stats;
-	u64 now = ktime_get_ns();
+	bool overrun;
+	u64 now;
 
+	spin_lock_irq(&disk->lock);
+	now = ktime_get_ns();
 	if (disk->flying_reads) {
 		disk->busy_ns += now - disk->busy_since_ns;
 		disk->busy_since_ns = now;
@@ -229,25 +336,27 @@ static void close_cycle(struct sbvs_disk *disk)
 	stats->service_us = min_t(u64, div_u64(disk->busy_ns, NSEC_PER_USEC), U32_MAX);
 	stats->worst_service_us = max(stats->worst_service_us, stats->service_us);
 	stats->predicted_us = min_t(u64, disk->landed_us, U32_MAX);
+	stats->disturbed = sbvs_health_end_cycle(disk);
 	disk->busy_ns = 0;
 	disk->landed_us = 0;
+
+	overrun = disk->unfinished[SBVS_LANE_SWEEP] && disk->state != SBVS_DISK_FAILED;
+	stats->overruns += overrun;
+	spin_unlock_irq(&disk->lock);
+	return overrun;
 }
 
-bool sbvs_disk_sweep(struct sbvs_disk *disk)
+void sbvs_disk_sweep(struct sbvs_disk *disk)
 {
 	struct sbvs_io *io;
 	LIST_HEAD(sweep);
-	bool overrun;
 
 	spin_lock_irq(&disk->lock);
-	close_cycle(disk);
-	overrun = disk->unfinished[SBVS_LANE_SWEEP];
-	disk->stats.overruns += overrun;
 	list_splice_init(&disk->queue[SBVS_LANE_NEXT_SWEEP], &sweep);
 	spin_unlock_irq(&disk->lock);
 
 	if (list_empty(&sweep))
-		return overrun;
+		return;
 
 	/* Thousands of reads are too many to sort with interrupts off. */
 	list_sort(NULL, &sweep, by_sector);
@@ -261,7 +370,6 @@ bool sbvs_disk_sweep(struct sbvs_disk *disk)
 	spin_unlock_irq(&disk->lock);
 
 	queue_work(sbvs_wq, &disk->dispatch);
-	return overrun;
 }
 
 void sbvs_disk_set_streaming(struct sbvs_disk *disk, bool streaming)
@@ -271,15 +379,21 @@ void sbvs_disk_set_streaming(struct sbvs_disk *disk, bool streaming)
 	spin_unlock_irq(&disk->lock);
 }
 
-u64 sbvs_disk_backlog(struct sbvs_disk *disk, bool *sweeping)
+struct sbvs_disk_load sbvs_disk_load(struct sbvs_disk *disk)
 {
-	u64 backlog_us;
+	struct sbvs_disk_load load;
+	struct sbvs_io *last;
 
 	spin_lock_irq(&disk->lock);
-	backlog_us = disk->backlog_us;
-	*sweeping = disk->unfinished[SBVS_LANE_SWEEP];
+	last = last_held(disk);
+	load = (struct sbvs_disk_load){
+		.backlog_us = disk->backlog_us,
+		.held_end = last ? end_of(last) : 0,
+		.nr_background = disk->unfinished[SBVS_LANE_BACKGROUND],
+		.sweeping = disk->unfinished[SBVS_LANE_SWEEP],
+	};
 	spin_unlock_irq(&disk->lock);
-	return backlog_us;
+	return load;
 }
 
 struct sbvs_disk_stats sbvs_disk_stats(struct sbvs_disk *disk)
@@ -292,62 +406,40 @@ struct sbvs_disk_stats sbvs_disk_stats(struct sbvs_disk *disk)
 	return stats;
 }
 
-static const char *unsuitable(struct block_device *bdev)
-{
-	if (bdev_logical_block_size(bdev) > SBVS_ALIGN)
-		return "has sectors larger than 4 KiB";
-	if (bdev_is_zoned(bdev))
-		return "is zoned";
-	if (bdev_read_only(bdev))
-		return "is read-only";
-	return NULL;
-}
-
-int sbvs_disk_open(struct sbvs_disk *disk, dev_t dev, struct sbvs_why *why)
+void sbvs_disk_init(struct sbvs_disk *disk)
 {
 	enum sbvs_lane lane;
-	const char *fault;
-	int err;
-
-	memset(disk, 0, sizeof(*disk));
-	err = sbvs_bdev_open(&disk->held, dev);
-	if (err)
-		return sbvs_refuse(why, err, "block device %u:%u %s", MAJOR(dev), MINOR(dev),
-				   err == -EBUSY ? "is in use, or is listed twice" :
-						   "cannot be opened");
-
-	disk->dev = dev;
-	snprintf(disk->name, sizeof(disk->name), "%pg", disk->held.bdev);
-	fault = unsuitable(disk->held.bdev);
-	if (fault) {
-		sbvs_bdev_close(&disk->held);
-		return sbvs_refuse(why, -EINVAL, "%s %s", disk->name, fault);
-	}
-
-	/* Our bios bypass the page cache, so nothing there may be written over them later. */
-	sync_blockdev(disk->held.bdev);
 
 	INIT_WORK(&disk->dispatch, dispatch);
 	init_waitqueue_head(&disk->drained);
 	spin_lock_init(&disk->lock);
+	INIT_LIST_HEAD(&disk->flying);
 	for (lane = 0; lane < SBVS_NR_LANES; lane++)
 		INIT_LIST_HEAD(&disk->queue[lane]);
-	return 0;
+	sbvs_health_init(disk);
 }
 
-void sbvs_disk_close(struct sbvs_disk *disk)
+void sbvs_disk_shut(struct sbvs_disk *disk)
 {
-	struct sbvs_io *io;
-
 	spin_lock_irq(&disk->lock);
 	disk->closed = true;
-	while ((io = first_queued(disk)))
-		drop(disk, io, -ESHUTDOWN);
-	wait_event_lock_irq(disk->drained, !disk->flying_reads && !disk->flying_background,
-			    disk->lock);
+	drop_queued(disk, true, -ESHUTDOWN);
 	spin_unlock_irq(&disk->lock);
+}
 
+static bool is_drained(struct sbvs_disk *disk)
+{
+	bool drained;
+
+	spin_lock_irq(&disk->lock);
+	drained = list_empty(&disk->flying);
+	spin_unlock_irq(&disk->lock);
+	return drained;
+}
+
+void sbvs_disk_drain(struct sbvs_disk *disk)
+{
+	wait_event_idle(disk->drained, is_drained(disk));
 	cancel_work_sync(&disk->dispatch);
-	invalidate_bdev(disk->held.bdev);
-	sbvs_bdev_close(&disk->held);
+	cancel_delayed_work_sync(&disk->watchdog);
 }

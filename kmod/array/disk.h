@@ -2,6 +2,7 @@
 #ifndef _SBVS_ARRAY_DISK_H
 #define _SBVS_ARRAY_DISK_H
 
+#include <linux/completion.h>
 #include <linux/spinlock.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
@@ -9,6 +10,7 @@
 #include "buffer.h"
 #include "compat.h"
 #include "core/model.h"
+#include "uapi/sbvs_netlink.h"
 #include "why.h"
 
 /* A disk's queues, in the order that it serves them. */
@@ -20,22 +22,30 @@ enum sbvs_lane {
 	SBVS_NR_LANES
 };
 
+/* Outcomes of a transfer that say nothing of its sectors. */
+#define SBVS_ESKIPPED	ENXIO	/* its disk is missing, hung or avoided */
+#define SBVS_EOVERDUE	ETIME
+
 /* One run of sectors, or with no @length a flush. */
 struct sbvs_io {
+	struct sbvs_job *job;
 	struct sbvs_disk *disk;
-	struct sbvs_buffer *buffer;
 	sector_t sector;
-	u32 offset;		/* in @buffer */
+	u32 offset;		/* in the job's buffer */
 	u32 length;
 	u32 cost_us;
-	u32 access_us;		/* the part of that which following its neighbour saves */
 	blk_opf_t op;
 	enum sbvs_lane lane;
-	void (*done)(void *context, int err);	/* called once, in any context */
-	void *context;
+	int err;
+	bool dispensable;	/* other disks can stand in, so it does not wait for a silent one */
+	bool ends_repair;
 
 	struct list_head node;
+	u64 started_ns;
 	bool queued;
+	bool settled;
+	bool joined;		/* to the read before it, so that its cost has no access */
+	bool followed;
 };
 
 /* What a read costs more for taking the arm away from its sweep. */
@@ -48,22 +58,33 @@ struct sbvs_disk_stats {
 	u64 reads;
 	u64 read_bytes;
 	u64 errors;
+	u64 repairs;
 	u64 overruns;
 	u32 service_us;		/* in the last cycle */
 	u32 predicted_us;	/* the cost of the reads that it finished */
 	u32 worst_service_us;
+	bool disturbed;		/* it was silent or worse, so those two mean nothing */
 };
 
+/* It lasts as long as its array, even once it is closed. */
 struct sbvs_disk {
+	struct sbvs_array *array;
+	const struct sbvs_disk_model *model;
+	u32 number;
 	struct sbvs_bdev held;
-	dev_t dev;
+	dev_t dev;		/* 0 if it is missing */
 	char name[BDEVNAME_SIZE];
+	struct list_head in_array;
 	struct work_struct dispatch;
+	struct delayed_work watchdog;
+	struct work_struct close;
+	struct completion released;
 	wait_queue_head_t drained;
 
-	/* Protects all below, and the sbvs_ios that are queued. Taken in interrupts. */
+	/* Protects all below, and the sbvs_ios that it has been given. Taken in interrupts. */
 	spinlock_t lock;
 	struct list_head queue[SBVS_NR_LANES];
+	struct list_head flying;	/* oldest first */
 	u32 unfinished[SBVS_NR_LANES];	/* queued or in flight */
 	u64 backlog_us;		/* the cost of the streams' unfinished reads */
 	u64 flying_us;		/* the cost of those in flight */
@@ -75,30 +96,53 @@ struct sbvs_disk {
 	u64 busy_ns;
 	u64 landed_us;
 	struct sbvs_disk_stats stats;
+
+	/* health.c's own, but @state may be read without the lock. */
+	enum sbvs_disk_state state;
+	const char *failure;
+	u32 strikes;
+	bool hung;		/* past the time-out, and still without an answer */
+	bool disturbed;
 };
 
-int sbvs_disk_open(struct sbvs_disk *disk, dev_t dev, struct sbvs_why *why);
+void sbvs_disk_init(struct sbvs_disk *disk);
 
-/* Fails what is queued and waits for what is in flight. Later submissions fail. */
-void sbvs_disk_close(struct sbvs_disk *disk);
+/* Fails what is queued, and all later submissions. Not beside sbvs_disk_sweep(). */
+void sbvs_disk_shut(struct sbvs_disk *disk);
 
+/* Waits, for ever if need be, for what a disk that is shut has in flight. */
+void sbvs_disk_drain(struct sbvs_disk *disk);
+
+/* Takes over one of the job's references. */
 void sbvs_io_submit(struct sbvs_io *io);
 
 /*
- * Fails @io with -ECANCELED unless it has reached the device. The caller keeps
- * this from racing with sbvs_disk_sweep() over an @io of the next sweep.
+ * These leave alone what has reached the device. The caller keeps them from
+ * racing with sbvs_disk_sweep() over an @io of the next sweep.
  */
 void sbvs_io_cancel(struct sbvs_io *io);
+void sbvs_io_shorten(struct sbvs_io *io, u32 length, u32 cost_us);
 
-/* Ends a cycle and starts the next one's sweep. Returns true if the last is unfinished. */
-bool sbvs_disk_sweep(struct sbvs_disk *disk);
+/* Settles the dispensable transfers, or @all, as overdue. The lock is held. */
+void sbvs_disk_give_up(struct sbvs_disk *disk, bool all);
+
+/* Makes up the cycle's figures. Returns true if its sweep is unfinished. */
+bool sbvs_disk_end_cycle(struct sbvs_disk *disk);
+
+/* Sorts the reads that were held for the next sweep, and starts it. */
+void sbvs_disk_sweep(struct sbvs_disk *disk);
 
 /* Says whether streams depend on the disk. */
 void sbvs_disk_set_streaming(struct sbvs_disk *disk, bool streaming);
 
-/* How long the streams' unfinished reads should take, and whether a sweep is among them. */
-u64 sbvs_disk_backlog(struct sbvs_disk *disk, bool *sweeping);
+struct sbvs_disk_load {
+	u64 backlog_us;		/* how long the streams' unfinished reads should take */
+	sector_t held_end;	/* where the last that is held for the next sweep ends, or 0 */
+	u32 nr_background;
+	bool sweeping;
+};
 
+struct sbvs_disk_load sbvs_disk_load(struct sbvs_disk *disk);
 struct sbvs_disk_stats sbvs_disk_stats(struct sbvs_disk *disk);
 
 #endif /* _SBVS_ARRAY_DISK_H */

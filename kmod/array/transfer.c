@@ -9,98 +9,56 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
+#include "health.h"
+#include "job.h"
 #include "transfer.h"
 
-#define MAX_CHUNK_US	20000
-#define CHUNKS_A_CYCLE	20
-
-struct batch {
-	struct completion finished;
-	atomic_t unfinished;
-	u32 count;
-	struct chunk {
-		struct sbvs_io io;
-		struct batch *batch;
-		int err;
-	} chunks[];
-};
-
-static void chunk_done(void *context, int err)
+static int explain(const struct sbvs_io *io, struct sbvs_why *why)
 {
-	struct chunk *chunk = context;
+	const char *name = io->disk->name;
 
-	chunk->err = err;
-	if (atomic_dec_and_test(&chunk->batch->unfinished))
-		complete(&chunk->batch->finished);
-}
-
-static struct batch *alloc_batch(u32 capacity)
-{
-	struct batch *batch = kvzalloc(struct_size(batch, chunks, capacity), GFP_KERNEL);
-
-	if (batch)
-		init_completion(&batch->finished);
-	return batch;
-}
-
-static struct sbvs_io *add_chunk(struct batch *batch, struct sbvs_disk *disk, blk_opf_t op)
-{
-	struct chunk *chunk = &batch->chunks[batch->count++];
-
-	chunk->batch = batch;
-	chunk->io = (struct sbvs_io){
-		.disk = disk,
-		.op = op,
-		.lane = SBVS_LANE_BACKGROUND,
-		.done = chunk_done,
-		.context = chunk,
-	};
-	return &chunk->io;
-}
-
-static int explain(const struct chunk *chunk, struct sbvs_why *why)
-{
-	const struct sbvs_io *io = &chunk->io;
-
-	if (chunk->err == -ESHUTDOWN)
-		return sbvs_refuse(why, -ENODEV, "the array was stopped");
+	if (io->err == -ESHUTDOWN)
+		return sbvs_refuse(why, -ENODEV, "the array was stopped, or %s was replaced", name);
+	if (io->err == -SBVS_ESKIPPED || io->err == -SBVS_EOVERDUE)
+		return sbvs_refuse(why, -EIO, "%s %s", name,
+				   io->disk->dev ? "has failed" : "is missing");
 	if (!io->length)
-		return sbvs_refuse(why, -EIO, "%s could not empty its write cache (error %d)",
-				   io->disk->name, -chunk->err);
-	return sbvs_refuse(why, -EIO, "%s could not %s %u bytes at sector %llu (error %d)",
-			   io->disk->name, op_is_write(io->op) ? "write" : "read", io->length,
-			   io->sector, -chunk->err);
+		return sbvs_refuse(why, -EIO, "%s could not empty its write cache (error %d)", name,
+				   -io->err);
+	return sbvs_refuse(why, -EIO, "%s could not %s %u bytes at sector %llu (error %d)", name,
+			   op_is_write(io->op) ? "write" : "read", io->length, io->sector,
+			   -io->err);
 }
 
-/* Nothing is in flight on return, so a killed writer's lock outlasts its writes. */
-static int run(struct batch *batch, struct sbvs_why *why)
+static void wake_caller(struct sbvs_job *job)
 {
-	u32 i;
+	complete(job->context);
+}
 
-	atomic_set(&batch->unfinished, batch->count);
-	for (i = 0; i < batch->count; i++)
-		sbvs_io_submit(&batch->chunks[i].io);
+/*
+ * On return nothing is in flight but on a disk that has been dropped for good,
+ * so a killed writer's lock outlasts the writes that matter.
+ */
+static int run(struct sbvs_job *job, struct sbvs_why *why)
+{
+	DECLARE_COMPLETION_ONSTACK(finished);
+	struct sbvs_io *io;
 
-	if (wait_for_completion_killable(&batch->finished)) {
-		for (i = 0; i < batch->count; i++)
-			sbvs_io_cancel(&batch->chunks[i].io);
-		wait_for_completion(&batch->finished);
+	job->done = wake_caller;
+	job->context = &finished;
+	sbvs_job_start(job, SBVS_LANE_BACKGROUND);
+
+	if (wait_for_completion_killable(&finished)) {
+		sbvs_job_cancel(job);
+		wait_for_completion(&finished);
 		return -EINTR;
 	}
 
-	for (i = 0; i < batch->count; i++) {
-		if (batch->chunks[i].err)
-			return explain(&batch->chunks[i], why);
+	sbvs_job_for_each(io, job) {
+		if (io->err)
+			return explain(io, why);
 	}
 	return 0;
-}
-
-static u32 chunk_size(const struct sbvs_array *array, u32 disk)
-{
-	u32 time_us = min_t(u32, array->config.cycle_us / CHUNKS_A_CYCLE, MAX_CHUNK_US);
-	u64 size = div_u64(array->config.models[disk].rate * time_us, USEC_PER_SEC);
-
-	return round_down(clamp_t(u64, size, SZ_16K, SZ_1M), SBVS_ALIGN);
 }
 
 static const char *check(const struct sbvs_array *array, const struct sbvs_transfer *transfer)
@@ -144,22 +102,12 @@ static int copy_user(const struct sbvs_buffer *buffer, const struct sbvs_transfe
 	return 0;
 }
 
-static void cut(struct batch *batch, struct sbvs_array *array, struct sbvs_buffer *buffer,
-		const struct sbvs_transfer *transfer, blk_opf_t op)
+static void cut(struct sbvs_job *job, const struct sbvs_transfer *transfer, u32 count, blk_opf_t op)
 {
-	u32 offset = 0, done;
-
-	for (; offset < buffer->size; offset += transfer++->length) {
-		u32 size = chunk_size(array, transfer->disk);
-
-		for (done = 0; done < transfer->length; done += size) {
-			struct sbvs_io *io = add_chunk(batch, &array->disks[transfer->disk], op);
-
-			io->buffer = buffer;
-			io->sector = transfer->sector + (done >> SECTOR_SHIFT);
-			io->offset = offset + done;
-			io->length = min(size, transfer->length - done);
-		}
+	for (; count; count--, transfer++) {
+		sbvs_job_add_chunks(job, transfer->disk, transfer->sector, job->buffer.size,
+				    transfer->length, op);
+		job->buffer.size += transfer->length;
 	}
 }
 
@@ -167,8 +115,7 @@ int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfer
 		  bool write, struct sbvs_why *why)
 {
 	u32 size = 0, nr_chunks = 0, i;
-	struct sbvs_buffer buffer;
-	struct batch *batch;
+	struct sbvs_job *job;
 	int err;
 
 	for (i = 0; i < count; i++) {
@@ -180,42 +127,42 @@ int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfer
 			return sbvs_refuse(why, -E2BIG, "one call moves at most %u MiB",
 					   SBVS_MAX_TRANSFER_BYTES / SZ_1M);
 		size += transfers[i].length;
-		nr_chunks += transfers[i].length / chunk_size(array, transfers[i].disk) + 1;
+		nr_chunks += sbvs_job_nr_chunks(array, transfers[i].disk, transfers[i].length);
 	}
 	if (!count)
 		return 0;
 
-	batch = alloc_batch(nr_chunks);
-	if (!batch)
+	job = sbvs_job_alloc(array, nr_chunks);
+	if (!job)
 		return -ENOMEM;
-	sbvs_buffer_init(&buffer, size);
-	cut(batch, array, &buffer, transfers, write ? REQ_OP_WRITE | REQ_SYNC : REQ_OP_READ);
+	cut(job, transfers, count, write ? REQ_OP_WRITE | REQ_SYNC : REQ_OP_READ);
 
 	/* A device can report success and fill nothing. */
-	err = sbvs_buffer_populate(&buffer, write ? GFP_KERNEL : GFP_KERNEL | __GFP_ZERO);
+	err = sbvs_buffer_populate(&job->buffer, write ? GFP_KERNEL : GFP_KERNEL | __GFP_ZERO);
 	if (!err && write)
-		err = copy_user(&buffer, transfers, true);
+		err = copy_user(&job->buffer, transfers, true);
 	if (!err)
-		err = run(batch, why);
+		err = run(job, why);
 	if (!err && !write)
-		err = copy_user(&buffer, transfers, false);
+		err = copy_user(&job->buffer, transfers, false);
 
-	sbvs_buffer_destroy(&buffer);
-	kvfree(batch);
+	sbvs_job_put(job);
 	return err;
 }
 
 int sbvs_transfer_flush(struct sbvs_array *array, struct sbvs_why *why)
 {
 	u32 nr_disks = sbvs_array_size(array), i;
-	struct batch *batch = alloc_batch(nr_disks);
+	struct sbvs_job *job = sbvs_job_alloc(array, nr_disks);
 	int err;
 
-	if (!batch)
+	if (!job)
 		return -ENOMEM;
-	for (i = 0; i < nr_disks; i++)
-		add_chunk(batch, &array->disks[i], REQ_OP_WRITE | REQ_PREFLUSH);
-	err = run(batch, why);
-	kvfree(batch);
+	for (i = 0; i < nr_disks; i++) {
+		if (sbvs_disk_state(sbvs_array_disk(array, i)) <= SBVS_DISK_SILENT)
+			sbvs_job_add_flush(job, i);
+	}
+	err = run(job, why);
+	sbvs_job_put(job);
 	return err;
 }

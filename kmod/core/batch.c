@@ -20,6 +20,17 @@ struct survey {
 	u32 nr_reads;
 };
 
+static void survey_guards(struct survey *survey, const struct sbvs_map *map,
+			  const struct sbvs_disk_model *models, u32 block, bool joined)
+{
+	u32 count;
+	const struct sbvs_map_guard *guard = sbvs_block_guards(map, block, &count);
+
+	for (; count; count--, guard++)
+		survey->disk_us[le16_to_cpu(guard->place.disk)] +=
+			sbvs_guard_cost(models, guard, joined);
+}
+
 static void take_survey(struct survey *survey, const struct sbvs_map *map,
 			const struct sbvs_disk_model *models, u32 batch)
 {
@@ -44,6 +55,8 @@ static void take_survey(struct survey *survey, const struct sbvs_map *map,
 			if (read_us > survey->peak_us)
 				survey->peak_us = read_us;
 		}
+		if (map->nr_guards && !sbvs_group_joins(map, block))
+			survey_guards(survey, map, models, block, joined);
 		sbvs_yield(block);
 	}
 }

@@ -7,6 +7,7 @@
 #ifndef _SBVS_CORE_BATCH_H
 #define _SBVS_CORE_BATCH_H
 
+#include "guard.h"
 #include "model.h"
 
 /* Each block after the first is one more that a stream must have memory for. */
@@ -18,11 +19,19 @@ static inline bool sbvs_batch_joins(const struct sbvs_map *map, u32 block, u32 b
 	const struct sbvs_map_piece *before, *piece;
 	u32 count_before, count;
 
-	if (batch <= 1 || !(block % batch))
+	if (batch <= 1 || !(block % batch) || map->spanning)
 		return false;
 	before = sbvs_map_pieces(map, block - 1, &count_before);
 	piece = sbvs_map_pieces(map, block, &count);
 	return count_before == 1 && count == 1 && sbvs_piece_follows(before, piece);
+}
+
+/* A replica is read with its batch only if it too follows the one before it. */
+static inline u32 sbvs_guard_cost(const struct sbvs_disk_model *models,
+				  const struct sbvs_map_guard *guard, bool joined)
+{
+	return sbvs_read_cost(models, &guard->place,
+			      joined && sbvs_piece_follows(&guard[-1].place, &guard->place));
 }
 
 /* The size of batch that suits @map on these disks; 1 if none is worth its memory. */

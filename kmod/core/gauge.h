@@ -20,11 +20,18 @@ struct sbvs_gauge {
 void sbvs_gauge_note(struct sbvs_gauge *gauge, const struct sbvs_disk_model *model,
 		     u32 predicted_us, u32 measured_us, u32 cycle_us);
 
+/* One cycle's ratio of measured to predicted time, or 0 if it had too few reads to tell. */
+u32 sbvs_cycle_ratio(const struct sbvs_disk_model *model, u32 predicted_us, u32 measured_us,
+		     u32 cycle_us);
+
 /* What a cost is to be multiplied by, in SBVS_GAUGE_UNITs. */
 u32 sbvs_gauge_ratio(const struct sbvs_gauge *gauge);
 
 /* The part of a cycle that is kept for seeks, loading and rebuild. */
 u32 sbvs_kept_us(const struct sbvs_disk_model *model, u32 cycle_us, u32 keep_percent);
+
+/* What a sweep can read in @time_us at @ratio, in the model's microseconds. */
+u32 sbvs_capacity_us(const struct sbvs_disk_model *model, u32 time_us, u32 ratio);
 
 /* What streams may book of a cycle, in the model's microseconds. */
 u32 sbvs_budget_us(const struct sbvs_gauge *gauge, const struct sbvs_disk_model *model,

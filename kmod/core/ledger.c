@@ -95,29 +95,6 @@ static bool is_taken(const struct sbvs_booking *booking, u32 block)
 	return block - booking->first < 64 && (booking->taken >> (block - booking->first) & 1);
 }
 
-static u32 add_capped(u32 a, u32 b)
-{
-	return a + b < a ? ~0U : a + b;
-}
-
-static inline void pass_gather(struct pass *pass, u32 block)
-{
-	const struct sbvs_disk_model *models = pass->ledger->models;
-	u32 count;
-	const struct sbvs_map_piece *piece = sbvs_map_pieces(pass->booking->map, block, &count);
-	bool joined = sbvs_booking_joins(pass->booking, block);
-	u64 changed = pass->changed;
-
-	for (; count; count--, piece++) {
-		u32 disk = le16_to_cpu(piece->disk);
-
-		pass->cost_us[disk] = add_capped(pass->cost_us[disk],
-						 sbvs_read_cost(models, piece, joined));
-		changed |= (u64)1 << disk;
-	}
-	pass->changed = changed;
-}
-
 /* Goes to the next cycle that the booking changes, and gathers its costs there. */
 static inline bool pass_next(struct pass *pass)
 {
@@ -127,18 +104,15 @@ static inline bool pass_next(struct pass *pass)
 	sbvs_yield(pass->ahead);
 
 	for (; pass->block_ahead == pass->ahead; pass_step_to(pass, pass->block - 1)) {
-		if (!is_taken(pass->booking, pass->block - 1))
-			pass_gather(pass, pass->block - 1);
+		const struct sbvs_booking *booking = pass->booking;
+		u32 block = pass->block - 1;
+
+		if (!is_taken(booking, block))
+			pass->changed |= sbvs_booking_charge(booking, block,
+							     sbvs_booking_saves_seek(booking, block),
+							     pass->ledger->models, pass->cost_us);
 	}
 	return true;
-}
-
-static u32 take_disk(u64 *set)
-{
-	u32 disk = (u32)__builtin_ctzll(*set);
-
-	*set &= *set - 1;
-	return disk;
 }
 
 static u32 square_of(u32 cost_us)
@@ -225,7 +199,7 @@ bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_bookin
 		u32 cycle = ledger->now + pass.ahead;
 
 		for (left = pass.changed; left;) {
-			u32 disk = take_disk(&left);
+			u32 disk = sbvs_take_disk(&left);
 			u32 budget_us = ledger->disks[disk].budget_us;
 			u32 read_us = pass.cost_us[disk];
 			u32 early_us = early_with(ledger, disk, cycle, read_us, pushed_us[disk]);
@@ -242,7 +216,8 @@ bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_bookin
 				return fall_short(&pass, disk, read_us, read_us, shortfall);
 			limit_us = early_limit(ledger, disk, pass.ahead, eighths);
 			if (early_us > limit_us)
-				return fall_short(&pass, disk, add_capped(read_us, pushed_us[disk]),
+				return fall_short(&pass, disk,
+						  sbvs_add_capped(read_us, pushed_us[disk]),
 						  early_us - limit_us, shortfall);
 			before_us = sbvs_ledger_cell(ledger, disk, cycle)->early_us;
 			pushed_us[disk] = early_us > before_us ? early_us - before_us : 0;
@@ -302,7 +277,7 @@ static void enter(struct sbvs_ledger *ledger, const struct sbvs_booking *booking
 		u32 cycle = ledger->now + pass.ahead;
 
 		for (left = pass.changed; left;) {
-			u32 disk = take_disk(&left);
+			u32 disk = sbvs_take_disk(&left);
 			struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
 			u32 read_us = pass.cost_us[disk];
 			u32 early_us;

@@ -4,7 +4,7 @@
  * sum made from it can overflow.
  */
 
-#include "map.h"
+#include "guard.h"
 
 #define SECTORS_PER_ALIGN	(SBVS_ALIGN / SBVS_SECTOR_SIZE)
 #define MAX_SPAN_US		((u64)SBVS_MAX_BLOCKS * SBVS_MAX_CYCLE_US)
@@ -18,8 +18,7 @@ static const char *parse_header(struct sbvs_map *map, const struct sbvs_map_head
 		return "it is not a track map";
 	if (le16_to_cpu(header->version) != SBVS_FORMAT_VERSION)
 		return "its format version is unknown";
-	if (header->reserved || header->nr_guards || header->spare[0] || header->spare[1] ||
-	    header->spare[2])
+	if (header->reserved || header->spare[0] || header->spare[1] || header->spare[2])
 		return "it uses a feature that this release lacks";
 
 	*map = (struct sbvs_map){
@@ -32,6 +31,7 @@ static const char *parse_header(struct sbvs_map *map, const struct sbvs_map_head
 		.nr_blocks = le32_to_cpu(header->nr_blocks),
 		.nr_pieces = le32_to_cpu(header->nr_pieces),
 		.nr_entries = le32_to_cpu(header->nr_entries),
+		.nr_guards = le32_to_cpu(header->nr_guards),
 		.scale = (s32)le32_to_cpu(header->scale),
 		.track = le16_to_cpu(header->track),
 		.base = le16_to_cpu(header->base),
@@ -39,7 +39,8 @@ static const char *parse_header(struct sbvs_map *map, const struct sbvs_map_head
 
 	needed = sizeof(*header) + (u64)map->nr_blocks * sizeof(*map->blocks) +
 		 (u64)map->nr_pieces * sizeof(*map->pieces) +
-		 (u64)map->nr_entries * sizeof(*map->entries);
+		 (u64)map->nr_entries * sizeof(*map->entries) +
+		 (u64)map->nr_guards * sizeof(*map->guards);
 	if (needed > size || needed > SBVS_MAX_TITLE_MAP)
 		return "it is cut short";
 
@@ -47,6 +48,7 @@ static const char *parse_header(struct sbvs_map *map, const struct sbvs_map_head
 	map->blocks = (const void *)(header + 1);
 	map->pieces = (const void *)(map->blocks + map->nr_blocks);
 	map->entries = (const void *)(map->pieces + map->nr_pieces);
+	map->guards = (const void *)(map->entries + map->nr_entries);
 	return NULL;
 }
 
@@ -73,7 +75,7 @@ static const char *check_piece(const struct sbvs_map_piece *piece,
 	u32 length = le32_to_cpu(piece->length);
 	u32 disk = le16_to_cpu(piece->disk);
 
-	if (disk >= geometry->nr_disks || piece->reserved)
+	if (disk >= geometry->nr_disks)
 		return "a piece is on a disk that the array lacks";
 	if (!length || length % SBVS_ALIGN || sector % SECTORS_PER_ALIGN)
 		return "a piece is empty or misaligned";
@@ -104,6 +106,8 @@ static const char *check_blocks(struct sbvs_map *map, const struct sbvs_geometry
 
 			if (fault)
 				return fault;
+			if (pieces[i].rank && !map->nr_guards)
+				return "a piece has a rank but no guard";
 			sum += le32_to_cpu(pieces[i].length);
 		}
 		if (sum != size || size > SBVS_MAX_BLOCK_SIZE)
@@ -142,6 +146,62 @@ static const char *check_entries(const struct sbvs_map *map)
 	return NULL;
 }
 
+static const char *check_group(const struct sbvs_map *map, const struct sbvs_map_guard *guard,
+			       u32 count)
+{
+	const struct sbvs_map_piece *pieces = &map->pieces[le32_to_cpu(guard->first_piece)];
+	u64 disks = sbvs_disk_bit(&guard->place);
+	u32 longest = 0, i;
+
+	for (i = 0; i < count; i++) {
+		if (le16_to_cpu(pieces[i].rank) != i)
+			return "a piece has the wrong rank";
+		if (disks & sbvs_disk_bit(&pieces[i]))
+			return "a group uses one disk twice";
+		disks |= sbvs_disk_bit(&pieces[i]);
+		if (le32_to_cpu(pieces[i].length) > longest)
+			longest = le32_to_cpu(pieces[i].length);
+	}
+	if (le32_to_cpu(guard->place.length) != longest)
+		return "a guard is not as long as its longest piece";
+	return NULL;
+}
+
+static const char *check_guards(const struct sbvs_map *map, const struct sbvs_geometry *geometry)
+{
+	const char *fault = NULL;
+	u32 first = 0, count, i;
+
+	for (i = 0; !fault && i < map->nr_guards; i++, first += count) {
+		const struct sbvs_map_guard *guard = &map->guards[i];
+
+		count = sbvs_group_size(map, guard);
+		if (le32_to_cpu(guard->first_piece) != first || !count ||
+		    count > map->nr_pieces - first || guard->reserved || guard->place.rank)
+			return "its guards are out of order";
+		fault = check_piece(&guard->place, geometry);
+		if (!fault)
+			fault = check_group(map, guard, count);
+	}
+	return fault;
+}
+
+static const char *check_spans(struct sbvs_map *map)
+{
+	u32 block, count, count_before = 0;
+
+	for (block = 0; block < map->nr_blocks; block++, count_before = count) {
+		u32 rank = le16_to_cpu(sbvs_map_pieces(map, block, &count)->rank);
+
+		if (!rank)
+			continue;
+		if (count != 1 || count_before != 1 || rank >= SBVS_MAX_GROUP_BLOCKS)
+			return "a group has parts of several blocks, or too many blocks";
+		map->spanning = true;
+	}
+	return NULL;
+}
+
 const char *sbvs_map_parse(struct sbvs_map *map, const void *data, size_t size,
 			   const struct sbvs_geometry *geometry)
 {
@@ -153,6 +213,10 @@ const char *sbvs_map_parse(struct sbvs_map *map, const void *data, size_t size,
 		fault = check_blocks(map, geometry);
 	if (!fault)
 		fault = check_entries(map);
+	if (!fault)
+		fault = check_guards(map, geometry);
+	if (!fault)
+		fault = check_spans(map);
 	return fault;
 }
 
@@ -162,6 +226,8 @@ const char *sbvs_map_check_kin(const struct sbvs_map *maps, u32 track)
 
 	if (map->track != track || map->stamp != maps[0].stamp)
 		return "it belongs elsewhere";
+	if (!map->nr_guards != !maps[0].nr_guards)
+		return "it is not guarded as the main track is";
 	if (map->scale == SBVS_NORMAL_RATE)
 		return map->base == track ? NULL : "it is a rendition but names a base";
 	if (map->base >= track || maps[map->base].scale != SBVS_NORMAL_RATE)

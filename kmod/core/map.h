@@ -9,6 +9,7 @@ struct sbvs_map {
 	const struct sbvs_map_block *blocks;
 	const struct sbvs_map_piece *pieces;
 	const struct sbvs_map_entry *entries;
+	const struct sbvs_map_guard *guards;
 	u64 stamp;
 	u64 length_us;
 	u64 span_us;
@@ -21,9 +22,11 @@ struct sbvs_map {
 	u32 nr_blocks;
 	u32 nr_pieces;
 	u32 nr_entries;
+	u32 nr_guards;
 	s32 scale;
 	u16 track;
 	u16 base;
+	bool spanning;		/* it has groups of several blocks */
 };
 
 /* The array that a map must fit. */
@@ -61,6 +64,20 @@ static inline bool sbvs_piece_follows(const struct sbvs_map_piece *before,
 	return before->disk == piece->disk &&
 	       le64_to_cpu(before->sector) + le32_to_cpu(before->length) / SBVS_SECTOR_SIZE ==
 	       le64_to_cpu(piece->sector);
+}
+
+static inline u64 sbvs_disk_bit(const struct sbvs_map_piece *piece)
+{
+	return (u64)1 << le16_to_cpu(piece->disk);
+}
+
+/* Takes the lowest disk out of a @set that is not empty. */
+static inline u32 sbvs_take_disk(u64 *set)
+{
+	u32 disk = (u32)__builtin_ctzll(*set);
+
+	*set &= *set - 1;
+	return disk;
 }
 
 #endif /* _SBVS_CORE_MAP_H */

@@ -33,7 +33,7 @@ static bool runs_on(const struct sbvs_booking *booking, u32 block)
 	const struct sbvs_map_piece *here, *next;
 	u32 count, next_count, i;
 
-	if (block + 1 >= booking->end)
+	if (block + 1 >= booking->end || booking->map->spanning)
 		return false;
 	here = sbvs_map_pieces(booking->map, block, &count);
 	next = sbvs_map_pieces(booking->map, block + 1, &next_count);
@@ -49,36 +49,26 @@ static bool is_overbooked(const struct sbvs_sweep *sweep, u32 disk)
 	return sbvs_ledger_cell(sweep->ledger, disk, sweep->ledger->now + 1)->early_us;
 }
 
-/* What the rest of its batch adds to the reading of @block. */
-static u32 followers_cost(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking,
-			  u32 block)
-{
-	u32 end = sbvs_booking_batch_end(booking, block);
-	u32 cost_us = 0, count;
-
-	while (++block < end)
-		cost_us += sbvs_read_cost(sweep->ledger->models,
-					  sbvs_map_pieces(booking->map, block, &count), true);
-	return cost_us;
-}
-
-/* The promised pass wants only blocks that relieve a disk which is overbooked. */
+/* The promised pass wants only batches that relieve a disk which is overbooked. */
 static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking, u32 block,
 		  enum pass pass, bool joined)
 {
-	u32 count;
-	const struct sbvs_map_piece *piece = sbvs_map_pieces(booking->map, block, &count);
-	u32 followers_us = followers_cost(sweep, booking, block);
+	const struct sbvs_disk_model *models = sweep->ledger->models;
+	u32 end = sbvs_booking_batch_end(booking, block);
+	u32 cost_us[SBVS_MAX_DISKS] = { 0 };
+	u64 disks = sbvs_booking_charge(booking, block, joined, models, cost_us);
 	bool wanted = pass == FILL;
 
-	for (; count; count--, piece++) {
-		u32 disk = le16_to_cpu(piece->disk);
+	while (++block < end)
+		disks |= sbvs_booking_charge(booking, block, sbvs_booking_saves_seek(booking, block),
+					     models, cost_us);
+	while (disks) {
+		u32 disk = sbvs_take_disk(&disks);
 		u32 limit_us = sweep->ledger->disks[disk].budget_us;
 
 		if (pass == PROMISED)
 			limit_us += sbvs_overdraft_us(limit_us);
-		if ((u64)sweep->used_us[disk] + followers_us +
-		    sbvs_read_cost(sweep->ledger->models, piece, joined) > limit_us)
+		if ((u64)sweep->used_us[disk] + cost_us[disk] > limit_us)
 			return false;
 		wanted |= is_overbooked(sweep, disk);
 	}
@@ -89,14 +79,11 @@ static enum sbvs_fetch fetch(struct sbvs_sweep *sweep, struct sbvs_booking *book
 			     bool joined)
 {
 	enum sbvs_fetch result = sweep->fetch(sweep, booking, block);
-	u32 count;
-	const struct sbvs_map_piece *piece = sbvs_map_pieces(booking->map, block, &count);
 
 	if (result != SBVS_FETCH_DECLINED)
 		sbvs_ledger_take(sweep->ledger, booking, block);
-	for (; result == SBVS_FETCH_READ && count; count--, piece++)
-		sweep->used_us[le16_to_cpu(piece->disk)] +=
-			sbvs_read_cost(sweep->ledger->models, piece, joined);
+	if (result == SBVS_FETCH_READ)
+		sbvs_booking_charge(booking, block, joined, sweep->ledger->models, sweep->used_us);
 	return result;
 }
 
@@ -108,7 +95,8 @@ static enum sbvs_fetch fetch_batch(struct sbvs_sweep *sweep, struct sbvs_booking
 	enum sbvs_fetch result = fetch(sweep, booking, block, joined);
 
 	while (result != SBVS_FETCH_DECLINED && ++block < end && is_booked(booking, block))
-		result = fetch(sweep, booking, block, result == SBVS_FETCH_READ);
+		result = fetch(sweep, booking, block,
+			       result == SBVS_FETCH_READ && sbvs_booking_saves_seek(booking, block));
 	return result;
 }
 

@@ -5,6 +5,7 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
+#include "budget.h"
 #include "cache.h"
 #include "memory.h"
 #include "stream.h"
@@ -58,7 +59,7 @@ static const u32 *mean_of(const struct sbvs_reservation *reservation)
  * A stream holds the blocks that it sends in this cycle, the next and those of
  * the look-ahead. The cycles are not in phase with its blocks, which adds one;
  * one more lets it start late; and a loop's join has a part of one on each side.
- * The last of them may bring the rest of a batch.
+ * The last of them may bring the rest of a batch or a parity group.
  */
 static struct sbvs_reservation size_up(const struct sbvs_request *request,
 				       const struct sbvs_reservation *old)
@@ -66,18 +67,19 @@ static struct sbvs_reservation size_up(const struct sbvs_request *request,
 	const struct sbvs_title *title = request->title;
 	const struct sbvs_needs *needs = title->needs[request->itinerary.map->base];
 	u32 pace = DIV_ROUND_UP(request->speed, SBVS_NORMAL_RATE);
-	u32 depth = (2 + title->schedule->ledger.look_ahead) * pace + 2;
+	u32 depth = (2 + title->lead + title->schedule->ledger.look_ahead) * pace + 2;
 	struct sbvs_reservation wanted = {
 		.needs = needs,
 		.speed = request->speed,
 		.depth = depth + (request->itinerary.loop ? 2 : 0),
 		.batch = batch_for(title->schedule, needs, old),
 		.from_pin = title->pin.complete,
+		.best_effort = request->best_effort,
 	};
 
 	if (wanted.depth + wanted.batch - 1 > SBVS_MAX_DEPTH)
 		wanted.batch = 1;
-	wanted.depth += wanted.batch - 1;
+	wanted.depth += (needs->spanning ? SBVS_MAX_GROUP_BLOCKS : wanted.batch) - 1;
 	if (!wanted.from_pin)
 		wanted.memory = min(DIV_ROUND_UP(wanted.depth, SBVS_RUN_BLOCKS) * needs->peak_run,
 				    needs->bytes);
@@ -89,8 +91,24 @@ static int refuse_disk(const struct hearing *hearing, const struct sbvs_shortfal
 {
 	return sbvs_refuse(why, -ENOSPC,
 			   "not enough disk time on %s: it needs %u %s, and %u are left",
-			   hearing->request->title->schedule->array->disks[lack->disk].name,
+			   hearing->request->title->schedule->array->disks[lack->disk]->name,
 			   lack->needed_us, unit, lack->left_us);
+}
+
+/* The ledger's own budget may be more than the disk has left; see budget.c. */
+static bool finds_slowed_disk(const struct hearing *hearing, struct sbvs_shortfall *lack)
+{
+	const u32 *mean_us = mean_of(&hearing->wanted);
+	u32 i;
+
+	for (i = 0; i < hearing->ledger->nr_disks; i++) {
+		u32 budget_us = sbvs_budget_of(hearing->request->title->schedule, i);
+
+		*lack = (struct sbvs_shortfall){ .disk = i, .needed_us = mean_us[i] };
+		if (mean_us[i] && hearing->ledger->disks[i].shares_us >= budget_us)
+			return true;
+	}
+	return false;
 }
 
 static int judge_by_trace(struct hearing *hearing, u32 due, struct sbvs_why *why)
@@ -100,7 +118,8 @@ static int judge_by_trace(struct hearing *hearing, u32 due, struct sbvs_why *why
 	const struct sbvs_ledger *ledger = hearing->ledger;
 	struct sbvs_shortfall lack;
 
-	if (!sbvs_ledger_share_fits(ledger, mean_of(wanted), wanted->speed, &lack))
+	if (!sbvs_ledger_share_fits(ledger, mean_of(wanted), wanted->speed, &lack) ||
+	    finds_slowed_disk(hearing, &lack))
 		return refuse_disk(hearing, &lack, "us in a mean cycle", why);
 
 	wanted->booking = sbvs_booking_draft(ledger, itinerary->map, itinerary->next.index,
@@ -136,7 +155,7 @@ static u32 list_viewers(struct sbvs_viewer *viewers, const struct hearing *heari
 	list_for_each_entry(stream, &schedule->streams, in_schedule) {
 		const struct sbvs_reservation *theirs = &stream->reservation;
 
-		if (theirs != hearing->old && !theirs->from_pin)
+		if (theirs != hearing->old && sbvs_has_disk_time(theirs))
 			viewers[count++] = viewer_at(theirs, stream->playout.itinerary.map,
 						     theirs->booking.origin,
 						     theirs->booking.cycle - schedule->ledger.now);
@@ -201,7 +220,7 @@ static int judge(struct hearing *hearing, struct sbvs_why *why)
 				   "too fast for the look-ahead: it needs %u blocks, and has %u",
 				   wanted->depth, SBVS_MAX_DEPTH);
 	err = sbvs_memory_check(old->memory, wanted->memory * (hearing->nr_imagined + 1), why);
-	if (err || wanted->from_pin)
+	if (err || !sbvs_has_disk_time(wanted))
 		return err;
 
 	/* To slow down, or to come back to normal speed, is never refused. */
@@ -218,7 +237,7 @@ static int judge(struct hearing *hearing, struct sbvs_why *why)
 void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
 			    bool add)
 {
-	if (!reservation->needs || reservation->from_pin)
+	if (!reservation->needs || !sbvs_has_disk_time(reservation))
 		return;
 	sbvs_ledger_share(ledger, mean_of(reservation), reservation->speed, add);
 	if (add)
@@ -232,6 +251,7 @@ static void replace(struct sbvs_reservation *old, const struct sbvs_reservation 
 {
 	nr_streams += !!new->needs - !!old->needs;
 	title->pin.nr_streams += new->from_pin - old->from_pin;
+	title->schedule->nr_best_effort += new->best_effort - old->best_effort;
 	sbvs_memory_change(old->memory, new->memory);
 	*old = *new;
 }

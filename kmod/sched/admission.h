@@ -16,14 +16,21 @@ struct sbvs_reservation {
 	u32 speed;
 	u32 depth;		/* how many neighbouring blocks it may hold */
 	u32 batch;		/* how many it reads at once, where they lie together */
-	bool from_pin;		/* its title is in memory, so it has no disk time */
+	bool from_pin;		/* its title is in memory */
+	bool best_effort;
 };
+
+static inline bool sbvs_has_disk_time(const struct sbvs_reservation *reservation)
+{
+	return !reservation->from_pin && !reservation->best_effort;
+}
 
 /* What a stream asks for. */
 struct sbvs_request {
 	struct sbvs_title *title;
 	struct sbvs_itinerary itinerary;
 	u32 speed;
+	bool best_effort;
 };
 
 /*

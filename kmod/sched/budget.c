@@ -12,12 +12,15 @@
 /* A new budget takes a pass over the whole horizon, so a change must be worth it. */
 #define MIN_CHANGE_SHIFT 7
 
+/* About what admission leaves between the mean load and the budget. */
+#define PEAKS_SHIFT	5
+
 static u32 horizon_for(u32 cycle_us)
 {
 	return roundup_pow_of_two(min_t(u64, div_u64(HORIZON_US, cycle_us), MAX_HORIZON));
 }
 
-static u32 budget_of(const struct sbvs_schedule *schedule, u32 disk)
+u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk)
 {
 	const struct sbvs_array_config *config = &schedule->array->config;
 
@@ -25,10 +28,26 @@ static u32 budget_of(const struct sbvs_schedule *schedule, u32 disk)
 			      schedule->settings.keep_percent);
 }
 
+/*
+ * A disk that has slowed keeps in the ledger what it had promised. So the peaks
+ * are still evened out, and every sweep sheds the same share.
+ */
+static u32 bookable(const struct sbvs_schedule *schedule, u32 disk)
+{
+	u64 shares_us = schedule->ledger.disks[disk].shares_us;
+	u32 budget_us = sbvs_budget_of(schedule, disk);
+
+	if (shares_us <= budget_us + sbvs_overdraft_us(budget_us) || !schedule->settings.shedding ||
+	    schedule->settings.policy != SBVS_POLICY_TRACE)
+		return budget_us;
+	return min_t(u64, shares_us + (shares_us >> PEAKS_SHIFT), SBVS_MAX_COST_US);
+}
+
 void sbvs_budget_init(struct sbvs_schedule *schedule)
 {
 	schedule->settings.policy = SBVS_POLICY_TRACE;
 	schedule->settings.keep_percent = SBVS_DEFAULT_KEEP_PERCENT;
+	schedule->settings.shedding = true;
 	schedule->ledger.models = schedule->array->config.models;
 	schedule->ledger.horizon = horizon_for(schedule->array->config.cycle_us);
 	schedule->ledger.look_ahead = SBVS_DEFAULT_LOOK_AHEAD;
@@ -52,7 +71,7 @@ void sbvs_budget_add_disk(struct sbvs_schedule *schedule, struct sbvs_cell *colu
 	u32 disk = schedule->ledger.nr_disks++;
 
 	schedule->ledger.disks[disk].cells = column;
-	schedule->ledger.disks[disk].budget_us = budget_of(schedule, disk);
+	schedule->ledger.disks[disk].budget_us = sbvs_budget_of(schedule, disk);
 }
 
 /* The papers' policies want the time for one block a stream, without the look-ahead's extra. */
@@ -72,20 +91,22 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 	u32 longest_us = 0, worst = 0, worst_change = 0, i;
 
 	for (i = 0; i < ledger->nr_disks; i++) {
-		struct sbvs_disk_stats stats = sbvs_disk_stats(&schedule->array->disks[i]);
+		struct sbvs_disk_stats stats = sbvs_disk_stats(schedule->array->disks[i]);
 		u32 change;
 
-		sbvs_gauge_note(&schedule->gauges[i], &config->models[i], stats.predicted_us,
-				stats.service_us, config->cycle_us);
-		longest_us = max(longest_us, stats.service_us);
-		change = abs((s64)budget_of(schedule, i) - ledger->disks[i].budget_us);
+		if (!stats.disturbed) {
+			sbvs_gauge_note(&schedule->gauges[i], &config->models[i],
+					stats.predicted_us, stats.service_us, config->cycle_us);
+			longest_us = max(longest_us, stats.service_us);
+		}
+		change = abs((s64)bookable(schedule, i) - ledger->disks[i].budget_us);
 		if (change > worst_change) {
 			worst_change = change;
 			worst = i;
 		}
 	}
 	if (worst_change > ledger->disks[worst].budget_us >> MIN_CHANGE_SHIFT)
-		sbvs_ledger_set_budget(ledger, worst, budget_of(schedule, worst));
+		sbvs_ledger_set_budget(ledger, worst, bookable(schedule, worst));
 
 	note_history(schedule, longest_us);
 }
@@ -114,6 +135,6 @@ int sbvs_budget_configure(struct sbvs_schedule *schedule, const struct sbvs_sett
 	schedule->settings = *settings;
 	ledger->look_ahead = look_ahead;
 	for (i = 0; keep_changes && i < ledger->nr_disks; i++)
-		sbvs_ledger_set_budget(ledger, i, budget_of(schedule, i));
+		sbvs_ledger_set_budget(ledger, i, bookable(schedule, i));
 	return 0;
 }

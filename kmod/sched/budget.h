@@ -12,6 +12,9 @@ struct sbvs_cell *sbvs_budget_alloc_column(u32 cycle_us);
 /* Gives the ledger the array's next disk. */
 void sbvs_budget_add_disk(struct sbvs_schedule *schedule, struct sbvs_cell *column);
 
+/* What streams may take of a disk's cycle. The ledger has more while the disk is overpromised. */
+u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk);
+
 /* Learns from the cycle that has just ended. */
 void sbvs_budget_measure(struct sbvs_schedule *schedule);
 

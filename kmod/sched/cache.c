@@ -55,7 +55,7 @@ static void unkeep(struct sbvs_block *block)
 
 static void drop(struct sbvs_block *block)
 {
-	xa_cmpxchg(block->cached.home, block_key(block), block, NULL, 0);
+	xa_cmpxchg(&block->cached.title->cache, block_key(block), block, NULL, 0);
 	sbvs_block_abandon(block);
 }
 
@@ -81,12 +81,14 @@ void sbvs_cache_trim(void)
 		evict(kept_block(rb_last(&kept)));
 }
 
-/* A failed block is not shared, so that the next stream tries the disk again. */
+/* A block that failed or was cut is not shared, so that the next stream tries the disk again. */
 static struct sbvs_block *find(struct sbvs_title *title, const struct sbvs_map *map, u32 index)
 {
 	struct sbvs_block *block = xa_load(&title->cache, key_of(map->track, index));
 
-	return block && sbvs_block_state(block) != SBVS_BLOCK_FAILED ? block : NULL;
+	if (!block || sbvs_block_state(block) == SBVS_BLOCK_FAILED)
+		return NULL;
+	return block->nr_classes == SBVS_NR_CLASSES ? block : NULL;
 }
 
 bool sbvs_cache_has(struct sbvs_title *title, const struct sbvs_map *map, u32 index)
@@ -110,7 +112,8 @@ struct sbvs_block *sbvs_cache_get(struct sbvs_title *title, const struct sbvs_ma
 		if (!block)
 			return NULL;
 		stats.misses++;
-		block->cached.home = &title->cache;
+		block->cached.title = title;
+		block->cached.serial = title->serial;
 		if (xa_is_err(xa_store(&title->cache, block_key(block), block, GFP_KERNEL))) {
 			sbvs_block_abandon(block);
 			return NULL;
@@ -130,6 +133,7 @@ void sbvs_cache_put(struct sbvs_title *title, struct sbvs_block *block)
 	if (--block->cached.users)
 		return;
 	if (sbvs_block_state(block) != SBVS_BLOCK_READY ||
+	    find(title, &title->tracks[block->id.track], block->id.index) != block ||
 	    !xa_find_after(&title->cache, &behind, key_of(block->id.track, 0), IN_USE)) {
 		drop(block);
 		return;

@@ -96,7 +96,8 @@ static bool changes_nothing(const struct target *target, const struct sbvs_strea
 static int readmit(struct sbvs_stream *stream, const struct target *target,
 		   struct sbvs_advance *advance, struct sbvs_why *why)
 {
-	struct sbvs_request request = { stream->title, stream->playout.itinerary, target->speed };
+	struct sbvs_request request = { stream->title, stream->playout.itinerary, target->speed,
+					stream->reservation.best_effort };
 
 	if (target->jumps) {
 		request.itinerary.map = target->map;

@@ -17,23 +17,38 @@ static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
 
 	schedule->cycling = cycling;
 	for (i = 0; i < schedule->array->config.nr_disks; i++)
-		sbvs_disk_set_streaming(&schedule->array->disks[i], cycling);
+		sbvs_disk_set_streaming(schedule->array->disks[i], cycling);
+}
+
+static void end_cycle(struct sbvs_schedule *schedule)
+{
+	struct sbvs_array *array = schedule->array;
+	u32 i;
+
+	schedule->strained = schedule->shedding;
+	for (i = 0; i < array->config.nr_disks; i++) {
+		if (!sbvs_disk_end_cycle(array->disks[i]))
+			continue;
+		schedule->strained |= BIT_ULL(i);
+		sbvs_array_event(schedule, SBVS_EVENT_CYCLE_OVERRUN,
+				 "%s did not finish its reads within the cycle",
+				 array->disks[i]->name);
+	}
+	sbvs_budget_measure(schedule);
 }
 
 static void plan_sweeps(struct sbvs_schedule *schedule)
 {
-	struct sbvs_workload workload = sbvs_feed_cycle(schedule);
 	struct sbvs_array *array = schedule->array;
 	u32 i;
 
-	for (i = 0; i < array->config.nr_disks; i++) {
-		if (sbvs_disk_sweep(&array->disks[i]))
-			sbvs_array_event(schedule, SBVS_EVENT_CYCLE_OVERRUN,
-					 "%s did not finish its reads within the cycle",
-					 array->disks[i].name);
-	}
-	sbvs_budget_measure(schedule);
-	schedule->workload = workload;
+	schedule->planned_ns = ktime_get_ns();
+	schedule->planning = true;
+	schedule->workload = sbvs_feed_cycle(schedule);
+	schedule->planning = false;
+
+	for (i = 0; i < array->config.nr_disks; i++)
+		sbvs_disk_sweep(array->disks[i]);
 	sbvs_cache_trim();
 }
 
@@ -55,6 +70,7 @@ void sbvs_cycle_update(struct sbvs_schedule *schedule)
 			return;
 		schedule->cycle_start += passed * schedule->cycle_ns;
 		sbvs_ledger_advance(&schedule->ledger, passed);
+		end_cycle(schedule);
 		plan_sweeps(schedule);
 	}
 	hrtimer_start(&schedule->timer, schedule->cycle_start + schedule->cycle_ns,

@@ -7,12 +7,15 @@
  * core/sweep.c picks its reads. A seek, a resume or a loop's next turn needs a
  * new booking, and waits a few cycles for one if it must. A stream that finds
  * none plays from the slack and keeps asking. It never takes what another has
- * booked.
+ * booked, and neither does a best-effort stream, which has no booking.
  */
 
+#include "budget.h"
 #include "cache.h"
 #include "core/sweep.h"
 #include "feed.h"
+#include "overload.h"
+#include "rescue.h"
 #include "slack.h"
 
 /* Admission tried the stream with nothing read. To have primed it moves it up to this far. */
@@ -55,7 +58,7 @@ static bool has_room(const struct sbvs_stream *stream, u32 skip)
 }
 
 /* A block that is read out of turn waits in its slot, beyond the tail, for those before it. */
-static bool fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
+static struct sbvs_block *fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
 {
 	struct sbvs_playout *playout = &stream->playout;
 	struct sbvs_itinerary *itinerary = &playout->itinerary;
@@ -63,7 +66,7 @@ static bool fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
 
 	block = sbvs_cache_get(stream->title, itinerary->map, itinerary->next.index + skip, lane);
 	if (!block)
-		return false;
+		return NULL;
 	sbvs_playout_slot(playout, playout->tail + skip)->block = block;
 	stream->early |= BIT_ULL(skip);
 
@@ -71,7 +74,7 @@ static bool fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
 	for (; stream->early & 1; stream->early >>= 1)
 		sbvs_playout_slot(playout, playout->tail++)->leg = sbvs_itinerary_take(itinerary);
 	sbvs_paced_unlock(&playout->paced);
-	return true;
+	return block;
 }
 
 /* Empties the ring of a stream that is off the pacer into @blocks, in order. */
@@ -122,14 +125,16 @@ static bool starts_inside_next(const struct sbvs_stream *stream, const struct sb
 	return stream->playout.itinerary.next.start_us < anchor->stream_us;
 }
 
-/* When the next block must be in memory, counted from the start of this cycle. */
+/* When the next block must have been read, counted from the start of this cycle. */
 static s64 next_deadline(const struct sbvs_stream *stream, struct sbvs_anchor anchor)
 {
+	const struct sbvs_schedule *schedule = stream->title->schedule;
+
 	/* The part of a block that is skipped was never going to be sent slowly. */
 	if (starts_inside_next(stream, &anchor))
 		anchor.speed = max_t(u32, anchor.speed, SBVS_NORMAL_RATE);
 	return sbvs_clock_time(&anchor, stream->playout.itinerary.next.start_us) -
-	       stream->title->schedule->cycle_start;
+	       stream->title->lead * schedule->cycle_ns - schedule->cycle_start;
 }
 
 static bool next_is_due(const struct sbvs_stream *stream, const struct sbvs_anchor *anchor)
@@ -188,16 +193,47 @@ static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u3
 
 static bool needs_booking(const struct sbvs_stream *stream)
 {
-	return !stream->reservation.from_pin && !stream->playout.itinerary.done;
+	return sbvs_has_disk_time(&stream->reservation) && !stream->playout.itinerary.done;
 }
 
-static void feed_unbooked(struct sbvs_stream *stream)
+static struct sbvs_anchor anchor_of(struct sbvs_stream *stream)
 {
 	struct sbvs_anchor anchor;
 
 	sbvs_paced_lock(&stream->playout.paced);
 	anchor = stream->playout.anchor;
 	sbvs_paced_unlock(&stream->playout.paced);
+	return anchor;
+}
+
+/* It asks for all that is due, and overload.c takes away what does not fit. */
+static void feed_best_effort(struct sbvs_stream *stream)
+{
+	struct sbvs_anchor anchor = anchor_of(stream);
+
+	while (next_is_due(stream, &anchor) && has_room(stream, 0)) {
+		bool shared = next_is_cached(stream);
+		bool has_slack = next_fits_slack(stream, SBVS_SLACK_IN_SWEEP);
+		struct sbvs_block *block = fetch(stream, 0, SBVS_LANE_NEXT_SWEEP);
+
+		if (!block)
+			return;
+		if (shared)
+			continue;
+		block->cached.best_effort = true;
+
+		/* What must be rebuilt from parity cannot be cut later. */
+		if (!READ_ONCE(block->troubled))
+			continue;
+		if (!has_slack)
+			sbvs_block_cut(block, 0, 0);
+		sbvs_rescues_advance();
+	}
+}
+
+static void feed_unbooked(struct sbvs_stream *stream)
+{
+	struct sbvs_anchor anchor = anchor_of(stream);
 
 	while (next_is_due(stream, &anchor)) {
 		if (!has_room(stream, 0) ||
@@ -248,9 +284,11 @@ s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when)
 	prime(stream);
 	put_blocks(stream, old, nr_old);
 
-	if (needs_booking(stream)) {
+	if (!stream->reservation.from_pin && !stream->playout.itinerary.done)
 		anchor->clock_ns += max_t(s64, 2 * cycle_ns - next_deadline(stream, *anchor), 0);
-		most = sbvs_ledger_patience(ledger_of(stream)) + PRIMING_CYCLES;
+	if (needs_booking(stream)) {
+		most = sbvs_ledger_patience(ledger_of(stream)) + PRIMING_CYCLES +
+		       stream->title->lead;
 		anchor->clock_ns += max(book(stream, anchor, most), 0) * cycle_ns;
 	}
 	return anchor->clock_ns;
@@ -283,19 +321,31 @@ static struct sbvs_booking *next_booking(struct sbvs_sweep *sweep, struct sbvs_b
 	return NULL;
 }
 
+/* The start of the cycle that sends it. */
+static u64 needed_at(const struct sbvs_stream *stream, u32 block)
+{
+	const struct sbvs_schedule *schedule = stream->title->schedule;
+	s32 ahead = sbvs_booking_due(&stream->reservation.booking, block) - schedule->ledger.now;
+
+	return schedule->cycle_start + (max(ahead, 0) + 1 + stream->title->lead) * schedule->cycle_ns;
+}
+
 static enum sbvs_fetch fetch_booked(struct sbvs_sweep *sweep, struct sbvs_booking *booking,
 				    u32 block)
 {
 	struct sbvs_stream *stream = stream_of(booking);
-	u32 skip = block - booking->first;
+	struct sbvs_block *fetched;
 	bool found;
 
 	/* A part of a batch would leave the rest to cost a seek that nobody booked. */
 	if (!has_room(stream, sbvs_booking_batch_end(booking, block) - 1 - booking->first))
 		return SBVS_FETCH_DECLINED;
 	found = sbvs_cache_has(stream->title, booking->map, block);
-	if (!fetch(stream, skip, SBVS_LANE_NEXT_SWEEP))
+	fetched = fetch(stream, block - booking->first, SBVS_LANE_NEXT_SWEEP);
+	if (!fetched)
 		return SBVS_FETCH_DECLINED;
+	if (!found || needed_at(stream, block) < fetched->cached.needed_ns)
+		fetched->cached.needed_ns = needed_at(stream, block);
 	return found ? SBVS_FETCH_FOUND : SBVS_FETCH_READ;
 }
 
@@ -306,14 +356,31 @@ static bool is_overdue(const struct sbvs_stream *stream)
 	return (s32)(sbvs_booking_due(booking, booking->first) - ledger_of(stream)->now) <= 0;
 }
 
+/* What waits for a disk that does not answer must not keep back reads that go around it. */
 static void count_backlogs(struct sbvs_sweep *sweep, struct sbvs_array *array)
 {
-	bool sweeping;
+	u64 avoided = sbvs_array_avoided(array);
 	u32 i;
 
 	for (i = 0; i < sweep->ledger->nr_disks; i++)
-		sweep->used_us[i] = min_t(u64, sbvs_disk_backlog(&array->disks[i], &sweeping),
+		sweep->used_us[i] = avoided & BIT_ULL(i) ? 0 :
+				    min_t(u64, sbvs_disk_load(array->disks[i]).backlog_us,
 					  SBVS_MAX_COST_US);
+}
+
+/* Only time that the disks really have is filled. */
+static void fill(struct sbvs_sweep *sweep, struct sbvs_schedule *schedule)
+{
+	u32 i;
+
+	count_backlogs(sweep, schedule->array);
+	for (i = 0; i < sweep->ledger->nr_disks; i++) {
+		u32 booked_us = sweep->ledger->disks[i].budget_us;
+
+		sweep->used_us[i] += schedule->shedding & BIT_ULL(i) ? booked_us :
+				     booked_us - min(booked_us, sbvs_budget_of(schedule, i));
+	}
+	sbvs_sweep_fill(sweep);
 }
 
 struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
@@ -338,10 +405,11 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 
 	count_backlogs(&cycle.sweep, schedule->array);
 	sbvs_sweep_promised(&cycle.sweep);
+	sbvs_rescues_advance();
 
 	list_for_each_entry(stream, &schedule->streams, in_schedule) {
 		cond_resched();
-		if (!stream->running)
+		if (!stream->running || stream->reservation.best_effort)
 			continue;
 		workload.nr_streams += !stream->reservation.from_pin;
 		/* It had no room for a block that was due, so it has fallen behind its booking. */
@@ -351,8 +419,16 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 			feed_unbooked(stream);
 	}
 
-	count_backlogs(&cycle.sweep, schedule->array);
-	sbvs_sweep_fill(&cycle.sweep);
+	sbvs_rescues_advance();
+	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+		cond_resched();
+		if (stream->running && stream->reservation.best_effort)
+			feed_best_effort(stream);
+	}
+
+	sbvs_overload_shed(schedule);
+	fill(&cycle.sweep, schedule);
+	sbvs_rescues_advance();
 
 	workload.nr_blocks = sbvs_cache_stats().misses - misses;
 	return workload;

@@ -15,7 +15,7 @@ static bool same_track(const struct sbvs_map *a, const struct sbvs_map *b)
 
 	if (a->stamp != b->stamp || a->length_us != b->length_us || a->span_us != b->span_us ||
 	    a->scale != b->scale || a->base != b->base || a->nr_blocks != b->nr_blocks ||
-	    a->nr_entries != b->nr_entries ||
+	    a->nr_entries != b->nr_entries || !a->nr_guards != !b->nr_guards ||
 	    memcmp(a->entries, b->entries, a->nr_entries * sizeof(*a->entries)))
 		return false;
 	for (i = 0; i < a->nr_blocks; i++) {
@@ -59,7 +59,10 @@ static void exchange(struct sbvs_title *title, struct sbvs_title *moved)
 		map->blocks = other->blocks;
 		map->pieces = other->pieces;
 		map->entries = other->entries;
+		map->guards = other->guards;
 		map->nr_pieces = other->nr_pieces;
+		map->nr_guards = other->nr_guards;
+		map->spanning = other->spanning;
 		map->size = other->size;
 		if (title->needs[i])
 			*title->needs[i] = *moved->needs[i];

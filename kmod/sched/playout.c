@@ -5,6 +5,7 @@
  * there it hands to the scheduler as news.
  */
 
+#include "datagram.h"
 #include "news.h"
 #include "playout.h"
 
@@ -93,46 +94,40 @@ static bool skips(struct sbvs_playout *playout, const struct sbvs_leg *leg,
 		}
 		playout->seeking = false;
 		playout->leading_in = true;
+		playout->thinner = (struct sbvs_thinner){};
 	}
+	if (unlikely(playout->thinner.chain == SBVS_CHAIN_BROKEN) &&
+	    (slice->flags & SBVS_SLICE_ENTRY))
+		playout->thinner.at_entry = true;
 	if (slice->flags & SBVS_SLICE_LEAD_IN)
 		return !playout->leading_in;
 	playout->leading_in = false;
 	return false;
 }
 
-static void send_datagram(struct sbvs_playout *playout, struct run *run,
-			  const struct sbvs_block *block)
+/* A block's last frame can be sent only if the blocks that it may run on into have its class. */
+static u32 classes_of_last_frame(struct sbvs_playout *playout, const struct sbvs_slot *slot)
 {
-	/* A slice is shorter than a page, so it lies in at most two. */
-	struct bio_vec parts[2 * SBVS_MAX_DATAGRAM_SLICES];
-	u32 nr_parts = 0, size = 0;
+	u32 nr_classes = slot->block->nr_classes, i;
 
-	BUILD_BUG_ON(ARRAY_SIZE(parts) >= MAX_SKB_FRAGS);
+	for (i = playout->cursor + 1; i != playout->tail; i++) {
+		const struct sbvs_slot *next = sbvs_playout_slot(playout, i);
+		const struct sbvs_block *block = next->block;
 
-	do {
-		const struct sbvs_slice *slice = &block->slices[playout->slice++];
-		u32 offset = le32_to_cpu(slice->offset);
-		u32 length = le16_to_cpu(slice->length);
-
-		size += length;
-		while (length) {
-			struct bio_vec *part = &parts[nr_parts++];
-
-			*part = sbvs_buffer_span(&block->buffer, offset, length);
-			offset += part->bv_len;
-			length -= part->bv_len;
-		}
-	} while (playout->slice < block->nr_slices &&
-		 (block->slices[playout->slice].flags & SBVS_SLICE_JOINED));
-
-	sbvs_burst_add(&run->burst, parts, nr_parts, size, playout->at_us);
-	if (unlikely(playout->at_us <= run->late_us))
-		playout->stats.late++;
+		if (next->leg.enter_us != SBVS_NOWHERE)
+			break;
+		nr_classes = min(nr_classes, READ_ONCE(block->nr_classes));
+		if (sbvs_block_state(block) != SBVS_BLOCK_READY ||
+		    block->last_frame < block->nr_slices)
+			break;
+	}
+	return nr_classes;
 }
 
 static s64 play_block(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot)
 {
 	const struct sbvs_block *block = slot->block;
+	u32 last_classes = classes_of_last_frame(playout, slot);
 
 	while (playout->slice < block->nr_slices) {
 		const struct sbvs_slice *slice = &block->slices[playout->slice];
@@ -154,7 +149,13 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run, const struc
 		if (unlikely(playout->throttled))
 			return run->now;
 
-		send_datagram(playout, run, block);
+		if (likely(sbvs_thinner_idle(&playout->thinner)) &&
+		    likely(last_classes == SBVS_NR_CLASSES))
+			sbvs_send_datagram(playout, &run->burst, block);
+		else
+			sbvs_send_thinned(playout, &run->burst, block, last_classes);
+		if (unlikely(playout->at_us <= run->late_us))
+			playout->stats.late++;
 		run->effort += SEND_EFFORT;
 	}
 	return NEXT_LEG;

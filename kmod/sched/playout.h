@@ -3,6 +3,7 @@
 #define _SBVS_SCHED_PLAYOUT_H
 
 #include "array/block.h"
+#include "core/thin.h"
 #include "core/timeline.h"
 #include "net/pacer.h"
 #include "net/sender.h"
@@ -53,6 +54,7 @@ struct sbvs_playout {
 	bool recovering;	/* and that because a block was missed */
 	bool leading_in;
 	bool throttled;		/* the last run ended at a full link */
+	struct sbvs_thinner thinner;
 
 	/* Free-running indexes into @ring. */
 	u32 cursor;

@@ -2,6 +2,7 @@
 
 #include <linux/slab.h>
 
+#include "alarm.h"
 #include "budget.h"
 #include "cycle.h"
 #include "event.h"
@@ -58,7 +59,7 @@ static void destroy(struct sbvs_schedule *schedule)
 
 static struct sbvs_schedule *create(const struct sbvs_array_config *config, struct sbvs_why *why)
 {
-	struct sbvs_array *array = sbvs_array_open(config, why);
+	struct sbvs_array *array = sbvs_array_open(config, &sbvs_alarm, why);
 	struct sbvs_schedule *schedule;
 
 	if (IS_ERR(array))
@@ -111,52 +112,6 @@ int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_why 
 
 	if (err)
 		destroy(schedule);
-	return err;
-}
-
-static int take_in(struct sbvs_array *array, struct sbvs_why *why)
-{
-	struct sbvs_cell *column = sbvs_budget_alloc_column(array->config.cycle_us);
-	struct sbvs_schedule *schedule;
-	int err = 0;
-
-	if (!column)
-		return -ENOMEM;
-
-	mutex_lock(&sbvs_lock);
-	schedule = sbvs_schedule_find(&array->config.uuid, why);
-	if (schedule && schedule->array == array) {
-		sbvs_disk_set_streaming(&array->disks[array->config.nr_disks], schedule->cycling);
-		sbvs_array_grow(array);
-		sbvs_budget_add_disk(schedule, column);
-	} else {
-		kvfree(column);
-		err = sbvs_refuse(why, -ENODEV, "the array was stopped");
-	}
-	mutex_unlock(&sbvs_lock);
-	return err;
-}
-
-int sbvs_schedule_add_disk(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model *model,
-			   struct sbvs_why *why)
-{
-	/* Protects the place after an array's last disk, while one is being opened in it. */
-	static DEFINE_MUTEX(growth_lock);
-	struct sbvs_array *array = sbvs_schedule_get_array(uuid, why);
-	int err;
-
-	if (IS_ERR(array))
-		return PTR_ERR(array);
-
-	mutex_lock(&growth_lock);
-	err = sbvs_array_open_next(array, dev, model, why);
-	if (!err) {
-		err = take_in(array, why);
-		if (err)
-			sbvs_disk_close(&array->disks[array->config.nr_disks]);
-	}
-	mutex_unlock(&growth_lock);
-	sbvs_array_put(array);
 	return err;
 }
 

@@ -34,6 +34,13 @@ struct sbvs_settings {
 	u32 parameter;
 	u32 keep_percent;
 	bool delayed;
+	bool shedding;
+};
+
+/* What events have told of a disk so far. */
+struct sbvs_disk_news {
+	u64 repairs;
+	const char *failure;
 };
 
 /* What one cycle's sweep is for. */
@@ -50,6 +57,8 @@ struct sbvs_schedule {
 	u32 nr_titles;
 	struct list_head streams;
 	u32 nr_streams;
+	u32 nr_best_effort;
+	struct sbvs_disk_news told[SBVS_MAX_DISKS];
 
 	struct sbvs_settings settings;
 	struct sbvs_ledger ledger;
@@ -57,18 +66,22 @@ struct sbvs_schedule {
 	struct sbvs_history history;
 	struct sbvs_workload workload;
 
+	/* Sets of disks. */
+	u64 shedding;		/* their last sweep was cut */
+	u64 strained;		/* it was cut, or it overran */
+
 	s64 cycle_ns;
 	s64 cycle_start;
+	u64 planned_ns;		/* when the planning of this cycle's sweeps began */
+	bool planning;
 	bool cycling;
 	struct hrtimer timer;
 	struct work_struct tick;
 };
 
-/* These four take sbvs_lock, and wait for disks without it. */
+/* These take sbvs_lock, and wait for disks without it. */
 int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_why *why);
 int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_why *why);
-int sbvs_schedule_add_disk(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model *model,
-			   struct sbvs_why *why);
 void sbvs_schedule_stop_all(void);
 
 struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_why *why);

@@ -1,46 +1,72 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Slack is judged by the clock and by what the disks still have queued, not by the ledger. */
 
+#include "core/guard.h"
 #include "slack.h"
 
-static bool disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cost_us,
-			   enum sbvs_slack kind)
+bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cost_us,
+			 enum sbvs_slack kind)
 {
 	const struct sbvs_array_config *config = &schedule->array->config;
 	u32 kept_us = sbvs_kept_us(&config->models[disk], config->cycle_us,
 				   schedule->settings.keep_percent);
 	s64 limit = schedule->cycle_start + schedule->cycle_ns;
-	bool sweeping;
-	u64 busy_us = sbvs_disk_backlog(&schedule->array->disks[disk], &sweeping);
+	struct sbvs_disk_load load = sbvs_disk_load(schedule->array->disks[disk]);
+	u64 busy_us = load.backlog_us;
 
 	if (kind == SBVS_SLACK_IDLE && busy_us)
 		return false;
 
 	/* Half of the next cycle's kept share may be borrowed, and a quarter is a margin. */
-	if (kind != SBVS_SLACK_IN_SWEEP && !sweeping)
+	if (kind != SBVS_SLACK_IN_SWEEP && !load.sweeping)
 		limit += (u64)kept_us / 2 * NSEC_PER_USEC;
 	else
 		limit -= (u64)kept_us / 4 * NSEC_PER_USEC;
 
 	busy_us += cost_us + sbvs_detour_us(&config->models[disk]);
-	if (sweeping || kind == SBVS_SLACK_IN_SWEEP)
+	if (load.sweeping || kind == SBVS_SLACK_IN_SWEEP)
 		busy_us += config->models[disk].sweep_us;
 	busy_us = busy_us * sbvs_gauge_ratio(&schedule->gauges[disk]) / SBVS_GAUGE_UNIT;
 	return ktime_get() + (s64)busy_us * NSEC_PER_USEC <= limit;
 }
 
+static void charge(const struct sbvs_schedule *schedule, const struct sbvs_map_piece *piece,
+		   u32 *cost_us)
+{
+	cost_us[le16_to_cpu(piece->disk)] += sbvs_piece_cost(schedule->ledger.models, piece);
+}
+
+/* The rest of its group is charged only if that lies in other blocks. */
+static void charge_stand_ins(const struct sbvs_schedule *schedule, const struct sbvs_map *map,
+			     const struct sbvs_map_piece *lost, bool alone, u32 *cost_us)
+{
+	const struct sbvs_map_guard *guard = sbvs_guard_of(map, lost);
+	const struct sbvs_map_piece *piece = lost - le16_to_cpu(lost->rank);
+	u32 count;
+
+	charge(schedule, &guard->place, cost_us);
+	for (count = sbvs_group_size(map, guard); alone && count; count--, piece++) {
+		if (piece != lost)
+			charge(schedule, piece, cost_us);
+	}
+}
+
 bool sbvs_slack_fits(const struct sbvs_schedule *schedule, const struct sbvs_map *map, u32 index,
 		     enum sbvs_slack kind)
 {
+	u64 avoided = map->nr_guards ? sbvs_array_avoided(schedule->array) : 0;
 	u32 cost_us[SBVS_MAX_DISKS] = {};
 	u32 count, i;
 	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, index, &count);
 
-	for (i = 0; i < count; i++)
-		cost_us[le16_to_cpu(pieces[i].disk)] += sbvs_piece_cost(schedule->ledger.models,
-									&pieces[i]);
+	for (i = 0; i < count; i++) {
+		if (avoided & sbvs_disk_bit(&pieces[i]))
+			charge_stand_ins(schedule, map, &pieces[i], count == 1, cost_us);
+		else
+			charge(schedule, &pieces[i], cost_us);
+	}
 	for (i = 0; i < schedule->ledger.nr_disks; i++) {
-		if (cost_us[i] && !disk_has_slack(schedule, i, cost_us[i], kind))
+		if (cost_us[i] && !sbvs_disk_has_slack(schedule, i, cost_us[i], kind))
 			return false;
 	}
 	return true;

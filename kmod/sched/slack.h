@@ -14,4 +14,7 @@ enum sbvs_slack {
 bool sbvs_slack_fits(const struct sbvs_schedule *schedule, const struct sbvs_map *map, u32 index,
 		     enum sbvs_slack kind);
 
+bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cost_us,
+			 enum sbvs_slack kind);
+
 #endif /* _SBVS_SCHED_SLACK_H */

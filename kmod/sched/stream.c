@@ -120,7 +120,11 @@ static struct sbvs_stream *alloc_stream(const struct sbvs_stream_args *args, str
 static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
 		 struct sbvs_advance *advance, struct sbvs_why *why)
 {
-	struct sbvs_request request = { .title = stream->title, .speed = SBVS_NORMAL_RATE };
+	struct sbvs_request request = {
+		.title = stream->title,
+		.speed = SBVS_NORMAL_RATE,
+		.best_effort = stream->flags & SBVS_STREAM_BEST_EFFORT,
+	};
 	int due = -ENOSPC;
 
 	for (; rendition < stream->title->nr_tracks; rendition++) {
@@ -145,7 +149,7 @@ static s64 start_for(const struct sbvs_stream *stream, u32 due)
 
 	if (!due)
 		return ktime_get();
-	return schedule->cycle_start + (due + 1) * schedule->cycle_ns +
+	return schedule->cycle_start + (due + 1 + stream->title->lead) * schedule->cycle_ns +
 	       (playout->at_us - playout->itinerary.next.start_us) * NSEC_PER_USEC;
 }
 

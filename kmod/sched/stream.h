@@ -20,6 +20,7 @@ struct sbvs_stream {
 	u32 head;		/* the oldest slot of the ring whose block is still held */
 	u64 early;		/* bit i: the slot i beyond the tail has its block already */
 	u32 retry_in;		/* cycles until it asks again for a booking */
+	u32 loss;		/* how much was cut from its blocks of late */
 	bool running;		/* when this cycle began */
 	u32 id;
 	u32 flags;

@@ -6,6 +6,7 @@
 #include "cache.h"
 #include "event.h"
 #include "pin.h"
+#include "rescue.h"
 #include "stream.h"
 #include "title.h"
 
@@ -75,6 +76,7 @@ static int work_out_needs(struct sbvs_title *title, const struct sbvs_array *arr
 		}
 		sbvs_mean_cost(needs->mean_us, map, models, 1);
 		sbvs_mean_cost(needs->batched_us, map, models, needs->batch);
+		needs->spanning |= map->spanning;
 		needs->peak_block = max(needs->peak_block, map->peak_block);
 		needs->peak_run = max(needs->peak_run, sbvs_peak_run(map, SBVS_RUN_BLOCKS));
 		needs->bytes = max(needs->bytes, map->disk_bytes);
@@ -104,6 +106,7 @@ struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char 
 		sbvs_title_free(title);
 		return ERR_PTR(err);
 	}
+	title->lead = !!title->tracks[0].nr_guards;
 	title->map_crc = ~crc32c(~0, maps, size);
 	return title;
 }
@@ -164,6 +167,7 @@ static void forget(struct sbvs_title *title)
 	struct sbvs_why unused;
 
 	sbvs_unpin(title, &unused);
+	sbvs_rescues_forget(title);
 	sbvs_cache_forget(title);
 	rb_erase(&title->by_name, &title->schedule->titles);
 	title->schedule->nr_titles--;

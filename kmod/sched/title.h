@@ -15,6 +15,7 @@ struct sbvs_needs {
 	u32 mean_us[SBVS_MAX_DISKS];
 	u32 batched_us[SBVS_MAX_DISKS];	/* the same, when read in batches */
 	u32 batch;
+	bool spanning;
 	u32 peak_block;
 	u64 peak_run;
 	u64 bytes;
@@ -42,6 +43,7 @@ struct sbvs_title {
 	u64 plays;
 	struct xarray cache;
 	struct sbvs_pin pin;
+	u32 lead;			/* cycles that its blocks are due early, for a second try */
 	u32 nr_tracks;
 	struct sbvs_map *tracks;
 	struct sbvs_needs *needs[SBVS_MAX_TRACKS];	/* only renditions have any */

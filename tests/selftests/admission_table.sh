@@ -52,7 +52,12 @@ compare_planner() {
 measure() {
 	vsctl array stop --array "$array" >/dev/null
 	vsctl array start "${disks[@]}" >/dev/null
-	set_policy "$1"
+	# The others are judged by what they make late, which shedding would hide.
+	if [[ $1 == trace ]]; then
+		set_policy trace
+	else
+		set_policy "$1" --no-shed
+	fi
 	invite_audience $WARM_UP_S $(($2 * CYCLE_MS / 1000)) "$SEED" "${@:3}"
 	[[ -z ${VERBOSE-} ]] || note "$*: $seen_line"
 }

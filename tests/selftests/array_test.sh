@@ -98,8 +98,8 @@ test_a_stopped_array_is_not_overwritten() {
 }
 
 test_a_missing_or_cloned_disk_is_named() {
-	expect_exit 1 vsctl array start "$small" "$native"
-	expect_match "the refusal" "$output" "disk 1 \(24.0 MiB.* is missing"
+	expect_exit 1 vsctl array start "$native"
+	expect_match "the refusal" "$output" "disk 1 \(24.0 MiB.* is missing.*2 disks are absent"
 
 	make_loop_disk clone 8
 	dd if="$small" of="$clone" bs=1M count=1 iflag=direct conv=fsync status=none

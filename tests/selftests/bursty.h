@@ -8,6 +8,7 @@
 #define BURSTY_PID		0x100
 /* Seven bits a byte, with the eighth set so that no start code can appear. */
 #define BURSTY_FIELD_SIZE	5
+#define BURSTY_HEADERS_SIZE	80
 #define BURSTY_STAMP_AT		(TS_SIZE - 3 * BURSTY_FIELD_SIZE)
 
 struct bursty_stamp {
@@ -42,6 +43,14 @@ static inline struct bursty_stamp bursty_stamp(const __u8 *packet)
 		.due_us = bursty_field(packet, 1),
 		.step_us = bursty_field(packet, 2),
 	};
+}
+
+/* All between a packet's headers and its stamp is stuffing. */
+static inline bool bursty_is_intact(const __u8 *packet)
+{
+	const __u8 *from = packet + (packet[1] & 0x40 ? BURSTY_HEADERS_SIZE : 4);
+
+	return *from == 0xff && !memcmp(from, from + 1, packet + BURSTY_STAMP_AT - from - 1);
 }
 
 static inline bool bursty_is_stamped(const __u8 *packet)

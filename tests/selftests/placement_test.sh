@@ -55,8 +55,9 @@ test_a_stream_plays_on_while_a_disk_is_added_and_its_title_moves() {
 
 test_the_larger_array_starts_again_and_needs_its_new_disk() {
 	vsctl array stop --array "$array"
-	expect_exit 1 vsctl array start "${disks[@]}"
-	expect_match "its error" "$output" 'disk 2 .* is missing'
+	expect_exit 0 vsctl array start "${disks[@]}"
+	expect_match "its warning" "$output" 'disk 2 .* is missing'
+	vsctl array stop --array "$array"
 	expect_exit 0 vsctl array start "$newcomer" "${disks[@]}"
 	expect_to_play decluster:3
 }

@@ -58,7 +58,7 @@ test_seeking_disks_are_filled_and_none_is_late() {
 	expect_between "the disks' busy percent" $(((counts[busy_us] - busy_us) / (2 * 50 * 10000))) 70
 
 	admitted=$((seen[admitted_tenths] / 10))
-	set_policy off
+	set_policy off --no-shed
 	invite_audience 10 40 1 $((admitted * 3 / 2))
 	note "half as many again, with admission off: $seen_line"
 	expect_between "faults that the audience saw" $((seen[late] + seen[lost])) 1

@@ -47,6 +47,13 @@ static inline bool ts_is_discontinuity(const __u8 *packet)
 	return ts_adaptation_flags(packet) & 0x80;
 }
 
+static inline bool ts_starts_video_frame(const __u8 *packet)
+{
+	int at = packet[3] & 0x20 ? 5 + packet[4] : 4;
+
+	return (packet[1] & 0x40) && at + 4 <= TS_SIZE && big_endian(packet + at, 4) >> 4 == 0x1e;
+}
+
 static inline __s64 ts_pcr_ns(const __u8 *packet)
 {
 	__u64 field;

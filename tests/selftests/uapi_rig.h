@@ -167,7 +167,7 @@ static struct nl_msg *title_request(struct rig *rig, int command)
 	return message;
 }
 
-static struct nl_msg *stream_request(struct rig *rig, int command, int id)
+static inline struct nl_msg *stream_request(struct rig *rig, int command, int id)
 {
 	struct nl_msg *message = request(rig, command);
 
@@ -235,7 +235,7 @@ static int lock(struct rig *rig)
 	return call(rig, SBVS_IOC_LOCK, &args);
 }
 
-static int transfer(struct rig *rig, void *data, int disk, __u64 sector, __u32 length, int flags)
+static inline int transfer(struct rig *rig, void *data, int disk, __u64 sector, __u32 length, int flags)
 {
 	struct sbvs_transfer one = { (uintptr_t)data, sector, length, disk, 0 };
 	struct sbvs_io_args args = { .transfers = (uintptr_t)&one, .nr_transfers = 1 };
@@ -261,7 +261,7 @@ static int write_title(struct rig *rig, int disk)
 	return err;
 }
 
-static int publish(struct rig *rig, const struct map *map, int flags)
+static inline int publish(struct rig *rig, const struct map *map, int flags)
 {
 	struct sbvs_title_args args = {
 		.maps = (uintptr_t)map,

@@ -137,6 +137,30 @@ static ssize_t slowdisk_stall_ms_store(struct config_item *item, const char *pag
 	return length;
 }
 
+static ssize_t slowdisk_remaps_store(struct config_item *item, const char *page, size_t length)
+{
+	bool remaps;
+
+	if (kstrtobool(page, &remaps))
+		return -EINVAL;
+	spin_lock_irq(&slowdisk_lock);
+	to_disk(item)->remaps = remaps;
+	spin_unlock_irq(&slowdisk_lock);
+	return length;
+}
+
+static ssize_t slowdisk_slower_store(struct config_item *item, const char *page, size_t length)
+{
+	u16 percent;
+
+	if (kstrtou16(page, 0, &percent))
+		return -EINVAL;
+	spin_lock_irq(&slowdisk_lock);
+	to_disk(item)->slower_percent = percent;
+	spin_unlock_irq(&slowdisk_lock);
+	return length;
+}
+
 static ssize_t store_range(struct slowdisk_range *setting, const char *page, size_t length)
 {
 	struct slowdisk_range range = {};
@@ -185,6 +209,8 @@ CONFIGFS_ATTR_RO(slowdisk_, device);
 CONFIGFS_ATTR_WO(slowdisk_, mechanics);
 CONFIGFS_ATTR_WO(slowdisk_, stalled);
 CONFIGFS_ATTR_WO(slowdisk_, stall_ms);
+CONFIGFS_ATTR_WO(slowdisk_, slower);
+CONFIGFS_ATTR_WO(slowdisk_, remaps);
 CONFIGFS_ATTR_WO(slowdisk_, bad_sectors);
 CONFIGFS_ATTR_WO(slowdisk_, corrupt_sectors);
 CONFIGFS_ATTR_RO(slowdisk_, counts);
@@ -199,6 +225,8 @@ static struct configfs_attribute *disk_attributes[] = {
 	&slowdisk_attr_mechanics,
 	&slowdisk_attr_stalled,
 	&slowdisk_attr_stall_ms,
+	&slowdisk_attr_slower,
+	&slowdisk_attr_remaps,
 	&slowdisk_attr_bad_sectors,
 	&slowdisk_attr_corrupt_sectors,
 	&slowdisk_attr_counts,

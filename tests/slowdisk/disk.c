@@ -79,6 +79,15 @@ static void count(struct slowdisk_counts *counts, const struct request *request,
 	}
 }
 
+static void remap(struct slowdisk_range *range, const struct request *write)
+{
+	u64 first = blk_rq_pos(write);
+
+	if (range->first >= first && range->count <= blk_rq_sectors(write) &&
+	    range->first + range->count <= first + blk_rq_sectors(write))
+		range->count = 0;
+}
+
 static blk_status_t queue_request(struct blk_mq_hw_ctx *context,
 				  const struct blk_mq_queue_data *queued)
 {
@@ -94,6 +103,10 @@ static blk_status_t queue_request(struct blk_mq_hw_ctx *context,
 	blk_mq_start_request(request);
 
 	spin_lock_irq(&slowdisk_lock);
+	if (disk->remaps && req_op(request) == REQ_OP_WRITE) {
+		remap(&disk->bad, request);
+		remap(&disk->corrupt, request);
+	}
 	bad = overlaps(&disk->bad, blk_rq_pos(request), blk_rq_sectors(request));
 	corrupt = disk->corrupt;
 	count(&disk->counts, request, bad);

@@ -52,6 +52,8 @@ struct slowdisk {
 	/* The rest is under slowdisk_lock. */
 	bool mechanics;
 	bool stalled;
+	bool remaps;
+	u32 slower_percent;
 	struct slowdisk_range bad;
 	struct slowdisk_range corrupt;
 	struct slowdisk_counts counts;

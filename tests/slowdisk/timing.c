@@ -18,9 +18,11 @@ static struct sbvs_bus *bus_of(struct slowdisk *disk)
 
 static u64 transfer(struct slowdisk *disk, u64 ready_ns)
 {
+	u64 done_ns = sbvs_bus_transfer(bus_of(disk), disk->profile, ready_ns,
+					blk_rq_sectors(blk_mq_rq_from_pdu(disk->serving)));
+
 	disk->wants_bus = false;
-	return sbvs_bus_transfer(bus_of(disk), disk->profile, ready_ns,
-				 blk_rq_sectors(blk_mq_rq_from_pdu(disk->serving)));
+	return done_ns + div_u64((done_ns - disk->started_ns) * disk->slower_percent, 100);
 }
 
 static void serve_next(struct slowdisk *disk)

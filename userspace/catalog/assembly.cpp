@@ -25,50 +25,62 @@ std::uint64_t latest_possible_generation(const LabelPair& labels) {
     return labels[0] ? labels[0]->generation : labels[1]->generation + 1;
 }
 
-std::size_t find_member(const Index& index, std::size_t number,
-                        const std::vector<Candidate>& candidates) {
+std::string say_stale(const Index& index, std::size_t number, const Candidate& disk) {
+    return fmt::format(
+        "{} is a stale copy of disk {} of array {}: the catalog has changed without it since "
+        "generation {}",
+        disk.path, number, quote(index.name), identity(disk.labels)->generation);
+}
+
+std::string say_missing(const Index& index, std::size_t number) {
     const Member& member = index.members[number];
-    const auto is_it = [&](const Candidate& candidate) {
-        return identity(candidate.labels)->member == member.uuid;
-    };
-    const auto found = std::ranges::find_if(candidates, is_it);
-    if (found == candidates.end()) {
-        throw Error(
-            "array {} has {} disks, and disk {} ({}, {}) is missing; attach it, and name "
-            "all the disks or none",
-            quote(index.name), index.members.size(), number, format_size(member.size),
-            format_uuid(member.uuid));
+    return fmt::format("array {} has {} disks, and disk {} ({}, {}) is missing", quote(index.name),
+                       index.members.size(), number, format_size(member.size),
+                       format_uuid(member.uuid));
+}
+
+void seat_member(Assembly& assembly, const Index& index, const std::vector<Candidate>& candidates) {
+    const std::uint64_t reached = generation_reached_by_all(candidates);
+    const std::size_t number = assembly.places.size();
+    const Member& member = index.members[number];
+    std::optional<std::size_t>& place = assembly.places.emplace_back();
+    std::vector<std::string> stale;
+
+    for (std::size_t i = 0; i < candidates.size(); ++i) {
+        const Candidate& disk = candidates[i];
+        if (identity(disk.labels)->member != member.uuid) {
+            continue;
+        }
+        if (member.left_out || latest_possible_generation(disk.labels) < reached) {
+            stale.push_back(say_stale(index, number, disk));
+        } else if (place) {
+            throw Error(
+                "{} and {} are both disk {} of array {}; name the disks to use, leaving out "
+                "the copy",
+                candidates[*place].path, disk.path, number, quote(index.name));
+        } else {
+            place = i;
+        }
     }
-    if (const auto clone = std::find_if(found + 1, candidates.end(), is_it);
-        clone != candidates.end()) {
-        throw Error(
-            "{} and {} are both disk {} of array {}; name the disks to use, leaving out "
-            "the copy",
-            found->path, clone->path, number, quote(index.name));
+    if (!place) {
+        assembly.absences.push_back(stale.empty() ? say_missing(index, number) : stale.front());
+        return;
     }
-    return found - candidates.begin();
+    if (const Candidate& disk = candidates[*place]; disk.size < member.size) {
+        throw Error("{} has shrunk to {} bytes, and array {} uses {}; restore its size", disk.path,
+                    disk.size, quote(index.name), member.size);
+    }
+    std::ranges::move(stale, std::back_inserter(assembly.ignored));
 }
 
 }  // namespace
 
-std::vector<std::size_t> assemble(const Index& index, const std::vector<Candidate>& candidates) {
-    const std::uint64_t reached = generation_reached_by_all(candidates);
-    std::vector<std::size_t> order;
-    for (std::size_t number = 0; number < index.members.size(); ++number) {
-        order.push_back(find_member(index, number, candidates));
-        const Candidate& disk = candidates[order.back()];
-        if (latest_possible_generation(disk.labels) < reached) {
-            throw Error(
-                "{} is a stale copy of disk {} of array {}: it has generation {} of the "
-                "catalog, not {}; attach the current disk",
-                disk.path, number, quote(index.name), identity(disk.labels)->generation, reached);
-        }
-        if (disk.size < index.members[number].size) {
-            throw Error("{} has shrunk to {} bytes, and array {} uses {}; restore its size",
-                        disk.path, disk.size, quote(index.name), index.members[number].size);
-        }
+Assembly assemble(const Index& index, const std::vector<Candidate>& candidates) {
+    Assembly assembly;
+    while (assembly.places.size() < index.members.size()) {
+        seat_member(assembly, index, candidates);
     }
-    return order;
+    return assembly;
 }
 
 }  // namespace sbvs::catalog

@@ -14,8 +14,14 @@ struct Candidate {
     LabelPair labels;
 };
 
-// For each member in order, its place in `candidates`. Throws Error if one is missing, cloned,
-// stale or smaller than it was.
-std::vector<std::size_t> assemble(const Index& index, const std::vector<Candidate>& candidates);
+struct Assembly {
+    // For each member in order, its place among the candidates, unless it is missing or stale.
+    std::vector<std::optional<std::size_t>> places;
+    std::vector<std::string> absences;  // a sentence for each of those
+    std::vector<std::string> ignored;   // and for each stale copy of a member that is there
+};
+
+// Throws Error if a member has two current copies, or is smaller than it was.
+Assembly assemble(const Index& index, const std::vector<Candidate>& candidates);
 
 }  // namespace sbvs::catalog

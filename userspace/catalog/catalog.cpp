@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/catalog.hpp"
 
+#include "catalog/succession.hpp"
 #include "util/crc32c.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::catalog {
 namespace {
 
+// Second labels come first, to win a tie with a commit that reached only a member since left out.
 Label newest_label(const std::vector<LabelPair>& labels, const Uuid& array) {
     const Label* newest = nullptr;
-    for (const LabelPair& pair : labels) {
-        for (const auto& label : pair) {
-            if (label && label->array == array) {
+    for (const std::size_t slot : {1, 0}) {
+        for (const LabelPair& pair : labels) {
+            if (const auto& label = pair.at(slot); label && label->array == array) {
                 check_readable(*label);
                 newest = !newest || label->generation > newest->generation ? &*label : newest;
             }
@@ -26,31 +28,41 @@ Label newest_label(const std::vector<LabelPair>& labels, const Uuid& array) {
     return *newest;
 }
 
-Index read_index(Disks& disks, const Label& head) {
-    if (head.index_size > kMaxIndexSize || head.index_offset % SBVS_ALIGN != 0 ||
-        head.index_offset > kLabelAreaSize + kMaxIndexSize) {
-        throw Damaged("its label points nowhere");
-    }
+// `buffer` is as long as the index, aligned.
+bool read_index_copy(Disks& disks, std::size_t disk, const Label& head, Bytes& buffer) {
+    const Read read{static_cast<std::uint16_t>(disk), head.index_offset, buffer};
+    return try_read(disks, {&read, 1}) &&
+           crc32c(ByteView(buffer).first(head.index_size)) == head.index_crc;
+}
+
+Bytes find_good_copy(Disks& disks, const Label& head) {
     Bytes buffer(align_up(head.index_size));
-    const ByteView bytes = ByteView(buffer).first(head.index_size);
     for (std::size_t disk = 0; disk < disks.count(); ++disk) {
-        const Read read{static_cast<std::uint16_t>(disk), head.index_offset, buffer};
-        if (try_read(disks, {&read, 1}) && crc32c(bytes) == head.index_crc) {
-            Index index = decode_index(bytes);
-            if (index.uuid != head.array ||
-                index.area_offset(head.generation) != head.index_offset) {
-                throw Damaged("its label and its index disagree");
-            }
-            return index;
+        if (disks.present(disk) && read_index_copy(disks, disk, head, buffer)) {
+            return buffer;
         }
     }
     throw Damaged("no disk has a good copy of its index");
 }
 
+Index read_index(Disks& disks, const Label& head) {
+    if (head.index_size > kMaxIndexSize || head.index_offset % SBVS_ALIGN != 0 ||
+        head.index_offset > kLabelAreaSize + kMaxIndexSize) {
+        throw Damaged("its label points nowhere");
+    }
+    Index index = decode_index(ByteView(find_good_copy(disks, head)).first(head.index_size));
+    if (index.uuid != head.array || index.area_offset(head.generation) != head.index_offset) {
+        throw Damaged("its label and its index disagree");
+    }
+    return index;
+}
+
 void write_everywhere(Disks& disks, std::uint64_t offset, ByteView bytes) {
     std::vector<Write> writes;
     for (std::size_t disk = 0; disk < disks.count(); ++disk) {
-        writes.push_back({static_cast<std::uint16_t>(disk), offset, bytes});
+        if (disks.present(disk)) {
+            writes.push_back({static_cast<std::uint16_t>(disk), offset, bytes});
+        }
     }
     disks.write(writes);
     disks.flush();
@@ -89,38 +101,75 @@ void Catalog::create(Disks& disks, const Index& index) {
     Catalog(disks).write_generation(index);
 }
 
-void Catalog::settle() {
+Member Catalog::successor_of(std::uint16_t disk, const Label& label) const {
+    const std::optional<Succession> note = read_succession(*disks_, disk);
+    const Member& old = index_.members[disk];
+    if (!note || !note->complete || note->predecessor != old.uuid ||
+        note->successor.uuid != label.member || note->generation != head_.generation) {
+        throw Damaged(
+            "disk {} of array {} has another disk's label; stop the array and start it again", disk,
+            quote(index_.name));
+    }
+    return {.uuid = label.member, .size = old.size, .calibration = note->successor.calibration};
+}
+
+void Catalog::mend() {
     check_writable(head_);
     const std::vector<LabelPair> labels = read_labels(*disks_);
     if (labels.size() != index_.members.size() ||
         newest_label(labels, index_.uuid).generation > head_.generation) {
         throw Error("array {} changed while this command ran; run it again", quote(index_.name));
     }
+    std::map<std::size_t, Member> successors;
     bool settled = true;
     for (std::size_t disk = 0; disk < labels.size(); ++disk) {
         const Label wanted = for_member(head_, index_.members[disk]);
         const auto& found = identity(labels[disk]);
         if (found && found->member != wanted.member) {
-            throw Damaged(
-                "disk {} of array {} has another disk's label; stop the array and start "
-                "it again",
-                disk, quote(index_.name));
+            successors[disk] = successor_of(disk, *found);
         }
-        settled = settled && labels[disk] == LabelPair{wanted, wanted};
+        settled = settled && (!disks_->present(disk) || labels[disk] == LabelPair{wanted, wanted});
     }
-    if (!settled) {
+    if (!successors.empty()) {
+        Index index = index_;
+        for (const auto& [disk, member] : successors) {
+            index.members[disk] = member;
+        }
+        write_generation(std::move(index));
+    } else if (!settled) {
         write_labels(labels);
     }
 }
 
+void Catalog::settle() {
+    mend();
+    for (std::size_t disk = 0; disk < index_.members.size(); ++disk) {
+        if (!disks_->present(disk) && !index_.members[disk].left_out) {
+            write_generation(index_);
+        }
+    }
+}
+
+std::size_t Catalog::mend_index() {
+    const Bytes good = find_good_copy(*disks_, head_);
+    Bytes buffer(good.size());
+    std::vector<Write> writes;
+    for (std::size_t disk = 0; disk < disks_->count(); ++disk) {
+        if (disks_->present(disk) && !read_index_copy(*disks_, disk, head_, buffer)) {
+            writes.push_back({static_cast<std::uint16_t>(disk), head_.index_offset, good});
+        }
+    }
+    disks_->write(writes);
+    return writes.size();
+}
+
 void Catalog::commit(Index index) {
-    settle();
+    mend();
     write_generation(std::move(index));
 }
 
 void Catalog::label_newcomer(Disks& newcomer, const Uuid& member) const {
-    Bytes bytes = encode_index(index_);
-    bytes.resize(align_up(bytes.size()));
+    const Bytes bytes = find_good_copy(*disks_, head_);
     write_everywhere(newcomer, 0, Bytes(kLabelAreaSize));
     write_everywhere(newcomer, head_.index_offset, bytes);
     for (const std::uint64_t offset : kLabelOffsets) {
@@ -143,6 +192,9 @@ void Catalog::take_in(Member member) {
 }
 
 void Catalog::write_generation(Index index) {
+    for (std::size_t disk = 0; disk < index.members.size(); ++disk) {
+        index.members[disk].left_out |= !disks_->present(disk);
+    }
     Bytes bytes = encode_index(index);
     if (bytes.size() > index.area_size) {
         throw Full(
@@ -171,7 +223,7 @@ void Catalog::write_labels(const std::vector<LabelPair>& old_labels) {
         std::vector<Write> writes;
         for (std::size_t disk = 0; disk < old_labels.size(); ++disk) {
             const Label wanted = for_member(head_, index_.members[disk]);
-            if (old_labels[disk][slot] != wanted) {
+            if (disks_->present(disk) && old_labels[disk][slot] != wanted) {
                 encoded[disk] = encode_label(wanted);
                 writes.push_back(
                     {static_cast<std::uint16_t>(disk), kLabelOffsets[slot], encoded[disk]});

@@ -27,13 +27,17 @@ public:
 
     // Replaces whatever array the disks belonged to.
     static void create(Disks& disks, const Index& index);
-    // Finishes a commit that was cut short, and mends damaged labels. Call it before writing to
-    // free space, which the generation before may have used.
+    // Finishes a commit or a replacement that was cut short, and mends damaged labels.
+    void mend();
+    // The same, and commits that absent members are left out, as one may hold a newer catalog.
+    // Call it before writing to free space, which another generation may have used.
     void settle();
+    // Rewrites the damaged copies of the index, and returns how many there were.
+    std::size_t mend_index();
     // Also makes all earlier writes durable. If it throws, either index may be the catalog.
     void commit(Index index);
 
-    // Gives a disk the catalog as it is, so that it is not stale at any moment of take_in().
+    // Gives a disk the catalog as it is, so that it is not stale at any moment of joining.
     void label_newcomer(Disks& newcomer, const Uuid& member) const;
     // Makes a member of the last of the disks, which has been labelled. `member` lacks its UUID.
     void take_in(Member member);
@@ -47,6 +51,7 @@ public:
 private:
     explicit Catalog(Disks& disks) : disks_(&disks) {}
 
+    Member successor_of(std::uint16_t disk, const Label& label) const;
     void write_generation(Index index);
     void write_labels(const std::vector<LabelPair>& old_labels);
 

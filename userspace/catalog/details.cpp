@@ -29,10 +29,18 @@ Details decode(const Index& index, const Title& title, ByteView stored) {
     }
     const auto parsed = parse_maps(details.maps, index);
     if (parsed.size() != details.contents.size() || parsed[0].stamp != title.stamp ||
-        footprint(parsed) != title.footprint) {
+        footprint(parsed) != title.footprint ||
+        (parsed[0].nr_guards == 0) != (title.redundancy == Redundancy::kNone)) {
         throw Damaged("its maps and the index disagree");
     }
     return details;
+}
+
+const Extents& best_copy(const Catalog& catalog, const Title& title) {
+    const auto found = std::ranges::find_if(title.details_copies, [&](const Extents& copy) {
+        return copy.empty() || catalog.disks().present(copy.front().disk);
+    });
+    return found == title.details_copies.end() ? title.details_copies.front() : *found;
 }
 
 // `stored` holds a first try at reading them, which may have failed.
@@ -85,7 +93,7 @@ void read_details(const Catalog& catalog, std::span<const std::string> names,
         std::vector<Read> reads;
         for (std::uint64_t size = 0; size < kBatchSize && batch.size() < names.size();) {
             const Title& title = catalog.index().titles.at(names[batch.size()]);
-            scatter(reads, title.details_copies[0],
+            scatter(reads, best_copy(catalog, title),
                     batch.emplace_back(align_up(title.details_size)));
             size += batch.back().size();
         }

@@ -25,6 +25,14 @@ struct Extent {
 
 using Extents = std::vector<Extent>;
 
+// The XOR of `count` pieces of a track, which follow those of the guard before.
+struct Guard {
+    Extent place;
+    std::uint32_t count = 0;
+};
+
+using Guards = std::vector<Guard>;
+
 constexpr std::uint64_t align_down(std::uint64_t size) {
     return size / SBVS_ALIGN * SBVS_ALIGN;
 }
@@ -34,6 +42,9 @@ constexpr std::uint64_t align_up(std::uint64_t size) {
 }
 
 std::uint64_t total_size(const Extents& extents);
+
+// `sum` is at least as long as `bytes`, which are aligned in size.
+void xor_into(std::span<std::uint8_t> sum, std::span<const std::uint8_t> bytes);
 
 // Sorts, and joins neighbours.
 Extents coalesce(Extents extents);

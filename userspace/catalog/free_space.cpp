@@ -27,7 +27,8 @@ FreeSpace::FreeSpace(const Index& index) : disks_(index.members.size()) {
                 "them and create the array again",
                 quote(index.name), extent.disk);
         }
-        if (const std::uint64_t gap = extent.offset - reached[extent.disk]; gap > 0) {
+        if (const std::uint64_t gap = extent.offset - reached[extent.disk];
+            gap > 0 && !index.members[extent.disk].left_out) {
             disks_[extent.disk].holes.emplace(extent.offset, gap);
             disks_[extent.disk].free += gap;
         }

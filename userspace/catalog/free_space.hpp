@@ -8,7 +8,8 @@
 
 namespace sbvs::catalog {
 
-// Whatever no title in the index covers. It is never stored, so a load that dies leaks none.
+// Whatever no title in the index covers, on the members that are not left out. It is never
+// stored, so a load that dies leaks none.
 class FreeSpace {
 public:
     // Throws Damaged if titles overlap.

@@ -19,11 +19,11 @@ namespace array_tag {
 enum : Tag { kUuid = 1, kName, kCycle, kCreated, kAreaSize, kMember, kTitle };
 }
 namespace member_tag {
-enum : Tag { kUuid = 1, kSize, kAccess, kRate, kSweep, kRotation, kZoneRates };
+enum : Tag { kUuid = 1, kSize, kAccess, kRate, kSweep, kRotation, kZoneRates, kLeftOut };
 }
 namespace title_tag {
 enum : Tag { kName = 1, kStamp, kDuration, kAdded, kStartDisk, kFootprint, kSize, kCrc, kCopy };
-enum : Tag { kLayout = kCopy + 1, kMapsCrc };
+enum : Tag { kLayout = kCopy + 1, kMapsCrc, kRedundancy };
 }  // namespace title_tag
 
 constexpr std::uint64_t kMinAreaSize = 256 << 10;
@@ -49,21 +49,8 @@ std::string decode_name(const Record& record, Tag tag, std::size_t size) {
     return name;
 }
 
-RecordWriter encode_member(const Member& member) {
-    using namespace member_tag;
-    RecordWriter record;
-    record.put_bytes(kUuid, member.uuid);
-    record.put_number(kSize, member.size);
-    record.put_number(kAccess, member.calibration.access.count());
-    record.put_number(kRate, member.calibration.bytes_per_second);
-    record.put_number(kSweep, member.calibration.sweep.count());
-    record.put_number(kRotation, member.calibration.rotation.count());
-    RecordWriter zones;
-    for (Tag zone = 0; zone < SBVS_NR_ZONES; ++zone) {
-        zones.put_number(zone + 1, member.calibration.zone_rates.at(zone));
-    }
-    record.put_record(kZoneRates, zones);
-    return record;
+std::uint64_t number_or_zero(const Record& record, Tag tag, std::uint64_t most) {
+    return record.all(tag).empty() ? 0 : record.number(tag, most);
 }
 
 Calibration decode_calibration(const Record& record) {
@@ -84,16 +71,11 @@ Calibration decode_calibration(const Record& record) {
     return calibration;
 }
 
-Member decode_member(const Record& record, const Index& index) {
-    using namespace member_tag;
-    const Member member{.uuid = record.uuid(kUuid),
-                        .size = record.number(kSize, kMaxDiskSize),
-                        .calibration = decode_calibration(record)};
+void check_member(const Member& member, const Index& index) {
     if (member.size <= index.data_start() || member.size % SBVS_ALIGN != 0 ||
         std::ranges::count(index.members, member.uuid, &Member::uuid) != 0) {
         throw Damaged("a member has an impossible size, or is listed twice");
     }
-    return member;
 }
 
 RecordWriter encode_title(const std::string& name, const Title& title) {
@@ -109,6 +91,7 @@ RecordWriter encode_title(const std::string& name, const Title& title) {
     record.put_number(kCrc, title.details_crc);
     record.put_number(kLayout, title.layout.run);
     record.put_number(kMapsCrc, title.maps_crc);
+    record.put_number(kRedundancy, static_cast<std::uint64_t>(title.redundancy));
     for (const Extents& copy : title.details_copies) {
         record.put_extents(kCopy, copy);
     }
@@ -139,7 +122,9 @@ Title decode_title(const Record& record, const Index& index) {
                 .details_size = static_cast<std::uint32_t>(record.number(kSize, kMaxDetailsSize)),
                 .details_crc = static_cast<std::uint32_t>(record.number(kCrc, UINT32_MAX)),
                 .layout = {static_cast<std::uint32_t>(record.number(kLayout, Layout::kSingle))},
-                .maps_crc = static_cast<std::uint32_t>(record.number(kMapsCrc, UINT32_MAX))};
+                .maps_crc = static_cast<std::uint32_t>(record.number(kMapsCrc, UINT32_MAX)),
+                .redundancy = static_cast<Redundancy>(number_or_zero(
+                    record, kRedundancy, static_cast<std::uint64_t>(Redundancy::kParity)))};
     for (const ByteView value : record.all(kCopy)) {
         const Extents& copy = title.details_copies.emplace_back(decode_extents(value, index));
         const auto too_large = [](const Extent& extent) { return extent.size > kMaxDetailsSize; };
@@ -172,6 +157,10 @@ std::uint64_t Index::data_start() const {
     return kLabelAreaSize + 2 * area_size;
 }
 
+std::size_t Index::nr_working() const {
+    return std::ranges::count(members, false, &Member::left_out);
+}
+
 Index new_index(const Uuid& uuid, const std::string& name, microseconds cycle,
                 std::vector<Member> members) {
     const std::uint64_t smallest = std::ranges::min(members, {}, &Member::size).size;
@@ -182,6 +171,32 @@ Index new_index(const Uuid& uuid, const std::string& name, microseconds cycle,
             .area_size = std::clamp(align_down(smallest / kDiskBytesPerAreaByte), kMinAreaSize,
                                     kMaxIndexSize),
             .members = std::move(members)};
+}
+
+RecordWriter encode_member(const Member& member) {
+    using namespace member_tag;
+    RecordWriter record;
+    record.put_bytes(kUuid, member.uuid);
+    record.put_number(kSize, member.size);
+    record.put_number(kAccess, member.calibration.access.count());
+    record.put_number(kRate, member.calibration.bytes_per_second);
+    record.put_number(kSweep, member.calibration.sweep.count());
+    record.put_number(kRotation, member.calibration.rotation.count());
+    RecordWriter zones;
+    for (Tag zone = 0; zone < SBVS_NR_ZONES; ++zone) {
+        zones.put_number(zone + 1, member.calibration.zone_rates.at(zone));
+    }
+    record.put_record(kZoneRates, zones);
+    record.put_number(kLeftOut, member.left_out ? 1 : 0);
+    return record;
+}
+
+Member decode_member(const Record& record) {
+    using namespace member_tag;
+    return {.uuid = record.uuid(kUuid),
+            .size = record.number(kSize, kMaxDiskSize),
+            .calibration = decode_calibration(record),
+            .left_out = number_or_zero(record, kLeftOut, 1) != 0};
 }
 
 Bytes encode_index(const Index& index) {
@@ -215,8 +230,10 @@ Index decode_index(ByteView bytes) {
         index.area_size < bytes.size()) {
         throw Damaged("the array's geometry is impossible");
     }
-    for (const ByteView member : members) {
-        index.members.push_back(decode_member(Record(member), index));
+    for (const ByteView value : members) {
+        const Member member = decode_member(Record(value));
+        check_member(member, index);
+        index.members.push_back(member);
     }
     for (const ByteView value : record.all(kTitle)) {
         const Record title(value);

@@ -18,6 +18,7 @@ struct Member {
     Uuid uuid{};
     std::uint64_t size = 0;  // what the array uses of it, from its start
     Calibration calibration;
+    bool left_out = false;  // the catalog has changed without it, so it must be replaced
 
     bool operator==(const Member&) const = default;
 };
@@ -27,12 +28,13 @@ struct Title {
     std::chrono::microseconds duration{};
     std::chrono::sys_seconds added{};
     std::uint16_t start_disk = 0;
-    Extents footprint;  // all the pieces in its maps, coalesced
+    Extents footprint;  // all the pieces and guards in its maps, coalesced
     std::uint32_t details_size = 0;
     std::uint32_t details_crc = 0;
     std::vector<Extents> details_copies;
     Layout layout;
     std::uint32_t maps_crc = 0;  // as the module reports it, which tells whether it has been moved
+    Redundancy redundancy = Redundancy::kNone;
 
     // Its blocks and every copy of its details.
     Extents extents() const;
@@ -50,12 +52,16 @@ struct Index {
 
     std::uint64_t area_offset(std::uint64_t generation) const;
     std::uint64_t data_start() const;
+    std::size_t nr_working() const;
     bool operator==(const Index&) const = default;
 };
 
 // Of an array with no titles.
 Index new_index(const Uuid& uuid, const std::string& name, std::chrono::microseconds cycle,
                 std::vector<Member> members);
+
+RecordWriter encode_member(const Member& member);
+Member decode_member(const Record& record);
 
 Bytes encode_index(const Index& index);
 // Throws Damaged, unless every extent lies in its member's data area.

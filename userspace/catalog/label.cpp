@@ -85,14 +85,16 @@ std::vector<LabelPair> read_labels(Disks& disks) {
     Bytes buffer(disks.count() * kSlots * kLabelSize);
     std::vector<Read> reads;
     for (std::size_t i = 0; i < disks.count() * kSlots; ++i) {
-        reads.push_back({static_cast<std::uint16_t>(i / kSlots), kLabelOffsets[i % kSlots],
-                         std::span(buffer).subspan(i * kLabelSize, kLabelSize)});
+        if (disks.present(i / kSlots)) {
+            reads.push_back({static_cast<std::uint16_t>(i / kSlots), kLabelOffsets[i % kSlots],
+                             std::span(buffer).subspan(i * kLabelSize, kLabelSize)});
+        }
     }
     const bool all_read = try_read(disks, reads);
     std::vector<LabelPair> labels(disks.count());
     for (std::size_t i = 0; i < reads.size(); ++i) {
         if (all_read || try_read(disks, {&reads[i], 1})) {
-            labels[i / kSlots][i % kSlots] = decode_label(reads[i].bytes);
+            labels[reads[i].disk][i % kSlots] = decode_label(reads[i].bytes);
         }
     }
     return labels;

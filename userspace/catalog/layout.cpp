@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/layout.hpp"
 
+#include <array>
 #include <charconv>
 
 #include "util/error.hpp"
@@ -43,6 +44,36 @@ std::string format_layout(Layout layout) {
             return "single";
         default:
             return fmt::format("{}{}", kDecluster, layout.run);
+    }
+}
+
+Redundancy parse_redundancy(std::string_view text) {
+    for (const auto redundancy : {Redundancy::kNone, Redundancy::kMirror, Redundancy::kParity}) {
+        if (text == format_redundancy(redundancy)) {
+            return redundancy;
+        }
+    }
+    throw Error("{} is not one of none, mirror and parity", quote(text));
+}
+
+std::string format_redundancy(Redundancy redundancy) {
+    constexpr std::array kNames{"none", "mirror", "parity"};
+    return kNames.at(static_cast<std::size_t>(redundancy));
+}
+
+bool goes_with(Redundancy redundancy, Layout layout) {
+    return redundancy != Redundancy::kParity || layout.run <= Layout::kRotate;
+}
+
+void check_redundancy(Redundancy redundancy, Layout layout, std::size_t nr_disks) {
+    if (!goes_with(redundancy, layout)) {
+        throw Error("parity needs the layout rotate or wide; {} can have a mirror",
+                    format_layout(layout));
+    }
+    const std::size_t least = 1 + static_cast<std::size_t>(redundancy);
+    if (nr_disks < least) {
+        throw Error("{} needs at least {} working disks, not {}", format_redundancy(redundancy),
+                    least, nr_disks);
     }
 }
 

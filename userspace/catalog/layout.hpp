@@ -25,4 +25,15 @@ struct Layout {
 Layout parse_layout(std::string_view text);
 std::string format_layout(Layout layout);
 
+enum class Redundancy { kNone, kMirror, kParity };
+
+// "none", "mirror" or "parity". Parsing throws Error.
+Redundancy parse_redundancy(std::string_view text);
+std::string format_redundancy(Redundancy redundancy);
+
+// Parity is of neighbouring pieces, so those must lie on different disks.
+bool goes_with(Redundancy redundancy, Layout layout);
+// Throws Error unless they go together, on that many disks.
+void check_redundancy(Redundancy redundancy, Layout layout, std::size_t nr_disks);
+
 }  // namespace sbvs::catalog

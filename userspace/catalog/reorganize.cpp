@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
+#include "catalog/guard_writer.hpp"
 #include "catalog/placement.hpp"
 #include "catalog/track_reader.hpp"
-#include "catalog/write_batch.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::catalog {
@@ -21,7 +21,7 @@ std::optional<Move> plan(const Catalog& catalog, const std::string& name, const 
                          std::uint16_t start_disk) {
     const Details old = read_details(catalog, name);
     Move move{catalog.index().titles.at(name), {.contents = old.contents}};
-    Placement placement(space, move.entry.layout, start_disk);
+    Placement placement(space, move.entry.layout, start_disk, move.entry.redundancy);
 
     for (const sbvs_map& map : parse_maps(old.maps, catalog.index())) {
         std::vector<Extents> places;
@@ -32,7 +32,10 @@ std::optional<Move> plan(const Catalog& catalog, const std::string& name, const 
             }
             places.push_back(*std::move(place));
         }
-        append_moved(move.details.maps, map, places);
+        if (!placement.close_groups()) {
+            return std::nullopt;
+        }
+        append_moved(move.details.maps, map, places, placement.guards(map.track));
     }
     if (!placement.finish(move.entry, move.details, catalog.index())) {
         return std::nullopt;
@@ -43,15 +46,30 @@ std::optional<Move> plan(const Catalog& catalog, const std::string& name, const 
 void carry_out(Catalog& catalog, const std::string& name, Move move, const Reorganizer& hooks) {
     const Details old = read_details(catalog, name);
     const std::vector<sbvs_map> to = parse_maps(move.details.maps, catalog.index());
-    const std::uint64_t total = total_size(move.entry.footprint);
+    std::uint64_t total = 0;
+    for (const sbvs_map& map : to) {
+        total += map.disk_bytes;
+    }
     std::uint64_t done = 0;
 
     WriteBatch batch(catalog.disks());
     for (const sbvs_map& from : parse_maps(old.maps, catalog.index())) {
-        read_track(catalog.disks(), from, [&](ByteView block, const sbvs_block_id& id) {
-            batch.add(block_extents(to[id.track], id.index), {block.begin(), block.end()});
-            hooks.progress(name, done += block.size(), total);
-        });
+        const sbvs_map& map = to[from.track];
+        Guards guards;
+        for (const sbvs_map_guard& guard : std::span(map.guards, map.nr_guards)) {
+            guards.push_back(to_guard(map, guard));
+        }
+        GuardWriter guard_writer;
+        read_track(catalog.disks(), from, hooks.check,
+                   [&](ByteView block, const sbvs_block_id& id) {
+                       const Extents pieces = block_extents(map, id.index);
+                       batch.add(pieces, {block.begin(), block.end()});
+                       if (!guards.empty()) {
+                           guard_writer.add_block(block, pieces);
+                           guard_writer.write(guards, batch);
+                       }
+                       hooks.progress(name, done += block.size(), total);
+                   });
     }
     for (const Extents& copy : move.entry.details_copies) {
         batch.add(copy, encode_details(move.details));
@@ -109,6 +127,12 @@ void push_aside(Catalog& catalog, const std::string& name, const Index& packed,
 }  // namespace
 
 void reorganize(Catalog& catalog, const std::vector<std::string>& order, const Reorganizer& hooks) {
+    for (std::size_t disk = 0; disk < catalog.disks().count(); ++disk) {
+        if (!catalog.disks().present(disk)) {
+            throw Error("array {} lacks disk {}; mend that first, with 'vsctl array replace'",
+                        quote(catalog.index().name), disk);
+        }
+    }
     catalog.settle();
     Index packed = catalog.index();
     packed.titles.clear();

@@ -5,20 +5,30 @@
 #include "util/units.hpp"
 
 namespace sbvs::catalog {
+namespace {
 
-TitleWriter::TitleWriter(Catalog& catalog, std::string name, Layout layout)
-    : catalog_(catalog),
-      name_(std::move(name)),
-      placement_(catalog.index(), layout),
-      batch_(catalog.disks()) {
-    check_title_name(name_);
-    if (catalog.index().titles.contains(name_)) {
+// Returns the index to place the title in. Nothing is written until the name has passed.
+const Index& make_ready(Catalog& catalog, const std::string& name) {
+    check_title_name(name);
+    if (catalog.index().titles.contains(name)) {
         throw Error(
             "array {} already has a title {}; choose another with --name, or remove it "
             "with 'vsctl title rm'",
-            quote(catalog.index().name), quote(name_));
+            quote(catalog.index().name), quote(name));
     }
     catalog.settle();
+    return catalog.index();
+}
+
+}  // namespace
+
+TitleWriter::TitleWriter(Catalog& catalog, std::string name, Layout layout, Redundancy redundancy)
+    : catalog_(catalog),
+      name_(std::move(name)),
+      redundancy_(redundancy),
+      placement_(make_ready(catalog, name_), layout, redundancy),
+      batch_(catalog.disks()) {
+    check_redundancy(redundancy, layout, catalog.index().nr_working());
 }
 
 void TitleWriter::add_block(std::uint16_t track, Bytes block) {
@@ -31,10 +41,20 @@ void TitleWriter::add_block(std::uint16_t track, Bytes block) {
         throw_full();
     }
     tracks_[track].add_block(block, *pieces);
+    if (redundancy_ != Redundancy::kNone) {
+        guards_[track].add_block(block, *pieces);
+        guards_[track].write(placement_.guards(track), batch_);
+    }
     batch_.add(*pieces, std::move(block));
 }
 
 Details TitleWriter::commit(const ingest::Title& title) {
+    if (!placement_.close_groups()) {
+        throw_full();
+    }
+    for (std::size_t track = 0; track < guards_.size(); ++track) {
+        guards_[track].write(placement_.guards(track), batch_);
+    }
     Details details = describe(title);
     Index index = catalog_.index();
     Title entry{
@@ -61,7 +81,8 @@ Details TitleWriter::describe(const ingest::Title& title) const {
                                      .stamp = htole64(stamp_),
                                      .span_us = htole64(title.duration.count()),
                                      .cycle_us = htole32(catalog_.index().cycle.count())};
-        tracks_.at(number).append_to(details.maps, header, title.tracks[number]);
+        tracks_.at(number).append_to(details.maps, header, title.tracks[number],
+                                     placement_.guards(number));
         details.contents.push_back(title.tracks[number].contents);
     }
     return details;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "catalog/details.hpp"
+#include "catalog/guard_writer.hpp"
 #include "catalog/placement.hpp"
 #include "catalog/track_map.hpp"
 #include "catalog/write_batch.hpp"
@@ -12,8 +13,8 @@ namespace sbvs::catalog {
 // nothing to undo. Both steps throw Full.
 class TitleWriter {
 public:
-    // Throws Error if the name is bad or taken.
-    TitleWriter(Catalog& catalog, std::string name, Layout layout = {});
+    // Throws Error if the name is bad or taken, or the array cannot give that redundancy.
+    TitleWriter(Catalog& catalog, std::string name, Layout layout = {}, Redundancy redundancy = {});
 
     // What the blocks must carry.
     std::uint64_t stamp() const { return stamp_; }
@@ -28,7 +29,9 @@ private:
     Catalog& catalog_;
     std::string name_;
     std::uint64_t stamp_ = random_u64();
+    Redundancy redundancy_;
     Placement placement_;
+    std::array<GuardWriter, SBVS_MAX_TRACKS> guards_;
     std::array<TrackMapBuilder, SBVS_MAX_TRACKS> tracks_;
     WriteBatch batch_;
 };

@@ -28,6 +28,34 @@ sbvs_map_piece to_piece(const Extent& extent) {
             .disk = htole16(extent.disk)};
 }
 
+// Also gives the pieces their ranks.
+std::vector<sbvs_map_guard> to_guards(const Guards& guards, std::span<sbvs_map_piece> pieces) {
+    std::vector<sbvs_map_guard> stored;
+    std::uint32_t first = 0;
+    for (const Guard& guard : guards) {
+        stored.push_back({.place = to_piece(guard.place), .first_piece = htole32(first)});
+        for (std::uint32_t rank = 0; rank < guard.count; ++rank) {
+            pieces[first++].rank = htole16(rank);
+        }
+    }
+    return stored;
+}
+
+void append_map(Bytes& maps, sbvs_map_header header, std::span<const sbvs_map_block> blocks,
+                std::vector<sbvs_map_piece> pieces, std::span<const sbvs_map_entry> entries,
+                const Guards& guards) {
+    const std::vector<sbvs_map_guard> stored = to_guards(guards, pieces);
+    header.nr_blocks = htole32(blocks.size());
+    header.nr_pieces = htole32(pieces.size());
+    header.nr_entries = htole32(entries.size());
+    header.nr_guards = htole32(stored.size());
+    append(maps, &header, 1);
+    append(maps, blocks.data(), blocks.size());
+    append(maps, pieces.data(), pieces.size());
+    append(maps, entries.data(), entries.size());
+    append(maps, stored.data(), stored.size());
+}
+
 }  // namespace
 
 void TrackMapBuilder::add_block(ByteView block, const Extents& pieces) {
@@ -42,8 +70,8 @@ void TrackMapBuilder::add_block(ByteView block, const Extents& pieces) {
     std::ranges::transform(pieces, std::back_inserter(pieces_), to_piece);
 }
 
-void TrackMapBuilder::append_to(Bytes& maps, sbvs_map_header header,
-                                const ingest::Track& track) const {
+void TrackMapBuilder::append_to(Bytes& maps, sbvs_map_header header, const ingest::Track& track,
+                                const Guards& guards) const {
     header.magic = htole32(SBVS_MAP_MAGIC);
     header.version = htole16(SBVS_FORMAT_VERSION);
     header.length_us = htole64(track.length.count());
@@ -51,19 +79,16 @@ void TrackMapBuilder::append_to(Bytes& maps, sbvs_map_header header,
     header.scale = htole32(track.scale);
     header.base = htole16(track.base);
     header.prebuffer_bytes = htole32(track.prebuffer_bytes);
-    header.nr_blocks = htole32(blocks_.size());
-    header.nr_pieces = htole32(pieces_.size());
-    header.nr_entries = htole32(track.entries.size());
-    append(maps, &header, 1);
-    append(maps, blocks_.data(), blocks_.size());
-    append(maps, pieces_.data(), pieces_.size());
+    std::vector<sbvs_map_entry> entries;
+    entries.reserve(track.entries.size());
     for (const ingest::EntryPoint& point : track.entries) {
-        const sbvs_map_entry entry{htole64(point.due.count()), htole64(point.position.count())};
-        append(maps, &entry, 1);
+        entries.push_back({htole64(point.due.count()), htole64(point.position.count())});
     }
+    append_map(maps, header, blocks_, pieces_, entries, guards);
 }
 
-void append_moved(Bytes& maps, const sbvs_map& map, const std::vector<Extents>& places) {
+void append_moved(Bytes& maps, const sbvs_map& map, const std::vector<Extents>& places,
+                  const Guards& guards) {
     std::vector<sbvs_map_block> blocks(map.blocks, map.blocks + map.nr_blocks);
     std::vector<sbvs_map_piece> pieces;
     for (std::size_t block = 0; block < blocks.size(); ++block) {
@@ -71,12 +96,8 @@ void append_moved(Bytes& maps, const sbvs_map& map, const std::vector<Extents>& 
         std::ranges::transform(places[block], std::back_inserter(pieces), to_piece);
     }
     // A parsed map's blocks follow its header.
-    sbvs_map_header header = reinterpret_cast<const sbvs_map_header*>(map.blocks)[-1];
-    header.nr_pieces = htole32(pieces.size());
-    append(maps, &header, 1);
-    append(maps, blocks.data(), blocks.size());
-    append(maps, pieces.data(), pieces.size());
-    append(maps, map.entries, map.nr_entries);
+    append_map(maps, reinterpret_cast<const sbvs_map_header*>(map.blocks)[-1], blocks,
+               std::move(pieces), {map.entries, map.nr_entries}, guards);
 }
 
 std::vector<sbvs_map> parse_maps(const Bytes& maps, const Index& index) {
@@ -114,11 +135,18 @@ Extents block_extents(const sbvs_map& map, std::uint32_t block) {
     return extents;
 }
 
+Guard to_guard(const sbvs_map& map, const sbvs_map_guard& guard) {
+    return {to_extent(guard.place), sbvs_group_size(&map, &guard)};
+}
+
 Extents footprint(const std::vector<sbvs_map>& maps) {
     Extents extents;
     for (const sbvs_map& map : maps) {
         std::transform(map.pieces, map.pieces + map.nr_pieces, std::back_inserter(extents),
                        to_extent);
+        for (const sbvs_map_guard& guard : std::span(map.guards, map.nr_guards)) {
+            extents.push_back(to_extent(guard.place));
+        }
     }
     return coalesce(std::move(extents));
 }

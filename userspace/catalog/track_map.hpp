@@ -13,7 +13,8 @@ public:
     void add_block(ByteView block, const Extents& pieces);
     // `header` brings what the title decides: the track's number, the stamp, the span and the
     // cycle.
-    void append_to(Bytes& maps, sbvs_map_header header, const ingest::Track& track) const;
+    void append_to(Bytes& maps, sbvs_map_header header, const ingest::Track& track,
+                   const Guards& guards) const;
 
 private:
     std::vector<sbvs_map_block> blocks_;
@@ -21,13 +22,15 @@ private:
 };
 
 // Appends `map`, which parse_maps() returned, with a new place for each of its blocks.
-void append_moved(Bytes& maps, const sbvs_map& map, const std::vector<Extents>& places);
+void append_moved(Bytes& maps, const sbvs_map& map, const std::vector<Extents>& places,
+                  const Guards& guards);
 
 // Checks a title's maps with the module's own code, and throws Damaged. The results point into
 // `maps`.
 std::vector<sbvs_map> parse_maps(const Bytes& maps, const Index& index);
 
 Extents block_extents(const sbvs_map& map, std::uint32_t block);
+Guard to_guard(const sbvs_map& map, const sbvs_map_guard& guard);
 Extents footprint(const std::vector<sbvs_map>& maps);
 
 }  // namespace sbvs::catalog

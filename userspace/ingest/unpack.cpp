@@ -11,13 +11,6 @@ namespace sbvs::ingest {
 
 namespace {
 
-void refuse_if(const char* fault, const sbvs_block_id& id) {
-    if (fault != nullptr) {
-        throw Error("block {} of track {} is damaged: {}; remove the title and add it again",
-                    id.index, id.track, fault);
-    }
-}
-
 const char* check_payloads(std::span<const std::uint8_t> block, const sbvs_block_header& header) {
     std::uint32_t start = sbvs_table_size(&header);
     for (int importance = 0; importance < SBVS_NR_CLASSES; importance++) {
@@ -30,26 +23,46 @@ const char* check_payloads(std::span<const std::uint8_t> block, const sbvs_block
     return nullptr;
 }
 
+// Returns what is wrong, or fills in `header` and `slices`.
+const char* check(std::span<const std::uint8_t> block, const sbvs_block_id& id,
+                  sbvs_block_header& header, std::vector<sbvs_slice>& slices) {
+    if (block.size() < sizeof(header) || block.size() < id.size) {
+        return "it is cut short";
+    }
+    std::memcpy(&header, block.data(), sizeof(header));
+    if (const char* fault = sbvs_header_check(&header, &id)) {
+        return fault;
+    }
+    const auto table = block.first(sbvs_table_size(&header));
+    if (crc32c(table.subspan(SBVS_TABLE_CRC_START)) != le32toh(header.table_crc)) {
+        return "its table fails its checksum";
+    }
+    // Copied, since the caller's bytes need not be aligned.
+    slices.resize(le32toh(header.nr_slices));
+    std::ranges::copy(table.subspan(sizeof(header)),
+                      reinterpret_cast<std::uint8_t*>(slices.data()));
+    const char* fault = sbvs_table_check(&header, slices.data(), id.cycle_us);
+    return fault != nullptr ? fault : check_payloads(block, header);
+}
+
 }  // namespace
+
+bool is_sound(std::span<const std::uint8_t> block, const sbvs_block_id& id, bool guarded) {
+    sbvs_block_header header;
+    std::vector<sbvs_slice> slices;
+    return check(block, id, header, slices) == nullptr &&
+           (!guarded ||
+            std::ranges::all_of(block.subspan(le32toh(header.class_end[SBVS_NR_CLASSES - 1])),
+                                [](std::uint8_t byte) { return byte == 0; }));
+}
 
 std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs_block_id& id) {
     sbvs_block_header header;
-    if (block.size() < sizeof(header) || block.size() < id.size) {
-        refuse_if("it is cut short", id);
+    std::vector<sbvs_slice> slices;
+    if (const char* fault = check(block, id, header, slices)) {
+        throw Error("block {} of track {} is damaged: {}; remove the title and add it again",
+                    id.index, id.track, fault);
     }
-    std::memcpy(&header, block.data(), sizeof(header));
-    refuse_if(sbvs_header_check(&header, &id), id);
-
-    const auto table = block.first(sbvs_table_size(&header));
-    if (crc32c(table.subspan(SBVS_TABLE_CRC_START)) != le32toh(header.table_crc)) {
-        refuse_if("its table fails its checksum", id);
-    }
-    // Copied, since the caller's bytes need not be aligned.
-    std::vector<sbvs_slice> slices(le32toh(header.nr_slices));
-    std::ranges::copy(table.subspan(sizeof(header)),
-                      reinterpret_cast<std::uint8_t*>(slices.data()));
-    refuse_if(sbvs_table_check(&header, slices.data(), id.cycle_us), id);
-    refuse_if(check_payloads(block, header), id);
 
     std::vector<std::uint8_t> sent;
     sent.reserve(block.size());

@@ -55,6 +55,9 @@ void put_disk(Request& request, const DiskSpec& disk) {
         request.put(SBVS_DISK_A_SWEEP_US, static_cast<std::uint32_t>(disk.sweep.count()));
         request.put(SBVS_DISK_A_ROTATION_US, static_cast<std::uint32_t>(disk.rotation.count()));
         request.put(SBVS_DISK_A_ZONE_RATES, disk.zone_rates);
+        if (disk.missing_size > 0) {
+            request.put(SBVS_DISK_A_SIZE, disk.missing_size);
+        }
     });
 }
 
@@ -89,6 +92,14 @@ void Control::start_array(const ArraySpec& spec) {
 void Control::add_disk(const Uuid& array, const DiskSpec& disk) {
     Request request = socket_->request(SBVS_CMD_ARRAY_ADD_DISK);
     request.put(SBVS_A_ARRAY, array);
+    put_disk(request, disk);
+    socket_->call(request);
+}
+
+void Control::replace_disk(const Uuid& array, std::uint32_t member, const DiskSpec& disk) {
+    Request request = socket_->request(SBVS_CMD_ARRAY_REPLACE_DISK);
+    request.put(SBVS_A_ARRAY, array);
+    request.put(SBVS_A_MEMBER, member);
     put_disk(request, disk);
     socket_->call(request);
 }
@@ -150,6 +161,7 @@ void Control::set_admission(const Uuid& array, const AdmissionChange& change) {
     put_if_set<std::uint32_t>(request, SBVS_A_LOOK_AHEAD, change.look_ahead);
     put_if_set<std::uint8_t>(request, SBVS_A_DELAYED, change.delayed);
     put_if_set<std::uint32_t>(request, SBVS_A_KEEP_PERCENT, change.keep_percent);
+    put_if_set<std::uint8_t>(request, SBVS_A_SHEDDING, change.shedding);
     socket_->call(request);
 }
 

@@ -22,6 +22,7 @@ public:
 
     void start_array(const ArraySpec& spec);
     void add_disk(const Uuid& array, const DiskSpec& disk);
+    void replace_disk(const Uuid& array, std::uint32_t member, const DiskSpec& disk);
     void stop_array(const Uuid& array, bool force);
     std::vector<Array> arrays();
 

@@ -28,6 +28,8 @@ Disk decode_disk(const Attributes& from) {
         .errors = from.get<std::uint64_t>(SBVS_DISK_A_ERRORS),
         .predicted = from.time32(SBVS_DISK_A_PREDICTED_US),
         .correction = from.get<std::uint32_t>(SBVS_DISK_A_CORRECTION),
+        .state = from.get<DiskState>(SBVS_DISK_A_STATE),
+        .repairs = from.get<std::uint64_t>(SBVS_DISK_A_REPAIRS),
     };
 }
 
@@ -84,7 +86,8 @@ Array decode_array(const Attributes& from) {
                       .parameter = from.get<std::uint32_t>(SBVS_A_POLICY_PARAMETER),
                       .look_ahead = from.get<std::uint32_t>(SBVS_A_LOOK_AHEAD),
                       .delayed = from.get<std::uint8_t>(SBVS_A_DELAYED) != 0,
-                      .keep_percent = from.get<std::uint32_t>(SBVS_A_KEEP_PERCENT)},
+                      .keep_percent = from.get<std::uint32_t>(SBVS_A_KEEP_PERCENT),
+                      .shedding = from.get<std::uint8_t>(SBVS_A_SHEDDING) != 0},
     };
     for (const Attributes& disk : from.nests(SBVS_A_DISK)) {
         array.disks.push_back(decode_disk(disk));

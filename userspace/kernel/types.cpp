@@ -9,13 +9,14 @@
 namespace sbvs::kernel {
 namespace {
 
-constexpr std::array<std::pair<bool StreamFlags::*, std::uint32_t>, 6> kFlagBits{{
+constexpr std::array<std::pair<bool StreamFlags::*, std::uint32_t>, 7> kFlagBits{{
     {&StreamFlags::rtp, SBVS_STREAM_RTP},
     {&StreamFlags::tied, SBVS_STREAM_TIED},
     {&StreamFlags::paused, SBVS_STREAM_PAUSED},
     {&StreamFlags::loop, SBVS_STREAM_LOOP},
     {&StreamFlags::linger, SBVS_STREAM_LINGER},
     {&StreamFlags::fall_back, SBVS_STREAM_FALL_BACK},
+    {&StreamFlags::best_effort, SBVS_STREAM_BEST_EFFORT},
 }};
 
 }  // namespace
@@ -34,6 +35,20 @@ StreamFlags to_flags(std::uint32_t bits) {
         flags.*flag = (bits & bit) != 0;
     }
     return flags;
+}
+
+std::string_view name_of(DiskState state) {
+    switch (state) {
+        case DiskState::kOk:
+            return "ok";
+        case DiskState::kSilent:
+            return "silent";
+        case DiskState::kFailed:
+            return "failed";
+        case DiskState::kMissing:
+            return "missing";
+    }
+    return "unknown";
 }
 
 std::string_view name_of(State state) {
@@ -92,6 +107,14 @@ std::string_view name_of(EventType type) {
             return "block_missed";
         case EventType::kCycleOverrun:
             return "cycle_overrun";
+        case EventType::kDiskFailed:
+            return "disk_failed";
+        case EventType::kDiskRepaired:
+            return "disk_repaired";
+        case EventType::kDiskReplaced:
+            return "disk_replaced";
+        case EventType::kShedding:
+            return "shedding";
         case EventType::kRether:
             break;
     }

@@ -41,6 +41,14 @@ struct DiskSpec {
     Microseconds sweep{};
     Microseconds rotation{};
     ZoneRates zone_rates{};
+    std::uint64_t missing_size = 0;  // of a member that is missing, whose number is 0:0
+};
+
+enum class DiskState : std::uint32_t {
+    kOk = SBVS_DISK_OK,
+    kSilent = SBVS_DISK_SILENT,
+    kFailed = SBVS_DISK_FAILED,
+    kMissing = SBVS_DISK_MISSING,
 };
 
 struct ArraySpec {
@@ -64,6 +72,10 @@ struct Disk {
     std::uint64_t errors = 0;
     Microseconds predicted{};
     std::uint32_t correction = 0;  // in thousandths
+    DiskState state{};
+    std::uint64_t repairs = 0;
+
+    bool lost() const { return state == DiskState::kFailed || state == DiskState::kMissing; }
 };
 
 struct Admission {
@@ -72,6 +84,7 @@ struct Admission {
     std::uint32_t look_ahead = 0;
     bool delayed = false;
     std::uint32_t keep_percent = 0;
+    bool shedding = false;
 };
 
 struct AdmissionChange {
@@ -80,6 +93,7 @@ struct AdmissionChange {
     std::optional<std::uint32_t> look_ahead;
     std::optional<bool> delayed;
     std::optional<std::uint32_t> keep_percent;
+    std::optional<bool> shedding;
 };
 
 // How many more streams of a title fit, and why the next would not.
@@ -138,6 +152,7 @@ struct StreamFlags {
     bool loop = false;
     bool linger = false;
     bool fall_back = false;
+    bool best_effort = false;
 };
 
 struct StreamSpec {
@@ -222,6 +237,10 @@ enum class EventType : std::uint32_t {
     kRouteFound = SBVS_EVENT_ROUTE_FOUND,
     kBlockMissed = SBVS_EVENT_BLOCK_MISSED,
     kCycleOverrun = SBVS_EVENT_CYCLE_OVERRUN,
+    kDiskFailed = SBVS_EVENT_DISK_FAILED,
+    kDiskRepaired = SBVS_EVENT_DISK_REPAIRED,
+    kDiskReplaced = SBVS_EVENT_DISK_REPLACED,
+    kShedding = SBVS_EVENT_SHEDDING,
     kRether = 0x10000,  // plus an sbvs_rether_event
 };
 
@@ -239,6 +258,7 @@ std::uint32_t to_bits(const StreamFlags& flags);
 StreamFlags to_flags(std::uint32_t bits);
 
 // Lower-case words that scripts may rely on; "unknown" for values from a later module.
+std::string_view name_of(DiskState state);
 std::string_view name_of(State state);
 std::string_view name_of(Outcome outcome);
 std::string_view name_of(EventType type);

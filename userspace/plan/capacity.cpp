@@ -35,7 +35,7 @@ public:
     Shelf(const Server& server, const Choice& choice)
         : server_(server),
           library_(server.disks, measure_drive(server.disks.drive), choice.layout,
-                   server.together ? 0 : kViewingBlocks) {
+                   server.together ? 0 : kViewingBlocks, server.redundancy) {
         for (const Title& title : server.titles) {
             cuts_.push_back(cut(title, choice.cycle, choice.blocking));
         }
@@ -60,15 +60,20 @@ public:
         return {&title, static_cast<std::uint32_t>(random_() % title.nr_blocks), kViewingBlocks};
     }
 
-    double filled() const {
-        double bytes = 0;
-        for (const PlacedTitle& title : library_.titles()) {
-            bytes += title.disk_bytes;
-        }
-        return bytes / room();
+    double extra_space() const {
+        return sum(&PlacedTitle::guard_bytes) / sum(&PlacedTitle::disk_bytes);
     }
+    double filled() const { return sum(&PlacedTitle::disk_bytes) * (1 + extra_space()) / room(); }
 
 private:
+    double sum(std::uint64_t PlacedTitle::*bytes) const {
+        double total = 0;
+        for (const PlacedTitle& title : library_.titles()) {
+            total += title.*bytes;
+        }
+        return total;
+    }
+
     double room() const {
         return 1.0 * server_.disks.drive.sectors * SBVS_SECTOR_SIZE * server_.disks.count;
     }
@@ -86,7 +91,8 @@ private:
         const std::size_t wanted = layout.run == Layout::kSingle
                                        ? kFewestTitlesWhenFull * server_.disks.count
                                        : kFewestTitlesWhenFull;
-        const auto most = static_cast<std::size_t>(room() / bytes);
+        const auto most = static_cast<std::size_t>(
+            room() / bytes / (server_.redundancy == Redundancy::kNone ? 1 : 2));
         return std::max<std::size_t>(1, std::min(wanted + cuts_.size() - 1, most) / cuts_.size());
     }
 
@@ -97,9 +103,13 @@ private:
     std::mt19937_64 random_;
 };
 
-// The module reserves for pairs of neighbours, enough for 3 blocks, the look-ahead and a batch.
+// The module reserves for pairs of neighbours, enough for 3 blocks, the look-ahead and a batch or
+// parity group; and with redundancy, for a second try.
 std::uint64_t memory_for(const PlacedTitle& title, std::uint32_t look_ahead, std::uint32_t batch) {
-    return std::min((3 + look_ahead + batch + 1) / 2 * title.peak_pair_bytes, title.disk_bytes);
+    const std::uint32_t depth = 3 + look_ahead +
+                                (title.map.spanning ? SBVS_MAX_GROUP_BLOCKS : batch) +
+                                (title.guards.empty() ? 0 : 1);
+    return std::min((depth + 1) / 2 * title.peak_pair_bytes, title.disk_bytes);
 }
 
 class Filling {
@@ -175,7 +185,8 @@ private:
         if (!delay) {
             return refuse(Limit::kDisks);
         }
-        const double wait = *delay * cycle + cut.prebuffer_seconds;
+        const std::uint32_t lead = viewing.title->guards.empty() ? 0 : 1;
+        const double wait = (*delay + lead) * cycle + cut.prebuffer_seconds;
         ++capacity_.streams;
         capacity_.memory_bytes = memory;
         capacity_.link_bits_per_second = link;
@@ -225,6 +236,7 @@ Capacity find_capacity(const Server& server, const Choice& choice) {
     capacity.disks_busy =
         capacity.tally.busy_seconds / (kRunCycles * to_seconds(choice.cycle) * server.disks.count);
     capacity.disks_filled = shelf.filled();
+    capacity.extra_space = shelf.extra_space();
     return capacity;
 }
 

@@ -18,6 +18,7 @@ struct Server {
     std::vector<Title> titles;  // equally popular
     Admission admission;
     Prices prices;
+    Redundancy redundancy = Redundancy::kNone;
     std::optional<std::uint64_t> memory_bytes;
     std::optional<std::uint64_t> link_bits_per_second;
     std::uint32_t max_streams = 16384;
@@ -48,6 +49,7 @@ struct Capacity {
     double cost_per_stream = 0;  // 0 without streams
     double disks_busy = 0;       // from 0 to 1
     double disks_filled = 0;
+    double extra_space = 0;  // that redundancy takes, for each byte of the titles
     Tally tally;
 };
 

@@ -12,10 +12,12 @@
 namespace sbvs::plan {
 
 using catalog::Layout;
+using catalog::Redundancy;
 
 struct PlacedTitle {
     std::vector<sbvs_map_block> blocks;
     std::vector<sbvs_map_piece> pieces;
+    std::vector<sbvs_map_guard> guards;
     sbvs_map map{};               // runs on from the title's end into its beginning
     std::uint32_t nr_blocks = 0;  // of the title itself
     std::array<u32, SBVS_MAX_DISKS> mean_us{};
@@ -23,13 +25,15 @@ struct PlacedTitle {
     std::uint32_t batch = 1;
     sbvs_profile profile{};
     std::uint64_t disk_bytes = 0;
+    std::uint64_t guard_bytes = 0;
     std::uint64_t peak_pair_bytes = 0;  // of two neighbouring blocks
 };
 
 class Library {
 public:
     // Each map runs on for `run_on` blocks, so that a stream may play that long from any place.
-    Library(const Disks& disks, const sbvs_disk_model& model, Layout layout, std::uint32_t run_on);
+    Library(const Disks& disks, const sbvs_disk_model& model, Layout layout, std::uint32_t run_on,
+            Redundancy redundancy = {});
     // A copy's maps would point into the original.
     Library(Library&&) = default;
 
@@ -44,12 +48,16 @@ public:
 private:
     void place_block(PlacedTitle& title, std::uint32_t bytes);
     void place_piece(PlacedTitle& title, std::uint32_t disk, std::uint32_t bytes);
+    sbvs_map_piece take_space(std::uint32_t disk, std::uint32_t bytes);
+    void close_group(PlacedTitle& title);
     void sum_up(PlacedTitle& title) const;
 
     Disks disks_;
     std::vector<sbvs_disk_model> models_;
     Layout layout_;
     std::uint32_t run_on_;
+    Redundancy redundancy_;
+    std::uint32_t group_size_ = 0;  // the last pieces, which have no guard yet
     std::vector<std::uint64_t> next_sector_;
     std::uint64_t least_sector_ = 0;
     std::deque<PlacedTitle> titles_;

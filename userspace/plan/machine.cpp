@@ -48,6 +48,11 @@ std::vector<Read> sort_by_runs(std::span<const Read> reads) {
     return sorted;
 }
 
+void add_read(Sweeps& sweeps, const sbvs_map_piece& piece, std::uint64_t deadline_ns) {
+    sweeps[le16toh(piece.disk)].push_back(
+        {le64toh(piece.sector), le32toh(piece.length) / SBVS_SECTOR_SIZE, deadline_ns});
+}
+
 }  // namespace
 
 Machine::Machine(const Disks& disks)
@@ -102,8 +107,16 @@ void add_reads(Sweeps& sweeps, const sbvs_map& map, std::uint32_t block,
     u32 count = 0;
     const sbvs_map_piece* first = sbvs_map_pieces(&map, block, &count);
     for (const sbvs_map_piece& piece : std::span(first, count)) {
-        sweeps[le16toh(piece.disk)].push_back(
-            {le64toh(piece.sector), le32toh(piece.length) / SBVS_SECTOR_SIZE, deadline_ns});
+        add_read(sweeps, piece, deadline_ns);
+    }
+}
+
+void add_guard_reads(Sweeps& sweeps, const sbvs_map& map, std::uint32_t block,
+                     std::uint64_t deadline_ns) {
+    u32 count = 0;
+    const sbvs_map_guard* first = sbvs_block_guards(&map, block, &count);
+    for (const sbvs_map_guard& guard : std::span(first, count)) {
+        add_read(sweeps, guard.place, deadline_ns);
     }
 }
 

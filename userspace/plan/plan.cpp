@@ -30,6 +30,11 @@ std::vector<Choice> list_choices(const Server& server, Search search) {
             search.layouts.insert(search.layouts.end(),
                                   {{run}, {Layout::kWide}, {Layout::kSingle}});
         }
+        std::erase_if(search.layouts,
+                      [&](Layout layout) { return !goes_with(server.redundancy, layout); });
+    }
+    for (const Layout layout : search.layouts) {
+        check_redundancy(server.redundancy, layout, server.disks.count);
     }
     if (search.blockings.empty()) {
         search.blockings = {Blocking::kCtl, Blocking::kCdl, Blocking::kHybrid};
@@ -111,6 +116,10 @@ Plan make_plan(const Server& server, const Search& search, const Progress& progr
     }
     progress(choices.size(), choices.size() + 1);
     plan.ideal_streams = find_ideal_streams(server, plan.best.choice);
+    Server bare = server;
+    bare.redundancy = Redundancy::kNone;
+    plan.unprotected =
+        server.redundancy == bare.redundancy ? plan.best : find_capacity(bare, plan.best.choice);
     add_notes(plan, server, search);
     return plan;
 }

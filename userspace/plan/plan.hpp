@@ -22,6 +22,7 @@ struct Plan {
     // such, the one that comes nearest. It has cdl blocks only if the search names them.
     Capacity best;
     std::uint32_t ideal_streams = 0;  // with the best one's choices
+    Capacity unprotected;             // the same, without redundancy
     std::vector<std::string> notes;   // what the user should know of it
 };
 

@@ -38,8 +38,11 @@ struct Simulator::Sweep : sbvs_sweep {
 
     static sbvs_fetch fetch_block(sbvs_sweep* sweep, sbvs_booking* booking, u32 block) {
         auto& self = *static_cast<Sweep*>(sweep);
-        add_reads(self.reads, *booking->map, block,
-                  self.simulator.start_ns(sbvs_booking_due(booking, block) + 1));
+        const auto deadline_ns = self.simulator.start_ns(sbvs_booking_due(booking, block) + 1);
+        add_reads(self.reads, *booking->map, block, deadline_ns);
+        if (booking->map->nr_guards > 0 && !sbvs_booking_shares_guard(booking, block)) {
+            add_guard_reads(self.reads, *booking->map, block, deadline_ns);
+        }
         return SBVS_FETCH_READ;
     }
 

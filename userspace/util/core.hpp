@@ -4,8 +4,10 @@
 
 extern "C" {
 #include "kmod/core/gauge.h"
-#include "kmod/core/map.h"
+#include "kmod/core/guard.h"
+#include "kmod/core/shed.h"
 #include "kmod/core/sweep.h"
 #include "kmod/core/table.h"
+#include "kmod/core/thin.h"
 #include "kmod/core/timeline.h"
 }

@@ -58,6 +58,10 @@ kernel::AdmissionChange parse_change(const Arguments& arguments) {
     if (arguments.has("--delayed") || arguments.has("--immediate")) {
         change.delayed = arguments.has("--delayed");
     }
+    arguments.exclude("--shed", "--no-shed");
+    if (arguments.has("--shed") || arguments.has("--no-shed")) {
+        change.shedding = arguments.has("--shed");
+    }
     return change;
 }
 
@@ -74,9 +78,10 @@ std::string describe(const kernel::Admission& admission) {
                     ? fmt::format(" at a risk of {:g}", admission.parameter / kMillion)
                     : fmt::format(" at {} a disk", admission.parameter);
     }
-    return fmt::format("{}, {} of {} look-ahead, {}% kept", text,
+    return fmt::format("{}, {} of {} look-ahead, {}% kept{}", text,
                        count_of(admission.look_ahead, "cycle"),
-                       admission.delayed ? "delayed" : "immediate", admission.keep_percent);
+                       admission.delayed ? "delayed" : "immediate", admission.keep_percent,
+                       admission.shedding ? "" : ", no shedding");
 }
 
 void print(const AdmissionReport& report) {
@@ -92,7 +97,7 @@ void print(const AdmissionReport& report) {
     Table table(
         {"DEVICE", ">BUDGET", ">RESERVED", ">PREDICTED", ">MEASURED", ">FACTOR", ">OVERRUNS"});
     for (const kernel::Disk& disk : report.array.disks) {
-        table.add({catalog::device_path(disk.name), format_span(disk.budget),
+        table.add({device_of(disk).value_or(disk.name), format_span(disk.budget),
                    format_span(disk.reserved), format_span(disk.predicted),
                    format_span(disk.service), fmt::format("{:.2f}", disk.correction / 1000.0),
                    std::to_string(disk.overruns)});
@@ -148,6 +153,8 @@ Command set_command() {
                         {"--delayed", "", "Start new streams that many cycles late"},
                         {"--immediate", "", "Start new streams at once, from the slack"},
                         {"--keep", "PERCENT", "Of each cycle, for seeks and loading, 2 to 50"},
+                        {"--shed", "", "Leave frames out of a cycle that cannot fit (the default)"},
+                        {"--no-shed", "", "Let such a cycle overrun instead"},
                         {"--risk", "P", "Chance of overload in a cycle (convolution, normal)"},
                         {"--per-disk", "N", "Slots or streams a disk (slots, fixed)"},
                         array_option()},

@@ -73,7 +73,8 @@ Command array_command() {
             .help = "Make, start and inspect the sets of disks that hold titles",
             .subcommands = {array_create_command(), array_start_command(), array_stop_command(),
                             array_status_command(), array_calibrate_command(), array_add_command(),
-                            array_reorganize_command()}};
+                            array_reorganize_command(), array_replace_command(),
+                            array_check_command()}};
 }
 
 }  // namespace sbvs::vsctl

@@ -14,14 +14,16 @@ Command array_status_command();
 Command array_calibrate_command();
 Command array_add_command();
 Command array_reorganize_command();
+Command array_replace_command();
+Command array_check_command();
 
 // Throws if the disk holds anything that a user may want.
 void check_blank(const catalog::BlockDevice& device);
 
 kernel::DiskSpec disk_spec(dev_t device, const catalog::Calibration& calibration);
 
-// Hands the members, given in order, to the module and publishes the titles. Returns the array's
-// size in words.
+// Hands the members, given in order and with 0 for a missing one, to the module and publishes the
+// titles. Returns the array's size in words.
 std::string start_array(kernel::Control& control, const catalog::Index& index,
                         const std::vector<dev_t>& members);
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/array.hpp"
 #include "vsctl/interruption.hpp"
@@ -55,6 +56,10 @@ void calibrate(const Arguments& arguments) {
     std::vector<dev_t> members;
     members.reserve(array.disks.size());
     for (const kernel::Disk& disk : array.disks) {
+        if (disk.lost()) {
+            throw Error("array {} lacks disk {}; mend that first, with 'vsctl array replace'",
+                        quote(array.name), members.size());
+        }
         members.push_back(makedev(disk.spec.major, disk.spec.minor));
     }
 

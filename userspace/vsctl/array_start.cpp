@@ -71,7 +71,24 @@ FoundArrays examine_all() {
     return arrays;
 }
 
-void start_found(kernel::Control& control, const Uuid& uuid, Found found) {
+// To lack several disks is more often a loose cable or a slip than so many failures.
+void check_absences(const catalog::Assembly& assembly, bool force) {
+    std::ranges::for_each(assembly.ignored,
+                          [](const auto& note) { warn(note + "; it is not used"); });
+    std::ranges::for_each(assembly.absences, warn);
+    if (assembly.absences.size() == assembly.places.size()) {
+        throw Error("no disk is a current member; attach them, and name all the disks or none");
+    }
+    if (assembly.absences.size() > 1 && !force) {
+        throw Error("{} are absent; attach them, or use --force to play what is left",
+                    count_of(assembly.absences.size(), "disk"));
+    }
+    if (!assembly.absences.empty()) {
+        warn("titles without redundancy will have gaps until 'vsctl array replace' mends that");
+    }
+}
+
+void start_found(kernel::Control& control, const Uuid& uuid, Found found, bool force) {
     for (const kernel::Array& running : control.arrays()) {
         if (running.uuid == uuid) {
             RunningArray(control, running).read_catalog();
@@ -82,8 +99,11 @@ void start_found(kernel::Control& control, const Uuid& uuid, Found found) {
     catalog::DirectDisks disks(found.devices);
     const catalog::Index index = catalog::Catalog(disks, uuid).index();
     std::vector<dev_t> members;
-    for (const std::size_t place : catalog::assemble(index, found.candidates)) {
-        members.push_back(found.devices[place].number());
+    const catalog::Assembly assembly = catalog::assemble(index, found.candidates);
+    check_absences(assembly, force);
+    members.reserve(assembly.places.size());
+    for (const auto& place : assembly.places) {
+        members.push_back(place ? found.devices[*place].number() : 0);
     }
     say(fmt::format("Started array {}: {}", quote(index.name),
                     start_array(control, index, members)));
@@ -109,7 +129,7 @@ void start(const Arguments& arguments) {
     std::size_t failures = 0;
     for (auto& [uuid, found] : arrays) {
         try {
-            start_found(control, uuid, std::move(found));
+            start_found(control, uuid, std::move(found), arguments.has("--force"));
         } catch (const Error& error) {
             if (arrays.size() == 1) {
                 throw;
@@ -140,6 +160,7 @@ std::string start_array(kernel::Control& control, const catalog::Index& index,
     kernel::ArraySpec spec{.uuid = index.uuid, .name = index.name, .cycle = index.cycle};
     for (std::size_t i = 0; i < members.size(); ++i) {
         spec.disks.push_back(disk_spec(members[i], index.members[i].calibration));
+        spec.disks.back().missing_size = members[i] == 0 ? index.members[i].size : 0;
     }
     try {
         control.start_array(spec);
@@ -160,7 +181,8 @@ Command array_start_command() {
             .help = "Start existing arrays, and publish their titles",
             .options = {{"DEV", "", "Their disks, in any order; by default every disk is looked at",
                          Count::kAny},
-                        {"--array", "NAME", "Start only this one, by name or UUID"}},
+                        {"--array", "NAME", "Start only this one, by name or UUID"},
+                        {"--force", "", "Start even with more than one disk missing"}},
             .run = start};
 }
 

@@ -47,14 +47,15 @@ void print(const ArrayReport& array) {
     }
     say(summary);
 
-    Table table({"DEVICE", ">SIZE", ">FREE", ">ACCESS", ">RATE", ">RESERVED", ">BUSY", ">ERRORS"});
+    Table table(
+        {"DEVICE", ">SIZE", ">FREE", ">ACCESS", ">RATE", ">RESERVED", ">BUSY", ">ERRORS", "STATE"});
     for (std::size_t i = 0; i < live.disks.size(); ++i) {
         const kernel::Disk& disk = live.disks[i];
-        table.add({catalog::device_path(disk.name), format_size(disk.size),
+        table.add({device_of(disk).value_or(disk.name), format_size(disk.size),
                    array.usage ? format_size(array.usage->disks.at(i).free) : "-",
                    format_span(disk.spec.access), format_size(disk.spec.bytes_per_second) + "/s",
                    share(disk.reserved, disk.budget), share(disk.service, disk.budget),
-                   std::to_string(disk.errors)});
+                   std::to_string(disk.errors), std::string(name_of(disk.state))});
     }
     table.print("  ");
 }

@@ -6,7 +6,6 @@
 #include <cstdio>
 #include <nlohmann/json.hpp>
 
-#include "catalog/block_device.hpp"
 #include "util/policy.hpp"
 #include "util/units.hpp"
 #include "vsctl/output.hpp"
@@ -32,7 +31,9 @@ void add_space(Json& json, const Space& space) {
 
 Json describe(const kernel::Disk& disk) {
     Json json;
-    json["device"] = catalog::device_path(disk.name);
+    const auto device = device_of(disk);
+    json["device"] = device ? Json(*device) : Json();
+    json["state"] = name_of(disk.state);
     json["size_bytes"] = disk.size;
     json["access_us"] = disk.spec.access.count();
     json["bytes_per_s"] = disk.spec.bytes_per_second;
@@ -49,6 +50,7 @@ Json describe(const kernel::Disk& disk) {
     json["reads"] = disk.reads;
     json["read_bytes"] = disk.read_bytes;
     json["errors"] = disk.errors;
+    json["repairs"] = disk.repairs;
     return json;
 }
 
@@ -104,6 +106,8 @@ Json describe(const TitleReport& title) {
     if (title.entry) {
         json["added"] = format_date(title.entry->added);
         json["layout"] = catalog::format_layout(title.entry->layout);
+        json["redundancy"] = catalog::format_redundancy(title.entry->redundancy);
+        json["survives"] = title.survives();
         json["start_disk"] = title.entry->start_disk;
     }
     Json& tracks = json["tracks"] = Json::array();
@@ -136,6 +140,7 @@ Json describe(const kernel::Stream& stream) {
     json["interleaved"] = stream.interleaved;
     json["uid"] = stream.uid;
     json["loop"] = stream.flags.loop;
+    json["best_effort"] = stream.flags.best_effort;
     json["position_s"] = to_seconds(stream.position);
     json["until_s"] = stream.until.count() > 0 ? Json(to_seconds(stream.until)) : Json();
     json["duration_s"] = to_seconds(stream.duration);
@@ -232,6 +237,7 @@ void print_json(const AdmissionReport& report) {
     json["look_ahead"] = admission.look_ahead;
     json["delayed"] = admission.delayed;
     json["keep_percent"] = admission.keep_percent;
+    json["shedding"] = admission.shedding;
     json["cycle_s"] = to_seconds(report.array.cycle);
     json["streams"] = report.array.nr_streams;
     json["memory_budget_bytes"] = report.server.memory_budget;
@@ -247,6 +253,17 @@ void print_json(const AdmissionReport& report) {
         json["title"] = report.title;
         json["more_streams"] = report.room->nr_streams;
         json["limit"] = report.room->limit;
+    }
+    print(json);
+}
+
+void print_json(const catalog::Findings& findings) {
+    Json json;
+    json["checked_bytes"] = findings.bytes;
+    json["repairs"] = findings.repairs;
+    json["damaged"] = Json::array();
+    for (const auto& [title, fault] : findings.damaged) {
+        json["damaged"].push_back({{"title", title}, {"fault", fault}});
     }
     print(json);
 }

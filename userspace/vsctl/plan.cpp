@@ -82,6 +82,8 @@ plan::Server parse_server(const Arguments& arguments) {
                   arguments.number("--disks", 1, SBVS_MAX_DISKS).value_or(kUsualDisks),
                   arguments.number("--per-bus", 1, SBVS_MAX_DISKS).value_or(1)},
         .admission = parse_admission(arguments),
+        .redundancy = arguments.parse("--redundancy", catalog::parse_redundancy)
+                          .value_or(catalog::Redundancy::kNone),
         .memory_bytes = arguments.parse("--memory", parse_size),
         .link_bits_per_second = arguments.parse("--link", parse_rate),
         .full = arguments.has("--full"),
@@ -144,7 +146,9 @@ void run(const Arguments& arguments, const MediaReader& read_media) {
         hand_over(arguments);
     }
     for (const std::string& title : titles) {
-        server.titles.push_back(read_media && is_media_file(title) ? read_media(title, arguments.has("--verbatim")) : read_title(title, trace));
+        server.titles.push_back(read_media && is_media_file(title)
+                                    ? read_media(title, arguments.has("--verbatim"))
+                                    : read_title(title, trace));
     }
 
     const plan::Plan plan = search_with_progress(server, search);
@@ -179,6 +183,7 @@ Command plan_command(const MediaReader& read_media) {
                     {"--layout", "LAYOUT", "wide, rotate, decluster:N or single; repeatable",
                      Count::kAny},
                     {"--blocks", "KIND", "ctl, cdl or hybrid; repeatable", Count::kAny},
+                    {"--redundancy", "KIND", "none, mirror or parity (none)"},
                     {"--max-delay", "TIME", "The mean start delay that the best may have (5s)"},
                     {"--policy", "POLICY", "As for 'admission set', like the next five (trace)"},
                     {"--look-ahead", "CYCLES", "How early a block may be read (4)"},

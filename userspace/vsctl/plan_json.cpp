@@ -46,6 +46,9 @@ Json describe(const plan::Title& title) {
 void print_plan_json(const plan::Server& server, const plan::Plan& plan) {
     Json json = describe(plan.best);
     json["ideal_streams"] = plan.ideal_streams;
+    json["redundancy"] = format_redundancy(server.redundancy);
+    json["extra_space"] = plan.best.extra_space;
+    json["unprotected_streams"] = plan.unprotected.streams;
     json["policy"] = policy_name(server.admission.policy);
     json["disks"] = server.disks.count;
     json["notes"] = plan.notes;

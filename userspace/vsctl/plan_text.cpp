@@ -49,6 +49,12 @@ void print_best(const plan::Server& server, const plan::Plan& plan) {
         line("Pre-buffer", format_size(std::llround(best.prebuffer_bytes)) + " at the viewer");
     }
     line("Cost", fmt::format("{:.2f} a stream", best.cost_per_stream));
+    if (server.redundancy != plan::Redundancy::kNone) {
+        line("Redundancy", fmt::format("{} takes {:.0f}% more space; without it, {} at {:.2f} each",
+                                       format_redundancy(server.redundancy), 100 * best.extra_space,
+                                       count_of(plan.unprotected.streams, "stream"),
+                                       plan.unprotected.cost_per_stream));
+    }
     line("Disks", fmt::format("{:.0f}% busy; {} with ideal admission and no look-ahead",
                               100 * best.disks_busy, count_of(plan.ideal_streams, "stream")));
 }

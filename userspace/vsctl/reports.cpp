@@ -1,11 +1,40 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsctl/reports.hpp"
 
+#include <bit>
 #include <cmath>
 
+#include "catalog/block_device.hpp"
 #include "util/units.hpp"
 
 namespace sbvs::vsctl {
+
+std::optional<std::string> device_of(const kernel::Disk& disk) {
+    if (disk.state == kernel::DiskState::kMissing) {
+        return std::nullopt;
+    }
+    return catalog::device_path(disk.name);
+}
+
+std::uint64_t lost_disks(const kernel::Array& array) {
+    std::uint64_t disks = 0;
+    for (std::size_t disk = 0; disk < array.disks.size(); ++disk) {
+        disks |= std::uint64_t{array.disks[disk].lost()} << disk;
+    }
+    return disks;
+}
+
+std::string_view TitleReport::survives() const {
+    std::uint64_t disks = 0;
+    for (const catalog::Extent& extent : entry->footprint) {
+        disks |= std::uint64_t{1} << extent.disk;
+    }
+    const int lost = std::popcount(disks & lost_disks);
+    if (entry->redundancy == catalog::Redundancy::kNone) {
+        return lost == 0 ? "nothing" : "damaged";
+    }
+    return lost == 0 ? "any_disk" : (lost == 1 ? "nothing" : "doubtful");
+}
 
 std::uint64_t TitleReport::disk_bytes() const {
     if (entry) {

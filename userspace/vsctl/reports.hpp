@@ -39,11 +39,19 @@ struct TitleReport {
     std::optional<kernel::Title> live;               // absent if it cannot be played
     std::optional<catalog::Title> entry;             // absent for other users than administrators
     std::vector<std::vector<std::string>> contents;  // by track, where it was asked for
+    std::uint64_t lost_disks = 0;                    // of its array, as a set
 
+    // The failure that it would come through: "any_disk" or "nothing"; or "damaged" if a lost disk
+    // has cost it blocks, and "doubtful" if two may have. It has `entry`.
+    std::string_view survives() const;
     std::chrono::microseconds duration() const { return live ? live->duration : entry->duration; }
     std::uint64_t disk_bytes() const;
     std::uint64_t bits_per_second() const;
 };
+
+// Its path, unless it is missing.
+std::optional<std::string> device_of(const kernel::Disk& disk);
+std::uint64_t lost_disks(const kernel::Array& array);
 
 std::uint64_t bits_per_second(const kernel::Track& track);
 // "main", "rendition" or "trick".

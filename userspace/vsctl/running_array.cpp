@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsctl/running_array.hpp"
 
+#include <algorithm>
 #include <set>
 
 #include "catalog/details.hpp"
@@ -97,12 +98,30 @@ void RunningArray::publish_moved(const std::string& title, const catalog::Bytes&
 // The module first, so that whoever opens the catalog next can finish what a kill cuts short.
 catalog::Catalog RunningArray::add_disk(const kernel::DiskSpec& disk) {
     control_.add_disk(array_.uuid, disk);
+    return open_locked();
+}
+
+catalog::Catalog RunningArray::replace_disk(std::size_t member, const kernel::DiskSpec& disk) {
+    control_.replace_disk(array_.uuid, member, disk);
+    aside_.reset();
+    return open_locked();
+}
+
+void RunningArray::refresh() {
     for (kernel::Array& array : control_.arrays()) {
         if (array.uuid == array_.uuid) {
             array_ = std::move(array);
         }
     }
-    return open_locked();
+}
+
+// A query does not wait for a silent disk if another will do. A change must, or leave it out.
+bool RunningArray::present(std::size_t disk) const {
+    const kernel::Disk& live = array_.disks.at(disk);
+    if (live.state == kernel::DiskState::kSilent && !locked_) {
+        return std::ranges::count(array_.disks, kernel::DiskState::kOk, &kernel::Disk::state) == 0;
+    }
+    return !live.lost() && disk != aside_;
 }
 
 void RunningArray::withdraw(const std::string& title, bool force) {
@@ -116,6 +135,8 @@ void RunningArray::withdraw(const std::string& title, bool force) {
 }
 
 catalog::Catalog RunningArray::open_locked() {
+    locked_ = true;
+    refresh();
     catalog::Catalog catalog(*this, array_.uuid);
     if (catalog.index().members.size() < array_.disks.size()) {
         const kernel::Disk& disk = array_.disks.back();
@@ -125,7 +146,7 @@ catalog::Catalog RunningArray::open_locked() {
                              disk.spec.rotation, disk.spec.zone_rates}});
     }
     if (catalog.writable()) {
-        catalog.settle();
+        catalog.mend();
     }
     reconcile(catalog);
     return catalog;
@@ -179,8 +200,17 @@ void RunningArray::write(std::span<const Write> writes) {
     }
 }
 
+// The module does not flush a disk that it has dropped, which may have had writes before that.
 void RunningArray::flush() {
     device_.flush(array_.uuid);
+    const std::vector<kernel::Disk> before = array_.disks;
+    refresh();
+    for (std::size_t disk = 0; disk < std::min(before.size(), array_.disks.size()); ++disk) {
+        if (array_.disks[disk].lost() && !before[disk].lost() && disk != aside_) {
+            throw SystemError(EIO, fmt::format("{} of array {} has failed; run the command again",
+                                               before[disk].name, quote(array_.name)));
+        }
+    }
 }
 
 }  // namespace sbvs::vsctl

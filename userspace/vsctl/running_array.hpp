@@ -38,12 +38,20 @@ public:
     void withdraw(const std::string& title, bool force);
     // The catalog is locked, and has labelled the disk. Returns the catalog with it.
     catalog::Catalog add_disk(const kernel::DiskSpec& disk);
+    // Leaves a member alone but as a last resort, until it is replaced. Nothing may be committed.
+    void set_aside(std::size_t member) { aside_ = member; }
+    // The catalog is locked, and the disk has been rebuilt.
+    catalog::Catalog replace_disk(std::size_t member, const kernel::DiskSpec& disk);
+
+    const kernel::Array& live() const { return array_; }
 
 private:
     catalog::Catalog open_locked();
+    void refresh();
     void reconcile(const catalog::Catalog& catalog);
 
     std::size_t count() const override { return array_.disks.size(); }
+    bool present(std::size_t disk) const override;
     void read(std::span<const Read> reads) override { device_.read(array_.uuid, reads); }
     void write(std::span<const Write> writes) override;
     void flush() override;
@@ -51,6 +59,8 @@ private:
     kernel::Control& control_;
     kernel::Array array_;
     kernel::Device device_;
+    std::optional<std::size_t> aside_;
+    bool locked_ = false;
 };
 
 }  // namespace sbvs::vsctl

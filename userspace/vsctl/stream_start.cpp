@@ -25,7 +25,8 @@ kernel::StreamSpec parse_spec(const Arguments& arguments) {
         .flags = {.tied = arguments.has("--wait"),
                   .paused = arguments.has("--paused"),
                   .loop = arguments.has("--loop"),
-                  .fall_back = arguments.has("--fall-back")},
+                  .fall_back = arguments.has("--fall-back"),
+                  .best_effort = arguments.has("--best-effort")},
         .from = arguments.parse("--at", parse_time).value_or(kernel::Microseconds{}),
         .until = arguments.parse("--until", parse_time).value_or(kernel::Microseconds{}),
         .rendition = static_cast<std::uint16_t>(
@@ -148,6 +149,7 @@ Command stream_start_command() {
                     {"--paused", "", "Reserve now, and play at 'stream resume'"},
                     {"--rendition", "TRACK", "A lower-rate version, as 'title show' numbers it"},
                     {"--fall-back", "", "If refused, try the lower-rate versions"},
+                    {"--best-effort", "", "No guarantee: take spare disk time, and be shed first"},
                     {"--ttl", "HOPS", "Time to live; for multicast the default is 1"},
                     {"--dscp", "CLASS", "0 to 63, or a name such as af41"},
                     {"--interface", "NAME", "Send through this interface"},

@@ -20,6 +20,7 @@ struct LoadRequest {
     std::string name;
     ingest::Options options;  // without the cycle and the stamp, which the array decides
     catalog::Layout layout;
+    catalog::Redundancy redundancy{};
 };
 
 LoadRequest parse_load_request(const Arguments& arguments);

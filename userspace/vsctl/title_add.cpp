@@ -103,8 +103,15 @@ LoadRequest parse_load_request(const Arguments& arguments) {
         throw UsageError("--trick none and --trick-speeds cannot be used together");
     }
     options.blocks = arguments.parse("--blocks", parse_blocks).value_or(options.blocks);
-    return {choose_name(arguments), std::move(options),
-            arguments.parse("--layout", catalog::parse_layout).value_or(catalog::Layout{})};
+    const auto layout =
+        arguments.parse("--layout", catalog::parse_layout).value_or(catalog::Layout{});
+    const auto redundancy = arguments.parse("--redundancy", [&](const std::string& text) {
+        const catalog::Redundancy parsed = catalog::parse_redundancy(text);
+        catalog::check_redundancy(parsed, layout, SBVS_MAX_DISKS);
+        return parsed;
+    });
+    return {choose_name(arguments), std::move(options), layout,
+            redundancy.value_or(catalog::Redundancy::kNone)};
 }
 
 Command title_add_command() {
@@ -119,6 +126,7 @@ Command title_add_command() {
              {"--transcode", "", "Re-encode what a transport stream cannot carry"},
              {"--program", "NUMBER", "Which program of a multi-program transport stream"},
              {"--layout", "LAYOUT", "Over the disks: rotate (default), wide, decluster:N, single"},
+             {"--redundancy", "KIND", "To survive a disk: none (default), mirror, parity"},
              {"--blocks", "KIND",
               "ctl (equal time; default), cdl (equal size), hybrid (equal units)"},
              {"--trick", "KIND", "Fast scan: keyframes (default), smooth (re-encoded), gops, none"},

@@ -24,6 +24,7 @@ std::vector<TitleReport> find_titles(kernel::Control& control,
         RunningArray::inspect(control, array, [&](const catalog::Catalog& catalog) {
             for (const auto& [name, entry] : catalog.index().titles) {
                 report(array, name).entry = entry;
+                report(array, name).lost_disks = lost_disks(array);
             }
         });
     }
@@ -52,7 +53,7 @@ void list(const Arguments& arguments) {
         tell("There are no titles. 'vsctl title add FILE' loads one onto a running array.");
         return;
     }
-    Table table({"ARRAY", ">LENGTH", ">RATE", ">SIZE", ">TRACKS", ">STREAMS", "TITLE"});
+    Table table({"ARRAY", ">LENGTH", ">RATE", ">SIZE", ">TRACKS", ">STREAMS", "SURVIVES", "TITLE"});
     for (const TitleReport& title : titles) {
         const auto& live = title.live;
         table.add({title.array_name,
@@ -60,7 +61,8 @@ void list(const Arguments& arguments) {
                    live ? format_rate(title.bits_per_second()) : "unplayable",
                    format_size(title.disk_bytes()),
                    live ? std::to_string(live->tracks.size()) : "-",
-                   live ? std::to_string(live->nr_streams) : "-", title.name});
+                   live ? std::to_string(live->nr_streams) : "-",
+                   std::string(title.entry ? title.survives() : "-"), title.name});
     }
     table.print();
 }
@@ -70,6 +72,11 @@ void print(const TitleReport& title) {
     say(fmt::format("  {} long, {} on disk, {}{}", format_time(title.duration()),
                     format_size(title.disk_bytes()), count_of(title.live->nr_streams, "stream"),
                     title.entry ? ", added " + format_date(title.entry->added) : ""));
+    if (title.entry) {
+        say(fmt::format("  Layout {}, redundancy {}, survives {}",
+                        catalog::format_layout(title.entry->layout),
+                        catalog::format_redundancy(title.entry->redundancy), title.survives()));
+    }
     Table table({">TRACK", "KIND", ">LENGTH", ">RATE", ">SIZE", ">PEAK BLOCK", ">PREBUFFER"});
     for (const kernel::Track& track : title.live->tracks) {
         table.add({std::to_string(track.number),
@@ -94,6 +101,7 @@ void show(const Arguments& arguments) {
     kernel::Control control;
     const kernel::Array array = array_of_title(control, arguments);
     TitleReport title{array.name, arguments.text("TITLE")};
+    title.lost_disks = lost_disks(array);
     RunningArray::inspect(control, array, [&](const catalog::Catalog& catalog) {
         if (catalog.index().titles.contains(title.name)) {
             title.entry = catalog.index().titles.at(title.name);

@@ -92,6 +92,8 @@ static void take_clip(struct judge *judge, const __u8 *packets, int count, __s64
 
 		if (!bursty_is_stamped(packets + i * TS_SIZE))
 			continue;
+		if (!bursty_is_intact(packets + i * TS_SIZE))
+			errx(1, "a packet has wrong bytes");
 		stamp = bursty_stamp(packets + i * TS_SIZE);
 
 		/* A loop may wait, as a seek does. */

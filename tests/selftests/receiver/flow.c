@@ -109,6 +109,7 @@ static bool read_packets(struct flow *flow, const __u8 *payload, struct span *sp
 
 		flow->malformed += packet[0] != TS_SYNC;
 		flow->sum = ts_sum(flow->sum, packet);
+		flow->frames += ts_starts_video_frame(packet);
 		check_continuity(flow, packet);
 		jumps |= ts_is_discontinuity(packet);
 		if (pcr_ns == TS_NONE)
@@ -205,6 +206,7 @@ void flow_print(const struct flow *flow, __s64 late_ns)
 	printf(" legs=%d sum=%016llx malformed=%llu breaks=%llu largest=%zu ttl=%d tos=%d",
 	       flow->legs.count, flow->sum, flow->malformed, flow->breaks, flow->largest,
 	       flow->ttl, flow->tos);
+	printf(" frames=%llu", flow->frames);
 	rtp_print(&flow->rtp, late_ns);
 	lateness_print(&flow->lateness, "", late_ns);
 

@@ -40,7 +40,7 @@ struct rtp {
 struct flow {
 	int port;
 	int save_fd;	/* or -1 */
-	__u64 sum, malformed, breaks;
+	__u64 sum, malformed, breaks, frames;
 	size_t largest;
 	int ttl, tos;	/* -1 if they varied */
 	bool in_jump;

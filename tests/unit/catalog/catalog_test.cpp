@@ -173,7 +173,8 @@ TEST_F(CatalogTest, MembersAreKnownInAnyOrder) {
         moved.copy_disk((disk + 1) % 4, disks_, disk);
     }
     Catalog catalog(moved, kArray);
-    EXPECT_THAT(assemble(catalog.index(), candidates(moved)), testing::ElementsAre(1, 2, 3, 0));
+    EXPECT_THAT(assemble(catalog.index(), candidates(moved)).places,
+                testing::ElementsAre(1, 2, 3, 0));
     EXPECT_THAT(message_of([&] { catalog.settle(); }), HasSubstr("another disk's label"));
 }
 
@@ -181,7 +182,11 @@ TEST_F(CatalogTest, AMissingClonedOrShrunkMemberIsNamed) {
     const auto refusal = [&](const std::function<void(std::vector<Candidate>&)>& change) {
         auto found = candidates(disks_);
         change(found);
-        return message_of([&] { assemble(open().index(), found); });
+        return message_of([&] {
+            for (const std::string& absence : assemble(open().index(), found).absences) {
+                throw Error("{}", absence);
+            }
+        });
     };
     EXPECT_THAT(refusal([](auto& found) { found.pop_back(); }), HasSubstr("disk 3 (8.00 MiB"));
     EXPECT_THAT(refusal([](auto& found) {
@@ -197,6 +202,40 @@ TEST_F(CatalogTest, AMemberThatMissedOneCommitIsStale) {
     add_title(disks_, "c");
     disks_.copy_disk(2, backup, 2);
     EXPECT_THAT(failure(), HasSubstr("disk2 is a stale copy"));
+}
+
+TEST_F(CatalogTest, AStaleCloneOfAMemberIsPassedOver) {
+    const Candidate clone{"clone", disks_.size(2), candidates(disks_)[2].labels};
+    add_title(disks_, "c");
+    auto found = candidates(disks_);
+    found.insert(found.begin(), clone);
+    const Assembly assembly = assemble(open().index(), found);
+    EXPECT_THAT(assembly.places, testing::ElementsAre(1, 2, 3, 4));
+    EXPECT_THAT(assembly.ignored, testing::ElementsAre(HasSubstr("clone is a stale copy")));
+}
+
+TEST_F(CatalogTest, AnAbsentMemberGoesStaleOnlyIfTheCatalogChanges) {
+    disks_.dead = 2;
+    open().mend();
+    disks_.dead.reset();
+    EXPECT_EQ(failure(), "no error");
+
+    disks_.dead = 2;
+    add_title(disks_, "c");
+    EXPECT_EQ(std::ranges::count(open().index().titles.at("c").extents(), 2, &Extent::disk), 0);
+    disks_.dead.reset();
+    EXPECT_THAT(failure(), HasSubstr("disk2 is a stale copy"));
+}
+
+TEST(SplitArray, OfTwoHalvesThatEachWentOnOnlyOneIsUsed) {
+    MemoryDisks disks = make_array({8 * kMiB, 8 * kMiB});
+    for (const std::size_t absent : {0, 1}) {
+        disks.dead = absent;
+        add_title(disks, std::to_string(absent));
+    }
+    disks.dead.reset();
+    EXPECT_THAT(assemble(Catalog(disks, kArray).index(), candidates(disks)).absences,
+                testing::ElementsAre(HasSubstr("stale copy")));
 }
 
 }  // namespace

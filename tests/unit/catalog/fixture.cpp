@@ -23,6 +23,28 @@ Bytes make_block(std::uint64_t stamp, std::uint16_t track, std::uint32_t index, 
 
 }  // namespace
 
+bool is_block(ByteView block, const sbvs_block_id& id, bool /*guarded*/) {
+    return std::memcmp(block.data(), make_block(id.stamp, id.track, id.index, id.size).data(),
+                       id.size) == 0;
+}
+
+void at_every_step(const MemoryDisks& start, const std::function<void(Disks&)>& change,
+                   const std::function<void(MemoryDisks&, bool done)>& inspect) {
+    bool done = false;
+    for (int steps = 0; !done && !testing::Test::HasFailure(); ++steps) {
+        SCOPED_TRACE(fmt::format("after {} steps", steps));
+        MemoryDisks disks = start;
+        disks.halt_after(steps);
+        try {
+            change(disks);
+            done = true;
+        } catch (const Halted&) {
+        }
+        disks.halt_after(std::nullopt);
+        inspect(disks, done);
+    }
+}
+
 Index make_index(const std::vector<std::uint64_t>& sizes) {
     std::vector<Member> members;
     members.reserve(sizes.size());
@@ -38,9 +60,10 @@ MemoryDisks make_array(const std::vector<std::uint64_t>& sizes) {
     return disks;
 }
 
-void add_title(Disks& disks, const std::string& name, const Shape& shape) {
+void add_title(Disks& disks, const std::string& name, const Shape& shape, Layout layout,
+               Redundancy redundancy) {
     Catalog catalog(disks, kArray);
-    TitleWriter writer(catalog, name);
+    TitleWriter writer(catalog, name, layout, redundancy);
     ingest::Title title{.duration = 1s * shape[0].size()};
     for (const auto& blocks : shape) {
         const auto track = static_cast<std::uint16_t>(title.tracks.size());
@@ -76,15 +99,20 @@ std::vector<Candidate> candidates(MemoryDisks& disks) {
 
 Names check_array(MemoryDisks& disks) {
     const Catalog catalog(disks, kArray);
-    assemble(catalog.index(), candidates(disks));
+    const Assembly assembly = assemble(catalog.index(), candidates(disks));
+    if (assembly.absences.size() > (disks.dead ? 1 : 0)) {
+        throw Error("{}", assembly.absences.back());
+    }
     Names names;
     std::uint64_t used = 0;
     for (const auto& [name, title] : catalog.index().titles) {
         const Details details = read_details(catalog, name);
         for (const sbvs_map& map : parse_maps(details.maps, catalog.index())) {
-            read_track(disks, map, [&](ByteView block, const sbvs_block_id& id) {
-                const Bytes wanted = make_block(id.stamp, id.track, id.index, id.size);
-                if (std::memcmp(block.data(), wanted.data(), wanted.size()) != 0) {
+            for (const sbvs_map_guard& guard : std::span(map.guards, map.nr_guards)) {
+                used += le32toh(guard.place.length);
+            }
+            read_track(disks, map, is_block, [&](ByteView block, const sbvs_block_id& id) {
+                if (!is_block(block, id, false)) {
                     throw std::logic_error("a block was lost or overwritten");
                 }
                 used += block.size();
@@ -94,7 +122,7 @@ Names check_array(MemoryDisks& disks) {
         names.push_back(name);
     }
     const FreeSpace space(catalog.index());
-    if (space.total_free() + used != space.total_capacity()) {
+    if (!disks.dead && space.total_free() + used != space.total_capacity()) {
         throw std::logic_error("space has leaked");
     }
     return names;

@@ -21,14 +21,22 @@ using Shape = std::vector<std::vector<std::uint32_t>>;
 Index make_index(const std::vector<std::uint64_t>& sizes);
 MemoryDisks make_array(const std::vector<std::uint64_t>& sizes);
 
-void add_title(Disks& disks, const std::string& name, const Shape& shape = {{2, 1, 3, 1}, {1}});
+void add_title(Disks& disks, const std::string& name, const Shape& shape = {{2, 1, 3, 1}, {1}},
+               Layout layout = {}, Redundancy redundancy = {});
+// A BlockCheck for those titles.
+bool is_block(ByteView block, const sbvs_block_id& id, bool guarded);
 void remove_title(Disks& disks, const std::string& name);
 
 std::vector<Candidate> candidates(MemoryDisks& disks);
 
-// The titles' names. Throws unless the array would start, every block is as it was written, and
-// all the space that no title uses is free.
+// The titles' names. Throws unless the array would start with all but a dead disk, every block is
+// as it was written, and all the space that no title uses is free.
 Names check_array(MemoryDisks& disks);
+
+// Calls `inspect` with the disks as a kill -9 leaves them before each write or flush, and last
+// with the change done.
+void at_every_step(const MemoryDisks& start, const std::function<void(Disks&)>& change,
+                   const std::function<void(MemoryDisks&, bool done)>& inspect);
 
 // What the call throws, or "no error".
 template <typename Exception = Error>

@@ -97,6 +97,9 @@ void MemoryDisks::check(std::uint16_t disk, std::uint64_t offset, std::size_t si
     if ((offset | size) % SBVS_ALIGN != 0 || offset + size > sizes_.at(disk)) {
         throw std::logic_error("a transfer is misaligned, or leaves its disk");
     }
+    if (disk == dead) {
+        throw SystemError(EIO, "dead disk");
+    }
 }
 
 }  // namespace sbvs::catalog::test

@@ -22,6 +22,7 @@ public:
     explicit MemoryDisks(std::vector<std::uint64_t> sizes) : sizes_(std::move(sizes)) {}
 
     std::size_t count() const override { return sizes_.size(); }
+    bool present(std::size_t disk) const override { return disk != dead; }
     void read(std::span<const Read> reads) override;
     void write(std::span<const Write> writes) override;
     void flush() override;
@@ -40,6 +41,7 @@ public:
     std::uint64_t bytes_written() const { return bytes_written_; }
 
     std::function<void()> after_read;
+    std::optional<std::size_t> dead;  // nothing can be read from it or written to it
 
 private:
     using Place = std::pair<std::uint16_t, std::uint64_t>;

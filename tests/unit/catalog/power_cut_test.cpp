@@ -9,25 +9,6 @@ using Change = std::function<void(Disks&)>;
 
 constexpr int kCutsAtEachStep = 8;
 
-// Calls `inspect` with the disks as a kill -9 leaves them before each write or flush, and last
-// with the change done.
-void at_every_step(const MemoryDisks& start, const Change& change,
-                   const std::function<void(MemoryDisks&, bool done)>& inspect) {
-    bool done = false;
-    for (int steps = 0; !done && !testing::Test::HasFailure(); ++steps) {
-        SCOPED_TRACE(fmt::format("after {} steps", steps));
-        MemoryDisks disks = start;
-        disks.halt_after(steps);
-        try {
-            change(disks);
-            done = true;
-        } catch (const Halted&) {
-        }
-        disks.halt_after(std::nullopt);
-        inspect(disks, done);
-    }
-}
-
 class PowerCut : public testing::TestWithParam<std::size_t> {
 protected:
     PowerCut() {

@@ -29,7 +29,8 @@ TEST(Map, NamesEachFault) {
     const Faults<MadeMap> faults{
         {"not a track map", [](auto& m) { m.header.magic = 0; }},
         {"version", [](auto& m) { ++m.header.version; }},
-        {"feature", [](auto& m) { m.header.nr_guards = 1; }},
+        {"feature", [](auto& m) { m.header.spare[0] = 1; }},
+        {"rank but no guard", [](auto& m) { m.pieces[1].rank = 1; }},
         {"another I/O cycle", [](auto& m) { m.header.cycle_us /= 2; }},
         {"last block", [](auto& m) { ++m.header.length_us; }},
         {"scale", [](auto& m) { m.header.scale = 0; }},
@@ -53,6 +54,33 @@ TEST(Map, NamesEachFault) {
         const std::string fault = words(made.parse());
         EXPECT_NE(fault.find(expected), std::string::npos) << expected << ": " << fault;
     }
+}
+
+TEST(Map, NamesEachFaultOfItsGuards) {
+    const Faults<MadeMap> faults{
+        {"accepted", [](auto&) {}},
+        {"out of order", [](auto& m) { m.guards[0].first_piece = 1; }},
+        {"out of order", [](auto& m) { m.guards[1].first_piece = 0; }},
+        {"out of order", [](auto& m) { m.guards[1].first_piece = ~0U; }},
+        {"wrong rank", [](auto& m) { m.pieces[1].rank = 2; }},
+        {"wrong rank", [](auto& m) { m.guards.pop_back(); }},
+        {"one disk twice", [](auto& m) { m.guards[0].place.disk = 1; }},
+        {"one disk twice", [](auto& m) { m.pieces[2].disk = 0; }},
+        {"lacks", [](auto& m) { m.guards[1].place.disk = 64; }},
+        {"past the end of its disk", [](auto& m) { m.guards[1].place.sector = kDiskSectors; }},
+        {"longest piece", [](auto& m) { m.guards[0].place.length = SBVS_ALIGN; }},
+    };
+    for (const auto& [expected, spoil] : faults) {
+        MadeMap made({1, 5, 2, 1, 1}, 6);
+        spoil(made.guard(3));
+        made.pack();
+        const std::string fault = words(made.parse());
+        EXPECT_NE(fault.find(expected), std::string::npos) << expected << ": " << fault;
+    }
+
+    MadeMap long_group({1, 1, 1, 1, 1}, 6);
+    long_group.guard(SBVS_MAX_GROUP_BLOCKS + 1).pack();
+    EXPECT_NE(words(long_group.parse()).find("too many blocks"), std::string::npos);
 }
 
 void expect_pieces_on_their_disks(const MadeMap& made) {

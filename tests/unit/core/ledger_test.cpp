@@ -313,5 +313,42 @@ TEST(Sweep, KeepsToItsBudgetWithReadsOfAnySize) {
     }
 }
 
+u32 due_us(const Server& server, u32 disk, u32 ahead) {
+    return sbvs_ledger_cell(&server.book, disk, server.book.now + ahead)->due_us / 1000;
+}
+
+TEST(Ledger, BooksAReplicaBesideItsPiece) {
+    Server server(3, 4);
+    ASSERT_EQ(server.admit(MadeMap({10, 20}, 3).guard(1)), 0);
+    EXPECT_EQ(std::vector({due_us(server, 0, 1), due_us(server, 1, 1), due_us(server, 2, 1)}),
+              std::vector<u32>({15, 15, 0}));
+    EXPECT_EQ(std::vector({due_us(server, 0, 2), due_us(server, 1, 2), due_us(server, 2, 2)}),
+              std::vector<u32>({0, 25, 25}));
+}
+
+TEST(Ledger, BooksAndReadsAParityGroupAllAtOnce) {
+    Server server(4, 0);
+    ASSERT_EQ(server.admit(MadeMap({10, 30, 20, 1, 1, 1}, 4).guard(3)), 0);
+    const std::array<u32, 4> expected{15, 35, 25, 35};
+    for (u32 disk = 0; disk < 4; ++disk) {
+        EXPECT_EQ(due_us(server, disk, 1), expected.at(disk));
+        EXPECT_EQ(due_us(server, disk, 2) + due_us(server, disk, 3), 0U);
+    }
+    server.run_cycle(false);
+    EXPECT_EQ(server.viewers.front().read, (std::set<u32>{0, 1, 2}));
+    server.stop_oldest();
+    server.expect_exact();
+}
+
+TEST(Replica, TheLessLoadedCopyIsReadUnlessThatCostsASeekOrHasFailed) {
+    const auto prefers = [](sbvs_copy piece, sbvs_copy replica) {
+        return sbvs_prefer_replica(&piece, &replica);
+    };
+    EXPECT_TRUE(prefers({2}, {1}));
+    EXPECT_FALSE(prefers({1}, {2}));
+    EXPECT_FALSE(prefers({.finish_us = 2, .follows = true}, {1}));
+    EXPECT_TRUE(prefers({.finish_us = 1, .avoided = true, .follows = true}, {2}));
+}
+
 }  // namespace
 }  // namespace sbvs::test

@@ -21,6 +21,7 @@ struct MadeMap {
     std::vector<sbvs_map_block> blocks;
     std::vector<sbvs_map_piece> pieces;
     std::vector<sbvs_map_entry> entries{{0, 0}};
+    std::vector<sbvs_map_guard> guards;
     std::uint32_t nr_disks;
     std::vector<std::uint8_t> bytes;
     sbvs_map map{};
@@ -39,7 +40,22 @@ struct MadeMap {
         header.length_us = header.span_us = pages.size() * std::uint64_t{kCycleUs};
     }
 
+    // Gives each `group` of pieces a guard, on the disk after its last.
+    MadeMap& guard(std::uint32_t group) {
+        for (std::uint32_t i = 0; i < pieces.size(); ++i) {
+            pieces[i].rank = i % group;
+            if (pieces[i].rank == 0) {
+                guards.push_back({{kDiskSectors / 2 + pieces[i].sector}, i});
+            }
+            sbvs_map_piece& place = guards.back().place;
+            place.length = std::max(place.length, pieces[i].length);
+            place.disk = (pieces[i].disk + 1) % nr_disks;
+        }
+        return *this;
+    }
+
     void pack() {
+        header.nr_guards = guards.size();
         header.nr_blocks = blocks.size();
         header.nr_pieces = pieces.size();
         header.nr_entries = entries.size();
@@ -48,6 +64,7 @@ struct MadeMap {
         append(blocks.data(), blocks.size());
         append(pieces.data(), pieces.size());
         append(entries.data(), entries.size());
+        append(guards.data(), guards.size());
     }
 
     const char* parse() {

@@ -45,13 +45,13 @@ void publish_or_undo(RunningArray& array, catalog::Catalog& catalog, const std::
 }
 
 void load(const Arguments& arguments) {
-    auto [name, options, layout] = parse_load_request(arguments);
+    auto [name, options, layout, redundancy] = parse_load_request(arguments);
     on_interruption_say("vsctl: interrupted; no title was added\n");
 
     kernel::Control control;
     RunningArray array(control, chosen_array(control, arguments));
     catalog::Catalog catalog = array.lock_catalog();
-    catalog::TitleWriter writer(catalog, name, layout);
+    catalog::TitleWriter writer(catalog, name, layout, redundancy);
     options.cycle = catalog.index().cycle;
     options.stamp = writer.stamp();
     ArraySink sink(writer);

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Decides whether a disk can be counted on.
+ *
+ * SILENT	its oldest transfer is a quarter of a cycle overdue; until that ends
+ * FAILED	that transfer has taken disk_timeout_s, or its errors have piled up
+ *
+ * A failed disk is still read where no other has the data, since every block is
+ * checked. So dropping a disk never loses what it could have given.
+ */
+
+#include <linux/moduleparam.h>
+
+#include "array.h"
+#include "health.h"
+#include "main.h"
+
+/* A good transfer takes off one, so a disk is dropped if over a ninth keep failing. */
+#define STRIKES_AN_ERROR	8
+#define MAX_STRIKES		(32 * STRIKES_AN_ERROR)
+
+#define LOOKS_A_CYCLE		16
+
+static unsigned int disk_timeout_s = 30;
+module_param(disk_timeout_s, uint, 0644);
+MODULE_PARM_DESC(disk_timeout_s, "Seconds without an answer until a disk is dropped (default 30)");
+
+static void set_state(struct sbvs_disk *disk, enum sbvs_disk_state state)
+{
+	WRITE_ONCE(disk->state, state);
+	disk->disturbed = true;
+}
+
+static void fail(struct sbvs_disk *disk, const char *failure)
+{
+	if (disk->state == SBVS_DISK_FAILED)
+		return;
+	set_state(disk, SBVS_DISK_FAILED);
+	disk->failure = failure;
+	sbvs_array_alarm(disk->array);
+}
+
+static void strike(struct sbvs_disk *disk)
+{
+	disk->stats.errors++;
+	disk->strikes = min(disk->strikes + STRIKES_AN_ERROR, MAX_STRIKES);
+	if (disk->strikes == MAX_STRIKES)
+		fail(disk, "it keeps failing");
+}
+
+/* How long the oldest transfer in flight has taken. */
+static u64 waited_ns(const struct sbvs_disk *disk)
+{
+	if (list_empty(&disk->flying))
+		return 0;
+	return ktime_get_ns() - list_first_entry(&disk->flying, struct sbvs_io, node)->started_ns;
+}
+
+/* Background work has no known cost, and a flush can be slow. */
+static bool is_overdue(const struct sbvs_disk *disk)
+{
+	u64 expected_us = disk->flying_reads ? 2 * disk->flying_us : USEC_PER_SEC;
+
+	return waited_ns(disk) > (expected_us + disk->array->config.cycle_us / 4) * NSEC_PER_USEC;
+}
+
+static void look(struct work_struct *work)
+{
+	struct sbvs_disk *disk = container_of(work, struct sbvs_disk, watchdog.work);
+
+	spin_lock_irq(&disk->lock);
+	if (is_overdue(disk)) {
+		disk->hung |= waited_ns(disk) > (u64)READ_ONCE(disk_timeout_s) * NSEC_PER_SEC;
+		if (disk->hung)
+			fail(disk, "it does not answer");
+		else if (disk->state == SBVS_DISK_OK)
+			set_state(disk, SBVS_DISK_SILENT);
+	}
+	if (disk->hung || disk->state != SBVS_DISK_OK)
+		sbvs_disk_give_up(disk, disk->hung);
+	if (!list_empty(&disk->flying))
+		sbvs_health_watch(disk);
+	spin_unlock_irq(&disk->lock);
+}
+
+void sbvs_health_init(struct sbvs_disk *disk)
+{
+	INIT_DELAYED_WORK(&disk->watchdog, look);
+	disk->state = disk->dev ? SBVS_DISK_OK : SBVS_DISK_MISSING;
+}
+
+void sbvs_health_watch(struct sbvs_disk *disk)
+{
+	queue_delayed_work(sbvs_wq, &disk->watchdog,
+			   usecs_to_jiffies(disk->array->config.cycle_us / LOOKS_A_CYCLE));
+}
+
+int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)
+{
+	if (disk->state == SBVS_DISK_MISSING || disk->hung)
+		return -SBVS_ESKIPPED;
+	/* A write that was given up may still land, and over a later one. */
+	return disk->state == SBVS_DISK_FAILED && op_is_write(io->op) ? -SBVS_ESKIPPED : 0;
+}
+
+void sbvs_health_landed(struct sbvs_disk *disk, const struct sbvs_io *io, int err)
+{
+	if (!err) {
+		disk->strikes -= !!disk->strikes;
+		disk->stats.repairs += io->ends_repair;
+		if (io->ends_repair)
+			sbvs_array_alarm(disk->array);
+	} else if (err != -ENOMEM) {
+		strike(disk);
+	}
+
+	if (list_empty(&disk->flying))
+		disk->hung = false;
+	if (disk->state == SBVS_DISK_SILENT && !is_overdue(disk))
+		set_state(disk, SBVS_DISK_OK);
+}
+
+bool sbvs_health_end_cycle(struct sbvs_disk *disk)
+{
+	bool disturbed = disk->disturbed || disk->state != SBVS_DISK_OK;
+
+	disk->disturbed = false;
+	return disturbed;
+}
+
+void sbvs_disk_blame(struct sbvs_disk *disk)
+{
+	spin_lock_irq(&disk->lock);
+	strike(disk);
+	spin_unlock_irq(&disk->lock);
+}
+
+const char *sbvs_disk_failure(struct sbvs_disk *disk)
+{
+	const char *failure;
+
+	spin_lock_irq(&disk->lock);
+	failure = disk->failure;
+	spin_unlock_irq(&disk->lock);
+	return failure;
+}

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_ARRAY_HEALTH_H
+#define _SBVS_ARRAY_HEALTH_H
+
+#include "disk.h"
+
+static inline enum sbvs_disk_state sbvs_disk_state(const struct sbvs_disk *disk)
+{
+	return READ_ONCE(disk->state);
+}
+
+/* Why it was dropped, as a phrase, or NULL. */
+const char *sbvs_disk_failure(struct sbvs_disk *disk);
+
+/* It gave wrong bytes, and reported no error. */
+void sbvs_disk_blame(struct sbvs_disk *disk);
+
+/* The rest are for disk.c, which holds the lock but for the first. */
+void sbvs_health_init(struct sbvs_disk *disk);
+int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io);
+void sbvs_health_watch(struct sbvs_disk *disk);
+void sbvs_health_landed(struct sbvs_disk *disk, const struct sbvs_io *io, int err);
+
+/* Returns whether the disk was ever not OK in the cycle. */
+bool sbvs_health_end_cycle(struct sbvs_disk *disk);
+
+#endif /* _SBVS_ARRAY_HEALTH_H */

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/sizes.h>
+#include <linux/slab.h>
+
+#include "job.h"
+#include "main.h"
+
+#define MAX_CHUNK_US	20000
+#define CHUNKS_A_CYCLE	20
+
+static void destroy(struct work_struct *work)
+{
+	struct sbvs_job *job = container_of(work, struct sbvs_job, destroy);
+
+	sbvs_buffer_destroy(&job->buffer);
+	sbvs_array_put(job->array);
+	kvfree(job);
+}
+
+struct sbvs_job *sbvs_job_alloc(struct sbvs_array *array, u32 most_ios)
+{
+	struct sbvs_job *job = kvzalloc(struct_size(job, ios, most_ios), GFP_KERNEL);
+
+	if (!job)
+		return NULL;
+	job->array = sbvs_array_get(array);
+	sbvs_buffer_init(&job->buffer, 0);
+	refcount_set(&job->refs, 1);
+	atomic_set(&job->unsettled, 1);
+	INIT_WORK(&job->destroy, destroy);
+	return job;
+}
+
+void sbvs_job_put(struct sbvs_job *job)
+{
+	if (job && refcount_dec_and_test(&job->refs))
+		queue_work(sbvs_wq, &job->destroy);
+}
+
+static struct sbvs_io *add(struct sbvs_job *job, u32 disk, blk_opf_t op)
+{
+	struct sbvs_io *io = &job->ios[job->nr_ios++];
+
+	io->job = job;
+	io->disk = sbvs_array_disk(job->array, disk);
+	io->op = op;
+	return io;
+}
+
+struct sbvs_io *sbvs_job_add_read(struct sbvs_job *job, const struct sbvs_map_piece *place)
+{
+	struct sbvs_io *io = add(job, le16_to_cpu(place->disk), REQ_OP_READ);
+
+	io->sector = le64_to_cpu(place->sector);
+	io->offset = job->buffer.size;
+	io->length = le32_to_cpu(place->length);
+	io->cost_us = sbvs_piece_cost(job->array->config.models, place);
+	job->buffer.size += io->length;
+	return io;
+}
+
+static u32 chunk_size(const struct sbvs_array *array, u32 disk)
+{
+	u32 time_us = min_t(u32, array->config.cycle_us / CHUNKS_A_CYCLE, MAX_CHUNK_US);
+	u64 size = div_u64(array->config.models[disk].rate * time_us, USEC_PER_SEC);
+
+	return round_down(clamp_t(u64, size, SZ_16K, SZ_1M), SBVS_ALIGN);
+}
+
+u32 sbvs_job_nr_chunks(const struct sbvs_array *array, u32 disk, u32 length)
+{
+	return DIV_ROUND_UP(length, chunk_size(array, disk));
+}
+
+void sbvs_job_add_chunks(struct sbvs_job *job, u32 disk, sector_t sector, u32 offset, u32 length,
+			 blk_opf_t op)
+{
+	u32 size = chunk_size(job->array, disk), done;
+
+	for (done = 0; done < length; done += size) {
+		struct sbvs_io *io = add(job, disk, op);
+
+		io->sector = sector + (done >> SECTOR_SHIFT);
+		io->offset = offset + done;
+		io->length = min(size, length - done);
+	}
+}
+
+void sbvs_job_add_flush(struct sbvs_job *job, u32 disk)
+{
+	add(job, disk, REQ_OP_WRITE | REQ_PREFLUSH);
+}
+
+void sbvs_job_start(struct sbvs_job *job, enum sbvs_lane lane)
+{
+	struct sbvs_io *io;
+
+	sbvs_job_for_each(io, job) {
+		if (io->err)
+			continue;
+		io->lane = lane;
+		if (lane == SBVS_LANE_URGENT)
+			io->cost_us += sbvs_detour_us(io->disk->model);
+		refcount_inc(&job->refs);
+		atomic_inc(&job->unsettled);
+		sbvs_io_submit(io);
+	}
+	sbvs_job_settle(job);
+}
+
+void sbvs_job_cancel(struct sbvs_job *job)
+{
+	struct sbvs_io *io;
+
+	sbvs_job_for_each(io, job)
+		sbvs_io_cancel(io);
+}
+
+void sbvs_job_settle(struct sbvs_job *job)
+{
+	if (atomic_dec_and_test(&job->unsettled) && job->done)
+		job->done(job);
+}

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_ARRAY_JOB_H
+#define _SBVS_ARRAY_JOB_H
+
+#include <linux/refcount.h>
+
+#include "array.h"
+
+/*
+ * Transfers that share one buffer. A transfer may be given up while a hung disk
+ * still has it, so the job lives until its owner and the disks have all let go.
+ * What such a transfer covers of the buffer can change at any time.
+ */
+struct sbvs_job {
+	struct sbvs_array *array;
+	struct sbvs_buffer buffer;
+	void (*done)(struct sbvs_job *job);	/* once, in any context; may be NULL */
+	void *context;
+	refcount_t refs;
+	atomic_t unsettled;
+	struct work_struct destroy;
+	u32 nr_ios;
+	struct sbvs_io ios[];
+};
+
+#define sbvs_job_for_each(io, job) for (io = (job)->ios; io < (job)->ios + (job)->nr_ios; io++)
+
+struct sbvs_job *sbvs_job_alloc(struct sbvs_array *array, u32 most_ios);
+void sbvs_job_put(struct sbvs_job *job);
+
+/* Appends a stream's read of @place, and room for it in the buffer. */
+struct sbvs_io *sbvs_job_add_read(struct sbvs_job *job, const struct sbvs_map_piece *place);
+
+/* Appends a background transfer as chunks that each delay a sweep only a little. */
+void sbvs_job_add_chunks(struct sbvs_job *job, u32 disk, sector_t sector, u32 offset, u32 length,
+			 blk_opf_t op);
+u32 sbvs_job_nr_chunks(const struct sbvs_array *array, u32 disk, u32 length);
+void sbvs_job_add_flush(struct sbvs_job *job, u32 disk);
+
+/* Submits all but those that have an @err already. */
+void sbvs_job_start(struct sbvs_job *job, enum sbvs_lane lane);
+void sbvs_job_cancel(struct sbvs_job *job);
+
+static inline bool sbvs_job_settled(const struct sbvs_job *job)
+{
+	/* Pairs with the decrement in sbvs_job_settle(), which publishes the errors. */
+	return !atomic_read_acquire(&job->unsettled);
+}
+
+/* For the disks: one more transfer has its outcome. */
+void sbvs_job_settle(struct sbvs_job *job);
+
+#endif /* _SBVS_ARRAY_JOB_H */

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Takes block devices and lets them go, without ever hanging on one. */
+
+#include <linux/slab.h>
+
+#include "health.h"
+#include "main.h"
+#include "member.h"
+
+static atomic_t nr_closing;
+static DECLARE_WAIT_QUEUE_HEAD(all_closed);
+
+static void release(struct work_struct *work)
+{
+	struct sbvs_disk *disk = container_of(work, struct sbvs_disk, close);
+
+	sbvs_disk_drain(disk);
+	if (disk->dev) {
+		invalidate_bdev(disk->held.bdev);
+		sbvs_bdev_close(&disk->held);
+	}
+	complete_all(&disk->released);
+	sbvs_array_put(disk->array);
+	if (atomic_dec_and_test(&nr_closing))
+		wake_up(&all_closed);
+}
+
+static const char *unsuitable(struct block_device *bdev)
+{
+	if (bdev_logical_block_size(bdev) > SBVS_ALIGN)
+		return "has sectors larger than 4 KiB";
+	if (bdev_is_zoned(bdev))
+		return "is zoned";
+	if (bdev_read_only(bdev))
+		return "is read-only";
+	return NULL;
+}
+
+static int open_device(struct sbvs_disk *disk, struct sbvs_why *why)
+{
+	int err = sbvs_bdev_open(&disk->held, disk->dev);
+	const char *fault;
+
+	if (err)
+		return sbvs_refuse(why, err, "block device %u:%u %s", MAJOR(disk->dev),
+				   MINOR(disk->dev),
+				   err == -EBUSY ? "is in use, or is listed twice" :
+						   "cannot be opened");
+
+	snprintf(disk->name, sizeof(disk->name), "%pg", disk->held.bdev);
+	fault = unsuitable(disk->held.bdev);
+	if (fault) {
+		sbvs_bdev_close(&disk->held);
+		return sbvs_refuse(why, -EINVAL, "%s %s", disk->name, fault);
+	}
+
+	/* Our bios bypass the page cache, so nothing there may be written over them later. */
+	sync_blockdev(disk->held.bdev);
+	return 0;
+}
+
+struct sbvs_disk *sbvs_member_open(struct sbvs_array *array, u32 number, dev_t dev,
+				   struct sbvs_why *why)
+{
+	struct sbvs_disk *disk = kzalloc(sizeof(*disk), GFP_KERNEL);
+	int err;
+
+	if (!disk)
+		return ERR_PTR(-ENOMEM);
+	disk->array = array;
+	disk->model = &array->config.models[number];
+	disk->number = number;
+	disk->dev = dev;
+	snprintf(disk->name, sizeof(disk->name), "disk %u", number);
+
+	err = dev ? open_device(disk, why) : 0;
+	if (err) {
+		kfree(disk);
+		return ERR_PTR(err);
+	}
+	INIT_WORK(&disk->close, release);
+	init_completion(&disk->released);
+	sbvs_disk_init(disk);
+	list_add(&disk->in_array, &array->all_disks);
+	return disk;
+}
+
+void sbvs_member_close(struct sbvs_disk *disk)
+{
+	sbvs_disk_shut(disk);
+	sbvs_array_get(disk->array);
+	atomic_inc(&nr_closing);
+	queue_work(sbvs_wq, &disk->close);
+}
+
+void sbvs_member_await(struct sbvs_disk *disk, unsigned long deadline)
+{
+	while (!wait_for_completion_timeout(&disk->released, HZ / 10)) {
+		if (sbvs_disk_state(disk) != SBVS_DISK_OK && time_after(jiffies, deadline)) {
+			pr_warn("%s does not answer, and is held until it does\n", disk->name);
+			return;
+		}
+	}
+}
+
+void sbvs_members_exit(void)
+{
+	wait_event_idle(all_closed, !atomic_read(&nr_closing));
+}

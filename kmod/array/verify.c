@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Believes nothing in a block until all that was read of it has been checked. */
+
+#include <linux/slab.h>
+
+#include "block.h"
+
+static bool crc_matches(const struct sbvs_buffer *buffer, u32 start, u32 end, __le32 crc)
+{
+	return sbvs_buffer_crc(buffer, start, end - start) == le32_to_cpu(crc);
+}
+
+static const char *check_payloads(const struct sbvs_block *block, const struct sbvs_buffer *buffer,
+				  const struct sbvs_block_header *header)
+{
+	u32 start, end = sbvs_table_size(header), c;
+
+	for (c = 0; c < block->nr_classes; c++) {
+		start = end;
+		end = le32_to_cpu(header->class_end[c]);
+		if (!crc_matches(buffer, start, end, header->class_crc[c]))
+			return "its payload fails its checksum";
+		cond_resched();
+	}
+
+	/* No checksum covers the padding, but other blocks may be rebuilt from it. */
+	if (block->guarded && c == SBVS_NR_CLASSES &&
+	    !sbvs_buffer_is_zero(buffer, end, buffer->size - end))
+		return "its padding is damaged";
+	return NULL;
+}
+
+/* A copy, because the sender walks it as one array. */
+static const char *take_table(struct sbvs_block *block, const struct sbvs_buffer *buffer,
+			      const struct sbvs_block_header *header)
+{
+	u32 count = le32_to_cpu(header->nr_slices), i;
+	struct sbvs_slice *slices = kvmalloc_array(count, sizeof(*slices), GFP_KERNEL);
+	const char *fault;
+
+	if (!slices)
+		return "there was no memory for it";
+	sbvs_buffer_read(buffer, sizeof(*header), slices, count * sizeof(*slices));
+	fault = sbvs_table_check(header, slices, block->id.cycle_us);
+	if (fault) {
+		kvfree(slices);
+		return fault;
+	}
+
+	for (i = count; i && !(slices[i - 1].flags & SBVS_SLICE_FRAME);)
+		i--;
+	block->last_frame = i ? i - 1 : count;
+	block->slices = slices;
+	block->nr_slices = count;
+	return NULL;
+}
+
+const char *sbvs_block_accept(struct sbvs_block *block, struct sbvs_buffer *buffer)
+{
+	struct sbvs_block_header header;
+	const char *fault;
+
+	sbvs_buffer_read(buffer, 0, &header, sizeof(header));
+	fault = sbvs_header_check(&header, &block->id);
+	if (fault)
+		return fault;
+	if (le32_to_cpu(header.class_end[block->nr_classes - 1]) > buffer->size)
+		return "its classes are longer than its map says";
+	if (!crc_matches(buffer, SBVS_TABLE_CRC_START, sbvs_table_size(&header), header.table_crc))
+		return "its table fails its checksum";
+
+	fault = check_payloads(block, buffer, &header) ?: take_table(block, buffer, &header);
+	if (!fault)
+		sbvs_buffer_move(&block->buffer, buffer);
+	return fault;
+}

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "guard.h"
+
+const struct sbvs_map_guard *sbvs_guard_of(const struct sbvs_map *map,
+					   const struct sbvs_map_piece *piece)
+{
+	u32 number = (u32)(piece - map->pieces);
+	u32 low = 0, high = map->nr_guards;
+
+	if (map->nr_guards == map->nr_pieces)
+		return &map->guards[number];
+
+	while (high - low > 1) {
+		u32 middle = low + (high - low) / 2;
+
+		if (le32_to_cpu(map->guards[middle].first_piece) <= number)
+			low = middle;
+		else
+			high = middle;
+	}
+	return &map->guards[low];
+}
+
+const struct sbvs_map_guard *sbvs_block_guards(const struct sbvs_map *map, u32 block, u32 *count)
+{
+	u32 nr_pieces, i;
+	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block, &nr_pieces);
+
+	*count = 1;
+	for (i = 1; i < nr_pieces; i++)
+		*count += !pieces[i].rank;
+	return sbvs_guard_of(map, pieces);
+}
+
+u64 sbvs_group_disks(const struct sbvs_map *map, const struct sbvs_map_guard *guard)
+{
+	const struct sbvs_map_piece *piece = &map->pieces[le32_to_cpu(guard->first_piece)];
+	u64 disks = sbvs_disk_bit(&guard->place);
+	u32 count;
+
+	for (count = sbvs_group_size(map, guard); count; count--)
+		disks |= sbvs_disk_bit(piece++);
+	return disks;
+}
+
+bool sbvs_prefer_replica(const struct sbvs_copy *piece, const struct sbvs_copy *replica)
+{
+	if (piece->avoided != replica->avoided)
+		return piece->avoided;
+	if (piece->follows != replica->follows)
+		return replica->follows;
+	return replica->finish_us < piece->finish_us;
+}

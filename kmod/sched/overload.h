@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_OVERLOAD_H
+#define _SBVS_SCHED_OVERLOAD_H
+
+#include "schedule.h"
+
+/* Cuts the reads that are held for the next sweep, where they would not fit in the cycle. */
+void sbvs_overload_shed(struct sbvs_schedule *schedule);
+
+#endif /* _SBVS_SCHED_OVERLOAD_H */

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_RESCUE_H
+#define _SBVS_SCHED_RESCUE_H
+
+#include "title.h"
+
+/* Takes up the blocks that have got into trouble, and moves on those that it has. */
+void sbvs_rescues_advance(void);
+
+/* Lets go of all that it has of a title that has no streams left. */
+void sbvs_rescues_forget(struct sbvs_title *title);
+
+#endif /* _SBVS_SCHED_RESCUE_H */

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034,SC2154
+# Making slowdisks fail, and seeing what $array makes of it. Sourced after slowdisk.sh.
+
+readonly FAULTS=(errors corruption hang)
+
+# inflict FAULT DEVICE
+inflict() {
+	case $1 in
+	errors) set_slowdisks bad_sectors all "$2" ;;
+	corruption) set_slowdisks corrupt_sectors all "$2" ;;
+	hang) set_slowdisks stalled 1 "$2" ;;
+	esac
+}
+
+heal() {
+	set_slowdisks bad_sectors none "$@"
+	set_slowdisks corrupt_sectors none "$@"
+	set_slowdisks stalled 0 "$@"
+}
+
+# set_disk_timeout SECONDS: for the rest of the case.
+set_disk_timeout() {
+	local parameter=/sys/module/sbvs/parameters/disk_timeout_s
+
+	need_guest
+	defer eval "echo $(<$parameter) >$parameter"
+	echo "$1" >$parameter
+}
+
+# read_member NUMBER: what the module says of that disk, into $json. It reads no disk.
+read_member() {
+	local rest i
+
+	rest=$(vsctl admission show --array "$array" --json)
+	for ((i = 0; i <= $1; i++)); do
+		rest=${rest#*\"device\"}
+	done
+	read_json "${rest%%\}*}"
+}
+
+# member_is NUMBER STATE
+member_is() {
+	read_member "$1"
+	[[ ${json[state]} == "$2" ]]
+}
+
+# restart_array DEVICE...: the module forgets which disks it had dropped.
+restart_array() {
+	stop_array "$array"
+	heal "$@"
+	expect_exit 0 vsctl array start "$@"
+}

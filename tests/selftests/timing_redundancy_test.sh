@@ -1,0 +1,81 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# Disks fail under as many bursty streams as admission allows, and every packet must come, right
+# and on time. SBVS_EVERY_DISK=1 gives each fault to each disk; SBVS_SCHEMES chooses the titles.
+# Kernels: 6.12
+
+. "$(dirname "$0")/lib.sh"
+. "$here/streams.sh"
+. "$here/timing.sh"
+. "$here/slowdisk.sh"
+. "$here/audience.sh"
+. "$here/faults.sh"
+
+readonly BITS=256000 SEATS=88 FILLING_S=11 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-60}
+
+# under_load SECONDS COMMAND...: runs it once the array is full, and judges that many seconds.
+under_load() {
+	local command
+
+	(nap $FILLING_S && "${@:2}") &
+	command=$!
+	invite_audience $FILLING_S "$1" $((++seed))
+	[[ ! -e /proc/$command ]] || fail "$2 outlasted the load"
+	wait $command
+	expect_between refusals "${seen[refusals]}" 20
+	((seen[clean])) || fail "${*:2}: $seen_line"
+	packets=$((packets + seen[packets]))
+	worst_us=$((seen[worst_us] > worst_us ? seen[worst_us] : worst_us))
+}
+
+fail_each_way() {
+	local fault number numbers turn=0
+
+	for fault in "${FAULTS[@]}"; do
+		numbers=($((++turn)))
+		[[ -z ${SBVS_EVERY_DISK-} ]] || numbers=("${!disks[@]}")
+		for number in "${numbers[@]}"; do
+			under_load $FAULT_S inflict "$fault" "${disks[number]}"
+			member_is "$number" failed || fail "disk $number is ${json[state]} after $fault"
+			restart_array "${disks[@]}"
+		done
+	done
+}
+
+rebuild_and_fail_another() {
+	local began
+
+	inflict errors "${disks[0]}"
+	nap 3
+	began=$SECONDS
+	vsctl array replace --array "$array" "${disks[0]}" "$spare" &>rebuild.log ||
+		fail "$(<rebuild.log)"
+	note "the rebuild took $((SECONDS - began)) s"
+	inflict errors "${disks[1]}"
+	wait_for member_is 1 failed
+}
+
+# test_no_packet_suffers_with REDUNDANCY-LAYOUT
+test_no_packet_suffers_with() {
+	local spare seed=0 packets=0 worst_us=0
+
+	make_slowdisk spare fireball 24
+	make_slowdisks 4 fireball 24
+	defer heal "${disks[@]}"
+	create_array array "${disks[@]}" --cycle 500ms
+	without_mechanics add_bursty_title film 1 $((SEATS * SEAT_S + 1)) $BITS --trick-speeds 16 \
+		--redundancy "${1%%-*}" --layout "${1#*-}"
+
+	fail_each_way
+	under_load "$REBUILD_S" rebuild_and_fail_another
+	note "$1: $(tenths "${seen[admitted_tenths]}") streams; $packets packets in $seed runs," \
+		"none lost, wrong or late; worst $worst_us us"
+}
+
+need_slowdisk
+keep_no_blocks
+set_disk_timeout 5
+for scheme in ${SBVS_SCHEMES:-mirror-rotate parity-rotate}; do
+	run_cases "test_no_packet_suffers_with $scheme"
+done

@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0
+// Mirrors and parity: placing them, reading through them, scrubbing and rebuilding.
+#include "catalog/placement.hpp"
+#include "catalog/rebuild.hpp"
+#include "catalog/reorganize.hpp"
+#include "catalog/scrub.hpp"
+#include "fixture.hpp"
+
+namespace sbvs::catalog::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using testing::Key;
+
+const Shape kShape{{2, 1, 7, 3, 1, 9, 4, 4, 1, 2, 5}, {1, 2}};
+
+Findings scrub_array(Disks& disks) {
+    Catalog catalog(disks, kArray);
+    return scrub(catalog, is_block, [](auto, auto) {});
+}
+
+// Returns how many blocks were lost.
+std::uint64_t rebuild_onto(Disks& disks, std::uint16_t member, Disks& successor) {
+    const Catalog catalog(disks, kArray);
+    const auto found = find_rebuild(catalog, member, successor);
+    const Succession note = found ? *found : begin_rebuild(catalog, member, successor, {{}, kMiB});
+    return rebuild(catalog, member, successor, note, {is_block, [](auto, auto) {}, [](auto&) {}});
+}
+
+void swap_in(MemoryDisks& disks, std::uint16_t member, const MemoryDisks& successor) {
+    disks.copy_disk(member, successor, 0);
+    disks.dead.reset();
+}
+
+struct Scheme {
+    const char* redundancy;
+    const char* layout;
+    std::size_t nr_disks;
+
+    friend void PrintTo(const Scheme& scheme, std::ostream* out) {  // NOLINT: GoogleTest's name
+        *out << scheme.redundancy << " " << scheme.layout << " " << scheme.nr_disks;
+    }
+};
+
+class Guarded : public testing::TestWithParam<Scheme> {
+protected:
+    Guarded() { add("film"); }
+
+    void add(const std::string& name) {
+        add_title(disks_, name, kShape, parse_layout(GetParam().layout),
+                  parse_redundancy(GetParam().redundancy));
+    }
+
+    void expect_to_survive_each_disk() {
+        for (std::size_t disk = 0; disk < disks_.count(); ++disk) {
+            MemoryDisks degraded = disks_;
+            degraded.dead = disk;
+            EXPECT_THAT(check_array(degraded), testing::Contains("film")) << disk;
+        }
+    }
+
+    Extents extents() { return Catalog(disks_, kArray).index().titles.at("film").extents(); }
+
+    MemoryDisks disks_ = make_array(std::vector(GetParam().nr_disks, 8 * kMiB));
+    MemoryDisks successor_{{8 * kMiB}};
+};
+
+TEST_P(Guarded, IsWholeWithoutAnyOneDisk) {
+    EXPECT_EQ(check_array(disks_), Names{"film"});
+    expect_to_survive_each_disk();
+}
+
+TEST_P(Guarded, ScrubbingMendsAnyOnePage) {
+    EXPECT_EQ(scrub_array(disks_).repairs, 0U);
+    std::mt19937 random(1);
+    for (const Extent& extent : extents()) {
+        for (const bool unreadable : {false, true}) {
+            const auto page = extent.offset + align_down(random() % extent.size);
+            if (unreadable) {
+                disks_.make_unreadable(extent.disk, page);
+            } else {
+                disks_.flip_bit(extent.disk, page + 9);
+            }
+            const Findings findings = scrub_array(disks_);
+            EXPECT_EQ(findings.repairs, 1U);
+            EXPECT_THAT(findings.damaged, IsEmpty());
+        }
+    }
+    EXPECT_EQ(scrub_array(disks_).repairs, 0U);
+}
+
+TEST_P(Guarded, AfterARebuildAnotherDiskCanFail) {
+    disks_.dead = 1;
+    EXPECT_EQ(rebuild_onto(disks_, 1, successor_), 0U);
+    swap_in(disks_, 1, successor_);
+    EXPECT_EQ(scrub_array(disks_).repairs, 0U);
+    expect_to_survive_each_disk();
+}
+
+TEST_P(Guarded, StaysSoWhenItIsMoved) {
+    add("other");
+    const Extents before = extents();
+    Catalog catalog(disks_, kArray);
+    reorganize(catalog, {"other", "film"},
+               {[](auto&, auto&) {}, [](auto&, auto, auto) {}, is_block});
+    EXPECT_NE(extents(), before);
+    EXPECT_EQ(scrub_array(disks_).repairs, 0U);
+    expect_to_survive_each_disk();
+}
+
+INSTANTIATE_TEST_SUITE_P(Schemes, Guarded,
+                         testing::Values(Scheme{"mirror", "rotate", 2}, Scheme{"mirror", "wide", 3},
+                                         Scheme{"mirror", "decluster:3", 4},
+                                         Scheme{"mirror", "single", 3},
+                                         Scheme{"parity", "rotate", 3},
+                                         Scheme{"parity", "rotate", 7},
+                                         Scheme{"parity", "wide", 4}));
+
+std::string disks_of_guards(Redundancy redundancy, std::size_t nr_disks, int nr_blocks) {
+    Placement placement(make_index(std::vector(nr_disks, 8 * kMiB)), {}, redundancy);
+    for (int block = 0; block < nr_blocks; ++block) {
+        placement.next_block(0, SBVS_ALIGN).value();
+    }
+    std::string disks;
+    for (const Guard& guard : placement.guards(0)) {
+        disks += std::to_string(guard.place.disk);
+    }
+    return disks;
+}
+
+TEST(Redundancy, ReplicasFormAChainAndParityIsSpreadEvenly) {
+    EXPECT_EQ(disks_of_guards(Redundancy::kMirror, 4, 6), "123012");
+    EXPECT_EQ(disks_of_guards(Redundancy::kParity, 4, 12), "3210");
+    EXPECT_EQ(disks_of_guards(Redundancy::kParity, 8, 32), "40516273");
+}
+
+TEST(Redundancy, IsRefusedWhereItCannotBeHad) {
+    MemoryDisks disks = make_array({8 * kMiB, 8 * kMiB});
+    const auto refusal = [&](const char* layout, Redundancy redundancy) {
+        return message_of([&] { add_title(disks, "a", kShape, parse_layout(layout), redundancy); });
+    };
+    EXPECT_THAT(refusal("rotate", Redundancy::kParity), HasSubstr("at least 3 working disks"));
+    EXPECT_THAT(refusal("single", Redundancy::kParity), HasSubstr("rotate or wide"));
+    disks.dead = 0;
+    EXPECT_THAT(refusal("rotate", Redundancy::kMirror), HasSubstr("2 working disks, not 1"));
+}
+
+class Mixed : public testing::Test {
+protected:
+    Mixed() {
+        add_title(disks_, "bare", kShape);
+        add_title(disks_, "safe", kShape, {}, Redundancy::kParity);
+    }
+
+    MemoryDisks disks_ = make_array(std::vector(3, 8 * kMiB));
+    MemoryDisks successor_{{8 * kMiB}};
+};
+
+TEST_F(Mixed, ScrubbingMendsTheIndexAndNamesWhatItCannot) {
+    const Catalog catalog(disks_, kArray);
+    const Extent piece = catalog.index().titles.at("bare").footprint.front();
+    disks_.flip_bit(piece.disk, piece.offset);
+    disks_.flip_bit(1, catalog.index().area_offset(catalog.generation()));
+    const Findings findings = scrub_array(disks_);
+    EXPECT_EQ(findings.repairs, 1U);
+    EXPECT_THAT(findings.damaged, ElementsAre(testing::Pair("bare", HasSubstr("1 of its 13"))));
+}
+
+TEST_F(Mixed, ADeadDiskCostsOnlyTheBareTitle) {
+    disks_.dead = 0;
+    EXPECT_GT(rebuild_onto(disks_, 0, successor_), 0U);
+    swap_in(disks_, 0, successor_);
+    EXPECT_THAT(scrub_array(disks_).damaged, ElementsAre(Key("bare")));
+}
+
+TEST_F(Mixed, ReplacingALivingDiskLosesNothing) {
+    EXPECT_EQ(rebuild_onto(disks_, 0, successor_), 0U);
+    swap_in(disks_, 0, successor_);
+    EXPECT_THAT(scrub_array(disks_).damaged, IsEmpty());
+}
+
+TEST_F(Mixed, AStaleDiskThatReplacesItselfKeepsWhatItHad) {
+    successor_.copy_disk(0, disks_, 0);
+    disks_.dead = 0;
+    add_title(disks_, "later");
+    EXPECT_EQ(rebuild_onto(disks_, 0, successor_), 0U);
+    swap_in(disks_, 0, successor_);
+    Catalog(disks_, kArray).mend();
+    EXPECT_EQ(check_array(disks_), (Names{"bare", "later", "safe"}));
+}
+
+TEST_F(Mixed, ARebuildThatIsCutAnywhereGoesOnAndDoesLess) {
+    const auto run = [&](Disks& successor) { rebuild_onto(disks_, 2, successor); };
+    std::mt19937 random(1);
+    std::set<std::uint64_t> rewritten;
+    at_every_step(successor_, run, [&](MemoryDisks& successor, bool) {
+        successor.cut_power(random);
+        const std::uint64_t before = successor.bytes_written();
+        run(successor);
+        rewritten.insert(successor.bytes_written() - before);
+        MemoryDisks disks = disks_;
+        swap_in(disks, 2, successor);
+        const Findings findings = scrub_array(disks);
+        EXPECT_EQ(findings.repairs + findings.damaged.size(), 0U);
+    });
+    EXPECT_GE(rewritten.size(), 5U);
+    EXPECT_EQ(*rewritten.begin(), SBVS_ALIGN);
+}
+
+TEST_F(Mixed, ARebuildStartsAgainIfTheCatalogHasChanged) {
+    rebuild_onto(disks_, 2, successor_);
+    EXPECT_TRUE(find_rebuild(Catalog(disks_, kArray), 2, successor_));
+    EXPECT_FALSE(find_rebuild(Catalog(disks_, kArray), 1, successor_));
+    add_title(disks_, "later");
+    EXPECT_FALSE(find_rebuild(Catalog(disks_, kArray), 2, successor_));
+}
+
+// The cut commit may have reached only the disk that is then away for a while.
+TEST_F(Mixed, ADiskThatComesBackWithACutCommitChangesNothing) {
+    remove_title(disks_, "bare");
+    const auto add = [](Disks& disks) { add_title(disks, "cut", kShape, {}, Redundancy::kMirror); };
+    at_every_step(disks_, add, [&](MemoryDisks& disks, bool) {
+        disks.dead = 0;
+        add_title(disks, "later", kShape, {}, Redundancy::kMirror);
+        const Index index = Catalog(disks, kArray).index();
+        disks.dead.reset();
+        EXPECT_EQ(Catalog(disks, kArray).index(), index);
+    });
+}
+
+}  // namespace
+}  // namespace sbvs::catalog::test
