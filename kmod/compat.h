@@ -7,6 +7,7 @@
 #define _SBVS_COMPAT_H
 
 #include <linux/blkdev.h>
+#include <linux/file.h>
 #include <net/pkt_sched.h>
 /* For skb_gso_segment(), whose own header is not on every kernel. */
 #include <net/udp.h>
@@ -35,6 +36,8 @@ static inline int sbvs_bdev_open(struct sbvs_bdev *held, dev_t dev)
 static inline void sbvs_bdev_close(struct sbvs_bdev *held)
 {
 	bdev_fput(held->file);
+	/* In a worker the last close is put off, and whoever waits may want to remove the device. */
+	flush_delayed_fput();
 }
 
 #else

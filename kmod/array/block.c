@@ -93,7 +93,7 @@ static void verify(struct work_struct *work)
 		sbvs_block_settle(block, "the disks had no time to spare for it");
 	} else {
 		block->fault = read_fault(read) ?: sbvs_block_accept(block, &read->buffer);
-		if (block->fault && block->guarded)
+		if (block->fault && (block->guarded || sbvs_job_has_err(read, -ESHUTDOWN)))
 			report_trouble(block, read->array);
 		else
 			sbvs_block_settle(block, block->fault);
@@ -139,8 +139,9 @@ static const struct sbvs_map_piece *choose_place(struct sbvs_array *array,
 	return sbvs_prefer_replica(&own, &replica) ? &guard->place : piece;
 }
 
-/* Returns whether it left out a piece that must be rebuilt. */
-static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map)
+/* Returns whether it left out a piece that must be rebuilt. @again are places to keep to. */
+static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map,
+		       const struct sbvs_map_piece *again)
 {
 	struct sbvs_array *array = block->read->array;
 	u64 avoided = map->nr_guards ? sbvs_array_avoided(array) : 0;
@@ -149,7 +150,8 @@ static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map)
 	bool left_out = false;
 
 	for (i = 0; i < count; i++) {
-		const struct sbvs_map_piece *place = choose_place(array, map, &pieces[i], avoided);
+		const struct sbvs_map_piece *place = again ? &again[i] :
+						     choose_place(array, map, &pieces[i], avoided);
 		struct sbvs_io *io = sbvs_job_add_read(block->read, place);
 
 		block->places[i] = *place;
@@ -165,10 +167,11 @@ static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map)
 }
 
 static int start_read(struct sbvs_block *block, struct sbvs_array *array,
-		      const struct sbvs_map *map, enum sbvs_lane lane)
+		      const struct sbvs_map *map, enum sbvs_lane lane, bool last_resort)
 {
 	struct sbvs_map_piece *places;
 	struct sbvs_job *read;
+	bool left_out;
 	u32 count;
 
 	sbvs_map_pieces(map, block->id.index, &count);
@@ -179,14 +182,16 @@ static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 		return -ENOMEM;
 	}
 	sbvs_job_put(block->read);
-	kfree(block->places);
+	swap(block->places, places);
 	block->read = read;
-	block->places = places;
+	block->guarded = map->nr_guards && !last_resort;
 	block->lane = lane;
 	WRITE_ONCE(block->nr_classes, SBVS_NR_CLASSES);
 	WRITE_ONCE(block->troubled, false);
 
-	if (add_pieces(block, map)) {
+	left_out = add_pieces(block, map, last_resort ? places : NULL);
+	kfree(places);
+	if (left_out) {
 		read->done = tell_rescuer;
 		block->fault = "its disk is lost, and so is a part of its parity group";
 		report_trouble(block, array);
@@ -214,13 +219,12 @@ struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_m
 		.track = map->track,
 	};
 	block->requested_ns = ktime_get_ns();
-	block->guarded = map->nr_guards;
 	sbvs_buffer_init(&block->buffer, 0);
 	refcount_set(&block->refs, 1);
 	INIT_WORK(&block->verify, verify);
 	INIT_WORK(&block->destroy, destroy);
 
-	if (start_read(block, array, map, lane)) {
+	if (start_read(block, array, map, lane, false)) {
 		sbvs_block_put(block);
 		return NULL;
 	}
@@ -230,8 +234,7 @@ struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_m
 void sbvs_block_read_again(struct sbvs_block *block, const struct sbvs_map *map,
 			   enum sbvs_lane lane, bool last_resort)
 {
-	block->guarded = !last_resort;
-	if (start_read(block, block->read->array, map, lane))
+	if (start_read(block, block->read->array, map, lane, last_resort))
 		sbvs_block_settle(block, "there was no memory for it");
 }
 

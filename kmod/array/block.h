@@ -82,13 +82,13 @@ void sbvs_block_cut(struct sbvs_block *block, u32 nr_classes, u32 bytes);
 bool sbvs_block_watch(struct sbvs_block *block);
 
 /*
- * Guarded blocks that their own pieces will not make, each with a reference.
- * They stay READING until one of the next two is called. The alarm sounds for
- * each, and again when its @read has settled.
+ * Guarded blocks that their own pieces will not make, and any whose disk was
+ * replaced under it, each with a reference. They stay READING until one of the
+ * next two is called. The alarm sounds for each, and when its @read has settled.
  */
 struct llist_node *sbvs_blocks_in_trouble(void);
 
-/* Starts again once @read has settled. As a @last_resort it avoids no disk, and can fail. */
+/* Starts again once @read has settled. A @last_resort waits for the same disks, and can fail. */
 void sbvs_block_read_again(struct sbvs_block *block, const struct sbvs_map *map,
 			   enum sbvs_lane lane, bool last_resort);
 void sbvs_block_settle(struct sbvs_block *block, const char *fault);

@@ -61,7 +61,6 @@ static void forget(struct sbvs_disk *disk, const struct sbvs_io *io)
 static void take_off(struct sbvs_disk *disk, struct sbvs_io *io)
 {
 	io->queued = false;
-	io->started_ns = ktime_get_ns();
 	list_move_tail(&io->node, &disk->flying);
 	if (!for_stream(io)) {
 		disk->flying_background = true;
@@ -71,7 +70,7 @@ static void take_off(struct sbvs_disk *disk, struct sbvs_io *io)
 		return;
 	}
 	if (!disk->flying_reads++)
-		disk->busy_since_ns = io->started_ns;
+		disk->busy_since_ns = ktime_get_ns();
 	disk->flying_us += io->cost_us;
 }
 
@@ -149,6 +148,11 @@ static void start(struct sbvs_io *io)
 		finish(io, -ENOMEM);
 		return;
 	}
+
+	/* A wait for memory is not the disk's fault. */
+	spin_lock_irq(&io->disk->lock);
+	io->started_ns = ktime_get_ns();
+	spin_unlock_irq(&io->disk->lock);
 
 	bio = alloc_bio(io, 0);
 	while (done < io->length) {
@@ -336,7 +340,7 @@ bool sbvs_disk_end_cycle(struct sbvs_disk *disk)
 	stats->service_us = min_t(u64, div_u64(disk->busy_ns, NSEC_PER_USEC), U32_MAX);
 	stats->worst_service_us = max(stats->worst_service_us, stats->service_us);
 	stats->predicted_us = min_t(u64, disk->landed_us, U32_MAX);
-	stats->disturbed = sbvs_health_end_cycle(disk);
+	stats->disturbed = disk->state != SBVS_DISK_OK;
 	disk->busy_ns = 0;
 	disk->landed_us = 0;
 

@@ -41,7 +41,7 @@ struct sbvs_io {
 	bool ends_repair;
 
 	struct list_head node;
-	u64 started_ns;
+	u64 started_ns;		/* 0 until it is given to the device */
 	bool queued;
 	bool settled;
 	bool joined;		/* to the read before it, so that its cost has no access */
@@ -63,7 +63,7 @@ struct sbvs_disk_stats {
 	u32 service_us;		/* in the last cycle */
 	u32 predicted_us;	/* the cost of the reads that it finished */
 	u32 worst_service_us;
-	bool disturbed;		/* it was silent or worse, so those two mean nothing */
+	bool disturbed;		/* it ended that cycle silent or worse, so those mean nothing */
 };
 
 /* It lasts as long as its array, even once it is closed. */
@@ -102,7 +102,6 @@ struct sbvs_disk {
 	const char *failure;
 	u32 strikes;
 	bool hung;		/* past the time-out, and still without an answer */
-	bool disturbed;
 };
 
 void sbvs_disk_init(struct sbvs_disk *disk);

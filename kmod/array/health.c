@@ -25,17 +25,11 @@ static unsigned int disk_timeout_s = 30;
 module_param(disk_timeout_s, uint, 0644);
 MODULE_PARM_DESC(disk_timeout_s, "Seconds without an answer until a disk is dropped (default 30)");
 
-static void set_state(struct sbvs_disk *disk, enum sbvs_disk_state state)
-{
-	WRITE_ONCE(disk->state, state);
-	disk->disturbed = true;
-}
-
 static void fail(struct sbvs_disk *disk, const char *failure)
 {
 	if (disk->state == SBVS_DISK_FAILED)
 		return;
-	set_state(disk, SBVS_DISK_FAILED);
+	WRITE_ONCE(disk->state, SBVS_DISK_FAILED);
 	disk->failure = failure;
 	sbvs_array_alarm(disk->array);
 }
@@ -51,9 +45,11 @@ static void strike(struct sbvs_disk *disk)
 /* How long the oldest transfer in flight has taken. */
 static u64 waited_ns(const struct sbvs_disk *disk)
 {
-	if (list_empty(&disk->flying))
-		return 0;
-	return ktime_get_ns() - list_first_entry(&disk->flying, struct sbvs_io, node)->started_ns;
+	u64 started_ns = 0;
+
+	if (!list_empty(&disk->flying))
+		started_ns = list_first_entry(&disk->flying, struct sbvs_io, node)->started_ns;
+	return started_ns ? ktime_get_ns() - started_ns : 0;
 }
 
 /* Background work has no known cost, and a flush can be slow. */
@@ -74,7 +70,7 @@ static void look(struct work_struct *work)
 		if (disk->hung)
 			fail(disk, "it does not answer");
 		else if (disk->state == SBVS_DISK_OK)
-			set_state(disk, SBVS_DISK_SILENT);
+			WRITE_ONCE(disk->state, SBVS_DISK_SILENT);
 	}
 	if (disk->hung || disk->state != SBVS_DISK_OK)
 		sbvs_disk_give_up(disk, disk->hung);
@@ -117,15 +113,7 @@ void sbvs_health_landed(struct sbvs_disk *disk, const struct sbvs_io *io, int er
 	if (list_empty(&disk->flying))
 		disk->hung = false;
 	if (disk->state == SBVS_DISK_SILENT && !is_overdue(disk))
-		set_state(disk, SBVS_DISK_OK);
-}
-
-bool sbvs_health_end_cycle(struct sbvs_disk *disk)
-{
-	bool disturbed = disk->disturbed || disk->state != SBVS_DISK_OK;
-
-	disk->disturbed = false;
-	return disturbed;
+		WRITE_ONCE(disk->state, SBVS_DISK_OK);
 }
 
 void sbvs_disk_blame(struct sbvs_disk *disk)

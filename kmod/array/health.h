@@ -21,7 +21,4 @@ int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io);
 void sbvs_health_watch(struct sbvs_disk *disk);
 void sbvs_health_landed(struct sbvs_disk *disk, const struct sbvs_io *io, int err);
 
-/* Returns whether the disk was ever not OK in the cycle. */
-bool sbvs_health_end_cycle(struct sbvs_disk *disk);
-
 #endif /* _SBVS_ARRAY_HEALTH_H */

@@ -117,6 +117,17 @@ void sbvs_job_cancel(struct sbvs_job *job)
 		sbvs_io_cancel(io);
 }
 
+bool sbvs_job_has_err(const struct sbvs_job *job, int err)
+{
+	const struct sbvs_io *io;
+
+	sbvs_job_for_each(io, job) {
+		if (READ_ONCE(io->err) == err)
+			return true;
+	}
+	return false;
+}
+
 void sbvs_job_settle(struct sbvs_job *job)
 {
 	if (atomic_dec_and_test(&job->unsettled) && job->done)

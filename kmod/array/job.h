@@ -47,6 +47,8 @@ static inline bool sbvs_job_settled(const struct sbvs_job *job)
 	return !atomic_read_acquire(&job->unsettled);
 }
 
+bool sbvs_job_has_err(const struct sbvs_job *job, int err);
+
 /* For the disks: one more transfer has its outcome. */
 void sbvs_job_settle(struct sbvs_job *job);
 

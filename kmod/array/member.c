@@ -7,6 +7,9 @@
 #include "main.h"
 #include "member.h"
 
+/* To close a device can hang too, with no transfer of ours to show it. */
+#define SLOW_CLOSE (30 * HZ)
+
 static atomic_t nr_closing;
 static DECLARE_WAIT_QUEUE_HEAD(all_closed);
 
@@ -96,7 +99,9 @@ void sbvs_member_close(struct sbvs_disk *disk)
 void sbvs_member_await(struct sbvs_disk *disk, unsigned long deadline)
 {
 	while (!wait_for_completion_timeout(&disk->released, HZ / 10)) {
-		if (sbvs_disk_state(disk) != SBVS_DISK_OK && time_after(jiffies, deadline)) {
+		bool seems_well = sbvs_disk_state(disk) == SBVS_DISK_OK;
+
+		if (time_after(jiffies, deadline + (seems_well ? SLOW_CLOSE : 0))) {
 			pr_warn("%s does not answer, and is held until it does\n", disk->name);
 			return;
 		}

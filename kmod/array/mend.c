@@ -112,7 +112,8 @@ static bool rebuild_piece(const struct sbvs_mend *mend, u32 piece, struct sbvs_b
 	return true;
 }
 
-static bool try_without(struct sbvs_mend *mend, u64 disks, struct sbvs_buffer *buffer)
+/* Rebuilds the pieces that were not read, and all those of the @suspect disks. */
+static bool try_without(struct sbvs_mend *mend, u64 suspect, struct sbvs_buffer *buffer)
 {
 	const struct sbvs_job *read = mend->block->read;
 	u32 i;
@@ -120,7 +121,7 @@ static bool try_without(struct sbvs_mend *mend, u64 disks, struct sbvs_buffer *b
 	for (i = 0; i < read->nr_ios; i++) {
 		const struct sbvs_io *io = &read->ios[i];
 
-		mend->pieces[i].rebuilt = disks & BIT_ULL(io->disk->number);
+		mend->pieces[i].rebuilt = io->err || (suspect & BIT_ULL(io->disk->number));
 		if (!mend->pieces[i].rebuilt)
 			sbvs_buffer_mix(buffer, io->offset, &read->buffer, io->offset, io->length,
 					false);
@@ -155,7 +156,7 @@ bool sbvs_mend_rebuild(struct sbvs_mend *mend)
 
 	sbvs_buffer_init(&buffer, mend->block->id.size);
 	accepted = !sbvs_buffer_populate(&buffer, GFP_KERNEL) &&
-		   (failed ? try_without(mend, failed, &buffer) : try_each_disk(mend, &buffer));
+		   (failed ? try_without(mend, 0, &buffer) : try_each_disk(mend, &buffer));
 	sbvs_buffer_destroy(&buffer);
 	return accepted;
 }

@@ -129,6 +129,13 @@ static void fetch_run(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u3
 	}
 }
 
+/* The end of a batch is not read without its start, which would then cost more than was booked. */
+static bool leads_batch(const struct sbvs_booking *booking, u32 block)
+{
+	return is_booked(booking, block) &&
+	       !(sbvs_booking_joins(booking, block) && is_booked(booking, block - 1));
+}
+
 static void look_ahead(struct sbvs_sweep *sweep, u32 ahead, enum pass pass)
 {
 	struct sbvs_booking *booking = NULL;
@@ -137,7 +144,7 @@ static void look_ahead(struct sbvs_sweep *sweep, u32 ahead, enum pass pass)
 	while ((booking = sweep->next(sweep, booking))) {
 		for (block = booking->first; block < booking->first ||
 		     within(sweep, booking, block, ahead); block++) {
-			if (is_booked(booking, block) &&
+			if (leads_batch(booking, block) &&
 			    cycles_until(sweep, booking, block) == (s32)ahead &&
 			    (pass == PROMISED || !worth_putting_off(sweep, booking, block)))
 				fetch_run(sweep, booking, block, pass);

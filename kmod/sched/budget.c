@@ -3,6 +3,7 @@
 
 #include <linux/slab.h>
 
+#include "array/health.h"
 #include "budget.h"
 
 /* A stream that plays for longer than the horizon books the rest when it gets there. */
@@ -98,6 +99,9 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 			sbvs_gauge_note(&schedule->gauges[i], &config->models[i],
 					stats.predicted_us, stats.service_us, config->cycle_us);
 			longest_us = max(longest_us, stats.service_us);
+		} else if (sbvs_disk_failure(schedule->array->disks[i])) {
+			/* Its last throes must not shrink what guarded titles are booked against. */
+			schedule->gauges[i] = (struct sbvs_gauge){};
 		}
 		change = abs((s64)bookable(schedule, i) - ledger->disks[i].budget_us);
 		if (change > worst_change) {

@@ -10,6 +10,7 @@
 #include "event.h"
 #include "feed.h"
 #include "main.h"
+#include "rescue.h"
 
 static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
 {
@@ -82,10 +83,13 @@ static void tick(struct work_struct *work)
 	struct sbvs_schedule *schedule = container_of(work, struct sbvs_schedule, tick);
 
 	mutex_lock(&sbvs_lock);
-	if (schedule->nr_streams)
+	if (schedule->nr_streams) {
 		sbvs_cycle_update(schedule);
-	else
+	} else {
 		set_cycling(schedule, false);
+		/* A pin may share a block whose rescue was waiting for a sweep. */
+		sbvs_rescues_advance();
+	}
 	mutex_unlock(&sbvs_lock);
 }
 

@@ -227,7 +227,7 @@ static void feed_best_effort(struct sbvs_stream *stream)
 			continue;
 		if (!has_slack)
 			sbvs_block_cut(block, 0, 0);
-		sbvs_rescues_advance();
+		sbvs_rescues_begin();
 	}
 }
 
@@ -418,17 +418,19 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 		if (!is_booked(stream))
 			feed_unbooked(stream);
 	}
+	sbvs_rescues_begin();
 
-	sbvs_rescues_advance();
+	sbvs_overload_shed(schedule);
+	fill(&cycle.sweep, schedule);
+	sbvs_rescues_begin();
+
+	/* After the look-ahead, which is what carries the others over a slow cycle. */
 	list_for_each_entry(stream, &schedule->streams, in_schedule) {
 		cond_resched();
 		if (stream->running && stream->reservation.best_effort)
 			feed_best_effort(stream);
 	}
-
-	sbvs_overload_shed(schedule);
-	fill(&cycle.sweep, schedule);
-	sbvs_rescues_advance();
+	sbvs_overload_shed_best_effort(schedule);
 
 	workload.nr_blocks = sbvs_cache_stats().misses - misses;
 	return workload;

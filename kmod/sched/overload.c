@@ -15,6 +15,7 @@
 
 /* A full array's sweeps come close to the cycle, and those are not to be cut. */
 #define TOLERANCE_SHIFT	5
+#define DOUBT_SHIFT	4
 #define LOSS_UNIT	1024
 #define FORGIVING_SHIFT	6
 
@@ -23,16 +24,23 @@ struct candidate {
 	struct sbvs_block *block;
 };
 
-/* The gauge is slow to learn, so a disk that is in difficulty is judged by its last cycle too. */
+/*
+ * The gauge is slow to learn and to forget. So it is believed only as far as the
+ * last cycle bears it out, and that alone counts if it did not fit.
+ */
 static u32 capacity_of(const struct sbvs_schedule *schedule, u32 disk, u32 time_us)
 {
 	const struct sbvs_array_config *config = &schedule->array->config;
 	struct sbvs_disk_stats stats = sbvs_disk_stats(schedule->array->disks[disk]);
 	u32 ratio = sbvs_gauge_ratio(&schedule->gauges[disk]);
+	u32 last = sbvs_cycle_ratio(&config->models[disk], stats.predicted_us, stats.service_us,
+				    config->cycle_us);
 
-	if ((schedule->strained & BIT_ULL(disk)) && !stats.disturbed)
-		ratio = max(ratio, sbvs_cycle_ratio(&config->models[disk], stats.predicted_us,
-						    stats.service_us, config->cycle_us));
+	if (last && !stats.disturbed) {
+		ratio = min(ratio, max_t(u32, last + (last >> DOUBT_SHIFT), SBVS_GAUGE_UNIT));
+		if (schedule->strained & BIT_ULL(disk))
+			ratio = max(ratio, last);
+	}
 	return sbvs_capacity_us(&config->models[disk], time_us, ratio);
 }
 
@@ -158,9 +166,6 @@ void sbvs_overload_shed(struct sbvs_schedule *schedule)
 	s64 excess_us[SBVS_MAX_DISKS];
 	u64 overloaded = 0;
 
-	if (schedule->nr_best_effort && find_excess(schedule, true, excess_us))
-		shed(schedule, true, excess_us);
-
 	if (schedule->settings.shedding)
 		overloaded = find_excess(schedule, false, excess_us);
 	if (overloaded && !schedule->shedding)
@@ -170,4 +175,12 @@ void sbvs_overload_shed(struct sbvs_schedule *schedule)
 	if (overloaded)
 		shed(schedule, false, excess_us);
 	schedule->shedding = overloaded;
+}
+
+void sbvs_overload_shed_best_effort(struct sbvs_schedule *schedule)
+{
+	s64 excess_us[SBVS_MAX_DISKS];
+
+	if (schedule->nr_best_effort && find_excess(schedule, true, excess_us))
+		shed(schedule, true, excess_us);
 }

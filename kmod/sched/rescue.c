@@ -3,6 +3,9 @@
  * Works around a disk for a guarded block. A rescue reads the guards and gathers
  * the group's other blocks, which the stream has usually asked for too. Then a
  * worker rebuilds the block, and what was bad on the disk is written again.
+ *
+ * Those reads were booked with the block's own. If the trouble shows only after
+ * that sweep was planned, they wait for slack for as long as the block can.
  */
 
 #include <linux/slab.h>
@@ -15,7 +18,7 @@
 #include "rescue.h"
 #include "slack.h"
 
-enum step { GATHERING, REBUILDING, REBUILT };
+enum step { WAITING, GATHERING, REBUILDING, REBUILT };
 
 struct rescue {
 	struct list_head node;
@@ -40,30 +43,33 @@ static bool has_moved(const struct rescue *rescue)
 	return rescue->block->cached.serial != rescue->title->serial;
 }
 
+static enum sbvs_lane lane_now(const struct sbvs_schedule *schedule)
+{
+	return schedule->planning ? SBVS_LANE_NEXT_SWEEP : SBVS_LANE_URGENT;
+}
+
 static bool fits_slack(const struct sbvs_schedule *schedule, const struct sbvs_job *job)
 {
+	enum sbvs_slack kind = schedule->planning ? SBVS_SLACK_IN_SWEEP : SBVS_SLACK_URGENT;
 	const struct sbvs_io *io;
 
 	sbvs_job_for_each(io, job) {
-		if (!sbvs_disk_has_slack(schedule, io->disk->number, io->cost_us,
-					 SBVS_SLACK_URGENT))
+		if (!sbvs_disk_has_slack(schedule, io->disk->number, io->cost_us, kind))
 			return false;
 	}
 	return true;
 }
 
-/* A guarded block is due a cycle early, so that the next sweep is soon enough. */
-static enum sbvs_lane lane_for(const struct rescue *rescue, const struct sbvs_job *job)
+static bool may_wait(const struct rescue *rescue)
 {
 	const struct sbvs_schedule *schedule = rescue->title->schedule;
 	const struct sbvs_block *block = rescue->block;
 
-	if (schedule->planning)
-		return SBVS_LANE_NEXT_SWEEP;
-	if (block->cached.needed_ns < schedule->cycle_start + 2 * schedule->cycle_ns ||
-	    fits_slack(schedule, job))
-		return SBVS_LANE_URGENT;
-	return SBVS_LANE_NEXT_SWEEP;
+	if (!schedule->nr_streams ||
+	    (schedule->planning && block->requested_ns >= schedule->planned_ns))
+		return false;
+	return block->cached.needed_ns >= schedule->cycle_start + 2 * schedule->cycle_ns &&
+	       !fits_slack(schedule, rescue->mend->guards);
 }
 
 static bool borrow_siblings(struct rescue *rescue, enum sbvs_lane lane)
@@ -98,20 +104,26 @@ static void return_siblings(struct rescue *rescue)
 	rescue->nr_borrowed = 0;
 }
 
-/* Without a mend, the block is read again. Parity is of whole blocks, where they lay. */
+/* Parity is of whole blocks, where they lay. */
+static bool must_start_afresh(const struct rescue *rescue)
+{
+	const struct sbvs_block *block = rescue->block;
+
+	return has_moved(rescue) || block->nr_classes < SBVS_NR_CLASSES ||
+	       sbvs_job_has_err(block->read, -ESHUTDOWN);
+}
+
 static void gather(struct rescue *rescue)
 {
-	struct sbvs_block *block = rescue->block;
-	enum sbvs_lane lane;
+	enum sbvs_lane lane = lane_now(rescue->title->schedule);
 
-	if (has_moved(rescue) || block->nr_classes < SBVS_NR_CLASSES)
+	if (rescue->mend && !must_start_afresh(rescue) && may_wait(rescue))
 		return;
-	rescue->mend = sbvs_mend_create(block, map_of(rescue));
+	rescue->step = GATHERING;
 	if (!rescue->mend)
 		return;
 
-	lane = lane_for(rescue, rescue->mend->guards);
-	if (borrow_siblings(rescue, lane)) {
+	if (!must_start_afresh(rescue) && borrow_siblings(rescue, lane)) {
 		sbvs_job_start(rescue->mend->guards, lane);
 		return;
 	}
@@ -160,6 +172,8 @@ static void begin(struct sbvs_block *block)
 	rescue->title = block->cached.title;
 	INIT_WORK(&rescue->rebuild, rebuild);
 	list_add_tail(&rescue->node, &rescues);
+	if (!must_start_afresh(rescue))
+		rescue->mend = sbvs_mend_create(block, map_of(rescue));
 	gather(rescue);
 }
 
@@ -174,19 +188,13 @@ static void let_go(struct rescue *rescue)
 
 static bool was_not_waited_for(const struct sbvs_job *read)
 {
-	const struct sbvs_io *io;
-
-	sbvs_job_for_each(io, read) {
-		if (io->err == -SBVS_ESKIPPED || io->err == -SBVS_EOVERDUE)
-			return true;
-	}
-	return false;
+	return sbvs_job_has_err(read, -SBVS_ESKIPPED) || sbvs_job_has_err(read, -SBVS_EOVERDUE);
 }
 
 static void conclude(struct rescue *rescue)
 {
 	struct sbvs_block *block = rescue->block;
-	bool fresh_start = has_moved(rescue) || block->nr_classes < SBVS_NR_CLASSES;
+	bool fresh_start = must_start_afresh(rescue);
 
 	if (rescue->rebuilt) {
 		/* A disk's background work keeps its order, so no later load can be overwritten. */
@@ -194,7 +202,7 @@ static void conclude(struct rescue *rescue)
 			sbvs_mend_repair(rescue->mend);
 	} else if (!block->abandoned && (fresh_start || was_not_waited_for(block->read))) {
 		block->cached.serial = rescue->title->serial;
-		sbvs_block_read_again(block, map_of(rescue), lane_for(rescue, block->read),
+		sbvs_block_read_again(block, map_of(rescue), lane_now(rescue->title->schedule),
 				      !fresh_start);
 	} else {
 		sbvs_block_settle(block, block->fault);
@@ -222,33 +230,46 @@ static void advance(struct rescue *rescue)
 	/* Pairs with the release in rebuild(). */
 	enum step step = smp_load_acquire(&rescue->step);
 
-	if (step == GATHERING && rescue->title && rescue->block->abandoned)
-		let_go(rescue);
-	if (step == REBUILDING || (step == GATHERING && rescue->title && !has_gathered(rescue)))
+	if (step == REBUILDING)
 		return;
-
-	if (step == GATHERING && rescue->title && rescue->mend) {
-		return_siblings(rescue);
-		rescue->step = REBUILDING;
-		queue_work(sbvs_wq, &rescue->rebuild);
-	} else {
+	if (rescue->title && rescue->block->abandoned)
+		let_go(rescue);
+	if (!rescue->title || step == REBUILT) {
 		end(rescue);
+		return;
+	}
+
+	if (step == WAITING)
+		gather(rescue);
+	if (rescue->step == WAITING || !has_gathered(rescue))
+		return;
+	if (!rescue->mend) {
+		end(rescue);
+		return;
+	}
+	return_siblings(rescue);
+	rescue->step = REBUILDING;
+	queue_work(sbvs_wq, &rescue->rebuild);
+}
+
+void sbvs_rescues_begin(void)
+{
+	struct llist_node *troubled = sbvs_blocks_in_trouble();
+	struct sbvs_block *block, *next;
+
+	lockdep_assert_held(&sbvs_lock);
+
+	llist_for_each_entry_safe(block, next, troubled, in_trouble) {
+		begin(block);
+		cond_resched();
 	}
 }
 
 void sbvs_rescues_advance(void)
 {
-	struct sbvs_block *block, *next_block;
 	struct rescue *rescue, *next;
-	struct llist_node *troubled;
 
-	lockdep_assert_held(&sbvs_lock);
-
-	troubled = sbvs_blocks_in_trouble();
-	llist_for_each_entry_safe(block, next_block, troubled, in_trouble) {
-		begin(block);
-		cond_resched();
-	}
+	sbvs_rescues_begin();
 	list_for_each_entry_safe(rescue, next, &rescues, node) {
 		advance(rescue);
 		cond_resched();

@@ -4,7 +4,10 @@
 
 #include "title.h"
 
-/* Takes up the blocks that have got into trouble, and moves on those that it has. */
+/* Takes up the blocks that have got into trouble. */
+void sbvs_rescues_begin(void);
+
+/* The same, and moves on with those that it has. */
 void sbvs_rescues_advance(void);
 
 /* Lets go of all that it has of a title that has no streams left. */

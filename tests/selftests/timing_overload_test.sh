@@ -14,8 +14,8 @@
 readonly CODECS=(mpeg1 mpeg2 h264 hevc) STREAMS=12 PLAY_S=36
 # Further than they read ahead.
 readonly APART_S=10
-# In percent more time. At the first, the streams all but fill the disks.
-readonly FULL=290 TEN_PERCENT_OVER=${SBVS_SLOWER:-420} FAR_OVER=900
+# In percent more time than an SSD, whose reads have no luck in them. The first leaves some slack.
+readonly FULL=20000 TEN_PERCENT_OVER=${SBVS_SLOWER:-54500} FAR_OVER=90000
 
 # start_streams [OPTION...]: those of the last four.
 start_streams() {
@@ -79,7 +79,8 @@ expect_thinned() {
 
 	for ((i = $2; i < $2 + $3; i++)); do
 		expect_whole $((port + i))
-		expect_capture $((port + i)).ts "$1-$i" thinned "$SBVS_MEDIA/busy_${CODECS[i % 4]}.ts"
+		expect_capture $((port + i)).ts "$1-$i" thinned \
+			"$SBVS_MEDIA/busy_${CODECS[i % 4]}.ts" $((PLAY_S - 3))
 	done
 }
 
@@ -137,7 +138,7 @@ test_best_effort_streams_are_admitted_beyond_the_guarantee() {
 
 need_clips busy_{mpeg1,mpeg2,h264,hevc}.ts
 keep_no_blocks
-make_slowdisks 2 fireball 32 slower=$FULL
+make_slowdisks 2 ssd 32 slower=$FULL
 create_array array "${disks[@]}"
 for codec in "${CODECS[@]}"; do
 	without_mechanics add_title "$codec" "busy_$codec.ts" --trick none

@@ -12,7 +12,7 @@
 . "$here/audience.sh"
 . "$here/faults.sh"
 
-readonly BITS=256000 SEATS=88 FILLING_S=11 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-60}
+readonly BITS=256000 SEATS=96 FILLING_S=11 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-60}
 
 # under_load SECONDS COMMAND...: runs it once the array is full, and judges that many seconds.
 under_load() {
@@ -60,8 +60,8 @@ rebuild_and_fail_another() {
 test_no_packet_suffers_with() {
 	local spare seed=0 packets=0 worst_us=0
 
-	make_slowdisk spare fireball 24
-	make_slowdisks 4 fireball 24
+	make_slowdisk spare fireball 26
+	make_slowdisks 4 fireball 26
 	defer heal "${disks[@]}"
 	create_array array "${disks[@]}" --cycle 500ms
 	without_mechanics add_bursty_title film 1 $((SEATS * SEAT_S + 1)) $BITS --trick-speeds 16 \

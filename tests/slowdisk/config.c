@@ -151,9 +151,9 @@ static ssize_t slowdisk_remaps_store(struct config_item *item, const char *page,
 
 static ssize_t slowdisk_slower_store(struct config_item *item, const char *page, size_t length)
 {
-	u16 percent;
+	u32 percent;
 
-	if (kstrtou16(page, 0, &percent))
+	if (kstrtou32(page, 0, &percent))
 		return -EINVAL;
 	spin_lock_irq(&slowdisk_lock);
 	to_disk(item)->slower_percent = percent;

@@ -29,7 +29,7 @@ struct seat {
 struct confession {
 	__u64 late_packets;
 	__u64 missed_blocks;
-	__u64 stalls;
+	__u64 stalls, shed_frames;
 };
 
 struct hall {

@@ -29,7 +29,8 @@ struct tally {
 static bool has_fault(const struct hall *hall)
 {
 	return hall->verdict.late || hall->verdict.lost || hall->confession.late_packets ||
-	       hall->confession.missed_blocks || hall->confession.stalls;
+	       hall->confession.missed_blocks || hall->confession.stalls ||
+	       hall->confession.shed_frames;
 }
 
 static struct tally run(struct hall *hall, __s64 length_ns, int limit)
@@ -81,6 +82,7 @@ static void report(const struct hall *hall, const struct tally *tally)
 	       verdict->longest_start_ns / 1000000, verdict->longest_wait_ns / 1000000);
 	printf(" server_late=%llu missed_blocks=%llu stalls=%llu", hall->confession.late_packets,
 	       hall->confession.missed_blocks, hall->confession.stalls);
+	printf(" shed_frames=%llu", hall->confession.shed_frames);
 }
 
 int main(int argc, char **argv)

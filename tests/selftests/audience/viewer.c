@@ -106,14 +106,16 @@ static void press(struct hall *hall, struct seat *seat, struct nl_msg *request, 
 
 void viewer_leave(struct hall *hall, struct seat *seat)
 {
-	static const int types[] = { SBVS_A_LATE_PACKETS, SBVS_A_MISSED_BLOCKS, SBVS_A_STALLS };
-	__u64 values[3];
+	static const int types[] = { SBVS_A_LATE_PACKETS, SBVS_A_MISSED_BLOCKS, SBVS_A_STALLS,
+				     SBVS_A_SHED_FRAMES };
+	__u64 values[4];
 
 	hall_ask(hall, control_request(&hall->control, SBVS_CMD_STREAM_GET, seat->stream), types,
-		 values, 3);
+		 values, 4);
 	hall->confession.late_packets += values[0];
 	hall->confession.missed_blocks += values[1];
 	hall->confession.stalls += values[2];
+	hall->confession.shed_frames += values[3];
 
 	press(hall, seat, control_request(&hall->control, SBVS_CMD_STREAM_STOP, seat->stream),
 	      EMPTY);

@@ -120,6 +120,10 @@ static bool read_packets(struct flow *flow, const __u8 *payload, struct span *sp
 		if (span->first_ns)
 			lateness_clock(&flow->lateness, pcr_ns, span->offset + at);
 	}
+
+	/* By itself, such a packet only excuses the frames that were shed before it. */
+	if (span->bytes == TS_SIZE && !ts_has_payload(payload) && ts_pcr_ns(payload) == TS_NONE)
+		return jumps && flow->in_jump;
 	return jumps;
 }
 

@@ -340,6 +340,13 @@ TEST(Ledger, BooksAndReadsAParityGroupAllAtOnce) {
     server.expect_exact();
 }
 
+TEST(Sweep, DoesNotReadPartOfAParityGroupEarly) {
+    Server server(4, 4);
+    ASSERT_EQ(server.admit(MadeMap({600, 1, 1, 600, 1, 1}, 4).guard(3)), 0);
+    server.run_cycle(true);
+    EXPECT_EQ(server.viewers.front().read, (std::set<u32>{0, 1, 2}));
+}
+
 TEST(Replica, TheLessLoadedCopyIsReadUnlessThatCostsASeekOrHasFailed) {
     const auto prefers = [](sbvs_copy piece, sbvs_copy replica) {
         return sbvs_prefer_replica(&piece, &replica);
