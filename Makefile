@@ -10,7 +10,7 @@ export KERNELS TESTS FILE
 BENCHMARKS = $(if $(B),tests/bench/$(B),$(shell find tests/bench -maxdepth 1 -type f -executable \
 	2>/dev/null | sort))
 
-.PHONY: all programs module install setup demo test selftest kselftest bench lint format clean help
+.PHONY: all programs module install setup demo test selftest kselftest bench fuzz lint format clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -60,6 +60,10 @@ bench: ## run tests/bench/$B, or every benchmark
 	$(if $(BENCHMARKS),,echo "There are no benchmarks in tests/bench")
 	status=0; for each in $(BENCHMARKS); do echo "$$each"; "$$each" || status=1; done; exit $$status
 
+fuzz: ## run each fuzzer, or those in F=, for FUZZ_SECONDS= (600)
+	scripts/setup build test
+	FUZZ_SECONDS=$(or $(FUZZ_SECONDS),600) tests/fuzz/run $(F)
+
 lint: ## all linters, or those in LINTERS=; Documentation/testing.md names them
 	scripts/lint $(LINTERS)
 
@@ -68,7 +72,7 @@ format: ## apply clang-format to the C++
 	scripts/list-files c++ | xargs -rd '\n' clang-format -i
 
 clean: ## remove what was built, but not the cached kernels
-	rm -rf $(addprefix $(SBVS_BUILD)/,bin cmake* unit* kmod sbvs.ko selftests* media test-logs lint)
+	rm -rf $(addprefix $(SBVS_BUILD)/,bin cmake* unit* fuzz* kmod sbvs.ko selftests* media test-logs lint)
 
 help: ## this list
 	sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12

@@ -340,7 +340,7 @@ bool sbvs_disk_end_cycle(struct sbvs_disk *disk)
 	stats->service_us = min_t(u64, div_u64(disk->busy_ns, NSEC_PER_USEC), U32_MAX);
 	stats->worst_service_us = max(stats->worst_service_us, stats->service_us);
 	stats->predicted_us = min_t(u64, disk->landed_us, U32_MAX);
-	stats->disturbed = disk->state != SBVS_DISK_OK;
+	stats->stopped = sbvs_health_has_stopped(disk);
 	disk->busy_ns = 0;
 	disk->landed_us = 0;
 

@@ -63,7 +63,7 @@ struct sbvs_disk_stats {
 	u32 service_us;		/* in the last cycle */
 	u32 predicted_us;	/* the cost of the reads that it finished */
 	u32 worst_service_us;
-	bool disturbed;		/* it ended that cycle silent or worse, so those mean nothing */
+	bool stopped;		/* it was not merely slow, so those times mean nothing */
 };
 
 /* It lasts as long as its array, even once it is closed. */
@@ -100,6 +100,7 @@ struct sbvs_disk {
 	/* health.c's own, but @state may be read without the lock. */
 	enum sbvs_disk_state state;
 	const char *failure;
+	u64 landed_ns;
 	u32 strikes;
 	bool hung;		/* past the time-out, and still without an answer */
 };

@@ -101,6 +101,7 @@ int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)
 
 void sbvs_health_landed(struct sbvs_disk *disk, const struct sbvs_io *io, int err)
 {
+	disk->landed_ns = ktime_get_ns();
 	if (!err) {
 		disk->strikes -= !!disk->strikes;
 		disk->stats.repairs += io->ends_repair;
@@ -114,6 +115,14 @@ void sbvs_health_landed(struct sbvs_disk *disk, const struct sbvs_io *io, int er
 		disk->hung = false;
 	if (disk->state == SBVS_DISK_SILENT && !is_overdue(disk))
 		WRITE_ONCE(disk->state, SBVS_DISK_OK);
+}
+
+/* A disk that has become very slow is silent at times too, but goes on answering. */
+bool sbvs_health_has_stopped(const struct sbvs_disk *disk)
+{
+	if (disk->state != SBVS_DISK_SILENT)
+		return disk->state != SBVS_DISK_OK;
+	return ktime_get_ns() - disk->landed_ns > disk->array->config.cycle_us / 2 * NSEC_PER_USEC;
 }
 
 void sbvs_disk_blame(struct sbvs_disk *disk)

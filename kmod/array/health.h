@@ -20,5 +20,6 @@ void sbvs_health_init(struct sbvs_disk *disk);
 int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io);
 void sbvs_health_watch(struct sbvs_disk *disk);
 void sbvs_health_landed(struct sbvs_disk *disk, const struct sbvs_io *io, int err);
+bool sbvs_health_has_stopped(const struct sbvs_disk *disk);
 
 #endif /* _SBVS_ARRAY_HEALTH_H */

@@ -95,7 +95,7 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 		struct sbvs_disk_stats stats = sbvs_disk_stats(schedule->array->disks[i]);
 		u32 change;
 
-		if (!stats.disturbed) {
+		if (!stats.stopped) {
 			sbvs_gauge_note(&schedule->gauges[i], &config->models[i],
 					stats.predicted_us, stats.service_us, config->cycle_us);
 			longest_us = max(longest_us, stats.service_us);

@@ -359,11 +359,10 @@ static bool is_overdue(const struct sbvs_stream *stream)
 /* What waits for a disk that does not answer must not keep back reads that go around it. */
 static void count_backlogs(struct sbvs_sweep *sweep, struct sbvs_array *array)
 {
-	u64 avoided = sbvs_array_avoided(array);
 	u32 i;
 
 	for (i = 0; i < sweep->ledger->nr_disks; i++)
-		sweep->used_us[i] = avoided & BIT_ULL(i) ? 0 :
+		sweep->used_us[i] = sbvs_disk_stats(array->disks[i]).stopped ? 0 :
 				    min_t(u64, sbvs_disk_load(array->disks[i]).backlog_us,
 					  SBVS_MAX_COST_US);
 }

@@ -36,7 +36,7 @@ static u32 capacity_of(const struct sbvs_schedule *schedule, u32 disk, u32 time_
 	u32 last = sbvs_cycle_ratio(&config->models[disk], stats.predicted_us, stats.service_us,
 				    config->cycle_us);
 
-	if (last && !stats.disturbed) {
+	if (last) {
 		ratio = min(ratio, max_t(u32, last + (last >> DOUBT_SHIFT), SBVS_GAUGE_UNIT));
 		if (schedule->strained & BIT_ULL(disk))
 			ratio = max(ratio, last);
@@ -63,11 +63,13 @@ static s64 excess_of(const struct sbvs_schedule *schedule, u32 disk, bool best_e
 /* Returns the disks that have any. To cut reads does nothing for one that does not answer. */
 static u64 find_excess(const struct sbvs_schedule *schedule, bool best_effort, s64 *excess_us)
 {
-	u64 avoided = sbvs_array_avoided(schedule->array), overloaded = 0;
+	u64 overloaded = 0;
 	u32 i;
 
 	for (i = 0; i < schedule->ledger.nr_disks; i++) {
-		excess_us[i] = avoided & BIT_ULL(i) ? 0 : excess_of(schedule, i, best_effort);
+		bool stopped = sbvs_disk_stats(schedule->array->disks[i]).stopped;
+
+		excess_us[i] = stopped ? 0 : excess_of(schedule, i, best_effort);
 		if (excess_us[i] > 0)
 			overloaded |= BIT_ULL(i);
 	}

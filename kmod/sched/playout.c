@@ -113,12 +113,14 @@ static u32 classes_of_last_frame(struct sbvs_playout *playout, const struct sbvs
 	for (i = playout->cursor + 1; i != playout->tail; i++) {
 		const struct sbvs_slot *next = sbvs_playout_slot(playout, i);
 		const struct sbvs_block *block = next->block;
+		enum sbvs_block_state state = sbvs_block_state(block);
 
 		if (next->leg.enter_us != SBVS_NOWHERE)
 			break;
+		if (state == SBVS_BLOCK_FAILED)
+			return 0;
 		nr_classes = min(nr_classes, READ_ONCE(block->nr_classes));
-		if (sbvs_block_state(block) != SBVS_BLOCK_READY ||
-		    block->last_frame < block->nr_slices)
+		if (state != SBVS_BLOCK_READY || block->last_frame < block->nr_slices)
 			break;
 	}
 	return nr_classes;

@@ -1,34 +1,40 @@
 # SPDX-License-Identifier: GPL-2.0
-# Builds $(OUTPUT)/rtsp_fuzzer, or rether_fuzzer if that is named. It is apart from the CMake build
-# because libFuzzer needs clang.
+# Builds $(OUTPUT)/NAME_fuzzer. It is apart from the CMake build because libFuzzer needs clang.
 
-OUTPUT ?= ../../build/fuzz
+OUTPUT ?= $(abspath ../../build/fuzz)
+TOP := ../..
 
 CXX := clang++-16
-CXXFLAGS := -std=c++20 -O1 -gline-tables-only -MMD -Wall -Werror -I../../userspace
-CXXFLAGS += -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+FLAGS := -O1 -gline-tables-only -MMD -Wall -Werror -I$(TOP) -I$(TOP)/userspace
+FLAGS += -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
 
-vpath %.cpp ../../userspace/rtsp
-sources := rtsp_fuzzer.cpp $(notdir $(wildcard ../../userspace/rtsp/*.cpp))
-objects := $(sources:%.cpp=$(OUTPUT)/%.o)
+# From paths under the top, without their suffixes.
+objects = $(patsubst %,$(OUTPUT)/%.o,$1)
+all_of = $(call objects,$(basename $(subst $(TOP)/,,$(wildcard $(TOP)/$1))))
 
-$(OUTPUT)/rtsp_fuzzer: $(objects)
-	$(CXX) $(CXXFLAGS) -o $@ $^ -lfmt -lcrypto
+core := $(call objects,$(addprefix kmod/core/,batch guard ledger map model shed table thin timeline))
+util := $(call objects,$(addprefix userspace/util/,crc32c text units uuid))
 
-vpath %.c ../../kmod/core
-ring_objects := $(patsubst %.c,$(OUTPUT)/%.o,$(notdir $(wildcard ../../kmod/core/ring*.c)))
-ring_objects += $(OUTPUT)/rether_fuzzer.o
+$(OUTPUT)/rtsp_fuzzer: $(call all_of,userspace/rtsp/*.cpp)
+$(OUTPUT)/rether_fuzzer: $(call all_of,kmod/core/ring*.c)
+$(OUTPUT)/map_fuzzer $(OUTPUT)/block_fuzzer: $(core)
+$(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memory_disks \
+	$(addprefix userspace/catalog/,catalog details disks extent free_space index label layout \
+	placement record scrub stripe succession title_writer track_map track_reader))
+$(OUTPUT)/ts_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/ingest/,block_builder \
+	clock_pacer cutter indexer lead_in packet_reader picture program source survey temp_file ts \
+	unpack verbatim))
 
-$(ring_objects): CXXFLAGS += -I../..
-$(OUTPUT)/rether_fuzzer: $(ring_objects)
-	$(CXX) $(CXXFLAGS) -o $@ $^
+.SECONDARY:
+$(OUTPUT)/%_fuzzer: $(OUTPUT)/tests/fuzz/%_fuzzer.o
+	$(CXX) $(FLAGS) -o $@ $^ -lfmt -lcrypto -lisal
 
-$(OUTPUT)/%.o: %.c Makefile
+$(OUTPUT)/%.o: $(TOP)/%.c Makefile
 	mkdir -p $(@D)
-	$(CXX) -xc $(filter-out -std=%,$(CXXFLAGS)) -c -o $@ $<
+	$(CXX) -xc $(FLAGS) -c -o $@ $<
 
-$(OUTPUT)/%.o: %.cpp Makefile
+$(OUTPUT)/%.o: $(TOP)/%.cpp Makefile
 	mkdir -p $(@D)
-	$(CXX) $(CXXFLAGS) -c -o $@ $<
+	$(CXX) -std=c++20 $(FLAGS) -c -o $@ $<
 
--include $(objects:.o=.d) $(ring_objects:.o=.d)
+-include $(shell find $(OUTPUT) -name '*.d' 2>/dev/null)

@@ -3,7 +3,7 @@
 # shellcheck disable=SC2154
 # Titles with a mirror, with parity and with neither, on disks that fail, go away and are replaced.
 # timing_redundancy_test.sh has the deadlines.
-# Kernels: debug 6.1
+# Kernels: debug
 
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"

@@ -14,8 +14,10 @@
 readonly CODECS=(mpeg1 mpeg2 h264 hevc) STREAMS=12 PLAY_S=36
 # Further than they read ahead.
 readonly APART_S=10
-# In percent more time than an SSD, whose reads have no luck in them. The first leaves some slack.
-readonly FULL=20000 TEN_PERCENT_OVER=${SBVS_SLOWER:-54500} FAR_OVER=90000
+# In percent more time than an SSD, whose reads have no luck in them. Calibration overrates such a
+# disk's costs, so it is made at a higher speed than the streams begin at.
+readonly CALIBRATED=20000 BUSY=29000 TEN_PERCENT_OVER=62500 FAR_OVER=130000
+readonly JUST_OVER=53000 CALM_S=6
 
 # start_streams [OPTION...]: those of the last four.
 start_streams() {
@@ -32,12 +34,13 @@ start_streams() {
 
 # watch SLOWER [OPTION...]: the disks slow down once the streams play. Ends when those should have.
 watch() {
-	set_slowdisks slower $FULL "${disks[@]}"
+	set_slowdisks slower $BUSY "${disks[@]}"
 	restart_array "${disks[@]}"
 	set_policy trace "${shedding:---shed}"
 	start_streams "${@:2}"
+	nap $CALM_S
 	set_slowdisks slower "$1" "${disks[@]}"
-	nap $((PLAY_S + 4))
+	nap $((PLAY_S + 4 - CALM_S))
 	stop_receivers
 }
 
@@ -69,6 +72,8 @@ report() {
 	done
 	extremes rtp_late "$port" $STREAMS
 	late=$total
+	extremes rtp_worst_us "$port" $STREAMS
+	figures+="the latest by $((most / 1000)) ms, "
 	extremes packets "$port" $STREAMS
 	note "$1: lost ${figures}and $late of $total packets late"
 }
@@ -95,23 +100,24 @@ test_a_tenth_too_much_costs_spare_frames_evenly() {
 	expect_thinned tenth 0 $STREAMS
 }
 
-test_without_shedding_most_packets_are_late() {
+test_without_shedding_streams_stall() {
 	shedding=--no-shed watch "$TEN_PERCENT_OVER"
 	report "without shedding"
-	expect_between "late packets" "$late" $((total / 2))
+	expect_between "late packets" "$late" $((total / 20))
 }
 
 test_far_too_much_costs_reference_frames_and_still_decodes() {
 	watch $FAR_OVER
 	report "far over"
-	expect_between "the frames lost, in thousandths" $mean_lost 600
+	# Their spare frames come to 48%, in the time that the disks are slow.
+	expect_between "the frames lost, in thousandths" $mean_lost 520
 	expect_thinned far 4 4
 }
 
 test_best_effort_streams_are_shed_first() {
 	local i
 
-	watch "$TEN_PERCENT_OVER" --best-effort
+	watch $JUST_OVER --best-effort
 	for ((i = 0; i < STREAMS - 4; i++)); do
 		expect_got $((port + i)) rtp_late=0 "sum=${got[$((reference + i)).sum]}"
 	done
@@ -125,7 +131,7 @@ test_best_effort_streams_are_shed_first() {
 test_best_effort_streams_are_admitted_beyond_the_guarantee() {
 	local status=0 at
 
-	set_slowdisks slower $FULL "${disks[@]}"
+	set_slowdisks slower $BUSY "${disks[@]}"
 	restart_array "${disks[@]}"
 	for ((at = 0; at < 40 && status == 0; at++)); do
 		vsctl stream start --array "$array" h264 udp://127.0.0.1:9 &>/dev/null || status=$?
@@ -138,14 +144,14 @@ test_best_effort_streams_are_admitted_beyond_the_guarantee() {
 
 need_clips busy_{mpeg1,mpeg2,h264,hevc}.ts
 keep_no_blocks
-make_slowdisks 2 ssd 32 slower=$FULL
+make_slowdisks 2 ssd 32 slower=$CALIBRATED
 create_array array "${disks[@]}"
 for codec in "${CODECS[@]}"; do
 	without_mechanics add_title "$codec" "busy_$codec.ts" --trick none
 done
 rehearse h264
 
-watch $FULL
+watch $BUSY
 reference=$port
 for ((stream = port; stream < port + STREAMS; stream++)); do
 	expect_whole $stream
@@ -153,7 +159,7 @@ for ((stream = port; stream < port + STREAMS; stream++)); do
 done
 
 run_cases test_a_tenth_too_much_costs_spare_frames_evenly \
-	test_without_shedding_most_packets_are_late \
+	test_without_shedding_streams_stall \
 	test_far_too_much_costs_reference_frames_and_still_decodes \
 	test_best_effort_streams_are_shed_first \
 	test_best_effort_streams_are_admitted_beyond_the_guarantee

@@ -15,5 +15,6 @@ foreach(source ${sources})
   target_link_libraries(unit_tests PRIVATE sbvs_${part})
 endforeach()
 
-# tests/fuzz/Makefile builds the fuzzer. This only gives clang-tidy a command for it.
-add_library(rether_fuzzer OBJECT EXCLUDE_FROM_ALL ../fuzz/rether_fuzzer.cpp)
+# tests/fuzz/Makefile builds the fuzzers. This only gives clang-tidy commands for them.
+file(GLOB fuzzers CONFIGURE_DEPENDS ../fuzz/*_fuzzer.cpp)
+add_library(fuzzers OBJECT EXCLUDE_FROM_ALL ${fuzzers})

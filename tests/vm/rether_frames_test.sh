@@ -1,19 +1,10 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# RETHER's frames, on the host: a short run of their fuzzer, the same each time unless FUZZ_RUNS
-# or FUZZ_SEED changes it, and their dissector.
+# The dissector of RETHER's frames, on the host.
 
 . "$(dirname "$0")/../../scripts/lib.sh"
 
-out=$build/fuzz-rether
 seeds=$top/tests/fuzz/rether_seeds
-runs=${FUZZ_RUNS:-50000}
-
-fuzz() {
-	make -s -C "$top/tests/fuzz" OUTPUT="$out" "$out/rether_fuzzer" &&
-		"$out/rether_fuzzer" -seed="${FUZZ_SEED:-1}" -runs="$runs" -max_len=2000 -timeout=60 \
-			-artifact_prefix="$out/" "$out/corpus" "$seeds"
-}
 
 # The token, whose bytes the unit tests pin, and then the same cut short.
 dissect() {
@@ -31,23 +22,11 @@ dissect() {
 	diff <(echo "$expected") <(echo "$found")
 }
 
-# check NUMBER FUNCTION NAME
-check() {
-	if "$2" &>"$out/log"; then
-		echo "ok $1 $3"
-	else
-		tail -n 60 "$out/log" | sed 's/^/# /'
-		echo "not ok $1 $3"
-		status=1
-	fi
-}
-
-lock "$out"
-rm -rf "$out/corpus"
-mkdir -p "$out/corpus"
-
-status=0
-echo 1..2
-check 1 fuzz "a node survives $runs runs of frames"
-check 2 dissect "Wireshark reads a token"
-exit $status
+echo 1..1
+if output=$(dissect 2>&1); then
+	echo "ok 1 Wireshark reads a token"
+else
+	echo "# ${output//$'\n'/$'\n'# }"
+	echo "not ok 1 Wireshark reads a token"
+	exit 1
+fi

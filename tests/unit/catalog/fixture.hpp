@@ -8,6 +8,7 @@
 #include "catalog/assembly.hpp"
 #include "catalog/catalog.hpp"
 #include "memory_disks.hpp"
+#include "util/core.hpp"
 
 namespace sbvs::catalog::test {
 

@@ -132,7 +132,7 @@ TEST(TrackMap, APrefixIsTheLeastThatHoldsItsClasses) {
     builder.add_block(block, {{0, 4 * kMiB, 8192}});
     Bytes maps;
     builder.append_to(maps, {.cycle_us = 1'000'000},
-                      {.scale = SBVS_NORMAL_RATE, .length = 1s, .entries = {{}}});
+                      {.scale = SBVS_NORMAL_RATE, .length = 1s, .entries = {{}}}, {});
     EXPECT_THAT(parse_maps(maps, sample_index()).at(0).blocks[0].prefix,
                 testing::ElementsAre(0, 0, 1, 127, 128, 254, 255, 255));
 }

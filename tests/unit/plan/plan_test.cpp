@@ -38,6 +38,25 @@ Plan plan_for(const Server& server, const Search& search) {
     return make_plan(server, search, [](std::size_t, std::size_t) {});
 }
 
+// A mirror doubles every read. Parity adds one to three, as long as the longest of them.
+TEST(PlanRedundancy, HasItsPriceInStreamsAndSpace) {
+    Server server{.disks = {parse_drive("elite9"), 4}, .titles = {title_of_rate("", 5e5, 300)}};
+    const auto price = [&](Redundancy redundancy, Layout layout) {
+        server.redundancy = redundancy;
+        const Plan plan = plan_for(server, {{1s}, {layout}, {Blocking::kCtl}});
+        EXPECT_EQ(plan.best.tally.late_reads, 0U);
+        return std::pair(1.0 * plan.best.streams / plan.unprotected.streams, plan.best.extra_space);
+    };
+    using testing::DoubleNear;
+    using testing::Pair;
+    EXPECT_THAT(price(Redundancy::kMirror, {}), Pair(DoubleNear(0.5, 0.05), 1));
+    EXPECT_THAT(price(Redundancy::kParity, {}),
+                Pair(DoubleNear(0.75, 0.05), DoubleNear(0.33, 0.01)));
+    EXPECT_THAT(price(Redundancy::kParity, {Layout::kWide}),
+                Pair(DoubleNear(0.9, 0.1), DoubleNear(0.35, 0.05)));
+    EXPECT_THROW(price(Redundancy::kParity, {Layout::kSingle}), Error);
+}
+
 TEST(PlanDrive, HasTheFiguresThatItWasGiven) {
     const sbvs_disk_model model =
         measure_drive(parse_drive("rpm=15000,seek=3.5ms,rate=200MB/s,inner-rate=150MB/s"));
