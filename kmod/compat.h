@@ -36,7 +36,7 @@ static inline int sbvs_bdev_open(struct sbvs_bdev *held, dev_t dev)
 static inline void sbvs_bdev_close(struct sbvs_bdev *held)
 {
 	bdev_fput(held->file);
-	/* In a worker the last close is put off, and whoever waits may want to remove the device. */
+	/* In a worker the last close is put off, yet the device may be removed next. */
 	flush_delayed_fput();
 }
 

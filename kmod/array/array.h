@@ -46,7 +46,7 @@ struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
 				   struct work_struct *alarm, struct sbvs_why *why);
 void sbvs_array_alarm(struct sbvs_array *array);
 
-/* These open a disk that is to be a member. The caller serialises them, and installs or closes it. */
+/* These open a would-be member. The caller serialises them, and installs or closes it. */
 struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
 				       const struct sbvs_member_config *member,
 				       const struct sbvs_disk_model *model, struct sbvs_why *why);

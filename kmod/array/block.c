@@ -73,7 +73,7 @@ static const char *read_fault(const struct sbvs_job *read)
 {
 	const struct sbvs_io *io;
 
-	sbvs_job_for_each(io, read) {
+	for (io = read->ios; io < sbvs_job_end(read); io++) {
 		if (io->err == -ENOMEM)
 			return "there was no memory for it";
 		if (io->err == -SBVS_ESKIPPED || io->err == -SBVS_EOVERDUE)
@@ -253,8 +253,9 @@ void sbvs_block_cut(struct sbvs_block *block, u32 nr_classes, u32 bytes)
 	read->buffer.size = bytes;
 	for (i = 0; i < read->nr_ios; i++) {
 		struct sbvs_io *io = &read->ios[i];
-		struct sbvs_map_piece part = sbvs_piece_within(&block->places[i], io->offset, bytes);
+		struct sbvs_map_piece part;
 
+		part = sbvs_piece_within(&block->places[i], io->offset, bytes);
 		sbvs_io_shorten(io, le32_to_cpu(part.length),
 				sbvs_piece_cost(read->array->config.models, &part));
 	}

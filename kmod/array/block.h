@@ -34,7 +34,7 @@ struct sbvs_block {
 		u64 serial;		/* of the maps that it is read by */
 		unsigned int users;
 		struct rb_node node;	/* while it is kept with no users */
-		u64 needed_ns;		/* then by its follower, and before that by its first user */
+		u64 needed_ns;		/* by its follower; while it is read, by a user */
 		bool best_effort;	/* no guaranteed stream has asked for it */
 		bool weighed;		/* for shedding, which happens once */
 	} cached;			/* sched/'s own */
@@ -71,7 +71,7 @@ void sbvs_block_put(struct sbvs_block *block);
 
 static inline enum sbvs_block_state sbvs_block_state(const struct sbvs_block *block)
 {
-	/* Pairs with the release in sbvs_block_settle(), which publishes the table and the pages. */
+	/* Pairs with the release in sbvs_block_settle(), which publishes what was read. */
 	return smp_load_acquire(&block->state);
 }
 

@@ -156,7 +156,8 @@ static void start(struct sbvs_io *io)
 
 	bio = alloc_bio(io, 0);
 	while (done < io->length) {
-		struct bio_vec span = sbvs_buffer_span(buffer, io->offset + done, io->length - done);
+		struct bio_vec span = sbvs_buffer_span(buffer, io->offset + done,
+						       io->length - done);
 		struct bio *full = bio;
 
 		if (bio_add_page(bio, span.bv_page, span.bv_len, span.bv_offset)) {

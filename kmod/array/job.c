@@ -96,7 +96,7 @@ void sbvs_job_start(struct sbvs_job *job, enum sbvs_lane lane)
 {
 	struct sbvs_io *io;
 
-	sbvs_job_for_each(io, job) {
+	for (io = job->ios; io < sbvs_job_end(job); io++) {
 		if (io->err)
 			continue;
 		io->lane = lane;
@@ -113,7 +113,7 @@ void sbvs_job_cancel(struct sbvs_job *job)
 {
 	struct sbvs_io *io;
 
-	sbvs_job_for_each(io, job)
+	for (io = job->ios; io < sbvs_job_end(job); io++)
 		sbvs_io_cancel(io);
 }
 
@@ -121,7 +121,7 @@ bool sbvs_job_has_err(const struct sbvs_job *job, int err)
 {
 	const struct sbvs_io *io;
 
-	sbvs_job_for_each(io, job) {
+	for (io = job->ios; io < sbvs_job_end(job); io++) {
 		if (READ_ONCE(io->err) == err)
 			return true;
 	}

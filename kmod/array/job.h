@@ -23,7 +23,10 @@ struct sbvs_job {
 	struct sbvs_io ios[];
 };
 
-#define sbvs_job_for_each(io, job) for (io = (job)->ios; io < (job)->ios + (job)->nr_ios; io++)
+static inline const struct sbvs_io *sbvs_job_end(const struct sbvs_job *job)
+{
+	return job->ios + job->nr_ios;
+}
 
 struct sbvs_job *sbvs_job_alloc(struct sbvs_array *array, u32 most_ios);
 void sbvs_job_put(struct sbvs_job *job);

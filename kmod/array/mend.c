@@ -24,7 +24,7 @@ static u64 failed_disks(const struct sbvs_job *read)
 	const struct sbvs_io *io;
 	u64 disks = 0;
 
-	sbvs_job_for_each(io, read) {
+	for (io = read->ios; io < sbvs_job_end(read); io++) {
 		if (READ_ONCE(io->err))
 			disks |= BIT_ULL(io->disk->number);
 	}
@@ -39,11 +39,12 @@ static void doubt_group(struct sbvs_mend *mend, const struct sbvs_map_guard *gua
 	u32 i;
 
 	for (i = first; i < first + count; i++) {
-		bool read_replica = places[i].disk != pieces[i].disk;
+		const struct sbvs_map_piece *other = places[i].disk == pieces[i].disk ?
+						     &guard->place : &pieces[i];
 
 		if (!(suspects & sbvs_disk_bit(&places[i])))
 			continue;
-		io = io ?: sbvs_job_add_read(mend->guards, read_replica ? &pieces[i] : &guard->place);
+		io = io ?: sbvs_job_add_read(mend->guards, other);
 		mend->pieces[i] = (struct sbvs_doubt){ io, first, count };
 	}
 }
@@ -136,7 +137,7 @@ static bool try_each_disk(struct sbvs_mend *mend, struct sbvs_buffer *buffer)
 	const struct sbvs_io *io;
 	u64 tried = 0;
 
-	sbvs_job_for_each(io, mend->block->read) {
+	for (io = mend->block->read->ios; io < sbvs_job_end(mend->block->read); io++) {
 		u64 suspect = BIT_ULL(io->disk->number);
 
 		if (!(tried & suspect) && try_without(mend, suspect, buffer)) {

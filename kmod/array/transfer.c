@@ -54,7 +54,7 @@ static int run(struct sbvs_job *job, struct sbvs_why *why)
 		return -EINTR;
 	}
 
-	sbvs_job_for_each(io, job) {
+	for (io = job->ios; io < sbvs_job_end(job); io++) {
 		if (io->err)
 			return explain(io, why);
 	}

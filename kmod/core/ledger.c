@@ -106,10 +106,10 @@ static inline bool pass_next(struct pass *pass)
 	for (; pass->block_ahead == pass->ahead; pass_step_to(pass, pass->block - 1)) {
 		const struct sbvs_booking *booking = pass->booking;
 		u32 block = pass->block - 1;
+		bool joined = sbvs_booking_saves_seek(booking, block);
 
 		if (!is_taken(booking, block))
-			pass->changed |= sbvs_booking_charge(booking, block,
-							     sbvs_booking_saves_seek(booking, block),
+			pass->changed |= sbvs_booking_charge(booking, block, joined,
 							     pass->ledger->models, pass->cost_us);
 	}
 	return true;

@@ -59,9 +59,10 @@ static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *boo
 	u64 disks = sbvs_booking_charge(booking, block, joined, models, cost_us);
 	bool wanted = pass == FILL;
 
-	while (++block < end)
-		disks |= sbvs_booking_charge(booking, block, sbvs_booking_saves_seek(booking, block),
-					     models, cost_us);
+	while (++block < end) {
+		joined = sbvs_booking_saves_seek(booking, block);
+		disks |= sbvs_booking_charge(booking, block, joined, models, cost_us);
+	}
 	while (disks) {
 		u32 disk = sbvs_take_disk(&disks);
 		u32 limit_us = sweep->ledger->disks[disk].budget_us;
@@ -94,9 +95,10 @@ static enum sbvs_fetch fetch_batch(struct sbvs_sweep *sweep, struct sbvs_booking
 	u32 end = sbvs_booking_batch_end(booking, block);
 	enum sbvs_fetch result = fetch(sweep, booking, block, joined);
 
-	while (result != SBVS_FETCH_DECLINED && ++block < end && is_booked(booking, block))
-		result = fetch(sweep, booking, block,
-			       result == SBVS_FETCH_READ && sbvs_booking_saves_seek(booking, block));
+	while (result != SBVS_FETCH_DECLINED && ++block < end && is_booked(booking, block)) {
+		joined = result == SBVS_FETCH_READ && sbvs_booking_saves_seek(booking, block);
+		result = fetch(sweep, booking, block, joined);
+	}
 	return result;
 }
 

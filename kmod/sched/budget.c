@@ -100,7 +100,7 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 					stats.predicted_us, stats.service_us, config->cycle_us);
 			longest_us = max(longest_us, stats.service_us);
 		} else if (sbvs_disk_failure(schedule->array->disks[i])) {
-			/* Its last throes must not shrink what guarded titles are booked against. */
+			/* Guarded titles are still booked against its budget. */
 			schedule->gauges[i] = (struct sbvs_gauge){};
 		}
 		change = abs((s64)bookable(schedule, i) - ledger->disks[i].budget_us);

@@ -327,7 +327,8 @@ static u64 needed_at(const struct sbvs_stream *stream, u32 block)
 	const struct sbvs_schedule *schedule = stream->title->schedule;
 	s32 ahead = sbvs_booking_due(&stream->reservation.booking, block) - schedule->ledger.now;
 
-	return schedule->cycle_start + (max(ahead, 0) + 1 + stream->title->lead) * schedule->cycle_ns;
+	ahead = max(ahead, 0) + 1 + stream->title->lead;
+	return schedule->cycle_start + ahead * schedule->cycle_ns;
 }
 
 static enum sbvs_fetch fetch_booked(struct sbvs_sweep *sweep, struct sbvs_booking *booking,

@@ -53,7 +53,7 @@ static bool fits_slack(const struct sbvs_schedule *schedule, const struct sbvs_j
 	enum sbvs_slack kind = schedule->planning ? SBVS_SLACK_IN_SWEEP : SBVS_SLACK_URGENT;
 	const struct sbvs_io *io;
 
-	sbvs_job_for_each(io, job) {
+	for (io = job->ios; io < sbvs_job_end(job); io++) {
 		if (!sbvs_disk_has_slack(schedule, io->disk->number, io->cost_us, kind))
 			return false;
 	}

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 // An array whose index, or whose title's details, are the input, under checksums that are right.
 // It must open or be refused with an Error, and nothing done with it may leave a disk.
+#include <algorithm>
+
 #include "../unit/catalog/memory_disks.hpp"
 #include "catalog/scrub.hpp"
 #include "catalog/title_writer.hpp"

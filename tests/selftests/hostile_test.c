@@ -64,19 +64,18 @@ static bool put_file(const char *path, unsigned long value)
 	return done;
 }
 
-FIXTURE(hostile) {
-	int minors[2];
-	struct mirror mirror;
-	struct sbvs_notice notice;
-};
+FIXTURE(hostile) {};
+
+static int minors[2];
+static struct mirror good;
 
 /* Disk 0 holds zeroes, so each block that is read from there has to be rescued. */
-static int set_up(int minor, const struct mirror *mirror)
+static int set_up(void)
 {
 	close(rig.device);
 	rig.device = open("/dev/" SBVS_DEVICE_NAME, O_RDWR);
-	return send_request(&rig, with_disk(start_request(&rig), minor)) ?: lock(&rig) ?:
-	       write_title(&rig, 1) ?: publish_mirror(mirror, 0);
+	return send_request(&rig, with_disk(start_request(&rig), minors[0])) ?: lock(&rig) ?:
+	       write_title(&rig, 1) ?: publish_mirror(&good, 0);
 }
 
 FIXTURE_SETUP(hostile)
@@ -88,12 +87,12 @@ FIXTURE_SETUP(hostile)
 	rig.device = -1;
 	ASSERT_LE(0, open_loop(&rig.minor));
 	for (int i = 0; i < 2; i++)
-		ASSERT_LE(0, open_loop(&self->minors[i]));
+		ASSERT_LE(0, open_loop(&minors[i]));
 	ASSERT_EQ(SBVS_UUID_SIZE, getrandom(rig.uuid, SBVS_UUID_SIZE, 0));
 	ASSERT_EQ(0, open_sockets(&rig));
 	open_netlink(&rig);
-	self->mirror = make_mirror();
-	ASSERT_EQ(0, set_up(self->minors[0], &self->mirror));
+	good = make_mirror();
+	ASSERT_EQ(0, set_up());
 	srandom(1);
 }
 
@@ -119,12 +118,14 @@ static void drain(void)
 		;
 }
 
-static void expect_to_work(struct __test_metadata *_metadata, FIXTURE_DATA(hostile) *self)
+static void expect_to_work(struct __test_metadata *_metadata)
 {
+	struct sbvs_notice notice;
+
 	by_force(request(&rig, SBVS_CMD_ARRAY_STOP));
 	drain();
-	ASSERT_EQ(0, set_up(self->minors[0], &self->mirror));
-	EXPECT_STREQ("012", play(&rig, &self->notice));
+	ASSERT_EQ(0, set_up());
+	EXPECT_STREQ("012", play(&rig, &notice));
 }
 
 TEST_F_TIMEOUT(hostile, damaged_maps_are_refused_or_safe_to_play, TIMEOUT_S)
@@ -132,7 +133,7 @@ TEST_F_TIMEOUT(hostile, damaged_maps_are_refused_or_safe_to_play, TIMEOUT_S)
 	int accepted = 0;
 
 	for (int round = 0; round < 1500; round++) {
-		struct mirror mirror = self->mirror;
+		struct mirror mirror = good;
 		bool moved = round % 4 == 0;
 
 		damage(&mirror, sizeof(mirror));
@@ -143,11 +144,12 @@ TEST_F_TIMEOUT(hostile, damaged_maps_are_refused_or_safe_to_play, TIMEOUT_S)
 			continue;
 		}
 		accepted++;
-		start_stream(&rig, rig.sender, SBVS_STREAM_LOOP | random() % 2 * SBVS_STREAM_BEST_EFFORT);
+		start_stream(&rig, rig.sender,
+			     SBVS_STREAM_LOOP | random() % 2 * SBVS_STREAM_BEST_EFFORT);
 		usleep(random() % 10000);
 	}
 	EXPECT_LT(100, accepted);
-	expect_to_work(_metadata, self);
+	expect_to_work(_metadata);
 }
 
 static struct nl_msg *any_request(int stream, int minor)
@@ -173,16 +175,16 @@ TEST_F_TIMEOUT(hostile, damaged_messages_are_answered, TIMEOUT_S)
 
 		if (round % 200 == 0) {
 			by_force(request(&rig, SBVS_CMD_ARRAY_STOP));
-			ASSERT_EQ(0, set_up(self->minors[0], &self->mirror));
+			ASSERT_EQ(0, set_up());
 			stream = start_stream(&rig, rig.sender, SBVS_STREAM_LOOP);
 		}
-		message = any_request(stream, self->minors[random() % 2]);
+		message = any_request(stream, minors[random() % 2]);
 		header = nlmsg_hdr(message);
 		damage(nlmsg_attrdata(header, GENL_HDRLEN), nlmsg_attrlen(header, GENL_HDRLEN));
 		done += !send_request(&rig, message);
 	}
 	EXPECT_LT(100, done);
-	expect_to_work(_metadata, self);
+	expect_to_work(_metadata);
 }
 
 /* The array's UUID is put right again, and no address is damaged but to one that is not mapped. */
@@ -206,21 +208,20 @@ TEST_F_TIMEOUT(hostile, damaged_ioctls_are_answered, TIMEOUT_S)
 		done += call(&rig, SBVS_IOC_STREAM_START, &stream) > 0;
 	}
 	EXPECT_LT(100, done);
-	expect_to_work(_metadata, self);
+	expect_to_work(_metadata);
 }
 
-static int live_a_life(FIXTURE_DATA(hostile) *self)
+static int live_a_life(void)
 {
-	struct nl_msg *replace = with_disk(request(&rig, SBVS_CMD_ARRAY_REPLACE_DISK),
-					   self->minors[1]);
+	struct nl_msg *replace = with_disk(request(&rig, SBVS_CMD_ARRAY_REPLACE_DISK), minors[1]);
 	struct nl_msg *pin = title_request(&rig, SBVS_CMD_TITLE_PIN);
-	int failures = !!set_up(self->minors[0], &self->mirror);
+	int failures = !!set_up();
 
 	nla_put_u32(replace, SBVS_A_MEMBER, 0);
 	nla_put_u8(pin, SBVS_A_PINNED, 1);
 	failures += start_stream(&rig, rig.sender, SBVS_STREAM_TIED | SBVS_STREAM_LOOP) < 0;
 	failures += !!send_request(&rig, title_request(&rig, SBVS_CMD_ADMISSION_TRY));
-	failures += !!publish_mirror(&self->mirror, SBVS_TITLE_MOVED);
+	failures += !!publish_mirror(&good, SBVS_TITLE_MOVED);
 	failures += !!send_request(&rig, replace);
 	usleep(2 * CYCLE_US);
 	send_request(&rig, pin);
@@ -271,12 +272,12 @@ TEST_F_TIMEOUT(hostile, failing_allocations_are_survived, TIMEOUT_S)
 	for (int round = 0; round < 60; round++) {
 		by_force(request(&rig, SBVS_CMD_ARRAY_STOP));
 		fail_allocations(1 + round % 6 * 2);
-		failures += live_a_life(self);
+		failures += live_a_life();
 		fail_allocations(0);
 	}
 	TH_LOG("%d calls failed", failures);
 	EXPECT_LT(20, failures);
-	expect_to_work(_metadata, self);
+	expect_to_work(_metadata);
 }
 
 TEST_HARNESS_MAIN

@@ -22,12 +22,12 @@ start_afresh() {
 }
 
 watch_events() {
-	spawn vsctl events --array "$array" >events 2>events.err
-	wait_for test -s events.err
+	spawn vsctl events --array "$array" >told 2>listening
+	wait_for test -s listening
 }
 
 has_event() {
-	[[ $(<events) =~ $1 ]]
+	[[ $(<told) =~ $1 ]]
 }
 
 start_guarded() {

@@ -25,7 +25,7 @@ start_streams() {
 
 	start_receiver $STREAMS --save --late $LATE_MS
 	for ((i = 0; i < STREAMS; i++)); do
-		at=$((i / 4 * APART_S)) options=()
+		at=$(((i >> 2) * APART_S)) options=()
 		((i < STREAMS - 4)) || options=("$@")
 		start_stream "${CODECS[i % 4]}" "rtp://127.0.0.1:$((port + i))" --at $at \
 			--until $((at + PLAY_S)) "${options[@]}"
@@ -93,7 +93,7 @@ test_a_tenth_too_much_costs_spare_frames_evenly() {
 	watch "$TEN_PERCENT_OVER"
 	report "with shedding"
 	sum_up bytes
-	expect_between "the bytes lost, in thousandths" $mean_lost 80 140
+	expect_between "the bytes lost, in thousandths" "$mean_lost" 80 140
 	sum_up frames
 	expect_between "the most frames that a stream lost" $most_lost 1 $((mean_lost * 3 / 2))
 	expect_between "late packets" "$late" 0 $((total / 100))
@@ -110,7 +110,7 @@ test_far_too_much_costs_reference_frames_and_still_decodes() {
 	watch $FAR_OVER
 	report "far over"
 	# Their spare frames come to 48%, in the time that the disks are slow.
-	expect_between "the frames lost, in thousandths" $mean_lost 520
+	expect_between "the frames lost, in thousandths" "$mean_lost" 520
 	expect_thinned far 4 4
 }
 
@@ -122,7 +122,7 @@ test_best_effort_streams_are_shed_first() {
 		expect_got $((port + i)) rtp_late=0 "sum=${got[$((reference + i)).sum]}"
 	done
 	report "with four best-effort streams"
-	expect_between "the frames lost, in thousandths" $mean_lost 10
+	expect_between "the frames lost, in thousandths" "$mean_lost" 10
 	for ((; i < STREAMS; i++)); do
 		expect_got $((port + i)) lost=0 frames=100..
 	done

@@ -235,7 +235,8 @@ static int lock(struct rig *rig)
 	return call(rig, SBVS_IOC_LOCK, &args);
 }
 
-static inline int transfer(struct rig *rig, void *data, int disk, __u64 sector, __u32 length, int flags)
+static inline int transfer(struct rig *rig, void *data, int disk, __u64 sector, __u32 length,
+			   int flags)
 {
 	struct sbvs_transfer one = { (uintptr_t)data, sector, length, disk, 0 };
 	struct sbvs_io_args args = { .transfers = (uintptr_t)&one, .nr_transfers = 1 };

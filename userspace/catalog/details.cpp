@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/details.hpp"
 
+#include <algorithm>
+
 #include "catalog/track_map.hpp"
 #include "util/crc32c.hpp"
 #include "util/text.hpp"

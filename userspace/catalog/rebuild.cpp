@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/rebuild.hpp"
 
+#include <algorithm>
 #include <ranges>
 
 #include "catalog/details.hpp"

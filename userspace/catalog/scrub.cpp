@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/scrub.hpp"
 
+#include <algorithm>
+
 #include "catalog/details.hpp"
 #include "catalog/track_reader.hpp"
 #include "catalog/write_batch.hpp"

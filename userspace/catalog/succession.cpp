@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/succession.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "util/crc32c.hpp"
