@@ -2,6 +2,8 @@
 // Works out which disk is which member.
 #pragma once
 
+#include <optional>
+
 #include "catalog/index.hpp"
 #include "catalog/label.hpp"
 

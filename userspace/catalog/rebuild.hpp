@@ -3,6 +3,8 @@
 // disk stands in the member's place, Catalog::mend() commits the change.
 #pragma once
 
+#include <optional>
+
 #include "catalog/catalog.hpp"
 #include "catalog/stripe.hpp"
 #include "catalog/succession.hpp"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "catalog/disks.hpp"
 #include "catalog/track_map.hpp"

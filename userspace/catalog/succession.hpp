@@ -2,6 +2,8 @@
 // The note, on a disk that is to replace a member, of how far it has been filled.
 #pragma once
 
+#include <optional>
+
 #include "catalog/disks.hpp"
 #include "catalog/index.hpp"
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <optional>
+
 #include "catalog/stripe.hpp"
 
 namespace sbvs::catalog {
