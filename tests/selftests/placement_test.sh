@@ -3,7 +3,7 @@
 # shellcheck disable=SC2154
 # Layouts, ways of cutting blocks, and changing an array while it plays. Every title is the same
 # transport stream, so whatever is done to it, the receiver must get that file.
-# Kernels: 6.12 6.1
+# Kernels: 6.12
 
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"

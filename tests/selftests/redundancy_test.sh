@@ -75,21 +75,6 @@ test_what_cannot_be_guarded_is_refused() {
 	expect_exit 2 vsctl title add --array "$array" --redundancy raid5 "$clip"
 }
 
-test_both_copies_of_a_mirror_are_read() {
-	local i
-
-	start_afresh
-	add_title one-disk constant.ts --verbatim --trick none --redundancy mirror --layout single
-	defer vsctl title rm --array "$array" --force one-disk
-	start_receiver 1
-	play one-disk "rtp://127.0.0.1:$port" 2>/dev/null
-	for i in "${!disks[@]}"; do
-		read_member "$i"
-		((json[reads] == 0)) || echo "$i"
-	done >used
-	expect_eq "the disks that were read" "$(wc -l <used)" 2
-}
-
 # test_every_byte_comes_despite FAULT NUMBER
 test_every_byte_comes_despite() {
 	start_afresh
@@ -242,7 +227,6 @@ done
 add_title bare constant.ts --verbatim --trick none
 
 run_cases test_what_cannot_be_guarded_is_refused \
-	test_both_copies_of_a_mirror_are_read \
 	"test_every_byte_comes_despite errors 0" \
 	"test_every_byte_comes_despite corruption 1" \
 	"test_every_byte_comes_despite hang 2" \

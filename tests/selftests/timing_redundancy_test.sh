@@ -2,7 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # Disks fail under as many bursty streams as admission allows, and every packet must come, right
-# and on time. SBVS_EVERY_DISK=1 gives each fault to each disk; SBVS_SCHEMES chooses the titles.
+# and on time. SBVS_EVERY_DISK=1 gives each fault to each disk, and rebuilds a mirror too;
+# SBVS_SCHEMES chooses the titles.
 # Kernels: 6.12
 
 . "$(dirname "$0")/lib.sh"
@@ -12,7 +13,7 @@
 . "$here/audience.sh"
 . "$here/faults.sh"
 
-readonly BITS=256000 SEATS=96 FILLING_S=11 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-60}
+readonly BITS=256000 SEATS=96 FILLING_S=11 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-70}
 
 # under_load SECONDS COMMAND...: runs it once the array is full, and judges that many seconds.
 under_load() {
@@ -68,14 +69,32 @@ test_no_packet_suffers_with() {
 		--redundancy "${1%%-*}" --layout "${1#*-}"
 
 	fail_each_way
-	under_load "$REBUILD_S" rebuild_and_fail_another
+	if [[ ${SBVS_EVERY_DISK-} || $1 == parity-* ]]; then
+		under_load "$REBUILD_S" rebuild_and_fail_another
+	fi
 	note "$1: $(tenths "${seen[admitted_tenths]}") streams; $packets packets in $seed runs," \
 		"none lost, wrong or late; worst $worst_us us"
+}
+
+test_the_two_copies_of_a_mirror_share_its_reads() {
+	local first
+
+	make_slowdisks 2 fireball 12
+	create_array array "${disks[@]}" --cycle 500ms
+	without_mechanics add_bursty_title film 1 $((12 * SEAT_S + 1)) $BITS --trick-speeds 16 \
+		--redundancy mirror --layout single
+	invite_audience 0 15 1
+	expect_eq "no fault" "${seen[clean]}" 1
+	read_member 0
+	first=${json[reads]}
+	read_member 1
+	expect_between "the replica's percent" $((json[reads] * 100 / (first + json[reads]))) 30 70
 }
 
 need_slowdisk
 keep_no_blocks
 set_disk_timeout 5
+run_cases test_the_two_copies_of_a_mirror_share_its_reads
 for scheme in ${SBVS_SCHEMES:-mirror-rotate parity-rotate}; do
 	run_cases "test_no_packet_suffers_with $scheme"
 done

@@ -53,7 +53,8 @@ TEST_F(Vsd, SetupReservesAPausedTiedStream) {
               "RTP/AVP;unicast;client_port=5000-5001;server_port=20000-20001;ssrc=00000ABC");
     EXPECT_EQ(header("X-Rendition"), "3");
     EXPECT_EQ(module.started.fd, FakePeer::kUdpSocket);
-    EXPECT_EQ(to_bits(module.started.flags), SBVS_STREAM_FLAGS & ~SBVS_STREAM_LOOP);
+    EXPECT_EQ(to_bits(module.started.flags),
+              SBVS_STREAM_FLAGS & ~(SBVS_STREAM_LOOP | SBVS_STREAM_BEST_EFFORT));
     EXPECT_EQ(ask("TEARDOWN"), 200);
     EXPECT_TRUE(module.streams.empty());
     EXPECT_EQ(ask("PLAY"), 454);
