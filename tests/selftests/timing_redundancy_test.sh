@@ -13,15 +13,15 @@
 . "$here/audience.sh"
 . "$here/faults.sh"
 
-readonly BITS=256000 SEATS=96 FILLING_S=11 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-70}
+readonly BITS=256000 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-70}
 
 # under_load SECONDS COMMAND...: runs it once the array is full, and judges that many seconds.
 under_load() {
 	local command
 
-	(nap $FILLING_S && "${@:2}") &
+	(nap $((seats / 9 + 1)) && "${@:2}") &
 	command=$!
-	invite_audience $FILLING_S "$1" $((++seed))
+	invite_audience $((seats / 9 + 1)) "$1" $((++seed))
 	[[ ! -e /proc/$command ]] || fail "$2 outlasted the load"
 	wait $command
 	expect_between refusals "${seen[refusals]}" 20
@@ -59,13 +59,15 @@ rebuild_and_fail_another() {
 
 # test_no_packet_suffers_with REDUNDANCY-LAYOUT
 test_no_packet_suffers_with() {
-	local spare seed=0 packets=0 worst_us=0
+	local spare seed=0 packets=0 worst_us=0 seats=96
 
-	make_slowdisk spare fireball 26
-	make_slowdisks 4 fireball 26
+	# There must be more seats than admission fills. Ten viewers a second ask for one.
+	[[ $1 != *decluster* ]] || seats=132
+	make_slowdisk spare fireball $((seats * 26 / 96))
+	make_slowdisks 4 fireball $((seats * 26 / 96))
 	defer heal "${disks[@]}"
 	create_array array "${disks[@]}" --cycle 500ms
-	without_mechanics add_bursty_title film 1 $((SEATS * SEAT_S + 1)) $BITS --trick-speeds 16 \
+	without_mechanics add_bursty_title film 1 $((seats * SEAT_S + 1)) $BITS --trick-speeds 16 \
 		--redundancy "${1%%-*}" --layout "${1#*-}"
 
 	fail_each_way
