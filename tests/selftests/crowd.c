@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: crowd ARRAY TITLE COUNT
- *
- * Starts COUNT paused streams from the title's beginning, and prints how much
- * processor time the last hundred calls took. The streams end when it does.
+ * Starts many streams, and prints how much processor time the last hundred calls
+ * took. The streams end when it does, which unless they are paused takes a signal.
  */
 #include <err.h>
 #include <fcntl.h>
-#include <netinet/in.h>
+#include <getopt.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,11 +14,26 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "address.h"
 #include "viewers/control.h"
 
 #define MAX_TITLES	16
 #define TIMED		100
-#define DISCARD_PORT	9
+#define FIRST_PORT	10000
+
+static const char usage[] =
+	"Usage: crowd [OPTION...] ARRAY TITLE COUNT\n"
+	"  --to ADDRESS     play RTP to every other port from 10000, rather than pause\n"
+	"  --accept PORT    or play to whoever connects on loopback\n"
+	"  --apart SECONDS  start each stream this much further into the title\n"
+	"  --loop\n";
+
+struct options {
+	const char *address;
+	int listener;
+	__u64 apart_us;
+	__u32 flags;
+};
 
 static long long processor_us(void)
 {
@@ -45,58 +59,118 @@ static const struct title *find_title(const char *array, const char *name)
 	errx(1, "array '%s' has no title '%s'", array, name);
 }
 
-/* Returns the processor time that it took. */
-static long long start_stream(int device, const struct title *title)
+static int listen_on(int port)
 {
-	const struct sockaddr_in to = {
-		.sin_family = AF_INET,
-		.sin_port = htons(DISCARD_PORT),
-		.sin_addr.s_addr = htonl(INADDR_LOOPBACK),
-	};
+	struct sockaddr_in where = ipv4_address(LOOPBACK, port);
+	int fd = socket(AF_INET, SOCK_STREAM, 0);
+
+	if (bind(fd, &where, sizeof(where)) || listen(fd, SOMAXCONN))
+		err(1, "cannot listen on port %d", port);
+	return fd;
+}
+
+static int accept_link(int device, int listener)
+{
+	struct sbvs_link_args args = { .fd = accept(listener, NULL, NULL) };
+	int link = ioctl(device, SBVS_IOC_LINK, &args);
+
+	if (link < 0)
+		err(1, "cannot make a link");
+	close(args.fd);
+	return link;
+}
+
+static int connect_to(const char *address, int port)
+{
+	struct sockaddr_in to = ipv4_address(address, port);
+	int fd = socket(AF_INET, SOCK_DGRAM, 0);
+
+	if (connect(fd, &to, sizeof(to)))
+		err(1, "cannot connect to %s", address);
+	return fd;
+}
+
+/* Returns the processor time that it took. */
+static long long start_stream(int device, const struct title *title, const struct options *options,
+			      int number)
+{
 	char why[SBVS_WHY_SIZE] = "";
 	struct sbvs_stream_args args = {
 		.why = (unsigned long)why,
-		.flags = SBVS_STREAM_TIED | SBVS_STREAM_PAUSED,
-		.fd = socket(AF_INET, SOCK_DGRAM, 0),
+		.from_us = number * options->apart_us % title->duration_us,
+		.flags = options->flags,
+		.fd = options->listener ? accept_link(device, options->listener) :
+		      connect_to(options->address, FIRST_PORT + 2 * number),
 	};
 	long long took_us;
 
-	if (connect(args.fd, &to, sizeof(to)))
-		err(1, "cannot connect a socket");
 	memcpy(args.array, title->array, sizeof(args.array));
 	memcpy(args.title, title->name, sizeof(args.title));
 
 	took_us = -processor_us();
 	if (ioctl(device, SBVS_IOC_STREAM_START, &args) < 0)
-		err(1, "cannot start a stream: %s", why);
+		err(1, "cannot start stream %d: %s", number + 1, why);
 	took_us += processor_us();
 	close(args.fd);
 	return took_us;
 }
 
+static struct options parse_options(int argc, char **argv)
+{
+	static const struct option known[] = {
+		{ "to", required_argument, NULL, 't' },
+		{ "accept", required_argument, NULL, 'c' },
+		{ "apart", required_argument, NULL, 'a' },
+		{ "loop", no_argument, NULL, 'l' },
+		{}
+	};
+	struct options options = { .flags = SBVS_STREAM_TIED | SBVS_STREAM_RTP };
+	int option;
+
+	while ((option = getopt_long(argc, argv, "", known, NULL)) > '?') {
+		if (option == 't')
+			options.address = optarg;
+		else if (option == 'c')
+			options.listener = listen_on(atoi(optarg));
+		else if (option == 'a')
+			options.apart_us = atoi(optarg) * 1000000ULL;
+		else
+			options.flags |= SBVS_STREAM_LOOP;
+	}
+	if (option != -1 || argc - optind != 3 || atoi(argv[argc - 1]) < 1) {
+		fputs(usage, stderr);
+		exit(2);
+	}
+	if (!options.address && !options.listener) {
+		options.address = LOOPBACK;
+		options.flags |= SBVS_STREAM_PAUSED;
+	}
+	return options;
+}
+
 int main(int argc, char **argv)
 {
-	int count = argc == 4 ? atoi(argv[3]) : 0;
+	const struct options options = parse_options(argc, argv);
+	const struct title *title = find_title(argv[optind], argv[optind + 1]);
+	int count = atoi(argv[optind + 2]), timed = count < TIMED ? count : TIMED;
+	int device = open("/dev/" SBVS_DEVICE_NAME, O_RDWR);
 	long long total_us = 0, worst_us = 0;
-	const struct title *title;
-	int device;
 
-	if (count < TIMED)
-		errx(2, "usage: crowd ARRAY TITLE COUNT, with a COUNT of at least %d", TIMED);
-	title = find_title(argv[1], argv[2]);
-	device = open("/dev/" SBVS_DEVICE_NAME, O_RDWR);
 	if (device < 0)
 		err(1, "/dev/" SBVS_DEVICE_NAME);
 
-	while (count--) {
-		long long took_us = start_stream(device, title);
+	for (int i = 0; i < count; i++) {
+		long long took_us = start_stream(device, title, &options, i);
 
-		if (count >= TIMED)
+		if (i < count - timed)
 			continue;
 		total_us += took_us;
 		if (took_us > worst_us)
 			worst_us = took_us;
 	}
-	printf("%lld us on average, and at most %lld\n", total_us / TIMED, worst_us);
+	printf("%lld us on average, and at most %lld\n", total_us / timed, worst_us);
+	fflush(stdout);
+	if (!(options.flags & SBVS_STREAM_PAUSED))
+		pause();
 	return 0;
 }

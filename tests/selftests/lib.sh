@@ -269,7 +269,9 @@ start_case() {
 	mkdir "$scratch"
 	case_number=$((case_number + 1))
 	(
-		trap 'status=$?; clean_up; exit $status' EXIT
+		# A bad expansion unwinds this function first, and its $scratch with it.
+		case_scratch=$scratch
+		trap 'status=$? scratch=$case_scratch; clean_up; exit $status' EXIT
 		trap 'exit 143' TERM
 		cd "$scratch"
 		# shellcheck disable=SC2086 # a case may have arguments

@@ -17,6 +17,7 @@
 #define RTP_SIZE	12
 #define RTP_PLAIN	0x80	/* version 2; no padding, extension or CSRC */
 #define RTP_MP2T	33
+#define RTP_HZ		90000
 
 static inline __u64 big_endian(const __u8 *bytes, int count)
 {

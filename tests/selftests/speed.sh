@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034,SC2154
+# What the guests' halves of the speed benchmarks share. Sourced after streams.sh.
+
+. "$here/figures.sh"
+
+readonly WIRE=wire FAR=10.9.0.2 FIRST_PORT=10000 DATAGRAM=1328 UDP_FRAMING=42
+: "${SECONDS_METERED:=5}"
+
+declare -A metered=() tapped=()
+
+# A device that discards all, so that no receiver's work is counted.
+make_wire() {
+	need_module dummy numdummies=0
+	ip -batch - <<-EOF
+		link add $WIRE type dummy
+		address add 10.9.0.1/24 dev $WIRE
+		link set $WIRE addrgenmode none up
+	EOF
+}
+
+# set_offload on|off
+set_offload() {
+	ethtool -K $WIRE tx-udp-segmentation "$1"
+}
+
+# read_fields ARRAY COMMAND...: the FIELD=VALUE that COMMAND prints.
+read_fields() {
+	local -n _fields=$1
+	local _line _field
+
+	_line=$("${@:2}")
+	for _field in $_line; do
+		_fields[${_field%=*}]=${_field#*=}
+	done
+}
+
+# meter DEVICE ARGUMENT...: into $metered. It outranks every sender.
+meter() {
+	read_fields metered chrt -f 90 "$here/meter" "$@"
+}
+
+# meter_cost [DEVICE FRAMING]: instructions for each full datagram's worth, into $cost.
+meter_cost() {
+	meter "${1:-$WIRE}" "$SECONDS_METERED"
+	datagrams=$(((metered[bytes] - ${2:-$UDP_FRAMING} * metered[packets]) / DATAGRAM))
+	cost=$((metered[busy_ns] / datagrams))
+	[[ -z ${PROFILE-} ]] || profile
+}
+
+profile() {
+	local line
+
+	perf record -q -a -e cpu-clock -c 19997 -o "$scratch/perf.data" -- "$here/meter" lo 2 >/dev/null
+	perf report -q -i "$scratch/perf.data" --stdio -n --sort symbol 2>/dev/null |
+		sed -n "/safe_halt/d; s/  */ /g; 1,${PROFILE}p" | while read -r line; do
+		note "$line"
+	done
+}
+
+# tap [FILE.ts]: a second of the wire, into $tapped.
+tap() {
+	read_fields tapped "$here/tap" $WIRE 1 "$LATE_MS" "$@"
+}
+
+# expect_right STREAMS [FILE.ts]
+expect_right() {
+	tap "${@:2}"
+	expect_eq "flows, and lost, wrong and late datagrams" \
+		"${tapped[flows]} ${tapped[lost]} ${tapped[wrong]} ${tapped[late]}" "$1 0 0 0"
+}
+
+# start_crowd TITLE COUNT [OPTION...]: returns when all play.
+start_crowd() {
+	local said=$scratch/crowd.$SRANDOM
+
+	spawn chrt -f 90 "$here/crowd" "${@:3}" --to $FAR "$array" "$1" "$2" >"$said"
+	sender=$!
+	patience=3600 wait_for has_spoken "$said"
+	nap 2
+}
+
+has_spoken() {
+	[[ -e /proc/$sender ]] || fail "the sender has ended"
+	[[ -s $1 ]]
+}
+
+# start_multicats COUNT
+start_multicats() {
+	local i
+
+	for ((i = 0; i < $1; i++)); do
+		spawn multicat -i 1 "$films/film.ts" "$FAR:$((FIRST_PORT + 2 * i))" 2>/dev/null
+	done
+	nap 1
+}
+
+# The 4 Mb/s film as a pinned title, and for the peers as the same bytes in memory.
+load_film() {
+	films=$scratch
+	vsctl title add --array "$array" --name film --trick none "$SBVS_FILMS/film.mp4" >/dev/null
+	vsctl title pin --array "$array" film >/dev/null
+	vsctl title export --array "$array" film -o film.ts >/dev/null
+	ingests -p $((0x1001)) film.ts 2>/dev/null
+}
+
+# A case is a process of its own, so it leaves its results in files.
+
+# keep NAME VALUE
+keep() {
+	echo "$2" >"$scratch/../kept.$1"
+}
+
+# kept NAME...: the least of them.
+kept() {
+	(cd "$scratch/.." && sort -n "${@/#/kept.}" | sed -n 1p)
+}

@@ -1,0 +1,177 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# The guest's half of tests/bench/cpu. Documentation/performance.md has the method.
+
+. "$(dirname "$0")/lib.sh"
+. "$here/streams.sh"
+. "$here/timing.sh"
+. "$here/audience.sh"
+. "$here/speed.sh"
+
+readonly STREAMS=200 BYTES_A_SECOND=500000 TCP_FRAMING=52 TCP_PORT=8080 UNIT=instructions
+readonly METHODS=(sendmmsg connected zerocopy)
+# A peer that cannot carry all the streams gets as many as fill this share of the CPU.
+readonly FULL_PERCENT=75 PROBE_STREAMS=40
+# Further than a stream holds blocks, so that none is shared.
+readonly APART_S=6
+
+# report NAME WHAT STREAMS
+report() {
+	expect_between "the bytes a second of each stream" \
+		$((datagrams * DATAGRAM / SECONDS_METERED / $3)) $((BYTES_A_SECOND * 9 / 10)) \
+		$((BYTES_A_SECOND * 11 / 10))
+	figure "$2, $3 streams" "$cost" $UNIT
+	keep "$1" "$cost"
+}
+
+test_sbvs() {
+	set_offload "$1"
+	start_crowd film $STREAMS
+	meter_cost
+	expect_right $STREAMS "$films/film.ts"
+	report "sbvs.$1" "SBVS, offload $1" $STREAMS
+}
+
+test_tuned_sender() {
+	set_offload "$2"
+	spawn chrt -f 1 "$here/tuned_sender" "$1" "$films"/film.{ts,aux} $FAR $FIRST_PORT $STREAMS
+	nap 2
+	meter_cost
+	expect_right $STREAMS "$films/film.ts"
+	report "$1.$2" "Tuned sender ($1), offload $2" $STREAMS
+}
+
+# One process with many outputs, which saves it reading the film for each.
+start_ffmpeg() {
+	local outputs=() i
+
+	for ((i = 0; i < $1; i++)); do
+		outputs+=(-c copy -f rtp_mpegts "rtp://$FAR:$((FIRST_PORT + 2 * i))?pkt_size=$DATAGRAM")
+	done
+	spawn ffmpeg -nostdin -v error -re -i "$films/film.ts" "${outputs[@]}" >/dev/null
+	patience=3600 wait_for is_sending
+	nap 1
+}
+
+is_sending() {
+	meter $WIRE 1
+	((metered[packets] > 100))
+}
+
+# most_streams STARTER: by what a few cost.
+most_streams() (
+	scratch=$scratch/probe
+	mkdir "$scratch"
+	trap run_deferred EXIT
+	"$1" $PROBE_STREAMS
+	meter $WIRE 2
+	most=$((PROBE_STREAMS * FULL_PERCENT * metered[elapsed_ns] / 100 / metered[busy_ns]))
+	echo $((most < STREAMS ? most : STREAMS))
+)
+
+# Neither of these two uses segmentation, so offload makes no difference to them.
+test_multicat() {
+	local streams
+
+	streams=$(most_streams start_multicats)
+	start_multicats "$streams"
+	meter_cost
+	expect_right "$streams" "$films/film.ts"
+	report multicat multicat "$streams"
+}
+
+# It sends a frame at a time with the frame's own timestamp, which says nothing of lateness.
+test_ffmpeg() {
+	local streams
+
+	streams=$(most_streams start_ffmpeg)
+	start_ffmpeg "$streams"
+	meter_cost
+	tap
+	expect_eq "flows, and lost and wrong datagrams" \
+		"${tapped[flows]} ${tapped[lost]} ${tapped[wrong]}" "$streams 0 0"
+	report ffmpeg ffmpeg "$streams"
+}
+
+test_sbvs_from_disk() {
+	local hits
+
+	set_offload on
+	keep_no_blocks
+	make_array array 2 400
+	set_policy trace --look-ahead 1
+	vsctl title add --array "$array" --name long --trick none "$SBVS_FILMS/long.mp4" >/dev/null
+	start_crowd long $STREAMS --apart $APART_S
+	nap 4
+	read_json "$(vsctl admission show --array "$array" --json)"
+	hits=${json[cache_hits]}
+	meter_cost
+	read_json "$(vsctl admission show --array "$array" --json)"
+	expect_eq "blocks that were shared" $((json[cache_hits] - hits)) 0
+	expect_right $STREAMS
+	report disk "SBVS from disk with checksums, offload on" $STREAMS
+}
+
+is_listening() {
+	[[ $(ss -Hltn "sport = $1") ]]
+}
+
+# measure_tcp PORT NAME WHAT: the receiver's side of TCP is counted too.
+measure_tcp() {
+	local sink
+
+	patience=3600 wait_for is_listening "$1"
+	spawn "$here/tcp_sink" "$1" $STREAMS "$films/film.ts"
+	sink=$!
+	nap 3
+	meter_cost lo $TCP_FRAMING
+	[[ -e /proc/$sink ]] || fail "the sink found a fault"
+	report "$2" "$3" $STREAMS
+}
+
+test_sbvs_over_tcp() {
+	spawn "$here/crowd" --accept $TCP_PORT "$array" film $STREAMS >/dev/null
+	measure_tcp $TCP_PORT tcp "SBVS over TCP"
+}
+
+# test_nginx TICKS-A-SECOND: it sends sendfile_max_chunk at a time.
+test_nginx() {
+	local port=$((TCP_PORT + $1))
+
+	cat >nginx.conf <<-EOF
+		daemon off; master_process off; user root; pid $scratch/pid;
+		events { worker_connections 1024; }
+		http {
+			access_log off; sendfile on; tcp_nopush on;
+			client_body_temp_path $scratch; proxy_temp_path $scratch;
+			fastcgi_temp_path $scratch; uwsgi_temp_path $scratch; scgi_temp_path $scratch;
+			limit_rate $BYTES_A_SECOND; sendfile_max_chunk $((BYTES_A_SECOND / $1));
+			server { listen 127.0.0.1:$port; root $films; }
+		}
+	EOF
+	spawn "$SBVS_NGINX" -e stderr -c "$scratch/nginx.conf"
+	measure_tcp $port "nginx.$1" "nginx, a burst every $((1000 / $1)) ms"
+}
+
+# test_aims OFFLOAD MULTICAT TUNED
+test_aims() {
+	local ours
+
+	ours=$(kept "sbvs.$1")
+	aim "multicat against SBVS, offload $1" "$(ratio "$(kept multicat)" "$ours")" times least "$2"
+	aim "The best tuned sender against SBVS, offload $1" \
+		"$(ratio "$(kept "${METHODS[@]/%/.$1}")" "$ours")" times least "$3"
+}
+
+make_wire
+make_array array 1 64
+load_film
+for offload in on off; do
+	run_cases "test_sbvs $offload"
+	for method in "${METHODS[@]}"; do
+		run_cases "test_tuned_sender $method $offload"
+	done
+done
+run_cases test_multicat test_ffmpeg test_sbvs_from_disk test_sbvs_over_tcp \
+	"test_nginx $((1000 / TICK_MS))" "test_nginx 1" "test_aims on 25 2.5" "test_aims off 6 1.3"

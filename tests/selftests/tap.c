@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Usage: tap DEVICE SECONDS LATE-MS [FILE.ts]
+ *
+ * Judges the RTP that DEVICE is given, cutting GSO packets up as its hardware
+ * would. It only records until the time is up, so as to disturb no sender. With
+ * FILE.ts, every flow must be a run of that file's bytes. Lateness is counted by
+ * the RTP timestamps, from each flow's least delay.
+ */
+#include <arpa/inet.h>
+#include <err.h>
+#include <limits.h>
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+#include <linux/virtio_net.h>
+#include <net/if.h>
+#include <netinet/ip.h>
+#include <netinet/udp.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "map_file.h"
+#include "ts.h"
+
+#define BLOCK_SIZE	(1 << 20)
+#define NR_BLOCKS	384
+#define RETIRE_MS	100
+#define MAX_DATAGRAMS	(NR_BLOCKS * (BLOCK_SIZE / TS_SIZE))
+
+struct flow {
+	bool seen;
+	__u16 next_seq;
+	__u32 first_time;
+	__s64 least_delay_ns;
+	const __u8 *expected;
+};
+
+struct arrival {
+	const struct flow *flow;
+	__s64 delay_ns;
+};
+
+static struct flow flows[1 << 16];
+static struct arrival arrivals[MAX_DATAGRAMS];
+static size_t nr_flows, nr_datagrams, lost, wrong;
+static const __u8 *film, *film_end;
+
+static void set_option(int fd, int name, const void *value, size_t size)
+{
+	if (setsockopt(fd, SOL_PACKET, name, value, size))
+		err(1, "cannot set packet option %d", name);
+}
+
+static __u8 *record(const char *device, int seconds)
+{
+	const struct tpacket_req3 request = {
+		.tp_block_size = BLOCK_SIZE,
+		.tp_block_nr = NR_BLOCKS,
+		.tp_frame_size = BLOCK_SIZE,
+		.tp_frame_nr = NR_BLOCKS,
+		.tp_retire_blk_tov = RETIRE_MS,
+	};
+	struct sockaddr_ll where = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(ETH_P_ALL),
+		.sll_ifindex = if_nametoindex(device),
+	};
+	int fd = socket(AF_PACKET, SOCK_RAW, 0), version = TPACKET_V3, on = 1;
+	struct tpacket_stats_v3 stats;
+	socklen_t size = sizeof(stats);
+	__u8 *ring;
+
+	set_option(fd, PACKET_VERSION, &version, sizeof(version));
+	set_option(fd, PACKET_VNET_HDR, &on, sizeof(on));
+	set_option(fd, PACKET_RX_RING, &request, sizeof(request));
+	ring = mmap(NULL, BLOCK_SIZE * NR_BLOCKS, PROT_READ, MAP_SHARED, fd, 0);
+	if (ring == MAP_FAILED || !where.sll_ifindex ||
+	    bind(fd, (struct sockaddr *)&where, sizeof(where)))
+		err(1, "cannot listen on %s", device);
+
+	sleep(seconds);
+	where.sll_protocol = htons(ETH_P_LOOP);
+	if (bind(fd, (struct sockaddr *)&where, sizeof(where)) ||
+	    getsockopt(fd, SOL_PACKET, PACKET_STATISTICS, &stats, &size))
+		err(1, "cannot stop listening");
+	if (stats.tp_drops)
+		errx(1, "%u packets did not fit in the recording", stats.tp_drops);
+	usleep(3 * RETIRE_MS * 1000);
+	return ring;
+}
+
+static const __u8 *locate(const __u8 *payload, size_t size)
+{
+	for (const __u8 *at = film; at + size <= film_end; at += TS_SIZE) {
+		if (!memcmp(at, payload, 8) && !memcmp(at, payload, size))
+			return at;
+	}
+	return NULL;
+}
+
+static bool is_right(struct flow *flow, const __u8 *payload, size_t size)
+{
+	const __u8 *expected;
+
+	for (size_t at = 0; at < size; at += TS_SIZE) {
+		if (payload[at] != TS_SYNC || size - at < TS_SIZE)
+			return false;
+	}
+	if (!film)
+		return true;
+	expected = flow->seen ? flow->expected : locate(payload, size);
+	if (!expected || expected + size > film_end)
+		return false;
+	flow->expected = expected + size;
+	return !memcmp(expected, payload, size);
+}
+
+static void judge_datagram(struct flow *flow, const __u8 *rtp, size_t size, __s64 time_ns)
+{
+	__u32 time = big_endian(rtp + 4, 4);
+	__u16 seq = big_endian(rtp + 2, 2);
+	__s64 delay_ns;
+
+	wrong += size <= RTP_SIZE || rtp[0] != RTP_PLAIN ||
+		 !is_right(flow, rtp + RTP_SIZE, size - RTP_SIZE);
+	if (!flow->seen) {
+		nr_flows++;
+		flow->seen = true;
+		flow->next_seq = seq;
+		flow->first_time = time;
+		flow->least_delay_ns = LLONG_MAX;
+	}
+	lost += (__u16)(seq - flow->next_seq);
+	flow->next_seq = seq + 1;
+
+	delay_ns = time_ns - (__s32)(time - flow->first_time) * 1000000000LL / RTP_HZ;
+	if (delay_ns < flow->least_delay_ns)
+		flow->least_delay_ns = delay_ns;
+	arrivals[nr_datagrams++] = (struct arrival){ flow, delay_ns };
+}
+
+static void judge_packet(const struct tpacket3_hdr *packet)
+{
+	const __u8 *frame = (const __u8 *)packet + packet->tp_mac;
+	const struct virtio_net_hdr *offload = (const struct virtio_net_hdr *)frame - 1;
+	const struct iphdr *ip = (const void *)(frame + ETH_HLEN);
+	const struct udphdr *udp = (const void *)(ip + 1);
+	const __u8 *at = (const __u8 *)(udp + 1), *end = frame + packet->tp_snaplen;
+	ptrdiff_t step = offload->gso_size ?: end - at;
+
+	/* RTCP goes to the odd ports. */
+	if (ip->version != IPVERSION || ip->protocol != IPPROTO_UDP || ntohs(udp->dest) % 2)
+		return;
+	for (; at < end; at += step)
+		judge_datagram(&flows[udp->dest], at, end - at < step ? end - at : step,
+			       packet->tp_sec * 1000000000LL + packet->tp_nsec);
+}
+
+static void judge_recording(const __u8 *ring)
+{
+	for (int i = 0; i < NR_BLOCKS; i++, ring += BLOCK_SIZE) {
+		const struct tpacket_hdr_v1 *block = &((struct tpacket_block_desc *)ring)->hdr.bh1;
+		const __u8 *at = ring + block->offset_to_first_pkt;
+
+		if (!(block->block_status & TP_STATUS_USER))
+			break;
+		for (__u32 n = 0; n < block->num_pkts; n++) {
+			judge_packet((const void *)at);
+			at += ((const struct tpacket3_hdr *)at)->tp_next_offset;
+		}
+	}
+}
+
+static int by_delay(const void *a, const void *b)
+{
+	__s64 x = ((const struct arrival *)a)->delay_ns, y = ((const struct arrival *)b)->delay_ns;
+
+	return (x > y) - (x < y);
+}
+
+static void report(__s64 limit_ns)
+{
+	size_t late = 0;
+
+	for (size_t i = 0; i < nr_datagrams; i++) {
+		arrivals[i].delay_ns -= arrivals[i].flow->least_delay_ns;
+		late += arrivals[i].delay_ns > limit_ns;
+	}
+	qsort(arrivals, nr_datagrams, sizeof(*arrivals), by_delay);
+	printf("flows=%zu datagrams=%zu lost=%zu wrong=%zu late=%zu ", nr_flows, nr_datagrams, lost,
+	       wrong, late);
+	printf("median_us=%lld permille_us=%lld worst_us=%lld\n",
+	       arrivals[nr_datagrams / 2].delay_ns / 1000,
+	       arrivals[nr_datagrams * 999 / 1000].delay_ns / 1000,
+	       arrivals[nr_datagrams - 1].delay_ns / 1000);
+}
+
+int main(int argc, char **argv)
+{
+	size_t size;
+
+	if (argc != 4 && argc != 5)
+		errx(2, "usage: tap DEVICE SECONDS LATE-MS [FILE.ts]");
+	if (argc == 5) {
+		film = map_file(argv[4], &size);
+		film_end = film + size;
+	}
+	judge_recording(record(argv[1], atoi(argv[2])));
+	if (!nr_datagrams)
+		errx(1, "%s sent no RTP", argv[1]);
+	report(atoi(argv[3]) * 1000000LL);
+	return 0;
+}
