@@ -2,7 +2,6 @@
 #ifndef _SBVS_NET_SENDER_H
 #define _SBVS_NET_SENDER_H
 
-#include <linux/bvec.h>
 #include <linux/inet.h>
 
 #include "bandwidth.h"
@@ -11,6 +10,24 @@
 
 /* Room for "[ADDRESS]:PORT". */
 #define SBVS_DESTINATION_SIZE (INET6_ADDRSTRLEN + 8)
+
+#define SBVS_RTP_VERSION_2	0x80
+#define SBVS_RTP_MP2T		33	/* RFC 3551 */
+
+struct sbvs_rtp_header {
+	u8 version;
+	u8 payload_type;
+	__be16 seq;
+	__be32 time;
+	__be32 ssrc;
+} __packed;
+
+/* RFC 2326, 10.12 */
+struct sbvs_frame_header {
+	u8 dollar;
+	u8 channel;
+	__be16 length;
+} __packed;
 
 struct sbvs_sender_stats {
 	u64 packets;
@@ -36,22 +53,37 @@ struct sbvs_sender {
 	struct sbvs_bandwidth bandwidth;
 };
 
-/* Gathers datagrams into as few skbs as will hold them. */
-struct sbvs_burst {
-	struct sbvs_sender *sender;
-	struct page_frag *headers;
-	struct sk_buff *skb;
-	u32 segments;
-	u32 max_segments;
-	u32 segment_size;
-};
-
 /* @sender is zeroed. May wait for the socket's lock and the RTNL lock. */
 int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
 		     struct sbvs_why *why);
 void sbvs_sender_close(struct sbvs_sender *sender);
 
-u32 sbvs_sender_rtp_time(const struct sbvs_sender *sender, u64 stream_us);
+/* MPEG's 90 kHz. */
+static inline u32 sbvs_sender_rtp_time(const struct sbvs_sender *sender, u64 stream_us)
+{
+	return sender->rtp_epoch + div_u64(stream_us * 9, 100);
+}
+
+/* Numbers the next datagram, whose payload has @size bytes. */
+static __always_inline void sbvs_sender_write_header(struct sbvs_sender *sender, void *at, u32 size,
+						     u64 stream_us)
+{
+	struct sbvs_rtp_header *rtp = at;
+
+	if (unlikely(sender->link)) {
+		struct sbvs_frame_header *frame = at;
+
+		frame->dollar = '$';
+		frame->channel = sender->channel;
+		frame->length = htons(sizeof(*rtp) + size);
+		rtp = at + sizeof(*frame);
+	}
+	rtp->version = SBVS_RTP_VERSION_2;
+	rtp->payload_type = SBVS_RTP_MP2T;
+	rtp->seq = htons(sender->rtp_seq++);
+	rtp->time = htonl(sbvs_sender_rtp_time(sender, stream_us));
+	rtp->ssrc = htonl(sender->rtp_ssrc);
+}
 
 static inline bool sbvs_sender_full(const struct sbvs_sender *sender)
 {
@@ -62,19 +94,5 @@ static inline bool sbvs_sender_broken(const struct sbvs_sender *sender)
 {
 	return sender->link && sbvs_link_broken(sender->link);
 }
-
-static inline struct sbvs_burst sbvs_burst_begin(struct sbvs_sender *sender,
-						 struct page_frag *scratch)
-{
-	return (struct sbvs_burst){
-		.sender = sender,
-		.headers = sender->link ? &sender->headers : scratch,
-	};
-}
-
-/* Adds a datagram made of @parts, fewer than MAX_SKB_FRAGS. Never sleeps; drops if it must. */
-void sbvs_burst_add(struct sbvs_burst *burst, const struct bio_vec *parts, u32 nr_parts, u32 size,
-		    u64 stream_us);
-void sbvs_burst_flush(struct sbvs_burst *burst);
 
 #endif /* _SBVS_NET_SENDER_H */

@@ -48,8 +48,7 @@ static bool has_room(const struct sbvs_stream *stream, u32 skip)
 	const struct sbvs_playout *playout = &stream->playout;
 	u32 depth = stream->reservation.depth;
 
-	BUILD_BUG_ON(SBVS_MAX_DEPTH > SBVS_RING_SIZE);
-	BUILD_BUG_ON(BITS_PER_TYPE(stream->early) < SBVS_RING_SIZE);
+	BUILD_BUG_ON(BITS_PER_TYPE(stream->early) < SBVS_MAX_DEPTH);
 
 	/* A short loop may come round many times in a cycle, but has no more blocks for that. */
 	if (playout->itinerary.loop && sbvs_itinerary_turn(&playout->itinerary) < depth)
@@ -64,6 +63,8 @@ static struct sbvs_block *fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_
 	struct sbvs_itinerary *itinerary = &playout->itinerary;
 	struct sbvs_block *block;
 
+	if (!sbvs_playout_make_room(playout, stream->head, playout->tail + skip + 1 - stream->head))
+		return NULL;
 	block = sbvs_cache_get(stream->title, itinerary->map, itinerary->next.index + skip, lane);
 	if (!block)
 		return NULL;
@@ -99,7 +100,7 @@ static void put_blocks(struct sbvs_stream *stream, struct sbvs_block **blocks, u
 
 void sbvs_feed_empty(struct sbvs_stream *stream)
 {
-	struct sbvs_block *blocks[SBVS_RING_SIZE];
+	struct sbvs_block *blocks[SBVS_MAX_DEPTH];
 
 	put_blocks(stream, blocks, take_blocks(stream, blocks));
 }
@@ -272,7 +273,7 @@ s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when)
 {
 	s64 cycle_ns = stream->title->schedule->cycle_ns;
 	struct sbvs_anchor *anchor = &stream->playout.anchor;
-	struct sbvs_block *old[SBVS_RING_SIZE];
+	struct sbvs_block *old[SBVS_MAX_DEPTH];
 	u32 nr_old, most;
 
 	unbook(stream);

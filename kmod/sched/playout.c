@@ -5,6 +5,8 @@
  * there it hands to the scheduler as news.
  */
 
+#include <linux/slab.h>
+
 #include "datagram.h"
 #include "news.h"
 #include "playout.h"
@@ -12,7 +14,10 @@
 /* One run's limit, so that a large burst lets other streams and interrupts in. */
 #define MAX_EFFORT	4096
 #define SKIP_EFFORT	1
-#define SEND_EFFORT	64
+#define SEND_EFFORT	64	/* for each slice */
+
+/* Enough at normal speed, but for a very short loop. */
+#define USUAL_RING_SIZE	16
 
 #define BLOCKED_POLL_NS	(50 * NSEC_PER_MSEC)
 
@@ -126,10 +131,34 @@ static u32 classes_of_last_frame(struct sbvs_playout *playout, const struct sbvs
 	return nr_classes;
 }
 
+/* How far into the leg datagrams can follow the one in hand with no look at each, or -1. */
+static s32 plain_until(const struct sbvs_playout *playout, const struct run *run,
+		       const struct sbvs_leg *leg)
+{
+	if (unlikely(playout->leading_in || playout->at_us <= run->late_us))
+		return -1;
+	return min_t(s64, run->due_us - leg->start_us, min_t(u32, leg->leave_us, S32_MAX));
+}
+
+static void send_due(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot)
+{
+	u32 last_classes = classes_of_last_frame(playout, slot), first = playout->slice;
+
+	if (likely(sbvs_thinner_idle(&playout->thinner) && last_classes == SBVS_NR_CLASSES))
+		sbvs_send_datagrams(playout, &run->burst, slot,
+				    plain_until(playout, run, &slot->leg));
+	else
+		sbvs_send_thinned(playout, &run->burst, slot->block, last_classes);
+
+	if (unlikely(playout->at_us <= run->late_us))
+		playout->stats.late++;
+	reach(playout, &slot->leg, le32_to_cpu(slot->block->slices[playout->slice - 1].due_us));
+	run->effort += SEND_EFFORT * (playout->slice - first);
+}
+
 static s64 play_block(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot)
 {
 	const struct sbvs_block *block = slot->block;
-	u32 last_classes = classes_of_last_frame(playout, slot);
 
 	while (playout->slice < block->nr_slices) {
 		const struct sbvs_slice *slice = &block->slices[playout->slice];
@@ -150,15 +179,7 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run, const struc
 		playout->throttled = sbvs_sender_full(&playout->sender);
 		if (unlikely(playout->throttled))
 			return run->now;
-
-		if (likely(sbvs_thinner_idle(&playout->thinner)) &&
-		    likely(last_classes == SBVS_NR_CLASSES))
-			sbvs_send_datagram(playout, &run->burst, block);
-		else
-			sbvs_send_thinned(playout, &run->burst, block, last_classes);
-		if (unlikely(playout->at_us <= run->late_us))
-			playout->stats.late++;
-		run->effort += SEND_EFFORT;
+		send_due(playout, run, slot);
 	}
 	return NEXT_LEG;
 }
@@ -276,11 +297,40 @@ static s64 run_playout(struct sbvs_paced *paced, s64 now, struct page_frag *scra
 	return play(playout, now, scratch);
 }
 
-void sbvs_playout_init(struct sbvs_playout *playout)
+int sbvs_playout_init(struct sbvs_playout *playout)
 {
 	playout->paced.run = run_playout;
 	playout->anchor.speed = SBVS_NORMAL_RATE;
 	INIT_LIST_HEAD(&playout->news);
+	playout->ring_size = USUAL_RING_SIZE;
+	playout->ring = kcalloc(USUAL_RING_SIZE, sizeof(*playout->ring), GFP_KERNEL_ACCOUNT);
+	return playout->ring ? 0 : -ENOMEM;
+}
+
+void sbvs_playout_destroy(struct sbvs_playout *playout)
+{
+	kfree(playout->ring);
+}
+
+bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count)
+{
+	u32 size = roundup_pow_of_two(count), i;
+	struct sbvs_slot *ring;
+
+	if (size <= playout->ring_size)
+		return true;
+	ring = kcalloc(size, sizeof(*ring), GFP_KERNEL);
+	if (!ring)
+		return false;
+	for (i = oldest; i != oldest + playout->ring_size; i++)
+		ring[i & (size - 1)] = *sbvs_playout_slot(playout, i);
+
+	sbvs_paced_lock(&playout->paced);
+	swap(playout->ring, ring);
+	playout->ring_size = size;
+	sbvs_paced_unlock(&playout->paced);
+	kfree(ring);
+	return true;
 }
 
 void sbvs_playout_halt(struct sbvs_playout *playout)

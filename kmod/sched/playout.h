@@ -8,8 +8,6 @@
 #include "net/pacer.h"
 #include "net/sender.h"
 
-#define SBVS_RING_SIZE 64
-
 enum sbvs_phase {
 	/* Off the pacer, by request. */
 	SBVS_PHASE_PAUSED,
@@ -41,7 +39,7 @@ struct sbvs_playout_stats {
 /*
  * The half of a stream that the pacer runs. The pacer's lock protects all of
  * it, but a halted playout is the scheduler's alone. Only the scheduler writes
- * @tail and @itinerary, so it may read those without the lock.
+ * @ring, @tail and @itinerary, so it may read those without the lock.
  */
 struct sbvs_playout {
 	struct sbvs_paced paced;
@@ -56,6 +54,9 @@ struct sbvs_playout {
 	bool throttled;		/* the last run ended at a full link */
 	struct sbvs_thinner thinner;
 
+	struct sbvs_slot *ring;
+	u32 ring_size;		/* a power of two */
+
 	/* Free-running indexes into @ring. */
 	u32 cursor;
 	u32 primed;		/* a cued playout waits for the blocks before this */
@@ -63,17 +64,20 @@ struct sbvs_playout {
 	struct sbvs_itinerary itinerary;
 	struct sbvs_playout_stats stats;
 	struct sbvs_sender sender;
-	struct sbvs_slot ring[SBVS_RING_SIZE];
 
 	struct list_head news;	/* under the lock in news.c */
 };
 
 static inline struct sbvs_slot *sbvs_playout_slot(struct sbvs_playout *playout, u32 index)
 {
-	return &playout->ring[index % SBVS_RING_SIZE];
+	return &playout->ring[index & (playout->ring_size - 1)];
 }
 
-void sbvs_playout_init(struct sbvs_playout *playout);
+int sbvs_playout_init(struct sbvs_playout *playout);
+void sbvs_playout_destroy(struct sbvs_playout *playout);
+
+/* Makes the ring hold @count slots from @oldest on. Returns false for want of memory. */
+bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count);
 
 /* Takes it off the pacer, and puts the legs that it has not finished back in its itinerary. */
 void sbvs_playout_halt(struct sbvs_playout *playout);

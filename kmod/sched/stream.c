@@ -81,6 +81,7 @@ static void restart(struct sbvs_stream *stream)
 static void free_stream(struct sbvs_stream *stream)
 {
 	sbvs_sender_close(&stream->playout.sender);
+	sbvs_playout_destroy(&stream->playout);
 	put_cred(stream->cred);
 	kfree(stream->letter);
 	kfree(stream);
@@ -99,21 +100,24 @@ static struct sbvs_stream *alloc_stream(const struct sbvs_stream_args *args, str
 		return ERR_PTR(err);
 	}
 
-	sbvs_playout_init(&stream->playout);
 	stream->flags = args->flags;
 	stream->paused = args->flags & SBVS_STREAM_PAUSED;
 	stream->until_us = args->until_us;
 	stream->cred = get_current_cred();
 
+	if (sbvs_playout_init(&stream->playout))
+		goto no_memory;
 	if (args->flags & SBVS_STREAM_TIED) {
 		stream->letter = kzalloc(sizeof(*stream->letter), GFP_KERNEL_ACCOUNT);
-		if (!stream->letter) {
-			free_stream(stream);
-			return ERR_PTR(-ENOMEM);
-		}
+		if (!stream->letter)
+			goto no_memory;
 		INIT_LIST_HEAD(&stream->letter->node);
 	}
 	return stream;
+
+no_memory:
+	free_stream(stream);
+	return ERR_PTR(-ENOMEM);
 }
 
 /* Puts the stream at the start of a rendition that is admitted. Returns as sbvs_admit(). */

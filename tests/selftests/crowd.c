@@ -4,6 +4,7 @@
  * took. The streams end when it does, which unless they are paused takes a signal.
  */
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <getopt.h>
 #include <stdbool.h>
@@ -26,6 +27,7 @@ static const char usage[] =
 	"  --to ADDRESS     play RTP to every other port from 10000, rather than pause\n"
 	"  --accept PORT    or play to whoever connects on loopback\n"
 	"  --apart SECONDS  start each stream this much further into the title\n"
+	"  --fill           pass over the streams that admission refuses\n"
 	"  --loop\n";
 
 struct options {
@@ -33,6 +35,7 @@ struct options {
 	int listener;
 	__u64 apart_us;
 	__u32 flags;
+	bool fill;
 };
 
 static long long processor_us(void)
@@ -108,7 +111,7 @@ static long long start_stream(int device, const struct title *title, const struc
 	memcpy(args.title, title->name, sizeof(args.title));
 
 	took_us = -processor_us();
-	if (ioctl(device, SBVS_IOC_STREAM_START, &args) < 0)
+	if (ioctl(device, SBVS_IOC_STREAM_START, &args) < 0 && !(options->fill && errno == ENOSPC))
 		err(1, "cannot start stream %d: %s", number + 1, why);
 	took_us += processor_us();
 	close(args.fd);
@@ -121,6 +124,7 @@ static struct options parse_options(int argc, char **argv)
 		{ "to", required_argument, NULL, 't' },
 		{ "accept", required_argument, NULL, 'c' },
 		{ "apart", required_argument, NULL, 'a' },
+		{ "fill", no_argument, NULL, 'f' },
 		{ "loop", no_argument, NULL, 'l' },
 		{}
 	};
@@ -134,6 +138,8 @@ static struct options parse_options(int argc, char **argv)
 			options.listener = listen_on(atoi(optarg));
 		else if (option == 'a')
 			options.apart_us = atoi(optarg) * 1000000ULL;
+		else if (option == 'f')
+			options.fill = true;
 		else
 			options.flags |= SBVS_STREAM_LOOP;
 	}

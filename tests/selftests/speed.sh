@@ -4,7 +4,7 @@
 
 . "$here/figures.sh"
 
-readonly WIRE=wire FAR=10.9.0.2 FIRST_PORT=10000 DATAGRAM=1328 UDP_FRAMING=42
+readonly WIRE=wire FAR=10.9.0.2 FIRST_PORT=10000 DATAGRAM=1328 UDP_FRAMING=42 SAMPLE_NS=19997
 : "${SECONDS_METERED:=5}"
 
 declare -A metered=() tapped=()
@@ -49,12 +49,17 @@ meter_cost() {
 }
 
 profile() {
-	local line
+	perf record -q -a -e cpu-clock -c $SAMPLE_NS -m 2048 -o "$scratch/perf.data" -- sleep 2
+	defer print_profile $((datagrams * 2 / SECONDS_METERED))
+}
 
-	perf record -q -a -e cpu-clock -c 19997 -o "$scratch/perf.data" -- "$here/meter" lo 2 >/dev/null
-	perf report -q -i "$scratch/perf.data" --stdio -n --sort symbol 2>/dev/null |
-		sed -n "/safe_halt/d; s/  */ /g; 1,${PROFILE}p" | while read -r line; do
-		note "$line"
+# print_profile DATAGRAMS: instructions for each, by function. The idle task's are not sampled.
+print_profile() {
+	local samples name
+
+	perf report -q -i "$scratch/perf.data" --stdio -F sample,sym 2>/dev/null |
+		sed -n "/safe_halt/d; 1,${PROFILE}p" | while read -r samples _ name _; do
+		note "$(ratio $((samples * SAMPLE_NS)) "$1") $name"
 	done
 }
 

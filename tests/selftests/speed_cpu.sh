@@ -35,7 +35,8 @@ test_sbvs() {
 
 test_tuned_sender() {
 	set_offload "$2"
-	spawn chrt -f 1 "$here/tuned_sender" "$1" "$films"/film.{ts,aux} $FAR $FIRST_PORT $STREAMS
+	spawn chrt -f 1 "$here/tuned_sender" "$1" "$films"/film.{ts,aux} $FAR $FIRST_PORT $STREAMS \
+		>/dev/null
 	nap 2
 	meter_cost
 	expect_right $STREAMS "$films/film.ts"
@@ -121,7 +122,7 @@ is_listening() {
 measure_tcp() {
 	local sink
 
-	patience=3600 wait_for is_listening "$1"
+	patience=600 wait_for is_listening "$1"
 	spawn "$here/tcp_sink" "$1" $STREAMS "$films/film.ts"
 	sink=$!
 	nap 3
@@ -164,6 +165,7 @@ test_aims() {
 		"$(ratio "$(kept "${METHODS[@]/%/.$1}")" "$ours")" times least "$3"
 }
 
+[[ -z ${PROFILE-} ]] || perf record -q -a -e cpu-clock -o rehearsal.data -- sleep 0
 make_wire
 make_array array 1 64
 load_film

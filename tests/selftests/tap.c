@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: tap DEVICE SECONDS LATE-MS [FILE.ts]
+ * Usage: tap DEVICE SECONDS LATE-MS [FILE.ts|--headers]
  *
  * Judges the RTP that DEVICE is given, cutting GSO packets up as its hardware
  * would. It only records until the time is up, so as to disturb no sender. With
  * FILE.ts, every flow must be a run of that file's bytes. Lateness is counted by
- * the RTP timestamps, from each flow's least delay.
+ * the RTP timestamps, from each flow's least delay. With --headers it keeps
+ * only each packet's first RTP header, which is its latest, and so can run longer.
  */
 #include <arpa/inet.h>
 #include <err.h>
 #include <limits.h>
+#include <linux/filter.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <linux/virtio_net.h>
@@ -26,9 +28,10 @@
 #include "ts.h"
 
 #define BLOCK_SIZE	(1 << 20)
-#define NR_BLOCKS	384
-#define RETIRE_MS	100
-#define MAX_DATAGRAMS	(NR_BLOCKS * (BLOCK_SIZE / TS_SIZE))
+#define NR_BLOCKS	512
+#define RETIRE_MS	200
+#define HEADERS_SIZE	(ETH_HLEN + sizeof(struct iphdr) + sizeof(struct udphdr) + RTP_SIZE)
+#define MAX_ARRIVALS	(NR_BLOCKS * (BLOCK_SIZE / TPACKET3_HDRLEN))
 
 struct flow {
 	bool seen;
@@ -44,14 +47,24 @@ struct arrival {
 };
 
 static struct flow flows[1 << 16];
-static struct arrival arrivals[MAX_DATAGRAMS];
-static size_t nr_flows, nr_datagrams, lost, wrong;
+static struct arrival arrivals[MAX_ARRIVALS];
+static size_t nr_flows, nr_arrivals, nr_datagrams, lost, wrong;
 static const __u8 *film, *film_end;
+static bool headers_only;
 
 static void set_option(int fd, int name, const void *value, size_t size)
 {
 	if (setsockopt(fd, SOL_PACKET, name, value, size))
 		err(1, "cannot set packet option %d", name);
+}
+
+static void keep_only_headers(int fd)
+{
+	struct sock_filter keep = BPF_STMT(BPF_RET | BPF_K, HEADERS_SIZE);
+	struct sock_fprog program = { 1, &keep };
+
+	if (setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program)))
+		err(1, "cannot attach a filter");
 }
 
 static __u8 *record(const char *device, int seconds)
@@ -73,6 +86,8 @@ static __u8 *record(const char *device, int seconds)
 	socklen_t size = sizeof(stats);
 	__u8 *ring;
 
+	if (headers_only)
+		keep_only_headers(fd);
 	set_option(fd, PACKET_VERSION, &version, sizeof(version));
 	set_option(fd, PACKET_VNET_HDR, &on, sizeof(on));
 	set_option(fd, PACKET_RX_RING, &request, sizeof(request));
@@ -88,7 +103,7 @@ static __u8 *record(const char *device, int seconds)
 		err(1, "cannot stop listening");
 	if (stats.tp_drops)
 		errx(1, "%u packets did not fit in the recording", stats.tp_drops);
-	usleep(3 * RETIRE_MS * 1000);
+	usleep(4 * RETIRE_MS * 1000);
 	return ring;
 }
 
@@ -118,14 +133,14 @@ static bool is_right(struct flow *flow, const __u8 *payload, size_t size)
 	return !memcmp(expected, payload, size);
 }
 
-static void judge_datagram(struct flow *flow, const __u8 *rtp, size_t size, __s64 time_ns)
+/* @rtp is the header of the first of @count datagrams. */
+static void judge_arrival(struct flow *flow, const __u8 *rtp, size_t count, __s64 time_ns)
 {
 	__u32 time = big_endian(rtp + 4, 4);
 	__u16 seq = big_endian(rtp + 2, 2);
 	__s64 delay_ns;
 
-	wrong += size <= RTP_SIZE || rtp[0] != RTP_PLAIN ||
-		 !is_right(flow, rtp + RTP_SIZE, size - RTP_SIZE);
+	wrong += rtp[0] != RTP_PLAIN;
 	if (!flow->seen) {
 		nr_flows++;
 		flow->seen = true;
@@ -134,12 +149,13 @@ static void judge_datagram(struct flow *flow, const __u8 *rtp, size_t size, __s6
 		flow->least_delay_ns = LLONG_MAX;
 	}
 	lost += (__u16)(seq - flow->next_seq);
-	flow->next_seq = seq + 1;
+	flow->next_seq = seq + count;
+	nr_datagrams += count;
 
 	delay_ns = time_ns - (__s32)(time - flow->first_time) * 1000000000LL / RTP_HZ;
 	if (delay_ns < flow->least_delay_ns)
 		flow->least_delay_ns = delay_ns;
-	arrivals[nr_datagrams++] = (struct arrival){ flow, delay_ns };
+	arrivals[nr_arrivals++] = (struct arrival){ flow, delay_ns };
 }
 
 static void judge_packet(const struct tpacket3_hdr *packet)
@@ -148,15 +164,24 @@ static void judge_packet(const struct tpacket3_hdr *packet)
 	const struct virtio_net_hdr *offload = (const struct virtio_net_hdr *)frame - 1;
 	const struct iphdr *ip = (const void *)(frame + ETH_HLEN);
 	const struct udphdr *udp = (const void *)(ip + 1);
-	const __u8 *at = (const __u8 *)(udp + 1), *end = frame + packet->tp_snaplen;
+	const __u8 *at = (const __u8 *)(udp + 1), *end = frame + packet->tp_len;
+	__s64 time_ns = packet->tp_sec * 1000000000LL + packet->tp_nsec;
 	ptrdiff_t step = offload->gso_size ?: end - at;
+	struct flow *flow = &flows[udp->dest];
 
 	/* RTCP goes to the odd ports. */
 	if (ip->version != IPVERSION || ip->protocol != IPPROTO_UDP || ntohs(udp->dest) % 2)
 		return;
-	for (; at < end; at += step)
-		judge_datagram(&flows[udp->dest], at, end - at < step ? end - at : step,
-			       packet->tp_sec * 1000000000LL + packet->tp_nsec);
+	if (headers_only) {
+		judge_arrival(flow, at, (end - at + step - 1) / step, time_ns);
+		return;
+	}
+	for (; at < end; at += step) {
+		ptrdiff_t size = (end - at < step ? end - at : step) - RTP_SIZE;
+
+		wrong += size <= 0 || !is_right(flow, at + RTP_SIZE, size);
+		judge_arrival(flow, at, 1, time_ns);
+	}
 }
 
 static void judge_recording(const __u8 *ring)
@@ -185,17 +210,17 @@ static void report(__s64 limit_ns)
 {
 	size_t late = 0;
 
-	for (size_t i = 0; i < nr_datagrams; i++) {
+	for (size_t i = 0; i < nr_arrivals; i++) {
 		arrivals[i].delay_ns -= arrivals[i].flow->least_delay_ns;
 		late += arrivals[i].delay_ns > limit_ns;
 	}
-	qsort(arrivals, nr_datagrams, sizeof(*arrivals), by_delay);
+	qsort(arrivals, nr_arrivals, sizeof(*arrivals), by_delay);
 	printf("flows=%zu datagrams=%zu lost=%zu wrong=%zu late=%zu ", nr_flows, nr_datagrams, lost,
 	       wrong, late);
 	printf("median_us=%lld permille_us=%lld worst_us=%lld\n",
-	       arrivals[nr_datagrams / 2].delay_ns / 1000,
-	       arrivals[nr_datagrams * 999 / 1000].delay_ns / 1000,
-	       arrivals[nr_datagrams - 1].delay_ns / 1000);
+	       arrivals[nr_arrivals / 2].delay_ns / 1000,
+	       arrivals[nr_arrivals * 999 / 1000].delay_ns / 1000,
+	       arrivals[nr_arrivals - 1].delay_ns / 1000);
 }
 
 int main(int argc, char **argv)
@@ -203,8 +228,9 @@ int main(int argc, char **argv)
 	size_t size;
 
 	if (argc != 4 && argc != 5)
-		errx(2, "usage: tap DEVICE SECONDS LATE-MS [FILE.ts]");
-	if (argc == 5) {
+		errx(2, "usage: tap DEVICE SECONDS LATE-MS [FILE.ts|--headers]");
+	headers_only = argc == 5 && !strcmp(argv[4], "--headers");
+	if (argc == 5 && !headers_only) {
 		film = map_file(argv[4], &size);
 		film_end = film + size;
 	}

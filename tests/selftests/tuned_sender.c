@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: tuned_sender sendmmsg|connected|zerocopy FILE.ts FILE.aux ADDRESS PORT COUNT
+ * Usage: tuned_sender sendmmsg|connected|zerocopy FILE.ts FILE.aux ADDRESS PORT COUNT [APART]
  *
  * The benchmarks' rival: the cheapest way to send RTP from userspace. One
  * process maps the file, wakes once a tick, and gives each of COUNT streams one
@@ -10,9 +10,15 @@
  *   sendmmsg    one socket and one call a tick, but a route lookup a message
  *   connected   a socket with a cached route, and a call, for each stream
  *   zerocopy    the same with MSG_ZEROCOPY
+ *
+ * With APART it plays from disk. Each stream starts that many seconds further
+ * into the file, has its own read-ahead, and drops what it has sent from the page
+ * cache. The sender gives up, with status 3, once a page fault has made it late.
  */
 #include <err.h>
+#include <limits.h>
 #include <netinet/udp.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -22,12 +28,16 @@
 
 #define PAYLOAD		(7 * TS_SIZE)
 #define TICK_NS		20000000
+#define NS_A_SECOND	1000000000LL
 #define AUX_HZ		27000000
 #define MAX_STREAMS	1024
 #define MAX_SEGMENTS	48
 /* Of an skb's 17 fragments a datagram takes two, or three if it crosses a page. */
 #define MAX_PINNED	6
 #define REAP_TICKS	50
+/* Streams from disk start over this long, so that their reads do not come together. */
+#define RAMP_S		8
+#define DROP_BYTES	(1 << 20)
 
 enum method { SENDMMSG, CONNECTED, ZEROCOPY, NR_METHODS };
 
@@ -41,29 +51,57 @@ struct stream {
 	int fd;
 	struct sockaddr_in to;
 	size_t next;
+	__s64 lead;		/* of its place in the film over the clock, at RTP_HZ */
+	__u8 *film;
+	int film_fd;
+	size_t dropped;
 	struct rtp headers[MAX_SEGMENTS];
 	struct iovec parts[2 * MAX_SEGMENTS];
 };
 
 static struct stream streams[MAX_STREAMS];
 static enum method method;
-static __u8 *film;
-static __u64 *due;
+static __s64 *due;
 static size_t nr_datagrams;
 
-static void load_film(const char *path, const char *aux_path)
+static void load_times(const char *path)
 {
-	size_t size, aux_size;
-	const __be64 *aux = map_file(aux_path, &aux_size);
+	size_t size;
+	const __be64 *aux = map_file(path, &size);
 
-	film = map_file(path, &size);
-	nr_datagrams = size / PAYLOAD;
+	/* The last may be short. */
+	nr_datagrams = size / sizeof(*aux) - 1;
 	due = calloc(nr_datagrams + 1, sizeof(*due));
-	if (!due || aux_size / sizeof(*aux) < nr_datagrams)
-		errx(1, "cannot time %s by %s", path, aux_path);
+	if (!due)
+		err(1, "%s", path);
 	for (size_t i = 0; i < nr_datagrams; i++)
 		due[i] = (be64toh(aux[i]) - be64toh(aux[0])) / (AUX_HZ / RTP_HZ);
-	due[nr_datagrams] = ~0ULL;
+	due[nr_datagrams] = LLONG_MAX;
+}
+
+static void seat_on_disk(struct stream *stream, const char *path, __s64 place, __s64 start)
+{
+	stream->next = stream == streams ? 0 : stream[-1].next;
+	while (due[stream->next] < place)
+		stream->next++;
+	stream->lead = place - start;
+	stream->dropped = stream->next * PAYLOAD / DROP_BYTES * DROP_BYTES;
+	stream->film_fd = open(path, O_RDONLY);
+	stream->film = mmap(NULL, nr_datagrams * PAYLOAD, PROT_READ, MAP_SHARED, stream->film_fd, 0);
+	if (stream->film == MAP_FAILED ||
+	    madvise(stream->film, nr_datagrams * PAYLOAD, MADV_SEQUENTIAL))
+		err(1, "%s", path);
+	/* To look starts the read-ahead. */
+	if (stream->film[stream->next * PAYLOAD] != TS_SYNC)
+		errx(1, "%s is not a TS", path);
+}
+
+static void drop_sent(struct stream *stream)
+{
+	for (; stream->dropped + DROP_BYTES < stream->next * PAYLOAD; stream->dropped += DROP_BYTES) {
+		madvise(stream->film + stream->dropped, DROP_BYTES, MADV_DONTNEED);
+		posix_fadvise(stream->film_fd, stream->dropped, DROP_BYTES, POSIX_FADV_DONTNEED);
+	}
 }
 
 static void set_option(int fd, int level, int name, int value)
@@ -92,21 +130,21 @@ static void open_stream(struct stream *stream, const char *address, int port)
 }
 
 /* Returns false if nothing is due. */
-static bool gather(struct stream *stream, __u64 now, struct msghdr *message)
+static bool gather(struct stream *stream, __s64 now, struct msghdr *message)
 {
 	size_t most = method == ZEROCOPY ? MAX_PINNED : MAX_SEGMENTS, next = stream->next, count;
 
-	for (count = 0; count < most && due[next] <= now; count++, next++) {
+	for (count = 0; count < most && due[next] <= now + stream->lead; count++, next++) {
 		stream->headers[count].seq = htons(next);
 		stream->headers[count].time = htonl(due[next]);
-		stream->parts[2 * count + 1].iov_base = film + next * PAYLOAD;
+		stream->parts[2 * count + 1].iov_base = stream->film + next * PAYLOAD;
 	}
 	stream->next = next;
 	*message = (struct msghdr){ .msg_iov = stream->parts, .msg_iovlen = 2 * count };
 	return count;
 }
 
-static void send_together(int count, __u64 now)
+static void send_together(int count, __s64 now)
 {
 	static struct mmsghdr messages[MAX_STREAMS];
 	int ready;
@@ -124,10 +162,10 @@ static void send_together(int count, __u64 now)
 		}
 		if (ready && sendmmsg(streams->fd, messages, ready, 0) != ready)
 			err(1, "cannot send");
-	} while (due[streams->next] <= now);
+	} while (due[streams->next] <= now + streams->lead);
 }
 
-static void send_each(int count, __u64 now, bool reap)
+static void send_each(int count, __s64 now, bool reap)
 {
 	struct msghdr message;
 
@@ -142,32 +180,62 @@ static void send_each(int count, __u64 now, bool reap)
 	}
 }
 
-int main(int argc, char **argv)
+static __s64 clock_ns(void)
 {
-	static const char *const methods[] = { "sendmmsg", "connected", "zerocopy" };
-	int count = argc == 7 ? atoi(argv[6]) : 0;
-	struct timespec wake;
+	struct timespec now;
 
-	while (count && method < NR_METHODS && strcmp(argv[1], methods[method]))
-		method++;
-	if (count < 1 || count > MAX_STREAMS || method == NR_METHODS)
-		errx(2, "usage: tuned_sender METHOD FILE.ts FILE.aux ADDRESS PORT COUNT");
-	load_film(argv[2], argv[3]);
-	for (int i = 0; i < count; i++)
-		open_stream(&streams[i], argv[4], atoi(argv[5]) + 2 * i);
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * NS_A_SECOND + now.tv_nsec;
+}
 
-	clock_gettime(CLOCK_MONOTONIC, &wake);
-	for (__u64 tick = 0; streams->next < nr_datagrams; tick++) {
-		__u64 now = tick * TICK_NS * RTP_HZ / 1000000000;
+static void play(int count, bool from_disk)
+{
+	__s64 wake_ns = clock_ns();
+
+	for (__s64 tick = 0; streams[count - 1].next < nr_datagrams; tick++) {
+		__s64 now = tick * TICK_NS * RTP_HZ / NS_A_SECOND;
+		struct timespec wake;
 
 		if (method == SENDMMSG)
 			send_together(count, now);
 		else
 			send_each(count, now, method == ZEROCOPY && tick % REAP_TICKS == 0);
-		wake.tv_nsec += TICK_NS;
-		wake.tv_sec += wake.tv_nsec / 1000000000;
-		wake.tv_nsec %= 1000000000;
+
+		wake_ns += TICK_NS;
+		if (from_disk && clock_ns() > wake_ns + TICK_NS)
+			exit(3);
+		for (int i = 0; from_disk && i < count; i++)
+			drop_sent(&streams[i]);
+		wake = (struct timespec){ wake_ns / NS_A_SECOND, wake_ns % NS_A_SECOND };
 		clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &wake, NULL);
 	}
+}
+
+int main(int argc, char **argv)
+{
+	static const char *const methods[] = { "sendmmsg", "connected", "zerocopy" };
+	int count = argc == 7 || argc == 8 ? atoi(argv[6]) : 0;
+	__s64 apart = argc == 8 ? atoi(argv[7]) * RTP_HZ : 0;
+	__u8 *film = NULL;
+	size_t size;
+
+	while (count && method < NR_METHODS && strcmp(argv[1], methods[method]))
+		method++;
+	if (count < 1 || count > MAX_STREAMS || method == NR_METHODS)
+		errx(2, "usage: tuned_sender METHOD FILE.ts FILE.aux ADDRESS PORT COUNT [APART]");
+
+	load_times(argv[3]);
+	if (!apart)
+		film = map_file(argv[2], &size);
+	for (int i = 0; i < count; i++) {
+		open_stream(&streams[i], argv[4], atoi(argv[5]) + 2 * i);
+		streams[i].film = film;
+		if (apart)
+			seat_on_disk(&streams[i], argv[2], i * apart,
+				     RTP_HZ + i * RAMP_S * RTP_HZ / count);
+	}
+	puts("playing");
+	fflush(stdout);
+	play(count, apart);
 	return 0;
 }

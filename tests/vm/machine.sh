@@ -48,7 +48,7 @@ cmdline+=(norandmaps mitigations=off init_on_alloc=0)
 emulated=(-cpu 'max,-erms,-fsrm,-la57,-avx,-avx2')
 
 qemu=(
-	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -m 4G
+	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -m "${memory}G"
 	-kernel "$module_dir/vmlinuz" -initrd "$run/initramfs" -append "${cmdline[*]}"
 	-serial "file:$run/console" -device virtio-serial-pci
 )

@@ -1,0 +1,209 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# The guest's half of tests/bench/disk. Documentation/performance.md has the method.
+
+. "$(dirname "$0")/lib.sh"
+. "$here/streams.sh"
+. "$here/timing.sh"
+. "$here/slowdisk.sh"
+. "$here/audience.sh"
+. "$here/speed.sh"
+
+readonly SEATS=$SBVS_SEATS APART_S=$SBVS_APART_S DISK_MIB=2112 KEEP_PERCENT=4
+readonly RAMP_S=10 TRIAL_S=30 MD=/dev/md77 BEST_CHUNK_KIB=16384
+# Eight disks in the same style would need 30 GiB, so these have a quarter-second cycle.
+readonly LIGHT_BITS=4000000 LIGHT_SEATS=125 LIGHT_APART_S=5 LIGHT_MIB=384 LIGHT_TRIAL_S=15
+
+available_kib() {
+	local name kib
+
+	while read -r name kib _; do
+		[[ $name != MemAvailable: ]] || echo "$kib"
+	done </proc/meminfo
+}
+
+# trial SECONDS COMMAND...: COMMAND starts $sender. Sets $clean, and if so $streams, $rate in bytes
+# of TS a second, and $kib, the most memory that each took.
+trial() {
+	local judge before least now i sent=0 took=0
+
+	spawn "$here/tap" $WIRE $((2 * RAMP_S + $1)) $LATE_MS --headers >tapped
+	judge=$!
+	nap 2
+	before=$(available_kib) least=$before clean=0
+	"${@:2}"
+	nap $RAMP_S
+	for ((i = 0; i < $1; i++)); do
+		[[ -e /proc/$sender ]] || break
+		meter $WIRE 1
+		sent=$((sent + metered[bytes] - UDP_FRAMING * metered[packets]))
+		took=$((took + metered[elapsed_ns]))
+		now=$(available_kib)
+		least=$((now < least ? now : least))
+	done
+	if [[ -e /proc/$sender ]]; then
+		end_process "$sender"
+		wait $judge
+		read_fields tapped cat tapped
+		clean=$((tapped[late] + tapped[lost] + tapped[wrong] == 0)) streams=${tapped[flows]}
+		rate=$((sent * (DATAGRAM - 12) / DATAGRAM * 1000 / (took / 1000000)))
+		kib=$(((before - least) / streams))
+	fi
+	end_process $judge
+}
+
+start_sbvs() {
+	start_crowd film "$1" --fill --apart "$2"
+	read_json "$(vsctl admission show --array "$array" --json)"
+	reserved_kib=$((json[memory_reserved_bytes] / json[streams] / 1024))
+}
+
+# sbvs_trial SECONDS SEATS APART
+sbvs_trial() {
+	local hits
+
+	read_json "$(vsctl admission show --array "$array" --json)"
+	hits=${json[cache_hits]}
+	trial "$1" start_sbvs "$2" "$3"
+	((clean)) || fail "SBVS had faults: $(<tapped)"
+	expect_between "the streams, which must not fill all seats" "$streams" 1 $(($2 - 1))
+	read_json "$(vsctl admission show --array "$array" --json)"
+	expect_eq "blocks that were shared" $((json[cache_hits] - hits)) 0
+}
+
+# report NAME WHAT
+report() {
+	figure "$2" "$streams" streams
+	figure "  delivered" "$(ratio "$rate" 1000000)" MB/s
+	figure "  memory a stream, at most" "$(ratio "$kib" 1024)" MiB
+	keep "$1" "$rate"
+}
+
+# load FILE CYCLE: on $disks.
+load() {
+	create_array array "${disks[@]}" --cycle "$2"
+	vsctl array calibrate --array "$array" >/dev/null
+	without_mechanics vsctl title add --array "$array" --name film --verbatim --trick none \
+		--layout decluster:4 "$1" >/dev/null
+}
+
+test_sequential_rate() {
+	make_slowdisks 1 hdd7200 512
+	meter lo -- dd "if=${disks[0]}" of=/dev/null iflag=direct bs=16M status=none
+	keep sequential $(((512 << 20) * 1000000 / (metered[elapsed_ns] / 1000)))
+	figure "A disk's mean sequential rate" "$(ratio "$(kept sequential)" 1000000)" MB/s
+}
+
+test_sbvs() {
+	local look_ahead
+
+	make_slowdisks 2 hdd7200 $DISK_MIB
+	load "$SBVS_FILMS/heavy.ts" 1s
+	for look_ahead in ${LOOK_AHEADS:-1 2 4}; do
+		set_policy trace --look-ahead "$look_ahead" --keep $KEEP_PERCENT
+		sbvs_trial $TRIAL_S "$SEATS" "$APART_S"
+		report sbvs "SBVS, look-ahead $look_ahead"
+		figure "  reserved a stream" "$(ratio "$reserved_kib" 1024)" MiB
+	done
+	keep memory "$kib"
+}
+
+copy_film() {
+	dd "if=$SBVS_FILMS/heavy.ts" of=mnt/film.ts bs=16M iflag=nocache oflag=direct status=none
+	sync
+}
+
+# make_raid [MDADM-OPTION...]: with queues so long that read-ahead never waits for a place.
+make_raid() {
+	local disk
+
+	make_slowdisks 2 hdd7200 $DISK_MIB
+	for disk in "${disks[@]}"; do
+		echo mq-deadline >"/sys/block/${disk##*/}/queue/scheduler"
+		echo 2048 >"/sys/block/${disk##*/}/queue/nr_requests"
+	done
+	need_module raid0
+	MDADM_NO_UDEV=1 "$SBVS_MDADM" --create --quiet $MD --level 0 --raid-devices 2 "$@" "${disks[@]}"
+	defer "$SBVS_MDADM" --stop --quiet $MD
+	mke2fs -q -t ext4 -m 0 -T largefile4 -O ^has_journal $MD
+	mkdir mnt
+	mount -o noatime $MD mnt
+	defer umount "$scratch/mnt"
+	without_mechanics copy_film
+	cp "$SBVS_FILMS/heavy.aux" .
+}
+
+start_peer() {
+	: >said
+	spawn chrt -f 1 "$here/tuned_sender" connected mnt/film.ts heavy.aux $FAR $FIRST_PORT "$1" \
+		"$APART_S" >said
+	sender=$!
+	wait_for has_spoken said
+}
+
+# find_most NAME WHAT: by halving.
+find_most() {
+	local passed=0 failed=$((SEATS + 1)) try best
+
+	while ((failed - passed > 1)); do
+		try=$(((passed + failed) / 2))
+		dd if=mnt/film.ts iflag=nocache count=0 status=none
+		trial $TRIAL_S start_peer $try
+		[[ -z ${VERBOSE-} ]] || note "$2: $try streams, clean $clean"
+		if ((clean)); then
+			passed=$try best=("$rate" "$kib")
+		else
+			failed=$try
+		fi
+	done
+	expect_between "the peer's streams" $passed 1 $((SEATS - 1))
+	streams=$passed rate=${best[0]} kib=${best[1]}
+	report "$@"
+}
+
+test_default_peer() {
+	make_raid
+	find_most default "Peer, default read-ahead of $(<"/sys/block/${MD##*/}/queue/read_ahead_kb") KiB"
+}
+
+# A stream holds up to twice its read-ahead.
+test_best_peer() {
+	local share read_ahead
+
+	make_raid --chunk $BEST_CHUNK_KIB
+	for share in 4 2; do
+		read_ahead=$(($(kept memory) / share / 1024 * 1024))
+		echo $read_ahead >"/sys/block/${MD##*/}/queue/read_ahead_kb"
+		find_most "best.$share" "Peer, read-ahead of $read_ahead KiB"
+	done
+}
+
+# test_disks COUNT
+test_disks() {
+	local seats=$(($1 * LIGHT_SEATS))
+
+	make_slowdisks "$1" hdd7200 $LIGHT_MIB
+	load - 250ms < <("$here/bursty_clip" 1 $(((seats + 10) * LIGHT_APART_S)) $LIGHT_BITS)
+	sbvs_trial $LIGHT_TRIAL_S $seats $LIGHT_APART_S
+	report "disks.$1" "SBVS at 4 Mb/s with a 250 ms cycle, on $1 of the disks"
+	(($1 == 1)) || aim "$1 disks against one" "$(ratio "$rate" "$(kept disks.1)")" times least 7.5
+}
+
+test_aims() {
+	local ours best
+
+	ours=$(kept sbvs) best=$(($(kept best.2) > $(kept best.4) ? $(kept best.2) : $(kept best.4)))
+	aim "SBVS against the disks' sequential rate" \
+		"$(ratio $((100 * ours)) $((2 * $(kept sequential))))" % least 75
+	aim "SBVS against the peer's default" "$(ratio "$ours" "$(kept default)")" times least 1.5
+	aim "SBVS against the peer's best" "$(ratio "$ours" "$best")" times least 1
+}
+
+need_slowdisk
+keep_no_blocks
+# Streams reserve for their peaks, which never all come at once.
+set_memory 65536
+make_wire
+run_cases test_sequential_rate test_sbvs test_default_peer test_best_peer test_aims \
+	"test_disks 1" "test_disks 8"

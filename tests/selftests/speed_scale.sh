@@ -1,0 +1,116 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# The counted guest's half of tests/bench/scale. Documentation/performance.md has the method.
+
+. "$(dirname "$0")/lib.sh"
+. "$here/streams.sh"
+. "$here/timing.sh"
+. "$here/audience.sh"
+. "$here/speed.sh"
+
+readonly FEW=1000 MANY=10000 LOW_BITS=128000 LOW_S=600 IDLE_S=20 PACED_STREAMS=40
+
+# The slabs that hold the module's allocations. Sockets and files have caches of their own.
+kmalloc_bytes() {
+	local name objects size total=0
+
+	while read -r name objects _ size _; do
+		[[ $name != kmalloc-* && $name != radix_tree_node ]] || ((total += objects * size))
+	done </proc/slabinfo
+	echo $total
+}
+
+# test_streams COUNT: all over a pinned title, so that their bursts and blocks do not coincide.
+test_streams() {
+	local before
+
+	before=$(kmalloc_bytes)
+	start_crowd low "$1" --loop --apart 1
+	meter_cost
+	expect_right "$1"
+	figure "A datagram among $1 streams of 128 kb/s" "$cost" instructions
+	keep "cost.$1" "$cost"
+	(($1 == MANY)) || return 0
+
+	aim "That against $FEW streams" "$(ratio "$cost" "$(kept cost.$FEW)")" times most 1.3
+	aim "Kernel memory a stream" $((($(kmalloc_bytes) - before) / $1)) bytes most 2047
+	meter lo -- chrt -o 0 vsctl stream list
+	aim "stream list, while they play" $((metered[elapsed_ns] / 1000000)) ms most 1000
+	meter lo -- chrt -o 0 vsctl stream list --json
+	aim "stream list --json, likewise" $((metered[elapsed_ns] / 1000000)) ms most 1000
+}
+
+# test_titles COUNT
+test_titles() {
+	local command
+
+	make_array array 4 1024
+	vsctl array stop --array "$array" >/dev/null
+	"$SBVS_BUILD/bin/fill_catalog" "$1" "${disks[@]}"
+
+	meter lo -- vsctl array start "${disks[@]}"
+	keep "array start.$1" "${metered[busy_ns]}"
+	expect_match "the array" "$(vsctl array status --array "$array" --json)" "\"titles\": *$1,"
+	meter lo -- vsctl title add --array "$array" --verbatim --trick none "$films/tiny.ts"
+	keep "title add.$1" "${metered[busy_ns]}"
+
+	for command in "array start" "title add"; do
+		figure "$command, with $1 titles" $(($(kept "$command.$1") / 1000000)) "M instructions"
+		(($1 < MANY)) || aim "That against $FEW titles" \
+			"$(ratio "$(kept "$command.$1")" "$(kept "$command.$FEW")")" times most 10
+	done
+}
+
+# The kernel has timers of its own, so the module's are picked out of a trace by name.
+test_idle() {
+	local trace=/sys/kernel/debug/tracing event
+
+	start_stream film "rtp://$FAR:$FIRST_PORT"
+	for event in timer/{hr,}timer_expire_entry workqueue/workqueue_execute_start sched/sched_wakeup; do
+		echo 1 >"$trace/events/$event/enable"
+	done
+	defer eval "echo 0 >$trace/events/enable"
+	nap 2
+	expect_between "wake-ups that are seen with a stream" "$(grep -c sbvs $trace/trace)" 50
+	vsctl stream stop "$id" >/dev/null
+	nap 3
+	: >$trace/trace
+	nap $IDLE_S
+	aim "Timers, work and wake-ups of the module in $IDLE_S idle seconds" \
+		"$(grep -c sbvs $trace/trace || true)" "" most 0
+}
+
+note_pacing() {
+	expect_right $PACED_STREAMS "$films/film.ts"
+	figure "Pacing error of $1: median" "${tapped[median_us]}" us
+	figure "  99.9th percentile" "${tapped[permille_us]}" us
+	figure "  worst" "${tapped[worst_us]}" us
+}
+
+test_multicat_pacing() {
+	start_multicats $PACED_STREAMS
+	note_pacing multicat
+}
+
+# test_pacing NETWORK-CYCLE-MS
+test_pacing() {
+	vsctl array stop --array "$array" >/dev/null
+	wait_for rmmod sbvs
+	modprobe sbvs net_cycle_us=$(($1 * 1000))
+	vsctl array start "${disks[@]}" >/dev/null
+	vsctl title pin --array "$array" film >/dev/null
+	start_crowd film $PACED_STREAMS
+	note_pacing "SBVS with a $1 ms tick"
+}
+
+need_guest
+make_wire
+make_array array 1 64
+load_film
+add_bursty_title low 1 $LOW_S $LOW_BITS --trick none
+vsctl title pin --array "$array" low >/dev/null
+"$here/bursty_clip" 1 7 64000 >tiny.ts
+
+run_cases "test_streams $FEW" "test_streams $MANY" "test_titles $FEW" "test_titles $MANY" test_idle \
+	test_multicat_pacing "test_pacing $TICK_MS" "test_pacing 1"
