@@ -16,14 +16,26 @@
 #define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("sch_" id)
 #endif
 
+#if __has_include(<net/netmem.h>)
+
+/* Whether sendmsg() takes pages by reference. Older kernels may define the flag, and copy. */
+#define SBVS_SPLICES_PAGES true
+
 static inline void sbvs_frag_fill(skb_frag_t *frag, struct page *page, u32 offset, u32 length)
 {
-#if __has_include(<net/netmem.h>)
 	skb_frag_fill_page_desc(frag, page, offset, length);
-#else
-	*frag = (skb_frag_t){ .bv_page = page, .bv_len = length, .bv_offset = offset };
-#endif
 }
+
+#else
+
+#define SBVS_SPLICES_PAGES false
+
+static inline void sbvs_frag_fill(skb_frag_t *frag, struct page *page, u32 offset, u32 length)
+{
+	*frag = (skb_frag_t){ .bv_page = page, .bv_len = length, .bv_offset = offset };
+}
+
+#endif
 
 /* An exclusively opened block device. */
 struct sbvs_bdev {

@@ -12,6 +12,7 @@
 #include <linux/sizes.h>
 #include <net/tcp.h>
 
+#include "compat.h"
 #include "link.h"
 
 /* Of queued skbs' true size. Replies have their own, so a full link can still answer. */
@@ -85,12 +86,33 @@ static struct sk_buff *advance(struct sbvs_link *link, struct sk_buff *sent)
 	return first;
 }
 
+/* skb_send_sock_locked() makes a call for each fragment, which costs more than the rest of TCP. */
+static int send_rest(struct sock *sk, struct sk_buff *skb, u32 sent)
+{
+	struct msghdr message = { .msg_flags = MSG_SPLICE_PAGES | MSG_DONTWAIT | MSG_NOSIGNAL };
+	u32 count = skb_shinfo(skb)->nr_frags, i;
+	struct bio_vec parts[MAX_SKB_FRAGS];
+
+	if (!SBVS_SPLICES_PAGES || skb_headlen(skb))
+		return skb_send_sock_locked(sk, skb, sent, skb->len - sent);
+
+	for (i = 0; i < count; i++) {
+		const skb_frag_t *frag = &skb_shinfo(skb)->frags[i];
+
+		bvec_set_page(&parts[i], skb_frag_page(frag), skb_frag_size(frag),
+			      skb_frag_off(frag));
+	}
+	iov_iter_bvec(&message.msg_iter, ITER_SOURCE, parts, count, skb->len);
+	iov_iter_advance(&message.msg_iter, sent);
+	return tcp_sendmsg_locked(sk, &message, skb->len - sent);
+}
+
 static int send_queued(struct sbvs_link *link, struct sock *sk)
 {
 	struct sk_buff *skb = advance(link, NULL);
 
 	while (skb) {
-		int taken = skb_send_sock_locked(sk, skb, link->sent, skb->len - link->sent);
+		int taken = send_rest(sk, skb, link->sent);
 
 		if (taken <= 0)
 			return taken ?: -EAGAIN;

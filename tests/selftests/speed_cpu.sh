@@ -31,6 +31,7 @@ test_sbvs() {
 	meter_cost
 	expect_right $STREAMS "$films/film.ts"
 	report "sbvs.$1" "SBVS, offload $1" $STREAMS
+	[[ $1 == off ]] || figure "  in each GSO packet" "$(ratio "$datagrams" "${metered[packets]}")" datagrams
 }
 
 test_tuned_sender() {
@@ -141,12 +142,12 @@ test_nginx() {
 	local port=$((TCP_PORT + $1))
 
 	cat >nginx.conf <<-EOF
-		daemon off; master_process off; user root; pid $scratch/pid;
+		daemon off; master_process off; user root; pid "$scratch/pid";
 		events { worker_connections 1024; }
 		http {
 			access_log off; sendfile on; tcp_nopush on;
-			client_body_temp_path $scratch; proxy_temp_path $scratch;
-			fastcgi_temp_path $scratch; uwsgi_temp_path $scratch; scgi_temp_path $scratch;
+			client_body_temp_path $films; proxy_temp_path $films;
+			fastcgi_temp_path $films; uwsgi_temp_path $films; scgi_temp_path $films;
 			limit_rate $BYTES_A_SECOND; sendfile_max_chunk $((BYTES_A_SECOND / $1));
 			server { listen 127.0.0.1:$port; root $films; }
 		}
