@@ -79,7 +79,7 @@ expect_right() {
 start_crowd() {
 	local said=$scratch/crowd.$SRANDOM
 
-	spawn chrt -f 90 "$here/crowd" "${@:3}" --to $FAR "$array" "$1" "$2" >"$said"
+	spawn "$here/crowd" "${@:3}" --to $FAR "$array" "$1" "$2" >"$said"
 	sender=$!
 	patience=3600 wait_for has_spoken "$said"
 	nap 2

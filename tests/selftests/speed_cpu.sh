@@ -22,6 +22,7 @@ report() {
 		$((datagrams * DATAGRAM / SECONDS_METERED / $3)) $((BYTES_A_SECOND * 9 / 10)) \
 		$((BYTES_A_SECOND * 11 / 10))
 	figure "$2, $3 streams" "$cost" $UNIT
+	figure "  in each packet" "$(ratio "$datagrams" "${metered[packets]}")" datagrams
 	keep "$1" "$cost"
 }
 
@@ -31,7 +32,6 @@ test_sbvs() {
 	meter_cost
 	expect_right $STREAMS "$films/film.ts"
 	report "sbvs.$1" "SBVS, offload $1" $STREAMS
-	[[ $1 == off ]] || figure "  in each GSO packet" "$(ratio "$datagrams" "${metered[packets]}")" datagrams
 }
 
 test_tuned_sender() {

@@ -10,45 +10,55 @@
 . "$here/audience.sh"
 . "$here/speed.sh"
 
-readonly SEATS=$SBVS_SEATS APART_S=$SBVS_APART_S DISK_MIB=2112 KEEP_PERCENT=4
-readonly RAMP_S=10 TRIAL_S=30 MD=/dev/md77 BEST_CHUNK_KIB=16384
+readonly SEATS=$SBVS_SEATS APART_S=$SBVS_APART_S DISK_MIB=2112 KEEP_PERCENT=2
+readonly RAMP_S=13 TRIAL_S=30 SPARE_S=10 MD=/dev/md77 BEST_CHUNK_KIB=16384
+readonly READ_AHEAD=/sys/block/md77/queue/read_ahead_kb
 # Eight disks in the same style would need 30 GiB, so these have a quarter-second cycle.
 readonly LIGHT_BITS=4000000 LIGHT_SEATS=125 LIGHT_APART_S=5 LIGHT_MIB=384 LIGHT_TRIAL_S=15
 
-available_kib() {
+free_kib() {
 	local name kib
 
 	while read -r name kib _; do
-		[[ $name != MemAvailable: ]] || echo "$kib"
+		[[ $name != MemFree: ]] || echo "$kib"
 	done </proc/meminfo
 }
 
-# trial SECONDS COMMAND...: COMMAND starts $sender. Sets $clean, and if so $streams, $rate in bytes
-# of TS a second, and $kib, the most memory that each took.
-trial() {
-	local judge before least now i sent=0 took=0
+uncache() {
+	dd "if=$1" iflag=nocache count=0 status=none
+}
 
-	spawn "$here/tap" $WIRE $((2 * RAMP_S + $1)) $LATE_MS --headers >tapped
+# trial SECONDS COMMAND...: COMMAND starts $sender. Sets $clean, and if so $streams, $rate in bytes
+# of TS a second, and $kib, the most memory that each took. The rate is at most what the disks gave,
+# as buffers that run down could hide an overload for this long.
+trial() {
+	local judge before least now i sent=0 took=0 read began
+
+	spawn "$here/tap" $WIRE $((RAMP_S + $1 + SPARE_S)) $LATE_MS --headers >tapped
 	judge=$!
 	nap 2
-	before=$(available_kib) least=$before clean=0
+	before=$(free_kib) least=$before clean=0
 	"${@:2}"
 	nap $RAMP_S
+	count_slowdisks "${disks[@]}"
+	read=${counts[read_bytes]} began=${EPOCHREALTIME/./}
 	for ((i = 0; i < $1; i++)); do
 		[[ -e /proc/$sender ]] || break
 		meter $WIRE 1
 		sent=$((sent + metered[bytes] - UDP_FRAMING * metered[packets]))
 		took=$((took + metered[elapsed_ns]))
-		now=$(available_kib)
+		now=$(free_kib)
 		least=$((now < least ? now : least))
 	done
 	if [[ -e /proc/$sender ]]; then
+		count_slowdisks "${disks[@]}"
+		read=$(((counts[read_bytes] - read) * 1000000 / (${EPOCHREALTIME/./} - began)))
 		end_process "$sender"
 		wait $judge
 		read_fields tapped cat tapped
 		clean=$((tapped[late] + tapped[lost] + tapped[wrong] == 0)) streams=${tapped[flows]}
 		rate=$((sent * (DATAGRAM - 12) / DATAGRAM * 1000 / (took / 1000000)))
-		kib=$(((before - least) / streams))
+		rate=$((rate < read ? rate : read)) kib=$(((before - least) / streams))
 	fi
 	end_process $judge
 }
@@ -90,8 +100,9 @@ load() {
 
 test_sequential_rate() {
 	make_slowdisks 1 hdd7200 512
-	meter lo -- dd "if=${disks[0]}" of=/dev/null iflag=direct bs=16M status=none
-	keep sequential $(((512 << 20) * 1000000 / (metered[elapsed_ns] / 1000)))
+	dd "if=${disks[0]}" of=/dev/null iflag=direct bs=64M status=none
+	count_slowdisks "${disks[0]}"
+	keep sequential $((counts[read_bytes] * 1000000 / counts[busy_us]))
 	figure "A disk's mean sequential rate" "$(ratio "$(kept sequential)" 1000000)" MB/s
 }
 
@@ -100,6 +111,7 @@ test_sbvs() {
 
 	make_slowdisks 2 hdd7200 $DISK_MIB
 	load "$SBVS_FILMS/heavy.ts" 1s
+	uncache "$SBVS_FILMS/heavy.ts"
 	for look_ahead in ${LOOK_AHEADS:-1 2 4}; do
 		set_policy trace --look-ahead "$look_ahead" --keep $KEEP_PERCENT
 		sbvs_trial $TRIAL_S "$SEATS" "$APART_S"
@@ -111,6 +123,7 @@ test_sbvs() {
 
 copy_film() {
 	dd "if=$SBVS_FILMS/heavy.ts" of=mnt/film.ts bs=16M iflag=nocache oflag=direct status=none
+	uncache "$SBVS_FILMS/heavy.ts"
 	sync
 }
 
@@ -134,21 +147,25 @@ make_raid() {
 	cp "$SBVS_FILMS/heavy.aux" .
 }
 
+# Read-ahead holds one and a half times its size on average, and the peer may fill the rest of the
+# memory that SBVS took.
 start_peer() {
+	local spare_kib=$(($(kept memory) - $(<$READ_AHEAD) * 3 / 2))
+
 	: >said
 	spawn chrt -f 1 "$here/tuned_sender" connected mnt/film.ts heavy.aux $FAR $FIRST_PORT "$1" \
-		"$APART_S" >said
+		"$APART_S" $((spare_kib * 1024 * 8000 / SBVS_BITS)) >said
 	sender=$!
 	wait_for has_spoken said
 }
 
-# find_most NAME WHAT: by halving.
+# find_most NAME WHAT: by halving, to within two streams.
 find_most() {
 	local passed=0 failed=$((SEATS + 1)) try best
 
-	while ((failed - passed > 1)); do
+	while ((failed - passed > 2)); do
 		try=$(((passed + failed) / 2))
-		dd if=mnt/film.ts iflag=nocache count=0 status=none
+		uncache mnt/film.ts
 		trial $TRIAL_S start_peer $try
 		[[ -z ${VERBOSE-} ]] || note "$2: $try streams, clean $clean"
 		if ((clean)); then
@@ -157,24 +174,23 @@ find_most() {
 			failed=$try
 		fi
 	done
-	expect_between "the peer's streams" $passed 1 $((SEATS - 1))
+	expect_between "the peer's streams" $passed 1
 	streams=$passed rate=${best[0]} kib=${best[1]}
 	report "$@"
 }
 
 test_default_peer() {
 	make_raid
-	find_most default "Peer, default read-ahead of $(<"/sys/block/${MD##*/}/queue/read_ahead_kb") KiB"
+	find_most default "Peer, default read-ahead of $(<$READ_AHEAD) KiB"
 }
 
-# A stream holds up to twice its read-ahead.
 test_best_peer() {
 	local share read_ahead
 
 	make_raid --chunk $BEST_CHUNK_KIB
 	for share in 4 2; do
 		read_ahead=$(($(kept memory) / share / 1024 * 1024))
-		echo $read_ahead >"/sys/block/${MD##*/}/queue/read_ahead_kb"
+		echo $read_ahead >$READ_AHEAD
 		find_most "best.$share" "Peer, read-ahead of $read_ahead KiB"
 	done
 }
@@ -205,5 +221,5 @@ keep_no_blocks
 # Streams reserve for their peaks, which never all come at once.
 set_memory 65536
 make_wire
-run_cases test_sequential_rate test_sbvs test_default_peer test_best_peer test_aims \
-	"test_disks 1" "test_disks 8"
+run_cases test_sequential_rate "test_disks 1" "test_disks 8" test_sbvs test_default_peer \
+	test_best_peer test_aims

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: tuned_sender sendmmsg|connected|zerocopy FILE.ts FILE.aux ADDRESS PORT COUNT [APART]
+ * Usage: tuned_sender METHOD FILE.ts FILE.aux ADDRESS PORT COUNT [APART-S AHEAD-MS]
  *
  * The benchmarks' rival: the cheapest way to send RTP from userspace. One
  * process maps the file, wakes once a tick, and gives each of COUNT streams one
@@ -11,13 +11,15 @@
  *   connected   a socket with a cached route, and a call, for each stream
  *   zerocopy    the same with MSG_ZEROCOPY
  *
- * With APART it plays from disk. Each stream starts that many seconds further
- * into the file, has its own read-ahead, and drops what it has sent from the page
- * cache. The sender gives up, with status 3, once a page fault has made it late.
+ * With the last two it plays from disk, each stream APART-S further into the
+ * file. A thread for each takes the page faults, AHEAD-MS early, so that the
+ * kernel reads ahead and one stream's wait is no other's. It also drops what was
+ * sent from the page cache. The sender gives up, with status 3, once it is late.
  */
 #include <err.h>
 #include <limits.h>
 #include <netinet/udp.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -36,8 +38,8 @@
 #define MAX_PINNED	6
 #define REAP_TICKS	50
 /* Streams from disk start over this long, so that their reads do not come together. */
-#define RAMP_S		8
-#define DROP_BYTES	(1 << 20)
+#define RAMP_S		4
+#define CHUNK_BYTES	(1 << 18)
 
 enum method { SENDMMSG, CONNECTED, ZEROCOPY, NR_METHODS };
 
@@ -54,7 +56,6 @@ struct stream {
 	__s64 lead;		/* of its place in the film over the clock, at RTP_HZ */
 	__u8 *film;
 	int film_fd;
-	size_t dropped;
 	struct rtp headers[MAX_SEGMENTS];
 	struct iovec parts[2 * MAX_SEGMENTS];
 };
@@ -63,6 +64,7 @@ static struct stream streams[MAX_STREAMS];
 static enum method method;
 static __s64 *due;
 static size_t nr_datagrams;
+static __s64 began_ns, ahead;
 
 static void load_times(const char *path)
 {
@@ -79,29 +81,60 @@ static void load_times(const char *path)
 	due[nr_datagrams] = LLONG_MAX;
 }
 
+static __s64 clock_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * NS_A_SECOND + now.tv_nsec;
+}
+
+static void sleep_until(__s64 time_ns)
+{
+	struct timespec wake = { time_ns / NS_A_SECOND, time_ns % NS_A_SECOND };
+
+	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &wake, NULL);
+}
+
+static size_t chunk_to_send(const struct stream *stream)
+{
+	return __atomic_load_n(&stream->next, __ATOMIC_RELAXED) * PAYLOAD / CHUNK_BYTES;
+}
+
+static void *read_ahead(void *argument)
+{
+	struct stream *stream = argument;
+	size_t at = chunk_to_send(stream) * CHUNK_BYTES, dropped = at;
+
+	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){});
+	for (; at + CHUNK_BYTES < nr_datagrams * PAYLOAD; at += CHUNK_BYTES) {
+		sleep_until(began_ns +
+			    (due[at / PAYLOAD] - stream->lead - ahead) * NS_A_SECOND / RTP_HZ);
+		if (madvise(stream->film + at, CHUNK_BYTES, MADV_POPULATE_READ))
+			err(1, "cannot read the film");
+		for (; dropped < chunk_to_send(stream) * CHUNK_BYTES; dropped += CHUNK_BYTES) {
+			madvise(stream->film + dropped, CHUNK_BYTES, MADV_DONTNEED);
+			posix_fadvise(stream->film_fd, dropped, CHUNK_BYTES, POSIX_FADV_DONTNEED);
+		}
+	}
+	return NULL;
+}
+
+/* Read-ahead belongs to an open file, so each stream has its own. */
 static void seat_on_disk(struct stream *stream, const char *path, __s64 place, __s64 start)
 {
+	size_t size = nr_datagrams * PAYLOAD;
+	pthread_t thread;
+
 	stream->next = stream == streams ? 0 : stream[-1].next;
 	while (due[stream->next] < place)
 		stream->next++;
 	stream->lead = place - start;
-	stream->dropped = stream->next * PAYLOAD / DROP_BYTES * DROP_BYTES;
 	stream->film_fd = open(path, O_RDONLY);
-	stream->film = mmap(NULL, nr_datagrams * PAYLOAD, PROT_READ, MAP_SHARED, stream->film_fd, 0);
-	if (stream->film == MAP_FAILED ||
-	    madvise(stream->film, nr_datagrams * PAYLOAD, MADV_SEQUENTIAL))
+	stream->film = mmap(NULL, size, PROT_READ, MAP_SHARED, stream->film_fd, 0);
+	if (stream->film == MAP_FAILED || madvise(stream->film, size, MADV_SEQUENTIAL) ||
+	    pthread_create(&thread, NULL, read_ahead, stream))
 		err(1, "%s", path);
-	/* To look starts the read-ahead. */
-	if (stream->film[stream->next * PAYLOAD] != TS_SYNC)
-		errx(1, "%s is not a TS", path);
-}
-
-static void drop_sent(struct stream *stream)
-{
-	for (; stream->dropped + DROP_BYTES < stream->next * PAYLOAD; stream->dropped += DROP_BYTES) {
-		madvise(stream->film + stream->dropped, DROP_BYTES, MADV_DONTNEED);
-		posix_fadvise(stream->film_fd, stream->dropped, DROP_BYTES, POSIX_FADV_DONTNEED);
-	}
 }
 
 static void set_option(int fd, int level, int name, int value)
@@ -139,7 +172,7 @@ static bool gather(struct stream *stream, __s64 now, struct msghdr *message)
 		stream->headers[count].time = htonl(due[next]);
 		stream->parts[2 * count + 1].iov_base = stream->film + next * PAYLOAD;
 	}
-	stream->next = next;
+	__atomic_store_n(&stream->next, next, __ATOMIC_RELAXED);
 	*message = (struct msghdr){ .msg_iov = stream->parts, .msg_iovlen = 2 * count };
 	return count;
 }
@@ -180,59 +213,48 @@ static void send_each(int count, __s64 now, bool reap)
 	}
 }
 
-static __s64 clock_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * NS_A_SECOND + now.tv_nsec;
-}
-
 static void play(int count, bool from_disk)
 {
-	__s64 wake_ns = clock_ns();
-
 	for (__s64 tick = 0; streams[count - 1].next < nr_datagrams; tick++) {
 		__s64 now = tick * TICK_NS * RTP_HZ / NS_A_SECOND;
-		struct timespec wake;
+		__s64 wake_ns = began_ns + (tick + 1) * TICK_NS;
 
 		if (method == SENDMMSG)
 			send_together(count, now);
 		else
 			send_each(count, now, method == ZEROCOPY && tick % REAP_TICKS == 0);
 
-		wake_ns += TICK_NS;
-		if (from_disk && clock_ns() > wake_ns + TICK_NS)
+		if (from_disk && now > ahead && clock_ns() > wake_ns + TICK_NS)
 			exit(3);
-		for (int i = 0; from_disk && i < count; i++)
-			drop_sent(&streams[i]);
-		wake = (struct timespec){ wake_ns / NS_A_SECOND, wake_ns % NS_A_SECOND };
-		clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &wake, NULL);
+		sleep_until(wake_ns);
 	}
 }
 
 int main(int argc, char **argv)
 {
 	static const char *const methods[] = { "sendmmsg", "connected", "zerocopy" };
-	int count = argc == 7 || argc == 8 ? atoi(argv[6]) : 0;
-	__s64 apart = argc == 8 ? atoi(argv[7]) * RTP_HZ : 0;
+	int count = argc == 7 || argc == 9 ? atoi(argv[6]) : 0;
+	__s64 apart = argc == 9 ? atoi(argv[7]) * RTP_HZ : 0;
 	__u8 *film = NULL;
 	size_t size;
 
 	while (count && method < NR_METHODS && strcmp(argv[1], methods[method]))
 		method++;
 	if (count < 1 || count > MAX_STREAMS || method == NR_METHODS)
-		errx(2, "usage: tuned_sender METHOD FILE.ts FILE.aux ADDRESS PORT COUNT [APART]");
+		errx(2, "usage: tuned_sender METHOD TS AUX ADDRESS PORT COUNT [APART-S AHEAD-MS]");
 
 	load_times(argv[3]);
-	if (!apart)
+	if (apart)
+		ahead = atoi(argv[8]) * RTP_HZ / 1000;
+	else
 		film = map_file(argv[2], &size);
+	began_ns = clock_ns();
 	for (int i = 0; i < count; i++) {
 		open_stream(&streams[i], argv[4], atoi(argv[5]) + 2 * i);
 		streams[i].film = film;
 		if (apart)
 			seat_on_disk(&streams[i], argv[2], i * apart,
-				     RTP_HZ + i * RAMP_S * RTP_HZ / count);
+				     ahead + RTP_HZ + i * RAMP_S * RTP_HZ / count);
 	}
 	puts("playing");
 	fflush(stdout);

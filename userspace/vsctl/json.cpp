@@ -130,7 +130,10 @@ void add_counters(Json& json, const auto& stream) {
 }
 
 Json describe(const kernel::Stream& stream) {
-    Json json;
+    // An ordered object copies all its members whenever it grows, and streams come in thousands.
+    constexpr std::size_t kMostKeys = 32;
+    Json json = Json::object();
+    json.get_ref<Json::object_t&>().reserve(kMostKeys);
     json["id"] = stream.id;
     json["title"] = stream.title;
     json["array"] = stream.array_name;
