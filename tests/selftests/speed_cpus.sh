@@ -9,7 +9,7 @@
 . "$here/speed.sh"
 
 # More than two CPUs can send. With the longest I/O cycle, a stream may fall ten seconds behind.
-readonly STREAMS=${SBVS_STREAMS:-2000} CYCLE=10s SECOND_CPU=/sys/devices/system/cpu/cpu1/online
+readonly STREAMS=${SBVS_STREAMS:-12000} CYCLE=10s SECOND_CPU=/sys/devices/system/cpu/cpu1/online
 
 # test_cpus COUNT
 test_cpus() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 
 #include "ingest/packet.hpp"
 
@@ -12,11 +13,10 @@ class BufferMeter {
 public:
     // Arrivals come in order.
     void add(Ticks arrival, Ticks decoded) {
-        for (; now_ < arrival / kStep; now_++) {
-            held_ -= leaving_[now_ % kSteps];
-            leaving_[now_ % kSteps] = 0;
+        for (; (now_ + 1) * kStep <= arrival; now_++) {
+            held_ -= std::exchange(leaving_at(now_), 0);
         }
-        leaving_[std::clamp(decoded / kStep, now_, now_ + kSteps - 1) % kSteps] += kPacketSize;
+        leaving_at(std::clamp(decoded / kStep, now_, now_ + kSteps - 1)) += kPacketSize;
         held_ += kPacketSize;
         peak_ = std::max(peak_, held_);
     }
@@ -26,6 +26,8 @@ public:
 private:
     static constexpr Ticks kStep = 10 * kMillisecond;
     static constexpr Ticks kSteps = 1024;  // H.264 and HEVC may wait ten seconds in a buffer
+
+    std::uint64_t& leaving_at(std::uint64_t step) { return leaving_[step % kSteps]; }
 
     std::array<std::uint64_t, kSteps> leaving_{};
     Ticks now_ = 0;

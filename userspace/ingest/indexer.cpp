@@ -71,7 +71,8 @@ void Indexer::change_lead(const ProgramStream& lead) {
 
 void Indexer::hold(const Packet& packet) {
     Ticks& decoded = decoded_[pid_of(packet.bytes)];
-    if (const auto stamps = timestamps_of(packet.bytes)) {
+    if (const auto stamps =
+            starts_unit(packet.bytes) ? timestamps_of(packet.bytes) : std::nullopt) {
         decoded = track_time(packet, stamps->dts);
     }
     held_.push_back(packet);

@@ -48,18 +48,6 @@ std::vector<PacketBytes> packetize(std::uint16_t pid, ByteView unit, bool flagge
 
 }  // namespace
 
-std::uint16_t pid_of(const PacketBytes& packet) {
-    return ts_get_pid(packet.data());
-}
-
-bool starts_unit(const PacketBytes& packet) {
-    return ts_get_unitstart(packet.data());
-}
-
-bool is_scrambled(const PacketBytes& packet) {
-    return ts_get_scrambling(packet.data()) != 0;
-}
-
 bool is_discontinuous(const PacketBytes& packet) {
     return has_flags(packet) && tsaf_has_discontinuity(packet.data());
 }
@@ -75,21 +63,8 @@ std::optional<Ticks> pcr_of(const PacketBytes& packet) {
     return tsaf_get_pcr(packet.data()) * kTimestampTick + tsaf_get_pcrext(packet.data());
 }
 
-ByteView payload_of(const PacketBytes& packet) {
-    if (!ts_has_payload(packet.data()) || is_scrambled(packet)) {
-        return {};
-    }
-    const std::size_t adaptation =
-        ts_has_adaptation(packet.data()) ? 1 + ts_get_adaptation(packet.data()) : 0;
-    return ByteView(packet).subspan(std::min(TS_HEADER_SIZE + adaptation, kPacketSize));
-}
-
 std::uint8_t counter_before(const PacketBytes& packet) {
     return (counter_after(packet) - (ts_has_payload(packet.data()) ? 1 : 0)) & 0xf;
-}
-
-std::uint8_t counter_after(const PacketBytes& packet) {
-    return ts_get_cc(packet.data());
 }
 
 std::optional<PesHeader> parse_pes_header(ByteView unit) {

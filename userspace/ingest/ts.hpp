@@ -2,24 +2,47 @@
 // Reading and writing single TS packets and PES headers. Input may be damaged in any way.
 #pragma once
 
+#include <bitstream/mpeg/ts.h>
+
+#include <algorithm>
 #include <optional>
 
 #include "ingest/packet.hpp"
 
 namespace sbvs::ingest {
 
-std::uint16_t pid_of(const PacketBytes& packet);
-bool starts_unit(const PacketBytes& packet);
-bool is_scrambled(const PacketBytes& packet);
+inline std::uint16_t pid_of(const PacketBytes& packet) {
+    return ts_get_pid(packet.data());
+}
+
+inline bool starts_unit(const PacketBytes& packet) {
+    return ts_get_unitstart(packet.data());
+}
+
+inline bool is_scrambled(const PacketBytes& packet) {
+    return ts_get_scrambling(packet.data()) != 0;
+}
+
+// Empty when there is none that can be read.
+inline ByteView payload_of(const PacketBytes& packet) {
+    if (!ts_has_payload(packet.data()) || is_scrambled(packet)) {
+        return {};
+    }
+    const std::size_t adaptation =
+        ts_has_adaptation(packet.data()) ? 1 + ts_get_adaptation(packet.data()) : 0;
+    return ByteView(packet).subspan(std::min(TS_HEADER_SIZE + adaptation, kPacketSize));
+}
+
+// The continuity counter that the packet's PID has after this packet, and had before it.
+inline std::uint8_t counter_after(const PacketBytes& packet) {
+    return ts_get_cc(packet.data());
+}
+
+std::uint8_t counter_before(const PacketBytes& packet);
+
 bool is_discontinuous(const PacketBytes& packet);
 bool is_random_access(const PacketBytes& packet);
 std::optional<Ticks> pcr_of(const PacketBytes& packet);
-// Empty when there is none that can be read.
-ByteView payload_of(const PacketBytes& packet);
-
-// The continuity counter that the packet's PID had before this packet, and has after it.
-std::uint8_t counter_before(const PacketBytes& packet);
-std::uint8_t counter_after(const PacketBytes& packet);
 
 struct Timestamps {
     Ticks pts = 0;

@@ -8,7 +8,6 @@ extern "C" {
 #include <bitstream/mpeg/ts.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "ingest/ts.hpp"
 #include "util/error.hpp"
@@ -139,9 +138,7 @@ void TsMuxer::add_packet(std::span<const std::uint8_t, kPacketSize> bytes) {
     if (ts_get_unitstart(bytes.data()) || units_.empty()) {
         units_.emplace_back().packets.reserve(expected_packets_);
     }
-    PacketBytes packet;
-    std::memcpy(packet.data(), bytes.data(), kPacketSize);
-    units_.back().packets.push_back(packet);
+    units_.back().packets.push_back(*reinterpret_cast<const PacketBytes*>(bytes.data()));
 }
 
 void TsMuxer::check(int code) {
