@@ -8,6 +8,7 @@
 
 #include <linux/blkdev.h>
 #include <linux/file.h>
+#include <linux/skbuff.h>
 #include <net/pkt_sched.h>
 /* For skb_gso_segment(), whose own header is not on every kernel. */
 #include <net/udp.h>
@@ -16,7 +17,7 @@
 #define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("sch_" id)
 #endif
 
-#if __has_include(<net/netmem.h>)
+#ifdef _NET_NETMEM_H
 
 /* Whether sendmsg() takes pages by reference. Older kernels may define the flag, and copy. */
 #define SBVS_SPLICES_PAGES true

@@ -3,12 +3,13 @@
  * Usage: meter DEVICE SECONDS
  *        meter DEVICE -- COMMAND...
  *
- * Prints what the whole machine did meanwhile: the time for which its first CPU
- * was not idle, its timer interrupts, and what DEVICE sent. The scheduler's own
- * idle clock is exact, and stops for interrupts, which a process's times miss.
+ * Prints for how long the first CPU was not idle meanwhile, and what DEVICE sent.
+ * The scheduler's own idle clock is exact, and stops for interrupts, which a
+ * process's times miss.
  */
 #include <err.h>
 #include <fcntl.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,7 +17,7 @@
 #include <unistd.h>
 
 struct reading {
-	long long now_ns, idle_ns, timer_interrupts, bytes, packets;
+	long long now_ns, idle_ns, bytes, packets;
 };
 
 static const char *read_file(const char *path)
@@ -55,7 +56,6 @@ static struct reading take_reading(const char *device)
 	struct reading reading = {
 		.now_ns = atoll(after(text, "now at")),
 		.idle_ns = field(text, ".idle_sleeptime") + field(text, ".iowait_sleeptime"),
-		.timer_interrupts = field(text, ".nr_events"),
 	};
 
 	text = after(after(read_file("/proc/net/dev"), device), ":");
@@ -81,22 +81,22 @@ static void run(char **command)
 
 int main(int argc, char **argv)
 {
+	bool runs = argc > 3 && !strcmp(argv[2], "--");
 	struct reading first, last;
 
-	if (argc < 3 || (argc > 3) != !strcmp(argv[2], "--"))
+	if (argc != 3 && !runs)
 		errx(2, "usage: meter DEVICE SECONDS, or meter DEVICE -- COMMAND...");
 
 	first = take_reading(argv[1]);
-	if (argc > 3)
+	if (runs)
 		run(argv + 3);
 	else
 		sleep(atoi(argv[2]));
 	last = take_reading(argv[1]);
 
-	printf("elapsed_ns=%lld busy_ns=%lld timer_interrupts=%lld bytes=%lld packets=%lld\n",
+	printf("elapsed_ns=%lld busy_ns=%lld bytes=%lld packets=%lld\n",
 	       last.now_ns - first.now_ns,
 	       last.now_ns - first.now_ns - (last.idle_ns - first.idle_ns),
-	       last.timer_interrupts - first.timer_interrupts, last.bytes - first.bytes,
-	       last.packets - first.packets);
+	       last.bytes - first.bytes, last.packets - first.packets);
 	return 0;
 }

@@ -4,7 +4,8 @@
 
 . "$here/figures.sh"
 
-readonly WIRE=wire FAR=10.9.0.2 FIRST_PORT=10000 DATAGRAM=1328 UDP_FRAMING=42 SAMPLE_NS=19997
+readonly WIRE=wire FAR=10.9.0.2 FIRST_PORT=10000 DATAGRAM=1328 RTP_HEADER=12 UDP_FRAMING=42
+readonly SAMPLE_NS=19997
 : "${SECONDS_METERED:=5}"
 
 declare -A metered=() tapped=()
@@ -40,10 +41,10 @@ meter() {
 	read_fields metered chrt -f 90 "$here/meter" "$@"
 }
 
-# meter_cost [DEVICE FRAMING]: instructions for each full datagram's worth, into $cost.
+# meter_cost DEVICE FRAMING: instructions for each full datagram's worth, into $cost.
 meter_cost() {
-	meter "${1:-$WIRE}" "$SECONDS_METERED"
-	datagrams=$(((metered[bytes] - ${2:-$UDP_FRAMING} * metered[packets]) / DATAGRAM))
+	meter "$1" "$SECONDS_METERED"
+	datagrams=$(((metered[bytes] - $2 * metered[packets]) / DATAGRAM))
 	cost=$((metered[busy_ns] / datagrams))
 	[[ -z ${PROFILE-} ]] || profile
 }

@@ -29,7 +29,7 @@ report() {
 test_sbvs() {
 	set_offload "$1"
 	start_crowd film $STREAMS
-	meter_cost
+	meter_cost $WIRE $UDP_FRAMING
 	expect_right $STREAMS "$films/film.ts"
 	report "sbvs.$1" "SBVS, offload $1" $STREAMS
 }
@@ -39,7 +39,7 @@ test_tuned_sender() {
 	spawn chrt -f 1 "$here/tuned_sender" "$1" "$films"/film.{ts,aux} $FAR $FIRST_PORT $STREAMS \
 		>/dev/null
 	nap 2
-	meter_cost
+	meter_cost $WIRE $UDP_FRAMING
 	expect_right $STREAMS "$films/film.ts"
 	report "$1.$2" "Tuned sender ($1), offload $2" $STREAMS
 }
@@ -61,24 +61,25 @@ is_sending() {
 	((metered[packets] > 100))
 }
 
-# most_streams STARTER: by what a few cost.
-most_streams() (
-	scratch=$scratch/probe
+# most_streams STARTER: by what a few cost, into $streams.
+most_streams() {
+	local scratch=$scratch/probe most
+
 	mkdir "$scratch"
-	trap run_deferred EXIT
 	"$1" $PROBE_STREAMS
 	meter $WIRE 2
 	most=$((PROBE_STREAMS * FULL_PERCENT * metered[elapsed_ns] / 100 / metered[busy_ns]))
-	echo $((most < STREAMS ? most : STREAMS))
-)
+	run_deferred
+	streams=$((most < STREAMS ? most : STREAMS))
+}
 
 # Neither of these two uses segmentation, so offload makes no difference to them.
 test_multicat() {
 	local streams
 
-	streams=$(most_streams start_multicats)
+	most_streams start_multicats
 	start_multicats "$streams"
-	meter_cost
+	meter_cost $WIRE $UDP_FRAMING
 	expect_right "$streams" "$films/film.ts"
 	report multicat multicat "$streams"
 }
@@ -87,9 +88,9 @@ test_multicat() {
 test_ffmpeg() {
 	local streams
 
-	streams=$(most_streams start_ffmpeg)
+	most_streams start_ffmpeg
 	start_ffmpeg "$streams"
-	meter_cost
+	meter_cost $WIRE $UDP_FRAMING
 	tap
 	expect_eq "flows, and lost and wrong datagrams" \
 		"${tapped[flows]} ${tapped[lost]} ${tapped[wrong]}" "$streams 0 0"
@@ -108,7 +109,7 @@ test_sbvs_from_disk() {
 	nap 4
 	read_json "$(vsctl admission show --array "$array" --json)"
 	hits=${json[cache_hits]}
-	meter_cost
+	meter_cost $WIRE $UDP_FRAMING
 	read_json "$(vsctl admission show --array "$array" --json)"
 	expect_eq "blocks that were shared" $((json[cache_hits] - hits)) 0
 	expect_right $STREAMS

@@ -24,7 +24,7 @@ test_cpus() {
 
 	chrt -f -p 90 $BASHPID
 	start_crowd film "$STREAMS" --loop --apart 2
-	meter_cost
+	meter_cost $WIRE $UDP_FRAMING
 	rate=$((datagrams * 1000000000 / metered[elapsed_ns]))
 	expect_between "datagrams a second, against those asked for" $rate "" $((STREAMS * 300))
 	figure "Datagrams a second at most, on $1 of the host's CPUs" $rate ""

@@ -57,7 +57,7 @@ trial() {
 		wait $judge
 		read_fields tapped cat tapped
 		clean=$((tapped[late] + tapped[lost] + tapped[wrong] == 0)) streams=${tapped[flows]}
-		rate=$((sent * (DATAGRAM - 12) / DATAGRAM * 1000 / (took / 1000000)))
+		rate=$((sent * 1000 * (DATAGRAM - RTP_HEADER) / (took * DATAGRAM / 1000000)))
 		rate=$((rate < read ? rate : read)) kib=$(((before - least) / streams))
 	fi
 	end_process $judge

@@ -27,7 +27,7 @@ test_streams() {
 
 	before=$(kmalloc_bytes)
 	start_crowd low "$1" --loop --apart 1
-	meter_cost
+	meter_cost $WIRE $UDP_FRAMING
 	expect_right "$1"
 	figure "A datagram among $1 streams of 128 kb/s" "$cost" instructions
 	keep "cost.$1" "$cost"
@@ -62,23 +62,9 @@ test_titles() {
 	done
 }
 
-# The kernel has timers of its own, so the module's are picked out of a trace by name.
 test_idle() {
-	local trace=/sys/kernel/debug/tracing event
-
-	start_stream film "rtp://$FAR:$FIRST_PORT"
-	for event in timer/{hr,}timer_expire_entry workqueue/workqueue_execute_start sched/sched_wakeup; do
-		echo 1 >"$trace/events/$event/enable"
-	done
-	defer eval "echo 0 >$trace/events/enable"
-	nap 2
-	expect_between "wake-ups that are seen with a stream" "$(grep -c sbvs $trace/trace)" 50
-	vsctl stream stop "$id" >/dev/null
-	nap 3
-	: >$trace/trace
-	nap $IDLE_S
-	aim "Timers, work and wake-ups of the module in $IDLE_S idle seconds" \
-		"$(grep -c sbvs $trace/trace || true)" "" most 0
+	count_idle_wakeups film $IDLE_S
+	aim "Timers, work and wake-ups of the module in $IDLE_S idle seconds" "$wakeups" "" most 0
 }
 
 note_pacing() {

@@ -27,7 +27,7 @@
 #include "map_file.h"
 #include "ts.h"
 
-#define BLOCK_SIZE	(1 << 20)
+#define BLOCK_SIZE	(1024 * 1024)
 #define NR_BLOCKS	512
 #define RETIRE_MS	200
 #define HEADERS_SIZE	(ETH_HLEN + sizeof(struct iphdr) + sizeof(struct udphdr) + RTP_SIZE)

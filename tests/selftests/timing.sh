@@ -67,3 +67,23 @@ note_timing() {
 	extremes drift_us "$@"
 	note "drift from start to end: $least to $most us"
 }
+
+# count_idle_wakeups TITLE SECONDS: once a stream of it has stopped, into $wakeups. The kernel has
+# timers of its own, so the module's are picked out of a trace by name.
+count_idle_wakeups() {
+	local trace=/sys/kernel/debug/tracing event
+
+	need_guest
+	start_stream "$1" rtp://127.0.0.1:9 --loop
+	defer eval "echo 0 >$trace/events/enable"
+	for event in timer/{hr,}timer_expire_entry workqueue/workqueue_execute_start sched/sched_wakeup; do
+		echo 1 >"$trace/events/$event/enable"
+	done
+	nap 2
+	expect_between "the cycles that are seen with a stream" "$(grep -c '\[sbvs\]' $trace/trace)" 2
+	vsctl stream stop "$id" >/dev/null
+	nap 3
+	: >$trace/trace
+	nap "$2"
+	wakeups=$(grep -c sbvs $trace/trace || true)
+}

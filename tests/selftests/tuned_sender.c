@@ -39,7 +39,7 @@
 #define REAP_TICKS	50
 /* Streams from disk start over this long, so that their reads do not come together. */
 #define RAMP_S		4
-#define CHUNK_BYTES	(1 << 18)
+#define CHUNK_BYTES	(256 * 1024)
 
 enum method { SENDMMSG, CONNECTED, ZEROCOPY, NR_METHODS };
 

@@ -1,0 +1,18 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# Kernels: 6.12
+
+. "$(dirname "$0")/lib.sh"
+. "$here/streams.sh"
+. "$here/timing.sh"
+
+test_an_array_without_streams_wakes_nothing() {
+	make_array array 2 16
+	add_title clip constant.ts --verbatim --trick none
+	count_idle_wakeups clip 60
+	expect_eq "the module's timers, work and wake-ups" "$wakeups" 0
+}
+
+need_clips constant.ts
+run_cases test_an_array_without_streams_wakes_nothing
