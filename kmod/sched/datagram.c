@@ -116,10 +116,11 @@ static void send_gap_marker(struct sbvs_playout *playout, struct sbvs_burst *bur
 	u8 header[SBVS_TS_HEADER];
 	struct bio_vec part;
 
+	if (le16_to_cpu(next->length) < SBVS_TS_PACKET)
+		return;
 	/* An open skb counts on the scratch page's room for its headers. */
 	sbvs_burst_flush(burst);
-	if (le16_to_cpu(next->length) < SBVS_TS_PACKET ||
-	    !skb_page_frag_refill(SBVS_TS_PACKET, scratch, GFP_ATOMIC | __GFP_NOWARN))
+	if (!skb_page_frag_refill(SBVS_TS_PACKET, scratch, GFP_ATOMIC | __GFP_NOWARN))
 		return;
 	part = (struct bio_vec){
 		.bv_page = scratch->page,

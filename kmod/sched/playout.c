@@ -140,9 +140,10 @@ static s32 plain_until(const struct sbvs_playout *playout, const struct run *run
 	return min_t(s64, run->due_us - leg->start_us, min_t(u32, leg->leave_us, S32_MAX));
 }
 
-static void send_due(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot)
+static void send_due(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot,
+		     u32 last_classes)
 {
-	u32 last_classes = classes_of_last_frame(playout, slot), first = playout->slice;
+	u32 first = playout->slice;
 
 	if (likely(sbvs_thinner_idle(&playout->thinner) && last_classes == SBVS_NR_CLASSES))
 		sbvs_send_datagrams(playout, &run->burst, slot,
@@ -159,6 +160,7 @@ static void send_due(struct sbvs_playout *playout, struct run *run, const struct
 static s64 play_block(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot)
 {
 	const struct sbvs_block *block = slot->block;
+	u32 last_classes = classes_of_last_frame(playout, slot);
 
 	while (playout->slice < block->nr_slices) {
 		const struct sbvs_slice *slice = &block->slices[playout->slice];
@@ -179,7 +181,7 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run, const struc
 		playout->throttled = sbvs_sender_full(&playout->sender);
 		if (unlikely(playout->throttled))
 			return run->now;
-		send_due(playout, run, slot);
+		send_due(playout, run, slot, last_classes);
 	}
 	return NEXT_LEG;
 }
@@ -319,7 +321,7 @@ bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count)
 
 	if (size <= playout->ring_size)
 		return true;
-	ring = kcalloc(size, sizeof(*ring), GFP_KERNEL);
+	ring = kcalloc(size, sizeof(*ring), GFP_KERNEL_ACCOUNT);
 	if (!ring)
 		return false;
 	for (i = oldest; i != oldest + playout->ring_size; i++)
