@@ -138,7 +138,7 @@ test_sbvs_over_tcp() {
 	measure_tcp $TCP_PORT tcp "SBVS over TCP"
 }
 
-# test_nginx TICKS-A-SECOND: it sends sendfile_max_chunk at a time.
+# test_nginx TICKS-A-SECOND on|off: tcp_nopush is cheaper, but holds small bursts back.
 test_nginx() {
 	local port=$((TCP_PORT + $1))
 
@@ -146,7 +146,7 @@ test_nginx() {
 		daemon off; master_process off; user root; pid "$scratch/pid";
 		events { worker_connections 1024; }
 		http {
-			access_log off; sendfile on; tcp_nopush on;
+			access_log off; sendfile on; tcp_nopush $2;
 			client_body_temp_path $films; proxy_temp_path $films;
 			fastcgi_temp_path $films; uwsgi_temp_path $films; scgi_temp_path $films;
 			limit_rate $BYTES_A_SECOND; sendfile_max_chunk $((BYTES_A_SECOND / $1));
@@ -178,4 +178,5 @@ for offload in on off; do
 	done
 done
 run_cases test_multicat test_ffmpeg test_sbvs_from_disk test_sbvs_over_tcp \
-	"test_nginx $((1000 / TICK_MS))" "test_nginx 1" "test_aims on 25 2.5" "test_aims off 6 1.3"
+	"test_nginx $((1000 / TICK_MS)) off" "test_nginx 1 on" \
+	"test_aims on 25 2.5" "test_aims off 6 1.3"
