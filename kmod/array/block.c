@@ -108,11 +108,6 @@ static void check_it(struct sbvs_job *read)
 	queue_work(sbvs_wq, &block->verify);
 }
 
-static void tell_rescuer(struct sbvs_job *read)
-{
-	sbvs_array_alarm(read->array);
-}
-
 static struct sbvs_copy size_up(struct sbvs_array *array, const struct sbvs_map_piece *place,
 				u64 avoided)
 {
@@ -192,7 +187,7 @@ static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 	left_out = add_pieces(block, map, last_resort ? places : NULL);
 	kfree(places);
 	if (left_out) {
-		read->done = tell_rescuer;
+		read->done = sbvs_job_tell_rescuer;
 		block->fault = "its disk is lost, and so is a part of its parity group";
 		report_trouble(block, array);
 	} else {

@@ -32,6 +32,11 @@ struct sbvs_job *sbvs_job_alloc(struct sbvs_array *array, u32 most_ios)
 	return job;
 }
 
+void sbvs_job_tell_rescuer(struct sbvs_job *job)
+{
+	sbvs_array_alarm(job->array);
+}
+
 void sbvs_job_put(struct sbvs_job *job)
 {
 	if (job && refcount_dec_and_test(&job->refs))

@@ -14,11 +14,6 @@
 /* A disk that is this far behind with its background work gets no more. */
 #define MAX_REPAIR_BACKLOG 4096
 
-static void tell_rescuer(struct sbvs_job *guards)
-{
-	sbvs_array_alarm(guards->array);
-}
-
 static u64 failed_disks(const struct sbvs_job *read)
 {
 	const struct sbvs_io *io;
@@ -65,7 +60,7 @@ struct sbvs_mend *sbvs_mend_create(struct sbvs_block *block, const struct sbvs_m
 		kfree(mend);
 		return NULL;
 	}
-	mend->guards->done = tell_rescuer;
+	mend->guards->done = sbvs_job_tell_rescuer;
 
 	for (first = 0; first < nr_pieces; first += count, guard++) {
 		count = min(sbvs_group_size(map, guard), nr_pieces - first);

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 // Reads the input as a run of frames, and has a node hear those that parse. Whatever it hears, it
 // must not spin, and what it sends must parse.
-#include <cstdlib>
 #include <vector>
+
+#include "require.hpp"
 
 extern "C" {
 #include "kmod/core/ring.h"
@@ -14,11 +15,7 @@ constexpr sbvs_terms kTerms{.rate_kbps = 100'000, .cycle_us = 20'000, .ordinary_
 constexpr u64 kSelf = 0x020000000002;
 constexpr int kSteps = 24;
 
-void require(bool condition) {
-    if (!condition) {
-        std::abort();
-    }
-}
+using sbvs::fuzz::require;
 
 std::vector<u8> build(const sbvs_frame& frame) {
     std::vector<u8> bytes(sbvs_frame_size(&frame));

@@ -2,8 +2,8 @@
 // Feeds bytes to the RTSP reader as a connection would, and all that comes out to every parser.
 // Beyond the sanitizers, it checks that the result does not depend on how the bytes are cut up,
 // and that what is parsed and printed parses again to the same.
-#include <cstdlib>
 
+#include "require.hpp"
 #include "rtsp/digest.hpp"
 #include "rtsp/fields.hpp"
 #include "rtsp/reader.hpp"
@@ -18,11 +18,7 @@ namespace {
 
 constexpr std::size_t kLimit = 1024;
 
-void require(bool condition) {
-    if (!condition) {
-        std::abort();
-    }
-}
+using sbvs::fuzz::require;
 
 struct Outcome {
     std::vector<Message> messages;

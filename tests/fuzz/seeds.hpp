@@ -8,6 +8,8 @@
 #include <span>
 #include <string>
 
+#include "require.hpp"
+
 namespace sbvs::fuzz {
 
 // Into the directory that FUZZ_CORPUS names, if it is set.
@@ -15,12 +17,6 @@ inline void save_seed(const std::string& name, std::span<const std::uint8_t> byt
     if (const char* corpus = std::getenv("FUZZ_CORPUS")) {
         std::ofstream(std::string(corpus) + "/" + name, std::ios::binary)
             .write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes));
-    }
-}
-
-inline void require(bool holds) {
-    if (!holds) {
-        std::abort();
     }
 }
 

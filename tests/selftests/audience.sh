@@ -9,11 +9,7 @@ declare -A seen=()
 
 # Otherwise each viewer would find its blocks in memory, left there by the one ahead.
 keep_no_blocks() {
-	local parameter=/sys/module/sbvs/parameters/cache_mb
-
-	need_guest
-	defer eval "echo $(<$parameter) >$parameter"
-	echo 0 >$parameter
+	set_parameter cache_mb 0
 }
 
 # add_bursty_title NAME SEED SECONDS BITS-A-SECOND [OPTION...]

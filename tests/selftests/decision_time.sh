@@ -15,7 +15,7 @@ readonly STREAMS=5000 DISKS=24 TITLE_S=$((3 * 3600)) BITS=64000
 test_admission_does_not_delay_the_pacer() {
 	local figures
 
-	set_memory 3072
+	set_parameter memory_mb 3072
 	start_receiver 1 --late $((TICK_MS + 1))
 	start_stream steady "rtp://127.0.0.1:$port"
 	nap 1

@@ -19,15 +19,6 @@ heal() {
 	set_slowdisks stalled 0 "$@"
 }
 
-# set_disk_timeout SECONDS: for the rest of the case.
-set_disk_timeout() {
-	local parameter=/sys/module/sbvs/parameters/disk_timeout_s
-
-	need_guest
-	defer eval "echo $(<$parameter) >$parameter"
-	echo "$1" >$parameter
-}
-
 # read_member NUMBER: what the module says of that disk, into $json. It reads no disk.
 read_member() {
 	local rest i

@@ -39,14 +39,7 @@ static struct mirror make_mirror(void)
 
 static int publish_mirror(const struct mirror *mirror, int flags)
 {
-	struct sbvs_title_args args = {
-		.maps = (uintptr_t)mirror,
-		.maps_size = sizeof(*mirror),
-		.flags = flags,
-		.name = "title",
-	};
-
-	return call(&rig, SBVS_IOC_TITLE_ADD, &args);
+	return publish_maps(&rig, mirror, sizeof(*mirror), flags);
 }
 
 static int by_force(struct nl_msg *message)

@@ -144,6 +144,15 @@ run_deferred() {
 	done
 }
 
+# set_parameter NAME VALUE: one of the module's.
+set_parameter() {
+	local file=/sys/module/sbvs/parameters/$1
+
+	need_guest
+	defer eval "echo $(<"$file") >$file"
+	echo "$2" >"$file"
+}
+
 # spawn COMMAND...: run a program in the background. Its process id is in $!.
 spawn() {
 	"$@" &

@@ -78,7 +78,7 @@ test_what_cannot_be_guarded_is_refused() {
 # test_every_byte_comes_despite FAULT NUMBER
 test_every_byte_comes_despite() {
 	start_afresh
-	set_disk_timeout 3
+	set_parameter disk_timeout_s 3
 	watch_events
 	inflict "$1" "${disks[$2]}"
 	expect_guarded_to_play
@@ -144,7 +144,7 @@ test_a_bare_title_skips_what_is_lost_and_sends_nothing_wrong() {
 
 test_a_hung_disk_holds_up_no_command() {
 	start_afresh
-	set_disk_timeout 3600
+	set_parameter disk_timeout_s 3600
 	inflict hang "${disks[1]}"
 	start_stream bare udp://127.0.0.1:9 --loop
 	wait_for member_is 1 silent
@@ -159,7 +159,7 @@ test_a_hung_disk_holds_up_no_command() {
 
 test_a_disk_that_answers_again_is_used_again() {
 	start_afresh
-	set_disk_timeout 3600
+	set_parameter disk_timeout_s 3600
 	inflict hang "${disks[3]}"
 	start_guarded
 	wait_for member_is 3 silent

@@ -196,7 +196,7 @@ test_streams_reserve_their_link_all_or_nothing() {
 	wait_for ring_has 1 state=free streams=0
 	is_idle
 
-	set_memory 1
+	set_parameter memory_mb 1
 	expect_exit $REFUSED stream_from 1 heavy rtp://10.9.0.2:9
 	expect_match "the refusal" "$output" "not enough memory"
 	wait_for ring_has 1 state=free streams=0

@@ -347,12 +347,8 @@ test_a_stream_stopped_by_the_operator_ends_with_a_goodbye() {
 }
 
 test_admission_gives_a_lower_rendition_or_its_reason() {
-	local parameter=/sys/module/sbvs/parameters/memory_mb
-
-	need_guest
 	wait_for is_idle
-	defer eval "echo $(<$parameter) >$parameter"
-	echo 1 >$parameter
+	set_parameter memory_mb 1
 	connect
 	set_up heavy tcp
 	expect_eq X-Rendition "${header[X-Rendition]}" 1

@@ -219,7 +219,7 @@ test_aims() {
 need_slowdisk
 keep_no_blocks
 # Streams reserve for their peaks, which never all come at once.
-set_memory 65536
+set_parameter memory_mb 65536
 make_wire
 run_cases test_sequential_rate "test_disks 1" "test_disks 8" test_sbvs test_default_peer \
 	test_best_peer test_aims

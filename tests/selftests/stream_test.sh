@@ -218,7 +218,7 @@ test_admission_refuses_on_disk_time() {
 }
 
 test_admission_refuses_on_memory() {
-	set_memory 12
+	set_parameter memory_mb 12
 	add_title heavy constant_heavy.ts --verbatim --trick none
 	fill heavy 'not enough memory'
 }

@@ -89,15 +89,6 @@ is_idle() {
 	[[ ! $status =~ \"(streams|reserved_us)\":\ *[1-9] ]]
 }
 
-# set_memory MIB: for the rest of the case.
-set_memory() {
-	local parameter=/sys/module/sbvs/parameters/memory_mb
-
-	need_guest
-	defer eval "echo $(<$parameter) >$parameter"
-	echo "$1" >$parameter
-}
-
 # start_receiver [--in NETNS] COUNT [OPTION...]: on COUNT ports from $port, which it chooses.
 start_receiver() {
 	local enter=()

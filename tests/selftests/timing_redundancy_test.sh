@@ -95,7 +95,7 @@ test_the_two_copies_of_a_mirror_share_its_reads() {
 
 need_slowdisk
 keep_no_blocks
-set_disk_timeout 5
+set_parameter disk_timeout_s 5
 run_cases test_the_two_copies_of_a_mirror_share_its_reads
 for scheme in ${SBVS_SCHEMES:-mirror-rotate parity-rotate}; do
 	run_cases "test_no_packet_suffers_with $scheme"

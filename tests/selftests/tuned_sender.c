@@ -11,8 +11,8 @@
  *   connected   a socket with a cached route, and a call, for each stream
  *   zerocopy    the same with MSG_ZEROCOPY
  *
- * With the last two it plays from disk, each stream APART-S further into the
- * file. A thread for each takes the page faults, AHEAD-MS early, so that the
+ * Given APART-S and AHEAD-MS it plays from disk, each stream APART-S further into
+ * the file. A thread for each takes the page faults, AHEAD-MS early, so that the
  * kernel reads ahead and one stream's wait is no other's. It also drops what was
  * sent from the page cache. The sender gives up, with status 3, once it is late.
  */
@@ -26,6 +26,7 @@
 
 #include "address.h"
 #include "map_file.h"
+#include "socket_option.h"
 #include "ts.h"
 
 #define PAYLOAD		(7 * TS_SIZE)
@@ -135,12 +136,6 @@ static void seat_on_disk(struct stream *stream, const char *path, __s64 place, _
 	if (stream->film == MAP_FAILED || madvise(stream->film, size, MADV_SEQUENTIAL) ||
 	    pthread_create(&thread, NULL, read_ahead, stream))
 		err(1, "%s", path);
-}
-
-static void set_option(int fd, int level, int name, int value)
-{
-	if (setsockopt(fd, level, name, &value, sizeof(value)))
-		err(1, "cannot set socket option %d of level %d", name, level);
 }
 
 static void open_stream(struct stream *stream, const char *address, int port)

@@ -262,16 +262,21 @@ static int write_title(struct rig *rig, int disk)
 	return err;
 }
 
-static inline int publish(struct rig *rig, const struct map *map, int flags)
+static inline int publish_maps(struct rig *rig, const void *maps, size_t size, int flags)
 {
 	struct sbvs_title_args args = {
-		.maps = (uintptr_t)map,
-		.maps_size = sizeof(*map),
+		.maps = (uintptr_t)maps,
+		.maps_size = size,
 		.flags = flags,
 		.name = "title",
 	};
 
 	return call(rig, SBVS_IOC_TITLE_ADD, &args);
+}
+
+static inline int publish(struct rig *rig, const struct map *map, int flags)
+{
+	return publish_maps(rig, map, sizeof(*map), flags);
 }
 
 static int start_stream(struct rig *rig, int fd, int flags)

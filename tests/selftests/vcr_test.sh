@@ -240,7 +240,7 @@ test_a_full_server_refuses_speed_but_not_scanning_and_can_fall_back() {
 	# With look-ahead, a stream would reserve all of this short title at any speed.
 	vsctl admission set --array "$array" trace --look-ahead 0
 	defer vsctl admission set --array "$array" trace --look-ahead 4
-	set_memory 6
+	set_parameter memory_mb 6
 	add_title heavy constant_heavy.ts --verbatim --rendition "$SBVS_MEDIA/short_low.mp4"
 	start_stream heavy udp://127.0.0.1:9 --paused
 	expect_exit $REFUSED vsctl stream start --array "$array" heavy udp://127.0.0.1:9

@@ -59,11 +59,7 @@ test_failures_say_why() {
 }
 
 test_a_refusal_exits_with_3_and_the_reason() {
-	local limit=/sys/module/sbvs/parameters/max_streams
-
-	need_guest
-	defer eval "echo $(<$limit) >$limit"
-	echo 0 >$limit
+	set_parameter max_streams 0
 	expect_exit 3 "${WATCH[@]}" "$url/short" -o out.ts
 	expect_match "the error" "$output" "^vsctl: refused: too many streams"
 }

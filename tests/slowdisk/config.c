@@ -103,16 +103,21 @@ static ssize_t slowdisk_device_show(struct config_item *item, char *page)
 	return result;
 }
 
-static ssize_t slowdisk_mechanics_store(struct config_item *item, const char *page, size_t length)
+static ssize_t store_bool(bool *setting, const char *page, size_t length)
 {
 	bool on;
 
 	if (kstrtobool(page, &on))
 		return -EINVAL;
 	spin_lock_irq(&slowdisk_lock);
-	to_disk(item)->mechanics = on;
+	*setting = on;
 	spin_unlock_irq(&slowdisk_lock);
 	return length;
+}
+
+static ssize_t slowdisk_mechanics_store(struct config_item *item, const char *page, size_t length)
+{
+	return store_bool(&to_disk(item)->mechanics, page, length);
 }
 
 static ssize_t slowdisk_stalled_store(struct config_item *item, const char *page, size_t length)
@@ -139,14 +144,7 @@ static ssize_t slowdisk_stall_ms_store(struct config_item *item, const char *pag
 
 static ssize_t slowdisk_remaps_store(struct config_item *item, const char *page, size_t length)
 {
-	bool remaps;
-
-	if (kstrtobool(page, &remaps))
-		return -EINVAL;
-	spin_lock_irq(&slowdisk_lock);
-	to_disk(item)->remaps = remaps;
-	spin_unlock_irq(&slowdisk_lock);
-	return length;
+	return store_bool(&to_disk(item)->remaps, page, length);
 }
 
 static ssize_t slowdisk_slower_store(struct config_item *item, const char *page, size_t length)

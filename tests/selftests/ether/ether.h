@@ -10,6 +10,5 @@ void tap(char **arguments);
 void replay(char **arguments);
 
 long long now_ns(void);
-void set_option(int fd, int level, int name, int value);
 
 #endif /* ETHER_ETHER_H */

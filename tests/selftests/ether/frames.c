@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../socket_option.h"
 #include "ether.h"
 
 #define RETHER		0x88b5

@@ -3,7 +3,6 @@
 #include <err.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/socket.h>
 #include <time.h>
 
 #include "ether.h"
@@ -27,12 +26,6 @@ long long now_ns(void)
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
 	return now.tv_sec * 1000000000LL + now.tv_nsec;
-}
-
-void set_option(int fd, int level, int name, int value)
-{
-	if (setsockopt(fd, level, name, &value, sizeof(value)))
-		err(1, "cannot set socket option %d", name);
 }
 
 int main(int argc, char **argv)

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "../ts.h"
+#include "../socket_option.h"
 #include "ether.h"
 
 #define TS_PER_DATAGRAM	7

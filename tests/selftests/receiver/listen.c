@@ -7,17 +7,12 @@
 #include <netinet/in.h>
 #include <sys/socket.h>
 
+#include "../socket_option.h"
 #include "listen.h"
 
 #define BATCH		64
 /* So large that the receiver is never the one to lose a datagram. */
 #define SOCKET_BUFFER	(64 << 20)
-
-static void set_option(int fd, int level, int name, int value)
-{
-	if (setsockopt(fd, level, name, &value, sizeof(value)))
-		err(1, "cannot set socket option %d of level %d", name, level);
-}
 
 static void join_group(int fd, const struct listen_options *options)
 {
