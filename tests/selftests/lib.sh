@@ -259,6 +259,14 @@ make_veth() {
 		address add fd00:$1::2/64 dev far$1 nodad
 		link set far$1 up
 	EOF
+	# If the ends have the same index, Linux may take a second to notice the carrier. Until
+	# then the far end drops IPv6 multicast.
+	wait_for is_link_up "$2" "far$1"
+}
+
+# is_link_up NETNS DEVICE
+is_link_up() {
+	[[ $(ip -n "$1" link show "$2") == *"state UP"* ]]
 }
 
 # Running cases. Each is a function, run in a subshell and in an empty directory, $scratch.
