@@ -126,6 +126,26 @@ test_look_ahead_joins_neighbouring_blocks() {
 	expect_between "reads with look-ahead" "$reads" 1 $((CLIP_S / 2))
 }
 
+# test_a_stream_starts OPTION LEAST-MS MOST-MS: with a look-ahead of 3 cycles, of a second each.
+# A delay counts from the end of the current cycle, and any start may take 100 ms.
+test_a_stream_starts() {
+	local wait_us
+
+	keep_no_blocks
+	defer set_policy trace --immediate
+	set_policy trace --look-ahead 3 "$1"
+	start_receiver 1 --late $LATE_MS
+	mark "$port" start
+	start_stream clip "rtp://127.0.0.1:$port"
+	nap 10
+	stop_receivers
+	wait_us=$((${got[$port.first_us]} - ${got[$port.start.marked_us]}))
+	note "$1: first packet after $wait_us us"
+	expect_between "the wait" $((wait_us / 1000)) "$2" "$3"
+	expect_whole "$port"
+	expect_got "$port" late=0
+}
+
 # Streams that hold a block at the same time share it without a cache, so these must look less far
 # ahead than they are apart.
 test_a_following_viewer_reads_from_the_cache() {
@@ -156,5 +176,6 @@ run_cases test_calibration_finds_the_mechanics \
 	test_seeking_disks_are_filled_and_none_is_late \
 	test_a_throttled_disk_is_filled_and_none_is_late \
 	test_look_ahead_joins_neighbouring_blocks \
+	"test_a_stream_starts --immediate 0 100" "test_a_stream_starts --delayed 3000 4100" \
 	test_a_following_viewer_reads_from_the_cache \
 	test_a_pinned_title_costs_no_reads

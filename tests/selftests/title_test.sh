@@ -5,9 +5,10 @@
 # Kernels: 6.12
 
 . "$(dirname "$0")/lib.sh"
+. "$here/streams.sh"
 
 need_programs jq losetup
-need_clips short.mp4 constant.ts constant_minute.ts
+need_clips short.mp4 short.webm two_programs.ts constant.ts constant_minute.ts
 clip=$SBVS_MEDIA/constant.ts
 large_clip=$SBVS_MEDIA/constant_minute.ts # 11 MiB
 
@@ -117,6 +118,42 @@ test_empty_truncated_and_non-media_files_are_refused() {
 	expect_no_titles_or_used_space
 }
 
+# expect_to_play NAME CHECK...: as expect_capture has it.
+expect_to_play() {
+	start_receiver 1 --save
+	play "$1" "rtp://127.0.0.1:$port"
+	stop_receivers
+	expect_whole "$port"
+	expect_capture "$port.ts" "$@"
+}
+
+test_a_WebM_is_refused_until_it_is_transcoded() {
+	new_array 8
+	expect_exit 1 title add "$SBVS_MEDIA/short.webm"
+	expect_match "the complaint" "$output" "vp8 video.*--transcode"
+	expect_no_titles_or_used_space
+	add_title transcoded short.webm --transcode --trick none
+	expect_to_play transcoded plays 0 74
+}
+
+test_the_chosen_program_is_the_one_that_plays() {
+	new_array 8
+	add_title program two_programs.ts --program 2 --trick none
+	expect_to_play program same "$SBVS_MEDIA/short.mp4"
+}
+
+test_a_progress_bar_is_drawn_only_on_a_terminal() {
+	local add erase=$'\r\e\\[K'
+
+	need_programs script
+	new_array 8
+	add="vsctl title add --array $array --trick none ${clip@Q}"
+	expect_exit 0 script --quiet --return --command "$add --name seen" /dev/null </dev/null
+	expect_match "the screen" "$output" "${erase}[a-z ]+ \[[# ]+] +[0-9]+%$erase"
+	add_title unseen constant.ts --trick none
+	[[ $output != *$'\r'* ]] || fail "a bar was drawn into a pipe: $output"
+}
+
 test_a_full_array_refuses_a_title_and_keeps_the_rest() {
 	local state='.[0] | [.generation, .titles, .disks[].free_bytes]' before
 
@@ -216,6 +253,10 @@ run_side_by_side \
 	test_a_title_in_use_is_removed_only_by_force \
 	test_Ctrl-C_abandons_a_load \
 	test_a_second_load_waits_and_a_reader_does_not
+run_side_by_side \
+	test_a_WebM_is_refused_until_it_is_transcoded \
+	test_the_chosen_program_is_the_one_that_plays \
+	test_a_progress_bar_is_drawn_only_on_a_terminal
 
 # These must strike within a slowed write, so they do not share the CPUs with the others.
 run_side_by_side \
