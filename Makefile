@@ -10,7 +10,8 @@ export KERNELS TESTS FILE
 BENCHMARKS = $(if $(B),tests/bench/$(B),$(shell find tests/bench -maxdepth 1 -type f -executable \
 	2>/dev/null | sort))
 
-.PHONY: all programs module install setup demo test selftest kselftest bench fuzz lint format clean help
+.PHONY: all programs module install uninstall deb setup demo
+.PHONY: test test-install selftest kselftest bench fuzz lint format clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -29,9 +30,15 @@ else
 	$(error KDIR=$(KDIR) is not a kernel build tree)
 endif
 
-install: programs ## the programs and the client library, under DESTDIR= and PREFIX=
-	install -D -t '$(DESTDIR)$(PREFIX)/bin' $(addprefix $(SBVS_BUILD)/bin/,vsctl vsctl-load vsd)
-	DESTDIR='$(DESTDIR)' cmake --install $(SBVS_BUILD)/cmake --prefix '$(PREFIX)'
+install: programs ## everything, under DESTDIR= and PREFIX=; the module is built by DKMS
+	packaging/install install '$(DESTDIR)' '$(PREFIX)'
+
+uninstall: ## remove that again, but no settings and nothing on the disks
+	packaging/install uninstall '$(DESTDIR)' '$(PREFIX)'
+
+deb: ## the Debian packages, into build/deb
+	scripts/setup build deb
+	packaging/build-debs
 
 setup: ## install the Debian packages that the build needs
 	scripts/setup build
@@ -44,6 +51,9 @@ demo: ## stream FILE=, or a generated clip, from a guest and decode it
 
 test: ## unit tests, and the selftests in guests; narrow with KERNELS= and TESTS=
 	tests/run
+
+test-install: ## as root: install, reboot and purge in a clean Debian 12; narrow with TESTS=
+	tests/install/run
 
 selftest: ## the selftests on the running kernel; narrow with TESTS=
 	scripts/setup build test
@@ -72,8 +82,8 @@ format: ## apply clang-format to the C++
 	scripts/list-files c++ | xargs -rd '\n' clang-format -i
 
 clean: ## remove what was built, but not the cached kernels
-	rm -rf $(addprefix $(SBVS_BUILD)/,bin cmake* unit* fuzz* kmod sbvs.ko selftests* media test-logs lint)
+	rm -rf $(addprefix $(SBVS_BUILD)/,bin cmake* deb* unit* fuzz* kmod sbvs.ko selftests* media test-logs lint)
 
 help: ## this list
-	sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
+	sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 14
 	echo; echo "BUILD=dir builds in dir instead of build."

@@ -2,7 +2,9 @@
 #include "kernel/device.hpp"
 
 #include <fcntl.h>
+#include <grp.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <array>
@@ -75,6 +77,16 @@ void transfer(int fd, const Uuid& array, std::span<const Transfer<Byte>> all, st
     }
 }
 
+std::string how_to_grant() {
+    struct stat node {};
+    const group* owner =
+        stat(kPath, &node) == 0 && node.st_gid != 0 && (node.st_mode & S_IWGRP) != 0
+            ? getgrgid(node.st_gid)
+            : nullptr;
+    return owner != nullptr ? fmt::format("'sudo adduser USER {}' and a new login", owner->gr_name)
+                            : fmt::format("'sudo setfacl -m u:USER:rw {}'", kPath);
+}
+
 }  // namespace
 
 Device::Device() : descriptor_(open(kPath, O_RDWR | O_CLOEXEC | O_NONBLOCK)) {
@@ -85,10 +97,11 @@ Device::Device() : descriptor_(open(kPath, O_RDWR | O_CLOEXEC | O_NONBLOCK)) {
         throw_module_absent();
     }
     if (errno == EACCES) {
-        throw SystemError(EACCES,
-                          fmt::format("no permission to open {0}; run the command with sudo, or "
-                                      "grant access with 'sudo setfacl -m u:USER:rw {0}'",
-                                      kPath));
+        throw SystemError(
+            EACCES,
+            fmt::format(
+                "no permission to open {}; run the command with sudo, or grant access with {}",
+                kPath, how_to_grant()));
     }
     throw_errno("cannot open {}", kPath);
 }

@@ -4,7 +4,7 @@ find_package(nlohmann_json REQUIRED)
 
 sbvs_library(sbvs_vsctl)
 target_link_libraries(sbvs_vsctl
-  PUBLIC sbvs_catalog sbvs_kernel sbvs_plan
+  PUBLIC sbvs_catalog sbvs_kernel sbvs_plan sbvs_settings
   PRIVATE sbvs_unpack sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS SBVS_VERSION="${SBVS_VERSION}")
@@ -14,3 +14,15 @@ target_link_libraries(vsctl PRIVATE sbvs_vsctl)
 
 add_executable(vsctl-load load/main.cpp load/plan_media.cpp)
 target_link_libraries(vsctl-load PRIVATE sbvs_vsctl sbvs_ingest)
+
+add_executable(vsctl-manual manual/main.cpp)
+target_link_libraries(vsctl-manual PRIVATE sbvs_vsctl)
+set_target_properties(vsctl-manual PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+set(frame ${PROJECT_SOURCE_DIR}/Documentation/man/vsctl.8.in)
+add_custom_command(OUTPUT vsctl.8 COMMAND vsctl-manual < ${frame} > vsctl.8
+  DEPENDS vsctl-manual ${frame})
+add_custom_target(vsctl-manual-page ALL DEPENDS vsctl.8)
+
+install(TARGETS vsctl vsctl-load)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/vsctl.8 DESTINATION ${CMAKE_INSTALL_MANDIR}/man8)

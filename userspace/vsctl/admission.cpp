@@ -9,6 +9,7 @@
 #include "vsctl/commands.hpp"
 #include "vsctl/json.hpp"
 #include "vsctl/output.hpp"
+#include "vsctl/remember.hpp"
 #include "vsctl/running_array.hpp"
 #include "vsctl/title.hpp"
 
@@ -68,7 +69,9 @@ kernel::AdmissionChange parse_change(const Arguments& arguments) {
 void set(const Arguments& arguments) {
     const kernel::AdmissionChange change = parse_change(arguments);
     kernel::Control control;
-    control.set_admission(chosen_array(control, arguments).uuid, change);
+    const Uuid array = chosen_array(control, arguments).uuid;
+    control.set_admission(array, change);
+    remember_admission(control, array);
 }
 
 std::string describe(const kernel::Admission& admission) {
@@ -147,7 +150,7 @@ Command show_command() {
 
 Command set_command() {
     return {.name = "set",
-            .help = "Choose how streams are admitted from now on, until the array is stopped",
+            .help = "Choose how streams are admitted from now on",
             .options = {{"POLICY", "", "One of those below", Count::kOne},
                         {"--look-ahead", "CYCLES", "How early a block may be read, 0 to 8"},
                         {"--delayed", "", "Start new streams that many cycles late"},

@@ -11,34 +11,10 @@ namespace {
 
 constexpr std::string_view kForceAdvice = "use --force to stop it all the same";
 
-void stop_all(bool force) {
-    std::optional<kernel::Control> control;
-    try {
-        control.emplace();
-    } catch (const SystemError& error) {
-        if (error.code() == ENODEV) {
-            return;  // without the module, none runs
-        }
-        throw;
-    }
-    std::size_t failures = 0;
-    for (const kernel::Array& array : control->arrays()) {
-        try {
-            stop_array(*control, array, force, kForceAdvice);
-        } catch (const SystemError& error) {
-            warn(error.what());
-            ++failures;
-        }
-    }
-    if (failures > 0) {
-        throw Error("{} did not stop", count_of(failures, "array"));
-    }
-}
-
 void stop(const Arguments& arguments) {
     arguments.exclude("--all", "--array");
     if (arguments.has("--all")) {
-        stop_all(arguments.has("--force"));
+        stop_all_arrays(arguments.has("--force"));
         return;
     }
     kernel::Control control;
@@ -65,6 +41,30 @@ void stop_array(kernel::Control& control, const kernel::Array& array, bool force
             fmt::format("cannot stop array {}: {}", quote(array.name), error.what());
         throw SystemError(error.code(),
                           error.code() == EBUSY ? fmt::format("{}; {}", message, advice) : message);
+    }
+}
+
+void stop_all_arrays(bool force) {
+    std::optional<kernel::Control> control;
+    try {
+        control.emplace();
+    } catch (const SystemError& error) {
+        if (error.code() == ENODEV) {
+            return;  // without the module, none runs
+        }
+        throw;
+    }
+    std::size_t failures = 0;
+    for (const kernel::Array& array : control->arrays()) {
+        try {
+            stop_array(*control, array, force, kForceAdvice);
+        } catch (const SystemError& error) {
+            warn(error.what());
+            ++failures;
+        }
+    }
+    if (failures > 0) {
+        throw Error("{} did not stop", count_of(failures, "array"));
     }
 }
 

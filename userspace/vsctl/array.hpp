@@ -4,6 +4,7 @@
 #include "catalog/block_device.hpp"
 #include "catalog/index.hpp"
 #include "kernel/control.hpp"
+#include "vsctl/array_search.hpp"
 #include "vsctl/command.hpp"
 
 namespace sbvs::vsctl {
@@ -22,10 +23,14 @@ void check_blank(const catalog::BlockDevice& device);
 
 kernel::DiskSpec disk_spec(dev_t device, const catalog::Calibration& calibration);
 
-// Hands the members, given in order and with 0 for a missing one, to the module and publishes the
-// titles. Returns the array's size in words.
+// Hands the members, given in order and with 0 for a missing one, to the module, publishes the
+// titles and restores the settings. Returns the array's size in words.
 std::string start_array(kernel::Control& control, const catalog::Index& index,
                         const std::vector<dev_t>& members);
+
+// Works out the members first, and says what it did. `force` allows more than one to be absent.
+void start_found(kernel::Control& control, const catalog::Index& index, const FoundArray& found,
+                 bool force);
 
 // One at a time, with progress.
 std::vector<catalog::Calibration> measure_disks(const std::vector<catalog::BlockDevice>& devices,
@@ -34,5 +39,6 @@ std::vector<catalog::Calibration> measure_disks(const std::vector<catalog::Block
 // `advice` follows the refusal if the array is in use.
 void stop_array(kernel::Control& control, const kernel::Array& array, bool force,
                 std::string_view advice);
+void stop_all_arrays(bool force);
 
 }  // namespace sbvs::vsctl

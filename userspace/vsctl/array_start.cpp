@@ -3,70 +3,23 @@
 
 #include <algorithm>
 
-#include "catalog/assembly.hpp"
 #include "catalog/free_space.hpp"
-#include "catalog/signature.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/array.hpp"
 #include "vsctl/output.hpp"
+#include "vsctl/remember.hpp"
 #include "vsctl/running_array.hpp"
 
 namespace sbvs::vsctl {
 namespace {
 
-using catalog::BlockDevice;
-
-// The disks that carry one array's labels.
-struct Found {
-    std::string name;
-    std::vector<BlockDevice> devices;
-    std::vector<catalog::Candidate> candidates;
-};
-
-using FoundArrays = std::map<Uuid, Found>;
-
-bool examine(const std::string& path, FoundArrays& arrays) {
-    BlockDevice device(path, BlockDevice::Access::kRead);
-    catalog::DirectDisks disk({&device, 1});
-    const catalog::LabelPair labels = catalog::read_labels(disk).front();
-    const auto& label = catalog::identity(labels);
-    // The second label can outlive the making of a file system, which must not be written over.
-    if (!label || (!labels[0] && catalog::find_signature(device))) {
-        return false;
-    }
-    Found& found = arrays[label->array];
-    if (std::ranges::count(found.devices, device.number(), &BlockDevice::number) == 0) {
-        found.name = label->array_name;
-        found.candidates.push_back({device.path(), device.size(), labels});
-        found.devices.push_back(std::move(device));
-    }
-    return true;
-}
-
 FoundArrays examine_named(const std::vector<std::string>& paths) {
     FoundArrays arrays;
     for (const std::string& path : paths) {
-        if (!examine(path, arrays)) {
+        if (!examine_disk(path, arrays)) {
             throw Error("{} is not part of an array; 'vsctl array create' makes one", path);
         }
-    }
-    return arrays;
-}
-
-FoundArrays examine_all() {
-    FoundArrays arrays;
-    bool denied = false;
-    for (const std::string& path : catalog::list_block_devices()) {
-        try {
-            examine(path, arrays);
-        } catch (const SystemError& error) {
-            // An empty drive or a dead disk is no fault, unless an array turns out to miss it.
-            denied = denied || error.code() == EACCES;
-        }
-    }
-    if (denied && arrays.empty()) {
-        throw Error("no permission to read the disks; run the command with sudo");
     }
     return arrays;
 }
@@ -88,7 +41,8 @@ void check_absences(const catalog::Assembly& assembly, bool force) {
     }
 }
 
-void start_found(kernel::Control& control, const Uuid& uuid, Found found, bool force) {
+void start_unless_running(kernel::Control& control, const Uuid& uuid, FoundArray& found,
+                          bool force) {
     for (const kernel::Array& running : control.arrays()) {
         if (running.uuid == uuid) {
             RunningArray(control, running).read_catalog();
@@ -96,27 +50,16 @@ void start_found(kernel::Control& control, const Uuid& uuid, Found found, bool f
             return;
         }
     }
-    catalog::DirectDisks disks(found.devices);
-    const catalog::Index index = catalog::Catalog(disks, uuid).index();
-    std::vector<dev_t> members;
-    const catalog::Assembly assembly = catalog::assemble(index, found.candidates);
-    check_absences(assembly, force);
-    members.reserve(assembly.places.size());
-    for (const auto& place : assembly.places) {
-        members.push_back(place ? found.devices[*place].number() : 0);
-    }
-    say(fmt::format("Started array {}: {}", quote(index.name),
-                    start_array(control, index, members)));
+    start_found(control, read_index(uuid, found), found, force);
 }
 
 void start(const Arguments& arguments) {
     kernel::Control control;
-    FoundArrays arrays = arguments.has("DEV") ? examine_named(arguments.all("DEV")) : examine_all();
+    FoundArrays arrays =
+        arguments.has("DEV") ? examine_named(arguments.all("DEV")) : examine_all_disks();
     if (arguments.has("--array")) {
         const std::string& wanted = arguments.text("--array");
-        std::erase_if(arrays, [&](const auto& array) {
-            return !names_array(wanted, array.second.name, array.first);
-        });
+        keep_only(arrays, wanted);
         if (arrays.empty()) {
             throw Error("no disk is part of an array {}; check that its disks are attached",
                         quote(wanted));
@@ -129,7 +72,7 @@ void start(const Arguments& arguments) {
     std::size_t failures = 0;
     for (auto& [uuid, found] : arrays) {
         try {
-            start_found(control, uuid, std::move(found), arguments.has("--force"));
+            start_unless_running(control, uuid, found, arguments.has("--force"));
         } catch (const Error& error) {
             if (arrays.size() == 1) {
                 throw;
@@ -141,6 +84,17 @@ void start(const Arguments& arguments) {
     if (failures > 0) {
         throw Error("{} of {} did not start", failures, count_of(arrays.size(), "array"));
     }
+}
+
+// Returns the array's size in words.
+std::string publish_titles(kernel::Control& control, const catalog::Index& index) {
+    RunningArray array(control, {.uuid = index.uuid,
+                                 .name = index.name,
+                                 .disks = std::vector<kernel::Disk>(index.members.size())});
+    const catalog::Catalog catalog = array.lock_catalog();
+    return fmt::format("{}, {}, {} free", count_of(index.members.size(), "disk"),
+                       count_of(catalog.index().titles.size(), "title"),
+                       format_size(catalog::FreeSpace(catalog.index()).total_free()));
 }
 
 }  // namespace
@@ -167,13 +121,23 @@ std::string start_array(kernel::Control& control, const catalog::Index& index,
     } catch (const SystemError& error) {
         throw Error("cannot start array {}: {}", quote(index.name), error.what());
     }
-    RunningArray array(control, {.uuid = index.uuid,
-                                 .name = index.name,
-                                 .disks = std::vector<kernel::Disk>(members.size())});
-    const catalog::Catalog catalog = array.lock_catalog();
-    return fmt::format("{}, {}, {} free", count_of(members.size(), "disk"),
-                       count_of(catalog.index().titles.size(), "title"),
-                       format_size(catalog::FreeSpace(catalog.index()).total_free()));
+    restore_admission(control, index.uuid);
+    std::string size = publish_titles(control, index);
+    restore_pins(control, index.uuid);
+    return size;
+}
+
+void start_found(kernel::Control& control, const catalog::Index& index, const FoundArray& found,
+                 bool force) {
+    const catalog::Assembly assembly = catalog::assemble(index, found.candidates);
+    check_absences(assembly, force);
+    std::vector<dev_t> members;
+    members.reserve(assembly.places.size());
+    for (const auto& place : assembly.places) {
+        members.push_back(place ? found.devices[*place].number() : 0);
+    }
+    say(fmt::format("Started array {}: {}", quote(index.name),
+                    start_array(control, index, members)));
 }
 
 Command array_start_command() {

@@ -25,6 +25,11 @@ struct Option {
     std::string value;  // what the help calls its value; empty for a flag or a positional argument
     std::string help;
     Count count = Count::kOptional;
+
+    bool is_positional() const { return !name.starts_with('-'); }
+    bool is_required() const { return count == Count::kOne || count == Count::kOneOrMore; }
+    bool is_repeatable() const { return count == Count::kAny || count == Count::kOneOrMore; }
+    std::string last_name() const { return name.substr(name.rfind(',') + 1); }
 };
 
 // What was typed, by each option's last name.
@@ -79,6 +84,8 @@ struct Command {
     std::function<void(const Arguments&)> run;
     std::string footer;
     std::vector<Command> subcommands;
+
+    bool is_hidden() const { return help.empty(); }
 };
 
 // Throws Error.

@@ -13,17 +13,16 @@ namespace {
 enum ExitStatus { kDone, kFailed, kWrongUsage, kRefused };
 
 void declare(CLI::App& app, const Option& option) {
-    const bool positional = !option.name.starts_with('-');
-    if (!positional && option.value.empty()) {
+    if (!option.is_positional() && option.value.empty()) {
         app.add_flag(option.name)->description(option.help)->disable_flag_override();
         return;
     }
     CLI::Option* declared = app.add_option(option.name)->description(option.help);
     declared->type_name(option.value);
-    declared->required(option.count == Count::kOne || option.count == Count::kOneOrMore);
-    if (option.count == Count::kAny || option.count == Count::kOneOrMore) {
+    declared->required(option.is_required());
+    if (option.is_repeatable()) {
         declared->take_all();
-        if (positional) {
+        if (option.is_positional()) {
             declared->expected(1, -1)->allow_extra_args();
         }
     }
@@ -34,6 +33,9 @@ void declare(CLI::App& parent, const std::vector<Command>& commands) {
     for (const Command& command : commands) {
         CLI::App* app = parent.add_subcommand(command.name, command.help);
         app->footer(command.footer);
+        if (command.is_hidden()) {
+            app->group("");
+        }
         for (const Option& option : command.options) {
             declare(*app, option);
         }
@@ -51,7 +53,9 @@ void dispatch(const CLI::App& parent, const std::vector<Command>& commands, char
     if (parent.get_subcommands().empty()) {
         std::string names;
         for (const Command& command : commands) {
-            names += (names.empty() ? "" : ", ") + command.name;
+            if (!command.is_hidden()) {
+                names += (names.empty() ? "" : ", ") + command.name;
+            }
         }
         throw UsageError("choose a command: {}", names);
     }
@@ -63,8 +67,7 @@ void dispatch(const CLI::App& parent, const std::vector<Command>& commands, char
     }
     Arguments::Values values;
     for (const Option& option : command.options) {
-        const std::string name = option.name.substr(option.name.rfind(',') + 1);
-        values[name] = app.get_option(name)->results();
+        values[option.last_name()] = app.get_option(option.last_name())->results();
     }
     command.run(Arguments(std::move(values), argv));
 }

@@ -5,6 +5,8 @@
 
 namespace sbvs::vsctl {
 
+std::vector<Command> all_commands();
+
 Command array_command();
 Command title_command();
 Command stream_command();

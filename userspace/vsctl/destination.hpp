@@ -13,12 +13,16 @@ struct Destination {
     bool rtp = false;
     std::string host;
     std::uint16_t port = 0;
+
+    bool operator==(const Destination&) const = default;
 };
 
 struct SocketOptions {
     std::optional<int> ttl;
     std::optional<int> dscp;
     std::optional<std::string> interface;
+
+    bool operator==(const SocketOptions&) const = default;
 };
 
 // These throw Error.

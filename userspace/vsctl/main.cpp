@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "kernel/version.hpp"
 #include "vsctl/command_line.hpp"
 #include "vsctl/commands.hpp"
-#include "vsctl/plan.hpp"
+#include "vsctl/output.hpp"
 
 int main(int argc, char** argv) {
     using namespace sbvs::vsctl;
-    const std::vector<Command> commands{
-        array_command(), title_command(), stream_command(), admission_command(),
-        plan_command(),  net_command(),   events_command(), watch_command(),
-    };
-    return run_command_line(commands, argc, argv);
+    if (const auto mismatch = sbvs::kernel::version_mismatch()) {
+        warn(*mismatch);
+    }
+    return run_command_line(all_commands(), argc, argv);
 }

@@ -4,13 +4,14 @@
 #include <net/if.h>
 
 #include <algorithm>
-#include <charconv>
 #include <fstream>
 
+#include "settings/stored.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/commands.hpp"
 #include "vsctl/output.hpp"
+#include "vsctl/remember.hpp"
 
 namespace sbvs::vsctl {
 namespace {
@@ -42,20 +43,15 @@ kernel::RingKey read_key(const std::string& path) {
     if (!file) {
         throw_errno("cannot open {}", quote(path));
     }
-    kernel::RingKey key{};
     std::string digits;
-    file.width(2 * key.size() + 1);
+    file.width(2 * SBVS_RETHER_KEY_SIZE + 1);
     file >> digits;
-    bool valid = digits.size() == 2 * key.size() && (file >> std::ws).eof();
-    for (std::size_t i = 0; valid && i < key.size(); ++i) {
-        const char* pair = &digits[2 * i];
-        valid = std::from_chars(pair, pair + 2, key[i], 16).ptr == pair + 2;
-    }
-    if (!valid) {
+    const auto key = settings::parse_ring_key(digits);
+    if (!key || !(file >> std::ws).eof()) {
         throw Error("{} must hold 32 hexadecimal digits; 'openssl rand -hex 16' makes a key",
                     quote(path));
     }
-    return key;
+    return *key;
 }
 
 kernel::RingSettings parse_settings(const Arguments& arguments) {
@@ -74,26 +70,21 @@ kernel::RingSettings parse_settings(const Arguments& arguments) {
 void enable(const Arguments& arguments) {
     const kernel::RingSettings settings = parse_settings(arguments);
     const std::string& device = arguments.text("DEV");
-    const std::uint32_t index = index_of_device(device);
     kernel::Rether rether;
-    const bool is_new = std::ranges::count(rether.rings(), index, &kernel::Ring::ifindex) == 0;
-    if (is_new) {
-        kernel::add_rether_qdisc(index);
-    }
-    try {
-        rether.configure(index, settings);
-    } catch (const Error&) {
-        if (is_new) {
-            kernel::remove_rether_qdisc(index);
-        }
-        throw;
-    }
+    const bool is_new = enable_ring(rether, device, settings);
+    remember_ring(device, settings, is_new);
     say(fmt::format("{} runs RETHER: {}", device, describe_terms(ring_of(rether, device))));
 }
 
 void disable(const Arguments& arguments) {
     kernel::Rether rether;
-    const kernel::Ring ring = ring_of(rether, arguments.text("DEV"));
+    const std::string& device = arguments.text("DEV");
+    const std::uint32_t index = if_nametoindex(device.c_str());
+    if (std::ranges::count(rether.rings(), index, &kernel::Ring::ifindex) == 0 &&
+        forget_ring(device)) {
+        return;  // the boot would have gone on waiting for a device that is gone
+    }
+    const kernel::Ring ring = ring_of(rether, device);
     if ((ring.streams > 0 || !ring.reservations.empty()) && !arguments.has("--force")) {
         throw Error(
             "{} carries {} and {}, which would lose their guarantee; end them, or add --force",
@@ -101,6 +92,7 @@ void disable(const Arguments& arguments) {
             count_of(ring.reservations.size(), "other reservation"));
     }
     kernel::remove_rether_qdisc(ring.ifindex);
+    forget_ring(device);
 }
 
 kernel::Selector parse_selector(const Arguments& arguments) {
@@ -119,6 +111,7 @@ void reserve(const Arguments& arguments) {
         .bits_per_second = arguments.parse("--rate", parse_some_rate).value(),
         .packet_size = arguments.number("--packet-size", 1, UINT16_MAX)};
     kernel::Rether().reserve(index_of_device(arguments.text("DEV")), reservation);
+    remember_reservation(arguments.text("DEV"), reservation);
     say(fmt::format("Reserved {} for {}", format_rate(reservation.bits_per_second),
                     describe(reservation.selector)));
 }
@@ -126,6 +119,7 @@ void reserve(const Arguments& arguments) {
 void release(const Arguments& arguments) {
     const kernel::Selector selector = parse_selector(arguments);
     kernel::Rether().release(index_of_device(arguments.text("DEV")), selector);
+    remember_reservation(arguments.text("DEV"), {.selector = selector});
 }
 
 }  // namespace
@@ -145,6 +139,24 @@ kernel::Ring ring_of(kernel::Rether& rether, const std::string& device) {
         throw Error("{} does not run RETHER; start it with 'vsctl net enable'", device);
     }
     return *ring;
+}
+
+bool enable_ring(kernel::Rether& rether, const std::string& device,
+                 const kernel::RingSettings& settings) {
+    const std::uint32_t index = index_of_device(device);
+    const bool is_new = std::ranges::count(rether.rings(), index, &kernel::Ring::ifindex) == 0;
+    if (is_new) {
+        kernel::add_rether_qdisc(index);
+    }
+    try {
+        rether.configure(index, settings);
+    } catch (const Error&) {
+        if (is_new) {
+            kernel::remove_rether_qdisc(index);
+        }
+        throw;
+    }
+    return is_new;
 }
 
 Command net_command() {

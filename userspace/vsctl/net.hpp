@@ -12,6 +12,9 @@ Command net_status_command();
 std::uint32_t index_of_device(const std::string& name);
 // Throws if the device does not run RETHER.
 kernel::Ring ring_of(kernel::Rether& rether, const std::string& device);
+// Adds the qdisc if the device lacks it, and returns whether it did.
+bool enable_ring(kernel::Rether& rether, const std::string& device,
+                 const kernel::RingSettings& settings);
 
 // "port 5004", "mark 7".
 std::string describe(const kernel::Selector& selector);

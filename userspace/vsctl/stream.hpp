@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/types.hpp"
+#include "util/system_error.hpp"
 #include "vsctl/command.hpp"
 
 namespace sbvs::vsctl {
@@ -19,5 +20,17 @@ kernel::StreamChange parse_speed(std::string_view text, bool deliver);
 
 // Such as "1x", "-4x" or "0.5x".
 std::string format_pace(const kernel::Stream& stream);
+
+// A stream may end at any moment, even before the call that started it returns.
+template <typename Call>
+void unless_ended(Call call) {
+    try {
+        call();
+    } catch (const SystemError& error) {
+        if (error.code() != ENOENT) {
+            throw;
+        }
+    }
+}
 
 }  // namespace sbvs::vsctl

@@ -43,18 +43,6 @@ SocketOptions parse_socket_options(const Arguments& arguments) {
             .interface = arguments.parse("--interface", [](std::string text) { return text; })};
 }
 
-// A stream may end at any moment, even before the call that started it returns.
-template <typename Call>
-void unless_ended(Call call) {
-    try {
-        call();
-    } catch (const SystemError& error) {
-        if (error.code() != ENOENT) {
-            throw;
-        }
-    }
-}
-
 void report_end(const kernel::Notice& notice, bool json) {
     if (json) {
         print_json(notice);

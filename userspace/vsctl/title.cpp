@@ -5,6 +5,7 @@
 
 #include "util/text.hpp"
 #include "vsctl/commands.hpp"
+#include "vsctl/remember.hpp"
 #include "vsctl/running_array.hpp"
 
 namespace sbvs::vsctl {
@@ -49,6 +50,7 @@ void remove(const Arguments& arguments) {
                     error.code() == EBUSY ? "; use --force to end them" : "");
     }
     catalog.commit(std::move(index));
+    remember_pin(array.live().uuid, name, false);
 }
 
 Command title_rm_command() {

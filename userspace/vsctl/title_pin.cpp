@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "util/text.hpp"
 #include "vsctl/output.hpp"
+#include "vsctl/remember.hpp"
 #include "vsctl/title.hpp"
 
 namespace sbvs::vsctl {
@@ -20,6 +21,7 @@ void set_pinned(const Arguments& arguments, bool pinned) {
         throw Error("cannot {} title {}: {}{}", pinned ? "pin" : "unpin", quote(name), error.what(),
                     !pinned && error.code() == EBUSY ? ", with no disk time; stop them first" : "");
     }
+    remember_pin(array.uuid, name, pinned);
 }
 
 std::vector<Option> options() {
@@ -29,13 +31,12 @@ std::vector<Option> options() {
 }  // namespace
 
 Command title_pin_command() {
-    return {.name = "pin",
-            .help = "Hold a title in memory, where its streams cost no disk time",
-            .options = options(),
-            .run = [](const Arguments& arguments) { set_pinned(arguments, true); },
-            .footer =
-                "The pin lasts until the array is stopped. One that is interrupted keeps "
-                "its\nmemory: pin again to finish it, or unpin."};
+    return {
+        .name = "pin",
+        .help = "Hold a title in memory, where its streams cost no disk time",
+        .options = options(),
+        .run = [](const Arguments& arguments) { set_pinned(arguments, true); },
+        .footer = "A pin that is interrupted keeps its memory: pin again to finish it, or unpin."};
 }
 
 Command title_unpin_command() {

@@ -7,3 +7,4 @@ target_link_libraries(sbvs_vsd PUBLIC sbvs_kernel sbvs_rtsp PRIVATE PkgConfig::t
 
 add_executable(vsd main.cpp)
 target_link_libraries(vsd PRIVATE sbvs_vsd)
+install(TARGETS vsd)

@@ -71,6 +71,7 @@ int main(int argc, char** argv) {
     using namespace sbvs::vsctl;
     Command add = title_add_command();
     add.run = load;
-    return run_command_line({{.name = "title", .subcommands = {add}}, plan_command(measure_media)},
+    return run_command_line({{.name = "title", .help = "Load titles", .subcommands = {add}},
+                             plan_command(measure_media)},
                             argc, argv);
 }

@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-2.0
+// What a shell offers at the Tab key, worked out from the commands' own descriptions.
+#pragma once
+
+#include "vsctl/command.hpp"
+
+namespace sbvs::vsctl {
+
+// As the shell would, without expanding anything. The last is the one being typed, maybe empty.
+std::vector<std::string> split_words(std::string_view line);
+
+// The words that could end the line, or nothing if a file's name belongs there.
+std::optional<std::vector<std::string>> complete(const std::vector<Command>& commands,
+                                                 std::string_view line);
+
+// For packaging/completion.bash.
+Command complete_command();
+
+}  // namespace sbvs::vsctl
