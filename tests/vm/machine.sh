@@ -2,27 +2,11 @@
 # shellcheck shell=bash disable=SC2154
 # The guest's hardware. Sourced by run, whose options it turns into the array "qemu".
 
+. "$top/tests/vm/cpu.sh"
+
 # QEMU reads a doubled comma as a literal one.
 quote() {
 	echo "${1//,/,,}"
-}
-
-# Inside some virtual machines /dev/kvm opens but cannot run a kernel. One that it can run soon
-# panics for want of a root file system.
-try_kvm() {
-	timeout 10 qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot \
-		-machine q35 -accel kvm -cpu max -m 512M -kernel "$module_dir/vmlinuz" \
-		-append 'console=ttyS0 quiet panic=-1' -serial file:console </dev/null &>log || true
-	if grep -qs 'Unable to mount root' console; then
-		touch works
-	else
-		say "KVM cannot boot a guest here, so guests are emulated; see $PWD/log"
-	fi
-}
-
-kvm_works() {
-	[[ -r /dev/kvm && -w /dev/kvm ]] &&
-		[[ -e $(cached "kvm-$(</proc/sys/kernel/random/boot_id)" try_kvm)/works ]]
 }
 
 # Under icount a wait for the host's files can take minutes of guest time, and is no hang.
@@ -33,19 +17,8 @@ hung_after=60
 cmdline=(
 	console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 softlockup_panic=1
 	sysctl.kernel.hung_task_panic=1 "sysctl.kernel.hung_task_timeout_secs=$hung_after"
-	sysctl.kernel.panic_on_rcu_stall=1 no_timer_check hostname=guest
+	sysctl.kernel.panic_on_rcu_stall=1 hostname=guest "${quirks[@]}"
 )
-
-# QEMU 7.2 can keep a stale translation of code that another CPU is patching, and the guest dies
-# of "Oops: int3". Nearly all patching happens in boot, so init starts the second CPU afterwards.
-# The rest would come from the clock watchdog, which a busy host sets off.
-cmdline+=(maxcpus=1 tsc=reliable)
-
-# The emulator translates a program again at each new address, copies a byte at a time with "rep
-# movsb", and is slow at vectors and at indirect returns. Without those, programs start three times
-# as fast.
-cmdline+=(norandmaps mitigations=off init_on_alloc=0)
-emulated=(-cpu 'max,-erms,-fsrm,-la57,-avx,-avx2')
 
 qemu=(
 	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -m "${memory}G"
@@ -55,10 +28,9 @@ qemu=(
 
 if [[ $icount ]]; then
 	qemu+=("${emulated[@]}" -accel tcg -icount 'shift=0,sleep=off' -smp 1)
-elif kvm_works; then
-	qemu+=(-cpu max -accel kvm -smp 2)
 else
-	qemu+=("${emulated[@]}" -accel 'tcg,thread=multi' -smp 2)
+	choose_cpus "$module_dir/vmlinuz"
+	qemu+=("${cpus[@]}")
 fi
 
 for name in stdout stderr result; do

@@ -72,7 +72,13 @@ Channels parse_channels(std::string_view document, const std::string& path) {
         check_apart(channels, channel);
         channels.emplace(name, std::move(channel));
     };
-    read_document(document, path, {{"channel", [&](Node n) { for_each_setting(n, read_one); }}});
+    const auto read_all = [&](Node node) {
+        if (node.is_array()) {
+            throw Error("each needs a name, as in [channel.lobby]");
+        }
+        for_each_setting(node, read_one);
+    };
+    read_document(document, path, {{"channel", read_all}});
     return channels;
 }
 

@@ -2,6 +2,7 @@
 #include <CLI/CLI.hpp>
 #include <filesystem>
 
+#include "kernel/version.hpp"
 #include "util/error.hpp"
 #include "util/text.hpp"
 #include "vsd/config.hpp"
@@ -21,6 +22,9 @@ struct Options {
 };
 
 void run(Options options) {
+    if (const auto mismatch = kernel::version_mismatch()) {
+        log_line(*mismatch);
+    }
     if (options.config_path.empty() &&
         (options.check_config || std::filesystem::exists(kDefaultConfigPath))) {
         options.config_path = kDefaultConfigPath;
