@@ -8,11 +8,7 @@ _sbvs_vsctl() {
 
 	mapfile -t answer < <("$program" complete -- "${COMP_LINE:0:COMP_POINT}" ${2:+"$2"} 2>/dev/null)
 	COMPREPLY=("${answer[@]:1}")
-	if [[ ${answer[0]-} == files ]]; then
-		compopt -o default
-	else
-		compopt -o filenames # for its quoting
-	fi
+	[[ ${answer[0]-} != files ]] || compopt -o default
 }
 
 _sbvs_vsd() {

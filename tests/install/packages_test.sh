@@ -22,7 +22,7 @@ a_clean_system_boots() {
 	install_kernel root "$new_kernel"
 	cp "$build"/deb/*.deb root/root
 	for deb in "$build"/deb/*.deb; do
-		dpkg-deb --field "$deb" Depends | tr , '\n' | grep -v sbvs
+		dpkg-deb --field "$deb" Depends | tr , '\n' | sed '/sbvs/d; /^$/d'
 	done | paste -sd, >depends
 	in_root root apt-get satisfy -y "$(<depends)"
 	make_server root

@@ -28,7 +28,7 @@ is_running() {
 
 # logged COUNT REGEX
 logged() {
-	(($(grep -cE "$2" log) == $1))
+	(($(grep -cE "$2" log || true) == $1))
 }
 
 # A disk appears when its image is attached.
@@ -197,7 +197,7 @@ test_channels_wait_loop_and_follow_their_file() {
 	channel steady "$port" >channels.toml
 	spawn vsctl boot channels --channels channels.toml 2>log
 	keeper=$!
-	wait_for logged 1 "'steady' waits: .*clip"
+	wait_for logged 1 "'steady' waits to play 'clip': there is no title"
 	add_title clip constant.ts --verbatim --trick none
 	wait_for logged 1 "'steady' plays"
 

@@ -86,7 +86,8 @@ private:
         } catch (const Error& error) {
             if (without_digits(error.what()) != slot.obstacle) {
                 slot.obstacle = without_digits(error.what());
-                tell(fmt::format("Channel {} waits: {}", quote(name), error.what()));
+                tell(fmt::format("Channel {} waits to play {}: {}", quote(name),
+                                 quote(slot.channel.title), error.what()));
             }
         }
     }

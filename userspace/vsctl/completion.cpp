@@ -12,6 +12,7 @@
 #include "vsctl/commands.hpp"
 #include "vsctl/output.hpp"
 #include "vsctl/running_array.hpp"
+#include "vsctl/shell_words.hpp"
 
 namespace sbvs::vsctl {
 namespace {
@@ -176,48 +177,23 @@ std::optional<Words> candidates(Place place, const std::string& word) {
     return names;
 }
 
-// Readline replaces only what follows an unquoted ':' or '='.
+// Readline replaces only the tail: what follows an open quote, or an unquoted ':' or '='.
 void print_completions(const Arguments& arguments) {
     const std::string& line = arguments.text("LINE");
-    const std::string typed = split_words(line).back();
+    const std::size_t tail = arguments.has("TAIL") ? arguments.text("TAIL").size() : 0;
+    const ShellLine head = split_line(line.substr(0, line.size() - std::min(tail, line.size())));
     const auto words = complete(all_commands(), line);
     say(words ? "words" : "files");
-    const std::size_t replaced = arguments.has("TAIL") ? arguments.text("TAIL").size() : 0;
-    const std::size_t kept =
-        split_words(line.substr(0, line.size() - std::min(replaced, line.size()))).back().size();
     for (const std::string& word : words.value_or(Words())) {
-        say(word.substr(std::min(kept, typed.size())));
+        const std::size_t kept = std::min(head.words.back().size(), word.size());
+        say(escape_for_shell(word.substr(kept), head.open_quote));
     }
 }
 
 }  // namespace
 
-std::vector<std::string> split_words(std::string_view line) {
-    Words words(1);
-    bool in_word = false;
-    char quote = 0;
-    for (std::size_t i = 0; i < line.size(); ++i) {
-        const char c = line[i];
-        const bool blank = quote == 0 && (c == ' ' || c == '\t' || c == '\n');
-        if (blank) {
-            words.resize(words.size() + (in_word ? 1 : 0));
-        } else if (c == '\\' && quote != '\'' &&
-                   (quote == 0 || line.find_first_of("$`\"\\", i + 1) == i + 1)) {
-            words.back() += line.substr(++i, 1);
-        } else if (c == quote) {
-            quote = 0;
-        } else if (quote == 0 && (c == '\'' || c == '"')) {
-            quote = c;
-        } else {
-            words.back() += c;
-        }
-        in_word = !blank;
-    }
-    return words;
-}
-
 std::optional<Words> complete(const std::vector<Command>& commands, std::string_view line) {
-    const Words words = split_words(line);
+    const Words words = split_line(line).words;
     const Command program{.subcommands = commands};
     Place place{.command = &program};
     for (std::size_t i = 1; i + 1 < words.size(); ++i) {

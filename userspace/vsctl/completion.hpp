@@ -6,9 +6,6 @@
 
 namespace sbvs::vsctl {
 
-// As the shell would, without expanding anything. The last is the one being typed, maybe empty.
-std::vector<std::string> split_words(std::string_view line);
-
 // The words that could end the line, or nothing if a file's name belongs there.
 std::optional<std::vector<std::string>> complete(const std::vector<Command>& commands,
                                                  std::string_view line);

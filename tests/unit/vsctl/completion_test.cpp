@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 
 #include "vsctl/commands.hpp"
+#include "vsctl/shell_words.hpp"
 
 namespace sbvs::vsctl {
 namespace {
@@ -19,10 +20,17 @@ auto offers(std::string_view line) {
 }
 
 TEST(Completion, SplitsAsTheShellDoes) {
-    EXPECT_THAT(split_words("a  b "), ElementsAre("a", "b", ""));
-    EXPECT_THAT(split_words(R"(a\ b '' 'c\"' "d\"\e" "f g)"),
+    EXPECT_THAT(split_line("a  b ").words, ElementsAre("a", "b", ""));
+    EXPECT_THAT(split_line(R"(a\ b '' 'c\"' "d\"\e" "f g)").words,
                 ElementsAre("a b", "", R"(c\")", R"(d"\e)", "f g"));
-    EXPECT_THAT(split_words("a\\"), ElementsAre("a"));
+    EXPECT_THAT(split_line("a\\").words, ElementsAre("a"));
+    EXPECT_EQ(split_line("'a' \"it's").open_quote, '"');
+}
+
+TEST(Completion, EscapesWhatTheShellWouldExpand) {
+    EXPECT_EQ(escape_for_shell("$(a) é!", 0), R"(\$\(a\)\ é\!)");
+    EXPECT_EQ(escape_for_shell("$(a) é!x", '"'), R"(\$(a) é"\!"x)");
+    EXPECT_EQ(escape_for_shell("$a's", '\''), R"($a'\''s)");
 }
 
 TEST(Completion, OffersCommandsOptionsAndChoices) {

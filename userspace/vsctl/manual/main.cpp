@@ -45,13 +45,11 @@ void describe(const std::string& parent, const Command& command) {
         fmt::print(".TP\n\\fB{}\\fR \\fI{}\\fR\n{}.\n", escape(option.name), escape(option.value),
                    escape(option.help));
     }
-    if (!command.footer.empty()) {
-        fmt::print(".PP\n");
-    }
     std::istringstream footer(command.footer);
-    for (std::string line; std::getline(footer, line);) {
+    bool first = true;
+    for (std::string line; std::getline(footer, line); first = false) {
         const bool stands_alone = line.starts_with(' ') || line.find(": ") < line.find(' ');
-        fmt::print("{}{}\n", stands_alone ? ".br\n" : "", escape(line));
+        fmt::print("{}{}\n", first ? ".PP\n" : stands_alone ? ".br\n" : "", escape(line));
     }
 }
 
