@@ -6,6 +6,12 @@
 #include "util/text.hpp"
 
 namespace sbvs::catalog {
+namespace {
+
+// Blocks leave this share of each disk, so that a full one can still hold copies of maps.
+constexpr std::uint64_t kBytesPerSparedByte = 512;
+
+}  // namespace
 
 FreeSpace::FreeSpace(const Index& index) : disks_(index.members.size()) {
     Extents used;
@@ -16,6 +22,7 @@ FreeSpace::FreeSpace(const Index& index) : disks_(index.members.size()) {
     for (std::size_t disk = 0; disk < disks_.size(); ++disk) {
         used.push_back({static_cast<std::uint16_t>(disk), index.members[disk].size, 0});
         disks_[disk].capacity = index.members[disk].size - index.data_start();
+        disks_[disk].spared = disks_[disk].capacity / kBytesPerSparedByte;
     }
     std::ranges::sort(used);
 
@@ -36,6 +43,10 @@ FreeSpace::FreeSpace(const Index& index) : disks_(index.members.size()) {
     }
 }
 
+FreeSpace::FreeSpace(std::size_t nr_disks, std::uint64_t disk_size)
+    : disks_(nr_disks,
+             {.holes = {{disk_size, disk_size}}, .capacity = disk_size, .free = disk_size}) {}
+
 std::uint64_t FreeSpace::total_capacity() const {
     std::uint64_t total = 0;
     for (const Disk& disk : disks_) {
@@ -50,6 +61,10 @@ std::uint64_t FreeSpace::total_free() const {
         total += disk.free;
     }
     return total;
+}
+
+bool FreeSpace::has_room(std::size_t disk, std::uint64_t size) const {
+    return disks_[disk].free >= size + disks_[disk].spared;
 }
 
 void FreeSpace::forget_before(const std::vector<std::uint64_t>& offsets) {

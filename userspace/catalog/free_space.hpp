@@ -14,12 +14,16 @@ class FreeSpace {
 public:
     // Throws Damaged if titles overlap.
     explicit FreeSpace(const Index& index);
+    // The whole of blank disks, for the planner, which stores no catalog.
+    FreeSpace(std::size_t nr_disks, std::uint64_t disk_size);
 
     std::size_t nr_disks() const { return disks_.size(); }
     std::uint64_t capacity(std::size_t disk) const { return disks_[disk].capacity; }
     std::uint64_t free(std::size_t disk) const { return disks_[disk].free; }
     std::uint64_t total_capacity() const;
     std::uint64_t total_free() const;
+    // For a block or a guard, which leave a little of each disk to the titles' details.
+    bool has_room(std::size_t disk, std::uint64_t size) const;
 
     // Leaves only the space that lies beyond an offset on each disk.
     void forget_before(const std::vector<std::uint64_t>& offsets);
@@ -34,6 +38,7 @@ private:
         Holes holes;
         std::uint64_t capacity = 0;
         std::uint64_t free = 0;
+        std::uint64_t spared = 0;
         std::uint64_t cursor = 0;
     };
 

@@ -13,8 +13,6 @@ namespace {
 constexpr std::size_t kMostBlockPieces = 8;
 constexpr std::size_t kMostDetailsPieces = 256;
 constexpr std::size_t kDetailsCopies = 3;
-// Blocks leave this share of each disk, so that a full one can still hold copies of maps.
-constexpr std::uint64_t kBytesPerSparedByte = 512;
 
 }  // namespace
 
@@ -69,7 +67,8 @@ bool Placement::close_group(Turn& turn) {
     std::vector<std::uint16_t> disks;
     for (auto disk = after(turn.group.back().disk); disk != turn.group.back().disk;
          disk = after(disk)) {
-        if (std::ranges::count(turn.group, disk, &Extent::disk) == 0 && has_room(disk, size)) {
+        if (std::ranges::count(turn.group, disk, &Extent::disk) == 0 &&
+            space_.has_room(disk, size)) {
             disks.push_back(disk);
         }
     }
@@ -99,7 +98,7 @@ std::optional<Extents> Placement::whole_block(Turn& turn, std::uint64_t size) {
     }
     const std::size_t most_pieces = redundancy_ == Redundancy::kParity ? 1 : kMostBlockPieces;
     for (std::size_t tried = 0; tried < space_.nr_disks(); ++tried, move_on()) {
-        if (!has_room(turn.disk, size)) {
+        if (!space_.has_room(turn.disk, size)) {
             continue;
         }
         if (auto pieces = space_.take(turn.disk, size, most_pieces)) {
@@ -116,7 +115,7 @@ std::optional<Extents> Placement::wide_block(Turn& turn, std::uint64_t size) {
     const std::size_t most_pieces = parity ? 1 : SBVS_MAX_BLOCK_PIECES / SBVS_MAX_DISKS;
     std::vector<std::uint16_t> disks;
     for (std::size_t i = 0; i < space_.nr_disks(); ++i, turn.disk = after(turn.disk)) {
-        if (has_room(turn.disk, align_up(size / space_.nr_disks() + 1))) {
+        if (space_.has_room(turn.disk, align_up(size / space_.nr_disks() + 1))) {
             disks.push_back(turn.disk);
         }
     }
@@ -164,13 +163,9 @@ bool Placement::finish(Title& entry, const Details& details, const Index& index)
 std::size_t Placement::disks_with_room(std::uint64_t size) const {
     std::size_t count = 0;
     for (std::size_t disk = 0; disk < space_.nr_disks(); ++disk) {
-        count += has_room(disk, size) ? 1 : 0;
+        count += space_.has_room(disk, size) ? 1 : 0;
     }
     return count;
-}
-
-bool Placement::has_room(std::uint16_t disk, std::uint64_t size) const {
-    return space_.free(disk) >= size + space_.capacity(disk) / kBytesPerSparedByte;
 }
 
 std::uint16_t Placement::after(std::uint16_t disk) const {

@@ -18,6 +18,7 @@ public:
     Placement(FreeSpace space, Layout layout, std::uint16_t start_disk, Redundancy redundancy = {});
 
     std::uint16_t start_disk() const { return start_; }
+    const FreeSpace& space_left() const { return space_; }
 
     // Empty if the array is full.
     std::optional<Extents> next_block(std::uint16_t track, std::uint64_t size);
@@ -43,7 +44,6 @@ private:
     bool guard(Turn& turn, const Extents& pieces);
     bool close_group(Turn& turn);
     std::size_t disks_with_room(std::uint64_t size) const;
-    bool has_room(std::uint16_t disk, std::uint64_t size) const;
     std::uint16_t after(std::uint16_t disk) const;
 
     FreeSpace space_;

@@ -22,25 +22,6 @@ Extent to_extent(const sbvs_map_piece& piece) {
     return {le16toh(piece.disk), le64toh(piece.sector) * SBVS_SECTOR_SIZE, le32toh(piece.length)};
 }
 
-sbvs_map_piece to_piece(const Extent& extent) {
-    return {.sector = htole64(extent.offset / SBVS_SECTOR_SIZE),
-            .length = htole32(extent.size),
-            .disk = htole16(extent.disk)};
-}
-
-// Also gives the pieces their ranks.
-std::vector<sbvs_map_guard> to_guards(const Guards& guards, std::span<sbvs_map_piece> pieces) {
-    std::vector<sbvs_map_guard> stored;
-    std::uint32_t first = 0;
-    for (const Guard& guard : guards) {
-        stored.push_back({.place = to_piece(guard.place), .first_piece = htole32(first)});
-        for (std::uint32_t rank = 0; rank < guard.count; ++rank) {
-            pieces[first++].rank = htole16(rank);
-        }
-    }
-    return stored;
-}
-
 void append_map(Bytes& maps, sbvs_map_header header, std::span<const sbvs_map_block> blocks,
                 std::vector<sbvs_map_piece> pieces, std::span<const sbvs_map_entry> entries,
                 const Guards& guards) {
@@ -57,6 +38,24 @@ void append_map(Bytes& maps, sbvs_map_header header, std::span<const sbvs_map_bl
 }
 
 }  // namespace
+
+sbvs_map_piece to_piece(const Extent& extent) {
+    return {.sector = htole64(extent.offset / SBVS_SECTOR_SIZE),
+            .length = htole32(extent.size),
+            .disk = htole16(extent.disk)};
+}
+
+std::vector<sbvs_map_guard> to_guards(const Guards& guards, std::span<sbvs_map_piece> pieces) {
+    std::vector<sbvs_map_guard> stored;
+    std::uint32_t first = 0;
+    for (const Guard& guard : guards) {
+        stored.push_back({.place = to_piece(guard.place), .first_piece = htole32(first)});
+        for (std::uint32_t rank = 0; rank < guard.count; ++rank) {
+            pieces[first++].rank = htole16(rank);
+        }
+    }
+    return stored;
+}
 
 void TrackMapBuilder::add_block(ByteView block, const Extents& pieces) {
     sbvs_block_header header{};

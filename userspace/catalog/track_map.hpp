@@ -8,6 +8,10 @@
 
 namespace sbvs::catalog {
 
+sbvs_map_piece to_piece(const Extent& extent);
+// Also gives a track's `pieces` their ranks.
+std::vector<sbvs_map_guard> to_guards(const Guards& guards, std::span<sbvs_map_piece> pieces);
+
 class TrackMapBuilder {
 public:
     void add_block(ByteView block, const Extents& pieces);

@@ -5,7 +5,7 @@
 #include <array>
 #include <deque>
 
-#include "catalog/layout.hpp"
+#include "catalog/free_space.hpp"
 #include "plan/machine.hpp"
 #include "plan/title.hpp"
 
@@ -37,7 +37,7 @@ public:
     // A copy's maps would point into the original.
     Library(Library&&) = default;
 
-    // After the titles before it, but no nearer to the disks' start than `depth`, from 0 to 1.
+    // As `title add` would place it, but no nearer to the disks' start than `depth`, from 0 to 1.
     // False if it does not fit, which leaves the library of no further use.
     bool add(const Cut& cut, double depth = 0);
 
@@ -46,10 +46,7 @@ public:
     const std::vector<sbvs_disk_model>& models() const { return models_; }
 
 private:
-    void place_block(PlacedTitle& title, std::uint32_t bytes);
-    void place_piece(PlacedTitle& title, std::uint32_t disk, std::uint32_t bytes);
-    sbvs_map_piece take_space(std::uint32_t disk, std::uint32_t bytes);
-    void close_group(PlacedTitle& title);
+    bool place(PlacedTitle& title, const Cut& cut);
     void sum_up(PlacedTitle& title) const;
 
     Disks disks_;
@@ -57,9 +54,7 @@ private:
     Layout layout_;
     std::uint32_t run_on_;
     Redundancy redundancy_;
-    std::uint32_t group_size_ = 0;  // the last pieces, which have no guard yet
-    std::vector<std::uint64_t> next_sector_;
-    std::uint64_t least_sector_ = 0;
+    catalog::FreeSpace space_;
     std::deque<PlacedTitle> titles_;
 };
 

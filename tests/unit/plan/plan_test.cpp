@@ -119,6 +119,14 @@ RC_GTEST_PROP(PlanLibrary, StoresEveryByteOnceInEveryLayout, ()) {
     }
 }
 
+TEST(PlanLibrary, GoesOnToTheNextDiskWhenOneIsFull) {
+    Library library({parse_drive("fireball,size=8M"), 2}, {.rate = 1 << 20}, {Layout::kSingle}, 0);
+    const Cut twelve_mib{.block_bytes = std::vector<u32>(12, 1 << 20)};
+    ASSERT_TRUE(library.add(twelve_mib));
+    EXPECT_EQ(std::ranges::count(library.titles().front().pieces, 1, &sbvs_map_piece::disk), 4);
+    EXPECT_FALSE(library.add(twelve_mib));
+}
+
 TEST(PlanCapacity, OnFlashIsWhatArithmeticSays) {
     // 49 pages at 9 MB/s are 22.3 ms, and streams may have 98% of 92% of a second.
     const Server server{.disks = {parse_drive("ssd,rate=9MB/s,overhead=0")},
