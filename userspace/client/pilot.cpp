@@ -136,9 +136,13 @@ void Pilot::hold() {
     }
 }
 
+bool Pilot::at_rest() const {
+    return receiver_.ended() || flow_ == Flow::kUnstarted || flow_ == Flow::kPaused;
+}
+
 Time Pilot::check_up_at() const {
     const Time asked_at = remote_.asked_at();
-    if (receiver_.ended() || flow_ == Flow::kUnstarted || flow_ == Flow::kPaused) {
+    if (at_rest()) {
         return remote_.keep_alive_at();
     }
     const Time heard_at = std::max(asked_at, receiver_.heard_at().value_or(asked_at));
@@ -148,7 +152,7 @@ Time Pilot::check_up_at() const {
 
 // Any request keeps the session alive.
 void Pilot::check_up() {
-    if (receiver_.ended() || flow_ == Flow::kUnstarted || flow_ == Flow::kPaused) {
+    if (at_rest()) {
         remote_.keep_alive();
         return;
     }

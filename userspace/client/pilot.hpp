@@ -24,7 +24,6 @@ public:
     Chunk read(std::span<std::uint8_t> into);
 
     bool started() const { return flow_ != Flow::kUnstarted; }
-    bool wants_pause() const { return wants_pause_; }
     bool can_read() const;
     // Whether step() has a request to make for the reader's sake.
     bool out_of_step() const { return next_chore() != Chore::kNone; }
@@ -45,6 +44,7 @@ private:
     void hold();
     void pause();
     void set_flowing(double speed);
+    bool at_rest() const;
     Time check_up_at() const;
     void check_up();
 

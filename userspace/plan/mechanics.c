@@ -15,11 +15,11 @@
 static const struct sbvs_drive_profile profiles[] = {
 	{
 		/*
+		 * Quantum Fireball, 1 GB, 5,400 rpm.
 		 * Vernick's tables 2 and 10. The head switch is what his worst-case
 		 * predictions imply; the command time is assumed.
 		 */
 		.name = "fireball",
-		.description = "Quantum Fireball, 1 GB, 5,400 rpm (Vernick)",
 		.sectors = 1092000000 / SECTOR_BYTES,
 		.bus_rate = 8500000,
 		.command_ns = 1000000,
@@ -35,12 +35,12 @@ static const struct sbvs_drive_profile profiles[] = {
 		.unqueued = true,
 	}, {
 		/*
+		 * Seagate Elite 9, 9 GB, 5,400 rpm.
 		 * Pang's section 7.1 and table 4: 6.8 MB/s under the head and 6 MB/s
 		 * sustained, with no zones given. The command time and the shortest
 		 * and longest seeks are assumed.
 		 */
 		.name = "elite9",
-		.description = "Seagate Elite 9, 9 GB, 5,400 rpm (Pang)",
 		.sectors = 9000000000 / SECTOR_BYTES,
 		.bus_rate = 10000000,
 		.command_ns = 1000000,
@@ -55,11 +55,11 @@ static const struct sbvs_drive_profile profiles[] = {
 		.read_ahead_sectors = 512,
 	}, {
 		/*
+		 * HP C3325W, 2 GB, 5,400 rpm.
 		 * Chang's table 1 gives only 5.03 MiB/s, and 14 ms to reach a block
 		 * in a sweep of 62. The rest is assumed, so as to add up to those.
 		 */
 		.name = "hp-c3325",
-		.description = "HP C3325W, 2 GB, 5,400 rpm (Chang)",
 		.sectors = 2170000000 / SECTOR_BYTES,
 		.bus_rate = 20000000,
 		.command_ns = 3800000,
@@ -73,9 +73,8 @@ static const struct sbvs_drive_profile profiles[] = {
 		.longest_seek_ns = 21000000,
 		.read_ahead_sectors = 256,
 	}, {
-		/* Typical of data sheets, and no one product: 250 MB/s falling to 120. */
+		/* Typical of SATA disks at 7,200 rpm, and no one product: 250 to 120 MB/s. */
 		.name = "hdd7200",
-		.description = "a typical SATA disk, 8 TB, 7,200 rpm",
 		.sectors = 8000000000000 / SECTOR_BYTES,
 		.bus_rate = 550000000,
 		.command_ns = 100000,
@@ -89,9 +88,8 @@ static const struct sbvs_drive_profile profiles[] = {
 		.longest_seek_ns = 16000000,
 		.read_ahead_sectors = 4096,
 	}, {
-		/* Typical too. It serves one request at a time, which a real one betters. */
+		/* A typical SATA SSD. It serves one request at a time, which a real one betters. */
 		.name = "ssd",
-		.description = "a typical SATA SSD, 2 TB",
 		.sectors = 2000000000000 / SECTOR_BYTES,
 		.bus_rate = 530000000,
 		.command_ns = 80000,

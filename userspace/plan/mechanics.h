@@ -12,13 +12,11 @@
 #include "kmod/core/base.h"
 
 #define SBVS_DRIVE_MAX_ZONES	32
-#define SBVS_DRIVE_MIN_SECTORS	2048
 /* The arm's whole way, as a distance. */
 #define SBVS_DRIVE_STROKE	0x100000
 
 struct sbvs_drive_profile {
 	const char *name;
-	const char *description;
 	u64 sectors;			/* of the real drive */
 	u64 bus_rate;			/* bytes a second */
 	u32 command_ns;			/* before the arm starts to move */
@@ -61,7 +59,7 @@ struct sbvs_bus {
 };
 
 /*
- * A drive of any size from SBVS_DRIVE_MIN_SECTORS up has the profile's whole
+ * A drive of any size from 2048 sectors up has the profile's whole
  * stroke, all its zones and its track sizes: a small one only has fewer tracks.
  * Drives with different values of @spindle are at different angles.
  */

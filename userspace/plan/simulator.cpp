@@ -171,7 +171,6 @@ void Simulator::measure(const Sweep& sweep, std::span<const u32> backlog_us) {
         }
     }
     sbvs_history_note(&history_, bookings_.size(), longest_us);
-    ++tally_.cycles;
 }
 
 void Simulator::update_budget(std::uint32_t disk) {

@@ -25,7 +25,6 @@ struct Viewing {
 };
 
 struct Tally {
-    std::uint64_t cycles = 0;
     std::uint64_t reads = 0;
     std::uint64_t late_reads = 0;
     double late_seconds = 0;  // summed over the late reads
