@@ -19,6 +19,7 @@ std::string_view take_tail(std::string_view& text, char separator) {
     return tail;
 }
 
+// The path and the query of `url` are set already.
 void parse_authority(std::string_view text, Url& url) {
     if (const auto at = text.rfind('@'); at != std::string_view::npos) {
         auto user = text.substr(0, at);
@@ -42,6 +43,12 @@ void parse_authority(std::string_view text, Url& url) {
     url.host = text;
     url.port = parse_unsigned<std::uint16_t>(port);
     if (!port.empty() && url.port.value_or(0) == 0) {
+        // It may be the start of a password, which must not be quoted.
+        if ((url.path + url.query).find('@') != std::string::npos) {
+            throw Rejection(Status::kBadRequest,
+                            "the URL's port is not from 1 to 65535; in a password, write / as %2F "
+                            "and ? as %3F");
+        }
         throw Rejection(Status::kBadRequest, "'{}' is not a port from 1 to 65535", port);
     }
 }

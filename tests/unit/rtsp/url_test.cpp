@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "rtsp/url.hpp"
 
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
 #include "rejection.hpp"
@@ -21,6 +21,17 @@ TEST(RtspUrl, RejectsOthers) {
          {"", "*", "http://h/", "rtsp:///t", "rtsp://h:0/", "rtsp://h:65536/", "rtsp://[::1/t"}) {
         EXPECT_EQ(rejection_of([&] { parse_url(text); }), Status::kBadRequest) << text;
     }
+}
+
+TEST(RtspUrl, APasswordIsNotQuotedAsABadPort) {
+    using testing::HasSubstr;
+    using testing::ThrowsMessage;
+    for (const auto* text : {"rtsp://alice:secret/1@host/film", "rtsp://alice:secret?@host/film"}) {
+        EXPECT_THAT([&] { parse_url(text); },
+                    ThrowsMessage<Rejection>(AllOf(HasSubstr("%2F"), Not(HasSubstr("secret")))));
+    }
+    EXPECT_THAT([] { parse_url("rtsp://alice:secret@host:http/film"); },
+                ThrowsMessage<Rejection>(HasSubstr("'http' is not a port")));
 }
 
 TEST(RtspUrl, StrayPercentSignsStandForThemselves) {
