@@ -40,7 +40,7 @@ Details decode(const Index& index, const Title& title, ByteView stored) {
 
 const Extents& best_copy(const Catalog& catalog, const Title& title) {
     const auto found = std::ranges::find_if(title.details_copies, [&](const Extents& copy) {
-        return copy.empty() || catalog.disks().present(copy.front().disk);
+        return catalog.disks().present(copy.front().disk);
     });
     return found == title.details_copies.end() ? title.details_copies.front() : *found;
 }

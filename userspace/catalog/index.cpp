@@ -133,7 +133,7 @@ Title decode_title(const Record& record, const Index& index) {
             throw Damaged("a title's maps do not fit their place");
         }
     }
-    if (title.details_copies.empty()) {
+    if (title.details_size == 0 || title.details_copies.empty()) {
         throw Damaged("a title has no maps");
     }
     return title;

@@ -91,6 +91,7 @@ TEST(Index, NonsenseIsRefused) {
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.footprint[1].size = -4096ULL; }));
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.details_size = 4097; }));
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.details_copies.clear(); }));
+    EXPECT_TRUE(is_refused([](Index&, Title& title) { title = {.details_copies = {Extents()}}; }));
 }
 
 // Past a valid checksum, a wrong byte must be refused or harmless. The sanitizers see the rest.
