@@ -31,13 +31,9 @@ set_policy() {
 
 # invite_audience WARM-UP SECONDS SEED [STREAMS]: leaves its figures in $seen and $seen_line.
 invite_audience() {
-	local field
-
 	seen_line=$("$here/audience" "$array" $SEAT_S "$@")
 	seen=()
-	for field in $seen_line; do
-		seen[${field%=*}]=${field#*=}
-	done
+	store_fields seen "$seen_line"
 }
 
 tenths() {

@@ -113,6 +113,16 @@ nap() {
 	read -rt "$1" -u "$silence" || true
 }
 
+# store_fields ARRAY TEXT [PREFIX]: each FIELD=VALUE in TEXT, as ARRAY[PREFIXFIELD].
+store_fields() {
+	local -n _stored=$1
+	local _field
+
+	for _field in $2; do
+		_stored[${3-}${_field%=*}]=${_field#*=}
+	done
+}
+
 # expect_capture FILE NAME CHECK [ARGUMENT...]: have the host decode FILE after the run, as a case
 # of its own. media/check-captures lists the checks.
 expect_capture() {
@@ -176,18 +186,25 @@ make_loop_disk() {
 	defer losetup --detach "$_loop"
 }
 
+# make_configfs_item DIRECTORY SETTING=VALUE...
+make_configfs_item() {
+	local setting
+
+	mkdir "$1"
+	defer rmdir "$1"
+	for setting in "${@:2}"; do
+		echo "${setting#*=}" >"$1/${setting%%=*}"
+	done
+}
+
 # make_null_disk VARIABLE MIB [SETTING=VALUE...]: a disk in memory, with null_blk's settings.
 make_null_disk() {
 	local -n _null=$1
-	local _config=/sys/kernel/config/nullb/sbvstest$SRANDOM _setting
+	local _config=/sys/kernel/config/nullb/sbvstest$SRANDOM
 
 	need_module null_blk nr_devices=0
 	[[ -d ${_config%/*} ]] || skip "configfs is not mounted"
-	mkdir "$_config"
-	defer rmdir "$_config"
-	for _setting in "size=$2" memory_backed=1 "${@:3}" power=1; do
-		echo "${_setting#*=}" >"$_config/${_setting%%=*}"
-	done
+	make_configfs_item "$_config" "size=$2" memory_backed=1 "${@:3}" power=1
 	_null=/dev/${_config##*/}
 	wait_for test -b "$_null"
 }

@@ -115,12 +115,10 @@ ring_has() {
 
 # watch_wire MS [FILE]: RETHER's frames, as ${got[wire.frames]}, .tokens and .wire_bytes.
 watch_wire() {
-	local fields field
+	local fields
 
 	fields=$(on hub "$here/ether" tap wire "$@")
-	for field in $fields; do
-		got[wire.${field%=*}]=${field#*=}
-	done
+	store_fields got "$fields" wire.
 }
 
 # talk FROM TO PORT KBPS [MARK]

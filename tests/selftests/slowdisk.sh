@@ -20,14 +20,10 @@ need_slowdisk() {
 # make_slowdisk VARIABLE PROFILE MIB [SETTING=VALUE...]
 make_slowdisk() {
 	local -n _slow=$1
-	local _config=$SLOWDISKS/sbvstest$SRANDOM _setting
+	local _config=$SLOWDISKS/sbvstest$SRANDOM
 
 	need_slowdisk
-	mkdir "$_config"
-	defer rmdir "$_config"
-	for _setting in "profile=$2" "size_mb=$3" "${@:4}" power=1; do
-		echo "${_setting#*=}" >"$_config/${_setting%%=*}"
-	done
+	make_configfs_item "$_config" "profile=$2" "size_mb=$3" "${@:4}" power=1
 	read -r _slow <"$_config/device"
 	slowdisk_config[$_slow]=$_config
 	wait_for test -b "$_slow"
@@ -55,13 +51,15 @@ set_slowdisks() {
 
 # count_slowdisks DEVICE...: what they were asked for since they were made, summed into $counts.
 count_slowdisks() {
-	local disk field fields
+	local disk field line
+	local -A own=()
 
 	declare -gA counts=()
 	for disk; do
-		read -ra fields <"${slowdisk_config[$disk]}/counts"
-		for field in "${fields[@]}"; do
-			counts[${field%=*}]=$((${counts[${field%=*}]:-0} + ${field#*=}))
+		read -r line <"${slowdisk_config[$disk]}/counts"
+		store_fields own "$line"
+		for field in "${!own[@]}"; do
+			counts[$field]=$((${counts[$field]:-0} + ${own[$field]}))
 		done
 	done
 }

@@ -107,15 +107,13 @@ start_receiver() {
 
 # Ends the case's receivers, and reads their reports into $got.
 stop_receivers() {
-	local pid name fields field
+	local pid name fields
 
 	kill "${!reports[@]}"
 	for pid in "${!reports[@]}"; do
 		wait "$pid"
 		while read -r name fields; do
-			for field in $fields; do
-				got[$name.${field%=*}]=${field#*=}
-			done
+			store_fields got "$fields" "$name."
 		done <"${reports[$pid]}"
 	done
 	reports=()
