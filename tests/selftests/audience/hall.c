@@ -4,10 +4,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <netinet/in.h>
-#include <netlink/genl/genl.h>
 #include <string.h>
 #include <time.h>
 
+#include "../address.h"
+#include "../socket_option.h"
 #include "hall.h"
 
 #define BATCH		64
@@ -27,8 +28,7 @@ static int open_socket(struct sockaddr_in *address)
 	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK, 0);
 	socklen_t size = sizeof(*address);
 
-	*address = (struct sockaddr_in) { .sin_family = AF_INET };
-	address->sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+	*address = ipv4_address(LOOPBACK, 0);
 	if (fd < 0 || bind(fd, address, size) || getsockname(fd, address, &size))
 		err(1, "cannot open a socket");
 	return fd;
@@ -53,7 +53,6 @@ static void add_seats(struct hall *hall, const struct title *title, __s64 spacin
 
 void hall_open(struct hall *hall, const char *array, __s64 spacing_ns)
 {
-	const int size = SOCKET_BUFFER, on = 1;
 	struct sockaddr_in address;
 
 	control_open(&hall->control);
@@ -65,9 +64,8 @@ void hall_open(struct hall *hall, const char *array, __s64 spacing_ns)
 		err(1, "/dev/" SBVS_DEVICE_NAME);
 
 	hall->socket = open_socket(&address);
-	if (setsockopt(hall->socket, SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof(size)) ||
-	    setsockopt(hall->socket, SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof(on)))
-		err(1, "cannot set up the receiving socket");
+	set_option(hall->socket, SOL_SOCKET, SO_RCVBUFFORCE, SOCKET_BUFFER);
+	set_option(hall->socket, SOL_SOCKET, SO_TIMESTAMPNS, 1);
 	for (int i = 0; i < hall->nr_titles; i++)
 		add_seats(hall, &hall->titles[i], spacing_ns, &address);
 	hall->opened_ns = clock_ns();
@@ -117,32 +115,4 @@ void hall_listen(struct hall *hall)
 		for (int i = 0; i < count; i++)
 			take(hall, &messages[i]);
 	} while (count == BATCH);
-}
-
-static int keep_reply(struct nl_msg *reply, void *kept)
-{
-	nlmsg_get(reply);
-	*(struct nl_msg **)kept = reply;
-	return NL_OK;
-}
-
-void hall_ask(struct hall *hall, struct nl_msg *request, const int *types, __u64 *values,
-	      int count)
-{
-	struct nl_sock *socket = hall->control.socket;
-	struct nl_msg *reply = NULL;
-
-	nl_socket_modify_cb(socket, NL_CB_VALID, NL_CB_CUSTOM, keep_reply, &reply);
-	if (nl_send_auto(socket, request) < 0 || nl_recvmsgs_default(socket) < 0 || !reply ||
-	    nl_wait_for_ack(socket) < 0)
-		errx(1, "the server did not answer a query");
-	for (int i = 0; i < count; i++) {
-		struct nlattr *value = nlmsg_find_attr(nlmsg_hdr(reply), GENL_HDRLEN, types[i]);
-
-		if (!value)
-			errx(1, "a reply lacks attribute %d", types[i]);
-		values[i] = nla_get_u64(value);
-	}
-	nlmsg_free(reply);
-	nlmsg_free(request);
 }

@@ -55,9 +55,6 @@ __s64 clock_ns(void);
 
 void hall_open(struct hall *hall, const char *array, __s64 spacing_ns);
 void hall_listen(struct hall *hall);
-/* Sends and frees @request, and copies the u64 attributes @types of its reply to @values. */
-void hall_ask(struct hall *hall, struct nl_msg *request, const int *types, __u64 *values,
-	      int count);
 
 /* One more viewer asks for the title that has the fewest. */
 void viewer_arrive(struct hall *hall);

@@ -11,7 +11,6 @@
  * which come before the SECONDS; the faults do not.
  */
 #include <err.h>
-#include <netlink/genl/genl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -58,12 +57,9 @@ static struct tally run(struct hall *hall, __s64 length_ns, int limit)
 static void count_cache(struct hall *hall, __u64 *hits_and_misses)
 {
 	static const int types[] = { SBVS_A_CACHE_HITS, SBVS_A_CACHE_MISSES };
-	struct nl_msg *request = nlmsg_alloc();
 
-	if (!request || !genlmsg_put(request, NL_AUTO_PORT, NL_AUTO_SEQ, hall->control.family, 0, 0,
-				     SBVS_CMD_SERVER_GET, SBVS_GENL_VERSION))
-		errx(1, "cannot make a netlink message");
-	hall_ask(hall, request, types, hits_and_misses, 2);
+	control_ask(&hall->control, control_message(&hall->control, SBVS_CMD_SERVER_GET, 0), types,
+		    hits_and_misses, 2);
 }
 
 /* Means are in tenths, for the shell's arithmetic. */

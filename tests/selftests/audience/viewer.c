@@ -110,8 +110,9 @@ void viewer_leave(struct hall *hall, struct seat *seat)
 				     SBVS_A_SHED_FRAMES };
 	__u64 values[4];
 
-	hall_ask(hall, control_request(&hall->control, SBVS_CMD_STREAM_GET, seat->stream), types,
-		 values, 4);
+	control_ask(&hall->control,
+		    control_request(&hall->control, SBVS_CMD_STREAM_GET, seat->stream), types,
+		    values, 4);
 	hall->confession.late_packets += values[0];
 	hall->confession.missed_blocks += values[1];
 	hall->confession.stalls += values[2];

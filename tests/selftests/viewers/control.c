@@ -13,6 +13,12 @@ struct title_list {
 	int count, room;
 };
 
+struct query {
+	const int *types;
+	__u64 *values;
+	int left;
+};
+
 void control_open(struct control *control)
 {
 	control->socket = nl_socket_alloc();
@@ -28,7 +34,7 @@ void control_close(struct control *control)
 	nl_socket_free(control->socket);
 }
 
-static struct nl_msg *new_message(struct control *control, enum sbvs_cmd command, int flags)
+struct nl_msg *control_message(struct control *control, enum sbvs_cmd command, int flags)
 {
 	struct nl_msg *message = nlmsg_alloc();
 
@@ -115,7 +121,7 @@ int control_list_titles(struct control *control, const char *array, struct title
 	struct title_list list = { .array = array, .titles = titles, .room = room };
 	int error;
 
-	error = exchange(control, new_message(control, SBVS_CMD_TITLE_GET, NLM_F_DUMP),
+	error = exchange(control, control_message(control, SBVS_CMD_TITLE_GET, NLM_F_DUMP),
 			 on_title, &list);
 	if (error)
 		errx(1, "cannot list the titles: %s", strerror(-error));
@@ -124,7 +130,7 @@ int control_list_titles(struct control *control, const char *array, struct title
 
 struct nl_msg *control_request(struct control *control, enum sbvs_cmd command, __u32 stream)
 {
-	struct nl_msg *request = new_message(control, command, 0);
+	struct nl_msg *request = control_message(control, command, 0);
 
 	nla_put_u32(request, SBVS_A_STREAM, stream);
 	return request;
@@ -146,4 +152,23 @@ static int on_status(struct nl_msg *reply, void *status)
 int control_send(struct control *control, struct nl_msg *request, struct status *status)
 {
 	return exchange(control, request, on_status, status);
+}
+
+static int on_answer(struct nl_msg *reply, void *context)
+{
+	struct query *query = context;
+
+	for (; query->left; query->left--)
+		*query->values++ = nla_get_u64(need(reply, *query->types++));
+	return NL_OK;
+}
+
+/* Frees @request, and copies the u64 attributes @types of its reply to @values. */
+void control_ask(struct control *control, struct nl_msg *request, const int *types, __u64 *values,
+		 int count)
+{
+	struct query query = { types, values, count };
+
+	if (exchange(control, request, on_answer, &query) || query.left)
+		errx(1, "the server did not answer a query");
 }

@@ -33,7 +33,10 @@ struct status {
 void control_open(struct control *control);
 void control_close(struct control *control);
 int control_list_titles(struct control *control, const char *array, struct title *titles, int room);
+struct nl_msg *control_message(struct control *control, enum sbvs_cmd command, int flags);
 struct nl_msg *control_request(struct control *control, enum sbvs_cmd command, __u32 stream);
 int control_send(struct control *control, struct nl_msg *request, struct status *status);
+void control_ask(struct control *control, struct nl_msg *request, const int *types, __u64 *values,
+		 int count);
 
 #endif /* VIEWERS_CONTROL_H */

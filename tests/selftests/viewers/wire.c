@@ -6,6 +6,8 @@
 #include <unistd.h>
 
 #include "uapi/sbvs_ioctl.h"
+#include "../address.h"
+#include "../socket_option.h"
 #include "wire.h"
 
 #define FRAME_HEADER	4
@@ -16,19 +18,13 @@
 #define UDP_BUFFER	(16 << 20)
 #define TCP_BUFFER	4096
 
-static void set_buffer(int fd, int name, int size)
-{
-	if (setsockopt(fd, SOL_SOCKET, name, &size, sizeof(size)))
-		err(1, "cannot size a socket's buffer");
-}
-
 static int make_link(struct wire *wire, int device)
 {
 	char why[SBVS_WHY_SIZE] = "";
 	struct sbvs_link_args args = { .why = (unsigned long)why, .fd = wire->server_fd };
 	int link;
 
-	set_buffer(wire->server_fd, SO_SNDBUF, TCP_BUFFER);
+	set_option(wire->server_fd, SOL_SOCKET, SO_SNDBUF, TCP_BUFFER);
 	link = ioctl(device, SBVS_IOC_LINK, &args);
 	if (link < 0)
 		err(1, "%s: cannot make a link: %s", wire->owner, why);
@@ -38,7 +34,7 @@ static int make_link(struct wire *wire, int device)
 
 void wire_open(struct wire *wire, const char *owner, int device, bool tcp)
 {
-	struct sockaddr_in address = { AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
+	struct sockaddr_in address = ipv4_address(LOOPBACK, 0);
 	int type = tcp ? SOCK_STREAM : SOCK_DGRAM, bound = socket(AF_INET, type, 0);
 	socklen_t length = sizeof(address);
 
@@ -48,7 +44,7 @@ void wire_open(struct wire *wire, const char *owner, int device, bool tcp)
 		.viewer_fd = bound,
 		.tcp = tcp,
 	};
-	set_buffer(bound, SO_RCVBUFFORCE, tcp ? TCP_BUFFER : UDP_BUFFER);
+	set_option(bound, SOL_SOCKET, SO_RCVBUFFORCE, tcp ? TCP_BUFFER : UDP_BUFFER);
 	if (bind(bound, (struct sockaddr *)&address, length) ||
 	    getsockname(bound, (struct sockaddr *)&address, &length) ||
 	    (tcp && listen(bound, 1)) ||
