@@ -382,6 +382,7 @@ finish_script() {
 declare -A running=()
 case_number=0
 scratch=$(mktemp -d --tmpdir sbvs-test.XXXXXX)
+export SBVS_STATE_DIRECTORY=$scratch/.absent # so that the machine remembers nothing of a test
 mkfifo "$scratch/.silence"
 exec {ktap}>&1 {silence}<>"$scratch/.silence"
 

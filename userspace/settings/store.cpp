@@ -83,14 +83,7 @@ std::string Store::path_of(const std::string& device) const {
 void Store::replace(const std::string& path, std::string_view text) const {
     const std::string draft = path + ".new";
     const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600));
-    while (file && !text.empty()) {
-        const ssize_t written = write(file.get(), text.data(), text.size());
-        if (written < 0) {
-            break;
-        }
-        text.remove_prefix(written);
-    }
-    if (!file || !text.empty() || fsync(file.get()) < 0 ||
+    if (!file || !file.write_all(std::as_bytes(std::span(text))) || fsync(file.get()) < 0 ||
         rename(draft.c_str(), path.c_str()) < 0) {
         throw_errno("cannot write {}", quote(path));
     }

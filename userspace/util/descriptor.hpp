@@ -3,6 +3,8 @@
 
 #include <unistd.h>
 
+#include <cerrno>
+#include <span>
 #include <utility>
 
 namespace sbvs {
@@ -26,6 +28,18 @@ public:
     int get() const { return fd_; }
     int release() { return std::exchange(fd_, -1); }
     explicit operator bool() const { return fd_ >= 0; }
+
+    // False, with errno set, if a write fails.
+    bool write_all(std::span<const std::byte> bytes) const {
+        while (!bytes.empty()) {
+            const ssize_t written = TEMP_FAILURE_RETRY(::write(fd_, bytes.data(), bytes.size()));
+            if (written < 0) {
+                return false;
+            }
+            bytes = bytes.subspan(written);
+        }
+        return true;
+    }
 
 private:
     int fd_ = -1;

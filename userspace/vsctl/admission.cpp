@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <charconv>
-#include <cmath>
 
 #include "catalog/block_device.hpp"
 #include "util/policy.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
+#include "vsctl/admission_options.hpp"
 #include "vsctl/commands.hpp"
 #include "vsctl/json.hpp"
 #include "vsctl/output.hpp"
@@ -17,45 +16,11 @@ namespace sbvs::vsctl {
 namespace {
 
 constexpr double kMillion = 1e6;
-constexpr std::uint32_t kMostPerDisk = 65536;
-
-bool takes_risk(std::uint32_t policy) {
-    return policy == SBVS_POLICY_CONVOLUTION || policy == SBVS_POLICY_NORMAL;
-}
-
-bool takes_count(std::uint32_t policy) {
-    return policy == SBVS_POLICY_SLOTS || policy == SBVS_POLICY_FIXED;
-}
-
-std::uint32_t parse_risk(std::string_view text) {
-    double risk = 0;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), risk);
-    if (error != std::errc() || end != text.end() || !(risk >= 1 / kMillion && risk <= 0.5)) {
-        throw Error("{} is not a probability from 1e-6 to 0.5", quote(text));
-    }
-    return static_cast<std::uint32_t>(std::lround(risk * kMillion));
-}
-
-std::uint32_t parse_percent(std::string_view text) {
-    return parse_number(text.substr(0, text.size() - (text.ends_with('%') ? 1 : 0)),
-                        SBVS_MIN_KEEP_PERCENT, SBVS_MAX_KEEP_PERCENT);
-}
 
 kernel::AdmissionChange parse_change(const Arguments& arguments) {
     arguments.exclude("--delayed", "--immediate");
     const sbvs_policy policy = *arguments.parse("POLICY", parse_policy);
-    if (arguments.has("--risk") && !takes_risk(policy)) {
-        throw UsageError("--risk is for the policies convolution and normal");
-    }
-    if (arguments.has("--per-disk") && !takes_count(policy)) {
-        throw UsageError("--per-disk is for the policies slots and fixed");
-    }
-    kernel::AdmissionChange change{
-        .policy = policy,
-        .parameter = takes_risk(policy) ? arguments.parse("--risk", parse_risk)
-                                        : arguments.number("--per-disk", 1, kMostPerDisk),
-        .look_ahead = arguments.number("--look-ahead", 0, SBVS_MAX_LOOK_AHEAD),
-        .keep_percent = arguments.parse("--keep", parse_percent)};
+    kernel::AdmissionChange change = parse_admission(arguments, policy);
     if (arguments.has("--delayed") || arguments.has("--immediate")) {
         change.delayed = arguments.has("--delayed");
     }

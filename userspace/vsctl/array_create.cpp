@@ -5,6 +5,7 @@
 #include "catalog/signature.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
+#include "vsctl/admission_options.hpp"
 #include "vsctl/array.hpp"
 #include "vsctl/interruption.hpp"
 #include "vsctl/output.hpp"
@@ -14,16 +15,6 @@ namespace {
 
 using catalog::BlockDevice;
 using std::chrono::microseconds;
-
-microseconds parse_cycle(std::string_view text) {
-    const microseconds cycle = parse_time(text);
-    if (cycle.count() < SBVS_MIN_CYCLE_US || cycle.count() > SBVS_MAX_CYCLE_US) {
-        throw Error("{} is not between {} and {}", quote(text),
-                    format_span(microseconds(SBVS_MIN_CYCLE_US)),
-                    format_span(microseconds(SBVS_MAX_CYCLE_US)));
-    }
-    return cycle;
-}
 
 std::string parse_name(const std::string& text) {
     catalog::check_array_name(text);
@@ -77,7 +68,7 @@ void create(const Arguments& arguments) {
     const Uuid uuid = random_uuid();
     const std::string name =
         arguments.parse("--name", parse_name).value_or("array-" + format_uuid(uuid).substr(0, 4));
-    const auto cycle = arguments.parse("--cycle", parse_cycle).value_or(std::chrono::seconds(1));
+    const auto cycle = arguments.parse("--cycle", parse_io_cycle).value_or(std::chrono::seconds(1));
     const std::vector<dev_t> numbers = distinct_numbers(arguments.all("DEV"));
 
     kernel::Control control;

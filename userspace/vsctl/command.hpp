@@ -66,6 +66,7 @@ public:
 
     std::optional<std::uint32_t> number(const std::string& name, std::uint32_t least,
                                         std::uint32_t most) const;
+    std::optional<double> real(const std::string& name, double least, double most) const;
     // Throws UsageError if both were given.
     void exclude(const std::string& one, const std::string& other) const;
 
@@ -88,8 +89,9 @@ struct Command {
     bool is_hidden() const { return help.empty(); }
 };
 
-// Throws Error.
+// These throw Error.
 std::uint32_t parse_number(std::string_view text, std::uint32_t least, std::uint32_t most);
+std::uint32_t parse_percent(std::string_view text, std::uint32_t least, std::uint32_t most);
 
 Option array_option();
 Option json_option();

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "util/system_error.hpp"
-#include "vsctl/progress.hpp"
+#include "vsctl/status_line.hpp"
 
 namespace sbvs::vsctl {
 namespace {
@@ -37,7 +37,7 @@ std::vector<int> interrupting_signals() {
 }
 
 void say_and_die(int signal) {
-    Progress::erase();
+    erase_status_line();
     const char* message = last_words;
     [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, message, std::strlen(message));
     die_by(signal);

@@ -32,9 +32,8 @@ std::uint32_t parse_cycle(std::string_view text) {
     return static_cast<std::uint32_t>(cycle);
 }
 
-std::uint32_t parse_percent(std::string_view text) {
-    text.remove_suffix(text.ends_with('%') ? 1 : 0);
-    return parse_number(text, 1, SBVS_RETHER_MAX_ORDINARY);
+std::uint32_t parse_ordinary(std::string_view text) {
+    return parse_percent(text, 1, SBVS_RETHER_MAX_ORDINARY);
 }
 
 // From a file, since every user can read a command line.
@@ -56,9 +55,10 @@ kernel::RingKey read_key(const std::string& path) {
 
 kernel::RingSettings parse_settings(const Arguments& arguments) {
     arguments.exclude("--key-file", "--no-key");
-    kernel::RingSettings settings{.bits_per_second = arguments.parse("--rate", parse_some_rate),
-                                  .cycle_us = arguments.parse("--cycle", parse_cycle),
-                                  .ordinary_percent = arguments.parse("--ordinary", parse_percent)};
+    kernel::RingSettings settings{
+        .bits_per_second = arguments.parse("--rate", parse_some_rate),
+        .cycle_us = arguments.parse("--cycle", parse_cycle),
+        .ordinary_percent = arguments.parse("--ordinary", parse_ordinary)};
     if (arguments.has("--key-file")) {
         settings.key = read_key(arguments.text("--key-file"));
     } else if (arguments.has("--no-key")) {

@@ -2,11 +2,7 @@
 // The command line of `plan`, which needs no module.
 #include "vsctl/plan.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 #include <filesystem>
 #include <fstream>
 
@@ -16,6 +12,8 @@
 #include "util/system_error.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
+#include "vsctl/admission_options.hpp"
+#include "vsctl/loader.hpp"
 #include "vsctl/progress.hpp"
 
 namespace sbvs::vsctl {
@@ -25,54 +23,17 @@ constexpr std::uint32_t kUsualDisks = 4;
 constexpr std::uint32_t kMostStreams = 65536;
 constexpr double kHighestPrice = 1e12;
 
-std::optional<double> real(const Arguments& arguments, const std::string& name, double least,
-                           double most) {
-    return arguments.parse(name, [=](std::string_view text) {
-        double value = 0;
-        const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-        if (error != std::errc() || end != text.end() || !(value >= least && value <= most)) {
-            throw Error("{} is not a number from {:g} to {:g}", quote(text), least, most);
-        }
-        return value;
-    });
-}
-
-std::chrono::microseconds parse_cycle(std::string_view text) {
-    const auto cycle = parse_time(text);
-    if (cycle.count() < SBVS_MIN_CYCLE_US || cycle.count() > SBVS_MAX_CYCLE_US) {
-        throw Error("{} is not a cycle from {} ms to {} s", quote(text), SBVS_MIN_CYCLE_US / 1000,
-                    SBVS_MAX_CYCLE_US / 1000000);
-    }
-    return cycle;
-}
-
-std::uint32_t parse_keep(std::string_view text) {
-    text.remove_suffix(text.ends_with('%') ? 1 : 0);
-    return parse_number(text, SBVS_MIN_KEEP_PERCENT, SBVS_MAX_KEEP_PERCENT);
-}
-
-plan::Admission parse_admission(const Arguments& arguments) {
+plan::Admission parse_planned_admission(const Arguments& arguments) {
     plan::Admission admission{.delayed = arguments.has("--delayed")};
     const sbvs_policy policy = arguments.parse("--policy", parse_policy).value_or(admission.policy);
     if (policy == SBVS_POLICY_OFF) {
         throw UsageError("--policy off admits everything, so it has no plan; choose another");
     }
-    if (const auto risk = real(arguments, "--risk", 1e-6, 0.5)) {
-        if (policy != SBVS_POLICY_CONVOLUTION && policy != SBVS_POLICY_NORMAL) {
-            throw UsageError("--risk is for the policies convolution and normal");
-        }
-        admission.parameter = std::lround(*risk * 1e6);
-    }
-    if (const auto count = arguments.number("--per-disk", 1, kMostStreams)) {
-        if (policy != SBVS_POLICY_SLOTS && policy != SBVS_POLICY_FIXED) {
-            throw UsageError("--per-disk is for the policies slots and fixed");
-        }
-        admission.parameter = *count;
-    }
+    const kernel::AdmissionChange given = parse_admission(arguments, policy);
     admission.policy = policy;
-    admission.look_ahead =
-        arguments.number("--look-ahead", 0, SBVS_MAX_LOOK_AHEAD).value_or(admission.look_ahead);
-    admission.keep_percent = arguments.parse("--keep", parse_keep).value_or(admission.keep_percent);
+    admission.parameter = given.parameter.value_or(admission.parameter);
+    admission.look_ahead = given.look_ahead.value_or(admission.look_ahead);
+    admission.keep_percent = given.keep_percent.value_or(admission.keep_percent);
     return admission;
 }
 
@@ -81,7 +42,7 @@ plan::Server parse_server(const Arguments& arguments) {
         .disks = {arguments.parse("--disk", plan::parse_drive).value_or(plan::usual_drive()),
                   arguments.number("--disks", 1, SBVS_MAX_DISKS).value_or(kUsualDisks),
                   arguments.number("--per-bus", 1, SBVS_MAX_DISKS).value_or(1)},
-        .admission = parse_admission(arguments),
+        .admission = parse_planned_admission(arguments),
         .redundancy = arguments.parse("--redundancy", catalog::parse_redundancy)
                           .value_or(catalog::Redundancy::kNone),
         .memory_bytes = arguments.parse("--memory", parse_size),
@@ -93,26 +54,19 @@ plan::Server parse_server(const Arguments& arguments) {
     for (const auto& [name, price] : {std::pair("--disk-price", &server.prices.disk),
                                       std::pair("--memory-price", &server.prices.memory_gib),
                                       std::pair("--server-price", &server.prices.server)}) {
-        *price = real(arguments, name, 0, kHighestPrice).value_or(*price);
+        *price = arguments.real(name, 0, kHighestPrice).value_or(*price);
     }
     return server;
 }
 
 plan::Search parse_search(const Arguments& arguments) {
-    plan::Search search{arguments.parse_all("--cycle", parse_cycle),
+    plan::Search search{arguments.parse_all("--cycle", parse_io_cycle),
                         arguments.parse_all("--layout", catalog::parse_layout),
                         arguments.parse_all("--blocks", plan::parse_blocking)};
     if (const auto delay = arguments.parse("--max-delay", parse_time)) {
         search.max_start_seconds = to_seconds(*delay);
     }
     return search;
-}
-
-[[noreturn]] void hand_over(const Arguments& arguments) {
-    const auto loader =
-        std::filesystem::read_symlink("/proc/self/exe").replace_filename("vsctl-load");
-    execv(loader.c_str(), arguments.argv());
-    throw_errno("cannot run {}, which must be installed beside vsctl", loader.string());
 }
 
 void save_curves(const std::string& path, const plan::Server& server, const plan::Plan& plan) {
@@ -140,10 +94,10 @@ void run(const Arguments& arguments, const MediaReader& read_media) {
     plan::Server server = parse_server(arguments);
     const plan::Search search = parse_search(arguments);
     const plan::TraceOptions trace{arguments.number("--column", 1, UINT16_MAX),
-                                   real(arguments, "--fps", 0.1, 1000), arguments.has("--bits")};
+                                   arguments.real("--fps", 0.1, 1000), arguments.has("--bits")};
     const std::vector<std::string>& titles = arguments.all("TITLE");
     if (!read_media && std::ranges::any_of(titles, is_media_file)) {
-        hand_over(arguments);
+        hand_over_to_loader(arguments);
     }
     for (const std::string& title : titles) {
         server.titles.push_back(read_media && is_media_file(title)

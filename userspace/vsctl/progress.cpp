@@ -2,11 +2,9 @@
 #include "vsctl/progress.hpp"
 
 #include <fmt/core.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <atomic>
 
 #include "util/text.hpp"
 #include "util/units.hpp"
@@ -16,19 +14,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::string_view kEraseLine = "\r\033[K";
 constexpr int kWidestBar = 40;
-
-std::atomic<bool> drawn;
-
-void draw(std::string_view text) {
-    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, text.data(), text.size());
-}
-
-int terminal_width() {
-    winsize size{};
-    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
-}
 
 std::string bar(double fraction, std::chrono::seconds spent, int room) {
     std::string figures = fmt::format(" {:3}%", static_cast<int>(fraction * 100));
@@ -70,16 +56,7 @@ void Progress::show(const std::string& stage, std::uint64_t done, std::uint64_t 
         line += bar(std::min(1.0, static_cast<double>(done) / static_cast<double>(total)), spent,
                     terminal_width() - static_cast<int>(display_width(line)));
     }
-    // A line that wrapped could not be erased.
-    line.resize(std::min<std::size_t>(line.size(), terminal_width() - 1));
-    drawn = true;
-    draw(std::string(kEraseLine) + line);
-}
-
-void Progress::erase() {
-    if (drawn.exchange(false)) {
-        draw(kEraseLine);
-    }
+    draw_status_line(line);
 }
 
 }  // namespace sbvs::vsctl

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <string>
 
+#include "vsctl/status_line.hpp"
+
 namespace sbvs::vsctl {
 
 // A bar on standard error, if that is a terminal. It leaves nothing behind.
@@ -13,12 +15,11 @@ public:
     Progress();
     Progress(const Progress&) = delete;
     Progress& operator=(const Progress&) = delete;
-    ~Progress() { erase(); }
+    ~Progress() { erase_status_line(); }
 
     // The total is 0 when it is unknown.
     void show(const std::string& stage, std::uint64_t done, std::uint64_t total);
-    // Makes way for other output. Safe in a signal handler.
-    static void erase();
+    static void erase() { erase_status_line(); }
 
 private:
     using Clock = std::chrono::steady_clock;

@@ -74,7 +74,7 @@ void wait_for_end(kernel::Control& control, kernel::Device& device, kernel::Stre
             });
         }
     }
-    Progress::erase();
+    erase_status_line();
     report_end(*notice, json);
     if (interrupted) {
         interruptions.obey();

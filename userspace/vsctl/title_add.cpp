@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 // The command line of `title add`. The loading is in load/.
-#include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
 
 #include "catalog/index.hpp"
-#include "util/system_error.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
+#include "vsctl/loader.hpp"
 #include "vsctl/title.hpp"
 
 namespace sbvs::vsctl {
@@ -79,12 +78,9 @@ std::string choose_name(const Arguments& arguments) {
     return name;
 }
 
-// Loading FFmpeg's libraries takes longer than all that other commands do.
 void hand_over(const Arguments& arguments) {
     parse_load_request(arguments);
-    const fs::path loader = fs::read_symlink("/proc/self/exe").replace_filename("vsctl-load");
-    execv(loader.c_str(), arguments.argv());
-    throw_errno("cannot run {}, which must be installed beside vsctl", loader.string());
+    hand_over_to_loader(arguments);
 }
 
 }  // namespace

@@ -31,12 +31,8 @@ public:
     }
 
     void write(catalog::ByteView bytes) const {
-        while (!bytes.empty()) {
-            const ssize_t written = ::write(descriptor_.get(), bytes.data(), bytes.size());
-            if (written < 0) {
-                throw_errno("cannot write to {}", name_);
-            }
-            bytes = bytes.subspan(written);
+        if (!descriptor_.write_all(std::as_bytes(bytes))) {
+            throw_errno("cannot write to {}", name_);
         }
     }
 

@@ -13,6 +13,7 @@
 #include "vsctl/commands.hpp"
 #include "vsctl/interruption.hpp"
 #include "vsctl/output.hpp"
+#include "vsctl/status_line.hpp"
 #include "vsctl/watch_keys.hpp"
 #include "vsctl/watch_report.hpp"
 #include "vsctl/watch_sink.hpp"
@@ -94,7 +95,7 @@ private:
                 return;
             }
             if (const std::string remark = obey_key(viewer_, key); !remark.empty()) {
-                terminal_.erase_status();
+                erase_status_line();
                 tell(remark);
             }
         }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsctl/watch_terminal.hpp"
 
-#include <sys/ioctl.h>
 #include <sys/signalfd.h>
 #include <termios.h>
 
@@ -11,28 +10,16 @@
 #include <csignal>
 
 #include "util/system_error.hpp"
+#include "vsctl/status_line.hpp"
 
 namespace sbvs::vsctl {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::string_view kEraseLine = "\r\033[K";
-
 // Outside the class, for the signal handler.
 termios found_settings;
 std::atomic<bool> taken;
-std::atomic<bool> drawn;
-
-void draw(std::string_view text) {
-    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, text.data(), text.size());
-}
-
-void erase() {
-    if (drawn.exchange(false)) {
-        draw(kEraseLine);
-    }
-}
 
 // A job in the background would be stopped for touching its terminal.
 bool is_ours(int fd) {
@@ -57,7 +44,7 @@ void give_back() {
         tcsetattr(STDIN_FILENO, TCSANOW, &found_settings);
     }
     taken = false;
-    erase();
+    erase_status_line();
 }
 
 void give_back_and_die(int signal) {
@@ -92,11 +79,6 @@ void mask_suspension(int how) {
     pthread_sigmask(how, &set, nullptr);
 }
 
-std::size_t width() {
-    winsize size{};
-    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
-}
-
 }  // namespace
 
 Terminal::Terminal() : has_keys_(isatty(STDIN_FILENO) == 1) {
@@ -124,14 +106,8 @@ void Terminal::refresh(const std::function<std::string()>& status) {
         take();
     }
     if (is_ours(STDERR_FILENO)) {
-        // A line that wrapped could not be erased.
-        drawn = true;
-        draw(std::string(kEraseLine) + status().substr(0, width() - 1));
+        draw_status_line(status());
     }
-}
-
-void Terminal::erase_status() {
-    erase();
 }
 
 int Terminal::keys_fd() const {

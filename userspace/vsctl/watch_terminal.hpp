@@ -21,7 +21,6 @@ public:
 
     // Takes the terminal once the job is in the foreground, and keeps the status line fresh.
     void refresh(const std::function<std::string()>& status);
-    void erase_status();
 
     // Negative while there are no keys to read.
     int keys_fd() const;
