@@ -17,7 +17,7 @@ unbooted() {
 a_clone_builds_with_only_headers_and_libraries() {
 	make_root root
 	git clone --quiet --bare "file://$top" root/srv/project.git
-	unbooted "apt-get install -y git make dkms
+	unbooted "apt-get install -y git make dkms openssl
 		git clone file:///srv/project.git sbvs && cd sbvs
 		make setup && make KDIR=/lib/modules/$old_kernel/build
 		test -e build/sbvs.ko && ! command -v qemu-system-x86_64"

@@ -56,6 +56,7 @@ modules_are_built() {
 	for release in "$old_kernel" "$new_kernel"; do
 		expect "the module for $release" "$("$@" "modinfo -k $release -F version sbvs")" \
 			"$(<"$top/VERSION")"
+		expect "its signer" "$("$@" "modinfo -k $release -F signer sbvs")" 'DKMS module signing key'
 	done
 }
 
