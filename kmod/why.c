@@ -3,6 +3,7 @@
 #include <linux/kernel.h>
 #include <net/genetlink.h>
 
+#include "text.h"
 #include "why.h"
 
 int sbvs_refuse(struct sbvs_why *why, int err, const char *format, ...)
@@ -10,7 +11,7 @@ int sbvs_refuse(struct sbvs_why *why, int err, const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	vscnprintf(why->text, sizeof(why->text), format, args);
+	sbvs_format_printable(why->text, sizeof(why->text), format, args);
 	va_end(args);
 	return err;
 }

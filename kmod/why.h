@@ -5,10 +5,12 @@
 #include <linux/compiler.h>
 
 #include "uapi/sbvs_ioctl.h"
+#include "uapi/sbvs_netlink.h"
 
 /* The sentence that goes back to the caller with an error. */
 struct sbvs_why {
 	char text[SBVS_WHY_SIZE];
+	enum sbvs_resource lacking;	/* means something only with a stream's ENOSPC */
 };
 
 /* Writes the sentence and returns @err. */

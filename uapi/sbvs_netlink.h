@@ -9,6 +9,8 @@
 #ifndef _UAPI_SBVS_NETLINK_H
 #define _UAPI_SBVS_NETLINK_H
 
+#include "sbvs_histogram.h"
+
 #define SBVS_GENL_NAME		"sbvs"
 #define SBVS_GENL_VERSION	1
 #define SBVS_GENL_EVENTS	"events"	/* multicast group, admin only */
@@ -73,6 +75,18 @@ enum sbvs_cmd {
 	 * The member keeps its size and its measured figures.
 	 */
 	SBVS_CMD_ARRAY_REPLACE_DISK,
+	/*
+	 * Replies for all users' streams since the module was loaded, ended ones too:
+	 * PACKETS to STALLS, PLAYS, REFUSALS and CENSUS. Up to a network cycle old.
+	 */
+	SBVS_CMD_TOTALS_GET,
+	/* Dump: ARRAY, ARRAY_NAME and a DISK per member, in order, with only CYCLE_TIMES. */
+	SBVS_CMD_CYCLE_TIMES_GET,
+	/*
+	 * Dump, of the devices in the caller's network namespace against whose speed
+	 * streams have reserved: IFINDEX, IFNAME, CAPACITY, RESERVED, NR_STREAMS.
+	 */
+	SBVS_CMD_BANDWIDTH_GET,
 };
 
 enum sbvs_attr {
@@ -133,7 +147,7 @@ enum sbvs_attr {
 	SBVS_A_DELAYED,			/* u8: 1 starts streams LOOK_AHEAD cycles late */
 	SBVS_A_KEEP_PERCENT,		/* u32: of each cycle, for seeks and loading */
 	SBVS_A_PINNED,			/* u8 */
-	SBVS_A_PLAYS,			/* u64: a title's streams since its array started */
+	SBVS_A_PLAYS,			/* u64: streams; a title's, since its array started */
 	SBVS_A_CACHE_BYTES,		/* u64: blocks that are kept for a following stream */
 	SBVS_A_CACHE_HITS,		/* u64: blocks that a stream found in memory */
 	SBVS_A_CACHE_MISSES,		/* u64 */
@@ -141,13 +155,23 @@ enum sbvs_attr {
 	SBVS_A_MEMBER,			/* u32: a disk's number in its array */
 	SBVS_A_SHEDDING,		/* u8: 1 leaves frames out of a cycle that cannot fit */
 
+	SBVS_A_REFUSALS,		/* nest of RESOURCE and NR_REFUSALS, repeated */
+	SBVS_A_RESOURCE,		/* u32: enum sbvs_resource */
+	SBVS_A_NR_REFUSALS,		/* u64: of starts, and of changes to a stream */
+	SBVS_A_CENSUS,			/* nest of STATE and NR_STREAMS, repeated */
+	SBVS_A_IFINDEX,			/* u32 */
+	SBVS_A_IFNAME,			/* string */
+	SBVS_A_CAPACITY,		/* u64: bits a second */
+	SBVS_A_RESERVED,		/* u64: bits a second, framing included */
+
 	__SBVS_A_MAX
 };
 
 #define SBVS_A_MAX (__SBVS_A_MAX - 1)
 
 /*
- * ARRAY_START needs MAJOR to RATE, and takes SWEEP_US to ZONE_RATES; all are reported.
+ * ARRAY_START needs MAJOR to RATE, and takes SWEEP_US to ZONE_RATES; ARRAY_GET reports
+ * those and the rest to REPAIRS.
  * A member that is missing has the device number 0:0, and needs SIZE too.
  */
 enum sbvs_disk_attr {
@@ -174,6 +198,7 @@ enum sbvs_disk_attr {
 	SBVS_DISK_A_CORRECTION,		/* u32: admission's factor on costs, in thousandths */
 	SBVS_DISK_A_STATE,		/* u32: enum sbvs_disk_state */
 	SBVS_DISK_A_REPAIRS,		/* u64: bad pieces that were written again */
+	SBVS_DISK_A_CYCLE_TIMES,	/* struct sbvs_histogram: of SERVICE_US */
 
 	__SBVS_DISK_A_MAX
 };
@@ -225,6 +250,19 @@ enum sbvs_policy {
 };
 
 #define SBVS_POLICY_MAX (__SBVS_POLICY_MAX - 1)
+
+/* What admission found too little of. */
+enum sbvs_resource {
+	SBVS_RESOURCE_DISK = 1,
+	SBVS_RESOURCE_MEMORY,
+	SBVS_RESOURCE_NETWORK,
+	SBVS_RESOURCE_STREAMS,		/* the parameter max_streams */
+	SBVS_RESOURCE_LOOK_AHEAD,	/* the blocks that one stream may hold */
+
+	__SBVS_RESOURCE_MAX
+};
+
+#define SBVS_RESOURCE_MAX (__SBVS_RESOURCE_MAX - 1)
 
 enum sbvs_state {
 	SBVS_STATE_WAITING = 1,		/* for its first blocks, its turn or the end of a hold */

@@ -8,6 +8,8 @@
 
 #include <linux/types.h>
 
+#include "sbvs_histogram.h"
+
 #define SBVS_RETHER_QDISC		"rether"
 
 /* IEEE 802's first local experimental EtherType, and a locally administered group. */
@@ -136,7 +138,7 @@ struct sbvs_rether_member {
 
 enum sbvs_rether_cmd {
 	SBVS_RETHER_CMD_UNSPEC,
-	/* Dump, a message a device: IFINDEX to ORDINARY_PERCENT, and KEYED to MISMATCHED. */
+	/* Dump, a message a device: IFINDEX to ORDINARY_PERCENT, and KEYED to ROTATIONS. */
 	SBVS_RETHER_CMD_GET,
 	/* IFINDEX, and any of RATE to KEY. With reservations, EBUSY unless only KEY changes. */
 	SBVS_RETHER_CMD_SET,
@@ -184,6 +186,7 @@ enum sbvs_rether_attr {
 	SBVS_RETHER_A_WRONG_KEY,	/* u64 */
 	SBVS_RETHER_A_REPLAYED,		/* u64 */
 	SBVS_RETHER_A_MISMATCHED,	/* u64: for another rate, cycle or ordinary share */
+	SBVS_RETHER_A_ROTATIONS,	/* struct sbvs_histogram: in all the rings it was in */
 
 	__SBVS_RETHER_A_MAX
 };

@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Netlink commands for the server and its arrays. */
+/* Netlink commands for arrays. */
 
 #include "array/health.h"
 #include "netlink.h"
-#include "net/pacer.h"
-#include "sched/admission.h"
 #include "sched/budget.h"
-#include "sched/cache.h"
 #include "sched/members.h"
-#include "sched/memory.h"
 
 const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1] = {
 	[SBVS_DISK_A_MAJOR]	= NLA_POLICY_MAX(NLA_U32, MAJOR(~0U)),
@@ -20,34 +16,6 @@ const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1] = {
 	[SBVS_DISK_A_ROTATION_US] = { .type = NLA_U32 },
 	[SBVS_DISK_A_ZONE_RATES] = NLA_POLICY_EXACT_LEN(SBVS_NR_ZONES * sizeof(u64)),
 };
-
-static int fill_server(struct sk_buff *skb, void *unused)
-{
-	struct sbvs_cache_stats cache = sbvs_cache_stats();
-
-	return nla_put_string(skb, SBVS_A_VERSION, SBVS_VERSION) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_BUDGET, sbvs_memory_budget()) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_RESERVED, sbvs_memory_reserved()) ||
-	       nla_put_u32(skb, SBVS_A_NET_CYCLE_US, sbvs_net_cycle_ns() / NSEC_PER_USEC) ||
-	       nla_put_u32(skb, SBVS_A_NR_STREAMS, sbvs_nr_streams()) ||
-	       nla_put_u32(skb, SBVS_A_MAX_STREAMS, sbvs_max_streams()) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_BYTES, cache.kept_bytes) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_HITS, cache.hits) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_MISSES, cache.misses);
-}
-
-int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why)
-{
-	struct sk_buff *reply = sbvs_nl_new_reply();
-	int err;
-
-	if (!reply)
-		return -ENOMEM;
-	mutex_lock(&sbvs_lock);
-	err = sbvs_nl_reply(reply, info, fill_server, NULL);
-	mutex_unlock(&sbvs_lock);
-	return err;
-}
 
 /* @model is zeroed. */
 static int parse_member(struct sbvs_member_config *member, struct sbvs_disk_model *model,
@@ -240,4 +208,32 @@ static int fill_array(struct sk_buff *skb, void *object)
 int sbvs_nl_array_dump(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	return sbvs_nl_dump(skb, cb, &sbvs_schedules, fill_array, NULL);
+}
+
+static int put_cycle_times(struct sk_buff *skb, const struct sbvs_histogram *times)
+{
+	struct nlattr *nest = nla_nest_start(skb, SBVS_A_DISK);
+
+	if (!nest ||
+	    nla_put_64bit(skb, SBVS_DISK_A_CYCLE_TIMES, sizeof(*times), times, SBVS_DISK_A_PAD))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int fill_cycle_times(struct sk_buff *skb, void *object)
+{
+	const struct sbvs_schedule *schedule = object;
+	int full = sbvs_nl_put_array(skb, schedule);
+	u32 i;
+
+	for (i = 0; !full && i < schedule->array->config.nr_disks; i++)
+		full = put_cycle_times(skb, &schedule->cycle_times[i]);
+	return full;
+}
+
+/* They would not fit in the array's own message. */
+int sbvs_nl_cycle_times_dump(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return sbvs_nl_dump(skb, cb, &sbvs_schedules, fill_cycle_times, NULL);
 }

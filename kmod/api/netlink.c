@@ -75,10 +75,19 @@ int sbvs_nl_reply(struct sk_buff *reply, struct genl_info *info, sbvs_nl_fill_t 
 	return genlmsg_reply(reply, info);
 }
 
+int sbvs_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb, sbvs_nl_fill_t *fill,
+		     void *object)
+{
+	const struct genlmsghdr *request = nlmsg_data(cb->nlh);
+	void *header = genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
+				   &sbvs_family, NLM_F_MULTI, request->cmd);
+
+	return put_message(skb, header, fill, object);
+}
+
 int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray *objects,
 		 sbvs_nl_fill_t *fill, bool (*visible)(struct sk_buff *request, void *object))
 {
-	const struct genlmsghdr *request = nlmsg_data(cb->nlh);
 	unsigned long id, walked = 0;
 	void *object;
 	int err = 0;
@@ -86,11 +95,7 @@ int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray
 	mutex_lock(&sbvs_lock);
 	xa_for_each_start(objects, id, object, cb->args[0]) {
 		if (!visible || visible(cb->skb, object)) {
-			void *header = genlmsg_put(skb, NETLINK_CB(cb->skb).portid,
-						   cb->nlh->nlmsg_seq, &sbvs_family, NLM_F_MULTI,
-						   request->cmd);
-
-			err = put_message(skb, header, fill, object);
+			err = sbvs_nl_dump_one(skb, cb, fill, object);
 			if (err)
 				break;
 		}
@@ -120,6 +125,8 @@ static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_why
 	switch (info->genlhdr->cmd) {
 	case SBVS_CMD_SERVER_GET:
 		return sbvs_nl_server_get(info, why);
+	case SBVS_CMD_TOTALS_GET:
+		return sbvs_nl_totals_get(info, why);
 	case SBVS_CMD_ARRAY_START:
 		return check_admin(request, why) ?: sbvs_nl_array_start(info, why);
 	case SBVS_CMD_ARRAY_STOP:
@@ -170,6 +177,8 @@ static const struct genl_small_ops small_ops[] = {
 	{ .cmd = SBVS_CMD_TITLE_PIN, .doit = doit },
 	{ .cmd = SBVS_CMD_ARRAY_ADD_DISK, .doit = doit },
 	{ .cmd = SBVS_CMD_ARRAY_REPLACE_DISK, .doit = doit },
+	{ .cmd = SBVS_CMD_TOTALS_GET, .doit = doit },
+	{ .cmd = SBVS_CMD_BANDWIDTH_GET, .dumpit = sbvs_nl_bandwidth_dump },
 };
 
 static const struct genl_ops ops[] = {
@@ -179,6 +188,11 @@ static const struct genl_ops ops[] = {
 		.doit = doit,
 		.start = start_large_dump,
 		.dumpit = sbvs_nl_title_dump,
+	},
+	{
+		.cmd = SBVS_CMD_CYCLE_TIMES_GET,
+		.start = start_large_dump,
+		.dumpit = sbvs_nl_cycle_times_dump,
 	},
 };
 

@@ -5,6 +5,7 @@
 #include <net/genetlink.h>
 
 #include "sched/event.h"
+#include "sched/stream.h"
 
 extern struct genl_family sbvs_family;
 
@@ -18,6 +19,10 @@ typedef int sbvs_nl_fill_t(struct sk_buff *skb, void *object);
 struct sk_buff *sbvs_nl_new_reply(void);
 int sbvs_nl_reply(struct sk_buff *reply, struct genl_info *info, sbvs_nl_fill_t *fill,
 		  void *object);
+
+/* Adds the message of @object to a dump. */
+int sbvs_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb, sbvs_nl_fill_t *fill,
+		     void *object);
 
 /* Dumps those of @objects that @visible, if given, allows. Takes sbvs_lock. */
 int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray *objects,
@@ -33,15 +38,20 @@ static inline int sbvs_nl_put_u64(struct sk_buff *skb, int type, u64 value)
 	return nla_put_u64_64bit(skb, type, value, SBVS_A_PAD);
 }
 
+/* server.c */
+int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_totals_get(struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_bandwidth_dump(struct sk_buff *skb, struct netlink_callback *cb);
+
 /* arrays.c */
 extern const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1];
 int sbvs_nl_put_array(struct sk_buff *skb, const struct sbvs_schedule *schedule);
-int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_start(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_replace_disk(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_array_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int sbvs_nl_cycle_times_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 /* admission.c */
 int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedule);
@@ -55,6 +65,7 @@ int sbvs_nl_title_get(struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_title_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 /* streams.c */
+int sbvs_nl_put_counters(struct sk_buff *skb, const struct sbvs_counters *counters);
 int sbvs_nl_stream_get(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why);
 int sbvs_nl_stream_stop(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why);

@@ -40,15 +40,15 @@ static struct sbvs_stream *find_stream(struct sk_buff *request, struct genl_info
 	return ERR_PTR(sbvs_refuse(why, -ENOENT, "there is no stream %u", nla_get_u32(id)));
 }
 
-static int put_counters(struct sk_buff *skb, const struct sbvs_stream_status *status)
+int sbvs_nl_put_counters(struct sk_buff *skb, const struct sbvs_counters *counters)
 {
-	return sbvs_nl_put_u64(skb, SBVS_A_PACKETS, status->sent.packets) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_BYTES, status->sent.bytes) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_LATE_PACKETS, status->faults.late) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_DROPPED_PACKETS, status->sent.dropped) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_MISSED_BLOCKS, status->faults.missed) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_SHED_FRAMES, status->faults.shed) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_STALLS, status->faults.stalls);
+	return sbvs_nl_put_u64(skb, SBVS_A_PACKETS, counters->packets) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_BYTES, counters->bytes) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_LATE_PACKETS, counters->late) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_DROPPED_PACKETS, counters->dropped) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MISSED_BLOCKS, counters->missed) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_SHED_FRAMES, counters->shed) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_STALLS, counters->stalls);
 }
 
 static int fill_snapshot(struct sk_buff *skb, void *object)
@@ -74,7 +74,7 @@ static int fill_snapshot(struct sk_buff *skb, void *object)
 	       nla_put_s32(skb, SBVS_A_SCALE, map->scale) ||
 	       nla_put_u32(skb, SBVS_A_SPEED, status->speed) ||
 	       nla_put_u32(skb, SBVS_A_RENDITION, map->base) ||
-	       put_counters(skb, status) ||
+	       sbvs_nl_put_counters(skb, &status->counters) ||
 	       nla_put_u32(skb, SBVS_A_RTP_SSRC, sender->rtp_ssrc) ||
 	       nla_put_u16(skb, SBVS_A_RTP_SEQ, status->rtp_seq) ||
 	       nla_put_u32(skb, SBVS_A_RTP_TIME, status->rtp_time);

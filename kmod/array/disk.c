@@ -12,6 +12,7 @@
 #include "health.h"
 #include "job.h"
 #include "main.h"
+#include "trace.h"
 
 #define WINDOW_US	20000
 #define MIN_WINDOW	2
@@ -106,6 +107,7 @@ static void finish(struct sbvs_io *io, int err)
 	unsigned long flags;
 
 	spin_lock_irqsave(&disk->lock, flags);
+	trace_sbvs_read_done(io, err);
 	land(disk, io);
 	forget(disk, io);
 	sbvs_health_landed(disk, io, err);
@@ -152,6 +154,7 @@ static void start(struct sbvs_io *io)
 	/* A wait for memory is not the disk's fault. */
 	spin_lock_irq(&io->disk->lock);
 	io->started_ns = ktime_get_ns();
+	trace_sbvs_read_start(io);
 	spin_unlock_irq(&io->disk->lock);
 
 	bio = alloc_bio(io, 0);

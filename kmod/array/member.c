@@ -6,6 +6,7 @@
 #include "health.h"
 #include "main.h"
 #include "member.h"
+#include "text.h"
 
 /* To close a device can hang too, with no transfer of ours to show it. */
 #define SLOW_CLOSE (30 * HZ)
@@ -100,9 +101,11 @@ void sbvs_member_await(struct sbvs_disk *disk, unsigned long deadline)
 {
 	while (!wait_for_completion_timeout(&disk->released, HZ / 10)) {
 		bool seems_well = sbvs_disk_state(disk) == SBVS_DISK_OK;
+		char name[BDEVNAME_SIZE];
 
 		if (time_after(jiffies, deadline + (seems_well ? SLOW_CLOSE : 0))) {
-			pr_warn("%s does not answer, and is held until it does\n", disk->name);
+			pr_warn("%s does not answer, and is held until it does\n",
+				sbvs_printable(name, sizeof(name), disk->name));
 			return;
 		}
 	}

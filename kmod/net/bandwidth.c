@@ -33,6 +33,34 @@ static struct sbvs_link_ledger *find_ledger(const struct net_device *dev)
 	return NULL;
 }
 
+bool sbvs_bandwidth_use_from(struct net *net, long ifindex, struct sbvs_bandwidth_use *use)
+{
+	const struct sbvs_link_ledger *ledger;
+	const struct net_device *dev;
+	bool found = false;
+
+	rcu_read_lock();
+	spin_lock(&ledgers_lock);
+	list_for_each_entry(ledger, &ledgers, list) {
+		if (ledger->net_cookie != net->net_cookie || ledger->ifindex < ifindex ||
+		    (found && ledger->ifindex > use->ifindex))
+			continue;
+		/* Streams outlive their device. */
+		dev = dev_get_by_index_rcu(net, ledger->ifindex);
+		if (!dev)
+			continue;
+		found = true;
+		use->ifindex = ledger->ifindex;
+		strscpy(use->name, dev->name, sizeof(use->name));
+		use->nr_streams = ledger->users;
+		use->capacity = ledger->speed;
+		use->reserved = ledger->reserved;
+	}
+	spin_unlock(&ledgers_lock);
+	rcu_read_unlock();
+	return found;
+}
+
 static int open_ledger(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
 {
 	u32 mbps = sbvs_device_speed_mbps(dev);
@@ -131,6 +159,7 @@ int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sb
 	struct sbvs_packet_rate rate = rate_of(bandwidth, traffic);
 	u64 needed = wire_bits_per_s(&rate), speed, left;
 
+	why->lacking = SBVS_RESOURCE_NETWORK;
 	if (bandwidth->node)
 		return sbvs_advance_check(advance, bandwidth->node, &bandwidth->share, &rate,
 					  bandwidth->name, why);

@@ -36,6 +36,18 @@ struct sbvs_bandwidth {
 	char name[IFNAMSIZ];
 };
 
+/* What streams have of one ordinary device. */
+struct sbvs_bandwidth_use {
+	int ifindex;
+	char name[IFNAMSIZ];
+	u32 nr_streams;
+	u64 capacity;		/* bits a second */
+	u64 reserved;
+};
+
+/* That of the device in @net with the lowest index from @ifindex on. False if there is none. */
+bool sbvs_bandwidth_use_from(struct net *net, long ifindex, struct sbvs_bandwidth_use *use);
+
 /* Finds out what limits @dst, which may be NULL. Takes the RTNL lock. */
 int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 			const struct sock *sk, u32 header_size);

@@ -37,6 +37,9 @@ static void tell(struct sbvs_ring *ring, enum sbvs_rether_event type, u64 addres
 {
 	struct sbvs_node *node = container_of(ring, struct sbvs_node, ring);
 
+	/* The time since its last ring is no rotation. */
+	if (type == SBVS_RETHER_EVENT_RING_STARTED)
+		node->cycle_seen = SBVS_NEVER;
 	kfifo_put(&node->events, ((struct sbvs_node_event){ type, address }));
 	queue_work(system_unbound_wq, &node->announce);
 }

@@ -7,6 +7,7 @@
 #include <linux/siphash.h>
 
 #include "core/ring.h"
+#include "histogram.h"
 #include "queue.h"
 #include "why.h"
 
@@ -34,6 +35,8 @@ struct sbvs_node {
 	u64 wrong_key;
 	u32 nr_streams;
 	s64 streams_ns;
+	s64 cycle_seen;			/* the ring's, when it was last looked at */
+	struct sbvs_histogram rotations;
 	DECLARE_KFIFO(events, struct sbvs_node_event, 128);
 
 	/* Held from a request to its answer, since the ring takes one at a time. */

@@ -11,6 +11,7 @@
 #include <net/pkt_sched.h>
 
 #include "compat.h"
+#include "rotation.h"
 #include "wire.h"
 
 #define MIN_ORDINARY_LIMIT 64
@@ -137,6 +138,7 @@ static struct sk_buff *dequeue(struct Qdisc *sch)
 	spin_lock(&node->lock);
 	was_asked = node->ring.asked;
 	skb = next_to_send(sch, node);
+	sbvs_rotation_watch(node);
 	if (was_asked && !node->ring.asked)
 		wake_up(&node->answered);
 

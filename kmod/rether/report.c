@@ -6,6 +6,7 @@
 #include <net/sock.h>
 
 #include "netlink.h"
+#include "rotation.h"
 #include "rule.h"
 
 /* Where a dump goes on from, in its callback's arguments. */
@@ -42,7 +43,7 @@ static int put_members(struct sk_buff *skb, const struct sbvs_roster *members)
 	return 0;
 }
 
-static int put_node(struct sk_buff *skb, const struct sbvs_node *node)
+static int put_node(struct sk_buff *skb, struct sbvs_node *node)
 {
 	const struct sbvs_ring *ring = &node->ring;
 
@@ -64,7 +65,9 @@ static int put_node(struct sk_buff *skb, const struct sbvs_node *node)
 	       put_u64(skb, SBVS_RETHER_A_MALFORMED, node->malformed) ||
 	       put_u64(skb, SBVS_RETHER_A_WRONG_KEY, node->wrong_key) ||
 	       put_u64(skb, SBVS_RETHER_A_REPLAYED, ring->stats.replayed) ||
-	       put_u64(skb, SBVS_RETHER_A_MISMATCHED, ring->stats.mismatched);
+	       put_u64(skb, SBVS_RETHER_A_MISMATCHED, ring->stats.mismatched) ||
+	       nla_put_64bit(skb, SBVS_RETHER_A_ROTATIONS, sizeof(struct sbvs_histogram),
+			     sbvs_rotations(node), SBVS_RETHER_A_PAD);
 }
 
 static int put_rule(struct sk_buff *skb, const struct sbvs_rule *rule)

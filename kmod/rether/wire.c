@@ -4,6 +4,8 @@
 #include <linux/etherdevice.h>
 #include <net/sch_generic.h>
 
+#include "rotation.h"
+#include "trace.h"
 #include "wire.h"
 
 static const u8 group[ETH_ALEN] = SBVS_RETHER_GROUP;
@@ -42,6 +44,8 @@ struct sk_buff *sbvs_wire_wrap(struct sbvs_node *node)
 	skb->protocol = header->h_proto;
 	skb->priority = TC_PRIO_CONTROL;
 	qdisc_skb_cb(skb)->pkt_len = skb->len;
+	if (node->frame.type == SBVS_RETHER_TOKEN)
+		trace_sbvs_token_sent(node);
 	return skb;
 }
 
@@ -62,7 +66,10 @@ static void hear(struct sbvs_node *node, const u8 *data, u32 size)
 	} else if (!sbvs_frame_parse(&node->frame, data, size)) {
 		node->malformed++;
 	} else {
+		if (node->frame.type == SBVS_RETHER_TOKEN)
+			trace_sbvs_token_heard(node);
 		sbvs_ring_hear(&node->ring, &node->frame, ktime_get());
+		sbvs_rotation_watch(node);
 		sbvs_node_kick(node);
 	}
 }

@@ -89,6 +89,7 @@ static struct sbvs_reservation size_up(const struct sbvs_request *request,
 static int refuse_disk(const struct hearing *hearing, const struct sbvs_shortfall *lack,
 		       const char *unit, struct sbvs_why *why)
 {
+	why->lacking = SBVS_RESOURCE_DISK;
 	return sbvs_refuse(why, -ENOSPC,
 			   "not enough disk time on %s: it needs %u %s, and %u are left",
 			   hearing->request->title->schedule->array->disks[lack->disk]->name,
@@ -202,6 +203,27 @@ static int judge_by_paper(const struct hearing *hearing, u32 due, struct sbvs_wh
 	return due;
 }
 
+/* All that does not depend on the disks. */
+static int check_room(const struct hearing *hearing, struct sbvs_why *why)
+{
+	const struct sbvs_reservation *old = hearing->old, *wanted = &hearing->wanted;
+
+	why->lacking = SBVS_RESOURCE_STREAMS;
+	if (!old->needs && nr_streams + hearing->nr_imagined >= sbvs_max_streams())
+		return sbvs_refuse(why, -ENOSPC,
+				   "too many streams: it needs 1, and 0 of max_streams %u are left",
+				   sbvs_max_streams());
+
+	why->lacking = SBVS_RESOURCE_LOOK_AHEAD;
+	if (wanted->depth > SBVS_MAX_DEPTH)
+		return sbvs_refuse(why, -ENOSPC,
+				   "too fast for the look-ahead: it needs %u blocks, and has %u",
+				   wanted->depth, SBVS_MAX_DEPTH);
+
+	why->lacking = SBVS_RESOURCE_MEMORY;
+	return sbvs_memory_check(old->memory, wanted->memory * (hearing->nr_imagined + 1), why);
+}
+
 static int judge(struct hearing *hearing, struct sbvs_why *why)
 {
 	const struct sbvs_settings *settings = &hearing->request->title->schedule->settings;
@@ -211,15 +233,7 @@ static int judge(struct hearing *hearing, struct sbvs_why *why)
 	int err;
 
 	*wanted = size_up(hearing->request, old);
-	if (!old->needs && nr_streams + hearing->nr_imagined >= sbvs_max_streams())
-		return sbvs_refuse(why, -ENOSPC,
-				   "too many streams: it needs 1, and 0 of max_streams %u are left",
-				   sbvs_max_streams());
-	if (wanted->depth > SBVS_MAX_DEPTH)
-		return sbvs_refuse(why, -ENOSPC,
-				   "too fast for the look-ahead: it needs %u blocks, and has %u",
-				   wanted->depth, SBVS_MAX_DEPTH);
-	err = sbvs_memory_check(old->memory, wanted->memory * (hearing->nr_imagined + 1), why);
+	err = check_room(hearing, why);
 	if (err || !sbvs_has_disk_time(wanted))
 		return err;
 

@@ -5,6 +5,7 @@
 #include "array/health.h"
 #include "event.h"
 #include "rescue.h"
+#include "text.h"
 
 static void tell_of_disk(struct sbvs_schedule *schedule, u32 number)
 {
@@ -12,6 +13,7 @@ static void tell_of_disk(struct sbvs_schedule *schedule, u32 number)
 	struct sbvs_disk_news *told = &schedule->told[number];
 	const char *failure = sbvs_disk_failure(disk);
 	u64 repairs = sbvs_disk_stats(disk).repairs;
+	char name[BDEVNAME_SIZE];
 
 	if (repairs != told->repairs)
 		sbvs_array_event(schedule, SBVS_EVENT_DISK_REPAIRED,
@@ -19,7 +21,8 @@ static void tell_of_disk(struct sbvs_schedule *schedule, u32 number)
 	if (failure && !told->failure) {
 		sbvs_array_event(schedule, SBVS_EVENT_DISK_FAILED, "%s was dropped: %s", disk->name,
 				 failure);
-		pr_err("%s was dropped from array %pUb: %s\n", disk->name,
+		pr_err("%s was dropped from array %pUb: %s\n",
+		       sbvs_printable(name, sizeof(name), disk->name),
 		       &schedule->array->config.uuid, failure);
 	}
 	*told = (struct sbvs_disk_news){ repairs, failure };

@@ -2,6 +2,7 @@
 /* Joins the admission of a stream to its link with that to the server. */
 
 #include "carry.h"
+#include "trace.h"
 
 /* A block's size counts its table and padding too, which makes up for some short datagrams. */
 static struct sbvs_traffic peak_traffic(const struct sbvs_request *request)
@@ -29,5 +30,9 @@ int sbvs_stream_carry(struct sbvs_stream *stream, const struct sbvs_request *req
 	      sbvs_admit(&stream->reservation, request, why);
 	if (due >= 0)
 		sbvs_bandwidth_set(bandwidth, &traffic, advance);
+	/* Otherwise it is asked again, once the token has come. */
+	if (due != -EAGAIN)
+		trace_sbvs_admission(stream->id, request->title->name, request->itinerary.map->base,
+				     request->speed, min(due, 0), due == -ENOSPC ? why->lacking : 0);
 	return due;
 }

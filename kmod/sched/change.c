@@ -4,6 +4,7 @@
 #include "carry.h"
 #include "change.h"
 #include "cycle.h"
+#include "totals.h"
 
 /* Where a change leaves the stream. */
 struct target {
@@ -130,6 +131,8 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 
 	if (target.speed != status->speed || target.map->base != playout->itinerary.map->base) {
 		err = readmit(stream, &target, advance, why);
+		if (err == -ENOSPC)
+			sbvs_totals_count_refusal(why);
 		if (err)
 			return err;
 	}

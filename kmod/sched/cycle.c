@@ -11,6 +11,7 @@
 #include "feed.h"
 #include "main.h"
 #include "rescue.h"
+#include "trace.h"
 
 static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
 {
@@ -21,6 +22,28 @@ static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
 		sbvs_disk_set_streaming(schedule->array->disks[i], cycling);
 }
 
+void sbvs_cycle_reset_times(struct sbvs_schedule *schedule, u32 disk)
+{
+	static const u16 percents[] = { 1, 2, 5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99 };
+
+	sbvs_histogram_init(&schedule->cycle_times[disk], schedule->array->config.cycle_us,
+			    percents);
+}
+
+/* Returns true if the disk's sweep is unfinished. */
+static bool end_disk_cycle(struct sbvs_schedule *schedule, u32 number)
+{
+	struct sbvs_disk *disk = schedule->array->disks[number];
+	bool overrun = sbvs_disk_end_cycle(disk);
+	u32 service_us = sbvs_disk_stats(disk).service_us;
+
+	if (disk->dev) {
+		sbvs_histogram_add(&schedule->cycle_times[number], service_us);
+		trace_sbvs_disk_cycle(disk, service_us, sbvs_budget_of(schedule, number), overrun);
+	}
+	return overrun;
+}
+
 static void end_cycle(struct sbvs_schedule *schedule)
 {
 	struct sbvs_array *array = schedule->array;
@@ -28,7 +51,7 @@ static void end_cycle(struct sbvs_schedule *schedule)
 
 	schedule->strained = schedule->shedding;
 	for (i = 0; i < array->config.nr_disks; i++) {
-		if (!sbvs_disk_end_cycle(array->disks[i]))
+		if (!end_disk_cycle(schedule, i))
 			continue;
 		schedule->strained |= BIT_ULL(i);
 		sbvs_array_event(schedule, SBVS_EVENT_CYCLE_OVERRUN,
@@ -73,6 +96,7 @@ void sbvs_cycle_update(struct sbvs_schedule *schedule)
 		sbvs_ledger_advance(&schedule->ledger, passed);
 		end_cycle(schedule);
 		plan_sweeps(schedule);
+		trace_sbvs_cycle(schedule, now);
 	}
 	hrtimer_start(&schedule->timer, schedule->cycle_start + schedule->cycle_ns,
 		      HRTIMER_MODE_ABS);
@@ -101,6 +125,10 @@ static enum hrtimer_restart timer_fired(struct hrtimer *timer)
 
 void sbvs_cycle_init(struct sbvs_schedule *schedule)
 {
+	u32 i;
+
+	for (i = 0; i < schedule->array->config.nr_disks; i++)
+		sbvs_cycle_reset_times(schedule, i);
 	schedule->cycle_ns = (s64)schedule->array->config.cycle_us * NSEC_PER_USEC;
 	hrtimer_init(&schedule->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	schedule->timer.function = timer_fired;

@@ -11,4 +11,7 @@ void sbvs_cycle_destroy(struct sbvs_schedule *schedule);
 /* Makes the schedule's cycle the present one, starting it if the array was idle. */
 void sbvs_cycle_update(struct sbvs_schedule *schedule);
 
+/* Starts the histogram of a member's cycles afresh. */
+void sbvs_cycle_reset_times(struct sbvs_schedule *schedule, u32 disk);
+
 #endif /* _SBVS_SCHED_CYCLE_H */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include "event.h"
+#include "text.h"
 
 static void (*tell)(const struct sbvs_event *event);
 
@@ -27,7 +28,7 @@ void sbvs_event(const struct sbvs_schedule *schedule, const char *title, u32 str
 		return;
 
 	va_start(args, format);
-	vscnprintf(event.text, sizeof(event.text), format, args);
+	sbvs_format_printable(event.text, sizeof(event.text), format, args);
 	va_end(args);
 	tell(&event);
 }

@@ -5,6 +5,7 @@
 
 #include "array/member.h"
 #include "budget.h"
+#include "cycle.h"
 #include "event.h"
 #include "members.h"
 
@@ -24,6 +25,7 @@ static struct sbvs_disk *install(struct sbvs_array *array, struct sbvs_disk *dis
 		sbvs_disk_set_streaming(disk, schedule->cycling);
 		left_over = sbvs_array_install(array, disk);
 		schedule->told[disk->number] = (struct sbvs_disk_news){};
+		sbvs_cycle_reset_times(schedule, disk->number);
 		if (left_over)
 			sbvs_array_event(schedule, SBVS_EVENT_DISK_REPLACED, "%s by %s",
 					 left_over->name, disk->name);

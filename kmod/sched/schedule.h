@@ -9,6 +9,7 @@
 #include "array/array.h"
 #include "core/gauge.h"
 #include "core/policy.h"
+#include "histogram.h"
 
 /*
  * Protects all of sched/ except a stream's playout and the news: schedules,
@@ -65,6 +66,7 @@ struct sbvs_schedule {
 	struct sbvs_gauge gauges[SBVS_MAX_DISKS];
 	struct sbvs_history history;
 	struct sbvs_workload workload;
+	struct sbvs_histogram cycle_times[SBVS_MAX_DISKS];
 
 	/* Sets of disks. */
 	u64 shedding;		/* their last sweep was cut */

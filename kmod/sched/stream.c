@@ -10,6 +10,7 @@
 #include "feed.h"
 #include "news.h"
 #include "stream.h"
+#include "totals.h"
 
 DEFINE_XARRAY_ALLOC1(sbvs_streams);
 
@@ -140,8 +141,10 @@ static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
 		if (due != -ENOSPC || !(stream->flags & SBVS_STREAM_FALL_BACK))
 			break;
 	}
-	if (due == -ENOSPC)
+	if (due == -ENOSPC) {
+		sbvs_totals_count_refusal(why);
 		stream_event(stream, SBVS_EVENT_STREAM_REFUSED, "%s", why->text);
+	}
 	return due;
 }
 
@@ -166,6 +169,7 @@ static void enlist(struct sbvs_stream *stream, struct sbvs_owner *owner)
 	title->schedule->nr_streams++;
 	title->nr_streams++;
 	title->plays++;
+	sbvs_totals_count_play();
 	if (stream->letter) {
 		stream->owner = owner;
 		list_add_tail(&stream->in_owner, &owner->streams);
@@ -263,6 +267,7 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 
 	sbvs_paced_detach(&stream->playout.paced);
 	sbvs_news_cancel(&stream->playout);
+	sbvs_totals_collect(stream);
 	sbvs_feed_empty(stream);
 	sbvs_release(&stream->reservation, stream->title);
 
@@ -394,8 +399,15 @@ struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream)
 		.speed = playout->anchor.speed,
 		.rtp_time = sbvs_sender_rtp_time(&playout->sender, stream_us),
 		.rtp_seq = playout->sender.rtp_seq,
-		.sent = playout->sender.stats,
-		.faults = playout->stats,
+		.counters = {
+			.packets = playout->sender.stats.packets,
+			.bytes = playout->sender.stats.bytes,
+			.late = playout->stats.late,
+			.dropped = playout->sender.stats.dropped,
+			.missed = playout->stats.missed,
+			.shed = playout->stats.shed,
+			.stalls = playout->stats.stalls,
+		},
 	};
 	sbvs_paced_unlock(&playout->paced);
 	return status;

@@ -12,6 +12,17 @@
 /* Of struct sbvs_stream, by id. */
 extern struct xarray sbvs_streams;
 
+/* Documentation/uapi.md says what each counts. */
+struct sbvs_counters {
+	u64 packets;
+	u64 bytes;
+	u64 late;
+	u64 dropped;
+	u64 missed;
+	u64 shed;
+	u64 stalls;
+};
+
 struct sbvs_stream {
 	struct sbvs_playout playout;
 	struct sbvs_title *title;
@@ -36,6 +47,8 @@ struct sbvs_stream {
 	/* What events have told so far. */
 	u64 told_missed;
 	bool told_unroutable;
+
+	struct sbvs_counters collected;	/* what the totals have of it */
 };
 
 /* A stream at one instant. */
@@ -45,8 +58,7 @@ struct sbvs_stream_status {
 	u32 speed;
 	u32 rtp_time;
 	u16 rtp_seq;
-	struct sbvs_sender_stats sent;
-	struct sbvs_playout_stats faults;
+	struct sbvs_counters counters;
 };
 
 /* Returns the new stream's id. Takes sbvs_lock. */

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Netlink commands for the server as a whole. */
+
+#include <net/sock.h>
+
+#include "netlink.h"
+#include "sched/cache.h"
+#include "sched/memory.h"
+#include "sched/totals.h"
+
+static int fill_server(struct sk_buff *skb, void *unused)
+{
+	struct sbvs_cache_stats cache = sbvs_cache_stats();
+
+	return nla_put_string(skb, SBVS_A_VERSION, SBVS_VERSION) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_BUDGET, sbvs_memory_budget()) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_RESERVED, sbvs_memory_reserved()) ||
+	       nla_put_u32(skb, SBVS_A_NET_CYCLE_US, sbvs_net_cycle_ns() / NSEC_PER_USEC) ||
+	       nla_put_u32(skb, SBVS_A_NR_STREAMS, sbvs_nr_streams()) ||
+	       nla_put_u32(skb, SBVS_A_MAX_STREAMS, sbvs_max_streams()) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_BYTES, cache.kept_bytes) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_HITS, cache.hits) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_MISSES, cache.misses);
+}
+
+int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sk_buff *reply = sbvs_nl_new_reply();
+	int err;
+
+	if (!reply)
+		return -ENOMEM;
+	mutex_lock(&sbvs_lock);
+	err = sbvs_nl_reply(reply, info, fill_server, NULL);
+	mutex_unlock(&sbvs_lock);
+	return err;
+}
+
+static int put_refusals(struct sk_buff *skb, enum sbvs_resource resource, u64 count)
+{
+	struct nlattr *nest = nla_nest_start(skb, SBVS_A_REFUSALS);
+
+	if (!nest || nla_put_u32(skb, SBVS_A_RESOURCE, resource) ||
+	    sbvs_nl_put_u64(skb, SBVS_A_NR_REFUSALS, count))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int put_census(struct sk_buff *skb, enum sbvs_state state, u32 count)
+{
+	struct nlattr *nest = nla_nest_start(skb, SBVS_A_CENSUS);
+
+	if (!nest || nla_put_u32(skb, SBVS_A_STATE, state) ||
+	    nla_put_u32(skb, SBVS_A_NR_STREAMS, count))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int fill_totals(struct sk_buff *skb, void *object)
+{
+	const struct sbvs_totals *totals = object;
+	int full;
+	u32 i;
+
+	full = sbvs_nl_put_counters(skb, &totals->counters) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_PLAYS, totals->plays);
+	for (i = SBVS_RESOURCE_DISK; !full && i < ARRAY_SIZE(totals->refusals); i++)
+		full = put_refusals(skb, i, totals->refusals[i]);
+	for (i = SBVS_STATE_WAITING; !full && i < ARRAY_SIZE(totals->census); i++)
+		full = put_census(skb, i, totals->census[i]);
+	return full;
+}
+
+int sbvs_nl_totals_get(struct genl_info *info, struct sbvs_why *why)
+{
+	struct sk_buff *reply = sbvs_nl_new_reply();
+	struct sbvs_totals totals;
+
+	if (!reply)
+		return -ENOMEM;
+	sbvs_totals_read(&totals);
+	return sbvs_nl_reply(reply, info, fill_totals, &totals);
+}
+
+static int fill_bandwidth(struct sk_buff *skb, void *object)
+{
+	const struct sbvs_bandwidth_use *use = object;
+
+	return nla_put_u32(skb, SBVS_A_IFINDEX, use->ifindex) ||
+	       nla_put_string(skb, SBVS_A_IFNAME, use->name) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_CAPACITY, use->capacity) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_RESERVED, use->reserved) ||
+	       nla_put_u32(skb, SBVS_A_NR_STREAMS, use->nr_streams);
+}
+
+int sbvs_nl_bandwidth_dump(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	struct sbvs_bandwidth_use use;
+	int err = 0;
+
+	while (!err && sbvs_bandwidth_use_from(sock_net(cb->skb->sk), cb->args[0], &use)) {
+		err = sbvs_nl_dump_one(skb, cb, fill_bandwidth, &use);
+		cb->args[0] = (long)use.ifindex + !err;
+	}
+	return skb->len ?: err;
+}

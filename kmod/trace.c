@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-2.0
+
+/* The events look into these, which their other users need not see. */
+#include "rether/node.h"
+#include "sched/schedule.h"
+#include "text.h"
+
+/* sparse cannot follow the tracing macros. */
+#ifndef __CHECKER__
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+#endif
