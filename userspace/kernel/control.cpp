@@ -2,6 +2,7 @@
 #include "kernel/control.hpp"
 
 #include "kernel/decode.hpp"
+#include "kernel/optional.hpp"
 #include "kernel/socket.hpp"
 #include "util/text.hpp"
 
@@ -32,18 +33,6 @@ void put_title(Request& request, const std::string& name) {
                                               quote(name), SBVS_TITLE_NAME_SIZE - 1));
     }
     request.put(SBVS_A_TITLE, name);
-}
-
-template <typename Wire, typename T>
-void put_if_set(Request& request, int type, const std::optional<T>& value) {
-    if (!value) {
-        return;
-    }
-    if constexpr (std::is_same_v<T, Microseconds>) {
-        request.put(type, static_cast<Wire>(value->count()));
-    } else {
-        request.put(type, static_cast<Wire>(*value));
-    }
 }
 
 void put_disk(Request& request, const DiskSpec& disk) {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "kernel/decode.hpp"
 
+#include "kernel/optional.hpp"
+
 namespace sbvs::kernel {
 namespace {
 
@@ -45,18 +47,6 @@ Track decode_track(const Attributes& from) {
         .peak_block = from.get<std::uint32_t>(SBVS_TRACK_A_PEAK_BLOCK),
         .prebuffer_bytes = from.get<std::uint32_t>(SBVS_TRACK_A_PREBUFFER_BYTES),
     };
-}
-
-template <typename T>
-std::optional<T> if_present(const Attributes& from, int type) {
-    if (!from.has(type)) {
-        return std::nullopt;
-    }
-    if constexpr (std::is_same_v<T, std::string>) {
-        return from.text(type);
-    } else {
-        return from.get<T>(type);
-    }
 }
 
 }  // namespace

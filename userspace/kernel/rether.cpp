@@ -5,24 +5,13 @@
 
 #include <algorithm>
 
+#include "kernel/optional.hpp"
 #include "kernel/socket.hpp"
 
 namespace sbvs::kernel {
 namespace {
 
 constexpr auto kFirstEvent = static_cast<std::uint32_t>(EventType::kRether);
-
-template <typename T>
-void put_if_set(Request& request, int type, const std::optional<T>& value) {
-    if (value) {
-        request.put(type, *value);
-    }
-}
-
-template <typename T>
-std::optional<T> if_present(const Attributes& from, int type) {
-    return from.has(type) ? std::optional(from.get<T>(type)) : std::nullopt;
-}
 
 template <typename T = std::uint32_t>
 Microseconds time_of(const Attributes& from, int type) {
@@ -56,6 +45,7 @@ Ring decode_ring(const Attributes& from) {
         .wrong_key = from.get<std::uint64_t>(SBVS_RETHER_A_WRONG_KEY),
         .replayed = from.get<std::uint64_t>(SBVS_RETHER_A_REPLAYED),
         .mismatched = from.get<std::uint64_t>(SBVS_RETHER_A_MISMATCHED),
+        .rotations = if_present<sbvs_histogram>(from, SBVS_RETHER_A_ROTATIONS),
     };
     for (const Attributes& member : from.nests(SBVS_RETHER_A_MEMBER)) {
         ring.members.push_back({address_of(member), time_of(member, SBVS_RETHER_A_HOLD_NS)});
@@ -77,8 +67,8 @@ Request request_for(const Socket& socket, sbvs_rether_cmd command, std::uint32_t
                     const Selector& selector = {}) {
     Request request = socket.request(command);
     request.put(SBVS_RETHER_A_IFINDEX, ifindex);
-    put_if_set(request, SBVS_RETHER_A_PORT, selector.port);
-    put_if_set(request, SBVS_RETHER_A_MARK, selector.mark);
+    put_if_set<std::uint16_t>(request, SBVS_RETHER_A_PORT, selector.port);
+    put_if_set<std::uint32_t>(request, SBVS_RETHER_A_MARK, selector.mark);
     return request;
 }
 
@@ -101,10 +91,15 @@ Microseconds Ring::held() const {
 Rether::Rether() : socket_(std::make_unique<Socket>(SBVS_RETHER_GENL_NAME)) {}
 Rether::~Rether() = default;
 
-std::vector<Ring> Rether::rings() {
+std::vector<Ring> Rether::bare_rings() {
     std::vector<Ring> rings;
     socket_->dump(SBVS_RETHER_CMD_GET,
                   [&](const Attributes& from) { rings.push_back(decode_ring(from)); });
+    return rings;
+}
+
+std::vector<Ring> Rether::rings() {
+    std::vector<Ring> rings = bare_rings();
     socket_->dump(SBVS_RETHER_CMD_RESERVATION_GET, [&](const Attributes& from) {
         const auto ifindex = from.get<std::uint32_t>(SBVS_RETHER_A_IFINDEX);
         const auto ring = std::ranges::find(rings, ifindex, &Ring::ifindex);
@@ -117,17 +112,17 @@ std::vector<Ring> Rether::rings() {
 
 void Rether::configure(std::uint32_t ifindex, const RingSettings& settings) {
     Request request = request_for(*socket_, SBVS_RETHER_CMD_SET, ifindex);
-    put_if_set(request, SBVS_RETHER_A_RATE, settings.bits_per_second);
-    put_if_set(request, SBVS_RETHER_A_CYCLE_US, settings.cycle_us);
-    put_if_set(request, SBVS_RETHER_A_ORDINARY_PERCENT, settings.ordinary_percent);
-    put_if_set(request, SBVS_RETHER_A_KEY, settings.key);
+    put_if_set<std::uint64_t>(request, SBVS_RETHER_A_RATE, settings.bits_per_second);
+    put_if_set<std::uint32_t>(request, SBVS_RETHER_A_CYCLE_US, settings.cycle_us);
+    put_if_set<std::uint32_t>(request, SBVS_RETHER_A_ORDINARY_PERCENT, settings.ordinary_percent);
+    put_if_set<RingKey>(request, SBVS_RETHER_A_KEY, settings.key);
     socket_->call(request);
 }
 
 void Rether::reserve(std::uint32_t ifindex, const Reservation& reservation) {
     Request request = request_for(*socket_, SBVS_RETHER_CMD_RESERVE, ifindex, reservation.selector);
     request.put(SBVS_RETHER_A_RATE, reservation.bits_per_second);
-    put_if_set(request, SBVS_RETHER_A_PACKET_SIZE, reservation.packet_size);
+    put_if_set<std::uint32_t>(request, SBVS_RETHER_A_PACKET_SIZE, reservation.packet_size);
     socket_->call(request);
 }
 

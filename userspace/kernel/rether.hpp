@@ -66,6 +66,7 @@ struct Ring {
     std::uint64_t mismatched = 0;
     std::vector<Member> members;
     std::vector<Reservation> reservations;
+    std::optional<sbvs_histogram> rotations;
 
     Microseconds held() const;
 };
@@ -76,6 +77,8 @@ public:
     ~Rether();
 
     std::vector<Ring> rings();
+    // Without their reservations, so that it never waits behind one that is being made.
+    std::vector<Ring> bare_rings();
     void configure(std::uint32_t ifindex, const RingSettings& settings);
     // Waits for the token. Throws Refused.
     void reserve(std::uint32_t ifindex, const Reservation& reservation);
