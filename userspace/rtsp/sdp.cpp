@@ -8,6 +8,7 @@
 
 #include "rtsp/fields.hpp"
 #include "rtsp/syntax.hpp"
+#include "util/text.hpp"
 
 namespace sbvs::rtsp {
 
@@ -78,7 +79,9 @@ Description parse_sdp(std::string_view text) {
 
 std::string to_string(const Description& description) {
     std::string text;
-    const auto line = [&](const std::string& content) { text += one_line(content) + "\r\n"; };
+    const auto line = [&](const std::string& content) {
+        text += printable(one_line(content)) + "\r\n";
+    };
     const bool ipv6 = description.origin.find(':') != std::string::npos;
 
     line("v=0");

@@ -92,4 +92,20 @@ std::size_t display_width(std::string_view text) {
     return width;
 }
 
+std::string shorten(std::string_view text, std::size_t width) {
+    if (display_width(text) <= width) {
+        return std::string(text);
+    }
+    std::size_t size = 0;
+    for (std::size_t used = 0;;) {
+        const std::string_view rest = text.substr(size);
+        const std::size_t next = first_character(rest).value_or(Character{'?', 1}).size;
+        used += display_width(rest.substr(0, next));
+        if (used >= width) {
+            return std::string(text.substr(0, size)) + (width > 0 ? "~" : "");
+        }
+        size += next;
+    }
+}
+
 }  // namespace sbvs

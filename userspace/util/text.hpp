@@ -20,4 +20,7 @@ std::string quote(std::string_view text);
 // The terminal columns that printable text takes.
 std::size_t display_width(std::string_view text);
 
+// Printable text in at most `width` columns. If it had to be cut, it ends with '~'.
+std::string shorten(std::string_view text, std::size_t width);
+
 }  // namespace sbvs

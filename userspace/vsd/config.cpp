@@ -116,6 +116,16 @@ std::vector<Endpoint> endpoints(Node node) {
     return all;
 }
 
+std::optional<MetricsSetting> metrics(Node node) {
+    if (node.is_boolean()) {
+        return flag(node) ? std::optional(MetricsSetting()) : std::nullopt;
+    }
+    if (!node.is_string()) {
+        throw Error("must be true, false or an address such as \"127.0.0.1:9554\"");
+    }
+    return MetricsSetting{parse_endpoint(text(node)), true};
+}
+
 PortRange port_range(Node node) {
     const auto range = text(node);
     const auto [first_text, last_text] = rtsp::cut(range, '-');
@@ -218,6 +228,7 @@ Config parse_config(std::string_view text, const std::string& path) {
         {"udp_ports", [&](Node n) { config.udp_ports = port_range(n); }},
         {"dscp", [&](Node n) { config.dscp = static_cast<int>(number(n, 0, 63)); }},
         {"fall_back", [&](Node n) { config.fall_back = flag(n); }},
+        {"metrics", [&](Node n) { config.metrics = metrics(n); }},
         {"limits", [&](Node n) { config.limits = read_limits(n); }},
         {"authentication", [&](Node n) { config.authentication = read_authentication(n); }},
     };

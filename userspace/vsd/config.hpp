@@ -47,6 +47,13 @@ struct Authentication {
     bool operator==(const Authentication&) const = default;
 };
 
+struct MetricsSetting {
+    Endpoint endpoint{"127.0.0.1", 9554};
+    bool chosen = false;  // so that it is an error if it cannot be had
+
+    bool operator==(const MetricsSetting&) const = default;
+};
+
 struct Config {
     std::vector<Endpoint> listen{{"", 8554}};
     bool udp = true;
@@ -56,6 +63,7 @@ struct Config {
     bool fall_back = true;
     Limits limits;
     std::optional<Authentication> authentication;
+    std::optional<MetricsSetting> metrics = MetricsSetting();
 
     bool operator==(const Config&) const = default;
 };

@@ -165,6 +165,7 @@ std::unique_ptr<Outlet> Connection::open_outlet(const rtsp::Ports& viewer) {
 }
 
 void Connection::refuse(const Rejection& rejection) {
+    context_.activity.count_reply(rejection.status());
     send(to_string(refusal(rejection)), {});
     close(rejection.what());
 }

@@ -25,6 +25,7 @@ public:
         kernel::Device& device;
         UdpPorts& udp_ports;
         Methods& methods;
+        Activity& activity;
         // Never called from within send(), so it may end sessions.
         std::function<void(Connection&, std::string_view why)> on_close;
     };

@@ -111,6 +111,7 @@ void Methods::answer(Peer& peer, const rtsp::Request& request, Time now) {
     } catch (const Error& error) {
         response = refusal(Rejection(Status::kInternalError, "{}", error.what()));
     }
+    activity_.count_reply(response.status);
     if (is_worth_logging(response.status)) {
         log_refusal(peer.address(), response.reason);
     }
@@ -125,7 +126,7 @@ void Methods::answer(Peer& peer, const rtsp::Request& request, Time now) {
                     to_string(rtsp::SessionField{call.session_id, config_.limits.idle_time}));
     }
     for (const auto& [name, value] : response.headers) {
-        headers.add(name, value);
+        headers.add(name, printable(value));
     }
     response.headers = std::move(headers);
     peer.send(to_string(response), std::move(call.after_reply));
@@ -148,7 +149,7 @@ Response Methods::dispatch(Call& call) {
     }
     if (const auto option = call.request.headers.find("Require")) {
         auto response = refusal(Rejection(Status::kOptionNotSupported, "there are no extensions"));
-        response.headers.add("Unsupported", printable(option->substr(0, kMaxQuoted)));
+        response.headers.add("Unsupported", std::string(option->substr(0, kMaxQuoted)));
         return response;
     }
     identify(call);

@@ -13,8 +13,8 @@ rtsp::Response refusal(const rtsp::Rejection& rejection);
 // Answers what viewers send.
 class Methods {
 public:
-    Methods(const Config& config, Module& module, Sessions& sessions)
-        : config_(config), titles_(module), sessions_(sessions) {}
+    Methods(const Config& config, Module& module, Sessions& sessions, Activity& activity)
+        : config_(config), titles_(module), sessions_(sessions), activity_(activity) {}
 
     void handle(Peer& peer, const rtsp::Message& message, Time now);
 
@@ -46,6 +46,7 @@ private:
     const Config& config_;
     Titles titles_;
     Sessions& sessions_;
+    Activity& activity_;
 };
 
 }  // namespace sbvs::vsd

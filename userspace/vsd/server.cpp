@@ -4,7 +4,6 @@
 #include <sys/resource.h>
 
 #include <asio/io_context.hpp>
-#include <asio/ip/v6_only.hpp>
 #include <asio/signal_set.hpp>
 #include <asio/steady_timer.hpp>
 #include <csignal>
@@ -13,8 +12,11 @@
 
 #include "util/system_error.hpp"
 #include "vsd/connection.hpp"
+#include "vsd/listener.hpp"
 #include "vsd/loaded_module.hpp"
 #include "vsd/log.hpp"
+#include "vsd/metrics.hpp"
+#include "vsd/metrics_server.hpp"
 
 namespace sbvs::vsd {
 
@@ -39,26 +41,17 @@ void raise_descriptor_limit(const Limits& limits) {
     }
 }
 
-std::string_view advice(std::error_code error) {
-    switch (error.value()) {
-        case EADDRINUSE:
-            return "; stop the program that has the port, or choose another with --listen";
-        case EACCES:
-            return "; ports below 1024 need CAP_NET_BIND_SERVICE";
-        case EADDRNOTAVAIL:
-            return "; no interface has that address";
-        default:
-            return "";
-    }
-}
-
 class Server {
 public:
     explicit Server(const Config& config) : config_(config) {}
 
     void run() {
         for (const auto& endpoint : config_.listen) {
-            listen(endpoint);
+            listeners_.emplace_back(io_, endpoint, "--listen",
+                                    std::bind_front(&Server::admit, this));
+        }
+        if (config_.metrics) {
+            start_metrics(*config_.metrics);
         }
         for (const auto& endpoint : config_.listen) {
             log("serving rtsp://{}/TITLE", to_string(endpoint));
@@ -73,62 +66,31 @@ public:
     }
 
 private:
-    void listen(const Endpoint& endpoint) {
+    void start_metrics(const MetricsSetting& setting) {
         try {
-            if (!endpoint.address.empty()) {
-                listen({asio::ip::make_address(endpoint.address), endpoint.port});
-                return;
+            metrics_.emplace(setting.endpoint,
+                             [this] { return format_metrics(kernel::take_snapshot(), activity_); });
+            log("metrics are at http://{}/metrics", to_string(setting.endpoint));
+        } catch (const Error& error) {
+            if (setting.chosen) {
+                throw;
             }
-            listen({tcp::v4(), endpoint.port});
-            listen({tcp::v6(), endpoint.port});
-        } catch (const std::system_error& error) {
-            // "Every address" does not insist on IPv6.
-            if (!endpoint.address.empty() || error.code().value() != EAFNOSUPPORT) {
-                throw Error("cannot listen on {}: {}{}", to_string(endpoint),
-                            error.code().message(), advice(error.code()));
-            }
+            log("going on without metrics: {}", error.what());
         }
-    }
-
-    void listen(const tcp::endpoint& endpoint) {
-        auto& acceptor = acceptors_.emplace_back(io_, endpoint.protocol());
-        acceptor.set_option(tcp::acceptor::reuse_address(true));
-        // So that a viewer has one address, never an IPv4 one in IPv6 form.
-        if (endpoint.address().is_v6()) {
-            acceptor.set_option(asio::ip::v6_only(true));
-        }
-        acceptor.bind(endpoint);
-        acceptor.listen();
-        accept(acceptor);
-    }
-
-    void accept(tcp::acceptor& acceptor) {
-        acceptor.async_accept([this, &acceptor](std::error_code error, tcp::socket socket) {
-            if (error) {
-                // Trying again at once, with no descriptor free, would spin.
-                log("cannot accept a connection: {}", error.message());
-                resting_acceptors_.push_back(&acceptor);
-                return;
-            }
-            try {
-                admit(std::move(socket));
-            } catch (const std::runtime_error&) {
-                // The viewer left before its socket could be set up.
-            }
-            accept(acceptor);
-        });
     }
 
     void admit(tcp::socket socket) {
         const auto address = socket.remote_endpoint().address().to_string();
         if (const auto excess = over_limit(address)) {
             log_refusal(address, excess->what());
+            activity_.count_reply(excess->status());
             socket.non_blocking(true);
             socket.write_some(asio::buffer(to_string(refusal(*excess))));
             return;
         }
         const auto connection = std::make_shared<Connection>(std::move(socket), context_);
         connections_.emplace(address, connection);
+        activity_.connections = connections_.size();
         connection->start();
     }
 
@@ -152,6 +114,7 @@ private:
         const auto [first, last] = connections_.equal_range(connection.address());
         connections_.erase(std::find_if(
             first, last, [&](const auto& entry) { return entry.second.get() == &connection; }));
+        activity_.connections = connections_.size();
     }
 
     void watch_notices() {
@@ -169,9 +132,6 @@ private:
         for (const auto& [address, connection] : connections_) {
             connection->tick(now);
         }
-        for (auto* acceptor : std::exchange(resting_acceptors_, {})) {
-            accept(*acceptor);
-        }
         timer_.expires_after(kTick);
         timer_.async_wait([this](std::error_code) { tick(); });
     }
@@ -182,16 +142,18 @@ private:
     asio::signal_set signals_{io_, SIGINT, SIGTERM};
     asio::steady_timer timer_{io_};
     asio::posix::stream_descriptor notices_{io_, dup(module_.device().fd())};
-    std::list<tcp::acceptor> acceptors_;
-    std::vector<tcp::acceptor*> resting_acceptors_;
+    std::list<Listener> listeners_;
+    Activity activity_;
+    std::optional<MetricsServer> metrics_;
 
     // By address. Sessions point to connections, so they come later and are destroyed first.
     std::multimap<std::string, std::shared_ptr<Connection>> connections_;
-    Sessions sessions_{config_, module_};
-    Methods methods_{config_, module_, sessions_};
+    Sessions sessions_{config_, module_, activity_};
+    Methods methods_{config_, module_, sessions_, activity_};
     UdpPorts udp_ports_{config_.udp_ports, config_.dscp};
-    Connection::Context context_{config_, module_.device(), udp_ports_, methods_,
-                                 std::bind_front(&Server::forget, this)};
+    Connection::Context context_{config_,    module_.device(),
+                                 udp_ports_, methods_,
+                                 activity_,  std::bind_front(&Server::forget, this)};
 };
 
 }  // namespace

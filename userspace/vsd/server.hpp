@@ -5,7 +5,8 @@
 
 namespace sbvs::vsd {
 
-// Serves RTSP until SIGINT or SIGTERM. One thread is enough: no media passes through it.
+// Serves RTSP until SIGINT or SIGTERM. One thread is enough for that, as no media passes through
+// it.
 void serve(const Config& config);
 
 }  // namespace sbvs::vsd

@@ -53,6 +53,8 @@ std::string Sessions::open(Peer& peer, const Viewer& viewer, Selection selection
     auto& session =
         table_.try_emplace(id, config_, module_, peer, viewer, std::move(selection), transport, now)
             .first->second;
+    activity_.sessions = table_.size();
+    ++activity_.sessions_opened;
     log("stream {}: {} to {}{}, {}", session.stream_id(), quote(session.selection().title.name),
         viewer.user.empty() ? "" : viewer.user + " at ", viewer.address,
         to_string(session.transport()));
@@ -73,6 +75,7 @@ void Sessions::close(const std::string& id, std::string_view why) {
     }
     log("stream {}: ended {}: {}", session.stream_id(), session.summary(), why);
     table_.erase(table_.find(id));
+    activity_.sessions = table_.size();
 }
 
 void Sessions::close_all(std::string_view why) {

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "rtsp/message.hpp"
+#include "vsd/activity.hpp"
 #include "vsd/session.hpp"
 
 namespace sbvs::vsd {
@@ -12,7 +13,8 @@ namespace sbvs::vsd {
 // Every session, by its id. Each begins and ends here, with a line in the log.
 class Sessions {
 public:
-    Sessions(const Config& config, Module& module) : config_(config), module_(module) {}
+    Sessions(const Config& config, Module& module, Activity& activity)
+        : config_(config), module_(module), activity_(activity) {}
 
     // Returns the new session's id. Throws rtsp::Rejection, or what the module does.
     std::string open(Peer& peer, const Viewer& viewer, Selection selection,
@@ -38,6 +40,7 @@ private:
 
     const Config& config_;
     Module& module_;
+    Activity& activity_;
     Table table_;
 };
 

@@ -71,6 +71,10 @@ Selection Titles::select(std::string_view uri, Time now) {
     if (url.host.size() > kMaxHostSize) {
         throw Rejection(Status::kBadRequest, "the URL's host name is too long");
     }
+    // Replies repeat it, in URLs.
+    if (!is_printable(url.host)) {
+        throw Rejection(Status::kBadRequest, "{} is not a host name", quote(url.host));
+    }
     if (url.path.ends_with('/')) {
         url.path.pop_back();
     }
@@ -128,7 +132,7 @@ kernel::Title Titles::find(const std::string& name, const std::string& array, Ti
 rtsp::Description describe(const Selection& selection, const std::string& server_address) {
     const auto& title = selection.title;
     rtsp::Description description{
-        .name = printable(title.name),
+        .name = title.name,
         .id = title.stamp >> 1,  // some parsers take it as signed
         .origin = server_address,
         .duration = title.duration,

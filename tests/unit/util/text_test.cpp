@@ -49,5 +49,14 @@ TEST(Text, CountsColumns) {
     EXPECT_EQ(display_width("七人"), 4U);
 }
 
+TEST(Text, IsShortenedBetweenCharacters) {
+    EXPECT_EQ(shorten("Amélie", 6), "Amélie");
+    EXPECT_EQ(shorten("Amélie", 4), "Amé~");
+    EXPECT_EQ(shorten("七人の侍", 5), "七人~");
+    EXPECT_EQ(shorten("七人の侍", 4), "七~");
+    EXPECT_EQ(shorten("七人の侍", 1), "~");
+    EXPECT_EQ(shorten("film", 0), "");
+}
+
 }  // namespace
 }  // namespace sbvs

@@ -24,6 +24,7 @@ TEST(VsdConfig, ReadsEverySetting) {
         udp_ports = "4000-4001"
         dscp = 34
         fall_back = false
+        metrics = "*:9000"
         [limits]
         request_size = "4K"
         request_time = 3
@@ -48,6 +49,7 @@ TEST(VsdConfig, ReadsEverySetting) {
         .authentication = {{"ship",
                             {{"alice", rtsp::password_hash("alice", "ship", "secret")},
                              {"bob", "0123456789abcdef0123456789abcdef"}}}},
+        .metrics = {{{"", 9000}, true}},
     };
     EXPECT_EQ(config, expected);
 }
@@ -61,6 +63,7 @@ TEST(VsdConfig, ErrorsSayWhereAndWhat) {
         {"limits = 3", "f:1: limits: must be a table"},
         {"listen = \"localhost:8554\"", "f:1: listen: 'localhost:8554' is not a numeric"},
         {"listen = []", "f:1: listen: must name at least one"},
+        {"metrics = 9554", "f:1: metrics: must be true, false or an address"},
         {"udp = 1", "f:1: udp: must be true or false"},
         {"udp = false\ntcp = false", "f: udp and tcp are both false"},
         {"udp_ports = \"4001-4002\"", "f:1: udp_ports: must run from an even port"},
@@ -74,6 +77,11 @@ TEST(VsdConfig, ErrorsSayWhereAndWhat) {
         EXPECT_THAT([&] { parse_config(entry.first, "f"); },
                     testing::ThrowsMessage<Error>(testing::StartsWith(entry.second)));
     }
+}
+
+TEST(VsdConfig, MetricsAreOnLoopbackUnlessTurnedOff) {
+    EXPECT_EQ(parse_config("", "f").metrics, (MetricsSetting{{"127.0.0.1", 9554}, false}));
+    EXPECT_EQ(parse_config("metrics = false", "f").metrics, std::nullopt);
 }
 
 TEST(VsdConfig, EndpointsAreNumeric) {

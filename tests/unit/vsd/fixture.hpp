@@ -52,8 +52,9 @@ protected:
     FakeModule module;
     FakePeer peer;
     FakePeer stranger{"10.0.0.3"};
-    Sessions sessions{config, module};
-    Methods methods{config, module, sessions};
+    Activity activity;
+    Sessions sessions{config, module, activity};
+    Methods methods{config, module, sessions, activity};
     Time now;
     std::string url = "rtsp://server:8554/Film";
     std::string session;

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsd/metrics.hpp"
+
+#include <filesystem>
+#include <fstream>
+#include <sstream>
+
+#include "../util/hostile_text.hpp"
+#include "fixture.hpp"
+#include "vsd/exposition.hpp"
+
+namespace sbvs::vsd::test {
+
+using testing::HasSubstr;
+using testing::Not;
+
+namespace {
+
+kernel::Snapshot full_snapshot() {
+    return {.totals = {{.refusals = {{SBVS_RESOURCE_DISK, 1}},
+                        .census = {{kernel::State::kPlaying, 1}}}},
+            .arrays = {{.name = "films", .disks = {{.name = "sda"}}}},
+            .cycle_times = {{Uuid{}, {sbvs_histogram{}}}},
+            .bandwidths = {{.device = "eth0"}},
+            .rings = {{.device = "eth1", .rotations = sbvs_histogram{}}}};
+}
+
+}  // namespace
+
+TEST(VsdMetrics, ALabelCannotBreakOut) {
+    Exposition out;
+    out.gauge("g", "Help.").add(1, {{"a", "七\"} 9\\" + sbvs::test::kHostile}, {"b", ""}});
+    EXPECT_EQ(out.text(),
+              "# HELP sbvs_g Help.\n# TYPE sbvs_g gauge\n"
+              R"(sbvs_g{a="七\"} 9\\\\x1b[2J\\x0d\\x0a\\x7f\\xc2\\x9b\\xff\\xe2\\x80\\xa8)"
+              R"(\\xe2\\x80\\xae",b=""} 1)"
+              "\n");
+}
+
+TEST(VsdMetrics, BucketsAddUp) {
+    sbvs_histogram times{.counts = {1, 2}, .sum_us = 1'500'000, .bounds_us = {200, 19'800}};
+    times.counts[SBVS_NR_BUCKETS - 1] = 4;
+    Exposition out;
+    out.histogram("h", "Help.").add(times, {});
+    EXPECT_THAT(out.text(),
+                HasSubstr("_bucket{le=\"0.0002\"} 1\nsbvs_h_bucket{le=\"0.0198\"} 3\n"));
+    EXPECT_THAT(out.text(), HasSubstr("{le=\"+Inf\"} 7\nsbvs_h_sum 1.5\nsbvs_h_count 7\n"));
+}
+
+TEST(VsdMetrics, WhatAnOlderModuleLacksIsLeftOutRatherThanZero) {
+    kernel::Snapshot snapshot = full_snapshot();
+    snapshot.totals.reset();
+    snapshot.cycle_times.clear();
+    snapshot.rings[0].rotations.reset();
+    const std::string text = format_metrics(snapshot, {});
+    EXPECT_THAT(text, HasSubstr("\nsbvs_disk_errors_total{"));
+    for (const char* name : {"late_packets", "disk_cycle_seconds", "ring_rotation_seconds"}) {
+        EXPECT_THAT(text, Not(HasSubstr(name)));
+    }
+}
+
+TEST(VsdMetrics, TheManualListsEveryOne) {
+    const auto top = std::filesystem::path(__FILE__).parent_path() / "../../..";
+    std::stringstream manual;
+    manual << std::ifstream(top / "Documentation/monitoring.md").rdbuf();
+    std::istringstream page(format_metrics(full_snapshot(), {}));
+    int count = 0;
+    for (std::string word; page >> word;) {
+        if (word == "TYPE" && page >> word) {
+            EXPECT_NE(manual.str().find('`' + word + '`'), std::string::npos) << word;
+            ++count;
+        }
+    }
+    EXPECT_GE(count, 40);
+}
+
+TEST_F(Vsd, CountsSessionsAndRefusals) {
+    module.capacity = 1;
+    ASSERT_EQ(set_up(kUdp), 200);
+    ASSERT_EQ(set_up(kUdp), 453);
+    EXPECT_THAT(format_metrics({}, activity), HasSubstr("\nsbvs_vsd_sessions 1\n"));
+    ASSERT_EQ(ask("TEARDOWN"), 200);
+    for (const char* line :
+         {"\nsbvs_vsd_sessions 0\n", "\nsbvs_vsd_sessions_opened_total 1\n",
+          "\nsbvs_vsd_refusals_total{status=\"453\"} 1\n", "_total{status=\"404\"} 0\n"}) {
+        EXPECT_THAT(format_metrics({}, activity), HasSubstr(line));
+    }
+}
+
+}  // namespace sbvs::vsd::test

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+
+#include "kernel/snapshot.hpp"
+#include "vsd/activity.hpp"
+
+namespace sbvs::vsd {
+
+// Documentation/monitoring.md lists them. Dashboards rely on the names, so never rename one.
+std::string format_metrics(const kernel::Snapshot& snapshot, const Activity& activity);
+
+}  // namespace sbvs::vsd
