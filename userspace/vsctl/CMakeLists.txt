@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
+# Only its libraries: its macros would rule out the precompiled header.
+pkg_check_modules(curses REQUIRED ncursesw)
 
 sbvs_library(sbvs_vsctl)
 target_link_libraries(sbvs_vsctl
   PUBLIC sbvs_catalog sbvs_kernel sbvs_plan
-  PRIVATE sbvs_unpack sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json)
+  PRIVATE sbvs_unpack sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json ${curses_LINK_LIBRARIES})
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS SBVS_VERSION="${SBVS_VERSION}")
 

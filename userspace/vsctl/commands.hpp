@@ -10,6 +10,7 @@ Command title_command();
 Command stream_command();
 Command admission_command();
 Command net_command();
+Command top_command();
 Command events_command();
 Command watch_command();
 
