@@ -33,6 +33,7 @@ int sbvs_stream_carry(struct sbvs_stream *stream, const struct sbvs_request *req
 	/* Otherwise it is asked again, once the token has come. */
 	if (due != -EAGAIN)
 		trace_sbvs_admission(stream->id, request->title->name, request->itinerary.map->base,
-				     request->speed, min(due, 0), due == -ENOSPC ? why->lacking : 0);
+				     request->speed, min(due, 0),
+				     due == -ENOSPC ? why->lacking : 0);
 	return due;
 }

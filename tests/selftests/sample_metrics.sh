@@ -18,7 +18,7 @@ test_a_page_is_saved() {
 	start_stream "$HOSTILE" udp://10.8.1.2:9 --loop
 	start_stream "$HOSTILE" udp://10.8.2.2:9 --loop
 	grant_device
-	start_vsd
+	start_vsd 'metrics = true'
 	wait_for fetch_metrics
 	printf '%s\n' "${page[@]}" >"$SBVS_CAPTURES/metrics"
 }

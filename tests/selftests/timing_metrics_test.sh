@@ -191,11 +191,11 @@ test_the_token_rotates_once_a_cycle() {
 }
 
 test_stuck_scrapers_hold_up_neither_viewers_nor_other_scrapers() {
-	local i socket began before after
+	local i socket began first last
 
-	connect
+	connect 127.0.0.1
 	ask 404 DESCRIBE nothing
-	before=("/proc/$server/fd"/*)
+	first=("/proc/$server/fd"/*)
 	for ((i = 0; i < 40; i++)); do
 		exec {socket}<>/dev/tcp/127.0.0.1/9554
 		((i % 2)) || printf 'GET /metrics HTTP/1.1\r\n\r\n' >&"$socket"
@@ -208,15 +208,15 @@ test_stuck_scrapers_hold_up_neither_viewers_nor_other_scrapers() {
 	expect_metric vsd_sessions 1
 	expect_metric 'vsd_refusals_total{status=404}' 1
 	# Sixteen scrapers, less the one that has just left, and the session's two ports.
-	after=("/proc/$server/fd"/*)
-	expect_between "vsd's new descriptors" $((${#after[@]} - ${#before[@]})) 17 18
+	last=("/proc/$server/fd"/*)
+	expect_between "vsd's new descriptors" $((${#last[@]} - ${#first[@]})) 17 18
 }
 
 test_a_second_vsd_serves_without_metrics() {
 	start_vsd
 	has_line "$server_log" 'vsd: going on without metrics: .*9554: Address already in use' ||
 		fail "no warning in: $(<"$server_log")"
-	connect
+	connect 127.0.0.1
 	ask 200 DESCRIBE clip
 }
 

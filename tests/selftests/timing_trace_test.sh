@@ -88,17 +88,18 @@ stream=0 rendition=0 speed=1000 error=-28 lacking=streams title=clip"
 }
 
 test_the_token() {
-	local one two sent line
+	local one two tapped sent line
 
 	make_segment 2
-	enable_all
+	enable_all --cycle 20ms
 	reserve 1 --port 9 --rate 1M
 	wait_for ring_has 2 nodes=2 state=ring
 	one=$(address_of 1) two=$(address_of 2)
 	start_trace token_sent token_heard token_rotation
 	watch_wire 1000
+	tapped=${got[wire.tokens]}
 	read_trace token_sent
-	expect_between "the tokens sent" ${#traced[@]} "${got[wire.tokens]}" $((got[wire.tokens] * 5 / 4))
+	expect_between "the tokens sent" ${#traced[@]} "$tapped" $((tapped * 5 / 4))
 	sent=${traced[9]#* }
 	expect_match "a token" "$sent" "^from=($one to=$two|$two to=$one) generation=${json[generation]} \
 cycle=[0-9]+ turn=(reserved|ordinary|rest) left_us=[0-9]{1,5}$"
@@ -128,7 +129,7 @@ is_logged() {
 }
 
 has_event() {
-	[[ $(<events) == *"$1"* ]]
+	[[ $(<told) == *"$1"* ]]
 }
 
 test_a_disks_name_is_printable_in_the_log_and_in_events() {
@@ -143,7 +144,7 @@ test_a_disks_name_is_printable_in_the_log_and_in_events() {
 	done
 	create_array array "/dev/${config##*/}" --cycle 100ms
 	add_title clip constant.ts --verbatim --trick none
-	spawn vsctl events &>events
+	spawn vsctl events &>told
 	wait_for has_event Waiting
 	echo +0-32767 >"$config/badblocks"
 	start_stream clip udp://127.0.0.1:9 --loop

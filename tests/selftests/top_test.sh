@@ -55,7 +55,7 @@ TITLE$NL +$faulty playing +0:0[0-9] [^$NL]* 七人の侍[^$NL]*~$NL.*streams 1-1
 	terminal send-keys End
 	expect_screen " $id +paused [^$NL]*七\"\\\\\\\\x1b\[2J.*streams 6-15/15$"
 	terminal send-keys Tab z
-	expect_screen "DISK[^$NL]*($NL[^$NL]*ok[^$NL]*){3}$NL+q quit"
+	expect_screen "DISK[^$NL]*(${NL}[^$NL]*ok[^$NL]*){3}$NL+q quit"
 	terminal send-keys z \; resize-window -x 150 -y 60
 	expect_screen "REPAIRS.*SPEED.* 10.8.1.2:9 +$WIDE$NL.*arrows scroll$"
 	terminal resize-window -x 40 -y 10

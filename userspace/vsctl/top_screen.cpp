@@ -9,6 +9,7 @@
 #include <array>
 #include <clocale>
 #include <cstdlib>
+#include <map>
 
 #include "util/system_error.hpp"
 
@@ -34,8 +35,8 @@ sigset_t set_of(const auto& signals) {
     return set;
 }
 
-// Curses would take over the signals that have no handler. Its own exit with status 1 at Ctrl-C,
-// and cannot be killed while stopped.
+// Curses would take over the signals that have no handler. With its handlers, Ctrl-C would exit
+// with status 1, and a shell's loop would go on.
 screen* start_curses() {
     std::array<sighandler_t, kSignals.size()> usual{};
     for (std::size_t i = 0; i < kSignals.size(); ++i) {

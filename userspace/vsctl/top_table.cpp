@@ -3,6 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <ranges>
+#include <utility>
 
 #include "util/text.hpp"
 
@@ -36,11 +39,17 @@ Widths natural_widths(const std::vector<Column>& columns, const std::vector<Row>
     return widths;
 }
 
+// A narrow column is kept where a wide one that matters more does not fit.
 void leave_out_spares(const std::vector<Column>& columns, Widths& widths, std::size_t room) {
-    const int most = std::ranges::max(columns, {}, &Column::spare).spare;
-    for (int spare = most; spare > 0 && total_of(widths) > room; --spare) {
-        for (std::size_t i = 0; i < columns.size(); ++i) {
-            widths[i] = columns[i].spare == spare ? 0 : widths[i];
+    std::multimap<int, std::pair<std::size_t, std::size_t>> spares;
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+        if (columns[i].spare > 0) {
+            spares.emplace(columns[i].spare, std::pair(i, std::exchange(widths[i], 0)));
+        }
+    }
+    for (const auto& [column, width] : std::views::values(spares)) {
+        if (total_of(widths) + 1 + width <= room) {
+            widths[column] = width;
         }
     }
 }

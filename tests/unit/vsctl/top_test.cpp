@@ -88,10 +88,10 @@ TEST_F(Top, FitsEveryScreenWhateverTheNames) {
 TEST_F(Top, ShowsEveryPanelAt80By24) {
     update();
     const std::string text = screen();
-    EXPECT_THAT(text, ContainsRegex(R"(sd0 +ok +\[#+-+ +\] 450 ms 900 ms +75%)"));
+    EXPECT_THAT(text, ContainsRegex(R"(sd0 +films +ok +\[#+-+ +\] 450 ms 900 ms +75%)"));
     EXPECT_THAT(text, ContainsRegex(R"(eth0 \[#+ +\] 250 Mb/s 1.00 Gb/s +3)"));
     EXPECT_THAT(text, ContainsRegex("eth1 ring .* 20.0 ms"));
-    EXPECT_THAT(text, ContainsRegex("1 playing 1:02:03 .* 七人の侍 七"));
+    EXPECT_THAT(text, ContainsRegex("1 playing 1:02:03 3:00:00 .* 七人の侍 七"));
     EXPECT_THAT(text, HasSubstr("disks 1-5/64  streams 1-8/10000\n"));
 }
 
@@ -119,7 +119,7 @@ TEST_F(Top, ScrollsTheChosenPanel) {
     EXPECT_THAT(after(Key::kDown), HasSubstr("streams 2-9/"));
     EXPECT_THAT(after(Key::kPageDown), HasSubstr("streams 10-17/"));
     EXPECT_THAT(after(Key::kEnd), HasSubstr("\n 10000 playing"));
-    EXPECT_THAT(after(Key::kNextPanel), HasSubstr("disks 1-8/"));
+    EXPECT_THAT(after(Key::kNextPanel), HasSubstr("disks 1-9/"));
     EXPECT_THAT(after(Key::kZoom), Not(HasSubstr("STREAM")));
     EXPECT_THAT(after(Key::kEnd), HasSubstr("disks 47-64/64"));
 

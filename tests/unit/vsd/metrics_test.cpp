@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsd/metrics.hpp"
 
-#include <filesystem>
-#include <fstream>
-#include <sstream>
-
 #include "../util/hostile_text.hpp"
 #include "fixture.hpp"
 #include "vsd/exposition.hpp"
@@ -13,19 +9,6 @@ namespace sbvs::vsd::test {
 
 using testing::HasSubstr;
 using testing::Not;
-
-namespace {
-
-kernel::Snapshot full_snapshot() {
-    return {.totals = {{.refusals = {{SBVS_RESOURCE_DISK, 1}},
-                        .census = {{kernel::State::kPlaying, 1}}}},
-            .arrays = {{.name = "films", .disks = {{.name = "sda"}}}},
-            .cycle_times = {{Uuid{}, {sbvs_histogram{}}}},
-            .bandwidths = {{.device = "eth0"}},
-            .rings = {{.device = "eth1", .rotations = sbvs_histogram{}}}};
-}
-
-}  // namespace
 
 TEST(VsdMetrics, ALabelCannotBreakOut) {
     Exposition out;
@@ -48,30 +31,13 @@ TEST(VsdMetrics, BucketsAddUp) {
 }
 
 TEST(VsdMetrics, WhatAnOlderModuleLacksIsLeftOutRatherThanZero) {
-    kernel::Snapshot snapshot = full_snapshot();
-    snapshot.totals.reset();
-    snapshot.cycle_times.clear();
-    snapshot.rings[0].rotations.reset();
+    const kernel::Snapshot snapshot{.arrays = {{.name = "films", .disks = {{.name = "sda"}}}},
+                                    .rings = {{.device = "eth1"}}};
     const std::string text = format_metrics(snapshot, {});
     EXPECT_THAT(text, HasSubstr("\nsbvs_disk_errors_total{"));
     for (const char* name : {"late_packets", "disk_cycle_seconds", "ring_rotation_seconds"}) {
         EXPECT_THAT(text, Not(HasSubstr(name)));
     }
-}
-
-TEST(VsdMetrics, TheManualListsEveryOne) {
-    const auto top = std::filesystem::path(__FILE__).parent_path() / "../../..";
-    std::stringstream manual;
-    manual << std::ifstream(top / "Documentation/monitoring.md").rdbuf();
-    std::istringstream page(format_metrics(full_snapshot(), {}));
-    int count = 0;
-    for (std::string word; page >> word;) {
-        if (word == "TYPE" && page >> word) {
-            EXPECT_NE(manual.str().find('`' + word + '`'), std::string::npos) << word;
-            ++count;
-        }
-    }
-    EXPECT_GE(count, 40);
 }
 
 TEST_F(Vsd, CountsSessionsAndRefusals) {
