@@ -67,13 +67,9 @@ test_a_disks_figures_are_its_own() {
 		$((busy_us * 95 / 100)) $((busy_us * 105 / 100))
 }
 
-test_a_disk_that_stalls_makes_packets_late() {
-	local late stalls
-
+test_a_disk_that_hangs_is_silent_until_it_answers() {
 	scrape
-	late=${metric[late_packets_total]} stalls=${metric[stalls_total]}
-	start_receiver 1 --late $LATE_MS
-	start_stream minute "rtp://127.0.0.1:$port"
+	start_stream minute $NOWHERE
 	nap 2
 	defer heal "$disk"
 	inflict hang "$disk"
@@ -85,14 +81,27 @@ test_a_disk_that_stalls_makes_packets_late() {
 	expect_between "the cycles without a break" \
 		$((metric[disk_cycle_seconds_count] - ${metric['disk_cycle_seconds_bucket{le=0.495}']})) 2 7
 	heal "$disk"
-	nap 3
+	nap 1
+	scrape
+	expect_metric 'disk_state{state=ok}' 1
+}
+
+test_a_disk_that_stalls_makes_packets_late() {
+	defer restart_array "$disk"
+	# A block that was asked for long ahead would be given up instead.
+	vsctl admission set --array "$array" off --look-ahead 0 >/dev/null
+	scrape
+	start_receiver 1 --late $LATE_MS
+	start_stream minute "rtp://127.0.0.1:$port"
+	nap 2
+	set_slowdisks stall_ms 2000 "$disk"
+	nap 5
 	control pause "$id"
 	stop_receivers
 	scrape
-	expect_metric late_packets_total $((late + 1)) $((late + got[$port.late]))
-	expect_metric late_packets_total $((late + json[late_packets]))
-	expect_metric stalls_total $((stalls + json[stalls]))
-	expect_metric 'disk_state{state=ok}' 1
+	expect_rise late_packets_total 1 "${got[$port.rtp_late]}"
+	expect_rise late_packets_total "${json[late_packets]}"
+	expect_rise stalls_total "${json[stalls]}"
 }
 
 test_a_disk_with_errors_costs_blocks_and_frames() {
@@ -142,7 +151,7 @@ test_refusals_are_counted_by_resource() {
 	vsctl net enable slow --rate 1M --cycle 200ms --ordinary 80 >/dev/null
 	expect_refusal network "${start[@]}" constant udp://10.8.1.2:9
 
-	defer eval "vsctl admission set --array $array trace --look-ahead 1 >/dev/null"
+	defer restart_array "$disk"
 	vsctl admission set --array "$array" trace --look-ahead 8 >/dev/null
 	start_stream clip $NOWHERE --paused
 	expect_refusal look_ahead speed "$id" 8 --deliver
@@ -249,6 +258,7 @@ start_vsd
 rehearse clip
 
 run_cases test_packets_are_those_that_arrived test_a_disks_figures_are_its_own \
+	test_a_disk_that_hangs_is_silent_until_it_answers \
 	test_a_disk_that_stalls_makes_packets_late test_a_disk_with_errors_costs_blocks_and_frames \
 	test_refusals_are_counted_by_resource test_a_link_shows_its_reservations_and_its_losses \
 	test_the_token_rotates_once_a_cycle \
