@@ -133,7 +133,7 @@ has_event() {
 }
 
 test_a_disks_name_is_printable_in_the_log_and_in_events() {
-	local config=/sys/kernel/config/nullb/$'d\e[2J\xc2\x9b' setting
+	local config=/sys/kernel/config/nullb/$'d\e[2J\xc2\x9b' setting sector
 
 	need_guest
 	need_module null_blk nr_devices=0
@@ -146,7 +146,10 @@ test_a_disks_name_is_printable_in_the_log_and_in_events() {
 	add_title clip constant.ts --verbatim --trick none
 	spawn vsctl events &>told
 	wait_for has_event Waiting
-	echo +0-32767 >"$config/badblocks"
+	# Linux 6.1 mislays a longer range.
+	for ((sector = 0; sector < 32768; sector += 512)); do
+		echo "+$sector-$((sector + 511))" >"$config/badblocks"
+	done
 	start_stream clip udp://127.0.0.1:9 --loop
 	wait_for has_event 'd?[2J?? was dropped: '
 	is_logged 'sbvs: d?[2J?? was dropped from array' || fail "the log has: $(dmesg | tail -n 3)"
