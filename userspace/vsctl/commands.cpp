@@ -8,9 +8,9 @@
 namespace sbvs::vsctl {
 
 std::vector<Command> all_commands() {
-    return {array_command(), title_command(),   stream_command(), admission_command(),
-            plan_command(),  net_command(),     events_command(), watch_command(),
-            boot_command(),  complete_command()};
+    return {array_command(), title_command(), stream_command(),  admission_command(),
+            plan_command(),  net_command(),   top_command(),     events_command(),
+            watch_command(), boot_command(),  complete_command()};
 }
 
 }  // namespace sbvs::vsctl
