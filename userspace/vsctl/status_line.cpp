@@ -29,7 +29,7 @@ int terminal_width() {
 // A line that wrapped could not be erased.
 void draw_status_line(std::string_view text) {
     drawn = true;
-    draw(std::string(kEraseLine) + printable(text).substr(0, terminal_width() - 1));
+    draw(std::string(kEraseLine) + shorten(printable(text), terminal_width() - 1));
 }
 
 void erase_status_line() {

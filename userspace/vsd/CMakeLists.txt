@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 find_package(Threads REQUIRED)
-pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 
 sbvs_library(sbvs_vsd)
 target_compile_definitions(sbvs_vsd PUBLIC SBVS_VERSION="${SBVS_VERSION}")
-target_link_libraries(sbvs_vsd PUBLIC sbvs_kernel sbvs_rtsp PRIVATE PkgConfig::toml Threads::Threads)
+target_link_libraries(sbvs_vsd PUBLIC sbvs_kernel sbvs_rtsp PRIVATE sbvs_settings Threads::Threads)
 
 add_executable(vsd main.cpp)
 target_link_libraries(vsd PRIVATE sbvs_vsd)

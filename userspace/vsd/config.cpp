@@ -3,16 +3,13 @@
 
 #include <arpa/inet.h>
 #include <fmt/format.h>
-#include <toml++/toml.h>
 
 #include <algorithm>
-#include <fstream>
-#include <functional>
-#include <ranges>
 
 #include "rtsp/digest.hpp"
 #include "rtsp/syntax.hpp"
-#include "util/system_error.hpp"
+#include "settings/table.hpp"
+#include "util/error.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 
@@ -22,69 +19,7 @@ using namespace std::chrono_literals;
 
 namespace {
 
-using Node = const toml::node&;
-using Settings = std::map<std::string_view, std::function<void(Node)>>;
-
-// Already says where in the file it is.
-class PlacedError : public Error {
-public:
-    PlacedError(const toml::source_region& place, std::string_view message)
-        : Error("{}:{}: {}", printable(*place.path), place.begin.line, printable(message)) {}
-};
-
-void for_each_setting(Node node, const std::function<void(std::string_view, Node)>& read) {
-    if (!node.is_table()) {
-        throw Error("must be a table");
-    }
-    for (const auto& [key, value] : *node.as_table()) {
-        try {
-            read(key.str(), value);
-        } catch (const PlacedError&) {
-            throw;
-        } catch (const Error& error) {
-            throw PlacedError(key.source(), fmt::format("{}: {}", key.str(), error.what()));
-        }
-    }
-}
-
-// A misspelt setting is an error, or a limit could be silently missing.
-void read_table(Node node, const Settings& settings) {
-    for_each_setting(node, [&](std::string_view name, Node value) {
-        if (!settings.contains(name)) {
-            throw Error("no such setting; those of this table are {}",
-                        fmt::join(std::views::keys(settings), ", "));
-        }
-        settings.at(name)(value);
-    });
-}
-
-bool flag(Node node) {
-    if (!node.is_boolean()) {
-        throw Error("must be true or false");
-    }
-    return node.as_boolean()->get();
-}
-
-std::int64_t number(Node node, std::int64_t least, std::int64_t most) {
-    const auto value = node.value_exact<std::int64_t>();
-    if (!value || *value < least || *value > most) {
-        throw Error("must be a whole number from {} to {}", least, most);
-    }
-    return *value;
-}
-
-std::string text(Node node) {
-    const auto value = node.value_exact<std::string>();
-    if (!value || value->empty() || !is_printable(*value)) {
-        throw Error("must be text in quotes, not empty and without control characters");
-    }
-    return *value;
-}
-
-// A bare number is in bytes or seconds.
-std::string quantity(Node node) {
-    return node.is_integer() ? std::to_string(node.as_integer()->get()) : text(node);
-}
+using namespace settings;
 
 std::size_t request_size(Node node) {
     const auto size = parse_size(quantity(node));
@@ -94,22 +29,9 @@ std::size_t request_size(Node node) {
     return size;
 }
 
-std::chrono::seconds time(Node node, std::chrono::seconds least, std::chrono::hours most) {
-    const auto value = parse_time(quantity(node));
-    if (value < least || value > most) {
-        throw Error("must be from {}s to {}h", least.count(), most.count());
-    }
-    return std::chrono::ceil<std::chrono::seconds>(value);
-}
-
 std::vector<Endpoint> endpoints(Node node) {
-    if (!node.is_array()) {
-        return {parse_endpoint(text(node))};
-    }
     std::vector<Endpoint> all;
-    for (Node item : *node.as_array()) {
-        all.push_back(parse_endpoint(text(item)));
-    }
+    for_each_item(node, [&](Node item) { all.push_back(parse_endpoint(text(item))); });
     if (all.empty()) {
         throw Error("must name at least one address");
     }
@@ -137,10 +59,10 @@ PortRange port_range(Node node) {
     return {first, last};
 }
 
-Limits read_limits(Node table) {
+Limits read_limits(Node node) {
     constexpr int kMost = 1'000'000;
     Limits limits;
-    const Settings settings{
+    const Table table{
         {"request_size", [&](Node n) { limits.request_size = request_size(n); }},
         {"request_time", [&](Node n) { limits.request_time = time(n, 1s, 1h); }},
         {"idle_time", [&](Node n) { limits.idle_time = time(n, 2s, 1h); }},
@@ -150,7 +72,7 @@ Limits read_limits(Node table) {
          [&](Node n) { limits.connections_per_address = number(n, 1, kMost); }},
         {"streams_per_address", [&](Node n) { limits.streams_per_address = number(n, 1, kMost); }},
     };
-    read_table(table, settings);
+    read_table(node, table);
     return limits;
 }
 
@@ -171,14 +93,14 @@ std::string read_user(Node table, std::string_view name, std::string_view realm)
     return hash;
 }
 
-Authentication read_authentication(Node table) {
+Authentication read_authentication(Node node) {
     Authentication authentication;
     const toml::node* users = nullptr;
-    const Settings settings{
+    const Table table{
         {"realm", [&](Node n) { authentication.realm = text(n); }},
         {"users", [&](Node n) { users = &n; }},
     };
-    read_table(table, settings);
+    read_table(node, table);
     if (users != nullptr) {
         for_each_setting(*users, [&](std::string_view name, Node user) {
             authentication.password_hashes.emplace(name,
@@ -219,9 +141,9 @@ std::string to_string(const Endpoint& endpoint) {
                : fmt::format("{}:{}", address.empty() ? "*" : address, port);
 }
 
-Config parse_config(std::string_view text, const std::string& path) {
+Config parse_config(std::string_view document, const std::string& path) {
     Config config;
-    const Settings settings{
+    const Table table{
         {"listen", [&](Node n) { config.listen = endpoints(n); }},
         {"udp", [&](Node n) { config.udp = flag(n); }},
         {"tcp", [&](Node n) { config.tcp = flag(n); }},
@@ -232,11 +154,7 @@ Config parse_config(std::string_view text, const std::string& path) {
         {"limits", [&](Node n) { config.limits = read_limits(n); }},
         {"authentication", [&](Node n) { config.authentication = read_authentication(n); }},
     };
-    try {
-        read_table(toml::parse(text, path), settings);
-    } catch (const toml::parse_error& error) {
-        throw PlacedError(error.source(), error.description());
-    }
+    read_document(document, path, table);
     if (!config.udp && !config.tcp) {
         throw Error("{}: udp and tcp are both false, so nothing could play", printable(path));
     }
@@ -244,15 +162,7 @@ Config parse_config(std::string_view text, const std::string& path) {
 }
 
 Config load_config(const std::string& path) {
-    std::ifstream file(path);
-    std::string text;
-    for (std::string line; std::getline(file, line);) {
-        text += line + '\n';
-    }
-    if (!file.eof()) {
-        throw_errno("cannot read {}", quote(path));
-    }
-    return parse_config(text, path);
+    return parse_config(read_file(path), path);
 }
 
 }  // namespace sbvs::vsd

@@ -73,7 +73,7 @@ Endpoint parse_endpoint(std::string_view text);
 std::string to_string(const Endpoint& endpoint);
 
 // Errors start with the path and the line.
-Config parse_config(std::string_view text, const std::string& path);
+Config parse_config(std::string_view document, const std::string& path);
 Config load_config(const std::string& path);
 
 }  // namespace sbvs::vsd
