@@ -38,18 +38,19 @@ static int __init sbvs_init(void)
 	if (err)
 		goto err_netlink;
 
-	err = sbvs_device_init();
-	if (err)
-		goto err_device;
-
 	err = sbvs_rether_init();
 	if (err)
 		goto err_rether;
+
+	/* Last, since a descriptor that is open cannot be taken back. */
+	err = sbvs_device_init();
+	if (err)
+		goto err_device;
 	return 0;
 
-err_rether:
-	sbvs_device_exit();
 err_device:
+	sbvs_rether_exit();
+err_rether:
 	sbvs_netlink_exit();
 	sbvs_schedule_stop_all();
 	sbvs_members_exit();
@@ -64,8 +65,8 @@ err_links:
 
 static void __exit sbvs_exit(void)
 {
-	sbvs_rether_exit();
 	sbvs_device_exit();
+	sbvs_rether_exit();
 	sbvs_netlink_exit();
 	sbvs_schedule_stop_all();
 	sbvs_members_exit();

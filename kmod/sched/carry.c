@@ -8,14 +8,16 @@
 static struct sbvs_traffic peak_traffic(const struct sbvs_request *request)
 {
 	u32 peak_block = request->title->needs[request->itinerary.map->base]->peak_block;
-	u32 cycle_us = request->itinerary.map->cycle_us, speed = request->speed;
+	/* A slowed stream keeps a whole share, as its return to normal is never refused. */
+	u32 speed = max_t(u32, request->speed, SBVS_NORMAL_RATE);
+	u32 cycle_us = request->itinerary.map->cycle_us;
 	u64 bytes = DIV_ROUND_UP_ULL((u64)peak_block * speed * (USEC_PER_SEC / SBVS_NORMAL_RATE),
 				     cycle_us);
 
 	return (struct sbvs_traffic){
 		.bytes_per_s = bytes,
 		.datagrams_per_s = DIV_ROUND_UP_ULL(bytes, SBVS_MAX_DATAGRAM),
-		.burst_us = min_t(u64, div_u64((u64)cycle_us * SBVS_NORMAL_RATE, speed), U32_MAX),
+		.burst_us = div_u64((u64)cycle_us * SBVS_NORMAL_RATE, speed),
 	};
 }
 

@@ -24,8 +24,10 @@ int sbvs_unpin(struct sbvs_title *title, struct sbvs_why *why)
 				   pin->nr_streams, pin->nr_streams == 1 ? "" : "s");
 
 	sbvs_memory_change(pin->bytes, 0);
-	for (i = 0; i < pin->nr_blocks; i++)
+	for (i = 0; i < pin->nr_blocks; i++) {
 		sbvs_cache_put(title, pin->blocks[i]);
+		cond_resched();
+	}
 	kvfree(pin->blocks);
 	*pin = (struct sbvs_pin){};
 	return 0;

@@ -232,6 +232,12 @@ test_an_ordinary_device_admits_up_to_its_speed() {
 	expect_exit $REFUSED play heavy rtp://10.8.0.2:9
 	expect_match "the refusal" "$output" "on slow: it needs 21[0-9]{3} kb/s, and [67][0-9]{3} of 50000"
 	expect_exit $REFUSED vsctl stream speed "$id" 2 --deliver
+
+	# A slowed stream keeps enough to return to normal.
+	vsctl stream speed "$first" 0.25
+	expect_exit $REFUSED vsctl stream start --array "$array" heavy rtp://10.8.0.2:9 --paused
+	vsctl stream speed "$first" 1
+
 	vsctl stream stop "$first"
 	vsctl stream speed "$id" 2 --deliver
 }
