@@ -21,7 +21,8 @@ a_clean_system_boots() {
 	make_root root
 	install_kernel root "$new_kernel"
 	cp "$build"/deb/*.deb root/root
-	for deb in "$build"/deb/*.deb; do
+	rm root/root/*-dbgsym_*
+	for deb in root/root/*.deb; do
 		dpkg-deb --field "$deb" Depends | tr , '\n' | sed '/sbvs/d; /^$/d'
 	done | paste -sd, >depends
 	in_root root apt-get satisfy -y "$(<depends)"

@@ -122,6 +122,13 @@ test_calibrating_again_keeps_the_titles() {
 		"[3,1]"
 }
 
+test_an_array_has_as_many_disks_as_the_limit_says() {
+	make_ram_disks ram 64 8
+	create_array array "${ram[@]}"
+	expect_eq "its disks" \
+		"$(vsctl array status --array "$array" --json | grep -oE '"state": *"ok"' | wc -l)" 64
+}
+
 test_titles_survive_rmmod() {
 	need_guest
 	vsctl array stop --all

@@ -14,7 +14,7 @@ namespace sbvs::kernel {
 namespace {
 
 // Enough to start an array of SBVS_MAX_DISKS.
-constexpr std::size_t kRequestSize = 8192;
+constexpr std::size_t kRequestSize = 16384;  // for an array of SBVS_MAX_DISKS
 
 std::span<const std::uint8_t> payload(const nlattr* attribute) {
     return {static_cast<const std::uint8_t*>(nla_data(attribute)),
