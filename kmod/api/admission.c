@@ -2,8 +2,8 @@
 /* Netlink commands for an array's admission policy. */
 
 #include "netlink.h"
-#include "sched/admission.h"
 #include "sched/budget.h"
+#include "sched/trial.h"
 
 int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedule)
 {

@@ -36,7 +36,7 @@ struct sbvs_verdict {
 	struct sbvs_shortfall shortfall;
 };
 
-/* Any policy may put a start off, by up to sbvs_ledger_patience(), to meet a less busy disk. */
+/* All but FIXED may put a start off, by up to sbvs_ledger_patience(), to meet a quieter disk. */
 bool sbvs_policy_admits(const struct sbvs_question *question, struct sbvs_verdict *verdict);
 
 #endif /* _SBVS_CORE_POLICY_H */

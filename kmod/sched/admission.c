@@ -2,15 +2,12 @@
 /* Gathers what core/ needs to judge a stream, and keeps the accounts. */
 
 #include <linux/moduleparam.h>
-#include <linux/sched/signal.h>
 #include <linux/slab.h>
 
 #include "budget.h"
 #include "cache.h"
 #include "memory.h"
 #include "stream.h"
-
-#define MOST_STREAMS 65536U
 
 static unsigned int max_streams = 16384;
 module_param(max_streams, uint, 0644);
@@ -35,7 +32,7 @@ u32 sbvs_nr_streams(void)
 
 u32 sbvs_max_streams(void)
 {
-	return min(READ_ONCE(max_streams), MOST_STREAMS);
+	return min(READ_ONCE(max_streams), SBVS_MOST_STREAMS);
 }
 
 /* A stream keeps its batch whatever the settings become, as to slow down is never refused. */
@@ -298,84 +295,16 @@ void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_title *title
 	replace(reservation, &(struct sbvs_reservation){}, title);
 }
 
-static void free_copy(struct sbvs_ledger *copy)
-{
-	while (copy->nr_disks)
-		kvfree(copy->disks[--copy->nr_disks].cells);
-}
-
-static int copy_ledger(struct sbvs_ledger *copy, const struct sbvs_ledger *ledger)
-{
-	size_t size = ledger->horizon * sizeof(struct sbvs_cell);
-
-	*copy = *ledger;
-	for (copy->nr_disks = 0; copy->nr_disks < ledger->nr_disks; copy->nr_disks++) {
-		struct sbvs_column *column = &copy->disks[copy->nr_disks];
-
-		column->cells = kvmalloc(size, GFP_KERNEL);
-		if (!column->cells)
-			return -ENOMEM;
-		memcpy(column->cells, ledger->disks[copy->nr_disks].cells, size);
-	}
-	return 0;
-}
-
-struct trial {
-	struct sbvs_ledger ledger;
-	u64 serial;		/* of the title, which may change between steps */
-	u32 count;
-	u8 due[MOST_STREAMS];
-};
-
-static int try_one_more(struct trial *trial, struct sbvs_title *title, u32 rendition,
-			struct sbvs_why *why)
+int sbvs_admit_imagined(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
+			u32 nr_imagined, struct sbvs_why *why)
 {
 	static const struct sbvs_reservation none;
-	struct sbvs_request request = { .title = title, .speed = SBVS_NORMAL_RATE };
-	struct hearing hearing = { &request, &trial->ledger, &none, {}, trial->count, trial->due };
-	int due;
+	struct hearing hearing = { request, copy, &none, {}, nr_imagined, dues };
+	int due = judge(&hearing, why);
 
-	if (!sbvs_title_has_rendition(title, rendition))
-		return sbvs_refuse(why, -EINVAL, "the title has no rendition %u", rendition);
-	if (!trial->count) {
-		trial->serial = title->serial;
-		if (copy_ledger(&trial->ledger, &title->schedule->ledger))
-			return -ENOMEM;
-	} else if (trial->serial != title->serial) {
-		return sbvs_refuse(why, -EAGAIN, "the title changed meanwhile; try again");
-	}
-
-	request.itinerary.map = &title->tracks[rendition];
-	request.itinerary.stop = request.itinerary.map->nr_entries;
-	due = judge(&hearing, why);
 	if (due < 0)
 		return due;
-	sbvs_reservation_enter(&hearing.wanted, &trial->ledger, true);
-	trial->due[trial->count++] = max(due, 1);
+	sbvs_reservation_enter(&hearing.wanted, copy, true);
+	dues[nr_imagined] = max(due, 1);
 	return 0;
-}
-
-int sbvs_admission_try(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_why *why)
-{
-	struct trial *trial = kvzalloc(sizeof(*trial), GFP_KERNEL);
-	struct sbvs_title *title;
-	int ret;
-
-	if (!trial)
-		return -ENOMEM;
-
-	/* A step at a time, so that the cycles go on. */
-	do {
-		mutex_lock(&sbvs_lock);
-		title = sbvs_title_find(uuid, name, why);
-		ret = PTR_ERR_OR_ZERO(title) ?: try_one_more(trial, title, rendition, why);
-		mutex_unlock(&sbvs_lock);
-		cond_resched();
-	} while (!ret && !fatal_signal_pending(current));
-
-	if (ret == -ENOSPC)
-		ret = trial->count;
-	free_copy(&trial->ledger);
-	kvfree(trial);
-	return ret;
 }

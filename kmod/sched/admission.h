@@ -5,6 +5,8 @@
 #include "core/timeline.h"
 #include "title.h"
 
+#define SBVS_MOST_STREAMS 65536U
+
 /* The most blocks that a stream holds. */
 #define SBVS_MAX_DEPTH 64
 
@@ -46,8 +48,9 @@ void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_title *title
 void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
 			    bool add);
 
-/* Counts the further streams of a title that would be admitted. Takes sbvs_lock. */
-int sbvs_admission_try(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_why *why);
+/* Admits to a @copy of the ledger, after @nr_imagined others like it, and adds to their @dues. */
+int sbvs_admit_imagined(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
+			u32 nr_imagined, struct sbvs_why *why);
 
 u32 sbvs_nr_streams(void);
 u32 sbvs_max_streams(void);

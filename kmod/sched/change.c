@@ -37,12 +37,13 @@ static const struct sbvs_map *choose_track(const struct sbvs_stream *stream,
 	const struct sbvs_map *map = stream->playout.itinerary.map;
 	u32 rendition = change->has_rendition ? change->rendition : map->base;
 	s32 scale = change->has_scale ? change->scale : map->scale;
+	int err;
 
 	if (rendition == map->base && scale == map->scale)
 		return map;
-	if (!sbvs_title_has_rendition(stream->title, rendition))
-		return ERR_PTR(sbvs_refuse(why, -EINVAL, "the title has no rendition %u",
-					   rendition));
+	err = sbvs_title_check_rendition(stream->title, rendition, why);
+	if (err)
+		return ERR_PTR(err);
 	return sbvs_title_track(stream->title, rendition, scale) ?:
 	       ERR_PTR(sbvs_refuse(why, -EOPNOTSUPP, "the title has no %s track",
 				   scale < 0 ? "rewind" : "fast-forward"));

@@ -185,9 +185,8 @@ static int launch(struct sbvs_stream *stream, const struct sbvs_stream_args *arg
 
 	if (IS_ERR(title))
 		return PTR_ERR(title);
-	if (!sbvs_title_has_rendition(title, args->rendition))
-		return sbvs_refuse(why, -EINVAL, "the title has no rendition %u", args->rendition);
-	err = sbvs_stream_check_range(&title->tracks[args->rendition], args->from_us,
+	err = sbvs_title_check_rendition(title, args->rendition, why) ?:
+	      sbvs_stream_check_range(&title->tracks[args->rendition], args->from_us,
 				      args->until_us, why) ?: sbvs_owner_check_room(owner, why);
 	if (err)
 		return err;

@@ -228,6 +228,13 @@ bool sbvs_title_has_rendition(const struct sbvs_title *title, u32 track)
 	return track < title->nr_tracks && title->tracks[track].scale == SBVS_NORMAL_RATE;
 }
 
+int sbvs_title_check_rendition(const struct sbvs_title *title, u32 track, struct sbvs_why *why)
+{
+	if (!sbvs_title_has_rendition(title, track))
+		return sbvs_refuse(why, -EINVAL, "the title has no rendition %u", track);
+	return 0;
+}
+
 /* By ratio, since 8 is as far from 4 as from 16. */
 static u64 scale_distance(s32 a, s32 b)
 {

@@ -70,6 +70,7 @@ void sbvs_titles_forget(struct sbvs_schedule *schedule);
 struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct sbvs_why *why);
 
 bool sbvs_title_has_rendition(const struct sbvs_title *title, u32 track);
+int sbvs_title_check_rendition(const struct sbvs_title *title, u32 track, struct sbvs_why *why);
 
 /* The track of @rendition that scans nearest to @scale, in the same direction; or NULL. */
 const struct sbvs_map *sbvs_title_track(const struct sbvs_title *title, u32 rendition, s32 scale);

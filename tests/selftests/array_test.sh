@@ -178,3 +178,5 @@ run_cases \
 	test_titles_survive_reordered_disks_and_a_lost_label \
 	test_calibrating_again_keeps_the_titles \
 	test_titles_survive_rmmod
+
+run_cases test_an_array_has_as_many_disks_as_the_limit_says
