@@ -14,7 +14,7 @@ AvPacket make_packet() {
 AvPacket make_packet(ByteView bytes) {
     AvPacket packet = make_packet();
     check_av(av_new_packet(packet.get(), bytes.size()), "hold a frame");
-    std::ranges::copy(bytes, packet->data);
+    std::copy(bytes.begin(), bytes.end(), packet->data);
     return packet;
 }
 

@@ -28,19 +28,19 @@ void BlockBuilder::start_datagram(std::chrono::microseconds due, std::uint8_t fl
 }
 
 void BlockBuilder::add(const PacketBytes& packet, std::uint8_t importance, bool starts_frame) {
-    Bytes& payload = payloads_[importance];
+    std::vector<PacketBytes>& payload = payloads_[importance];
     if ((next_flags_ & SBVS_SLICE_JOINED) == 0 || starts_frame ||
         slices_.back().importance != importance) {
         const std::uint8_t flags = next_flags_ | (starts_frame ? SBVS_SLICE_FRAME : 0);
         slices_.push_back({.due_us = due_us_,
-                           .offset = static_cast<std::uint32_t>(payload.size()),
+                           .offset = static_cast<std::uint32_t>(payload.size() * kPacketSize),
                            .importance = importance,
                            .flags = flags});
         size_ += sizeof(sbvs_slice);
     }
     next_flags_ = SBVS_SLICE_JOINED | (next_flags_ & SBVS_SLICE_LEAD_IN);
     slices_.back().length += kPacketSize;
-    payload.insert(payload.end(), packet.begin(), packet.end());
+    payload.push_back(packet);
 
     size_ += kPacketSize;
     if (size_ > SBVS_MAX_BLOCK_SIZE) {
@@ -81,12 +81,14 @@ void BlockBuilder::write_block() {
 
     std::array<std::uint32_t, SBVS_NR_CLASSES> class_start{};
     for (int importance = 0; importance < SBVS_NR_CLASSES; importance++) {
-        Bytes& payload = payloads_[importance];
+        std::vector<PacketBytes>& packets = payloads_[importance];
+        const ByteView payload(reinterpret_cast<const std::uint8_t*>(packets.data()),
+                               packets.size() * kPacketSize);
         class_start[importance] = block.size();
         block.insert(block.end(), payload.begin(), payload.end());
         header.class_end[importance] = htole32(block.size());
         header.class_crc[importance] = htole32(crc32c(payload));
-        payload.clear();
+        packets.clear();
     }
     block.resize(padded);
 

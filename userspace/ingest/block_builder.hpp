@@ -35,7 +35,7 @@ private:
     TrackOutput output_;
     std::uint32_t index_ = 0;
     std::vector<sbvs_slice> slices_;  // in host order, with offsets within their classes
-    std::array<Bytes, SBVS_NR_CLASSES> payloads_;
+    std::array<std::vector<PacketBytes>, SBVS_NR_CLASSES> payloads_;
     std::size_t size_ = sizeof(sbvs_block_header);
     std::uint32_t due_us_ = 0;
     std::uint8_t next_flags_ = 0;

@@ -27,18 +27,18 @@ Indexer::Indexer(IndexPlan plan, Cutter& cutter)
     : plan_(std::move(plan)), cutter_(cutter), parser_(plan_.lead.video), decoded_(kPidCount) {}
 
 void Indexer::push(const Packet& packet) {
-    const bool leads = pid_of(packet.bytes) == plan_.lead.pid;
-    if ((leads && starts_unit(packet.bytes)) || held_.size() == kMaxHeldPackets) {
-        flush();
+    prepare_for(packet);
+    held_.push_back(packet);
+}
+
+void Indexer::push_unit(std::vector<Packet> unit) {
+    prepare_for(unit.front());
+    if (held_.empty() && unit.size() <= kMaxHeldPackets) {
+        held_ = std::move(unit);
+        return;
     }
-    if (plan_.enter_at_start && !last_entry_) {
-        cutter_.enter(packet, {});
-        last_entry_ = 0;
-    }
-    hold(packet);
-    if (leads && plan_.lead.video != VideoCodec::kNone) {
-        const ByteView payload = payload_of(packet.bytes);
-        unit_.insert(unit_.end(), payload.begin(), payload.end());
+    for (const Packet& packet : unit) {
+        push(packet);
     }
 }
 
@@ -46,6 +46,7 @@ void Indexer::flush() {
     if (held_.empty()) {
         return;
     }
+    note_decode_times();
     if (plan_.lead.video == VideoCodec::kNone || is_scrambled(held_.front().bytes)) {
         index_timed_entry(kTimedEntryInterval);
     } else {
@@ -55,7 +56,6 @@ void Indexer::flush() {
         cutter_.push(packet);
     }
     held_.clear();
-    unit_.clear();
 }
 
 void Indexer::change_lead(const ProgramStream& lead) {
@@ -69,22 +69,48 @@ void Indexer::change_lead(const ProgramStream& lead) {
     }
 }
 
-void Indexer::hold(const Packet& packet) {
-    Ticks& decoded = decoded_[pid_of(packet.bytes)];
-    if (const auto stamps =
-            starts_unit(packet.bytes) ? timestamps_of(packet.bytes) : std::nullopt) {
-        decoded = track_time(packet, stamps->dts);
+void Indexer::prepare_for(const Packet& packet) {
+    if ((pid_of(packet.bytes) == plan_.lead.pid && starts_unit(packet.bytes)) ||
+        held_.size() == kMaxHeldPackets) {
+        flush();
     }
-    held_.push_back(packet);
-    held_.back().decoded = decoded;
+    if (plan_.enter_at_start && !last_entry_) {
+        cutter_.enter(packet, {});
+        last_entry_ = 0;
+    }
+}
+
+void Indexer::note_decode_times() {
+    for (Packet& packet : held_) {
+        Ticks& decoded = decoded_[pid_of(packet.bytes)];
+        if (const auto stamps =
+                starts_unit(packet.bytes) ? timestamps_of(packet.bytes) : std::nullopt) {
+            decoded = track_time(packet, stamps->dts);
+        }
+        packet.decoded = decoded;
+    }
+}
+
+ByteView Indexer::gather_lead() {
+    gathered_.resize(std::max(gathered_.size(), held_.size() * kPacketSize));
+    std::uint8_t* end = gathered_.data();
+    for (const Packet& packet : held_) {
+        if (pid_of(packet.bytes) == plan_.lead.pid) {
+            // GCC 12's std::ranges::copy() would go byte by byte.
+            const ByteView payload = payload_of(packet.bytes);
+            end = std::copy(payload.begin(), payload.end(), end);
+        }
+    }
+    return {gathered_.data(), end};
 }
 
 void Indexer::index_video() {
     Packet& first = held_.front();
     const bool starts = pid_of(first.bytes) == plan_.lead.pid && starts_unit(first.bytes);
-    const auto header = starts ? parse_pes_header(unit_) : std::nullopt;
-    if (header && header->size <= unit_.size()) {
-        const ByteView bytes = ByteView(unit_).subspan(header->size);
+    const ByteView unit = starts ? gather_lead() : ByteView{};
+    const auto header = parse_pes_header(unit);
+    if (header && header->size <= unit.size()) {
+        const ByteView bytes = unit.subspan(header->size);
         const Picture picture = parse_picture(bytes);
         if (picture.found) {
             // Dropping the end of the picture before would harm that one.

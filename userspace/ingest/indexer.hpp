@@ -48,12 +48,16 @@ public:
     Indexer(IndexPlan plan, Cutter& cutter);
 
     void push(const Packet& packet);
+    // The same for each packet of one whole unit, with less copying.
+    void push_unit(std::vector<Packet> unit);
     // Passes on all that is held.
     void flush();
     void change_lead(const ProgramStream& lead);
 
 private:
-    void hold(const Packet& packet);
+    void prepare_for(const Packet& packet);
+    void note_decode_times();
+    ByteView gather_lead();
     void index_video();
     void index_timed_entry(Ticks interval);
     Picture parse_picture(ByteView frame);
@@ -67,7 +71,7 @@ private:
     SpareDealer dealer_;
     // A frame's class is known only from its slices, so packets wait for the lead's next unit.
     std::vector<Packet> held_;
-    Bytes unit_;
+    Bytes gathered_;              // only grows
     std::vector<Ticks> decoded_;  // of each PID's latest unit
     std::uint8_t last_importance_ = SBVS_CLASS_P;
     Frame last_frame_;

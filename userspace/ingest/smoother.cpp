@@ -37,7 +37,7 @@ void Smoother::finish(Ticks length) {
     }
 }
 
-Smoother::Window Smoother::window_of(const Unit& unit) const {
+inline Smoother::Window Smoother::window_of(const Unit& unit) const {
     return {std::min(unit.decoded - kDecodeDelay, end_ - kLastWindow),
             std::min(unit.decoded - kDecodeMargin, end_)};
 }
@@ -47,9 +47,10 @@ Smoother::Window Smoother::window_of(const Unit& unit) const {
 double Smoother::choose_packet_time() const {
     double shortest = 0;
     double longest = std::numeric_limits<double>::infinity();
-    double packets = 0;
+    std::int64_t count = 0;
     for (auto unit = units_.begin(); unit != units_.end();) {
-        packets += unit->packets.size();
+        count += std::ssize(unit->packets);
+        const auto packets = static_cast<double>(count);
         const Ticks closes = std::max(window_of(*unit).closes, now_ + kLateWindow);
         const Ticks next_opens = ++unit != units_.end() ? window_of(*unit).opens : now_;
         const double to_meet_deadline = (closes - now_) / packets;
@@ -67,18 +68,16 @@ double Smoother::choose_packet_time() const {
 }
 
 void Smoother::send_first() {
-    const Unit& unit = units_.front();
+    Unit& unit = units_.front();
     now_ = std::max(now_, window_of(unit).opens);
     const double packet_time = choose_packet_time();
 
-    Packet packet;
     for (std::size_t i = 0; i < unit.packets.size(); i++) {
-        packet.bytes = unit.packets[i];
-        packet.time = now_ + static_cast<Ticks>(packet_time * i);
-        handler_(packet);
+        unit.packets[i].time = now_ + static_cast<Ticks>(packet_time * i);
     }
     now_ += static_cast<Ticks>(packet_time * unit.packets.size());
     held_packets_ -= unit.packets.size();
+    handler_(std::move(unit.packets));
     units_.pop_front();
 }
 

@@ -11,14 +11,15 @@ namespace sbvs::ingest {
 // The packets of one PES packet.
 struct Unit {
     Ticks decoded = 0;
-    std::vector<PacketBytes> packets;
+    std::vector<Packet> packets;  // not yet timed
 };
 
 // Sends units whole and in order of decode time, each between kDecodeDelay and kDecodeMargin
 // before it, at the steadiest rate that allows: a string pulled taut between the two limits.
 class Smoother {
 public:
-    using Handler = std::function<void(const Packet&)>;
+    // Takes the packets of one unit.
+    using Handler = std::function<void(std::vector<Packet>)>;
 
     explicit Smoother(Handler handler) : handler_(std::move(handler)) {}
 

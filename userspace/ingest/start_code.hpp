@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
-#include <cstring>
-
 #include "ingest/packet.hpp"
 
 namespace sbvs::ingest {
@@ -10,19 +8,7 @@ namespace sbvs::ingest {
 constexpr std::array<std::uint8_t, 3> kStartCode{0, 0, 1};
 
 // Where the next start code at or after `from` begins, or the size of `video`.
-inline std::size_t find_start_code(ByteView video, std::size_t from) {
-    for (std::size_t at = from + 2; at < video.size(); at++) {
-        const void* one = std::memchr(&video[at], 1, video.size() - at);
-        if (one == nullptr) {
-            break;
-        }
-        at = static_cast<const std::uint8_t*>(one) - video.data();
-        if (video[at - 1] == 0 && video[at - 2] == 0) {
-            return at - 2;
-        }
-    }
-    return video.size();
-}
+std::size_t find_start_code(ByteView video, std::size_t from);
 
 // Calls `visit` with what follows each start code, up to the next. That is never empty.
 template <typename Visit>

@@ -32,7 +32,7 @@ TrackWriter::TrackWriter(const std::vector<MuxedStream>& streams, const Program&
       on_frame_(std::move(on_frame)),
       interleaver_(continuous_),
       muxer_(streams, model, table_version, [this](Unit unit) { smoother_.push(std::move(unit)); }),
-      smoother_([this](const Packet& packet) { index(packet); }) {}
+      smoother_([this](std::vector<Packet> unit) { index(std::move(unit)); }) {}
 
 void TrackWriter::push(AvPacket packet) {
     interleaver_.push(std::move(packet));
@@ -91,7 +91,7 @@ void TrackWriter::choose_origin() {
     origin_ = (first_pts + *shift_) * kTimestampTick;
 }
 
-void TrackWriter::index(const Packet& packet) {
+void TrackWriter::index(std::vector<Packet> unit) {
     if (!indexer_) {
         const Program program = muxer_.program();
         cutter_.emplace(output_, program, Clock::kGenerated);
@@ -101,7 +101,7 @@ void TrackWriter::index(const Packet& packet) {
                                    .on_frame = std::move(on_frame_)},
                          *cutter_);
     }
-    indexer_->push(packet);
+    indexer_->push_unit(std::move(unit));
 }
 
 }  // namespace sbvs::ingest

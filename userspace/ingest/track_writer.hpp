@@ -23,7 +23,7 @@ public:
 private:
     void mux_ready_packets();
     void choose_origin();
-    void index(const Packet& packet);
+    void index(std::vector<Packet> unit);
 
     std::vector<bool> continuous_;
     TrackOutput output_;

@@ -26,6 +26,8 @@ constexpr int kTableVersions = 32;
 // Audio frames share a PES packet for this long, which saves most of their padding.
 constexpr Ticks kAudioGathering = 100 * kMillisecond;
 constexpr std::size_t kUsualAudioPackets = 16;
+// Whole packets, so that none is split between two calls of collect().
+constexpr int kIoBufferSize = 32 * kPacketSize;
 
 // Hands out each PID once.
 class PidPool {
@@ -53,10 +55,9 @@ TsMuxer::TsMuxer(const std::vector<MuxedStream>& streams, const Program& model, 
     check_av(avformat_alloc_output_context2(&format, nullptr, "mpegts", nullptr),
              "start the muxer");
     format_.reset(format);
-    auto* buffer = static_cast<std::uint8_t*>(allocated(av_malloc(kPacketSize)));
+    auto* buffer = static_cast<std::uint8_t*>(allocated(av_malloc(kIoBufferSize)));
     io_.reset(
-        allocated(avio_alloc_context(buffer, kPacketSize, 1, this, nullptr, collect, nullptr)));
-    io_->direct = 1;
+        allocated(avio_alloc_context(buffer, kIoBufferSize, 1, this, nullptr, collect, nullptr)));
     format->pb = io_.get();
 
     PidPool pool;
@@ -103,10 +104,10 @@ void TsMuxer::write(AVPacket& packet) {
     // Before a key frame too, so that the sound after an entry point starts with its picture.
     if (key || now_ - last_flush_ >= kAudioGathering) {
         last_flush_ = now_;
-        expected_packets_ = kUsualAudioPackets;
         check(av_write_frame(format_.get(), nullptr));
     }
-    expected_packets_ = video_packet_count(packet.size) + 1;
+    // With room for the sound that the indexer will hold behind it.
+    expected_packets_ = video_packet_count(packet.size) + 1 + kUsualAudioPackets;
     check(av_write_frame(format_.get(), &packet));
     pass_on_units();
 }
@@ -138,7 +139,7 @@ void TsMuxer::add_packet(std::span<const std::uint8_t, kPacketSize> bytes) {
     if (ts_get_unitstart(bytes.data()) || units_.empty()) {
         units_.emplace_back().packets.reserve(expected_packets_);
     }
-    units_.back().packets.push_back(*reinterpret_cast<const PacketBytes*>(bytes.data()));
+    units_.back().packets.emplace_back(*reinterpret_cast<const PacketBytes*>(bytes.data()));
 }
 
 void TsMuxer::check(int code) {
@@ -155,10 +156,11 @@ void TsMuxer::pass_on_units() {
     avio_flush(io_.get());
     guard_.rethrow();
     for (Unit& unit : units_) {
-        PacketBytes& first = unit.packets.front();
+        PacketBytes& first = unit.packets.front().bytes;
         if (std::ranges::find(pids_, pid_of(first)) == pids_.end()) {
-            std::ranges::for_each(unit.packets,
-                                  [this](const auto& packet) { tables_.push(packet); });
+            for (const Packet& packet : unit.packets) {
+                tables_.push(packet.bytes);
+            }
             continue;
         }
         const auto stamps = timestamps_of(first);

@@ -66,12 +66,14 @@ RC_GTEST_PROP(IngestCutter, SendsEveryPacketInOrderAndAtMost100MsEarly, ()) {
 RC_GTEST_PROP(IngestSmoother, SendsEachUnitWithinItsWindow, ()) {
     std::vector<Ticks> decode_times;  // by packet
     std::vector<Packet> sent;
-    Smoother smoother([&](const Packet& packet) { sent.push_back(packet); });
+    Smoother smoother([&](const std::vector<Packet>& unit) {
+        sent.insert(sent.end(), unit.begin(), unit.end());
+    });
     Ticks decoded = kDecodeDelay;
     for (int count = pick(1, 120); count > 0; count--) {
         Unit unit{.decoded = decoded};
         for (int size = pick(0, 10) == 0 ? pick(1, 300) : pick(1, 5); size > 0; size--) {
-            unit.packets.push_back(numbered_packet(decode_times.size()));
+            unit.packets.push_back({numbered_packet(decode_times.size())});
             decode_times.push_back(decoded);
         }
         smoother.push(std::move(unit));
