@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <new>
+#include <utility>
 
 #include "util/system_error.hpp"
 #include "util/text.hpp"
@@ -19,6 +20,14 @@ constexpr std::size_t kRequestSize = 8192;
 std::span<const std::uint8_t> payload(const nlattr* attribute) {
     return {static_cast<const std::uint8_t*>(nla_data(attribute)),
             static_cast<std::size_t>(nla_len(attribute))};
+}
+
+void for_each_attribute(std::span<const std::uint8_t> bytes, const auto& visit) {
+    int left = static_cast<int>(bytes.size());
+    for (const auto* attribute = reinterpret_cast<const nlattr*>(bytes.data());
+         nla_ok(attribute, left); attribute = nla_next(attribute, &left)) {
+        visit(attribute->nla_type & NLA_TYPE_MASK, attribute);
+    }
 }
 
 [[noreturn]] void throw_too_long() {
@@ -63,12 +72,15 @@ void Request::put_bytes(int type, const void* data, std::size_t size) {
     }
 }
 
-Attributes::Attributes(std::span<const std::uint8_t> bytes) {
-    int left = static_cast<int>(bytes.size());
-    for (const auto* attribute = reinterpret_cast<const nlattr*>(bytes.data());
-         nla_ok(attribute, left); attribute = nla_next(attribute, &left)) {
-        attributes_.push_back(attribute);
-    }
+Attributes::Attributes(std::span<const std::uint8_t> bytes) : bytes_(bytes) {
+    for_each_attribute(bytes, [this](std::size_t type, const nlattr* attribute) {
+        if (type >= first_of_type_.size()) {
+            first_of_type_.resize(2 * type + 1);
+        }
+        if (!first_of_type_[type]) {
+            first_of_type_[type] = attribute;
+        }
+    });
 }
 
 std::string Attributes::text(int type) const {
@@ -82,19 +94,16 @@ std::string Attributes::text(int type) const {
 
 std::vector<Attributes> Attributes::nests(int type) const {
     std::vector<Attributes> found;
-    for (const nlattr* attribute : attributes_) {
-        if (nla_type(attribute) == type) {
+    for_each_attribute(bytes_, [&](int its_type, const nlattr* attribute) {
+        if (its_type == type) {
             found.emplace_back(payload(attribute));
         }
-    }
+    });
     return found;
 }
 
 const nlattr* Attributes::find(int type) const {
-    const auto found = std::ranges::find_if(attributes_, [type](const nlattr* attribute) {
-        return (attribute->nla_type & NLA_TYPE_MASK) == type;
-    });
-    return found == attributes_.end() ? nullptr : *found;
+    return std::cmp_less(type, first_of_type_.size()) ? first_of_type_[type] : nullptr;
 }
 
 void Attributes::copy(int type, void* value, std::size_t size) const {

@@ -60,7 +60,8 @@ private:
     const nlattr* find(int type) const;
     void copy(int type, void* value, std::size_t size) const;
 
-    std::vector<const nlattr*> attributes_;
+    std::span<const std::uint8_t> bytes_;
+    std::vector<const nlattr*> first_of_type_;
 };
 
 }  // namespace sbvs::kernel

@@ -5,9 +5,11 @@
 
 #include <cstdio>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "util/policy.hpp"
 #include "util/units.hpp"
+#include "vsctl/flat_json.hpp"
 #include "vsctl/output.hpp"
 
 namespace sbvs::vsctl {
@@ -121,44 +123,42 @@ Json describe(const TitleReport& title) {
 }
 
 // Of a stream, or of the notice of its end.
-void add_counters(Json& json, const auto& stream) {
-    json["packets"] = stream.packets;
-    json["bytes"] = stream.bytes;
-    json["late_packets"] = stream.late_packets;
-    json["dropped_packets"] = stream.dropped_packets;
-    json["missed_blocks"] = stream.missed_blocks;
+void add_counters(FlatJson& json, const auto& stream) {
+    json.add("packets", stream.packets);
+    json.add("bytes", stream.bytes);
+    json.add("late_packets", stream.late_packets);
+    json.add("dropped_packets", stream.dropped_packets);
+    json.add("missed_blocks", stream.missed_blocks);
 }
 
-Json describe(const kernel::Stream& stream) {
-    // An ordered object copies all its members whenever it grows, and streams come in thousands.
-    constexpr std::size_t kMostKeys = 32;
-    Json json = Json::object();
-    json.get_ref<Json::object_t&>().reserve(kMostKeys);
-    json["id"] = stream.id;
-    json["title"] = stream.title;
-    json["array"] = stream.array_name;
-    json["state"] = name_of(stream.state);
-    json["destination"] = stream.destination;
-    json["protocol"] = stream.flags.rtp ? "rtp" : "udp";
-    json["interleaved"] = stream.interleaved;
-    json["uid"] = stream.uid;
-    json["loop"] = stream.flags.loop;
-    json["best_effort"] = stream.flags.best_effort;
-    json["position_s"] = to_seconds(stream.position);
-    json["until_s"] = stream.until.count() > 0 ? Json(to_seconds(stream.until)) : Json();
-    json["duration_s"] = to_seconds(stream.duration);
-    json["scale"] = to_factor(stream.scale);
-    json["speed"] = to_factor(stream.speed);
-    json["rendition"] = stream.rendition;
+std::string encode(const kernel::Stream& stream, std::size_t depth) {
+    FlatJson json(depth);
+    json.add("id", stream.id);
+    json.add("title", stream.title);
+    json.add("array", stream.array_name);
+    json.add("state", name_of(stream.state));
+    json.add("destination", stream.destination);
+    json.add("protocol", stream.flags.rtp ? "rtp" : "udp");
+    json.add("interleaved", stream.interleaved);
+    json.add("uid", stream.uid);
+    json.add("loop", stream.flags.loop);
+    json.add("best_effort", stream.flags.best_effort);
+    json.add("position_s", to_seconds(stream.position));
+    json.add("until_s",
+             stream.until.count() > 0 ? std::optional(to_seconds(stream.until)) : std::nullopt);
+    json.add("duration_s", to_seconds(stream.duration));
+    json.add("scale", to_factor(stream.scale));
+    json.add("speed", to_factor(stream.speed));
+    json.add("rendition", stream.rendition);
     add_counters(json, stream);
-    json["shed_frames"] = stream.shed_frames;
-    json["stalls"] = stream.stalls;
+    json.add("shed_frames", stream.shed_frames);
+    json.add("stalls", stream.stalls);
     if (stream.flags.rtp) {
-        json["rtp_ssrc"] = stream.rtp_ssrc;
-        json["rtp_seq"] = stream.rtp_seq;
-        json["rtp_time"] = stream.rtp_time;
+        json.add("rtp_ssrc", stream.rtp_ssrc);
+        json.add("rtp_seq", stream.rtp_seq);
+        json.add("rtp_time", stream.rtp_time);
     }
-    return json;
+    return std::move(json).finish();
 }
 
 template <typename T>
@@ -276,11 +276,16 @@ void print_json(const TitleReport& title) {
 }
 
 void print_json(const std::vector<kernel::Stream>& streams) {
-    print(describe(streams));
+    const char* before = "[\n  ";
+    for (const kernel::Stream& stream : streams) {
+        std::fputs(std::exchange(before, ",\n  "), stdout);
+        std::fputs(encode(stream, 1).c_str(), stdout);
+    }
+    std::puts(streams.empty() ? "[]" : "\n]");
 }
 
 void print_json(const kernel::Stream& stream) {
-    print(describe(stream));
+    std::puts(encode(stream, 0).c_str());
 }
 
 void print_json(const std::vector<kernel::Ring>& rings) {
@@ -292,11 +297,11 @@ void print_json(const std::vector<kernel::Ring>& rings) {
 }
 
 void print_json(const kernel::Notice& notice) {
-    Json json;
-    json["id"] = notice.stream;
-    json["outcome"] = name_of(notice.outcome);
+    FlatJson json;
+    json.add("id", notice.stream);
+    json.add("outcome", name_of(notice.outcome));
     add_counters(json, notice);
-    print(json);
+    std::puts(std::move(json).finish().c_str());
 }
 
 void print_json(const kernel::Event& event, const std::string& time) {

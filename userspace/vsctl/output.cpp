@@ -84,8 +84,10 @@ std::vector<std::string> Table::lines() const {
 }
 
 void Table::print(std::string_view indent) const {
+    // Not through say(), since the cells are printable already.
+    Progress::erase();
     for (const std::string& line : lines()) {
-        say(std::string(indent) + line);
+        std::puts((std::string(indent) + line).c_str());
     }
 }
 
