@@ -11,6 +11,8 @@
 . "$here/speed.sh"
 
 readonly SEATS=$SBVS_SEATS APART_S=$SBVS_APART_S DISK_MIB=2112 KEEP_PERCENT=2
+# With much more look-ahead, a stream would find its neighbour's blocks in memory.
+readonly CYCLE=1500ms LOOK_AHEAD=1
 readonly RAMP_S=13 TRIAL_S=30 SPARE_S=10 MD=/dev/md77 BEST_CHUNK_KIB=16384
 readonly READ_AHEAD=/sys/block/md77/queue/read_ahead_kb
 # Eight disks in the same style would need 30 GiB, so these have a quarter-second cycle.
@@ -90,12 +92,12 @@ report() {
 	keep "$1" "$rate"
 }
 
-# load FILE CYCLE: on $disks.
+# load FILE CYCLE LAYOUT: on $disks.
 load() {
 	create_array array "${disks[@]}" --cycle "$2"
 	vsctl array calibrate --array "$array" >/dev/null
 	without_mechanics vsctl title add --array "$array" --name film --verbatim --trick none \
-		--layout decluster:4 "$1" >/dev/null
+		--layout "$3" "$1" >/dev/null
 }
 
 test_sequential_rate() {
@@ -110,15 +112,15 @@ test_sbvs() {
 	local look_ahead
 
 	make_slowdisks 2 hdd7200 $DISK_MIB
-	load "$SBVS_FILMS/heavy.ts" 1s
+	load "$SBVS_FILMS/heavy.ts" $CYCLE rotate
 	uncache "$SBVS_FILMS/heavy.ts"
-	for look_ahead in ${LOOK_AHEADS:-1 2 4}; do
+	for look_ahead in 0 $LOOK_AHEAD; do
 		set_policy trace --look-ahead "$look_ahead" --keep $KEEP_PERCENT
 		sbvs_trial $TRIAL_S "$SEATS" "$APART_S"
-		report sbvs "SBVS, look-ahead $look_ahead"
+		report "sbvs.$look_ahead" "SBVS, look-ahead $look_ahead"
 		figure "  reserved a stream" "$(ratio "$reserved_kib" 1024)" MiB
+		((look_ahead != LOOK_AHEAD)) || keep memory "$kib"
 	done
-	keep memory "$kib"
 }
 
 copy_film() {
@@ -147,10 +149,10 @@ make_raid() {
 	cp "$SBVS_FILMS/heavy.aux" .
 }
 
-# Read-ahead holds one and a half times its size on average, and the peer may fill the rest of the
-# memory that SBVS took.
+# Read-ahead was measured to hold about half its size and 2 MiB, and the peer may fill the rest of
+# the memory that SBVS took.
 start_peer() {
-	local spare_kib=$(($(kept memory) - $(<$READ_AHEAD) * 3 / 2))
+	local spare_kib=$(($(kept memory) - $(<$READ_AHEAD) / 2 - 2048))
 
 	: >said
 	spawn chrt -f 1 "$here/tuned_sender" connected mnt/film.ts heavy.aux $FAR $FIRST_PORT "$1" \
@@ -159,11 +161,11 @@ start_peer() {
 	wait_for has_spoken said
 }
 
-# find_most NAME WHAT: by halving, to within two streams.
+# find_most NAME WHAT: by halving.
 find_most() {
 	local passed=0 failed=$((SEATS + 1)) try best
 
-	while ((failed - passed > 2)); do
+	while ((failed - passed > 1)); do
 		try=$(((passed + failed) / 2))
 		uncache mnt/film.ts
 		trial $TRIAL_S start_peer $try
@@ -185,13 +187,13 @@ test_default_peer() {
 }
 
 test_best_peer() {
-	local share read_ahead
+	local eighths read_ahead
 
 	make_raid --chunk $BEST_CHUNK_KIB
-	for share in 4 2; do
-		read_ahead=$(($(kept memory) / share / 1024 * 1024))
+	for eighths in 4 5; do
+		read_ahead=$(($(kept memory) * eighths / 8 / 1024 * 1024))
 		echo $read_ahead >$READ_AHEAD
-		find_most "best.$share" "Peer, read-ahead of $read_ahead KiB"
+		find_most "best.$eighths" "Peer, read-ahead of $read_ahead KiB"
 	done
 }
 
@@ -200,7 +202,8 @@ test_disks() {
 	local seats=$(($1 * LIGHT_SEATS))
 
 	make_slowdisks "$1" hdd7200 $LIGHT_MIB
-	load - 250ms < <("$here/bursty_clip" 1 $(((seats + 10) * LIGHT_APART_S)) $LIGHT_BITS)
+	load - 250ms decluster:4 \
+		< <("$here/bursty_clip" 1 $(((seats + 10) * LIGHT_APART_S)) $LIGHT_BITS)
 	sbvs_trial $LIGHT_TRIAL_S $seats $LIGHT_APART_S
 	report "disks.$1" "SBVS at 4 Mb/s with a 250 ms cycle, on $1 of the disks"
 	(($1 == 1)) || aim "$1 disks against one" "$(ratio "$rate" "$(kept disks.1)")" times least 7.5
@@ -209,7 +212,8 @@ test_disks() {
 test_aims() {
 	local ours best
 
-	ours=$(kept sbvs) best=$(($(kept best.2) > $(kept best.4) ? $(kept best.2) : $(kept best.4)))
+	ours=$(kept sbvs.$LOOK_AHEAD)
+	best=$(($(kept best.4) > $(kept best.5) ? $(kept best.4) : $(kept best.5)))
 	aim "SBVS against the disks' sequential rate" \
 		"$(ratio $((100 * ours)) $((2 * $(kept sequential))))" % least 75
 	aim "SBVS against the peer's default" "$(ratio "$ours" "$(kept default)")" times least 1.5

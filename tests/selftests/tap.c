@@ -25,6 +25,7 @@
 #include <unistd.h>
 
 #include "map_file.h"
+#include "socket_option.h"
 #include "ts.h"
 
 #define BLOCK_SIZE	(1024 * 1024)
@@ -52,12 +53,6 @@ static size_t nr_flows, nr_arrivals, nr_datagrams, lost, wrong;
 static const __u8 *film, *film_end;
 static bool headers_only;
 
-static void set_option(int fd, int name, const void *value, size_t size)
-{
-	if (setsockopt(fd, SOL_PACKET, name, value, size))
-		err(1, "cannot set packet option %d", name);
-}
-
 static void keep_only_headers(int fd)
 {
 	struct sock_filter keep = BPF_STMT(BPF_RET | BPF_K, HEADERS_SIZE);
@@ -81,16 +76,17 @@ static __u8 *record(const char *device, int seconds)
 		.sll_protocol = htons(ETH_P_ALL),
 		.sll_ifindex = if_nametoindex(device),
 	};
-	int fd = socket(AF_PACKET, SOCK_RAW, 0), version = TPACKET_V3, on = 1;
+	int fd = socket(AF_PACKET, SOCK_RAW, 0);
 	struct tpacket_stats_v3 stats;
 	socklen_t size = sizeof(stats);
 	__u8 *ring;
 
 	if (headers_only)
 		keep_only_headers(fd);
-	set_option(fd, PACKET_VERSION, &version, sizeof(version));
-	set_option(fd, PACKET_VNET_HDR, &on, sizeof(on));
-	set_option(fd, PACKET_RX_RING, &request, sizeof(request));
+	set_option(fd, SOL_PACKET, PACKET_VERSION, TPACKET_V3);
+	set_option(fd, SOL_PACKET, PACKET_VNET_HDR, 1);
+	if (setsockopt(fd, SOL_PACKET, PACKET_RX_RING, &request, sizeof(request)))
+		err(1, "cannot make a ring for the recording");
 	ring = mmap(NULL, BLOCK_SIZE * NR_BLOCKS, PROT_READ, MAP_SHARED, fd, 0);
 	if (ring == MAP_FAILED || !where.sll_ifindex ||
 	    bind(fd, (struct sockaddr *)&where, sizeof(where)))
