@@ -27,13 +27,10 @@ set_offload() {
 
 # read_fields ARRAY COMMAND...: the FIELD=VALUE that COMMAND prints.
 read_fields() {
-	local -n _fields=$1
-	local _line _field
+	local _line
 
 	_line=$("${@:2}")
-	for _field in $_line; do
-		_fields[${_field%=*}]=${_field#*=}
-	done
+	store_fields "$1" "$_line"
 }
 
 # meter DEVICE ARGUMENT...: into $metered. It outranks every sender.

@@ -4,23 +4,16 @@
 #include <fmt/core.h>
 
 #include <cstdio>
-#include <nlohmann/json.hpp>
 #include <utility>
 
 #include "util/policy.hpp"
 #include "util/units.hpp"
 #include "vsctl/flat_json.hpp"
+#include "vsctl/json_tree.hpp"
 #include "vsctl/output.hpp"
 
 namespace sbvs::vsctl {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-// Escaping all but ASCII keeps control characters from a terminal.
-void print(const Json& json, int indent = 2) {
-    std::puts(json.dump(indent, ' ', true, Json::error_handler_t::replace).c_str());
-}
 
 double to_factor(double thousandths) {
     return thousandths / SBVS_NORMAL_RATE;
@@ -224,11 +217,11 @@ Json describe_ring(const kernel::Ring& ring) {
 }  // namespace
 
 void print_json(const std::vector<ArrayReport>& arrays) {
-    print(describe(arrays));
+    print_tree(describe(arrays));
 }
 
 void print_json(const std::vector<TitleReport>& titles) {
-    print(describe(titles));
+    print_tree(describe(titles));
 }
 
 void print_json(const AdmissionReport& report) {
@@ -257,7 +250,7 @@ void print_json(const AdmissionReport& report) {
         json["more_streams"] = report.room->nr_streams;
         json["limit"] = report.room->limit;
     }
-    print(json);
+    print_tree(json);
 }
 
 void print_json(const catalog::Findings& findings) {
@@ -268,11 +261,11 @@ void print_json(const catalog::Findings& findings) {
     for (const auto& [title, fault] : findings.damaged) {
         json["damaged"].push_back({{"title", title}, {"fault", fault}});
     }
-    print(json);
+    print_tree(json);
 }
 
 void print_json(const TitleReport& title) {
-    print(describe(title));
+    print_tree(describe(title));
 }
 
 void print_json(const std::vector<kernel::Stream>& streams) {
@@ -293,7 +286,7 @@ void print_json(const std::vector<kernel::Ring>& rings) {
     for (const kernel::Ring& ring : rings) {
         json.push_back(describe_ring(ring));
     }
-    print(json);
+    print_tree(json);
 }
 
 void print_json(const kernel::Notice& notice) {
@@ -313,7 +306,7 @@ void print_json(const kernel::Event& event, const std::string& time) {
     add_if_set(json, "title", event.title);
     add_if_set(json, "stream", event.stream);
     add_if_set(json, "text", event.text);
-    print(json, -1);
+    print_tree(json, -1);
 }
 
 }  // namespace sbvs::vsctl

@@ -7,17 +7,17 @@
 
 #include "util/system_error.hpp"
 #include "util/text.hpp"
-#include "vsctl/progress.hpp"
+#include "vsctl/status_line.hpp"
 
 namespace sbvs::vsctl {
 
 void say(std::string_view line) {
-    Progress::erase();
+    erase_status_line();
     std::puts(printable(line).c_str());
 }
 
 void tell(std::string_view line) {
-    Progress::erase();
+    erase_status_line();
     std::fflush(stdout);
     std::fputs((printable(line) + "\n").c_str(), stderr);
 }
@@ -85,7 +85,7 @@ std::vector<std::string> Table::lines() const {
 
 void Table::print(std::string_view indent) const {
     // Not through say(), since the cells are printable already.
-    Progress::erase();
+    erase_status_line();
     for (const std::string& line : lines()) {
         std::puts((std::string(indent) + line).c_str());
     }

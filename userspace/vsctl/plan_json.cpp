@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 // A plan, for scripts, which rely on these keys: add to them, but never rename one.
 #include <cmath>
-#include <cstdio>
-#include <nlohmann/json.hpp>
 
 #include "util/policy.hpp"
 #include "util/units.hpp"
+#include "vsctl/json_tree.hpp"
 #include "vsctl/plan.hpp"
 
 namespace sbvs::vsctl {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 Json describe(const plan::Capacity& option) {
     Json json;
@@ -58,7 +55,7 @@ void print_plan_json(const plan::Server& server, const plan::Plan& plan) {
     for (const plan::Capacity& option : plan.options) {
         json["options"].push_back(describe(option));
     }
-    std::puts(json.dump(2, ' ', true, Json::error_handler_t::replace).c_str());
+    print_tree(json);
 }
 
 }  // namespace sbvs::vsctl

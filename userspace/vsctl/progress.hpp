@@ -19,7 +19,6 @@ public:
 
     // The total is 0 when it is unknown.
     void show(const std::string& stage, std::uint64_t done, std::uint64_t total);
-    static void erase() { erase_status_line(); }
 
 private:
     using Clock = std::chrono::steady_clock;

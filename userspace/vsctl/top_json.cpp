@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsctl/top_json.hpp"
 
-#include <cstdio>
-#include <nlohmann/json.hpp>
-
 #include "util/units.hpp"
+#include "vsctl/json_tree.hpp"
 #include "vsctl/reports.hpp"
 
 namespace sbvs::vsctl::top {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 // Of a stream, or of the totals.
 void add_counters(Json& json, const auto& counters) {
@@ -112,8 +108,7 @@ void print_json(const Sample& sample) {
     json["links"] = describe(snapshot.bandwidths);
     json["rings"] = describe(snapshot.rings);
     json["streams"] = describe(sample.streams);
-    // Escaping all but ASCII keeps control characters from a terminal.
-    std::puts(json.dump(2, ' ', true, Json::error_handler_t::replace).c_str());
+    print_tree(json);
 }
 
 }  // namespace sbvs::vsctl::top
