@@ -83,7 +83,7 @@ options_below() {
 
 	help=$("$prefix/bin/$1" "${@:2}" --help)
 	grep -oE '^  (-.,)?--[a-z-]+' <<<"$help" | grep -oE -e '--.*'
-	for word in $(sed -nE '/^Subcommands:/,/^$/s/^  ([a-z]+) .*/\1/p' <<<"$help"); do
+	sed -nE '/^Subcommands:/,/^$/s/^  ([a-z]+) .*/\1/p' <<<"$help" | while read -r word; do
 		options_below "$@" "$word"
 	done
 }
@@ -94,7 +94,7 @@ check_man_pages() {
 	mandoc -T lint -W warning "$prefix"/share/man/man?/{sbvs.7,vsctl.8,vsd.8}
 	for program in vsctl vsd; do
 		mandoc -T ascii -O width=500 "$prefix/share/man/man8/$program.8" | sed 's/.\x08//g' >page
-		options_below $program | sort -u >options
+		options_below "$program" | sort -u >options
 		[[ -s options ]]
 		while read -r option; do
 			grep -qe "$option" page || die "$program.8 lacks $option"
