@@ -197,6 +197,7 @@ test_channels_wait_loop_and_follow_their_file() {
 	channel steady "$port" >channels.toml
 	spawn vsctl boot channels --channels channels.toml 2>log
 	keeper=$!
+	defer cat "$PWD/log"
 	wait_for logged 1 "'steady' waits to play 'clip': there is no title"
 	add_title clip constant.ts --verbatim --trick none
 	wait_for logged 1 "'steady' plays"

@@ -16,8 +16,8 @@ using testing::ThrowsMessage;
 
 class StoreTest : public testing::Test {
 protected:
-    StoreTest() { fs::create_directory(directory_); }
-    ~StoreTest() override { fs::remove_all(directory_); }
+    void SetUp() override { fs::create_directory(directory_); }
+    void TearDown() override { fs::remove_all(directory_); }
 
     Store store() const { return Store::open(directory_).value(); }
 
