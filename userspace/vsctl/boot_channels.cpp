@@ -52,14 +52,16 @@ public:
         }
     }
 
-    // False if some still wait.
-    bool start_waiting() {
+    void start_waiting() {
         for (auto& [name, slot] : slots_) {
             if (slot.waits()) {
                 try_to_start(name, slot);
             }
         }
-        return std::ranges::none_of(slots_, [](const auto& entry) { return entry.second.waits(); });
+    }
+
+    bool some_wait() const {
+        return std::ranges::any_of(slots_, [](const auto& entry) { return entry.second.waits(); });
     }
 
     void hear_notices() {
@@ -141,13 +143,18 @@ void keep(const Arguments& arguments) {
     const Channels channels = load_channels(arguments);
     Keeper keeper;
     keeper.adopt(channels);
+    keeper.start_waiting();
     for (;;) {
         std::array<pollfd, 2> waits{{{keeper.fd(), POLLIN}, {hang_ups.get(), POLLIN}}};
-        poll(waits.data(), waits.size(), keeper.start_waiting() ? -1 : kRetryMs);
+        // Never straight after a stream's end, as its array may be only half stopped.
+        if (poll(waits.data(), waits.size(), keeper.some_wait() ? kRetryMs : -1) == 0) {
+            keeper.start_waiting();
+        }
         keeper.hear_notices();
         if (signalfd_siginfo signal{}; read(hang_ups.get(), &signal, sizeof signal) > 0) {
             try {
                 keeper.adopt(load_channels(arguments));
+                keeper.start_waiting();
             } catch (const std::runtime_error& error) {
                 warn(fmt::format("{}; the channels stay as they were", error.what()));
             }
