@@ -53,8 +53,10 @@ TEST(CommandLine, EachKindOfFailureHasItsExitStatus) {
     EXPECT_EQ(throwing(UsageError("no")).status, 2);
     EXPECT_EQ(throwing(kernel::Refused("no")).status, 3);
     EXPECT_EQ(throwing(Error("a\033b")).errors, "vsctl: a\\x1bb\n");
-    EXPECT_EQ(run({.name = "x", .subcommands = {{.name = "y"}}}, {}).errors,
-              "vsctl: choose a command: y\nTry 'vsctl x --help'.\n");
+    EXPECT_EQ(
+        run({.name = "x", .subcommands = {{.name = "y", .help = "z"}, {.name = "hidden"}}}, {})
+            .errors,
+        "vsctl: choose a command: y\nTry 'vsctl x --help'.\n");
 }
 
 TEST(CommandLine, ANegativeNumberIsNotAnOption) {
