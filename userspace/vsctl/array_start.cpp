@@ -43,12 +43,10 @@ void check_absences(const catalog::Assembly& assembly, bool force) {
 
 void start_unless_running(kernel::Control& control, const Uuid& uuid, FoundArray& found,
                           bool force) {
-    for (const kernel::Array& running : control.arrays()) {
-        if (running.uuid == uuid) {
-            RunningArray(control, running).read_catalog();
-            say(fmt::format("Array {} is running already", quote(running.name)));
-            return;
-        }
+    if (const auto running = find_running(control, uuid)) {
+        RunningArray(control, *running).read_catalog();
+        say(fmt::format("Array {} is running already", quote(running->name)));
+        return;
     }
     start_found(control, read_index(uuid, found), found, force);
 }

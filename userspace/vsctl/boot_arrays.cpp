@@ -29,7 +29,7 @@ public:
 
     // False while it is worth coming back to this array.
     bool attempt(const Uuid& uuid, FoundArray& found, bool last) {
-        if (is_manual(uuid, found) || is_running(uuid)) {
+        if (is_manual(uuid, found) || find_running(control_, uuid)) {
             return true;
         }
         try {
@@ -47,7 +47,7 @@ public:
                 return false;  // a disk that is yet to come may have a better catalog
             }
             warn(error.what());
-            failures_ += is_running(uuid) ? 0 : 1;
+            failures_ += find_running(control_, uuid) ? 0 : 1;
         }
         return true;
     }
@@ -59,10 +59,6 @@ private:
         return std::ranges::any_of(config_.manual_arrays, [&](const std::string& name) {
             return names_array(name, found.name, uuid);
         });
-    }
-
-    bool is_running(const Uuid& uuid) {
-        return std::ranges::count(control_.arrays(), uuid, &kernel::Array::uuid) > 0;
     }
 
     BootConfig config_;

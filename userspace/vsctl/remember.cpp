@@ -6,6 +6,7 @@
 
 #include "util/text.hpp"
 #include "vsctl/output.hpp"
+#include "vsctl/running_array.hpp"
 
 namespace sbvs::vsctl {
 namespace {
@@ -65,11 +66,10 @@ void update(std::optional<T>& value, const std::optional<T>& change) {
 
 void remember_admission(kernel::Control& control, const Uuid& array) {
     change_array(array, [&](settings::ArraySettings& settings) {
-        for (const kernel::Array& running : control.arrays()) {
-            if (const kernel::Admission& now = running.admission; running.uuid == array) {
-                settings.admission = {now.policy,  now.parameter,    now.look_ahead,
-                                      now.delayed, now.keep_percent, now.shedding};
-            }
+        if (const auto running = find_running(control, array)) {
+            const kernel::Admission& now = running->admission;
+            settings.admission = {now.policy,  now.parameter,    now.look_ahead,
+                                  now.delayed, now.keep_percent, now.shedding};
         }
     });
 }

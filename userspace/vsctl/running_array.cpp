@@ -15,6 +15,15 @@ bool names_array(std::string_view text, const std::string& name, const Uuid& uui
     return text == name || text == format_uuid(uuid);
 }
 
+std::optional<kernel::Array> find_running(kernel::Control& control, const Uuid& uuid) {
+    for (kernel::Array& array : control.arrays()) {
+        if (array.uuid == uuid) {
+            return std::move(array);
+        }
+    }
+    return std::nullopt;
+}
+
 std::vector<kernel::Array> chosen_arrays(kernel::Control& control, const Arguments& arguments) {
     std::vector<kernel::Array> arrays = control.arrays();
     if (arguments.has("--array")) {
@@ -108,10 +117,8 @@ catalog::Catalog RunningArray::replace_disk(std::size_t member, const kernel::Di
 }
 
 void RunningArray::refresh() {
-    for (kernel::Array& array : control_.arrays()) {
-        if (array.uuid == array_.uuid) {
-            array_ = std::move(array);
-        }
+    if (auto array = find_running(control_, array_.uuid)) {
+        array_ = *std::move(array);
     }
 }
 

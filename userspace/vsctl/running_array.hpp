@@ -10,6 +10,8 @@ namespace sbvs::vsctl {
 
 bool names_array(std::string_view text, const std::string& name, const Uuid& uuid);
 
+std::optional<kernel::Array> find_running(kernel::Control& control, const Uuid& uuid);
+
 // The one that --array names, which must be running, or else all.
 std::vector<kernel::Array> chosen_arrays(kernel::Control& control, const Arguments& arguments);
 // The one that --array names, or else the only one.
