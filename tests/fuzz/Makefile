@@ -15,15 +15,15 @@ all_of = $(call objects,$(basename $(subst $(TOP)/,,$(wildcard $(TOP)/$1))))
 core := $(call objects,$(addprefix kmod/core/,batch guard ledger map model shed table thin timeline))
 util := $(call objects,$(addprefix userspace/util/,crc32c text units uuid))
 
-$(OUTPUT)/rtsp_fuzzer: $(call all_of,userspace/rtsp/*.cpp)
+$(OUTPUT)/rtsp_fuzzer: $(util) $(call all_of,userspace/rtsp/*.cpp)
 $(OUTPUT)/rether_fuzzer: $(call all_of,kmod/core/ring*.c)
 $(OUTPUT)/map_fuzzer $(OUTPUT)/block_fuzzer: $(core)
 $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memory_disks \
 	$(addprefix userspace/catalog/,catalog details disks extent free_space index label layout \
 	placement record scrub stripe succession title_writer track_map track_reader))
 $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/ingest/,block_builder \
-	clock_pacer cutter indexer lead_in packet_reader picture program source survey temp_file ts \
-	unpack verbatim))
+	clock_pacer cutter indexer lead_in packet_reader picture program source start_code survey \
+	temp_file ts unpack verbatim))
 
 .SECONDARY:
 $(OUTPUT)/%_fuzzer: $(OUTPUT)/tests/fuzz/%_fuzzer.o
