@@ -76,7 +76,7 @@ static const char *read_fault(const struct sbvs_job *read)
 	for (io = read->ios; io < sbvs_job_end(read); io++) {
 		if (io->err == -ENOMEM)
 			return "there was no memory for it";
-		if (io->err == -SBVS_ESKIPPED || io->err == -SBVS_EOVERDUE)
+		if (sbvs_io_unanswered(io))
 			return io->disk->dev ? "its disk did not answer" : "its disk is missing";
 		if (io->err)
 			return "its disk could not read it";
@@ -150,10 +150,10 @@ static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map,
 		struct sbvs_io *io = sbvs_job_add_read(block->read, place);
 
 		block->places[i] = *place;
-		io->dispensable = block->guarded &&
-				  !(sbvs_group_disks(map, sbvs_guard_of(map, &pieces[i])) &
-				    avoided & ~sbvs_disk_bit(place));
-		if (io->dispensable && (avoided & sbvs_disk_bit(place))) {
+		if (block->guarded)
+			io->stand_ins = sbvs_group_disks(map, sbvs_guard_of(map, &pieces[i])) &
+					~sbvs_disk_bit(place);
+		if (sbvs_io_dispensable(io, avoided) && (avoided & sbvs_disk_bit(place))) {
 			io->err = -SBVS_ESKIPPED;
 			left_out = true;
 		}

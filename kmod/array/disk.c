@@ -299,12 +299,13 @@ void sbvs_io_shorten(struct sbvs_io *io, u32 length, u32 cost_us)
 
 static void drop_queued(struct sbvs_disk *disk, bool all, int err)
 {
+	u64 avoided = sbvs_array_avoided(disk->array);
 	struct sbvs_io *io, *next;
 	enum sbvs_lane lane;
 
 	for (lane = 0; lane < SBVS_NR_LANES; lane++) {
 		list_for_each_entry_safe(io, next, &disk->queue[lane], node) {
-			if (all || io->dispensable)
+			if (all || sbvs_io_dispensable(io, avoided))
 				drop(disk, io, err);
 		}
 	}
@@ -312,12 +313,13 @@ static void drop_queued(struct sbvs_disk *disk, bool all, int err)
 
 void sbvs_disk_give_up(struct sbvs_disk *disk, bool all)
 {
+	u64 avoided = sbvs_array_avoided(disk->array);
 	struct sbvs_io *io;
 
 	lockdep_assert_held(&disk->lock);
 
 	list_for_each_entry(io, &disk->flying, node) {
-		if (all || io->dispensable)
+		if (all || sbvs_io_dispensable(io, avoided))
 			settle(io, -SBVS_EOVERDUE);
 	}
 	drop_queued(disk, all, -SBVS_EOVERDUE);

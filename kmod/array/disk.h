@@ -22,7 +22,7 @@ enum sbvs_lane {
 	SBVS_NR_LANES
 };
 
-/* Outcomes of a transfer that say nothing of its sectors. */
+/* Outcomes of a transfer that was not waited for. */
 #define SBVS_ESKIPPED	ENXIO	/* its disk is missing, hung or avoided */
 #define SBVS_EOVERDUE	ETIME
 
@@ -36,8 +36,8 @@ struct sbvs_io {
 	u32 cost_us;
 	blk_opf_t op;
 	enum sbvs_lane lane;
+	u64 stand_ins;		/* the disks that together can make up for it, if any */
 	int err;
-	bool dispensable;	/* other disks can stand in, so it does not wait for a silent one */
 	bool ends_repair;
 
 	struct list_head node;
@@ -47,6 +47,20 @@ struct sbvs_io {
 	bool joined;		/* to the read before it, so that its cost has no access */
 	bool followed;
 };
+
+/* It need not wait for a silent disk. That can change while it waits. */
+static inline bool sbvs_io_dispensable(const struct sbvs_io *io, u64 avoided)
+{
+	return io->stand_ins && !(io->stand_ins & avoided);
+}
+
+/* Its outcome says nothing of its sectors. */
+static inline bool sbvs_io_unanswered(const struct sbvs_io *io)
+{
+	int err = READ_ONCE(io->err);
+
+	return err == -SBVS_ESKIPPED || err == -SBVS_EOVERDUE;
+}
 
 /* What a read costs more for taking the arm away from its sweep. */
 static inline u32 sbvs_detour_us(const struct sbvs_disk_model *model)

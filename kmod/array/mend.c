@@ -14,39 +14,42 @@
 /* A disk that is this far behind with its background work gets no more. */
 #define MAX_REPAIR_BACKLOG 4096
 
-static u64 failed_disks(const struct sbvs_job *read)
+static bool has_failed(const struct sbvs_job *read)
 {
 	const struct sbvs_io *io;
-	u64 disks = 0;
 
 	for (io = read->ios; io < sbvs_job_end(read); io++) {
 		if (READ_ONCE(io->err))
-			disks |= BIT_ULL(io->disk->number);
+			return true;
 	}
-	return disks;
+	return false;
 }
 
+/* A guard that is not needed is not read, as its disk may be hung. */
 static void doubt_group(struct sbvs_mend *mend, const struct sbvs_map_guard *guard,
-			const struct sbvs_map_piece *pieces, u32 first, u32 count, u64 suspects)
+			const struct sbvs_map_piece *pieces, u32 first, u32 count, bool all)
 {
 	const struct sbvs_map_piece *places = mend->block->places;
-	const struct sbvs_io *io = NULL;
+	const struct sbvs_io *ios = mend->block->read->ios;
+	struct sbvs_io *io = NULL;
 	u32 i;
 
 	for (i = first; i < first + count; i++) {
 		const struct sbvs_map_piece *other = places[i].disk == pieces[i].disk ?
 						     &guard->place : &pieces[i];
 
-		if (!(suspects & sbvs_disk_bit(&places[i])))
+		if (!all && !READ_ONCE(ios[i].err))
 			continue;
 		io = io ?: sbvs_job_add_read(mend->guards, other);
+		if (sbvs_io_unanswered(&ios[i]))
+			io->stand_ins |= sbvs_disk_bit(&places[i]);
 		mend->pieces[i] = (struct sbvs_doubt){ io, first, count };
 	}
 }
 
 struct sbvs_mend *sbvs_mend_create(struct sbvs_block *block, const struct sbvs_map *map)
 {
-	u64 suspects = failed_disks(block->read) ?: U64_MAX;
+	bool doubt_all = !has_failed(block->read);
 	u32 nr_pieces, first, count;
 	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block->id.index, &nr_pieces);
 	const struct sbvs_map_guard *guard = sbvs_guard_of(map, pieces);
@@ -64,7 +67,7 @@ struct sbvs_mend *sbvs_mend_create(struct sbvs_block *block, const struct sbvs_m
 
 	for (first = 0; first < nr_pieces; first += count, guard++) {
 		count = min(sbvs_group_size(map, guard), nr_pieces - first);
-		doubt_group(mend, guard, pieces, first, count, suspects);
+		doubt_group(mend, guard, pieces, first, count, doubt_all);
 	}
 	return mend;
 }
@@ -75,6 +78,31 @@ void sbvs_mend_destroy(struct sbvs_mend *mend)
 		sbvs_block_put(mend->siblings[--mend->nr_siblings]);
 	sbvs_job_put(mend->guards);
 	kfree(mend);
+}
+
+static bool may_go_better(const struct sbvs_job *job)
+{
+	const struct sbvs_io *io;
+
+	for (io = job->ios; io < sbvs_job_end(job); io++) {
+		if (sbvs_io_unanswered(io) &&
+		    (io->err == -SBVS_EOVERDUE || sbvs_disk_state(io->disk) == SBVS_DISK_OK))
+			return true;
+	}
+	return false;
+}
+
+bool sbvs_mend_is_outdated(const struct sbvs_mend *mend)
+{
+	u32 i;
+
+	for (i = 0; i < mend->nr_siblings; i++) {
+		const struct sbvs_block *sibling = mend->siblings[i];
+
+		if (sbvs_block_state(sibling) == SBVS_BLOCK_READING && may_go_better(sibling->read))
+			return true;
+	}
+	return may_go_better(mend->block->read) || may_go_better(mend->guards);
 }
 
 static bool rebuild_piece(const struct sbvs_mend *mend, u32 piece, struct sbvs_buffer *to)
@@ -146,7 +174,7 @@ static bool try_each_disk(struct sbvs_mend *mend, struct sbvs_buffer *buffer)
 
 bool sbvs_mend_rebuild(struct sbvs_mend *mend)
 {
-	u64 failed = failed_disks(mend->block->read);
+	bool failed = has_failed(mend->block->read);
 	struct sbvs_buffer buffer;
 	bool accepted;
 

@@ -25,6 +25,12 @@ struct sbvs_mend *sbvs_mend_create(struct sbvs_block *block, const struct sbvs_m
 /* Puts the siblings too. */
 void sbvs_mend_destroy(struct sbvs_mend *mend);
 
+/*
+ * Whether a disk has fallen silent or come back since its reads were chosen, so
+ * that others might succeed where these fail. Serialised as calls on blocks are.
+ */
+bool sbvs_mend_is_outdated(const struct sbvs_mend *mend);
+
 /* Once both reads and the siblings have settled. Returns whether the block was accepted. */
 bool sbvs_mend_rebuild(struct sbvs_mend *mend);
 

@@ -27,6 +27,7 @@ struct rescue {
 	struct sbvs_mend *mend;		/* NULL if the block must be read again */
 	u32 nr_borrowed;		/* siblings that it has from the cache */
 	enum step step;			/* a REBUILDING one belongs to its worker */
+	bool outdated;			/* see sbvs_mend_is_outdated() */
 	bool rebuilt;
 	struct work_struct rebuild;
 };
@@ -194,7 +195,7 @@ static bool was_not_waited_for(const struct sbvs_job *read)
 static void conclude(struct rescue *rescue)
 {
 	struct sbvs_block *block = rescue->block;
-	bool fresh_start = must_start_afresh(rescue);
+	bool fresh_start = rescue->outdated || must_start_afresh(rescue);
 
 	if (rescue->rebuilt) {
 		/* A disk's background work keeps its order, so no later load can be overwritten. */
@@ -247,6 +248,7 @@ static void advance(struct rescue *rescue)
 		end(rescue);
 		return;
 	}
+	rescue->outdated = sbvs_mend_is_outdated(rescue->mend);
 	return_siblings(rescue);
 	rescue->step = REBUILDING;
 	queue_work(sbvs_wq, &rescue->rebuild);

@@ -168,6 +168,25 @@ test_a_disk_that_answers_again_is_used_again() {
 	member_is 3 ok
 }
 
+# Each pause is long enough to make a disk silent.
+stumble() {
+	while true; do
+		set_slowdisks stalled 1 "$@"
+		nap 0.15
+		set_slowdisks stalled 0 "$@"
+		nap 0.2
+	done
+}
+
+# As when one disk's trouble resets the bus that they all share.
+test_every_byte_comes_while_one_disk_hangs_and_the_others_stumble() {
+	start_afresh
+	set_parameter disk_timeout_s 3600
+	inflict hang "${disks[2]}"
+	spawn stumble "${disks[@]:0:2}" "${disks[3]}"
+	expect_guarded_to_play
+}
+
 test_a_stale_disk_is_left_out_and_can_replace_itself() {
 	restart_array "${disks[@]:0:3}"
 	expect_match "the warning" "$output" 'disk 3 .* is missing'
@@ -235,5 +254,6 @@ run_cases test_what_cannot_be_guarded_is_refused \
 	test_a_bare_title_skips_what_is_lost_and_sends_nothing_wrong \
 	test_a_hung_disk_holds_up_no_command \
 	test_a_disk_that_answers_again_is_used_again \
+	test_every_byte_comes_while_one_disk_hangs_and_the_others_stumble \
 	test_a_stale_disk_is_left_out_and_can_replace_itself \
 	test_an_interrupted_replacement_goes_on_and_then_another_disk_can_fail
