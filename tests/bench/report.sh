@@ -3,18 +3,19 @@
 # Turns the lines of tests/selftests/figures.sh into a table and a JSON file.
 
 # report NAME: other lines pass through, but for KTAP's own. Fails if an aim is missed.
+# A long benchmark can be followed in NAME.log.
 report() {
 	local out=$build/bench/$1.json line lines=()
 
+	mkdir -p "${out%/*}"
 	while IFS= read -r line; do
 		case $line in
 		$'# figure\t'*) lines+=("${line#*$'\t'}") ;;
 		TAP* | 1..[1-9]* | '# Totals'*) ;;
 		*) say "${line#\# }" ;;
 		esac
-	done
+	done < <(tee "${out%.json}.log")
 
-	mkdir -p "${out%/*}"
 	printf '%s\n' "${lines[@]}" | jq -Rn '[inputs | select(. != "") | split("\t") |
 		(.[1] | tonumber) as $value | {what: .[0], $value, unit: .[2]} +
 		if .[3] then (.[4] | tonumber) as $bound | {(.[3]): $bound,

@@ -18,7 +18,7 @@
 #include "address.h"
 #include "viewers/control.h"
 
-#define MAX_TITLES	16
+#define MAX_TITLES	1024
 #define TIMED		100
 #define FIRST_PORT	10000
 
@@ -27,6 +27,7 @@ static const char usage[] =
 	"  --to ADDRESS     play RTP to every other port from 10000, rather than pause\n"
 	"  --accept PORT    or play to whoever connects on loopback\n"
 	"  --apart SECONDS  start each stream this much further into the title\n"
+	"  --distinct       play TITLE.0, TITLE.1 and so on\n"
 	"  --fill           pass over the streams that admission refuses\n"
 	"  --loop\n";
 
@@ -35,8 +36,11 @@ struct options {
 	int listener;
 	__u64 apart_us;
 	__u32 flags;
-	bool fill;
+	bool distinct, fill;
 };
+
+static struct title titles[MAX_TITLES];
+static int nr_titles;
 
 static long long processor_us(void)
 {
@@ -46,20 +50,26 @@ static long long processor_us(void)
 	return now.tv_sec * 1000000LL + now.tv_nsec / 1000;
 }
 
-static const struct title *find_title(const char *array, const char *name)
+static void list_titles(const char *array)
 {
-	static struct title titles[MAX_TITLES];
 	struct control control;
-	int count;
 
 	control_open(&control);
-	count = control_list_titles(&control, array, titles, MAX_TITLES);
+	nr_titles = control_list_titles(&control, array, titles, MAX_TITLES);
 	control_close(&control);
-	while (count--) {
-		if (!strcmp(titles[count].name, name))
-			return &titles[count];
+}
+
+/* A negative @number is left out of the name. */
+static const struct title *find_title(const char *stem, int number)
+{
+	char name[SBVS_TITLE_NAME_SIZE];
+
+	snprintf(name, sizeof(name), number < 0 ? "%s" : "%s.%d", stem, number);
+	for (int i = 0; i < nr_titles; i++) {
+		if (!strcmp(titles[i].name, name))
+			return &titles[i];
 	}
-	errx(1, "array '%s' has no title '%s'", array, name);
+	errx(1, "the array has no title '%s'", name);
 }
 
 static int listen_on(int port)
@@ -124,6 +134,7 @@ static struct options parse_options(int argc, char **argv)
 		{ "to", required_argument, NULL, 't' },
 		{ "accept", required_argument, NULL, 'c' },
 		{ "apart", required_argument, NULL, 'a' },
+		{ "distinct", no_argument, NULL, 'd' },
 		{ "fill", no_argument, NULL, 'f' },
 		{ "loop", no_argument, NULL, 'l' },
 		{}
@@ -138,6 +149,8 @@ static struct options parse_options(int argc, char **argv)
 			options.listener = listen_on(atoi(optarg));
 		else if (option == 'a')
 			options.apart_us = atoi(optarg) * 1000000ULL;
+		else if (option == 'd')
+			options.distinct = true;
 		else if (option == 'f')
 			options.fill = true;
 		else
@@ -157,15 +170,16 @@ static struct options parse_options(int argc, char **argv)
 int main(int argc, char **argv)
 {
 	const struct options options = parse_options(argc, argv);
-	const struct title *title = find_title(argv[optind], argv[optind + 1]);
 	int count = atoi(argv[optind + 2]), timed = count < TIMED ? count : TIMED;
 	int device = open("/dev/" SBVS_DEVICE_NAME, O_RDWR);
 	long long total_us = 0, worst_us = 0;
 
 	if (device < 0)
 		err(1, "/dev/" SBVS_DEVICE_NAME);
+	list_titles(argv[optind]);
 
 	for (int i = 0; i < count; i++) {
+		const struct title *title = find_title(argv[optind + 1], options.distinct ? i : -1);
 		long long took_us = start_stream(device, title, &options, i);
 
 		if (i < count - timed)

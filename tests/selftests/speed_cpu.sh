@@ -36,8 +36,7 @@ test_sbvs() {
 
 test_tuned_sender() {
 	set_offload "$2"
-	spawn chrt -f 1 "$here/tuned_sender" "$1" "$films"/film.{ts,aux} $FAR $FIRST_PORT $STREAMS \
-		>/dev/null
+	spawn chrt -f 1 "$here/tuned_sender" "$1" "$films/film" $FAR $FIRST_PORT $STREAMS >/dev/null
 	nap 2
 	meter_cost $WIRE $UDP_FRAMING
 	expect_right $STREAMS "$films/film.ts"

@@ -10,13 +10,28 @@
 . "$here/audience.sh"
 . "$here/speed.sh"
 
-readonly SEATS=$SBVS_SEATS APART_S=$SBVS_APART_S DISK_MIB=2112 KEEP_PERCENT=2
-# With much more look-ahead, a stream would find its neighbour's blocks in memory.
-readonly CYCLE=1500ms LOOK_AHEAD=1
-readonly RAMP_S=13 TRIAL_S=30 SPARE_S=10 MD=/dev/md77 BEST_CHUNK_KIB=16384
-readonly READ_AHEAD=/sys/block/md77/queue/read_ahead_kb
-# Eight disks in the same style would need 30 GiB, so these have a quarter-second cycle.
-readonly LIGHT_BITS=4000000 LIGHT_SEATS=125 LIGHT_APART_S=5 LIGHT_MIB=384 LIGHT_TRIAL_S=15
+readonly TITLES=$SBVS_TITLES CYCLE=1500ms KEEP_PERCENT=2 LOOK_AHEADS=(0 1 2 4) COMPARED=1
+# A trial ends before any title has been read to its end, which would relieve the disks.
+readonly RAMP_S=10 TRIAL_S=$((SBVS_TITLE_S - RAMP_S - 5)) SPARE_S=10
+readonly MD=/dev/md77 READ_AHEAD=/sys/block/md77/queue/read_ahead_kb BEST_CHUNK_KIB=16384
+# Eight disks in the same style would need 60 GiB, so these have a quarter-second cycle.
+readonly LIGHT_BITS=4000000 LIGHT_TITLES=80 LIGHT_TITLE_S=24 LIGHT_RAMP_S=3 LIGHT_TRIAL_S=15
+readonly ROOM_PERCENT=104 STRIDE=37
+
+# make_full_disks COUNT TITLES SECONDS BITS-A-SECOND: the titles reach into every zone.
+make_full_disks() {
+	make_slowdisks "$1" hdd7200 $((($2 * $3 * $4 / 8 * ROOM_PERCENT / 100 / $1 >> 20) + 8))
+}
+
+# each_title COUNT COMMAND...: runs it with each number, so shuffled that the first few titles, which
+# are the ones played, lie all over the disks.
+each_title() {
+	local i
+
+	for ((i = 0; i < $1; i++)); do
+		"${@:2}" $((i * STRIDE % $1))
+	done
+}
 
 free_kib() {
 	local name kib
@@ -30,21 +45,21 @@ uncache() {
 	dd "if=$1" iflag=nocache count=0 status=none
 }
 
-# trial SECONDS COMMAND...: COMMAND starts $sender. Sets $clean, and if so $streams, $rate in bytes
+# trial RAMP SECONDS COMMAND...: COMMAND starts $sender. Sets $clean, and if so $streams, $rate in bytes
 # of TS a second, and $kib, the most memory that each took. The rate is at most what the disks gave,
 # as buffers that run down could hide an overload for this long.
 trial() {
 	local judge before least now i sent=0 took=0 read began
 
-	spawn "$here/tap" $WIRE $((RAMP_S + $1 + SPARE_S)) $LATE_MS --headers >tapped
+	spawn "$here/tap" $WIRE $(($1 + $2 + SPARE_S)) $LATE_MS --headers >tapped
 	judge=$!
 	nap 2
 	before=$(free_kib) least=$before clean=0
-	"${@:2}"
-	nap $RAMP_S
+	"${@:3}"
+	nap "$1"
 	count_slowdisks "${disks[@]}"
 	read=${counts[read_bytes]} began=${EPOCHREALTIME/./}
-	for ((i = 0; i < $1; i++)); do
+	for ((i = 0; i < $2; i++)); do
 		[[ -e /proc/$sender ]] || break
 		meter $WIRE 1
 		sent=$((sent + metered[bytes] - UDP_FRAMING * metered[packets]))
@@ -66,20 +81,20 @@ trial() {
 }
 
 start_sbvs() {
-	start_crowd film "$1" --fill --apart "$2"
+	start_crowd film "$1" --fill --distinct
 	read_json "$(vsctl admission show --array "$array" --json)"
 	reserved_kib=$((json[memory_reserved_bytes] / json[streams] / 1024))
 }
 
-# sbvs_trial SECONDS SEATS APART
+# sbvs_trial RAMP SECONDS TITLES
 sbvs_trial() {
 	local hits
 
 	read_json "$(vsctl admission show --array "$array" --json)"
 	hits=${json[cache_hits]}
-	trial "$1" start_sbvs "$2" "$3"
+	trial "$1" "$2" start_sbvs "$3"
 	((clean)) || fail "SBVS had faults: $(<tapped)"
-	expect_between "the streams, which must not fill all seats" "$streams" 1 $(($2 - 1))
+	expect_between "the streams, which must be fewer than the titles" "$streams" 1 $(($3 - 1))
 	read_json "$(vsctl admission show --array "$array" --json)"
 	expect_eq "blocks that were shared" $((json[cache_hits] - hits)) 0
 }
@@ -92,12 +107,20 @@ report() {
 	keep "$1" "$rate"
 }
 
-# load FILE CYCLE LAYOUT: on $disks.
-load() {
-	create_array array "${disks[@]}" --cycle "$2"
+# make_calibrated_array CYCLE: on $disks.
+make_calibrated_array() {
+	create_array array "${disks[@]}" --cycle "$1"
 	vsctl array calibrate --array "$array" >/dev/null
-	without_mechanics vsctl title add --array "$array" --name film --verbatim --trick none \
-		--layout "$3" "$1" >/dev/null
+}
+
+load_heavy() {
+	vsctl title add --array "$array" --verbatim --trick none "$SBVS_FILMS/film.$1.ts" >/dev/null
+	uncache "$SBVS_FILMS/film.$1.ts"
+}
+
+load_light() {
+	add_bursty_title "film.$1" $(($1 + 1)) $LIGHT_TITLE_S $LIGHT_BITS --trick none \
+		--layout decluster:4
 }
 
 test_sequential_rate() {
@@ -111,29 +134,33 @@ test_sequential_rate() {
 test_sbvs() {
 	local look_ahead
 
-	make_slowdisks 2 hdd7200 $DISK_MIB
-	load "$SBVS_FILMS/heavy.ts" $CYCLE rotate
-	uncache "$SBVS_FILMS/heavy.ts"
-	for look_ahead in 0 $LOOK_AHEAD; do
+	make_full_disks 2 "$TITLES" "$SBVS_TITLE_S" "$SBVS_BITS"
+	make_calibrated_array $CYCLE
+	without_mechanics each_title "$TITLES" load_heavy
+	for look_ahead in "${LOOK_AHEADS[@]}"; do
 		set_policy trace --look-ahead "$look_ahead" --keep $KEEP_PERCENT
-		sbvs_trial $TRIAL_S "$SEATS" "$APART_S"
+		sbvs_trial $RAMP_S $TRIAL_S "$TITLES"
 		report "sbvs.$look_ahead" "SBVS, look-ahead $look_ahead"
 		figure "  reserved a stream" "$(ratio "$reserved_kib" 1024)" MiB
-		((look_ahead != LOOK_AHEAD)) || keep memory "$kib"
+		((look_ahead != COMPARED)) || keep memory "$kib"
 	done
 }
 
-copy_film() {
-	dd "if=$SBVS_FILMS/heavy.ts" of=mnt/film.ts bs=16M iflag=nocache oflag=direct status=none
-	uncache "$SBVS_FILMS/heavy.ts"
-	sync
+copy_heavy() {
+	dd "if=$SBVS_FILMS/film.$1.ts" "of=mnt/film.$1.ts" bs=16M oflag=direct status=none
+	uncache "$SBVS_FILMS/film.$1.ts"
+	ln -s "$scratch/../times/film.$1.aux" mnt
+}
+
+uncache_copy() {
+	uncache "mnt/film.$1.ts"
 }
 
 # make_raid [MDADM-OPTION...]: with queues so long that read-ahead never waits for a place.
 make_raid() {
 	local disk
 
-	make_slowdisks 2 hdd7200 $DISK_MIB
+	make_full_disks 2 "$TITLES" "$SBVS_TITLE_S" "$SBVS_BITS"
 	for disk in "${disks[@]}"; do
 		echo mq-deadline >"/sys/block/${disk##*/}/queue/scheduler"
 		echo 2048 >"/sys/block/${disk##*/}/queue/nr_requests"
@@ -145,8 +172,8 @@ make_raid() {
 	mkdir mnt
 	mount -o noatime $MD mnt
 	defer umount "$scratch/mnt"
-	without_mechanics copy_film
-	cp "$SBVS_FILMS/heavy.aux" .
+	without_mechanics each_title "$TITLES" copy_heavy
+	sync
 }
 
 # Read-ahead was measured to hold about half its size and 2 MiB, and the peer may fill the rest of
@@ -155,20 +182,20 @@ start_peer() {
 	local spare_kib=$(($(kept memory) - $(<$READ_AHEAD) / 2 - 2048))
 
 	: >said
-	spawn chrt -f 1 "$here/tuned_sender" connected mnt/film.ts heavy.aux $FAR $FIRST_PORT "$1" \
-		"$APART_S" $((spare_kib * 1024 * 8000 / SBVS_BITS)) >said
+	spawn chrt -f 1 "$here/tuned_sender" connected mnt/film $FAR $FIRST_PORT "$1" \
+		$((spare_kib * 1024 * 8000 / SBVS_BITS)) >said
 	sender=$!
 	wait_for has_spoken said
 }
 
 # find_most NAME WHAT: by halving.
 find_most() {
-	local passed=0 failed=$((SEATS + 1)) try best
+	local passed=0 failed=$((TITLES + 1)) try best
 
 	while ((failed - passed > 1)); do
 		try=$(((passed + failed) / 2))
-		uncache mnt/film.ts
-		trial $TRIAL_S start_peer $try
+		each_title "$TITLES" uncache_copy
+		trial $RAMP_S $TRIAL_S start_peer $try
 		[[ -z ${VERBOSE-} ]] || note "$2: $try streams, clean $clean"
 		if ((clean)); then
 			passed=$try best=("$rate" "$kib")
@@ -199,12 +226,12 @@ test_best_peer() {
 
 # test_disks COUNT
 test_disks() {
-	local seats=$(($1 * LIGHT_SEATS))
+	local titles=$(($1 * LIGHT_TITLES))
 
-	make_slowdisks "$1" hdd7200 $LIGHT_MIB
-	load - 250ms decluster:4 \
-		< <("$here/bursty_clip" 1 $(((seats + 10) * LIGHT_APART_S)) $LIGHT_BITS)
-	sbvs_trial $LIGHT_TRIAL_S $seats $LIGHT_APART_S
+	make_full_disks "$1" $titles $LIGHT_TITLE_S $LIGHT_BITS
+	make_calibrated_array 250ms
+	without_mechanics each_title $titles load_light
+	sbvs_trial $LIGHT_RAMP_S $LIGHT_TRIAL_S $titles
 	report "disks.$1" "SBVS at 4 Mb/s with a 250 ms cycle, on $1 of the disks"
 	(($1 == 1)) || aim "$1 disks against one" "$(ratio "$rate" "$(kept disks.1)")" times least 7.5
 }
@@ -212,7 +239,7 @@ test_disks() {
 test_aims() {
 	local ours best
 
-	ours=$(kept sbvs.$LOOK_AHEAD)
+	ours=$(kept sbvs.$COMPARED)
 	best=$(($(kept best.4) > $(kept best.5) ? $(kept best.4) : $(kept best.5)))
 	aim "SBVS against the disks' sequential rate" \
 		"$(ratio $((100 * ours)) $((2 * $(kept sequential))))" % least 75
@@ -225,5 +252,7 @@ keep_no_blocks
 # Streams reserve for their peaks, which never all come at once.
 set_parameter memory_mb 65536
 make_wire
-run_cases test_sequential_rate "test_disks 1" "test_disks 8" test_sbvs test_default_peer \
-	test_best_peer test_aims
+mkdir times
+cp "$SBVS_FILMS"/*.aux times
+run_cases test_sequential_rate test_sbvs test_default_peer test_best_peer test_aims \
+	"test_disks 1" "test_disks 8"

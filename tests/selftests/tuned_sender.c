@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: tuned_sender METHOD FILE.ts FILE.aux ADDRESS PORT COUNT [APART-S AHEAD-MS]
+ * Usage: tuned_sender METHOD FILM ADDRESS PORT COUNT [AHEAD-MS]
  *
  * The benchmarks' rival: the cheapest way to send RTP from userspace. One
- * process maps the file, wakes once a tick, and gives each of COUNT streams one
- * UDP GSO message. They go to every other port from PORT. FILE.aux has each
+ * process maps FILM.ts, wakes once a tick, and gives each of COUNT streams one
+ * UDP GSO message. They go to every other port from PORT. FILM.aux has each
  * datagram's due time, as multicat's does.
  *
  *   sendmmsg    one socket and one call a tick, but a route lookup a message
  *   connected   a socket with a cached route, and a call, for each stream
  *   zerocopy    the same with MSG_ZEROCOPY
  *
- * Given APART-S and AHEAD-MS it plays from disk, each stream APART-S further into
- * the file. A thread for each takes the page faults, AHEAD-MS early, so that the
+ * Given AHEAD-MS it plays from disk, and each stream has a film of its own: FILM.0,
+ * FILM.1 and so on. A thread for each takes the page faults that early, so that the
  * kernel reads ahead and one stream's wait is no other's. It also drops what was
  * sent from the page cache. The sender gives up, with status 3, once it is late.
  */
@@ -50,36 +50,61 @@ struct rtp {
 	__be32 time, ssrc;
 };
 
+struct film {
+	int fd;
+	__u8 *bytes;
+	__u32 *due;		/* at RTP_HZ, and after the last, never */
+	size_t nr_datagrams;
+};
+
 struct stream {
 	int fd;
 	struct sockaddr_in to;
 	size_t next;
-	__s64 lead;		/* of its place in the film over the clock, at RTP_HZ */
-	__u8 *film;
-	int film_fd;
+	__s64 start;		/* at RTP_HZ */
+	struct film film;
 	struct rtp headers[MAX_SEGMENTS];
 	struct iovec parts[2 * MAX_SEGMENTS];
 };
 
 static struct stream streams[MAX_STREAMS];
 static enum method method;
-static __s64 *due;
-static size_t nr_datagrams;
 static __s64 began_ns, ahead;
 
-static void load_times(const char *path)
+static void load_times(struct film *film, const char *stem)
 {
+	char path[PATH_MAX];
+	__be64 *aux;
 	size_t size;
-	const __be64 *aux = map_file(path, &size);
 
+	snprintf(path, sizeof(path), "%s.aux", stem);
+	aux = map_file(path, &size);
 	/* The last may be short. */
-	nr_datagrams = size / sizeof(*aux) - 1;
-	due = calloc(nr_datagrams + 1, sizeof(*due));
-	if (!due)
+	film->nr_datagrams = size / sizeof(*aux) - 1;
+	film->due = calloc(film->nr_datagrams + 1, sizeof(*film->due));
+	if (!film->due)
 		err(1, "%s", path);
-	for (size_t i = 0; i < nr_datagrams; i++)
-		due[i] = (be64toh(aux[i]) - be64toh(aux[0])) / (AUX_HZ / RTP_HZ);
-	due[nr_datagrams] = LLONG_MAX;
+	for (size_t i = 0; i < film->nr_datagrams; i++)
+		film->due[i] = (be64toh(aux[i]) - be64toh(aux[0])) / (AUX_HZ / RTP_HZ);
+	film->due[film->nr_datagrams] = UINT_MAX;
+	munmap(aux, size);
+}
+
+static struct film open_film(const char *stem, bool from_disk)
+{
+	char path[PATH_MAX];
+	struct film film;
+	size_t size;
+
+	load_times(&film, stem);
+	size = film.nr_datagrams * PAYLOAD;
+	snprintf(path, sizeof(path), "%s.ts", stem);
+	film.fd = open(path, O_RDONLY);
+	film.bytes = mmap(NULL, size, PROT_READ, MAP_SHARED | (from_disk ? 0 : MAP_POPULATE),
+			  film.fd, 0);
+	if (film.bytes == MAP_FAILED || madvise(film.bytes, size, MADV_SEQUENTIAL))
+		err(1, "%s", path);
+	return film;
 }
 
 static __s64 clock_ns(void)
@@ -104,38 +129,49 @@ static size_t chunk_to_send(const struct stream *stream)
 
 static void *read_ahead(void *argument)
 {
-	struct stream *stream = argument;
-	size_t at = chunk_to_send(stream) * CHUNK_BYTES, dropped = at;
+	const struct stream *stream = argument;
+	const struct film *film = &stream->film;
+	size_t dropped = 0;
 
 	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){});
-	for (; at + CHUNK_BYTES < nr_datagrams * PAYLOAD; at += CHUNK_BYTES) {
-		sleep_until(began_ns +
-			    (due[at / PAYLOAD] - stream->lead - ahead) * NS_A_SECOND / RTP_HZ);
-		if (madvise(stream->film + at, CHUNK_BYTES, MADV_POPULATE_READ))
+	for (size_t at = 0; at + CHUNK_BYTES < film->nr_datagrams * PAYLOAD; at += CHUNK_BYTES) {
+		__s64 wanted = stream->start + film->due[at / PAYLOAD] - ahead;
+
+		sleep_until(began_ns + wanted * NS_A_SECOND / RTP_HZ);
+		if (madvise(film->bytes + at, CHUNK_BYTES, MADV_POPULATE_READ))
 			err(1, "cannot read the film");
 		for (; dropped < chunk_to_send(stream) * CHUNK_BYTES; dropped += CHUNK_BYTES) {
-			madvise(stream->film + dropped, CHUNK_BYTES, MADV_DONTNEED);
-			posix_fadvise(stream->film_fd, dropped, CHUNK_BYTES, POSIX_FADV_DONTNEED);
+			madvise(film->bytes + dropped, CHUNK_BYTES, MADV_DONTNEED);
+			posix_fadvise(film->fd, dropped, CHUNK_BYTES, POSIX_FADV_DONTNEED);
 		}
 	}
 	return NULL;
 }
 
-/* Read-ahead belongs to an open file, so each stream has its own. */
-static void seat_on_disk(struct stream *stream, const char *path, __s64 place, __s64 start)
+static void seat_in_memory(const char *stem, int count)
 {
-	size_t size = nr_datagrams * PAYLOAD;
+	struct film film = open_film(stem, false);
+
+	for (int i = 0; i < count; i++)
+		streams[i].film = film;
+	began_ns = clock_ns();
+}
+
+static void seat_on_disk(const char *stem, int count)
+{
+	char own[NAME_MAX];
 	pthread_t thread;
 
-	stream->next = stream == streams ? 0 : stream[-1].next;
-	while (due[stream->next] < place)
-		stream->next++;
-	stream->lead = place - start;
-	stream->film_fd = open(path, O_RDONLY);
-	stream->film = mmap(NULL, size, PROT_READ, MAP_SHARED, stream->film_fd, 0);
-	if (stream->film == MAP_FAILED || madvise(stream->film, size, MADV_SEQUENTIAL) ||
-	    pthread_create(&thread, NULL, read_ahead, stream))
-		err(1, "%s", path);
+	for (int i = 0; i < count; i++) {
+		snprintf(own, sizeof(own), "%s.%d", stem, i);
+		streams[i].film = open_film(own, true);
+		streams[i].start = ahead + RTP_HZ + i * RAMP_S * RTP_HZ / count;
+	}
+	began_ns = clock_ns();
+	for (int i = 0; i < count; i++) {
+		if (pthread_create(&thread, NULL, read_ahead, &streams[i]))
+			errx(1, "cannot start a thread");
+	}
 }
 
 static void open_stream(struct stream *stream, const char *address, int port)
@@ -161,11 +197,12 @@ static void open_stream(struct stream *stream, const char *address, int port)
 static bool gather(struct stream *stream, __s64 now, struct msghdr *message)
 {
 	size_t most = method == ZEROCOPY ? MAX_PINNED : MAX_SEGMENTS, next = stream->next, count;
+	const __u32 *due = stream->film.due;
 
-	for (count = 0; count < most && due[next] <= now + stream->lead; count++, next++) {
+	for (count = 0; count < most && due[next] <= now - stream->start; count++, next++) {
 		stream->headers[count].seq = htons(next);
 		stream->headers[count].time = htonl(due[next]);
-		stream->parts[2 * count + 1].iov_base = stream->film + next * PAYLOAD;
+		stream->parts[2 * count + 1].iov_base = stream->film.bytes + next * PAYLOAD;
 	}
 	__atomic_store_n(&stream->next, next, __ATOMIC_RELAXED);
 	*message = (struct msghdr){ .msg_iov = stream->parts, .msg_iovlen = 2 * count };
@@ -190,7 +227,7 @@ static void send_together(int count, __s64 now)
 		}
 		if (ready && sendmmsg(streams->fd, messages, ready, 0) != ready)
 			err(1, "cannot send");
-	} while (due[streams->next] <= now + streams->lead);
+	} while (streams->film.due[streams->next] <= now - streams->start);
 }
 
 static void send_each(int count, __s64 now, bool reap)
@@ -210,7 +247,9 @@ static void send_each(int count, __s64 now, bool reap)
 
 static void play(int count, bool from_disk)
 {
-	for (__s64 tick = 0; streams[count - 1].next < nr_datagrams; tick++) {
+	const struct stream *last = &streams[count - 1];
+
+	for (__s64 tick = 0; last->next < last->film.nr_datagrams; tick++) {
 		__s64 now = tick * TICK_NS * RTP_HZ / NS_A_SECOND;
 		__s64 wake_ns = began_ns + (tick + 1) * TICK_NS;
 
@@ -228,31 +267,24 @@ static void play(int count, bool from_disk)
 int main(int argc, char **argv)
 {
 	static const char *const methods[] = { "sendmmsg", "connected", "zerocopy" };
-	int count = argc == 7 || argc == 9 ? atoi(argv[6]) : 0;
-	__s64 apart = argc == 9 ? atoi(argv[7]) * RTP_HZ : 0;
-	__u8 *film = NULL;
-	size_t size;
+	int count = argc == 6 || argc == 7 ? atoi(argv[5]) : 0;
+	bool from_disk = argc == 7;
 
 	while (count && method < NR_METHODS && strcmp(argv[1], methods[method]))
 		method++;
 	if (count < 1 || count > MAX_STREAMS || method == NR_METHODS)
-		errx(2, "usage: tuned_sender METHOD TS AUX ADDRESS PORT COUNT [APART-S AHEAD-MS]");
+		errx(2, "usage: tuned_sender METHOD FILM ADDRESS PORT COUNT [AHEAD-MS]");
 
-	load_times(argv[3]);
-	if (apart)
-		ahead = atoi(argv[8]) * RTP_HZ / 1000;
-	else
-		film = map_file(argv[2], &size);
-	began_ns = clock_ns();
-	for (int i = 0; i < count; i++) {
-		open_stream(&streams[i], argv[4], atoi(argv[5]) + 2 * i);
-		streams[i].film = film;
-		if (apart)
-			seat_on_disk(&streams[i], argv[2], i * apart,
-				     ahead + RTP_HZ + i * RAMP_S * RTP_HZ / count);
+	for (int i = 0; i < count; i++)
+		open_stream(&streams[i], argv[3], atoi(argv[4]) + 2 * i);
+	if (from_disk) {
+		ahead = atoi(argv[6]) * RTP_HZ / 1000;
+		seat_on_disk(argv[2], count);
+	} else {
+		seat_in_memory(argv[2], count);
 	}
 	puts("playing");
 	fflush(stdout);
-	play(count, apart);
+	play(count, from_disk);
 	return 0;
 }
