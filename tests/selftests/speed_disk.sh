@@ -12,7 +12,7 @@
 
 readonly TITLES=$SBVS_TITLES CYCLE=1500ms KEEP_PERCENT=2 LOOK_AHEADS=(0 1 2 4) COMPARED=1
 # A trial ends before any title has been read to its end, which would relieve the disks.
-readonly RAMP_S=10 TRIAL_S=$((SBVS_TITLE_S - RAMP_S - 5)) SPARE_S=10
+readonly RAMP_S=5 PEER_RAMP_S=10 TRIAL_S=$((SBVS_TITLE_S - RAMP_S - 12)) SPARE_S=15
 readonly MD=/dev/md77 READ_AHEAD=/sys/block/md77/queue/read_ahead_kb BEST_CHUNK_KIB=16384
 # Eight disks in the same style would need 60 GiB, so these have a quarter-second cycle.
 readonly LIGHT_BITS=4000000 LIGHT_TITLES=80 LIGHT_TITLE_S=24 LIGHT_RAMP_S=3 LIGHT_TRIAL_S=15
@@ -49,7 +49,7 @@ uncache() {
 # of TS a second, and $kib, the most memory that each took. The rate is at most what the disks gave,
 # as buffers that run down could hide an overload for this long.
 trial() {
-	local judge before least now i sent=0 took=0 read began
+	local judge before least now sent=0 took=0 read began end
 
 	spawn "$here/tap" $WIRE $(($1 + $2 + SPARE_S)) $LATE_MS --headers >tapped
 	judge=$!
@@ -59,8 +59,9 @@ trial() {
 	nap "$1"
 	count_slowdisks "${disks[@]}"
 	read=${counts[read_bytes]} began=${EPOCHREALTIME/./}
-	for ((i = 0; i < $2; i++)); do
-		[[ -e /proc/$sender ]] || break
+	# By the clock, as a busy guest stretches whatever a script counts.
+	end=$((began + $2 * 1000000))
+	while [[ -e /proc/$sender ]] && ((${EPOCHREALTIME/./} < end)); do
 		meter $WIRE 1
 		sent=$((sent + metered[bytes] - UDP_FRAMING * metered[packets]))
 		took=$((took + metered[elapsed_ns]))
@@ -75,6 +76,7 @@ trial() {
 		read_fields tapped cat tapped
 		clean=$((tapped[late] + tapped[lost] + tapped[wrong] == 0)) streams=${tapped[flows]}
 		rate=$((sent * 1000 * (DATAGRAM - RTP_HEADER) / (took * DATAGRAM / 1000000)))
+		[[ -z ${VERBOSE-} ]] || note "sent $rate and read $read bytes a second, $took ns metered"
 		rate=$((rate < read ? rate : read)) kib=$(((before - least) / streams))
 	fi
 	end_process $judge
@@ -195,7 +197,7 @@ find_most() {
 	while ((failed - passed > 1)); do
 		try=$(((passed + failed) / 2))
 		each_title "$TITLES" uncache_copy
-		trial $RAMP_S $TRIAL_S start_peer $try
+		trial $PEER_RAMP_S $TRIAL_S start_peer $try
 		[[ -z ${VERBOSE-} ]] || note "$2: $try streams, clean $clean"
 		if ((clean)); then
 			passed=$try best=("$rate" "$kib")
