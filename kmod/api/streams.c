@@ -75,7 +75,7 @@ static int fill_snapshot(struct sk_buff *skb, void *object)
 	       nla_put_u32(skb, SBVS_A_SPEED, status->speed) ||
 	       nla_put_u32(skb, SBVS_A_RENDITION, map->base) ||
 	       sbvs_nl_put_counters(skb, &status->counters) ||
-	       nla_put_u32(skb, SBVS_A_RTP_SSRC, sender->rtp_ssrc) ||
+	       nla_put_u32(skb, SBVS_A_RTP_SSRC, ntohl(sender->rtp.ssrc)) ||
 	       nla_put_u16(skb, SBVS_A_RTP_SEQ, status->rtp_seq) ||
 	       nla_put_u32(skb, SBVS_A_RTP_TIME, status->rtp_time);
 }

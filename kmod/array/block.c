@@ -16,7 +16,7 @@ static void destroy(struct work_struct *work)
 
 	sbvs_job_put(block->read);
 	sbvs_buffer_destroy(&block->buffer);
-	kvfree(block->slices);
+	kvfree(block->parts);
 	kfree(block->places);
 	kfree(block);
 }

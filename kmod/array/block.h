@@ -7,6 +7,7 @@
 
 #include "core/table.h"
 #include "job.h"
+#include "part.h"
 
 enum sbvs_block_state {
 	SBVS_BLOCK_READING,
@@ -23,7 +24,7 @@ struct sbvs_block {
 	u32 nr_classes;			/* fewer than all if it was cut short */
 	u32 nr_slices;			/* when ready */
 	u32 last_frame;			/* when ready: the last slice to start one, or nr_slices */
-	struct sbvs_slice *slices;	/* when ready */
+	struct sbvs_part *parts;	/* when ready: one for each slice, and SBVS_PARTS_END */
 	const char *fault;		/* when failed */
 	struct sbvs_buffer buffer;
 	u64 requested_ns;

@@ -5,6 +5,8 @@
 
 #include "block.h"
 
+#define NO_MEMORY "there was no memory for it"
+
 static bool crc_matches(const struct sbvs_buffer *buffer, u32 start, u32 end, __le32 crc)
 {
 	return sbvs_buffer_crc(buffer, start, end - start) == le32_to_cpu(crc);
@@ -30,29 +32,56 @@ static const char *check_payloads(const struct sbvs_block *block, const struct s
 	return NULL;
 }
 
-/* A copy, because the sender walks it as one array. */
+static void locate(struct sbvs_part *part, const struct sbvs_buffer *buffer)
+{
+	u32 offset = sbvs_part_offset(part), length = sbvs_part_length(part);
+	struct bio_vec span = sbvs_buffer_span(buffer, offset, length);
+
+	part->page = span.bv_page;
+	part->slice.offset = cpu_to_le32(span.bv_offset);
+	if (span.bv_len < length)
+		part->spill = sbvs_buffer_span(buffer, offset + span.bv_len, 0).bv_page;
+}
+
+static const char *make_parts(struct sbvs_block *block, const struct sbvs_buffer *buffer,
+			      const struct sbvs_slice *slices, u32 count)
+{
+	struct sbvs_part *parts = kvmalloc_array(count + 1, sizeof(*parts), GFP_KERNEL);
+	u32 first = 0, i;
+
+	if (!parts)
+		return NO_MEMORY;
+	block->last_frame = count;
+	for (i = 0; i < count; i++) {
+		parts[i] = (struct sbvs_part){ .slice = slices[i] };
+		if (slices[i].importance < block->nr_classes)
+			locate(&parts[i], buffer);
+		if (slices[i].flags & SBVS_SLICE_FRAME)
+			block->last_frame = i;
+		if (!(slices[i].flags & SBVS_SLICE_JOINED))
+			first = i;
+		sbvs_datagram_grow(&parts[first]);
+	}
+	parts[count] = SBVS_PARTS_END;
+	block->parts = parts;
+	block->nr_slices = count;
+	return NULL;
+}
+
 static const char *take_table(struct sbvs_block *block, const struct sbvs_buffer *buffer,
 			      const struct sbvs_block_header *header)
 {
-	u32 count = le32_to_cpu(header->nr_slices), i;
+	u32 count = le32_to_cpu(header->nr_slices);
 	struct sbvs_slice *slices = kvmalloc_array(count, sizeof(*slices), GFP_KERNEL);
 	const char *fault;
 
 	if (!slices)
-		return "there was no memory for it";
+		return NO_MEMORY;
 	sbvs_buffer_read(buffer, sizeof(*header), slices, count * sizeof(*slices));
-	fault = sbvs_table_check(header, slices, block->id.cycle_us);
-	if (fault) {
-		kvfree(slices);
-		return fault;
-	}
-
-	for (i = count; i && !(slices[i - 1].flags & SBVS_SLICE_FRAME);)
-		i--;
-	block->last_frame = i ? i - 1 : count;
-	block->slices = slices;
-	block->nr_slices = count;
-	return NULL;
+	fault = sbvs_table_check(header, slices, block->id.cycle_us) ?:
+		make_parts(block, buffer, slices, count);
+	kvfree(slices);
+	return fault;
 }
 
 const char *sbvs_block_accept(struct sbvs_block *block, struct sbvs_buffer *buffer)

@@ -3,7 +3,7 @@
 #include "timeline.h"
 
 /* A microsecond of stream time lasts this many nanoseconds, divided by the speed. */
-#define NS_AT_UNIT_SPEED (1000 * SBVS_NORMAL_RATE)
+#define NS_AT_UNIT_SPEED (SBVS_NS_A_US * SBVS_NORMAL_RATE)
 
 static u64 entry_due(const struct sbvs_map *map, u32 entry)
 {
@@ -165,13 +165,13 @@ u32 sbvs_itinerary_turn(const struct sbvs_itinerary *itinerary)
 	return last_block(itinerary) - block_at(itinerary->map, entry_due(itinerary->map, 0)) + 1;
 }
 
-s64 sbvs_clock_time(const struct sbvs_anchor *anchor, s64 stream_us)
+s64 sbvs_scaled_clock_time(const struct sbvs_anchor *anchor, s64 stream_us)
 {
 	return anchor->clock_ns -
 	       scaled(anchor->stream_us - stream_us, NS_AT_UNIT_SPEED, anchor->speed);
 }
 
-s64 sbvs_stream_time(const struct sbvs_anchor *anchor, s64 clock_ns)
+s64 sbvs_scaled_stream_time(const struct sbvs_anchor *anchor, s64 clock_ns)
 {
 	return anchor->stream_us +
 	       scaled(clock_ns - anchor->clock_ns, anchor->speed, NS_AT_UNIT_SPEED);

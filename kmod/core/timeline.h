@@ -61,8 +61,27 @@ struct sbvs_anchor {
 	u32 speed;
 };
 
+#define SBVS_NS_A_US 1000
+
 /* Rounded so that what is due at the clock time returned has come by then. */
-s64 sbvs_clock_time(const struct sbvs_anchor *anchor, s64 stream_us);
-s64 sbvs_stream_time(const struct sbvs_anchor *anchor, s64 clock_ns);
+s64 sbvs_scaled_clock_time(const struct sbvs_anchor *anchor, s64 stream_us);
+s64 sbvs_scaled_stream_time(const struct sbvs_anchor *anchor, s64 clock_ns);
+
+/* The same, but quick at normal speed. */
+static inline s64 sbvs_clock_time(const struct sbvs_anchor *anchor, s64 stream_us)
+{
+	if (anchor->speed != SBVS_NORMAL_RATE)
+		return sbvs_scaled_clock_time(anchor, stream_us);
+	return anchor->clock_ns + (stream_us - anchor->stream_us) * SBVS_NS_A_US;
+}
+
+static inline s64 sbvs_stream_time(const struct sbvs_anchor *anchor, s64 clock_ns)
+{
+	s64 since_ns = clock_ns - anchor->clock_ns;
+
+	if (anchor->speed != SBVS_NORMAL_RATE || since_ns < 0)
+		return sbvs_scaled_stream_time(anchor, clock_ns);
+	return anchor->stream_us + (s64)div64_u64((u64)since_ns, SBVS_NS_A_US);
+}
 
 #endif /* _SBVS_CORE_TIMELINE_H */

@@ -1,12 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Gathers datagrams into as few skbs as will hold them, without copying their
+ * payloads. Many streams send from one page, so a datagram's own header lies in
+ * a fragment apart.
+ */
 
 #include <net/sock.h>
 
 #include "burst.h"
-#include "uapi/sbvs_format.h"
+#include "compat.h"
+#include "rtp.h"
 
-#define GFP_BURST	(GFP_ATOMIC | __GFP_NOWARN)
-#define MAX_HEADERS	(MAX_SKB_FRAGS / 2)
+#define HEAD_SIZE	(SKB_DATA_ALIGN(SBVS_UDP_HEADROOM + SBVS_RTP_SIZE) + \
+			 SKB_DATA_ALIGN(sizeof(struct skb_shared_info)))
+
+/* Whole cache lines, so that the next head is aligned as this one is. */
+#define SCRATCH_SIZE	(HEAD_SIZE + SKB_DATA_ALIGN(MAX_SKB_FRAGS / 2 * SBVS_FRAMED_RTP_SIZE))
 
 void sbvs_burst_flush(struct sbvs_burst *burst)
 {
@@ -17,67 +26,192 @@ void sbvs_burst_flush(struct sbvs_burst *burst)
 		return;
 	burst->skb = NULL;
 
-	skb_shinfo(skb)->nr_frags = MAX_SKB_FRAGS - burst->frags_left;
 	skb_len_add(skb, burst->bytes + burst->segments * sender->header_size - skb_headlen(skb));
-	burst->frags_left = 0;
 	sender->stats.packets += burst->segments;
 	sender->stats.bytes += burst->bytes;
 
-	if (sender->link)
+	if (unlikely(sender->link))
 		sbvs_link_send(sender->link, skb);
 	else if (!sbvs_udp_send(&sender->udp, skb, burst->segments,
 				sender->header_size + burst->segment_size))
 		sender->stats.dropped += burst->segments;
 }
 
+/* With its head in the scratch page, which saves one of alloc_skb()'s two allocations. */
+static struct sk_buff *build_empty_skb(struct page_frag *scratch)
+{
+	struct sk_buff *skb;
+
+	scratch->offset = SKB_DATA_ALIGN(scratch->offset);
+	if (!skb_page_frag_refill(SCRATCH_SIZE, scratch, GFP_ATOMIC | __GFP_NOWARN))
+		return NULL;
+	skb = build_skb(page_address(scratch->page) + scratch->offset, HEAD_SIZE);
+	if (!skb)
+		return NULL;
+	page_ref_inc(scratch->page);
+	scratch->offset += HEAD_SIZE;
+	skb_reserve(skb, SBVS_UDP_HEADROOM);
+	skb_shinfo(skb)->flags = SKBFL_SHARED_FRAG;
+	return skb;
+}
+
 static bool start_skb(struct sbvs_burst *burst, u32 size)
 {
 	struct sbvs_sender *sender = burst->sender;
-	u32 header_size = sender->header_size;
 
-	burst->segment_size = sender->link ? SBVS_MAX_DATAGRAM : size;
-	burst->max_segments = sender->link ? U32_MAX :
-			      sbvs_udp_prepare(&sender->udp, header_size + size);
-	sender->unroutable = !burst->max_segments;
-	if (sender->unroutable)
-		return false;
-	if (header_size) {
-		if (!skb_page_frag_refill(MAX_HEADERS * header_size, burst->headers, GFP_BURST))
+	if (unlikely(sender->link)) {
+		burst->segment_size = SBVS_MAX_DATAGRAM;
+		burst->segments_left = U32_MAX;
+	} else {
+		burst->segment_size = size;
+		burst->segments_left = sbvs_udp_prepare(&sender->udp, sender->header_size + size);
+		sender->unroutable = !burst->segments_left;
+		if (sender->unroutable)
 			return false;
-		burst->header_page = page_address(burst->headers->page);
 	}
-
-	burst->skb = alloc_skb(SBVS_UDP_HEADROOM + header_size, GFP_BURST);
-	if (!burst->skb)
-		return false;
-	skb_reserve(burst->skb, SBVS_UDP_HEADROOM);
-	skb_shinfo(burst->skb)->flags |= SKBFL_SHARED_FRAG;
-	burst->frag = skb_shinfo(burst->skb)->frags;
-	burst->frags_left = MAX_SKB_FRAGS;
 	burst->segments = 0;
 	burst->bytes = 0;
-	return true;
+	burst->skb = build_empty_skb(burst->scratch);
+	return burst->skb;
 }
 
-bool sbvs_burst_renew(struct sbvs_burst *burst, u32 size, u64 stream_us)
+static bool fits(const struct sbvs_burst *burst, const struct sbvs_part *part)
 {
-	struct sbvs_sender *sender = burst->sender;
+	return skb_shinfo(burst->skb)->nr_frags + part->nr_frags < MAX_SKB_FRAGS &&
+	       burst->segments_left && part->size <= burst->segment_size;
+}
 
-	sbvs_burst_flush(burst);
-	if (unlikely(!start_skb(burst, size))) {
-		/* A dropped datagram uses up its number, so the viewer can tell. */
-		sender->rtp_seq++;
-		sender->stats.packets++;
-		sender->stats.bytes += size;
-		sender->stats.dropped++;
-		return false;
-	}
+/* A dropped datagram uses up its number, so the viewer can tell. */
+static const struct sbvs_part *drop(struct sbvs_sender *sender, const struct sbvs_part *part)
+{
+	sender->rtp.seq++;
+	sender->stats.packets++;
+	sender->stats.bytes += part->size;
+	sender->stats.dropped++;
+	return part + part->nr_parts;
+}
+
+static __always_inline void attach(skb_frag_t *frag, struct page *page, u32 offset, u32 length)
+{
+	page_ref_inc(page);
+	sbvs_frag_fill(frag, page, offset, length);
+}
+
+static __always_inline skb_frag_t *attach_scattered(skb_frag_t *frag, const struct sbvs_part *first)
+{
+	const struct sbvs_part *part = first, *end = first + first->nr_parts;
+
+	do {
+		u32 length = sbvs_part_in_page(part);
+
+		if (part != first && sbvs_part_adjoins(part))
+			skb_frag_size_add(frag - 1, length);
+		else
+			attach(frag++, part->page, sbvs_part_offset(part), length);
+		if (part->spill)
+			attach(frag++, part->spill, 0, sbvs_part_length(part) - length);
+	} while (++part != end);
+	return frag;
+}
+
+static bool ends_at(const skb_frag_t *frag, const struct sbvs_part *part)
+{
+	return skb_frag_page(frag) == part->page &&
+	       skb_frag_off(frag) + skb_frag_size(frag) == sbvs_part_offset(part);
+}
+
+/* The scratch page's free end, kept apart so that it can stay in registers. */
+struct headers {
+	struct page *page;
+	void *address;
+	u32 offset;
+};
+
+static __always_inline void *attach_header(skb_frag_t *frag, struct headers *headers, u32 size)
+{
+	u32 offset = headers->offset;
+
+	headers->offset += size;
+	attach(frag, headers->page, offset, size);
+	return headers->address + offset;
+}
+
+/*
+ * Takes datagrams of one size, of which the first fits. The server spends more
+ * time here than anywhere else, so there is a copy for each @header_size.
+ */
+static __always_inline const struct sbvs_part *fill(struct sbvs_burst *burst,
+						    const struct sbvs_part *part, u64 start_us,
+						    s32 until_us, const u32 header_size)
+{
+	struct page_frag *scratch = burst->scratch;
+	struct headers headers = { scratch->page, page_address(scratch->page), scratch->offset };
+	struct skb_shared_info *shinfo = skb_shinfo(burst->skb);
+	skb_frag_t *frag = shinfo->frags + shinfo->nr_frags, *end = shinfo->frags + MAX_SKB_FRAGS;
+	struct sbvs_rtp rtp = burst->sender->rtp;
+	u32 size = part->size, count = 0;
+	void *header;
+
+	/* Segmentation cuts at equal sizes, so only an skb's last datagram may be short. */
+	if (header_size != SBVS_FRAMED_RTP_SIZE && unlikely(size < burst->segment_size))
+		burst->segments_left = 1;
+	if (unlikely(burst->segments_left == 1))
+		end = frag;
 
 	/* In the head it saves a fragment, but a link takes what is linear for a reply. */
-	if (sender->link)
-		sbvs_burst_attach_header(burst, size, stream_us);
-	else if (sender->header_size)
-		sbvs_sender_write_header(sender, __skb_put(burst->skb, sender->header_size), size,
-					 stream_us);
-	return true;
+	if (header_size == SBVS_RTP_SIZE && !burst->segments)
+		header = __skb_put(burst->skb, header_size);
+	else if (header_size)
+		header = attach_header(frag++, &headers, header_size);
+
+	for (;;) {
+		if (header_size == SBVS_FRAMED_RTP_SIZE)
+			header = sbvs_rtp_frame(&rtp, header, size);
+		if (header_size)
+			sbvs_rtp_write(&rtp, header, start_us + sbvs_part_due(part));
+
+		if (unlikely(part->nr_frags > 1))
+			frag = attach_scattered(frag, part);
+		else if (!header_size && frag != shinfo->frags && ends_at(frag - 1, part))
+			skb_frag_size_add(frag - 1, size);
+		else
+			attach(frag++, part->page, sbvs_part_offset(part), size);
+		part += part->nr_parts;
+		count++;
+
+		if ((s32)sbvs_part_due(part) > until_us || part->size != size ||
+		    (part->slice.flags & SBVS_SLICE_ENTRY) || frag + part->nr_frags >= end)
+			break;
+		/* With headers, the fragments run out first. */
+		if (header_size)
+			header = attach_header(frag++, &headers, header_size);
+		else if (count == burst->segments_left)
+			break;
+	}
+
+	shinfo->nr_frags = frag - shinfo->frags;
+	scratch->offset = headers.offset;
+	burst->sender->rtp.seq = rtp.seq;
+	burst->segments += count;
+	burst->segments_left -= count;
+	burst->bytes += count * size;
+	return part;
+}
+
+const struct sbvs_part *sbvs_burst_add(struct sbvs_burst *burst, const struct sbvs_part *part,
+				       u64 start_us, s32 until_us)
+{
+	BUILD_BUG_ON(2 * SBVS_MAX_DATAGRAM_SLICES >= MAX_SKB_FRAGS);
+	BUILD_BUG_ON(MAX_SKB_FRAGS / 2 >= SBVS_UDP_MAX_SEGMENTS);
+
+	if (burst->skb && !fits(burst, part))
+		sbvs_burst_flush(burst);
+	if (!burst->skb && unlikely(!start_skb(burst, part->size)))
+		return drop(burst->sender, part);
+
+	if (likely(burst->sender->header_size == SBVS_RTP_SIZE))
+		return fill(burst, part, start_us, until_us, SBVS_RTP_SIZE);
+	if (burst->sender->header_size)
+		return fill(burst, part, start_us, until_us, SBVS_FRAMED_RTP_SIZE);
+	return fill(burst, part, start_us, until_us, 0);
 }

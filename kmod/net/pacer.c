@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * One real-time thread for each CPU runs the streams that are due, and looks at
- * no others. The network cycle is divided into slots of about a millisecond and
- * the streams are dealt over them, so their bursts do not meet on the wire and
- * a thread wakes at most once a slot.
+ * no others. The network cycle is divided into slots of a millisecond and the
+ * streams are dealt over them, so that their bursts do not all meet on the wire
+ * and a thread wakes at most once a slot.
  */
 
 #include <linux/kthread.h>
@@ -17,14 +17,24 @@
 #define SLOT_US		1000
 #define MAX_SLOTS	50
 
-static unsigned int net_cycle_us = 20000;
-module_param(net_cycle_us, uint, 0444);
+/* To wake costs as much as two streams' bursts, so a light load keeps to a few of the slots. */
+#define FAVOURED_EVERY	5
+#define HEAD_START	64
+
+/* For each hold of the lock and look at the clock. */
+#define MAX_RUNS	8
+
+unsigned int sbvs_net_cycle_us = 20000;
+module_param_named(net_cycle_us, sbvs_net_cycle_us, uint, 0444);
 MODULE_PARM_DESC(net_cycle_us, "Time between a stream's bursts, 1000 to 50000 (default 20000)");
 
 struct sbvs_pacer {
-	/* Protects @queue and @scratch, and whatever a run touches. */
+	/* Protects all down to @scratch, and whatever a run touches. */
 	spinlock_t lock;
+	struct list_head due;
+	/* Most streams of a slot go on together, and then one is queued for all its peers. */
 	struct timerqueue_head queue;
+	struct sbvs_paced *leader;	/* queued, and likely to have the next one's tick */
 	struct page_frag scratch;
 	struct task_struct *thread;
 	unsigned int nr_attached;
@@ -34,11 +44,6 @@ static struct sbvs_pacer *pacers;
 static unsigned int nr_pacers;
 static unsigned int slot_users[MAX_SLOTS];
 
-u32 sbvs_net_cycle_ns(void)
-{
-	return net_cycle_us * NSEC_PER_USEC;
-}
-
 s64 sbvs_paced_tick(const struct sbvs_paced *paced, s64 when)
 {
 	u32 cycle = sbvs_net_cycle_ns(), past;
@@ -47,23 +52,84 @@ s64 sbvs_paced_tick(const struct sbvs_paced *paced, s64 when)
 	return past ? when + cycle - past : when;
 }
 
-static void dequeue(struct sbvs_paced *paced)
+static void dequeue(struct sbvs_pacer *pacer, struct sbvs_paced *paced)
 {
-	if (timerqueue_node_queued(&paced->node))
-		timerqueue_del(&paced->pacer->queue, &paced->node);
+	timerqueue_del(&pacer->queue, &paced->node);
+	if (pacer->leader == paced)
+		pacer->leader = NULL;
 }
 
-static void run(struct sbvs_pacer *pacer, struct sbvs_paced *paced, s64 now)
+static void cancel(struct sbvs_pacer *pacer, struct sbvs_paced *paced)
 {
-	s64 next;
+	if (timerqueue_node_queued(&paced->node)) {
+		struct sbvs_paced *heir = list_next_entry(paced, peers);
 
-	dequeue(paced);
-	next = paced->run(paced, now, &pacer->scratch);
+		dequeue(pacer, paced);
+		heir->node.expires = paced->node.expires;
+		if (heir != paced)
+			timerqueue_add(&pacer->queue, &heir->node);
+	}
+	list_del_init(&paced->peers);
+}
+
+/* Returns the first tick that has yet to come. */
+static s64 collect_due(struct sbvs_pacer *pacer, s64 now)
+{
+	struct timerqueue_node *first;
+
+	while ((first = timerqueue_getnext(&pacer->queue)) && first->expires <= now) {
+		struct sbvs_paced *paced = container_of(first, struct sbvs_paced, node);
+		struct list_head all;
+
+		dequeue(pacer, paced);
+		list_add_tail(&all, &paced->peers);
+		list_splice_tail(&all, &pacer->due);
+	}
+	return first ? first->expires : KTIME_MAX;
+}
+
+/* Takes @paced off the front of those that are due, as its run returned @next. */
+static void requeue(struct sbvs_pacer *pacer, struct sbvs_paced *paced, s64 next, s64 now)
+{
+	if (next == SBVS_PACE_AGAIN) {
+		list_move_tail(&paced->peers, &pacer->due);
+		return;
+	}
+	list_del_init(&paced->peers);
 	if (next == SBVS_PACE_STOP)
 		return;
-	paced->node.expires = next == SBVS_PACE_AGAIN ? now :
-			      sbvs_paced_tick(paced, max(next, now + 1));
+	paced->node.expires = sbvs_paced_tick(paced, max(next, now + 1));
 	timerqueue_add(&pacer->queue, &paced->node);
+	if (paced->node.expires <= now + sbvs_net_cycle_ns())
+		pacer->leader = paced;
+}
+
+/* A leader's is the first tick of its slot after now. */
+static bool follows(const struct sbvs_paced *paced, const struct sbvs_paced *leader, s64 next)
+{
+	return leader && leader->slot == paced->slot && next > SBVS_PACE_AGAIN &&
+	       next <= leader->node.expires;
+}
+
+/* Runs those that are due for as long as they go on with the leader. */
+static void run_some(struct sbvs_pacer *pacer, s64 now)
+{
+	struct sbvs_paced *leader = pacer->leader, *paced, *last = NULL;
+	int left = MAX_RUNS;
+	s64 next;
+
+	list_for_each_entry(paced, &pacer->due, peers) {
+		next = paced->run(paced, now, &pacer->scratch);
+		if (!follows(paced, leader, next))
+			break;
+		last = paced;
+		if (!--left)
+			break;
+	}
+	if (last)
+		list_bulk_move_tail(&leader->peers, pacer->due.next, &last->peers);
+	if (left && !list_entry_is_head(paced, &pacer->due, peers))
+		requeue(pacer, paced, next, now);
 }
 
 static int pace(void *data)
@@ -71,15 +137,13 @@ static int pace(void *data)
 	struct sbvs_pacer *pacer = data;
 
 	for (;;) {
-		struct timerqueue_node *first;
 		ktime_t now, wake;
 
 		spin_lock_bh(&pacer->lock);
-		first = timerqueue_getnext(&pacer->queue);
-		wake = first ? first->expires : KTIME_MAX;
 		now = ktime_get();
-		if (wake <= now) {
-			run(pacer, container_of(first, struct sbvs_paced, node), now);
+		wake = collect_due(pacer, now);
+		if (!list_empty(&pacer->due)) {
+			run_some(pacer, now);
 			spin_unlock_bh(&pacer->lock);
 			cond_resched();
 			continue;
@@ -89,7 +153,7 @@ static int pace(void *data)
 		spin_unlock_bh(&pacer->lock);
 		if (kthread_should_stop())
 			break;
-		schedule_hrtimeout(first ? &wake : NULL, HRTIMER_MODE_ABS);
+		schedule_hrtimeout(wake == KTIME_MAX ? NULL : &wake, HRTIMER_MODE_ABS);
 	}
 	__set_current_state(TASK_RUNNING);
 	return 0;
@@ -124,8 +188,13 @@ void sbvs_paced_start(struct sbvs_paced *paced, s64 when)
 void sbvs_paced_stop(struct sbvs_paced *paced)
 {
 	spin_lock_bh(&paced->pacer->lock);
-	dequeue(paced);
+	cancel(paced->pacer, paced);
 	spin_unlock_bh(&paced->pacer->lock);
+}
+
+static unsigned int slot_load(unsigned int slot)
+{
+	return slot_users[slot] + (slot % FAVOURED_EVERY ? HEAD_START : 0);
 }
 
 void sbvs_paced_attach(struct sbvs_paced *paced)
@@ -133,9 +202,10 @@ void sbvs_paced_attach(struct sbvs_paced *paced)
 	unsigned int i;
 
 	timerqueue_init(&paced->node);
+	INIT_LIST_HEAD(&paced->peers);
 	paced->slot = 0;
-	for (i = 1; i < net_cycle_us / SLOT_US; i++) {
-		if (slot_users[i] < slot_users[paced->slot])
+	for (i = 1; i < sbvs_net_cycle_us / SLOT_US; i++) {
+		if (slot_load(i) < slot_load(paced->slot))
 			paced->slot = i;
 	}
 	paced->pacer = &pacers[0];
@@ -160,6 +230,7 @@ static int add_pacer(unsigned int cpu)
 	struct sbvs_pacer *pacer = &pacers[nr_pacers];
 
 	spin_lock_init(&pacer->lock);
+	INIT_LIST_HEAD(&pacer->due);
 	timerqueue_init_head(&pacer->queue);
 	pacer->thread = kthread_create_on_node(pace, pacer, cpu_to_node(cpu), "sbvs-pacer/%u", cpu);
 	if (IS_ERR(pacer->thread))
@@ -177,7 +248,7 @@ int sbvs_pacers_init(void)
 	unsigned int cpu;
 	int err;
 
-	if (net_cycle_us < SLOT_US || net_cycle_us > MAX_SLOTS * SLOT_US) {
+	if (sbvs_net_cycle_us < SLOT_US || sbvs_net_cycle_us > MAX_SLOTS * SLOT_US) {
 		pr_err("net_cycle_us must be from %u to %u\n", SLOT_US, MAX_SLOTS * SLOT_US);
 		return -EINVAL;
 	}

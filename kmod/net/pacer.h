@@ -12,6 +12,7 @@
 /* Something that is run at ticks of its own, a network cycle apart. */
 struct sbvs_paced {
 	struct timerqueue_node node;
+	struct list_head peers;		/* those with the same tick, or the pacer's that are due */
 	struct sbvs_pacer *pacer;
 	u32 slot;
 
@@ -22,7 +23,12 @@ struct sbvs_paced {
 int sbvs_pacers_init(void);
 void sbvs_pacers_exit(void);
 
-u32 sbvs_net_cycle_ns(void);
+extern unsigned int sbvs_net_cycle_us;
+
+static inline u32 sbvs_net_cycle_ns(void)
+{
+	return sbvs_net_cycle_us * NSEC_PER_USEC;
+}
 
 /* Takes the least used CPU and phase. The caller serialises these two. */
 void sbvs_paced_attach(struct sbvs_paced *paced);

@@ -24,8 +24,8 @@ static int open_link(struct sbvs_sender *sender, const struct sbvs_stream_args *
 		sbvs_link_put(sender->link);
 		return sbvs_refuse(why, -EINVAL, "a stream on a link must be RTP and tied");
 	}
-	sender->header_size += sizeof(struct sbvs_frame_header);
-	sender->channel = args->channel;
+	sender->header_size = SBVS_FRAMED_RTP_SIZE;
+	sender->rtp.channel = args->channel;
 	describe(sender, sbvs_link_socket(sender->link));
 	return 0;
 }
@@ -40,11 +40,11 @@ static int open_socket(struct sbvs_sender *sender, const struct sbvs_stream_args
 	if (!file)
 		return sbvs_refuse(why, -EBADF, "descriptor %d is not open", args->fd);
 
-	sender->header_size = args->flags & SBVS_STREAM_RTP ? sizeof(struct sbvs_rtp_header) : 0;
-	sender->rtp_ssrc = get_random_u32() ?: 1;
-	sender->rtp_epoch = get_random_u32();
+	sender->header_size = args->flags & SBVS_STREAM_RTP ? SBVS_RTP_SIZE : 0;
+	sender->rtp.ssrc = htonl(get_random_u32() ?: 1);
+	sender->rtp.epoch = get_random_u32();
 	/* VLC drops a first packet numbered 0. */
-	sender->rtp_seq = get_random_u16() ?: 1;
+	sender->rtp.seq = get_random_u16() ?: 1;
 
 	sender->link = sbvs_link_get(file);
 	if (sender->link) {
@@ -98,8 +98,8 @@ int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *
 void sbvs_sender_close(struct sbvs_sender *sender)
 {
 	sbvs_bandwidth_close(&sender->bandwidth);
-	if (sender->headers.page)
-		put_page(sender->headers.page);
+	if (sender->scratch.page)
+		put_page(sender->scratch.page);
 	if (sender->link)
 		sbvs_link_put(sender->link);
 	else

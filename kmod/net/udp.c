@@ -10,9 +10,6 @@
 
 #include "udp.h"
 
-/* As many full datagrams as the 16 bits of a UDP length can count. */
-#define MAX_SEGMENTS 48
-
 /* Packets in a slow queue hold pages that no reservation covers. */
 #define MAX_QUEUED SZ_4M
 
@@ -70,15 +67,17 @@ u32 sbvs_udp_prepare(struct sbvs_udp *udp, u32 size)
 	if (dst_xfrm(udp->dst) ||
 	    udp->family->header_size + sizeof(struct udphdr) + size > dst_mtu(udp->dst))
 		return 1;
-	return MAX_SEGMENTS;
+	return SBVS_UDP_MAX_SEGMENTS;
 }
 
 bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size)
 {
+	struct skb_shared_info *shinfo = skb_shinfo(skb);
+	struct sock *sk = udp->socket->sk;
 	struct udphdr *header = __skb_push(skb, sizeof(*header));
 	int err;
 
-	if (unlikely(sk_wmem_alloc_get(udp->socket->sk) > MAX_QUEUED)) {
+	if (unlikely(sk_wmem_alloc_get(sk) > MAX_QUEUED)) {
 		kfree_skb(skb);
 		return false;
 	}
@@ -90,18 +89,15 @@ bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 
 	skb->csum_offset = offsetof(struct udphdr, check);
 
 	if (segments > 1) {
-		skb_shinfo(skb)->gso_type = SKB_GSO_UDP_L4;
-		skb_shinfo(skb)->gso_size = segment_size;
-		skb_shinfo(skb)->gso_segs = segments;
+		shinfo->gso_type = SKB_GSO_UDP_L4;
+		shinfo->gso_size = segment_size;
+		shinfo->gso_segs = segments;
 	}
 	skb->ignore_df = 1;
 	skb->mark = udp->flow.flowi_mark;
 	skb->priority = udp->priority;
-	skb_set_owner_w(skb, udp->socket->sk);
-
-	rcu_read_lock();
+	skb_set_owner_w(skb, sk);
 	skb_dst_set_noref(skb, udp->dst);
 	err = udp->family->output(udp, skb, segments);
-	rcu_read_unlock();
 	return !net_xmit_eval(err);
 }

@@ -12,6 +12,9 @@
 
 #define SBVS_UDP_HEADROOM (LL_MAX_HEADER + sizeof(struct ipv6hdr) + sizeof(struct udphdr))
 
+/* As many full datagrams as the 16 bits of a UDP length can count. */
+#define SBVS_UDP_MAX_SEGMENTS 48
+
 /*
  * Where a stream's datagrams go. It is copied from the socket once, so the send
  * path needs no socket lock and the caller cannot redirect a running stream.
@@ -23,6 +26,7 @@ struct sbvs_udp {
 	u32 cookie;
 	u32 priority;
 	int ttl;		/* negative for the route's own */
+	u8 hop_limit;		/* what that comes to */
 	u8 tos;
 	struct flowi flow;
 };
@@ -45,7 +49,10 @@ void sbvs_udp_close(struct sbvs_udp *udp);
 /* Renews the route. Returns how many datagrams of @size one skb may hold: 0 without a route. */
 u32 sbvs_udp_prepare(struct sbvs_udp *udp, u32 size);
 
-/* Sends and consumes a prepared @skb of @segments datagrams. Returns false if it was dropped. */
+/*
+ * Sends and consumes a prepared @skb of @segments datagrams. Returns false if it was dropped.
+ * Bottom halves are off, as they are when a tunnel hands IP a packet.
+ */
 bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size);
 
 #endif /* _SBVS_NET_UDP_H */

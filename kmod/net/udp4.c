@@ -28,7 +28,10 @@ static struct dst_entry *route(struct sbvs_udp *udp)
 	struct sock *sk = udp->socket->sk;
 	struct rtable *found = ip_route_output_flow(sock_net(sk), &flow, sk);
 
-	return IS_ERR(found) ? NULL : &found->dst;
+	if (IS_ERR(found))
+		return NULL;
+	udp->hop_limit = udp->ttl < 0 ? ip4_dst_hoplimit(&found->dst) : udp->ttl;
+	return &found->dst;
 }
 
 static int output(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments)
@@ -49,7 +52,7 @@ static int output(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments)
 	ip->tos = udp->tos;
 	/* Better fragmented by a router than lost while the path's MTU is found. */
 	ip->frag_off = 0;
-	ip->ttl = udp->ttl < 0 ? ip4_dst_hoplimit(udp->dst) : udp->ttl;
+	ip->ttl = udp->hop_limit;
 	ip->protocol = IPPROTO_UDP;
 	ip->saddr = flow->saddr;
 	ip->daddr = flow->daddr;

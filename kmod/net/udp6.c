@@ -36,6 +36,7 @@ static struct dst_entry *route(struct sbvs_udp *udp)
 	if (IS_ERR(found))
 		return NULL;
 	udp->cookie = rt6_get_cookie(dst_rt6_info(found));
+	udp->hop_limit = udp->ttl < 0 ? ip6_dst_hoplimit(found) : udp->ttl;
 	return found;
 }
 
@@ -54,7 +55,7 @@ static int output(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments)
 	skb_reset_network_header(skb);
 	ip6_flow_hdr(ip, udp->tos, flow->flowlabel & IPV6_FLOWLABEL_MASK);
 	ip->nexthdr = IPPROTO_UDP;
-	ip->hop_limit = udp->ttl < 0 ? ip6_dst_hoplimit(udp->dst) : udp->ttl;
+	ip->hop_limit = udp->hop_limit;
 	ip->saddr = flow->saddr;
 	ip->daddr = flow->daddr;
 	return ip6_local_out(sock_net(sk), sk, skb);

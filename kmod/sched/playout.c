@@ -7,9 +7,9 @@
 
 #include <linux/slab.h>
 
-#include "datagram.h"
 #include "news.h"
 #include "playout.h"
+#include "thinned.h"
 
 /* One run's limit, so that a large burst lets other streams and interrupts in. */
 #define MAX_EFFORT	4096
@@ -51,12 +51,6 @@ static s64 stall(struct sbvs_playout *playout)
 	return hand_over(playout, SBVS_PHASE_SLIPPED);
 }
 
-static void reach(struct sbvs_playout *playout, const struct sbvs_leg *leg, u32 offset_us)
-{
-	playout->at_us = leg->start_us + offset_us;
-	playout->track_us = (u64)leg->index * playout->itinerary.map->cycle_us + offset_us;
-}
-
 static u32 entry_offset(const struct sbvs_leg *leg)
 {
 	return leg->enter_us == SBVS_NOWHERE ? 0 : leg->enter_us;
@@ -69,7 +63,8 @@ static void enter_leg(struct sbvs_playout *playout, const struct sbvs_leg *leg)
 		playout->seeking = true;
 		playout->recovering = false;
 	}
-	reach(playout, leg, entry_offset(leg));
+	playout->at_us = leg->start_us + entry_offset(leg);
+	playout->track_start_us = leg->start_us - (s64)leg->index * playout->itinerary.map->cycle_us;
 }
 
 static void next_leg(struct sbvs_playout *playout)
@@ -143,27 +138,31 @@ static s32 plain_until(const struct sbvs_playout *playout, const struct run *run
 static void send_due(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot,
 		     u32 last_classes)
 {
+	const struct sbvs_part *parts = slot->block->parts;
 	u32 first = playout->slice;
 
 	if (likely(sbvs_thinner_idle(&playout->thinner) && last_classes == SBVS_NR_CLASSES))
-		sbvs_send_datagrams(playout, &run->burst, slot,
-				    plain_until(playout, run, &slot->leg));
+		playout->slice = sbvs_burst_add(&run->burst, parts + first, slot->leg.start_us,
+						plain_until(playout, run, &slot->leg)) - parts;
 	else
-		sbvs_send_thinned(playout, &run->burst, slot->block, last_classes);
+		sbvs_send_thinned(playout, &run->burst, slot, last_classes);
 
 	if (unlikely(playout->at_us <= run->late_us))
 		playout->stats.late++;
-	reach(playout, &slot->leg, le32_to_cpu(slot->block->slices[playout->slice - 1].due_us));
+	playout->at_us = slot->leg.start_us + sbvs_part_due(&parts[playout->slice - 1]);
 	run->effort += SEND_EFFORT * (playout->slice - first);
 }
 
 static s64 play_block(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot)
 {
 	const struct sbvs_block *block = slot->block;
-	u32 last_classes = classes_of_last_frame(playout, slot);
+	u32 last_classes = block->nr_classes;
+
+	if (slot->leg.start_us + sbvs_part_due(&block->parts[block->last_frame]) <= run->due_us)
+		last_classes = classes_of_last_frame(playout, slot);
 
 	while (playout->slice < block->nr_slices) {
-		const struct sbvs_slice *slice = &block->slices[playout->slice];
+		const struct sbvs_slice *slice = &block->parts[playout->slice].slice;
 
 		if (unlikely(run->effort >= MAX_EFFORT))
 			return SBVS_PACE_AGAIN;
@@ -175,7 +174,7 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run, const struc
 			continue;
 		}
 
-		reach(playout, &slot->leg, le32_to_cpu(slice->due_us));
+		playout->at_us = slot->leg.start_us + le32_to_cpu(slice->due_us);
 		if (playout->at_us > run->due_us)
 			return sbvs_clock_time(&playout->anchor, playout->at_us);
 		playout->throttled = sbvs_sender_full(&playout->sender);

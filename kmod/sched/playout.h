@@ -46,7 +46,7 @@ struct sbvs_playout {
 	enum sbvs_phase phase;
 	struct sbvs_anchor anchor;
 	s64 at_us;		/* the stream time of the next datagram, as far as is known */
-	u64 track_us;		/* the same in track time */
+	s64 track_start_us;	/* the stream time at which track time is 0, on this leg */
 	u32 slice;		/* the next, in the block at @cursor */
 	bool seeking;		/* skipping to an entry point */
 	bool recovering;	/* and that because a block was missed */
@@ -71,6 +71,11 @@ struct sbvs_playout {
 static inline struct sbvs_slot *sbvs_playout_slot(struct sbvs_playout *playout, u32 index)
 {
 	return &playout->ring[index & (playout->ring_size - 1)];
+}
+
+static inline u64 sbvs_playout_track_us(const struct sbvs_playout *playout)
+{
+	return playout->at_us - playout->track_start_us;
 }
 
 int sbvs_playout_init(struct sbvs_playout *playout);

@@ -34,12 +34,12 @@ void sbvs_stream_set_stop(struct sbvs_stream *stream, u64 position_us)
 {
 	struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
 	const struct sbvs_map *map = itinerary->map;
-	u64 until_us = stream->until_us;
+	u64 until_us = stream->until_us, track_us = sbvs_playout_track_us(&stream->playout);
 
 	itinerary->stop = map->nr_entries;
 	if (until_us && (map->scale > 0 ? until_us > position_us : until_us < position_us))
 		itinerary->stop = max(sbvs_entry_beyond(map, until_us),
-				      sbvs_entry_by_time(map, stream->playout.track_us) + 1);
+				      sbvs_entry_by_time(map, track_us) + 1);
 }
 
 void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u64 position_us)
@@ -366,7 +366,7 @@ static u64 position_of(const struct sbvs_playout *playout)
 	const struct sbvs_map *map = itinerary->map;
 
 	if (!itinerary->done || playout->cursor != playout->tail)
-		return sbvs_position(map, playout->track_us);
+		return sbvs_position(map, sbvs_playout_track_us(playout));
 	if (itinerary->stop < map->nr_entries)
 		return sbvs_entry_position(map, itinerary->stop);
 	return map->scale > 0 ? map->span_us : 0;
@@ -396,8 +396,8 @@ struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream)
 		.state = states[playout->phase],
 		.position_us = position_of(playout),
 		.speed = playout->anchor.speed,
-		.rtp_time = sbvs_sender_rtp_time(&playout->sender, stream_us),
-		.rtp_seq = playout->sender.rtp_seq,
+		.rtp_time = sbvs_rtp_time(&playout->sender.rtp, stream_us),
+		.rtp_seq = playout->sender.rtp.seq,
 		.counters = {
 			.packets = playout->sender.stats.packets,
 			.bytes = playout->sender.stats.bytes,
