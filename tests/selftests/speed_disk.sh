@@ -12,7 +12,7 @@
 
 readonly TITLES=$SBVS_TITLES CYCLE=1500ms KEEP_PERCENT=2 LOOK_AHEADS=(0 1 2 4) COMPARED=1
 # A trial ends before any title has been read to its end, which would relieve the disks.
-readonly RAMP_S=5 PEER_RAMP_S=10 TRIAL_S=$((SBVS_TITLE_S - RAMP_S - 12)) SPARE_S=15
+readonly RAMP_S=5 PEER_RAMP_S=10 TRIAL_S=$((SBVS_TITLE_S - 12)) SPARE_S=15
 readonly MD=/dev/md77 READ_AHEAD=/sys/block/md77/queue/read_ahead_kb BEST_CHUNK_KIB=16384
 # Eight disks in the same style would need 60 GiB, so these have a quarter-second cycle.
 readonly LIGHT_BITS=4000000 LIGHT_TITLES=80 LIGHT_TITLE_S=24 LIGHT_RAMP_S=3 LIGHT_TRIAL_S=15
