@@ -1,0 +1,54 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Usage: speed_ingest.sh WHERE RUNS SHORT.mp4 LONG.mp4
+# The measuring half of tests/bench/ingest, which needs no module.
+
+set -eu
+. "$(dirname "$0")/figures.sh"
+
+readonly WHERE=$1 RUNS=$2
+
+declare -A hundredths=() kib=()
+
+note() {
+	echo "# $*"
+}
+
+# run NAME COMMAND...: keeps its least processor time so far, and its peak memory.
+run() {
+	local used user system took
+
+	used=$(/usr/bin/time -f '%U %S %M' "${@:2}" 2>&1 >/dev/null) || {
+		echo "$1 failed: $used" >&2
+		exit 1
+	}
+	read -r user system "kib[$1]" <<<"${used##*$'\n'}"
+	took=$((10#${user/./} + 10#${system/./}))
+	((took >= ${hundredths[$1]:-took + 1})) || hundredths[$1]=$took
+}
+
+# measure FILM: its name is its length in seconds.
+measure() {
+	local minutes=$(($(basename "$1" .mp4) / 60)) name i
+
+	for ((i = 0; i < RUNS; i++)); do
+		run FFmpeg ffmpeg -nostdin -v error -y -i "$1" -c copy -f mpegts /dev/null
+		run SBVS ingest_bench "$1" --no-tricks
+		run "SBVS with scan tracks" ingest_bench "$1"
+	done
+	for name in FFmpeg SBVS "SBVS with scan tracks"; do
+		figure "$WHERE: $name, $minutes minutes" "$(ratio "${hundredths[$name]}" 100)" s
+		figure "  peak memory" $((${kib[$name]} / 1024)) MiB
+	done
+	aim "$WHERE: SBVS against FFmpeg, $minutes minutes" \
+		"$(ratio "${hundredths[SBVS]}" "${hundredths[FFmpeg]}")" times most 1.5
+	hundredths=()
+}
+
+measure "$3"
+ours=${kib[SBVS]} theirs=${kib[FFmpeg]}
+measure "$4"
+figure "$WHERE: FFmpeg's growth in memory, for the MP4's index" \
+	$(((kib[FFmpeg] - theirs) / 1024)) MiB
+aim "$WHERE: SBVS's growth beyond that" $(((kib[SBVS] - ours - kib[FFmpeg] + theirs) / 1024)) \
+	MiB most 2
