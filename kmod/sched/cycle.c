@@ -9,9 +9,13 @@
 #include "cycle.h"
 #include "event.h"
 #include "feed.h"
+#include "hold.h"
 #include "main.h"
 #include "rescue.h"
 #include "trace.h"
+
+/* Sent blocks are let go at each. Many end just after a cycle begins, and would stay all of it. */
+#define BEATS_A_CYCLE 4
 
 static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
 {
@@ -76,6 +80,15 @@ static void plan_sweeps(struct sbvs_schedule *schedule)
 	sbvs_cache_trim();
 }
 
+static void await_beat(struct sbvs_schedule *schedule, s64 now)
+{
+	s64 beat_ns = div_s64(schedule->cycle_ns, BEATS_A_CYCLE);
+	s64 passed = div64_s64(now - schedule->cycle_start, beat_ns);
+
+	hrtimer_start(&schedule->timer, schedule->cycle_start + (passed + 1) * beat_ns,
+		      HRTIMER_MODE_ABS);
+}
+
 void sbvs_cycle_update(struct sbvs_schedule *schedule)
 {
 	s64 now = ktime_get();
@@ -98,8 +111,19 @@ void sbvs_cycle_update(struct sbvs_schedule *schedule)
 		plan_sweeps(schedule);
 		trace_sbvs_cycle(schedule, now);
 	}
-	hrtimer_start(&schedule->timer, schedule->cycle_start + schedule->cycle_ns,
-		      HRTIMER_MODE_ABS);
+	await_beat(schedule, now);
+}
+
+static void beat(struct sbvs_schedule *schedule)
+{
+	s64 now = ktime_get();
+
+	if (!schedule->cycling || now - schedule->cycle_start >= schedule->cycle_ns) {
+		sbvs_cycle_update(schedule);
+	} else {
+		sbvs_hold_release_sent(schedule);
+		await_beat(schedule, now);
+	}
 }
 
 static void tick(struct work_struct *work)
@@ -108,7 +132,7 @@ static void tick(struct work_struct *work)
 
 	mutex_lock(&sbvs_lock);
 	if (schedule->nr_streams) {
-		sbvs_cycle_update(schedule);
+		beat(schedule);
 	} else {
 		set_cycling(schedule, false);
 		/* A pin may share a block whose rescue was waiting for a sweep. */

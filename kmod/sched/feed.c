@@ -14,6 +14,7 @@
 #include "cache.h"
 #include "core/sweep.h"
 #include "feed.h"
+#include "hold.h"
 #include "overload.h"
 #include "rescue.h"
 #include "slack.h"
@@ -38,85 +39,6 @@ static void unbook(struct sbvs_stream *stream)
 
 	sbvs_ledger_remove(ledger_of(stream), booking);
 	booking->end = booking->first;
-}
-
-/* The ring */
-
-/* For the block that is @skip after the next. */
-static bool has_room(const struct sbvs_stream *stream, u32 skip)
-{
-	const struct sbvs_playout *playout = &stream->playout;
-	u32 depth = stream->reservation.depth;
-
-	BUILD_BUG_ON(BITS_PER_TYPE(stream->early) < SBVS_MAX_DEPTH);
-
-	/* A short loop may come round many times in a cycle, but has no more blocks for that. */
-	if (playout->itinerary.loop && sbvs_itinerary_turn(&playout->itinerary) < depth)
-		depth = SBVS_MAX_DEPTH;
-	return !playout->itinerary.done && playout->tail + skip - stream->head < depth;
-}
-
-/* A block that is read out of turn waits in its slot, beyond the tail, for those before it. */
-static struct sbvs_block *fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
-{
-	struct sbvs_playout *playout = &stream->playout;
-	struct sbvs_itinerary *itinerary = &playout->itinerary;
-	struct sbvs_block *block;
-
-	if (!sbvs_playout_make_room(playout, stream->head, playout->tail + skip + 1 - stream->head))
-		return NULL;
-	block = sbvs_cache_get(stream->title, itinerary->map, itinerary->next.index + skip, lane);
-	if (!block)
-		return NULL;
-	sbvs_playout_slot(playout, playout->tail + skip)->block = block;
-	stream->early |= BIT_ULL(skip);
-
-	sbvs_paced_lock(&playout->paced);
-	for (; stream->early & 1; stream->early >>= 1)
-		sbvs_playout_slot(playout, playout->tail++)->leg = sbvs_itinerary_take(itinerary);
-	sbvs_paced_unlock(&playout->paced);
-	return block;
-}
-
-/* Empties the ring of a stream that is off the pacer into @blocks, in order. */
-static u32 take_blocks(struct sbvs_stream *stream, struct sbvs_block **blocks)
-{
-	struct sbvs_playout *playout = &stream->playout;
-	u32 count = 0;
-
-	for (; stream->head != playout->tail; stream->head++)
-		blocks[count++] = sbvs_playout_slot(playout, stream->head)->block;
-	for (; stream->early; stream->early &= stream->early - 1)
-		blocks[count++] = sbvs_playout_slot(playout,
-						    playout->tail + __ffs64(stream->early))->block;
-	return count;
-}
-
-static void put_blocks(struct sbvs_stream *stream, struct sbvs_block **blocks, u32 count)
-{
-	while (count--)
-		sbvs_cache_put(stream->title, *blocks++);
-}
-
-void sbvs_feed_empty(struct sbvs_stream *stream)
-{
-	struct sbvs_block *blocks[SBVS_MAX_DEPTH];
-
-	put_blocks(stream, blocks, take_blocks(stream, blocks));
-}
-
-static void release_sent(struct sbvs_stream *stream)
-{
-	struct sbvs_playout *playout = &stream->playout;
-	u32 cursor;
-
-	sbvs_paced_lock(&playout->paced);
-	stream->running = playout->phase == SBVS_PHASE_CUED || playout->phase == SBVS_PHASE_PLAYING;
-	cursor = playout->cursor;
-	sbvs_paced_unlock(&playout->paced);
-
-	for (; stream->head != cursor; stream->head++)
-		sbvs_cache_put(stream->title, sbvs_playout_slot(playout, stream->head)->block);
 }
 
 /* Reads that are not booked */
@@ -212,10 +134,10 @@ static void feed_best_effort(struct sbvs_stream *stream)
 {
 	struct sbvs_anchor anchor = anchor_of(stream);
 
-	while (next_is_due(stream, &anchor) && has_room(stream, 0)) {
+	while (next_is_due(stream, &anchor) && sbvs_hold_has_room(stream, 0)) {
 		bool shared = next_is_cached(stream);
 		bool has_slack = next_fits_slack(stream, SBVS_SLACK_IN_SWEEP);
-		struct sbvs_block *block = fetch(stream, 0, SBVS_LANE_NEXT_SWEEP);
+		struct sbvs_block *block = sbvs_hold_fetch(stream, 0, SBVS_LANE_NEXT_SWEEP);
 
 		if (!block)
 			return;
@@ -237,9 +159,9 @@ static void feed_unbooked(struct sbvs_stream *stream)
 	struct sbvs_anchor anchor = anchor_of(stream);
 
 	while (next_is_due(stream, &anchor)) {
-		if (!has_room(stream, 0) ||
+		if (!sbvs_hold_has_room(stream, 0) ||
 		    !(next_is_cached(stream) || next_fits_slack(stream, SBVS_SLACK_IN_SWEEP)) ||
-		    !fetch(stream, 0, SBVS_LANE_NEXT_SWEEP))
+		    !sbvs_hold_fetch(stream, 0, SBVS_LANE_NEXT_SWEEP))
 			return;
 	}
 	if (stream->retry_in)
@@ -254,7 +176,7 @@ static void prime(struct sbvs_stream *stream)
 	struct sbvs_playout *playout = &stream->playout;
 
 	playout->primed = playout->tail;
-	while (has_room(stream, 0)) {
+	while (sbvs_hold_has_room(stream, 0)) {
 		/* No read that has been asked for ends later than half-way into the next cycle. */
 		bool awaited = playout->tail == playout->cursor ||
 			       next_deadline(stream, playout->anchor) < cycle_ns + (cycle_ns >> 1);
@@ -262,7 +184,7 @@ static void prime(struct sbvs_stream *stream)
 		if (!next_is_cached(stream) && !(next_is_due(stream, &playout->anchor) &&
 						 next_fits_slack(stream, SBVS_SLACK_URGENT)))
 			return;
-		if (!fetch(stream, 0, SBVS_LANE_URGENT))
+		if (!sbvs_hold_fetch(stream, 0, SBVS_LANE_URGENT))
 			return;
 		if (awaited)
 			playout->primed = playout->tail;
@@ -281,9 +203,9 @@ s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when)
 	anchor->stream_us = stream->playout.at_us;
 
 	/* The old blocks are kept a little longer, since the new are often the same. */
-	nr_old = take_blocks(stream, old);
+	nr_old = sbvs_hold_take(stream, old);
 	prime(stream);
-	put_blocks(stream, old, nr_old);
+	sbvs_hold_put(stream, old, nr_old);
 
 	if (!stream->reservation.from_pin && !stream->playout.itinerary.done)
 		anchor->clock_ns += max_t(s64, 2 * cycle_ns - next_deadline(stream, *anchor), 0);
@@ -335,15 +257,16 @@ static u64 needed_at(const struct sbvs_stream *stream, u32 block)
 static enum sbvs_fetch fetch_booked(struct sbvs_sweep *sweep, struct sbvs_booking *booking,
 				    u32 block)
 {
+	u32 last = sbvs_booking_batch_end(booking, block) - 1;
 	struct sbvs_stream *stream = stream_of(booking);
 	struct sbvs_block *fetched;
 	bool found;
 
 	/* A part of a batch would leave the rest to cost a seek that nobody booked. */
-	if (!has_room(stream, sbvs_booking_batch_end(booking, block) - 1 - booking->first))
+	if (!sbvs_hold_has_room(stream, last - booking->first))
 		return SBVS_FETCH_DECLINED;
 	found = sbvs_cache_has(stream->title, booking->map, block);
-	fetched = fetch(stream, block - booking->first, SBVS_LANE_NEXT_SWEEP);
+	fetched = sbvs_hold_fetch(stream, block - booking->first, SBVS_LANE_NEXT_SWEEP);
 	if (!fetched)
 		return SBVS_FETCH_DECLINED;
 	if (!found || needed_at(stream, block) < fetched->cached.needed_ns)
@@ -399,11 +322,7 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 	struct sbvs_workload workload = {};
 	struct sbvs_stream *stream;
 
-	list_for_each_entry(stream, &schedule->streams, in_schedule) {
-		release_sent(stream);
-		cond_resched();
-	}
-
+	sbvs_hold_release_sent(schedule);
 	count_backlogs(&cycle.sweep, schedule->array);
 	sbvs_sweep_promised(&cycle.sweep);
 	sbvs_rescues_advance();

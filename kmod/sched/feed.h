@@ -13,7 +13,4 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule);
  */
 s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when);
 
-/* Lets go of all the blocks of a stream that will not run again. */
-void sbvs_feed_empty(struct sbvs_stream *stream);
-
 #endif /* _SBVS_SCHED_FEED_H */

@@ -8,6 +8,7 @@
 #include "cycle.h"
 #include "event.h"
 #include "feed.h"
+#include "hold.h"
 #include "news.h"
 #include "stream.h"
 #include "totals.h"
@@ -267,7 +268,7 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 	sbvs_paced_detach(&stream->playout.paced);
 	sbvs_news_cancel(&stream->playout);
 	sbvs_totals_collect(stream);
-	sbvs_feed_empty(stream);
+	sbvs_hold_empty(stream);
 	sbvs_release(&stream->reservation, stream->title);
 
 	stream_event(stream, SBVS_EVENT_STREAM_ENDED, "%s", reasons[outcome]);
