@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ingest/ingest.hpp"
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <memory>
 #include <set>
@@ -188,6 +190,8 @@ private:
 }  // namespace
 
 Title ingest(const Options& options, Sink& sink) {
+    // FFmpeg's small and large buffers alternate, and glibc merges its fast bins for each large one.
+    mallopt(M_MXFAST, 0);
     const auto make = [&](Sink& output) { return TitleMaker(options, output).run(); };
     return options.blocks == Blocks::kEqualTime ? make(sink) : recut(options, sink, make);
 }
