@@ -97,21 +97,25 @@ static __always_inline void attach(skb_frag_t *frag, struct page *page, u32 offs
 	sbvs_frag_fill(frag, page, offset, length);
 }
 
-static __always_inline skb_frag_t *attach_scattered(skb_frag_t *frag, const struct sbvs_part *first)
+/* With @adjoins, the first part goes on from the fragment before @frag. */
+static __always_inline skb_frag_t *attach_scattered(skb_frag_t *frag, const struct sbvs_part *part,
+						    bool adjoins)
 {
-	const struct sbvs_part *part = first, *end = first + first->nr_parts;
+	const struct sbvs_part *end = part + part->nr_parts;
 
-	do {
+	for (;;) {
 		u32 length = sbvs_part_in_page(part);
 
-		if (part != first && sbvs_part_adjoins(part))
+		if (adjoins)
 			skb_frag_size_add(frag - 1, length);
 		else
 			attach(frag++, part->page, sbvs_part_offset(part), length);
 		if (part->spill)
 			attach(frag++, part->spill, 0, sbvs_part_length(part) - length);
-	} while (++part != end);
-	return frag;
+		if (++part == end)
+			return frag;
+		adjoins = sbvs_part_adjoins(part);
+	}
 }
 
 static bool ends_at(const skb_frag_t *frag, const struct sbvs_part *part)
@@ -165,14 +169,16 @@ static __always_inline const struct sbvs_part *fill(struct sbvs_burst *burst,
 		header = attach_header(frag++, &headers, header_size);
 
 	for (;;) {
+		bool adjoins = !header_size && frag != shinfo->frags && ends_at(frag - 1, part);
+
 		if (header_size == SBVS_FRAMED_RTP_SIZE)
 			header = sbvs_rtp_frame(&rtp, header, size);
 		if (header_size)
 			sbvs_rtp_write(&rtp, header, start_us + sbvs_part_due(part));
 
 		if (unlikely(part->nr_frags > 1))
-			frag = attach_scattered(frag, part);
-		else if (!header_size && frag != shinfo->frags && ends_at(frag - 1, part))
+			frag = attach_scattered(frag, part, adjoins);
+		else if (adjoins)
 			skb_frag_size_add(frag - 1, size);
 		else
 			attach(frag++, part->page, sbvs_part_offset(part), size);

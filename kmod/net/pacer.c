@@ -118,6 +118,7 @@ static void run_some(struct sbvs_pacer *pacer, s64 now)
 	int left = MAX_RUNS;
 	s64 next;
 
+	rcu_read_lock();
 	list_for_each_entry(paced, &pacer->due, peers) {
 		next = paced->run(paced, now, &pacer->scratch);
 		if (!follows(paced, leader, next))
@@ -126,6 +127,8 @@ static void run_some(struct sbvs_pacer *pacer, s64 now)
 		if (!--left)
 			break;
 	}
+	rcu_read_unlock();
+
 	if (last)
 		list_bulk_move_tail(&leader->peers, pacer->due.next, &last->peers);
 	if (left && !list_entry_is_head(paced, &pacer->due, peers))

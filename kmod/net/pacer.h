@@ -16,7 +16,7 @@ struct sbvs_paced {
 	struct sbvs_pacer *pacer;
 	u32 slot;
 
-	/* Called under the pacer's lock. @scratch is the pacer's, for packet headers. */
+	/* Called under the pacer's lock and RCU's. @scratch is the pacer's, for packet headers. */
 	s64 (*run)(struct sbvs_paced *paced, s64 now, struct page_frag *scratch);
 };
 

@@ -97,6 +97,7 @@ bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 
 	skb->mark = udp->flow.flowi_mark;
 	skb->priority = udp->priority;
 	skb_set_owner_w(skb, sk);
+	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "IPsec takes a reference to the route");
 	skb_dst_set_noref(skb, udp->dst);
 	err = udp->family->output(udp, skb, segments);
 	return !net_xmit_eval(err);

@@ -26,7 +26,7 @@ struct sbvs_udp {
 	u32 cookie;
 	u32 priority;
 	int ttl;		/* negative for the route's own */
-	u8 hop_limit;		/* what that comes to */
+	u8 hop_limit;		/* what that came to when @dst was found */
 	u8 tos;
 	struct flowi flow;
 };
@@ -51,7 +51,7 @@ u32 sbvs_udp_prepare(struct sbvs_udp *udp, u32 size);
 
 /*
  * Sends and consumes a prepared @skb of @segments datagrams. Returns false if it was dropped.
- * Bottom halves are off, as they are when a tunnel hands IP a packet.
+ * The caller holds RCU's read lock.
  */
 bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size);
 

@@ -64,7 +64,8 @@ static void enter_leg(struct sbvs_playout *playout, const struct sbvs_leg *leg)
 		playout->recovering = false;
 	}
 	playout->at_us = leg->start_us + entry_offset(leg);
-	playout->track_start_us = leg->start_us - (s64)leg->index * playout->itinerary.map->cycle_us;
+	playout->track_start_us = leg->start_us -
+				  (s64)leg->index * playout->itinerary.map->cycle_us;
 }
 
 static void next_leg(struct sbvs_playout *playout)
@@ -99,8 +100,9 @@ static bool skips(struct sbvs_playout *playout, const struct sbvs_leg *leg,
 	if (unlikely(playout->thinner.chain == SBVS_CHAIN_BROKEN) &&
 	    (slice->flags & SBVS_SLICE_ENTRY))
 		playout->thinner.at_entry = true;
-	if (slice->flags & SBVS_SLICE_LEAD_IN)
-		return !playout->leading_in;
+	/* A stream can find itself inside a datagram if its block has changed on the disk. */
+	if (unlikely(slice->flags & (SBVS_SLICE_LEAD_IN | SBVS_SLICE_JOINED)))
+		return !playout->leading_in || (slice->flags & SBVS_SLICE_JOINED);
 	playout->leading_in = false;
 	return false;
 }
