@@ -17,6 +17,12 @@
 #define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("sch_" id)
 #endif
 
+/* Later kernels have this as nla_get_u32_default(). */
+static inline u32 sbvs_u32_or(const struct nlattr *attr, u32 otherwise)
+{
+	return attr ? nla_get_u32(attr) : otherwise;
+}
+
 #ifdef _NET_NETMEM_H
 
 /* Whether sendmsg() takes pages by reference. Older kernels may define the flag, and copy. */

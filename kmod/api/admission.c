@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Netlink commands for an array's admission policy. */
 
+#include "compat.h"
 #include "netlink.h"
 #include "sched/budget.h"
 #include "sched/trial.h"
@@ -15,28 +16,22 @@ int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedu
 	       nla_put_u32(skb, SBVS_A_KEEP_PERCENT, schedule->settings.keep_percent);
 }
 
-static u32 get_u32(struct genl_info *info, enum sbvs_attr type, u32 otherwise)
+static int configure(struct sbvs_schedule *schedule, struct nlattr **attrs, struct sbvs_why *why)
 {
-	return info->attrs[type] ? nla_get_u32(info->attrs[type]) : otherwise;
-}
-
-static int configure(struct sbvs_schedule *schedule, struct genl_info *info, struct sbvs_why *why)
-{
+	u32 look_ahead = sbvs_u32_or(attrs[SBVS_A_LOOK_AHEAD], schedule->ledger.look_ahead);
 	struct sbvs_settings settings = schedule->settings;
 
-	settings.policy = get_u32(info, SBVS_A_POLICY, settings.policy);
+	settings.policy = sbvs_u32_or(attrs[SBVS_A_POLICY], settings.policy);
 	/* One policy's parameter means nothing to another. */
-	settings.parameter = get_u32(info, SBVS_A_POLICY_PARAMETER,
-				     info->attrs[SBVS_A_POLICY] ? 0 : settings.parameter);
-	settings.keep_percent = get_u32(info, SBVS_A_KEEP_PERCENT, settings.keep_percent);
-	if (info->attrs[SBVS_A_DELAYED])
-		settings.delayed = nla_get_u8(info->attrs[SBVS_A_DELAYED]);
-	if (info->attrs[SBVS_A_SHEDDING])
-		settings.shedding = nla_get_u8(info->attrs[SBVS_A_SHEDDING]);
+	settings.parameter = sbvs_u32_or(attrs[SBVS_A_POLICY_PARAMETER],
+					 attrs[SBVS_A_POLICY] ? 0 : settings.parameter);
+	settings.keep_percent = sbvs_u32_or(attrs[SBVS_A_KEEP_PERCENT], settings.keep_percent);
+	if (attrs[SBVS_A_DELAYED])
+		settings.delayed = nla_get_u8(attrs[SBVS_A_DELAYED]);
+	if (attrs[SBVS_A_SHEDDING])
+		settings.shedding = nla_get_u8(attrs[SBVS_A_SHEDDING]);
 
-	return sbvs_budget_configure(schedule, &settings,
-				     get_u32(info, SBVS_A_LOOK_AHEAD, schedule->ledger.look_ahead),
-				     why);
+	return sbvs_budget_configure(schedule, &settings, look_ahead, why);
 }
 
 int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_why *why)
@@ -50,7 +45,7 @@ int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_why *why)
 
 	mutex_lock(&sbvs_lock);
 	schedule = sbvs_schedule_find(nla_data(uuid), why);
-	err = schedule ? configure(schedule, info, why) : -ENODEV;
+	err = schedule ? configure(schedule, info->attrs, why) : -ENODEV;
 	mutex_unlock(&sbvs_lock);
 	return err;
 }
@@ -79,7 +74,7 @@ int sbvs_nl_admission_try(struct genl_info *info, struct sbvs_why *why)
 
 	count = sbvs_admission_try(nla_data(info->attrs[SBVS_A_ARRAY]),
 				   nla_data(info->attrs[SBVS_A_TITLE]),
-				   get_u32(info, SBVS_A_RENDITION, 0), why);
+				   sbvs_u32_or(info->attrs[SBVS_A_RENDITION], 0), why);
 	if (count < 0)
 		return count;
 	reply = sbvs_nl_new_reply();

@@ -4,8 +4,6 @@
 #include "policy_odds.h"
 #include "yield.h"
 
-#define lowest_disk(disks) ((u32)__builtin_ctzll(disks))
-
 /* How many blocks a stream has read before @cycle. */
 static u32 blocks_before(const struct sbvs_viewer *viewer, u32 delay, u32 cycle)
 {
@@ -41,8 +39,8 @@ static void load_add(struct sbvs_load *load, struct sbvs_load visit, u32 count)
 
 static void enter(struct sbvs_load *row, u64 disks, struct sbvs_load visit, u32 count)
 {
-	for (; disks; disks &= disks - 1)
-		load_add(&row[lowest_disk(disks)], visit, count);
+	while (disks)
+		load_add(&row[sbvs_take_disk(&disks)], visit, count);
 }
 
 static void enter_viewer(struct sbvs_census *census, const struct sbvs_viewer *viewer)
@@ -122,10 +120,10 @@ struct sbvs_crest sbvs_census_crest(const struct sbvs_census *census,
 	u64 disks;
 
 	for (; here.cycle < SBVS_CENSUS_CYCLES; here.cycle++) {
-		for (disks = disks_in(viewer, delay, here.cycle); disks; disks &= disks - 1) {
+		for (disks = disks_in(viewer, delay, here.cycle); disks;) {
 			struct sbvs_load before, after;
 
-			here.disk = lowest_disk(disks);
+			here.disk = sbvs_take_disk(&disks);
 			before = census->steady[here.disk];
 			load_add(&before, census->moving[here.cycle][here.disk], 1);
 			after = before;

@@ -4,6 +4,7 @@
 #include <linux/module.h>
 #include <linux/rtnetlink.h>
 
+#include "compat.h"
 #include "netlink.h"
 #include "rule.h"
 
@@ -53,18 +54,13 @@ static int find_target(struct target *target, struct genl_info *info, struct sbv
 	return 0;
 }
 
-static u32 u32_or(const struct nlattr *attr, u32 otherwise)
-{
-	return attr ? nla_get_u32(attr) : otherwise;
-}
-
 static int set(const struct target *target, struct nlattr **attrs, struct sbvs_why *why)
 {
 	const struct nlattr *rate = attrs[SBVS_RETHER_A_RATE], *key = attrs[SBVS_RETHER_A_KEY];
 	struct sbvs_terms terms = {
 		.rate_kbps = rate ? clamp_t(u64, div_u64(nla_get_u64(rate), 1000), 1, U32_MAX) : 0,
-		.cycle_us = u32_or(attrs[SBVS_RETHER_A_CYCLE_US], 0),
-		.ordinary_percent = u32_or(attrs[SBVS_RETHER_A_ORDINARY_PERCENT], 0),
+		.cycle_us = sbvs_u32_or(attrs[SBVS_RETHER_A_CYCLE_US], 0),
+		.ordinary_percent = sbvs_u32_or(attrs[SBVS_RETHER_A_ORDINARY_PERCENT], 0),
 	};
 
 	return sbvs_node_configure(target->node, terms, key ? nla_data(key) : NULL, why);
@@ -85,7 +81,7 @@ static int get_selector(struct sbvs_selector *selector, struct nlattr **attrs,
 static int reserve(const struct target *target, struct nlattr **attrs, struct sbvs_why *why)
 {
 	struct sbvs_rule rule = {
-		.packet_size = u32_or(attrs[SBVS_RETHER_A_PACKET_SIZE], target->mtu),
+		.packet_size = sbvs_u32_or(attrs[SBVS_RETHER_A_PACKET_SIZE], target->mtu),
 	};
 
 	if (!attrs[SBVS_RETHER_A_RATE])

@@ -190,7 +190,7 @@ private:
 }  // namespace
 
 Title ingest(const Options& options, Sink& sink) {
-    // FFmpeg's small and large buffers alternate, and glibc merges its fast bins for each large one.
+    // FFmpeg's buffers are small and large by turns, and glibc merges its fast bins at each turn.
     mallopt(M_MXFAST, 0);
     const auto make = [&](Sink& output) { return TitleMaker(options, output).run(); };
     return options.blocks == Blocks::kEqualTime ? make(sink) : recut(options, sink, make);
