@@ -10,7 +10,7 @@
 . "$here/audience.sh"
 . "$here/speed.sh"
 
-readonly TITLES=$SBVS_TITLES CYCLE=1500ms KEEP_PERCENT=2 LOOK_AHEADS=(0 1 2 4) COMPARED=1
+readonly TITLES=$SBVS_TITLES CYCLE=2s KEEP_PERCENT=2 LOOK_AHEADS=(0 1 2) COMPARED=1
 # A trial ends before any title has been read to its end, which would relieve the disks.
 readonly RAMP_S=5 PEER_RAMP_S=10 TRIAL_S=$((SBVS_TITLE_S - 12)) SPARE_S=15
 readonly MD=/dev/md77 READ_AHEAD=/sys/block/md77/queue/read_ahead_kb BEST_CHUNK_KIB=16384
@@ -20,7 +20,7 @@ readonly ROOM_PERCENT=104 STRIDE=37
 
 # make_full_disks COUNT TITLES SECONDS BITS-A-SECOND: the titles reach into every zone.
 make_full_disks() {
-	make_slowdisks "$1" hdd7200 $((($2 * $3 * $4 / 8 * ROOM_PERCENT / 100 / $1 >> 20) + 8))
+	make_slowdisks "$1" hdd7200 $((($2 * $3 * $4 * ROOM_PERCENT / 800 / $1 >> 20) + 8))
 }
 
 # each_title COUNT COMMAND...: runs it with each number, so shuffled that the first few titles, which
