@@ -114,25 +114,27 @@ static bool follows(const struct sbvs_paced *paced, const struct sbvs_paced *lea
 /* Runs those that are due for as long as they go on with the leader. */
 static void run_some(struct sbvs_pacer *pacer, s64 now)
 {
-	struct sbvs_paced *leader = pacer->leader, *paced, *last = NULL;
+	struct sbvs_paced *leader = pacer->leader, *paced, *last = NULL, *stray = NULL;
 	int left = MAX_RUNS;
 	s64 next;
 
 	rcu_read_lock();
 	list_for_each_entry(paced, &pacer->due, peers) {
 		next = paced->run(paced, now, &pacer->scratch);
-		if (!follows(paced, leader, next))
+		if (!follows(paced, leader, next)) {
+			stray = paced;
 			break;
+		}
 		last = paced;
-		if (!--left)
+		if (!--left || spin_is_contended(&pacer->lock))
 			break;
 	}
 	rcu_read_unlock();
 
 	if (last)
 		list_bulk_move_tail(&leader->peers, pacer->due.next, &last->peers);
-	if (left && !list_entry_is_head(paced, &pacer->due, peers))
-		requeue(pacer, paced, next, now);
+	if (stray)
+		requeue(pacer, stray, next, now);
 }
 
 static int pace(void *data)

@@ -65,16 +65,15 @@ void sbvs_hold_empty(struct sbvs_stream *stream)
 	sbvs_hold_put(stream, blocks, sbvs_hold_take(stream, blocks));
 }
 
+/* Without the pacer's lock, which a busy pacer would make every stream wait for. */
 static void release_sent(struct sbvs_stream *stream)
 {
 	struct sbvs_playout *playout = &stream->playout;
-	u32 cursor;
+	enum sbvs_phase phase = READ_ONCE(playout->phase);
+	/* Pairs with the release in next_leg(), after which the pacer is done with a block. */
+	u32 cursor = smp_load_acquire(&playout->cursor);
 
-	sbvs_paced_lock(&playout->paced);
-	stream->running = playout->phase == SBVS_PHASE_CUED || playout->phase == SBVS_PHASE_PLAYING;
-	cursor = playout->cursor;
-	sbvs_paced_unlock(&playout->paced);
-
+	stream->running = phase == SBVS_PHASE_CUED || phase == SBVS_PHASE_PLAYING;
 	for (; stream->head != cursor; stream->head++)
 		sbvs_cache_put(stream->title, sbvs_playout_slot(playout, stream->head)->block);
 }

@@ -39,7 +39,7 @@ static s64 cycle_ns(const struct sbvs_playout *playout)
 
 static s64 hand_over(struct sbvs_playout *playout, enum sbvs_phase phase)
 {
-	playout->phase = phase;
+	WRITE_ONCE(playout->phase, phase);
 	sbvs_news_post(playout);
 	return SBVS_PACE_STOP;
 }
@@ -70,7 +70,9 @@ static void enter_leg(struct sbvs_playout *playout, const struct sbvs_leg *leg)
 
 static void next_leg(struct sbvs_playout *playout)
 {
-	if (++playout->cursor != playout->tail)
+	/* Lets release_sent() have the block. */
+	smp_store_release(&playout->cursor, playout->cursor + 1);
+	if (playout->cursor != playout->tail)
 		enter_leg(playout, &sbvs_playout_slot(playout, playout->cursor)->leg);
 	else if (!playout->itinerary.done)
 		enter_leg(playout, &playout->itinerary.next);
@@ -248,7 +250,7 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 	if (unlikely(behind > cycle_ns(playout))) {
 		if (!playout->throttled)
 			return stall(playout);
-		playout->phase = SBVS_PHASE_BLOCKED;
+		WRITE_ONCE(playout->phase, SBVS_PHASE_BLOCKED);
 		return now;
 	}
 	if (behind > net_cycle) {
@@ -295,7 +297,7 @@ static s64 run_playout(struct sbvs_paced *paced, s64 now, struct page_frag *scra
 		if (!is_primed(playout, now))
 			return now;
 		playout->anchor.clock_ns = now;
-		playout->phase = SBVS_PHASE_PLAYING;
+		WRITE_ONCE(playout->phase, SBVS_PHASE_PLAYING);
 	}
 	return play(playout, now, scratch);
 }

@@ -39,7 +39,8 @@ struct sbvs_playout_stats {
 /*
  * The half of a stream that the pacer runs. The pacer's lock protects all of
  * it, but a halted playout is the scheduler's alone. Only the scheduler writes
- * @ring, @tail and @itinerary, so it may read those without the lock.
+ * @ring, @tail and @itinerary, so it may read those without the lock. It
+ * also samples @phase and @cursor so.
  */
 struct sbvs_playout {
 	struct sbvs_paced paced;
