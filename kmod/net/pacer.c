@@ -197,12 +197,12 @@ void sbvs_paced_stop(struct sbvs_paced *paced)
 	spin_unlock_bh(&paced->pacer->lock);
 }
 
-static unsigned int slot_load(unsigned int slot)
+static unsigned int slot_load(unsigned int slot, bool evenly)
 {
-	return slot_users[slot] + (slot % FAVOURED_EVERY ? HEAD_START : 0);
+	return slot_users[slot] + (!evenly && slot % FAVOURED_EVERY ? HEAD_START : 0);
 }
 
-void sbvs_paced_attach(struct sbvs_paced *paced)
+void sbvs_paced_attach(struct sbvs_paced *paced, bool evenly)
 {
 	unsigned int i;
 
@@ -210,7 +210,7 @@ void sbvs_paced_attach(struct sbvs_paced *paced)
 	INIT_LIST_HEAD(&paced->peers);
 	paced->slot = 0;
 	for (i = 1; i < sbvs_net_cycle_us / SLOT_US; i++) {
-		if (slot_load(i) < slot_load(paced->slot))
+		if (slot_load(i, evenly) < slot_load(paced->slot, evenly))
 			paced->slot = i;
 	}
 	paced->pacer = &pacers[0];

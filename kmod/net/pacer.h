@@ -30,8 +30,11 @@ static inline u32 sbvs_net_cycle_ns(void)
 	return sbvs_net_cycle_us * NSEC_PER_USEC;
 }
 
-/* Takes the least used CPU and phase. The caller serialises these two. */
-void sbvs_paced_attach(struct sbvs_paced *paced);
+/*
+ * Takes the least used CPU and phase; without @evenly, one of a few phases
+ * while the load is light. The caller serialises these two.
+ */
+void sbvs_paced_attach(struct sbvs_paced *paced, bool evenly);
 void sbvs_paced_detach(struct sbvs_paced *paced);
 
 /* Runs a stopped @paced at its first tick from @when. */

@@ -165,7 +165,8 @@ static void enlist(struct sbvs_stream *stream, struct sbvs_owner *owner)
 {
 	struct sbvs_title *title = stream->title;
 
-	sbvs_paced_attach(&stream->playout.paced);
+	/* Bursts that come together make the token's visits uneven, and the last in one late. */
+	sbvs_paced_attach(&stream->playout.paced, stream->playout.sender.bandwidth.node);
 	list_add_tail(&stream->in_schedule, &title->schedule->streams);
 	title->schedule->nr_streams++;
 	title->nr_streams++;
