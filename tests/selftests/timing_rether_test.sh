@@ -25,8 +25,12 @@ make_medium() {
 	add_medium
 }
 
-# wire_kbps PORT: what came to it, with its framing.
+# wire_kbps PORT: what came to it, with its framing. Without RETHER a sender can be shut out.
 wire_kbps() {
+	if ((${got[$1.packets]} < 2)); then
+		echo 0
+		return
+	fi
 	echo $(((${got[$1.packets]} - 1) * WIRE_BITS * 1000 / (${got[$1.last_us]} - ${got[$1.first_us]})))
 }
 
