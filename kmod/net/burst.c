@@ -64,7 +64,7 @@ static bool start_skb(struct sbvs_burst *burst, u32 size)
 		burst->segments_left = U32_MAX;
 	} else {
 		burst->segment_size = size;
-		burst->segments_left = sbvs_udp_prepare(&sender->udp, sender->header_size + size);
+		burst->segments_left = sbvs_udp_prepare(&sender->udp);
 		sender->unroutable = !burst->segments_left;
 		if (sender->unroutable)
 			return false;

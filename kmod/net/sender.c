@@ -70,7 +70,7 @@ static int open_bandwidth(struct sbvs_sender *sender)
 	int err;
 
 	if (!sender->link) {
-		sbvs_udp_prepare(udp, 0);
+		sbvs_udp_prepare(udp);
 		return sbvs_bandwidth_open(&sender->bandwidth, udp->dst, udp->socket->sk,
 					   udp->family->header_size + sizeof(struct udphdr) +
 					   sender->header_size);

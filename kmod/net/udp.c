@@ -54,7 +54,7 @@ void sbvs_udp_close(struct sbvs_udp *udp)
 	sockfd_put(udp->socket);
 }
 
-u32 sbvs_udp_prepare(struct sbvs_udp *udp, u32 size)
+u32 sbvs_udp_prepare(struct sbvs_udp *udp)
 {
 	if (unlikely(!udp->dst || !dst_check(udp->dst, udp->cookie))) {
 		dst_release(udp->dst);
@@ -63,11 +63,8 @@ u32 sbvs_udp_prepare(struct sbvs_udp *udp, u32 size)
 			return 0;
 	}
 
-	/* Neither fragmentation nor IPsec can be left until after segmentation. */
-	if (dst_xfrm(udp->dst) ||
-	    udp->family->header_size + sizeof(struct udphdr) + size > dst_mtu(udp->dst))
-		return 1;
-	return SBVS_UDP_MAX_SEGMENTS;
+	/* IPsec cannot be left until after segmentation. Fragmentation can: IP sees to it. */
+	return dst_xfrm(udp->dst) ? 1 : SBVS_UDP_MAX_SEGMENTS;
 }
 
 bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size)

@@ -46,8 +46,8 @@ extern const struct sbvs_udp_family sbvs_udp6;
 int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_why *why);
 void sbvs_udp_close(struct sbvs_udp *udp);
 
-/* Renews the route. Returns how many datagrams of @size one skb may hold: 0 without a route. */
-u32 sbvs_udp_prepare(struct sbvs_udp *udp, u32 size);
+/* Renews the route. Returns how many datagrams one skb may hold: 0 without a route. */
+u32 sbvs_udp_prepare(struct sbvs_udp *udp);
 
 /*
  * Sends and consumes a prepared @skb of @segments datagrams. Returns false if it was dropped.

@@ -99,6 +99,29 @@ test_the_same_with_a_small_mtu() {
 	play_every_way 3 "$far"
 }
 
+# has_reassembled NETNS: datagrams of both families. A veth would pass an oversized one whole.
+has_reassembled() {
+	[[ $(ip netns exec "$1" nstat -as IpReasmOKs Ip6ReasmOKs) == *IpReasmOKs*Ip6ReasmOKs* ]]
+}
+
+test_the_mtu_can_fall_under_a_stream() {
+	local each
+
+	make_netns far
+	make_veth 7 "$far"
+	start_receiver --in "$far" 2 --save
+	start_stream constant "rtp://10.0.7.2:$port" --loop
+	start_stream constant "rtp://[fd00:7::2]:$((port + 1))" --loop
+	wait_for_bytes $((port + 1)) 1
+	ip link set near7 mtu 1280
+	wait_for has_reassembled "$far"
+	wait_for_bytes "$port" 30000
+	stop_receivers
+	for each in "$port" $((port + 1)); do
+		expect_whole "$each"
+	done
+}
+
 start_bystander() {
 	start_receiver 1 --save
 	bystander=$port
@@ -317,7 +340,8 @@ wait_for has_event 'Waiting for events'
 
 run_side_by_side test_an_mp4_arrives_frame_for_frame \
 	test_verbatim_bytes_over_rtp_udp_ipv4_ipv6_and_multicast \
-	test_the_same_with_offloads_off test_the_same_with_a_small_mtu
+	test_the_same_with_offloads_off test_the_same_with_a_small_mtu \
+	test_the_mtu_can_fall_under_a_stream
 run_side_by_side test_a_stream_outlives_its_route test_an_interface_can_go_from_under_a_stream \
 	test_a_namespace_can_go_from_under_a_stream test_a_corrupt_block_never_reaches_the_wire \
 	test_title_rm_under_load test_array_stop_under_load
