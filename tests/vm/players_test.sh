@@ -8,7 +8,7 @@
 . "$(dirname "$0")/../../scripts/lib.sh"
 
 players=$top/tests/vm/players
-long=${SBVS_SAMPLES:-$top/../shared/samples}/long_1080p_lowbitrate.mp4
+long=${SBVS_SAMPLES-}/long_1080p_lowbitrate.mp4
 [[ " ${KERNELS:-6.12} " == *' 6.12 '* ]] && kernel=6.12 || kernel=${KERNELS##* }
 
 # Only to end a hang.

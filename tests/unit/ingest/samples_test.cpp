@@ -20,8 +20,7 @@ std::vector<std::string> find_samples() {
     const char* chosen = std::getenv("SBVS_SAMPLES");
     std::error_code absent;
     std::vector<std::string> paths;
-    for (const auto& file :
-         fs::directory_iterator(chosen != nullptr ? chosen : "../shared/samples", absent)) {
+    for (const auto& file : fs::directory_iterator(chosen != nullptr ? chosen : "", absent)) {
         if (file.is_regular_file() && file.path().extension() != ".md") {
             paths.push_back(file.path());
         }
