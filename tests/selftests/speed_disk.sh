@@ -10,7 +10,7 @@
 . "$here/audience.sh"
 . "$here/speed.sh"
 
-readonly TITLES=$SBVS_TITLES CYCLE=2s KEEP_PERCENT=2 LOOK_AHEADS=(0 1 2) COMPARED=1
+readonly TITLES=$SBVS_TITLES CYCLE=2s KEEP_PERCENT=2 LOOK_AHEAD=1
 # A trial ends before any title has been read to its end, which would relieve the disks.
 readonly RAMP_S=5 PEER_RAMP_S=10 TRIAL_S=$((SBVS_TITLE_S - 12)) SPARE_S=15
 readonly MD=/dev/md77 READ_AHEAD=/sys/block/md77/queue/read_ahead_kb BEST_CHUNK_KIB=16384
@@ -133,18 +133,19 @@ test_sequential_rate() {
 	figure "A disk's mean sequential rate" "$(ratio "$(kept sequential)" 1000000)" MB/s
 }
 
+# test_sbvs CYCLE LOOK-AHEAD...: a longer cycle buys streams with memory.
 test_sbvs() {
 	local look_ahead
 
 	make_full_disks 2 "$TITLES" "$SBVS_TITLE_S" "$SBVS_BITS"
-	make_calibrated_array $CYCLE
+	make_calibrated_array "$1"
 	without_mechanics each_title "$TITLES" load_heavy
-	for look_ahead in "${LOOK_AHEADS[@]}"; do
+	for look_ahead in "${@:2}"; do
 		set_policy trace --look-ahead "$look_ahead" --keep $KEEP_PERCENT
 		sbvs_trial $RAMP_S $TRIAL_S "$TITLES"
-		report "sbvs.$look_ahead" "SBVS, look-ahead $look_ahead"
+		report "sbvs.$1.$look_ahead" "SBVS, $1 cycle, look-ahead $look_ahead"
 		figure "  reserved a stream" "$(ratio "$reserved_kib" 1024)" MiB
-		((look_ahead != COMPARED)) || keep memory "$kib"
+		[[ $1.$look_ahead != "$CYCLE.$LOOK_AHEAD" ]] || keep memory "$kib"
 	done
 }
 
@@ -241,7 +242,7 @@ test_disks() {
 test_aims() {
 	local ours best
 
-	ours=$(kept sbvs.$COMPARED)
+	ours=$(kept sbvs.$CYCLE.$LOOK_AHEAD)
 	best=$(($(kept best.4) > $(kept best.5) ? $(kept best.4) : $(kept best.5)))
 	aim "SBVS against the disks' sequential rate" \
 		"$(ratio $((100 * ours)) $((2 * $(kept sequential))))" % least 75
@@ -256,5 +257,5 @@ set_parameter memory_mb 65536
 make_wire
 mkdir times
 cp "$SBVS_FILMS"/*.aux times
-run_cases test_sequential_rate test_sbvs test_default_peer test_best_peer test_aims \
-	"test_disks 1" "test_disks 8"
+run_cases test_sequential_rate "test_sbvs "{250ms,500ms,1s}" $LOOK_AHEAD" "test_sbvs $CYCLE 0 1 2" \
+	test_default_peer test_best_peer test_aims "test_disks 1" "test_disks 8"
