@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * SBVS reads titles from raw disks in fixed cycles and sends them on time.
- * Documentation/architecture.md follows a datagram through it.
+ * Documentation/development/architecture.md follows a datagram through it.
  */
 
 #include <linux/module.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Documentation/monitoring.md describes each event. */
+/* Documentation/reference/tracepoints.md describes each event. */
 #undef TRACE_SYSTEM
 #define TRACE_SYSTEM sbvs
 

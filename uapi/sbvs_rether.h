@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
 /*
  * RETHER: the frames that nodes exchange, and the generic netlink family that
- * sets the qdisc up. Documentation/rether.md describes the protocol.
+ * sets the qdisc up. Documentation/reference/rether-protocol.md describes the protocol.
  */
 #ifndef _UAPI_SBVS_RETHER_H
 #define _UAPI_SBVS_RETHER_H

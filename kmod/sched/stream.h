@@ -12,7 +12,7 @@
 /* Of struct sbvs_stream, by id. */
 extern struct xarray sbvs_streams;
 
-/* Documentation/uapi.md says what each counts. */
+/* Documentation/reference/uapi.md says what each counts. */
 struct sbvs_counters {
 	u64 packets;
 	u64 bytes;

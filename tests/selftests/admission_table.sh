@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
-# The guest's half of tests/bench/admission. Documentation/calibration.md has the method.
+# The guest's half of tests/bench/admission. Documentation/measurements.md has the method.
 
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"

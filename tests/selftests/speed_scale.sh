@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
-# The counted guest's half of tests/bench/scale. Documentation/performance.md has the method.
+# The counted guest's half of tests/bench/scale. Documentation/measurements.md has the method.
 
 . "$(dirname "$0")/lib.sh"
 . "$here/streams.sh"

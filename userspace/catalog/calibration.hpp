@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// What a disk's reads cost, learnt only by timing some. Documentation/calibration.md has the
+// What a disk's reads cost, learnt by timing some. Documentation/concepts/calibration.md has the
 // method.
 #pragma once
 

@@ -14,7 +14,7 @@ using std::chrono::microseconds;
 using std::chrono::seconds;
 using std::chrono::sys_seconds;
 
-// Documentation/format.md lists these. A tag is never reused.
+// Documentation/reference/format.md lists these. A tag is never reused.
 namespace array_tag {
 enum : Tag { kUuid = 1, kName, kCycle, kCreated, kAreaSize, kMember, kTitle };
 }

@@ -16,7 +16,7 @@ struct Header {
     __le32 size;
 };
 
-// Documentation/format.md lists these.
+// Documentation/reference/format.md lists these.
 enum : Tag { kPredecessor = 1, kSuccessor, kGeneration, kTitle, kTrack, kBlock, kLost, kComplete };
 
 Succession decode(const Record& record) {

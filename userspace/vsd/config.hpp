@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Documentation/vsd.md explains each setting.
+// Documentation/reference/vsd.md explains each setting.
 #pragma once
 
 #include <chrono>

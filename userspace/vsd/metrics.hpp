@@ -8,7 +8,7 @@
 
 namespace sbvs::vsd {
 
-// Documentation/monitoring.md lists them. Dashboards rely on the names, so never rename one.
+// Documentation/reference/metrics.md lists them. Dashboards rely on the names, so never rename one.
 std::string format_metrics(const kernel::Snapshot& snapshot, const Activity& activity);
 
 }  // namespace sbvs::vsd

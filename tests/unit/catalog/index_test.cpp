@@ -39,7 +39,7 @@ TEST(Index, SurvivesEncoding) {
     EXPECT_EQ(decode_index(encode_index(sample_index())), sample_index());
 }
 
-// The bytes are spelt out from Documentation/format.md: arrays in use depend on them.
+// The bytes are spelt out from Documentation/reference/format.md: arrays in use depend on them.
 TEST(Index, FieldsAreLaidOutAsDocumented) {
     RecordWriter record;
     record.put_number(0x0102, 0x0304);
