@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2154
-# Turns the lines of tests/selftests/figures.sh into a table and a JSON file.
+# Turns the lines of tests/bench/guest/figures.sh into a table and a JSON file.
 
 # report NAME: other lines pass through, but for KTAP's own. Fails if an aim is missed.
 # A long benchmark can be followed in NAME.log.

@@ -1,10 +1,10 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
-# Making, refusing, stopping and finding arrays. tests/vm/reboot_test.sh covers reboots.
+# Making, refusing, stopping and finding arrays. tests/host/reboot_test.sh covers reboots.
 # Kernels: 6.12 6.1
 
-. "$(dirname "$0")/lib.sh"
+. "$(dirname "$0")/lib/lib.sh"
 
 need_programs jq losetup
 need_clips constant.ts

@@ -4,8 +4,8 @@
 # What the services run, without systemd. tests/install has the services themselves.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
 
 need_clips constant.ts
 

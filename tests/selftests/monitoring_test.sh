@@ -3,9 +3,9 @@
 # shellcheck disable=SC2154
 # What the module tells of itself, on every kernel.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/monitoring.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/monitoring.sh"
 
 test_modinfo_describes_every_parameter() {
 	local described file count=0

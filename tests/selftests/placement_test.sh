@@ -5,8 +5,8 @@
 # transport stream, so whatever is done to it, the receiver must get that file.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
 
 expect_clip() {
 	stop_receivers

@@ -6,8 +6,8 @@
 # falls on all of them at once.
 # Kernels: 6.1
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
 
 readonly DISKS=4 DISK_SECTORS=16384 CUTS=${SBVS_CUTS:-1}
 

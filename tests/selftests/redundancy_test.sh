@@ -5,10 +5,10 @@
 # timing_redundancy_test.sh has the deadlines.
 # Kernels: debug
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/slowdisk.sh"
-. "$here/faults.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/faults.sh"
 
 readonly GUARDED=(mirror-rotate mirror-wide parity-rotate parity-wide)
 

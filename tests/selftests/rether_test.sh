@@ -3,9 +3,9 @@
 # shellcheck disable=SC2154
 # RETHER's behaviour, without deadlines. The cycle is long, as an emulated guest's timers are late.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/rether.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/rether.sh"
 
 readonly SLOW=(--cycle 200ms) KEY=000102030405060708090a0b0c0d0e0f
 

@@ -1,14 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
-# vsd on the real module, always unprivileged. tests/vm/players_test.sh has the stock players.
+# vsd on the real module, always unprivileged. tests/host/players_test.sh has the stock players.
 #
 #	vsd  10.0.N.1, fd00:N::1  <-- veth -->  10.0.N.2, fd00:N::2  a viewer that is not on loopback
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/rtsp.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/rtsp.sh"
 
 # Long enough for the gap between two requests on a busy host.
 readonly IDLE='limits.idle_time = 6'

@@ -4,8 +4,8 @@
 # Every file in $SBVS_SAMPLES loads and plays.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
 
 readonly LONGEST_SECONDS=20
 

@@ -5,8 +5,8 @@
 # emulated guest may take any time longer.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/slowdisk.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/slowdisk.sh"
 
 # read_page DEVICE PAGE: into the file "page".
 read_page() {

@@ -4,8 +4,8 @@
 # What the module puts on the wire, and how it bears refusals, faults and being taken apart.
 # Kernels: 6.12 6.1
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
 
 # has_event REGEX...: one line of the events has them all.
 has_event() {

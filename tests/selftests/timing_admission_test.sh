@@ -5,11 +5,11 @@
 # them. tests/bench/admission is the long form.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/slowdisk.sh"
-. "$here/audience.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/audience.sh"
 
 readonly CLIP_S=20 CLIP_BITS=256000
 readonly CLIP_BYTES=$((CLIP_S * CLIP_BITS / 8))

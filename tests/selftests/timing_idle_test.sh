@@ -3,9 +3,9 @@
 # shellcheck disable=SC2154
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
 
 test_an_array_without_streams_wakes_nothing() {
 	make_array array 2 16

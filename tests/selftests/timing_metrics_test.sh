@@ -4,13 +4,13 @@
 # An unprivileged vsd's metrics of root's streams, beside what a receiver and the disk have seen.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/slowdisk.sh"
-. "$here/faults.sh"
-. "$here/rtsp.sh"
-. "$here/monitoring.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/faults.sh"
+. "$here/lib/rtsp.sh"
+. "$here/lib/monitoring.sh"
 
 readonly NOWHERE=udp://127.0.0.1:9 FRAMES=300
 

@@ -4,12 +4,12 @@
 # Disks slow down under their streams, which have four kinds of video.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/slowdisk.sh"
-. "$here/audience.sh"
-. "$here/faults.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/audience.sh"
+. "$here/lib/faults.sh"
 
 readonly CODECS=(mpeg1 mpeg2 h264 hevc) STREAMS=12 PLAY_S=36
 # Further than they read ahead.

@@ -3,9 +3,9 @@
 # shellcheck disable=SC2154
 # Streams that share a pacer, and its ticks.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
 
 readonly STREAMS=16 PHASES=4
 

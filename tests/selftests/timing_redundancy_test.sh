@@ -6,12 +6,12 @@
 # SBVS_SCHEMES chooses the titles.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/slowdisk.sh"
-. "$here/audience.sh"
-. "$here/faults.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/audience.sh"
+. "$here/lib/faults.sh"
 
 readonly BITS=256000 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-70}
 

@@ -5,10 +5,10 @@
 # long the floods last, and SBVS_RING_SIZES which idle rings are measured.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/rether.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/rether.sh"
 
 readonly FLOOD_SECONDS=${SBVS_SECONDS:-1} CYCLE_US=20000 STREAMS=52 FLOOD_KBPS=40000
 readonly CLIP_BYTES_PER_S=187500 WIRE_BITS=$((1394 * 8))

@@ -4,9 +4,9 @@
 # Many 1.5 Mb/s streams of different titles from four disks for a minute, with titles being loaded
 # beside them. SBVS_STREAMS sets how many; tests/bench/streams plays a hundred.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
 
 readonly STREAMS=${SBVS_STREAMS:-8} MINUTE_US=60000000 TITLE_MIB=12 LOAD_TITLES=8
 

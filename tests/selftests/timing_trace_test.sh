@@ -3,13 +3,13 @@
 # shellcheck disable=SC2154
 # The tracepoints, beside what the disks, the tools and the wire say.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/slowdisk.sh"
-. "$here/faults.sh"
-. "$here/rether.sh"
-. "$here/monitoring.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/faults.sh"
+. "$here/lib/rether.sh"
+. "$here/lib/monitoring.sh"
 
 # How the module shows $HOSTILE.
 readonly MENDED='七"\?[2J???????????'

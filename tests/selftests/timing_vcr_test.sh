@@ -4,9 +4,9 @@
 # The deadlines and rates of stream control.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
 
 readonly FIRST_PACKET_US=100000 TRIES=10 STEADY=4
 

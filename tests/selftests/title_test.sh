@@ -4,8 +4,8 @@
 # Loading, exporting and removing titles, and every way for a load to go wrong.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
 
 need_programs jq losetup
 need_clips short.mp4 short.webm two_programs.ts constant.ts constant_minute.ts

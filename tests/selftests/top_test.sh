@@ -4,9 +4,9 @@
 # "vsctl top" in a real terminal: a shell in tmux.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/monitoring.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/monitoring.sh"
 
 readonly WIDE='七人の侍 七人の侍 七人の侍 七人の侍 七人の侍 七人の侍' NL=$'\n'
 export LC_ALL=C.UTF-8

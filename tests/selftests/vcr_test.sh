@@ -5,8 +5,8 @@
 # pictures and one key frame a second. timing_vcr_test.sh checks the rates and the deadlines.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
 
 readonly LAST_FRAME=2999
 # More than a second of the long clip, so at least one whole group of pictures.

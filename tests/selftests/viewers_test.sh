@@ -3,8 +3,8 @@
 # shellcheck disable=SC2154
 # Viewers that press buttons at random, all at once, for the debug kernel's checkers to watch.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
 
 # Fifty streams are more than the emulated debug kernel can send, and real-time pacers would leave
 # the viewers no time to read. Nothing here has a deadline.

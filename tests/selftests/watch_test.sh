@@ -4,9 +4,9 @@
 # "vsctl watch", and so the client library, against the real vsd.
 # Kernels: 6.12
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/rtsp.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/rtsp.sh"
 
 # The limit is there to end a hang, not as a deadline.
 readonly WATCH=(vsctl watch --timeout 120)

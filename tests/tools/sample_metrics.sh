@@ -3,10 +3,10 @@
 # shellcheck disable=SC2154
 # Saves a page with every metric, and with hostile names, as $SBVS_CAPTURES/metrics.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/rtsp.sh"
-. "$here/monitoring.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/rtsp.sh"
+. "$here/lib/monitoring.sh"
 
 test_a_page_is_saved() {
 	# Two arrays of one name must not give a sample twice.

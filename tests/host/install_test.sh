@@ -47,7 +47,7 @@ build_example() {
 }
 
 run_example() {
-	"$top/tests/selftests/media/make-clips" "$build/media"
+	"$top/tests/tools/media/make-clips" "$build/media"
 	"$top/tests/vm/run" --no-build --kernel "${kernels[-1]}" --share "$scratch" -- sh -ec '
 		PATH=$1/bin:$PATH
 		export LD_LIBRARY_PATH=$1/lib

@@ -3,10 +3,10 @@
 # shellcheck disable=SC2154
 # The guest's half of tests/bench/cpu. Documentation/measurements.md has the method.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/audience.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/audience.sh"
 . "$here/speed.sh"
 
 readonly STREAMS=200 BYTES_A_SECOND=500000 TCP_FRAMING=52 TCP_PORT=8080 UNIT=instructions

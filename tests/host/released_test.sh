@@ -26,7 +26,7 @@ check() {
 		vsctl array check'
 }
 
-for archive in "$top"/tests/vm/released/*.tar.xz; do
+for archive in "$top"/tests/host/released/*.tar.xz; do
 	release=$(basename "$archive" .tar.xz)
 	mkdir "$scratch/$release"
 	cd "$scratch/$release"

@@ -9,7 +9,7 @@ set +e
 
 read -ra kernels <<<"${KERNELS:-6.12}"
 media=${SBVS_MEDIA:-$build/media}
-"$top/tests/selftests/media/make-clips" "$media" || exit
+"$top/tests/tools/media/make-clips" "$media" || exit
 clip=$media/constant.ts
 
 scratch=$(mktemp -d)

@@ -7,7 +7,7 @@
 
 . "$(dirname "$0")/../../scripts/lib.sh"
 
-players=$top/tests/vm/players
+players=$top/tests/host/players
 long=${SBVS_SAMPLES-}/long_1080p_lowbitrate.mp4
 [[ " ${KERNELS:-6.12} " == *' 6.12 '* ]] && kernel=6.12 || kernel=${KERNELS##* }
 

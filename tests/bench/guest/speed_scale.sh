@@ -3,10 +3,10 @@
 # shellcheck disable=SC2154
 # The counted guest's half of tests/bench/scale. Documentation/measurements.md has the method.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/audience.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/audience.sh"
 . "$here/speed.sh"
 
 readonly FEW=1000 MANY=10000 LOW_BITS=128000 LOW_S=600 IDLE_S=20 PACED_STREAMS=40

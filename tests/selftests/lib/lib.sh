@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 # What the shell selftests share. A test sources this first, sets up, and ends with run_cases:
 #
-#	. "$(dirname "$0")/lib.sh"
+#	. "$(dirname "$0")/lib/lib.sh"
 #	need_clips short.mp4
 #	make_array films 2 64
 #	test_a_title_loads() {
@@ -15,7 +15,8 @@
 # made, and names its array in every command.
 
 PATH=$PATH:/usr/sbin:/sbin
-here=$(dirname "${BASH_SOURCE[0]}")
+# Where the tests and their helper programs are installed.
+here=$(dirname "$0")
 [[ $here == /* ]] || here=$PWD/$here
 
 if ((EUID == 0)) && [[ ${SBVS_ISOLATED-} != "$$" ]]; then
@@ -57,7 +58,7 @@ need_clips() {
 	local clip
 
 	for clip; do
-		[[ -e ${SBVS_MEDIA-}/$clip ]] || skip "no $clip in SBVS_MEDIA; run media/make-clips"
+		[[ -e ${SBVS_MEDIA-}/$clip ]] || skip "no $clip in SBVS_MEDIA; run make-clips"
 	done
 }
 
@@ -124,7 +125,7 @@ store_fields() {
 }
 
 # expect_capture FILE NAME CHECK [ARGUMENT...]: have the host decode FILE after the run, as a case
-# of its own. media/check-captures lists the checks.
+# of its own. tests/tools/media/check-captures lists the checks.
 expect_capture() {
 	local name=${0##*/}
 

@@ -4,8 +4,8 @@
 # The half of tests/bench/scale that needs two real CPUs: the most datagrams a second that one
 # sends, and then both.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
 . "$here/speed.sh"
 
 # More than two CPUs can send. With the longest I/O cycle, a stream may fall ten seconds behind.

@@ -3,11 +3,11 @@
 # shellcheck disable=SC2154
 # The guest's half of tests/bench/admission. Documentation/measurements.md has the method.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/slowdisk.sh"
-. "$here/audience.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/audience.sh"
 
 # The first layout also gets the long run.
 : "${LAYOUTS:=rotate wide decluster:4 single}"

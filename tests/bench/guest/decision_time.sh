@@ -4,10 +4,10 @@
 # The guest's half of tests/bench/decision: streams of a three-hour title are admitted without a
 # break, beside one that plays.
 
-. "$(dirname "$0")/lib.sh"
-. "$here/streams.sh"
-. "$here/timing.sh"
-. "$here/audience.sh"
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/audience.sh"
 
 readonly STREAMS=5000 DISKS=24 TITLE_S=$((3 * 3600)) BITS=64000
 
