@@ -45,7 +45,7 @@ function(sbvs_library name)
   target_precompile_headers(${name} REUSE_FROM sbvs_common)
 endfunction()
 
-file(GLOB core_sources CONFIGURE_DEPENDS kmod/core/*.c)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS kmod/core/*.c)
 add_library(sbvs_core STATIC ${core_sources})
 
 file(GLOB parts CONFIGURE_DEPENDS userspace/*/CMakeLists.txt)
@@ -53,6 +53,8 @@ foreach(part ${parts})
   cmake_path(GET part PARENT_PATH folder)
   add_subdirectory(${folder})
 endforeach()
+
+add_subdirectory(tests/bench/programs EXCLUDE_FROM_ALL)
 
 if(SBVS_SANITIZE)
   add_subdirectory(tests/unit)

@@ -1,8 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 pkg_check_modules(blkid REQUIRED IMPORTED_TARGET blkid)
 
-sbvs_library(sbvs_catalog fill.cpp)
+sbvs_library(sbvs_catalog)
 target_link_libraries(sbvs_catalog PUBLIC sbvs_util PRIVATE PkgConfig::blkid)
-
-add_executable(fill_catalog EXCLUDE_FROM_ALL fill.cpp)
-target_link_libraries(fill_catalog PRIVATE sbvs_catalog)

@@ -7,10 +7,7 @@ pkg_check_modules(bitstream REQUIRED IMPORTED_TARGET bitstream)
 add_library(sbvs_unpack STATIC unpack.cpp)
 target_link_libraries(sbvs_unpack PUBLIC sbvs_util)
 
-sbvs_library(sbvs_ingest unpack.cpp bench.cpp)
+sbvs_library(sbvs_ingest unpack.cpp)
 target_link_libraries(sbvs_ingest PUBLIC sbvs_unpack PRIVATE PkgConfig::libav PkgConfig::bitstream)
 # Or GCC inlines none of the small functions that every packet goes through.
 target_compile_options(sbvs_ingest PRIVATE -fno-semantic-interposition)
-
-add_executable(ingest_bench EXCLUDE_FROM_ALL bench.cpp)
-target_link_libraries(ingest_bench PRIVATE sbvs_ingest)

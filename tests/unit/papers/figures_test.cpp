@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "plan/papers/figure.hpp"
+#include "tests/bench/programs/papers/figure.hpp"
 
 namespace sbvs::papers {
 namespace {

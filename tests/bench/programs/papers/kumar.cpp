@@ -7,7 +7,7 @@
 #include <random>
 
 #include "plan/library.hpp"
-#include "plan/papers/figure.hpp"
+#include "tests/bench/programs/papers/figure.hpp"
 
 namespace sbvs::papers {
 namespace {

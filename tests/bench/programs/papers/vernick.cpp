@@ -5,8 +5,8 @@
 #include <random>
 
 #include "plan/drive.hpp"
-#include "plan/papers/figure.hpp"
 #include "plan/simulator.hpp"
+#include "tests/bench/programs/papers/figure.hpp"
 
 namespace sbvs::papers {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "plan/drive.hpp"
 #include "plan/ideal.hpp"
-#include "plan/papers/figure.hpp"
+#include "tests/bench/programs/papers/figure.hpp"
 
 namespace sbvs::papers {
 namespace {

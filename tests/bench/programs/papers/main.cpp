@@ -2,7 +2,7 @@
 // Prints the papers' figures beside the computed ones.
 #include <fmt/core.h>
 
-#include "plan/papers/figure.hpp"
+#include "tests/bench/programs/papers/figure.hpp"
 
 namespace {
 
