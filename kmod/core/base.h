@@ -12,7 +12,7 @@
 #include <linux/stddef.h>
 #include <linux/types.h>
 #else
-#include "util/kernel_types.h"
+#include "userspace.h"
 #endif
 
 #include "uapi/sbvs_format.h"

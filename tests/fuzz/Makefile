@@ -23,7 +23,7 @@ $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memo
 	placement record scrub stripe succession title_writer track_map track_reader))
 $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/ingest/,block_builder \
 	clock_pacer cutter indexer lead_in packet_reader picture program source start_code survey \
-	temp_file ts unpack verbatim))
+	temp_file ts verbatim) userspace/format/block_reader)
 
 .SECONDARY:
 $(OUTPUT)/%_fuzzer: $(OUTPUT)/tests/fuzz/%_fuzzer.o

@@ -4,8 +4,8 @@
 #include <cstring>
 #include <vector>
 
+#include "format/core.hpp"
 #include "seeds.hpp"
-#include "util/core.hpp"
 
 namespace sbvs::fuzz {
 namespace {

@@ -4,7 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "ingest/unpack.hpp"
+#include "format/block_reader.hpp"
 #include "ingest/verbatim.hpp"
 #include "seeds.hpp"
 #include "util/error.hpp"
@@ -19,7 +19,7 @@ public:
     void block(std::uint16_t /*track*/, std::vector<std::uint8_t> bytes) override {
         const sbvs_block_id id{
             .index = count_++, .size = static_cast<u32>(bytes.size()), .cycle_us = kCycle.count()};
-        require(ingest::is_sound(bytes, id, true));
+        require(format::is_sound(bytes, id, true));
     }
     void note(const std::string&) override {}
     void progress(const std::string&, std::uint64_t, std::uint64_t) override {}
@@ -28,7 +28,7 @@ private:
     u32 count_ = 0;
 };
 
-void check_entries(const ingest::Track& track) {
+void check_entries(const format::Track& track) {
     for (std::size_t i = 0; i < track.entries.size(); ++i) {
         require(track.entries[i].due < track.length);
         require(i == 0 || track.entries[i].due > track.entries[i - 1].due);

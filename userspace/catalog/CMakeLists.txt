@@ -2,4 +2,4 @@
 pkg_check_modules(blkid REQUIRED IMPORTED_TARGET blkid)
 
 sbvs_library(sbvs_catalog)
-target_link_libraries(sbvs_catalog PUBLIC sbvs_util PRIVATE PkgConfig::blkid)
+target_link_libraries(sbvs_catalog PUBLIC sbvs_format PRIVATE PkgConfig::blkid)

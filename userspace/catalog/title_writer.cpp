@@ -48,7 +48,7 @@ void TitleWriter::add_block(std::uint16_t track, Bytes block) {
     batch_.add(*pieces, std::move(block));
 }
 
-Details TitleWriter::commit(const ingest::Title& title) {
+Details TitleWriter::commit(const format::Title& title) {
     if (!placement_.close_groups()) {
         throw_full();
     }
@@ -74,7 +74,7 @@ Details TitleWriter::commit(const ingest::Title& title) {
     return details;
 }
 
-Details TitleWriter::describe(const ingest::Title& title) const {
+Details TitleWriter::describe(const format::Title& title) const {
     Details details;
     for (std::size_t number = 0; number < title.tracks.size(); ++number) {
         const sbvs_map_header header{.track = htole16(number),

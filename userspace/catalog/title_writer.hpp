@@ -20,10 +20,10 @@ public:
     std::uint64_t stamp() const { return stamp_; }
 
     void add_block(std::uint16_t track, Bytes block);
-    Details commit(const ingest::Title& title);
+    Details commit(const format::Title& title);
 
 private:
-    Details describe(const ingest::Title& title) const;
+    Details describe(const format::Title& title) const;
     [[noreturn]] void throw_full() const;
 
     Catalog& catalog_;

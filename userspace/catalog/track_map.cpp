@@ -69,7 +69,7 @@ void TrackMapBuilder::add_block(ByteView block, const Extents& pieces) {
     std::ranges::transform(pieces, std::back_inserter(pieces_), to_piece);
 }
 
-void TrackMapBuilder::append_to(Bytes& maps, sbvs_map_header header, const ingest::Track& track,
+void TrackMapBuilder::append_to(Bytes& maps, sbvs_map_header header, const format::Track& track,
                                 const Guards& guards) const {
     header.magic = htole32(SBVS_MAP_MAGIC);
     header.version = htole16(SBVS_FORMAT_VERSION);
@@ -80,7 +80,7 @@ void TrackMapBuilder::append_to(Bytes& maps, sbvs_map_header header, const inges
     header.prebuffer_bytes = htole32(track.prebuffer_bytes);
     std::vector<sbvs_map_entry> entries;
     entries.reserve(track.entries.size());
-    for (const ingest::EntryPoint& point : track.entries) {
+    for (const format::EntryPoint& point : track.entries) {
         entries.push_back({htole64(point.due.count()), htole64(point.position.count())});
     }
     append_map(maps, header, blocks_, pieces_, entries, guards);

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "catalog/index.hpp"
-#include "ingest/ingest.hpp"
-#include "util/core.hpp"
+#include "format/core.hpp"
+#include "format/title.hpp"
 
 namespace sbvs::catalog {
 
@@ -17,7 +17,7 @@ public:
     void add_block(ByteView block, const Extents& pieces);
     // `header` brings what the title decides: the track's number, the stamp, the span and the
     // cycle.
-    void append_to(Bytes& maps, sbvs_map_header header, const ingest::Track& track,
+    void append_to(Bytes& maps, sbvs_map_header header, const format::Track& track,
                    const Guards& guards) const;
 
 private:

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "util/core.hpp"
+#include "format/core.hpp"
 #include "util/crc32c.hpp"
 #include "util/error.hpp"
 

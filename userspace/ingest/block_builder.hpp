@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
-#include "ingest/ingest.hpp"
 #include "ingest/packet.hpp"
+#include "ingest/sink.hpp"
 
 namespace sbvs::ingest {
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include "format/title.hpp"
 #include "ingest/block_builder.hpp"
 #include "ingest/buffer_meter.hpp"
 #include "ingest/lead_in.hpp"
@@ -19,7 +20,7 @@ enum class Clock {
 
 // A track as it was written.
 struct CutTrack {
-    Track track;
+    format::Track track;
     std::uint64_t disk_bytes = 0;
     std::size_t largest_block = 0;
 };
@@ -54,7 +55,7 @@ private:
     Clock clock_;
     Counters counters_;
     BufferMeter buffer_;
-    Track track_;
+    format::Track track_;
 
     Ticks due_ = 0;         // of the latest datagram
     Ticks closes_ = 0;      // no packet from then on may join it

@@ -79,7 +79,7 @@ public:
         check(options, speeds_.size());
     }
 
-    Title run() {
+    format::Title run() {
         Source source(options_.path, sink_);
         // Opened now, so that a wrong name shows before the long part.
         std::vector<std::unique_ptr<Source>> files;
@@ -161,10 +161,10 @@ private:
         }
     }
 
-    Title add_tricks() {
-        Title title;
+    format::Title add_tricks() {
+        format::Title title;
         for (Base& base : bases_) {
-            Track& track = base.played.cut.track;
+            format::Track& track = base.played.cut.track;
             track.base = title.tracks.size();
             track.scale = SBVS_NORMAL_RATE;
             title.tracks.push_back(track);
@@ -172,7 +172,7 @@ private:
                                        track.entries.back().position});
         }
         for (Base& base : bases_) {
-            for (Track& track :
+            for (format::Track& track :
                  make_tricks(options_.trick, speeds_, base.played, std::move(base.recording),
                              output_for(sink_, title.tracks.size()))) {
                 title.tracks.push_back(std::move(track));
@@ -189,7 +189,7 @@ private:
 
 }  // namespace
 
-Title ingest(const Options& options, Sink& sink) {
+format::Title ingest(const Options& options, Sink& sink) {
     // FFmpeg's buffers are small and large by turns, and glibc merges its fast bins at each turn.
     mallopt(M_MXFAST, 0);
     const auto make = [&](Sink& output) { return TitleMaker(options, output).run(); };

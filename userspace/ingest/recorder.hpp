@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ingest/indexer.hpp"
+#include "ingest/options.hpp"
 #include "ingest/reel.hpp"
 
 namespace sbvs::ingest {

@@ -102,7 +102,7 @@ std::vector<Datagram> datagrams_of(const Bytes& block, microseconds cycle) {
 // Gives one track's datagrams their new times, and pads its new blocks to whole units.
 class Recutter : private Relay {
 public:
-    Recutter(const Options& options, Sink& sink, Track& track, std::uint64_t content)
+    Recutter(const Options& options, Sink& sink, format::Track& track, std::uint64_t content)
         : Relay(sink),
           options_(options),
           track_(track),
@@ -194,7 +194,7 @@ private:
     }
 
     const Options& options_;
-    Track& track_;
+    format::Track& track_;
     std::uint64_t content_;
     BlockBuilder builder_;
     std::uint64_t unit_ = 0;
@@ -209,11 +209,12 @@ private:
 
 }  // namespace
 
-Title recut(const Options& options, Sink& sink, const std::function<Title(Sink&)>& make) {
+format::Title recut(const Options& options, Sink& sink,
+                    const std::function<format::Title(Sink&)>& make) {
     Spool spool(sink);
-    Title title = make(spool);
+    format::Title title = make(spool);
     for (std::size_t number = 0; number < title.tracks.size(); number++) {
-        Track& track = title.tracks[number];
+        format::Track& track = title.tracks[number];
         if (track.scale != SBVS_NORMAL_RATE) {
             spool.replay(number, [&](Bytes block) { sink.block(number, std::move(block)); });
             continue;

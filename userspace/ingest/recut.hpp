@@ -3,12 +3,15 @@
 
 #include <functional>
 
-#include "ingest/ingest.hpp"
+#include "format/title.hpp"
+#include "ingest/options.hpp"
+#include "ingest/sink.hpp"
 
 namespace sbvs::ingest {
 
 // Cuts the renditions that `make` writes into blocks of options.blocks, after Chang and Zakhor. The
 // same datagrams are sent in the same order, but at other times. Spools the whole title.
-Title recut(const Options& options, Sink& sink, const std::function<Title(Sink&)>& make);
+format::Title recut(const Options& options, Sink& sink,
+                    const std::function<format::Title(Sink&)>& make);
 
 }  // namespace sbvs::ingest

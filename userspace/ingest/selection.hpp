@@ -3,7 +3,7 @@
 #pragma once
 
 #include "ingest/av_io.hpp"
-#include "ingest/ingest.hpp"
+#include "ingest/sink.hpp"
 
 namespace sbvs::ingest {
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
-#include "ingest/ingest.hpp"
 #include "ingest/program.hpp"
 #include "ingest/reel.hpp"
+#include "ingest/sink.hpp"
 
 namespace sbvs::ingest {
 

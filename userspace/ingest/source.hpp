@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "ingest/ingest.hpp"
 #include "ingest/packet.hpp"
+#include "ingest/sink.hpp"
 #include "util/descriptor.hpp"
 
 namespace sbvs::ingest {

@@ -77,8 +77,9 @@ const char* describe(Trick trick) {
 
 }  // namespace
 
-std::vector<Track> make_tricks(Trick trick, const std::vector<int>& speeds, const PlayedTrack& base,
-                               Recording recording, const TrackOutput& first) {
+std::vector<format::Track> make_tricks(Trick trick, const std::vector<int>& speeds,
+                                       const PlayedTrack& base, Recording recording,
+                                       const TrackOutput& first) {
     trick = choose_possible(trick, recording, base.lead.video, first.sink);
     const Reel& source = trick == Trick::kKeyFrames ? recording.key_frames : recording.groups;
     if (source.shots().size() < (trick == Trick::kSmooth ? 1U : 2U)) {
@@ -112,10 +113,10 @@ std::vector<Track> make_tricks(Trick trick, const std::vector<int>& speeds, cons
             "some scan tracks are left out: they cannot be made within the title's rate");
     }
 
-    std::vector<Track> tracks;
+    std::vector<format::Track> tracks;
     TrackOutput output = first;
     for (const TrickPlan& plan : plans) {
-        Track& track = tracks.emplace_back(write_trick(plan, base, output).track);
+        format::Track& track = tracks.emplace_back(write_trick(plan, base, output).track);
         track.base = base.cut.track.base;
         track.scale = plan.scale * SBVS_NORMAL_RATE;
         track.contents = {describe(trick)};

@@ -7,9 +7,9 @@
 #include <limits>
 #include <sstream>
 
+#include "kernel/policy.hpp"
 #include "settings/table.hpp"
 #include "util/error.hpp"
-#include "util/policy.hpp"
 
 namespace sbvs::settings {
 namespace {
@@ -57,7 +57,7 @@ std::string encode(const ArraySettings& settings) {
     const kernel::AdmissionChange& admission = settings.admission;
     toml::table table;
     if (admission.policy) {
-        table.insert("policy", policy_name(*admission.policy));
+        table.insert("policy", kernel::policy_name(*admission.policy));
     }
     put(table, "parameter", admission.parameter);
     put(table, "look_ahead", admission.look_ahead);
@@ -75,7 +75,7 @@ ArraySettings decode_array(std::string_view document, const std::string& path) {
     kernel::AdmissionChange& admission = settings.admission;
     const auto read_pin = [&](Node n) { settings.pins.insert(text(n)); };
     read_document(document, path,
-                  {{"policy", [&](Node n) { admission.policy = parse_policy(text(n)); }},
+                  {{"policy", [&](Node n) { admission.policy = kernel::parse_policy(text(n)); }},
                    {"parameter", into(admission.parameter)},
                    {"look_ahead", into(admission.look_ahead)},
                    {"delayed", into(admission.delayed)},

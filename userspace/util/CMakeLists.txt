@@ -2,4 +2,4 @@
 pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 
 sbvs_library(sbvs_util)
-target_link_libraries(sbvs_util PUBLIC sbvs_core fmt::fmt PRIVATE PkgConfig::isal)
+target_link_libraries(sbvs_util PUBLIC fmt::fmt PRIVATE PkgConfig::isal)

@@ -7,7 +7,7 @@ pkg_check_modules(curses REQUIRED ncursesw)
 sbvs_library(sbvs_vsctl)
 target_link_libraries(sbvs_vsctl
   PUBLIC sbvs_catalog sbvs_kernel sbvs_plan sbvs_settings
-  PRIVATE sbvs_unpack sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json ${curses_LINK_LIBRARIES})
+  PRIVATE sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json ${curses_LINK_LIBRARIES})
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS SBVS_VERSION="${SBVS_VERSION}")
 

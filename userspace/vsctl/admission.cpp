@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include "catalog/block_device.hpp"
-#include "util/policy.hpp"
+#include "kernel/policy.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/admission_options.hpp"
@@ -19,7 +19,7 @@ constexpr double kMillion = 1e6;
 
 kernel::AdmissionChange parse_change(const Arguments& arguments) {
     arguments.exclude("--delayed", "--immediate");
-    const sbvs_policy policy = *arguments.parse("POLICY", parse_policy);
+    const sbvs_policy policy = *arguments.parse("POLICY", kernel::parse_policy);
     kernel::AdmissionChange change = parse_admission(arguments, policy);
     if (arguments.has("--delayed") || arguments.has("--immediate")) {
         change.delayed = arguments.has("--delayed");
@@ -40,7 +40,7 @@ void set(const Arguments& arguments) {
 }
 
 std::string describe(const kernel::Admission& admission) {
-    std::string text(policy_name(admission.policy));
+    std::string text(kernel::policy_name(admission.policy));
     if (admission.parameter != 0) {
         text += takes_risk(admission.policy)
                     ? fmt::format(" at a risk of {:g}", admission.parameter / kMillion)

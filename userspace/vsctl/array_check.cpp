@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/scrub.hpp"
-#include "ingest/unpack.hpp"
+#include "format/block_reader.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/array.hpp"
@@ -15,7 +15,7 @@ namespace {
 
 catalog::Findings scrub_with_progress(catalog::Catalog& catalog) {
     Progress progress;
-    return catalog::scrub(catalog, ingest::is_sound, [&](std::uint64_t done, std::uint64_t total) {
+    return catalog::scrub(catalog, format::is_sound, [&](std::uint64_t done, std::uint64_t total) {
         progress.show("Checking", done, total);
     });
 }

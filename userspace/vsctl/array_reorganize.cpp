@@ -3,7 +3,7 @@
 #include <set>
 
 #include "catalog/reorganize.hpp"
-#include "ingest/unpack.hpp"
+#include "format/block_reader.hpp"
 #include "util/text.hpp"
 #include "vsctl/array.hpp"
 #include "vsctl/interruption.hpp"
@@ -54,7 +54,7 @@ void reorganize(const Arguments& arguments) {
              [&](const std::string& title, std::uint64_t done, std::uint64_t total) {
                  progress.show("Moving " + quote(title), done, total);
              },
-         .check = ingest::is_sound});
+         .check = format::is_sound});
     say(fmt::format("Moved {} of array {}", count_of(moved.size(), "title"),
                     quote(catalog.index().name)));
 }

@@ -5,7 +5,7 @@
 
 #include "catalog/rebuild.hpp"
 #include "catalog/signature.hpp"
-#include "ingest/unpack.hpp"
+#include "format/block_reader.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/array.hpp"
@@ -142,7 +142,7 @@ Rebuilt rebuild_onto(const Arguments& arguments, const catalog::Catalog& catalog
     catalog::DirectDisks disk(devices);
     Progress progress;
     const catalog::Rebuilder hooks{
-        .check = ingest::is_sound,
+        .check = format::is_sound,
         .progress = [&](auto done, auto total) { progress.show("Rebuilding", done, total); },
         .incomplete =
             [](const std::string& title) {

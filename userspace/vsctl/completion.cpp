@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "kernel/control.hpp"
-#include "util/policy.hpp"
+#include "kernel/policy.hpp"
 #include "vsctl/commands.hpp"
 #include "vsctl/output.hpp"
 #include "vsctl/running_array.hpp"
@@ -125,7 +125,7 @@ std::optional<Words> values_of(const Place& place, const Option& option) {
     if (name == "POLICY" || name == "--policy") {
         Words names;
         for (std::uint32_t policy = 0; policy <= SBVS_POLICY_MAX; ++policy) {
-            names.emplace_back(policy_name(policy));
+            names.emplace_back(kernel::policy_name(policy));
         }
         return names;
     }

@@ -6,7 +6,7 @@
 #include <cstdio>
 #include <utility>
 
-#include "util/policy.hpp"
+#include "kernel/policy.hpp"
 #include "util/units.hpp"
 #include "vsctl/flat_json.hpp"
 #include "vsctl/json_tree.hpp"
@@ -228,7 +228,7 @@ void print_json(const AdmissionReport& report) {
     const kernel::Admission& admission = report.array.admission;
     Json json;
     json["array"] = report.array.name;
-    json["policy"] = policy_name(admission.policy);
+    json["policy"] = kernel::policy_name(admission.policy);
     json["parameter"] = admission.parameter;
     json["look_ahead"] = admission.look_ahead;
     json["delayed"] = admission.delayed;

@@ -6,9 +6,9 @@
 #include <filesystem>
 #include <fstream>
 
+#include "kernel/policy.hpp"
 #include "plan/chart.hpp"
 #include "plan/drive.hpp"
-#include "util/policy.hpp"
 #include "util/system_error.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
@@ -25,7 +25,8 @@ constexpr double kHighestPrice = 1e12;
 
 plan::Admission parse_planned_admission(const Arguments& arguments) {
     plan::Admission admission{.delayed = arguments.has("--delayed")};
-    const sbvs_policy policy = arguments.parse("--policy", parse_policy).value_or(admission.policy);
+    const sbvs_policy policy =
+        arguments.parse("--policy", kernel::parse_policy).value_or(admission.policy);
     if (policy == SBVS_POLICY_OFF) {
         throw UsageError("--policy off admits everything, so it has no plan; choose another");
     }

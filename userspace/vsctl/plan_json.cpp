@@ -2,7 +2,7 @@
 // A plan, for scripts, which rely on these keys: add to them, but never rename one.
 #include <cmath>
 
-#include "util/policy.hpp"
+#include "kernel/policy.hpp"
 #include "util/units.hpp"
 #include "vsctl/json_tree.hpp"
 #include "vsctl/plan.hpp"
@@ -46,7 +46,7 @@ void print_plan_json(const plan::Server& server, const plan::Plan& plan) {
     json["redundancy"] = format_redundancy(server.redundancy);
     json["extra_space"] = plan.best.extra_space;
     json["unprotected_streams"] = plan.unprotected.streams;
-    json["policy"] = policy_name(server.admission.policy);
+    json["policy"] = kernel::policy_name(server.admission.policy);
     json["disks"] = server.disks.count;
     json["notes"] = plan.notes;
     for (const plan::Title& title : server.titles) {

@@ -4,7 +4,7 @@
 
 #include "catalog/details.hpp"
 #include "catalog/track_reader.hpp"
-#include "ingest/unpack.hpp"
+#include "format/block_reader.hpp"
 #include "util/text.hpp"
 #include "vsctl/interruption.hpp"
 #include "vsctl/progress.hpp"
@@ -52,7 +52,7 @@ private:
 catalog::Bytes unpack_or_explain(RunningArray& array, const std::string& name,
                                  catalog::ByteView block, const sbvs_block_id& id) {
     try {
-        return ingest::unpack(block, id);
+        return format::unpack(block, id);
     } catch (const Error& error) {
         const catalog::Catalog now = array.read_catalog();
         const auto title = now.index().titles.find(name);
@@ -85,7 +85,7 @@ void export_title(const Arguments& arguments) {
     on_interruption_say("vsctl: interrupted; the export is incomplete\n");
     OutputFile output(arguments.text("--output"));
     Progress progress;
-    catalog::read_track(catalog.disks(), maps[track], ingest::is_sound,
+    catalog::read_track(catalog.disks(), maps[track], format::is_sound,
                         [&](catalog::ByteView block, const sbvs_block_id& id) {
                             progress.show("Exporting", id.index, maps[track].nr_blocks);
                             output.write(unpack_or_explain(array, name, block, id));

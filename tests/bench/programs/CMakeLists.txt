@@ -8,6 +8,6 @@ target_link_libraries(ingest_bench PRIVATE sbvs_ingest)
 
 add_executable(decision decision.cpp)
 set_target_properties(decision PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
-target_link_libraries(decision PRIVATE sbvs_plan)
+target_link_libraries(decision PRIVATE sbvs_kernel sbvs_plan)
 
 add_subdirectory(papers)

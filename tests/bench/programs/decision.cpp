@@ -6,9 +6,9 @@
 #include <ctime>
 #include <random>
 
+#include "kernel/policy.hpp"
 #include "plan/drive.hpp"
 #include "plan/simulator.hpp"
-#include "util/policy.hpp"
 
 namespace sbvs::plan {
 namespace {
@@ -65,7 +65,7 @@ void time_policies(const Layout layout, std::span<const sbvs_policy> policies) {
     const std::string name = format_layout(layout);
     for (const sbvs_policy policy : policies) {
         simulator.set_policy(policy);
-        time_offers(simulator, film, fmt::format("{:<11} {}", name, policy_name(policy)));
+        time_offers(simulator, film, fmt::format("{:<11} {}", name, kernel::policy_name(policy)));
     }
 
     simulator.set_policy(SBVS_POLICY_TRACE);

@@ -64,7 +64,7 @@ void add_title(Disks& disks, const std::string& name, const Shape& shape, Layout
                Redundancy redundancy) {
     Catalog catalog(disks, kArray);
     TitleWriter writer(catalog, name, layout, redundancy);
-    ingest::Title title{.duration = 1s * shape[0].size()};
+    format::Title title{.duration = 1s * shape[0].size()};
     for (const auto& blocks : shape) {
         const auto track = static_cast<std::uint16_t>(title.tracks.size());
         for (std::uint32_t index = 0; index < blocks.size(); ++index) {

@@ -7,8 +7,8 @@
 
 #include "catalog/assembly.hpp"
 #include "catalog/catalog.hpp"
+#include "format/core.hpp"
 #include "memory_disks.hpp"
-#include "util/core.hpp"
 
 namespace sbvs::catalog::test {
 

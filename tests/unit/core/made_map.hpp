@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "util/core.hpp"
+#include "format/core.hpp"
 
 namespace sbvs::test {
 

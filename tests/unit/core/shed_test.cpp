@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "util/core.hpp"
+#include "format/core.hpp"
 
 namespace sbvs::test {
 namespace {

@@ -5,8 +5,8 @@
 #include <cstring>
 #include <map>
 
+#include "format/block_reader.hpp"
 #include "ingest/ts.hpp"
-#include "ingest/unpack.hpp"
 #include "util/error.hpp"
 
 namespace sbvs::ingest::test {
@@ -48,7 +48,7 @@ void read_datagrams(ByteView block, std::chrono::microseconds start, std::vector
 // With every block at the start of one large disk.
 std::vector<std::uint64_t> make_map(const Loaded& loaded, std::size_t number,
                                     const Options& options) {
-    const Track& track = loaded.title.tracks[number];
+    const format::Track& track = loaded.title.tracks[number];
     const auto& blocks = loaded.blocks[number];
     std::vector<std::uint64_t> map;
     append(map, sbvs_map_header{.magic = htole32(SBVS_MAP_MAGIC),
@@ -117,11 +117,11 @@ void Loaded::check(const Options& options) {
                          .track = static_cast<u16>(number)};
         for (const Bytes& block : blocks[number]) {
             id.size = block.size();
-            const Bytes sent = unpack(block, id);
+            const Bytes sent = format::unpack(block, id);
             unpacked.insert(unpacked.end(), sent.begin(), sent.end());
             read_datagrams(block, id.index++ * options.cycle, datagrams[number]);
         }
-        const Track& track = title.tracks[number];
+        const format::Track& track = title.tracks[number];
         require(unpacked == play(number), "unpack() differs from the slices");
         require(unpacked.size() == track.payload_bytes, "payload_bytes is wrong");
 
@@ -132,7 +132,7 @@ void Loaded::check(const Options& options) {
                 entries.push_back(datagram.due);
             }
         }
-        require(std::ranges::equal(entries, track.entries, {}, {}, &EntryPoint::due),
+        require(std::ranges::equal(entries, track.entries, {}, {}, &format::EntryPoint::due),
                 "the entry points differ from the slices");
     }
 }

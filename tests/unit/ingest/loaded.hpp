@@ -39,7 +39,7 @@ public:
     std::size_t largest_block(std::size_t track) const;
     double seconds() const { return to_seconds(to_ticks(title.duration)); }
 
-    Title title;
+    format::Title title;
     std::string notes;
     std::vector<std::vector<Bytes>> blocks;        // by track
     std::vector<std::vector<Datagram>> datagrams;  // by track

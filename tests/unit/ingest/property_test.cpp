@@ -6,10 +6,10 @@
 #include <random>
 
 #include "ffmpeg.hpp"
+#include "format/block_reader.hpp"
 #include "ingest/cutter.hpp"
 #include "ingest/smoother.hpp"
 #include "ingest/ts.hpp"
-#include "ingest/unpack.hpp"
 #include "loaded.hpp"
 #include "util/error.hpp"
 
@@ -97,16 +97,16 @@ RC_GTEST_PROP(IngestUnpack, NoticesAnyChangedBit, ()) {
     const sbvs_block_id id{options.stamp, 1, static_cast<u32>(block.size()), 1'000'000, 0};
     const int end = pick(0, 2) == 0 ? sizeof(sbvs_block_header) : block.size() - SBVS_ALIGN;
     block[pick(0, end)] ^= 1 << pick(0, 8);
-    RC_ASSERT_THROWS_AS(unpack(block, id), Error);
+    RC_ASSERT_THROWS_AS(format::unpack(block, id), Error);
 }
 
 TEST(IngestUnpack, RefusesAShortOrMisplacedBlock) {
     const Options options = options_for(usual_clip("mp4"));
     const Bytes block = load(options).blocks[0][1];
     const sbvs_block_id id{options.stamp, 2, static_cast<u32>(block.size()), 1'000'000, 0};
-    EXPECT_THAT([&] { unpack(block, id); },
+    EXPECT_THAT([&] { format::unpack(block, id); },
                 testing::ThrowsMessage<Error>(testing::HasSubstr("belongs elsewhere")));
-    EXPECT_THAT([&] { unpack(ByteView(block).first(SBVS_ALIGN), id); },
+    EXPECT_THAT([&] { format::unpack(ByteView(block).first(SBVS_ALIGN), id); },
                 testing::ThrowsMessage<Error>(testing::HasSubstr("cut short")));
 }
 

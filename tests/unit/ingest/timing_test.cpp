@@ -119,7 +119,7 @@ TEST(IngestTiming, PositionsAreTheSourcesAndTimestampsStartNearZero) {
     const std::string wrapping = remuxed(usual_clip("mp4"), "wrap.ts", "-output_ts_offset 95439");
     for (const std::string& path : {usual_clip("mp4"), late, wrapping}) {
         const Loaded loaded = load(options_for(path));
-        const Track& track = loaded.title.tracks[0];
+        const format::Track& track = loaded.title.tracks[0];
         ASSERT_EQ(track.entries.size(), 6) << path;
         const double start = start_time(write_file("sent.ts", loaded.play()), "v");
         EXPECT_THAT(start, testing::AllOf(testing::Ge(0), testing::Lt(0.7)));

@@ -45,10 +45,10 @@ Options trick_options(const Coding& coding, Trick trick) {
     return options;
 }
 
-std::vector<int> scales_of(const Title& title) {
+std::vector<int> scales_of(const format::Title& title) {
     std::vector<int> scales;
     scales.reserve(title.tracks.size());
-    for (const Track& track : title.tracks) {
+    for (const format::Track& track : title.tracks) {
         scales.push_back(track.scale / SBVS_NORMAL_RATE);
     }
     return scales;
@@ -61,7 +61,7 @@ int frame_at(std::chrono::microseconds position) {
 // The numbers on a track's pictures. Each entry point must show the picture of its position, and
 // be due when a scan at the track's scale gets there.
 std::vector<int> watch(const Loaded& loaded, std::size_t number) {
-    const Track& track = loaded.title.tracks[number];
+    const format::Track& track = loaded.title.tracks[number];
     const Bytes stream = loaded.play(number, 0);
     const auto [numbers, complaints] = read_numbers(stream);
     EXPECT_EQ(complaints, "");
@@ -94,7 +94,7 @@ TEST_P(IngestKeyFrameScan, ShowsTheSourcesKeyFramesInOrderForAQuarterMore) {
         space += loaded.disk_bytes(track);
         tour = join({tour, loaded.play(track, 0)});
         ASSERT_GE(loaded.title.tracks[track].entries.size(), 3);
-        for (const EntryPoint& entry : loaded.title.tracks[track].entries) {
+        for (const format::EntryPoint& entry : loaded.title.tracks[track].entries) {
             expected.push_back(source.at(frame_at(entry.position)));
         }
     }
@@ -161,7 +161,7 @@ TEST(IngestTrick, IsStampedToPlayAtNormalPaceUnderTheBasesTables) {
         const Loaded loaded = load(options);
         const auto base = packets_of(loaded.play(0, 0));
         for (std::size_t number = 1; number < 5; number++) {
-            const Track& track = loaded.title.tracks.at(number);
+            const format::Track& track = loaded.title.tracks.at(number);
             const auto packets = packets_of(loaded.play(number, 0));
             for (const std::size_t table : {0, 1}) {
                 EXPECT_TRUE(
@@ -220,7 +220,7 @@ TEST(IngestTrick, RefusesImpossibleSpeeds) {
     EXPECT_THAT(refusal(options), HasSubstr("65 tracks"));
 }
 
-double bit_rate(const Track& track) {
+double bit_rate(const format::Track& track) {
     return 8 * track.payload_bytes / to_seconds(to_ticks(track.length));
 }
 

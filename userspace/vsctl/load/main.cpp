@@ -55,7 +55,7 @@ void load(const Arguments& arguments) {
     options.cycle = catalog.index().cycle;
     options.stamp = writer.stamp();
     ArraySink sink(writer);
-    const ingest::Title title = ingest::ingest(options, sink);
+    const format::Title title = ingest::ingest(options, sink);
 
     ignore_interruptions();
     publish_or_undo(array, catalog, name, writer.commit(title));

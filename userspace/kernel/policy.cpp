@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "util/policy.hpp"
+#include "kernel/policy.hpp"
 
 #include <fmt/format.h>
 
@@ -9,7 +9,7 @@
 #include "util/error.hpp"
 #include "util/text.hpp"
 
-namespace sbvs {
+namespace sbvs::kernel {
 namespace {
 
 constexpr auto kNames = std::to_array<std::string_view>(
@@ -31,4 +31,4 @@ std::string_view policy_name(std::uint32_t policy) {
     return policy < kNames.size() ? kNames[policy] : "unknown";
 }
 
-}  // namespace sbvs
+}  // namespace sbvs::kernel

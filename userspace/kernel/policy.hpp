@@ -7,11 +7,11 @@
 
 #include "uapi/sbvs_netlink.h"
 
-namespace sbvs {
+namespace sbvs::kernel {
 
 // Throws Error, which lists the names.
 sbvs_policy parse_policy(std::string_view name);
 // "unknown" for one from a later module.
 std::string_view policy_name(std::uint32_t policy);
 
-}  // namespace sbvs
+}  // namespace sbvs::kernel

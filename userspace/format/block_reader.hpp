@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "util/core.hpp"
+#include "format/core.hpp"
 
-namespace sbvs::ingest {
+namespace sbvs::format {
 
 // The bytes that a stream playing through the block sends. Checks all that the module checks, and
 // throws Error with what is wrong.
@@ -16,4 +16,4 @@ std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs
 // Whether it would unpack. Parity covers a guarded block's padding, so that must be zero too.
 bool is_sound(std::span<const std::uint8_t> block, const sbvs_block_id& id, bool guarded);
 
-}  // namespace sbvs::ingest
+}  // namespace sbvs::format

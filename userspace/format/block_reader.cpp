@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "ingest/unpack.hpp"
+#include "format/block_reader.hpp"
 
 #include <algorithm>
 #include <cstring>
@@ -7,7 +7,7 @@
 #include "util/crc32c.hpp"
 #include "util/error.hpp"
 
-namespace sbvs::ingest {
+namespace sbvs::format {
 
 namespace {
 
@@ -75,4 +75,4 @@ std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs
     return sent;
 }
 
-}  // namespace sbvs::ingest
+}  // namespace sbvs::format

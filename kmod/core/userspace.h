@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The kernel's names that core/ uses, for compiling it outside the kernel. */
+#ifndef _SBVS_CORE_USERSPACE_H
+#define _SBVS_CORE_USERSPACE_H
+
+#include <endian.h>
+#include <linux/types.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef __u8 u8;
+typedef __u16 u16;
+typedef __u32 u32;
+typedef __u64 u64;
+typedef __s32 s32;
+typedef __s64 s64;
+
+#define sizeof_field(type, field) sizeof(((type *)0)->field)
+
+#define le16_to_cpu le16toh
+#define le32_to_cpu le32toh
+#define le64_to_cpu le64toh
+#define cpu_to_le32 htole32
+
+static inline u64 div64_u64(u64 dividend, u64 divisor)
+{
+	return dividend / divisor;
+}
+
+#endif /* _SBVS_CORE_USERSPACE_H */

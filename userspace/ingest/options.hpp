@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0
+// Says which file to ingest, and which tracks to make of it.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace sbvs::ingest {
+
+enum class Trick {
+    kNone,
+    kKeyFrames,  // key frames alone, not re-encoded
+    kSmooth,     // every nth frame, re-encoded
+    kGops,       // whole groups of pictures, with others skipped between them
+};
+
+enum class Blocks {
+    kEqualTime,  // each holds what is due in its cycle
+    kEqualSize,  // sent at a constant rate, so the viewer buffers the difference
+    kHybrid,     // as kEqualTime, but topped up to a whole number of equal units
+};
+
+struct RenditionFile {
+    std::string path;
+};
+
+struct RenditionRate {
+    std::uint64_t bits_per_second = 0;
+};
+
+using Rendition = std::variant<RenditionFile, RenditionRate>;
+
+struct Options {
+    std::string path;  // "-" is standard input
+    std::chrono::microseconds cycle{};
+    std::uint64_t stamp = 0;
+    bool verbatim = false;
+    bool transcode = false;
+    std::optional<int> program;
+    Trick trick = Trick::kKeyFrames;
+    std::vector<int> trick_scales{4, 16};  // each is made forwards and backwards
+    std::vector<Rendition> renditions;
+    Blocks blocks = Blocks::kEqualTime;
+};
+
+}  // namespace sbvs::ingest
