@@ -36,11 +36,12 @@ file(CONFIGURE OUTPUT common.cpp CONTENT "")
 add_library(sbvs_common OBJECT ${CMAKE_BINARY_DIR}/common.cpp)
 target_precompile_headers(sbvs_common PRIVATE ${common_headers})
 
-# Builds every source file of the calling folder as one library, but main.cpp and those named.
+# Builds one library from the sources of the calling folder and of the subfolders that are named
+# after it. A main.cpp is left out.
 function(sbvs_library name)
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-  list(TRANSFORM ARGN PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ OUTPUT_VARIABLE others)
-  list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.cpp ${others})
+  list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp ${patterns})
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(${name} STATIC ${sources})
   target_precompile_headers(${name} REUSE_FROM sbvs_common)
 endfunction()

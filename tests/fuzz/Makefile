@@ -19,11 +19,14 @@ $(OUTPUT)/rtsp_fuzzer: $(util) $(call all_of,userspace/rtsp/*.cpp)
 $(OUTPUT)/rether_fuzzer: $(call all_of,kmod/core/ring*.c)
 $(OUTPUT)/map_fuzzer $(OUTPUT)/block_fuzzer: $(core)
 $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memory_disks \
-	$(addprefix userspace/catalog/,catalog details disks extent free_space index label layout \
-	placement record scrub stripe succession title_writer track_map track_reader))
-$(OUTPUT)/ts_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/ingest/,block_builder \
-	clock_pacer cutter indexer lead_in packet_reader picture program source start_code survey \
-	temp_file ts verbatim) userspace/format/block_reader)
+	$(addprefix userspace/catalog/,disk/disks disk/extent index/catalog index/details \
+	index/index index/label index/layout index/rebuild_checkpoint index/record index/track_map \
+	read/stripe read/track_reader repair/scrub write/free_space write/placement write/title_writer))
+$(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
+	$(call objects,userspace/format/block_reader $(addprefix userspace/ingest/, \
+	blocks/block_builder blocks/datagram_packer blocks/frame_indexer codec/picture_parser \
+	codec/start_code input/source input/temp_file input/ts_probe rendition/verbatim \
+	timing/pcr_interpolator))
 
 .SECONDARY:
 $(OUTPUT)/%_fuzzer: $(OUTPUT)/tests/fuzz/%_fuzzer.o

@@ -4,8 +4,8 @@
 #include <algorithm>
 
 #include "../unit/catalog/memory_disks.hpp"
-#include "catalog/scrub.hpp"
-#include "catalog/title_writer.hpp"
+#include "catalog/repair/scrub.hpp"
+#include "catalog/write/title_writer.hpp"
 #include "seeds.hpp"
 #include "util/crc32c.hpp"
 

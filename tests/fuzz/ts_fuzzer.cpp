@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "format/block_reader.hpp"
-#include "ingest/verbatim.hpp"
+#include "ingest/rendition/verbatim.hpp"
 #include "seeds.hpp"
 #include "util/error.hpp"
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 pkg_check_modules(blkid REQUIRED IMPORTED_TARGET blkid)
 
-sbvs_library(sbvs_catalog)
+sbvs_library(sbvs_catalog disk index read repair write)
 target_link_libraries(sbvs_catalog PUBLIC sbvs_format PRIVATE PkgConfig::blkid)

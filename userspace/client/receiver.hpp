@@ -2,9 +2,9 @@
 // The way of the media, from RTP and RTCP packets to the reader's buffer. It does no I/O.
 #pragma once
 
-#include "client/buffer.hpp"
-#include "client/meter.hpp"
-#include "client/sequencer.hpp"
+#include "client/jitter_meter.hpp"
+#include "client/playout_buffer.hpp"
+#include "client/reorder_buffer.hpp"
 #include "rtsp/rtcp.hpp"
 
 namespace sbvs::client {

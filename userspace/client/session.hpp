@@ -7,7 +7,7 @@
 #include <mutex>
 #include <thread>
 
-#include "client/pilot.hpp"
+#include "client/controller.hpp"
 
 namespace sbvs::client {
 

@@ -3,7 +3,7 @@ pkg_check_modules(libav REQUIRED IMPORTED_TARGET
   libavformat libavcodec libavutil libswscale libswresample)
 pkg_check_modules(bitstream REQUIRED IMPORTED_TARGET bitstream)
 
-sbvs_library(sbvs_ingest)
+sbvs_library(sbvs_ingest blocks codec ffmpeg input rendition timing transcode trick ts)
 target_link_libraries(sbvs_ingest PUBLIC sbvs_format PRIVATE PkgConfig::libav PkgConfig::bitstream)
 # Or GCC inlines none of the small functions that every packet goes through.
 target_compile_options(sbvs_ingest PRIVATE -fno-semantic-interposition)

@@ -7,11 +7,11 @@
 #include <memory>
 #include <set>
 
-#include "ingest/block_spool.hpp"
-#include "ingest/recut.hpp"
-#include "ingest/remux.hpp"
-#include "ingest/tricks.hpp"
-#include "ingest/verbatim.hpp"
+#include "ingest/blocks/block_spool.hpp"
+#include "ingest/blocks/reblock.hpp"
+#include "ingest/rendition/remux.hpp"
+#include "ingest/rendition/verbatim.hpp"
+#include "ingest/trick/trick_tracks.hpp"
 #include "util/error.hpp"
 
 namespace sbvs::ingest {

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "catalog/placement.hpp"
-#include "catalog/track_map.hpp"
+#include "catalog/index/track_map.hpp"
+#include "catalog/write/placement.hpp"
 
 namespace sbvs::plan {
 namespace {

@@ -5,7 +5,7 @@
 #include <array>
 #include <deque>
 
-#include "catalog/free_space.hpp"
+#include "catalog/write/free_space.hpp"
 #include "plan/machine.hpp"
 #include "plan/title.hpp"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include "catalog/block_device.hpp"
+#include "catalog/disk/block_device.hpp"
 #include "kernel/policy.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
-#include "catalog/block_device.hpp"
-#include "catalog/index.hpp"
+#include "catalog/disk/block_device.hpp"
+#include "catalog/index/index.hpp"
 #include "kernel/control.hpp"
 #include "vsctl/array_search.hpp"
 #include "vsctl/command.hpp"

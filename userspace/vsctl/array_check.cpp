@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "catalog/scrub.hpp"
+#include "catalog/repair/scrub.hpp"
 #include "format/block_reader.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <algorithm>
 
-#include "catalog/catalog.hpp"
-#include "catalog/signature.hpp"
+#include "catalog/disk/signature.hpp"
+#include "catalog/index/catalog.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/admission_options.hpp"

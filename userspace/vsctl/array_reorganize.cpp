@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <set>
 
-#include "catalog/reorganize.hpp"
+#include "catalog/write/reorganize.hpp"
 #include "format/block_reader.hpp"
 #include "util/text.hpp"
 #include "vsctl/array.hpp"

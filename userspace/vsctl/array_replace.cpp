@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "catalog/rebuild.hpp"
-#include "catalog/signature.hpp"
+#include "catalog/disk/signature.hpp"
+#include "catalog/repair/rebuild.hpp"
 #include "format/block_reader.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "catalog/signature.hpp"
+#include "catalog/disk/signature.hpp"
 #include "vsctl/running_array.hpp"
 
 namespace sbvs::vsctl {

@@ -4,8 +4,8 @@
 
 #include <map>
 
-#include "catalog/assembly.hpp"
-#include "catalog/block_device.hpp"
+#include "catalog/disk/block_device.hpp"
+#include "catalog/index/assembly.hpp"
 
 namespace sbvs::vsctl {
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "catalog/free_space.hpp"
+#include "catalog/write/free_space.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/array.hpp"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "catalog/free_space.hpp"
+#include "catalog/write/free_space.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/array.hpp"

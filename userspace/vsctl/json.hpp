@@ -2,7 +2,7 @@
 // All of --json. Scripts rely on these keys: add to them, but never rename one.
 #pragma once
 
-#include "catalog/scrub.hpp"
+#include "catalog/repair/scrub.hpp"
 #include "kernel/rether.hpp"
 #include "vsctl/reports.hpp"
 

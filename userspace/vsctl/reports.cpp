@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "catalog/block_device.hpp"
+#include "catalog/disk/block_device.hpp"
 #include "util/units.hpp"
 
 namespace sbvs::vsctl {

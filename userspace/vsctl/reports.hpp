@@ -2,7 +2,7 @@
 // What the queries find, which is then printed as text or as JSON.
 #pragma once
 
-#include "catalog/index.hpp"
+#include "catalog/index/index.hpp"
 #include "kernel/types.hpp"
 
 namespace sbvs::vsctl {

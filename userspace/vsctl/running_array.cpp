@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <set>
 
-#include "catalog/details.hpp"
+#include "catalog/index/details.hpp"
 #include "util/text.hpp"
 #include "vsctl/output.hpp"
 #include "vsctl/progress.hpp"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
-#include "catalog/catalog.hpp"
+#include "catalog/index/catalog.hpp"
 #include "kernel/control.hpp"
 #include "kernel/device.hpp"
 #include "vsctl/command.hpp"

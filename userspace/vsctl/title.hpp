@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
-#include "catalog/layout.hpp"
+#include "catalog/index/layout.hpp"
 #include "ingest/ingest.hpp"
 #include "kernel/control.hpp"
 #include "vsctl/command.hpp"

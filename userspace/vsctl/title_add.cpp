@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "catalog/index.hpp"
+#include "catalog/index/index.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/loader.hpp"

@@ -2,8 +2,8 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include "catalog/details.hpp"
-#include "catalog/track_reader.hpp"
+#include "catalog/index/details.hpp"
+#include "catalog/read/track_reader.hpp"
 #include "format/block_reader.hpp"
 #include "util/text.hpp"
 #include "vsctl/interruption.hpp"

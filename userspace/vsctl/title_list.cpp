@@ -2,7 +2,7 @@
 // `title list` and `title show`.
 #include <algorithm>
 
-#include "catalog/details.hpp"
+#include "catalog/index/details.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/json.hpp"

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 find_package(Threads REQUIRED)
 
-sbvs_library(sbvs_vsd)
+sbvs_library(sbvs_vsd metrics net rtsp)
 target_compile_definitions(sbvs_vsd PUBLIC SBVS_VERSION="${SBVS_VERSION}")
 target_link_libraries(sbvs_vsd PUBLIC sbvs_kernel sbvs_rtsp PRIVATE sbvs_settings Threads::Threads)
 

@@ -11,12 +11,12 @@
 #include <map>
 
 #include "util/system_error.hpp"
-#include "vsd/connection.hpp"
-#include "vsd/listener.hpp"
 #include "vsd/loaded_module.hpp"
 #include "vsd/log.hpp"
-#include "vsd/metrics.hpp"
-#include "vsd/metrics_server.hpp"
+#include "vsd/metrics/metrics.hpp"
+#include "vsd/metrics/metrics_server.hpp"
+#include "vsd/net/listener.hpp"
+#include "vsd/rtsp/connection.hpp"
 
 namespace sbvs::vsd {
 

@@ -2,11 +2,11 @@
 // For benchmarks: gives a stopped array many titles in one commit. Their blocks are never written.
 #include <fmt/core.h>
 
-#include "catalog/block_device.hpp"
-#include "catalog/catalog.hpp"
-#include "catalog/placement.hpp"
-#include "catalog/track_map.hpp"
-#include "catalog/write_batch.hpp"
+#include "catalog/disk/block_device.hpp"
+#include "catalog/disk/write_batch.hpp"
+#include "catalog/index/catalog.hpp"
+#include "catalog/index/track_map.hpp"
+#include "catalog/write/placement.hpp"
 #include "util/crc32c.hpp"
 
 namespace sbvs::catalog {

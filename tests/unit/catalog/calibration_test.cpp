@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "catalog/calibration.hpp"
+#include "catalog/disk/calibration.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "catalog/details.hpp"
+#include "catalog/index/details.hpp"
 #include "fixture.hpp"
 
 namespace sbvs::catalog::test {

@@ -3,8 +3,8 @@
 
 #include <cstring>
 
-#include "catalog/title_writer.hpp"
-#include "catalog/track_reader.hpp"
+#include "catalog/read/track_reader.hpp"
+#include "catalog/write/title_writer.hpp"
 
 namespace sbvs::catalog::test {
 namespace {

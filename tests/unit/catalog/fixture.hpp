@@ -5,8 +5,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "catalog/assembly.hpp"
-#include "catalog/catalog.hpp"
+#include "catalog/index/assembly.hpp"
+#include "catalog/index/catalog.hpp"
 #include "format/core.hpp"
 #include "memory_disks.hpp"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <cstring>
 
-#include "catalog/placement.hpp"
-#include "catalog/track_map.hpp"
+#include "catalog/index/track_map.hpp"
+#include "catalog/write/placement.hpp"
 #include "fixture.hpp"
 #include "util/crc32c.hpp"
 

@@ -8,8 +8,8 @@
 #include <random>
 #include <set>
 
-#include "catalog/disks.hpp"
-#include "catalog/extent.hpp"
+#include "catalog/disk/disks.hpp"
+#include "catalog/disk/extent.hpp"
 
 namespace sbvs::catalog::test {
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "catalog/placement.hpp"
+#include "catalog/write/placement.hpp"
 
 #include "fixture.hpp"
 

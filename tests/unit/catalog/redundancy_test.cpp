@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 // Mirrors and parity: placing them, reading through them, scrubbing and rebuilding.
-#include "catalog/placement.hpp"
-#include "catalog/rebuild.hpp"
-#include "catalog/reorganize.hpp"
-#include "catalog/scrub.hpp"
+#include "catalog/repair/rebuild.hpp"
+#include "catalog/repair/scrub.hpp"
+#include "catalog/write/placement.hpp"
+#include "catalog/write/reorganize.hpp"
 #include "fixture.hpp"
 
 namespace sbvs::catalog::test {

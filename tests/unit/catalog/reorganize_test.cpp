@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 // Layouts, and moving titles from one place to another.
-#include "catalog/reorganize.hpp"
+#include "catalog/write/reorganize.hpp"
 
-#include "catalog/placement.hpp"
+#include "catalog/write/placement.hpp"
 #include "fixture.hpp"
 
 namespace sbvs::catalog::test {

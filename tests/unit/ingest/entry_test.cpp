@@ -6,7 +6,7 @@
 #include <map>
 
 #include "ffmpeg.hpp"
-#include "ingest/ts.hpp"
+#include "ingest/ts/packet_fields.hpp"
 #include "loaded.hpp"
 
 namespace sbvs::ingest::test {

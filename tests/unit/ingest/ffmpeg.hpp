@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "ingest/packet.hpp"
+#include "ingest/ts/packet.hpp"
 
 namespace sbvs::ingest::test {
 

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "format/block_reader.hpp"
-#include "ingest/ts.hpp"
+#include "ingest/ts/packet_fields.hpp"
 #include "util/error.hpp"
 
 namespace sbvs::ingest::test {

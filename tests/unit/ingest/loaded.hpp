@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "ingest/ingest.hpp"
-#include "ingest/packet.hpp"
+#include "ingest/ts/packet.hpp"
 
 namespace sbvs::ingest::test {
 

@@ -7,9 +7,9 @@
 
 #include "ffmpeg.hpp"
 #include "format/block_reader.hpp"
-#include "ingest/cutter.hpp"
-#include "ingest/smoother.hpp"
-#include "ingest/ts.hpp"
+#include "ingest/blocks/datagram_packer.hpp"
+#include "ingest/timing/smoother.hpp"
+#include "ingest/ts/packet_fields.hpp"
 #include "loaded.hpp"
 #include "util/error.hpp"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "ingest/start_code.hpp"
+#include "ingest/codec/start_code.hpp"
 
 #include <gtest/gtest.h>
 

@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "ffmpeg.hpp"
-#include "ingest/ts.hpp"
+#include "ingest/ts/packet_fields.hpp"
 #include "loaded.hpp"
 
 namespace sbvs::ingest::test {

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "ffmpeg.hpp"
-#include "ingest/ts.hpp"
+#include "ingest/ts/packet_fields.hpp"
 #include "loaded.hpp"
 
 // x265 3.5 does not free all that x265_encoder_open() allocates.

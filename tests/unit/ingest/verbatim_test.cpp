@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "ffmpeg.hpp"
-#include "ingest/ts.hpp"
+#include "ingest/ts/packet_fields.hpp"
 #include "loaded.hpp"
 
 namespace sbvs::ingest::test {

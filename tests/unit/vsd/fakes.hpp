@@ -7,7 +7,7 @@
 #include "kernel/error.hpp"
 #include "rtsp/reader.hpp"
 #include "vsd/module.hpp"
-#include "vsd/peer.hpp"
+#include "vsd/rtsp/peer.hpp"
 
 namespace sbvs::vsd::test {
 

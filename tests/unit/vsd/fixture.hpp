@@ -5,7 +5,7 @@
 
 #include "fakes.hpp"
 #include "rtsp/fields.hpp"
-#include "vsd/methods.hpp"
+#include "vsd/rtsp/methods.hpp"
 
 namespace sbvs::vsd::test {
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "vsd/metrics_server.hpp"
+#include "vsd/metrics/metrics_server.hpp"
 
 #include <gmock/gmock.h>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "vsd/metrics.hpp"
+#include "vsd/metrics/metrics.hpp"
 
 #include "../util/hostile_text.hpp"
 #include "fixture.hpp"
-#include "vsd/exposition.hpp"
+#include "vsd/metrics/exposition.hpp"
 
 namespace sbvs::vsd::test {
 

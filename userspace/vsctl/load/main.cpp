@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 // vsctl-load: `title add` and `plan` for media files, apart from vsctl because they need FFmpeg.
-#include "catalog/title_writer.hpp"
+#include "catalog/write/title_writer.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/command_line.hpp"

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-2.0
+// Other software's marks on a disk, as libblkid knows them.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "catalog/disk/block_device.hpp"
+
+namespace sbvs::catalog {
+
+// Such as "a file system (ext4)".
+std::optional<std::string> find_signature(const BlockDevice& device);
+
+// Erases them all, so that nothing else claims the disk at the next boot.
+void wipe_signatures(const BlockDevice& device);
+
+}  // namespace sbvs::catalog

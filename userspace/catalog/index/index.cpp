@@ -1,0 +1,256 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "catalog/index/index.hpp"
+
+#include <algorithm>
+
+#include "catalog/index/label.hpp"
+#include "uapi/sbvs_ioctl.h"
+#include "util/text.hpp"
+
+namespace sbvs::catalog {
+namespace {
+
+using std::chrono::microseconds;
+using std::chrono::seconds;
+using std::chrono::sys_seconds;
+
+// Documentation/reference/format.md lists these. A tag is never reused.
+namespace array_tag {
+enum : Tag { kUuid = 1, kName, kCycle, kCreated, kAreaSize, kMember, kTitle };
+}
+namespace member_tag {
+enum : Tag { kUuid = 1, kSize, kAccess, kRate, kSweep, kRotation, kZoneRates, kLeftOut };
+}
+namespace title_tag {
+enum : Tag { kName = 1, kStamp, kDuration, kAdded, kStartDisk, kFootprint, kSize, kCrc, kCopy };
+enum : Tag { kLayout = kCopy + 1, kMapsCrc, kRedundancy };
+}  // namespace title_tag
+
+constexpr std::uint64_t kMinAreaSize = 256 << 10;
+constexpr std::uint64_t kDiskBytesPerAreaByte = 128;
+constexpr std::uint64_t kMaxDiskSize = 1ULL << 56;  // so that sums over members cannot overflow
+constexpr std::uint64_t kMaxDetailsSize = 2 * std::uint64_t{SBVS_MAX_TITLE_MAP};
+
+void check_name(std::string_view kind, std::string_view name, std::size_t size) {
+    if (name.empty() || name.size() >= size) {
+        throw Error("{}'s name must have 1 to {} bytes, not {}", kind, size - 1, name.size());
+    }
+    if (!is_printable(name)) {
+        throw Error("{}'s name must be UTF-8 without control characters, which {} is not", kind,
+                    quote(name));
+    }
+}
+
+std::string decode_name(const Record& record, Tag tag, std::size_t size) {
+    std::string name = record.text(tag);
+    if (name.empty() || name.size() >= size || name.find('\0') != std::string::npos) {
+        throw Damaged("a name is empty or too long");
+    }
+    return name;
+}
+
+std::uint64_t number_or_zero(const Record& record, Tag tag, std::uint64_t most) {
+    return record.all(tag).empty() ? 0 : record.number(tag, most);
+}
+
+Calibration decode_calibration(const Record& record) {
+    using namespace member_tag;
+    const auto time = [&](Tag tag) { return microseconds(record.number(tag, kMaxAccess.count())); };
+    Calibration calibration{.access = time(kAccess),
+                            .bytes_per_second = record.number(kRate, kMaxBytesPerSecond)};
+    // An older catalog has only those two, until its array is calibrated again.
+    if (record.all(kZoneRates).empty()) {
+        return calibration;
+    }
+    calibration.sweep = time(kSweep);
+    calibration.rotation = time(kRotation);
+    const Record zones(record.bytes(kZoneRates));
+    for (Tag zone = 0; zone < SBVS_NR_ZONES; ++zone) {
+        calibration.zone_rates.at(zone) = zones.number(zone + 1, kMaxBytesPerSecond);
+    }
+    return calibration;
+}
+
+void check_member(const Member& member, const Index& index) {
+    if (member.size <= index.data_start() || member.size % SBVS_ALIGN != 0 ||
+        std::ranges::count(index.members, member.uuid, &Member::uuid) != 0) {
+        throw Damaged("a member has an impossible size, or is listed twice");
+    }
+}
+
+RecordWriter encode_title(const std::string& name, const Title& title) {
+    using namespace title_tag;
+    RecordWriter record;
+    record.put_text(kName, name);
+    record.put_number(kStamp, title.stamp);
+    record.put_number(kDuration, title.duration.count());
+    record.put_number(kAdded, title.added.time_since_epoch().count());
+    record.put_number(kStartDisk, title.start_disk);
+    record.put_extents(kFootprint, title.footprint);
+    record.put_number(kSize, title.details_size);
+    record.put_number(kCrc, title.details_crc);
+    record.put_number(kLayout, title.layout.run);
+    record.put_number(kMapsCrc, title.maps_crc);
+    record.put_number(kRedundancy, static_cast<std::uint64_t>(title.redundancy));
+    for (const Extents& copy : title.details_copies) {
+        record.put_extents(kCopy, copy);
+    }
+    return record;
+}
+
+Extents decode_extents(ByteView value, const Index& index) {
+    Extents extents = Record::to_extents(value);
+    for (const Extent& extent : extents) {
+        const std::uint64_t end =
+            extent.disk < index.members.size() ? index.members[extent.disk].size : 0;
+        if (extent.offset < index.data_start() || extent.offset >= end || extent.size == 0 ||
+            extent.size > end - extent.offset || (extent.offset | extent.size) % SBVS_ALIGN != 0) {
+            throw Damaged("a title lies outside the space for titles");
+        }
+    }
+    return extents;
+}
+
+Title decode_title(const Record& record, const Index& index) {
+    using namespace title_tag;
+    Title title{.stamp = record.number(kStamp, UINT64_MAX),
+                .duration = microseconds(record.number(kDuration)),
+                .added = sys_seconds(seconds(record.number(kAdded))),
+                .start_disk =
+                    static_cast<std::uint16_t>(record.number(kStartDisk, index.members.size() - 1)),
+                .footprint = decode_extents(record.bytes(kFootprint), index),
+                .details_size = static_cast<std::uint32_t>(record.number(kSize, kMaxDetailsSize)),
+                .details_crc = static_cast<std::uint32_t>(record.number(kCrc, UINT32_MAX)),
+                .layout = {static_cast<std::uint32_t>(record.number(kLayout, Layout::kSingle))},
+                .maps_crc = static_cast<std::uint32_t>(record.number(kMapsCrc, UINT32_MAX)),
+                .redundancy = static_cast<Redundancy>(number_or_zero(
+                    record, kRedundancy, static_cast<std::uint64_t>(Redundancy::kParity)))};
+    for (const ByteView value : record.all(kCopy)) {
+        const Extents& copy = title.details_copies.emplace_back(decode_extents(value, index));
+        const auto too_large = [](const Extent& extent) { return extent.size > kMaxDetailsSize; };
+        if (std::ranges::any_of(copy, too_large) ||
+            total_size(copy) != align_up(title.details_size)) {
+            throw Damaged("a title's maps do not fit their place");
+        }
+    }
+    if (title.details_size == 0 || title.details_copies.empty()) {
+        throw Damaged("a title has no maps");
+    }
+    return title;
+}
+
+}  // namespace
+
+Extents Title::extents() const {
+    Extents all = footprint;
+    for (const Extents& copy : details_copies) {
+        all.insert(all.end(), copy.begin(), copy.end());
+    }
+    return all;
+}
+
+std::uint64_t Index::area_offset(std::uint64_t generation) const {
+    return kLabelAreaSize + generation % 2 * area_size;
+}
+
+std::uint64_t Index::data_start() const {
+    return kLabelAreaSize + 2 * area_size;
+}
+
+std::size_t Index::nr_working() const {
+    return std::ranges::count(members, false, &Member::left_out);
+}
+
+Index new_index(const Uuid& uuid, const std::string& name, microseconds cycle,
+                std::vector<Member> members) {
+    const std::uint64_t smallest = std::ranges::min(members, {}, &Member::size).size;
+    return {.uuid = uuid,
+            .name = name,
+            .cycle = cycle,
+            .created = std::chrono::floor<seconds>(std::chrono::system_clock::now()),
+            .area_size = std::clamp(align_down(smallest / kDiskBytesPerAreaByte), kMinAreaSize,
+                                    kMaxIndexSize),
+            .members = std::move(members)};
+}
+
+RecordWriter encode_member(const Member& member) {
+    using namespace member_tag;
+    RecordWriter record;
+    record.put_bytes(kUuid, member.uuid);
+    record.put_number(kSize, member.size);
+    record.put_number(kAccess, member.calibration.access.count());
+    record.put_number(kRate, member.calibration.bytes_per_second);
+    record.put_number(kSweep, member.calibration.sweep.count());
+    record.put_number(kRotation, member.calibration.rotation.count());
+    RecordWriter zones;
+    for (Tag zone = 0; zone < SBVS_NR_ZONES; ++zone) {
+        zones.put_number(zone + 1, member.calibration.zone_rates.at(zone));
+    }
+    record.put_record(kZoneRates, zones);
+    record.put_number(kLeftOut, member.left_out ? 1 : 0);
+    return record;
+}
+
+Member decode_member(const Record& record) {
+    using namespace member_tag;
+    return {.uuid = record.uuid(kUuid),
+            .size = record.number(kSize, kMaxDiskSize),
+            .calibration = decode_calibration(record),
+            .left_out = number_or_zero(record, kLeftOut, 1) != 0};
+}
+
+Bytes encode_index(const Index& index) {
+    using namespace array_tag;
+    RecordWriter record;
+    record.put_bytes(kUuid, index.uuid);
+    record.put_text(kName, index.name);
+    record.put_number(kCycle, index.cycle.count());
+    record.put_number(kCreated, index.created.time_since_epoch().count());
+    record.put_number(kAreaSize, index.area_size);
+    for (const Member& member : index.members) {
+        record.put_record(kMember, encode_member(member));
+    }
+    for (const auto& [name, title] : index.titles) {
+        record.put_record(kTitle, encode_title(name, title));
+    }
+    return record.take();
+}
+
+Index decode_index(ByteView bytes) {
+    using namespace array_tag;
+    const Record record(bytes);
+    Index index{.uuid = record.uuid(kUuid),
+                .name = decode_name(record, kName, SBVS_ARRAY_NAME_SIZE),
+                .cycle = microseconds(record.number(kCycle, SBVS_MAX_CYCLE_US)),
+                .created = sys_seconds(seconds(record.number(kCreated))),
+                .area_size = record.number(kAreaSize, kMaxIndexSize)};
+    const auto members = record.all(kMember);
+    if (members.empty() || members.size() > SBVS_MAX_DISKS ||
+        index.cycle.count() < SBVS_MIN_CYCLE_US || index.area_size % SBVS_ALIGN != 0 ||
+        index.area_size < bytes.size()) {
+        throw Damaged("the array's geometry is impossible");
+    }
+    for (const ByteView value : members) {
+        const Member member = decode_member(Record(value));
+        check_member(member, index);
+        index.members.push_back(member);
+    }
+    for (const ByteView value : record.all(kTitle)) {
+        const Record title(value);
+        std::string name = decode_name(title, title_tag::kName, SBVS_TITLE_NAME_SIZE);
+        if (!index.titles.emplace(std::move(name), decode_title(title, index)).second) {
+            throw Damaged("two titles have the same name");
+        }
+    }
+    return index;
+}
+
+void check_array_name(std::string_view name) {
+    check_name("an array", name, SBVS_ARRAY_NAME_SIZE);
+}
+
+void check_title_name(std::string_view name) {
+    check_name("a title", name, SBVS_TITLE_NAME_SIZE);
+}
+
+}  // namespace sbvs::catalog

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-2.0
+// The note, on a disk that is to replace a member, of how far it has been filled.
+#pragma once
+
+#include <optional>
+
+#include "catalog/disk/disks.hpp"
+#include "catalog/index/index.hpp"
+
+namespace sbvs::catalog {
+
+struct Succession {
+    Uuid predecessor{};
+    Member successor;
+    std::uint64_t generation = 0;  // of the catalog that the rest counts in
+    // The next block to do. Titles go by name.
+    std::uint64_t title = 0;
+    std::uint32_t track = 0;
+    std::uint32_t block = 0;
+    std::uint64_t lost_blocks = 0;
+    bool complete = false;
+};
+
+// Empty if there is none, or it is damaged.
+std::optional<Succession> read_succession(Disks& disks, std::uint16_t disk);
+// To the only one of `successor`, after all earlier writes are durable.
+void write_succession(Disks& successor, const Succession& note);
+
+}  // namespace sbvs::catalog

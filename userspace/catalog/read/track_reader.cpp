@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "catalog/read/track_reader.hpp"
+
+#include <algorithm>
+
+namespace sbvs::catalog {
+namespace {
+
+constexpr std::uint64_t kBatchBytesPerDisk = 1 << 20;
+
+std::vector<Stripe::Part*> parts_to_read(const Disks& disks, std::span<Stripe> stripes,
+                                         bool with_guards) {
+    const auto is_present = [&](const Stripe::Part& part) {
+        return disks.present(part.place.disk);
+    };
+    std::vector<Stripe::Part*> parts;
+    for (Stripe& stripe : stripes) {
+        const bool all = with_guards || !std::ranges::all_of(stripe.pieces(), is_present);
+        for (Stripe::Part& part : all ? stripe.parts() : stripe.pieces()) {
+            if (is_present(part)) {
+                parts.push_back(&part);
+            }
+        }
+    }
+    return parts;
+}
+
+// The disks' own error says best what is wrong.
+void read_or_throw(Disks& disks, Stripe::Part& part) {
+    part.bytes.resize(part.place.size);
+    const Read read{part.place.disk, part.place.offset, part.bytes};
+    disks.read({&read, 1});
+}
+
+}  // namespace
+
+void read_stripes(Disks& disks, const sbvs_map& map, const StripeSelection& selection,
+                  const std::function<void(std::span<Stripe>, std::uint32_t next)>& on_read) {
+    std::uint32_t next = selection.first_block;
+    while (next < map.nr_blocks && sbvs_group_joins(&map, next)) {
+        --next;
+    }
+    while (next < map.nr_blocks) {
+        std::vector<Stripe> batch;
+        for (std::uint64_t size = 0;
+             size < kBatchBytesPerDisk * disks.count() && next < map.nr_blocks;) {
+            Stripe stripe(map, next);
+            next += stripe.blocks().size();
+            if (!selection.touching || stripe.touches(*selection.touching)) {
+                size += stripe.size();
+                batch.push_back(std::move(stripe));
+            }
+        }
+        read_parts(disks, parts_to_read(disks, batch, selection.with_guards));
+        on_read(batch, next);
+    }
+}
+
+void read_track(Disks& disks, const sbvs_map& map, const BlockCheck& check,
+                const std::function<void(ByteView block, const sbvs_block_id& id)>& on_block) {
+    read_stripes(disks, map, {}, [&](std::span<Stripe> stripes, std::uint32_t) {
+        for (Stripe& stripe : stripes) {
+            if (map.nr_guards > 0) {
+                stripe.mend(disks, check);
+            }
+            for (const Stripe::Block& block : stripe.blocks()) {
+                for (auto& part : stripe.parts().subspan(block.first_part, block.nr_parts)) {
+                    if (!part.read && !part.known) {
+                        read_or_throw(disks, part);
+                    }
+                }
+                on_block(stripe.bytes_of(block), block.id);
+            }
+        }
+    });
+}
+
+}  // namespace sbvs::catalog

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "catalog/index/index.hpp"
+
+namespace sbvs::catalog {
+
+// Whatever no title in the index covers, on the members that are not left out. It is never
+// stored, so a load that dies leaks none.
+class FreeSpace {
+public:
+    // Throws Damaged if titles overlap.
+    explicit FreeSpace(const Index& index);
+    // The whole of blank disks, for the planner, which stores no catalog.
+    FreeSpace(std::size_t nr_disks, std::uint64_t disk_size);
+
+    std::size_t nr_disks() const { return disks_.size(); }
+    std::uint64_t capacity(std::size_t disk) const { return disks_[disk].capacity; }
+    std::uint64_t free(std::size_t disk) const { return disks_[disk].free; }
+    std::uint64_t total_capacity() const;
+    std::uint64_t total_free() const;
+    // For a block or a guard, which leave a little of each disk to the titles' details.
+    bool has_room(std::size_t disk, std::uint64_t size) const;
+
+    // Leaves only the space that lies beyond an offset on each disk.
+    void forget_before(const std::vector<std::uint64_t>& offsets);
+
+    // In one piece if it can, following the last if it can; otherwise from the largest holes.
+    std::optional<Extents> take(std::uint16_t disk, std::uint64_t size, std::size_t most_pieces);
+
+private:
+    using Holes = std::map<std::uint64_t, std::uint64_t>;  // sizes by end
+
+    struct Disk {
+        Holes holes;
+        std::uint64_t capacity = 0;
+        std::uint64_t free = 0;
+        std::uint64_t spared = 0;
+        std::uint64_t cursor = 0;
+    };
+
+    Extent cut(std::uint16_t disk, Holes::iterator hole, std::uint64_t size);
+    std::optional<Extents> take_pieces(std::uint16_t disk, std::uint64_t size, std::size_t most);
+
+    std::vector<Disk> disks_;
+};
+
+}  // namespace sbvs::catalog

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <deque>
+
+#include "catalog/disk/write_batch.hpp"
+#include "catalog/index/record.hpp"
+
+namespace sbvs::catalog {
+
+// Works out one track's guards as its blocks go by, holding no more than a group.
+class GuardWriter {
+public:
+    void add_block(ByteView block, const Extents& pieces) {
+        for (const Extent& piece : pieces) {
+            pieces_.emplace_back(block.begin(), block.begin() + piece.size);
+            block = block.subspan(piece.size);
+        }
+    }
+
+    // Writes those of the track's `guards` that it has not yet, and has all the pieces for.
+    void write(const Guards& guards, WriteBatch& batch) {
+        for (; next_ < guards.size() && guards[next_].count <= pieces_.size(); ++next_) {
+            Bytes sum(guards[next_].place.size);
+            for (std::uint32_t i = 0; i < guards[next_].count; ++i, pieces_.pop_front()) {
+                xor_into(sum, pieces_.front());
+            }
+            batch.add({guards[next_].place}, std::move(sum));
+        }
+    }
+
+private:
+    std::deque<Bytes> pieces_;
+    std::size_t next_ = 0;
+};
+
+}  // namespace sbvs::catalog

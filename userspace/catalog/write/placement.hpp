@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <array>
+
+#include "catalog/index/details.hpp"
+#include "catalog/write/free_space.hpp"
+
+namespace sbvs::catalog {
+
+// The disk on which the fewest titles start.
+std::uint16_t least_used_start(const Index& index);
+
+// Places one title. All its tracks start on one disk, and a disk without room drops out.
+class Placement {
+public:
+    explicit Placement(const Index& index, Layout layout = {}, Redundancy redundancy = {});
+    Placement(FreeSpace space, Layout layout, std::uint16_t start_disk, Redundancy redundancy = {});
+
+    std::uint16_t start_disk() const { return start_; }
+    const FreeSpace& space_left() const { return space_; }
+
+    // Empty if the array is full.
+    std::optional<Extents> next_block(std::uint16_t track, std::uint64_t size);
+    // Guards the tracks' last blocks. False if the array is full.
+    bool close_groups();
+    // Those that have been placed so far.
+    const Guards& guards(std::uint16_t track) const { return turns_.at(track).guards; }
+    // Up to three copies, each on a disk of its own; none if the array is full.
+    std::vector<Extents> details(std::uint64_t size);
+    // Places `details`, and notes in `entry` where all of the title lies. False if it is full.
+    bool finish(Title& entry, const Details& details, const Index& index);
+
+private:
+    struct Turn {
+        std::uint16_t disk = 0;
+        std::uint32_t blocks = 0;  // that it has had
+        Extents group;             // the pieces that have no guard yet
+        Guards guards;
+    };
+
+    std::optional<Extents> whole_block(Turn& turn, std::uint64_t size);
+    std::optional<Extents> wide_block(Turn& turn, std::uint64_t size);
+    bool guard(Turn& turn, const Extents& pieces);
+    bool close_group(Turn& turn);
+    std::size_t disks_with_room(std::uint64_t size) const;
+    std::uint16_t after(std::uint16_t disk) const;
+
+    FreeSpace space_;
+    Layout layout_;
+    Redundancy redundancy_;
+    std::uint16_t start_;
+    std::array<std::uint64_t, SBVS_MAX_DISKS> parity_bytes_{};
+    std::array<Turn, SBVS_MAX_TRACKS> turns_{};
+};
+
+}  // namespace sbvs::catalog

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include "catalog/index/details.hpp"
+#include "catalog/read/stripe.hpp"
+
+namespace sbvs::catalog {
+
+struct Reorganizer {
+    // Called after each move is committed. Its old space is written over once this has returned.
+    std::function<void(const std::string& title, const Bytes& maps)> moved;
+    std::function<void(const std::string& title, std::uint64_t done, std::uint64_t total)> progress;
+    BlockCheck check;
+};
+
+// Packs all titles from the start of the disks, their fastest zone, in the given order and each by
+// its layout over all members. Every move is a copy into free space and then a commit, so a crash
+// loses nothing. Throws Full if what is in the way has nowhere to go, and Error if a member is
+// absent.
+void reorganize(Catalog& catalog, const std::vector<std::string>& order, const Reorganizer& hooks);
+
+}  // namespace sbvs::catalog

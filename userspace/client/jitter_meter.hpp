@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0
+// Jitter and stalls, from when packets arrive and when their timestamps say that they should.
+#pragma once
+
+#include "client/rtp_packet.hpp"
+#include "sbvs/viewer.hpp"
+
+namespace sbvs::client {
+
+class Meter {
+public:
+    struct Sample {
+        std::uint16_t sequence = 0;
+        std::uint32_t time = 0;
+        Time arrival;
+    };
+
+    explicit Meter(Statistics& statistics) : statistics_(statistics) {}
+
+    void measure(const Sample& sample);
+
+    // A gap that the viewer caused is neither jitter nor a stall.
+    void excuse_gap() { previous_.reset(); }
+    void suspend() { speed_.reset(); }
+    // The timestamps run at `speed` times the clock.
+    void start(double speed);
+
+private:
+    Statistics& statistics_;
+    std::optional<double> speed_;
+    std::optional<Sample> previous_;
+};
+
+}  // namespace sbvs::client

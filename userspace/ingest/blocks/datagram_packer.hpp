@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include "format/title.hpp"
+#include "ingest/blocks/block_builder.hpp"
+#include "ingest/blocks/buffer_meter.hpp"
+#include "ingest/ts/lead_in.hpp"
+
+namespace sbvs::ingest {
+
+constexpr Ticks kMinPcrInterval = 50 * kMillisecond;
+constexpr Ticks kMaxPcrInterval = 100 * kMillisecond;
+constexpr Ticks kTableInterval = 400 * kMillisecond;
+
+enum class Clock {
+    kGenerated,  // the cutter writes the PCR and repeats the tables; the clock is the track's time
+    kOriginal,   // the packets have both
+    kAbsent,     // they have no PCR, and get none
+};
+
+// A track as it was written.
+struct CutTrack {
+    format::Track track;
+    std::uint64_t disk_bytes = 0;
+    std::size_t largest_block = 0;
+};
+
+// Gathers timed packets into datagrams, as full as the rate allows. A datagram is due when its
+// first packet is, so filling it never makes a packet late.
+class Cutter {
+public:
+    Cutter(const TrackOutput& output, Program program, Clock clock);
+
+    // Says that this will be its PID's first packet, for the lead-ins before it.
+    void expect(const PacketBytes& packet);
+    void set_program(Program program) { program_ = std::move(program); }
+    // Makes `next`, which must then be pushed, an entry point. Returns false, and does nothing,
+    // if the last entry point has the same due time.
+    bool enter(const Packet& next, const Entry& entry);
+    // Times never decrease.
+    void push(const Packet& packet);
+    // The track lasts `length`, or until its last packet if that is later.
+    CutTrack finish(Ticks length);
+
+    const Counters& counters() const { return counters_; }
+
+private:
+    void open_datagram(Ticks time);
+    void keep_clock_until(Ticks time);
+    void add_tables();
+    void add(const Packet& packet);
+
+    BlockBuilder blocks_;
+    Program program_;
+    Clock clock_;
+    Counters counters_;
+    BufferMeter buffer_;
+    format::Track track_;
+
+    Ticks due_ = 0;         // of the latest datagram
+    Ticks closes_ = 0;      // no packet from then on may join it
+    std::size_t room_ = 0;  // in packets
+    Ticks last_pcr_ = -kMaxPcrInterval;
+    Ticks last_tables_ = -kTableInterval;
+};
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0
+// Finds the frames, their importance and the entry points in a timed transport stream.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "ingest/blocks/datagram_packer.hpp"
+#include "ingest/codec/picture_parser.hpp"
+#include "ingest/ts/packet_fields.hpp"
+
+namespace sbvs::ingest {
+
+// Deals unreferenced frames over the spare classes.
+class SpareDealer {
+public:
+    std::uint8_t deal(std::uint8_t importance) {
+        constexpr std::array<std::uint8_t, 4> kOrder{3, 1, 2, 0};
+        return importance < SBVS_CLASS_SPARE_0 ? importance
+                                               : SBVS_CLASS_SPARE_0 + kOrder[dealt_++ % 4];
+    }
+
+private:
+    std::size_t dealt_ = 0;
+};
+
+// The video of one PES packet. Times are positions in the title.
+struct Frame {
+    Picture picture;
+    Ticks shown = 0;
+    Ticks decoded = 0;
+    ByteView bytes;
+};
+
+// The parser has just parsed the frame.
+using FrameHandler = std::function<void(const Frame&, const PictureParser&)>;
+
+struct IndexPlan {
+    ProgramStream lead;  // whose units are entry points: the video, if there is any
+    // When position 0 is shown, in track time. Otherwise the first entry point decides.
+    std::optional<Ticks> origin;
+    bool enter_at_start = false;  // whatever the first packet is
+    FrameHandler on_frame;
+};
+
+class Indexer {
+public:
+    Indexer(IndexPlan plan, Cutter& cutter);
+
+    void push(const Packet& packet);
+    // The same for each packet of one whole unit, with less copying.
+    void push_unit(std::vector<Packet> unit);
+    // Passes on all that is held.
+    void flush();
+    void change_lead(const ProgramStream& lead);
+
+private:
+    void prepare_for(const Packet& packet);
+    void note_decode_times();
+    ByteView gather_lead();
+    void index_video();
+    void index_timed_entry(Ticks interval);
+    Picture parse_picture(ByteView frame);
+    std::vector<PacketBytes> make_preamble(const Picture& picture, Timestamps stamps) const;
+    Ticks position_of(Ticks stamp) const;
+    void offer_entry(Ticks position, Ticks interval, std::vector<PacketBytes> preamble);
+
+    IndexPlan plan_;
+    Cutter& cutter_;
+    PictureParser parser_;
+    SpareDealer dealer_;
+    // A frame's class is known only from its slices, so packets wait for the lead's next unit.
+    std::vector<Packet> held_;
+    Bytes gathered_;              // only grows
+    std::vector<Ticks> decoded_;  // of each PID's latest unit
+    std::uint8_t last_importance_ = SBVS_CLASS_P;
+    Frame last_frame_;
+    std::optional<Ticks> last_entry_;
+};
+
+}  // namespace sbvs::ingest

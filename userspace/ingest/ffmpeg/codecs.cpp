@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ingest/ffmpeg/codecs.hpp"
+
+#include <algorithm>
+#include <thread>
+
+#include "util/error.hpp"
+
+namespace sbvs::ingest {
+
+namespace {
+
+// Each thread holds frames of its own.
+constexpr unsigned kMaxThreads = 4;
+
+int thread_count() {
+    return std::clamp(std::thread::hardware_concurrency(), 1U, kMaxThreads);
+}
+
+}  // namespace
+
+Decoder::Decoder(const AVCodecParameters& input, Handler handler) : handler_(std::move(handler)) {
+    const AVCodec* decoder = avcodec_find_decoder(input.codec_id);
+    if (decoder == nullptr) {
+        throw Error("this FFmpeg cannot decode {}; install a full build of libavcodec",
+                    avcodec_get_name(input.codec_id));
+    }
+    codec_.reset(allocated(avcodec_alloc_context3(decoder)));
+    check_av(avcodec_parameters_to_context(codec_.get(), &input), "start a decoder");
+    codec_->pkt_timebase = kStampBase;
+    codec_->thread_count = thread_count();
+    check_av(avcodec_open2(codec_.get(), decoder, nullptr), "start a decoder");
+}
+
+void Decoder::drain() {
+    send(nullptr);
+    avcodec_flush_buffers(codec_.get());
+}
+
+bool Decoder::send(const AVPacket* packet) {
+    const bool accepted = avcodec_send_packet(codec_.get(), packet) >= 0;
+    while (avcodec_receive_frame(codec_.get(), frame_.get()) >= 0) {
+        frame_->pts = frame_->best_effort_timestamp;
+        handler_(*frame_);
+    }
+    return accepted;
+}
+
+AvCodec make_encoder(const char* name) {
+    const AVCodec* encoder = avcodec_find_encoder_by_name(name);
+    if (encoder == nullptr) {
+        throw Error("this FFmpeg lacks the {} encoder; install a full build of libavcodec", name);
+    }
+    AvCodec codec(allocated(avcodec_alloc_context3(encoder)));
+    codec->thread_count = thread_count();
+    return codec;
+}
+
+void encode(AVCodecContext& encoder, const AVFrame* frame, const PacketHandler& handler) {
+    check_av(avcodec_send_frame(&encoder, frame), "encode a frame");
+    for (;;) {
+        AvPacket packet = make_packet();
+        const int code = avcodec_receive_packet(&encoder, packet.get());
+        if (code == AVERROR(EAGAIN) || code == AVERROR_EOF) {
+            return;
+        }
+        check_av(code, "encode a frame");
+        handler(std::move(packet));
+    }
+}
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0
+// FFmpeg's decoders and encoders, as filters that call on with each result.
+#pragma once
+
+#include "ingest/ffmpeg/objects.hpp"
+
+namespace sbvs::ingest {
+
+class Decoder {
+public:
+    using Handler = std::function<void(AVFrame&)>;
+
+    Decoder(const AVCodecParameters& input, Handler handler);
+
+    // Returns false if the packet is damaged.
+    bool push(const AVPacket& packet) { return send(&packet); }
+    // Gives up the frames that it holds, and forgets them. More packets may follow.
+    void drain();
+
+private:
+    bool send(const AVPacket* packet);
+
+    Handler handler_;
+    AvCodec codec_;
+    AvFrame frame_ = make_frame();
+};
+
+// Throws Error if this FFmpeg lacks it.
+AvCodec make_encoder(const char* name);
+// A null frame ends the stream.
+void encode(AVCodecContext& encoder, const AVFrame* frame, const PacketHandler& handler);
+
+}  // namespace sbvs::ingest

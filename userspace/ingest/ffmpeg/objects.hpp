@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0
+// Owners of FFmpeg's objects.
+#pragma once
+
+extern "C" {
+#include <libavcodec/avcodec.h>
+}
+
+#include <functional>
+#include <memory>
+#include <new>
+#include <string>
+
+#include "ingest/ts/packet.hpp"
+
+namespace sbvs::ingest {
+
+template <auto Free>
+struct AvDeleter {
+    template <typename T>
+    void operator()(T* object) const {
+        Free(&object);
+    }
+};
+
+template <typename T, auto Free>
+using AvPointer = std::unique_ptr<T, AvDeleter<Free>>;
+
+using AvPacket = AvPointer<AVPacket, av_packet_free>;
+using AvFrame = AvPointer<AVFrame, av_frame_free>;
+using AvCodec = AvPointer<AVCodecContext, avcodec_free_context>;
+using AvParameters = AvPointer<AVCodecParameters, avcodec_parameters_free>;
+
+using PacketHandler = std::function<void(AvPacket)>;
+
+// Once demuxed, packets and frames are timed as TS times them.
+constexpr int kStampsPerSecond = 90000;
+constexpr AVRational kStampBase{1, kStampsPerSecond};
+
+template <typename T>
+T* allocated(T* object) {
+    if (object == nullptr) {
+        throw std::bad_alloc();
+    }
+    return object;
+}
+
+AvPacket make_packet();
+AvPacket make_packet(ByteView bytes);
+AvFrame make_frame();
+AvParameters copy_parameters(const AVCodecParameters& parameters);
+AvParameters parameters_of(const AVCodecContext& codec);
+
+inline ByteView bytes_of(const AVPacket& packet) {
+    return {packet.data, static_cast<std::size_t>(packet.size)};
+}
+
+// FFmpeg's own messages would bury ours, and say nothing that a user can act on.
+void silence_av();
+std::string av_error_text(int code);
+// Throws "cannot `action`: why" when `code` is an error.
+void check_av(int code, const char* action);
+
+}  // namespace sbvs::ingest

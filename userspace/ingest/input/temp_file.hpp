@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+
+#include "ingest/ts/packet.hpp"
+#include "util/descriptor.hpp"
+
+namespace sbvs::ingest {
+
+// A file without a name, so that not even kill -9 leaves it behind.
+class TempFile {
+public:
+    TempFile();
+
+    // Returns where the bytes lie.
+    std::uint64_t append(ByteView bytes);
+    Bytes read(std::uint64_t offset, std::size_t size) const;
+    std::uint64_t size() const { return size_; }
+    Descriptor release() && { return std::move(file_); }
+
+private:
+    [[noreturn]] void fail(const char* action) const;
+
+    std::string folder_;
+    Descriptor file_;
+    std::uint64_t size_ = 0;
+};
+
+}  // namespace sbvs::ingest

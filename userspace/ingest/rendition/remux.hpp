@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include "ingest/blocks/frame_indexer.hpp"
+#include "ingest/input/source.hpp"
+#include "ingest/rendition/written_rendition.hpp"
+
+namespace sbvs::ingest {
+
+struct RemuxPlan {
+    std::optional<int> program;
+    bool transcode = false;             // what TS cannot carry
+    std::uint64_t bits_per_second = 0;  // if set, all is re-encoded to fit it
+    Program model;                      // whose PIDs to use; its first stream leads
+    int table_version = 0;
+};
+
+// Turns any container into a paced transport stream.
+PlayedTrack remux(Source& source, const RemuxPlan& plan, const TrackOutput& output,
+                  FrameHandler on_frame);
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ingest/rendition/rendition_writer.hpp"
+
+#include <algorithm>
+
+#include "ingest/input/stream_selection.hpp"
+
+namespace sbvs::ingest {
+
+namespace {
+
+// Positions count from the first picture, unless the sound starts more than this before it.
+constexpr std::int64_t kLongestSoundBeforeStart = kStampsPerSecond;
+// How much the last frames may be hurried to end the track with the title.
+constexpr Ticks kMostHurry = 300 * kMillisecond;
+
+std::vector<bool> which_are_continuous(const std::vector<MuxedStream>& streams) {
+    std::vector<bool> continuous;
+    continuous.reserve(streams.size());
+    for (const MuxedStream& stream : streams) {
+        continuous.push_back(is_continuous(*stream.parameters));
+    }
+    return continuous;
+}
+
+}  // namespace
+
+TrackWriter::TrackWriter(const std::vector<MuxedStream>& streams, const Program& model,
+                         int table_version, const TrackOutput& output, FrameHandler on_frame)
+    : continuous_(which_are_continuous(streams)),
+      output_(output),
+      on_frame_(std::move(on_frame)),
+      interleaver_(continuous_),
+      muxer_(streams, model, table_version, [this](Unit unit) { smoother_.push(std::move(unit)); }),
+      smoother_([this](std::vector<Packet> unit) { index(std::move(unit)); }) {}
+
+void TrackWriter::push(AvPacket packet) {
+    interleaver_.push(std::move(packet));
+    mux_ready_packets();
+}
+
+PlayedTrack TrackWriter::finish() {
+    interleaver_.finish();
+    mux_ready_packets();
+    muxer_.finish();
+
+    const Ticks duration = std::max(shown_until_ - origin_, kMillisecond);
+    const Ticks length = std::max(duration, decoded_until_ - kDecodeDelay - kMostHurry);
+    smoother_.finish(length);
+    indexer_.value().flush();
+    const Program program = muxer_.program();
+    return {cutter_->finish(length), program, program.streams.front(), duration};
+}
+
+void TrackWriter::mux_ready_packets() {
+    while (interleaver_.ready()) {
+        if (!shift_) {
+            choose_origin();
+        }
+        const AvPacket packet = interleaver_.pop();
+        if (!shift_ || packet->dts + *shift_ < 0) {
+            continue;  // from before the title starts
+        }
+        packet->dts += *shift_;
+        packet->pts += *shift_;
+        const std::int64_t lasts = continuous_[packet->stream_index] ? packet->duration : 0;
+        shown_until_ = std::max(shown_until_, (packet->pts + lasts) * kTimestampTick);
+        decoded_until_ = std::max(decoded_until_, packet->dts * kTimestampTick);
+        muxer_.write(*packet);
+    }
+}
+
+void TrackWriter::choose_origin() {
+    std::int64_t first_dts = INT64_MAX;
+    std::int64_t first_pts = INT64_MAX;
+    for (std::size_t stream = 0; stream < continuous_.size(); stream++) {
+        const AVPacket* first = interleaver_.peek(stream);
+        if (first != nullptr && continuous_[stream]) {
+            first_dts = std::min(first_dts, first->dts);
+            first_pts = std::min(first_pts, first->pts);
+        }
+    }
+    if (first_dts == INT64_MAX) {
+        return;
+    }
+    const AVPacket* lead = interleaver_.peek(0);
+    if (lead != nullptr && lead->pts - first_pts <= kLongestSoundBeforeStart) {
+        first_pts = lead->pts;
+    }
+    shift_ = kDecodeDelay / kTimestampTick - first_dts;
+    origin_ = (first_pts + *shift_) * kTimestampTick;
+}
+
+void TrackWriter::index(std::vector<Packet> unit) {
+    if (!indexer_) {
+        const Program program = muxer_.program();
+        cutter_.emplace(output_, program, Clock::kGenerated);
+        indexer_.emplace(IndexPlan{.lead = program.streams.front(),
+                                   .origin = origin_,
+                                   .enter_at_start = true,
+                                   .on_frame = std::move(on_frame_)},
+                         *cutter_);
+    }
+    indexer_->push_unit(std::move(unit));
+}
+
+}  // namespace sbvs::ingest

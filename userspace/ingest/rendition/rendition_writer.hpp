@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <optional>
+
+#include "ingest/blocks/frame_indexer.hpp"
+#include "ingest/rendition/ts_muxer.hpp"
+#include "ingest/rendition/written_rendition.hpp"
+#include "ingest/timing/interleaver.hpp"
+
+namespace sbvs::ingest {
+
+// The second half of a remux: coded frames in, blocks out. The first stream leads.
+class TrackWriter {
+public:
+    TrackWriter(const std::vector<MuxedStream>& streams, const Program& model, int table_version,
+                const TrackOutput& output, FrameHandler on_frame);
+
+    void push(AvPacket packet);
+    // At least one packet of the first stream must have been pushed.
+    PlayedTrack finish();
+
+private:
+    void mux_ready_packets();
+    void choose_origin();
+    void index(std::vector<Packet> unit);
+
+    std::vector<bool> continuous_;
+    TrackOutput output_;
+    FrameHandler on_frame_;
+    Interleaver interleaver_;
+    TsMuxer muxer_;
+    Smoother smoother_;
+    // These need the muxer's tables, which come with its first packet.
+    std::optional<Cutter> cutter_;
+    std::optional<Indexer> indexer_;
+
+    std::optional<std::int64_t> shift_;  // from the source's timestamps to the track's
+    Ticks origin_ = 0;                   // the timestamp of position 0
+    Ticks shown_until_ = 0;
+    Ticks decoded_until_ = 0;
+};
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include "ingest/blocks/frame_indexer.hpp"
+#include "ingest/input/source.hpp"
+#include "ingest/rendition/written_rendition.hpp"
+
+namespace sbvs::ingest {
+
+// Stores a transport stream's packets untouched. `program` chooses whose clock and key frames
+// count.
+PlayedTrack store_verbatim(Source& source, std::optional<int> program, const TrackOutput& output,
+                           FrameHandler on_frame);
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+extern "C" {
+#include <libavcodec/bsf.h>
+}
+
+#include <optional>
+#include <utility>
+
+#include "ingest/codec/picture_parser.hpp"
+#include "ingest/transcode/converter.hpp"
+#include "ingest/transcode/display_order.hpp"
+#include "util/error.hpp"
+
+namespace sbvs::ingest {
+
+namespace {
+
+VideoCodec video_codec(AVCodecID id) {
+    switch (id) {
+        case AV_CODEC_ID_MPEG1VIDEO:
+        case AV_CODEC_ID_MPEG2VIDEO:
+            return VideoCodec::kMpeg2;
+        case AV_CODEC_ID_MPEG4:
+            return VideoCodec::kMpeg4;
+        case AV_CODEC_ID_H264:
+            return VideoCodec::kH264;
+        case AV_CODEC_ID_HEVC:
+            return VideoCodec::kHevc;
+        default:
+            return VideoCodec::kNone;
+    }
+}
+
+const char* filter_name(VideoCodec codec) {
+    switch (codec) {
+        case VideoCodec::kH264:
+            return "h264_mp4toannexb";
+        case VideoCodec::kHevc:
+            return "hevc_mp4toannexb";
+        default:
+            return "null";
+    }
+}
+
+class Copier : public Converter {
+public:
+    Copier(const AVCodecParameters& input, bool decode_times_only, PacketHandler handler)
+        : handler_(std::move(handler)), parser_(video_codec(input.codec_id)) {
+        AVBSFContext* filter = nullptr;
+        check_av(av_bsf_list_parse_str(filter_name(parser_.codec()), &filter), "convert the video");
+        filter_.reset(filter);
+        check_av(avcodec_parameters_copy(filter->par_in, &input), "convert the video");
+        filter->time_base_in = kStampBase;
+        if (av_bsf_init(filter) < 0) {
+            throw Error("the video's parameter sets are damaged; get a whole copy of the file");
+        }
+        parser_.parse({filter->par_out->extradata,
+                       static_cast<std::size_t>(filter->par_out->extradata_size)});
+        // For the older codecs, FFmpeg works them out.
+        if (decode_times_only && input.video_delay > 0 &&
+            (parser_.codec() == VideoCodec::kH264 || parser_.codec() == VideoCodec::kHevc)) {
+            display_order_.emplace(*filter->par_out, handler_);
+        }
+    }
+
+    const AVCodecParameters& output() const override { return *filter_->par_out; }
+
+    // These filters give one packet for each, at once.
+    bool push(AvPacket packet) override {
+        if (parser_.codec() == VideoCodec::kNone) {
+            handler_(std::move(packet));
+            return true;
+        }
+        if (av_bsf_send_packet(filter_.get(), packet.get()) < 0 ||
+            av_bsf_receive_packet(filter_.get(), packet.get()) < 0) {
+            return false;
+        }
+        Picture picture;
+        if ((packet->flags & AV_PKT_FLAG_KEY) != 0) {
+            picture = parser_.parse(bytes_of(*packet));
+            make_self_contained(packet, picture);
+        }
+        if (display_order_) {
+            display_order_->push(std::move(packet), picture.closed);
+        } else {
+            handler_(std::move(packet));
+        }
+        return true;
+    }
+
+    void finish() override {
+        if (display_order_) {
+            display_order_->finish();
+        }
+    }
+
+private:
+    void make_self_contained(AvPacket& packet, const Picture& picture) {
+        if (!picture.has_parameters) {
+            AvPacket whole = make_packet(parser_.with_parameters(bytes_of(*packet)));
+            check_av(av_packet_copy_props(whole.get(), packet.get()), "hold a frame");
+            packet = std::move(whole);
+        }
+        // A loop comes back to the first frame from the last.
+        if (std::exchange(first_, false) && parser_.codec() == VideoCodec::kHevc) {
+            check_av(av_packet_make_writable(packet.get()), "hold a frame");
+            break_hevc_link({packet->data, static_cast<std::size_t>(packet->size)});
+        }
+    }
+
+    PacketHandler handler_;
+    PictureParser parser_;
+    AvPointer<AVBSFContext, av_bsf_free> filter_;
+    std::optional<DisplayOrder> display_order_;
+    bool first_ = true;
+};
+
+}  // namespace
+
+std::unique_ptr<Converter> make_copier(const AVCodecParameters& input, bool decode_times_only,
+                                       PacketHandler handler) {
+    return std::make_unique<Copier>(input, decode_times_only, std::move(handler));
+}
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include "ingest/sink.hpp"
+#include "ingest/trick/gop_spool.hpp"
+#include "ingest/ts/program.hpp"
+
+namespace sbvs::ingest {
+
+bool can_encode(VideoCodec codec);
+
+// Decodes the video once and, for each scale n, re-encodes every nth frame in the same codec, so
+// that a viewer's decoder can carry on. For a negative scale, each shot runs backwards.
+std::vector<Reel> make_smooth_reels(const Reel& video, VideoCodec codec,
+                                    const std::vector<int>& scales, double most_bytes_per_second,
+                                    Sink& sink);
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ingest/trick/trick_tracks.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <ranges>
+
+#include "ingest/trick/smooth_scan.hpp"
+#include "ingest/trick/trick_writer.hpp"
+
+namespace sbvs::ingest {
+
+namespace {
+
+// Of the base's space, for all its key-frame tracks together.
+constexpr double kKeyFrameShare = 0.249;
+// Of a block, for an encoder's target: TS and the encoder's buffer take the rest.
+constexpr double kSmoothShare = 0.6;
+
+using Plans = std::vector<TrickPlan>;
+
+// A faster track is shorter, so it needs less of the space; but not in proportion, since it has
+// more key frames a second to choose from.
+double weight_of(int scale) {
+    return 1 / std::sqrt(std::abs(scale));
+}
+
+Plans plan_key_frames(const Reel& reel, const std::vector<int>& scales, const PlayedTrack& base,
+                      const TrackOutput& output) {
+    double weights = 0;
+    double spare = kKeyFrameShare * base.cut.disk_bytes;
+    for (const int scale : scales) {
+        weights += weight_of(scale);
+        spare -= empty_trick_size(scale, base, output.cycle);
+    }
+    // The fastest run out of key frames first, and leave the rest of their share to the others.
+    Plans plans;
+    double share = 0;
+    for (const int scale : scales | std::views::reverse) {
+        const double empty = empty_trick_size(scale, base, output.cycle);
+        const double budget = empty + std::max(0.0, spare * weight_of(scale) / weights);
+        weights -= weight_of(scale);
+        if (auto plan = plan_trick(reel, scale, base, output.cycle, budget)) {
+            spare -= plan->disk_bytes - empty;
+            share += static_cast<double>(plan->disk_bytes) / base.cut.disk_bytes;
+            plans.insert(plans.begin(), std::move(*plan));
+        }
+    }
+    if (share > kKeyFrameShare) {
+        output.sink.note(fmt::format(
+            "the title is so small that its scan tracks add {:.0f}%; --trick none leaves them out",
+            100 * share));
+    }
+    return plans;
+}
+
+Trick choose_possible(Trick trick, const Recording& recording, VideoCodec codec, Sink& sink) {
+    if (trick == Trick::kGops && !recording.groups_are_separable) {
+        sink.note("scan shows key frames, since open H.264 groups cannot be played out of order");
+        return Trick::kKeyFrames;
+    }
+    if (trick == Trick::kSmooth && !can_encode(codec)) {
+        sink.note("scan shows key frames, since there is no encoder for this video's codec");
+        return Trick::kKeyFrames;
+    }
+    return trick;
+}
+
+const char* describe(Trick trick) {
+    if (trick == Trick::kKeyFrames) {
+        return "video: key frames";
+    }
+    return trick == Trick::kGops ? "video: groups of pictures" : "video: re-encoded frames";
+}
+
+}  // namespace
+
+std::vector<format::Track> make_tricks(Trick trick, const std::vector<int>& speeds,
+                                       const PlayedTrack& base, Recording recording,
+                                       const TrackOutput& first) {
+    trick = choose_possible(trick, recording, base.lead.video, first.sink);
+    const Reel& source = trick == Trick::kKeyFrames ? recording.key_frames : recording.groups;
+    if (source.shots().size() < (trick == Trick::kSmooth ? 1U : 2U)) {
+        return {};
+    }
+    std::vector<int> scales;
+    for (const int speed : speeds) {
+        scales.insert(scales.end(), {speed, -speed});
+    }
+
+    std::vector<Reel> smooth;
+    Plans plans;
+    if (trick == Trick::kKeyFrames) {
+        plans = plan_key_frames(source, scales, base, first);
+    } else {
+        if (trick == Trick::kSmooth) {
+            smooth =
+                make_smooth_reels(source, base.lead.video, scales,
+                                  kSmoothShare * trick_capacity(base, first.cycle), first.sink);
+        }
+        recording.groups.drop_leading_frames();
+        for (std::size_t i = 0; i < scales.size(); i++) {
+            const Reel& reel = smooth.empty() ? source : smooth[i];
+            if (auto plan = plan_trick(reel, scales[i], base, first.cycle, std::nullopt)) {
+                plans.push_back(std::move(*plan));
+            }
+        }
+    }
+    if (plans.size() < scales.size()) {
+        first.sink.note(
+            "some scan tracks are left out: they cannot be made within the title's rate");
+    }
+
+    std::vector<format::Track> tracks;
+    TrackOutput output = first;
+    for (const TrickPlan& plan : plans) {
+        format::Track& track = tracks.emplace_back(write_trick(plan, base, output).track);
+        track.base = base.cut.track.base;
+        track.scale = plan.scale * SBVS_NORMAL_RATE;
+        track.contents = {describe(trick)};
+        output.track++;
+    }
+    return tracks;
+}
+
+}  // namespace sbvs::ingest

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include "ingest/rendition/written_rendition.hpp"
+#include "ingest/trick/trick_capture.hpp"
+
+namespace sbvs::ingest {
+
+// Writes the trick tracks of one base, forwards and backwards at each of `speeds`, and numbers
+// them from `first.track`. The speeds rise. There may be none.
+std::vector<format::Track> make_tricks(Trick trick, const std::vector<int>& speeds,
+                                       const PlayedTrack& base, Recording recording,
+                                       const TrackOutput& first);
+
+}  // namespace sbvs::ingest

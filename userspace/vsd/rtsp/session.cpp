@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsd/rtsp/session.hpp"
+
+#include <algorithm>
+
+#include "rtsp/message.hpp"
+#include "util/system_error.hpp"
+#include "util/units.hpp"
+#include "vsd/log.hpp"
+
+namespace sbvs::vsd {
+
+using namespace std::chrono_literals;
+
+namespace {
+
+constexpr Clock::duration kReportInterval = 5s;
+
+// Over UDP, a viewer could otherwise read BYE on one port before the last media on the other.
+constexpr auto kGoodbyeDelay = 1s;
+
+// Whether a PLAY would leave a playing stream as it is.
+bool changes_nothing(const kernel::StreamChange& change, const kernel::Stream& stream) {
+    return !change.position && change.until.value_or(stream.until) == stream.until &&
+           change.scale == stream.scale && change.speed == stream.speed;
+}
+
+}  // namespace
+
+Session::Session(const Config& config, Module& module, Peer& peer, Viewer viewer,
+                 Selection selection, const rtsp::Transport& transport, Time now)
+    : limits_(config.limits),
+      module_(module),
+      viewer_(std::move(viewer)),
+      selection_(std::move(selection)),
+      transport_(transport),
+      server_address_(peer.server_address()),
+      outlet_(transport.client_port ? peer.open_outlet(*transport.client_port) : nullptr),
+      heard_at_(now),
+      moved_at_(now),
+      report_at_(now) {
+    const bool rtp = carries_rtp(transport.protocol);
+    stream_.id = module.start_stream({
+        .array = selection_.title.array,
+        .title = selection_.title.name,
+        .fd = outlet_ ? outlet_->media_socket() : peer.link(),
+        .flags = {.rtp = rtp,
+                  .tied = true,
+                  .paused = true,
+                  .linger = true,
+                  .fall_back = config.fall_back},
+        .rendition = selection_.rendition,
+        .channel = transport.interleaved.value_or(rtsp::Channels{}).media,
+    });
+    try {
+        refresh();
+    } catch (const Error&) {
+        module.stop_stream(stream_.id);
+        throw;
+    }
+    if (rtp) {
+        transport_.ssrc = stream_.rtp_ssrc;
+    }
+    if (outlet_) {
+        transport_.server_port = outlet_->ports();
+    }
+    attach(&peer);
+}
+
+Session::~Session() {
+    attach(nullptr);
+    try {
+        module_.stop_stream(stream_.id);
+    } catch (const SystemError& error) {
+        // The kernel ends streams too.
+        if (error.code() != ENOENT) {
+            log("stream {}: cannot stop it: {}", stream_.id, error.what());
+        }
+    }
+}
+
+void Session::attach(Peer* peer) {
+    if (peer_ != nullptr) {
+        std::erase(peer_->sessions, this);
+    }
+    peer_ = peer;
+    if (peer_ != nullptr) {
+        peer_->sessions.push_back(this);
+    }
+}
+
+const kernel::Stream& Session::refresh() {
+    return stream_ = module_.stream(stream_.id);
+}
+
+void Session::change(const kernel::StreamChange& change) {
+    stream_ = module_.change_stream(stream_.id, change);
+}
+
+void Session::adjust(kernel::StreamChange wanted) {
+    // Another rendition starts at a key frame, which would bring an ended stream back to life.
+    if (phase_ == Phase::kFinished || phase_ == Phase::kLingering) {
+        wanted.paused = true;
+    }
+    change(wanted);
+}
+
+Session::Cue Session::cue(kernel::StreamChange wanted, Time now) {
+    // Some viewers repeat PLAY to keep the session alive, which must not disturb the pace.
+    if (phase_ != Phase::kPlaying || !changes_nothing(wanted, refresh())) {
+        wanted.paused = true;
+        change(wanted);
+        phase_ = Phase::kCued;
+        moved_at_ = now;
+        report_at_ = now;
+    }
+    return {stream_, ++ticket_};
+}
+
+void Session::release(unsigned ticket) {
+    if (ticket != ticket_ || phase_ != Phase::kCued) {
+        return;
+    }
+    change({.paused = false});
+    phase_ = Phase::kPlaying;
+    if (stream_.state == kernel::State::kFinished) {
+        finish(moved_at_);
+    }
+}
+
+const kernel::Stream& Session::pause(Time now) {
+    change({.paused = true});
+    if (phase_ == Phase::kPlaying || phase_ == Phase::kCued) {
+        phase_ = Phase::kPaused;
+        moved_at_ = now;
+    }
+    return stream_;
+}
+
+void Session::hear_request(Peer& peer, Time now) {
+    heard_at_ = now;
+    if (!interleaved()) {
+        attach(&peer);
+    }
+}
+
+void Session::hear_report(const rtsp::Report& report, Time now) {
+    heard_at_ = now;
+    if (report.reception && report.reception->ssrc == stream_.rtp_ssrc) {
+        packets_lost_ = report.reception->packets_lost;
+    }
+}
+
+void Session::hear_notice(const kernel::Notice& notice, Time now) {
+    stream_.packets = notice.packets;
+    stream_.bytes = notice.bytes;
+    stream_.late_packets = notice.late_packets;
+    // A seek may have come between the notice and its reading.
+    if (notice.lingers && phase_ == Phase::kPlaying &&
+        refresh().state == kernel::State::kFinished) {
+        finish(now);
+    }
+}
+
+void Session::finish(Time now) {
+    phase_ = Phase::kFinished;
+    moved_at_ = now;
+    if (interleaved()) {
+        say_goodbye();
+    }
+}
+
+void Session::lose_connection(Time now) {
+    attach(nullptr);
+    heard_at_ = now;
+    // Forget old errors, and provoke a new one if the viewer's ports closed with its connection.
+    drain_outlet(now);
+    if (phase_ != Phase::kLingering) {
+        report_at_ = now;
+    } else {
+        send_rtcp(true);
+    }
+}
+
+bool Session::drain_outlet(Time now) {
+    const auto news = outlet_ ? outlet_->drain() : Outlet::News{};
+    if (news.report) {
+        hear_report(*news.report, now);
+    }
+    return news.port_closed;
+}
+
+std::optional<std::string> Session::tick(Time now) {
+    const bool report_due = now >= report_at_;
+    // While it is connected, a closed port may only mean that the viewer is not ready.
+    if ((report_due || peer_ == nullptr) && drain_outlet(now) && peer_ == nullptr) {
+        return "the viewer has gone";
+    }
+    if (phase_ == Phase::kFinished && now - moved_at_ >= kGoodbyeDelay) {
+        say_goodbye();
+    }
+    if (report_due) {
+        report(now);
+    }
+    return check_limits(now);
+}
+
+void Session::report(Time now) {
+    report_at_ = now + std::min(kReportInterval, Clock::duration(limits_.idle_time) / 4);
+    if (phase_ == Phase::kReady || phase_ == Phase::kLingering) {
+        return;
+    }
+    if (refresh().state != kernel::State::kBlocked && phase_ == Phase::kPlaying) {
+        moved_at_ = now;
+    }
+    // Reports must not pile up behind a viewer that has stopped reading.
+    if (!interleaved() || !peer_->has_unsent()) {
+        send_rtcp(false);
+    }
+}
+
+void Session::say_goodbye() {
+    if (std::exchange(phase_, Phase::kLingering) != Phase::kLingering) {
+        send_rtcp(true);
+    }
+}
+
+void Session::send_rtcp(bool bye) {
+    auto packet = rtsp::to_bytes({
+        .ssrc = stream_.rtp_ssrc,
+        .sender = rtsp::SenderInfo{.ntp_time = rtsp::to_ntp(std::chrono::system_clock::now()),
+                                   .rtp_time = stream_.rtp_time,
+                                   .packets = static_cast<std::uint32_t>(stream_.packets),
+                                   .bytes = static_cast<std::uint32_t>(stream_.bytes)},
+        .cname = "vsd@" + server_address_,
+        .bye = bye,
+    });
+    // However far behind it is, FFmpeg reads its RTCP port first and stops at BYE. It takes RTCP
+    // on either port, which other players do not.
+    if (outlet_ && bye && viewer_.is_ffmpeg && stream_.flags.rtp) {
+        outlet_->send_after_media(packet);
+    } else if (outlet_) {
+        outlet_->send_rtcp(packet);
+    } else {
+        peer_->send(to_string(rtsp::Frame{*transport_.interleaved->control, std::move(packet)}),
+                    {});
+    }
+}
+
+// Paused players send no keep-alive, and mpv pauses by not reading. For those, and for all that
+// play over TCP, the connection stands for the viewer, and Connection notices when it dies.
+std::optional<std::string> Session::check_limits(Time now) const {
+    const bool must_be_heard = peer_ == nullptr || phase_ == Phase::kReady ||
+                               (phase_ == Phase::kPlaying && !interleaved());
+    if (must_be_heard && now - heard_at_ > limits_.idle_time) {
+        return fmt::format("nothing was heard from the viewer for {} s", limits_.idle_time.count());
+    }
+    const bool still = phase_ != Phase::kPlaying || stream_.state == kernel::State::kBlocked;
+    if (still && limits_.pause_time && now - moved_at_ > *limits_.pause_time) {
+        return fmt::format("it stood still for {} s", limits_.pause_time->count());
+    }
+    return std::nullopt;
+}
+
+std::string Session::summary() const {
+    auto text = fmt::format("at {}, after {} packets, {} late", format_time(stream_.position),
+                            stream_.packets, stream_.late_packets);
+    return packets_lost_ ? fmt::format("{}, {} reported lost", text, *packets_lost_) : text;
+}
+
+}  // namespace sbvs::vsd

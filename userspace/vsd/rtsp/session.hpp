@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "rtsp/transport.hpp"
+#include "vsd/clock.hpp"
+#include "vsd/config.hpp"
+#include "vsd/module.hpp"
+#include "vsd/rtsp/peer.hpp"
+#include "vsd/rtsp/title_resolver.hpp"
+
+namespace sbvs::vsd {
+
+// Only the address and the user that set a session up may use it.
+struct Viewer {
+    std::string address;
+    std::string user;  // empty without authentication
+    bool is_ffmpeg = false;
+};
+
+// One viewer's stream, from SETUP to its end. The kernel sends the media; this steers it, sends
+// the RTCP and watches that the viewer is still there.
+class Session {
+public:
+    // Takes the reservation.
+    Session(const Config& config, Module& module, Peer& peer, Viewer viewer, Selection selection,
+            const rtsp::Transport& transport, Time now);
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+    ~Session();
+
+    const Viewer& viewer() const { return viewer_; }
+    const Selection& selection() const { return selection_; }
+    const rtsp::Transport& transport() const { return transport_; }
+    kernel::StreamId stream_id() const { return stream_.id; }
+    std::uint32_t rendition() const { return stream_.rendition; }
+    bool interleaved() const { return !outlet_; }
+
+    // The stream as it is now.
+    const kernel::Stream& refresh();
+    // Neither starts nor stops it.
+    void adjust(kernel::StreamChange wanted);
+
+    // PLAY is two steps, so that its reply can go out before the first packet. The first moves the
+    // stream and leaves it paused. The second, with the ticket of the first, lets it go unless a
+    // later request has overruled it.
+    struct Cue {
+        kernel::Stream stream;
+        unsigned ticket = 0;
+    };
+    Cue cue(kernel::StreamChange wanted, Time now);
+    void release(unsigned ticket);
+    const kernel::Stream& pause(Time now);
+
+    // A request for this session came from `peer`.
+    void hear_request(Peer& peer, Time now);
+    void hear_report(const rtsp::Report& report, Time now);
+    void hear_notice(const kernel::Notice& notice, Time now);
+    // Over UDP a session outlives its connection.
+    void lose_connection(Time now);
+
+    // Does what is due. Returns why the session should end, if it should.
+    std::optional<std::string> tick(Time now);
+    void say_goodbye();
+
+    std::string summary() const;
+
+private:
+    enum class Phase {
+        kReady,    // never played
+        kCued,     // waiting for the reply to PLAY to go out
+        kPlaying,  // or blocked, or holding
+        kPaused,
+        kFinished,  // at its end, with BYE still to send
+        kLingering,
+    };
+
+    void change(const kernel::StreamChange& change);
+    void attach(Peer* peer);
+    void finish(Time now);
+    bool drain_outlet(Time now);
+    void report(Time now);
+    void send_rtcp(bool bye);
+    std::optional<std::string> check_limits(Time now) const;
+
+    const Limits& limits_;
+    Module& module_;
+    Peer* peer_ = nullptr;  // always set when interleaved
+    Viewer viewer_;
+    Selection selection_;
+    rtsp::Transport transport_;
+    std::string server_address_;
+    std::unique_ptr<Outlet> outlet_;
+
+    kernel::Stream stream_;  // as last seen
+    Phase phase_ = Phase::kReady;
+    unsigned ticket_ = 0;
+    Time heard_at_;
+    Time moved_at_;  // when it was last known to be sending
+    Time report_at_;
+    std::optional<std::int32_t> packets_lost_;
+};
+
+}  // namespace sbvs::vsd

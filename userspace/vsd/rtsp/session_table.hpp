@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "rtsp/message.hpp"
+#include "vsd/activity.hpp"
+#include "vsd/rtsp/session.hpp"
+
+namespace sbvs::vsd {
+
+// Every session, by its id. Each begins and ends here, with a line in the log.
+class Sessions {
+public:
+    Sessions(const Config& config, Module& module, Activity& activity)
+        : config_(config), module_(module), activity_(activity) {}
+
+    // Returns the new session's id. Throws rtsp::Rejection, or what the module does.
+    std::string open(Peer& peer, const Viewer& viewer, Selection selection,
+                     const rtsp::Transport& transport, Time now);
+    Session* find(const std::string& id);
+    void close(const std::string& id, std::string_view why);
+    void close_all(std::string_view why);
+
+    // See Session::cue().
+    void release(const std::string& id, unsigned ticket);
+
+    void hear_notice(const kernel::Notice& notice, Time now);
+    void lose_connection(Peer& peer, std::string_view why, Time now);
+    void tick(Time now);
+
+private:
+    using Table = std::map<std::string, Session>;
+    using Verdict = std::optional<std::string>;
+
+    // Closes the session if `action` gives a reason to, or fails.
+    void visit(Table::iterator entry, const std::function<Verdict(Session&)>& action);
+    void visit_all(const std::function<Verdict(Session&)>& action);
+
+    const Config& config_;
+    Module& module_;
+    Activity& activity_;
+    Table table_;
+};
+
+}  // namespace sbvs::vsd

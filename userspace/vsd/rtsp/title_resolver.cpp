@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsd/rtsp/title_resolver.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
+
+#include "rtsp/status.hpp"
+#include "rtsp/syntax.hpp"
+#include "rtsp/url.hpp"
+#include "util/system_error.hpp"
+#include "util/text.hpp"
+
+namespace sbvs::vsd {
+
+using namespace std::chrono_literals;
+using rtsp::Rejection;
+using rtsp::Status;
+
+namespace {
+
+constexpr auto kListingLife = 1s;
+constexpr std::size_t kMaxHostSize = 255;
+
+std::string query_value(std::string_view query, std::string_view name) {
+    for (const auto item : rtsp::split_list(query, '&')) {
+        if (const auto [key, value] = rtsp::cut(item, '='); key == name) {
+            return rtsp::percent_decode(value);
+        }
+    }
+    return {};
+}
+
+std::vector<std::uint32_t> renditions_of(const kernel::Title& title) {
+    std::vector<std::uint32_t> numbers;
+    for (const auto& track : title.tracks) {
+        if (track.scale == SBVS_NORMAL_RATE) {
+            numbers.push_back(track.number);
+        }
+    }
+    return numbers;
+}
+
+std::uint16_t choose_rendition(const kernel::Title& title, std::string_view text) {
+    const auto renditions = renditions_of(title);
+    const auto number = rtsp::parse_unsigned<std::uint16_t>(text.empty() ? "0" : text);
+    if (!number || std::ranges::count(renditions, *number) == 0) {
+        throw Rejection(Status::kNotFound, "{} has no rendition {}; it has {}", quote(title.name),
+                        quote(text), fmt::join(renditions, ", "));
+    }
+    return *number;
+}
+
+std::vector<const kernel::Title*> matches(const std::vector<kernel::Title>& titles,
+                                          std::string_view name, std::string_view array,
+                                          const auto& equal) {
+    std::vector<const kernel::Title*> found;
+    for (const auto& title : titles) {
+        if (equal(title.name, name) && (array.empty() || equal(title.array_name, array))) {
+            found.push_back(&title);
+        }
+    }
+    return found;
+}
+
+}  // namespace
+
+Selection Titles::select(std::string_view uri, Time now) {
+    auto url = rtsp::parse_url(uri);
+    if (url.host.size() > kMaxHostSize) {
+        throw Rejection(Status::kBadRequest, "the URL's host name is too long");
+    }
+    // Replies repeat it, in URLs.
+    if (!is_printable(url.host)) {
+        throw Rejection(Status::kBadRequest, "{} is not a host name", quote(url.host));
+    }
+    if (url.path.ends_with('/')) {
+        url.path.pop_back();
+    }
+    const auto array = query_value(url.query, "array");
+    Selection selection{.title = find(rtsp::percent_decode(url.path), array, now)};
+    selection.rendition = choose_rendition(selection.title, query_value(url.query, "rendition"));
+
+    std::vector<std::string> query;
+    if (selection.rendition != 0) {
+        query.push_back(fmt::format("rendition={}", selection.rendition));
+    }
+    if (!array.empty()) {
+        query.push_back("array=" + rtsp::percent_encode(selection.title.array_name));
+    }
+    url.path = rtsp::percent_encode(selection.title.name);
+    url.query = fmt::to_string(fmt::join(query, "&"));
+    selection.url = to_string(url);
+    return selection;
+}
+
+kernel::Title Titles::find(const std::string& name, const std::string& array, Time now) {
+    if (name.empty() || name.size() >= SBVS_TITLE_NAME_SIZE ||
+        std::ranges::any_of(name, rtsp::is_control)) {
+        throw Rejection(Status::kNotFound, "the URL names no title; use rtsp://HOST:PORT/TITLE");
+    }
+    try {
+        if (array.empty()) {
+            return module_.title(name);
+        }
+    } catch (const SystemError& error) {
+        if (error.code() != ENOENT && error.code() != ENOTUNIQ) {
+            throw;
+        }
+    }
+
+    if (!listed_at_ || now - *listed_at_ >= kListingLife) {
+        listing_ = module_.titles();
+        listed_at_ = now;
+    }
+    auto found = matches(listing_, name, array, std::equal_to());
+    if (found.size() > 1) {
+        throw Rejection(Status::kNotFound, "several arrays have a title {}; add ?array={}",
+                        quote(name), rtsp::percent_encode(found.front()->array_name));
+    }
+    // Debian's VLC turns the whole URL to lower case.
+    if (found.empty()) {
+        found = matches(listing_, name, array, rtsp::equal_ignoring_case);
+    }
+    if (found.size() != 1) {
+        throw Rejection(Status::kNotFound, "there is no title {}", quote(name));
+    }
+    return *found.front();
+}
+
+rtsp::Description describe(const Selection& selection, const std::string& server_address) {
+    const auto& title = selection.title;
+    rtsp::Description description{
+        .name = title.name,
+        .id = title.stamp >> 1,  // some parsers take it as signed
+        .origin = server_address,
+        .duration = title.duration,
+        .control = selection.url,
+        .renditions = renditions_of(title),
+    };
+    for (const auto& track : title.tracks) {
+        if (track.number == selection.rendition) {
+            description.kilobits_per_second =
+                1 + track.payload_bytes * 8000 / std::max(track.length, 1us).count();
+            description.prebuffer_bytes = track.prebuffer_bytes;
+        } else if (track.base == selection.rendition) {
+            description.scales.push_back(track.scale);
+        }
+    }
+    std::ranges::sort(description.scales);
+    return description;
+}
+
+}  // namespace sbvs::vsd
