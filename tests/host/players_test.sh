@@ -182,17 +182,17 @@ seeks_both_ways_in() {
 
 # The pictures move four times as fast as the player's clock, and then normal play resumes.
 gstreamer_scans_both_ways() {
-	local leg starts=(0 750 2500) rates=(1 4 -4) times got i
+	local part starts=(0 750 2500) rates=(1 4 -4) times got i
 
 	run "$players/gstreamer.py" "$url/Numbered" 30@4 100@-4 50.3 >scan
-	for leg in 1 2; do
-		mapfile -t times < <(awk "\$1 == $leg { print \$2 }" scan)
-		mapfile -t got < <(grep "^$leg " scan | numbers Numbered)
-		echo "at ${rates[leg]}: pictures ${got[*]} at ${times[*]}"
-		expect_near "the first picture" "${got[0]}" "${starts[leg]}" 125
+	for part in 1 2; do
+		mapfile -t times < <(awk "\$1 == $part { print \$2 }" scan)
+		mapfile -t got < <(grep "^$part " scan | numbers Numbered)
+		echo "at ${rates[part]}: pictures ${got[*]} at ${times[*]}"
+		expect_near "the first picture" "${got[0]}" "${starts[part]}" 125
 		for i in 1 2 3 4; do
 			expect_near "picture $i" "${got[i]}" \
-				"(${got[0]} + (${times[i]} - ${times[0]}) * 25 * ${rates[leg]})" 13
+				"(${got[0]} + (${times[i]} - ${times[0]}) * 25 * ${rates[part]})" 13
 			((got[i] != got[i - 1])) || fail "picture $i is repeated"
 		done
 	done

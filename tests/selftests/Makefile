@@ -25,7 +25,7 @@ LDLIBS += -Wl,--as-needed -lm $(shell pkg-config --libs libnl-genl-3.0)
 
 include $(KSELFTEST)/lib.mk
 
-$(OUTPUT)/audience $(OUTPUT)/crowd: ../tools/viewers/control.c ../tools/viewers/control.h
+$(OUTPUT)/load_generator $(OUTPUT)/many_streams: ../tools/viewers/control.c ../tools/viewers/control.h
 
 .SECONDEXPANSION:
 $(addprefix $(OUTPUT)/,$(FOLDER_PROGS)): $$(call helpers,$$(@F)/*.[ch]) $(LOCAL_HDRS)

@@ -220,7 +220,7 @@ test_channels_wait_loop_and_follow_their_file() {
 	kill -HUP $keeper
 	wait_for logged 1 "'added' is withdrawn"
 	stop_receivers
-	expect_got "$port" packets=1.. lost=0 malformed=0 legs=2..
+	expect_got "$port" packets=1.. lost=0 malformed=0 parts=2..
 
 	vsctl array stop --array "$array" --force
 	vsctl array start "${disks[@]}"

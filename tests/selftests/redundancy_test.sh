@@ -134,7 +134,7 @@ test_a_bare_title_skips_what_is_lost_and_sends_nothing_wrong() {
 	stop_receivers
 	read_json "$output"
 	expect_between missed_blocks "${json[missed_blocks]}" 1
-	expect_got "$port" lost=0 legs=2..
+	expect_got "$port" lost=0 parts=2..
 	# A lead-in's own packets have no payload.
 	od -An -v -tx1 -w188 "$clip" | sort -u >sent
 	od -An -v -tx1 -w188 "$port.ts" | grep -E '^ 47 [04]1 0[01] [13]' | sort -u >received

@@ -209,7 +209,7 @@ test_a_corrupt_block_never_reaches_the_wire() {
 
 	# It goes on from the next key frame, so one of the three seconds is lost.
 	size=$(stat -c %s sent.ts)
-	expect_got "$port" malformed=0 legs=2 "bytes=$((size * 3 / 5))..$((size - 1))"
+	expect_got "$port" malformed=0 parts=2 "bytes=$((size * 3 / 5))..$((size - 1))"
 	cmp -n $((size / 4)) sent.ts "$port.ts"
 	cmp -i $((size - size / 4)):$((${got[$port.bytes]} - size / 4)) sent.ts "$port.ts"
 }

@@ -9,7 +9,7 @@
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
 . "$here/lib/slowdisk.sh"
-. "$here/lib/audience.sh"
+. "$here/lib/load.sh"
 
 readonly CLIP_S=20 CLIP_BITS=256000
 readonly CLIP_BYTES=$((CLIP_S * CLIP_BITS / 8))
@@ -45,11 +45,11 @@ test_seeking_disks_are_filled_and_none_is_late() {
 	keep_no_blocks
 	make_slowdisks 2 fireball 27
 	create_array array "${disks[@]}" --cycle 500ms
-	without_mechanics add_bursty_title film 1 $((88 * SEAT_S + 1)) $CLIP_BITS --trick-speeds 4
+	without_mechanics add_bursty_title film 1 $((88 * SPACING_S + 1)) $CLIP_BITS --trick-speeds 4
 
 	count_slowdisks "${disks[@]}"
 	busy_us=${counts[busy_us]}
-	invite_audience 10 40 1
+	generate_load 10 40 1
 	note "trace: $seen_line"
 	expect_eq "no fault" "${seen[clean]}" 1
 	expect_between refusals "${seen[refusals]}" 1
@@ -59,9 +59,9 @@ test_seeking_disks_are_filled_and_none_is_late() {
 
 	admitted=$((seen[admitted_tenths] / 10))
 	set_policy off --no-shed
-	invite_audience 10 40 1 $((admitted * 3 / 2))
+	generate_load 10 40 1 $((admitted * 3 / 2))
 	note "half as many again, with admission off: $seen_line"
-	expect_between "faults that the audience saw" $((seen[late] + seen[lost])) 1
+	expect_between "faults that the load generator saw" $((seen[late] + seen[lost])) 1
 }
 
 # 2 MiB/s, in bursts every 20 ms and with no seek time, is nothing like a slowdisk.

@@ -8,7 +8,7 @@
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
 . "$here/lib/slowdisk.sh"
-. "$here/lib/audience.sh"
+. "$here/lib/load.sh"
 . "$here/lib/faults.sh"
 
 readonly CODECS=(mpeg1 mpeg2 h264 hevc) STREAMS=12 PLAY_S=36
@@ -155,7 +155,7 @@ watch $BUSY
 reference=$port
 for ((stream = port; stream < port + STREAMS; stream++)); do
 	expect_whole $stream
-	expect_got $stream rtp_late=0 legs=..2 frames=$((PLAY_S * 25 - 25))..
+	expect_got $stream rtp_late=0 parts=..2 frames=$((PLAY_S * 25 - 25))..
 done
 
 run_cases test_a_tenth_too_much_costs_spare_frames_evenly \

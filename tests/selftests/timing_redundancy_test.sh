@@ -10,7 +10,7 @@
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
 . "$here/lib/slowdisk.sh"
-. "$here/lib/audience.sh"
+. "$here/lib/load.sh"
 . "$here/lib/faults.sh"
 
 readonly BITS=256000 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-70}
@@ -19,9 +19,9 @@ readonly BITS=256000 FAULT_S=10 REBUILD_S=${SBVS_REBUILD_S:-70}
 under_load() {
 	local command
 
-	(nap $((seats / 9 + 1)) && "${@:2}") &
+	(nap $((viewers / 9 + 1)) && "${@:2}") &
 	command=$!
-	invite_audience $((seats / 9 + 1)) "$1" $((++seed))
+	generate_load $((viewers / 9 + 1)) "$1" $((++seed))
 	[[ ! -e /proc/$command ]] || fail "$2 outlasted the load"
 	wait $command
 	expect_between refusals "${seen[refusals]}" 20
@@ -59,15 +59,15 @@ rebuild_and_fail_another() {
 
 # test_no_packet_suffers_with REDUNDANCY-LAYOUT
 test_no_packet_suffers_with() {
-	local spare seed=0 packets=0 worst_us=0 seats=96
+	local spare seed=0 packets=0 worst_us=0 viewers=96
 
-	# There must be more seats than admission fills. Ten viewers a second ask for one.
-	[[ $1 != *decluster* ]] || seats=132
-	make_slowdisk spare fireball $((seats * 26 / 96))
-	make_slowdisks 4 fireball $((seats * 26 / 96))
+	# There must be more viewers than admission lets in. Ten a second ask.
+	[[ $1 != *decluster* ]] || viewers=132
+	make_slowdisk spare fireball $((viewers * 26 / 96))
+	make_slowdisks 4 fireball $((viewers * 26 / 96))
 	defer heal "${disks[@]}"
 	create_array array "${disks[@]}" --cycle 500ms
-	without_mechanics add_bursty_title film 1 $((seats * SEAT_S + 1)) $BITS --trick-speeds 16 \
+	without_mechanics add_bursty_title film 1 $((viewers * SPACING_S + 1)) $BITS --trick-speeds 16 \
 		--redundancy "${1%%-*}" --layout "${1#*-}"
 
 	fail_each_way
@@ -83,9 +83,9 @@ test_the_two_copies_of_a_mirror_share_its_reads() {
 
 	make_slowdisks 2 fireball 12
 	create_array array "${disks[@]}" --cycle 500ms
-	without_mechanics add_bursty_title film 1 $((12 * SEAT_S + 1)) $BITS --trick-speeds 16 \
+	without_mechanics add_bursty_title film 1 $((12 * SPACING_S + 1)) $BITS --trick-speeds 16 \
 		--redundancy mirror --layout single
-	invite_audience 0 15 1
+	generate_load 0 15 1
 	expect_eq "no fault" "${seen[clean]}" 1
 	read_member 0
 	first=${json[reads]}

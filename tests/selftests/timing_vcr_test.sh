@@ -48,9 +48,9 @@ test_the_first_packet_comes_within_100_ms_of_a_start_or_a_seek() {
 	stop_receivers
 
 	for ((at = port; at < port + TRIES; at++)); do
-		expect_got $at legs=2
-		got[$at.start_us]=$((${got[$at.leg0.first_us]} - ${got[$at.start.marked_us]}))
-		got[$at.seek_us]=$((${got[$at.leg1.first_us]} - ${got[$at.seek.marked_us]}))
+		expect_got $at parts=2
+		got[$at.start_us]=$((${got[$at.part0.first_us]} - ${got[$at.start.marked_us]}))
+		got[$at.seek_us]=$((${got[$at.part1.first_us]} - ${got[$at.seek.marked_us]}))
 	done
 	for i in start seek; do
 		extremes ${i}_us "$port" $TRIES
@@ -85,7 +85,7 @@ test_a_hold_lasts_its_cycles() {
 	nap 6
 	stop_receivers
 	expect_whole "$port"
-	expect_got "$port" longest_gap_us=2950000..3100000 legs=1
+	expect_got "$port" longest_gap_us=2950000..3100000 parts=1
 }
 
 test_a_loop_has_no_gap_at_its_joins() {
@@ -95,7 +95,7 @@ test_a_loop_has_no_gap_at_its_joins() {
 	stop_receivers
 	expect_whole "$port"
 	# A datagram of this clip lasts 21 ms.
-	expect_got "$port" legs=4 "longest_gap_us=..$((21100 + 1000 * LATE_MS))"
+	expect_got "$port" parts=4 "longest_gap_us=..$((21100 + 1000 * LATE_MS))"
 }
 
 test_fifty_random_viewers_never_make_a_steady_stream_late() {

@@ -47,7 +47,7 @@ test_pause_sends_nothing_and_resume_misses_nothing() {
 	wait_for_bytes "$port" $SOME
 	stop_watching
 	expect_got "$port.paused" packets=0
-	expect_got "$port" legs=1
+	expect_got "$port" parts=1
 	expect_capture "$port.ts" pause cut plays 0 "$paused_at..$LAST_FRAME"
 }
 
@@ -69,11 +69,11 @@ test_a_seek_lands_on_the_key_frame_before_and_nothing_old_follows() {
 	expect_between "the reported picture" "$landed" 500 502
 	stop_watching
 
-	expect_got "$port" legs=3
-	expect_got "$port.forwards" leg=1
-	expect_got "$port.backwards" leg=2
-	expect_span "$port.leg1" seek_forwards cut plays 1750 1760..$LAST_FRAME
-	expect_span "$port.leg2" seek_backwards cut plays 500 510..$LAST_FRAME
+	expect_got "$port" parts=3
+	expect_got "$port.forwards" part=1
+	expect_got "$port.backwards" part=2
+	expect_span "$port.part1" seek_forwards cut plays 1750 1760..$LAST_FRAME
+	expect_span "$port.part2" seek_backwards cut plays 500 510..$LAST_FRAME
 }
 
 test_relative_seeks_add_up_and_leave_a_pause_alone() {
@@ -119,9 +119,9 @@ test_a_loop_decodes_across_its_joins() {
 	wait_for_bytes "$port" $((2 * pass + SOME / 4))
 	stop_watching
 
-	# Three legs or more, of which the first two are whole.
-	expect_got "$port" legs=3..
-	head -c "${got[$port.leg2.offset]}" "$port.ts" >twice.ts
+	# Three parts or more, of which the first two are whole.
+	expect_got "$port" parts=3..
+	head -c "${got[$port.part2.offset]}" "$port.ts" >twice.ts
 	expect_capture twice.ts loop_pictures plays 0 74 2
 	expect_capture twice.ts loop_sound decodes
 }
@@ -133,7 +133,7 @@ test_a_hold_ends_by_itself_and_misses_nothing() {
 	expect_eq "the state" "${json[state]}" waiting
 	wait_for_bytes "$port" $SOME
 	stop_watching
-	expect_got "$port" legs=1
+	expect_got "$port" parts=1
 	expect_capture "$port.ts" hold cut plays 0 25..$LAST_FRAME
 }
 
@@ -164,8 +164,8 @@ test_fast_forward() {
 
 # expect_rewind TITLE SCALE FROM
 expect_rewind() {
-	expect_got "$port" legs=2
-	expect_span "$port.leg0" "$1_rewind_$2" scans \
+	expect_got "$port" parts=2
+	expect_span "$port.part0" "$1_rewind_$2" scans \
 		"$(around $((25 * $3)) "$2")" "$(around 0 "$2")" "-$2"
 }
 
@@ -176,7 +176,7 @@ test_rewind_to_the_start_then_play() {
 	wait_for_bytes "$port" $SOME
 	stop_watching
 	expect_rewind long "$@"
-	expect_span "$port.leg1" "after_rewind_$1" cut plays 0 10..$LAST_FRAME
+	expect_span "$port.part1" "after_rewind_$1" cut plays 0 10..$LAST_FRAME
 }
 
 test_a_smooth_rewind_then_the_whole_title() {
@@ -184,7 +184,7 @@ test_a_smooth_rewind_then_the_whole_title() {
 	wait "$follower"
 	finish_watching
 	expect_rewind smooth 4 11
-	expect_span "$port.leg1" after_smooth_rewind plays 0 299
+	expect_span "$port.part1" after_smooth_rewind plays 0 299
 }
 
 plays_normally() {
@@ -214,10 +214,10 @@ test_the_position_carries_over_at() {
 	# The scan's last whole picture is one before the picture that the pause cut.
 	last_whole=$(around $((after - $1 * 25 * 3 / 2)) "$1")
 	before=$(around "$before" "$1") after=$(around "$after" 1)
-	expect_got "$port" legs=3
-	expect_span "$port.leg0" "before_$1" cut plays 1500 "$before"
-	expect_span "$port.leg1" "during_$1" cut scans "$before" "$last_whole" "$1"
-	expect_span "$port.leg2" "after_$1" cut plays "$after" 0..$LAST_FRAME
+	expect_got "$port" parts=3
+	expect_span "$port.part0" "before_$1" cut plays 1500 "$before"
+	expect_span "$port.part1" "during_$1" cut scans "$before" "$last_whole" "$1"
+	expect_span "$port.part2" "after_$1" cut plays "$after" 0..$LAST_FRAME
 }
 
 test_a_viewer_can_ask_for_a_rendition() {

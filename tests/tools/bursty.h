@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What bursty_clip writes at the end of each video packet, for the audience to read. */
+/* What bursty_clip writes at the end of each video packet, for the load generator to read. */
 #ifndef SELFTESTS_BURSTY_H
 #define SELFTESTS_BURSTY_H
 

@@ -7,7 +7,7 @@
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
 . "$here/lib/slowdisk.sh"
-. "$here/lib/audience.sh"
+. "$here/lib/load.sh"
 
 # The first layout also gets the long run.
 : "${LAYOUTS:=rotate wide decluster:4 single}"
@@ -15,14 +15,14 @@
 	no-prediction convolution normal slots fixed}"
 : "${LONG_CYCLES:=2000}" "${CYCLES:=200}" "${DISKS:=4}" "${SEED:=1}"
 
-readonly CYCLE_MS=500 BITS=256000 TITLES=$DISKS SEATS=$((80 * DISKS)) DISK_MIB=52 WARM_UP_S=20
+readonly CYCLE_MS=500 BITS=256000 TITLES=$DISKS VIEWERS=$((80 * DISKS)) DISK_MIB=52 WARM_UP_S=20
 readonly LEAST_PERCENT=90 PLANNER_PERCENT=5
 
 add_titles() {
 	local i
 
 	for ((i = 0; i < TITLES; i++)); do
-		add_bursty_title "title$i" $((SEED * TITLES + i)) $((SEATS * SEAT_S / TITLES + 1)) \
+		add_bursty_title "title$i" $((SEED * TITLES + i)) $((VIEWERS * SPACING_S / TITLES + 1)) \
 			$BITS --trick-speeds 4 --layout "$1"
 		mv bursty.ts "title$i.ts"
 	done
@@ -58,7 +58,7 @@ measure() {
 	else
 		set_policy "$1" --no-shed
 	fi
-	invite_audience $WARM_UP_S $(($2 * CYCLE_MS / 1000)) "$SEED" "${@:3}"
+	generate_load $WARM_UP_S $(($2 * CYCLE_MS / 1000)) "$SEED" "${@:3}"
 	[[ -z ${VERBOSE-} ]] || note "$*: $seen_line"
 }
 
@@ -79,7 +79,7 @@ format_row() {
 # find_limit LAYOUT GUESS: the most streams that run clean with admission off, into $limit and
 # $row. A run ends at its first fault, so coming from above costs least.
 find_limit() {
-	local failed=$((SEATS + 1)) step=$(($2 / 32 + 1)) try=$(($2 * 9 / 8))
+	local failed=$((VIEWERS + 1)) step=$(($2 / 32 + 1)) try=$(($2 * 9 / 8))
 
 	limit=0
 	while ((failed - limit > 1)); do
@@ -92,7 +92,7 @@ find_limit() {
 			failed=$try
 		fi
 		try=$((limit ? (limit + failed) / 2 : failed - step))
-		((failed <= SEATS)) || try=$((limit + (step *= 2)))
+		((failed <= VIEWERS)) || try=$((limit + (step *= 2)))
 	done
 	expect_between "the most clean streams" $limit 1
 }
@@ -121,7 +121,7 @@ test_layout() {
 	note "$1: trace admits $(tenths $((admitted * 100 / limit)))% of the most that run clean"
 	compare_planner "$1" "$admitted"
 	((clean)) || fail "trace had faults: $line"
-	((limit < SEATS)) || fail "all $SEATS seats ran clean, so the limit was not found"
+	((limit < VIEWERS)) || fail "all $VIEWERS viewers ran clean, so the limit was not found"
 	expect_between "trace's share in percent" $((admitted * 10 / limit)) $LEAST_PERCENT
 }
 

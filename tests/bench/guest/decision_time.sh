@@ -7,7 +7,7 @@
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
-. "$here/lib/audience.sh"
+. "$here/lib/load.sh"
 
 readonly STREAMS=5000 DISKS=24 TITLE_S=$((3 * 3600)) BITS=64000
 
@@ -19,7 +19,7 @@ test_admission_does_not_delay_the_pacer() {
 	start_receiver 1 --late $((TICK_MS + 1))
 	start_stream steady "rtp://127.0.0.1:$port"
 	nap 1
-	figures=$("$here/crowd" "$array" film $STREAMS)
+	figures=$("$here/many_streams" "$array" film $STREAMS)
 	note "the whole call that starts a stream, beside $STREAMS others: $figures"
 	read_stream "$id"
 	stop_receivers
@@ -32,5 +32,5 @@ make_array array $DISKS 16
 add_title steady constant_minute.ts --verbatim --trick none
 add_bursty_title film 1 $TITLE_S $BITS --trick none
 rehearse steady
-"$here/crowd" "$array" film 100 >/dev/null
+"$here/many_streams" "$array" film 100 >/dev/null
 run_cases test_admission_does_not_delay_the_pacer

@@ -73,11 +73,11 @@ expect_right() {
 		"${tapped[flows]} ${tapped[lost]} ${tapped[wrong]} ${tapped[late]}" "$1 0 0 0"
 }
 
-# start_crowd TITLE COUNT [OPTION...]: returns when all play.
-start_crowd() {
-	local said=$scratch/crowd.$SRANDOM
+# start_many_streams TITLE COUNT [OPTION...]: returns when all play.
+start_many_streams() {
+	local said=$scratch/many_streams.$SRANDOM
 
-	spawn "$here/crowd" "${@:3}" --to $FAR "$array" "$1" "$2" >"$said"
+	spawn "$here/many_streams" "${@:3}" --to $FAR "$array" "$1" "$2" >"$said"
 	sender=$!
 	patience=3600 wait_for has_spoken "$said"
 	nap 2

@@ -6,7 +6,7 @@
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
-. "$here/lib/audience.sh"
+. "$here/lib/load.sh"
 . "$here/speed.sh"
 
 readonly STREAMS=200 BYTES_A_SECOND=500000 TCP_FRAMING=52 TCP_PORT=8080 UNIT=instructions
@@ -28,7 +28,7 @@ report() {
 
 test_sbvs() {
 	set_offload "$1"
-	start_crowd film $STREAMS
+	start_many_streams film $STREAMS
 	meter_cost $WIRE $UDP_FRAMING
 	expect_right $STREAMS "$films/film.ts"
 	report "sbvs.$1" "SBVS, offload $1" $STREAMS
@@ -104,7 +104,7 @@ test_sbvs_from_disk() {
 	make_array array 2 400
 	set_policy trace --look-ahead 1
 	vsctl title add --array "$array" --name long --trick none "$SBVS_FILMS/long.mp4" >/dev/null
-	start_crowd long $STREAMS --apart $APART_S
+	start_many_streams long $STREAMS --apart $APART_S
 	nap 4
 	read_json "$(vsctl admission show --array "$array" --json)"
 	hits=${json[cache_hits]}
@@ -133,7 +133,7 @@ measure_tcp() {
 }
 
 test_sbvs_over_tcp() {
-	spawn "$here/crowd" --accept $TCP_PORT "$array" film $STREAMS >/dev/null
+	spawn "$here/many_streams" --accept $TCP_PORT "$array" film $STREAMS >/dev/null
 	measure_tcp $TCP_PORT tcp "SBVS over TCP"
 }
 

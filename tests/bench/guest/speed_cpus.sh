@@ -23,7 +23,7 @@ test_cpus() {
 	vsctl title pin --array "$array" film >/dev/null
 
 	chrt -f -p 90 $BASHPID
-	start_crowd film "$STREAMS" --loop --apart 2
+	start_many_streams film "$STREAMS" --loop --apart 2
 	meter_cost $WIRE $UDP_FRAMING
 	rate=$((datagrams * 1000000000 / metered[elapsed_ns]))
 	expect_between "datagrams a second, against those asked for" $rate "" $((STREAMS * 300))

@@ -7,7 +7,7 @@
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
 . "$here/lib/slowdisk.sh"
-. "$here/lib/audience.sh"
+. "$here/lib/load.sh"
 . "$here/speed.sh"
 
 readonly TITLES=$SBVS_TITLES CYCLE=2s KEEP_PERCENT=2 LOOK_AHEAD=1
@@ -49,10 +49,10 @@ uncache() {
 # of TS a second, and $kib, the most memory that each took. The rate is at most what the disks gave,
 # as buffers that run down could hide an overload for this long.
 trial() {
-	local judge before least now sent=0 took=0 read began end
+	local checker before least now sent=0 took=0 read began end
 
 	spawn "$here/tap" $WIRE $(($1 + $2 + SPARE_S)) $LATE_MS --headers >tapped
-	judge=$!
+	checker=$!
 	nap 2
 	before=$(free_kib) least=$before clean=0
 	"${@:3}"
@@ -72,18 +72,18 @@ trial() {
 		count_slowdisks "${disks[@]}"
 		read=$(((counts[read_bytes] - read) * 1000000 / (${EPOCHREALTIME/./} - began)))
 		end_process "$sender"
-		wait $judge
+		wait $checker
 		read_fields tapped cat tapped
 		clean=$((tapped[late] + tapped[lost] + tapped[wrong] == 0)) streams=${tapped[flows]}
 		rate=$((sent * 1000 * (DATAGRAM - RTP_HEADER) / (took * DATAGRAM / 1000000)))
 		[[ -z ${VERBOSE-} ]] || note "sent $rate and read $read bytes a second, $took ns metered"
 		rate=$((rate < read ? rate : read)) kib=$(((before - least) / streams))
 	fi
-	end_process $judge
+	end_process $checker
 }
 
 start_sbvs() {
-	start_crowd film "$1" --fill --distinct
+	start_many_streams film "$1" --fill --distinct
 	read_json "$(vsctl admission show --array "$array" --json)"
 	reserved_kib=$((json[memory_reserved_bytes] / json[streams] / 1024))
 }

@@ -6,7 +6,7 @@
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
-. "$here/lib/audience.sh"
+. "$here/lib/load.sh"
 . "$here/speed.sh"
 
 readonly FEW=1000 MANY=10000 LOW_BITS=128000 LOW_S=600 IDLE_S=20 PACED_STREAMS=40
@@ -26,7 +26,7 @@ test_streams() {
 	local before
 
 	before=$(kmalloc_bytes)
-	start_crowd low "$1" --loop --apart 1
+	start_many_streams low "$1" --loop --apart 1
 	meter_cost $WIRE $UDP_FRAMING
 	expect_right "$1"
 	figure "A datagram among $1 streams of 128 kb/s" "$cost" instructions
@@ -86,7 +86,7 @@ test_pacing() {
 	modprobe sbvs net_cycle_us=$(($1 * 1000))
 	vsctl array start "${disks[@]}" >/dev/null
 	vsctl title pin --array "$array" film >/dev/null
-	start_crowd film $PACED_STREAMS
+	start_many_streams film $PACED_STREAMS
 	note_pacing "SBVS with a $1 ms tick"
 }
 

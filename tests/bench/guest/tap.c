@@ -2,7 +2,7 @@
 /*
  * Usage: tap DEVICE SECONDS LATE-MS [FILE.ts|--headers]
  *
- * Judges the RTP that DEVICE is given, cutting GSO packets up as its hardware
+ * Checks the RTP that DEVICE is given, cutting GSO packets up as its hardware
  * would. It only records until the time is up, so as to disturb no sender. With
  * FILE.ts, every flow must be a run of that file's bytes. Lateness is counted by
  * the RTP timestamps, from each flow's least delay. With --headers it keeps
@@ -130,7 +130,7 @@ static bool is_right(struct flow *flow, const __u8 *payload, size_t size)
 }
 
 /* @rtp is the header of the first of @count datagrams. */
-static void judge_arrival(struct flow *flow, const __u8 *rtp, size_t count, __s64 time_ns)
+static void check_arrival(struct flow *flow, const __u8 *rtp, size_t count, __s64 time_ns)
 {
 	__u32 time = big_endian(rtp + 4, 4);
 	__u16 seq = big_endian(rtp + 2, 2);
@@ -154,7 +154,7 @@ static void judge_arrival(struct flow *flow, const __u8 *rtp, size_t count, __s6
 	arrivals[nr_arrivals++] = (struct arrival){ flow, delay_ns };
 }
 
-static void judge_packet(const struct tpacket3_hdr *packet)
+static void check_packet(const struct tpacket3_hdr *packet)
 {
 	const __u8 *frame = (const __u8 *)packet + packet->tp_mac;
 	const struct virtio_net_hdr *offload = (const struct virtio_net_hdr *)frame - 1;
@@ -169,18 +169,18 @@ static void judge_packet(const struct tpacket3_hdr *packet)
 	if (ip->version != IPVERSION || ip->protocol != IPPROTO_UDP || ntohs(udp->dest) % 2)
 		return;
 	if (headers_only) {
-		judge_arrival(flow, at, (end - at + step - 1) / step, time_ns);
+		check_arrival(flow, at, (end - at + step - 1) / step, time_ns);
 		return;
 	}
 	for (; at < end; at += step) {
 		ptrdiff_t size = (end - at < step ? end - at : step) - RTP_SIZE;
 
 		wrong += size <= 0 || !is_right(flow, at + RTP_SIZE, size);
-		judge_arrival(flow, at, 1, time_ns);
+		check_arrival(flow, at, 1, time_ns);
 	}
 }
 
-static void judge_recording(const __u8 *ring)
+static void check_recording(const __u8 *ring)
 {
 	for (int i = 0; i < NR_BLOCKS; i++, ring += BLOCK_SIZE) {
 		const struct tpacket_hdr_v1 *block = &((struct tpacket_block_desc *)ring)->hdr.bh1;
@@ -189,7 +189,7 @@ static void judge_recording(const __u8 *ring)
 		if (!(block->block_status & TP_STATUS_USER))
 			break;
 		for (__u32 n = 0; n < block->num_pkts; n++) {
-			judge_packet((const void *)at);
+			check_packet((const void *)at);
 			at += ((const struct tpacket3_hdr *)at)->tp_next_offset;
 		}
 	}
@@ -230,7 +230,7 @@ int main(int argc, char **argv)
 		film = map_file(argv[4], &size);
 		film_end = film + size;
 	}
-	judge_recording(record(argv[1], atoi(argv[2])));
+	check_recording(record(argv[1], atoi(argv[2])));
 	if (!nr_datagrams)
 		errx(1, "%s sent no RTP", argv[1]);
 	report(atoi(argv[3]) * 1000000LL);

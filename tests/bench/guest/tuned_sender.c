@@ -148,7 +148,7 @@ static void *read_ahead(void *argument)
 	return NULL;
 }
 
-static void seat_in_memory(const char *stem, int count)
+static void place_in_memory(const char *stem, int count)
 {
 	struct film film = open_film(stem, false);
 
@@ -157,7 +157,7 @@ static void seat_in_memory(const char *stem, int count)
 	began_ns = clock_ns();
 }
 
-static void seat_on_disk(const char *stem, int count)
+static void place_on_disk(const char *stem, int count)
 {
 	char own[NAME_MAX];
 	pthread_t thread;
@@ -279,9 +279,9 @@ int main(int argc, char **argv)
 		open_stream(&streams[i], argv[3], atoi(argv[4]) + 2 * i);
 	if (from_disk) {
 		ahead = atoi(argv[6]) * RTP_HZ / 1000;
-		seat_on_disk(argv[2], count);
+		place_on_disk(argv[2], count);
 	} else {
-		seat_in_memory(argv[2], count);
+		place_in_memory(argv[2], count);
 	}
 	puts("playing");
 	fflush(stdout);

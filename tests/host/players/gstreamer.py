@@ -3,7 +3,7 @@
 """Usage: gstreamer.py URL [SECONDS[@RATE]...]
 
 Play URL with GStreamer's playbin, and so rtspsrc, over TCP. Print
-"LEG SECONDS CHECKSUM" for each picture, with the checksum that FFmpeg's framecrc would give. Leg 0
+"PART SECONDS CHECKSUM" for each picture, with the checksum that FFmpeg's framecrc would give. Part 0
 is the start, and each argument is a seek that begins another. With no seeks, it plays to the end.
 """
 
@@ -15,7 +15,7 @@ import gi
 gi.require_version("Gst", "1.0")
 from gi.repository import Gst
 
-PICTURES_A_LEG = 5
+PICTURES_A_PART = 5
 
 
 def use_tcp(_player, source):
@@ -48,7 +48,7 @@ def pictures(player, sink):
             return
 
 
-def watch(player, sink, leg, count):
+def watch(player, sink, part, count):
     for number, sample in enumerate(pictures(player, sink), 1):
         buffer = sample.get_buffer()
         segment = sample.get_segment()
@@ -56,7 +56,7 @@ def watch(player, sink, leg, count):
             sys.exit(f"the player would itself play at {segment.rate} times normal speed")
         time = segment.to_stream_time(Gst.Format.TIME, buffer.pts)
         checksum = zlib.adler32(buffer.extract_dup(0, buffer.get_size()), 0)
-        print(f"{leg} {time / Gst.SECOND:.3f} {checksum:08x}", flush=True)
+        print(f"{part} {time / Gst.SECOND:.3f} {checksum:08x}", flush=True)
         if number == count:
             return
 
@@ -76,10 +76,10 @@ def seek(player, argument):
 def main(url, *seeks):
     Gst.init(None)
     player, sink = start(url)
-    watch(player, sink, 0, PICTURES_A_LEG if seeks else None)
-    for leg, argument in enumerate(seeks, 1):
+    watch(player, sink, 0, PICTURES_A_PART if seeks else None)
+    for part, argument in enumerate(seeks, 1):
         seek(player, argument)
-        watch(player, sink, leg, PICTURES_A_LEG)
+        watch(player, sink, part, PICTURES_A_PART)
     player.set_state(Gst.State.NULL)
 
 

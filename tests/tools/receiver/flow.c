@@ -29,7 +29,7 @@ static void span_extend(struct span *span, const struct span *next)
 {
 	if (!span->packets++) {
 		span->first_ns = next->first_ns;
-		span->leg = next->leg;
+		span->part = next->part;
 	} else if (next->first_ns - span->last_ns > span->longest_gap_ns) {
 		span->longest_gap_ns = next->first_ns - span->last_ns;
 	}
@@ -140,13 +140,13 @@ static void take_payload(struct flow *flow, const __u8 *payload, size_t length, 
 
 	/* The marks of one jump may take several datagrams. */
 	jumps = read_packets(flow, payload, &span);
-	if (!flow->legs.count || (jumps && !flow->in_jump))
-		span_begin(flow, &flow->legs);
+	if (!flow->parts.count || (jumps && !flow->in_jump))
+		span_begin(flow, &flow->parts);
 	flow->in_jump = jumps;
-	span.leg = flow->legs.count - 1;
+	span.part = flow->parts.count - 1;
 
 	span_extend(&flow->whole, &span);
-	span_extend(&flow->legs.at[span.leg], &span);
+	span_extend(&flow->parts.at[span.part], &span);
 	if (flow->marks.count)
 		span_extend(&flow->marks.at[flow->marks.count - 1], &span);
 	if (flow->save_fd >= 0 && write(flow->save_fd, payload, length) != (ssize_t)length)
@@ -182,7 +182,7 @@ static void span_print(const struct span *span)
 		printf(" marked_us=%lld", span->marked_ns / 1000);
 	if (!span->packets)
 		return;
-	printf(" leg=%d", span->leg);
+	printf(" part=%d", span->part);
 	if (span->first_pcr_ns != TS_NONE)
 		printf(" media_us=%lld", (span->last_pcr_ns - span->first_pcr_ns) / 1000);
 	if (span->first_ns)
@@ -207,16 +207,16 @@ void flow_print(const struct flow *flow, __s64 late_ns)
 {
 	printf("%d", flow->port);
 	span_print(&flow->whole);
-	printf(" legs=%d sum=%016llx malformed=%llu breaks=%llu largest=%zu ttl=%d tos=%d",
-	       flow->legs.count, flow->sum, flow->malformed, flow->breaks, flow->largest,
+	printf(" parts=%d sum=%016llx malformed=%llu breaks=%llu largest=%zu ttl=%d tos=%d",
+	       flow->parts.count, flow->sum, flow->malformed, flow->breaks, flow->largest,
 	       flow->ttl, flow->tos);
 	printf(" frames=%llu", flow->frames);
 	rtp_print(&flow->rtp, late_ns);
 	lateness_print(&flow->lateness, "", late_ns);
 
-	for (int i = 0; i < flow->legs.count; i++) {
-		printf("\n%d.leg%d", flow->port, i);
-		span_print(&flow->legs.at[i]);
+	for (int i = 0; i < flow->parts.count; i++) {
+		printf("\n%d.part%d", flow->port, i);
+		span_print(&flow->parts.at[i]);
 	}
 	for (int i = 0; i < flow->marks.count; i++) {
 		printf("\n%d.%s", flow->port, flow->marks.at[i].name);

@@ -18,7 +18,7 @@ struct datagram {
 struct span {
 	char name[32];
 	__u64 offset, bytes, packets;
-	int leg;	/* that its first packet belongs to */
+	int part;	/* that its first packet belongs to */
 	__s64 marked_ns, first_ns, last_ns, longest_gap_ns;
 	__s64 first_pcr_ns, last_pcr_ns;
 };
@@ -45,7 +45,7 @@ struct flow {
 	int ttl, tos;	/* -1 if they varied */
 	bool in_jump;
 	struct span whole;
-	struct spans legs;	/* each begins with a jump */
+	struct spans parts;	/* each begins with a jump */
 	struct spans marks;	/* each begins with a mark */
 	struct rtp rtp;
 	struct lateness lateness;

@@ -30,18 +30,18 @@ static void start_stream(struct viewer *viewer)
 		.why = (unsigned long)why,
 		.from_us = random_below(viewer, title->duration_us),
 		.flags = SBVS_STREAM_RTP | SBVS_STREAM_TIED,
-		.channel = viewer->tcp ? WIRE_CHANNEL : 0,
+		.channel = viewer->tcp ? RTP_CHANNEL : 0,
 	};
 	int stream;
 
 	viewer->device = open("/dev/" SBVS_DEVICE_NAME, O_RDWR);
 	if (viewer->device < 0)
 		err(1, "/dev/" SBVS_DEVICE_NAME);
-	wire_open(&viewer->wire, viewer->name, viewer->device, viewer->tcp);
+	connection_open(&viewer->conn, viewer->name, viewer->device, viewer->tcp);
 
 	/* Either way, it never ends by itself. */
 	args.flags |= random_below(viewer, 2) ? SBVS_STREAM_LOOP : SBVS_STREAM_LINGER;
-	args.fd = viewer->wire.server_fd;
+	args.fd = viewer->conn.server_fd;
 	memcpy(args.array, title->array, sizeof(args.array));
 	memcpy(args.title, title->name, sizeof(args.title));
 	stream = ioctl(viewer->device, SBVS_IOC_STREAM_START, &args);
@@ -57,7 +57,7 @@ static void end_stream(struct viewer *viewer)
 {
 	int manner = random_below(viewer, 3), error;
 
-	viewer->packets += viewer->wire.packets;
+	viewer->packets += viewer->conn.packets;
 	if (manner == 0) {
 		error = control_send(&viewer->control,
 				     control_request(&viewer->control, SBVS_CMD_STREAM_STOP,
@@ -68,9 +68,9 @@ static void end_stream(struct viewer *viewer)
 	}
 	if (manner == 1) {
 		close(viewer->device);
-		wire_close(&viewer->wire);
+		connection_close(&viewer->conn);
 	} else {
-		wire_close(&viewer->wire);
+		connection_close(&viewer->conn);
 		usleep(POLL_US);
 		close(viewer->device);
 	}
@@ -91,13 +91,13 @@ static void apply(struct viewer *viewer, const char *what, struct nl_msg *change
 	else if (error)
 		errx(1, "%s: cannot %s: %s", viewer->name, what, strerror(-error));
 	if (viewer->tcp)
-		wire_reply(&viewer->wire);
+		connection_reply(&viewer->conn);
 }
 
 static void expect_jump(struct viewer *viewer)
 {
-	viewer->wire.jumping = true;
-	viewer->wire.jump_seq = viewer->status.seq;
+	viewer->conn.jumping = true;
+	viewer->conn.jump_seq = viewer->status.seq;
 }
 
 static void set_paused(struct viewer *viewer, bool paused)
@@ -106,9 +106,9 @@ static void set_paused(struct viewer *viewer, bool paused)
 
 	nla_put_u8(change, SBVS_A_PAUSED, paused);
 	apply(viewer, "pause or resume", change, false);
-	if (paused && !viewer->wire.paused)
-		viewer->wire.pause_seq = viewer->status.seq;
-	viewer->wire.paused = paused;
+	if (paused && !viewer->conn.paused)
+		viewer->conn.pause_seq = viewer->status.seq;
+	viewer->conn.paused = paused;
 }
 
 static void press_pause(struct viewer *viewer)
@@ -206,11 +206,11 @@ static void check_alive(struct viewer *viewer)
 	expect_jump(viewer);
 	press_play(viewer);
 
-	for (int polls = 0; viewer->wire.jumping || viewer->wire.replies_owed; polls++) {
+	for (int polls = 0; viewer->conn.jumping || viewer->conn.replies_owed; polls++) {
 		if (polls == PATIENCE_POLLS)
 			errx(1, "%s: stream %u no longer plays", viewer->name, viewer->stream);
 		usleep(POLL_US);
-		wire_read(&viewer->wire);
+		connection_read(&viewer->conn);
 	}
 }
 
@@ -229,7 +229,7 @@ void *viewer_run(void *context)
 		/* Some presses come at once, while the last one's read is still under way. */
 		if (random_below(viewer, 3))
 			usleep(random_below(viewer, LONGEST_LOOK_US));
-		wire_read(&viewer->wire);
+		connection_read(&viewer->conn);
 		actions[random_below(viewer, ARRAY_SIZE(actions))](viewer);
 	}
 	check_alive(viewer);

@@ -3,7 +3,7 @@
 #define VIEWERS_VIEWER_H
 
 #include "control.h"
-#include "wire.h"
+#include "connection.h"
 
 struct viewer {
 	char name[32];
@@ -21,7 +21,7 @@ struct viewer {
 	__u32 stream;
 	const struct title *title;
 	struct status status;	/* as of the last reply */
-	struct wire wire;
+	struct connection conn;
 };
 
 void *viewer_run(void *viewer);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The seats, and the sockets that they share. One socket receives all, as that costs least. */
+/* The viewers, and the sockets that they share. One socket receives all, as that costs least. */
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -9,7 +9,7 @@
 
 #include "../address.h"
 #include "../socket_option.h"
-#include "hall.h"
+#include "load.h"
 
 #define BATCH		64
 #define SOCKET_BUFFER	(256 << 20)
@@ -34,59 +34,59 @@ static int open_socket(struct sockaddr_in *address)
 	return fd;
 }
 
-static void add_seats(struct hall *hall, const struct title *title, __s64 spacing_ns,
-		      const struct sockaddr_in *to)
+static void add_viewers(struct load *load, const struct title *title, __s64 spacing_ns,
+			const struct sockaddr_in *to)
 {
 	for (__s64 at = spacing_ns; at <= (__s64)title->duration_us * 1000; at += spacing_ns) {
-		struct seat *seat = &hall->seats[hall->nr_seats];
+		struct viewer *viewer = &load->viewers[load->nr_viewers];
 		struct sockaddr_in from;
 
-		if (hall->nr_seats++ == MAX_SEATS)
-			errx(1, "the titles have room for more than %d viewers", MAX_SEATS);
-		*seat = (struct seat) { .title = title, .offset_ns = at };
-		seat->socket = open_socket(&from);
-		if (connect(seat->socket, to, sizeof(*to)))
+		if (load->nr_viewers++ == MAX_VIEWERS)
+			errx(1, "the titles have room for more than %d viewers", MAX_VIEWERS);
+		*viewer = (struct viewer) { .title = title, .offset_ns = at };
+		viewer->socket = open_socket(&from);
+		if (connect(viewer->socket, to, sizeof(*to)))
 			err(1, "cannot connect a socket");
-		hall->by_port[from.sin_port] = seat;
+		load->by_port[from.sin_port] = viewer;
 	}
 }
 
-void hall_open(struct hall *hall, const char *array, __s64 spacing_ns)
+void load_open(struct load *load, const char *array, __s64 spacing_ns)
 {
 	struct sockaddr_in address;
 
-	control_open(&hall->control);
-	hall->nr_titles = control_list_titles(&hall->control, array, hall->titles, MAX_TITLES);
-	if (!hall->nr_titles)
+	control_open(&load->control);
+	load->nr_titles = control_list_titles(&load->control, array, load->titles, MAX_TITLES);
+	if (!load->nr_titles)
 		errx(1, "array '%s' has no titles", array);
-	hall->device = open("/dev/" SBVS_DEVICE_NAME, O_RDWR);
-	if (hall->device < 0)
+	load->device = open("/dev/" SBVS_DEVICE_NAME, O_RDWR);
+	if (load->device < 0)
 		err(1, "/dev/" SBVS_DEVICE_NAME);
 
-	hall->socket = open_socket(&address);
-	set_option(hall->socket, SOL_SOCKET, SO_RCVBUFFORCE, SOCKET_BUFFER);
-	set_option(hall->socket, SOL_SOCKET, SO_TIMESTAMPNS, 1);
-	for (int i = 0; i < hall->nr_titles; i++)
-		add_seats(hall, &hall->titles[i], spacing_ns, &address);
-	hall->opened_ns = clock_ns();
+	load->socket = open_socket(&address);
+	set_option(load->socket, SOL_SOCKET, SO_RCVBUFFORCE, SOCKET_BUFFER);
+	set_option(load->socket, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+	for (int i = 0; i < load->nr_titles; i++)
+		add_viewers(load, &load->titles[i], spacing_ns, &address);
+	load->opened_ns = clock_ns();
 }
 
-static void take(struct hall *hall, const struct mmsghdr *received)
+static void take(struct load *load, const struct mmsghdr *received)
 {
 	const struct msghdr *message = &received->msg_hdr;
 	const struct sockaddr_in *from = message->msg_name;
 	const struct cmsghdr *control = CMSG_FIRSTHDR(message);
-	struct seat *seat = hall->by_port[from->sin_port];
+	struct viewer *viewer = load->by_port[from->sin_port];
 	const struct timespec *time;
 
-	if (!control || !seat || seat->posture == EMPTY)
+	if (!control || !viewer || viewer->state == ABSENT)
 		errx(1, "a datagram came from port %d, which has no stream", ntohs(from->sin_port));
 	time = (const void *)CMSG_DATA(control);
-	judge_receive(&seat->judge, message->msg_iov->iov_base, received->msg_len,
-		      time->tv_sec * SECOND_NS + time->tv_nsec);
+	checker_receive(&viewer->checker, message->msg_iov->iov_base, received->msg_len,
+			time->tv_sec * SECOND_NS + time->tv_nsec);
 }
 
-void hall_listen(struct hall *hall)
+void load_listen(struct load *load)
 {
 	static struct {
 		struct iovec vector;
@@ -109,10 +109,10 @@ void hall_listen(struct hall *hall)
 				.msg_controllen = sizeof(slots[i].control),
 			};
 		}
-		count = recvmmsg(hall->socket, messages, BATCH, 0, NULL);
+		count = recvmmsg(load->socket, messages, BATCH, 0, NULL);
 		if (count < 0 && errno != EAGAIN)
 			err(1, "cannot receive");
 		for (int i = 0; i < count; i++)
-			take(hall, &messages[i]);
+			take(load, &messages[i]);
 	} while (count == BATCH);
 }

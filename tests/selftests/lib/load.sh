@@ -2,8 +2,8 @@
 # shellcheck shell=bash disable=SC2034,SC2154
 # Filling $array with bursty streams that come, go and press buttons. Sourced after slowdisk.sh.
 
-# Viewers sit this far apart in a title: more than they wander and the server reads ahead.
-readonly SEAT_S=12
+# Viewers are this far apart in a title: more than they wander and the server reads ahead.
+readonly SPACING_S=12
 
 declare -A seen=()
 
@@ -29,9 +29,9 @@ set_policy() {
 	vsctl admission set --array "$array" "$@" >/dev/null
 }
 
-# invite_audience WARM-UP SECONDS SEED [STREAMS]: leaves its figures in $seen and $seen_line.
-invite_audience() {
-	seen_line=$("$here/audience" "$array" $SEAT_S "$@")
+# generate_load WARM-UP SECONDS SEED [STREAMS]: leaves its figures in $seen and $seen_line.
+generate_load() {
+	seen_line=$("$here/load_generator" "$array" $SPACING_S "$@")
 	seen=()
 	store_fields seen "$seen_line"
 }

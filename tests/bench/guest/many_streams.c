@@ -23,7 +23,7 @@
 #define FIRST_PORT	10000
 
 static const char usage[] =
-	"Usage: crowd [OPTION...] ARRAY TITLE COUNT\n"
+	"Usage: many_streams [OPTION...] ARRAY TITLE COUNT\n"
 	"  --to ADDRESS     play RTP to every other port from 10000, rather than pause\n"
 	"  --accept PORT    or play to whoever connects on loopback\n"
 	"  --apart SECONDS  start each stream this much further into the title\n"

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef VIEWERS_WIRE_H
-#define VIEWERS_WIRE_H
+#ifndef VIEWERS_CONNECTION_H
+#define VIEWERS_CONNECTION_H
 
 #include "../ts.h"
 
-#define WIRE_CHANNEL	6
+#define RTP_CHANNEL	6
 
 /* A connection over loopback, and the promises that what arrives on it must keep. */
-struct wire {
+struct connection {
 	const char *owner;	/* for messages */
 	int server_fd;		/* a UDP socket or a link */
 	int viewer_fd;
@@ -24,9 +24,9 @@ struct wire {
 	__u8 buffer[32768];
 };
 
-void wire_open(struct wire *wire, const char *owner, int device, bool tcp);
-void wire_close(struct wire *wire);
-void wire_reply(struct wire *wire);
-void wire_read(struct wire *wire);
+void connection_open(struct connection *conn, const char *owner, int device, bool tcp);
+void connection_close(struct connection *conn);
+void connection_reply(struct connection *conn);
+void connection_read(struct connection *conn);
 
-#endif /* VIEWERS_WIRE_H */
+#endif /* VIEWERS_CONNECTION_H */
