@@ -46,7 +46,7 @@ function(sbvs_library name)
   target_precompile_headers(${name} REUSE_FROM sbvs_common)
 endfunction()
 
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS kmod/core/*.c)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS kmod/core/*/*.c)
 add_library(sbvs_core STATIC ${core_sources})
 
 file(GLOB parts CONFIGURE_DEPENDS userspace/*/CMakeLists.txt)

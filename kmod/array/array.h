@@ -5,7 +5,7 @@
 #include <linux/kref.h>
 #include <linux/uuid.h>
 
-#include "core/model.h"
+#include "core/admission/disk_model.h"
 #include "disk.h"
 
 #define SBVS_MAX_ACCESS_US	1000000

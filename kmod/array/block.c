@@ -4,8 +4,8 @@
 #include <linux/slab.h>
 
 #include "block.h"
-#include "core/guard.h"
-#include "core/shed.h"
+#include "core/cycle/shed.h"
+#include "core/format/guard.h"
 #include "main.h"
 
 static LLIST_HEAD(in_trouble);

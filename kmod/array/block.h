@@ -5,7 +5,7 @@
 #include <linux/llist.h>
 #include <linux/rbtree.h>
 
-#include "core/table.h"
+#include "core/format/slice_table.h"
 #include "job.h"
 #include "part.h"
 

@@ -9,7 +9,7 @@
 
 #include "buffer.h"
 #include "compat.h"
-#include "core/model.h"
+#include "core/admission/disk_model.h"
 #include "uapi/sbvs_netlink.h"
 #include "why.h"
 

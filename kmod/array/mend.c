@@ -7,7 +7,7 @@
 
 #include <linux/slab.h>
 
-#include "core/guard.h"
+#include "core/format/guard.h"
 #include "health.h"
 #include "mend.h"
 

@@ -6,7 +6,7 @@
 #include <linux/netdevice.h>
 #include <linux/siphash.h>
 
-#include "core/ring.h"
+#include "core/rether/ring.h"
 #include "histogram.h"
 #include "queue.h"
 #include "why.h"

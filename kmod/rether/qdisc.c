@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The rether qdisc. Its dequeue is the one place that moves the ring on: it asks
- * core/ring.h what may be sent now, and sets the watchdog for when to ask again.
+ * core/rether/ring.h what may be sent now, and sets the watchdog for when to ask again.
  * The ring's own frames are made there too, so they keep their order with data.
  */
 

@@ -2,7 +2,7 @@
 #ifndef _SBVS_SCHED_ADMISSION_H
 #define _SBVS_SCHED_ADMISSION_H
 
-#include "core/timeline.h"
+#include "core/playout/timeline.h"
 #include "title.h"
 
 #define SBVS_MOST_STREAMS 65536U

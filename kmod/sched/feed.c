@@ -4,7 +4,7 @@
  *
  * A sweep is only sure to be done when its cycle is, so a block is due in the
  * cycle before the one that sends it. A booked stream is guaranteed that, and
- * core/sweep.c picks its reads. A seek, a resume or a loop's next turn needs a
+ * core/cycle/sweep.c picks its reads. A seek, a resume or a loop's next turn needs a
  * new booking, and waits a few cycles for one if it must. A stream that finds
  * none plays from the slack and keeps asking. It never takes what another has
  * booked, and neither does a best-effort stream, which has no booking.
@@ -12,7 +12,7 @@
 
 #include "budget.h"
 #include "cache.h"
-#include "core/sweep.h"
+#include "core/cycle/sweep.h"
 #include "feed.h"
 #include "hold.h"
 #include "overload.h"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Sees that a cycle cannot fit before its sweeps start, and has core/shed.c cut
+ * Sees that a cycle cannot fit before its sweeps start, and has core/cycle/shed.c cut
  * its blocks. Best-effort streams give way as soon as a disk's budget is used,
  * and down to nothing. The others do only when the cycle itself would be overrun.
  */
@@ -8,7 +8,7 @@
 #include <linux/slab.h>
 #include <linux/sort.h>
 
-#include "core/shed.h"
+#include "core/cycle/shed.h"
 #include "event.h"
 #include "overload.h"
 #include "stream.h"

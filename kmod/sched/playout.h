@@ -3,8 +3,8 @@
 #define _SBVS_SCHED_PLAYOUT_H
 
 #include "array/block.h"
-#include "core/thin.h"
-#include "core/timeline.h"
+#include "core/playout/thinning.h"
+#include "core/playout/timeline.h"
 #include "net/pacer.h"
 #include "net/sender.h"
 

@@ -13,7 +13,7 @@
 #include "alarm.h"
 #include "array/mend.h"
 #include "cache.h"
-#include "core/guard.h"
+#include "core/format/guard.h"
 #include "main.h"
 #include "rescue.h"
 #include "slack.h"

@@ -7,8 +7,8 @@
 #include <linux/xarray.h>
 
 #include "array/array.h"
-#include "core/gauge.h"
-#include "core/policy.h"
+#include "core/admission/correction.h"
+#include "core/policy/policy.h"
 #include "histogram.h"
 
 /*

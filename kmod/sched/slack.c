@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Slack is judged by the clock and by what the disks still have queued, not by the ledger. */
 
-#include "core/guard.h"
+#include "core/format/guard.h"
 #include "slack.h"
 
 bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cost_us,

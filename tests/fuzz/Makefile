@@ -12,11 +12,11 @@ FLAGS += -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer,address,undefined -fno-sanitize
 objects = $(patsubst %,$(OUTPUT)/%.o,$1)
 all_of = $(call objects,$(basename $(subst $(TOP)/,,$(wildcard $(TOP)/$1))))
 
-core := $(call objects,$(addprefix kmod/core/,batch guard ledger map model shed table thin timeline))
+core := $(foreach part,format admission cycle playout,$(call all_of,kmod/core/$(part)/*.c))
 util := $(call objects,$(addprefix userspace/util/,crc32c text units uuid))
 
 $(OUTPUT)/rtsp_fuzzer: $(util) $(call all_of,userspace/rtsp/*.cpp)
-$(OUTPUT)/rether_fuzzer: $(call all_of,kmod/core/ring*.c)
+$(OUTPUT)/rether_fuzzer: $(call all_of,kmod/core/rether/*.c)
 $(OUTPUT)/map_fuzzer $(OUTPUT)/block_fuzzer: $(core)
 $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memory_disks \
 	$(addprefix userspace/catalog/,disk/disks disk/extent index/catalog index/details \

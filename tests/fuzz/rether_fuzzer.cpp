@@ -6,7 +6,7 @@
 #include "require.hpp"
 
 extern "C" {
-#include "kmod/core/ring.h"
+#include "kmod/core/rether/ring.h"
 }
 
 namespace {

@@ -3,11 +3,11 @@
 #pragma once
 
 extern "C" {
-#include "kmod/core/gauge.h"
-#include "kmod/core/guard.h"
-#include "kmod/core/shed.h"
-#include "kmod/core/sweep.h"
-#include "kmod/core/table.h"
-#include "kmod/core/thin.h"
-#include "kmod/core/timeline.h"
+#include "kmod/core/admission/correction.h"
+#include "kmod/core/cycle/shed.h"
+#include "kmod/core/cycle/sweep.h"
+#include "kmod/core/format/guard.h"
+#include "kmod/core/format/slice_table.h"
+#include "kmod/core/playout/thinning.h"
+#include "kmod/core/playout/timeline.h"
 }

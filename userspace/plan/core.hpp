@@ -3,8 +3,8 @@
 #pragma once
 
 extern "C" {
-#include "kmod/core/gauge.h"
-#include "kmod/core/policy.h"
-#include "kmod/core/sweep.h"
+#include "kmod/core/admission/correction.h"
+#include "kmod/core/cycle/sweep.h"
+#include "kmod/core/policy/policy.h"
 #include "plan/mechanics.h"
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The checks that stand between a disk and the kernel: core/map.c and core/table.c.
+// The checks that stand between a disk and the kernel: maps and slice tables.
 #include <gtest/gtest.h>
 
 #include <functional>

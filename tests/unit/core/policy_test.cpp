@@ -7,7 +7,7 @@
 #include "made_map.hpp"
 
 extern "C" {
-#include "kmod/core/policy.h"
+#include "kmod/core/policy/policy.h"
 }
 
 namespace sbvs::test {

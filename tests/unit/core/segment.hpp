@@ -10,7 +10,7 @@
 #include <vector>
 
 extern "C" {
-#include "kmod/core/ring.h"
+#include "kmod/core/rether/ring.h"
 }
 
 namespace sbvs::simulation {

@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_CORE_ADMISSION_LEDGER_H
+#define _SBVS_CORE_ADMISSION_LEDGER_H
+
+#include "booking.h"
+
+/* One disk in one cycle, in the disk model's microseconds. */
+struct sbvs_cell {
+	u32 due_us;		/* the reads that must be done by the end of this cycle */
+	u32 early_us;		/* of those and all later ones, what must be done before it */
+	u32 squares;		/* of the due reads' costs, summed: how coarse they are */
+};
+
+struct sbvs_column {
+	struct sbvs_cell *cells;	/* a horizon of them, by cycle; zeroed at first */
+	u32 budget_us;			/* of each cycle; change it with sbvs_ledger_set_budget() */
+	u64 shares_us;			/* the sum of the streams' mean costs */
+};
+
+/* Every disk's time in every future cycle. Cycle numbers wrap. */
+struct sbvs_ledger {
+	struct sbvs_column disks[SBVS_MAX_DISKS];
+	const struct sbvs_disk_model *models;
+	u32 nr_disks;
+	u32 horizon;		/* a power of two */
+	u32 look_ahead;		/* how many cycles early a block may be read */
+	u32 now;		/* the cycle whose sweep was planned last */
+};
+
+/* How much of the look-ahead a booking may count on. */
+enum sbvs_claim {
+	SBVS_CLAIM_NEW,		/* some is left over for the running streams' seeks */
+	SBVS_CLAIM_RUNNING,
+};
+
+struct sbvs_shortfall {
+	u32 disk;
+	u32 needed_us;
+	u32 left_us;
+	u32 block;	/* the booking's first from that cycle on; 0 if it is the mean that lacks */
+};
+
+/* Books @map's blocks from @first to @end, the first in @cycle, as far as the horizon. */
+struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const struct sbvs_map *map,
+				       u32 first, u32 end, u32 cycle, u32 phase, u32 speed);
+
+bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
+		      enum sbvs_claim claim, struct sbvs_shortfall *shortfall);
+
+/* Puts @booking off by up to @most cycles until it fits. Returns by how many, or -1. */
+int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
+		     enum sbvs_claim claim, struct sbvs_shortfall *shortfall);
+
+/* How many cycles a start is put off at most. */
+u32 sbvs_ledger_patience(const struct sbvs_ledger *ledger);
+
+/* @batch, or 1 if the look-ahead is too short to even out the cycles that batches fall due in. */
+static inline u32 sbvs_ledger_batch(const struct sbvs_ledger *ledger, u32 batch)
+{
+	return batch <= ledger->look_ahead ? batch : 1;
+}
+
+/* These do not ask whether it fits. A removed booking can be added again. */
+void sbvs_ledger_add(struct sbvs_ledger *ledger, const struct sbvs_booking *booking);
+void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *booking);
+
+/* Notes that @block, one of the first 64 of @booking, no longer needs reading. */
+void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 block);
+
+/* Whether the disks can carry @mean_us at @speed, on top of the shares that they have. */
+bool sbvs_ledger_share_fits(const struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed,
+			    struct sbvs_shortfall *shortfall);
+void sbvs_ledger_share(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed, bool add);
+
+/* Moves @now on. What was due by then is forgotten. */
+void sbvs_ledger_advance(struct sbvs_ledger *ledger, u32 cycles);
+
+void sbvs_ledger_set_budget(struct sbvs_ledger *ledger, u32 disk, u32 budget_us);
+
+/* Whole reads seldom add up to a budget, so those that are promised may exceed it by this. */
+static inline u32 sbvs_overdraft_us(u32 budget_us)
+{
+	return budget_us / 32;
+}
+
+/* The columns are staggered, or one cycle's cells would all contend for a few cache lines. */
+static inline struct sbvs_cell *sbvs_ledger_cell(const struct sbvs_ledger *ledger, u32 disk,
+						 u32 cycle)
+{
+	return &ledger->disks[disk].cells[(cycle + disk * 16) & (ledger->horizon - 1)];
+}
+
+#endif /* _SBVS_CORE_ADMISSION_LEDGER_H */

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Replicas and parity: which guard covers a piece, and where a piece is best read from. */
+#ifndef _SBVS_CORE_FORMAT_GUARD_H
+#define _SBVS_CORE_FORMAT_GUARD_H
+
+#include "map.h"
+
+static inline u32 sbvs_group_size(const struct sbvs_map *map, const struct sbvs_map_guard *guard)
+{
+	u32 end = guard + 1 < map->guards + map->nr_guards ? le32_to_cpu(guard[1].first_piece) :
+							     map->nr_pieces;
+
+	return end - le32_to_cpu(guard->first_piece);
+}
+
+/* Whether @block shares a guard with the one before it. */
+static inline bool sbvs_group_joins(const struct sbvs_map *map, u32 block)
+{
+	return map->spanning && map->pieces[le32_to_cpu(map->blocks[block].first_piece)].rank;
+}
+
+/* The rest of these are for maps that have guards. */
+const struct sbvs_map_guard *sbvs_guard_of(const struct sbvs_map *map,
+					   const struct sbvs_map_piece *piece);
+
+/* Returns the first guard of a block's pieces, and in @count how many they have. */
+const struct sbvs_map_guard *sbvs_block_guards(const struct sbvs_map *map, u32 block, u32 *count);
+
+/* The disks of a group, its guard's among them. Any one can be done without. */
+u64 sbvs_group_disks(const struct sbvs_map *map, const struct sbvs_map_guard *guard);
+
+/* One of a mirrored piece's two places. */
+struct sbvs_copy {
+	u64 finish_us;		/* its disk's backlog and its own cost */
+	bool avoided;
+	bool follows;		/* the read before it, so that admission counted on no seek */
+};
+
+/* Pang's rule, the less loaded disk, where nothing else decides. */
+bool sbvs_prefer_replica(const struct sbvs_copy *piece, const struct sbvs_copy *replica);
+
+#endif /* _SBVS_CORE_FORMAT_GUARD_H */

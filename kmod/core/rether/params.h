@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_CORE_RETHER_PARAMS_H
+#define _SBVS_CORE_RETHER_PARAMS_H
+
+#include "../base.h"
+#include "uapi/sbvs_rether.h"
+
+/* What an IP packet gains on the wire: Ethernet's header, checksum, preamble and gap. */
+#define SBVS_ETHER_HEADER	14
+#define SBVS_ETHER_FRAMING	(SBVS_ETHER_HEADER + 4 + 8 + 12)
+
+/* The length of a token for @members. Other frames are shorter than any token. */
+#define SBVS_FRAME_SIZE(members)							\
+	(sizeof(struct sbvs_rether_header) + sizeof(struct sbvs_rether_token) +		\
+	 (members) * sizeof(struct sbvs_rether_member) + SBVS_RETHER_TAG_SIZE)
+#define SBVS_MAX_FRAME_SIZE	SBVS_FRAME_SIZE(SBVS_RETHER_MAX_NODES)
+
+/* What the nodes of a ring must agree on. */
+struct sbvs_terms {
+	u32 rate_kbps;
+	u32 cycle_us;
+	u32 ordinary_percent;
+};
+
+/* What follows from the terms, in nanoseconds. */
+struct sbvs_times {
+	s64 cycle;
+	s64 ordinary;	/* of a cycle, what is kept for ordinary turns */
+	s64 capacity;	/* of a cycle, what holding times may add up to */
+	s64 quantum;	/* an ordinary turn */
+	s64 pass;	/* handing the token on */
+	s64 packet;	/* the longest that this node sends in one piece */
+	s64 visit;	/* what a reserved turn costs besides its reservations */
+	s64 beat;	/* the longest that a holder is silent */
+	s64 first_beat;	/* the same for a new holder, so that a lost token is soon missed */
+	s64 slack;	/* how late an answer may be */
+};
+
+/* Returns NULL, or what is wrong as a sentence. */
+const char *sbvs_terms_check(const struct sbvs_terms *terms);
+bool sbvs_terms_equal(const struct sbvs_terms *a, const struct sbvs_terms *b);
+
+/* The rest take checked terms. */
+struct sbvs_times sbvs_terms_times(const struct sbvs_terms *terms, u32 mtu);
+
+/* How long @packets IP packets of @size bytes each take. */
+s64 sbvs_wire_ns(const struct sbvs_terms *terms, u32 packets, u32 size);
+
+/*
+ * What a cycle must set aside for @packets_per_s of @size. It is rounded up to
+ * whole packets, so that an even flow never leaves one for the next cycle.
+ */
+s64 sbvs_reservation_ns(const struct sbvs_terms *terms, u32 packets_per_s, u32 size);
+
+static inline s64 sbvs_least(s64 a, s64 b)
+{
+	return a < b ? a : b;
+}
+
+static inline s64 sbvs_most(s64 a, s64 b)
+{
+	return a > b ? a : b;
+}
+
+#endif /* _SBVS_CORE_RETHER_PARAMS_H */

@@ -1,0 +1,290 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A node's modes, and what it does when it hears nothing:
+ *
+ * ELECTING	every half cycle: SWITCH, and after the last of them make a token
+ * AWAITING	two cycles after the last SWITCH: send freely
+ * TOKEN	a beat and a slack after the last sign of the token, and a slack
+ *		more for each place behind its sender: probe, a slack apart, and
+ *		then declare its holder dead
+ *		not a member, after three cycles: send freely
+ * all of them	no turn within sbvs_ring_patience(): send freely, but keep trying
+ */
+
+#include "private.h"
+
+#define SWITCH_TRIES	3
+#define PROBE_TRIES	3
+#define SILENT_CYCLES	3
+
+void sbvs_ring_set_terms(struct sbvs_ring *ring, const struct sbvs_terms *terms)
+{
+	ring->terms = *terms;
+	ring->times = sbvs_terms_times(terms, ring->mtu);
+	ring->joiners.count = 0;
+}
+
+void sbvs_ring_set_mode(struct sbvs_ring *ring, enum sbvs_ring_mode mode, s64 now)
+{
+	if (ring->mode == SBVS_RING_FREE) {
+		ring->last_turn = now;
+		ring->joiners.count = 0;
+	}
+	ring->mode = mode;
+	ring->tries = 0;
+	ring->holding = false;
+	ring->place = -1;
+	ring->token.members.count = 0;
+	ring->deadline = mode == SBVS_RING_FREE ? SBVS_NEVER : now;
+	ring->owed &= 1U << SBVS_RETHER_STALE;
+
+	if (mode == SBVS_RING_FREE)
+		ring->fallen_back = false;
+	if (mode == SBVS_RING_TOKEN) {
+		ring->cycle_seen = SBVS_NEVER;
+		ring->stats.rotation = 0;
+		ring->stats.worst_rotation = 0;
+		ring->tell(ring, SBVS_RETHER_EVENT_RING_STARTED, 0);
+	}
+}
+
+void sbvs_ring_configure(struct sbvs_ring *ring, const struct sbvs_terms *terms, u32 mtu)
+{
+	ring->mtu = mtu;
+	ring->own_terms = *terms;
+	if (ring->mode != SBVS_RING_FREE) {
+		ring->times = sbvs_terms_times(&ring->terms, mtu);
+		return;
+	}
+	sbvs_ring_set_terms(ring, terms);
+	sbvs_ring_set_mode(ring, SBVS_RING_FREE, 0);
+}
+
+void sbvs_ring_set_address(struct sbvs_ring *ring, u64 address)
+{
+	if (address == ring->self)
+		return;
+	ring->self = address;
+	sbvs_ring_set_mode(ring, SBVS_RING_FREE, 0);
+}
+
+void sbvs_ring_note_cycle(struct sbvs_ring *ring, s64 now)
+{
+	struct sbvs_ring_stats *stats = &ring->stats;
+
+	if (ring->cycle_seen != SBVS_NEVER) {
+		s64 took = now - ring->cycle_seen;
+
+		stats->rotation = stats->rotation ? (7 * stats->rotation + took) >> 3 : took;
+		stats->worst_rotation = sbvs_most(stats->worst_rotation, took);
+	}
+	ring->cycle_seen = now;
+}
+
+void sbvs_ring_watch(struct sbvs_ring *ring, s64 now, s64 beat)
+{
+	const struct sbvs_roster *members = &ring->token.members;
+	int rank = ring->place - sbvs_roster_find(members, ring->watcher);
+
+	if (rank < 0)
+		rank += members->count;
+	ring->tries = 0;
+	ring->deadline = now + (ring->place < 0 ? SILENT_CYCLES * ring->times.cycle :
+				beat + (1 + rank) * ring->times.slack);
+}
+
+static void give_up(struct sbvs_ring *ring, s64 now)
+{
+	sbvs_ring_set_mode(ring, SBVS_RING_FREE, now);
+	ring->tell(ring, SBVS_RETHER_EVENT_FALLBACK, 0);
+}
+
+static void elect(struct sbvs_ring *ring, s64 now)
+{
+	struct sbvs_token *token = &ring->token;
+
+	if (ring->tries++ < SWITCH_TRIES) {
+		owe(ring, SBVS_RETHER_SWITCH);
+		ring->deadline = now + (ring->times.cycle >> 1);
+		return;
+	}
+	sbvs_ring_set_mode(ring, SBVS_RING_TOKEN, now);
+	token->members.at[token->members.count++] = (struct sbvs_member){ .address = ring->self };
+	token->cursor = 0;
+	token->turn = SBVS_RETHER_TURN_REST;
+	ring->cycle_end = now;
+	sbvs_turn_seize(ring, now);
+}
+
+/* The probe is the token itself: a node that never had it takes it, and one that has answers. */
+static void probe(struct sbvs_ring *ring, s64 now)
+{
+	struct sbvs_token *token = &ring->token;
+	u64 holder = holder_of(token);
+
+	if (ring->tries++ < PROBE_TRIES) {
+		if (ring->tries == 1)
+			ring->tell(ring, SBVS_RETHER_EVENT_TOKEN_LOST, holder);
+		ring->stats.probes++;
+		ring->watcher = ring->self;
+		ring->deadline = now + ring->times.slack;
+		owe(ring, SBVS_RETHER_TOKEN);
+		return;
+	}
+	sbvs_roster_remove(&token->members, token->holder);
+	token->cursor -= token->cursor > token->holder;
+	token->cursor %= token->members.count;
+	ring->tell(ring, SBVS_RETHER_EVENT_NODE_LOST, holder);
+	sbvs_turn_seize(ring, now);
+}
+
+static void time_out(struct sbvs_ring *ring, s64 now)
+{
+	if (ring->mode == SBVS_RING_ELECTING)
+		elect(ring, now);
+	else if (ring->place >= 0)
+		probe(ring, now);
+	else
+		give_up(ring, now);
+}
+
+s64 sbvs_ring_patience(const struct sbvs_ring *ring)
+{
+	return (8 + 4 * ring->token.members.count) * ring->times.cycle;
+}
+
+static void run_timers(struct sbvs_ring *ring, s64 now)
+{
+	s64 due = ring->holding ? ring->beat_at : ring->deadline;
+
+	/* After a long sleep its copy of the token must not displace the living one. */
+	if (ring->mode == SBVS_RING_TOKEN && now - due > SILENT_CYCLES * ring->times.cycle)
+		give_up(ring, now);
+	else if (!ring->holding && now >= due)
+		time_out(ring, now);
+
+	if (ring->mode == SBVS_RING_FREE && has_demand(ring)) {
+		sbvs_ring_set_mode(ring, SBVS_RING_ELECTING, now);
+		elect(ring, now);
+	} else if (ring->mode == SBVS_RING_FREE && !ring->owed &&
+		   !sbvs_terms_equal(&ring->terms, &ring->own_terms)) {
+		sbvs_ring_set_terms(ring, &ring->own_terms);
+	}
+
+	if (ring->mode != SBVS_RING_FREE && !ring->holding && !ring->fallen_back &&
+	    now - ring->last_turn >= sbvs_ring_patience(ring)) {
+		ring->fallen_back = true;
+		ring->tell(ring, SBVS_RETHER_EVENT_FALLBACK, 0);
+	}
+}
+
+/* The wire is idle while the token rests, so this is no interruption. */
+static void want_token(struct sbvs_ring *ring, s64 now)
+{
+	if (ring->place < 0 || ring->holding || ring->wanted ||
+	    ring->token.turn != SBVS_RETHER_TURN_REST || !has_time_for_turn(ring, now))
+		return;
+	ring->wanted = true;
+	owe(ring, SBVS_RETHER_WANT);
+}
+
+static void make_frame(struct sbvs_ring *ring, s64 now, struct sbvs_frame *frame)
+{
+	u32 type = SBVS_RETHER_SWITCH;
+
+	while (!(ring->owed & 1U << type))
+		type++;
+	ring->owed &= ~(1U << type);
+
+	frame->type = type;
+	frame->sender = ring->self;
+	frame->subject = 0;
+	frame->argument = 0;
+	frame->stamp = ++ring->stamp;
+	frame->serial = ring->serial;
+	frame->terms = ring->terms;
+
+	if (type == SBVS_RETHER_JOIN) {
+		frame->argument = hold_for(ring, ring->promised);
+	} else if (type == SBVS_RETHER_STALE) {
+		frame->subject = ring->stale.address;
+		frame->argument = ring->stale.stamp;
+	} else if (type == SBVS_RETHER_TOKEN) {
+		frame->subject = holder_of(&ring->token);
+		frame->token = ring->token;
+	}
+
+	ring->wire_free = wire_time(ring, now) +
+			  sbvs_wire_ns(&ring->terms, 1, sbvs_frame_size(frame));
+	/* Others can make it answer faster than its terms allow, but not silence it that way. */
+	ring->wire_free = sbvs_least(ring->wire_free, now + ring->times.cycle);
+	frame->token.left_ns = sbvs_most(ring->cycle_end, ring->wire_free) - ring->wire_free;
+}
+
+static enum sbvs_ring_action without_token(struct sbvs_ring *ring, bool backlog)
+{
+	bool freely = ring->mode == SBVS_RING_FREE || ring->fallen_back;
+
+	ring->wake = ring->deadline;
+	if (!freely)
+		ring->wake = sbvs_least(ring->wake, ring->last_turn + sbvs_ring_patience(ring));
+	return freely && backlog ? SBVS_RING_SEND_ORDINARY : SBVS_RING_WAIT;
+}
+
+enum sbvs_ring_action sbvs_ring_next(struct sbvs_ring *ring, s64 now, bool backlog,
+				     struct sbvs_frame *frame)
+{
+	enum sbvs_ring_action action;
+
+	run_timers(ring, now);
+	if (backlog || ring->asked)
+		want_token(ring, now);
+
+	while (!ring->owed) {
+		if (!ring->holding)
+			return without_token(ring, backlog);
+		if (sbvs_turn_next(ring, now, backlog, &action))
+			return action;
+	}
+	make_frame(ring, now, frame);
+	return SBVS_RING_SEND_FRAME;
+}
+
+void sbvs_ring_sent(struct sbvs_ring *ring, s64 now, s64 wire_ns)
+{
+	/* Free sending is paced by the device, which may be faster than the terms say. */
+	if (ring->holding)
+		ring->wire_free = wire_time(ring, now) + wire_ns;
+	ring->fresh = false;
+}
+
+void sbvs_ring_ask(struct sbvs_ring *ring, s64 ns)
+{
+	/* What an empty ring would refuse is no reason to start one. */
+	ring->room = sbvs_most(ring->times.capacity - ring->times.visit - ring->promised, 0);
+	if (ns <= ring->room || ring->mode == SBVS_RING_TOKEN)
+		ring->asked = ns;
+}
+
+void sbvs_ring_release(struct sbvs_ring *ring, s64 ns)
+{
+	ring->promised -= ns;
+}
+
+s64 sbvs_ring_shortfall(const struct sbvs_ring *ring)
+{
+	s64 held = ring->place < 0 ? 0 : ring->token.members.at[ring->place].hold_ns;
+
+	return sbvs_most(ring->promised - sbvs_most(held - ring->times.visit, 0), 0);
+}
+
+enum sbvs_rether_state sbvs_ring_state(const struct sbvs_ring *ring)
+{
+	if (ring->fallen_back)
+		return SBVS_RETHER_STATE_FALLBACK;
+	if (ring->mode == SBVS_RING_FREE)
+		return SBVS_RETHER_STATE_FREE;
+	if (ring->mode != SBVS_RING_TOKEN)
+		return SBVS_RETHER_STATE_SWITCHING;
+	return ring->place < 0 ? SBVS_RETHER_STATE_JOINING : SBVS_RETHER_STATE_RING;
+}
