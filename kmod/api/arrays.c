@@ -149,7 +149,7 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 {
 	const struct sbvs_disk_model *model = &schedule->array->config.models[i];
 	const struct sbvs_column *column = &schedule->ledger.disks[i];
-	u32 correction = sbvs_gauge_ratio(&schedule->gauges[i]) * 1000 / SBVS_GAUGE_UNIT;
+	u32 correction = sbvs_correction_ratio(&schedule->corrections[i]) * 1000 / SBVS_RATIO_UNIT;
 	struct sbvs_disk *disk = schedule->array->disks[i];
 	struct sbvs_disk_stats stats = sbvs_disk_stats(disk);
 	struct nlattr *nest = nla_nest_start(skb, SBVS_A_DISK);
@@ -162,7 +162,7 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 	    nla_put_string(skb, SBVS_DISK_A_NAME, disk->name) ||
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_SIZE, schedule->array->sectors[i] << SECTOR_SHIFT) ||
 	    nla_put_u32(skb, SBVS_DISK_A_BUDGET_US, sbvs_budget_of(schedule, i)) ||
-	    nla_put_u32(skb, SBVS_DISK_A_RESERVED_US, min_t(u64, column->shares_us, U32_MAX)) ||
+	    nla_put_u32(skb, SBVS_DISK_A_RESERVED_US, min_t(u64, column->mean_load_us, U32_MAX)) ||
 	    nla_put_u32(skb, SBVS_DISK_A_SERVICE_US, stats.service_us) ||
 	    nla_put_u32(skb, SBVS_DISK_A_WORST_SERVICE_US, stats.worst_service_us) ||
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_OVERRUNS, stats.overruns) ||

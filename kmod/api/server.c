@@ -68,8 +68,8 @@ static int fill_totals(struct sk_buff *skb, void *object)
 	       sbvs_nl_put_u64(skb, SBVS_A_PLAYS, totals->plays);
 	for (i = SBVS_RESOURCE_DISK; !full && i < ARRAY_SIZE(totals->refusals); i++)
 		full = put_refusals(skb, i, totals->refusals[i]);
-	for (i = SBVS_STATE_WAITING; !full && i < ARRAY_SIZE(totals->census); i++)
-		full = put_census(skb, i, totals->census[i]);
+	for (i = SBVS_STATE_WAITING; !full && i < ARRAY_SIZE(totals->occupancy); i++)
+		full = put_census(skb, i, totals->occupancy[i]);
 	return full;
 }
 

@@ -57,7 +57,7 @@ static int fill_snapshot(struct sk_buff *skb, void *object)
 	const struct sbvs_stream_status *status = &snapshot->status;
 	const struct sbvs_stream *stream = snapshot->stream;
 	const struct sbvs_sender *sender = &stream->playout.sender;
-	const struct sbvs_map *map = stream->playout.itinerary.map;
+	const struct sbvs_map *map = stream->playout.cursor.map;
 	uid_t uid = from_kuid_munged(current_user_ns(), stream->cred->euid);
 
 	return sbvs_nl_put_array(skb, stream->title->schedule) ||

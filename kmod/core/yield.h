@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Lets a long loop give up the processor when it runs in the kernel. */
 #ifndef _SBVS_CORE_YIELD_H
 #define _SBVS_CORE_YIELD_H
 

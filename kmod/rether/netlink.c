@@ -57,13 +57,13 @@ static int find_target(struct target *target, struct genl_info *info, struct sbv
 static int set(const struct target *target, struct nlattr **attrs, struct sbvs_why *why)
 {
 	const struct nlattr *rate = attrs[SBVS_RETHER_A_RATE], *key = attrs[SBVS_RETHER_A_KEY];
-	struct sbvs_terms terms = {
+	struct sbvs_ring_params params = {
 		.rate_kbps = rate ? clamp_t(u64, div_u64(nla_get_u64(rate), 1000), 1, U32_MAX) : 0,
 		.cycle_us = sbvs_u32_or(attrs[SBVS_RETHER_A_CYCLE_US], 0),
 		.ordinary_percent = sbvs_u32_or(attrs[SBVS_RETHER_A_ORDINARY_PERCENT], 0),
 	};
 
-	return sbvs_node_configure(target->node, terms, key ? nla_data(key) : NULL, why);
+	return sbvs_node_configure(target->node, params, key ? nla_data(key) : NULL, why);
 }
 
 static int get_selector(struct sbvs_selector *selector, struct nlattr **attrs,

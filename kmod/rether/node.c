@@ -44,26 +44,26 @@ static void tell(struct sbvs_ring *ring, enum sbvs_rether_event type, u64 addres
 	queue_work(system_unbound_wq, &node->announce);
 }
 
-static struct sbvs_terms default_terms(struct net_device *dev)
+static struct sbvs_ring_params default_params(struct net_device *dev)
 {
 	u32 mbps = sbvs_device_speed_mbps(dev) ?: DEFAULT_RATE_MBPS;
-	struct sbvs_terms terms = {
+	struct sbvs_ring_params params = {
 		.rate_kbps = min_t(u64, mbps * 1000ULL, SBVS_RETHER_MAX_RATE_KBPS),
 		.cycle_us = DEFAULT_CYCLE_US,
 		.ordinary_percent = DEFAULT_ORDINARY,
 	};
 
 	/* Even 1 Mb/s has a cycle that is long enough. */
-	while (sbvs_terms_check(&terms))
-		terms.cycle_us += DEFAULT_CYCLE_US;
-	return terms;
+	while (sbvs_params_check(&params))
+		params.cycle_us += DEFAULT_CYCLE_US;
+	return params;
 }
 
 struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc)
 {
 	struct sbvs_node *node = kvzalloc(sizeof(*node), GFP_KERNEL_ACCOUNT);
 	struct net_device *dev = qdisc_dev(qdisc);
-	struct sbvs_terms terms;
+	struct sbvs_ring_params params;
 	int err;
 
 	if (!node)
@@ -80,12 +80,12 @@ struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc)
 	node->qdisc = qdisc;
 	node->dev = dev;
 
-	node->ring.tell = tell;
+	node->ring.notify = tell;
 	node->ring.self = ether_addr_to_u64(dev->dev_addr);
 	/* The date keeps its stamps rising across a restart. */
 	node->ring.stamp = ktime_get_real_ns();
-	terms = default_terms(dev);
-	sbvs_ring_configure(&node->ring, &terms, dev->mtu);
+	params = default_params(dev);
+	sbvs_ring_configure(&node->ring, &params, dev->mtu);
 
 	err = sbvs_wire_listen(node);
 	if (err) {
@@ -138,39 +138,39 @@ void sbvs_node_follow_device(struct sbvs_node *node)
 
 	spin_lock_bh(&node->lock);
 	if (ring->mtu != node->dev->mtu)
-		sbvs_ring_configure(ring, &ring->own_terms, node->dev->mtu);
+		sbvs_ring_configure(ring, &ring->own_params, node->dev->mtu);
 	sbvs_ring_set_address(ring, ether_addr_to_u64(node->dev->dev_addr));
 	sbvs_node_kick(node);
 	spin_unlock_bh(&node->lock);
 }
 
-static int set_terms(struct sbvs_ring *ring, struct sbvs_terms terms, struct sbvs_why *why)
+static int set_params(struct sbvs_ring *ring, struct sbvs_ring_params params, struct sbvs_why *why)
 {
 	const char *fault;
 
-	terms.rate_kbps = terms.rate_kbps ?: ring->own_terms.rate_kbps;
-	terms.cycle_us = terms.cycle_us ?: ring->own_terms.cycle_us;
-	terms.ordinary_percent = terms.ordinary_percent ?: ring->own_terms.ordinary_percent;
-	fault = sbvs_terms_check(&terms);
+	params.rate_kbps = params.rate_kbps ?: ring->own_params.rate_kbps;
+	params.cycle_us = params.cycle_us ?: ring->own_params.cycle_us;
+	params.ordinary_percent = params.ordinary_percent ?: ring->own_params.ordinary_percent;
+	fault = sbvs_params_check(&params);
 	if (fault)
 		return sbvs_refuse(why, -ERANGE, "%s", fault);
 
 	if (!ring->promised && !ring->asked)
-		sbvs_ring_configure(ring, &terms, ring->mtu);
-	else if (!sbvs_terms_equal(&terms, &ring->own_terms))
+		sbvs_ring_configure(ring, &params, ring->mtu);
+	else if (!sbvs_params_equal(&params, &ring->own_params))
 		return sbvs_refuse(why, -EBUSY,
 				   "the device has reservations; release them and stop its streams first");
 	return 0;
 }
 
-int sbvs_node_configure(struct sbvs_node *node, struct sbvs_terms terms, const u8 *key,
+int sbvs_node_configure(struct sbvs_node *node, struct sbvs_ring_params params, const u8 *key,
 			struct sbvs_why *why)
 {
 	__le64 halves[2];
 	int err;
 
 	spin_lock_bh(&node->lock);
-	err = set_terms(&node->ring, terms, why);
+	err = set_params(&node->ring, params, why);
 	if (!err && key) {
 		memcpy(halves, key, sizeof(halves));
 		node->key = (siphash_key_t){ { le64_to_cpu(halves[0]), le64_to_cpu(halves[1]) } };

@@ -65,8 +65,8 @@ void sbvs_node_kick(struct sbvs_node *node);
 /* After a change to the device's link, MTU or address. Under the RTNL lock. */
 void sbvs_node_follow_device(struct sbvs_node *node);
 
-/* Zeroes in @terms, and a NULL @key, leave those as they are. */
-int sbvs_node_configure(struct sbvs_node *node, struct sbvs_terms terms, const u8 *key,
+/* Zeroes in @params, and a NULL @key, leave those as they are. */
+int sbvs_node_configure(struct sbvs_node *node, struct sbvs_ring_params params, const u8 *key,
 			struct sbvs_why *why);
 
 /* 0 if the device does not say. Under the RTNL lock. */

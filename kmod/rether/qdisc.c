@@ -34,7 +34,7 @@ static u32 wire_ns(const struct sbvs_node *node, const struct sk_buff *skb)
 	u32 segments = skb_is_gso(skb) ? max_t(u32, skb_shinfo(skb)->gso_segs, 1) : 1;
 	u32 size = max_t(u32, DIV_ROUND_UP(qdisc_pkt_len(skb), segments), ETH_HLEN) - ETH_HLEN;
 
-	return min_t(s64, sbvs_wire_ns(&node->ring.terms, segments, size), U32_MAX);
+	return min_t(s64, sbvs_wire_ns(&node->ring.params, segments, size), U32_MAX);
 }
 
 static bool put_packet(struct Qdisc *sch, struct sbvs_flow *flow, struct sk_buff *skb,

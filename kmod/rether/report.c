@@ -47,9 +47,9 @@ static int put_node(struct sk_buff *skb, struct sbvs_node *node)
 {
 	const struct sbvs_ring *ring = &node->ring;
 
-	return put_u64(skb, SBVS_RETHER_A_RATE, ring->terms.rate_kbps * 1000ULL) ||
-	       nla_put_u32(skb, SBVS_RETHER_A_CYCLE_US, ring->terms.cycle_us) ||
-	       nla_put_u32(skb, SBVS_RETHER_A_ORDINARY_PERCENT, ring->terms.ordinary_percent) ||
+	return put_u64(skb, SBVS_RETHER_A_RATE, ring->params.rate_kbps * 1000ULL) ||
+	       nla_put_u32(skb, SBVS_RETHER_A_CYCLE_US, ring->params.cycle_us) ||
+	       nla_put_u32(skb, SBVS_RETHER_A_ORDINARY_PERCENT, ring->params.ordinary_percent) ||
 	       (!siphash_key_is_zero(&node->key) && nla_put_flag(skb, SBVS_RETHER_A_KEYED)) ||
 	       put_address(skb, ring->self) ||
 	       nla_put_u32(skb, SBVS_RETHER_A_STATE, sbvs_ring_state(ring)) ||

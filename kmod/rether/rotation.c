@@ -11,8 +11,8 @@ struct sbvs_histogram *sbvs_rotations(struct sbvs_node *node)
 
 	lockdep_assert_held(&node->lock);
 
-	if (node->rotations.cycle_us != node->ring.terms.cycle_us)
-		sbvs_histogram_init(&node->rotations, node->ring.terms.cycle_us, percents);
+	if (node->rotations.cycle_us != node->ring.params.cycle_us)
+		sbvs_histogram_init(&node->rotations, node->ring.params.cycle_us, percents);
 	return &node->rotations;
 }
 

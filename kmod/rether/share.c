@@ -10,7 +10,7 @@
 
 static s64 cost_of(const struct sbvs_node *node, const struct sbvs_packet_rate *rate)
 {
-	return sbvs_reservation_ns(&node->ring.terms, rate->packets_per_s, rate->packet_size);
+	return sbvs_reservation_ns(&node->ring.params, rate->packets_per_s, rate->packet_size);
 }
 
 static void hold_node(struct sbvs_advance *advance, struct sbvs_node *node)
@@ -39,7 +39,7 @@ int sbvs_advance_check(struct sbvs_advance *advance, struct sbvs_node *node,
 
 	spin_lock_bh(&node->lock);
 	cost = cost_of(node, rate);
-	cycle_us = node->ring.terms.cycle_us;
+	cycle_us = node->ring.params.cycle_us;
 	retired = !node->qdisc;
 	spin_unlock_bh(&node->lock);
 
@@ -82,7 +82,7 @@ static long put_request(struct sbvs_node *node, s64 ns)
 
 	spin_lock_bh(&node->lock);
 	sbvs_ring_ask(&node->ring, ns);
-	patience = sbvs_ring_patience(&node->ring);
+	patience = sbvs_ring_fallback_ns(&node->ring);
 	sbvs_node_kick(node);
 	spin_unlock_bh(&node->lock);
 	return nsecs_to_jiffies(patience) + HZ;
@@ -179,7 +179,7 @@ void sbvs_share_set(struct sbvs_share *share, struct sbvs_advance *advance,
 		    struct sbvs_selector selector, const struct sbvs_packet_rate *rate)
 {
 	struct sbvs_node *node = advance->node;
-	const struct sbvs_terms *terms = &node->ring.terms;
+	const struct sbvs_ring_params *params = &node->ring.params;
 	s64 cost;
 
 	spin_lock_bh(&node->lock);
@@ -192,8 +192,8 @@ void sbvs_share_set(struct sbvs_share *share, struct sbvs_advance *advance,
 
 	cost = cost_of(node, rate);
 	advance->ns -= cost - share->ns;
-	resize(node, share, cost, cost * (SPARE_CYCLES + rate->burst_us / terms->cycle_us) +
-				  sbvs_wire_ns(terms, SPARE_PACKETS, rate->packet_size));
+	resize(node, share, cost, cost * (SPARE_CYCLES + rate->burst_us / params->cycle_us) +
+				  sbvs_wire_ns(params, SPARE_PACKETS, rate->packet_size));
 	spin_unlock_bh(&node->lock);
 }
 

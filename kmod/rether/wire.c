@@ -68,7 +68,7 @@ static void hear(struct sbvs_node *node, const u8 *data, u32 size)
 	} else {
 		if (node->frame.type == SBVS_RETHER_TOKEN)
 			trace_sbvs_token_heard(node);
-		sbvs_ring_hear(&node->ring, &node->frame, ktime_get());
+		sbvs_ring_receive(&node->ring, &node->frame, ktime_get());
 		sbvs_rotation_watch(node);
 		sbvs_node_kick(node);
 	}

@@ -62,13 +62,13 @@ static struct sbvs_reservation size_up(const struct sbvs_request *request,
 				       const struct sbvs_reservation *old)
 {
 	const struct sbvs_title *title = request->title;
-	const struct sbvs_needs *needs = title->needs[request->itinerary.map->base];
+	const struct sbvs_needs *needs = title->needs[request->cursor.map->base];
 	u32 pace = DIV_ROUND_UP(request->speed, SBVS_NORMAL_RATE);
 	u32 depth = (2 + title->lead + title->schedule->ledger.look_ahead) * pace + 2;
 	struct sbvs_reservation wanted = {
 		.needs = needs,
 		.speed = request->speed,
-		.depth = depth + (request->itinerary.loop ? 2 : 0),
+		.depth = depth + (request->cursor.loop ? 2 : 0),
 		.batch = batch_for(title->schedule, needs, old),
 		.from_pin = title->pin.complete,
 		.best_effort = request->best_effort,
@@ -76,7 +76,7 @@ static struct sbvs_reservation size_up(const struct sbvs_request *request,
 
 	if (wanted.depth + wanted.batch - 1 > SBVS_MAX_DEPTH)
 		wanted.batch = 1;
-	wanted.depth += (needs->spanning ? SBVS_MAX_GROUP_BLOCKS : wanted.batch) - 1;
+	wanted.depth += (needs->cross_block_groups ? SBVS_MAX_GROUP_BLOCKS : wanted.batch) - 1;
 	if (!wanted.from_pin)
 		wanted.memory = min(DIV_ROUND_UP(wanted.depth, SBVS_RUN_BLOCKS) * needs->peak_run,
 				    needs->bytes);
@@ -103,7 +103,7 @@ static bool finds_slowed_disk(const struct hearing *hearing, struct sbvs_shortfa
 		u32 budget_us = sbvs_budget_of(hearing->request->title->schedule, i);
 
 		*lack = (struct sbvs_shortfall){ .disk = i, .needed_us = mean_us[i] };
-		if (mean_us[i] && hearing->ledger->disks[i].shares_us >= budget_us)
+		if (mean_us[i] && hearing->ledger->disks[i].mean_load_us >= budget_us)
 			return true;
 	}
 	return false;
@@ -111,20 +111,21 @@ static bool finds_slowed_disk(const struct hearing *hearing, struct sbvs_shortfa
 
 static int judge_by_trace(struct hearing *hearing, u32 due, struct sbvs_why *why)
 {
-	const struct sbvs_itinerary *itinerary = &hearing->request->itinerary;
+	const struct sbvs_cursor *cursor = &hearing->request->cursor;
 	struct sbvs_reservation *wanted = &hearing->wanted;
 	const struct sbvs_ledger *ledger = hearing->ledger;
 	struct sbvs_shortfall lack;
 
-	if (!sbvs_ledger_share_fits(ledger, mean_of(wanted), wanted->speed, &lack) ||
+	if (!sbvs_ledger_mean_fits(ledger, mean_of(wanted), wanted->speed, &lack) ||
 	    finds_slowed_disk(hearing, &lack))
 		return refuse_disk(hearing, &lack, "us in a mean cycle", why);
 
-	wanted->booking = sbvs_booking_draft(ledger, itinerary->map, itinerary->next.index,
-					     sbvs_itinerary_end(itinerary),
+	wanted->booking = sbvs_booking_draft(ledger, cursor->map, cursor->next.index,
+					     sbvs_cursor_end(cursor),
 					     ledger->now + max(due, 1U), 0, wanted->speed);
 	wanted->booking.batch = wanted->batch;
-	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_patience(ledger), SBVS_CLAIM_NEW,
+	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_max_delay(ledger),
+			     SBVS_CLAIM_NEW,
 			     &lack) < 0)
 		return refuse_disk(hearing, &lack, "us at a peak", why);
 	return due;
@@ -145,7 +146,7 @@ static struct sbvs_viewer viewer_at(const struct sbvs_reservation *reservation,
 
 static u32 list_viewers(struct sbvs_viewer *viewers, const struct hearing *hearing)
 {
-	const struct sbvs_itinerary *asking = &hearing->request->itinerary;
+	const struct sbvs_cursor *asking = &hearing->request->cursor;
 	const struct sbvs_schedule *schedule = hearing->request->title->schedule;
 	const struct sbvs_stream *stream;
 	u32 count = 0, i;
@@ -154,7 +155,7 @@ static u32 list_viewers(struct sbvs_viewer *viewers, const struct hearing *heari
 		const struct sbvs_reservation *theirs = &stream->reservation;
 
 		if (theirs != hearing->old && sbvs_has_disk_time(theirs))
-			viewers[count++] = viewer_at(theirs, stream->playout.itinerary.map,
+			viewers[count++] = viewer_at(theirs, stream->playout.cursor.map,
 						     theirs->booking.origin,
 						     theirs->booking.cycle - schedule->ledger.now);
 		cond_resched();
@@ -173,14 +174,14 @@ static int judge_by_paper(const struct hearing *hearing, u32 due, struct sbvs_wh
 		struct sbvs_policy_scratch scratch;
 		struct sbvs_viewer viewers[];
 	} *room;
-	struct sbvs_verdict verdict = {};
+	struct sbvs_policy_result result = {};
 	bool admitted;
 
 	room = kvmalloc(struct_size(room, viewers, schedule->nr_streams + hearing->nr_imagined + 1),
 			GFP_KERNEL);
 	if (!room)
 		return -ENOMEM;
-	admitted = sbvs_policy_admits(&(struct sbvs_question){
+	admitted = sbvs_policy_admits(&(struct sbvs_policy_query){
 		.policy = schedule->settings.policy,
 		.parameter = schedule->settings.parameter,
 		.ledger = hearing->ledger,
@@ -189,14 +190,14 @@ static int judge_by_paper(const struct hearing *hearing, u32 due, struct sbvs_wh
 		.viewers = room->viewers,
 		.nr_viewers = list_viewers(room->viewers, hearing),
 		.scratch = &room->scratch,
-	}, &verdict);
+	}, &result);
 	kvfree(room);
 
 	if (!admitted)
-		return refuse_disk(hearing, &verdict.shortfall, verdict.unit, why);
+		return refuse_disk(hearing, &result.shortfall, result.unit, why);
 	/* A slot is a place in time, so its stream cannot start early from the slack. */
-	if (verdict.delay || schedule->settings.policy == SBVS_POLICY_SLOTS)
-		return 1 + verdict.delay;
+	if (result.delay || schedule->settings.policy == SBVS_POLICY_SLOTS)
+		return 1 + result.delay;
 	return due;
 }
 
@@ -221,7 +222,7 @@ static int check_room(const struct hearing *hearing, struct sbvs_why *why)
 	return sbvs_memory_check(old->memory, wanted->memory * (hearing->nr_imagined + 1), why);
 }
 
-static int judge(struct hearing *hearing, struct sbvs_why *why)
+static int decide(struct hearing *hearing, struct sbvs_why *why)
 {
 	const struct sbvs_settings *settings = &hearing->request->title->schedule->settings;
 	const struct sbvs_reservation *old = hearing->old;
@@ -250,7 +251,7 @@ void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct s
 {
 	if (!reservation->needs || !sbvs_has_disk_time(reservation))
 		return;
-	sbvs_ledger_share(ledger, mean_of(reservation), reservation->speed, add);
+	sbvs_ledger_charge_mean(ledger, mean_of(reservation), reservation->speed, add);
 	if (add)
 		sbvs_ledger_add(ledger, &reservation->booking);
 	else
@@ -277,7 +278,7 @@ int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *
 	lockdep_assert_held(&sbvs_lock);
 
 	sbvs_reservation_enter(reservation, ledger, false);
-	due = judge(&hearing, why);
+	due = decide(&hearing, why);
 	if (due >= 0) {
 		hearing.wanted.booking = (struct sbvs_booking){};
 		replace(reservation, &hearing.wanted, request->title);
@@ -300,7 +301,7 @@ int sbvs_admit_imagined(const struct sbvs_request *request, struct sbvs_ledger *
 {
 	static const struct sbvs_reservation none;
 	struct hearing hearing = { request, copy, &none, {}, nr_imagined, dues };
-	int due = judge(&hearing, why);
+	int due = decide(&hearing, why);
 
 	if (due < 0)
 		return due;

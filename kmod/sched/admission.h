@@ -30,7 +30,7 @@ static inline bool sbvs_has_disk_time(const struct sbvs_reservation *reservation
 /* What a stream asks for. */
 struct sbvs_request {
 	struct sbvs_title *title;
-	struct sbvs_itinerary itinerary;
+	struct sbvs_cursor cursor;
 	u32 speed;
 	bool best_effort;
 };

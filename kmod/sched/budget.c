@@ -25,7 +25,7 @@ u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk)
 {
 	const struct sbvs_array_config *config = &schedule->array->config;
 
-	return sbvs_budget_us(&schedule->gauges[disk], &config->models[disk], config->cycle_us,
+	return sbvs_budget_us(&schedule->corrections[disk], &config->models[disk], config->cycle_us,
 			      schedule->settings.keep_percent);
 }
 
@@ -35,13 +35,13 @@ u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk)
  */
 static u32 bookable(const struct sbvs_schedule *schedule, u32 disk)
 {
-	u64 shares_us = schedule->ledger.disks[disk].shares_us;
+	u64 mean_load_us = schedule->ledger.disks[disk].mean_load_us;
 	u32 budget_us = sbvs_budget_of(schedule, disk);
 
-	if (shares_us <= budget_us + sbvs_overdraft_us(budget_us) || !schedule->settings.shedding ||
+	if (mean_load_us <= budget_us + sbvs_overdraft_us(budget_us) || !schedule->settings.shedding ||
 	    schedule->settings.policy != SBVS_POLICY_TRACE)
 		return budget_us;
-	return min_t(u64, shares_us + (shares_us >> PEAKS_SHIFT), SBVS_MAX_COST_US);
+	return min_t(u64, mean_load_us + (mean_load_us >> PEAKS_SHIFT), SBVS_MAX_COST_US);
 }
 
 void sbvs_budget_init(struct sbvs_schedule *schedule)
@@ -82,7 +82,7 @@ static void note_history(struct sbvs_schedule *schedule, u32 service_us)
 
 	if (workload->nr_blocks > workload->nr_streams)
 		service_us = div_u64((u64)service_us * workload->nr_streams, workload->nr_blocks);
-	sbvs_history_note(&schedule->history, workload->nr_streams, service_us);
+	sbvs_history_add(&schedule->history, workload->nr_streams, service_us);
 }
 
 void sbvs_budget_measure(struct sbvs_schedule *schedule)
@@ -96,12 +96,12 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 		u32 change;
 
 		if (!stats.stopped) {
-			sbvs_gauge_note(&schedule->gauges[i], &config->models[i],
-					stats.predicted_us, stats.service_us, config->cycle_us);
+			sbvs_correction_update(&schedule->corrections[i], &config->models[i],
+					       stats.predicted_us, stats.service_us, config->cycle_us);
 			longest_us = max(longest_us, stats.service_us);
 		} else if (sbvs_disk_failure(schedule->array->disks[i])) {
 			/* Guarded titles are still booked against its budget. */
-			schedule->gauges[i] = (struct sbvs_gauge){};
+			schedule->corrections[i] = (struct sbvs_correction){};
 		}
 		change = abs((s64)bookable(schedule, i) - ledger->disks[i].budget_us);
 		if (change > worst_change) {

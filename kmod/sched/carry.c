@@ -7,10 +7,10 @@
 /* A block's size counts its table and padding too, which makes up for some short datagrams. */
 static struct sbvs_traffic peak_traffic(const struct sbvs_request *request)
 {
-	u32 peak_block = request->title->needs[request->itinerary.map->base]->peak_block;
+	u32 peak_block = request->title->needs[request->cursor.map->base]->peak_block;
 	/* A slowed stream keeps a whole share, as its return to normal is never refused. */
 	u32 speed = max_t(u32, request->speed, SBVS_NORMAL_RATE);
-	u32 cycle_us = request->itinerary.map->cycle_us;
+	u32 cycle_us = request->cursor.map->cycle_us;
 	u64 bytes = DIV_ROUND_UP_ULL((u64)peak_block * speed * (USEC_PER_SEC / SBVS_NORMAL_RATE),
 				     cycle_us);
 
@@ -34,7 +34,7 @@ int sbvs_stream_carry(struct sbvs_stream *stream, const struct sbvs_request *req
 		sbvs_bandwidth_set(bandwidth, &traffic, advance);
 	/* Otherwise it is asked again, once the token has come. */
 	if (due != -EAGAIN)
-		trace_sbvs_admission(stream->id, request->title->name, request->itinerary.map->base,
+		trace_sbvs_admission(stream->id, request->title->name, request->cursor.map->base,
 				     request->speed, min(due, 0),
 				     due == -ENOSPC ? why->lacking : 0);
 	return due;

@@ -34,7 +34,7 @@ static int check_limits(const struct sbvs_change *change, struct sbvs_why *why)
 static const struct sbvs_map *choose_track(const struct sbvs_stream *stream,
 					   const struct sbvs_change *change, struct sbvs_why *why)
 {
-	const struct sbvs_map *map = stream->playout.itinerary.map;
+	const struct sbvs_map *map = stream->playout.cursor.map;
 	u32 rendition = change->has_rendition ? change->rendition : map->base;
 	s32 scale = change->has_scale ? change->scale : map->scale;
 	int err;
@@ -59,7 +59,7 @@ static int aim(struct target *target, const struct sbvs_stream *stream,
 	       const struct sbvs_change *change, const struct sbvs_stream_status *status,
 	       struct sbvs_why *why)
 {
-	const struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
+	const struct sbvs_cursor *cursor = &stream->playout.cursor;
 	const struct sbvs_map *map = choose_track(stream, change, why);
 
 	if (IS_ERR(map))
@@ -72,12 +72,12 @@ static int aim(struct target *target, const struct sbvs_stream *stream,
 		.until_us = change->has_until ? change->until_us : stream->until_us,
 		.speed = change->has_speed ? change->speed : status->speed,
 		.paused = change->has_paused ? change->paused : stream->paused,
-		.jumps = change->has_position || change->has_skip || map != itinerary->map,
+		.jumps = change->has_position || change->has_skip || map != cursor->map,
 	};
 
 	/* One that has reached its stop position goes on from there if that is moved. */
 	if (status->state == SBVS_STATE_FINISHED && target->until_us != stream->until_us &&
-	    itinerary->stop < itinerary->map->nr_entries)
+	    cursor->stop < cursor->map->nr_entries)
 		target->jumps = true;
 
 	return sbvs_stream_check_range(map, target->position_us,
@@ -98,17 +98,17 @@ static bool changes_nothing(const struct target *target, const struct sbvs_strea
 static int readmit(struct sbvs_stream *stream, const struct target *target,
 		   struct sbvs_advance *advance, struct sbvs_why *why)
 {
-	struct sbvs_request request = { stream->title, stream->playout.itinerary, target->speed,
+	struct sbvs_request request = { stream->title, stream->playout.cursor, target->speed,
 					stream->reservation.best_effort };
 
 	if (target->jumps) {
-		request.itinerary.map = target->map;
-		request.itinerary.stop = target->map->nr_entries;
-		sbvs_itinerary_jump(&request.itinerary,
-				    sbvs_entry_by_position(target->map, target->position_us), 0);
+		request.cursor.map = target->map;
+		request.cursor.stop = target->map->nr_entries;
+		sbvs_cursor_jump(&request.cursor,
+				 sbvs_entry_by_position(target->map, target->position_us), 0);
 	}
 	/* Even on a rewind track, which gives way to one that loops. */
-	request.itinerary.loop = stream->flags & SBVS_STREAM_LOOP;
+	request.cursor.loop = stream->flags & SBVS_STREAM_LOOP;
 	return min(sbvs_stream_carry(stream, &request, advance, why), 0);
 }
 
@@ -130,7 +130,7 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 	if (err || changes_nothing(&target, stream, change, status))
 		return err;
 
-	if (target.speed != status->speed || target.map->base != playout->itinerary.map->base) {
+	if (target.speed != status->speed || target.map->base != playout->cursor.map->base) {
 		err = readmit(stream, &target, advance, why);
 		if (err == -ENOSPC)
 			sbvs_totals_count_refusal(why);
@@ -145,7 +145,7 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 	playout->anchor.speed = target.speed;
 	if (target.jumps)
 		sbvs_stream_seek(stream, target.map, target.position_us);
-	else if (stop_moved && !playout->itinerary.done)
+	else if (stop_moved && !playout->cursor.done)
 		sbvs_stream_set_stop(stream, target.position_us);
 
 	when = ktime_get() + change->hold_cycles * stream->title->schedule->cycle_ns;

@@ -45,7 +45,7 @@ static void unbook(struct sbvs_stream *stream)
 
 static bool starts_inside_next(const struct sbvs_stream *stream, const struct sbvs_anchor *anchor)
 {
-	return stream->playout.itinerary.next.start_us < anchor->stream_us;
+	return stream->playout.cursor.next.start_us < anchor->stream_us;
 }
 
 /* When the next block must have been read, counted from the start of this cycle. */
@@ -56,7 +56,7 @@ static s64 next_deadline(const struct sbvs_stream *stream, struct sbvs_anchor an
 	/* The part of a block that is skipped was never going to be sent slowly. */
 	if (starts_inside_next(stream, &anchor))
 		anchor.speed = max_t(u32, anchor.speed, SBVS_NORMAL_RATE);
-	return sbvs_clock_time(&anchor, stream->playout.itinerary.next.start_us) -
+	return sbvs_clock_time(&anchor, stream->playout.cursor.next.start_us) -
 	       stream->title->lead * schedule->cycle_ns - schedule->cycle_start;
 }
 
@@ -67,25 +67,25 @@ static bool next_is_due(const struct sbvs_stream *stream, const struct sbvs_anch
 
 static bool next_is_cached(const struct sbvs_stream *stream)
 {
-	const struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
+	const struct sbvs_cursor *cursor = &stream->playout.cursor;
 
-	return sbvs_cache_has(stream->title, itinerary->map, itinerary->next.index);
+	return sbvs_cache_has(stream->title, cursor->map, cursor->next.index);
 }
 
 static bool next_fits_slack(const struct sbvs_stream *stream, enum sbvs_slack kind)
 {
-	const struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
+	const struct sbvs_cursor *cursor = &stream->playout.cursor;
 
-	return sbvs_slack_fits(stream->title->schedule, itinerary->map, itinerary->next.index,
+	return sbvs_slack_fits(stream->title->schedule, cursor->map, cursor->next.index,
 			       kind);
 }
 
 /* Books from the next block, which is not yet due. Returns the delay, of at most @most, or -1. */
 static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u32 most)
 {
-	const struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
+	const struct sbvs_cursor *cursor = &stream->playout.cursor;
 	struct sbvs_schedule *schedule = stream->title->schedule;
-	u32 end = sbvs_itinerary_end(itinerary), ahead;
+	u32 end = sbvs_cursor_end(cursor), ahead;
 	struct sbvs_shortfall unused;
 	struct sbvs_booking booking;
 	int delay = 0;
@@ -93,10 +93,10 @@ static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u3
 
 	/* Its deadline was moved, so the others' do not follow from it. */
 	if (starts_inside_next(stream, anchor) && anchor->speed < SBVS_NORMAL_RATE)
-		end = itinerary->next.index + 1;
+		end = cursor->next.index + 1;
 
 	ahead = div64_u64_rem(next_deadline(stream, *anchor), schedule->cycle_ns, &into) - 1;
-	booking = sbvs_booking_draft(&schedule->ledger, itinerary->map, itinerary->next.index, end,
+	booking = sbvs_booking_draft(&schedule->ledger, cursor->map, cursor->next.index, end,
 				     schedule->ledger.now + ahead,
 				     div64_u64(into * anchor->speed, schedule->cycle_ns),
 				     anchor->speed);
@@ -116,7 +116,7 @@ static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u3
 
 static bool needs_booking(const struct sbvs_stream *stream)
 {
-	return sbvs_has_disk_time(&stream->reservation) && !stream->playout.itinerary.done;
+	return sbvs_has_disk_time(&stream->reservation) && !stream->playout.cursor.done;
 }
 
 static struct sbvs_anchor anchor_of(struct sbvs_stream *stream)
@@ -178,7 +178,7 @@ static void prime(struct sbvs_stream *stream)
 	playout->primed = playout->tail;
 	while (sbvs_hold_has_room(stream, 0)) {
 		/* No read that has been asked for ends later than half-way into the next cycle. */
-		bool awaited = playout->tail == playout->cursor ||
+		bool awaited = playout->tail == playout->playing ||
 			       next_deadline(stream, playout->anchor) < cycle_ns + (cycle_ns >> 1);
 
 		if (!next_is_cached(stream) && !(next_is_due(stream, &playout->anchor) &&
@@ -207,10 +207,10 @@ s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when)
 	prime(stream);
 	sbvs_hold_put(stream, old, nr_old);
 
-	if (!stream->reservation.from_pin && !stream->playout.itinerary.done)
+	if (!stream->reservation.from_pin && !stream->playout.cursor.done)
 		anchor->clock_ns += max_t(s64, 2 * cycle_ns - next_deadline(stream, *anchor), 0);
 	if (needs_booking(stream)) {
-		most = sbvs_ledger_patience(ledger_of(stream)) + PRIMING_CYCLES +
+		most = sbvs_ledger_max_delay(ledger_of(stream)) + PRIMING_CYCLES +
 		       stream->title->lead;
 		anchor->clock_ns += max(book(stream, anchor, most), 0) * cycle_ns;
 	}

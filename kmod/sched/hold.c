@@ -12,21 +12,21 @@ bool sbvs_hold_has_room(const struct sbvs_stream *stream, u32 skip)
 	BUILD_BUG_ON(BITS_PER_TYPE(stream->early) < SBVS_MAX_DEPTH);
 
 	/* A short loop may come round many times in a cycle, but has no more blocks for that. */
-	if (playout->itinerary.loop && sbvs_itinerary_turn(&playout->itinerary) < depth)
+	if (playout->cursor.loop && sbvs_cursor_loop_blocks(&playout->cursor) < depth)
 		depth = SBVS_MAX_DEPTH;
-	return !playout->itinerary.done && playout->tail + skip - stream->head < depth;
+	return !playout->cursor.done && playout->tail + skip - stream->head < depth;
 }
 
 /* A block that is read out of turn waits in its slot, beyond the tail, for those before it. */
 struct sbvs_block *sbvs_hold_fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
 {
 	struct sbvs_playout *playout = &stream->playout;
-	struct sbvs_itinerary *itinerary = &playout->itinerary;
+	struct sbvs_cursor *cursor = &playout->cursor;
 	struct sbvs_block *block;
 
 	if (!sbvs_playout_make_room(playout, stream->head, playout->tail + skip + 1 - stream->head))
 		return NULL;
-	block = sbvs_cache_get(stream->title, itinerary->map, itinerary->next.index + skip, lane);
+	block = sbvs_cache_get(stream->title, cursor->map, cursor->next.index + skip, lane);
 	if (!block)
 		return NULL;
 	sbvs_playout_slot(playout, playout->tail + skip)->block = block;
@@ -34,7 +34,7 @@ struct sbvs_block *sbvs_hold_fetch(struct sbvs_stream *stream, u32 skip, enum sb
 
 	sbvs_paced_lock(&playout->paced);
 	for (; stream->early & 1; stream->early >>= 1)
-		sbvs_playout_slot(playout, playout->tail++)->leg = sbvs_itinerary_take(itinerary);
+		sbvs_playout_slot(playout, playout->tail++)->span = sbvs_cursor_take(cursor);
 	sbvs_paced_unlock(&playout->paced);
 	return block;
 }
@@ -70,11 +70,11 @@ static void release_sent(struct sbvs_stream *stream)
 {
 	struct sbvs_playout *playout = &stream->playout;
 	enum sbvs_phase phase = READ_ONCE(playout->phase);
-	/* Pairs with the release in next_leg(), after which the pacer is done with a block. */
-	u32 cursor = smp_load_acquire(&playout->cursor);
+	/* Pairs with the release in next_span(), after which the pacer is done with a block. */
+	u32 playing = smp_load_acquire(&playout->playing);
 
 	stream->running = phase == SBVS_PHASE_CUED || phase == SBVS_PHASE_PLAYING;
-	for (; stream->head != cursor; stream->head++)
+	for (; stream->head != playing; stream->head++)
 		sbvs_cache_put(stream->title, sbvs_playout_slot(playout, stream->head)->block);
 }
 

@@ -62,7 +62,7 @@ static void exchange(struct sbvs_title *title, struct sbvs_title *moved)
 		map->guards = other->guards;
 		map->nr_pieces = other->nr_pieces;
 		map->nr_guards = other->nr_guards;
-		map->spanning = other->spanning;
+		map->cross_block_groups = other->cross_block_groups;
 		map->size = other->size;
 		if (title->needs[i])
 			*title->needs[i] = *moved->needs[i];

@@ -32,12 +32,12 @@ static u32 capacity_of(const struct sbvs_schedule *schedule, u32 disk, u32 time_
 {
 	const struct sbvs_array_config *config = &schedule->array->config;
 	struct sbvs_disk_stats stats = sbvs_disk_stats(schedule->array->disks[disk]);
-	u32 ratio = sbvs_gauge_ratio(&schedule->gauges[disk]);
+	u32 ratio = sbvs_correction_ratio(&schedule->corrections[disk]);
 	u32 last = sbvs_cycle_ratio(&config->models[disk], stats.predicted_us, stats.service_us,
 				    config->cycle_us);
 
 	if (last) {
-		ratio = min(ratio, max_t(u32, last + (last >> DOUBT_SHIFT), SBVS_GAUGE_UNIT));
+		ratio = min(ratio, max_t(u32, last + (last >> DOUBT_SHIFT), SBVS_RATIO_UNIT));
 		if (schedule->strained & BIT_ULL(disk))
 			ratio = max(ratio, last);
 	}

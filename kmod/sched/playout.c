@@ -34,7 +34,7 @@ struct run {
 
 static s64 cycle_ns(const struct sbvs_playout *playout)
 {
-	return (s64)playout->itinerary.map->cycle_us * NSEC_PER_USEC;
+	return (s64)playout->cursor.map->cycle_us * NSEC_PER_USEC;
 }
 
 static s64 hand_over(struct sbvs_playout *playout, enum sbvs_phase phase)
@@ -51,46 +51,46 @@ static s64 stall(struct sbvs_playout *playout)
 	return hand_over(playout, SBVS_PHASE_SLIPPED);
 }
 
-static u32 entry_offset(const struct sbvs_leg *leg)
+static u32 entry_offset(const struct sbvs_span *span)
 {
-	return leg->enter_us == SBVS_NOWHERE ? 0 : leg->enter_us;
+	return span->enter_us == SBVS_NOWHERE ? 0 : span->enter_us;
 }
 
-static void enter_leg(struct sbvs_playout *playout, const struct sbvs_leg *leg)
+static void enter_span(struct sbvs_playout *playout, const struct sbvs_span *span)
 {
 	playout->slice = 0;
-	if (leg->enter_us != SBVS_NOWHERE) {
+	if (span->enter_us != SBVS_NOWHERE) {
 		playout->seeking = true;
 		playout->recovering = false;
 	}
-	playout->at_us = leg->start_us + entry_offset(leg);
-	playout->track_start_us = leg->start_us -
-				  (s64)leg->index * playout->itinerary.map->cycle_us;
+	playout->at_us = span->start_us + entry_offset(span);
+	playout->track_start_us = span->start_us -
+				  (s64)span->index * playout->cursor.map->cycle_us;
 }
 
-static void next_leg(struct sbvs_playout *playout)
+static void next_span(struct sbvs_playout *playout)
 {
 	/* Lets release_sent() have the block. */
-	smp_store_release(&playout->cursor, playout->cursor + 1);
-	if (playout->cursor != playout->tail)
-		enter_leg(playout, &sbvs_playout_slot(playout, playout->cursor)->leg);
-	else if (!playout->itinerary.done)
-		enter_leg(playout, &playout->itinerary.next);
+	smp_store_release(&playout->playing, playout->playing + 1);
+	if (playout->playing != playout->tail)
+		enter_span(playout, &sbvs_playout_slot(playout, playout->playing)->span);
+	else if (!playout->cursor.done)
+		enter_span(playout, &playout->cursor.next);
 }
 
-static bool ends_leg(const struct sbvs_leg *leg, const struct sbvs_slice *slice)
+static bool ends_span(const struct sbvs_span *span, const struct sbvs_slice *slice)
 {
 	u32 due = le32_to_cpu(slice->due_us);
 
-	return due > leg->leave_us || (due == leg->leave_us && (slice->flags & SBVS_SLICE_ENTRY));
+	return due > span->leave_us || (due == span->leave_us && (slice->flags & SBVS_SLICE_ENTRY));
 }
 
-static bool skips(struct sbvs_playout *playout, const struct sbvs_leg *leg,
+static bool skips(struct sbvs_playout *playout, const struct sbvs_span *span,
 		  const struct sbvs_slice *slice)
 {
 	if (unlikely(playout->seeking)) {
 		if (!(slice->flags & SBVS_SLICE_ENTRY) ||
-		    le32_to_cpu(slice->due_us) < entry_offset(leg)) {
+		    le32_to_cpu(slice->due_us) < entry_offset(span)) {
 			if (playout->recovering && (slice->flags & SBVS_SLICE_FRAME))
 				playout->stats.shed++;
 			return true;
@@ -114,12 +114,12 @@ static u32 classes_of_last_frame(struct sbvs_playout *playout, const struct sbvs
 {
 	u32 nr_classes = slot->block->nr_classes, i;
 
-	for (i = playout->cursor + 1; i != playout->tail; i++) {
+	for (i = playout->playing + 1; i != playout->tail; i++) {
 		const struct sbvs_slot *next = sbvs_playout_slot(playout, i);
 		const struct sbvs_block *block = next->block;
 		enum sbvs_block_state state = sbvs_block_state(block);
 
-		if (next->leg.enter_us != SBVS_NOWHERE)
+		if (next->span.enter_us != SBVS_NOWHERE)
 			break;
 		if (state == SBVS_BLOCK_FAILED)
 			return 0;
@@ -132,11 +132,11 @@ static u32 classes_of_last_frame(struct sbvs_playout *playout, const struct sbvs
 
 /* How far into the leg datagrams can follow the one in hand with no look at each, or -1. */
 static s32 plain_until(const struct sbvs_playout *playout, const struct run *run,
-		       const struct sbvs_leg *leg)
+		       const struct sbvs_span *span)
 {
 	if (unlikely(playout->leading_in || playout->at_us <= run->late_us))
 		return -1;
-	return min_t(s64, run->due_us - leg->start_us, min_t(u32, leg->leave_us, S32_MAX));
+	return min_t(s64, run->due_us - span->start_us, min_t(u32, span->leave_us, S32_MAX));
 }
 
 static void send_due(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot,
@@ -146,14 +146,14 @@ static void send_due(struct sbvs_playout *playout, struct run *run, const struct
 	u32 first = playout->slice;
 
 	if (likely(sbvs_thinner_idle(&playout->thinner) && last_classes == SBVS_NR_CLASSES))
-		playout->slice = sbvs_burst_add(&run->burst, parts + first, slot->leg.start_us,
-						plain_until(playout, run, &slot->leg)) - parts;
+		playout->slice = sbvs_burst_add(&run->burst, parts + first, slot->span.start_us,
+						plain_until(playout, run, &slot->span)) - parts;
 	else
 		sbvs_send_thinned(playout, &run->burst, slot, last_classes);
 
 	if (unlikely(playout->at_us <= run->late_us))
 		playout->stats.late++;
-	playout->at_us = slot->leg.start_us + sbvs_part_due(&parts[playout->slice - 1]);
+	playout->at_us = slot->span.start_us + sbvs_part_due(&parts[playout->slice - 1]);
 	run->effort += SEND_EFFORT * (playout->slice - first);
 }
 
@@ -162,7 +162,7 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run, const struc
 	const struct sbvs_block *block = slot->block;
 	u32 last_classes = block->nr_classes;
 
-	if (slot->leg.start_us + sbvs_part_due(&block->parts[block->last_frame]) <= run->due_us)
+	if (slot->span.start_us + sbvs_part_due(&block->parts[block->last_frame]) <= run->due_us)
 		last_classes = classes_of_last_frame(playout, slot);
 
 	while (playout->slice < block->nr_slices) {
@@ -170,15 +170,15 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run, const struc
 
 		if (unlikely(run->effort >= MAX_EFFORT))
 			return SBVS_PACE_AGAIN;
-		if (unlikely(ends_leg(&slot->leg, slice)))
+		if (unlikely(ends_span(&slot->span, slice)))
 			break;
-		if (unlikely(skips(playout, &slot->leg, slice))) {
+		if (unlikely(skips(playout, &slot->span, slice))) {
 			playout->slice++;
 			run->effort += SKIP_EFFORT;
 			continue;
 		}
 
-		playout->at_us = slot->leg.start_us + le32_to_cpu(slice->due_us);
+		playout->at_us = slot->span.start_us + le32_to_cpu(slice->due_us);
 		if (playout->at_us > run->due_us)
 			return sbvs_clock_time(&playout->anchor, playout->at_us);
 		playout->throttled = sbvs_sender_full(&playout->sender);
@@ -199,17 +199,17 @@ static s64 miss(struct sbvs_playout *playout, const struct sbvs_slot *slot, cons
 {
 	playout->stats.missed++;
 	playout->stats.miss_fault = fault;
-	playout->stats.miss_index = slot->leg.index;
+	playout->stats.miss_index = slot->span.index;
 	playout->seeking = true;
 	playout->recovering = true;
 	sbvs_news_post(playout);
 	return NEXT_LEG;
 }
 
-static s64 play_leg(struct sbvs_playout *playout, struct run *run)
+static s64 play_span(struct sbvs_playout *playout, struct run *run)
 {
-	const struct sbvs_slot *slot = sbvs_playout_slot(playout, playout->cursor);
-	bool given = playout->cursor != playout->tail;
+	const struct sbvs_slot *slot = sbvs_playout_slot(playout, playout->playing);
+	bool given = playout->playing != playout->tail;
 
 	if (likely(given)) {
 		switch (sbvs_block_state(slot->block)) {
@@ -220,7 +220,7 @@ static s64 play_leg(struct sbvs_playout *playout, struct run *run)
 		case SBVS_BLOCK_READING:
 			break;
 		}
-	} else if (playout->itinerary.done) {
+	} else if (playout->cursor.done) {
 		return hand_over(playout, SBVS_PHASE_RAN_OUT);
 	}
 
@@ -259,8 +259,8 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 		run.late_us = sbvs_stream_time(&playout->anchor, missed_tick);
 	}
 
-	while ((next = play_leg(playout, &run)) == NEXT_LEG)
-		next_leg(playout);
+	while ((next = play_span(playout, &run)) == NEXT_LEG)
+		next_span(playout);
 	sbvs_burst_flush(&run.burst);
 
 	if (unlikely(playout->sender.unroutable != was_unroutable))
@@ -272,7 +272,7 @@ static bool is_primed(struct sbvs_playout *playout, s64 now)
 {
 	u32 i;
 
-	for (i = playout->cursor; i != playout->primed; i++) {
+	for (i = playout->playing; i != playout->primed; i++) {
 		const struct sbvs_block *block = sbvs_playout_slot(playout, i)->block;
 
 		if (sbvs_block_state(block) == SBVS_BLOCK_READING && worth_waiting(block, now))
@@ -344,18 +344,18 @@ void sbvs_playout_halt(struct sbvs_playout *playout)
 	playout->phase = SBVS_PHASE_PAUSED;
 	playout->throttled = false;
 
-	if (playout->cursor != playout->tail) {
-		playout->itinerary.next = sbvs_playout_slot(playout, playout->cursor)->leg;
-		playout->itinerary.done = false;
-		playout->cursor = playout->tail;
+	if (playout->playing != playout->tail) {
+		playout->cursor.next = sbvs_playout_slot(playout, playout->playing)->span;
+		playout->cursor.done = false;
+		playout->playing = playout->tail;
 	}
 }
 
 void sbvs_playout_jump(struct sbvs_playout *playout, const struct sbvs_map *map, u32 entry)
 {
-	playout->itinerary.map = map;
-	sbvs_itinerary_jump(&playout->itinerary, entry, playout->at_us);
+	playout->cursor.map = map;
+	sbvs_cursor_jump(&playout->cursor, entry, playout->at_us);
 	playout->seeking = false;
 	playout->leading_in = false;
-	enter_leg(playout, &playout->itinerary.next);
+	enter_span(playout, &playout->cursor.next);
 }

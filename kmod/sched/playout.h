@@ -23,7 +23,7 @@ enum sbvs_phase {
 };
 
 struct sbvs_slot {
-	struct sbvs_leg leg;
+	struct sbvs_span span;
 	struct sbvs_block *block;
 };
 
@@ -39,8 +39,8 @@ struct sbvs_playout_stats {
 /*
  * The half of a stream that the pacer runs. The pacer's lock protects all of
  * it, but a halted playout is the scheduler's alone. Only the scheduler writes
- * @ring, @tail and @itinerary, so it may read those without the lock. It
- * also samples @phase and @cursor so.
+ * @ring, @tail and @cursor, so it may read those without the lock. It
+ * also samples @phase and @playing so.
  */
 struct sbvs_playout {
 	struct sbvs_paced paced;
@@ -48,7 +48,7 @@ struct sbvs_playout {
 	struct sbvs_anchor anchor;
 	s64 at_us;		/* the stream time of the next datagram, as far as is known */
 	s64 track_start_us;	/* the stream time at which track time is 0, on this leg */
-	u32 slice;		/* the next, in the block at @cursor */
+	u32 slice;		/* the next, in the block at @playing */
 	bool seeking;		/* skipping to an entry point */
 	bool recovering;	/* and that because a block was missed */
 	bool leading_in;
@@ -59,10 +59,10 @@ struct sbvs_playout {
 	u32 ring_size;		/* a power of two */
 
 	/* Free-running indexes into @ring. */
-	u32 cursor;
+	u32 playing;
 	u32 primed;		/* a cued playout waits for the blocks before this */
 	u32 tail;
-	struct sbvs_itinerary itinerary;
+	struct sbvs_cursor cursor;
 	struct sbvs_playout_stats stats;
 	struct sbvs_sender sender;
 

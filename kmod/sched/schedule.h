@@ -63,7 +63,7 @@ struct sbvs_schedule {
 
 	struct sbvs_settings settings;
 	struct sbvs_ledger ledger;
-	struct sbvs_gauge gauges[SBVS_MAX_DISKS];
+	struct sbvs_correction corrections[SBVS_MAX_DISKS];
 	struct sbvs_history history;
 	struct sbvs_workload workload;
 	struct sbvs_histogram cycle_times[SBVS_MAX_DISKS];

@@ -26,7 +26,7 @@ bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cos
 	busy_us += cost_us + sbvs_detour_us(&config->models[disk]);
 	if (load.sweeping || kind == SBVS_SLACK_IN_SWEEP)
 		busy_us += config->models[disk].sweep_us;
-	busy_us = busy_us * sbvs_gauge_ratio(&schedule->gauges[disk]) / SBVS_GAUGE_UNIT;
+	busy_us = busy_us * sbvs_correction_ratio(&schedule->corrections[disk]) / SBVS_RATIO_UNIT;
 	return ktime_get() + (s64)busy_us * NSEC_PER_USEC <= limit;
 }
 

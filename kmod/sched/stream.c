@@ -33,14 +33,14 @@ int sbvs_stream_check_range(const struct sbvs_map *map, u64 from_us, u64 until_u
 
 void sbvs_stream_set_stop(struct sbvs_stream *stream, u64 position_us)
 {
-	struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
-	const struct sbvs_map *map = itinerary->map;
+	struct sbvs_cursor *cursor = &stream->playout.cursor;
+	const struct sbvs_map *map = cursor->map;
 	u64 until_us = stream->until_us, track_us = sbvs_playout_track_us(&stream->playout);
 
-	itinerary->stop = map->nr_entries;
+	cursor->stop = map->nr_entries;
 	if (until_us && (map->scale > 0 ? until_us > position_us : until_us < position_us))
-		itinerary->stop = max(sbvs_entry_beyond(map, until_us),
-				      sbvs_entry_by_time(map, track_us) + 1);
+		cursor->stop = max(sbvs_entry_beyond(map, until_us),
+				   sbvs_entry_by_time(map, track_us) + 1);
 }
 
 void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u64 position_us)
@@ -53,7 +53,7 @@ void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u6
 		entry = SBVS_NOWHERE;
 
 	sbvs_playout_jump(playout, map, entry);
-	playout->itinerary.loop = (stream->flags & SBVS_STREAM_LOOP) && map->scale > 0;
+	playout->cursor.loop = (stream->flags & SBVS_STREAM_LOOP) && map->scale > 0;
 	sbvs_stream_set_stop(stream, position_us);
 }
 
@@ -137,7 +137,7 @@ static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
 		if (!sbvs_title_has_rendition(stream->title, rendition))
 			continue;
 		sbvs_stream_seek(stream, &stream->title->tracks[rendition], from_us);
-		request.itinerary = stream->playout.itinerary;
+		request.cursor = stream->playout.cursor;
 		due = sbvs_stream_carry(stream, &request, advance, why);
 		if (due != -ENOSPC || !(stream->flags & SBVS_STREAM_FALL_BACK))
 			break;
@@ -158,7 +158,7 @@ static s64 start_for(const struct sbvs_stream *stream, u32 due)
 	if (!due)
 		return ktime_get();
 	return schedule->cycle_start + (due + 1 + stream->title->lead) * schedule->cycle_ns +
-	       (playout->at_us - playout->itinerary.next.start_us) * NSEC_PER_USEC;
+	       (playout->at_us - playout->cursor.next.start_us) * NSEC_PER_USEC;
 }
 
 static void enlist(struct sbvs_stream *stream, struct sbvs_owner *owner)
@@ -321,10 +321,10 @@ static void tell_faults(struct sbvs_stream *stream, const struct sbvs_playout_st
 
 static void ran_out(struct sbvs_stream *stream)
 {
-	const struct sbvs_itinerary *itinerary = &stream->playout.itinerary;
-	const struct sbvs_map *map = itinerary->map;
+	const struct sbvs_cursor *cursor = &stream->playout.cursor;
+	const struct sbvs_map *map = cursor->map;
 
-	if (map->scale < 0 && itinerary->stop == map->nr_entries) {
+	if (map->scale < 0 && cursor->stop == map->nr_entries) {
 		sbvs_playout_halt(&stream->playout);
 		sbvs_stream_seek(stream, &stream->title->tracks[map->base], 0);
 		restart(stream);
@@ -364,13 +364,13 @@ void sbvs_stream_attend(struct sbvs_stream *stream)
 
 static u64 position_of(const struct sbvs_playout *playout)
 {
-	const struct sbvs_itinerary *itinerary = &playout->itinerary;
-	const struct sbvs_map *map = itinerary->map;
+	const struct sbvs_cursor *cursor = &playout->cursor;
+	const struct sbvs_map *map = cursor->map;
 
-	if (!itinerary->done || playout->cursor != playout->tail)
+	if (!cursor->done || playout->playing != playout->tail)
 		return sbvs_position(map, sbvs_playout_track_us(playout));
-	if (itinerary->stop < map->nr_entries)
-		return sbvs_entry_position(map, itinerary->stop);
+	if (cursor->stop < map->nr_entries)
+		return sbvs_entry_position(map, cursor->stop);
 	return map->scale > 0 ? map->span_us : 0;
 }
 

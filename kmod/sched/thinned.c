@@ -76,7 +76,7 @@ static void send_gap_marker(struct datagram *datagram, const struct sbvs_part *n
 void sbvs_send_thinned(struct sbvs_playout *playout, struct sbvs_burst *burst,
 		       const struct sbvs_slot *slot, u32 last_classes)
 {
-	struct datagram datagram = { .burst = burst, .start_us = slot->leg.start_us };
+	struct datagram datagram = { .burst = burst, .start_us = slot->span.start_us };
 	struct sbvs_thinner *thinner = &playout->thinner;
 	const struct sbvs_block *block = slot->block;
 

@@ -46,7 +46,7 @@ static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array
 		title->tracks = tracks;
 
 		fault = sbvs_map_parse(&tracks[track], title->maps + offset, size - offset,
-				       &geometry) ?: sbvs_map_check_kin(tracks, track);
+				       &geometry) ?: sbvs_map_check_track(tracks, track);
 		if (fault)
 			return sbvs_refuse(why, -EBADMSG, "the map of track %u is unusable: %s",
 					   track, fault);
@@ -76,7 +76,7 @@ static int work_out_needs(struct sbvs_title *title, const struct sbvs_array *arr
 		}
 		sbvs_mean_cost(needs->mean_us, map, models, 1);
 		sbvs_mean_cost(needs->batched_us, map, models, needs->batch);
-		needs->spanning |= map->spanning;
+		needs->cross_block_groups |= map->cross_block_groups;
 		needs->peak_block = max(needs->peak_block, map->peak_block);
 		needs->peak_run = max(needs->peak_run, sbvs_peak_run(map, SBVS_RUN_BLOCKS));
 		needs->bytes = max(needs->bytes, map->disk_bytes);

@@ -15,7 +15,7 @@ struct sbvs_needs {
 	u32 mean_us[SBVS_MAX_DISKS];
 	u32 batched_us[SBVS_MAX_DISKS];	/* the same, when read in batches */
 	u32 batch;
-	bool spanning;
+	bool cross_block_groups;
 	u32 peak_block;
 	u64 peak_run;
 	u64 bytes;

@@ -9,7 +9,7 @@ struct sbvs_totals {
 	struct sbvs_counters counters;
 	u64 plays;
 	u64 refusals[SBVS_RESOURCE_MAX + 1];
-	u32 census[SBVS_STATE_FINISHED + 1];	/* the streams that are in each state now */
+	u32 occupancy[SBVS_STATE_FINISHED + 1];	/* the streams that are in each state now */
 };
 
 void sbvs_totals_count_play(void);

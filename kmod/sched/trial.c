@@ -52,8 +52,8 @@ static int try_one_more(struct trial *trial, struct sbvs_title *title, u32 rendi
 		return sbvs_refuse(why, -EAGAIN, "the title changed meanwhile; try again");
 	}
 
-	request.itinerary.map = &title->tracks[rendition];
-	request.itinerary.stop = request.itinerary.map->nr_entries;
+	request.cursor.map = &title->tracks[rendition];
+	request.cursor.stop = request.cursor.map->nr_entries;
 	err = sbvs_admit_imagined(&request, &trial->ledger, trial->due, trial->count, why);
 	if (!err)
 		trial->count++;

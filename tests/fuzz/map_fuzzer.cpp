@@ -61,10 +61,10 @@ void check_booking(const sbvs_map& map) {
 }
 
 void check_timeline(const sbvs_map& map) {
-    sbvs_itinerary itinerary{.map = &map, .stop = map.nr_entries, .loop = true};
-    sbvs_itinerary_jump(&itinerary, sbvs_entry_by_position(&map, map.span_us / 2), 0);
-    for (u32 leg = 0; leg < 2 * map.nr_blocks && !itinerary.done; ++leg) {
-        require(sbvs_itinerary_take(&itinerary).index < map.nr_blocks);
+    sbvs_cursor cursor{.map = &map, .stop = map.nr_entries, .loop = true};
+    sbvs_cursor_jump(&cursor, sbvs_entry_by_position(&map, map.span_us / 2), 0);
+    for (u32 span = 0; span < 2 * map.nr_blocks && !cursor.done; ++span) {
+        require(sbvs_cursor_take(&cursor).index < map.nr_blocks);
     }
     require(sbvs_position(&map, map.length_us / 2) <= map.span_us);
 }

@@ -11,7 +11,8 @@ extern "C" {
 
 namespace {
 
-constexpr sbvs_terms kTerms{.rate_kbps = 100'000, .cycle_us = 20'000, .ordinary_percent = 10};
+constexpr sbvs_ring_params kParams{
+    .rate_kbps = 100'000, .cycle_us = 20'000, .ordinary_percent = 10};
 constexpr u64 kSelf = 0x020000000002;
 constexpr int kSteps = 24;
 
@@ -48,16 +49,16 @@ void run(sbvs_ring& ring, s64& now, int steps, bool backlog) {
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const u8* data, std::size_t size) {
-    sbvs_ring ring{.tell = [](sbvs_ring*, sbvs_rether_event, u64) {}, .self = kSelf};
+    sbvs_ring ring{.notify = [](sbvs_ring*, sbvs_rether_event, u64) {}, .self = kSelf};
     s64 now = 1'000'000'000;
-    sbvs_ring_configure(&ring, &kTerms, 1500);
+    sbvs_ring_configure(&ring, &kParams, 1500);
 
     // The bytes of each tag, which the parser leaves alone, decide what else happens.
     sbvs_frame frame;
     while (sbvs_frame_parse(&frame, data, size)) {
         const u8* tag = data + sbvs_frame_tag_offset(data, size);
         expect_round_trip(frame);
-        sbvs_ring_hear(&ring, &frame, now);
+        sbvs_ring_receive(&ring, &frame, now);
         if (tag[0] && !ring.asked) {
             sbvs_ring_ask(&ring, tag[0] * 100'000LL);
         }

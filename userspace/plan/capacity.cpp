@@ -13,7 +13,8 @@
 namespace sbvs::plan {
 namespace {
 
-// The gauges need about this long to settle, and a full array as long again to show its faults.
+// The corrections need about this long to settle, and a full array as long again to show its
+// faults.
 constexpr std::uint32_t kRunCycles = 40;
 constexpr std::uint32_t kCountedCycles = 30;
 // How far the ledger is filled in, by viewers at random places and by those who start together.
@@ -107,7 +108,7 @@ private:
 // parity group; and with redundancy, for a second try.
 std::uint64_t memory_for(const PlacedTitle& title, std::uint32_t look_ahead, std::uint32_t batch) {
     const std::uint32_t depth = 3 + look_ahead +
-                                (title.map.spanning ? SBVS_MAX_GROUP_BLOCKS : batch) +
+                                (title.map.cross_block_groups ? SBVS_MAX_GROUP_BLOCKS : batch) +
                                 (title.guards.empty() ? 0 : 1);
     return std::min((depth + 1) / 2 * title.peak_pair_bytes, title.disk_bytes);
 }
@@ -219,7 +220,7 @@ Capacity find_capacity(const Server& server, const Choice& choice) {
     }
     Simulator simulator(shelf.library(), choice.cycle, server.admission,
                         server.together ? kLongestViewing : kViewingBlocks);
-    // Viewers who come together find an idle array, whose gauges know nothing yet.
+    // Viewers who come together find an idle array, whose corrections know nothing yet.
     if (!server.together) {
         Filling(server, choice, shelf, simulator).run_with_churn();
         simulator.stop_all();

@@ -81,7 +81,7 @@ bool Library::place(PlacedTitle& title, const Cut& cut) {
     title.guards = catalog::to_guards(placement.guards(0), title.pieces);
     for (const catalog::Guard& guard : placement.guards(0)) {
         title.guard_bytes += guard.place.size;
-        title.map.spanning |= guard.count > 1 && layout_.run != Layout::kWide;
+        title.map.cross_block_groups |= guard.count > 1 && layout_.run != Layout::kWide;
     }
     space_ = placement.space_left();
     return true;

@@ -55,7 +55,7 @@ Simulator::Simulator(const Library& library, std::chrono::microseconds cycle,
     : cycle_us_(cycle.count()),
       admission_(admission),
       machine_(library.disks()),
-      gauges_(library.disks().count) {
+      corrections_(library.disks().count) {
     ledger_.models = library.models().data();
     ledger_.nr_disks = library.disks().count;
     ledger_.horizon = std::bit_ceil(longest + kHorizonMargin);
@@ -80,7 +80,7 @@ std::optional<std::uint32_t> Simulator::offer(const Viewing& viewing) {
     if (!admitted) {
         return std::nullopt;
     }
-    sbvs_ledger_share(&ledger_, mean_of(title, booking), SBVS_NORMAL_RATE, true);
+    sbvs_ledger_charge_mean(&ledger_, mean_of(title, booking), SBVS_NORMAL_RATE, true);
     sbvs_ledger_add(&ledger_, &booking);
     bookings_.push_back(booking);
     titles_.push_back(&title);
@@ -93,9 +93,8 @@ std::uint32_t Simulator::batch_for(const PlacedTitle& title) const {
 
 bool Simulator::trace_admits(const PlacedTitle& title, sbvs_booking& booking) const {
     sbvs_shortfall shortfall;
-    return sbvs_ledger_share_fits(&ledger_, mean_of(title, booking), SBVS_NORMAL_RATE,
-                                  &shortfall) &&
-           sbvs_ledger_find(&ledger_, &booking, sbvs_ledger_patience(&ledger_), SBVS_CLAIM_NEW,
+    return sbvs_ledger_mean_fits(&ledger_, mean_of(title, booking), SBVS_NORMAL_RATE, &shortfall) &&
+           sbvs_ledger_find(&ledger_, &booking, sbvs_ledger_max_delay(&ledger_), SBVS_CLAIM_NEW,
                             &shortfall) >= 0;
 }
 
@@ -113,16 +112,16 @@ bool Simulator::paper_admits(const PlacedTitle& title, sbvs_booking& booking) {
         viewers.push_back(viewer_of(*titles_[i], bookings_[i]));
     }
     viewers.push_back(viewer_of(title, booking));
-    const sbvs_question question{.policy = admission_.policy,
-                                 .parameter = admission_.parameter,
-                                 .ledger = &ledger_,
-                                 .cycle_us = cycle_us_,
-                                 .history = &history_,
-                                 .viewers = viewers.data(),
-                                 .nr_viewers = static_cast<u32>(viewers.size()),
-                                 .scratch = scratch_.get()};
-    sbvs_verdict verdict;
-    if (!sbvs_policy_admits(&question, &verdict)) {
+    const sbvs_policy_query query{.policy = admission_.policy,
+                                  .parameter = admission_.parameter,
+                                  .ledger = &ledger_,
+                                  .cycle_us = cycle_us_,
+                                  .history = &history_,
+                                  .viewers = viewers.data(),
+                                  .nr_viewers = static_cast<u32>(viewers.size()),
+                                  .scratch = scratch_.get()};
+    sbvs_policy_result verdict;
+    if (!sbvs_policy_admits(&query, &verdict)) {
         return false;
     }
     booking.cycle += verdict.delay;
@@ -161,8 +160,8 @@ void Simulator::measure(const Sweep& sweep, std::span<const u32> backlog_us) {
     for (std::uint32_t disk = 0; disk < ledger_.nr_disks; ++disk) {
         const u32 service_us = std::min<std::uint64_t>(
             (machine_.free_ns(disk) - start_ns(ledger_.now)) / 1000 - backlog_us[disk], INT32_MAX);
-        sbvs_gauge_note(&gauges_[disk], &ledger_.models[disk],
-                        sweep.used_us[disk] - backlog_us[disk], service_us, cycle_us_);
+        sbvs_correction_update(&corrections_[disk], &ledger_.models[disk],
+                               sweep.used_us[disk] - backlog_us[disk], service_us, cycle_us_);
         update_budget(disk);
         longest_us = std::max(longest_us, service_us);
         tally_.busy_seconds += service_us / 1e6;
@@ -170,19 +169,19 @@ void Simulator::measure(const Sweep& sweep, std::span<const u32> backlog_us) {
             tally_.count(read);
         }
     }
-    sbvs_history_note(&history_, bookings_.size(), longest_us);
+    sbvs_history_add(&history_, bookings_.size(), longest_us);
 }
 
 void Simulator::update_budget(std::uint32_t disk) {
-    sbvs_ledger_set_budget(
-        &ledger_, disk,
-        sbvs_budget_us(&gauges_[disk], &ledger_.models[disk], cycle_us_, admission_.keep_percent));
+    sbvs_ledger_set_budget(&ledger_, disk,
+                           sbvs_budget_us(&corrections_[disk], &ledger_.models[disk], cycle_us_,
+                                          admission_.keep_percent));
 }
 
 void Simulator::end_stream(std::size_t index) {
     sbvs_ledger_remove(&ledger_, &bookings_[index]);
-    sbvs_ledger_share(&ledger_, mean_of(*titles_[index], bookings_[index]), SBVS_NORMAL_RATE,
-                      false);
+    sbvs_ledger_charge_mean(&ledger_, mean_of(*titles_[index], bookings_[index]), SBVS_NORMAL_RATE,
+                            false);
     bookings_.erase(bookings_.begin() + index);
     titles_.erase(titles_.begin() + index);
 }

@@ -33,7 +33,8 @@ struct Tally {
     void count(const Read& read);
 };
 
-// An array in simulated time: the module's ledger, sweep, gauge and policies on mechanical disks.
+// An array in simulated time: the module's ledger, sweep, correction and policies on mechanical
+// disks.
 class Simulator {
 public:
     // No viewing may be longer than `longest` blocks. The library must outlive it.
@@ -48,7 +49,7 @@ public:
     void set_policy(sbvs_policy policy) { admission_.policy = policy; }
     void run_cycle();
     void stop_newest(std::size_t count);
-    // The gauges keep what they have learnt.
+    // The corrections keep what they have learnt.
     void stop_all();
 
     std::size_t nr_streams() const { return bookings_.size(); }
@@ -71,7 +72,7 @@ private:
     Machine machine_;
     std::vector<sbvs_cell> cells_;
     sbvs_ledger ledger_{};
-    std::vector<sbvs_gauge> gauges_;
+    std::vector<sbvs_correction> corrections_;
     sbvs_history history_{};
     std::unique_ptr<sbvs_policy_scratch> scratch_ = std::make_unique<sbvs_policy_scratch>();
     std::vector<sbvs_booking> bookings_;

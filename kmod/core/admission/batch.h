@@ -19,7 +19,7 @@ static inline bool sbvs_batch_joins(const struct sbvs_map *map, u32 block, u32 b
 	const struct sbvs_map_piece *before, *piece;
 	u32 count_before, count;
 
-	if (batch <= 1 || !(block % batch) || map->spanning)
+	if (batch <= 1 || !(block % batch) || map->cross_block_groups)
 		return false;
 	before = sbvs_map_pieces(map, block - 1, &count_before);
 	piece = sbvs_map_pieces(map, block, &count);

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A booking says in which cycle each of a stream's blocks must be read, and at what cost. */
 #ifndef _SBVS_CORE_ADMISSION_BOOKING_H
 #define _SBVS_CORE_ADMISSION_BOOKING_H
 

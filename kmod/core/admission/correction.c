@@ -4,8 +4,8 @@
 #include "correction.h"
 
 /* A disk may turn out much slower than its model, but is trusted to be only a little faster. */
-#define MIN_RATIO	(SBVS_GAUGE_UNIT * 7 / 8)
-#define MAX_RATIO	(SBVS_GAUGE_UNIT * 8)
+#define MIN_RATIO	(SBVS_RATIO_UNIT * 7 / 8)
+#define MAX_RATIO	(SBVS_RATIO_UNIT * 8)
 
 #define LEARNING_CYCLES		16
 #define FORGETTING_CYCLES	64
@@ -18,29 +18,29 @@ u32 sbvs_cycle_ratio(const struct sbvs_disk_model *model, u32 predicted_us, u32 
 	/* A few scattered reads say little about a full sweep. */
 	if (predicted_us < cycle_us / 4 && measured_us < cycle_us / 2)
 		return 0;
-	ratio = div64_u64((u64)measured_us * SBVS_GAUGE_UNIT,
+	ratio = div64_u64((u64)measured_us * SBVS_RATIO_UNIT,
 			  (u64)predicted_us + model->sweep_us + 1);
 	return ratio < MAX_RATIO ? (u32)ratio + !ratio : MAX_RATIO;
 }
 
-void sbvs_gauge_note(struct sbvs_gauge *gauge, const struct sbvs_disk_model *model,
-		     u32 predicted_us, u32 measured_us, u32 cycle_us)
+void sbvs_correction_update(struct sbvs_correction *correction, const struct sbvs_disk_model *model,
+			    u32 predicted_us, u32 measured_us, u32 cycle_us)
 {
 	u32 ratio = sbvs_cycle_ratio(model, predicted_us, measured_us, cycle_us);
-	s32 error = (s32)ratio - SBVS_GAUGE_UNIT - gauge->bias;
+	s32 error = (s32)ratio - SBVS_RATIO_UNIT - correction->bias;
 
 	if (!ratio) {
-		gauge->bias -= gauge->bias / FORGETTING_CYCLES;
-		gauge->spread -= gauge->spread / FORGETTING_CYCLES;
+		correction->bias -= correction->bias / FORGETTING_CYCLES;
+		correction->spread -= correction->spread / FORGETTING_CYCLES;
 		return;
 	}
-	gauge->bias += error / LEARNING_CYCLES;
-	gauge->spread += ((error < 0 ? -error : error) - gauge->spread) / LEARNING_CYCLES;
+	correction->bias += error / LEARNING_CYCLES;
+	correction->spread += ((error < 0 ? -error : error) - correction->spread) / LEARNING_CYCLES;
 }
 
-u32 sbvs_gauge_ratio(const struct sbvs_gauge *gauge)
+u32 sbvs_correction_ratio(const struct sbvs_correction *correction)
 {
-	s32 ratio = SBVS_GAUGE_UNIT + gauge->bias + gauge->spread;
+	s32 ratio = SBVS_RATIO_UNIT + correction->bias + correction->spread;
 
 	if (ratio < MIN_RATIO)
 		return MIN_RATIO;
@@ -57,17 +57,17 @@ u32 sbvs_kept_us(const struct sbvs_disk_model *model, u32 cycle_us, u32 keep_per
 
 u32 sbvs_capacity_us(const struct sbvs_disk_model *model, u32 time_us, u32 ratio)
 {
-	u64 capacity_us = div64_u64((u64)time_us * SBVS_GAUGE_UNIT, ratio);
+	u64 capacity_us = div64_u64((u64)time_us * SBVS_RATIO_UNIT, ratio);
 
 	return capacity_us > model->sweep_us ? (u32)(capacity_us - model->sweep_us) : 0;
 }
 
-u32 sbvs_budget_us(const struct sbvs_gauge *gauge, const struct sbvs_disk_model *model,
+u32 sbvs_budget_us(const struct sbvs_correction *correction, const struct sbvs_disk_model *model,
 		   u32 cycle_us, u32 keep_percent)
 {
 	u32 kept_us = sbvs_kept_us(model, cycle_us, keep_percent);
 
 	if (kept_us >= cycle_us)
 		return 0;
-	return sbvs_capacity_us(model, cycle_us - kept_us, sbvs_gauge_ratio(gauge));
+	return sbvs_capacity_us(model, cycle_us - kept_us, sbvs_correction_ratio(correction));
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Prepares a disk's model, so that the cost of a read needs no division. */
 
 #include "disk_model.h"
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The model that predicts how long a disk takes for a read. */
 #ifndef _SBVS_CORE_ADMISSION_DISK_MODEL_H
 #define _SBVS_CORE_ADMISSION_DISK_MODEL_H
 

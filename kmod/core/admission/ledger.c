@@ -25,10 +25,10 @@
 #define RUNNING_EIGHTHS	7
 
 /* With the disks' mean load at their budget, a stream that seeks would find no room. */
-#define SHARE_PERCENT	98
+#define MEAN_LOAD_PERCENT	98
 
-#define MIN_PATIENCE	4
-#define MAX_PATIENCE	8
+#define MIN_DELAY_LIMIT	4
+#define MAX_DELAY_LIMIT	8
 
 /* In blocks, each way: more than a start is put off. */
 #define PEAK_REACH	16
@@ -244,16 +244,16 @@ static bool fits_near_peak(const struct sbvs_ledger *ledger, const struct sbvs_b
 int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
 		     enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
 {
-	struct sbvs_booking trial = *booking;
+	struct sbvs_booking candidate = *booking;
 	u32 delay;
 
-	for (delay = 0; delay <= most; delay++, trial.cycle++) {
-		keep_within_horizon(ledger, &trial);
+	for (delay = 0; delay <= most; delay++, candidate.cycle++) {
+		keep_within_horizon(ledger, &candidate);
 		/* The last try's peak is most likely still in the way, which is quick to see. */
-		if (delay && !fits_near_peak(ledger, &trial, claim, shortfall))
+		if (delay && !fits_near_peak(ledger, &candidate, claim, shortfall))
 			continue;
-		if (sbvs_ledger_fits(ledger, &trial, claim, shortfall)) {
-			*booking = trial;
+		if (sbvs_ledger_fits(ledger, &candidate, claim, shortfall)) {
+			*booking = candidate;
 			return (int)delay;
 		}
 	}
@@ -261,11 +261,11 @@ int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *book
 }
 
 /* Long enough to try every disk of a small array first. */
-u32 sbvs_ledger_patience(const struct sbvs_ledger *ledger)
+u32 sbvs_ledger_max_delay(const struct sbvs_ledger *ledger)
 {
-	if (ledger->nr_disks < MIN_PATIENCE)
-		return MIN_PATIENCE;
-	return ledger->nr_disks < MAX_PATIENCE ? ledger->nr_disks : MAX_PATIENCE;
+	if (ledger->nr_disks < MIN_DELAY_LIMIT)
+		return MIN_DELAY_LIMIT;
+	return ledger->nr_disks < MAX_DELAY_LIMIT ? ledger->nr_disks : MAX_DELAY_LIMIT;
 }
 
 static void enter(struct sbvs_ledger *ledger, const struct sbvs_booking *booking, bool add)
@@ -326,23 +326,24 @@ void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, 
 		booking->first++;
 }
 
-/* A slow stream keeps a whole share, since it may go back to normal speed and not be refused. */
-static u64 share_of(u32 mean_us, u32 speed)
+/* A slow stream is charged in full, so that it can always go back to normal speed. */
+static u64 mean_at_speed(u32 mean_us, u32 speed)
 {
 	return speed <= SBVS_NORMAL_RATE ? mean_us :
 					   div64_u64((u64)mean_us * speed, SBVS_NORMAL_RATE);
 }
 
-bool sbvs_ledger_share_fits(const struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed,
-			    struct sbvs_shortfall *shortfall)
+bool sbvs_ledger_mean_fits(const struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed,
+			   struct sbvs_shortfall *shortfall)
 {
 	u32 disk;
 
 	for (disk = 0; disk < ledger->nr_disks; disk++) {
 		const struct sbvs_column *column = &ledger->disks[disk];
-		u32 limit_us = column->budget_us / 100 * SHARE_PERCENT;
-		u32 left_us = column->shares_us < limit_us ? limit_us - (u32)column->shares_us : 0;
-		u64 needed_us = share_of(mean_us[disk], speed);
+		u32 limit_us = column->budget_us / 100 * MEAN_LOAD_PERCENT;
+		u64 load_us = column->mean_load_us;
+		u32 left_us = load_us < limit_us ? limit_us - (u32)load_us : 0;
+		u64 needed_us = mean_at_speed(mean_us[disk], speed);
 
 		if (needed_us > left_us) {
 			*shortfall = (struct sbvs_shortfall){ disk, (u32)needed_us, left_us, 0 };
@@ -352,14 +353,14 @@ bool sbvs_ledger_share_fits(const struct sbvs_ledger *ledger, const u32 *mean_us
 	return true;
 }
 
-void sbvs_ledger_share(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed, bool add)
+void sbvs_ledger_charge_mean(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed, bool add)
 {
 	u32 disk;
 
 	for (disk = 0; disk < ledger->nr_disks; disk++) {
-		u64 share_us = share_of(mean_us[disk], speed);
+		u64 load_us = mean_at_speed(mean_us[disk], speed);
 
-		ledger->disks[disk].shares_us += add ? share_us : -share_us;
+		ledger->disks[disk].mean_load_us += add ? load_us : -load_us;
 	}
 }
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The ledger records how much of each disk's time is booked in each future cycle. */
 #ifndef _SBVS_CORE_ADMISSION_LEDGER_H
 #define _SBVS_CORE_ADMISSION_LEDGER_H
 
@@ -14,7 +15,7 @@ struct sbvs_cell {
 struct sbvs_column {
 	struct sbvs_cell *cells;	/* a horizon of them, by cycle; zeroed at first */
 	u32 budget_us;			/* of each cycle; change it with sbvs_ledger_set_budget() */
-	u64 shares_us;			/* the sum of the streams' mean costs */
+	u64 mean_load_us;			/* the sum of the streams' mean costs */
 };
 
 /* Every disk's time in every future cycle. Cycle numbers wrap. */
@@ -52,7 +53,7 @@ int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *book
 		     enum sbvs_claim claim, struct sbvs_shortfall *shortfall);
 
 /* How many cycles a start is put off at most. */
-u32 sbvs_ledger_patience(const struct sbvs_ledger *ledger);
+u32 sbvs_ledger_max_delay(const struct sbvs_ledger *ledger);
 
 /* @batch, or 1 if the look-ahead is too short to even out the cycles that batches fall due in. */
 static inline u32 sbvs_ledger_batch(const struct sbvs_ledger *ledger, u32 batch)
@@ -67,10 +68,10 @@ void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *b
 /* Notes that @block, one of the first 64 of @booking, no longer needs reading. */
 void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 block);
 
-/* Whether the disks can carry @mean_us at @speed, on top of the shares that they have. */
-bool sbvs_ledger_share_fits(const struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed,
-			    struct sbvs_shortfall *shortfall);
-void sbvs_ledger_share(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed, bool add);
+/* Whether the disks can bear @mean_us at @speed, on top of the mean load that they have. */
+bool sbvs_ledger_mean_fits(const struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed,
+			   struct sbvs_shortfall *shortfall);
+void sbvs_ledger_charge_mean(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed, bool add);
 
 /* Moves @now on. What was due by then is forgotten. */
 void sbvs_ledger_advance(struct sbvs_ledger *ledger, u32 cycles);

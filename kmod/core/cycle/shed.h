@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Chooses which blocks to cut short when a cycle's reads cannot all fit. */
 #ifndef _SBVS_CORE_CYCLE_SHED_H
 #define _SBVS_CORE_CYCLE_SHED_H
 

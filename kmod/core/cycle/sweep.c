@@ -33,7 +33,7 @@ static bool runs_on(const struct sbvs_booking *booking, u32 block)
 	const struct sbvs_map_piece *here, *next;
 	u32 count, next_count, i;
 
-	if (block + 1 >= booking->end || booking->map->spanning)
+	if (block + 1 >= booking->end || booking->map->cross_block_groups)
 		return false;
 	here = sbvs_map_pieces(booking->map, block, &count);
 	next = sbvs_map_pieces(booking->map, block + 1, &next_count);

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Chooses the blocks that are read in one cycle. */
 #ifndef _SBVS_CORE_CYCLE_SWEEP_H
 #define _SBVS_CORE_CYCLE_SWEEP_H
 

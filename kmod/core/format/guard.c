@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Finds the replica or parity that covers a piece. */
 
 #include "guard.h"
 

@@ -16,7 +16,8 @@ static inline u32 sbvs_group_size(const struct sbvs_map *map, const struct sbvs_
 /* Whether @block shares a guard with the one before it. */
 static inline bool sbvs_group_joins(const struct sbvs_map *map, u32 block)
 {
-	return map->spanning && map->pieces[le32_to_cpu(map->blocks[block].first_piece)].rank;
+	return map->cross_block_groups &&
+	       map->pieces[le32_to_cpu(map->blocks[block].first_piece)].rank;
 }
 
 /* The rest of these are for maps that have guards. */

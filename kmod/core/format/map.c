@@ -186,7 +186,7 @@ static const char *check_guards(const struct sbvs_map *map, const struct sbvs_ge
 	return fault;
 }
 
-static const char *check_spans(struct sbvs_map *map)
+static const char *check_cross_block_groups(struct sbvs_map *map)
 {
 	u32 block, count, count_before = 0;
 
@@ -197,7 +197,7 @@ static const char *check_spans(struct sbvs_map *map)
 			continue;
 		if (count != 1 || count_before != 1 || rank >= SBVS_MAX_GROUP_BLOCKS)
 			return "a group has parts of several blocks, or too many blocks";
-		map->spanning = true;
+		map->cross_block_groups = true;
 	}
 	return NULL;
 }
@@ -216,11 +216,11 @@ const char *sbvs_map_parse(struct sbvs_map *map, const void *data, size_t size,
 	if (!fault)
 		fault = check_guards(map, geometry);
 	if (!fault)
-		fault = check_spans(map);
+		fault = check_cross_block_groups(map);
 	return fault;
 }
 
-const char *sbvs_map_check_kin(const struct sbvs_map *maps, u32 track)
+const char *sbvs_map_check_track(const struct sbvs_map *maps, u32 track)
 {
 	const struct sbvs_map *map = &maps[track];
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A track's map says where its blocks lie on the disks, and where playing can start. */
 #ifndef _SBVS_CORE_FORMAT_MAP_H
 #define _SBVS_CORE_FORMAT_MAP_H
 
@@ -26,7 +27,7 @@ struct sbvs_map {
 	s32 scale;
 	u16 track;
 	u16 base;
-	bool spanning;		/* it has groups of several blocks */
+	bool cross_block_groups;	/* some parity group covers several blocks */
 };
 
 /* The array that a map must fit. */
@@ -44,7 +45,7 @@ const char *sbvs_map_parse(struct sbvs_map *map, const void *data, size_t size,
 			   const struct sbvs_geometry *geometry);
 
 /* Checks that @maps[@track] belongs with the tracks before it. */
-const char *sbvs_map_check_kin(const struct sbvs_map *maps, u32 track);
+const char *sbvs_map_check_track(const struct sbvs_map *maps, u32 track);
 
 /* Returns a block's first piece, and in @count how many it has. */
 static inline const struct sbvs_map_piece *sbvs_map_pieces(const struct sbvs_map *map, u32 block,

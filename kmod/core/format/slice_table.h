@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Checks the header and the table of slices that a block begins with. */
 #ifndef _SBVS_CORE_FORMAT_SLICE_TABLE_H
 #define _SBVS_CORE_FORMAT_SLICE_TABLE_H
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Decides which frames a stream leaves out when its blocks were cut short. */
 #ifndef _SBVS_CORE_PLAYOUT_THINNING_H
 #define _SBVS_CORE_PLAYOUT_THINNING_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Converts between positions and times, and moves a play cursor through a track. */
 
 #include "timeline.h"
 
@@ -103,66 +104,66 @@ static u32 block_at(const struct sbvs_map *map, u64 track_us)
 	return (u32)div64_u64(track_us, map->cycle_us);
 }
 
-void sbvs_itinerary_jump(struct sbvs_itinerary *itinerary, u32 entry, s64 at_us)
+void sbvs_cursor_jump(struct sbvs_cursor *cursor, u32 entry, s64 at_us)
 {
-	const struct sbvs_map *map = itinerary->map;
-	struct sbvs_leg *leg = &itinerary->next;
+	const struct sbvs_map *map = cursor->map;
+	struct sbvs_span *span = &cursor->next;
 
-	*leg = (struct sbvs_leg){ at_us, 0, SBVS_NOWHERE, SBVS_NOWHERE };
+	*span = (struct sbvs_span){ at_us, 0, SBVS_NOWHERE, SBVS_NOWHERE };
 	if (entry != SBVS_NOWHERE) {
-		leg->index = block_at(map, entry_due(map, entry));
-		leg->enter_us = (u32)(entry_due(map, entry) - (u64)leg->index * map->cycle_us);
-		leg->start_us -= leg->enter_us;
+		span->index = block_at(map, entry_due(map, entry));
+		span->enter_us = (u32)(entry_due(map, entry) - (u64)span->index * map->cycle_us);
+		span->start_us -= span->enter_us;
 	}
-	itinerary->done = false;
+	cursor->done = false;
 }
 
-static bool stops_early(const struct sbvs_itinerary *itinerary)
+static bool stops_early(const struct sbvs_cursor *cursor)
 {
-	return itinerary->stop < itinerary->map->nr_entries;
+	return cursor->stop < cursor->map->nr_entries;
 }
 
-static u32 last_block(const struct sbvs_itinerary *itinerary)
+static u32 last_block(const struct sbvs_cursor *cursor)
 {
-	const struct sbvs_map *map = itinerary->map;
+	const struct sbvs_map *map = cursor->map;
 
-	return stops_early(itinerary) ? block_at(map, entry_due(map, itinerary->stop)) :
-					map->nr_blocks - 1;
+	return stops_early(cursor) ? block_at(map, entry_due(map, cursor->stop)) :
+				     map->nr_blocks - 1;
 }
 
-struct sbvs_leg sbvs_itinerary_take(struct sbvs_itinerary *itinerary)
+struct sbvs_span sbvs_cursor_take(struct sbvs_cursor *cursor)
 {
-	const struct sbvs_map *map = itinerary->map;
-	struct sbvs_leg leg = itinerary->next;
-	u64 start_us = (u64)leg.index * map->cycle_us;
+	const struct sbvs_map *map = cursor->map;
+	struct sbvs_span span = cursor->next;
+	u64 start_us = (u64)span.index * map->cycle_us;
 	u64 end_us = map->length_us;
 
-	leg.leave_us = SBVS_NOWHERE;
-	if (leg.index < last_block(itinerary)) {
-		itinerary->next = (struct sbvs_leg){ leg.start_us + map->cycle_us, leg.index + 1,
-						     SBVS_NOWHERE, SBVS_NOWHERE };
-		return leg;
+	span.leave_us = SBVS_NOWHERE;
+	if (span.index < last_block(cursor)) {
+		cursor->next = (struct sbvs_span){ span.start_us + map->cycle_us, span.index + 1,
+						   SBVS_NOWHERE, SBVS_NOWHERE };
+		return span;
 	}
 
-	if (stops_early(itinerary)) {
-		end_us = entry_due(map, itinerary->stop);
-		leg.leave_us = (u32)(end_us - start_us);
+	if (stops_early(cursor)) {
+		end_us = entry_due(map, cursor->stop);
+		span.leave_us = (u32)(end_us - start_us);
 	}
-	if (itinerary->loop)
-		sbvs_itinerary_jump(itinerary, 0, leg.start_us + (s64)(end_us - start_us));
+	if (cursor->loop)
+		sbvs_cursor_jump(cursor, 0, span.start_us + (s64)(end_us - start_us));
 	else
-		itinerary->done = true;
-	return leg;
+		cursor->done = true;
+	return span;
 }
 
-u32 sbvs_itinerary_end(const struct sbvs_itinerary *itinerary)
+u32 sbvs_cursor_end(const struct sbvs_cursor *cursor)
 {
-	return itinerary->done ? itinerary->next.index : last_block(itinerary) + 1;
+	return cursor->done ? cursor->next.index : last_block(cursor) + 1;
 }
 
-u32 sbvs_itinerary_turn(const struct sbvs_itinerary *itinerary)
+u32 sbvs_cursor_loop_blocks(const struct sbvs_cursor *cursor)
 {
-	return last_block(itinerary) - block_at(itinerary->map, entry_due(itinerary->map, 0)) + 1;
+	return last_block(cursor) - block_at(cursor->map, entry_due(cursor->map, 0)) + 1;
 }
 
 s64 sbvs_scaled_clock_time(const struct sbvs_anchor *anchor, s64 stream_us)

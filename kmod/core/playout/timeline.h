@@ -27,32 +27,32 @@ u64 sbvs_position(const struct sbvs_map *map, u64 track_us);
 
 #define SBVS_NOWHERE 0xffffffff
 
-/* One pass through one block. */
-struct sbvs_leg {
+/* A span is the stretch of one block that is played without a jump. */
+struct sbvs_span {
 	s64 start_us;		/* the stream time of the block's start */
 	u32 index;
 	u32 enter_us;		/* jump to the entry point that is due then, or NOWHERE */
 	u32 leave_us;		/* leave before the entry point that is due then, or NOWHERE */
 };
 
-/* The legs that a stream has yet to be given. */
-struct sbvs_itinerary {
+/* A stream's play cursor: it yields the spans that are still to be played, in order. */
+struct sbvs_cursor {
 	const struct sbvs_map *map;
-	struct sbvs_leg next;
+	struct sbvs_span next;
 	u32 stop;		/* the entry point that ends it, or nr_entries */
 	bool loop;
 	bool done;
 };
 
 /* Goes on from @entry, or from the very start if that is NOWHERE, at stream time @at_us. */
-void sbvs_itinerary_jump(struct sbvs_itinerary *itinerary, u32 entry, s64 at_us);
-struct sbvs_leg sbvs_itinerary_take(struct sbvs_itinerary *itinerary);
+void sbvs_cursor_jump(struct sbvs_cursor *cursor, u32 entry, s64 at_us);
+struct sbvs_span sbvs_cursor_take(struct sbvs_cursor *cursor);
 
 /* The block after the last that it takes before it ends or loops. */
-u32 sbvs_itinerary_end(const struct sbvs_itinerary *itinerary);
+u32 sbvs_cursor_end(const struct sbvs_cursor *cursor);
 
 /* How many blocks one turn of a loop has. */
-u32 sbvs_itinerary_turn(const struct sbvs_itinerary *itinerary);
+u32 sbvs_cursor_loop_blocks(const struct sbvs_cursor *cursor);
 
 /* Stream time @stream_us falls at clock time @clock_ns. */
 struct sbvs_anchor {

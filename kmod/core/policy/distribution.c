@@ -20,33 +20,33 @@ static const u32 normal_tail[] = {
 	13346, 8540, 5413, 3398, 2112, 1301, 793,
 };
 
-static u32 chance_at(const struct sbvs_odds *odds, u32 i)
+static u32 chance_at(const struct sbvs_distribution *dist, u32 i)
 {
-	return i < odds->count ? odds->chance[i] : 0;
+	return i < dist->count ? dist->chance[i] : 0;
 }
 
 /* Drops every other point, sharing its chance between its neighbours. */
-static void coarsen(struct sbvs_odds *odds)
+static void coarsen(struct sbvs_distribution *dist)
 {
-	u32 odd = odds->origin & 1;
-	u32 count = (odds->count + odd) / 2 + 1;
+	u32 odd = dist->origin & 1;
+	u32 count = (dist->count + odd) / 2 + 1;
 	u32 below = 0, i;
 
 	for (i = 0; i < count; i++) {
-		u32 above = chance_at(odds, 2 * i + 1 - odd);
+		u32 above = chance_at(dist, 2 * i + 1 - odd);
 
-		odds->chance[i] = chance_at(odds, 2 * i - odd) + below / 2 + (above - above / 2);
+		dist->chance[i] = chance_at(dist, 2 * i - odd) + below / 2 + (above - above / 2);
 		below = above;
 	}
-	odds->count = count;
-	odds->origin /= 2;
-	odds->shift++;
+	dist->count = count;
+	dist->origin /= 2;
+	dist->shift++;
 }
 
 /* Adds a draw from @other, which has the same grid, to the sum. */
-static void add_draw(struct sbvs_convolution *work, const struct sbvs_odds *other)
+static void add_draw(struct sbvs_convolution *work, const struct sbvs_distribution *other)
 {
-	struct sbvs_odds *sum = &work->sum;
+	struct sbvs_distribution *sum = &work->sum;
 	u32 *product = work->product;
 	u32 end = sum->count + other->count - 1;
 	u32 first = 0, i, j;
@@ -68,37 +68,37 @@ static void add_draw(struct sbvs_convolution *work, const struct sbvs_odds *othe
 	for (i = 0; i < sum->count; i++)
 		sum->chance[i] = product[first + i];
 
-	while (sum->count > SBVS_ODDS_POINTS) {
+	while (sum->count > SBVS_DISTRIBUTION_POINTS) {
 		coarsen(sum);
 		coarsen(&work->term);
 	}
 }
 
-static void begin(struct sbvs_odds *odds, const u32 *chance, u32 count)
+static void begin(struct sbvs_distribution *dist, const u32 *chance, u32 count)
 {
 	u32 i;
 
 	for (i = 0; i < count; i++)
-		odds->chance[i] = chance[i];
-	odds->origin = 0;
-	odds->count = count;
-	odds->shift = 0;
+		dist->chance[i] = chance[i];
+	dist->origin = 0;
+	dist->count = count;
+	dist->shift = 0;
 }
 
-static u64 upper_bound(const struct sbvs_odds *odds, u32 ppm)
+static u64 upper_bound(const struct sbvs_distribution *dist, u32 ppm)
 {
 	u64 total = 0, tail = 0;
 	u32 i;
 
 	/* Rounding has made the total a little more or less than certain. */
-	for (i = 0; i < odds->count; i++)
-		total += odds->chance[i];
-	for (i = odds->count - 1; i; i--) {
-		tail += odds->chance[i];
+	for (i = 0; i < dist->count; i++)
+		total += dist->chance[i];
+	for (i = dist->count - 1; i; i--) {
+		tail += dist->chance[i];
 		if (tail * MILLION >= total * ppm)
 			break;
 	}
-	return (odds->origin + i) << odds->shift;
+	return (dist->origin + i) << dist->shift;
 }
 
 u64 sbvs_convolved_bound(struct sbvs_convolution *work, const u32 *chance, u32 count,

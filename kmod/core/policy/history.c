@@ -5,7 +5,7 @@
 #include "distribution.h"
 #include "history.h"
 
-void sbvs_history_note(struct sbvs_history *history, u32 nr_streams, u32 service_us)
+void sbvs_history_add(struct sbvs_history *history, u32 nr_streams, u32 service_us)
 {
 	u32 i = (history->latest + 1) % SBVS_HISTORY_CYCLES;
 

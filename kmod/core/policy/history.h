@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The service times that an array has measured, for the policies that go by them. */
 #ifndef _SBVS_CORE_POLICY_HISTORY_H
 #define _SBVS_CORE_POLICY_HISTORY_H
 
@@ -20,7 +21,7 @@ struct sbvs_history {
 };
 
 /* Takes in a cycle: its running streams, and the longest that a disk was busy in it. */
-void sbvs_history_note(struct sbvs_history *history, u32 nr_streams, u32 service_us);
+void sbvs_history_add(struct sbvs_history *history, u32 nr_streams, u32 service_us);
 
 /* Of the cycles that had one number of streams. All zero if there were none. */
 struct sbvs_service {

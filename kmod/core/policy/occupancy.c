@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Adds up the load that the streams put on each disk in the coming cycles. */
 
 #include "../yield.h"
 #include "distribution.h"
@@ -24,11 +25,14 @@ static u64 disks_at(const struct sbvs_viewer *viewer, u32 blocks)
 	return sbvs_block_disks(viewer->map, block);
 }
 
-static struct sbvs_load weigh(const struct sbvs_census *census, const struct sbvs_profile *profile)
+static struct sbvs_load weigh(const struct sbvs_occupancy *occupancy,
+			      const struct sbvs_profile *profile)
 {
-	if (census->weight == SBVS_WEIGHT_TYPICAL)
+	if (occupancy->weight == SBVS_WEIGHT_TYPICAL)
 		return (struct sbvs_load){ profile->mean_us, profile->variance };
-	return (struct sbvs_load){ census->weight == SBVS_WEIGHT_WORST ? profile->worst_us : 1, 0 };
+	if (occupancy->weight == SBVS_WEIGHT_WORST)
+		return (struct sbvs_load){ profile->worst_us, 0 };
+	return (struct sbvs_load){ 1, 0 };
 }
 
 static void load_add(struct sbvs_load *load, struct sbvs_load visit, u32 count)
@@ -43,51 +47,51 @@ static void enter(struct sbvs_load *row, u64 disks, struct sbvs_load visit, u32 
 		load_add(&row[sbvs_take_disk(&disks)], visit, count);
 }
 
-static void enter_viewer(struct sbvs_census *census, const struct sbvs_viewer *viewer)
+static void enter_viewer(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewer)
 {
-	struct sbvs_load visit = weigh(census, viewer->profile);
+	struct sbvs_load visit = weigh(occupancy, viewer->profile);
 	u32 blocks = 0, cycle;
 
 	if (viewer->profile->steady_disks) {
-		enter(census->steady, viewer->profile->steady_disks, visit,
+		enter(occupancy->steady, viewer->profile->steady_disks, visit,
 		      sbvs_viewer_pace(viewer));
 		return;
 	}
-	for (cycle = 0; cycle < SBVS_CENSUS_CYCLES; cycle++) {
+	for (cycle = 0; cycle < SBVS_OCCUPANCY_CYCLES; cycle++) {
 		u32 end = blocks_before(viewer, 0, cycle + 1);
 
 		for (; blocks < end; blocks++)
-			enter(census->moving[cycle], disks_at(viewer, blocks), visit, 1);
+			enter(occupancy->moving[cycle], disks_at(viewer, blocks), visit, 1);
 	}
 }
 
-void sbvs_census_take(struct sbvs_census *census, const struct sbvs_viewer *viewers,
-		      u32 nr_viewers)
+void sbvs_occupancy_count(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewers,
+			  u32 nr_viewers)
 {
 	u32 cycle, disk, i;
 
-	for (disk = 0; disk < census->nr_disks; disk++) {
-		census->steady[disk] = (struct sbvs_load){ 0 };
-		for (cycle = 0; cycle < SBVS_CENSUS_CYCLES; cycle++)
-			census->moving[cycle][disk] = (struct sbvs_load){ 0 };
+	for (disk = 0; disk < occupancy->nr_disks; disk++) {
+		occupancy->steady[disk] = (struct sbvs_load){ 0 };
+		for (cycle = 0; cycle < SBVS_OCCUPANCY_CYCLES; cycle++)
+			occupancy->moving[cycle][disk] = (struct sbvs_load){ 0 };
 	}
 	for (i = 0; i < nr_viewers; i++) {
-		enter_viewer(census, &viewers[i]);
+		enter_viewer(occupancy, &viewers[i]);
 		sbvs_yield(i);
 	}
 }
 
-u32 sbvs_viewer_visits(const struct sbvs_viewer *viewer, u32 delay, const struct sbvs_crest *crest)
+u32 sbvs_viewer_visits(const struct sbvs_viewer *viewer, u32 delay, const struct sbvs_peak *peak)
 {
-	u32 blocks = blocks_before(viewer, delay, crest->cycle);
-	u32 end = blocks_before(viewer, delay, crest->cycle + 1);
+	u32 blocks = blocks_before(viewer, delay, peak->cycle);
+	u32 end = blocks_before(viewer, delay, peak->cycle + 1);
 	u32 visits = 0;
 
 	if (viewer->profile->steady_disks)
-		return (viewer->profile->steady_disks >> crest->disk & 1) *
+		return (viewer->profile->steady_disks >> peak->disk & 1) *
 		       sbvs_viewer_pace(viewer);
 	for (; blocks < end; blocks++)
-		visits += disks_at(viewer, blocks) >> crest->disk & 1;
+		visits += disks_at(viewer, blocks) >> peak->disk & 1;
 	return visits;
 }
 
@@ -102,56 +106,58 @@ static u64 disks_in(const struct sbvs_viewer *viewer, u32 delay, u32 cycle)
 	return disks;
 }
 
-static u64 height(const struct sbvs_census *census, struct sbvs_load load)
+static u64 height(const struct sbvs_occupancy *occupancy, struct sbvs_load load)
 {
-	return load.mean + div64_u64((u64)sbvs_square_root(load.variance) * census->sigmas, 1000);
+	return load.mean +
+	       div64_u64((u64)sbvs_square_root(load.variance) * occupancy->sigmas, 1000);
 }
 
-static s64 room_left(const struct sbvs_census *census, const struct sbvs_crest *crest)
+static s64 room_left(const struct sbvs_occupancy *occupancy, const struct sbvs_peak *peak)
 {
-	return (s64)census->room[crest->disk] - (s64)crest->after;
+	return (s64)occupancy->room[peak->disk] - (s64)peak->after;
 }
 
-struct sbvs_crest sbvs_census_crest(const struct sbvs_census *census,
-				    const struct sbvs_viewer *viewer, u32 delay)
+struct sbvs_peak sbvs_occupancy_peak(const struct sbvs_occupancy *occupancy,
+				     const struct sbvs_viewer *viewer, u32 delay)
 {
-	struct sbvs_load visit = weigh(census, viewer->profile);
-	struct sbvs_crest crest = { .delay = delay }, here = crest;
+	struct sbvs_load visit = weigh(occupancy, viewer->profile);
+	struct sbvs_peak peak = { .delay = delay }, here = peak;
 	u64 disks;
 
-	for (; here.cycle < SBVS_CENSUS_CYCLES; here.cycle++) {
+	for (; here.cycle < SBVS_OCCUPANCY_CYCLES; here.cycle++) {
 		for (disks = disks_in(viewer, delay, here.cycle); disks;) {
 			struct sbvs_load before, after;
 
 			here.disk = sbvs_take_disk(&disks);
-			before = census->steady[here.disk];
-			load_add(&before, census->moving[here.cycle][here.disk], 1);
+			before = occupancy->steady[here.disk];
+			load_add(&before, occupancy->moving[here.cycle][here.disk], 1);
 			after = before;
 			load_add(&after, visit, sbvs_viewer_visits(viewer, delay, &here));
-			here.after = height(census, after);
-			if (!crest.after || room_left(census, &here) < room_left(census, &crest)) {
-				crest = here;
-				crest.before = height(census, before);
+			here.after = height(occupancy, after);
+			if (!peak.after ||
+			    room_left(occupancy, &here) < room_left(occupancy, &peak)) {
+				peak = here;
+				peak.before = height(occupancy, before);
 			}
 		}
 	}
-	return crest;
+	return peak;
 }
 
-struct sbvs_crest sbvs_census_find(const struct sbvs_census *census,
-				   const struct sbvs_viewer *viewer, u32 most, u32 spare)
+struct sbvs_peak sbvs_occupancy_find(const struct sbvs_occupancy *occupancy,
+				     const struct sbvs_viewer *viewer, u32 most, u32 spare)
 {
-	struct sbvs_crest best = sbvs_census_crest(census, viewer, 0);
+	struct sbvs_peak best = sbvs_occupancy_peak(occupancy, viewer, 0);
 	u32 delay;
 
 	/* One that never leaves its disks meets the same company whenever it starts. */
 	if (viewer->profile->steady_disks)
 		return best;
-	for (delay = 1; delay <= most && room_left(census, &best) < spare; delay++) {
-		struct sbvs_crest crest = sbvs_census_crest(census, viewer, delay);
+	for (delay = 1; delay <= most && room_left(occupancy, &best) < spare; delay++) {
+		struct sbvs_peak peak = sbvs_occupancy_peak(occupancy, viewer, delay);
 
-		if (room_left(census, &crest) > room_left(census, &best))
-			best = crest;
+		if (room_left(occupancy, &peak) > room_left(occupancy, &best))
+			best = peak;
 	}
 	return best;
 }

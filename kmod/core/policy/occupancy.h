@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Who meets whom on which disk: Kumar's schedule table, for any layout. The
- * papers' tests are for one disk, or for one stripe, so each is put to the
- * heaviest company that the new stream would keep.
+ * Which streams use which disk in which cycle: Kumar's schedule table, for any
+ * layout. The papers' tests are for one disk or one stripe, so each is applied
+ * to the disk and cycle where the new stream would meet the heaviest load.
  */
 #ifndef _SBVS_CORE_POLICY_OCCUPANCY_H
 #define _SBVS_CORE_POLICY_OCCUPANCY_H
@@ -10,7 +10,7 @@
 #include "profile.h"
 
 /* Streams that move at one pace keep their distance, so the first cycles show all meetings. */
-#define SBVS_CENSUS_CYCLES 32
+#define SBVS_OCCUPANCY_CYCLES 32
 
 /* A stream that has a reservation, or asks for one. */
 struct sbvs_viewer {
@@ -33,7 +33,7 @@ struct sbvs_load {
 	u64 variance;
 };
 
-struct sbvs_census {
+struct sbvs_occupancy {
 	/* The caller's part. */
 	enum sbvs_weight weight;
 	u32 sigmas;			/* thousandths of a deviation, added to a load's mean */
@@ -41,11 +41,11 @@ struct sbvs_census {
 	u32 nr_disks;
 
 	struct sbvs_load steady[SBVS_MAX_DISKS];
-	struct sbvs_load moving[SBVS_CENSUS_CYCLES][SBVS_MAX_DISKS];
+	struct sbvs_load moving[SBVS_OCCUPANCY_CYCLES][SBVS_MAX_DISKS];
 };
 
 /* The disk and cycle in which a new stream would leave the least room. */
-struct sbvs_crest {
+struct sbvs_peak {
 	u32 delay;		/* of the stream's start */
 	u32 cycle;		/* 0 is the next */
 	u32 disk;
@@ -53,18 +53,18 @@ struct sbvs_crest {
 	u64 after;
 };
 
-void sbvs_census_take(struct sbvs_census *census, const struct sbvs_viewer *viewers,
-		      u32 nr_viewers);
+void sbvs_occupancy_count(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewers,
+			  u32 nr_viewers);
 
-struct sbvs_crest sbvs_census_crest(const struct sbvs_census *census,
-				    const struct sbvs_viewer *viewer, u32 delay);
+struct sbvs_peak sbvs_occupancy_peak(const struct sbvs_occupancy *occupancy,
+				     const struct sbvs_viewer *viewer, u32 delay);
 
-/* The crest of the first delay up to @most that leaves @spare room, or else of the best one. */
-struct sbvs_crest sbvs_census_find(const struct sbvs_census *census,
-				   const struct sbvs_viewer *viewer, u32 most, u32 spare);
+/* The peak of the first delay up to @most that leaves @spare room, or else of the best one. */
+struct sbvs_peak sbvs_occupancy_find(const struct sbvs_occupancy *occupancy,
+				     const struct sbvs_viewer *viewer, u32 most, u32 spare);
 
-/* How many of @viewer's blocks visit @crest, if its start is put off by @delay. */
-u32 sbvs_viewer_visits(const struct sbvs_viewer *viewer, u32 delay, const struct sbvs_crest *crest);
+/* How many of @viewer's blocks visit @peak, if its start is put off by @delay. */
+u32 sbvs_viewer_visits(const struct sbvs_viewer *viewer, u32 delay, const struct sbvs_peak *peak);
 
 /* The most blocks that it reads in a cycle. A slow one counts whole, as it may speed up. */
 static inline u32 sbvs_viewer_pace(const struct sbvs_viewer *viewer)

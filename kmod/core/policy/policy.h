@@ -14,12 +14,12 @@
 
 /* Working memory for one decision. */
 struct sbvs_policy_scratch {
-	struct sbvs_census census;
+	struct sbvs_occupancy occupancy;
 	struct sbvs_pool pool;
 	struct sbvs_convolution convolution;
 };
 
-struct sbvs_question {
+struct sbvs_policy_query {
 	enum sbvs_policy policy;	/* neither TRACE nor OFF */
 	u32 parameter;
 	const struct sbvs_ledger *ledger;	/* for its models and budgets */
@@ -30,13 +30,13 @@ struct sbvs_question {
 	struct sbvs_policy_scratch *scratch;
 };
 
-struct sbvs_verdict {
+struct sbvs_policy_result {
 	u32 delay;		/* if admitted: how many cycles its start is put off */
 	const char *unit;	/* if refused: of the shortfall, such as "us a cycle" or "slots" */
 	struct sbvs_shortfall shortfall;
 };
 
-/* All but FIXED may put a start off, by up to sbvs_ledger_patience(), to meet a quieter disk. */
-bool sbvs_policy_admits(const struct sbvs_question *question, struct sbvs_verdict *verdict);
+/* All but FIXED may put a start off, by up to sbvs_ledger_max_delay(), to meet a quieter disk. */
+bool sbvs_policy_admits(const struct sbvs_policy_query *query, struct sbvs_policy_result *result);
 
 #endif /* _SBVS_CORE_POLICY_POLICY_H */

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The statistics of a rendition's read costs. */
 #ifndef _SBVS_CORE_POLICY_PROFILE_H
 #define _SBVS_CORE_POLICY_PROFILE_H
 

@@ -95,7 +95,7 @@ static bool parse_members(struct sbvs_roster *members, const u8 *data, u32 count
 
 static bool parse_token(struct sbvs_frame *frame, const u8 *data, size_t size)
 {
-	struct sbvs_times times = sbvs_terms_times(&frame->terms, 0);
+	struct sbvs_ring_times times = sbvs_params_times(&frame->params, 0);
 	struct sbvs_token *token = &frame->token;
 	int holder;
 	u32 count;
@@ -147,15 +147,15 @@ bool sbvs_frame_parse(struct sbvs_frame *frame, const u8 *data, size_t size)
 	frame->serial.sequence = get(data, PLACE(header, sequence));
 	frame->serial.generation = get(data, PLACE(header, generation));
 	frame->serial.creator = get(data, PLACE(header, creator));
-	frame->terms.ordinary_percent = get(data, PLACE(header, ordinary_percent));
-	frame->terms.rate_kbps = get(data, PLACE(header, rate_kbps));
-	frame->terms.cycle_us = get(data, PLACE(header, cycle_us));
+	frame->params.ordinary_percent = get(data, PLACE(header, ordinary_percent));
+	frame->params.rate_kbps = get(data, PLACE(header, rate_kbps));
+	frame->params.cycle_us = get(data, PLACE(header, cycle_us));
 
 	if (frame->type < SBVS_RETHER_SWITCH || frame->type > SBVS_RETHER_STALE ||
-	    !is_node(frame->sender) || sbvs_terms_check(&frame->terms))
+	    !is_node(frame->sender) || sbvs_params_check(&frame->params))
 		return false;
 	if (frame->type == SBVS_RETHER_JOIN)
-		return frame->argument <= frame->terms.cycle_us * 1000ULL;
+		return frame->argument <= frame->params.cycle_us * 1000ULL;
 	return frame->type != SBVS_RETHER_TOKEN ||
 	       parse_token(frame, data + HEADER_SIZE, end - HEADER_SIZE);
 }
@@ -199,10 +199,10 @@ void sbvs_frame_build(const struct sbvs_frame *frame, u8 *data)
 	put(data, PLACE(header, sequence), frame->serial.sequence);
 	put(data, PLACE(header, generation), frame->serial.generation);
 	put(data, PLACE(header, creator), frame->serial.creator);
-	put(data, PLACE(header, ordinary_percent), frame->terms.ordinary_percent);
+	put(data, PLACE(header, ordinary_percent), frame->params.ordinary_percent);
 	put(data, PLACE(header, reserved), 0);
-	put(data, PLACE(header, rate_kbps), frame->terms.rate_kbps);
-	put(data, PLACE(header, cycle_us), frame->terms.cycle_us);
+	put(data, PLACE(header, rate_kbps), frame->params.rate_kbps);
+	put(data, PLACE(header, cycle_us), frame->params.cycle_us);
 	put(data, PLACE(header, spare), 0);
 	if (frame->type == SBVS_RETHER_TOKEN)
 		build_token(&frame->token, data + HEADER_SIZE);

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* RETHER's frames and its token, as the protocol's code sees them. */
 #ifndef _SBVS_CORE_RETHER_FRAME_H
 #define _SBVS_CORE_RETHER_FRAME_H
 
@@ -41,7 +42,7 @@ struct sbvs_frame {
 	u64 stamp;
 	u64 argument;
 	struct sbvs_serial serial;
-	struct sbvs_terms terms;
+	struct sbvs_ring_params params;
 	struct sbvs_token token;
 };
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The parameters that a ring's nodes agree on, and the times that follow from them. */
 #ifndef _SBVS_CORE_RETHER_PARAMS_H
 #define _SBVS_CORE_RETHER_PARAMS_H
 
@@ -16,14 +17,14 @@
 #define SBVS_MAX_FRAME_SIZE	SBVS_FRAME_SIZE(SBVS_RETHER_MAX_NODES)
 
 /* What the nodes of a ring must agree on. */
-struct sbvs_terms {
+struct sbvs_ring_params {
 	u32 rate_kbps;
 	u32 cycle_us;
 	u32 ordinary_percent;
 };
 
-/* What follows from the terms, in nanoseconds. */
-struct sbvs_times {
+/* What follows from the parameters, in nanoseconds. */
+struct sbvs_ring_times {
 	s64 cycle;
 	s64 ordinary;	/* of a cycle, what is kept for ordinary turns */
 	s64 capacity;	/* of a cycle, what holding times may add up to */
@@ -37,27 +38,27 @@ struct sbvs_times {
 };
 
 /* Returns NULL, or what is wrong as a sentence. */
-const char *sbvs_terms_check(const struct sbvs_terms *terms);
-bool sbvs_terms_equal(const struct sbvs_terms *a, const struct sbvs_terms *b);
+const char *sbvs_params_check(const struct sbvs_ring_params *params);
+bool sbvs_params_equal(const struct sbvs_ring_params *a, const struct sbvs_ring_params *b);
 
-/* The rest take checked terms. */
-struct sbvs_times sbvs_terms_times(const struct sbvs_terms *terms, u32 mtu);
+/* The rest take parameters that have been checked. */
+struct sbvs_ring_times sbvs_params_times(const struct sbvs_ring_params *params, u32 mtu);
 
 /* How long @packets IP packets of @size bytes each take. */
-s64 sbvs_wire_ns(const struct sbvs_terms *terms, u32 packets, u32 size);
+s64 sbvs_wire_ns(const struct sbvs_ring_params *params, u32 packets, u32 size);
 
 /*
  * What a cycle must set aside for @packets_per_s of @size. It is rounded up to
  * whole packets, so that an even flow never leaves one for the next cycle.
  */
-s64 sbvs_reservation_ns(const struct sbvs_terms *terms, u32 packets_per_s, u32 size);
+s64 sbvs_reservation_ns(const struct sbvs_ring_params *params, u32 packets_per_s, u32 size);
 
-static inline s64 sbvs_least(s64 a, s64 b)
+static inline s64 sbvs_min(s64 a, s64 b)
 {
 	return a < b ? a : b;
 }
 
-static inline s64 sbvs_most(s64 a, s64 b)
+static inline s64 sbvs_max(s64 a, s64 b)
 {
 	return a > b ? a : b;
 }

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the three parts of the ring share. */
+/* Helpers for the files that implement a ring's node. */
 #ifndef _SBVS_CORE_RETHER_PRIVATE_H
 #define _SBVS_CORE_RETHER_PRIVATE_H
 
 #include "ring.h"
 
-static inline void owe(struct sbvs_ring *ring, enum sbvs_rether_type type)
+static inline void queue_frame(struct sbvs_ring *ring, enum sbvs_rether_type type)
 {
-	ring->owed |= 1U << type;
+	ring->pending |= 1U << type;
 }
 
 static inline bool has_demand(const struct sbvs_ring *ring)
@@ -29,7 +29,7 @@ static inline u64 holder_of(const struct sbvs_token *token)
 /* The earliest that a packet could start on the wire. */
 static inline s64 wire_time(const struct sbvs_ring *ring, s64 now)
 {
-	return sbvs_most(now, ring->wire_free);
+	return sbvs_max(now, ring->wire_free);
 }
 
 /* No ordinary packet starts after this, so the token is back when the next cycle is due. */
@@ -44,7 +44,7 @@ static inline bool has_time_for_turn(const struct sbvs_ring *ring, s64 now)
 }
 
 /* ring.c */
-void sbvs_ring_set_terms(struct sbvs_ring *ring, const struct sbvs_terms *terms);
+void sbvs_ring_set_params(struct sbvs_ring *ring, const struct sbvs_ring_params *params);
 void sbvs_ring_set_mode(struct sbvs_ring *ring, enum sbvs_ring_mode mode, s64 now);
 void sbvs_ring_note_cycle(struct sbvs_ring *ring, s64 now);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What a node makes of other nodes' frames. */
+/* Handles the frames that a node receives from the others. */
 
 #include "private.h"
 
@@ -42,54 +42,54 @@ static bool is_replay(struct sbvs_ring *ring, const struct sbvs_frame *frame, s6
 	/* The sender may have restarted with its clock set back. If so it can act on this. */
 	if (frame->type != SBVS_RETHER_STALE && now - ring->stale.heard >= ring->times.cycle) {
 		ring->stale = (struct sbvs_peer){ peer->address, peer->stamp, now };
-		owe(ring, SBVS_RETHER_STALE);
+		queue_frame(ring, SBVS_RETHER_STALE);
 	}
 	return true;
 }
 
-/* Outside a ring, any token is news. */
-static int novelty(const struct sbvs_ring *ring, const struct sbvs_frame *frame)
+/* Outside a ring, every token counts as newer. */
+static int serial_order(const struct sbvs_ring *ring, const struct sbvs_frame *frame)
 {
 	if (ring->mode != SBVS_RING_TOKEN)
 		return 1;
 	return sbvs_serial_compare(&frame->serial, &ring->serial);
 }
 
-/* Reservations are times, which mean something else on other terms. */
-static bool agree_terms(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
+/* Reservations are times, which mean something else under other parameters. */
+static bool agree_params(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
 {
-	if (sbvs_terms_equal(&frame->terms, &ring->terms))
+	if (sbvs_params_equal(&frame->params, &ring->params))
 		return true;
 
 	if (has_demand(ring)) {
 		ring->stats.mismatched++;
 		if (now >= ring->mismatch_at) {
 			ring->mismatch_at = now + MISMATCH_EVENT_NS;
-			ring->tell(ring, SBVS_RETHER_EVENT_MISMATCH, frame->sender);
+			ring->notify(ring, SBVS_RETHER_EVENT_MISMATCH, frame->sender);
 		}
 		return false;
 	}
-	if ((frame->type == SBVS_RETHER_TOKEN && novelty(ring, frame) > 0) ||
+	if ((frame->type == SBVS_RETHER_TOKEN && serial_order(ring, frame) > 0) ||
 	    (frame->type == SBVS_RETHER_SWITCH && ring->mode != SBVS_RING_TOKEN)) {
-		sbvs_ring_set_terms(ring, &frame->terms);
+		sbvs_ring_set_params(ring, &frame->params);
 		return true;
 	}
 	return false;
 }
 
 /* The initiator of a switch-over hears a ring's token in time, so a ring ignores it. */
-static void hear_switch(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
+static void receive_switch(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
 {
 	if (ring->mode == SBVS_RING_TOKEN ||
 	    (ring->mode == SBVS_RING_ELECTING && ring->self < frame->sender))
 		return;
 	sbvs_ring_set_mode(ring, SBVS_RING_AWAITING, now);
 	ring->deadline = now + 2 * ring->times.cycle;
-	owe(ring, SBVS_RETHER_JOIN);
+	queue_frame(ring, SBVS_RETHER_JOIN);
 }
 
 /* Every node notes it, since the token may be between two of them. */
-static void hear_join(struct sbvs_ring *ring, const struct sbvs_frame *frame)
+static void receive_join(struct sbvs_ring *ring, const struct sbvs_frame *frame)
 {
 	struct sbvs_roster *joiners = &ring->joiners;
 	int index = sbvs_roster_find(joiners, frame->sender);
@@ -100,8 +100,8 @@ static void hear_join(struct sbvs_ring *ring, const struct sbvs_frame *frame)
 		joiners->at[index] = (struct sbvs_member){ frame->sender, frame->argument, 0 };
 }
 
-static void tell_missing(struct sbvs_ring *ring, const struct sbvs_roster *of,
-			 const struct sbvs_roster *from, enum sbvs_rether_event event)
+static void notify_missing(struct sbvs_ring *ring, const struct sbvs_roster *of,
+			   const struct sbvs_roster *from, enum sbvs_rether_event event)
 {
 	u32 i;
 
@@ -110,7 +110,7 @@ static void tell_missing(struct sbvs_ring *ring, const struct sbvs_roster *of,
 
 		if ((i >= from->count || from->at[i].address != address) &&
 		    sbvs_roster_find(from, address) < 0)
-			ring->tell(ring, event, address);
+			ring->notify(ring, event, address);
 	}
 }
 
@@ -137,7 +137,7 @@ static void keep_time(struct sbvs_ring *ring, const struct sbvs_frame *frame, s6
 		ring->timekeeper = false;
 		ring->cycle_end = end;
 	} else if (!ring->timekeeper) {
-		ring->cycle_end = sbvs_least(ring->cycle_end, end);
+		ring->cycle_end = sbvs_min(ring->cycle_end, end);
 	}
 }
 
@@ -147,8 +147,8 @@ static void adopt(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 no
 	const struct sbvs_roster *members = &frame->token.members;
 
 	if (ring->mode == SBVS_RING_TOKEN) {
-		tell_missing(ring, &ring->token.members, members, SBVS_RETHER_EVENT_NODE_LOST);
-		tell_missing(ring, members, &ring->token.members, SBVS_RETHER_EVENT_NODE_JOINED);
+		notify_missing(ring, &ring->token.members, members, SBVS_RETHER_EVENT_NODE_LOST);
+		notify_missing(ring, members, &ring->token.members, SBVS_RETHER_EVENT_NODE_JOINED);
 	} else {
 		sbvs_ring_set_mode(ring, SBVS_RING_TOKEN, now);
 	}
@@ -159,7 +159,7 @@ static void adopt(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 no
 	ring->watcher = frame->sender;
 	ring->holding = false;
 	ring->wanted = false;
-	ring->owed &= 1U << SBVS_RETHER_STALE;
+	ring->pending &= 1U << SBVS_RETHER_STALE;
 	forget_joined(ring);
 
 	if (frame->subject == ring->self)
@@ -169,44 +169,44 @@ static void adopt(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 no
 
 	if (ring->place < 0 && now >= ring->join_at) {
 		ring->join_at = now + (ring->times.cycle >> 1);
-		owe(ring, SBVS_RETHER_JOIN);
+		queue_frame(ring, SBVS_RETHER_JOIN);
 	}
 }
 
-static void hear_token(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
+static void receive_token(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
 {
-	int news = novelty(ring, frame);
+	int order = serial_order(ring, frame);
 
-	if (news > 0) {
+	if (order > 0) {
 		adopt(ring, frame, now);
 	} else if (frame->subject == ring->self) {
-		owe(ring, SBVS_RETHER_ALIVE);
-	} else if (!news && !ring->holding && (!ring->tries || frame->sender < ring->self)) {
+		queue_frame(ring, SBVS_RETHER_ALIVE);
+	} else if (!order && !ring->holding && (!ring->tries || frame->sender < ring->self)) {
 		/* Another node is probing. If both are, the lower address goes on. */
 		ring->watcher = frame->sender;
 		sbvs_ring_watch(ring, now, ring->times.first_beat);
 	}
 }
 
-static void hear_from_ring(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
+static void receive_from_ring(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
 {
 	int index = sbvs_roster_find(&ring->token.members, frame->sender);
-	int news = novelty(ring, frame);
+	int order = serial_order(ring, frame);
 
 	if (index < 0)
 		return;
 	if (frame->type == SBVS_RETHER_WANT && ring->holding) {
 		ring->token.members.at[index].flags |= SBVS_RETHER_BACKLOG;
-	} else if (frame->type == SBVS_RETHER_END && news > 0) {
+	} else if (frame->type == SBVS_RETHER_END && order > 0) {
 		sbvs_ring_set_mode(ring, SBVS_RING_FREE, now);
-		ring->tell(ring, SBVS_RETHER_EVENT_RING_ENDED, 0);
+		ring->notify(ring, SBVS_RETHER_EVENT_RING_ENDED, 0);
 	} else if (frame->type == SBVS_RETHER_ALIVE && !ring->holding &&
-		   (news > 0 || (!news && frame->sender == holder_of(&ring->token)))) {
+		   (order > 0 || (!order && frame->sender == holder_of(&ring->token)))) {
 		sbvs_ring_watch(ring, now, ring->times.beat);
 	}
 }
 
-void sbvs_ring_hear(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
+void sbvs_ring_receive(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now)
 {
 	if (is_replay(ring, frame, now)) {
 		ring->stats.replayed++;
@@ -217,15 +217,15 @@ void sbvs_ring_hear(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 
 			ring->stamp = frame->argument;
 		return;
 	}
-	if (!agree_terms(ring, frame, now))
+	if (!agree_params(ring, frame, now))
 		return;
 
 	if (frame->type == SBVS_RETHER_SWITCH)
-		hear_switch(ring, frame, now);
+		receive_switch(ring, frame, now);
 	else if (frame->type == SBVS_RETHER_JOIN)
-		hear_join(ring, frame);
+		receive_join(ring, frame);
 	else if (frame->type == SBVS_RETHER_TOKEN)
-		hear_token(ring, frame, now);
+		receive_token(ring, frame, now);
 	else
-		hear_from_ring(ring, frame, now);
+		receive_from_ring(ring, frame, now);
 }

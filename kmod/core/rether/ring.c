@@ -8,7 +8,7 @@
  *		more for each place behind its sender: probe, a slack apart, and
  *		then declare its holder dead
  *		not a member, after three cycles: send freely
- * all of them	no turn within sbvs_ring_patience(): send freely, but keep trying
+ * all of them	no turn within sbvs_ring_fallback_ns(): send freely, but keep trying
  */
 
 #include "private.h"
@@ -17,10 +17,10 @@
 #define PROBE_TRIES	3
 #define SILENT_CYCLES	3
 
-void sbvs_ring_set_terms(struct sbvs_ring *ring, const struct sbvs_terms *terms)
+void sbvs_ring_set_params(struct sbvs_ring *ring, const struct sbvs_ring_params *params)
 {
-	ring->terms = *terms;
-	ring->times = sbvs_terms_times(terms, ring->mtu);
+	ring->params = *params;
+	ring->times = sbvs_params_times(params, ring->mtu);
 	ring->joiners.count = 0;
 }
 
@@ -36,7 +36,7 @@ void sbvs_ring_set_mode(struct sbvs_ring *ring, enum sbvs_ring_mode mode, s64 no
 	ring->place = -1;
 	ring->token.members.count = 0;
 	ring->deadline = mode == SBVS_RING_FREE ? SBVS_NEVER : now;
-	ring->owed &= 1U << SBVS_RETHER_STALE;
+	ring->pending &= 1U << SBVS_RETHER_STALE;
 
 	if (mode == SBVS_RING_FREE)
 		ring->fallen_back = false;
@@ -44,19 +44,19 @@ void sbvs_ring_set_mode(struct sbvs_ring *ring, enum sbvs_ring_mode mode, s64 no
 		ring->cycle_seen = SBVS_NEVER;
 		ring->stats.rotation = 0;
 		ring->stats.worst_rotation = 0;
-		ring->tell(ring, SBVS_RETHER_EVENT_RING_STARTED, 0);
+		ring->notify(ring, SBVS_RETHER_EVENT_RING_STARTED, 0);
 	}
 }
 
-void sbvs_ring_configure(struct sbvs_ring *ring, const struct sbvs_terms *terms, u32 mtu)
+void sbvs_ring_configure(struct sbvs_ring *ring, const struct sbvs_ring_params *params, u32 mtu)
 {
 	ring->mtu = mtu;
-	ring->own_terms = *terms;
+	ring->own_params = *params;
 	if (ring->mode != SBVS_RING_FREE) {
-		ring->times = sbvs_terms_times(&ring->terms, mtu);
+		ring->times = sbvs_params_times(&ring->params, mtu);
 		return;
 	}
-	sbvs_ring_set_terms(ring, terms);
+	sbvs_ring_set_params(ring, params);
 	sbvs_ring_set_mode(ring, SBVS_RING_FREE, 0);
 }
 
@@ -76,7 +76,7 @@ void sbvs_ring_note_cycle(struct sbvs_ring *ring, s64 now)
 		s64 took = now - ring->cycle_seen;
 
 		stats->rotation = stats->rotation ? (7 * stats->rotation + took) >> 3 : took;
-		stats->worst_rotation = sbvs_most(stats->worst_rotation, took);
+		stats->worst_rotation = sbvs_max(stats->worst_rotation, took);
 	}
 	ring->cycle_seen = now;
 }
@@ -96,7 +96,7 @@ void sbvs_ring_watch(struct sbvs_ring *ring, s64 now, s64 beat)
 static void give_up(struct sbvs_ring *ring, s64 now)
 {
 	sbvs_ring_set_mode(ring, SBVS_RING_FREE, now);
-	ring->tell(ring, SBVS_RETHER_EVENT_FALLBACK, 0);
+	ring->notify(ring, SBVS_RETHER_EVENT_FALLBACK, 0);
 }
 
 static void elect(struct sbvs_ring *ring, s64 now)
@@ -104,7 +104,7 @@ static void elect(struct sbvs_ring *ring, s64 now)
 	struct sbvs_token *token = &ring->token;
 
 	if (ring->tries++ < SWITCH_TRIES) {
-		owe(ring, SBVS_RETHER_SWITCH);
+		queue_frame(ring, SBVS_RETHER_SWITCH);
 		ring->deadline = now + (ring->times.cycle >> 1);
 		return;
 	}
@@ -124,17 +124,17 @@ static void probe(struct sbvs_ring *ring, s64 now)
 
 	if (ring->tries++ < PROBE_TRIES) {
 		if (ring->tries == 1)
-			ring->tell(ring, SBVS_RETHER_EVENT_TOKEN_LOST, holder);
+			ring->notify(ring, SBVS_RETHER_EVENT_TOKEN_LOST, holder);
 		ring->stats.probes++;
 		ring->watcher = ring->self;
 		ring->deadline = now + ring->times.slack;
-		owe(ring, SBVS_RETHER_TOKEN);
+		queue_frame(ring, SBVS_RETHER_TOKEN);
 		return;
 	}
 	sbvs_roster_remove(&token->members, token->holder);
 	token->cursor -= token->cursor > token->holder;
 	token->cursor %= token->members.count;
-	ring->tell(ring, SBVS_RETHER_EVENT_NODE_LOST, holder);
+	ring->notify(ring, SBVS_RETHER_EVENT_NODE_LOST, holder);
 	sbvs_turn_seize(ring, now);
 }
 
@@ -148,7 +148,7 @@ static void time_out(struct sbvs_ring *ring, s64 now)
 		give_up(ring, now);
 }
 
-s64 sbvs_ring_patience(const struct sbvs_ring *ring)
+s64 sbvs_ring_fallback_ns(const struct sbvs_ring *ring)
 {
 	return (8 + 4 * ring->token.members.count) * ring->times.cycle;
 }
@@ -166,15 +166,15 @@ static void run_timers(struct sbvs_ring *ring, s64 now)
 	if (ring->mode == SBVS_RING_FREE && has_demand(ring)) {
 		sbvs_ring_set_mode(ring, SBVS_RING_ELECTING, now);
 		elect(ring, now);
-	} else if (ring->mode == SBVS_RING_FREE && !ring->owed &&
-		   !sbvs_terms_equal(&ring->terms, &ring->own_terms)) {
-		sbvs_ring_set_terms(ring, &ring->own_terms);
+	} else if (ring->mode == SBVS_RING_FREE && !ring->pending &&
+		   !sbvs_params_equal(&ring->params, &ring->own_params)) {
+		sbvs_ring_set_params(ring, &ring->own_params);
 	}
 
 	if (ring->mode != SBVS_RING_FREE && !ring->holding && !ring->fallen_back &&
-	    now - ring->last_turn >= sbvs_ring_patience(ring)) {
+	    now - ring->last_turn >= sbvs_ring_fallback_ns(ring)) {
 		ring->fallen_back = true;
-		ring->tell(ring, SBVS_RETHER_EVENT_FALLBACK, 0);
+		ring->notify(ring, SBVS_RETHER_EVENT_FALLBACK, 0);
 	}
 }
 
@@ -185,16 +185,16 @@ static void want_token(struct sbvs_ring *ring, s64 now)
 	    ring->token.turn != SBVS_RETHER_TURN_REST || !has_time_for_turn(ring, now))
 		return;
 	ring->wanted = true;
-	owe(ring, SBVS_RETHER_WANT);
+	queue_frame(ring, SBVS_RETHER_WANT);
 }
 
 static void make_frame(struct sbvs_ring *ring, s64 now, struct sbvs_frame *frame)
 {
 	u32 type = SBVS_RETHER_SWITCH;
 
-	while (!(ring->owed & 1U << type))
+	while (!(ring->pending & 1U << type))
 		type++;
-	ring->owed &= ~(1U << type);
+	ring->pending &= ~(1U << type);
 
 	frame->type = type;
 	frame->sender = ring->self;
@@ -202,7 +202,7 @@ static void make_frame(struct sbvs_ring *ring, s64 now, struct sbvs_frame *frame
 	frame->argument = 0;
 	frame->stamp = ++ring->stamp;
 	frame->serial = ring->serial;
-	frame->terms = ring->terms;
+	frame->params = ring->params;
 
 	if (type == SBVS_RETHER_JOIN) {
 		frame->argument = hold_for(ring, ring->promised);
@@ -215,10 +215,10 @@ static void make_frame(struct sbvs_ring *ring, s64 now, struct sbvs_frame *frame
 	}
 
 	ring->wire_free = wire_time(ring, now) +
-			  sbvs_wire_ns(&ring->terms, 1, sbvs_frame_size(frame));
-	/* Others can make it answer faster than its terms allow, but not silence it that way. */
-	ring->wire_free = sbvs_least(ring->wire_free, now + ring->times.cycle);
-	frame->token.left_ns = sbvs_most(ring->cycle_end, ring->wire_free) - ring->wire_free;
+			  sbvs_wire_ns(&ring->params, 1, sbvs_frame_size(frame));
+	/* Others can make it answer faster than its parameters allow, but not silence it that way. */
+	ring->wire_free = sbvs_min(ring->wire_free, now + ring->times.cycle);
+	frame->token.left_ns = sbvs_max(ring->cycle_end, ring->wire_free) - ring->wire_free;
 }
 
 static enum sbvs_ring_action without_token(struct sbvs_ring *ring, bool backlog)
@@ -227,7 +227,7 @@ static enum sbvs_ring_action without_token(struct sbvs_ring *ring, bool backlog)
 
 	ring->wake = ring->deadline;
 	if (!freely)
-		ring->wake = sbvs_least(ring->wake, ring->last_turn + sbvs_ring_patience(ring));
+		ring->wake = sbvs_min(ring->wake, ring->last_turn + sbvs_ring_fallback_ns(ring));
 	return freely && backlog ? SBVS_RING_SEND_ORDINARY : SBVS_RING_WAIT;
 }
 
@@ -240,7 +240,7 @@ enum sbvs_ring_action sbvs_ring_next(struct sbvs_ring *ring, s64 now, bool backl
 	if (backlog || ring->asked)
 		want_token(ring, now);
 
-	while (!ring->owed) {
+	while (!ring->pending) {
 		if (!ring->holding)
 			return without_token(ring, backlog);
 		if (sbvs_turn_next(ring, now, backlog, &action))
@@ -252,7 +252,7 @@ enum sbvs_ring_action sbvs_ring_next(struct sbvs_ring *ring, s64 now, bool backl
 
 void sbvs_ring_sent(struct sbvs_ring *ring, s64 now, s64 wire_ns)
 {
-	/* Free sending is paced by the device, which may be faster than the terms say. */
+	/* Free sending is paced by the device, which may be faster than the parameters say. */
 	if (ring->holding)
 		ring->wire_free = wire_time(ring, now) + wire_ns;
 	ring->fresh = false;
@@ -261,7 +261,7 @@ void sbvs_ring_sent(struct sbvs_ring *ring, s64 now, s64 wire_ns)
 void sbvs_ring_ask(struct sbvs_ring *ring, s64 ns)
 {
 	/* What an empty ring would refuse is no reason to start one. */
-	ring->room = sbvs_most(ring->times.capacity - ring->times.visit - ring->promised, 0);
+	ring->room = sbvs_max(ring->times.capacity - ring->times.visit - ring->promised, 0);
 	if (ns <= ring->room || ring->mode == SBVS_RING_TOKEN)
 		ring->asked = ns;
 }
@@ -275,7 +275,7 @@ s64 sbvs_ring_shortfall(const struct sbvs_ring *ring)
 {
 	s64 held = ring->place < 0 ? 0 : ring->token.members.at[ring->place].hold_ns;
 
-	return sbvs_most(ring->promised - sbvs_most(held - ring->times.visit, 0), 0);
+	return sbvs_max(ring->promised - sbvs_max(held - ring->times.visit, 0), 0);
 }
 
 enum sbvs_rether_state sbvs_ring_state(const struct sbvs_ring *ring)

@@ -47,17 +47,17 @@ struct sbvs_ring_stats {
 
 struct sbvs_ring {
 	/* @address is the node that the event is about, if any. */
-	void (*tell)(struct sbvs_ring *ring, enum sbvs_rether_event event, u64 address);
+	void (*notify)(struct sbvs_ring *ring, enum sbvs_rether_event event, u64 address);
 	u64 self;
 	u64 stamp;
 	u32 mtu;
-	struct sbvs_terms own_terms;
-	struct sbvs_terms terms;	/* in force: a node without reservations takes the ring's */
-	struct sbvs_times times;
+	struct sbvs_ring_params own_params;
+	struct sbvs_ring_params params;	/* in force: a node without reservations takes the ring's */
+	struct sbvs_ring_times times;
 
 	enum sbvs_ring_mode mode;
 	bool fallen_back;
-	u32 owed;		/* a bit for each type of frame that is to be sent */
+	u32 pending;		/* a bit for each type of frame that is to be sent */
 	u32 tries;		/* SWITCH frames or probes, without an answer */
 	s64 deadline;		/* for the mode's next step, unless it is @holding */
 	s64 wake;
@@ -90,7 +90,7 @@ struct sbvs_ring {
 	s64 beat_at;
 
 	struct sbvs_roster joiners;
-	struct sbvs_peer stale;	/* who is owed a STALE */
+	struct sbvs_peer stale;	/* to whom a STALE is to be sent */
 	s64 mismatch_at;
 	u32 nr_peers;
 	struct sbvs_peer peers[SBVS_RING_MAX_PEERS];
@@ -98,16 +98,16 @@ struct sbvs_ring {
 };
 
 /*
- * Starts a zeroed @ring that has its @tell, @self and @stamp, or changes one.
- * The @terms have been checked. A node that is in a ring stays on that ring's.
+ * Starts a zeroed @ring that has its @notify, @self and @stamp, or changes one.
+ * The @params have been checked. A node that is in a ring keeps the ring's.
  */
-void sbvs_ring_configure(struct sbvs_ring *ring, const struct sbvs_terms *terms, u32 mtu);
+void sbvs_ring_configure(struct sbvs_ring *ring, const struct sbvs_ring_params *params, u32 mtu);
 
 /* To the others it is a new node, so it joins again. */
 void sbvs_ring_set_address(struct sbvs_ring *ring, u64 address);
 
 /* Takes a parsed frame whose tag was right. */
-void sbvs_ring_hear(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now);
+void sbvs_ring_receive(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 now);
 
 /* @backlog is whether any packet waits. SBVS_RING_SEND_FRAME fills in @frame. */
 enum sbvs_ring_action sbvs_ring_next(struct sbvs_ring *ring, s64 now, bool backlog,
@@ -125,7 +125,7 @@ void sbvs_ring_ask(struct sbvs_ring *ring, s64 ns);
 void sbvs_ring_release(struct sbvs_ring *ring, s64 ns);
 
 /* How long a node goes without a turn before it sends freely. */
-s64 sbvs_ring_patience(const struct sbvs_ring *ring);
+s64 sbvs_ring_fallback_ns(const struct sbvs_ring *ring);
 
 /* What was promised here, and is not held in the ring. */
 s64 sbvs_ring_shortfall(const struct sbvs_ring *ring);

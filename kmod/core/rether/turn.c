@@ -37,8 +37,8 @@ static void hold_promised(struct sbvs_ring *ring)
 		own->hold_ns = fit(ring, wanted, own->hold_ns + unheld(ring));
 	ring->cut = own->hold_ns < wanted;
 	if (ring->cut != was_cut)
-		ring->tell(ring, ring->cut ? SBVS_RETHER_EVENT_RESERVATION_CUT :
-					     SBVS_RETHER_EVENT_RESERVATION_RESTORED, 0);
+		ring->notify(ring, ring->cut ? SBVS_RETHER_EVENT_RESERVATION_CUT :
+					       SBVS_RETHER_EVENT_RESERVATION_RESTORED, 0);
 }
 
 static void add_joiners(struct sbvs_ring *ring)
@@ -53,7 +53,7 @@ static void add_joiners(struct sbvs_ring *ring)
 			continue;
 		joiner.hold_ns = fit(ring, joiner.hold_ns, unheld(ring));
 		members->at[members->count++] = joiner;
-		ring->tell(ring, SBVS_RETHER_EVENT_NODE_JOINED, joiner.address);
+		ring->notify(ring, SBVS_RETHER_EVENT_NODE_JOINED, joiner.address);
 	}
 	ring->joiners.count = 0;
 }
@@ -62,7 +62,7 @@ static void decide(struct sbvs_ring *ring)
 {
 	struct sbvs_member *own = own_entry(ring);
 
-	ring->room = sbvs_most(own->hold_ns + unheld(ring) - ring->times.visit - ring->promised, 0);
+	ring->room = sbvs_max(own->hold_ns + unheld(ring) - ring->times.visit - ring->promised, 0);
 	if (ring->asked <= ring->room) {
 		ring->promised += ring->asked;
 		own->hold_ns = hold_for(ring, ring->promised);
@@ -87,7 +87,7 @@ void sbvs_turn_begin(struct sbvs_ring *ring, s64 now)
 	if (!ring->holding)
 		ring->beat_at = now + ring->times.first_beat;
 	if (ring->fallen_back)
-		ring->tell(ring, SBVS_RETHER_EVENT_RING_REGAINED, 0);
+		ring->notify(ring, SBVS_RETHER_EVENT_RING_REGAINED, 0);
 	ring->fallen_back = false;
 	ring->holding = true;
 	ring->fresh = true;
@@ -100,7 +100,7 @@ void sbvs_turn_begin(struct sbvs_ring *ring, s64 now)
 		ring->reserved_turns++;
 	} else if (ring->token.turn == SBVS_RETHER_TURN_ORDINARY) {
 		own->flags |= SBVS_RETHER_POLLED;
-		ring->turn_end = sbvs_least(start + ring->token.credit_ns, last_call(ring));
+		ring->turn_end = sbvs_min(start + ring->token.credit_ns, last_call(ring));
 	}
 }
 
@@ -116,7 +116,7 @@ static void give(struct sbvs_ring *ring, u32 index, enum sbvs_rether_turn turn, 
 	ring->wanted = false;
 	ring->watcher = ring->self;
 	ring->serial.sequence++;
-	owe(ring, SBVS_RETHER_TOKEN);
+	queue_frame(ring, SBVS_RETHER_TOKEN);
 	sbvs_ring_watch(ring, now, ring->times.first_beat);
 }
 
@@ -161,8 +161,8 @@ static void end_ring(struct sbvs_ring *ring, s64 now)
 {
 	ring->serial.sequence++;
 	sbvs_ring_set_mode(ring, SBVS_RING_FREE, now);
-	owe(ring, SBVS_RETHER_END);
-	ring->tell(ring, SBVS_RETHER_EVENT_RING_ENDED, 0);
+	queue_frame(ring, SBVS_RETHER_END);
+	ring->notify(ring, SBVS_RETHER_EVENT_RING_ENDED, 0);
 }
 
 /* The first ordinary turn is given however late it is, so that none can starve. */
@@ -211,13 +211,13 @@ static void begin_cycle(struct sbvs_ring *ring, s64 now)
 	/* A ring of one passes the token to itself, for newcomers and other rings to hear. */
 	if (token->members.count == 1) {
 		ring->serial.sequence++;
-		owe(ring, SBVS_RETHER_TOKEN);
+		queue_frame(ring, SBVS_RETHER_TOKEN);
 	}
 }
 
 static bool wait_until(struct sbvs_ring *ring, s64 when, enum sbvs_ring_action *action)
 {
-	ring->wake = sbvs_least(when, ring->beat_at);
+	ring->wake = sbvs_min(when, ring->beat_at);
 	*action = SBVS_RING_WAIT;
 	return true;
 }
@@ -261,7 +261,7 @@ bool sbvs_turn_next(struct sbvs_ring *ring, s64 now, bool backlog, enum sbvs_rin
 	if (now >= ring->beat_at) {
 		ring->beat_at = now + ring->times.beat;
 		if (ring->token.members.count > 1)
-			owe(ring, SBVS_RETHER_ALIVE);
+			queue_frame(ring, SBVS_RETHER_ALIVE);
 		return false;
 	}
 	if (ring->token.turn == SBVS_RETHER_TURN_REST)

@@ -8,31 +8,31 @@ namespace {
 
 constexpr sbvs_disk_model kModel{.access_us = 5000};
 
-u32 budget_after(sbvs_gauge& gauge, int cycles, u32 predicted_us, u32 measured_us) {
+u32 budget_after(sbvs_correction& correction, int cycles, u32 predicted_us, u32 measured_us) {
     while (cycles-- > 0) {
-        sbvs_gauge_note(&gauge, &kModel, predicted_us, measured_us, kCycleUs);
+        sbvs_correction_update(&correction, &kModel, predicted_us, measured_us, kCycleUs);
     }
-    return sbvs_budget_us(&gauge, &kModel, kCycleUs, 10);
+    return sbvs_budget_us(&correction, &kModel, kCycleUs, 10);
 }
 
-TEST(Gauge, ASlowDiskLosesBudgetAndGetsItBackWhenIdle) {
-    sbvs_gauge gauge{};
-    EXPECT_EQ(budget_after(gauge, 0, 0, 0), 900'000);
-    EXPECT_NEAR(budget_after(gauge, 200, 400'000, 600'000), 600'000, 2000);
-    EXPECT_NEAR(budget_after(gauge, 1000, 0, 0), 900'000, 3000);
+TEST(Correction, ASlowDiskLosesBudgetAndGetsItBackWhenIdle) {
+    sbvs_correction correction{};
+    EXPECT_EQ(budget_after(correction, 0, 0, 0), 900'000);
+    EXPECT_NEAR(budget_after(correction, 200, 400'000, 600'000), 600'000, 2000);
+    EXPECT_NEAR(budget_after(correction, 1000, 0, 0), 900'000, 3000);
 }
 
-TEST(Gauge, AFastDiskIsTrustedOnlyALittle) {
-    sbvs_gauge gauge{};
-    EXPECT_NEAR(budget_after(gauge, 200, 800'000, 100'000), 900'000.0 * 8 / 7, 10);
+TEST(Correction, AFastDiskIsTrustedOnlyALittle) {
+    sbvs_correction correction{};
+    EXPECT_NEAR(budget_after(correction, 200, 800'000, 100'000), 900'000.0 * 8 / 7, 10);
 }
 
-TEST(Gauge, AFewSlowReadsChangeNothing) {
-    sbvs_gauge gauge{};
-    EXPECT_EQ(budget_after(gauge, 200, 10'000, 40'000), 900'000);
+TEST(Correction, AFewSlowReadsChangeNothing) {
+    sbvs_correction correction{};
+    EXPECT_EQ(budget_after(correction, 200, 10'000, 40'000), 900'000);
 }
 
-TEST(Gauge, AShortCycleStillKeepsTwoReads) {
+TEST(Correction, AShortCycleStillKeepsTwoReads) {
     EXPECT_EQ(sbvs_kept_us(&kModel, 100'000, 2), 10'000);
 }
 

@@ -41,7 +41,7 @@ std::size_t exact_bound(const std::vector<double>& chances, u32 nr_terms, u32 pp
     return value;
 }
 
-RC_GTEST_PROP(PolicyOdds, ConvolvesAsFloatingPointDoes, ()) {
+RC_GTEST_PROP(Distribution, ConvolvesAsFloatingPointDoes, ()) {
     auto chances = *rc::gen::container<std::vector<double>>(
         *rc::gen::inRange(1, 12), rc::gen::cast<double>(rc::gen::inRange(1, 1000)));
     const double total = std::reduce(chances.begin(), chances.end());
@@ -54,17 +54,17 @@ RC_GTEST_PROP(PolicyOdds, ConvolvesAsFloatingPointDoes, ()) {
     RC_ASSERT(std::abs(bound(chances, nr_terms, ppm) - exact) <= 1 + exact / 100);
 }
 
-TEST(PolicyOdds, ASumOfConstantsIsExact) {
+TEST(Distribution, ASumOfConstantsIsExact) {
     EXPECT_EQ(bound({0, 0, 0, 1}, 65536, 1), 3 * 65536U);
     EXPECT_EQ(bound({0, 0, 0, 1}, 0, 1), 0U);
 }
 
-TEST(PolicyOdds, ManyCoinsComeNearTheNormalBound) {
+TEST(Distribution, ManyCoinsComeNearTheNormalBound) {
     // 4.753 deviations of 50 above 5,000.
     EXPECT_NEAR(bound({0.5, 0.5}, 10000, 1), 5238, 10);
 }
 
-RC_GTEST_PROP(PolicyOdds, NormalQuantileErrsALittleOnTheSafeSide, ()) {
+RC_GTEST_PROP(Distribution, NormalQuantileErrsALittleOnTheSafeSide, ()) {
     const u32 ppm = std::lround(std::pow(10, *rc::gen::inRange(0, 569) / 100.0));
     const double sigmas = sbvs_normal_sigmas(ppm) / 1000.0;
     const auto tail_ppm = [](double z) { return std::erfc(z / std::sqrt(2)) / 2 * 1e6; };
@@ -72,7 +72,7 @@ RC_GTEST_PROP(PolicyOdds, NormalQuantileErrsALittleOnTheSafeSide, ()) {
     RC_ASSERT(tail_ppm(sigmas - 0.01) > ppm);
 }
 
-RC_GTEST_PROP(PolicyOdds, SquareRootRoundsDown, (std::uint64_t value)) {
+RC_GTEST_PROP(Distribution, SquareRootRoundsDown, (std::uint64_t value)) {
     const u64 root = sbvs_square_root(value);
     RC_ASSERT(root * root <= value);
     RC_ASSERT(value - root * root <= 2 * root);

@@ -232,9 +232,9 @@ TEST(Ledger, BooksALongTitleAsFarAsItsHorizon) {
 TEST(Ledger, ASlowStreamKeepsAWholeShareAndAFastOneNeedsMore) {
     Server server(1, 4);
     const u32 mean_us[SBVS_MAX_DISKS]{400'000};
-    sbvs_ledger_share(&server.book, mean_us, 100, true);
-    EXPECT_TRUE(sbvs_ledger_share_fits(&server.book, mean_us, 1000, &server.shortfall));
-    EXPECT_FALSE(sbvs_ledger_share_fits(&server.book, mean_us, 1500, &server.shortfall));
+    sbvs_ledger_charge_mean(&server.book, mean_us, 100, true);
+    EXPECT_TRUE(sbvs_ledger_mean_fits(&server.book, mean_us, 1000, &server.shortfall));
+    EXPECT_FALSE(sbvs_ledger_mean_fits(&server.book, mean_us, 1500, &server.shortfall));
     EXPECT_EQ(server.shortfall.needed_us, 600'000);
 }
 

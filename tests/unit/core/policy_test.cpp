@@ -50,15 +50,15 @@ public:
     bool offer(sbvs_policy policy, const Rendition& rendition, u32 parameter = 0,
                u32 speed = SBVS_NORMAL_RATE) {
         viewers.push_back({&rendition.profile, &rendition.made.map, 0, speed});
-        const sbvs_question question{policy,
-                                     parameter,
-                                     &ledger_,
-                                     kCycleUs,
-                                     &history_,
-                                     viewers.data(),
-                                     static_cast<u32>(viewers.size()),
-                                     scratch_.get()};
-        if (!sbvs_policy_admits(&question, &verdict)) {
+        const sbvs_policy_query query{policy,
+                                      parameter,
+                                      &ledger_,
+                                      kCycleUs,
+                                      &history_,
+                                      viewers.data(),
+                                      static_cast<u32>(viewers.size()),
+                                      scratch_.get()};
+        if (!sbvs_policy_admits(&query, &verdict)) {
             viewers.pop_back();
             return false;
         }
@@ -78,12 +78,12 @@ public:
              u32 times = SBVS_TRUSTED_CYCLES) {
         viewers.assign(nr_streams, {&rendition.profile, &rendition.made.map, 0, SBVS_NORMAL_RATE});
         for (std::size_t i = 0; i < times * service_ms.size(); ++i) {
-            sbvs_history_note(&history_, nr_streams, service_ms[i % service_ms.size()] * 1000);
+            sbvs_history_add(&history_, nr_streams, service_ms[i % service_ms.size()] * 1000);
         }
     }
 
     std::vector<sbvs_viewer> viewers;
-    sbvs_verdict verdict{};
+    sbvs_policy_result verdict{};
 
 private:
     std::vector<sbvs_disk_model> models_;

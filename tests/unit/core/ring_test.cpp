@@ -8,7 +8,8 @@
 namespace sbvs::simulation {
 namespace {
 
-constexpr sbvs_terms kTerms{.rate_kbps = 100'000, .cycle_us = 20'000, .ordinary_percent = 10};
+constexpr sbvs_ring_params kParams{
+    .rate_kbps = 100'000, .cycle_us = 20'000, .ordinary_percent = 10};
 constexpr s64 kCycle = 20 * kMs;
 
 class Ring : public testing::Test {
@@ -33,7 +34,7 @@ protected:
         }
     }
 
-    Segment segment{4, kTerms};
+    Segment segment{4, kParams};
 };
 
 TEST_F(Ring, IsSilentUntilTheFirstReservationAndAfterTheLast) {
@@ -59,14 +60,14 @@ TEST_F(Ring, IsNotStartedForWhatCouldNeverFit) {
 
 TEST_F(Ring, KeepsANodeThatIsConfiguredAgain) {
     ASSERT_TRUE(reserve(0, kMs));
-    sbvs_terms other = kTerms;
+    sbvs_ring_params other = kParams;
     other.cycle_us *= 2;
     sbvs_ring_configure(&segment[1], &other, kMtu);
     expect_all(SBVS_RETHER_STATE_RING);
 
     segment.release(segment[0], kMs);
     segment.run_cycles(3);
-    EXPECT_EQ(segment[1].terms.cycle_us, other.cycle_us);
+    EXPECT_EQ(segment[1].params.cycle_us, other.cycle_us);
 }
 
 TEST_F(Ring, OutlivesTheLastGeneration) {
@@ -92,9 +93,9 @@ TEST_F(Ring, IsNotSilencedByTheAnswersThatItWasMadeToSend) {
     sbvs_frame old_token{.type = SBVS_RETHER_TOKEN}, answer{};
     old_token.sender = 0x020000000099;
     old_token.subject = victim.self;
-    old_token.terms = kTerms;
+    old_token.params = kParams;
     for (old_token.stamp = 1; old_token.stamp < 100'000; ++old_token.stamp) {
-        sbvs_ring_hear(&victim, &old_token, now);
+        sbvs_ring_receive(&victim, &old_token, now);
         ASSERT_EQ(sbvs_ring_next(&victim, now, false, &answer), SBVS_RING_SEND_FRAME);
     }
     segment.run_cycles(3);
@@ -256,26 +257,27 @@ TEST_F(Ring, ANodeWhoseClockWentBackRejoins) {
 }
 
 TEST_F(Ring, OnlyANodeWithoutReservationsTakesOtherTerms) {
-    const sbvs_terms other{.rate_kbps = 1'000'000, .cycle_us = 10'000, .ordinary_percent = 20};
+    const sbvs_ring_params other{
+        .rate_kbps = 1'000'000, .cycle_us = 10'000, .ordinary_percent = 20};
     sbvs_ring_configure(&segment[3], &other, kMtu);
     ASSERT_TRUE(reserve(0, kMs));
     expect_all(SBVS_RETHER_STATE_RING);
-    EXPECT_TRUE(sbvs_terms_equal(&segment[3].terms, &kTerms));
+    EXPECT_TRUE(sbvs_params_equal(&segment[3].params, &kParams));
     segment.release(segment[0], kMs);
     segment.run_cycles(2);
-    EXPECT_TRUE(sbvs_terms_equal(&segment[3].terms, &other));
+    EXPECT_TRUE(sbvs_params_equal(&segment[3].params, &other));
 
     segment[3].side = 1;
     ASSERT_TRUE(reserve(0, kMs));
     ASSERT_TRUE(reserve(3, kMs));
     segment[3].side = 0;
     segment.run_cycles(5);
-    EXPECT_TRUE(sbvs_terms_equal(&segment[3].terms, &other));
+    EXPECT_TRUE(sbvs_params_equal(&segment[3].params, &other));
     EXPECT_EQ(segment[3].events[SBVS_RETHER_EVENT_MISMATCH], 1);
 }
 
 TEST(FullRing, LeavesTheNodeThatDoesNotFitSendingFreely) {
-    Segment segment(SBVS_RETHER_MAX_NODES + 1, kTerms);
+    Segment segment(SBVS_RETHER_MAX_NODES + 1, kParams);
     segment.ask(segment[0], 15 * kMs);
     segment.run_cycles(280);
     const auto in_state = [&](sbvs_rether_state state) {

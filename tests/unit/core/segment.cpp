@@ -24,7 +24,7 @@ Bytes build(const sbvs_frame& frame) {
     return bytes;
 }
 
-Segment::Segment(int count, sbvs_terms terms, u64 seed) : terms_(terms), random_(seed) {
+Segment::Segment(int count, sbvs_ring_params params, u64 seed) : params_(params), random_(seed) {
     for (int i = 0; i < count; ++i) {
         Node& node = nodes_.emplace_back();
         node.self = kFirstAddress + i;
@@ -34,8 +34,8 @@ Segment::Segment(int count, sbvs_terms terms, u64 seed) : terms_(terms), random_
 }
 
 void Segment::restart(Node& node, u64 stamp) {
-    static_cast<sbvs_ring&>(node) = {.tell = record, .self = node.self, .stamp = stamp};
-    sbvs_ring_configure(&node, &terms_, kMtu);
+    static_cast<sbvs_ring&>(node) = {.notify = record, .self = node.self, .stamp = stamp};
+    sbvs_ring_configure(&node, &params_, kMtu);
     node.alive = true;
     node.request = 0;
     poke(node);
@@ -69,14 +69,14 @@ void Segment::inject(Node& node, const Bytes& bytes) {
     if (!sbvs_frame_parse(&frame_, bytes.data(), bytes.size())) {
         throw std::logic_error("a node sent a frame that is malformed or over-admits");
     }
-    sbvs_ring_hear(&node, &frame_, now_ + node.clock_offset);
+    sbvs_ring_receive(&node, &frame_, now_ + node.clock_offset);
     poke(node);
 }
 
 void Segment::send_frame(Node& node) {
     const auto bytes = std::make_shared<Bytes>(build(frame_));
     s64& busy = wires_[node.side].first;
-    busy = std::max(busy, now_) + sbvs_wire_ns(&node.terms, 1, bytes->size());
+    busy = std::max(busy, now_) + sbvs_wire_ns(&node.params, 1, bytes->size());
     ++frames;
     if (tap && !tap(frame_, *bytes)) {
         return;
@@ -93,7 +93,7 @@ void Segment::send_frame(Node& node) {
 }
 
 void Segment::send_packet(Node& node, bool reserved) {
-    const s64 ns = sbvs_wire_ns(&node.terms, 1, kMtu);
+    const s64 ns = sbvs_wire_ns(&node.params, 1, kMtu);
     if (node.holding) {
         auto& [busy, user] = wires_[node.side];
         overlaps += busy > now_ && user && user != &node;

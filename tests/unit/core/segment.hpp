@@ -47,12 +47,12 @@ struct Node : sbvs_ring {
 
 class Segment {
 public:
-    Segment(int count, sbvs_terms terms, u64 seed = 1);
+    Segment(int count, sbvs_ring_params params, u64 seed = 1);
 
     Node& operator[](std::size_t index) { return nodes_.at(index); }
     std::deque<Node>& nodes() { return nodes_; }
     s64 now() const { return now_; }
-    s64 cycle() const { return terms_.cycle_us * 1000LL; }
+    s64 cycle() const { return params_.cycle_us * 1000LL; }
 
     void run(s64 span);
     void run_cycles(int count) { run(count * cycle()); }
@@ -81,7 +81,7 @@ private:
     void send_packet(Node& node, bool reserved);
     void send_frame(Node& node);
 
-    sbvs_terms terms_;
+    sbvs_ring_params params_;
     std::mt19937_64 random_;
     s64 now_ = 1000 * kMs;
     std::deque<Node> nodes_;

@@ -48,27 +48,27 @@ TEST(Timeline, PositionsMoveAtTheTracksScaleAndStayInTheTitle) {
 
 TEST(Timeline, AStopOnABlocksEdgeStillEntersThatBlock) {
     MadeMap made = forward();
-    sbvs_itinerary itinerary{.map = made.checked(), .stop = 1};
-    sbvs_itinerary_jump(&itinerary, SBVS_NOWHERE, 0);
-    EXPECT_EQ(sbvs_itinerary_end(&itinerary), 2);
-    EXPECT_EQ(sbvs_itinerary_take(&itinerary).leave_us, SBVS_NOWHERE);
-    EXPECT_FALSE(itinerary.done);
-    EXPECT_EQ(sbvs_itinerary_take(&itinerary).leave_us, 0);
-    EXPECT_TRUE(itinerary.done);
+    sbvs_cursor cursor{.map = made.checked(), .stop = 1};
+    sbvs_cursor_jump(&cursor, SBVS_NOWHERE, 0);
+    EXPECT_EQ(sbvs_cursor_end(&cursor), 2);
+    EXPECT_EQ(sbvs_cursor_take(&cursor).leave_us, SBVS_NOWHERE);
+    EXPECT_FALSE(cursor.done);
+    EXPECT_EQ(sbvs_cursor_take(&cursor).leave_us, 0);
+    EXPECT_TRUE(cursor.done);
 }
 
 TEST(Timeline, ALoopJoinsItsEndToItsFirstEntryWithoutAGap) {
     MadeMap made = forward();
-    sbvs_itinerary itinerary{.map = made.checked(), .stop = 3, .loop = true};
-    sbvs_itinerary_jump(&itinerary, 2, 40'000'000);
-    EXPECT_EQ(sbvs_itinerary_take(&itinerary).start_us, 39'500'000);
-    EXPECT_EQ(sbvs_itinerary_take(&itinerary).index, 3);
+    sbvs_cursor cursor{.map = made.checked(), .stop = 3, .loop = true};
+    sbvs_cursor_jump(&cursor, 2, 40'000'000);
+    EXPECT_EQ(sbvs_cursor_take(&cursor).start_us, 39'500'000);
+    EXPECT_EQ(sbvs_cursor_take(&cursor).index, 3);
 
-    const sbvs_leg again = sbvs_itinerary_take(&itinerary);
+    const sbvs_span again = sbvs_cursor_take(&cursor);
     EXPECT_EQ(again.index, 0);
     EXPECT_EQ(again.enter_us, 100'000);
     EXPECT_EQ(again.start_us + again.enter_us, 41'000'000);
-    EXPECT_EQ(sbvs_itinerary_turn(&itinerary), 4);
+    EXPECT_EQ(sbvs_cursor_loop_blocks(&cursor), 4);
 }
 
 // Were the rounding the other way, the pacer would wake with nothing due and lose a tick.

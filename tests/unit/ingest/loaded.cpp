@@ -84,7 +84,7 @@ void check_maps(const Loaded& loaded, const Options& options) {
         const auto words = make_map(loaded, track, options);
         const char* fault = sbvs_map_parse(&maps[track], words.data(), 8 * words.size(), &geometry);
         require(fault == nullptr, fault);
-        fault = sbvs_map_check_kin(maps.data(), track);
+        fault = sbvs_map_check_track(maps.data(), track);
         require(fault == nullptr, fault);
         require(maps[track].peak_block <= maps[maps[track].base].peak_block,
                 "a trick track needs more than its base");

@@ -39,8 +39,8 @@ TEST(Mechanics, RandomSeeksTakeTheAverage) {
     constexpr u32 kSteps = 1024;
     double mean_ns = 0;
     for (u32 step = 0; step < kSteps; ++step) {
-        const double odds = 2.0 * (kSteps - step) / kSteps / (kSteps + 1);
-        mean_ns += odds * sbvs_drive_seek_ns(profile, SBVS_DRIVE_STROKE / kSteps * step);
+        const double probability = 2.0 * (kSteps - step) / kSteps / (kSteps + 1);
+        mean_ns += probability * sbvs_drive_seek_ns(profile, SBVS_DRIVE_STROKE / kSteps * step);
     }
     EXPECT_NEAR(mean_ns, 12e6, 5e4);
     EXPECT_EQ(sbvs_drive_seek_ns(profile, SBVS_DRIVE_STROKE), 22'000'000U);

@@ -117,7 +117,7 @@ std::vector<sbvs_map> parse_maps(const Bytes& maps, const Index& index) {
         }
         const char* fault =
             sbvs_map_parse(&parsed.emplace_back(), rest.data(), rest.size(), &geometry);
-        fault = fault ? fault : sbvs_map_check_kin(parsed.data(), track);
+        fault = fault ? fault : sbvs_map_check_track(parsed.data(), track);
         if (fault) {
             throw Damaged("the map of track {} is wrong: {}", track, fault);
         }

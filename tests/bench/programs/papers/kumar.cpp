@@ -77,13 +77,13 @@ std::vector<Stream> fill_schedule_table() {
     for (const plan::PlacedTitle& clip : library.titles()) {
         for (;;) {
             viewers.push_back({&clip.profile, &clip.map, 0, SBVS_NORMAL_RATE});
-            const sbvs_question question{.policy = SBVS_POLICY_SLOTS,
-                                         .ledger = &ledger,
-                                         .viewers = viewers.data(),
-                                         .nr_viewers = static_cast<u32>(viewers.size()),
-                                         .scratch = scratch.get()};
-            sbvs_verdict verdict;
-            if (!sbvs_policy_admits(&question, &verdict)) {
+            const sbvs_policy_query query{.policy = SBVS_POLICY_SLOTS,
+                                          .ledger = &ledger,
+                                          .viewers = viewers.data(),
+                                          .nr_viewers = static_cast<u32>(viewers.size()),
+                                          .scratch = scratch.get()};
+            sbvs_policy_result verdict;
+            if (!sbvs_policy_admits(&query, &verdict)) {
                 viewers.pop_back();
                 break;
             }
