@@ -5,6 +5,9 @@
 
 #include "ring.h"
 
+/* A node that hears nothing of the token for this long gives the ring up. */
+#define SILENT_CYCLES	3
+
 static inline void queue_frame(struct sbvs_ring *ring, enum sbvs_rether_type type)
 {
 	ring->pending |= 1U << type;
@@ -43,7 +46,7 @@ static inline bool has_time_for_turn(const struct sbvs_ring *ring, s64 now)
 	return now + ring->times.pass < last_call(ring);
 }
 
-/* ring.c */
+/* mode.c */
 void sbvs_ring_set_params(struct sbvs_ring *ring, const struct sbvs_ring_params *params);
 void sbvs_ring_set_mode(struct sbvs_ring *ring, enum sbvs_ring_mode mode, s64 now);
 void sbvs_ring_note_cycle(struct sbvs_ring *ring, s64 now);

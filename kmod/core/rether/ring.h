@@ -7,6 +7,7 @@
  *	ring.c		time-outs, and the frames that a node must send
  *	receive.c	frames from others
  *	turn.c		what the holder does: turns, admission and passing on
+ *	mode.c		the changes of mode that those three make
  */
 #ifndef _SBVS_CORE_RETHER_RING_H
 #define _SBVS_CORE_RETHER_RING_H
