@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A disk in memory that takes as long as a real one, for tests only.
- * Documentation/testing.md lists its settings.
+ * Documentation/development/testing.md lists its settings.
  */
 #ifndef _SLOWDISK_H
 #define _SLOWDISK_H

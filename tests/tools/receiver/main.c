@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Receives TS over RTP or bare UDP on many ports, and on SIGTERM or SIGINT
- * reports what came. Documentation/testing.md explains the report.
+ * reports what came. Documentation/development/testing.md explains the report.
  */
 #include <err.h>
 #include <fcntl.h>
