@@ -8,12 +8,10 @@
 . "$(dirname "$0")/../../scripts/lib.sh"
 
 players=$top/tests/host/players
-long=${SBVS_SAMPLES-}/long_1080p_lowbitrate.mp4
 [[ " ${KERNELS:-6.12} " == *' 6.12 '* ]] && kernel=6.12 || kernel=${KERNELS##* }
 
 # Only to end a hang.
 readonly PATIENCE=600
-readonly SKIPPED=4
 readonly CHECKSUMS=(-map 0:v -fps_mode passthrough -flush_packets 1 -f framecrc -)
 
 fail() {
@@ -160,13 +158,12 @@ vlc_plays() {
 	ffmpeg_pictures -i vlc.media | expect_run Short 0
 }
 
-# seeks_both_ways_in TITLE PLAYER. The long sample shows one picture throughout, so only the
+# seeks_both_ways_in TITLE PLAYER. The long clip shows one picture throughout, so only the
 # numbered clip can prove that the player's clock tells the truth.
 seeks_both_ways_in() {
 	local targets=(0 90.3 20.3) gop=1 landings i time picture
 
 	if [[ $1 == long ]]; then
-		[[ -e long.mp4 ]] || exit "$SKIPPED"
 		targets=(0 305 62) gop=8.334
 	fi
 	"$2_seeks" "$1" "${targets[@]:1}" >"$1.$2"
@@ -244,8 +241,6 @@ side_by_side() {
 		wait "${pids[$name]}" || status=$?
 		if ((status == 0)); then
 			echo "ok $((++cases)) ${name//_/ }"
-		elif ((status == SKIPPED)) && [[ ! -e long.mp4 && $name == *' long '* ]]; then
-			echo "ok $((++cases)) ${name//_/ } # SKIP there is no $long"
 		else
 			tail -n 30 "$name.out" | sed 's/^/# /'
 			echo "not ok $((++cases)) ${name//_/ }"
@@ -259,7 +254,7 @@ trap clean_up EXIT
 trap 'exit 143' INT TERM HUP
 cp "$build/media/short.mp4" "$work/Short.mp4"
 cp "$build/media/numbered_long.mp4" "$work/Numbered.mp4"
-[[ ! -e $long ]] || cp "$long" "$work/long.mp4"
+cp "$build/media/still_long.mp4" "$work/long.mp4"
 cd "$work"
 
 # The guest would take minutes to list GStreamer's plug-ins for itself.
