@@ -2,7 +2,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # Making, refusing, stopping and finding arrays. tests/host/reboot_test.sh covers reboots.
-# Kernels: 6.12 6.1
 
 . "$(dirname "$0")/lib/lib.sh"
 
@@ -143,10 +142,11 @@ test_titles_survive_rmmod() {
 }
 
 test_another_user_may_look_but_not_change() {
-	local nobody=(setpriv --reuid 65534 --regid 65534 --clear-groups vsctl)
+	local nobody=(setpriv --reuid 65534 --regid 65534 --clear-groups /proc/self/fd/8)
 
 	need_programs setpriv
-	"${nobody[@]}" --version || skip "other users cannot run this vsctl"
+	# That user may be unable to reach the build directory.
+	exec 8<"$(command -v vsctl)"
 	expect_exit 0 "${nobody[@]}" title list --array "$films"
 	expect_match "the list" "$output" clip
 	expect_exit 1 "${nobody[@]}" array stop --array "$films"
