@@ -11,7 +11,7 @@ BENCHMARKS = $(if $(B),tests/bench/$(B),$(shell find tests/bench -maxdepth 1 -ty
 	2>/dev/null | sort))
 
 .PHONY: all programs module install uninstall deb setup demo
-.PHONY: test test-install selftest kselftest bench fuzz lint format clean help
+.PHONY: check test test-all test-install selftest kselftest bench fuzz lint format clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -49,8 +49,14 @@ demo: ## stream FILE=, or a generated clip, from a guest and decode it
 	scripts/guest-module 6.12
 	scripts/demo $${FILE:+"$$FILE"}
 
-test: ## unit tests, and the selftests in guests; narrow with KERNELS= and TESTS=
-	tests/run
+check: ## the quick tests: the unit tests, and a few cases in one guest
+	tests/run check
+
+test: ## every test once, and the kernel's main paths under KASAN; narrow with TESTS= and KERNELS=
+	tests/run test
+
+test-all: ## every selftest on every kernel, and the rest of "make test"
+	tests/run all
 
 test-install: ## as root: install, reboot and purge in a clean Debian 12; narrow with TESTS=
 	tests/install/run
@@ -74,7 +80,7 @@ fuzz: ## run each fuzzer, or those in F=, for FUZZ_SECONDS= (600)
 	scripts/setup build test
 	FUZZ_SECONDS=$(or $(FUZZ_SECONDS),600) tests/fuzz/run $(F)
 
-lint: ## all linters, or those in LINTERS=; Documentation/testing.md names them
+lint: ## all linters, or those in LINTERS=; scripts/lint names them
 	scripts/lint $(LINTERS)
 
 format: ## apply clang-format to the C++

@@ -2,8 +2,6 @@
 /*
  * Seeded damage to every kind of call, and allocations that fail. Most of what
  * this checks is that a debug kernel has nothing to report afterwards.
- *
- * Kernels: debug 6.1
  */
 
 #ifndef _GNU_SOURCE

@@ -3,7 +3,6 @@
 # shellcheck disable=SC2154
 # Layouts, ways of cutting blocks, and changing an array while it plays. Every title is the same
 # transport stream, so whatever is done to it, the receiver must get that file.
-# Kernels: 6.12
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

@@ -4,7 +4,6 @@
 # Records all that some commands write, with dm-log-writes, and then cuts the power at every flush
 # and at SBVS_CUTS seeded points before each. The disks are slices of one device, so that a cut
 # falls on all of them at once.
-# Kernels: 6.1
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

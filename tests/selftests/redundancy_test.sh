@@ -3,7 +3,6 @@
 # shellcheck disable=SC2154
 # Titles with a mirror, with parity and with neither, on disks that fail, go away and are replaced.
 # timing_redundancy_test.sh has the deadlines.
-# Kernels: debug
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

@@ -4,7 +4,6 @@
 # vsd on the real module, always unprivileged. tests/host/players_test.sh has the stock players.
 #
 #	vsd  10.0.N.1, fd00:N::1  <-- veth -->  10.0.N.2, fd00:N::2  a viewer that is not on loopback
-# Kernels: 6.12
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

@@ -3,7 +3,6 @@
 # shellcheck disable=SC2154
 # The test disk's own switches, which other tests rely on. Times have only lower bounds, as an
 # emulated guest may take any time longer.
-# Kernels: 6.12
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/slowdisk.sh"

@@ -2,7 +2,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # What the module puts on the wire, and how it bears refusals, faults and being taken apart.
-# Kernels: 6.12 6.1
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

@@ -3,7 +3,6 @@
 # shellcheck disable=SC2154
 # Calibration and admission on disks that take time, and what look-ahead, the cache and pins save
 # them. tests/bench/admission is the long form.
-# Kernels: 6.12
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

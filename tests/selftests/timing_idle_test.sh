@@ -1,7 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
-# Kernels: 6.12
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

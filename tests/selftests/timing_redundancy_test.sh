@@ -4,7 +4,6 @@
 # Disks fail under as many bursty streams as admission allows, and every packet must come, right
 # and on time. SBVS_EVERY_DISK=1 gives each fault to each disk, and rebuilds a mirror too;
 # SBVS_SCHEMES chooses the titles.
-# Kernels: 6.12
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

@@ -3,7 +3,6 @@
 # shellcheck disable=SC2119,SC2154
 # RETHER's guarantees on one shared 100 Mb/s medium, as receivers see them. SBVS_SECONDS sets how
 # long the floods last, and SBVS_RING_SIZES which idle rings are measured.
-# Kernels: 6.12
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

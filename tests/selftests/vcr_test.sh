@@ -3,7 +3,6 @@
 # shellcheck disable=SC2154
 # Stream control and scanning, judged by the numbered pictures that arrive. The clips have 25
 # pictures and one key frame a second. timing_vcr_test.sh checks the rates and the deadlines.
-# Kernels: 6.12
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

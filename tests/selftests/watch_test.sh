@@ -2,7 +2,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # "vsctl watch", and so the client library, against the real vsd.
-# Kernels: 6.12
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"

@@ -333,9 +333,15 @@ finish_case() {
 	fi
 }
 
-# CASES, a regular expression, narrows a run by hand.
+# A case runs if its name matches CASES, a regular expression, and has in it one of the script's
+# arguments, if there are any.
 chosen() {
-	[[ $1 =~ ${CASES:-.} ]]
+	local word status=$((${#case_words[@]} > 0))
+
+	for word in "${!case_words[@]}"; do
+		[[ ${1// /_} != *"$word"* ]] || case_words[$word]=used status=0
+	done
+	((status == 0)) && [[ $1 =~ ${CASES:-.} ]]
 }
 
 # run_cases CASE...: one after another. May be called several times.
@@ -360,7 +366,7 @@ run_side_by_side() {
 }
 
 finish_script() {
-	local status=$? cases=$((KTAP_TESTNO - 1)) reason=''
+	local status=$? cases=$((KTAP_TESTNO - 1)) reason='' word
 
 	[[ ! -e $scratch/.skip ]] || reason=$(<"$scratch/.skip")
 	if ((${#running[@]})); then
@@ -375,12 +381,18 @@ finish_script() {
 		exit $SKIPPED
 	fi
 	((status == 0)) || ktap_test_fail "set-up and clean-up"
+	for word in "${!case_words[@]}"; do
+		[[ ${case_words[$word]} ]] || ktap_test_fail "no case has '$word' in its name"
+	done
 	ktap_set_plan $((KTAP_TESTNO - 1))
 	ktap_print_totals
 	exit $((KTAP_CNT_FAIL > 0))
 }
 
-declare -A running=()
+declare -A running=() case_words=()
+for word; do
+	case_words[$word]=''
+done
 case_number=0
 scratch=$(mktemp -d --tmpdir sbvs-test.XXXXXX)
 export SBVS_STATE_DIRECTORY=$scratch/.absent # so that the machine remembers nothing of a test
