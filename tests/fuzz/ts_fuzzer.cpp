@@ -19,7 +19,7 @@ public:
     void block(std::uint16_t /*track*/, std::vector<std::uint8_t> bytes) override {
         const sbvs_block_id id{
             .index = count_++, .size = static_cast<u32>(bytes.size()), .cycle_us = kCycle.count()};
-        require(format::is_sound(bytes, id, true));
+        require(format::verify_block(bytes, id, true));
     }
     void note(const std::string&) override {}
     void progress(const std::string&, std::uint64_t, std::uint64_t) override {}

@@ -47,7 +47,7 @@ const char* check(std::span<const std::uint8_t> block, const sbvs_block_id& id,
 
 }  // namespace
 
-bool is_sound(std::span<const std::uint8_t> block, const sbvs_block_id& id, bool guarded) {
+bool verify_block(std::span<const std::uint8_t> block, const sbvs_block_id& id, bool guarded) {
     sbvs_block_header header;
     std::vector<sbvs_slice> slices;
     return check(block, id, header, slices) == nullptr &&

@@ -14,6 +14,6 @@ namespace sbvs::format {
 std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs_block_id& id);
 
 // Whether it would unpack. Parity covers a guarded block's padding, so that must be zero too.
-bool is_sound(std::span<const std::uint8_t> block, const sbvs_block_id& id, bool guarded);
+bool verify_block(std::span<const std::uint8_t> block, const sbvs_block_id& id, bool guarded);
 
 }  // namespace sbvs::format

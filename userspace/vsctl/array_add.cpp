@@ -33,7 +33,7 @@ kernel::DiskSpec prepare(const std::string& path, const catalog::Catalog& catalo
     ignore_interruptions();
     catalog::wipe_signatures(device);
     catalog::DirectDisks disk(devices);
-    catalog.label_newcomer(disk, random_uuid());
+    catalog.label_new_disk(disk, random_uuid());
     return disk_spec(device.number(), calibration);
 }
 

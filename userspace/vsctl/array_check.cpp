@@ -13,11 +13,11 @@
 namespace sbvs::vsctl {
 namespace {
 
-catalog::Findings scrub_with_progress(catalog::Catalog& catalog) {
+catalog::ScrubReport scrub_with_progress(catalog::Catalog& catalog) {
     Progress progress;
-    return catalog::scrub(catalog, format::is_sound, [&](std::uint64_t done, std::uint64_t total) {
-        progress.show("Checking", done, total);
-    });
+    return catalog::scrub(
+        catalog, format::verify_block,
+        [&](std::uint64_t done, std::uint64_t total) { progress.show("Checking", done, total); });
 }
 
 void check(const Arguments& arguments) {
@@ -25,7 +25,7 @@ void check(const Arguments& arguments) {
     kernel::Control control;
     RunningArray array(control, chosen_array(control, arguments));
     catalog::Catalog catalog = array.lock_catalog();
-    const catalog::Findings findings = scrub_with_progress(catalog);
+    const catalog::ScrubReport findings = scrub_with_progress(catalog);
 
     if (arguments.has("--json")) {
         print_json(findings);

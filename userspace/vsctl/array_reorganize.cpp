@@ -54,7 +54,7 @@ void reorganize(const Arguments& arguments) {
              [&](const std::string& title, std::uint64_t done, std::uint64_t total) {
                  progress.show("Moving " + quote(title), done, total);
              },
-         .check = format::is_sound});
+         .check = format::verify_block});
     say(fmt::format("Moved {} of array {}", count_of(moved.size(), "title"),
                     quote(catalog.index().name)));
 }

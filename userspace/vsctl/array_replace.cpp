@@ -82,8 +82,8 @@ std::size_t find_member(kernel::Control& control, const kernel::Array& array,
     return *member;
 }
 
-BlockDevice open_successor(const std::string& path, const kernel::Array& array,
-                           std::size_t member) {
+BlockDevice open_replacement(const std::string& path, const kernel::Array& array,
+                             std::size_t member) {
     if (member_on(catalog::device_number(path), array)) {
         throw Error("{} is in array {} already; to try a failed disk again, restart the array",
                     path, quote(array.name));
@@ -96,20 +96,20 @@ BlockDevice open_successor(const std::string& path, const kernel::Array& array,
     return device;
 }
 
-// The member itself, a former one or an unfinished successor holds nothing that is still wanted.
+// The member itself, a former one or an unfinished replacement holds nothing that is still wanted.
 bool is_cast_off(const BlockDevice& device, const catalog::Index& index, std::size_t member) {
     const auto label = label_of(device);
     return label && label->array == index.uuid && !catalog::find_signature(device) &&
            member_by_uuid(index, format_uuid(label->member)).value_or(member) == member;
 }
 
-catalog::Succession begin(const catalog::Catalog& catalog, std::size_t member,
-                          const std::vector<BlockDevice>& devices, bool force) {
+catalog::RebuildCheckpoint begin(const catalog::Catalog& catalog, std::size_t member,
+                                 const std::vector<BlockDevice>& devices, bool force) {
     const BlockDevice& device = devices.front();
     catalog::DirectDisks disk(devices);
-    if (const auto note = catalog::find_rebuild(catalog, member, disk)) {
+    if (const auto checkpoint = catalog::find_rebuild(catalog, member, disk)) {
         tell(fmt::format("Going on with the rebuild onto {}", device.path()));
-        return *note;
+        return *checkpoint;
     }
     if (!force && !is_cast_off(device, catalog.index(), member)) {
         check_blank(device);
@@ -136,20 +136,21 @@ struct Rebuilt {
 Rebuilt rebuild_onto(const Arguments& arguments, const catalog::Catalog& catalog,
                      const kernel::Array& array, std::size_t member) {
     std::vector<BlockDevice> devices;
-    devices.push_back(open_successor(arguments.text("NEW"), array, member));
-    const catalog::Succession note = begin(catalog, member, devices, arguments.has("--force"));
+    devices.push_back(open_replacement(arguments.text("NEW"), array, member));
+    const catalog::RebuildCheckpoint checkpoint =
+        begin(catalog, member, devices, arguments.has("--force"));
 
     catalog::DirectDisks disk(devices);
     Progress progress;
-    const catalog::Rebuilder hooks{
-        .check = format::is_sound,
+    const catalog::RebuildHooks hooks{
+        .check = format::verify_block,
         .progress = [&](auto done, auto total) { progress.show("Rebuilding", done, total); },
         .incomplete =
             [](const std::string& title) {
                 warn(fmt::format("title {} has blocks that could not be rebuilt", quote(title)));
             }};
-    return {disk_spec(devices.front().number(), note.successor.calibration),
-            catalog::rebuild(catalog, member, disk, note, hooks)};
+    return {disk_spec(devices.front().number(), checkpoint.replacement.calibration),
+            catalog::rebuild(catalog, member, disk, checkpoint, hooks)};
 }
 
 void replace(const Arguments& arguments) {

@@ -253,7 +253,7 @@ void print_json(const AdmissionReport& report) {
     print_tree(json);
 }
 
-void print_json(const catalog::Findings& findings) {
+void print_json(const catalog::ScrubReport& findings) {
     Json json;
     json["checked_bytes"] = findings.bytes;
     json["repairs"] = findings.repairs;

@@ -12,7 +12,7 @@ void print_json(const std::vector<ArrayReport>& arrays);
 void print_json(const std::vector<TitleReport>& titles);
 void print_json(const AdmissionReport& report);
 void print_json(const TitleReport& title);
-void print_json(const catalog::Findings& findings);
+void print_json(const catalog::ScrubReport& findings);
 void print_json(const std::vector<kernel::Stream>& streams);
 void print_json(const kernel::Stream& stream);
 void print_json(const std::vector<kernel::Ring>& rings);

@@ -147,13 +147,13 @@ catalog::Catalog RunningArray::open_locked() {
     catalog::Catalog catalog(*this, array_.uuid);
     if (catalog.index().members.size() < array_.disks.size()) {
         const kernel::Disk& disk = array_.disks.back();
-        catalog.take_in(
+        catalog.add_member(
             {.size = catalog::align_down(disk.size),
              .calibration = {disk.spec.access, disk.spec.bytes_per_second, disk.spec.sweep,
                              disk.spec.rotation, disk.spec.zone_rates}});
     }
     if (catalog.writable()) {
-        catalog.mend();
+        catalog.recover();
     }
     reconcile(catalog);
     return catalog;

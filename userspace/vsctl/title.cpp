@@ -40,7 +40,8 @@ void remove(const Arguments& arguments) {
     if (index.titles.erase(name) == 0) {
         throw_no_title(name);
     }
-    catalog.settle();  // refuses a catalog that cannot be changed, before any stream is ended
+    // This refuses a catalog that cannot be changed, before any stream is ended.
+    catalog.prepare_to_write();
 
     // In this order, no stream ever reads space that is free.
     try {

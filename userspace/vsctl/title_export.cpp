@@ -85,7 +85,7 @@ void export_title(const Arguments& arguments) {
     on_interruption_say("vsctl: interrupted; the export is incomplete\n");
     OutputFile output(arguments.text("--output"));
     Progress progress;
-    catalog::read_track(catalog.disks(), maps[track], format::is_sound,
+    catalog::read_track(catalog.disks(), maps[track], format::verify_block,
                         [&](catalog::ByteView block, const sbvs_block_id& id) {
                             progress.show("Exporting", id.index, maps[track].nr_blocks);
                             output.write(unpack_or_explain(array, name, block, id));

@@ -85,7 +85,7 @@ TEST_F(CatalogTest, OneLabelOfEachDiskIsEnoughAndTheOtherIsMended) {
     EXPECT_FALSE(read_labels(disks_)[0][0] || read_labels(disks_)[1][1]);
     EXPECT_EQ(check_array(disks_), both_);
 
-    open().settle();
+    open().prepare_to_write();
     for (const LabelPair& pair : read_labels(disks_)) {
         EXPECT_TRUE(pair[0] && pair[0] == pair[1]);
     }
@@ -175,7 +175,7 @@ TEST_F(CatalogTest, MembersAreKnownInAnyOrder) {
     Catalog catalog(moved, kArray);
     EXPECT_THAT(assemble(catalog.index(), candidates(moved)).places,
                 testing::ElementsAre(1, 2, 3, 0));
-    EXPECT_THAT(message_of([&] { catalog.settle(); }), HasSubstr("another disk's label"));
+    EXPECT_THAT(message_of([&] { catalog.prepare_to_write(); }), HasSubstr("another disk's label"));
 }
 
 TEST_F(CatalogTest, AMissingClonedOrShrunkMemberIsNamed) {
@@ -216,7 +216,7 @@ TEST_F(CatalogTest, AStaleCloneOfAMemberIsPassedOver) {
 
 TEST_F(CatalogTest, AnAbsentMemberGoesStaleOnlyIfTheCatalogChanges) {
     disks_.dead = 2;
-    open().mend();
+    open().recover();
     disks_.dead.reset();
     EXPECT_EQ(failure(), "no error");
 

@@ -16,21 +16,23 @@ using testing::Key;
 
 const Shape kShape{{2, 1, 7, 3, 1, 9, 4, 4, 1, 2, 5}, {1, 2}};
 
-Findings scrub_array(Disks& disks) {
+ScrubReport scrub_array(Disks& disks) {
     Catalog catalog(disks, kArray);
     return scrub(catalog, is_block, [](auto, auto) {});
 }
 
 // Returns how many blocks were lost.
-std::uint64_t rebuild_onto(Disks& disks, std::uint16_t member, Disks& successor) {
+std::uint64_t rebuild_onto(Disks& disks, std::uint16_t member, Disks& replacement) {
     const Catalog catalog(disks, kArray);
-    const auto found = find_rebuild(catalog, member, successor);
-    const Succession note = found ? *found : begin_rebuild(catalog, member, successor, {{}, kMiB});
-    return rebuild(catalog, member, successor, note, {is_block, [](auto, auto) {}, [](auto&) {}});
+    const auto found = find_rebuild(catalog, member, replacement);
+    const RebuildCheckpoint checkpoint =
+        found ? *found : begin_rebuild(catalog, member, replacement, {{}, kMiB});
+    return rebuild(catalog, member, replacement, checkpoint,
+                   {is_block, [](auto, auto) {}, [](auto&) {}});
 }
 
-void swap_in(MemoryDisks& disks, std::uint16_t member, const MemoryDisks& successor) {
-    disks.copy_disk(member, successor, 0);
+void swap_in(MemoryDisks& disks, std::uint16_t member, const MemoryDisks& replacement) {
+    disks.copy_disk(member, replacement, 0);
     disks.dead.reset();
 }
 
@@ -64,7 +66,7 @@ protected:
     Extents extents() { return Catalog(disks_, kArray).index().titles.at("film").extents(); }
 
     MemoryDisks disks_ = make_array(std::vector(GetParam().nr_disks, 8 * kMiB));
-    MemoryDisks successor_{{8 * kMiB}};
+    MemoryDisks replacement_{{8 * kMiB}};
 };
 
 TEST_P(Guarded, IsWholeWithoutAnyOneDisk) {
@@ -83,7 +85,7 @@ TEST_P(Guarded, ScrubbingMendsAnyOnePage) {
             } else {
                 disks_.flip_bit(extent.disk, page + 9);
             }
-            const Findings findings = scrub_array(disks_);
+            const ScrubReport findings = scrub_array(disks_);
             EXPECT_EQ(findings.repairs, 1U);
             EXPECT_THAT(findings.damaged, IsEmpty());
         }
@@ -93,8 +95,8 @@ TEST_P(Guarded, ScrubbingMendsAnyOnePage) {
 
 TEST_P(Guarded, AfterARebuildAnotherDiskCanFail) {
     disks_.dead = 1;
-    EXPECT_EQ(rebuild_onto(disks_, 1, successor_), 0U);
-    swap_in(disks_, 1, successor_);
+    EXPECT_EQ(rebuild_onto(disks_, 1, replacement_), 0U);
+    swap_in(disks_, 1, replacement_);
     EXPECT_EQ(scrub_array(disks_).repairs, 0U);
     expect_to_survive_each_disk();
 }
@@ -155,7 +157,7 @@ protected:
     }
 
     MemoryDisks disks_ = make_array(std::vector(3, 8 * kMiB));
-    MemoryDisks successor_{{8 * kMiB}};
+    MemoryDisks replacement_{{8 * kMiB}};
 };
 
 TEST_F(Mixed, ScrubbingMendsTheIndexAndNamesWhatItCannot) {
@@ -163,46 +165,46 @@ TEST_F(Mixed, ScrubbingMendsTheIndexAndNamesWhatItCannot) {
     const Extent piece = catalog.index().titles.at("bare").footprint.front();
     disks_.flip_bit(piece.disk, piece.offset);
     disks_.flip_bit(1, catalog.index().area_offset(catalog.generation()));
-    const Findings findings = scrub_array(disks_);
+    const ScrubReport findings = scrub_array(disks_);
     EXPECT_EQ(findings.repairs, 1U);
     EXPECT_THAT(findings.damaged, ElementsAre(testing::Pair("bare", HasSubstr("1 of its 13"))));
 }
 
 TEST_F(Mixed, ADeadDiskCostsOnlyTheBareTitle) {
     disks_.dead = 0;
-    EXPECT_GT(rebuild_onto(disks_, 0, successor_), 0U);
-    swap_in(disks_, 0, successor_);
+    EXPECT_GT(rebuild_onto(disks_, 0, replacement_), 0U);
+    swap_in(disks_, 0, replacement_);
     EXPECT_THAT(scrub_array(disks_).damaged, ElementsAre(Key("bare")));
 }
 
 TEST_F(Mixed, ReplacingALivingDiskLosesNothing) {
-    EXPECT_EQ(rebuild_onto(disks_, 0, successor_), 0U);
-    swap_in(disks_, 0, successor_);
+    EXPECT_EQ(rebuild_onto(disks_, 0, replacement_), 0U);
+    swap_in(disks_, 0, replacement_);
     EXPECT_THAT(scrub_array(disks_).damaged, IsEmpty());
 }
 
 TEST_F(Mixed, AStaleDiskThatReplacesItselfKeepsWhatItHad) {
-    successor_.copy_disk(0, disks_, 0);
+    replacement_.copy_disk(0, disks_, 0);
     disks_.dead = 0;
     add_title(disks_, "later");
-    EXPECT_EQ(rebuild_onto(disks_, 0, successor_), 0U);
-    swap_in(disks_, 0, successor_);
-    Catalog(disks_, kArray).mend();
+    EXPECT_EQ(rebuild_onto(disks_, 0, replacement_), 0U);
+    swap_in(disks_, 0, replacement_);
+    Catalog(disks_, kArray).recover();
     EXPECT_EQ(check_array(disks_), (Names{"bare", "later", "safe"}));
 }
 
 TEST_F(Mixed, ARebuildThatIsCutAnywhereGoesOnAndDoesLess) {
-    const auto run = [&](Disks& successor) { rebuild_onto(disks_, 2, successor); };
+    const auto run = [&](Disks& replacement) { rebuild_onto(disks_, 2, replacement); };
     std::mt19937 random(1);
     std::set<std::uint64_t> rewritten;
-    at_every_step(successor_, run, [&](MemoryDisks& successor, bool) {
-        successor.cut_power(random);
-        const std::uint64_t before = successor.bytes_written();
-        run(successor);
-        rewritten.insert(successor.bytes_written() - before);
+    at_every_step(replacement_, run, [&](MemoryDisks& replacement, bool) {
+        replacement.cut_power(random);
+        const std::uint64_t before = replacement.bytes_written();
+        run(replacement);
+        rewritten.insert(replacement.bytes_written() - before);
         MemoryDisks disks = disks_;
-        swap_in(disks, 2, successor);
-        const Findings findings = scrub_array(disks);
+        swap_in(disks, 2, replacement);
+        const ScrubReport findings = scrub_array(disks);
         EXPECT_EQ(findings.repairs + findings.damaged.size(), 0U);
     });
     EXPECT_GE(rewritten.size(), 5U);
@@ -210,11 +212,11 @@ TEST_F(Mixed, ARebuildThatIsCutAnywhereGoesOnAndDoesLess) {
 }
 
 TEST_F(Mixed, ARebuildStartsAgainIfTheCatalogHasChanged) {
-    rebuild_onto(disks_, 2, successor_);
-    EXPECT_TRUE(find_rebuild(Catalog(disks_, kArray), 2, successor_));
-    EXPECT_FALSE(find_rebuild(Catalog(disks_, kArray), 1, successor_));
+    rebuild_onto(disks_, 2, replacement_);
+    EXPECT_TRUE(find_rebuild(Catalog(disks_, kArray), 2, replacement_));
+    EXPECT_FALSE(find_rebuild(Catalog(disks_, kArray), 1, replacement_));
     add_title(disks_, "later");
-    EXPECT_FALSE(find_rebuild(Catalog(disks_, kArray), 2, successor_));
+    EXPECT_FALSE(find_rebuild(Catalog(disks_, kArray), 2, replacement_));
 }
 
 // The cut commit may have reached only the disk that is then away for a while.

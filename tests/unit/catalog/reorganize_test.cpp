@@ -11,7 +11,8 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-const Reorganizer kQuiet{[](const auto&, const auto&) {}, [](const auto&, auto, auto) {}, is_block};
+const ReorganizeHooks kQuiet{[](const auto&, const auto&) {}, [](const auto&, auto, auto) {},
+                             is_block};
 
 std::string disks_of_blocks(const std::string& layout) {
     Placement placement(make_index(std::vector(3, 8 * kMiB)), parse_layout(layout));

@@ -101,38 +101,40 @@ void Catalog::create(Disks& disks, const Index& index) {
     Catalog(disks).write_generation(index);
 }
 
-Member Catalog::successor_of(std::uint16_t disk, const Label& label) const {
-    const std::optional<Succession> note = read_succession(*disks_, disk);
+Member Catalog::replacement_of(std::uint16_t disk, const Label& label) const {
+    const std::optional<RebuildCheckpoint> checkpoint = read_checkpoint(*disks_, disk);
     const Member& old = index_.members[disk];
-    if (!note || !note->complete || note->predecessor != old.uuid ||
-        note->successor.uuid != label.member || note->generation != head_.generation) {
+    if (!checkpoint || !checkpoint->complete || checkpoint->replaced != old.uuid ||
+        checkpoint->replacement.uuid != label.member ||
+        checkpoint->generation != head_.generation) {
         throw Damaged(
             "disk {} of array {} has another disk's label; stop the array and start it again", disk,
             quote(index_.name));
     }
-    return {.uuid = label.member, .size = old.size, .calibration = note->successor.calibration};
+    return {
+        .uuid = label.member, .size = old.size, .calibration = checkpoint->replacement.calibration};
 }
 
-void Catalog::mend() {
+void Catalog::recover() {
     check_writable(head_);
     const std::vector<LabelPair> labels = read_labels(*disks_);
     if (labels.size() != index_.members.size() ||
         newest_label(labels, index_.uuid).generation > head_.generation) {
         throw Error("array {} changed while this command ran; run it again", quote(index_.name));
     }
-    std::map<std::size_t, Member> successors;
+    std::map<std::size_t, Member> replacements;
     bool settled = true;
     for (std::size_t disk = 0; disk < labels.size(); ++disk) {
         const Label wanted = for_member(head_, index_.members[disk]);
         const auto& found = identity(labels[disk]);
         if (found && found->member != wanted.member) {
-            successors[disk] = successor_of(disk, *found);
+            replacements[disk] = replacement_of(disk, *found);
         }
         settled = settled && (!disks_->present(disk) || labels[disk] == LabelPair{wanted, wanted});
     }
-    if (!successors.empty()) {
+    if (!replacements.empty()) {
         Index index = index_;
-        for (const auto& [disk, member] : successors) {
+        for (const auto& [disk, member] : replacements) {
             index.members[disk] = member;
         }
         write_generation(std::move(index));
@@ -141,8 +143,8 @@ void Catalog::mend() {
     }
 }
 
-void Catalog::settle() {
-    mend();
+void Catalog::prepare_to_write() {
+    recover();
     for (std::size_t disk = 0; disk < index_.members.size(); ++disk) {
         if (!disks_->present(disk) && !index_.members[disk].left_out) {
             write_generation(index_);
@@ -150,7 +152,7 @@ void Catalog::settle() {
     }
 }
 
-std::size_t Catalog::mend_index() {
+std::size_t Catalog::repair_index() {
     const Bytes good = find_good_copy(*disks_, head_);
     Bytes buffer(good.size());
     std::vector<Write> writes;
@@ -164,20 +166,20 @@ std::size_t Catalog::mend_index() {
 }
 
 void Catalog::commit(Index index) {
-    mend();
+    recover();
     write_generation(std::move(index));
 }
 
-void Catalog::label_newcomer(Disks& newcomer, const Uuid& member) const {
+void Catalog::label_new_disk(Disks& new_disk, const Uuid& member) const {
     const Bytes bytes = find_good_copy(*disks_, head_);
-    write_everywhere(newcomer, 0, Bytes(kLabelAreaSize));
-    write_everywhere(newcomer, head_.index_offset, bytes);
+    write_everywhere(new_disk, 0, Bytes(kLabelAreaSize));
+    write_everywhere(new_disk, head_.index_offset, bytes);
     for (const std::uint64_t offset : kLabelOffsets) {
-        write_everywhere(newcomer, offset, encode_label(for_member(head_, {member})));
+        write_everywhere(new_disk, offset, encode_label(for_member(head_, {member})));
     }
 }
 
-void Catalog::take_in(Member member) {
+void Catalog::add_member(Member member) {
     check_writable(head_);
     const std::vector<LabelPair> labels = read_labels(*disks_);
     const auto& label = identity(labels.back());

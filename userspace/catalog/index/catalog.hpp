@@ -27,20 +27,20 @@ public:
 
     // Replaces whatever array the disks belonged to.
     static void create(Disks& disks, const Index& index);
-    // Finishes a commit or a replacement that was cut short, and mends damaged labels.
-    void mend();
+    // Finishes a commit or a replacement that was cut short, and repairs damaged labels.
+    void recover();
     // The same, and commits that absent members are left out, as one may hold a newer catalog.
     // Call it before writing to free space, which another generation may have used.
-    void settle();
+    void prepare_to_write();
     // Rewrites the damaged copies of the index, and returns how many there were.
-    std::size_t mend_index();
+    std::size_t repair_index();
     // Also makes all earlier writes durable. If it throws, either index may be the catalog.
     void commit(Index index);
 
     // Gives a disk the catalog as it is, so that it is not stale at any moment of joining.
-    void label_newcomer(Disks& newcomer, const Uuid& member) const;
+    void label_new_disk(Disks& new_disk, const Uuid& member) const;
     // Makes a member of the last of the disks, which has been labelled. `member` lacks its UUID.
-    void take_in(Member member);
+    void add_member(Member member);
 
     const Index& index() const { return index_; }
     std::uint64_t generation() const { return head_.generation; }
@@ -51,7 +51,7 @@ public:
 private:
     explicit Catalog(Disks& disks) : disks_(&disks) {}
 
-    Member successor_of(std::uint16_t disk, const Label& label) const;
+    Member replacement_of(std::uint16_t disk, const Label& label) const;
     void write_generation(Index index);
     void write_labels(const std::vector<LabelPair>& old_labels);
 

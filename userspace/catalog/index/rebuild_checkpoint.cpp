@@ -17,11 +17,11 @@ struct Header {
 };
 
 // Documentation/reference/format.md lists these.
-enum : Tag { kPredecessor = 1, kSuccessor, kGeneration, kTitle, kTrack, kBlock, kLost, kComplete };
+enum : Tag { kReplaced = 1, kReplacement, kGeneration, kTitle, kTrack, kBlock, kLost, kComplete };
 
-Succession decode(const Record& record) {
-    return {.predecessor = record.uuid(kPredecessor),
-            .successor = decode_member(Record(record.bytes(kSuccessor))),
+RebuildCheckpoint decode(const Record& record) {
+    return {.replaced = record.uuid(kReplaced),
+            .replacement = decode_member(Record(record.bytes(kReplacement))),
             .generation = record.number(kGeneration),
             .title = record.number(kTitle),
             .track = static_cast<std::uint32_t>(record.number(kTrack, SBVS_MAX_TRACKS)),
@@ -32,7 +32,7 @@ Succession decode(const Record& record) {
 
 }  // namespace
 
-std::optional<Succession> read_succession(Disks& disks, std::uint16_t disk) {
+std::optional<RebuildCheckpoint> read_checkpoint(Disks& disks, std::uint16_t disk) {
     Bytes page(SBVS_ALIGN);
     const Read read{disk, kOffset, page};
     if (!try_read(disks, {&read, 1})) {
@@ -51,16 +51,16 @@ std::optional<Succession> read_succession(Disks& disks, std::uint16_t disk) {
     }
 }
 
-void write_succession(Disks& successor, const Succession& note) {
+void write_checkpoint(Disks& replacement, const RebuildCheckpoint& checkpoint) {
     RecordWriter record;
-    record.put_bytes(kPredecessor, note.predecessor);
-    record.put_record(kSuccessor, encode_member(note.successor));
-    record.put_number(kGeneration, note.generation);
-    record.put_number(kTitle, note.title);
-    record.put_number(kTrack, note.track);
-    record.put_number(kBlock, note.block);
-    record.put_number(kLost, note.lost_blocks);
-    record.put_number(kComplete, note.complete ? 1 : 0);
+    record.put_bytes(kReplaced, checkpoint.replaced);
+    record.put_record(kReplacement, encode_member(checkpoint.replacement));
+    record.put_number(kGeneration, checkpoint.generation);
+    record.put_number(kTitle, checkpoint.title);
+    record.put_number(kTrack, checkpoint.track);
+    record.put_number(kBlock, checkpoint.block);
+    record.put_number(kLost, checkpoint.lost_blocks);
+    record.put_number(kComplete, checkpoint.complete ? 1 : 0);
     const Bytes bytes = record.take();
 
     Bytes page(SBVS_ALIGN);
@@ -70,9 +70,9 @@ void write_succession(Disks& successor, const Succession& note) {
     std::memcpy(page.data(), &header, sizeof header);
 
     const Write write{0, kOffset, page};
-    successor.flush();
-    successor.write({&write, 1});
-    successor.flush();
+    replacement.flush();
+    replacement.write({&write, 1});
+    replacement.flush();
 }
 
 }  // namespace sbvs::catalog

@@ -9,9 +9,9 @@
 
 namespace sbvs::catalog {
 
-struct Succession {
-    Uuid predecessor{};
-    Member successor;
+struct RebuildCheckpoint {
+    Uuid replaced{};
+    Member replacement;
     std::uint64_t generation = 0;  // of the catalog that the rest counts in
     // The next block to do. Titles go by name.
     std::uint64_t title = 0;
@@ -22,8 +22,8 @@ struct Succession {
 };
 
 // Empty if there is none, or it is damaged.
-std::optional<Succession> read_succession(Disks& disks, std::uint16_t disk);
-// To the only one of `successor`, after all earlier writes are durable.
-void write_succession(Disks& successor, const Succession& note);
+std::optional<RebuildCheckpoint> read_checkpoint(Disks& disks, std::uint16_t disk);
+// To the only one of `replacement`, after all earlier writes are durable.
+void write_checkpoint(Disks& replacement, const RebuildCheckpoint& checkpoint);
 
 }  // namespace sbvs::catalog

@@ -12,11 +12,12 @@ namespace sbvs::catalog {
 // Whether the bytes are that block. In a guarded one, even the padding must be right.
 using BlockCheck = std::function<bool(ByteView block, const sbvs_block_id& id, bool guarded)>;
 
-// A block, or the blocks that share a guard, with their guards: all that can mend one another.
+// A block, or the blocks that share a guard, with their guards: all that can reconstruct one
+// another.
 class Stripe {
 public:
     // A piece or a guard.
-    struct Part {
+    struct Fragment {
         Extent place;
         Bytes bytes;
         bool tried = false;  // to read it
@@ -27,9 +28,9 @@ public:
 
     struct Block {
         sbvs_block_id id{};
-        std::size_t first_part = 0;
-        std::size_t nr_parts = 0;
-        bool sound = false;
+        std::size_t first_fragment = 0;
+        std::size_t nr_fragments = 0;
+        bool verified = false;
     };
 
     // The one that begins with block `first`.
@@ -37,36 +38,36 @@ public:
 
     const std::vector<Block>& blocks() const { return blocks_; }
     Bytes bytes_of(const Block& block) const;
-    std::span<Part> parts() { return parts_; }
-    std::span<Part> pieces() { return parts().first(nr_pieces_); }
-    std::span<Part> guards() { return parts().subspan(nr_pieces_); }
+    std::span<Fragment> fragments() { return fragments_; }
+    std::span<Fragment> pieces() { return fragments().first(nr_pieces_); }
+    std::span<Fragment> guards() { return fragments().subspan(nr_pieces_); }
     std::uint64_t size() const;
     bool touches(std::size_t disk) const;
     std::size_t nr_lost() const;
 
-    // Checks the blocks, and reads and rebuilds what it takes to make them sound.
-    void mend(Disks& disks, const BlockCheck& check);
-    // After that, works out the guards of the sound blocks.
+    // Checks the blocks, and reconstructs those that fail from the rest of the stripe.
+    void reconstruct(Disks& disks, const BlockCheck& check);
+    // After that, works out the guards of the verified blocks.
     void recompute_guards();
 
 private:
     struct Group {
-        std::size_t first_part = 0;
-        std::size_t nr_parts = 0;
+        std::size_t first_fragment = 0;
+        std::size_t nr_fragments = 0;
     };
 
     void check_blocks(const BlockCheck& check);
-    void rebuild_blocks(const BlockCheck& check);
+    void reconstruct_blocks(const BlockCheck& check);
     bool try_without(Block& block, std::optional<std::uint16_t> suspect, const BlockCheck& check);
-    std::optional<Bytes> rebuild(std::size_t piece) const;
+    std::optional<Bytes> reconstruct_piece(std::size_t piece) const;
 
-    std::vector<Part> parts_;  // the pieces, then a guard for each of groups_
+    std::vector<Fragment> fragments_;  // the pieces, then a guard for each of groups_
     std::size_t nr_pieces_ = 0;
     std::vector<Block> blocks_;
     std::vector<Group> groups_;
 };
 
 // Reads them at once if it can, and otherwise finds out which can be read.
-void read_parts(Disks& disks, const std::vector<Stripe::Part*>& parts);
+void read_fragments(Disks& disks, const std::vector<Stripe::Fragment*>& fragments);
 
 }  // namespace sbvs::catalog

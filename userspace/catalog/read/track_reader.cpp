@@ -8,27 +8,27 @@ namespace {
 
 constexpr std::uint64_t kBatchBytesPerDisk = 1 << 20;
 
-std::vector<Stripe::Part*> parts_to_read(const Disks& disks, std::span<Stripe> stripes,
-                                         bool with_guards) {
-    const auto is_present = [&](const Stripe::Part& part) {
-        return disks.present(part.place.disk);
+std::vector<Stripe::Fragment*> fragments_to_read(const Disks& disks, std::span<Stripe> stripes,
+                                                 bool with_guards) {
+    const auto is_present = [&](const Stripe::Fragment& fragment) {
+        return disks.present(fragment.place.disk);
     };
-    std::vector<Stripe::Part*> parts;
+    std::vector<Stripe::Fragment*> fragments;
     for (Stripe& stripe : stripes) {
         const bool all = with_guards || !std::ranges::all_of(stripe.pieces(), is_present);
-        for (Stripe::Part& part : all ? stripe.parts() : stripe.pieces()) {
-            if (is_present(part)) {
-                parts.push_back(&part);
+        for (Stripe::Fragment& fragment : all ? stripe.fragments() : stripe.pieces()) {
+            if (is_present(fragment)) {
+                fragments.push_back(&fragment);
             }
         }
     }
-    return parts;
+    return fragments;
 }
 
 // The disks' own error says best what is wrong.
-void read_or_throw(Disks& disks, Stripe::Part& part) {
-    part.bytes.resize(part.place.size);
-    const Read read{part.place.disk, part.place.offset, part.bytes};
+void read_or_throw(Disks& disks, Stripe::Fragment& fragment) {
+    fragment.bytes.resize(fragment.place.size);
+    const Read read{fragment.place.disk, fragment.place.offset, fragment.bytes};
     disks.read({&read, 1});
 }
 
@@ -51,7 +51,7 @@ void read_stripes(Disks& disks, const sbvs_map& map, const StripeSelection& sele
                 batch.push_back(std::move(stripe));
             }
         }
-        read_parts(disks, parts_to_read(disks, batch, selection.with_guards));
+        read_fragments(disks, fragments_to_read(disks, batch, selection.with_guards));
         on_read(batch, next);
     }
 }
@@ -61,12 +61,13 @@ void read_track(Disks& disks, const sbvs_map& map, const BlockCheck& check,
     read_stripes(disks, map, {}, [&](std::span<Stripe> stripes, std::uint32_t) {
         for (Stripe& stripe : stripes) {
             if (map.nr_guards > 0) {
-                stripe.mend(disks, check);
+                stripe.reconstruct(disks, check);
             }
             for (const Stripe::Block& block : stripe.blocks()) {
-                for (auto& part : stripe.parts().subspan(block.first_part, block.nr_parts)) {
-                    if (!part.read && !part.known) {
-                        read_or_throw(disks, part);
+                for (auto& fragment :
+                     stripe.fragments().subspan(block.first_fragment, block.nr_fragments)) {
+                    if (!fragment.read && !fragment.known) {
+                        read_or_throw(disks, fragment);
                     }
                 }
                 on_block(stripe.bytes_of(block), block.id);

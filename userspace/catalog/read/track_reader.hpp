@@ -9,7 +9,7 @@ namespace sbvs::catalog {
 
 struct StripeSelection {
     std::uint32_t first_block = 0;
-    std::optional<std::uint16_t> touching;  // only those with a part on this disk
+    std::optional<std::uint16_t> touching;  // only those with a fragment on this disk
     bool with_guards = false;               // read those even where they are not needed
 };
 
@@ -18,8 +18,8 @@ struct StripeSelection {
 void read_stripes(Disks& disks, const sbvs_map& map, const StripeSelection& selection,
                   const std::function<void(std::span<Stripe>, std::uint32_t next)>& on_read);
 
-// Hands over each block in order, with what the map says that it must be. A guarded one is mended
-// if it can be, but any may be unsound. Throws if one cannot be read at all.
+// Hands over each block in order, with what the map says that it must be. A guarded one is
+// reconstructed if it can be, but any may be damaged. Throws if one cannot be read at all.
 void read_track(Disks& disks, const sbvs_map& map, const BlockCheck& check,
                 const std::function<void(ByteView block, const sbvs_block_id& id)>& on_block);
 

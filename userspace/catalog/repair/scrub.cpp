@@ -12,11 +12,15 @@ namespace {
 
 class Scrubber {
 public:
-    Scrubber(Catalog& catalog, const BlockCheck& check, std::function<void(std::uint64_t)> advance)
-        : catalog_(catalog), disks_(catalog.disks()), check_(check), advance_(std::move(advance)) {}
+    Scrubber(Catalog& catalog, const BlockCheck& check,
+             std::function<void(std::uint64_t)> on_progress)
+        : catalog_(catalog),
+          disks_(catalog.disks()),
+          check_(check),
+          on_progress_(std::move(on_progress)) {}
 
-    Findings run() {
-        findings_.repairs = catalog_.mend_index();
+    ScrubReport run() {
+        findings_.repairs = catalog_.repair_index();
         for (const auto& [name, title] : catalog_.index().titles) {
             try {
                 scrub_title(name, title);
@@ -50,14 +54,14 @@ private:
     }
 
     void scrub_stripe(Stripe& stripe) {
-        stripe.mend(disks_, check_);
+        stripe.reconstruct(disks_, check_);
         stripe.recompute_guards();
-        for (Stripe::Part& part : stripe.parts()) {
-            if (part.wrong && disks_.present(part.place.disk)) {
-                repair({part.place}, std::move(part.bytes));
+        for (Stripe::Fragment& fragment : stripe.fragments()) {
+            if (fragment.wrong && disks_.present(fragment.place.disk)) {
+                repair({fragment.place}, std::move(fragment.bytes));
             }
         }
-        advance_(findings_.bytes += stripe.size());
+        on_progress_(findings_.bytes += stripe.size());
     }
 
     void scrub_title(const std::string& name, const Title& title) {
@@ -83,16 +87,16 @@ private:
     Catalog& catalog_;
     Disks& disks_;
     const BlockCheck& check_;
-    std::function<void(std::uint64_t)> advance_;
+    std::function<void(std::uint64_t)> on_progress_;
     WriteBatch repairs_{disks_};
-    Findings findings_;
+    ScrubReport findings_;
 };
 
 }  // namespace
 
-Findings scrub(Catalog& catalog, const BlockCheck& check,
-               const std::function<void(std::uint64_t done, std::uint64_t total)>& progress) {
-    catalog.mend();
+ScrubReport scrub(Catalog& catalog, const BlockCheck& check,
+                  const std::function<void(std::uint64_t done, std::uint64_t total)>& progress) {
+    catalog.recover();
     std::uint64_t total = 0;
     for (const auto& [name, title] : catalog.index().titles) {
         total += total_size(title.footprint);

@@ -30,44 +30,47 @@ Placement::Placement(const Index& index, Layout layout, Redundancy redundancy)
 Placement::Placement(FreeSpace space, Layout layout, std::uint16_t start_disk,
                      Redundancy redundancy)
     : space_(std::move(space)), layout_(layout), redundancy_(redundancy), start_(start_disk) {
-    turns_.fill({start_});
+    cursors_.fill({start_});
 }
 
 std::optional<Extents> Placement::next_block(std::uint16_t track, std::uint64_t size) {
-    Turn& turn = turns_.at(track);
-    auto pieces = layout_.run == Layout::kWide ? wide_block(turn, size) : whole_block(turn, size);
-    return pieces && guard(turn, *pieces) ? pieces : std::nullopt;
+    TrackCursor& cursor = cursors_.at(track);
+    auto pieces =
+        layout_.run == Layout::kWide ? wide_block(cursor, size) : whole_block(cursor, size);
+    return pieces && guard(cursor, *pieces) ? pieces : std::nullopt;
 }
 
-bool Placement::guard(Turn& turn, const Extents& pieces) {
+bool Placement::guard(TrackCursor& cursor, const Extents& pieces) {
     if (redundancy_ == Redundancy::kNone) {
         return true;
     }
     for (const Extent& piece : pieces) {
-        if (std::ranges::count(turn.group, piece.disk, &Extent::disk) > 0 && !close_group(turn)) {
+        if (std::ranges::count(cursor.group, piece.disk, &Extent::disk) > 0 &&
+            !close_group(cursor)) {
             return false;
         }
-        turn.group.push_back(piece);
-        if (redundancy_ == Redundancy::kMirror && !close_group(turn)) {
+        cursor.group.push_back(piece);
+        if (redundancy_ == Redundancy::kMirror && !close_group(cursor)) {
             return false;
         }
     }
     // One disk with room must stay outside the group.
-    const bool full = layout_.run == Layout::kWide || turn.group.size() == SBVS_MAX_GROUP_BLOCKS ||
-                      turn.group.size() + 1 >= disks_with_room(total_size(pieces));
-    return !full || close_group(turn);
+    const bool full = layout_.run == Layout::kWide ||
+                      cursor.group.size() == SBVS_MAX_GROUP_BLOCKS ||
+                      cursor.group.size() + 1 >= disks_with_room(total_size(pieces));
+    return !full || close_group(cursor);
 }
 
 // A replica goes on the next disk, which makes the chain. Parity goes where there is least of it.
-bool Placement::close_group(Turn& turn) {
-    if (turn.group.empty()) {
+bool Placement::close_group(TrackCursor& cursor) {
+    if (cursor.group.empty()) {
         return true;
     }
-    const std::uint64_t size = std::ranges::max(turn.group, {}, &Extent::size).size;
+    const std::uint64_t size = std::ranges::max(cursor.group, {}, &Extent::size).size;
     std::vector<std::uint16_t> disks;
-    for (auto disk = after(turn.group.back().disk); disk != turn.group.back().disk;
+    for (auto disk = after(cursor.group.back().disk); disk != cursor.group.back().disk;
          disk = after(disk)) {
-        if (std::ranges::count(turn.group, disk, &Extent::disk) == 0 &&
+        if (std::ranges::count(cursor.group, disk, &Extent::disk) == 0 &&
             space_.has_room(disk, size)) {
             disks.push_back(disk);
         }
@@ -76,8 +79,9 @@ bool Placement::close_group(Turn& turn) {
     for (const std::uint16_t disk : disks) {
         if (const auto place = space_.take(disk, size, 1)) {
             parity_bytes_.at(disk) += redundancy_ == Redundancy::kParity ? size : 0;
-            turn.guards.push_back({place->front(), static_cast<std::uint32_t>(turn.group.size())});
-            turn.group.clear();
+            cursor.guards.push_back(
+                {place->front(), static_cast<std::uint32_t>(cursor.group.size())});
+            cursor.group.clear();
             return true;
         }
     }
@@ -85,24 +89,24 @@ bool Placement::close_group(Turn& turn) {
 }
 
 bool Placement::close_groups() {
-    return std::ranges::all_of(turns_, [&](Turn& turn) { return close_group(turn); });
+    return std::ranges::all_of(cursors_, [&](TrackCursor& cursor) { return close_group(cursor); });
 }
 
-std::optional<Extents> Placement::whole_block(Turn& turn, std::uint64_t size) {
+std::optional<Extents> Placement::whole_block(TrackCursor& cursor, std::uint64_t size) {
     const auto move_on = [&] {
-        turn.disk = after(turn.disk);
-        turn.blocks = 0;
+        cursor.disk = after(cursor.disk);
+        cursor.blocks = 0;
     };
-    if (turn.blocks == layout_.run) {
+    if (cursor.blocks == layout_.run) {
         move_on();
     }
     const std::size_t most_pieces = redundancy_ == Redundancy::kParity ? 1 : kMostBlockPieces;
     for (std::size_t tried = 0; tried < space_.nr_disks(); ++tried, move_on()) {
-        if (!space_.has_room(turn.disk, size)) {
+        if (!space_.has_room(cursor.disk, size)) {
             continue;
         }
-        if (auto pieces = space_.take(turn.disk, size, most_pieces)) {
-            ++turn.blocks;
+        if (auto pieces = space_.take(cursor.disk, size, most_pieces)) {
+            ++cursor.blocks;
             return pieces;
         }
     }
@@ -110,16 +114,16 @@ std::optional<Extents> Placement::whole_block(Turn& turn, std::uint64_t size) {
 }
 
 // The first disk moves on with each block, so that the odd pages are shared out too.
-std::optional<Extents> Placement::wide_block(Turn& turn, std::uint64_t size) {
+std::optional<Extents> Placement::wide_block(TrackCursor& cursor, std::uint64_t size) {
     const bool parity = redundancy_ == Redundancy::kParity;
     const std::size_t most_pieces = parity ? 1 : SBVS_MAX_BLOCK_PIECES / SBVS_MAX_DISKS;
     std::vector<std::uint16_t> disks;
-    for (std::size_t i = 0; i < space_.nr_disks(); ++i, turn.disk = after(turn.disk)) {
-        if (space_.has_room(turn.disk, align_up(size / space_.nr_disks() + 1))) {
-            disks.push_back(turn.disk);
+    for (std::size_t i = 0; i < space_.nr_disks(); ++i, cursor.disk = after(cursor.disk)) {
+        if (space_.has_room(cursor.disk, align_up(size / space_.nr_disks() + 1))) {
+            disks.push_back(cursor.disk);
         }
     }
-    turn.disk = after(turn.disk);
+    cursor.disk = after(cursor.disk);
     if (parity && !disks.empty()) {
         disks.pop_back();
     }

@@ -25,24 +25,24 @@ public:
     // Guards the tracks' last blocks. False if the array is full.
     bool close_groups();
     // Those that have been placed so far.
-    const Guards& guards(std::uint16_t track) const { return turns_.at(track).guards; }
+    const Guards& guards(std::uint16_t track) const { return cursors_.at(track).guards; }
     // Up to three copies, each on a disk of its own; none if the array is full.
     std::vector<Extents> details(std::uint64_t size);
     // Places `details`, and notes in `entry` where all of the title lies. False if it is full.
     bool finish(Title& entry, const Details& details, const Index& index);
 
 private:
-    struct Turn {
+    struct TrackCursor {
         std::uint16_t disk = 0;
         std::uint32_t blocks = 0;  // that it has had
         Extents group;             // the pieces that have no guard yet
         Guards guards;
     };
 
-    std::optional<Extents> whole_block(Turn& turn, std::uint64_t size);
-    std::optional<Extents> wide_block(Turn& turn, std::uint64_t size);
-    bool guard(Turn& turn, const Extents& pieces);
-    bool close_group(Turn& turn);
+    std::optional<Extents> whole_block(TrackCursor& cursor, std::uint64_t size);
+    std::optional<Extents> wide_block(TrackCursor& cursor, std::uint64_t size);
+    bool guard(TrackCursor& cursor, const Extents& pieces);
+    bool close_group(TrackCursor& cursor);
     std::size_t disks_with_room(std::uint64_t size) const;
     std::uint16_t after(std::uint16_t disk) const;
 
@@ -51,7 +51,7 @@ private:
     Redundancy redundancy_;
     std::uint16_t start_;
     std::array<std::uint64_t, SBVS_MAX_DISKS> parity_bytes_{};
-    std::array<Turn, SBVS_MAX_TRACKS> turns_{};
+    std::array<TrackCursor, SBVS_MAX_TRACKS> cursors_{};
 };
 
 }  // namespace sbvs::catalog

@@ -43,7 +43,7 @@ std::optional<Move> plan(const Catalog& catalog, const std::string& name, const 
     return move;
 }
 
-void carry_out(Catalog& catalog, const std::string& name, Move move, const Reorganizer& hooks) {
+void carry_out(Catalog& catalog, const std::string& name, Move move, const ReorganizeHooks& hooks) {
     const Details old = read_details(catalog, name);
     const std::vector<sbvs_map> to = parse_maps(move.details.maps, catalog.index());
     std::uint64_t total = 0;
@@ -111,7 +111,7 @@ bool overlap(const Extents& these, const Extents& those) {
 
 // Beyond all the titles if there is room, so that it is not in the way of the next one too.
 void push_aside(Catalog& catalog, const std::string& name, const Index& packed,
-                const Reorganizer& hooks) {
+                const ReorganizeHooks& hooks) {
     for (const Index* beyond : {&catalog.index(), &packed}) {
         FreeSpace space(catalog.index());
         space.forget_before(ends_of(packed));
@@ -126,14 +126,15 @@ void push_aside(Catalog& catalog, const std::string& name, const Index& packed,
 
 }  // namespace
 
-void reorganize(Catalog& catalog, const std::vector<std::string>& order, const Reorganizer& hooks) {
+void reorganize(Catalog& catalog, const std::vector<std::string>& order,
+                const ReorganizeHooks& hooks) {
     for (std::size_t disk = 0; disk < catalog.disks().count(); ++disk) {
         if (!catalog.disks().present(disk)) {
             throw Error("array {} lacks disk {}; mend that first, with 'vsctl array replace'",
                         quote(catalog.index().name), disk);
         }
     }
-    catalog.settle();
+    catalog.prepare_to_write();
     Index packed = catalog.index();
     packed.titles.clear();
 

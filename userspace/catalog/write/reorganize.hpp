@@ -6,7 +6,7 @@
 
 namespace sbvs::catalog {
 
-struct Reorganizer {
+struct ReorganizeHooks {
     // Called after each move is committed. Its old space is written over once this has returned.
     std::function<void(const std::string& title, const Bytes& maps)> moved;
     std::function<void(const std::string& title, std::uint64_t done, std::uint64_t total)> progress;
@@ -17,6 +17,7 @@ struct Reorganizer {
 // its layout over all members. Every move is a copy into free space and then a commit, so a crash
 // loses nothing. Throws Full if what is in the way has nowhere to go, and Error if a member is
 // absent.
-void reorganize(Catalog& catalog, const std::vector<std::string>& order, const Reorganizer& hooks);
+void reorganize(Catalog& catalog, const std::vector<std::string>& order,
+                const ReorganizeHooks& hooks);
 
 }  // namespace sbvs::catalog

@@ -16,7 +16,7 @@ const Index& make_ready(Catalog& catalog, const std::string& name) {
             "with 'vsctl title rm'",
             quote(catalog.index().name), quote(name));
     }
-    catalog.settle();
+    catalog.prepare_to_write();
     return catalog.index();
 }
 
