@@ -46,7 +46,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         fuzz::CheckingSink sink;
         ingest::Source source("/proc/self/fd/" + std::to_string(file.get()), sink);
         fuzz::check_entries(
-            ingest::store_verbatim(source, {}, {sink, fuzz::kCycle, 0, 0}, {}).cut.track);
+            ingest::store_verbatim(source, {}, {sink, fuzz::kCycle, 0, 0}, {}).packed.track);
     } catch (const Error&) {
         // To refuse it is right.
     }

@@ -25,12 +25,13 @@ constexpr int kDurationToleranceDivisor = 50;
 
 // The main track or a rendition.
 struct Base {
-    PlayedTrack played;
-    Recording recording;
+    WrittenRendition written;
+    CapturedVideo captured;
     std::unique_ptr<BlockSpool> spool;
 
     double bit_rate() const {
-        return 8.0 * played.cut.track.payload_bytes / to_seconds(to_ticks(played.cut.track.length));
+        return 8.0 * written.packed.track.payload_bytes /
+               to_seconds(to_ticks(written.packed.track.length));
     }
 };
 
@@ -100,8 +101,9 @@ public:
     }
 
 private:
-    Recorder make_recorder() const {
-        return speeds_.empty() ? Recorder(Trick::kNone, 1) : Recorder(options_.trick, speeds_[0]);
+    TrickCapture make_capture() const {
+        return speeds_.empty() ? TrickCapture(Trick::kNone, 1)
+                               : TrickCapture(options_.trick, speeds_[0]);
     }
 
     TrackOutput output_for(Sink& sink, std::size_t track) const {
@@ -109,23 +111,23 @@ private:
     }
 
     void add_main(Source& source) {
-        Recorder recorder = make_recorder();
+        TrickCapture capture = make_capture();
         const TrackOutput output = output_for(sink_, 0);
-        PlayedTrack played =
+        WrittenRendition written =
             options_.verbatim
-                ? store_verbatim(source, options_.program, output, recorder.handler())
-                : remux(source, {options_.program, options_.transcode}, output, recorder.handler());
-        bases_.push_back({std::move(played), recorder.finish()});
+                ? store_verbatim(source, options_.program, output, capture.handler())
+                : remux(source, {options_.program, options_.transcode}, output, capture.handler());
+        bases_.push_back({std::move(written), capture.finish()});
     }
 
     void add_rendition(Source& source, const Rendition& rendition) {
-        const PlayedTrack& main = bases_.front().played;
+        const WrittenRendition& main = bases_.front().written;
         // Its tables differ from the main track's, and a receiver sees that by their version.
         RemuxPlan plan{.transcode = options_.transcode,
                        .model = main.program,
                        .table_version = main.program.version() + static_cast<int>(bases_.size())};
         std::ranges::stable_partition(plan.model.streams,
-                                      [&](const auto& one) { return one.pid == main.lead.pid; });
+                                      [&](const auto& one) { return one.pid == main.primary.pid; });
         if (const auto* rate = std::get_if<RenditionRate>(&rendition)) {
             plan.bits_per_second = rate->bits_per_second;
             plan.program = options_.program;
@@ -134,16 +136,16 @@ private:
 
         // Only once all are made is it known which comes first.
         auto spool = options_.renditions.size() > 1 ? std::make_unique<BlockSpool>(sink_) : nullptr;
-        Recorder recorder = make_recorder();
-        PlayedTrack played =
-            remux(source, plan, output_for(spool ? *spool : sink_, 1), recorder.handler());
+        TrickCapture capture = make_capture();
+        WrittenRendition written =
+            remux(source, plan, output_for(spool ? *spool : sink_, 1), capture.handler());
         const Ticks tolerance = kDurationTolerance + main.duration / kDurationToleranceDivisor;
-        if (plan.bits_per_second == 0 && std::abs(played.duration - main.duration) > tolerance) {
+        if (plan.bits_per_second == 0 && std::abs(written.duration - main.duration) > tolerance) {
             throw Error(
                 "{} lasts {:.1f} s and the title {:.1f} s; give the same film as a rendition",
-                source.name(), to_seconds(played.duration), to_seconds(main.duration));
+                source.name(), to_seconds(written.duration), to_seconds(main.duration));
         }
-        bases_.push_back({std::move(played), recorder.finish(), std::move(spool)});
+        bases_.push_back({std::move(written), capture.finish(), std::move(spool)});
     }
 
     void order_renditions() {
@@ -164,17 +166,17 @@ private:
     format::Title add_tricks() {
         format::Title title;
         for (Base& base : bases_) {
-            format::Track& track = base.played.cut.track;
+            format::Track& track = base.written.packed.track;
             track.base = title.tracks.size();
             track.scale = SBVS_NORMAL_RATE;
             title.tracks.push_back(track);
-            title.duration = std::max({title.duration, to_microseconds(base.played.duration),
+            title.duration = std::max({title.duration, to_microseconds(base.written.duration),
                                        track.entries.back().position});
         }
         for (Base& base : bases_) {
             for (format::Track& track :
-                 make_tricks(options_.trick, speeds_, base.played, std::move(base.recording),
-                             output_for(sink_, title.tracks.size()))) {
+                 write_trick_tracks(options_.trick, speeds_, base.written, std::move(base.captured),
+                                    output_for(sink_, title.tracks.size()))) {
                 title.tracks.push_back(std::move(track));
             }
         }
@@ -193,7 +195,7 @@ format::Title ingest(const Options& options, Sink& sink) {
     // FFmpeg's buffers are small and large by turns, and glibc merges its fast bins at each turn.
     mallopt(M_MXFAST, 0);
     const auto make = [&](Sink& output) { return TitleMaker(options, output).run(); };
-    return options.blocks == Blocks::kEqualTime ? make(sink) : recut(options, sink, make);
+    return options.blocks == Blocks::kEqualTime ? make(sink) : reblock(options, sink, make);
 }
 
 }  // namespace sbvs::ingest

@@ -15,7 +15,7 @@ public:
 
     // A whole, padded block. Each track's blocks come in order; tracks may interleave.
     virtual void block(std::uint16_t track, std::vector<std::uint8_t> bytes) = 0;
-    // Something that the user should know, such as a track that was dropped.
+    // Something that the user should know, such as an audio stream that was dropped.
     virtual void note(const std::string& text) = 0;
     // Called often. The total is 0 when it is unknown.
     virtual void progress(const std::string& stage, std::uint64_t done, std::uint64_t total) = 0;

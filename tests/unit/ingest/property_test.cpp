@@ -32,7 +32,8 @@ RC_GTEST_PROP(IngestCutter, SendsEveryPacketInOrderAndAtMost100MsEarly, ()) {
     Options options = options_for("");
     options.cycle = pick(100, 2000) * 1ms;
     Loaded loaded;
-    Cutter cutter({loaded, options.cycle, options.stamp, 0}, {.pcr_pid = 0x100}, Clock::kOriginal);
+    DatagramPacker packer({loaded, options.cycle, options.stamp, 0}, {.pcr_pid = 0x100},
+                          PcrSource::kOriginal);
     std::vector<Ticks> times;
     for (int count = pick(1, 150); count > 0; count--) {
         const Ticks step = pick(0, 10) == 0 ? pick(0, 3000) * kMillisecond : pick(0, kSecond / 50);
@@ -41,12 +42,12 @@ RC_GTEST_PROP(IngestCutter, SendsEveryPacketInOrderAndAtMost100MsEarly, ()) {
                             .importance = static_cast<std::uint8_t>(pick(0, SBVS_NR_CLASSES)),
                             .starts_frame = pick(0, 4) == 0};
         if (times.empty() || pick(0, 20) == 0) {
-            cutter.enter(packet, {});
+            packer.enter(packet, {});
         }
-        cutter.push(packet);
+        packer.push(packet);
         times.push_back(packet.time);
     }
-    loaded.title.tracks = {cutter.finish(times.back()).track};
+    loaded.title.tracks = {packer.finish(times.back()).track};
     loaded.title.tracks[0].scale = SBVS_NORMAL_RATE;
     loaded.check(options);
 
@@ -71,7 +72,7 @@ RC_GTEST_PROP(IngestSmoother, SendsEachUnitWithinItsWindow, ()) {
     });
     Ticks decoded = kDecodeDelay;
     for (int count = pick(1, 120); count > 0; count--) {
-        Unit unit{.decoded = decoded};
+        PesUnit unit{.decoded = decoded};
         for (int size = pick(0, 10) == 0 ? pick(1, 300) : pick(1, 5); size > 0; size--) {
             unit.packets.push_back({numbered_packet(decode_times.size())});
             decode_times.push_back(decoded);

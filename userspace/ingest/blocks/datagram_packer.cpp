@@ -17,16 +17,16 @@ Ticks due_time(Ticks time) {
 
 }  // namespace
 
-Cutter::Cutter(const TrackOutput& output, Program program, Clock clock)
+DatagramPacker::DatagramPacker(const TrackOutput& output, Program program, PcrSource clock)
     : blocks_(output), program_(std::move(program)), clock_(clock) {}
 
-void Cutter::expect(const PacketBytes& packet) {
+void DatagramPacker::expect(const PacketBytes& packet) {
     if (!counters_.has(pid_of(packet))) {
         counters_.set(pid_of(packet), counter_before(packet));
     }
 }
 
-bool Cutter::enter(const Packet& next, const Entry& entry) {
+bool DatagramPacker::enter(const Packet& next, const Entry& entry) {
     const Ticks due = due_time(next.time);
     if (!track_.entries.empty() && to_microseconds(due) <= track_.entries.back().due) {
         return false;
@@ -34,8 +34,8 @@ bool Cutter::enter(const Packet& next, const Entry& entry) {
     keep_clock_until(due);
     track_.entries.push_back({to_microseconds(due), to_microseconds(entry.position)});
 
-    const auto clock = clock_ == Clock::kAbsent ? std::nullopt  //
-                                                : std::optional(due + next.clock_skew);
+    const auto clock = clock_ == PcrSource::kAbsent ? std::nullopt  //
+                                                    : std::optional(due + next.clock_skew);
     const auto lead_in = make_lead_in(program_, counters_, clock, entry);
     for (std::size_t i = 0; i < lead_in.size(); i++) {
         if (i % kDatagramPackets == 0) {
@@ -48,7 +48,7 @@ bool Cutter::enter(const Packet& next, const Entry& entry) {
     return true;
 }
 
-void Cutter::push(const Packet& packet) {
+void DatagramPacker::push(const Packet& packet) {
     if (room_ == 0 || packet.time >= closes_) {
         keep_clock_until(due_time(packet.time));
         open_datagram(due_time(packet.time));
@@ -56,7 +56,7 @@ void Cutter::push(const Packet& packet) {
     add(packet);
 }
 
-CutTrack Cutter::finish(Ticks length) {
+PackedTrack DatagramPacker::finish(Ticks length) {
     length = std::max(due_time(length), due_ + kMicrosecond);
     keep_clock_until(length);
     track_.length = to_microseconds(length);
@@ -65,11 +65,11 @@ CutTrack Cutter::finish(Ticks length) {
     return {std::move(track_), blocks_.total_bytes(), blocks_.largest_block()};
 }
 
-void Cutter::open_datagram(Ticks time) {
+void DatagramPacker::open_datagram(Ticks time) {
     due_ = time;
     room_ = 0;
     closes_ = time + kLongestGathering;
-    if (clock_ != Clock::kGenerated) {
+    if (clock_ != PcrSource::kGenerated) {
         return;
     }
     if (time - last_tables_ >= kTableInterval) {
@@ -85,13 +85,13 @@ void Cutter::open_datagram(Ticks time) {
     closes_ = std::min(closes_, last_pcr_ + kMaxPcrInterval);
 }
 
-void Cutter::keep_clock_until(Ticks time) {
-    while (clock_ == Clock::kGenerated && last_pcr_ + kMaxPcrInterval < time) {
+void DatagramPacker::keep_clock_until(Ticks time) {
+    while (clock_ == PcrSource::kGenerated && last_pcr_ + kMaxPcrInterval < time) {
         open_datagram(last_pcr_ + kMaxPcrInterval);
     }
 }
 
-void Cutter::add_tables() {
+void DatagramPacker::add_tables() {
     for (const auto& [pid, section] :
          {std::pair<std::uint16_t, ByteView>{0, program_.pat}, {program_.pmt_pid, program_.pmt}}) {
         auto packets = packetize_section(pid, section, false);
@@ -102,7 +102,7 @@ void Cutter::add_tables() {
     }
 }
 
-void Cutter::add(const Packet& packet) {
+void DatagramPacker::add(const Packet& packet) {
     if (room_ == 0) {
         blocks_.start_datagram(to_microseconds(due_), 0);
         room_ = kDatagramPackets;

@@ -12,14 +12,14 @@ constexpr Ticks kMinPcrInterval = 50 * kMillisecond;
 constexpr Ticks kMaxPcrInterval = 100 * kMillisecond;
 constexpr Ticks kTableInterval = 400 * kMillisecond;
 
-enum class Clock {
-    kGenerated,  // the cutter writes the PCR and repeats the tables; the clock is the track's time
+enum class PcrSource {
+    kGenerated,  // the packer writes the PCR and repeats the tables; the clock is the track's time
     kOriginal,   // the packets have both
     kAbsent,     // they have no PCR, and get none
 };
 
 // A track as it was written.
-struct CutTrack {
+struct PackedTrack {
     format::Track track;
     std::uint64_t disk_bytes = 0;
     std::size_t largest_block = 0;
@@ -27,9 +27,9 @@ struct CutTrack {
 
 // Gathers timed packets into datagrams, as full as the rate allows. A datagram is due when its
 // first packet is, so filling it never makes a packet late.
-class Cutter {
+class DatagramPacker {
 public:
-    Cutter(const TrackOutput& output, Program program, Clock clock);
+    DatagramPacker(const TrackOutput& output, Program program, PcrSource clock);
 
     // Says that this will be its PID's first packet, for the lead-ins before it.
     void expect(const PacketBytes& packet);
@@ -40,9 +40,9 @@ public:
     // Times never decrease.
     void push(const Packet& packet);
     // The track lasts `length`, or until its last packet if that is later.
-    CutTrack finish(Ticks length);
+    PackedTrack finish(Ticks length);
 
-    const Counters& counters() const { return counters_; }
+    const ContinuityCounters& counters() const { return counters_; }
 
 private:
     void open_datagram(Ticks time);
@@ -52,8 +52,8 @@ private:
 
     BlockBuilder blocks_;
     Program program_;
-    Clock clock_;
-    Counters counters_;
+    PcrSource clock_;
+    ContinuityCounters counters_;
     BufferMeter buffer_;
     format::Track track_;
 

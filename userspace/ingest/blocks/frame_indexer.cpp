@@ -17,21 +17,21 @@ constexpr Ticks kStartTolerance = kSecond;
 
 // When the stream's clock reaches `stamp`, in track time.
 Ticks track_time(const Packet& packet, Ticks stamp) {
-    const Ticks lead = clock_distance(packet.time + packet.clock_skew, stamp);
-    return packet.time + (std::abs(lead) <= kMaxLead ? lead : kDecodeDelay);
+    const Ticks primary = clock_distance(packet.time + packet.clock_skew, stamp);
+    return packet.time + (std::abs(primary) <= kMaxLead ? primary : kDecodeDelay);
 }
 
 }  // namespace
 
-Indexer::Indexer(IndexPlan plan, Cutter& cutter)
-    : plan_(std::move(plan)), cutter_(cutter), parser_(plan_.lead.video), decoded_(kPidCount) {}
+FrameIndexer::FrameIndexer(IndexPlan plan, DatagramPacker& packer)
+    : plan_(std::move(plan)), packer_(packer), parser_(plan_.primary.video), decoded_(kPidCount) {}
 
-void Indexer::push(const Packet& packet) {
+void FrameIndexer::push(const Packet& packet) {
     prepare_for(packet);
     held_.push_back(packet);
 }
 
-void Indexer::push_unit(std::vector<Packet> unit) {
+void FrameIndexer::push_unit(std::vector<Packet> unit) {
     prepare_for(unit.front());
     if (held_.empty() && unit.size() <= kMaxHeldPackets) {
         held_ = std::move(unit);
@@ -42,45 +42,45 @@ void Indexer::push_unit(std::vector<Packet> unit) {
     }
 }
 
-void Indexer::flush() {
+void FrameIndexer::flush() {
     if (held_.empty()) {
         return;
     }
     note_decode_times();
-    if (plan_.lead.video == VideoCodec::kNone || is_scrambled(held_.front().bytes)) {
+    if (plan_.primary.video == VideoCodec::kNone || is_scrambled(held_.front().bytes)) {
         index_timed_entry(kTimedEntryInterval);
     } else {
         index_video();
     }
     for (const Packet& packet : held_) {
-        cutter_.push(packet);
+        packer_.push(packet);
     }
     held_.clear();
 }
 
-void Indexer::change_lead(const ProgramStream& lead) {
-    if (lead.pid != plan_.lead.pid || lead.video != plan_.lead.video) {
+void FrameIndexer::change_primary(const ProgramStream& primary) {
+    if (primary.pid != plan_.primary.pid || primary.video != plan_.primary.video) {
         flush();
-        if (lead.video != plan_.lead.video) {
+        if (primary.video != plan_.primary.video) {
             plan_.on_frame = nullptr;  // a trick track has one codec
         }
-        plan_.lead = lead;
-        parser_ = PictureParser(lead.video);
+        plan_.primary = primary;
+        parser_ = PictureParser(primary.video);
     }
 }
 
-void Indexer::prepare_for(const Packet& packet) {
-    if ((pid_of(packet.bytes) == plan_.lead.pid && starts_unit(packet.bytes)) ||
+void FrameIndexer::prepare_for(const Packet& packet) {
+    if ((pid_of(packet.bytes) == plan_.primary.pid && starts_unit(packet.bytes)) ||
         held_.size() == kMaxHeldPackets) {
         flush();
     }
     if (plan_.enter_at_start && !last_entry_) {
-        cutter_.enter(packet, {});
+        packer_.enter(packet, {});
         last_entry_ = 0;
     }
 }
 
-void Indexer::note_decode_times() {
+void FrameIndexer::note_decode_times() {
     for (Packet& packet : held_) {
         Ticks& decoded = decoded_[pid_of(packet.bytes)];
         if (const auto stamps =
@@ -91,11 +91,11 @@ void Indexer::note_decode_times() {
     }
 }
 
-ByteView Indexer::gather_lead() {
+ByteView FrameIndexer::gather_primary() {
     gathered_.resize(std::max(gathered_.size(), held_.size() * kPacketSize));
     std::uint8_t* end = gathered_.data();
     for (const Packet& packet : held_) {
-        if (pid_of(packet.bytes) == plan_.lead.pid) {
+        if (pid_of(packet.bytes) == plan_.primary.pid) {
             // GCC 12's std::ranges::copy() would go byte by byte.
             const ByteView payload = payload_of(packet.bytes);
             end = std::copy(payload.begin(), payload.end(), end);
@@ -104,10 +104,10 @@ ByteView Indexer::gather_lead() {
     return {gathered_.data(), end};
 }
 
-void Indexer::index_video() {
+void FrameIndexer::index_video() {
     Packet& first = held_.front();
-    const bool starts = pid_of(first.bytes) == plan_.lead.pid && starts_unit(first.bytes);
-    const ByteView unit = starts ? gather_lead() : ByteView{};
+    const bool starts = pid_of(first.bytes) == plan_.primary.pid && starts_unit(first.bytes);
+    const ByteView unit = starts ? gather_primary() : ByteView{};
     const auto header = parse_pes_header(unit);
     if (header && header->size <= unit.size()) {
         const ByteView bytes = unit.subspan(header->size);
@@ -115,7 +115,7 @@ void Indexer::index_video() {
         if (picture.found) {
             // Dropping the end of the picture before would harm that one.
             last_importance_ = picture.aligned
-                                   ? dealer_.deal(picture.importance)
+                                   ? assigner_.assign(picture.importance)
                                    : std::min<std::uint8_t>(picture.importance, SBVS_CLASS_P);
             first.starts_frame = true;
         }
@@ -131,23 +131,23 @@ void Indexer::index_video() {
         }
     }
     for (Packet& packet : held_) {
-        if (pid_of(packet.bytes) == plan_.lead.pid && !payload_of(packet.bytes).empty()) {
+        if (pid_of(packet.bytes) == plan_.primary.pid && !payload_of(packet.bytes).empty()) {
             packet.importance = last_importance_;
         }
     }
 }
 
-void Indexer::index_timed_entry(Ticks interval) {
+void FrameIndexer::index_timed_entry(Ticks interval) {
     const Packet& first = held_.front();
-    if (pid_of(first.bytes) != plan_.lead.pid || !starts_unit(first.bytes)) {
+    if (pid_of(first.bytes) != plan_.primary.pid || !starts_unit(first.bytes)) {
         return;
     }
     const auto stamps = timestamps_of(first.bytes);
     offer_entry(stamps ? position_of(stamps->pts) : first.time, interval, {});
 }
 
-Picture Indexer::parse_picture(ByteView frame) {
-    if (plan_.lead.video != VideoCodec::kOther) {
+Picture FrameIndexer::parse_picture(ByteView frame) {
+    if (plan_.primary.video != VideoCodec::kOther) {
         return parser_.parse(frame);
     }
     const bool key = is_random_access(held_.front().bytes);
@@ -159,9 +159,10 @@ Picture Indexer::parse_picture(ByteView frame) {
             .has_parameters = true};
 }
 
-std::vector<PacketBytes> Indexer::make_preamble(const Picture& picture, Timestamps stamps) const {
+std::vector<PacketBytes> FrameIndexer::make_preamble(const Picture& picture,
+                                                     Timestamps stamps) const {
     Bytes video;
-    if (plan_.lead.video == VideoCodec::kHevc && !picture.closed) {
+    if (plan_.primary.video == VideoCodec::kHevc && !picture.closed) {
         video.assign(hevc_end_of_sequence().begin(), hevc_end_of_sequence().end());
     }
     if (!picture.has_parameters) {
@@ -171,14 +172,14 @@ std::vector<PacketBytes> Indexer::make_preamble(const Picture& picture, Timestam
     if (video.empty()) {
         return {};
     }
-    return packetize_video(plan_.lead.pid, video, stamps, false);
+    return packetize_video(plan_.primary.pid, video, stamps, false);
 }
 
-Ticks Indexer::position_of(Ticks stamp) const {
+Ticks FrameIndexer::position_of(Ticks stamp) const {
     return track_time(held_.front(), stamp) - plan_.origin.value_or(0);
 }
 
-void Indexer::offer_entry(Ticks position, Ticks interval, std::vector<PacketBytes> preamble) {
+void FrameIndexer::offer_entry(Ticks position, Ticks interval, std::vector<PacketBytes> preamble) {
     const Packet& first = held_.front();
     if (!plan_.origin) {
         const Ticks start = first.time < kStartTolerance ? 0 : first.time;
@@ -188,7 +189,7 @@ void Indexer::offer_entry(Ticks position, Ticks interval, std::vector<PacketByte
     if (last_entry_ && position < *last_entry_ + interval) {
         return;
     }
-    if (cutter_.enter(first, {position, std::move(preamble)})) {
+    if (packer_.enter(first, {position, std::move(preamble)})) {
         last_entry_ = position;
     }
 }

@@ -11,17 +11,17 @@
 
 namespace sbvs::ingest {
 
-// Deals unreferenced frames over the spare classes.
-class SpareDealer {
+// Spreads unreferenced frames over the spare classes.
+class SpareClassAssigner {
 public:
-    std::uint8_t deal(std::uint8_t importance) {
+    std::uint8_t assign(std::uint8_t importance) {
         constexpr std::array<std::uint8_t, 4> kOrder{3, 1, 2, 0};
         return importance < SBVS_CLASS_SPARE_0 ? importance
-                                               : SBVS_CLASS_SPARE_0 + kOrder[dealt_++ % 4];
+                                               : SBVS_CLASS_SPARE_0 + kOrder[assigned_++ % 4];
     }
 
 private:
-    std::size_t dealt_ = 0;
+    std::size_t assigned_ = 0;
 };
 
 // The video of one PES packet. Times are positions in the title.
@@ -36,28 +36,28 @@ struct Frame {
 using FrameHandler = std::function<void(const Frame&, const PictureParser&)>;
 
 struct IndexPlan {
-    ProgramStream lead;  // whose units are entry points: the video, if there is any
+    ProgramStream primary;  // whose units are entry points: the video, if there is any
     // When position 0 is shown, in track time. Otherwise the first entry point decides.
     std::optional<Ticks> origin;
     bool enter_at_start = false;  // whatever the first packet is
     FrameHandler on_frame;
 };
 
-class Indexer {
+class FrameIndexer {
 public:
-    Indexer(IndexPlan plan, Cutter& cutter);
+    FrameIndexer(IndexPlan plan, DatagramPacker& packer);
 
     void push(const Packet& packet);
     // The same for each packet of one whole unit, with less copying.
     void push_unit(std::vector<Packet> unit);
     // Passes on all that is held.
     void flush();
-    void change_lead(const ProgramStream& lead);
+    void change_primary(const ProgramStream& primary);
 
 private:
     void prepare_for(const Packet& packet);
     void note_decode_times();
-    ByteView gather_lead();
+    ByteView gather_primary();
     void index_video();
     void index_timed_entry(Ticks interval);
     Picture parse_picture(ByteView frame);
@@ -66,10 +66,11 @@ private:
     void offer_entry(Ticks position, Ticks interval, std::vector<PacketBytes> preamble);
 
     IndexPlan plan_;
-    Cutter& cutter_;
+    DatagramPacker& packer_;
     PictureParser parser_;
-    SpareDealer dealer_;
-    // A frame's class is known only from its slices, so packets wait for the lead's next unit.
+    SpareClassAssigner assigner_;
+    // A frame's class is known only from its slices, so packets wait for the primary stream's next
+    // unit.
     std::vector<Packet> held_;
     Bytes gathered_;              // only grows
     std::vector<Ticks> decoded_;  // of each PID's latest unit

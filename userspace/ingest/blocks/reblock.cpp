@@ -32,9 +32,9 @@ T read_at(const Bytes& bytes, std::size_t offset) {
     return value;
 }
 
-class Relay : public Sink {
+class ForwardingSink : public Sink {
 public:
-    explicit Relay(Sink& sink) : sink_(sink) {}
+    explicit ForwardingSink(Sink& sink) : sink_(sink) {}
 
     void note(const std::string& text) override { sink_.note(text); }
     void progress(const std::string& stage, std::uint64_t done, std::uint64_t total) override {
@@ -45,9 +45,9 @@ protected:
     Sink& sink_;
 };
 
-class Spool : public Relay {
+class TitleSpool : public ForwardingSink {
 public:
-    using Relay::Relay;
+    using ForwardingSink::ForwardingSink;
 
     void block(std::uint16_t track, Bytes bytes) override {
         const auto header = read_at<sbvs_block_header>(bytes, 0);
@@ -100,10 +100,10 @@ std::vector<Datagram> datagrams_of(const Bytes& block, microseconds cycle) {
 }
 
 // Gives one track's datagrams their new times, and pads its new blocks to whole units.
-class Recutter : private Relay {
+class Reblocker : private ForwardingSink {
 public:
-    Recutter(const Options& options, Sink& sink, format::Track& track, std::uint64_t content)
-        : Relay(sink),
+    Reblocker(const Options& options, Sink& sink, format::Track& track, std::uint64_t content)
+        : ForwardingSink(sink),
           options_(options),
           track_(track),
           content_(content),
@@ -209,9 +209,9 @@ private:
 
 }  // namespace
 
-format::Title recut(const Options& options, Sink& sink,
-                    const std::function<format::Title(Sink&)>& make) {
-    Spool spool(sink);
+format::Title reblock(const Options& options, Sink& sink,
+                      const std::function<format::Title(Sink&)>& make) {
+    TitleSpool spool(sink);
     format::Title title = make(spool);
     for (std::size_t number = 0; number < title.tracks.size(); number++) {
         format::Track& track = title.tracks[number];
@@ -219,9 +219,9 @@ format::Title recut(const Options& options, Sink& sink,
             spool.replay(number, [&](Bytes block) { sink.block(number, std::move(block)); });
             continue;
         }
-        Recutter cutter(options, sink, track, spool.content_of(number));
-        spool.replay(number, [&](const Bytes& block) { cutter.add(block); });
-        cutter.finish();
+        Reblocker reblocker(options, sink, track, spool.content_of(number));
+        spool.replay(number, [&](const Bytes& block) { reblocker.add(block); });
+        reblocker.finish();
     }
     return title;
 }

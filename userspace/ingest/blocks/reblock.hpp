@@ -11,7 +11,7 @@ namespace sbvs::ingest {
 
 // Cuts the renditions that `make` writes into blocks of options.blocks, after Chang and Zakhor. The
 // same datagrams are sent in the same order, but at other times. Spools the whole title.
-format::Title recut(const Options& options, Sink& sink,
-                    const std::function<format::Title(Sink&)>& make);
+format::Title reblock(const Options& options, Sink& sink,
+                      const std::function<format::Title(Sink&)>& make);
 
 }  // namespace sbvs::ingest

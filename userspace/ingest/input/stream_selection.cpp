@@ -60,7 +60,7 @@ bool is_cover(const AVStream& stream) {
     return (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0;
 }
 
-// A track may be listed and never sent.
+// A stream may be listed and never sent.
 bool has_media(const AVStream* stream) {
     const AVCodecParameters& parameters = *stream->codecpar;
     if (parameters.codec_type == AVMEDIA_TYPE_VIDEO) {
@@ -112,13 +112,13 @@ bool can_decode(const AVStream& stream) {
 }
 
 // A film without its pictures or its sound is not worth storing.
-void require_kind(AVMediaType kind, const Streams& streams, const std::vector<Choice>& choices,
-                  const std::string& name) {
+void require_kind(AVMediaType kind, const Streams& streams,
+                  const std::vector<SelectedStream>& choices, const std::string& name) {
     const auto is_kind = [kind](const AVStream* stream) {
         return stream->codecpar->codec_type == kind && has_media(stream);
     };
     const auto lost = std::ranges::find_if(streams, is_kind);
-    if (lost == streams.end() || std::ranges::any_of(choices, is_kind, &Choice::stream)) {
+    if (lost == streams.end() || std::ranges::any_of(choices, is_kind, &SelectedStream::stream)) {
         return;
     }
     throw Error("{} has {} {}, which a transport stream cannot carry; {}", name,
@@ -151,14 +151,15 @@ void note_rotation(const AVStream& stream, Sink& sink) {
 
 }  // namespace
 
-std::vector<Choice> choose_streams(AVFormatContext& format, std::optional<int> program,
-                                   bool may_transcode, const std::string& name, Sink& sink) {
+std::vector<SelectedStream> choose_streams(AVFormatContext& format, std::optional<int> program,
+                                           bool may_transcode, const std::string& name,
+                                           Sink& sink) {
     const Streams streams = choose_program(format, program, name, sink);
     if (std::ranges::none_of(streams, has_media)) {
         throw Error("{} holds no video or audio that can be decoded; check that it plays", name);
     }
 
-    std::vector<Choice> choices;
+    std::vector<SelectedStream> choices;
     Streams dropped;
     for (AVStream* stream : streams) {
         const bool usable = has_media(stream) || !is_continuous(*stream->codecpar);
@@ -178,8 +179,8 @@ std::vector<Choice> choose_streams(AVFormatContext& format, std::optional<int> p
     }
 
     // Video, audio, data, subtitles.
-    std::ranges::stable_sort(choices, {},
-                             [](const Choice& one) { return one.stream->codecpar->codec_type; });
+    std::ranges::stable_sort(
+        choices, {}, [](const SelectedStream& one) { return one.stream->codecpar->codec_type; });
     note_rotation(*choices.front().stream, sink);
     return choices;
 }

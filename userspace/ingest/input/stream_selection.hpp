@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Which of a file's tracks go into the title.
+// Which of a file's streams go into the title.
 #pragma once
 
 #include "ingest/ffmpeg/io.hpp"
@@ -7,15 +7,15 @@
 
 namespace sbvs::ingest {
 
-struct Choice {
+struct SelectedStream {
     AVStream* stream = nullptr;
     bool transcode = false;
 };
 
-// The first is the lead: the best video, or else audio. Notes the tracks that are left out, and
-// throws Error if the rest would not be the same title.
-std::vector<Choice> choose_streams(AVFormatContext& format, std::optional<int> program,
-                                   bool may_transcode, const std::string& name, Sink& sink);
+// The first is the primary stream: the best video, or else audio. Notes the streams that are left
+// out, and throws Error if the rest would not be the same title.
+std::vector<SelectedStream> choose_streams(AVFormatContext& format, std::optional<int> program,
+                                           bool may_transcode, const std::string& name, Sink& sink);
 
 // Video and audio, as against subtitles and data, which come now and then.
 bool is_continuous(const AVCodecParameters& parameters);

@@ -34,7 +34,7 @@ std::optional<std::uint16_t> busiest(const Census& census, std::size_t PidCounts
                                                             : std::nullopt;
 }
 
-ProgramStream choose_lead(const Program& program, Census& census) {
+ProgramStream choose_primary(const Program& program, Census& census) {
     for (const ProgramStream& stream : program.streams) {
         if (stream.video != VideoCodec::kNone && census[stream.pid].units > 0) {
             return stream;
@@ -77,14 +77,14 @@ bool has_key_frame(ByteView head, std::size_t stride, const ProgramStream& video
 
 }  // namespace
 
-Survey survey_stream(ByteView head, std::size_t stride, std::optional<int> program) {
-    Survey survey;
+TsProbe probe_stream(ByteView head, std::size_t stride, std::optional<int> program) {
+    TsProbe probe;
     ProgramTracker tracker(program);
     Census census;
     for_each_packet(head, stride, [&](const PacketBytes& packet) {
         const auto [item, is_new] = census.try_emplace(pid_of(packet));
         if (is_new) {
-            survey.first_packets.push_back(packet);
+            probe.first_packets.push_back(packet);
         }
         item->second.units += starts_unit(packet) ? 1 : 0;
         item->second.timestamps += timestamps_of(packet) ? 1 : 0;
@@ -93,14 +93,14 @@ Survey survey_stream(ByteView head, std::size_t stride, std::optional<int> progr
             tracker.push(packet);
         }
     });
-    survey.program = tracker.program().value_or(Program{});
-    survey.program_numbers = tracker.numbers();
-    survey.lead = choose_lead(survey.program, census);
-    survey.has_key_frame =
-        survey.lead.video != VideoCodec::kNone && has_key_frame(head, stride, survey.lead);
-    survey.pcr_pid = census[survey.program.pcr_pid].pcrs >= 2 ? survey.program.pcr_pid
-                                                              : busiest(census, &PidCounts::pcrs);
-    return survey;
+    probe.program = tracker.program().value_or(Program{});
+    probe.program_numbers = tracker.numbers();
+    probe.primary = choose_primary(probe.program, census);
+    probe.has_key_frame =
+        probe.primary.video != VideoCodec::kNone && has_key_frame(head, stride, probe.primary);
+    probe.pcr_pid = census[probe.program.pcr_pid].pcrs >= 2 ? probe.program.pcr_pid
+                                                            : busiest(census, &PidCounts::pcrs);
+    return probe;
 }
 
 }  // namespace sbvs::ingest

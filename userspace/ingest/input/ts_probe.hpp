@@ -10,15 +10,15 @@ namespace sbvs::ingest {
 
 // What the start of a transport stream tells of the rest. Its tables may come late, and may list
 // streams and a clock that are not there.
-struct Survey {
+struct TsProbe {
     Program program;  // without tables if there were none
     std::vector<int> program_numbers;
-    ProgramStream lead{.pid = kNullPid};
+    ProgramStream primary{.pid = kNullPid};
     bool has_key_frame = false;
     std::optional<std::uint16_t> pcr_pid;
     std::vector<PacketBytes> first_packets;  // of each PID
 };
 
-Survey survey_stream(ByteView head, std::size_t stride, std::optional<int> program);
+TsProbe probe_stream(ByteView head, std::size_t stride, std::optional<int> program);
 
 }  // namespace sbvs::ingest

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// demuxer -> retimer -> a converter for each stream -> track writer
+// demuxer -> retimer -> a converter for each stream -> rendition writer
 #include "ingest/rendition/remux.hpp"
 
 #include <utility>
@@ -51,7 +51,7 @@ public:
         });
     }
 
-    PlayedTrack run() {
+    WrittenRendition run() {
         while (AvPacket packet = demuxer_.read()) {
             route(std::move(packet));
         }
@@ -63,13 +63,13 @@ public:
             throw Error("{} ends before its first whole {}; get a whole copy", source_.name(),
                         is_video(*streams_.front().input) ? "key frame" : "frame of sound");
         }
-        PlayedTrack played = writer_->finish();
+        WrittenRendition written = writer_->finish();
         for (const Stream& stream : streams_) {
-            played.cut.track.contents.push_back(
+            written.packed.track.contents.push_back(
                 describe_stream(stream.converter->output(), *stream.input));
         }
-        note_repairs(played.duration);
-        return played;
+        note_repairs(written.duration);
+        return written;
     }
 
 private:
@@ -98,7 +98,8 @@ private:
                 .frame_duration = av_rescale_q(1, av_inv_q(frame_rate_of(stream)), kStampBase)};
     }
 
-    RateBudget budget_for(std::uint64_t bits_per_second, const std::vector<Choice>& choices) {
+    RateBudget budget_for(std::uint64_t bits_per_second,
+                          const std::vector<SelectedStream>& choices) {
         std::vector<double> frame_rates;
         int sounds = 0;
         for (const auto& [stream, transcode] : choices) {
@@ -124,7 +125,7 @@ private:
         Stream stream{.input = &input};
         if (!transcode) {
             stream.converter =
-                make_copier(parameters, demuxer_.has_decode_times_only(), std::move(write));
+                make_stream_copier(parameters, demuxer_.has_decode_times_only(), std::move(write));
         } else if (is_video(input)) {
             parameters.sample_aspect_ratio =
                 av_guess_sample_aspect_ratio(&format(), &input, nullptr);
@@ -191,15 +192,15 @@ private:
     Demuxer demuxer_;
     std::vector<std::optional<int>> routes_;  // from the file's streams to ours
     std::vector<Stream> streams_;
-    std::optional<TrackWriter> writer_;
+    std::optional<RenditionWriter> writer_;
     std::optional<Retimer> retimer_;
     std::size_t damaged_ = 0;
 };
 
 }  // namespace
 
-PlayedTrack remux(Source& source, const RemuxPlan& plan, const TrackOutput& output,
-                  FrameHandler on_frame) {
+WrittenRendition remux(Source& source, const RemuxPlan& plan, const TrackOutput& output,
+                       FrameHandler on_frame) {
     return Remuxer(source, plan, output, std::move(on_frame)).run();
 }
 

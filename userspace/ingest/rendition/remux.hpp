@@ -11,12 +11,12 @@ struct RemuxPlan {
     std::optional<int> program;
     bool transcode = false;             // what TS cannot carry
     std::uint64_t bits_per_second = 0;  // if set, all is re-encoded to fit it
-    Program model;                      // whose PIDs to use; its first stream leads
+    Program model;                      // whose PIDs to use; its first stream is the primary one
     int table_version = 0;
 };
 
 // Turns any container into a paced transport stream.
-PlayedTrack remux(Source& source, const RemuxPlan& plan, const TrackOutput& output,
-                  FrameHandler on_frame);
+WrittenRendition remux(Source& source, const RemuxPlan& plan, const TrackOutput& output,
+                       FrameHandler on_frame);
 
 }  // namespace sbvs::ingest

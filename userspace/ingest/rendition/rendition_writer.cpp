@@ -25,21 +25,23 @@ std::vector<bool> which_are_continuous(const std::vector<MuxedStream>& streams) 
 
 }  // namespace
 
-TrackWriter::TrackWriter(const std::vector<MuxedStream>& streams, const Program& model,
-                         int table_version, const TrackOutput& output, FrameHandler on_frame)
+RenditionWriter::RenditionWriter(const std::vector<MuxedStream>& streams, const Program& model,
+                                 int table_version, const TrackOutput& output,
+                                 FrameHandler on_frame)
     : continuous_(which_are_continuous(streams)),
       output_(output),
       on_frame_(std::move(on_frame)),
       interleaver_(continuous_),
-      muxer_(streams, model, table_version, [this](Unit unit) { smoother_.push(std::move(unit)); }),
+      muxer_(streams, model, table_version,
+             [this](PesUnit unit) { smoother_.push(std::move(unit)); }),
       smoother_([this](std::vector<Packet> unit) { index(std::move(unit)); }) {}
 
-void TrackWriter::push(AvPacket packet) {
+void RenditionWriter::push(AvPacket packet) {
     interleaver_.push(std::move(packet));
     mux_ready_packets();
 }
 
-PlayedTrack TrackWriter::finish() {
+WrittenRendition RenditionWriter::finish() {
     interleaver_.finish();
     mux_ready_packets();
     muxer_.finish();
@@ -49,10 +51,10 @@ PlayedTrack TrackWriter::finish() {
     smoother_.finish(length);
     indexer_.value().flush();
     const Program program = muxer_.program();
-    return {cutter_->finish(length), program, program.streams.front(), duration};
+    return {packer_->finish(length), program, program.streams.front(), duration};
 }
 
-void TrackWriter::mux_ready_packets() {
+void RenditionWriter::mux_ready_packets() {
     while (interleaver_.ready()) {
         if (!shift_) {
             choose_origin();
@@ -70,7 +72,7 @@ void TrackWriter::mux_ready_packets() {
     }
 }
 
-void TrackWriter::choose_origin() {
+void RenditionWriter::choose_origin() {
     std::int64_t first_dts = INT64_MAX;
     std::int64_t first_pts = INT64_MAX;
     for (std::size_t stream = 0; stream < continuous_.size(); stream++) {
@@ -83,23 +85,23 @@ void TrackWriter::choose_origin() {
     if (first_dts == INT64_MAX) {
         return;
     }
-    const AVPacket* lead = interleaver_.peek(0);
-    if (lead != nullptr && lead->pts - first_pts <= kLongestSoundBeforeStart) {
-        first_pts = lead->pts;
+    const AVPacket* primary = interleaver_.peek(0);
+    if (primary != nullptr && primary->pts - first_pts <= kLongestSoundBeforeStart) {
+        first_pts = primary->pts;
     }
     shift_ = kDecodeDelay / kTimestampTick - first_dts;
     origin_ = (first_pts + *shift_) * kTimestampTick;
 }
 
-void TrackWriter::index(std::vector<Packet> unit) {
+void RenditionWriter::index(std::vector<Packet> unit) {
     if (!indexer_) {
         const Program program = muxer_.program();
-        cutter_.emplace(output_, program, Clock::kGenerated);
-        indexer_.emplace(IndexPlan{.lead = program.streams.front(),
+        packer_.emplace(output_, program, PcrSource::kGenerated);
+        indexer_.emplace(IndexPlan{.primary = program.streams.front(),
                                    .origin = origin_,
                                    .enter_at_start = true,
                                    .on_frame = std::move(on_frame_)},
-                         *cutter_);
+                         *packer_);
     }
     indexer_->push_unit(std::move(unit));
 }

@@ -10,15 +10,15 @@
 
 namespace sbvs::ingest {
 
-// The second half of a remux: coded frames in, blocks out. The first stream leads.
-class TrackWriter {
+// The second half of a remux: coded frames in, blocks out. The first stream is the primary one.
+class RenditionWriter {
 public:
-    TrackWriter(const std::vector<MuxedStream>& streams, const Program& model, int table_version,
-                const TrackOutput& output, FrameHandler on_frame);
+    RenditionWriter(const std::vector<MuxedStream>& streams, const Program& model,
+                    int table_version, const TrackOutput& output, FrameHandler on_frame);
 
     void push(AvPacket packet);
     // At least one packet of the first stream must have been pushed.
-    PlayedTrack finish();
+    WrittenRendition finish();
 
 private:
     void mux_ready_packets();
@@ -32,8 +32,8 @@ private:
     TsMuxer muxer_;
     Smoother smoother_;
     // These need the muxer's tables, which come with its first packet.
-    std::optional<Cutter> cutter_;
-    std::optional<Indexer> indexer_;
+    std::optional<DatagramPacker> packer_;
+    std::optional<FrameIndexer> indexer_;
 
     std::optional<std::int64_t> shift_;  // from the source's timestamps to the track's
     Ticks origin_ = 0;                   // the timestamp of position 0

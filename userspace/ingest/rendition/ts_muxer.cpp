@@ -91,14 +91,14 @@ TsMuxer::TsMuxer(const std::vector<MuxedStream>& streams, const Program& model, 
 }
 
 void TsMuxer::write(AVPacket& packet) {
-    const bool lead = packet.stream_index == 0;
-    const bool key = lead && (packet.flags & AV_PKT_FLAG_KEY) != 0 &&
+    const bool primary = packet.stream_index == 0;
+    const bool key = primary && (packet.flags & AV_PKT_FLAG_KEY) != 0 &&
                      format_->streams[0]->codecpar->codec_type == AVMEDIA_TYPE_VIDEO;
     // After a jump backwards, FFmpeg warns of a frame whose two timestamps are equal.
-    if (key && packet.dts == packet.pts && packet.dts - 1 > last_lead_dts_) {
+    if (key && packet.dts == packet.pts && packet.dts - 1 > last_primary_dts_) {
         packet.dts--;
     }
-    last_lead_dts_ = lead ? packet.dts : last_lead_dts_;
+    last_primary_dts_ = primary ? packet.dts : last_primary_dts_;
     now_ = packet.dts * kTimestampTick;
 
     // Before a key frame too, so that the sound after an entry point starts with its picture.
@@ -155,7 +155,7 @@ void TsMuxer::check(int code) {
 void TsMuxer::pass_on_units() {
     avio_flush(io_.get());
     guard_.rethrow();
-    for (Unit& unit : units_) {
+    for (PesUnit& unit : units_) {
         PacketBytes& first = unit.packets.front().bytes;
         if (std::ranges::find(pids_, pid_of(first)) == pids_.end()) {
             for (const Packet& packet : unit.packets) {

@@ -16,7 +16,7 @@ struct MuxedStream {
 // are left to the stages after it.
 class TsMuxer {
 public:
-    using Handler = std::function<void(Unit)>;
+    using Handler = std::function<void(PesUnit)>;
 
     // The streams take the PIDs of `model`, in order, as far as it has them.
     TsMuxer(const std::vector<MuxedStream>& streams, const Program& model, int table_version,
@@ -43,10 +43,10 @@ private:
     std::vector<std::uint16_t> pids_;
     std::uint16_t pcr_pid_ = 0;
     ProgramTracker tables_{std::nullopt};
-    std::vector<Unit> units_;
+    std::vector<PesUnit> units_;
     Ticks now_ = 0;  // the decode time last written
     Ticks last_flush_ = 0;
-    std::int64_t last_lead_dts_ = -1;
+    std::int64_t last_primary_dts_ = -1;
     std::size_t expected_packets_ = 1;  // of the next unit
 };
 

@@ -15,56 +15,58 @@ namespace sbvs::ingest {
 namespace {
 
 constexpr std::size_t kStrideSearchSize = 1 << 20;
-constexpr std::size_t kSurveySize = 8 << 20;
+constexpr std::size_t kProbeSize = 8 << 20;
 constexpr std::size_t kReadSize = 128 << 10;
 
-void check_survey(const Survey& survey, const Source& source, std::optional<int> program,
-                  Sink& sink) {
-    if (program && survey.program.pmt.empty()) {
+void check_probe(const TsProbe& probe, const Source& source, std::optional<int> program,
+                 Sink& sink) {
+    if (program && probe.program.pmt.empty()) {
         throw Error("{} has no program {}; give --program one of: {}", source.name(), *program,
-                    fmt::join(survey.program_numbers, ", "));
+                    fmt::join(probe.program_numbers, ", "));
     }
-    if (survey.lead.pid == kNullPid && !survey.pcr_pid) {
+    if (probe.primary.pid == kNullPid && !probe.pcr_pid) {
         throw Error("{} starts with neither media nor a clock; check that it plays", source.name());
     }
-    if (survey.program_numbers.size() > 1) {
+    if (probe.program_numbers.size() > 1) {
         sink.note(fmt::format("all {} programs are stored; pace and seeking follow program {}",
-                              survey.program_numbers.size(), survey.program.number));
+                              probe.program_numbers.size(), probe.program.number));
     }
 }
 
 // Follows a program that changes in mid-stream, as at a splice.
-void follow_program(const Program& program, ProgramStream& lead, Indexer& indexer, Cutter& cutter) {
+void follow_program(const Program& program, ProgramStream& primary, FrameIndexer& indexer,
+                    DatagramPacker& packer) {
     indexer.flush();
-    cutter.set_program(program);
-    if (const ProgramStream* same = program.find(lead.pid)) {
-        lead = *same;
+    packer.set_program(program);
+    if (const ProgramStream* same = program.find(primary.pid)) {
+        primary = *same;
     } else if (!program.streams.empty()) {
         const auto video = std::ranges::find_if(
             program.streams, [](const auto& stream) { return stream.video != VideoCodec::kNone; });
-        lead = video != program.streams.end() ? *video : program.streams.front();
+        primary = video != program.streams.end() ? *video : program.streams.front();
     }
-    indexer.change_lead(lead);
+    indexer.change_primary(primary);
 }
 
-void note_repairs(const PacketReader& reader, const ClockPacer& pacer, bool has_pcr, Sink& sink) {
+void note_repairs(const PacketReader& reader, const PcrInterpolator& interpolator, bool has_pcr,
+                  Sink& sink) {
     if (reader.stray_bytes() > 0) {
         sink.note(fmt::format("left out {} bytes that are part of no whole TS packet",
                               reader.stray_bytes()));
     }
-    if (!pacer.found_pace()) {
+    if (!interpolator.found_pace()) {
         sink.note("the stream has no running clock, so its pace is a guess");
     } else if (!has_pcr) {
         sink.note("the stream has no PCR, so it is paced by its timestamps");
     }
-    if (pacer.jumps() > 0) {
+    if (interpolator.jumps() > 0) {
         sink.note(fmt::format("the pace runs evenly across jumps in the stream's clock: {}",
-                              pacer.jumps()));
+                              interpolator.jumps()));
     }
 }
 
 // Of the streams that were sent, and not merely listed.
-std::vector<std::string> describe(const Program& program, const Counters& sent) {
+std::vector<std::string> describe(const Program& program, const ContinuityCounters& sent) {
     std::vector<std::string> contents;
     for (const auto& [pid, type, video] : program.streams) {
         if (sent.has(pid)) {
@@ -78,47 +80,49 @@ std::vector<std::string> describe(const Program& program, const Counters& sent) 
 
 }  // namespace
 
-PlayedTrack store_verbatim(Source& source, std::optional<int> program, const TrackOutput& output,
-                           FrameHandler on_frame) {
+WrittenRendition store_verbatim(Source& source, std::optional<int> program,
+                                const TrackOutput& output, FrameHandler on_frame) {
     const auto stride = find_packet_stride(source.peek(kStrideSearchSize));
     if (!stride) {
         throw Error("{} is not a transport stream; leave out --verbatim to have it remuxed",
                     source.name());
     }
-    const Survey survey = survey_stream(source.peek(kSurveySize), *stride, program);
-    check_survey(survey, source, program, output.sink);
+    const TsProbe probe = probe_stream(source.peek(kProbeSize), *stride, program);
+    check_probe(probe, source, program, output.sink);
     if (*stride != kPacketSize) {
         output.sink.note(fmt::format("{}-byte packets are stored as 188-byte ones", *stride));
     }
 
-    const bool has_pcr = survey.pcr_pid.has_value();
-    const bool pcr_is_listed = survey.pcr_pid == survey.program.pcr_pid;
-    Cutter cutter(output, survey.program, pcr_is_listed ? Clock::kOriginal : Clock::kAbsent);
-    for (const PacketBytes& packet : survey.first_packets) {
-        cutter.expect(packet);
+    const bool has_pcr = probe.pcr_pid.has_value();
+    const bool pcr_is_listed = probe.pcr_pid == probe.program.pcr_pid;
+    DatagramPacker packer(output, probe.program,
+                          pcr_is_listed ? PcrSource::kOriginal : PcrSource::kAbsent);
+    for (const PacketBytes& packet : probe.first_packets) {
+        packer.expect(packet);
     }
-    Indexer indexer({.lead = survey.lead,
-                     .enter_at_start = !survey.has_key_frame,
-                     .on_frame = std::move(on_frame)},
-                    cutter);
+    FrameIndexer indexer({.primary = probe.primary,
+                          .enter_at_start = !probe.has_key_frame,
+                          .on_frame = std::move(on_frame)},
+                         packer);
 
-    // The tables are followed twice, since packets wait between the pacer and the indexer.
-    const auto number = survey.program.pmt.empty() ? std::nullopt  //
-                                                   : std::optional<int>(survey.program.number);
+    // The tables are followed twice, since packets wait between the interpolator and the indexer.
+    const auto number = probe.program.pmt.empty() ? std::nullopt  //
+                                                  : std::optional<int>(probe.program.number);
     ProgramTracker paced_tables(number);
-    ProgramStream lead = survey.lead;
-    ClockPacer pacer(survey.pcr_pid.value_or(lead.pid), has_pcr, [&](const Packet& packet) {
-        if (paced_tables.push(packet.bytes)) {
-            follow_program(*paced_tables.program(), lead, indexer, cutter);
-        }
-        indexer.push(packet);
-    });
+    ProgramStream primary = probe.primary;
+    PcrInterpolator interpolator(
+        probe.pcr_pid.value_or(primary.pid), has_pcr, [&](const Packet& packet) {
+            if (paced_tables.push(packet.bytes)) {
+                follow_program(*paced_tables.program(), primary, indexer, packer);
+            }
+            indexer.push(packet);
+        });
     ProgramTracker read_tables(number);
     PacketReader reader(*stride, [&](const PacketBytes& packet) {
         if (pcr_is_listed && read_tables.push(packet)) {
-            pacer.change_pid(read_tables.program()->pcr_pid);
+            interpolator.change_pid(read_tables.program()->pcr_pid);
         }
-        pacer.push(packet);
+        interpolator.push(packet);
     });
 
     Bytes buffer(kReadSize);
@@ -126,14 +130,14 @@ PlayedTrack store_verbatim(Source& source, std::optional<int> program, const Tra
         reader.push(ByteView(buffer).first(got));
     }
     reader.finish();
-    const Ticks length = pacer.finish();
+    const Ticks length = interpolator.finish();
     indexer.flush();
-    note_repairs(reader, pacer, has_pcr, output.sink);
+    note_repairs(reader, interpolator, has_pcr, output.sink);
 
-    PlayedTrack played{cutter.finish(length), survey.program, survey.lead};
-    played.duration = to_ticks(played.cut.track.length);
-    played.cut.track.contents = describe(survey.program, cutter.counters());
-    return played;
+    WrittenRendition written{packer.finish(length), probe.program, probe.primary};
+    written.duration = to_ticks(written.packed.track.length);
+    written.packed.track.contents = describe(probe.program, packer.counters());
+    return written;
 }
 
 }  // namespace sbvs::ingest

@@ -9,7 +9,7 @@ namespace sbvs::ingest {
 
 // Stores a transport stream's packets untouched. `program` chooses whose clock and key frames
 // count.
-PlayedTrack store_verbatim(Source& source, std::optional<int> program, const TrackOutput& output,
-                           FrameHandler on_frame);
+WrittenRendition store_verbatim(Source& source, std::optional<int> program,
+                                const TrackOutput& output, FrameHandler on_frame);
 
 }  // namespace sbvs::ingest

@@ -7,10 +7,10 @@
 namespace sbvs::ingest {
 
 // The main track or a rendition, with what other tracks need to match it.
-struct PlayedTrack {
-    CutTrack cut;
+struct WrittenRendition {
+    PackedTrack packed;
     Program program;
-    ProgramStream lead;
+    ProgramStream primary;
     Ticks duration = 0;  // of what it shows
 };
 

@@ -20,7 +20,7 @@ constexpr Ticks kGuessedPacketTime = kSecond * 8 * kPacketSize / 4'000'000;
 
 }  // namespace
 
-void ClockPacer::push(const PacketBytes& packet) {
+void PcrInterpolator::push(const PacketBytes& packet) {
     if (held_.size() == kMaxHeldPackets) {
         release(std::exchange(before_first_reading_, 0), 0);
         release(held_.size(), usual_time(held_.size()));
@@ -54,12 +54,12 @@ void ClockPacer::push(const PacketBytes& packet) {
     held_.push_back(packet);
 }
 
-Ticks ClockPacer::finish() {
+Ticks PcrInterpolator::finish() {
     release(held_.size(), guess_step(held_.size()));
     return time_;
 }
 
-std::optional<Ticks> ClockPacer::read_clock(const PacketBytes& packet) const {
+std::optional<Ticks> PcrInterpolator::read_clock(const PacketBytes& packet) const {
     if (pid_of(packet) != pid_) {
         return std::nullopt;
     }
@@ -76,7 +76,7 @@ std::optional<Ticks> ClockPacer::read_clock(const PacketBytes& packet) const {
     return step < 0 && step > -kDecodeDelay ? std::nullopt : std::optional(reading);
 }
 
-bool ClockPacer::is_continuous(Ticks step, const PacketBytes& packet) const {
+bool PcrInterpolator::is_continuous(Ticks step, const PacketBytes& packet) const {
     // Segments that are joined end to end often flag a clock that runs straight on.
     const Ticks longest = is_discontinuous(packet) ? kDecodeDelay : kLongestBareGap;
     const bool filled =
@@ -84,14 +84,14 @@ bool ClockPacer::is_continuous(Ticks step, const PacketBytes& packet) const {
     return step > 0 && (step <= longest || filled);
 }
 
-Ticks ClockPacer::usual_time(std::size_t packets) const {
+Ticks PcrInterpolator::usual_time(std::size_t packets) const {
     const double each = found_pace() ? timed_ticks_ / timed_packets_ : kGuessedPacketTime;
     return static_cast<Ticks>(each * packets);
 }
 
 // Readings come at a steady interval, however many packets lie between them. The rate decides
 // only when there are more packets than that interval could well hold.
-Ticks ClockPacer::guess_step(std::size_t packets) const {
+Ticks PcrInterpolator::guess_step(std::size_t packets) const {
     const Ticks usual = usual_time(packets);
     if (!found_pace()) {
         return usual;
@@ -100,7 +100,7 @@ Ticks ClockPacer::guess_step(std::size_t packets) const {
     return usual > kFillTolerance * interval && packets > last_count_ ? usual : interval;
 }
 
-void ClockPacer::release(std::size_t count, Ticks duration) {
+void PcrInterpolator::release(std::size_t count, Ticks duration) {
     Packet packet{.clock_skew = clock_.value_or(0) - time_};
     for (std::size_t i = 0; i < count; i++) {
         packet.bytes = held_[i];

@@ -9,12 +9,12 @@
 namespace sbvs::ingest {
 
 // Times the packets of a stream that is stored untouched, evenly between readings of its clock.
-class ClockPacer {
+class PcrInterpolator {
 public:
     using Handler = std::function<void(const Packet&)>;
 
     // The clock is the PCR on `pid` or, without `use_pcr`, the decode times there.
-    ClockPacer(std::uint16_t pid, bool use_pcr, Handler handler)
+    PcrInterpolator(std::uint16_t pid, bool use_pcr, Handler handler)
         : pid_(pid), use_pcr_(use_pcr), handler_(std::move(handler)) {}
 
     void push(const PacketBytes& packet);

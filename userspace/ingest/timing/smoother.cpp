@@ -16,7 +16,7 @@ constexpr Ticks kLateWindow = kMillisecond;
 
 }  // namespace
 
-void Smoother::push(Unit unit) {
+void Smoother::push(PesUnit unit) {
     held_packets_ += unit.packets.size();
     auto place = units_.end();
     while (place != units_.begin() && std::prev(place)->decoded > unit.decoded) {
@@ -37,7 +37,7 @@ void Smoother::finish(Ticks length) {
     }
 }
 
-inline Smoother::Window Smoother::window_of(const Unit& unit) const {
+inline Smoother::Window Smoother::window_of(const PesUnit& unit) const {
     return {std::min(unit.decoded - kDecodeDelay, end_ - kLastWindow),
             std::min(unit.decoded - kDecodeMargin, end_)};
 }
@@ -68,7 +68,7 @@ double Smoother::choose_packet_time() const {
 }
 
 void Smoother::send_first() {
-    Unit& unit = units_.front();
+    PesUnit& unit = units_.front();
     now_ = std::max(now_, window_of(unit).opens);
     const double packet_time = choose_packet_time();
 

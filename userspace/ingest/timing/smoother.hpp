@@ -9,7 +9,7 @@
 namespace sbvs::ingest {
 
 // The packets of one PES packet.
-struct Unit {
+struct PesUnit {
     Ticks decoded = 0;
     std::vector<Packet> packets;  // not yet timed
 };
@@ -24,7 +24,7 @@ public:
     explicit Smoother(Handler handler) : handler_(std::move(handler)) {}
 
     // Units may be a little out of order.
-    void push(Unit unit);
+    void push(PesUnit unit);
     // Sends the rest before `length`, so that a loop keeps time.
     void finish(Ticks length);
 
@@ -34,12 +34,12 @@ private:
         Ticks closes;
     };
 
-    Window window_of(const Unit& unit) const;
+    Window window_of(const PesUnit& unit) const;
     double choose_packet_time() const;
     void send_first();
 
     Handler handler_;
-    std::deque<Unit> units_;
+    std::deque<PesUnit> units_;
     std::size_t held_packets_ = 0;
     Ticks now_ = 0;
     Ticks end_ = INT64_MAX;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Turns one of a file's tracks into what the TS muxer takes.
+// Turns one of a file's streams into what the TS muxer takes.
 #pragma once
 
 #include "ingest/ffmpeg/objects.hpp"
@@ -18,8 +18,8 @@ public:
 
 // Keeps the coded frames. Video gets start codes, and its parameter sets before every key frame.
 // With `decode_times_only`, the container does not say when frames are shown.
-std::unique_ptr<Converter> make_copier(const AVCodecParameters& input, bool decode_times_only,
-                                       PacketHandler handler);
+std::unique_ptr<Converter> make_stream_copier(const AVCodecParameters& input,
+                                              bool decode_times_only, PacketHandler handler);
 
 // To H.264 and to AAC. A rate of 0 asks for the quality of the source.
 std::unique_ptr<Converter> make_video_transcoder(const AVCodecParameters& input,

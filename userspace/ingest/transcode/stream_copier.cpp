@@ -117,8 +117,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Converter> make_copier(const AVCodecParameters& input, bool decode_times_only,
-                                       PacketHandler handler) {
+std::unique_ptr<Converter> make_stream_copier(const AVCodecParameters& input,
+                                              bool decode_times_only, PacketHandler handler) {
     return std::make_unique<Copier>(input, decode_times_only, std::move(handler));
 }
 

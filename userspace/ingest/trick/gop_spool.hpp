@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Video kept on disk until the trick tracks are cut from it.
+// Video kept on disk until the trick tracks are made from it.
 #pragma once
 
 #include <optional>
@@ -8,8 +8,8 @@
 
 namespace sbvs::ingest {
 
-// Times are from when its shot's first frame is shown.
-struct ReelFrame {
+// Times are from when its GOP's first frame is shown.
+struct SpooledFrame {
     std::uint64_t offset = 0;
     std::uint32_t size = 0;
     std::uint8_t importance = SBVS_CLASS_I;
@@ -18,37 +18,37 @@ struct ReelFrame {
 };
 
 // Frames that play at normal pace, starting with a key frame.
-struct Shot {
+struct Gop {
     Ticks position = 0;  // in the title, of the first
-    std::vector<ReelFrame> frames;
+    std::vector<SpooledFrame> frames;
 };
 
-class Reel {
+class GopSpool {
 public:
     // Positions rise.
-    void start_shot(Ticks position) { shots_.push_back({position}); }
+    void start_gop(Ticks position) { gops_.push_back({position}); }
     void add_frame(ByteView bytes, std::uint8_t importance, Ticks shown, Ticks decoded) {
         if (!file_) {
             file_.emplace();
         }
-        shots_.back().frames.push_back({file_->append(bytes),
-                                        static_cast<std::uint32_t>(bytes.size()), importance, shown,
-                                        decoded});
+        gops_.back().frames.push_back({file_->append(bytes),
+                                       static_cast<std::uint32_t>(bytes.size()), importance, shown,
+                                       decoded});
     }
-    // Drops the frames that are shown before their key frame, which may refer to the shot before.
+    // Drops the frames that are shown before their key frame, which may refer to the GOP before.
     void drop_leading_frames() {
-        for (Shot& shot : shots_) {
-            std::erase_if(shot.frames, [](const ReelFrame& frame) { return frame.shown < 0; });
+        for (Gop& gop : gops_) {
+            std::erase_if(gop.frames, [](const SpooledFrame& frame) { return frame.shown < 0; });
         }
     }
 
-    const std::vector<Shot>& shots() const { return shots_; }
-    Bytes read(const ReelFrame& frame) const { return file_->read(frame.offset, frame.size); }
+    const std::vector<Gop>& gops() const { return gops_; }
+    Bytes read(const SpooledFrame& frame) const { return file_->read(frame.offset, frame.size); }
     std::uint64_t size() const { return file_ ? file_->size() : 0; }
 
 private:
     std::optional<TempFile> file_;
-    std::vector<Shot> shots_;
+    std::vector<Gop> gops_;
 };
 
 }  // namespace sbvs::ingest

@@ -16,7 +16,7 @@ namespace sbvs::ingest {
 namespace {
 
 // Also how many decoded pictures a reversed track holds.
-constexpr std::size_t kShotFrames = 12;
+constexpr std::size_t kGopFrames = 12;
 constexpr double kBufferSeconds = 0.4;
 constexpr double kLeastBitRate = 10'000;
 
@@ -59,7 +59,7 @@ AvCodec open_encoder(const Encoding& encoding, const AVFrame& first) {
     encoder->bit_rate = encoder->rc_max_rate =
         std::max(kLeastBitRate, encoding.bit_rate * av_q2d(rate) / encoding.frame_rate);
     encoder->rc_buffer_size = encoder->bit_rate * std::max(kBufferSeconds, 2 / av_q2d(rate));
-    encoder->gop_size = kShotFrames;
+    encoder->gop_size = kGopFrames;
     encoder->max_b_frames = 0;
     // Each encoder ignores those that are not its own.
     for (const auto& [name, value] : {std::pair{"preset", "superfast"},
@@ -84,38 +84,38 @@ public:
         if (!encoder_) {
             encoder_ = open_encoder(encoding_, picture);
         }
-        shot_.push_back(scaler_.fit(picture, *encoder_));
-        if (shot_.size() == kShotFrames) {
-            encode_shot();
+        gop_.push_back(scaler_.fit(picture, *encoder_));
+        if (gop_.size() == kGopFrames) {
+            encode_gop();
         }
     }
 
-    Reel finish() {
+    GopSpool finish() {
         if (encoder_) {
-            encode_shot();
+            encode_gop();
             send(nullptr);
         }
-        return std::move(reel_);
+        return std::move(spool_);
     }
 
 private:
     struct Sent {
         Ticks position;
-        bool starts_shot;
+        bool starts_gop;
     };
 
-    void encode_shot() {
+    void encode_gop() {
         if (scale_ < 0) {
-            std::ranges::reverse(shot_);
+            std::ranges::reverse(gop_);
         }
-        for (const AvFrame& picture : shot_) {
-            const bool first = picture == shot_.front();
+        for (const AvFrame& picture : gop_) {
+            const bool first = picture == gop_.front();
             in_encoder_.push_back({picture->pts * kTimestampTick, first});
             picture->pts = encoded_++;
             picture->pict_type = first ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
             send(picture.get());
         }
-        shot_.clear();
+        gop_.clear();
     }
 
     // Without B-frames, they come out as they went in.
@@ -123,14 +123,14 @@ private:
         encode(*encoder_, picture, [this](const AvPacket& packet) {
             const Sent sent = in_encoder_.at(0);
             in_encoder_.pop_front();
-            if (sent.starts_shot) {
-                reel_.start_shot(sent.position);
+            if (sent.starts_gop) {
+                spool_.start_gop(sent.position);
             }
-            const Ticks shown = (sent.position - reel_.shots().back().position) / scale_;
+            const Ticks shown = (sent.position - spool_.gops().back().position) / scale_;
             // MPEG-2 shows a frame only when the next is decoded, with B-frames or without.
             const Ticks delay = encoder_->has_b_frames * kSecond / encoding_.frame_rate;
-            reel_.add_frame(bytes_of(*packet), sent.starts_shot ? SBVS_CLASS_I : SBVS_CLASS_P,
-                            shown, shown - delay);
+            spool_.add_frame(bytes_of(*packet), sent.starts_gop ? SBVS_CLASS_I : SBVS_CLASS_P,
+                             shown, shown - delay);
         });
     }
 
@@ -138,21 +138,21 @@ private:
     Encoding encoding_;
     AvCodec encoder_;
     Scaler scaler_;
-    std::vector<AvFrame> shot_;
+    std::vector<AvFrame> gop_;
     std::deque<Sent> in_encoder_;
-    Reel reel_;
+    GopSpool spool_;
     std::size_t offered_ = 0;
     std::int64_t encoded_ = 0;
 };
 
-Encoding choose_encoding(const Reel& video, const char* encoder, double most_bytes_per_second) {
+Encoding choose_encoding(const GopSpool& video, const char* encoder, double most_bytes_per_second) {
     std::size_t frames = 0;
     Ticks end = 0;
-    for (const Shot& shot : video.shots()) {
-        frames += shot.frames.size();
-        end = shot.position + std::ranges::max(shot.frames, {}, &ReelFrame::shown).shown;
+    for (const Gop& gop : video.gops()) {
+        frames += gop.frames.size();
+        end = gop.position + std::ranges::max(gop.frames, {}, &SpooledFrame::shown).shown;
     }
-    const double seconds = to_seconds(std::max(end - video.shots().front().position, kMillisecond));
+    const double seconds = to_seconds(std::max(end - video.gops().front().position, kMillisecond));
     const double frame_rate = std::clamp((frames - 1) / seconds, 1.0, 240.0);
     // Frames far apart differ more, so they get more than the original's rate if there is room.
     return {encoder, frame_rate, 8 * std::min(2 * video.size() / seconds, most_bytes_per_second)};
@@ -165,9 +165,9 @@ bool can_encode(VideoCodec codec) {
     return names != kCodecs.end() && avcodec_find_encoder_by_name(names->encoder) != nullptr;
 }
 
-std::vector<Reel> make_smooth_reels(const Reel& video, VideoCodec codec,
-                                    const std::vector<int>& scales, double most_bytes_per_second,
-                                    Sink& sink) {
+std::vector<GopSpool> encode_smooth_scan(const GopSpool& video, VideoCodec codec,
+                                         const std::vector<int>& scales,
+                                         double most_bytes_per_second, Sink& sink) {
     silence_av();
     const CodecNames& names = *std::ranges::find(kCodecs, codec, &CodecNames::codec);
     const Encoding encoding = choose_encoding(video, names.encoder, most_bytes_per_second);
@@ -188,23 +188,23 @@ std::vector<Reel> make_smooth_reels(const Reel& video, VideoCodec codec,
             }
         }
     });
-    for (const Shot& shot : video.shots()) {
-        for (const ReelFrame& frame : shot.frames) {
+    for (const Gop& gop : video.gops()) {
+        for (const SpooledFrame& frame : gop.frames) {
             sink.progress("encoding scan tracks", frame.offset, video.size());
             const AvPacket packet = make_packet(video.read(frame));
-            packet->pts = (shot.position + frame.shown) / kTimestampTick;
-            packet->dts = (shot.position + frame.decoded) / kTimestampTick;
+            packet->pts = (gop.position + frame.shown) / kTimestampTick;
+            packet->dts = (gop.position + frame.decoded) / kTimestampTick;
             decoder.push(*packet);
         }
     }
     decoder.drain();
 
-    std::vector<Reel> reels;
-    reels.reserve(encoders.size());
+    std::vector<GopSpool> spools;
+    spools.reserve(encoders.size());
     for (ScanEncoder& encoder : encoders) {
-        reels.push_back(encoder.finish());
+        spools.push_back(encoder.finish());
     }
-    return reels;
+    return spools;
 }
 
 }  // namespace sbvs::ingest

@@ -10,9 +10,9 @@ namespace sbvs::ingest {
 bool can_encode(VideoCodec codec);
 
 // Decodes the video once and, for each scale n, re-encodes every nth frame in the same codec, so
-// that a viewer's decoder can carry on. For a negative scale, each shot runs backwards.
-std::vector<Reel> make_smooth_reels(const Reel& video, VideoCodec codec,
-                                    const std::vector<int>& scales, double most_bytes_per_second,
-                                    Sink& sink);
+// that a viewer's decoder can carry on. For a negative scale, each GOP runs backwards.
+std::vector<GopSpool> encode_smooth_scan(const GopSpool& video, VideoCodec codec,
+                                         const std::vector<int>& scales,
+                                         double most_bytes_per_second, Sink& sink);
 
 }  // namespace sbvs::ingest

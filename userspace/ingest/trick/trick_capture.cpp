@@ -11,28 +11,28 @@ namespace {
 // Times that were rounded must still count as a whole interval apart.
 constexpr Ticks kRounding = kMillisecond;
 
-bool comes_after(const Reel& reel, Ticks position, Ticks interval) {
-    return reel.shots().empty() || position >= reel.shots().back().position + interval;
+bool comes_after(const GopSpool& spool, Ticks position, Ticks interval) {
+    return spool.gops().empty() || position >= spool.gops().back().position + interval;
 }
 
 }  // namespace
 
-Recorder::Recorder(Trick trick, int slowest_scale)
+TrickCapture::TrickCapture(Trick trick, int slowest_scale)
     : trick_(trick), key_interval_(kShortestKeyFrameInterval * slowest_scale - kRounding) {}
 
-FrameHandler Recorder::handler() {
+FrameHandler TrickCapture::handler() {
     if (trick_ == Trick::kNone) {
         return {};
     }
-    return [this](const Frame& frame, const PictureParser& parser) { record(frame, parser); };
+    return [this](const Frame& frame, const PictureParser& parser) { capture(frame, parser); };
 }
 
-Recording Recorder::finish() {
+CapturedVideo TrickCapture::finish() {
     keep_frame();
-    return std::move(recording_);
+    return std::move(captured_);
 }
 
-void Recorder::record(const Frame& frame, const PictureParser& parser) {
+void TrickCapture::capture(const Frame& frame, const PictureParser& parser) {
     const Picture& picture = frame.picture;
     if (!picture.aligned && !bytes_.empty() && bytes_.size() < SBVS_MAX_BLOCK_SIZE) {
         const auto rest = frame.bytes.first(picture.found ? find_start_code(frame.bytes, 0)  //
@@ -56,23 +56,23 @@ void Recorder::record(const Frame& frame, const PictureParser& parser) {
     }
 }
 
-void Recorder::keep_frame() {
+void TrickCapture::keep_frame() {
     if (bytes_.empty()) {
         return;
     }
     const Picture& picture = frame_.picture;
-    Reel& groups = recording_.groups;
+    GopSpool& groups = captured_.groups;
     const bool starts_group = picture.key && picture.intra && comes_after(groups, frame_.shown, 1);
     // Smooth tracks decode all the groups in order, and need the links between them.
     if (codec_ == VideoCodec::kHevc && picture.key && trick_ != Trick::kSmooth) {
         break_hevc_link(bytes_);
     }
-    if (trick_ != Trick::kKeyFrames && (starts_group || !groups.shots().empty())) {
+    if (trick_ != Trick::kKeyFrames && (starts_group || !groups.gops().empty())) {
         if (starts_group) {
-            groups.start_shot(frame_.shown);
-            recording_.groups_are_separable &= picture.closed || codec_ != VideoCodec::kH264;
+            groups.start_gop(frame_.shown);
+            captured_.groups_are_separable &= picture.closed || codec_ != VideoCodec::kH264;
         }
-        const Ticks start = groups.shots().back().position;
+        const Ticks start = groups.gops().back().position;
         groups.add_frame(bytes_, picture.importance, frame_.shown - start, frame_.decoded - start);
     }
     if (wants_key_frame()) {
@@ -81,24 +81,24 @@ void Recorder::keep_frame() {
     bytes_.clear();
 }
 
-void Recorder::keep_key_frame() {
-    Reel& reel = recording_.key_frames;
+void TrickCapture::keep_key_frame() {
+    GopSpool& spool = captured_.key_frames;
     if (codec_ == VideoCodec::kHevc) {
         break_hevc_link(bytes_);
     } else if (codec_ == VideoCodec::kH264 && !frame_.picture.closed) {
-        auto idr = rewrite_as_idr(bytes_, reel.shots().size());
+        auto idr = rewrite_as_idr(bytes_, spool.gops().size());
         if (!idr) {
             return;
         }
         bytes_ = std::move(*idr);
     }
-    reel.start_shot(frame_.shown);
-    reel.add_frame(bytes_, SBVS_CLASS_I, 0, 0);
+    spool.start_gop(frame_.shown);
+    spool.add_frame(bytes_, SBVS_CLASS_I, 0, 0);
 }
 
-bool Recorder::wants_key_frame() const {
+bool TrickCapture::wants_key_frame() const {
     return frame_.picture.key && frame_.picture.intra &&
-           comes_after(recording_.key_frames, frame_.shown, key_interval_);
+           comes_after(captured_.key_frames, frame_.shown, key_interval_);
 }
 
 }  // namespace sbvs::ingest

@@ -11,30 +11,30 @@ namespace sbvs::ingest {
 constexpr Ticks kShortestKeyFrameInterval = 100 * kMillisecond;
 
 // What trick tracks need of a track's video.
-struct Recording {
-    Reel key_frames;                   // a shot each; they can follow one another in any order
-    Reel groups;                       // all the video, a shot for each group of pictures
+struct CapturedVideo {
+    GopSpool key_frames;               // a GOP each; they can follow one another in any order
+    GopSpool groups;                   // all the video, in its own GOPs
     bool groups_are_separable = true;  // once they have lost their leading frames
 };
 
-// Makes the recording as the track is written.
-class Recorder {
+// Captures the video as the track is written.
+class TrickCapture {
 public:
-    Recorder(Trick trick, int slowest_scale);
+    TrickCapture(Trick trick, int slowest_scale);
 
-    // Empty if nothing is needed. The recorder must outlive it.
+    // Empty if nothing is needed. This object must outlive it.
     FrameHandler handler();
-    Recording finish();
+    CapturedVideo finish();
 
 private:
-    void record(const Frame& frame, const PictureParser& parser);
+    void capture(const Frame& frame, const PictureParser& parser);
     void keep_frame();
     void keep_key_frame();
     bool wants_key_frame() const;
 
     Trick trick_;
     Ticks key_interval_;
-    Recording recording_;
+    CapturedVideo captured_;
     VideoCodec codec_ = VideoCodec::kNone;
     // A frame may run over several PES packets. No bytes are gathered of one that is not wanted.
     Frame frame_;

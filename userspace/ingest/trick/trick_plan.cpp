@@ -14,7 +14,7 @@ namespace sbvs::ingest {
 
 namespace {
 
-// Estimates, which a trial cut then checks.
+// Estimates, which a dry run then checks.
 constexpr double kStoredPacketSize = kPacketSize + sizeof(sbvs_slice) / 4.0;
 constexpr double kIdleRate = (kPacketSize + sizeof(sbvs_slice)) *
                              (1 / to_seconds(kMaxPcrInterval) + 2 / to_seconds(kTableInterval));
@@ -37,8 +37,9 @@ std::uint64_t padded(double block_size) {
 
 class Planner {
 public:
-    Planner(const Reel& reel, int scale, const PlayedTrack& base, std::chrono::microseconds cycle)
-        : reel_(reel),
+    Planner(const GopSpool& spool, int scale, const WrittenRendition& base,
+            std::chrono::microseconds cycle)
+        : spool_(spool),
           scale_(scale),
           base_(base),
           cycle_(cycle),
@@ -49,17 +50,17 @@ public:
         interval_ = budget ? kShortestKeyFrameInterval - kRounding : 0;
         TrickPlan plan = place();
 
-        for (int slowdowns = 0; slowdowns < kMaxSlowdowns && !plan.shots.empty();) {
+        for (int slowdowns = 0; slowdowns < kMaxSlowdowns && !plan.gops.empty();) {
             while (budget && estimate_size(plan) > *budget && thin(plan)) {
             }
-            const CutTrack trial = measure_trick(plan, base_, cycle_);
+            const PackedTrack dry_run = measure_trick(plan, base_, cycle_);
 
-            if (trial.largest_block > base_.cut.largest_block) {
+            if (dry_run.largest_block > base_.packed.largest_block) {
                 packet_time_ = packet_time_ * kSlowdown + 1;
                 plan = place();
                 slowdowns++;
-            } else if (!budget || trial.disk_bytes <= *budget || !thin(plan)) {
-                plan.disk_bytes = trial.disk_bytes;
+            } else if (!budget || dry_run.disk_bytes <= *budget || !thin(plan)) {
+                plan.disk_bytes = dry_run.disk_bytes;
                 return plan;
             }
         }
@@ -67,16 +68,16 @@ public:
     }
 
 private:
-    // Returns false, and leaves the plan, if fewer shots would be too few.
+    // Returns false, and leaves the plan, if fewer GOPs would be too few.
     bool thin(TrickPlan& plan) {
-        for (Ticks interval = interval_; plan.shots.size() > 2;) {
+        for (Ticks interval = interval_; plan.gops.size() > 2;) {
             const Ticks before = std::exchange(interval_, interval *= kThinning);
             TrickPlan thinner = place();
-            if (thinner.shots.size() < 2) {
+            if (thinner.gops.size() < 2) {
                 interval_ = before;
                 return false;
             }
-            if (thinner.shots.size() < plan.shots.size()) {
+            if (thinner.gops.size() < plan.gops.size()) {
                 plan = std::move(thinner);
                 return true;
             }
@@ -85,18 +86,18 @@ private:
     }
 
     TrickPlan place() const {
-        TrickPlan plan{.reel = &reel_, .scale = scale_, .packet_time = packet_time_};
-        const auto& shots = reel_.shots();
-        const Ticks origin = (scale_ > 0 ? shots.front() : shots.back()).position;
+        TrickPlan plan{.spool = &spool_, .scale = scale_, .packet_time = packet_time_};
+        const auto& gops = spool_.gops();
+        const Ticks origin = (scale_ > 0 ? gops.front() : gops.back()).position;
         Ticks idle_from = 0;
-        for (std::size_t i = 0; i < shots.size(); i++) {
-            const Shot& shot = shots[scale_ > 0 ? i : shots.size() - 1 - i];
-            const Ticks start = (shot.position - origin) / scale_;
+        for (std::size_t i = 0; i < gops.size(); i++) {
+            const Gop& gop = gops[scale_ > 0 ? i : gops.size() - 1 - i];
+            const Ticks start = (gop.position - origin) / scale_;
             // A run of frames can make up for a late start; one frame cannot.
-            const Ticks slack = std::min(last_shown(shot) / 2, kDecodeDelay);
-            if (plan.shots.empty() ||
-                (idle_from <= start + slack && can_follow(plan.shots.back(), shot, start))) {
-                idle_from = add(plan, shot, start, idle_from);
+            const Ticks slack = std::min(last_shown(gop) / 2, kDecodeDelay);
+            if (plan.gops.empty() ||
+                (idle_from <= start + slack && can_follow(plan.gops.back(), gop, start))) {
+                idle_from = add(plan, gop, start, idle_from);
             }
         }
         const Ticks distance = scale_ > 0 ? base_.duration - origin : origin;
@@ -104,28 +105,28 @@ private:
         return plan;
     }
 
-    bool can_follow(const PlacedShot& before, const Shot& shot, Ticks start) const {
+    bool can_follow(const PlacedGop& before, const Gop& gop, Ticks start) const {
         return start >= before.start + interval_ &&
-               start > before.start + last_shown(*before.shot) + kTimestampTick &&
-               start + shot.frames.front().decoded >
-                   before.start + before.shot->frames.back().decoded + 2 * kTimestampTick;
+               start > before.start + last_shown(*before.gop) + kTimestampTick &&
+               start + gop.frames.front().decoded >
+                   before.start + before.gop->frames.back().decoded + 2 * kTimestampTick;
     }
 
-    // Returns when the shot has been sent.
-    Ticks add(TrickPlan& plan, const Shot& shot, Ticks start, Ticks now) const {
-        PlacedShot placed{&shot, start};
-        for (const ReelFrame& frame : shot.frames) {
-            now = std::max(now, start + frame.decoded - shot.frames.front().decoded);
+    // Returns when the GOP has been sent.
+    Ticks add(TrickPlan& plan, const Gop& gop, Ticks start, Ticks now) const {
+        PlacedGop placed{&gop, start};
+        for (const SpooledFrame& frame : gop.frames) {
+            now = std::max(now, start + frame.decoded - gop.frames.front().decoded);
             placed.sent.push_back(now);
             now += packet_time_ * video_packet_count(frame.size);
             plan.delay = std::max(plan.delay, now + kDecodeMargin - start - frame.decoded);
         }
-        plan.shots.push_back(std::move(placed));
+        plan.gops.push_back(std::move(placed));
         return now + packet_time_ * lead_in_packets_;
     }
 
-    static Ticks last_shown(const Shot& shot) {
-        return std::ranges::max(shot.frames, {}, &ReelFrame::shown).shown;
+    static Ticks last_shown(const Gop& gop) {
+        return std::ranges::max(gop.frames, {}, &SpooledFrame::shown).shown;
     }
 
     // Block by block, since at low rates most of the space is padding.
@@ -133,10 +134,10 @@ private:
         const Ticks cycle = to_ticks(cycle_);
         std::vector<double> blocks(plan.length / cycle + 1, idle_block_size(cycle_));
         const double busy_rate = kStoredPacketSize / packet_time_ + kExtraClockRate / kSecond;
-        for (const auto& [shot, start, sent] : plan.shots) {
+        for (const auto& [gop, start, sent] : plan.gops) {
             blocks[sent.front() / cycle] += lead_in_packets_ * kStoredPacketSize;
             for (std::size_t i = 0; i < sent.size(); i++) {
-                const Ticks end = sent[i] + packet_time_ * video_packet_count(shot->frames[i].size);
+                const Ticks end = sent[i] + packet_time_ * video_packet_count(gop->frames[i].size);
                 for (Ticks from = sent[i]; from < end;) {
                     const Ticks to = std::min(end, (from / cycle + 1) * cycle);
                     blocks[from / cycle] += (to - from) * busy_rate;
@@ -148,33 +149,33 @@ private:
                                      padded);
     }
 
-    const Reel& reel_;
+    const GopSpool& spool_;
     int scale_;
-    const PlayedTrack& base_;
+    const WrittenRendition& base_;
     std::chrono::microseconds cycle_;
     std::size_t lead_in_packets_;
     Ticks packet_time_;
-    Ticks interval_ = 0;  // the least between the starts of shots
+    Ticks interval_ = 0;  // the least between the starts of GOPs
 };
 
 }  // namespace
 
-std::optional<TrickPlan> plan_trick(const Reel& reel, int scale, const PlayedTrack& base,
+std::optional<TrickPlan> plan_trick(const GopSpool& spool, int scale, const WrittenRendition& base,
                                     std::chrono::microseconds cycle,
                                     std::optional<std::uint64_t> budget) {
-    return reel.shots().empty() ? std::nullopt : Planner(reel, scale, base, cycle).run(budget);
+    return spool.gops().empty() ? std::nullopt : Planner(spool, scale, base, cycle).run(budget);
 }
 
-std::uint64_t empty_trick_size(int scale, const PlayedTrack& base,
+std::uint64_t empty_trick_size(int scale, const WrittenRendition& base,
                                std::chrono::microseconds cycle) {
     return (base.duration / std::abs(scale) / to_ticks(cycle) + 1) * padded(idle_block_size(cycle));
 }
 
-double trick_capacity(const PlayedTrack& base, std::chrono::microseconds cycle) {
+double trick_capacity(const WrittenRendition& base, std::chrono::microseconds cycle) {
     // A datagram's packets all count in the block where the first is due.
-    const double room = static_cast<double>(base.cut.largest_block) - sizeof(sbvs_block_header) -
+    const double room = static_cast<double>(base.packed.largest_block) - sizeof(sbvs_block_header) -
                         2 * SBVS_MAX_DATAGRAM;
-    const Ticks window = to_ticks(std::min(cycle, base.cut.track.length));
+    const Ticks window = to_ticks(std::min(cycle, base.packed.track.length));
     return std::max(room / to_seconds(window) - kIdleRate - kExtraClockRate, kLeastRate);
 }
 

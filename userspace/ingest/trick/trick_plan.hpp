@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Which shots a trick track has, and when it sends them.
+// Which GOPs a trick track has, and when it sends them.
 #pragma once
 
 #include <optional>
@@ -9,32 +9,33 @@
 
 namespace sbvs::ingest {
 
-struct PlacedShot {
-    const Shot* shot;
+struct PlacedGop {
+    const Gop* gop;
     Ticks start;              // in the track: its distance from the first, over the scale
     std::vector<Ticks> sent;  // when each frame starts to leave
 };
 
 struct TrickPlan {
-    const Reel* reel = nullptr;
+    const GopSpool* spool = nullptr;
     int scale = 0;
-    std::vector<PlacedShot> shots;
+    std::vector<PlacedGop> gops;
     Ticks packet_time = 0;
-    Ticks delay = 0;  // from a shot's start until it is shown
+    Ticks delay = 0;  // from a GOP's start until it is shown
     Ticks length = 0;
     std::uint64_t disk_bytes = 0;
 };
 
-// No block of the track is larger than the base's largest. With a `budget`, shots are left out
+// No block of the track is larger than the base's largest. With a `budget`, GOPs are left out
 // until it fits on that much disk, or has only two. Returns nothing if there is no such track.
-std::optional<TrickPlan> plan_trick(const Reel& reel, int scale, const PlayedTrack& base,
+std::optional<TrickPlan> plan_trick(const GopSpool& spool, int scale, const WrittenRendition& base,
                                     std::chrono::microseconds cycle,
                                     std::optional<std::uint64_t> budget);
 
 // The space that a trick track takes before it has any pictures.
-std::uint64_t empty_trick_size(int scale, const PlayedTrack& base, std::chrono::microseconds cycle);
+std::uint64_t empty_trick_size(int scale, const WrittenRendition& base,
+                               std::chrono::microseconds cycle);
 
 // The bytes of video a second that fit in blocks no larger than the base's.
-double trick_capacity(const PlayedTrack& base, std::chrono::microseconds cycle);
+double trick_capacity(const WrittenRendition& base, std::chrono::microseconds cycle);
 
 }  // namespace sbvs::ingest

@@ -27,10 +27,10 @@ double weight_of(int scale) {
     return 1 / std::sqrt(std::abs(scale));
 }
 
-Plans plan_key_frames(const Reel& reel, const std::vector<int>& scales, const PlayedTrack& base,
-                      const TrackOutput& output) {
+Plans plan_key_frames(const GopSpool& spool, const std::vector<int>& scales,
+                      const WrittenRendition& base, const TrackOutput& output) {
     double weights = 0;
-    double spare = kKeyFrameShare * base.cut.disk_bytes;
+    double spare = kKeyFrameShare * base.packed.disk_bytes;
     for (const int scale : scales) {
         weights += weight_of(scale);
         spare -= empty_trick_size(scale, base, output.cycle);
@@ -42,9 +42,9 @@ Plans plan_key_frames(const Reel& reel, const std::vector<int>& scales, const Pl
         const double empty = empty_trick_size(scale, base, output.cycle);
         const double budget = empty + std::max(0.0, spare * weight_of(scale) / weights);
         weights -= weight_of(scale);
-        if (auto plan = plan_trick(reel, scale, base, output.cycle, budget)) {
+        if (auto plan = plan_trick(spool, scale, base, output.cycle, budget)) {
             spare -= plan->disk_bytes - empty;
-            share += static_cast<double>(plan->disk_bytes) / base.cut.disk_bytes;
+            share += static_cast<double>(plan->disk_bytes) / base.packed.disk_bytes;
             plans.insert(plans.begin(), std::move(*plan));
         }
     }
@@ -56,8 +56,8 @@ Plans plan_key_frames(const Reel& reel, const std::vector<int>& scales, const Pl
     return plans;
 }
 
-Trick choose_possible(Trick trick, const Recording& recording, VideoCodec codec, Sink& sink) {
-    if (trick == Trick::kGops && !recording.groups_are_separable) {
+Trick choose_possible(Trick trick, const CapturedVideo& captured, VideoCodec codec, Sink& sink) {
+    if (trick == Trick::kGops && !captured.groups_are_separable) {
         sink.note("scan shows key frames, since open H.264 groups cannot be played out of order");
         return Trick::kKeyFrames;
     }
@@ -77,12 +77,12 @@ const char* describe(Trick trick) {
 
 }  // namespace
 
-std::vector<format::Track> make_tricks(Trick trick, const std::vector<int>& speeds,
-                                       const PlayedTrack& base, Recording recording,
-                                       const TrackOutput& first) {
-    trick = choose_possible(trick, recording, base.lead.video, first.sink);
-    const Reel& source = trick == Trick::kKeyFrames ? recording.key_frames : recording.groups;
-    if (source.shots().size() < (trick == Trick::kSmooth ? 1U : 2U)) {
+std::vector<format::Track> write_trick_tracks(Trick trick, const std::vector<int>& speeds,
+                                              const WrittenRendition& base, CapturedVideo captured,
+                                              const TrackOutput& first) {
+    trick = choose_possible(trick, captured, base.primary.video, first.sink);
+    const GopSpool& source = trick == Trick::kKeyFrames ? captured.key_frames : captured.groups;
+    if (source.gops().size() < (trick == Trick::kSmooth ? 1U : 2U)) {
         return {};
     }
     std::vector<int> scales;
@@ -90,20 +90,20 @@ std::vector<format::Track> make_tricks(Trick trick, const std::vector<int>& spee
         scales.insert(scales.end(), {speed, -speed});
     }
 
-    std::vector<Reel> smooth;
+    std::vector<GopSpool> smooth;
     Plans plans;
     if (trick == Trick::kKeyFrames) {
         plans = plan_key_frames(source, scales, base, first);
     } else {
         if (trick == Trick::kSmooth) {
             smooth =
-                make_smooth_reels(source, base.lead.video, scales,
-                                  kSmoothShare * trick_capacity(base, first.cycle), first.sink);
+                encode_smooth_scan(source, base.primary.video, scales,
+                                   kSmoothShare * trick_capacity(base, first.cycle), first.sink);
         }
-        recording.groups.drop_leading_frames();
+        captured.groups.drop_leading_frames();
         for (std::size_t i = 0; i < scales.size(); i++) {
-            const Reel& reel = smooth.empty() ? source : smooth[i];
-            if (auto plan = plan_trick(reel, scales[i], base, first.cycle, std::nullopt)) {
+            const GopSpool& spool = smooth.empty() ? source : smooth[i];
+            if (auto plan = plan_trick(spool, scales[i], base, first.cycle, std::nullopt)) {
                 plans.push_back(std::move(*plan));
             }
         }
@@ -117,7 +117,7 @@ std::vector<format::Track> make_tricks(Trick trick, const std::vector<int>& spee
     TrackOutput output = first;
     for (const TrickPlan& plan : plans) {
         format::Track& track = tracks.emplace_back(write_trick(plan, base, output).track);
-        track.base = base.cut.track.base;
+        track.base = base.packed.track.base;
         track.scale = plan.scale * SBVS_NORMAL_RATE;
         track.contents = {describe(trick)};
         output.track++;

@@ -8,8 +8,8 @@ namespace sbvs::ingest {
 
 // Writes the trick tracks of one base, forwards and backwards at each of `speeds`, and numbers
 // them from `first.track`. The speeds rise. There may be none.
-std::vector<format::Track> make_tricks(Trick trick, const std::vector<int>& speeds,
-                                       const PlayedTrack& base, Recording recording,
-                                       const TrackOutput& first);
+std::vector<format::Track> write_trick_tracks(Trick trick, const std::vector<int>& speeds,
+                                              const WrittenRendition& base, CapturedVideo captured,
+                                              const TrackOutput& first);
 
 }  // namespace sbvs::ingest

@@ -22,55 +22,56 @@ public:
 };
 
 template <typename Read>
-CutTrack cut_trick(const TrickPlan& plan, const PlayedTrack& base, const TrackOutput& output,
-                   Read read) {
-    const std::uint16_t pid = base.lead.pid;
-    Cutter cutter(output, base.program, Clock::kGenerated);
-    SpareDealer dealer;
+PackedTrack pack_trick(const TrickPlan& plan, const WrittenRendition& base,
+                       const TrackOutput& output, Read read) {
+    const std::uint16_t pid = base.primary.pid;
+    DatagramPacker packer(output, base.program, PcrSource::kGenerated);
+    SpareClassAssigner assigner;
     Ticks next_entry = 0;
-    for (const auto& [shot, start, sent] : plan.shots) {
+    for (const auto& [gop, start, sent] : plan.gops) {
         output.sink.progress(fmt::format("scan at {}x", plan.scale), start, plan.length);
         if (start >= next_entry) {
-            cutter.enter({.time = sent.front()},
-                         {.position = std::clamp<Ticks>(shot->position, 0, base.duration)});
+            packer.enter({.time = sent.front()},
+                         {.position = std::clamp<Ticks>(gop->position, 0, base.duration)});
             next_entry = start + kShortestEntryInterval;
         }
         for (std::size_t index = 0; index < sent.size(); index++) {
-            const ReelFrame& frame = shot->frames[index];
+            const SpooledFrame& frame = gop->frames[index];
             // FFmpeg warns of a jump backwards to a frame whose two timestamps are equal.
             const Ticks early = index == 0 ? kTimestampTick : 0;
             const Timestamps stamps{.pts = start + plan.delay + frame.shown,
                                     .dts = start + plan.delay + frame.decoded - early};
             auto packets = packetize_video(pid, read(frame), stamps, index == 0);
-            count_up_to(packets, cutter.counters().get(pid) + packets.size());
+            count_up_to(packets, packer.counters().get(pid) + packets.size());
 
             Packet packet{.time = sent[index],
                           .decoded = stamps.dts,
-                          .importance = dealer.deal(frame.importance),
+                          .importance = assigner.assign(frame.importance),
                           .starts_frame = true};
             for (const PacketBytes& bytes : packets) {
                 packet.bytes = bytes;
-                cutter.push(packet);
+                packer.push(packet);
                 packet.time += plan.packet_time;
                 packet.starts_frame = false;
             }
         }
     }
-    return cutter.finish(plan.length);
+    return packer.finish(plan.length);
 }
 
 }  // namespace
 
-CutTrack write_trick(const TrickPlan& plan, const PlayedTrack& base, const TrackOutput& output) {
-    return cut_trick(plan, base, output,
-                     [&](const ReelFrame& frame) { return plan.reel->read(frame); });
+PackedTrack write_trick(const TrickPlan& plan, const WrittenRendition& base,
+                        const TrackOutput& output) {
+    return pack_trick(plan, base, output,
+                      [&](const SpooledFrame& frame) { return plan.spool->read(frame); });
 }
 
-CutTrack measure_trick(const TrickPlan& plan, const PlayedTrack& base,
-                       std::chrono::microseconds cycle) {
+PackedTrack measure_trick(const TrickPlan& plan, const WrittenRendition& base,
+                          std::chrono::microseconds cycle) {
     NoSink nowhere;
-    return cut_trick(plan, base, {nowhere, cycle, 0, 0},
-                     [](const ReelFrame& frame) { return Bytes(frame.size); });
+    return pack_trick(plan, base, {nowhere, cycle, 0, 0},
+                      [](const SpooledFrame& frame) { return Bytes(frame.size); });
 }
 
 }  // namespace sbvs::ingest

@@ -5,10 +5,11 @@
 
 namespace sbvs::ingest {
 
-// Sends the shots on the base's PIDs, restamped to play at normal pace.
-CutTrack write_trick(const TrickPlan& plan, const PlayedTrack& base, const TrackOutput& output);
-// The same sizes, without reading the reel or keeping the blocks.
-CutTrack measure_trick(const TrickPlan& plan, const PlayedTrack& base,
-                       std::chrono::microseconds cycle);
+// Sends the GOPs on the base's PIDs, restamped to play at normal pace.
+PackedTrack write_trick(const TrickPlan& plan, const WrittenRendition& base,
+                        const TrackOutput& output);
+// The same sizes, without reading the spool or keeping the blocks.
+PackedTrack measure_trick(const TrickPlan& plan, const WrittenRendition& base,
+                          std::chrono::microseconds cycle);
 
 }  // namespace sbvs::ingest

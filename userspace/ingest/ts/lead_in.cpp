@@ -13,14 +13,15 @@ namespace {
 constexpr std::size_t kMaxMarks = 256;
 
 void append(std::vector<PacketBytes>& lead_in, std::vector<PacketBytes> packets,
-            const Counters& counters) {
+            const ContinuityCounters& counters) {
     if (!packets.empty()) {
         count_up_to(packets, counters.get(pid_of(packets.front())));
         lead_in.insert(lead_in.end(), packets.begin(), packets.end());
     }
 }
 
-std::vector<std::uint16_t> pids_to_mark(const Program& program, const Counters& counters) {
+std::vector<std::uint16_t> pids_to_mark(const Program& program,
+                                        const ContinuityCounters& counters) {
     std::vector<std::uint16_t> pids;
     const auto add = [&](std::uint16_t pid) {
         const bool has_table = !program.pmt.empty() && (pid == 0 || pid == program.pmt_pid);
@@ -39,7 +40,7 @@ std::vector<std::uint16_t> pids_to_mark(const Program& program, const Counters& 
 
 }  // namespace
 
-std::vector<PacketBytes> make_lead_in(const Program& program, const Counters& counters,
+std::vector<PacketBytes> make_lead_in(const Program& program, const ContinuityCounters& counters,
                                       std::optional<Ticks> clock, const Entry& entry) {
     std::vector<PacketBytes> lead_in;
     if (!program.pmt.empty()) {

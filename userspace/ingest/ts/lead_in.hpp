@@ -10,9 +10,9 @@
 namespace sbvs::ingest {
 
 // The continuity counter that each PID has reached.
-class Counters {
+class ContinuityCounters {
 public:
-    Counters() { counters_.fill(kUnseen); }
+    ContinuityCounters() { counters_.fill(kUnseen); }
 
     void set(std::uint16_t pid, std::uint8_t counter) {
         if (counters_[pid] == kUnseen && pid != kNullPid) {
@@ -41,7 +41,7 @@ struct Entry {
 
 // The tables, a discontinuity mark on every PID, and the preamble, all numbered so that the
 // packets after the entry point continue them. `clock` is the PCR, if the stream has one.
-std::vector<PacketBytes> make_lead_in(const Program& program, const Counters& counters,
+std::vector<PacketBytes> make_lead_in(const Program& program, const ContinuityCounters& counters,
                                       std::optional<Ticks> clock, const Entry& entry);
 
 }  // namespace sbvs::ingest
