@@ -26,109 +26,109 @@ std::size_t buffer_size_for(const Title& title, const Options& options) {
 
 }  // namespace
 
-Pilot::Pilot(const rtsp::Url& url, const Options& options, Sleep sleep)
-    : remote_(url, options, std::move(sleep)),
-      title_(remote_.describe()),
+Controller::Controller(const rtsp::Url& url, const Options& options, Sleep sleep)
+    : rtsp_(url, options, std::move(sleep)),
+      title_(rtsp_.describe()),
       receiver_(buffer_size_for(title_, options)),
       timeout_(to_duration(options.timeout)) {}
 
-void Pilot::move(const Play& play) {
-    if (!remote_.is_set_up()) {
-        remote_.set_up(receiver_);
+void Controller::move(const Play& play) {
+    if (!rtsp_.is_set_up()) {
+        rtsp_.set_up(receiver_);
     }
-    const Cue cue = remote_.play(play);
+    const PlayStart play_start = rtsp_.play(play);
     if (play.position) {
         jumped_ = started();
-        scale_ = cue.scale;
-        receiver_.restart(cue);
+        scale_ = play_start.scale;
+        receiver_.restart(play_start);
     } else {
         receiver_.meter().suspend();
         receiver_.rejoin();
     }
-    set_flowing(cue.speed);
+    set_flowing(play_start.speed);
 }
 
 // The server changes track where it is, which is ahead of the reader.
-void Pilot::select_rendition(std::uint32_t number) {
-    remote_.select_rendition(number);
+void Controller::select_rendition(std::uint32_t number) {
+    rtsp_.select_rendition(number);
     move({status().position, scale_, speed_});
 }
 
-void Pilot::set_flowing(double speed) {
+void Controller::set_flowing(double speed) {
     flow_ = Flow::kFlowing;
     flowing_since_ = Clock::now();
     speed_ = speed;
     receiver_.meter().start(speed);
 }
 
-Pilot::Chore Pilot::next_chore() const {
-    const Buffer& buffer = receiver_.buffer();
+Controller::Task Controller::next_task() const {
+    const PlayoutBuffer& buffer = receiver_.buffer();
     if (!started()) {
-        return Chore::kNone;
+        return Task::kNone;
     }
     // vsd turns round by itself, but only a PLAY tells at which packet.
     if (scale_ < 0 && (buffer.position() <= 0 || (receiver_.ended() && buffer.empty()))) {
-        return Chore::kLeaveRewind;
+        return Task::kLeaveRewind;
     }
     if (receiver_.ended()) {
-        return Chore::kNone;
+        return Task::kNone;
     }
     if (wants_pause_) {
-        return flow_ == Flow::kPaused ? Chore::kNone : Chore::kPause;
+        return flow_ == Flow::kPaused ? Task::kNone : Task::kPause;
     }
     if (buffer.wants_hold()) {
-        return flow_ == Flow::kFlowing ? Chore::kHold : Chore::kNone;
+        return flow_ == Flow::kFlowing ? Task::kHold : Task::kNone;
     }
     if (flow_ == Flow::kFlowing) {
-        return Chore::kNone;
+        return Task::kNone;
     }
-    return flow_ == Flow::kHeld && server_holds_ ? Chore::kRelease : Chore::kResume;
+    return flow_ == Flow::kHeld && server_holds_ ? Task::kRelease : Task::kResume;
 }
 
-void Pilot::step() {
-    switch (next_chore()) {
-        case Chore::kPause:
+void Controller::step() {
+    switch (next_task()) {
+        case Task::kPause:
             pause();
             break;
-        case Chore::kResume:
-            set_flowing(remote_.play({.scale = scale_, .speed = speed_}).speed);
+        case Task::kResume:
+            set_flowing(rtsp_.play({.scale = scale_, .speed = speed_}).speed);
             break;
-        case Chore::kHold:
+        case Task::kHold:
             ++holds_;
             hold();
             break;
-        case Chore::kRelease:
-            server_holds_ = remote_.hold(0);
+        case Task::kRelease:
+            server_holds_ = rtsp_.hold(0);
             if (server_holds_) {
                 set_flowing(speed_);
             }
             break;
-        case Chore::kLeaveRewind:
+        case Task::kLeaveRewind:
             receiver_.divert();
             move({.position = 0});
             if (scale_ < 0) {
                 fail(Cause::kProtocol, "the server will not stop rewinding");
             }
             break;
-        case Chore::kNone:
-            if (Clock::now() >= check_up_at()) {
-                check_up();
+        case Task::kNone:
+            if (Clock::now() >= poll_server_at()) {
+                poll_server();
             } else {
-                remote_.wire().listen(check_up_at());
+                rtsp_.session_transport().listen(poll_server_at());
             }
             break;
     }
 }
 
-void Pilot::pause() {
+void Controller::pause() {
     receiver_.meter().suspend();
-    remote_.pause();
+    rtsp_.pause();
     flow_ = Flow::kPaused;
 }
 
-void Pilot::hold() {
+void Controller::hold() {
     receiver_.meter().suspend();
-    server_holds_ = server_holds_ && remote_.hold(kHoldCycles);
+    server_holds_ = server_holds_ && rtsp_.hold(kHoldCycles);
     if (server_holds_) {
         flow_ = Flow::kHeld;
     } else {
@@ -136,31 +136,31 @@ void Pilot::hold() {
     }
 }
 
-bool Pilot::at_rest() const {
+bool Controller::is_idle() const {
     return receiver_.ended() || flow_ == Flow::kUnstarted || flow_ == Flow::kPaused;
 }
 
-Time Pilot::check_up_at() const {
-    const Time asked_at = remote_.asked_at();
-    if (at_rest()) {
-        return remote_.keep_alive_at();
+Time Controller::poll_server_at() const {
+    const Time asked_at = rtsp_.asked_at();
+    if (is_idle()) {
+        return rtsp_.keep_alive_at();
     }
     const Time heard_at = std::max(asked_at, receiver_.heard_at().value_or(asked_at));
-    return std::min(remote_.keep_alive_at(),
+    return std::min(rtsp_.keep_alive_at(),
                     flow_ == Flow::kHeld ? asked_at + kHoldRenewal : heard_at + kSuspectSilence);
 }
 
 // Any request keeps the session alive.
-void Pilot::check_up() {
-    if (at_rest()) {
-        remote_.keep_alive();
+void Controller::poll_server() {
+    if (is_idle()) {
+        rtsp_.keep_alive();
         return;
     }
     if (flow_ == Flow::kHeld) {
         hold();
         return;
     }
-    const Progress progress = remote_.progress().value_or(Progress{});
+    const Progress progress = rtsp_.progress().value_or(Progress{});
     if (!receiver_.heard_at() && progress.state != "waiting") {
         if (Clock::now() - flowing_since_ >= timeout_) {
             fail(Cause::kNetwork,
@@ -176,41 +176,41 @@ void Pilot::check_up() {
     }
 }
 
-bool Pilot::pause_is_pending() {
-    return next_chore() == Chore::kPause && !remote_.wire().clogged();
+bool Controller::pause_is_pending() {
+    return next_task() == Task::kPause && !rtsp_.session_transport().backlogged();
 }
 
-bool Pilot::can_read() const {
-    return !wants_pause_ && !receiver_.diverted() && next_chore() != Chore::kLeaveRewind &&
+bool Controller::can_read() const {
+    return !wants_pause_ && !receiver_.diverted() && next_task() != Task::kLeaveRewind &&
            (!receiver_.buffer().empty() || receiver_.ended());
 }
 
-Chunk Pilot::read(std::span<std::uint8_t> into) {
+Chunk Controller::read(std::span<std::uint8_t> into) {
     if (receiver_.buffer().empty()) {
         return {.end = true};
     }
     return {.size = receiver_.buffer().read(into), .jumped = std::exchange(jumped_, false)};
 }
 
-double Pilot::clamp(double position) const {
+double Controller::clamp(double position) const {
     return std::max(0.0, title_.duration > 0 ? std::min(position, title_.duration) : position);
 }
 
-Status Pilot::status() const {
-    const Buffer& buffer = receiver_.buffer();
+Status Controller::status() const {
+    const PlayoutBuffer& buffer = receiver_.buffer();
     const bool ended = receiver_.ended() && buffer.empty() && scale_ > 0;
     return {.state = !started()     ? State::kReady
                      : wants_pause_ ? State::kPaused
                      : ended        ? State::kEnded
                                     : State::kPlaying,
-            .rendition = remote_.rendition(),
+            .rendition = rtsp_.rendition(),
             .position = clamp(buffer.position()),
             .scale = scale_,
             .speed = speed_,
             .buffered_bytes = buffer.size()};
 }
 
-Statistics Pilot::statistics() const {
+Statistics Controller::statistics() const {
     Statistics statistics = receiver_.statistics();
     statistics.holds = holds_;
     return statistics;

@@ -7,16 +7,16 @@
 
 namespace sbvs::client {
 
-class Pilot {
+class Controller {
 public:
-    Pilot(const rtsp::Url& url, const Options& options, Sleep sleep);
+    Controller(const rtsp::Url& url, const Options& options, Sleep sleep);
 
     // These talk to the server. The first two need the receiver diverted.
     void move(const Play& play);
     void select_rendition(std::uint32_t number);
     // Does the one thing that is most needed, or else waits for media.
     void step();
-    void hang_up() { remote_.tear_down(); }
+    void hang_up() { rtsp_.tear_down(); }
 
     // For before the first move.
     void start_at(double position) { receiver_.buffer().restart({.position = position}); }
@@ -26,7 +26,7 @@ public:
     bool started() const { return flow_ != Flow::kUnstarted; }
     bool can_read() const;
     // Whether step() has a request to make for the reader's sake.
-    bool out_of_step() const { return next_chore() != Chore::kNone; }
+    bool out_of_step() const { return next_task() != Task::kNone; }
     bool pause_is_pending();
 
     const Title& title() const { return title_; }
@@ -38,17 +38,17 @@ public:
 
 private:
     enum class Flow { kUnstarted, kFlowing, kHeld, kPaused };
-    enum class Chore { kNone, kPause, kResume, kHold, kRelease, kLeaveRewind };
+    enum class Task { kNone, kPause, kResume, kHold, kRelease, kLeaveRewind };
 
-    Chore next_chore() const;
+    Task next_task() const;
     void hold();
     void pause();
     void set_flowing(double speed);
-    bool at_rest() const;
-    Time check_up_at() const;
-    void check_up();
+    bool is_idle() const;
+    Time poll_server_at() const;
+    void poll_server();
 
-    Remote remote_;
+    RtspClient rtsp_;
     Title title_;
     Receiver receiver_;
     Clock::duration timeout_;

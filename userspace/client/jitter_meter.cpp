@@ -11,12 +11,12 @@ constexpr double kShortestStall = 0.5;
 
 }  // namespace
 
-void Meter::start(double speed) {
+void JitterMeter::start(double speed) {
     speed_ = speed;
     previous_.reset();
 }
 
-void Meter::measure(const Sample& sample) {
+void JitterMeter::measure(const Sample& sample) {
     const auto previous = std::exchange(previous_, sample);
     if (!previous || !speed_) {
         return;

@@ -7,7 +7,7 @@
 
 namespace sbvs::client {
 
-class Meter {
+class JitterMeter {
 public:
     struct Sample {
         std::uint16_t sequence = 0;
@@ -15,12 +15,12 @@ public:
         Time arrival;
     };
 
-    explicit Meter(Statistics& statistics) : statistics_(statistics) {}
+    explicit JitterMeter(Statistics& statistics) : statistics_(statistics) {}
 
     void measure(const Sample& sample);
 
     // A gap that the viewer caused is neither jitter nor a stall.
-    void excuse_gap() { previous_.reset(); }
+    void ignore_gap() { previous_.reset(); }
     void suspend() { speed_.reset(); }
     // The timestamps run at `speed` times the clock.
     void start(double speed);

@@ -5,24 +5,24 @@
 
 namespace sbvs::client {
 
-void Buffer::restart(const Cue& cue) {
-    *this = Buffer(capacity_);
-    position_ = cue.position;
-    scale_ = cue.scale;
-    time_ = cue.time;
+void PlayoutBuffer::restart(const PlayStart& play_start) {
+    *this = PlayoutBuffer(capacity_);
+    position_ = play_start.position;
+    scale_ = play_start.scale;
+    time_ = play_start.time;
 }
 
-void Buffer::add(Packet packet) {
+void PlayoutBuffer::add(RtpPacket packet) {
     size_ += packet.weight();
     packets_.push_back(std::move(packet));
     // The upper half is for what is sent before the server hears of it.
     wants_hold_ = wants_hold_ || size_ >= capacity_ / 2;
 }
 
-std::size_t Buffer::read(std::span<std::uint8_t> into) {
+std::size_t PlayoutBuffer::read(std::span<std::uint8_t> into) {
     std::size_t done = 0;
     while (done < into.size() && !packets_.empty()) {
-        const Packet& packet = packets_.front();
+        const RtpPacket& packet = packets_.front();
         position_ += seconds_between(time_.value_or(packet.time), packet.time) * scale_;
         time_ = packet.time;
 

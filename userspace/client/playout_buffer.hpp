@@ -9,7 +9,7 @@
 namespace sbvs::client {
 
 // The start of an unbroken run of media, as the answer to PLAY gives it.
-struct Cue {
+struct PlayStart {
     double position = 0;
     double scale = 1;
     double speed = 1;
@@ -17,14 +17,14 @@ struct Cue {
     std::optional<std::uint32_t> time;
 };
 
-class Buffer {
+class PlayoutBuffer {
 public:
-    explicit Buffer(std::size_t capacity) : capacity_(capacity) {}
+    explicit PlayoutBuffer(std::size_t capacity) : capacity_(capacity) {}
 
     // Drops all that it holds.
-    void restart(const Cue& cue);
+    void restart(const PlayStart& play_start);
     // It takes what it is given: the caller stops receiving when it is full.
-    void add(Packet packet);
+    void add(RtpPacket packet);
     std::size_t read(std::span<std::uint8_t> into);
 
     std::size_t capacity() const { return capacity_; }
@@ -39,7 +39,7 @@ public:
 
 private:
     std::size_t capacity_;
-    std::deque<Packet> packets_;
+    std::deque<RtpPacket> packets_;
     std::size_t size_ = 0;
     std::size_t offset_ = 0;  // into the first packet
     bool wants_hold_ = false;

@@ -5,8 +5,7 @@
 
 namespace sbvs::client {
 
-Receiver::Receiver(std::size_t capacity)
-    : buffer_(capacity), sequencer_(capacity / 4, statistics_) {}
+Receiver::Receiver(std::size_t capacity) : buffer_(capacity), reorder_(capacity / 4, statistics_) {}
 
 void Receiver::take_media(std::span<const std::uint8_t> bytes, Time arrival) {
     auto packet = parse_packet(bytes, arrival);
@@ -23,16 +22,16 @@ void Receiver::take_media(std::span<const std::uint8_t> bytes, Time arrival) {
     }
 }
 
-void Receiver::admit(Packet packet) {
-    const Meter::Sample sample{packet.sequence, packet.time, packet.arrival};
-    if (sequencer_.add(std::move(packet))) {
+void Receiver::admit(RtpPacket packet) {
+    const JitterMeter::Sample sample{packet.sequence, packet.time, packet.arrival};
+    if (reorder_.add(std::move(packet))) {
         meter_.measure(sample);
         deliver(sample.arrival);
     }
 }
 
 // The oldest go first, as a jump that succeeds has no use for them.
-void Receiver::set_aside(Packet packet) {
+void Receiver::set_aside(RtpPacket packet) {
     aside_bytes_ += packet.weight();
     aside_.push_back(std::move(packet));
     while (!aside_.empty() && aside_bytes_ + buffer_.size() > 2 * buffer_.capacity()) {
@@ -42,7 +41,7 @@ void Receiver::set_aside(Packet packet) {
 }
 
 void Receiver::deliver(Time now) {
-    while (auto packet = sequencer_.take(now)) {
+    while (auto packet = reorder_.take(now)) {
         buffer_.add(std::move(*packet));
     }
 }
@@ -50,29 +49,31 @@ void Receiver::deliver(Time now) {
 void Receiver::rejoin() {
     diverted_ = false;
     aside_bytes_ = 0;
-    for (Packet& packet : std::exchange(aside_, {})) {
+    for (RtpPacket& packet : std::exchange(aside_, {})) {
         if (started_) {
             admit(std::move(packet));
         }
     }
 }
 
-void Receiver::restart(const Cue& cue) {
+void Receiver::restart(const PlayStart& play_start) {
     const bool jumps = std::exchange(started_, true);
-    (jumps ? jump_sequence_ : first_sequence_) = cue.sequence;
-    std::erase_if(aside_, [&](const Packet& packet) {
-        return cue.sequence ? packets_between(*cue.sequence, packet.sequence) < 0 : jumps;
+    (jumps ? jump_sequence_ : first_sequence_) = play_start.sequence;
+    std::erase_if(aside_, [&](const RtpPacket& packet) {
+        return play_start.sequence ? packets_between(*play_start.sequence, packet.sequence) < 0
+                                   : jumps;
     });
-    // Only a goodbye that counts packets beyond the cue can be for what follows it.
+    // Only a goodbye that counts packets beyond the new start can be for what follows it.
     if (jumps && end_ &&
-        !(cue.sequence && end_->sequence && packets_between(*cue.sequence, *end_->sequence) > 0)) {
+        !(play_start.sequence && end_->sequence &&
+          packets_between(*play_start.sequence, *end_->sequence) > 0)) {
         end_.reset();
     }
     ended_ = false;
     packets_at_jump_ = statistics_.packets;
-    buffer_.restart(cue);
-    sequencer_.restart(cue.sequence);
-    meter_.start(cue.speed);
+    buffer_.restart(play_start);
+    reorder_.restart(play_start.sequence);
+    meter_.start(play_start.speed);
     rejoin();
 }
 
@@ -91,13 +92,13 @@ void Receiver::take_control(std::span<const std::uint8_t> bytes, Time now) {
 }
 
 void Receiver::take_end(std::optional<std::uint32_t> packets_sent, Time now) {
-    End end{.deadline = now + Sequencer::kPatience};
+    End end{.deadline = now + ReorderBuffer::kPatience};
     if (packets_sent && first_sequence_) {
         end.sequence = *first_sequence_ + *packets_sent;
     }
     // A goodbye that was overtaken by the answer to a jump counts nothing sent since.
     const bool stale = end.sequence && end.sequence == jump_sequence_ &&
-                       statistics_.packets - packets_at_jump_ < Sequencer::kMaxDropout;
+                       statistics_.packets - packets_at_jump_ < ReorderBuffer::kMaxDropout;
     if (!stale && !end_ && (diverted_ || !ended_)) {
         end_ = end;
     }
@@ -108,11 +109,11 @@ void Receiver::settle(Time now) {
         return;
     }
     deliver(now);
-    const bool complete = end_ && end_->sequence && sequencer_.has_reached(*end_->sequence);
+    const bool complete = end_ && end_->sequence && reorder_.has_reached(*end_->sequence);
     if (complete || (end_ && now >= end_->deadline)) {
         deliver(Time::max());
         if (end_->sequence) {
-            sequencer_.give_up_before(*end_->sequence);
+            reorder_.give_up_before(*end_->sequence);
         }
         end_.reset();
         ended_ = true;
@@ -123,7 +124,7 @@ Time Receiver::deadline() const {
     if (diverted_) {
         return Time::max();
     }
-    return std::min(sequencer_.deadline(), end_ ? end_->deadline : Time::max());
+    return std::min(reorder_.deadline(), end_ ? end_->deadline : Time::max());
 }
 
 std::optional<rtsp::Reception> Receiver::report(Time now) {
@@ -142,7 +143,7 @@ std::optional<rtsp::Reception> Receiver::report(Time now) {
         .fraction_lost = static_cast<std::uint8_t>(
             std::min<std::uint64_t>(255, lost * 256 / std::max<std::uint64_t>(expected, 1))),
         .packets_lost = static_cast<std::int32_t>(std::min(statistics_.lost_packets, kMostLost)),
-        .highest_sequence = sequencer_.last_number(),
+        .highest_sequence = reorder_.last_number(),
         .jitter = ticks(statistics_.jitter * kTicksPerSecond),
         .last_sender_report = sender_report_,
         .since_sender_report =

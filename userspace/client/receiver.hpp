@@ -28,10 +28,10 @@ public:
     Time deadline() const;
 
     // While a jump is unanswered, nobody knows on which side of it a packet lies, so packets are
-    // set aside. rejoin() then keeps them all, and restart() only those from the cue on.
+    // set aside. rejoin() then keeps them all, and restart() only those from the new start on.
     void divert() { diverted_ = true; }
     void rejoin();
-    void restart(const Cue& cue);
+    void restart(const PlayStart& play_start);
     bool diverted() const { return diverted_; }
 
     // Otherwise, packets should be left in the sockets.
@@ -43,9 +43,9 @@ public:
     // For a receiver report.
     std::optional<rtsp::Reception> report(Time now);
 
-    Buffer& buffer() { return buffer_; }
-    const Buffer& buffer() const { return buffer_; }
-    Meter& meter() { return meter_; }
+    PlayoutBuffer& buffer() { return buffer_; }
+    const PlayoutBuffer& buffer() const { return buffer_; }
+    JitterMeter& meter() { return meter_; }
     const Statistics& statistics() const { return statistics_; }
 
 private:
@@ -54,19 +54,19 @@ private:
         Time deadline;
     };
 
-    void admit(Packet packet);
-    void set_aside(Packet packet);
+    void admit(RtpPacket packet);
+    void set_aside(RtpPacket packet);
     void deliver(Time now);
 
     Statistics statistics_;
-    Buffer buffer_;
-    Sequencer sequencer_;
-    Meter meter_{statistics_};
+    PlayoutBuffer buffer_;
+    ReorderBuffer reorder_;
+    JitterMeter meter_{statistics_};
     std::optional<std::uint32_t> ssrc_;
     std::optional<Time> heard_at_;
 
     bool diverted_ = false;
-    std::deque<Packet> aside_;
+    std::deque<RtpPacket> aside_;
     std::size_t aside_bytes_ = 0;
 
     bool started_ = false;

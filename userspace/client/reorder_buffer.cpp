@@ -11,7 +11,7 @@ constexpr int kStraysToBelieve = 64;
 
 }  // namespace
 
-void Sequencer::restart(std::optional<std::uint16_t> first) {
+void ReorderBuffer::restart(std::optional<std::uint16_t> first) {
     if (first && next_) {
         *next_ += static_cast<std::uint16_t>(*first - *next_);
     } else {
@@ -22,7 +22,7 @@ void Sequencer::restart(std::optional<std::uint16_t> first) {
     strays_ = 0;
 }
 
-bool Sequencer::add(Packet packet) {
+bool ReorderBuffer::add(RtpPacket packet) {
     next_ = next_.value_or(packet.sequence);
     const int ahead = packets_between(*next_, packet.sequence);
     const bool far = std::abs(ahead) > kMaxDropout;
@@ -41,7 +41,7 @@ bool Sequencer::add(Packet packet) {
     return true;
 }
 
-std::optional<Packet> Sequencer::take(Time now) {
+std::optional<RtpPacket> ReorderBuffer::take(Time now) {
     if (waiting_.empty()) {
         return std::nullopt;
     }
@@ -51,7 +51,7 @@ std::optional<Packet> Sequencer::take(Time now) {
     if (gap != 0 && now < deadline() && !window_full) {
         return std::nullopt;
     }
-    Packet packet = std::move(waiting_.extract(waiting_.begin()).mapped());
+    RtpPacket packet = std::move(waiting_.extract(waiting_.begin()).mapped());
     waiting_bytes_ -= packet.weight();
     *next_ += gap + 1;
     statistics_.lost_packets += gap;
@@ -60,15 +60,15 @@ std::optional<Packet> Sequencer::take(Time now) {
     return packet;
 }
 
-Time Sequencer::deadline() const {
+Time ReorderBuffer::deadline() const {
     return waiting_.empty() ? Time::max() : waiting_.begin()->second.arrival + kPatience;
 }
 
-bool Sequencer::has_reached(std::uint16_t end) const {
+bool ReorderBuffer::has_reached(std::uint16_t end) const {
     return next_ && static_cast<std::uint16_t>(*next_) == end;
 }
 
-void Sequencer::give_up_before(std::uint16_t end) {
+void ReorderBuffer::give_up_before(std::uint16_t end) {
     const int missing = next_ ? packets_between(*next_, end) : 0;
     if (missing > 0) {
         statistics_.lost_packets += missing;

@@ -9,7 +9,7 @@
 
 namespace sbvs::client {
 
-class Sequencer {
+class ReorderBuffer {
 public:
     // How long packets wait for one that they have overtaken.
     static constexpr std::chrono::milliseconds kPatience{100};
@@ -17,15 +17,15 @@ public:
     static constexpr int kMaxDropout = 3000;
 
     // At most `max_bytes` wait behind a gap.
-    Sequencer(std::size_t max_bytes, Statistics& statistics)
+    ReorderBuffer(std::size_t max_bytes, Statistics& statistics)
         : max_bytes_(max_bytes), statistics_(statistics) {}
 
     // Forgets what is waiting. Without a number, the next packet to come is the first.
     void restart(std::optional<std::uint16_t> first);
 
     // False if the packet is of no use.
-    bool add(Packet packet);
-    std::optional<Packet> take(Time now);
+    bool add(RtpPacket packet);
+    std::optional<RtpPacket> take(Time now);
     // When take() will give up on a gap.
     Time deadline() const;
 
@@ -41,7 +41,7 @@ private:
     std::size_t max_bytes_;
     Statistics& statistics_;
     std::optional<std::uint64_t> next_;
-    std::map<std::uint64_t, Packet> waiting_;
+    std::map<std::uint64_t, RtpPacket> waiting_;
     std::size_t waiting_bytes_ = 0;
     int strays_ = 0;
 };

@@ -5,7 +5,7 @@
 
 namespace sbvs::client {
 
-std::optional<Packet> parse_packet(std::span<const std::uint8_t> bytes, Time arrival) {
+std::optional<RtpPacket> parse_packet(std::span<const std::uint8_t> bytes, Time arrival) {
     const std::uint8_t* header = bytes.data();
     if (bytes.size() < RTP_HEADER_SIZE || !rtp_check_hdr(header) ||
         rtp_get_type(header) != RTP_TYPE_TS) {
@@ -28,11 +28,11 @@ std::optional<Packet> parse_packet(std::span<const std::uint8_t> bytes, Time arr
                bytes[at + 3];
     };
     const auto payload = bytes.subspan(start, bytes.size() - start - padding);
-    return Packet{.sequence = rtp_get_seqnum(header),
-                  .time = word(4),
-                  .ssrc = word(8),
-                  .arrival = arrival,
-                  .payload = {payload.begin(), payload.end()}};
+    return RtpPacket{.sequence = rtp_get_seqnum(header),
+                     .time = word(4),
+                     .ssrc = word(8),
+                     .arrival = arrival,
+                     .payload = {payload.begin(), payload.end()}};
 }
 
 }  // namespace sbvs::client

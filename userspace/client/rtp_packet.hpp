@@ -13,7 +13,7 @@ namespace sbvs::client {
 
 inline constexpr double kTicksPerSecond = 90000;
 
-struct Packet {
+struct RtpPacket {
     std::uint16_t sequence = 0;
     std::uint32_t time = 0;
     std::uint32_t ssrc = 0;
@@ -25,7 +25,7 @@ struct Packet {
 };
 
 // Nothing if it is malformed, empty or of another payload type.
-std::optional<Packet> parse_packet(std::span<const std::uint8_t> bytes, Time arrival);
+std::optional<RtpPacket> parse_packet(std::span<const std::uint8_t> bytes, Time arrival);
 
 // How far `to` is ahead of `from`, allowing for wrapping.
 inline int packets_between(std::uint16_t from, std::uint16_t to) {

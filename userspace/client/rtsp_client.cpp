@@ -77,14 +77,14 @@ std::optional<std::uint32_t> number_in(const rtsp::Headers& headers, std::string
 
 }  // namespace
 
-Remote::Remote(const rtsp::Url& url, const Options& options, Sleep sleep)
-    : wire_(url, to_duration(options.timeout), std::move(sleep)),
+RtspClient::RtspClient(const rtsp::Url& url, const Options& options, Sleep sleep)
+    : session_transport_(url, to_duration(options.timeout), std::move(sleep)),
       transport_(options.transport),
       url_(to_string(url)),
       rendition_(options.rendition) {}
 
-rtsp::Request Remote::request(std::string_view method, rtsp::Headers headers,
-                              const rtsp::Headers& parameters) const {
+rtsp::Request RtspClient::request(std::string_view method, rtsp::Headers headers,
+                                  const rtsp::Headers& parameters) const {
     if (is_set_up()) {
         headers.add("Session", session_);
     }
@@ -94,8 +94,8 @@ rtsp::Request Remote::request(std::string_view method, rtsp::Headers headers,
     return {std::string(method), url_, std::move(headers), format_parameters(parameters)};
 }
 
-rtsp::Response Remote::ask(const rtsp::Request& request) {
-    auto response = wire_.ask(request);
+rtsp::Response RtspClient::ask(const rtsp::Request& request) {
+    auto response = session_transport_.ask(request);
     asked_at_ = Clock::now();
     if (response.status == rtsp::Status::kSessionNotFound) {
         session_.clear();
@@ -104,7 +104,7 @@ rtsp::Response Remote::ask(const rtsp::Request& request) {
     return response;
 }
 
-rtsp::Response Remote::demand(const rtsp::Request& request, std::string_view purpose) {
+rtsp::Response RtspClient::ask_or_throw(const rtsp::Request& request, std::string_view purpose) {
     auto response = ask(request);
     if (response.status != rtsp::Status::kOk) {
         fail_by(response, purpose);
@@ -112,9 +112,9 @@ rtsp::Response Remote::demand(const rtsp::Request& request, std::string_view pur
     return response;
 }
 
-Title Remote::describe() {
-    const auto response =
-        demand(request("DESCRIBE", {{"Accept", std::string(rtsp::kSdpType)}}), "open the title");
+Title RtspClient::describe() {
+    const auto response = ask_or_throw(
+        request("DESCRIBE", {{"Accept", std::string(rtsp::kSdpType)}}), "open the title");
     const auto description = rtsp::parse_sdp(response.body);
     url_ =
         resolve_control(response.headers.find("Content-Base").value_or(url_), description.control);
@@ -131,10 +131,10 @@ Title Remote::describe() {
     return title;
 }
 
-void Remote::set_up(Receiver& receiver) {
-    const auto offer = wire_.offer(transport_, receiver.buffer().capacity());
+void RtspClient::set_up(Receiver& receiver) {
+    const auto offer = session_transport_.offer(transport_, receiver.buffer().capacity());
     const auto response =
-        demand(request("SETUP", {{"Transport", to_string(offer)}}), "set up the stream");
+        ask_or_throw(request("SETUP", {{"Transport", to_string(offer)}}), "set up the stream");
 
     const auto session = rtsp::parse_session(response.headers.find("Session").value_or(""));
     session_ = session.id;
@@ -145,19 +145,19 @@ void Remote::set_up(Receiver& receiver) {
              is_set_up() ? "the transport that was asked for" : "a session");
     }
     rendition_ = number_in(response.headers, "X-Rendition").value_or(rendition_);
-    wire_.open(answers.front(), receiver);
+    session_transport_.open(answers.front(), receiver);
 }
 
-Cue Remote::play(const Play& play) {
+PlayStart RtspClient::play(const Play& play) {
     rtsp::Headers headers{{"Scale", format_factor(play.scale)},
                           {"Speed", format_factor(play.speed)}};
     if (play.position) {
         headers.add("Range", format_range(*play.position));
     }
     const auto response =
-        demand(request("PLAY", std::move(headers)), play.scale < 0   ? "rewind"
-                                                    : play.scale > 1 ? "scan forward"
-                                                                     : "play");
+        ask_or_throw(request("PLAY", std::move(headers)), play.scale < 0   ? "rewind"
+                                                          : play.scale > 1 ? "scan forward"
+                                                                           : "play");
 
     const auto info = rtsp::parse_rtp_info(response.headers.find("RTP-Info").value_or(""));
     const auto start = rtsp::parse_range(response.headers.find("Range").value_or("npt=now-")).start;
@@ -168,22 +168,22 @@ Cue Remote::play(const Play& play) {
             .time = info.time};
 }
 
-void Remote::pause() {
-    demand(request("PAUSE"), "pause");
+void RtspClient::pause() {
+    ask_or_throw(request("PAUSE"), "pause");
 }
 
-bool Remote::hold(std::uint32_t cycles) {
+bool RtspClient::hold(std::uint32_t cycles) {
     return ask(request("SET_PARAMETER", {}, {{"hold", std::to_string(cycles)}})).status ==
            rtsp::Status::kOk;
 }
 
-void Remote::select_rendition(std::uint32_t number) {
-    demand(request("SET_PARAMETER", {}, {{"rendition", std::to_string(number)}}),
-           "change the rendition");
+void RtspClient::select_rendition(std::uint32_t number) {
+    ask_or_throw(request("SET_PARAMETER", {}, {{"rendition", std::to_string(number)}}),
+                 "change the rendition");
     rendition_ = number;
 }
 
-std::optional<Progress> Remote::progress() {
+std::optional<Progress> RtspClient::progress() {
     const auto response = ask(request("GET_PARAMETER", {}, {{"state", ""}, {"packets", ""}}));
     const auto values = rtsp::parse_parameters(response.body);
     const auto state = values.find("state");
@@ -193,13 +193,13 @@ std::optional<Progress> Remote::progress() {
     return Progress{std::string(*state), number_in(values, "packets")};
 }
 
-void Remote::keep_alive() {
+void RtspClient::keep_alive() {
     ask(request("OPTIONS"));
 }
 
-void Remote::tear_down() {
+void RtspClient::tear_down() {
     if (is_set_up()) {
-        wire_.hang_up(request("TEARDOWN"));
+        session_transport_.hang_up(request("TEARDOWN"));
     }
 }
 

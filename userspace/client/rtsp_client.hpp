@@ -18,13 +18,13 @@ struct Progress {
     std::optional<std::uint32_t> packets_sent;
 };
 
-class Remote {
+class RtspClient {
 public:
-    Remote(const rtsp::Url& url, const Options& options, Sleep sleep);
+    RtspClient(const rtsp::Url& url, const Options& options, Sleep sleep);
 
     Title describe();
     void set_up(Receiver& receiver);
-    Cue play(const Play& play);
+    PlayStart play(const Play& play);
     void pause();
     // 0 ends a hold. False if the server does not know how.
     bool hold(std::uint32_t cycles);
@@ -38,16 +38,16 @@ public:
     std::uint32_t rendition() const { return rendition_; }
     Time asked_at() const { return asked_at_; }
     Time keep_alive_at() const { return asked_at_ + session_timeout_ / 3; }
-    Wire& wire() { return wire_; }
+    SessionTransport& session_transport() { return session_transport_; }
 
 private:
     rtsp::Request request(std::string_view method, rtsp::Headers headers = {},
                           const rtsp::Headers& parameters = {}) const;
     // Both throw if the session has ended, and the second unless the server agrees.
     rtsp::Response ask(const rtsp::Request& request);
-    rtsp::Response demand(const rtsp::Request& request, std::string_view purpose);
+    rtsp::Response ask_or_throw(const rtsp::Request& request, std::string_view purpose);
 
-    Wire wire_;
+    SessionTransport session_transport_;
     Transport transport_;
     std::string url_;
     std::string session_;

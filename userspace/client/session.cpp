@@ -55,9 +55,9 @@ private:
 Session::Session(const rtsp::Url& url, const Options& options) {
     try {
         const std::lock_guard lock(mutex_);
-        pilot_.emplace(url, options, std::bind_front(&Session::sleep, this));
-        title_ = pilot_->title();
-        buffer_size_ = pilot_->receiver().buffer().capacity();
+        controller_.emplace(url, options, std::bind_front(&Session::sleep, this));
+        title_ = controller_->title();
+        buffer_size_ = controller_->receiver().buffer().capacity();
         const SignalsBlocked blocked;
         thread_ = std::thread(&Session::work, this);
     } catch (const std::exception&) {
@@ -70,9 +70,9 @@ void Session::work() {
     try {
         for (;;) {
             if (command_ != nullptr) {
-                obey(*command_);
+                run_command(*command_);
             } else {
-                pilot_->step();
+                controller_->step();
             }
         }
     } catch (const Stopping&) {
@@ -82,8 +82,8 @@ void Session::work() {
         failure_ = std::make_exception_ptr(
             is_fatal(failure.cause()) ? failure : Failure(Cause::kEnded, failure.what()));
     }
-    pilot_->receiver().rejoin();
-    pilot_->receiver().settle(Time::max());
+    controller_->receiver().rejoin();
+    controller_->receiver().settle(Time::max());
     over_ = true;
     command_ = nullptr;
     publish();
@@ -91,24 +91,24 @@ void Session::work() {
     // Nobody else touches the sockets, and callers need not wait for this.
     mutex_.unlock();
     try {
-        pilot_->hang_up();
+        controller_->hang_up();
     } catch (const std::exception&) {
         // The server frees the stream by itself when the connection closes or falls silent.
     }
     mutex_.lock();
 }
 
-void Session::obey(Command& command) {
+void Session::run_command(Command& command) {
     try {
-        pilot_->receiver().divert();
-        command.action(*pilot_);
+        controller_->receiver().divert();
+        command.action(*controller_);
     } catch (const std::exception&) {
         if (is_fatal(current_failure().cause())) {
             throw;
         }
         command.failure = capture_failure();
     }
-    pilot_->receiver().rejoin();
+    controller_->receiver().rejoin();
     command.done = true;
     command_ = nullptr;
     publish();
@@ -131,11 +131,11 @@ void Session::sleep(const Awaited& descriptors, Time until) {
 
 // Once the end of the title is here, it no longer matters that the server has gone.
 bool Session::has_failed() const {
-    return failure_ && !(pilot_->receiver().ended() && pilot_->status().scale > 0);
+    return failure_ && !(controller_->receiver().ended() && controller_->status().scale > 0);
 }
 
 bool Session::can_read() const {
-    return stopping_ || has_failed() || (pilot_ && pilot_->can_read());
+    return stopping_ || has_failed() || (controller_ && controller_->can_read());
 }
 
 void Session::publish() {
@@ -158,7 +158,7 @@ void Session::command(const Action& action) {
     check_usable();
 
     // At once, as the thread may be waiting for a reply that is stuck behind media.
-    pilot_->receiver().divert();
+    controller_->receiver().divert();
     Command command{action};
     command_ = &command;
     wake_.set(true);
@@ -177,10 +177,10 @@ void Session::set_paused(bool paused) {
     if (stopping_) {
         check_usable();
     }
-    pilot_->want_pause(paused);
+    controller_->want_pause(paused);
     wake_.set(true);
     publish();
-    changed_.wait(lock, [&] { return over_ || !pilot_->pause_is_pending(); });
+    changed_.wait(lock, [&] { return over_ || !controller_->pause_is_pending(); });
 }
 
 Chunk Session::read(std::span<std::uint8_t> into, Time deadline) {
@@ -191,12 +191,12 @@ Chunk Session::read(std::span<std::uint8_t> into, Time deadline) {
     if (stopping_) {
         return {.end = true};
     }
-    if (!pilot_->can_read()) {
+    if (!controller_->can_read()) {
         std::rethrow_exception(failure_);
     }
-    const bool was_full = !pilot_->receiver().has_room();
-    const Chunk chunk = pilot_->read(into);
-    if (was_full || pilot_->out_of_step()) {
+    const bool was_full = !controller_->receiver().has_room();
+    const Chunk chunk = controller_->read(into);
+    if (was_full || controller_->out_of_step()) {
         wake_.set(true);
     }
     readable_.set(can_read());
@@ -215,7 +215,7 @@ void Session::stop() noexcept {
 
 Status Session::status() const {
     const std::lock_guard lock(mutex_);
-    Status status = pilot_->status();
+    Status status = controller_->status();
     if (stopping_) {
         status.state = State::kStopped;
     } else if (has_failed()) {
@@ -226,7 +226,7 @@ Status Session::status() const {
 
 Statistics Session::statistics() const {
     const std::lock_guard lock(mutex_);
-    return pilot_->statistics();
+    return controller_->statistics();
 }
 
 }  // namespace sbvs::client

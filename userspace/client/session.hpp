@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-// The thread behind a Viewer, and how calls reach it. One mutex covers the pilot and all that it
-// owns. The thread holds it except while it sleeps.
+// The thread behind a Viewer, and how calls reach it. One mutex covers the controller and all that
+// it owns. The thread holds it except while it sleeps.
 #pragma once
 
 #include <condition_variable>
@@ -13,7 +13,7 @@ namespace sbvs::client {
 
 class Session {
 public:
-    using Action = std::function<void(Pilot&)>;
+    using Action = std::function<void(Controller&)>;
 
     Session(const rtsp::Url& url, const Options& options);
     Session(const Session&) = delete;
@@ -40,7 +40,7 @@ private:
     };
 
     void work();
-    void obey(Command& command);
+    void run_command(Command& command);
     void sleep(const Awaited& descriptors, Time until);
     bool has_failed() const;
     bool can_read() const;
@@ -49,14 +49,14 @@ private:
 
     mutable std::mutex mutex_;
     std::condition_variable changed_;
-    Flag wake_;
-    Flag readable_;
+    EventFd wake_;
+    EventFd readable_;
     Command* command_ = nullptr;
     bool stopping_ = false;
     bool over_ = false;  // the thread has finished
     std::exception_ptr failure_;
 
-    std::optional<Pilot> pilot_;
+    std::optional<Controller> controller_;
     Title title_;
     std::size_t buffer_size_ = 0;
     std::once_flag joined_;

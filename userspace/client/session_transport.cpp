@@ -24,14 +24,14 @@ std::optional<std::uint32_t> sequence_of(const rtsp::Response& response) {
 
 }  // namespace
 
-Wire::Wire(const rtsp::Url& url, Clock::duration timeout, Sleep sleep)
+SessionTransport::SessionTransport(const rtsp::Url& url, Clock::duration timeout, Sleep sleep)
     : connection_(url, timeout),
       timeout_(timeout),
       sleep_(std::move(sleep)),
       own_report_{.ssrc = *rtsp::parse_unsigned<std::uint32_t>(rtsp::random_token(4), 16),
                   .cname = rtsp::random_token(8)} {}
 
-rtsp::Transport Wire::offer(Transport transport, std::size_t buffer_bytes) {
+rtsp::Transport SessionTransport::offer(Transport transport, std::size_t buffer_bytes) {
     if (transport == Transport::kTcp) {
         return {.protocol = rtsp::Protocol::kRtpTcp, .interleaved = rtsp::Channels{0, 1}};
     }
@@ -39,7 +39,7 @@ rtsp::Transport Wire::offer(Transport transport, std::size_t buffer_bytes) {
     return {.protocol = rtsp::Protocol::kRtpUdp, .client_port = udp_->ports()};
 }
 
-void Wire::open(const rtsp::Transport& transport, Receiver& receiver) {
+void SessionTransport::open(const rtsp::Transport& transport, Receiver& receiver) {
     if (transport.ssrc) {
         receiver.expect_source(*transport.ssrc);
     }
@@ -55,7 +55,7 @@ void Wire::open(const rtsp::Transport& transport, Receiver& receiver) {
     send(udp_->media(), nullptr, 0, 0);
 }
 
-rtsp::Response Wire::ask(const rtsp::Request& request) {
+rtsp::Response SessionTransport::ask(const rtsp::Request& request) {
     auto response = await(request);
     if (response.status == rtsp::Status::kUnauthorized && connection_.accept_challenge(response)) {
         response = await(request);
@@ -63,7 +63,7 @@ rtsp::Response Wire::ask(const rtsp::Request& request) {
     return response;
 }
 
-rtsp::Response Wire::await(const rtsp::Request& request) {
+rtsp::Response SessionTransport::await(const rtsp::Request& request) {
     awaited_ = connection_.send(request);
     reply_.reset();
     for (Time deadline = Clock::now() + timeout_; !reply_;) {
@@ -71,9 +71,9 @@ rtsp::Response Wire::await(const rtsp::Request& request) {
             fail(Cause::kNetwork, "the server did not answer {} within {} s", request.method,
                  Seconds(timeout_).count());
         }
-        const bool was_clogged = clogged();
+        const bool was_backlogged = backlogged();
         listen(deadline);
-        if (was_clogged) {
+        if (was_backlogged) {
             deadline = Clock::now() + timeout_;
         }
     }
@@ -81,16 +81,16 @@ rtsp::Response Wire::await(const rtsp::Request& request) {
     return std::move(*reply_);
 }
 
-void Wire::listen(Time until) {
+void SessionTransport::listen(Time until) {
     const bool has_room = receiver_ != nullptr && receiver_->has_room();
     const bool on_udp = has_room && udp_;
-    const bool was_clogged = clogged();
+    const bool was_backlogged = backlogged();
     until = std::min({until, report_at_, has_room ? receiver_->deadline() : Time::max()});
-    sleep_({was_clogged ? -1 : connection_.fd(), on_udp ? udp_->media() : -1,
+    sleep_({was_backlogged ? -1 : connection_.fd(), on_udp ? udp_->media() : -1,
             on_udp ? udp_->control() : -1},
            unread_ ? Clock::now() : until);
-    if (was_clogged) {
-        receiver_->meter().excuse_gap();
+    if (was_backlogged) {
+        receiver_->meter().ignore_gap();
     }
 
     const Time now = Clock::now();
@@ -105,7 +105,7 @@ void Wire::listen(Time until) {
 }
 
 // True if no media is left in the socket.
-bool Wire::drain_udp() {
+bool SessionTransport::drain_udp() {
     if (!udp_ || receiver_ == nullptr) {
         return true;
     }
@@ -122,7 +122,7 @@ bool Wire::drain_udp() {
     return false;
 }
 
-bool Wire::drain_connection() {
+bool SessionTransport::drain_connection() {
     // What follows a reply is left until the caller has acted on it.
     const auto answered = [&] { return awaited_ && reply_; };
     const auto take_messages = [&] {
@@ -132,7 +132,7 @@ bool Wire::drain_connection() {
         unread_ = answered();
     };
     take_messages();
-    if (answered() || clogged()) {
+    if (answered() || backlogged()) {
         return false;
     }
     const bool more = connection_.receive();
@@ -141,7 +141,7 @@ bool Wire::drain_connection() {
 }
 
 // A server's own requests, and replies to nothing that is awaited, are ignored.
-void Wire::take(rtsp::Message message) {
+void SessionTransport::take(rtsp::Message message) {
     if (auto* response = std::get_if<rtsp::Response>(&message)) {
         // A server that turns a connection away answers before it has read a CSeq.
         const auto sequence = sequence_of(*response);
@@ -157,7 +157,7 @@ void Wire::take(rtsp::Message message) {
     }
 }
 
-void Wire::report(Time now) {
+void SessionTransport::report(Time now) {
     report_at_ = now + kReportInterval;
     own_report_.reception = receiver_->report(now);
     auto bytes = to_bytes(own_report_);
@@ -169,7 +169,7 @@ void Wire::report(Time now) {
 }
 
 // Closing with unread media would reset the connection, and could take the request with it.
-void Wire::hang_up(const rtsp::Request& request) {
+void SessionTransport::hang_up(const rtsp::Request& request) {
     const std::uint32_t sequence = connection_.send(request);
     const Time deadline = Clock::now() + std::min(timeout_, kHangUpTime);
     while (Clock::now() < deadline) {

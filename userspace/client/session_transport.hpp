@@ -17,9 +17,9 @@ using Awaited = std::array<int, 3>;
 // Returns by `until`, or sooner if one is readable or there is other work. It may throw.
 using Sleep = std::function<void(const Awaited& descriptors, Time until)>;
 
-class Wire {
+class SessionTransport {
 public:
-    Wire(const rtsp::Url& url, Clock::duration timeout, Sleep sleep);
+    SessionTransport(const rtsp::Url& url, Clock::duration timeout, Sleep sleep);
 
     // The transport to ask for, and then the one that the server answered with.
     rtsp::Transport offer(Transport transport, std::size_t buffer_bytes);
@@ -31,7 +31,7 @@ public:
     void listen(Time until);
 
     // The buffer is full of media, and replies are stuck behind more of it.
-    bool clogged() const { return channels_ && !receiver_->has_room(); }
+    bool backlogged() const { return channels_ && !receiver_->has_room(); }
 
     // Sends a last request, and waits a little for the server to take it.
     void hang_up(const rtsp::Request& request);

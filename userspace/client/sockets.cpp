@@ -163,13 +163,13 @@ std::optional<Datagram> receive_datagram(int socket, std::span<std::uint8_t> spa
     return Datagram{space.first(size), arrival_of(message)};
 }
 
-Flag::Flag() : descriptor_(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
+EventFd::EventFd() : descriptor_(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
     if (!descriptor_) {
         fail_system("cannot make an eventfd");
     }
 }
 
-void Flag::set(bool raised) {
+void EventFd::set(bool raised) {
     if (std::exchange(raised_, raised) == raised) {
         return;
     }

@@ -42,9 +42,9 @@ struct Datagram {
 std::optional<Datagram> receive_datagram(int socket, std::span<std::uint8_t> space);
 
 // A descriptor that is readable while it is raised.
-class Flag {
+class EventFd {
 public:
-    Flag();
+    EventFd();
 
     void set(bool raised);
     int fd() const { return descriptor_.get(); }

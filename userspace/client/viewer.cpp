@@ -43,29 +43,29 @@ rtsp::Url checked_url(const std::string& text, const Options& options) {
     return url;
 }
 
-void go_to(Pilot& pilot, double position) {
-    if (!pilot.started()) {
-        pilot.start_at(pilot.clamp(position));
+void go_to(Controller& controller, double position) {
+    if (!controller.started()) {
+        controller.start_at(controller.clamp(position));
         return;
     }
-    const Status status = pilot.status();
-    pilot.move({pilot.clamp(position), status.scale, status.speed});
+    const Status status = controller.status();
+    controller.move({controller.clamp(position), status.scale, status.speed});
 }
 
 // Only a change of track needs a jump. Anything less keeps the buffer.
-void play_at(Pilot& pilot, double scale, double speed) {
-    const Status status = pilot.status();
-    if (!pilot.started() || scale != status.scale) {
-        pilot.move({status.position, scale, speed});
+void play_at(Controller& controller, double scale, double speed) {
+    const Status status = controller.status();
+    if (!controller.started() || scale != status.scale) {
+        controller.move({status.position, scale, speed});
     } else if (speed != status.speed) {
-        pilot.move({.scale = scale, .speed = speed});
+        controller.move({.scale = scale, .speed = speed});
     }
-    pilot.want_pause(false);
+    controller.want_pause(false);
 }
 
 void scan(Session& session, double direction, double scale) {
     check_range("scale", scale, 1, 1000);
-    session.command([&](Pilot& pilot) { play_at(pilot, direction * scale, 1); });
+    session.command([&](Controller& controller) { play_at(controller, direction * scale, 1); });
 }
 
 }  // namespace
@@ -93,7 +93,7 @@ std::size_t Viewer::buffer_size() const {
 
 void Viewer::play(double speed) {
     check_range("speed", speed, 0.001, 1000);
-    session_->command([&](Pilot& pilot) { play_at(pilot, 1, speed); });
+    session_->command([&](Controller& controller) { play_at(controller, 1, speed); });
 }
 
 Chunk Viewer::read(void* data, std::size_t size, double timeout) {
@@ -118,12 +118,13 @@ void Viewer::resume() {
 
 void Viewer::jump(double seconds) {
     check_time(seconds);
-    session_->command([&](Pilot& pilot) { go_to(pilot, pilot.status().position + seconds); });
+    session_->command(
+        [&](Controller& controller) { go_to(controller, controller.status().position + seconds); });
 }
 
 void Viewer::seek(double position) {
     check_time(position);
-    session_->command([&](Pilot& pilot) { go_to(pilot, position); });
+    session_->command([&](Controller& controller) { go_to(controller, position); });
 }
 
 void Viewer::forward(double scale) {
@@ -135,12 +136,12 @@ void Viewer::rewind(double scale) {
 }
 
 void Viewer::select_rendition(std::uint32_t number) {
-    session_->command([&](Pilot& pilot) {
-        if (!pilot.started()) {
+    session_->command([&](Controller& controller) {
+        if (!controller.started()) {
             fail(Cause::kUsage, "nothing is playing yet; choose the first rendition in Options");
         }
-        if (number != pilot.status().rendition) {
-            pilot.select_rendition(number);
+        if (number != controller.status().rendition) {
+            controller.select_rendition(number);
         }
     });
 }

@@ -6,8 +6,8 @@
 
 namespace sbvs::kernel {
 
-// If the loaded module is of another release than this program: that, and how to mend it. It is
-// only worth a warning, as releases only add to the UAPI.
+// If the loaded module is of another release than this program: that, and what to do about it. It
+// is only worth a warning, as releases only add to the UAPI.
 std::optional<std::string> version_mismatch();
 
 }  // namespace sbvs::kernel

@@ -120,7 +120,7 @@ private:
     void watch_notices() {
         notices_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code) {
             while (const auto notice = module_.device().read_notice()) {
-                sessions_.hear_notice(*notice, Clock::now());
+                sessions_.on_notice(*notice, Clock::now());
             }
             watch_notices();
         });
@@ -148,7 +148,7 @@ private:
 
     // By address. Sessions point to connections, so they come later and are destroyed first.
     std::multimap<std::string, std::shared_ptr<Connection>> connections_;
-    Sessions sessions_{config_, module_, activity_};
+    SessionTable sessions_{config_, module_, activity_};
     Methods methods_{config_, module_, sessions_, activity_};
     UdpPorts udp_ports_{config_.udp_ports, config_.dscp};
     Connection::Context context_{config_,    module_.device(),

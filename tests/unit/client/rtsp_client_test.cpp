@@ -11,7 +11,7 @@ using namespace sbvs::client::test;
 
 namespace {
 
-class ClientRemote : public ViewerFixture {
+class ClientRtsp : public ViewerFixture {
 protected:
     static rtsp::Response challenge(const std::string& header) {
         return {.status = rtsp::Status::kUnauthorized, .headers = {{"WWW-Authenticate", header}}};
@@ -22,7 +22,7 @@ protected:
 
 }  // namespace
 
-TEST_F(ClientRemote, DescribesTheTitleAndSizesTheBufferForIt) {
+TEST_F(ClientRtsp, DescribesTheTitleAndSizesTheBufferForIt) {
     open();
     const Title title = viewer->title();
     EXPECT_EQ(title.name, "The Film\\xc2\\x9b");
@@ -31,7 +31,7 @@ TEST_F(ClientRemote, DescribesTheTitleAndSizesTheBufferForIt) {
     EXPECT_EQ(viewer->buffer_size(), 4 * (500000 + 2 * 1000000));
 }
 
-TEST_F(ClientRemote, BoundsTheBufferWhateverTheServerClaims) {
+TEST_F(ClientRtsp, BoundsTheBufferWhateverTheServerClaims) {
     options.rendition = 2;
     during(opening(), [&] {
         const auto request = server.answer(
@@ -42,7 +42,7 @@ TEST_F(ClientRemote, BoundsTheBufferWhateverTheServerClaims) {
     EXPECT_EQ(viewer->buffer_size(), 256 << 20);
 }
 
-TEST_F(ClientRemote, ARefusalCarriesItsReasonAndCanBeTriedAgain) {
+TEST_F(ClientRtsp, ARefusalCarriesItsReasonAndCanBeTriedAgain) {
     open();
     viewer->seek(40);
     try {
@@ -63,7 +63,7 @@ TEST_F(ClientRemote, ARefusalCarriesItsReasonAndCanBeTriedAgain) {
     EXPECT_EQ(read(1), Numbers{77});
 }
 
-TEST_F(ClientRemote, AnswersADigestChallengeOnce) {
+TEST_F(ClientRtsp, AnswersADigestChallengeOnce) {
     options.password = "secret";
     rtsp::Request second;
     const Failure failure = failure_of(opening("alice@"), [&] {
@@ -77,13 +77,13 @@ TEST_F(ClientRemote, AnswersADigestChallengeOnce) {
                                       "DESCRIBE"));
 }
 
-TEST_F(ClientRemote, NeverSendsThePasswordInTheClear) {
+TEST_F(ClientRtsp, NeverSendsThePasswordInTheClear) {
     const auto script = [&] { server.answer("DESCRIBE", challenge("Basic realm=\"sbvs\"")); };
     EXPECT_EQ(failure_of(opening("alice:secret@"), script).cause(), Cause::kUnauthorized);
     EXPECT_THROW(server.expect("DESCRIBE"), Error);
 }
 
-TEST_F(ClientRemote, KeepsAPausedSessionAliveAndHearsOfItsEnd) {
+TEST_F(ClientRtsp, KeepsAPausedSessionAliveAndHearsOfItsEnd) {
     start("abc;timeout=1");
     during([&] { viewer->pause(); }, [&] { server.answer("PAUSE"); });
     EXPECT_EQ(server.answer("OPTIONS").headers.find("Session"), "abc");
@@ -93,7 +93,7 @@ TEST_F(ClientRemote, KeepsAPausedSessionAliveAndHearsOfItsEnd) {
     EXPECT_STREQ(failure.what(), "the server has ended the stream: the title was removed");
 }
 
-TEST_F(ClientRemote, FindsTheEndWhenTheGoodbyeIsLost) {
+TEST_F(ClientRtsp, FindsTheEndWhenTheGoodbyeIsLost) {
     start("abc;timeout=1");
     server.send_media({1, 2});
     EXPECT_EQ(read(2), run_of(1, 2));
@@ -103,21 +103,21 @@ TEST_F(ClientRemote, FindsTheEndWhenTheGoodbyeIsLost) {
     EXPECT_EQ(viewer->statistics().lost_packets, 3);
 }
 
-TEST_F(ClientRemote, HearsMediaOnlyFromTheServersPort) {
+TEST_F(ClientRtsp, HearsMediaOnlyFromTheServersPort) {
     start();
     send_datagram(server.viewer_port(), rtp(65537));
     server.send_media({1});
     EXPECT_EQ(read(1), Numbers{1});
 }
 
-TEST_F(ClientRemote, GivesUpOnASilentServer) {
+TEST_F(ClientRtsp, GivesUpOnASilentServer) {
     options.timeout = 0.2;
     const Failure failure = failure_of(opening());
     EXPECT_EQ(failure.cause(), Cause::kNetwork);
     EXPECT_STREQ(failure.what(), "the server did not answer DESCRIBE within 0.2 s");
 }
 
-TEST_F(ClientRemote, RejectsNonsense) {
+TEST_F(ClientRtsp, RejectsNonsense) {
     for (const std::string& nonsense : {
              std::string("HTTP/1.1 200 OK\r\n\r\n"),
              std::string("RTSP/1.0 200 OK\r\nCSeq: 1\r\n\r\n"),
@@ -133,7 +133,7 @@ TEST_F(ClientRemote, RejectsNonsense) {
     }
 }
 
-TEST_F(ClientRemote, IgnoresWhatItDidNotAskFor) {
+TEST_F(ClientRtsp, IgnoresWhatItDidNotAskFor) {
     during(opening(), [&] {
         server.expect("DESCRIBE");
         server.send_raw(std::string("RTSP/1.0 404 No\r\nCSeq: 9\r\n\r\n$\1\0\1x", 33) +
@@ -143,7 +143,7 @@ TEST_F(ClientRemote, IgnoresWhatItDidNotAskFor) {
     EXPECT_EQ(viewer->title().name, "mine");
 }
 
-TEST_F(ClientRemote, RejectsAnotherTransportThanItAskedFor) {
+TEST_F(ClientRtsp, RejectsAnotherTransportThanItAskedFor) {
     open();
     const Failure failure = failure_of(
         [&] { viewer->play(); },
@@ -154,7 +154,7 @@ TEST_F(ClientRemote, RejectsAnotherTransportThanItAskedFor) {
     EXPECT_EQ(failure.cause(), Cause::kProtocol);
 }
 
-TEST_F(ClientRemote, RejectsBadArguments) {
+TEST_F(ClientRtsp, RejectsBadArguments) {
     open();
     for (const Step& call : std::initializer_list<Step>{
              [&] { viewer->play(0); }, [&] { viewer->jump(NAN); }, [&] { viewer->rewind(-4); },

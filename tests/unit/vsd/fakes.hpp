@@ -105,8 +105,8 @@ struct FakePeer : Peer {
     static constexpr int kLink = 100;
     static constexpr int kUdpSocket = 200;
 
-    struct FakeOutlet : Outlet {
-        explicit FakeOutlet(FakePeer& peer) : peer(peer) {}
+    struct FakePortPair : PortPair {
+        explicit FakePortPair(FakePeer& peer) : peer(peer) {}
 
         int media_socket() const override { return kUdpSocket; }
         rtsp::Ports ports() const override { return {20000, 20001}; }
@@ -116,7 +116,7 @@ struct FakePeer : Peer {
         void send_after_media(std::span<const std::uint8_t> packet) override {
             peer.reports_after_media.push_back(rtsp::parse_report(packet).value());
         }
-        News drain() override { return std::exchange(peer.news, {}); }
+        Feedback drain() override { return std::exchange(peer.feedback, {}); }
 
         FakePeer& peer;
     };
@@ -127,8 +127,8 @@ struct FakePeer : Peer {
     const std::string& server_address() const override { return server; }
     bool has_unsent() const override { return stuck; }
     int link() override { return kLink; }
-    std::unique_ptr<Outlet> open_outlet(const rtsp::Ports& /*viewer*/) override {
-        return std::make_unique<FakeOutlet>(*this);
+    std::unique_ptr<PortPair> open_port_pair(const rtsp::Ports& /*viewer*/) override {
+        return std::make_unique<FakePortPair>(*this);
     }
 
     void send(std::string bytes, std::function<void()> then) override {
@@ -163,7 +163,7 @@ struct FakePeer : Peer {
     rtsp::Response response;
     std::vector<rtsp::Report> reports;
     std::vector<rtsp::Report> reports_after_media;
-    Outlet::News news;
+    PortPair::Feedback feedback;
 };
 
 }  // namespace sbvs::vsd::test

@@ -53,7 +53,7 @@ protected:
     FakePeer peer;
     FakePeer stranger{"10.0.0.3"};
     Activity activity;
-    Sessions sessions{config, module, activity};
+    SessionTable sessions{config, module, activity};
     Methods methods{config, module, sessions, activity};
     Time now;
     std::string url = "rtsp://server:8554/Film";

@@ -8,8 +8,7 @@ using kernel::State;
 class VsdSessions : public Vsd {
 protected:
     void notify(kernel::Outcome outcome, bool lingers) {
-        sessions.hear_notice({.stream = module.last_id, .outcome = outcome, .lingers = lingers},
-                             now);
+        sessions.on_notice({.stream = module.last_id, .outcome = outcome, .lingers = lingers}, now);
     }
     void reach_the_end() {
         stream().state = State::kFinished;
@@ -88,7 +87,7 @@ TEST_F(VsdSessions, AUdpViewerMustBeHeardWhilePlaying) {
     pass(50s);
     ASSERT_EQ(ask("OPTIONS"), 200);
     pass(50s);
-    peer.news.report = rtsp::Report{};
+    peer.feedback.report = rtsp::Report{};
     pass(60s);
     EXPECT_TRUE(alive());
     pass(6s);
@@ -149,13 +148,13 @@ TEST_F(VsdSessions, AUdpSessionCanMoveToANewConnection) {
 
 TEST_F(VsdSessions, AClosedPortEndsASessionOnlyWithoutAConnection) {
     start_playing(kUdp);
-    peer.news.port_closed = true;
+    peer.feedback.port_closed = true;
     pass(10s);
-    peer.news.port_closed = true;
+    peer.feedback.port_closed = true;
     sessions.lose_connection(peer, "closed", now);
     pass(10s);
     EXPECT_TRUE(alive());
-    peer.news.port_closed = true;
+    peer.feedback.port_closed = true;
     pass(500ms);
     EXPECT_FALSE(alive());
 }

@@ -12,7 +12,7 @@ using asio::ip::tcp;
 
 namespace {
 
-constexpr std::chrono::milliseconds kRest{500};
+constexpr std::chrono::milliseconds kRetryDelay{500};
 
 std::string advice(std::error_code error, std::string_view setting) {
     switch (error.value()) {
@@ -47,8 +47,8 @@ Listener::Listener(asio::io_context& io, const Endpoint& endpoint, std::string_v
                         advice(error.code(), setting));
         }
     }
-    for (Door& door : doors_) {
-        accept(door);
+    for (Acceptor& acceptor : acceptors_) {
+        accept(acceptor);
     }
 }
 
@@ -61,16 +61,16 @@ void Listener::open(asio::io_context& io, const tcp::endpoint& endpoint) {
     }
     acceptor.bind(endpoint);
     acceptor.listen();
-    doors_.push_back({std::move(acceptor), asio::steady_timer(io)});
+    acceptors_.push_back({std::move(acceptor), asio::steady_timer(io)});
 }
 
-void Listener::accept(Door& door) {
-    door.acceptor.async_accept([this, &door](std::error_code error, tcp::socket socket) {
+void Listener::accept(Acceptor& acceptor) {
+    acceptor.socket.async_accept([this, &acceptor](std::error_code error, tcp::socket socket) {
         if (error) {
             // Trying again at once, with no descriptor free, would spin.
             log("cannot accept a connection: {}", error.message());
-            door.rest.expires_after(kRest);
-            door.rest.async_wait([this, &door](std::error_code) { accept(door); });
+            acceptor.retry.expires_after(kRetryDelay);
+            acceptor.retry.async_wait([this, &acceptor](std::error_code) { accept(acceptor); });
             return;
         }
         try {
@@ -78,7 +78,7 @@ void Listener::accept(Door& door) {
         } catch (const std::runtime_error&) {
             // The peer left before its socket could be set up.
         }
-        accept(door);
+        accept(acceptor);
     });
 }
 

@@ -24,16 +24,16 @@ public:
     Listener& operator=(const Listener&) = delete;
 
 private:
-    struct Door {
-        asio::ip::tcp::acceptor acceptor;
-        asio::steady_timer rest;
+    struct Acceptor {
+        asio::ip::tcp::acceptor socket;
+        asio::steady_timer retry;
     };
 
     void open(asio::io_context& io, const asio::ip::tcp::endpoint& endpoint);
-    void accept(Door& door);
+    void accept(Acceptor& acceptor);
 
     Handler handler_;
-    std::list<Door> doors_;
+    std::list<Acceptor> acceptors_;
 };
 
 }  // namespace sbvs::vsd

@@ -160,7 +160,7 @@ int Connection::link() {
     return link_->fd();
 }
 
-std::unique_ptr<Outlet> Connection::open_outlet(const rtsp::Ports& viewer) {
+std::unique_ptr<PortPair> Connection::open_port_pair(const rtsp::Ports& viewer) {
     return context_.udp_ports.open(socket_.native_handle(), viewer);
 }
 

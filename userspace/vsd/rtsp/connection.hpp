@@ -41,7 +41,7 @@ public:
     void send(std::string bytes, std::function<void()> then) override;
     bool has_unsent() const override { return !unsent_.empty(); }
     int link() override;
-    std::unique_ptr<Outlet> open_outlet(const rtsp::Ports& viewer) override;
+    std::unique_ptr<PortPair> open_port_pair(const rtsp::Ports& viewer) override;
 
 private:
     struct Output {

@@ -67,7 +67,7 @@ void hear_frame(Peer& peer, const rtsp::Frame& frame, Time now) {
         const auto& channels = session->transport().interleaved;
         if (channels && channels->control == frame.channel) {
             if (const auto report = rtsp::parse_report(frame.payload)) {
-                session->hear_report(*report, now);
+                session->on_report(*report, now);
             }
         }
     }
@@ -173,7 +173,7 @@ void Methods::identify(Call& call) {
         throw Rejection(Status::kSessionNotFound, "the session has ended; set up another");
     }
     call.session = session;
-    session->hear_request(call.peer, call.now);
+    session->on_request(call.peer, call.now);
 }
 
 Response Methods::options(Call& /*call*/) {

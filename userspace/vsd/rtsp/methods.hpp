@@ -13,7 +13,7 @@ rtsp::Response refusal(const rtsp::Rejection& rejection);
 // Answers what viewers send.
 class Methods {
 public:
-    Methods(const Config& config, Module& module, Sessions& sessions, Activity& activity)
+    Methods(const Config& config, Module& module, SessionTable& sessions, Activity& activity)
         : config_(config), titles_(module), sessions_(sessions), activity_(activity) {}
 
     void handle(Peer& peer, const rtsp::Message& message, Time now);
@@ -44,8 +44,8 @@ private:
     rtsp::Response teardown(Call& call);
 
     const Config& config_;
-    Titles titles_;
-    Sessions& sessions_;
+    TitleResolver titles_;
+    SessionTable& sessions_;
     Activity& activity_;
 };
 

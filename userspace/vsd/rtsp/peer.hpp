@@ -19,14 +19,14 @@ namespace sbvs::vsd {
 class Session;
 
 // The server's UDP ports for one session, connected to the viewer's.
-class Outlet {
+class PortPair {
 public:
-    struct News {
+    struct Feedback {
         std::optional<rtsp::Report> report;  // the viewer's latest
         bool port_closed = false;            // its host says that nothing listens any more
     };
 
-    virtual ~Outlet() = default;
+    virtual ~PortPair() = default;
 
     virtual int media_socket() const = 0;
     virtual rtsp::Ports ports() const = 0;
@@ -34,7 +34,7 @@ public:
     // To the media port, where it cannot be read before what was sent earlier.
     virtual void send_after_media(std::span<const std::uint8_t> packet) = 0;
     // What has arrived since the last call.
-    virtual News drain() = 0;
+    virtual Feedback drain() = 0;
 };
 
 // The other end of an RTSP connection.
@@ -52,7 +52,7 @@ public:
     // Hands the sending side to the kernel, the first time, and returns the link's descriptor.
     virtual int link() = 0;
     // There is no way to name another address: media goes only to the one that asked.
-    virtual std::unique_ptr<Outlet> open_outlet(const rtsp::Ports& viewer) = 0;
+    virtual std::unique_ptr<PortPair> open_port_pair(const rtsp::Ports& viewer) = 0;
 
     // Each connection has its own, so credentials that are overheard work on no other.
     const std::string nonce = rtsp::random_token(16);

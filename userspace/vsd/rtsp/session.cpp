@@ -17,7 +17,7 @@ namespace {
 constexpr Clock::duration kReportInterval = 5s;
 
 // Over UDP, a viewer could otherwise read BYE on one port before the last media on the other.
-constexpr auto kGoodbyeDelay = 1s;
+constexpr auto kByeDelay = 1s;
 
 // Whether a PLAY would leave a playing stream as it is.
 bool changes_nothing(const kernel::StreamChange& change, const kernel::Stream& stream) {
@@ -35,7 +35,7 @@ Session::Session(const Config& config, Module& module, Peer& peer, Viewer viewer
       selection_(std::move(selection)),
       transport_(transport),
       server_address_(peer.server_address()),
-      outlet_(transport.client_port ? peer.open_outlet(*transport.client_port) : nullptr),
+      port_pair_(transport.client_port ? peer.open_port_pair(*transport.client_port) : nullptr),
       heard_at_(now),
       moved_at_(now),
       report_at_(now) {
@@ -43,7 +43,7 @@ Session::Session(const Config& config, Module& module, Peer& peer, Viewer viewer
     stream_.id = module.start_stream({
         .array = selection_.title.array,
         .title = selection_.title.name,
-        .fd = outlet_ ? outlet_->media_socket() : peer.link(),
+        .fd = port_pair_ ? port_pair_->media_socket() : peer.link(),
         .flags = {.rtp = rtp,
                   .tied = true,
                   .paused = true,
@@ -61,8 +61,8 @@ Session::Session(const Config& config, Module& module, Peer& peer, Viewer viewer
     if (rtp) {
         transport_.ssrc = stream_.rtp_ssrc;
     }
-    if (outlet_) {
-        transport_.server_port = outlet_->ports();
+    if (port_pair_) {
+        transport_.server_port = port_pair_->ports();
     }
     attach(&peer);
 }
@@ -137,21 +137,21 @@ const kernel::Stream& Session::pause(Time now) {
     return stream_;
 }
 
-void Session::hear_request(Peer& peer, Time now) {
+void Session::on_request(Peer& peer, Time now) {
     heard_at_ = now;
     if (!interleaved()) {
         attach(&peer);
     }
 }
 
-void Session::hear_report(const rtsp::Report& report, Time now) {
+void Session::on_report(const rtsp::Report& report, Time now) {
     heard_at_ = now;
     if (report.reception && report.reception->ssrc == stream_.rtp_ssrc) {
         packets_lost_ = report.reception->packets_lost;
     }
 }
 
-void Session::hear_notice(const kernel::Notice& notice, Time now) {
+void Session::on_notice(const kernel::Notice& notice, Time now) {
     stream_.packets = notice.packets;
     stream_.bytes = notice.bytes;
     stream_.late_packets = notice.late_packets;
@@ -166,7 +166,7 @@ void Session::finish(Time now) {
     phase_ = Phase::kFinished;
     moved_at_ = now;
     if (interleaved()) {
-        say_goodbye();
+        send_bye();
     }
 }
 
@@ -174,7 +174,7 @@ void Session::lose_connection(Time now) {
     attach(nullptr);
     heard_at_ = now;
     // Forget old errors, and provoke a new one if the viewer's ports closed with its connection.
-    drain_outlet(now);
+    drain_feedback(now);
     if (phase_ != Phase::kLingering) {
         report_at_ = now;
     } else {
@@ -182,22 +182,22 @@ void Session::lose_connection(Time now) {
     }
 }
 
-bool Session::drain_outlet(Time now) {
-    const auto news = outlet_ ? outlet_->drain() : Outlet::News{};
-    if (news.report) {
-        hear_report(*news.report, now);
+bool Session::drain_feedback(Time now) {
+    const auto feedback = port_pair_ ? port_pair_->drain() : PortPair::Feedback{};
+    if (feedback.report) {
+        on_report(*feedback.report, now);
     }
-    return news.port_closed;
+    return feedback.port_closed;
 }
 
 std::optional<std::string> Session::tick(Time now) {
     const bool report_due = now >= report_at_;
     // While it is connected, a closed port may only mean that the viewer is not ready.
-    if ((report_due || peer_ == nullptr) && drain_outlet(now) && peer_ == nullptr) {
+    if ((report_due || peer_ == nullptr) && drain_feedback(now) && peer_ == nullptr) {
         return "the viewer has gone";
     }
-    if (phase_ == Phase::kFinished && now - moved_at_ >= kGoodbyeDelay) {
-        say_goodbye();
+    if (phase_ == Phase::kFinished && now - moved_at_ >= kByeDelay) {
+        send_bye();
     }
     if (report_due) {
         report(now);
@@ -219,7 +219,7 @@ void Session::report(Time now) {
     }
 }
 
-void Session::say_goodbye() {
+void Session::send_bye() {
     if (std::exchange(phase_, Phase::kLingering) != Phase::kLingering) {
         send_rtcp(true);
     }
@@ -237,10 +237,10 @@ void Session::send_rtcp(bool bye) {
     });
     // However far behind it is, FFmpeg reads its RTCP port first and stops at BYE. It takes RTCP
     // on either port, which other players do not.
-    if (outlet_ && bye && viewer_.is_ffmpeg && stream_.flags.rtp) {
-        outlet_->send_after_media(packet);
-    } else if (outlet_) {
-        outlet_->send_rtcp(packet);
+    if (port_pair_ && bye && viewer_.is_ffmpeg && stream_.flags.rtp) {
+        port_pair_->send_after_media(packet);
+    } else if (port_pair_) {
+        port_pair_->send_rtcp(packet);
     } else {
         peer_->send(to_string(rtsp::Frame{*transport_.interleaved->control, std::move(packet)}),
                     {});

@@ -37,7 +37,7 @@ public:
     const rtsp::Transport& transport() const { return transport_; }
     kernel::StreamId stream_id() const { return stream_.id; }
     std::uint32_t rendition() const { return stream_.rendition; }
-    bool interleaved() const { return !outlet_; }
+    bool interleaved() const { return !port_pair_; }
 
     // The stream as it is now.
     const kernel::Stream& refresh();
@@ -56,15 +56,15 @@ public:
     const kernel::Stream& pause(Time now);
 
     // A request for this session came from `peer`.
-    void hear_request(Peer& peer, Time now);
-    void hear_report(const rtsp::Report& report, Time now);
-    void hear_notice(const kernel::Notice& notice, Time now);
+    void on_request(Peer& peer, Time now);
+    void on_report(const rtsp::Report& report, Time now);
+    void on_notice(const kernel::Notice& notice, Time now);
     // Over UDP a session outlives its connection.
     void lose_connection(Time now);
 
     // Does what is due. Returns why the session should end, if it should.
     std::optional<std::string> tick(Time now);
-    void say_goodbye();
+    void send_bye();
 
     std::string summary() const;
 
@@ -81,7 +81,7 @@ private:
     void change(const kernel::StreamChange& change);
     void attach(Peer* peer);
     void finish(Time now);
-    bool drain_outlet(Time now);
+    bool drain_feedback(Time now);
     void report(Time now);
     void send_rtcp(bool bye);
     std::optional<std::string> check_limits(Time now) const;
@@ -93,7 +93,7 @@ private:
     Selection selection_;
     rtsp::Transport transport_;
     std::string server_address_;
-    std::unique_ptr<Outlet> outlet_;
+    std::unique_ptr<PortPair> port_pair_;
 
     kernel::Stream stream_;  // as last seen
     Phase phase_ = Phase::kReady;

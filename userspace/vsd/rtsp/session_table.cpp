@@ -30,14 +30,14 @@ bool controls(const Peer& peer, const Session& session) {
 
 }  // namespace
 
-std::string Sessions::open(Peer& peer, const Viewer& viewer, Selection selection,
-                           const rtsp::Transport& transport, Time now) {
+std::string SessionTable::open(Peer& peer, const Viewer& viewer, Selection selection,
+                               const rtsp::Transport& transport, Time now) {
     // When UDP stays silent, FFmpeg sets the title up again over TCP with no TEARDOWN.
     if (transport.interleaved) {
         visit_all([&](Session& old) {
             const bool abandoned =
                 controls(peer, old) && !old.interleaved() && old.selection().url == selection.url;
-            return abandoned ? Verdict("the viewer changed to TCP") : std::nullopt;
+            return abandoned ? CloseReason("the viewer changed to TCP") : std::nullopt;
         });
     }
 
@@ -61,12 +61,12 @@ std::string Sessions::open(Peer& peer, const Viewer& viewer, Selection selection
     return id;
 }
 
-Session* Sessions::find(const std::string& id) {
+Session* SessionTable::find(const std::string& id) {
     const auto entry = table_.find(id);
     return entry == table_.end() ? nullptr : &entry->second;
 }
 
-void Sessions::close(const std::string& id, std::string_view why) {
+void SessionTable::close(const std::string& id, std::string_view why) {
     auto& session = table_.at(id);
     try {
         session.refresh();
@@ -78,63 +78,64 @@ void Sessions::close(const std::string& id, std::string_view why) {
     activity_.sessions = table_.size();
 }
 
-void Sessions::close_all(std::string_view why) {
-    visit_all([&](Session&) { return Verdict(why); });
+void SessionTable::close_all(std::string_view why) {
+    visit_all([&](Session&) { return CloseReason(why); });
 }
 
-void Sessions::release(const std::string& id, unsigned ticket) {
+void SessionTable::release(const std::string& id, unsigned ticket) {
     visit(table_.find(id), [&](Session& session) {
         session.release(ticket);
         return std::nullopt;
     });
 }
 
-void Sessions::hear_notice(const kernel::Notice& notice, Time now) {
+void SessionTable::on_notice(const kernel::Notice& notice, Time now) {
     const auto entry = std::ranges::find(table_, notice.stream,
                                          [](const auto& item) { return item.second.stream_id(); });
     visit(entry, [&](Session& session) {
-        session.hear_notice(notice, now);
-        return notice.lingers ? std::nullopt : Verdict(explain(notice.outcome));
+        session.on_notice(notice, now);
+        return notice.lingers ? std::nullopt : CloseReason(explain(notice.outcome));
     });
 }
 
-void Sessions::lose_connection(Peer& peer, std::string_view why, Time now) {
+void SessionTable::lose_connection(Peer& peer, std::string_view why, Time now) {
     if (peer.sessions.empty()) {
         return;
     }
-    visit_all([&](Session& session) -> Verdict {
+    visit_all([&](Session& session) -> CloseReason {
         if (!controls(peer, session)) {
             return std::nullopt;
         }
         if (session.interleaved()) {
-            return Verdict(why);
+            return CloseReason(why);
         }
         session.lose_connection(now);
         return std::nullopt;
     });
 }
 
-void Sessions::tick(Time now) {
+void SessionTable::tick(Time now) {
     visit_all([&](Session& session) { return session.tick(now); });
 }
 
-void Sessions::visit(Table::iterator entry, const std::function<Verdict(Session&)>& action) {
+void SessionTable::visit(Table::iterator entry,
+                         const std::function<CloseReason(Session&)>& action) {
     if (entry == table_.end()) {
         return;
     }
-    Verdict verdict;
+    CloseReason verdict;
     try {
         verdict = action(entry->second);
     } catch (const SystemError& error) {
         verdict = error.what();
     }
     if (verdict) {
-        entry->second.say_goodbye();
+        entry->second.send_bye();
         close(entry->first, *verdict);
     }
 }
 
-void Sessions::visit_all(const std::function<Verdict(Session&)>& action) {
+void SessionTable::visit_all(const std::function<CloseReason(Session&)>& action) {
     for (auto entry = table_.begin(); entry != table_.end();) {
         visit(entry++, action);
     }

@@ -11,9 +11,9 @@
 namespace sbvs::vsd {
 
 // Every session, by its id. Each begins and ends here, with a line in the log.
-class Sessions {
+class SessionTable {
 public:
-    Sessions(const Config& config, Module& module, Activity& activity)
+    SessionTable(const Config& config, Module& module, Activity& activity)
         : config_(config), module_(module), activity_(activity) {}
 
     // Returns the new session's id. Throws rtsp::Rejection, or what the module does.
@@ -26,17 +26,17 @@ public:
     // See Session::cue().
     void release(const std::string& id, unsigned ticket);
 
-    void hear_notice(const kernel::Notice& notice, Time now);
+    void on_notice(const kernel::Notice& notice, Time now);
     void lose_connection(Peer& peer, std::string_view why, Time now);
     void tick(Time now);
 
 private:
     using Table = std::map<std::string, Session>;
-    using Verdict = std::optional<std::string>;
+    using CloseReason = std::optional<std::string>;
 
     // Closes the session if `action` gives a reason to, or fails.
-    void visit(Table::iterator entry, const std::function<Verdict(Session&)>& action);
-    void visit_all(const std::function<Verdict(Session&)>& action);
+    void visit(Table::iterator entry, const std::function<CloseReason(Session&)>& action);
+    void visit_all(const std::function<CloseReason(Session&)>& action);
 
     const Config& config_;
     Module& module_;

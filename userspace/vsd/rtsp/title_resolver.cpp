@@ -66,7 +66,7 @@ std::vector<const kernel::Title*> matches(const std::vector<kernel::Title>& titl
 
 }  // namespace
 
-Selection Titles::select(std::string_view uri, Time now) {
+Selection TitleResolver::select(std::string_view uri, Time now) {
     auto url = rtsp::parse_url(uri);
     if (url.host.size() > kMaxHostSize) {
         throw Rejection(Status::kBadRequest, "the URL's host name is too long");
@@ -95,7 +95,7 @@ Selection Titles::select(std::string_view uri, Time now) {
     return selection;
 }
 
-kernel::Title Titles::find(const std::string& name, const std::string& array, Time now) {
+kernel::Title TitleResolver::find(const std::string& name, const std::string& array, Time now) {
     if (name.empty() || name.size() >= SBVS_TITLE_NAME_SIZE ||
         std::ranges::any_of(name, rtsp::is_control)) {
         throw Rejection(Status::kNotFound, "the URL names no title; use rtsp://HOST:PORT/TITLE");

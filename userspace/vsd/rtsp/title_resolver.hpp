@@ -19,9 +19,9 @@ struct Selection {
 };
 
 // Finds titles by URL: rtsp://HOST:PORT/TITLE?rendition=N&array=NAME
-class Titles {
+class TitleResolver {
 public:
-    explicit Titles(Module& module) : module_(module) {}
+    explicit TitleResolver(Module& module) : module_(module) {}
 
     // Throws rtsp::Rejection.
     Selection select(std::string_view uri, Time now);

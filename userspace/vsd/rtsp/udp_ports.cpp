@@ -83,9 +83,9 @@ bool drain_socket(int socket, const std::function<void(std::span<const std::uint
 
 // The kernel sends media with the first socket's addresses but not through it. It stays open to
 // hold the port, and to hear when the viewer's closes.
-class UdpOutlet final : public Outlet {
+class UdpPortPair final : public PortPair {
 public:
-    UdpOutlet(rtsp::Ports ports, Descriptor media, Descriptor control)
+    UdpPortPair(rtsp::Ports ports, Descriptor media, Descriptor control)
         : ports_(ports), media_(std::move(media)), control_(std::move(control)) {}
 
     int media_socket() const override { return media_.get(); }
@@ -98,20 +98,20 @@ public:
         send_datagram(media_, packet);
     }
 
-    News drain() override {
-        News news;
-        news.port_closed = drain_socket(media_.get(), [](auto) {});
+    Feedback drain() override {
+        Feedback feedback;
+        feedback.port_closed = drain_socket(media_.get(), [](auto) {});
         const auto take_report = [&](auto packet) {
             if (auto report = rtsp::parse_report(packet)) {
-                news.report = std::move(report);
+                feedback.report = std::move(report);
                 speaks_rtcp_ = true;
             }
         };
         // Some viewers name an RTCP port and never open it.
         if (control_ && drain_socket(control_.get(), take_report) && speaks_rtcp_) {
-            news.port_closed = true;
+            feedback.port_closed = true;
         }
-        return news;
+        return feedback;
     }
 
 private:
@@ -132,7 +132,7 @@ void mark_socket(int socket, int family, int dscp) {
     }
 }
 
-std::unique_ptr<Outlet> UdpPorts::open(int connection, const rtsp::Ports& viewer) {
+std::unique_ptr<PortPair> UdpPorts::open(int connection, const rtsp::Ports& viewer) {
     const auto from = address_of(connection, getsockname);
     const auto to = address_of(connection, getpeername);
 
@@ -149,7 +149,7 @@ std::unique_ptr<Outlet> UdpPorts::open(int connection, const rtsp::Ports& viewer
                 connect_udp(with_port(from, *ports.control), with_port(to, *viewer.control), dscp_);
         }
         if (media && (control || !viewer.control)) {
-            return std::make_unique<UdpOutlet>(ports, std::move(media), std::move(control));
+            return std::make_unique<UdpPortPair>(ports, std::move(media), std::move(control));
         }
     }
     throw rtsp::Rejection(rtsp::Status::kUnavailable,

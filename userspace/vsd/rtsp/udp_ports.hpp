@@ -19,7 +19,7 @@ public:
     UdpPorts(PortRange range, int dscp) : range_(range), dscp_(dscp), next_(range.first) {}
 
     // Between the same two addresses as the TCP socket `connection`.
-    std::unique_ptr<Outlet> open(int connection, const rtsp::Ports& viewer);
+    std::unique_ptr<PortPair> open(int connection, const rtsp::Ports& viewer);
 
 private:
     PortRange range_;
