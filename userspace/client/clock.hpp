@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Defines the client's clock, and converts its times.
 #pragma once
 
 #include <algorithm>

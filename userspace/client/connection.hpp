@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The RTSP connection: it numbers and signs requests, and cuts what comes into messages.
+// Runs the RTSP connection: numbers and signs requests, and splits what comes into messages.
 #pragma once
 
 #include "client/clock.hpp"

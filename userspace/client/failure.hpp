@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Builds the Failure exceptions that the library throws.
 #pragma once
 
 #include <fmt/core.h>

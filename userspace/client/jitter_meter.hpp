@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Jitter and stalls, from when packets arrive and when their timestamps say that they should.
+// Measures jitter and stalls, from when packets arrive and when their timestamps say they should.
 #pragma once
 
 #include "client/rtp_packet.hpp"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// What waits for the reader, and where in the title the reader is.
+// Buffers media for the reader, and knows where in the title the reader is.
 #pragma once
 
 #include <deque>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The way of the media, from RTP and RTCP packets to the reader's buffer. It does no I/O.
+// Takes RTP and RTCP packets, and puts their media in the playout buffer. It does no I/O.
 #pragma once
 
 #include "client/jitter_meter.hpp"

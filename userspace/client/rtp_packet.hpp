@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// An RTP packet (RFC 3550, 5.1) that carries a transport stream.
+// Parses an RTP packet (RFC 3550, 5.1) that carries a transport stream.
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The server, as RTSP's methods. Whatever it answers is checked and bounded here.
+// Calls the server's RTSP methods. Whatever the server answers is checked and bounded here.
 #pragma once
 
 #include "client/session_transport.hpp"

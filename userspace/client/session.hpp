@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-// The thread behind a Viewer, and how calls reach it. One mutex covers the controller and all that
-// it owns. The thread holds it except while it sleeps.
+// Runs the thread behind a Viewer, and passes calls to it. One mutex covers the controller and all
+// that it owns. The thread holds it except while it sleeps.
 #pragma once
 
 #include <condition_variable>

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-// All the sockets of a session. Media keeps flowing to the receiver while a reply is awaited.
+// Drives all the sockets of a session. Media keeps flowing to the receiver while a reply is
+// awaited.
 #pragma once
 
 #include <array>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// All sockets here are non-blocking.
+// Opens and reads the client's sockets, which are all non-blocking.
 #pragma once
 
 #include <cstdint>

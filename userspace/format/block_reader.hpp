@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Verifies a stored block, and reads its transport stream back.
 #pragma once
 
 #include <cstdint>

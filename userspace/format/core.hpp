@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The module's own checks and decisions, for C++.
+// Makes the module's own checks and decisions (kmod/core) callable from C++.
 #pragma once
 
 extern "C" {

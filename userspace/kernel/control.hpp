@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Sends the module's netlink commands.
 #pragma once
 
 #include <memory>

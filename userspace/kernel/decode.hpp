@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The module's replies as values. Private to this library.
+// Turns the module's replies into values. Private to this library.
 #pragma once
 
 #include "kernel/message.hpp"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Makes the calls that go through /dev/sbvs.
 #pragma once
 
 #include <span>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Listens to the module's events, which only an administrator may.
 #pragma once
 
 #include <memory>
@@ -11,7 +12,6 @@ namespace sbvs::kernel {
 
 class Socket;
 
-// Listens to the module's events, which only an administrator may.
 class Events {
 public:
     Events();

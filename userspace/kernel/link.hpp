@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Writes to a link, which is the UAPI's name for a TCP connection that the module sends on.
 #pragma once
 
 #include <string_view>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Netlink attributes, written and read. Private to this library.
+// Writes and reads netlink attributes. Private to this library.
 #pragma once
 
 #include <cstring>

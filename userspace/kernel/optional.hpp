@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Attributes that may be left out. Private to this library.
+// Handles the attributes that may be left out. Private to this library.
 #pragma once
 
 #include "kernel/message.hpp"

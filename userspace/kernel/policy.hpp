@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The admission policies, as people name them.
+// Converts between the admission policies and their names.
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// RETHER on the devices of this network namespace.
+// Controls RETHER on the devices of this network namespace.
 #pragma once
 
 #include <array>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// What anyone may know of the whole server, for monitoring.
+// Collects what anyone may know of the whole server, for monitoring.
 #pragma once
 
 #include <map>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// A generic netlink socket to the module. Private to this library.
+// Talks to the module over a generic netlink socket. Private to this library.
 #pragma once
 
 #include <functional>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// What the module reports and is asked, as plain values. uapi/ explains each field.
+// Mirrors what the module reports and is asked as plain values. uapi/ explains each field.
 #pragma once
 
 #include <array>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Compares the loaded module's release with this program's.
 #pragma once
 
 #include <optional>

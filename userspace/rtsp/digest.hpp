@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Digest authentication (RFC 2617), with MD5: the only algorithm that the stock players know.
+// Implements digest authentication (RFC 2617) with MD5, the only algorithm that stock players know.
 #pragma once
 
 #include <cstddef>

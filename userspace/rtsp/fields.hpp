@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The values of the headers that steer a session. The parsers throw Rejection.
+// Parses and formats the headers that steer a session. The parsers throw Rejection.
 #pragma once
 
 #include <chrono>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// What travels on an RTSP connection (RFC 2326), and how it is written. Reader parses it.
+// Defines and writes the messages of an RTSP connection (RFC 2326). Reader parses them.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Cuts the bytes of a connection, however they arrive, into messages. It serves either end.
 #pragma once
 
 #include <cstddef>
@@ -10,7 +11,6 @@
 
 namespace sbvs::rtsp {
 
-// Cuts the bytes of a connection, however they arrive, into messages. It serves either end.
 class Reader {
 public:
     // `max_bytes` bounds a request or response with its body, and a frame's payload.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Compound RTCP packets (RFC 3550, 6) between one sender and one receiver.
+// Writes and parses compound RTCP packets (RFC 3550, 6) between one sender and one receiver.
 #pragma once
 
 #include <chrono>

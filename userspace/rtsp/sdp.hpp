@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The SDP (RFC 4566) of a title: one MPEG transport stream, RTP payload type 33.
+// Writes and parses a title's SDP (RFC 4566): one MPEG transport stream, RTP payload type 33.
 #pragma once
 
 #include <chrono>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Defines RTSP's status codes, and the exception that carries one.
 #pragma once
 
 #include <string_view>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The small pieces that RTSP's headers are made of.
+// Parses the small pieces that RTSP's headers are made of.
 #pragma once
 
 #include <charconv>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The Transport header (RFC 2326, 12.39), as far as unicast play needs it.
+// Parses and formats the Transport header (RFC 2326, 12.39), as far as unicast play needs it.
 #pragma once
 
 #include <cstdint>

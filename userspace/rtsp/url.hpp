@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Parses and formats rtsp:// URLs.
 #pragma once
 
 #include <cstdint>

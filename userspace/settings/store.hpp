@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// What commands have set, kept for the next boot: a file for each array and each network device.
+// Keeps what commands have set for the next boot, in a file for each array and network device.
 #pragma once
 
 #include <filesystem>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The text of the store's files. `path` is for messages.
+// Writes and parses the text of the store's files. `path` is for messages.
 #pragma once
 
 #include "settings/store.hpp"

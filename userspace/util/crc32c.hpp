@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Computes the CRC-32C that protects blocks and the catalog.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Owns a file descriptor. A negative one stands for none.
 #pragma once
 
 #include <unistd.h>
@@ -9,7 +10,6 @@
 
 namespace sbvs {
 
-// Owns a file descriptor. A negative one stands for none.
 class Descriptor {
 public:
     Descriptor() = default;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Defines the exception whose message is shown to the user.
 #pragma once
 
 #include <fmt/core.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Turns a failed system call into an exception that keeps its errno.
 #pragma once
 
 #include <cerrno>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Text that came from a user, a file or the network.
+// Makes text from a user, a file or the network safe to print.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Describes one read or write of an array's disk.
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-// Quantities as people type and read them. The parsers throw Error, quoting the bad text.
+// Parses and formats quantities as people type and read them.
+// The parsers throw Error, quoting the bad text.
 #pragma once
 
 #include <chrono>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Makes and formats random identifiers.
 #pragma once
 
 #include <array>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Counts connections, sessions and refusals for the metrics.
 #pragma once
 
 #include <array>

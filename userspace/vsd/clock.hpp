@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+// Defines the server's clock.
+// Only the network code reads it. The rest is told the time, so tests need not wait.
 #pragma once
 
 #include <chrono>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Reads vsd's settings.
 // Documentation/reference/vsd.md explains each setting.
 #pragma once
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Implements Module with the real kernel module.
 #pragma once
 
 #include "kernel/control.hpp"

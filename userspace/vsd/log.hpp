@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Writes vsd's log.
 #pragma once
 
 #include <fmt/core.h>

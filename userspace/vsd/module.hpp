@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Defines the calls that vsd makes of the kernel module.
 #pragma once
 
 #include <string>

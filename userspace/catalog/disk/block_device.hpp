@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Disks that the module does not hold, reached directly and past the page cache.
+// Reads and writes disks that the module has not claimed, directly and past the page cache.
 #pragma once
 
 #include <sys/types.h>

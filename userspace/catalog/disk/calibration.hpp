@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-// What a disk's reads cost, learnt by timing some. Documentation/concepts/calibration.md has the
-// method.
+// Times some reads to learn what a disk's reads cost.
+// Documentation/concepts/calibration.md has the method.
 #pragma once
 
 #include <array>

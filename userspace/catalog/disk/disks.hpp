@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Defines how the catalog reads and writes an array's disks.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Describes runs of bytes on the disks, and the guards (mirror copies or parity) among them.
 #pragma once
 
 #include <compare>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Other software's marks on a disk, as libblkid knows them.
+// Finds and erases other software's signatures on a disk, with libblkid.
 #pragma once
 
 #include <optional>

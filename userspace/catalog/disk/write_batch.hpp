@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Gathers enough writes to keep all the disks busy at once.
 #pragma once
 
 #include "catalog/disk/disks.hpp"
@@ -6,7 +7,6 @@
 
 namespace sbvs::catalog {
 
-// Gathers enough writes to keep all the disks busy at once.
 class WriteBatch {
 public:
     explicit WriteBatch(Disks& disks) : disks_(disks) {}

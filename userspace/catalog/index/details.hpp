@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The bulky part of a title's metadata. It is written once, among the blocks.
+// Stores a title's maps and description, which are bulky and so are written once, among its blocks.
 #pragma once
 
 #include <functional>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The part of the catalog that every change rewrites: the members, and a short entry per title.
+// Encodes the part of the catalog that every change rewrites: the members, and an entry per title.
 #pragma once
 
 #include <chrono>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The two labels at the start of each member, which name it and point at the index.
+// Encodes the two labels at the start of each member, which name it and point at the index.
 #pragma once
 
 #include <array>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Names the ways to spread a title over the disks, and to make it redundant.
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The note, on a disk that is to replace a member, of how far it has been filled.
+// Records on a replacement disk how far its rebuild has come, so that the rebuild can resume.
 #pragma once
 
 #include <optional>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-// The catalog's encoding: a record is a run of fields, each a 16-bit tag, a 32-bit length and a
-// value. Readers skip tags that they do not know, which is how the format grows.
+// Encodes the catalog's records. A record is a run of fields, each a 16-bit tag, a 32-bit length
+// and a value. Readers skip tags that they do not know, which is how the format grows.
 #pragma once
 
 #include <limits>

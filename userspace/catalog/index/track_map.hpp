@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Track maps as uapi/sbvs_format.h defines them.
+// Builds and parses track maps, as uapi/sbvs_format.h defines them.
 #pragma once
 
 #include "catalog/index/index.hpp"

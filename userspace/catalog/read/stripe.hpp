@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Verifies blocks, and reconstructs damaged ones from their mirror copies or parity.
 #pragma once
 
 #include <functional>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Reads a stored track from the disks, in batches of stripes.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Checks all that an array stores, and repairs what redundancy allows.
 #pragma once
 
 #include <map>

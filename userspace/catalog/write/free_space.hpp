@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Finds and allocates the free space on an array's disks.
 #pragma once
 
 #include <map>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Works out one track's guards as its blocks go by, holding no more than a group.
 #pragma once
 
 #include <deque>
@@ -8,7 +9,6 @@
 
 namespace sbvs::catalog {
 
-// Works out one track's guards as its blocks go by, holding no more than a group.
 class GuardWriter {
 public:
     void add_block(ByteView block, const Extents& pieces) {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Chooses the disk and the offset of each block of a title.
 #pragma once
 
 #include <array>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Moves titles so that they lie packed over all of an array's disks.
 #pragma once
 
 #include "catalog/index/details.hpp"

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+// Writes a title into free space. Until commit(), the catalog knows nothing of it, so there is
+// nothing to undo. Both steps throw Full.
 #pragma once
 
 #include "catalog/disk/write_batch.hpp"
@@ -9,8 +11,6 @@
 
 namespace sbvs::catalog {
 
-// Writes a title into free space. Until commit(), the catalog knows nothing of it, so there is
-// nothing to undo. Both steps throw Full.
 class TitleWriter {
 public:
     // Throws Error if the name is bad or taken, or the array cannot give that redundancy.

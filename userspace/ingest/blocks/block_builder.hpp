@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Lays timed datagrams out as blocks, one for every cycle.
 #pragma once
 
 #include "ingest/sink.hpp"
@@ -14,7 +15,6 @@ struct TrackOutput {
     std::uint16_t track;
 };
 
-// Lays datagrams out as blocks, one for every cycle.
 class BlockBuilder {
 public:
     explicit BlockBuilder(const TrackOutput& output) : output_(output) {}

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Holds a track's blocks on disk until its number is known.
 #pragma once
 
 #include "ingest/blocks/block_builder.hpp"
@@ -6,7 +7,6 @@
 
 namespace sbvs::ingest {
 
-// Holds a track's blocks on disk until its number is known.
 class BlockSpool : public Sink {
 public:
     explicit BlockSpool(Sink& sink) : sink_(sink) {}

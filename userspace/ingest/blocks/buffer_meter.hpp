@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Measures how much a viewer must buffer between arrival and decoding.
 #pragma once
 
 #include <algorithm>
@@ -8,7 +9,6 @@
 
 namespace sbvs::ingest {
 
-// The most that a viewer holds between arrival and decoding.
 class BufferMeter {
 public:
     // Arrivals come in order.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Packs timed TS packets into datagrams, and hands those to the block builder.
 #pragma once
 
 #include "format/title.hpp"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Turns blocks of equal time into blocks of equal size, or hybrid ones.
 #pragma once
 
 #include <functional>

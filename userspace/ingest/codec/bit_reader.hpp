@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Reads the fields of an H.264 or HEVC NAL unit. Past the end, it reads zeroes.
 #pragma once
 
 #include "ingest/ts/packet.hpp"
@@ -8,7 +9,6 @@ namespace sbvs::ingest {
 // Follows two zeroes in a NAL unit, so that they cannot begin a start code.
 constexpr std::uint8_t kEmulationPrevention = 3;
 
-// Reads the fields of an H.264 or HEVC NAL unit. Past the end, it reads zeroes.
 class BitReader {
 public:
     explicit BitReader(ByteView escaped) : rest_(escaped) {}

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Writes the fields of an H.264 NAL unit.
 #pragma once
 
 #include <bit>
@@ -7,7 +8,6 @@
 
 namespace sbvs::ingest {
 
-// Writes the fields of an H.264 NAL unit.
 class BitWriter {
 public:
     // At most 32 bits.

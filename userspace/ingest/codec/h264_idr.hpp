@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Turns an H.264 intra picture into an IDR picture, without re-encoding it.
 #pragma once
 
 #include <optional>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// What a frame of video is, as far as its headers tell.
+// Reads a video frame's headers to learn its type and importance.
 #pragma once
 
 #include <map>

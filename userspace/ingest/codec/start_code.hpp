@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Splits coded video at its start codes.
 #pragma once
 
 #include "ingest/ts/packet.hpp"

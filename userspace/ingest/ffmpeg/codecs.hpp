@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// FFmpeg's decoders and encoders, as filters that call on with each result.
+// Wraps FFmpeg's decoders and encoders as filters that call a handler with each result.
 #pragma once
 
 #include "ingest/ffmpeg/objects.hpp"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Lets FFmpeg read and write through C++ callbacks.
 #pragma once
 
 extern "C" {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Owners of FFmpeg's objects.
+// Owns FFmpeg's objects, and turns its errors into exceptions.
 #pragma once
 
 extern "C" {

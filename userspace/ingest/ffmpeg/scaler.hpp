@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Fits pictures, which may change in mid-stream, to an encoder's size and pixel format.
 #pragma once
 
 #include "ingest/ffmpeg/objects.hpp"
@@ -7,7 +8,6 @@ struct SwsContext;
 
 namespace sbvs::ingest {
 
-// Fits pictures, which may change in mid-stream, to an encoder's size and pixel format.
 class Scaler {
 public:
     Scaler() = default;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Reads a container from a source, from its start, and from nowhere else.
 #pragma once
 
 #include "ingest/ffmpeg/io.hpp"
@@ -6,7 +7,6 @@
 
 namespace sbvs::ingest {
 
-// Reads a container from a source, from its start, and from nowhere else.
 class Demuxer {
 public:
     explicit Demuxer(Source& source);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Reads the one file or pipe that an ingest is given.
 #pragma once
 
 #include <string>
@@ -9,7 +10,6 @@
 
 namespace sbvs::ingest {
 
-// The one file or pipe that an ingest may read.
 class Source {
 public:
     // "-" is standard input; anything else is a file name. Refuses one that is empty.

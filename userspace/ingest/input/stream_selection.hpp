@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-// Which of a file's streams go into the title.
+// Chooses which of a file's video, audio and subtitle streams go into the title.
 #pragma once
+
+#include <optional>
 
 #include "ingest/ffmpeg/io.hpp"
 #include "ingest/sink.hpp"

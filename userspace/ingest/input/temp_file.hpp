@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Keeps data in a file without a name, so that not even kill -9 leaves it behind.
 #pragma once
 
 #include <string>
@@ -8,7 +9,6 @@
 
 namespace sbvs::ingest {
 
-// A file without a name, so that not even kill -9 leaves it behind.
 class TempFile {
 public:
     TempFile();

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Finds a transport stream's program and clock from its first packets.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Makes a rendition from any container, by remuxing it as a paced transport stream.
 #pragma once
 
 #include "ingest/blocks/frame_indexer.hpp"
@@ -15,7 +16,6 @@ struct RemuxPlan {
     int table_version = 0;
 };
 
-// Turns any container into a paced transport stream.
 WrittenRendition remux(Source& source, const RemuxPlan& plan, const TrackOutput& output,
                        FrameHandler on_frame);
 

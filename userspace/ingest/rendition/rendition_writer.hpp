@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Takes a remux's coded frames through the muxer, smoother, indexer and packer into blocks.
 #pragma once
 
 #include <optional>
@@ -10,7 +11,7 @@
 
 namespace sbvs::ingest {
 
-// The second half of a remux: coded frames in, blocks out. The first stream is the primary one.
+// The first stream is the primary one.
 class RenditionWriter {
 public:
     RenditionWriter(const std::vector<MuxedStream>& streams, const Program& model,

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Muxes coded frames into TS packets.
 #pragma once
 
 #include "ingest/ffmpeg/io.hpp"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Makes a rendition from a transport stream, without changing its packets.
 #pragma once
 
 #include "ingest/blocks/frame_indexer.hpp"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Describes a finished rendition, with what the title's other tracks need to match it.
 #pragma once
 
 #include "ingest/blocks/datagram_packer.hpp"
@@ -6,7 +7,6 @@
 
 namespace sbvs::ingest {
 
-// The main track or a rendition, with what other tracks need to match it.
 struct WrittenRendition {
     PackedTrack packed;
     Program program;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Puts the packets of several streams in order of decode time, within bounded memory.
 #pragma once
 
 #include <deque>
@@ -7,7 +8,6 @@
 
 namespace sbvs::ingest {
 
-// Puts the packets of several streams in order of decode time, within bounded memory.
 class Interleaver {
 public:
     // It waits for the streams that are continuous, and not for the others.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Times the packets of a stream that is stored untouched, evenly between readings of its clock.
 #pragma once
 
 #include <functional>
@@ -8,7 +9,6 @@
 
 namespace sbvs::ingest {
 
-// Times the packets of a stream that is stored untouched, evenly between readings of its clock.
 class PcrInterpolator {
 public:
     using Handler = std::function<void(const Packet&)>;

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+// Gives every packet both timestamps and a duration, on one timeline without jumps, with each
+// stream's decode times rising.
 #pragma once
 
 #include <optional>
@@ -7,8 +9,6 @@
 
 namespace sbvs::ingest {
 
-// Gives every packet both timestamps and a duration, on one timeline without jumps, with each
-// stream's decode times rising.
 class Retimer {
 public:
     struct Stream {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Chooses when each TS packet of a remuxed stream is sent.
 #pragma once
 
 #include <deque>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Turns one of a file's streams into what the TS muxer takes.
+// Copies or transcodes one of a file's streams into what the TS muxer takes.
 #pragma once
 
 #include "ingest/ffmpeg/objects.hpp"

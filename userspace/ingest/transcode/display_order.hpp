@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+// Gives H.264 or HEVC frames the times to be shown at, from the order that their headers give, for
+// containers that have only decode times.
 #pragma once
 
 #include <deque>
@@ -7,8 +9,6 @@
 
 namespace sbvs::ingest {
 
-// Gives H.264 or HEVC frames the times to be shown at, from the order that their headers give, for
-// containers that have only decode times.
 class DisplayOrder {
 public:
     DisplayOrder(const AVCodecParameters& video, PacketHandler handler);

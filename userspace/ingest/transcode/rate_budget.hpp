@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Divides a rendition's bit rate among its encoders.
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Video kept on disk until the trick tracks are made from it.
+// Keeps groups of pictures (GOPs) on disk until the trick tracks are made from them.
 #pragma once
 
 #include <optional>

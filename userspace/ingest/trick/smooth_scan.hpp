@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Re-encodes every nth frame, for trick tracks that scan smoothly.
 #pragma once
 
 #include "ingest/sink.hpp"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Captures the video that trick tracks need while a rendition is being written.
 #pragma once
 
 #include "ingest/blocks/frame_indexer.hpp"
@@ -17,7 +18,6 @@ struct CapturedVideo {
     bool groups_are_separable = true;  // once they have lost their leading frames
 };
 
-// Captures the video as the track is written.
 class TrickCapture {
 public:
     TrickCapture(Trick trick, int slowest_scale);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Which GOPs a trick track has, and when it sends them.
+// Chooses which GOPs a trick track has, and when it sends them.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Makes the fast-forward and rewind tracks of one rendition, which is called their base.
 #pragma once
 
 #include "ingest/rendition/written_rendition.hpp"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Writes a planned trick track as blocks.
 #pragma once
 
 #include "ingest/trick/trick_plan.hpp"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// What a receiver needs when a stream jumps to an entry point.
+// Makes the packets that a receiver needs when a stream jumps to an entry point.
 #pragma once
 
 #include <optional>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// A TS packet on its way to a block, and the clock that times it.
+// Defines a TS packet on its way to a block, and the clock that times it.
 #pragma once
 
 #include <array>

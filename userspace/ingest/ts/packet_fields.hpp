@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Reading and writing single TS packets and PES headers. Input may be damaged in any way.
+// Reads and writes single TS packets and PES headers. Input may be damaged in any way.
 #pragma once
 
 #include <bitstream/mpeg/ts.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Splits a byte stream into TS packets.
 #pragma once
 
 #include <functional>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The tables that describe one program of a transport stream.
+// Parses the tables (PAT and PMT) that describe one program of a transport stream.
 #pragma once
 
 #include <optional>

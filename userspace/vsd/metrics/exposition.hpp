@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Writes Prometheus's text format. A label's value may be any bytes.
 #pragma once
 
 #include <chrono>
@@ -12,7 +13,6 @@
 
 namespace sbvs::vsd {
 
-// Writes Prometheus's text format. A label's value may be any bytes.
 class Exposition {
 public:
     using Labels = std::vector<std::pair<std::string_view, std::string>>;

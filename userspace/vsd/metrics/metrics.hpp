@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Formats the module's figures and vsd's own as Prometheus metrics.
 #pragma once
 
 #include <string>

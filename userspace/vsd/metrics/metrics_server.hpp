@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+// Answers HTTP's GET /metrics, once a connection. It has a thread of its own, so neither a scraper
+// nor a wait for the module's figures holds up RTSP.
 #pragma once
 
 #include <asio/io_context.hpp>
@@ -20,8 +22,6 @@ struct ScrapeLimits {
     std::chrono::milliseconds page_life{200};  // so that scrapers cannot keep the module busy
 };
 
-// Answers HTTP's GET /metrics, once a connection. It has a thread of its own, so neither a scraper
-// nor a wait for the module's figures holds up RTSP.
 class MetricsServer {
 public:
     using Source = std::function<std::string()>;

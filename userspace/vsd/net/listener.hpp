@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Accepts TCP connections at one endpoint.
 #pragma once
 
 #include <asio/io_context.hpp>
@@ -11,7 +12,6 @@
 
 namespace sbvs::vsd {
 
-// Accepts TCP connections at one endpoint.
 class Listener {
 public:
     // If it throws std::runtime_error, that connection is dropped.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Telling a viewer whose machine has vanished from one that is paused or has stopped reading.
+// Tells a viewer whose machine has vanished from one that is paused or has stopped reading.
 // TCP_USER_TIMEOUT cannot: it also ends a connection whose window stays closed.
 #pragma once
 

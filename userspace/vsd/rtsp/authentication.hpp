@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Checks a request's digest credentials.
 #pragma once
 
 #include <string>

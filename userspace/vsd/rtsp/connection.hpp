@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Reads requests from a viewer's TCP connection, and writes the replies.
 #pragma once
 
 #include <array>

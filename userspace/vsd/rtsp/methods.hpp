@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Answers each of RTSP's methods.
 #pragma once
 
 #include "rtsp/message.hpp"
@@ -10,7 +11,6 @@ namespace sbvs::vsd {
 // A refusal has its sentence in the status line, which players show, and in the body.
 rtsp::Response refusal(const rtsp::Rejection& rejection);
 
-// Answers what viewers send.
 class Methods {
 public:
     Methods(const Config& config, Module& module, SessionTable& sessions, Activity& activity)

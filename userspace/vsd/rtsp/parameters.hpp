@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// What GET_PARAMETER and SET_PARAMETER reach. Both throw rtsp::Rejection.
+// Implements GET_PARAMETER and SET_PARAMETER. Both throw rtsp::Rejection.
 #pragma once
 
 #include "kernel/types.hpp"

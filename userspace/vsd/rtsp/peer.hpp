@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The network as sessions see it. Connection and UdpPorts are the real thing.
+// Defines the network as sessions see it. Connection and UdpPorts implement it.
 #pragma once
 
 #include <cstdint>

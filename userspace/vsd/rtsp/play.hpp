@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Between the headers of PLAY and the kernel's terms.
+// Translates between the headers of PLAY and the kernel's terms.
 #pragma once
 
 #include "kernel/types.hpp"

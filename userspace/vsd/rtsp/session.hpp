@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Controls the kernel's stream for one RTSP session.
 #pragma once
 
 #include <memory>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Keeps every session by its id. Each begins and ends here, with a line in the log.
 #pragma once
 
 #include <map>
@@ -10,7 +11,6 @@
 
 namespace sbvs::vsd {
 
-// Every session, by its id. Each begins and ends here, with a line in the log.
 class SessionTable {
 public:
     SessionTable(const Config& config, Module& module, Activity& activity)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Resolves a URL to a title and a rendition.
 #pragma once
 
 #include <optional>

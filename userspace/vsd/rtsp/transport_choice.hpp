@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Chooses how a session's media travels: over UDP, or interleaved on its connection.
 #pragma once
 
 #include <string_view>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Allocates the UDP ports that sessions send from.
 #pragma once
 
 #include <sys/socket.h>
