@@ -102,6 +102,27 @@ check_man_pages() {
 	done
 }
 
+# The samples show every setting, some of them in comments.
+check_settings_pages() {
+	local name page setting
+
+	for name in vsd sbvs-boot sbvs-channels; do
+		page=$prefix/share/man/man5/$name.toml.5
+		mandoc -T lint "$page"
+		sed -nE 's/^(# )?([a-z_]+)(\.[a-z]+)? = .*/\2/p' \
+			"$prefix/share/sbvs/${name#sbvs-}.toml" >settings
+		[[ -s settings ]]
+		grep -xA1 '\.TP' "$page" >entries
+		while read -r setting; do
+			grep -qw "$setting" entries || die "$name.toml.5 lacks $setting"
+		done <settings
+	done
+}
+
+check_manual() {
+	diff -r --exclude=man "$top/Documentation" "$prefix/share/doc/sbvs/Documentation"
+}
+
 # A real shell gets the keys, and prints the arguments that they came to.
 check_completion() {
 	local names=('Alien: Covenant' 'a$(touch pwned)`id`*' "It's \"七人\"")
@@ -132,10 +153,12 @@ uninstall_all() {
 	diff <(cd "$prefix" && find . ! -type d -o -name '*sbvs*') - <<<./bin/other
 }
 
-echo 1..9
+echo 1..11
 check "make install fills DESTDIR" install_all
 check "the services name PREFIX, and nothing names DESTDIR" check_paths
 check "the man pages are sound, and have every option" check_man_pages
+check "each settings file has a sound man page, with every setting" check_settings_pages
+check "the manual is installed whole, with its pictures" check_manual
 check "the library exports only its header's classes" check_exports
 check "the example builds through pkg-config" build_example
 check "the example saves a title from the installed server" run_example
