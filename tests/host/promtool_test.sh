@@ -16,8 +16,7 @@ check() {
 
 	echo "Every metric of the manual is there, and no sample is there twice or has a control:"
 	diff <(sed -n 's/^# TYPE \([a-z_]*\) .*/\1/p' "$out/metrics" | sort) \
-		<(sed -n '/^## Metrics/,/^## Trace/p' "$top/Documentation/reference/metrics.md" |
-			grep '^|' | grep -oE 'sbvs_[a-z_]+' | sort -u) &&
+		<(grep '^|' "$top/Documentation/reference/metrics.md" | grep -oE 'sbvs_[a-z_]+' | sort -u) &&
 		! sed 's/ [^ ]*$//' "$out/metrics" | sort | uniq -d | grep . &&
 		! LC_ALL=C.UTF-8 grep -aP '[\p{C}\p{Zl}\p{Zp}]' "$out/metrics"
 }
