@@ -15,7 +15,7 @@ typedef __u64 u64;
 typedef __s32 s32;
 typedef __s64 s64;
 
-#define sizeof_field(type, field) sizeof(((type *)0)->field)
+#define sizeof_field(type, ...) sizeof(((type *)0)->__VA_ARGS__)
 
 #define le16_to_cpu le16toh
 #define le32_to_cpu le32toh
