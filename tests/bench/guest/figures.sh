@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# The lines in which a benchmark gives its results to tests/bench/report.sh, through note().
+# The lines in which a benchmark gives its results to tests/bench/lib/bench.sh, through note().
 
 # figure WHAT VALUE UNIT
 figure() {
