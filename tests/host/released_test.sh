@@ -1,42 +1,41 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck disable=SC2016
-# An array that a release wrote opens whole, plays, and can be changed. Each archive in released/
-# has that release's three disks, and the checksums of its exports, named TITLE.TRACK.
+# An array that a release wrote opens whole, plays, survives a lost disk and can be changed.
+# released/record makes the archives, which hold:
+#
+#   diskN           the members
+#   exports.sha256  the checksum of each track's export, named TITLE.TRACK
+#   state/          the settings that vsctl remembered (since 0.2.0)
+#   catalog.txt     what vsctl said of the array, its calibration and its titles (since 0.2.0)
 
 . "$(dirname "$0")/../../scripts/lib.sh"
+. "$top/tests/host/tap.sh"
+. "$top/tests/host/released/lib.sh"
 
-read -ra kernels <<<"${KERNELS:-6.12}"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-cases=0 failed=0
 
-check() {
-	tar -xf "$1" && "$top/tests/vm/run" --no-build --kernel "${kernels[-1]}" \
-		--disk disk2,4k --disk disk0 --disk disk1 -- bash -ec '
-		vsctl array start
-		vsctl array check
-		while read -r _ name; do
-			vsctl title export "${name%.*}" --track "${name##*.}" -o "$name"
-		done <exports.sha256
-		sha256sum --check --strict exports.sha256
-		vsctl stream start parity udp://127.0.0.1:9 --wait --json | grep "missed_blocks\": *0"
-		vsctl title rm mirror
-		vsctl array reorganize
-		vsctl array check'
+# The disks are out of order, and one has 4 KiB sectors.
+use_array() {
+	local disk disks=(--disk 'disk2,4k')
+
+	tar -xf "$1" || return
+	for disk in disk[!2]; do
+		disks+=(--disk "$disk")
+	done
+	in_guest --share . "${disks[@]}" --env "SBVS_STATE_DIRECTORY=$PWD/state" -- \
+		"$released/use-array"
 }
 
-for archive in "$top"/tests/host/released/*.tar.xz; do
+compare_catalog() {
+	list_catalog described.json >current.txt && expect_lines catalog.txt current.txt
+}
+
+for archive in "$released"/*.tar.xz; do
 	release=$(basename "$archive" .tar.xz)
 	mkdir "$scratch/$release"
 	cd "$scratch/$release"
-	if check "$archive" &>log; then
-		echo "ok $((++cases)) an array of release $release"
-	else
-		sed 's/^/# /' log
-		echo "not ok $((++cases)) an array of release $release"
-		failed=1
-	fi
+	check "an array of release $release" use_array "$archive"
+	[[ $release == 0.1.0 ]] || check "the catalog and settings of release $release" compare_catalog
 done
-echo "1..$cases"
-exit $failed
+finish
