@@ -18,7 +18,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* As the kernel's Documentation/admin-guide/device-mapper/log-writes.rst and its source have it. */
+/* As linux/Documentation/admin-guide/device-mapper/log-writes.rst and its source have it. */
 #define LOG_MAGIC	0x6a736677736872ULL
 #define LOG_FLUSH	0x1
 #define LOG_FUA		0x2

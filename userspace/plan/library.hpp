@@ -35,6 +35,7 @@ public:
     Library(const Disks& disks, const sbvs_disk_model& model, Layout layout, std::uint32_t run_on,
             Redundancy redundancy = {});
     // A copy's maps would point into the original.
+    // NOLINTNEXTLINE(performance-noexcept-move-constructor): moving a deque allocates
     Library(Library&&) = default;
 
     // As `title add` would place it, but no nearer to the disks' start than `depth`, from 0 to 1.
