@@ -32,6 +32,7 @@ const MemoryDisks& good_array() {
     static const MemoryDisks kGood = [] {
         MemoryDisks disks(std::vector(kDisks, kMinDiskSize));
         std::vector<Member> members;
+        members.reserve(kDisks);
         for (std::uint8_t disk = 0; disk < kDisks; ++disk) {
             members.push_back({Uuid{2, disk}, kMinDiskSize, {1ms, 1 << 20}});
         }
