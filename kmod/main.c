@@ -10,11 +10,11 @@
 #include "api/device.h"
 #include "api/netlink.h"
 #include "array/member.h"
-#include "main.h"
-#include "net/link.h"
+#include "lib/workqueue.h"
 #include "net/pacer.h"
+#include "net/tcp_link.h"
 #include "rether/netlink.h"
-#include "sched/schedule.h"
+#include "sched/state/schedule.h"
 
 struct workqueue_struct *sbvs_wq;
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
 /* The events look into these, which their other users need not see. */
+#include "lib/text.h"
 #include "rether/node.h"
-#include "sched/schedule.h"
-#include "text.h"
+#include "sched/state/schedule.h"
 
 /* sparse cannot follow the tracing macros. */
 #ifndef __CHECKER__

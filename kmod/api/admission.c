@@ -3,8 +3,8 @@
 
 #include "compat.h"
 #include "netlink.h"
-#include "sched/budget.h"
-#include "sched/trial.h"
+#include "sched/admission/budget.h"
+#include "sched/admission/headroom.h"
 
 int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedule)
 {

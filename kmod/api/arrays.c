@@ -3,8 +3,8 @@
 
 #include "array/health.h"
 #include "netlink.h"
-#include "sched/budget.h"
-#include "sched/members.h"
+#include "sched/admission/budget.h"
+#include "sched/control/array_disks.h"
 
 const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1] = {
 	[SBVS_DISK_A_MAJOR]	= NLA_POLICY_MAX(NLA_U32, MAJOR(~0U)),

@@ -10,8 +10,8 @@
 
 #include "array/transfer.h"
 #include "device.h"
-#include "sched/move.h"
-#include "sched/stream.h"
+#include "sched/control/title_move.h"
+#include "sched/state/stream.h"
 
 struct client {
 	struct sbvs_owner owner;

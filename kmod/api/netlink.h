@@ -4,8 +4,8 @@
 
 #include <net/genetlink.h>
 
-#include "sched/event.h"
-#include "sched/stream.h"
+#include "sched/state/event.h"
+#include "sched/state/stream.h"
 
 extern struct genl_family sbvs_family;
 

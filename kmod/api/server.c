@@ -4,9 +4,9 @@
 #include <net/sock.h>
 
 #include "netlink.h"
-#include "sched/cache.h"
-#include "sched/memory.h"
-#include "sched/totals.h"
+#include "sched/blocks/cache.h"
+#include "sched/blocks/memory.h"
+#include "sched/state/totals.h"
 
 static int fill_server(struct sk_buff *skb, void *unused)
 {

@@ -2,7 +2,7 @@
 /* Netlink commands for streams. */
 
 #include "netlink.h"
-#include "sched/change.h"
+#include "sched/control/stream_change.h"
 
 struct snapshot {
 	const struct sbvs_stream *stream;

@@ -2,8 +2,8 @@
 /* Netlink commands for titles. */
 
 #include "netlink.h"
-#include "sched/pin.h"
-#include "sched/stream.h"
+#include "sched/control/title_pin.h"
+#include "sched/state/stream.h"
 
 static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_why *why)
 {

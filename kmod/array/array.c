@@ -4,7 +4,7 @@
 #include <linux/slab.h>
 
 #include "health.h"
-#include "main.h"
+#include "lib/workqueue.h"
 #include "member.h"
 
 static bool is_rate(u64 rate)

@@ -6,7 +6,7 @@
 #include "block.h"
 #include "core/cycle/shed.h"
 #include "core/format/guard.h"
-#include "main.h"
+#include "lib/workqueue.h"
 
 static LLIST_HEAD(in_trouble);
 

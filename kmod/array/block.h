@@ -7,7 +7,7 @@
 
 #include "core/format/slice_table.h"
 #include "job.h"
-#include "part.h"
+#include "slice_desc.h"
 
 enum sbvs_block_state {
 	SBVS_BLOCK_READING,

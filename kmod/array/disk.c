@@ -11,7 +11,7 @@
 
 #include "health.h"
 #include "job.h"
-#include "main.h"
+#include "lib/workqueue.h"
 #include "trace.h"
 
 #define WINDOW_US	20000

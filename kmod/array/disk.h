@@ -10,8 +10,8 @@
 #include "buffer.h"
 #include "compat.h"
 #include "core/admission/disk_model.h"
+#include "lib/reason.h"
 #include "uapi/sbvs_netlink.h"
-#include "why.h"
 
 /* A disk's queues, in the order that it serves them. */
 enum sbvs_lane {

@@ -13,7 +13,7 @@
 
 #include "array.h"
 #include "health.h"
-#include "main.h"
+#include "lib/workqueue.h"
 
 /* A good transfer takes off one, so a disk is dropped if over a ninth keep failing. */
 #define STRIKES_AN_ERROR	8

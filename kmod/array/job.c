@@ -4,7 +4,7 @@
 #include <linux/slab.h>
 
 #include "job.h"
-#include "main.h"
+#include "lib/workqueue.h"
 
 #define MAX_CHUNK_US	20000
 #define CHUNKS_A_CYCLE	20

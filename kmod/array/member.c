@@ -4,9 +4,9 @@
 #include <linux/slab.h>
 
 #include "health.h"
-#include "main.h"
+#include "lib/text.h"
+#include "lib/workqueue.h"
 #include "member.h"
-#include "text.h"
 
 /* To close a device can hang too, with no transfer of ours to show it. */
 #define SLOW_CLOSE (30 * HZ)

@@ -16,7 +16,7 @@
 #ifndef _SBVS_NET_BANDWIDTH_H
 #define _SBVS_NET_BANDWIDTH_H
 
-#include "rether/share.h"
+#include "rether/reservation.h"
 
 /* What a stream sends at most. */
 struct sbvs_traffic {

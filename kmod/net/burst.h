@@ -2,8 +2,8 @@
 #ifndef _SBVS_NET_BURST_H
 #define _SBVS_NET_BURST_H
 
-#include "part.h"
 #include "sender.h"
+#include "slice_desc.h"
 
 /* What one stream sends in one run. None of these calls sleeps; they drop if they must. */
 struct sbvs_burst {

@@ -5,8 +5,8 @@
 #include <linux/inet.h>
 
 #include "bandwidth.h"
-#include "link.h"
 #include "rtp.h"
+#include "tcp_link.h"
 #include "udp.h"
 
 /* Room for "[ADDRESS]:PORT". */

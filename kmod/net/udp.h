@@ -8,7 +8,7 @@
 #include <linux/udp.h>
 #include <net/flow.h>
 
-#include "why.h"
+#include "lib/reason.h"
 
 #define SBVS_UDP_HEADROOM (LL_MAX_HEADER + sizeof(struct ipv6hdr) + sizeof(struct udphdr))
 

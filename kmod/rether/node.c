@@ -7,7 +7,7 @@
 
 #include "netlink.h"
 #include "rule.h"
-#include "wire.h"
+#include "transport.h"
 
 #define DEFAULT_RATE_MBPS	100
 #define DEFAULT_CYCLE_US	20000

@@ -7,9 +7,9 @@
 #include <linux/siphash.h>
 
 #include "core/rether/ring.h"
-#include "histogram.h"
+#include "lib/histogram.h"
+#include "lib/reason.h"
 #include "queue.h"
-#include "why.h"
 
 struct sbvs_node_event {
 	enum sbvs_rether_event type;

@@ -12,7 +12,7 @@
 
 #include "compat.h"
 #include "rotation.h"
-#include "wire.h"
+#include "transport.h"
 
 #define MIN_ORDINARY_LIMIT 64
 

@@ -2,7 +2,7 @@
 #ifndef _SBVS_RETHER_RULE_H
 #define _SBVS_RETHER_RULE_H
 
-#include "share.h"
+#include "reservation.h"
 
 /* A reservation by port or mark. It lasts until it is released, or the qdisc goes. */
 struct sbvs_rule {

@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Rebuilds a block from its guards, in new pages, as a hung disk may yet write
+ * to the old. A checksum does not say which piece is wrong, so where no read
+ * failed each disk is suspected in turn.
+ */
+
+#include <linux/slab.h>
+
+#include "core/format/guard.h"
+#include "health.h"
+#include "reconstruct.h"
+
+/* A disk that is this far behind with its background work gets no more. */
+#define MAX_REPAIR_BACKLOG 4096
+
+static bool has_failed(const struct sbvs_job *read)
+{
+	const struct sbvs_io *io;
+
+	for (io = read->ios; io < sbvs_job_end(read); io++) {
+		if (READ_ONCE(io->err))
+			return true;
+	}
+	return false;
+}
+
+/* A guard that is not needed is not read, as its disk may be hung. */
+static void doubt_group(struct sbvs_mend *mend, const struct sbvs_map_guard *guard,
+			const struct sbvs_map_piece *pieces, u32 first, u32 count, bool all)
+{
+	const struct sbvs_map_piece *places = mend->block->places;
+	const struct sbvs_io *ios = mend->block->read->ios;
+	struct sbvs_io *io = NULL;
+	u32 i;
+
+	for (i = first; i < first + count; i++) {
+		const struct sbvs_map_piece *other = places[i].disk == pieces[i].disk ?
+						     &guard->place : &pieces[i];
+
+		if (!all && !READ_ONCE(ios[i].err))
+			continue;
+		io = io ?: sbvs_job_add_read(mend->guards, other);
+		if (sbvs_io_unanswered(&ios[i]))
+			io->stand_ins |= sbvs_disk_bit(&places[i]);
+		mend->pieces[i] = (struct sbvs_doubt){ io, first, count };
+	}
+}
+
+struct sbvs_mend *sbvs_mend_create(struct sbvs_block *block, const struct sbvs_map *map)
+{
+	bool doubt_all = !has_failed(block->read);
+	u32 nr_pieces, first, count;
+	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block->id.index, &nr_pieces);
+	const struct sbvs_map_guard *guard = sbvs_guard_of(map, pieces);
+	struct sbvs_mend *mend = kzalloc(struct_size(mend, pieces, nr_pieces), GFP_KERNEL);
+
+	if (!mend)
+		return NULL;
+	mend->block = block;
+	mend->guards = sbvs_job_alloc(block->read->array, nr_pieces);
+	if (!mend->guards) {
+		kfree(mend);
+		return NULL;
+	}
+	mend->guards->done = sbvs_job_tell_rescuer;
+
+	for (first = 0; first < nr_pieces; first += count, guard++) {
+		count = min(sbvs_group_size(map, guard), nr_pieces - first);
+		doubt_group(mend, guard, pieces, first, count, doubt_all);
+	}
+	return mend;
+}
+
+void sbvs_mend_destroy(struct sbvs_mend *mend)
+{
+	while (mend->nr_siblings)
+		sbvs_block_put(mend->siblings[--mend->nr_siblings]);
+	sbvs_job_put(mend->guards);
+	kfree(mend);
+}
+
+static bool may_go_better(const struct sbvs_job *job)
+{
+	const struct sbvs_io *io;
+
+	for (io = job->ios; io < sbvs_job_end(job); io++) {
+		if (sbvs_io_unanswered(io) &&
+		    (io->err == -SBVS_EOVERDUE || sbvs_disk_state(io->disk) == SBVS_DISK_OK))
+			return true;
+	}
+	return false;
+}
+
+bool sbvs_mend_is_outdated(const struct sbvs_mend *mend)
+{
+	u32 i;
+
+	for (i = 0; i < mend->nr_siblings; i++) {
+		const struct sbvs_block *sibling = mend->siblings[i];
+
+		if (sbvs_block_state(sibling) == SBVS_BLOCK_READING && may_go_better(sibling->read))
+			return true;
+	}
+	return may_go_better(mend->block->read) || may_go_better(mend->guards);
+}
+
+static bool rebuild_piece(const struct sbvs_mend *mend, u32 piece, struct sbvs_buffer *to)
+{
+	const struct sbvs_doubt *doubt = &mend->pieces[piece];
+	const struct sbvs_job *read = mend->block->read;
+	const struct sbvs_io *lost = &read->ios[piece];
+	u32 i;
+
+	if (!doubt->guard || doubt->guard->err)
+		return false;
+	sbvs_buffer_mix(to, lost->offset, &mend->guards->buffer, doubt->guard->offset, lost->length,
+			false);
+
+	for (i = doubt->first; i < doubt->first + doubt->count; i++) {
+		if (i == piece)
+			continue;
+		if (read->ios[i].err)
+			return false;
+		sbvs_buffer_mix(to, lost->offset, &read->buffer, read->ios[i].offset,
+				min(lost->length, read->ios[i].length), true);
+	}
+	for (i = 0; i < mend->nr_siblings; i++) {
+		const struct sbvs_block *sibling = mend->siblings[i];
+
+		if (sbvs_block_state(sibling) != SBVS_BLOCK_READY)
+			return false;
+		sbvs_buffer_mix(to, lost->offset, &sibling->buffer, 0,
+				min(lost->length, sibling->buffer.size), true);
+	}
+	return true;
+}
+
+/* Rebuilds the pieces that were not read, and all those of the @suspect disks. */
+static bool try_without(struct sbvs_mend *mend, u64 suspect, struct sbvs_buffer *buffer)
+{
+	const struct sbvs_job *read = mend->block->read;
+	u32 i;
+
+	for (i = 0; i < read->nr_ios; i++) {
+		const struct sbvs_io *io = &read->ios[i];
+
+		mend->pieces[i].rebuilt = io->err || (suspect & BIT_ULL(io->disk->number));
+		if (!mend->pieces[i].rebuilt)
+			sbvs_buffer_mix(buffer, io->offset, &read->buffer, io->offset, io->length,
+					false);
+		else if (!rebuild_piece(mend, i, buffer))
+			return false;
+	}
+	return !sbvs_block_accept(mend->block, buffer);
+}
+
+static bool try_each_disk(struct sbvs_mend *mend, struct sbvs_buffer *buffer)
+{
+	const struct sbvs_io *io;
+	u64 tried = 0;
+
+	for (io = mend->block->read->ios; io < sbvs_job_end(mend->block->read); io++) {
+		u64 suspect = BIT_ULL(io->disk->number);
+
+		if (!(tried & suspect) && try_without(mend, suspect, buffer)) {
+			sbvs_disk_blame(io->disk);
+			return true;
+		}
+		tried |= suspect;
+	}
+	return false;
+}
+
+bool sbvs_mend_rebuild(struct sbvs_mend *mend)
+{
+	bool failed = has_failed(mend->block->read);
+	struct sbvs_buffer buffer;
+	bool accepted;
+
+	sbvs_buffer_init(&buffer, mend->block->id.size);
+	accepted = !sbvs_buffer_populate(&buffer, GFP_KERNEL) &&
+		   (failed ? try_without(mend, 0, &buffer) : try_each_disk(mend, &buffer));
+	sbvs_buffer_destroy(&buffer);
+	return accepted;
+}
+
+static bool found_bad_sectors(const struct sbvs_io *io)
+{
+	switch (-io->err) {
+	case SBVS_ESKIPPED:
+	case SBVS_EOVERDUE:
+	case ESHUTDOWN:
+	case ECANCELED:
+	case ENOMEM:
+		return false;
+	default:
+		return true;
+	}
+}
+
+/* A drive moves a bad sector elsewhere when it is written. */
+static void repair_piece(const struct sbvs_block *block, const struct sbvs_io *bad)
+{
+	struct sbvs_array *array = block->read->array;
+	u32 disk = bad->disk->number;
+	struct sbvs_job *job = sbvs_job_alloc(array, sbvs_job_nr_chunks(array, disk, bad->length));
+
+	if (job && !sbvs_buffer_share(&job->buffer, &block->buffer)) {
+		sbvs_job_add_chunks(job, disk, bad->sector, bad->offset, bad->length,
+				    REQ_OP_WRITE | REQ_SYNC);
+		job->ios[job->nr_ios - 1].ends_repair = true;
+		sbvs_job_start(job, SBVS_LANE_BACKGROUND);
+	}
+	sbvs_job_put(job);
+}
+
+void sbvs_mend_repair(struct sbvs_mend *mend)
+{
+	const struct sbvs_job *read = mend->block->read;
+	u32 i;
+
+	for (i = 0; i < read->nr_ios; i++) {
+		const struct sbvs_io *io = &read->ios[i];
+
+		if (mend->pieces[i].rebuilt && found_bad_sectors(io) &&
+		    sbvs_disk_load(io->disk).nr_background < MAX_REPAIR_BACKLOG)
+			repair_piece(mend->block, io);
+	}
+}

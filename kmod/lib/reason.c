@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/kernel.h>
+#include <net/genetlink.h>
+
+#include "reason.h"
+#include "text.h"
+
+int sbvs_refuse(struct sbvs_why *why, int err, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	sbvs_format_printable(why->text, sizeof(why->text), format, args);
+	va_end(args);
+	return err;
+}
+
+/*
+ * An extended ack has no room for a formatted sentence on 6.1, and too little
+ * later. So the ack is sent from here, while the sentence is still on the
+ * stack, and -EINTR tells netlink_rcv_skb() not to send another.
+ */
+int sbvs_why_ack(struct sbvs_why *why, int err, struct sk_buff *request, struct genl_info *info)
+{
+	if (!err || !why->text[0])
+		return err;
+	info->extack->_msg = why->text;
+	netlink_ack(request, (struct nlmsghdr *)info->nlhdr, err, info->extack);
+	info->extack->_msg = NULL;
+	return -EINTR;
+}

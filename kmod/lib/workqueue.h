@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_LIB_WORKQUEUE_H
+#define _SBVS_LIB_WORKQUEUE_H
+
+#include <linux/workqueue.h>
+
+/* Unbound, since its items sleep on disks and must not wait for each other. */
+extern struct workqueue_struct *sbvs_wq;
+
+#endif /* _SBVS_LIB_WORKQUEUE_H */

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A reservation is made in two steps, since only the token's holder can admit
+ * and the caller may hold a lock that must not wait for the token. It first gets
+ * an advance of time from the ring, and then turns that into a share.
+ */
+#ifndef _SBVS_RETHER_RESERVATION_H
+#define _SBVS_RETHER_RESERVATION_H
+
+#include "node.h"
+
+/* A flow of IP packets. */
+struct sbvs_packet_rate {
+	u32 packets_per_s;
+	u32 packet_size;
+	u32 burst_us;		/* how much of it may come at once, and must be queued */
+};
+
+/* One user's part of a flow's reservation. Zeroed, it is nothing. */
+struct sbvs_share {
+	struct sbvs_flow *flow;
+	s64 ns;			/* of each cycle */
+	s64 limit_ns;
+};
+
+/* What the ring has granted and no share has yet. It starts zeroed. */
+struct sbvs_advance {
+	struct sbvs_node *node;
+	struct sbvs_flow *spare;	/* for a share that has no flow yet */
+	s64 ns;
+	s64 lacking_ns;
+	s64 room_ns;			/* if the ring has refused: what it had */
+	bool refused;
+};
+
+/*
+ * Returns 0 if @advance covers changing @share to @rate, -ENOSPC if the ring has
+ * refused that much, and otherwise -EAGAIN for sbvs_advance_again(). @name is the
+ * device's, for the sentence. Never waits for the token.
+ */
+int sbvs_advance_check(struct sbvs_advance *advance, struct sbvs_node *node,
+		       const struct sbvs_share *share, const struct sbvs_packet_rate *rate,
+		       const char *name, struct sbvs_why *why);
+
+/*
+ * If *@err is a check's -EAGAIN, waits for the ring's answer and returns true,
+ * for another check to report it. If none comes, that is left in *@err.
+ */
+bool sbvs_advance_again(struct sbvs_advance *advance, int *err, struct sbvs_why *why);
+
+/* Gives back what is left. */
+void sbvs_advance_end(struct sbvs_advance *advance);
+
+/* Follows a check that passed, and cannot fail. */
+void sbvs_share_set(struct sbvs_share *share, struct sbvs_advance *advance,
+		    struct sbvs_selector selector, const struct sbvs_packet_rate *rate);
+void sbvs_share_release(struct sbvs_share *share, struct sbvs_node *node);
+
+#endif /* _SBVS_RETHER_RESERVATION_H */

@@ -1,0 +1,311 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Gathers what core/ needs to judge a stream, and keeps the accounts. */
+
+#include <linux/moduleparam.h>
+#include <linux/slab.h>
+
+#include "budget.h"
+#include "sched/blocks/cache.h"
+#include "sched/blocks/memory.h"
+#include "sched/state/stream.h"
+
+static unsigned int max_streams = 16384;
+module_param(max_streams, uint, 0644);
+MODULE_PARM_DESC(max_streams, "Most streams at once, on all arrays (default 16384, at most 65536)");
+
+static u32 nr_streams;
+
+/* One decision, or a series of them on a copy of the ledger. */
+struct hearing {
+	const struct sbvs_request *request;
+	struct sbvs_ledger *ledger;
+	const struct sbvs_reservation *old;	/* which the new one would replace */
+	struct sbvs_reservation wanted;
+	u32 nr_imagined;			/* streams like it that are supposed admitted */
+	u8 *imagined_due;
+};
+
+u32 sbvs_nr_streams(void)
+{
+	return nr_streams;
+}
+
+u32 sbvs_max_streams(void)
+{
+	return min(READ_ONCE(max_streams), SBVS_MOST_STREAMS);
+}
+
+/* A stream keeps its batch whatever the settings become, as to slow down is never refused. */
+static u32 batch_for(const struct sbvs_schedule *schedule, const struct sbvs_needs *needs,
+		     const struct sbvs_reservation *old)
+{
+	if (old->needs == needs)
+		return old->batch;
+	if (schedule->settings.policy != SBVS_POLICY_TRACE)
+		return 1;
+	return sbvs_ledger_batch(&schedule->ledger, needs->batch);
+}
+
+static const u32 *mean_of(const struct sbvs_reservation *reservation)
+{
+	return reservation->batch > 1 ? reservation->needs->batched_us :
+					reservation->needs->mean_us;
+}
+
+/*
+ * A stream holds the blocks that it sends in this cycle, the next and those of
+ * the look-ahead. The cycles are not in phase with its blocks, which adds one;
+ * one more lets it start late; and a loop's join has a part of one on each side.
+ * The last of them may bring the rest of a batch or a parity group.
+ */
+static struct sbvs_reservation size_up(const struct sbvs_request *request,
+				       const struct sbvs_reservation *old)
+{
+	const struct sbvs_title *title = request->title;
+	const struct sbvs_needs *needs = title->needs[request->cursor.map->base];
+	u32 pace = DIV_ROUND_UP(request->speed, SBVS_NORMAL_RATE);
+	u32 depth = (2 + title->lead + title->schedule->ledger.look_ahead) * pace + 2;
+	struct sbvs_reservation wanted = {
+		.needs = needs,
+		.speed = request->speed,
+		.depth = depth + (request->cursor.loop ? 2 : 0),
+		.batch = batch_for(title->schedule, needs, old),
+		.from_pin = title->pin.complete,
+		.best_effort = request->best_effort,
+	};
+
+	if (wanted.depth + wanted.batch - 1 > SBVS_MAX_DEPTH)
+		wanted.batch = 1;
+	wanted.depth += (needs->cross_block_groups ? SBVS_MAX_GROUP_BLOCKS : wanted.batch) - 1;
+	if (!wanted.from_pin)
+		wanted.memory = min(DIV_ROUND_UP(wanted.depth, SBVS_RUN_BLOCKS) * needs->peak_run,
+				    needs->bytes);
+	return wanted;
+}
+
+static int refuse_disk(const struct hearing *hearing, const struct sbvs_shortfall *lack,
+		       const char *unit, struct sbvs_why *why)
+{
+	why->lacking = SBVS_RESOURCE_DISK;
+	return sbvs_refuse(why, -ENOSPC,
+			   "not enough disk time on %s: it needs %u %s, and %u are left",
+			   hearing->request->title->schedule->array->disks[lack->disk]->name,
+			   lack->needed_us, unit, lack->left_us);
+}
+
+/* The ledger's own budget may be more than the disk has left; see budget.c. */
+static bool finds_slowed_disk(const struct hearing *hearing, struct sbvs_shortfall *lack)
+{
+	const u32 *mean_us = mean_of(&hearing->wanted);
+	u32 i;
+
+	for (i = 0; i < hearing->ledger->nr_disks; i++) {
+		u32 budget_us = sbvs_budget_of(hearing->request->title->schedule, i);
+
+		*lack = (struct sbvs_shortfall){ .disk = i, .needed_us = mean_us[i] };
+		if (mean_us[i] && hearing->ledger->disks[i].mean_load_us >= budget_us)
+			return true;
+	}
+	return false;
+}
+
+static int judge_by_trace(struct hearing *hearing, u32 due, struct sbvs_why *why)
+{
+	const struct sbvs_cursor *cursor = &hearing->request->cursor;
+	struct sbvs_reservation *wanted = &hearing->wanted;
+	const struct sbvs_ledger *ledger = hearing->ledger;
+	struct sbvs_shortfall lack;
+
+	if (!sbvs_ledger_mean_fits(ledger, mean_of(wanted), wanted->speed, &lack) ||
+	    finds_slowed_disk(hearing, &lack))
+		return refuse_disk(hearing, &lack, "us in a mean cycle", why);
+
+	wanted->booking = sbvs_booking_draft(ledger, cursor->map, cursor->next.index,
+					     sbvs_cursor_end(cursor),
+					     ledger->now + max(due, 1U), 0, wanted->speed);
+	wanted->booking.batch = wanted->batch;
+	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_max_delay(ledger),
+			     SBVS_CLAIM_NEW,
+			     &lack) < 0)
+		return refuse_disk(hearing, &lack, "us at a peak", why);
+	return due;
+}
+
+/* @block is due @ahead cycles from now, or was. */
+static struct sbvs_viewer viewer_at(const struct sbvs_reservation *reservation,
+				    const struct sbvs_map *map, u32 block, s32 ahead)
+{
+	return (struct sbvs_viewer){
+		.profile = &reservation->needs->profile,
+		.map = map,
+		.block = min_t(u32, ahead > 0 ? block : block + 1 - ahead, map->nr_blocks - 1),
+		.wait = ahead > 0 ? ahead - 1 : 0,
+		.speed = reservation->speed,
+	};
+}
+
+static u32 list_viewers(struct sbvs_viewer *viewers, const struct hearing *hearing)
+{
+	const struct sbvs_cursor *asking = &hearing->request->cursor;
+	const struct sbvs_schedule *schedule = hearing->request->title->schedule;
+	const struct sbvs_stream *stream;
+	u32 count = 0, i;
+
+	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+		const struct sbvs_reservation *theirs = &stream->reservation;
+
+		if (theirs != hearing->old && sbvs_has_disk_time(theirs))
+			viewers[count++] = viewer_at(theirs, stream->playout.cursor.map,
+						     theirs->booking.origin,
+						     theirs->booking.cycle - schedule->ledger.now);
+		cond_resched();
+	}
+	for (i = 0; i < hearing->nr_imagined; i++)
+		viewers[count++] = viewer_at(&hearing->wanted, asking->map, asking->next.index,
+					     hearing->imagined_due[i]);
+	viewers[count++] = viewer_at(&hearing->wanted, asking->map, asking->next.index, 1);
+	return count;
+}
+
+static int judge_by_paper(const struct hearing *hearing, u32 due, struct sbvs_why *why)
+{
+	const struct sbvs_schedule *schedule = hearing->request->title->schedule;
+	struct {
+		struct sbvs_policy_scratch scratch;
+		struct sbvs_viewer viewers[];
+	} *room;
+	struct sbvs_policy_result result = {};
+	bool admitted;
+
+	room = kvmalloc(struct_size(room, viewers, schedule->nr_streams + hearing->nr_imagined + 1),
+			GFP_KERNEL);
+	if (!room)
+		return -ENOMEM;
+	admitted = sbvs_policy_admits(&(struct sbvs_policy_query){
+		.policy = schedule->settings.policy,
+		.parameter = schedule->settings.parameter,
+		.ledger = hearing->ledger,
+		.cycle_us = schedule->array->config.cycle_us,
+		.history = &schedule->history,
+		.viewers = room->viewers,
+		.nr_viewers = list_viewers(room->viewers, hearing),
+		.scratch = &room->scratch,
+	}, &result);
+	kvfree(room);
+
+	if (!admitted)
+		return refuse_disk(hearing, &result.shortfall, result.unit, why);
+	/* A slot is a place in time, so its stream cannot start early from the slack. */
+	if (result.delay || schedule->settings.policy == SBVS_POLICY_SLOTS)
+		return 1 + result.delay;
+	return due;
+}
+
+/* All that does not depend on the disks. */
+static int check_room(const struct hearing *hearing, struct sbvs_why *why)
+{
+	const struct sbvs_reservation *old = hearing->old, *wanted = &hearing->wanted;
+
+	why->lacking = SBVS_RESOURCE_STREAMS;
+	if (!old->needs && nr_streams + hearing->nr_imagined >= sbvs_max_streams())
+		return sbvs_refuse(why, -ENOSPC,
+				   "too many streams: it needs 1, and 0 of max_streams %u are left",
+				   sbvs_max_streams());
+
+	why->lacking = SBVS_RESOURCE_LOOK_AHEAD;
+	if (wanted->depth > SBVS_MAX_DEPTH)
+		return sbvs_refuse(why, -ENOSPC,
+				   "too fast for the look-ahead: it needs %u blocks, and has %u",
+				   wanted->depth, SBVS_MAX_DEPTH);
+
+	why->lacking = SBVS_RESOURCE_MEMORY;
+	return sbvs_memory_check(old->memory, wanted->memory * (hearing->nr_imagined + 1), why);
+}
+
+static int decide(struct hearing *hearing, struct sbvs_why *why)
+{
+	const struct sbvs_settings *settings = &hearing->request->title->schedule->settings;
+	const struct sbvs_reservation *old = hearing->old;
+	struct sbvs_reservation *wanted = &hearing->wanted;
+	u32 due = settings->delayed ? hearing->ledger->look_ahead : 0;
+	int err;
+
+	*wanted = size_up(hearing->request, old);
+	err = check_room(hearing, why);
+	if (err || !sbvs_has_disk_time(wanted))
+		return err;
+
+	/* To slow down, or to come back to normal speed, is never refused. */
+	if (old->needs == wanted->needs &&
+	    wanted->speed <= max_t(u32, old->speed, SBVS_NORMAL_RATE))
+		return 0;
+	if (settings->policy == SBVS_POLICY_OFF)
+		return due;
+	if (settings->policy == SBVS_POLICY_TRACE)
+		return judge_by_trace(hearing, due, why);
+	return judge_by_paper(hearing, due, why);
+}
+
+void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
+			    bool add)
+{
+	if (!reservation->needs || !sbvs_has_disk_time(reservation))
+		return;
+	sbvs_ledger_charge_mean(ledger, mean_of(reservation), reservation->speed, add);
+	if (add)
+		sbvs_ledger_add(ledger, &reservation->booking);
+	else
+		sbvs_ledger_remove(ledger, &reservation->booking);
+}
+
+static void replace(struct sbvs_reservation *old, const struct sbvs_reservation *new,
+		    struct sbvs_title *title)
+{
+	nr_streams += !!new->needs - !!old->needs;
+	title->pin.nr_streams += new->from_pin - old->from_pin;
+	title->schedule->nr_best_effort += new->best_effort - old->best_effort;
+	sbvs_memory_change(old->memory, new->memory);
+	*old = *new;
+}
+
+int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *request,
+	       struct sbvs_why *why)
+{
+	struct sbvs_ledger *ledger = &request->title->schedule->ledger;
+	struct hearing hearing = { .request = request, .ledger = ledger, .old = reservation };
+	int due;
+
+	lockdep_assert_held(&sbvs_lock);
+
+	sbvs_reservation_enter(reservation, ledger, false);
+	due = decide(&hearing, why);
+	if (due >= 0) {
+		hearing.wanted.booking = (struct sbvs_booking){};
+		replace(reservation, &hearing.wanted, request->title);
+		sbvs_cache_trim();
+	}
+	sbvs_reservation_enter(reservation, ledger, true);
+	return due;
+}
+
+void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_title *title)
+{
+	lockdep_assert_held(&sbvs_lock);
+
+	sbvs_reservation_enter(reservation, &title->schedule->ledger, false);
+	replace(reservation, &(struct sbvs_reservation){}, title);
+}
+
+int sbvs_admit_imagined(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
+			u32 nr_imagined, struct sbvs_why *why)
+{
+	static const struct sbvs_reservation none;
+	struct hearing hearing = { request, copy, &none, {}, nr_imagined, dues };
+	int due = decide(&hearing, why);
+
+	if (due < 0)
+		return due;
+	sbvs_reservation_enter(&hearing.wanted, copy, true);
+	dues[nr_imagined] = max(due, 1);
+	return 0;
+}

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_ADMISSION_ADMISSION_H
+#define _SBVS_SCHED_ADMISSION_ADMISSION_H
+
+#include "core/playout/timeline.h"
+#include "sched/state/title.h"
+
+#define SBVS_MOST_STREAMS 65536U
+
+/* The most blocks that a stream holds. */
+#define SBVS_MAX_DEPTH 64
+
+/* All that a stream has been promised. Zeroed, it is nothing. */
+struct sbvs_reservation {
+	const struct sbvs_needs *needs;
+	struct sbvs_booking booking;
+	u64 memory;
+	u32 speed;
+	u32 depth;		/* how many neighbouring blocks it may hold */
+	u32 batch;		/* how many it reads at once, where they lie together */
+	bool from_pin;		/* its title is in memory */
+	bool best_effort;
+};
+
+static inline bool sbvs_has_disk_time(const struct sbvs_reservation *reservation)
+{
+	return !reservation->from_pin && !reservation->best_effort;
+}
+
+/* What a stream asks for. */
+struct sbvs_request {
+	struct sbvs_title *title;
+	struct sbvs_cursor cursor;
+	u32 speed;
+	bool best_effort;
+};
+
+/*
+ * Replaces @reservation, or leaves it as it was. The reads are known to fit but
+ * are not yet booked. Returns the cycle, counted from this one, in which the
+ * first block is to be due, or 0 for as soon as may be.
+ */
+int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *request,
+	       struct sbvs_why *why);
+void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_title *title);
+
+/* Takes a reservation out of the ledger and puts it back, around a change to its title's maps. */
+void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
+			    bool add);
+
+/* Admits to a @copy of the ledger, after @nr_imagined others like it, and adds to their @dues. */
+int sbvs_admit_imagined(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
+			u32 nr_imagined, struct sbvs_why *why);
+
+u32 sbvs_nr_streams(void);
+u32 sbvs_max_streams(void);
+
+#endif /* _SBVS_SCHED_ADMISSION_ADMISSION_H */

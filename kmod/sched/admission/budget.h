@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_ADMISSION_BUDGET_H
+#define _SBVS_SCHED_ADMISSION_BUDGET_H
+
+#include "sched/state/schedule.h"
+
+/* Needs no lock. */
+void sbvs_budget_init(struct sbvs_schedule *schedule);
+void sbvs_budget_destroy(struct sbvs_schedule *schedule);
+struct sbvs_cell *sbvs_budget_alloc_column(u32 cycle_us);
+
+/* Gives the ledger the array's next disk. */
+void sbvs_budget_add_disk(struct sbvs_schedule *schedule, struct sbvs_cell *column);
+
+/* What streams may take of a disk's cycle. The ledger has more while the disk is overpromised. */
+u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk);
+
+/* Learns from the cycle that has just ended. */
+void sbvs_budget_measure(struct sbvs_schedule *schedule);
+
+int sbvs_budget_configure(struct sbvs_schedule *schedule, const struct sbvs_settings *settings,
+			  u32 look_ahead, struct sbvs_why *why);
+
+#endif /* _SBVS_SCHED_ADMISSION_BUDGET_H */

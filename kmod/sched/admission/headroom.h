@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_ADMISSION_HEADROOM_H
+#define _SBVS_SCHED_ADMISSION_HEADROOM_H
+
+#include <linux/uuid.h>
+
+#include "lib/reason.h"
+
+/* Counts the further streams of a title that would be admitted. Takes sbvs_lock. */
+int sbvs_admission_try(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_why *why);
+
+#endif /* _SBVS_SCHED_ADMISSION_HEADROOM_H */

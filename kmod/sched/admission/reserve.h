@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_ADMISSION_RESERVE_H
+#define _SBVS_SCHED_ADMISSION_RESERVE_H
+
+#include "sched/state/stream.h"
+
+/*
+ * Reserves the link, the disks and memory, or leaves the stream with what it had.
+ * Returns as sbvs_admit(). For -EAGAIN and @advance, see net/bandwidth.h.
+ */
+int sbvs_stream_carry(struct sbvs_stream *stream, const struct sbvs_request *request,
+		      struct sbvs_advance *advance, struct sbvs_why *why);
+
+#endif /* _SBVS_SCHED_ADMISSION_RESERVE_H */

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_BLOCKS_FAULT_H
+#define _SBVS_SCHED_BLOCKS_FAULT_H
+
+#include <linux/workqueue.h>
+
+/* What every array queues when a disk or a block needs attention. */
+extern struct work_struct sbvs_alarm;
+
+#endif /* _SBVS_SCHED_BLOCKS_FAULT_H */

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_BLOCKS_MEMORY_H
+#define _SBVS_SCHED_BLOCKS_MEMORY_H
+
+#include "lib/reason.h"
+
+/* The memory for blocks, which streams and pins reserve and the cache borrows. */
+u64 sbvs_memory_budget(void);
+u64 sbvs_memory_reserved(void);
+u64 sbvs_memory_left(void);
+
+/* Whether a reservation of @held bytes may become one of @wanted. */
+int sbvs_memory_check(u64 held, u64 wanted, struct sbvs_why *why);
+void sbvs_memory_change(u64 held, u64 wanted);
+
+#endif /* _SBVS_SCHED_BLOCKS_MEMORY_H */

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The blocks that a stream holds in its ring, from when each is asked for until it is sent. */
+
+#include "cache.h"
+#include "prefetch.h"
+
+bool sbvs_hold_has_room(const struct sbvs_stream *stream, u32 skip)
+{
+	const struct sbvs_playout *playout = &stream->playout;
+	u32 depth = stream->reservation.depth;
+
+	BUILD_BUG_ON(BITS_PER_TYPE(stream->early) < SBVS_MAX_DEPTH);
+
+	/* A short loop may come round many times in a cycle, but has no more blocks for that. */
+	if (playout->cursor.loop && sbvs_cursor_loop_blocks(&playout->cursor) < depth)
+		depth = SBVS_MAX_DEPTH;
+	return !playout->cursor.done && playout->tail + skip - stream->head < depth;
+}
+
+/* A block that is read out of turn waits in its slot, beyond the tail, for those before it. */
+struct sbvs_block *sbvs_hold_fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
+{
+	struct sbvs_playout *playout = &stream->playout;
+	struct sbvs_cursor *cursor = &playout->cursor;
+	struct sbvs_block *block;
+
+	if (!sbvs_playout_make_room(playout, stream->head, playout->tail + skip + 1 - stream->head))
+		return NULL;
+	block = sbvs_cache_get(stream->title, cursor->map, cursor->next.index + skip, lane);
+	if (!block)
+		return NULL;
+	sbvs_playout_slot(playout, playout->tail + skip)->block = block;
+	stream->early |= BIT_ULL(skip);
+
+	sbvs_paced_lock(&playout->paced);
+	for (; stream->early & 1; stream->early >>= 1)
+		sbvs_playout_slot(playout, playout->tail++)->span = sbvs_cursor_take(cursor);
+	sbvs_paced_unlock(&playout->paced);
+	return block;
+}
+
+u32 sbvs_hold_take(struct sbvs_stream *stream, struct sbvs_block **blocks)
+{
+	struct sbvs_playout *playout = &stream->playout;
+	u32 count = 0;
+
+	for (; stream->head != playout->tail; stream->head++)
+		blocks[count++] = sbvs_playout_slot(playout, stream->head)->block;
+	for (; stream->early; stream->early &= stream->early - 1)
+		blocks[count++] = sbvs_playout_slot(playout,
+						    playout->tail + __ffs64(stream->early))->block;
+	return count;
+}
+
+void sbvs_hold_put(struct sbvs_stream *stream, struct sbvs_block **blocks, u32 count)
+{
+	while (count--)
+		sbvs_cache_put(stream->title, *blocks++);
+}
+
+void sbvs_hold_empty(struct sbvs_stream *stream)
+{
+	struct sbvs_block *blocks[SBVS_MAX_DEPTH];
+
+	sbvs_hold_put(stream, blocks, sbvs_hold_take(stream, blocks));
+}
+
+/* Without the pacer's lock, which a busy pacer would make every stream wait for. */
+static void release_sent(struct sbvs_stream *stream)
+{
+	struct sbvs_playout *playout = &stream->playout;
+	enum sbvs_phase phase = READ_ONCE(playout->phase);
+	/* Pairs with the release in next_span(), after which the pacer is done with a block. */
+	u32 playing = smp_load_acquire(&playout->playing);
+
+	stream->running = phase == SBVS_PHASE_CUED || phase == SBVS_PHASE_PLAYING;
+	for (; stream->head != playing; stream->head++)
+		sbvs_cache_put(stream->title, sbvs_playout_slot(playout, stream->head)->block);
+}
+
+void sbvs_hold_release_sent(struct sbvs_schedule *schedule)
+{
+	struct sbvs_stream *stream;
+
+	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+		release_sent(stream);
+		cond_resched();
+	}
+}

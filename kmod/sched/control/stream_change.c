@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Pause, seek, scan, speed, rendition and hold. All is checked before the stream is touched. */
+
+#include "sched/admission/reserve.h"
+#include "sched/cycle/cycle.h"
+#include "sched/state/totals.h"
+#include "stream_change.h"
+
+/* Where a change leaves the stream. */
+struct target {
+	const struct sbvs_map *map;
+	u64 position_us;
+	u64 until_us;
+	u32 speed;
+	bool paused;
+	bool jumps;
+};
+
+static int check_limits(const struct sbvs_change *change, struct sbvs_why *why)
+{
+	if (change->has_position && change->has_skip)
+		return sbvs_refuse(why, -EINVAL, "a seek is absolute or relative, not both");
+	if (change->has_scale && !change->scale)
+		return sbvs_refuse(why, -EINVAL, "a scale of zero is a pause");
+	if (change->has_speed && (!change->speed || change->speed > SBVS_MAX_SPEED))
+		return sbvs_refuse(why, -ERANGE, "the speed must be from 0.001 to %u",
+				   SBVS_MAX_SPEED / SBVS_NORMAL_RATE);
+	if (change->hold_cycles > SBVS_MAX_HOLD_CYCLES)
+		return sbvs_refuse(why, -ERANGE, "a hold lasts at most %u cycles",
+				   SBVS_MAX_HOLD_CYCLES);
+	return 0;
+}
+
+static const struct sbvs_map *choose_track(const struct sbvs_stream *stream,
+					   const struct sbvs_change *change, struct sbvs_why *why)
+{
+	const struct sbvs_map *map = stream->playout.cursor.map;
+	u32 rendition = change->has_rendition ? change->rendition : map->base;
+	s32 scale = change->has_scale ? change->scale : map->scale;
+	int err;
+
+	if (rendition == map->base && scale == map->scale)
+		return map;
+	err = sbvs_title_check_rendition(stream->title, rendition, why);
+	if (err)
+		return ERR_PTR(err);
+	return sbvs_title_track(stream->title, rendition, scale) ?:
+	       ERR_PTR(sbvs_refuse(why, -EOPNOTSUPP, "the title has no %s track",
+				   scale < 0 ? "rewind" : "fast-forward"));
+}
+
+static u64 skipped(u64 position_us, s64 skip_us, u64 span_us)
+{
+	skip_us = clamp_t(s64, skip_us, -(s64)span_us, span_us);
+	return clamp_t(s64, position_us + skip_us, 0, span_us);
+}
+
+static int aim(struct target *target, const struct sbvs_stream *stream,
+	       const struct sbvs_change *change, const struct sbvs_stream_status *status,
+	       struct sbvs_why *why)
+{
+	const struct sbvs_cursor *cursor = &stream->playout.cursor;
+	const struct sbvs_map *map = choose_track(stream, change, why);
+
+	if (IS_ERR(map))
+		return PTR_ERR(map);
+
+	*target = (struct target){
+		.map = map,
+		.position_us = change->has_position ? change->position_us :
+			       skipped(status->position_us, change->skip_us, map->span_us),
+		.until_us = change->has_until ? change->until_us : stream->until_us,
+		.speed = change->has_speed ? change->speed : status->speed,
+		.paused = change->has_paused ? change->paused : stream->paused,
+		.jumps = change->has_position || change->has_skip || map != cursor->map,
+	};
+
+	/* One that has reached its stop position goes on from there if that is moved. */
+	if (status->state == SBVS_STATE_FINISHED && target->until_us != stream->until_us &&
+	    cursor->stop < cursor->map->nr_entries)
+		target->jumps = true;
+
+	return sbvs_stream_check_range(map, target->position_us,
+				       change->has_until ? change->until_us : 0, why);
+}
+
+/* A stream that is asked to go on as it is must not be disturbed. */
+static bool changes_nothing(const struct target *target, const struct sbvs_stream *stream,
+			    const struct sbvs_change *change,
+			    const struct sbvs_stream_status *status)
+{
+	if (target->jumps || change->has_hold || target->speed != status->speed ||
+	    target->until_us != stream->until_us || target->paused != stream->paused)
+		return false;
+	return status->state == SBVS_STATE_PLAYING || !change->has_paused;
+}
+
+static int readmit(struct sbvs_stream *stream, const struct target *target,
+		   struct sbvs_advance *advance, struct sbvs_why *why)
+{
+	struct sbvs_request request = { stream->title, stream->playout.cursor, target->speed,
+					stream->reservation.best_effort };
+
+	if (target->jumps) {
+		request.cursor.map = target->map;
+		request.cursor.stop = target->map->nr_entries;
+		sbvs_cursor_jump(&request.cursor,
+				 sbvs_entry_by_position(target->map, target->position_us), 0);
+	}
+	/* Even on a rewind track, which gives way to one that loops. */
+	request.cursor.loop = stream->flags & SBVS_STREAM_LOOP;
+	return min(sbvs_stream_carry(stream, &request, advance, why), 0);
+}
+
+int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *change,
+		       struct sbvs_stream_status *status, struct sbvs_advance *advance,
+		       struct sbvs_why *why)
+{
+	struct sbvs_playout *playout = &stream->playout;
+	struct target target;
+	bool stop_moved;
+	s64 when;
+	int err;
+
+	lockdep_assert_held(&sbvs_lock);
+
+	sbvs_cycle_update(stream->title->schedule);
+	*status = sbvs_stream_status(stream);
+	err = check_limits(change, why) ?: aim(&target, stream, change, status, why);
+	if (err || changes_nothing(&target, stream, change, status))
+		return err;
+
+	if (target.speed != status->speed || target.map->base != playout->cursor.map->base) {
+		err = readmit(stream, &target, advance, why);
+		if (err == -ENOSPC)
+			sbvs_totals_count_refusal(why);
+		if (err)
+			return err;
+	}
+
+	sbvs_playout_halt(playout);
+	stop_moved = target.until_us != stream->until_us;
+	stream->until_us = target.until_us;
+	stream->paused = target.paused;
+	playout->anchor.speed = target.speed;
+	if (target.jumps)
+		sbvs_stream_seek(stream, target.map, target.position_us);
+	else if (stop_moved && !playout->cursor.done)
+		sbvs_stream_set_stop(stream, target.position_us);
+
+	when = ktime_get() + change->hold_cycles * stream->title->schedule->cycle_ns;
+	when = sbvs_stream_cue(stream, when);
+	*status = sbvs_stream_status(stream);
+	sbvs_stream_go(stream, when);
+	return 0;
+}

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_CONTROL_TITLE_MOVE_H
+#define _SBVS_SCHED_CONTROL_TITLE_MOVE_H
+
+#include "sched/state/title.h"
+
+/* Gives a published title the places of @moved's blocks, and frees @moved. Takes sbvs_lock. */
+int sbvs_title_move(struct sbvs_title *moved, struct sbvs_array *array, struct sbvs_why *why);
+
+#endif /* _SBVS_SCHED_CONTROL_TITLE_MOVE_H */

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_CONTROL_TITLE_PIN_H
+#define _SBVS_SCHED_CONTROL_TITLE_PIN_H
+
+#include "sched/state/title.h"
+
+/*
+ * Reads a title into memory, in the slack, and keeps it there. Returns
+ * -EINPROGRESS until a call has finished the job. Takes sbvs_lock.
+ */
+int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_why *why);
+
+/* Does nothing if the title is not pinned. */
+int sbvs_unpin(struct sbvs_title *title, struct sbvs_why *why);
+
+#endif /* _SBVS_SCHED_CONTROL_TITLE_PIN_H */

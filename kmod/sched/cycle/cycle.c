@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * An array's I/O cycle. Each begins a whole number of cycles after the first,
+ * however late its timer fires, and an array without streams has no timer.
+ */
+
+#include "cycle.h"
+#include "feed.h"
+#include "lib/workqueue.h"
+#include "sched/admission/budget.h"
+#include "sched/blocks/cache.h"
+#include "sched/blocks/prefetch.h"
+#include "sched/blocks/recovery.h"
+#include "sched/state/event.h"
+#include "trace.h"
+
+/* Sent blocks are let go at each. Many end just after a cycle begins, and would stay all of it. */
+#define BEATS_A_CYCLE 4
+
+static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
+{
+	u32 i;
+
+	schedule->cycling = cycling;
+	for (i = 0; i < schedule->array->config.nr_disks; i++)
+		sbvs_disk_set_streaming(schedule->array->disks[i], cycling);
+}
+
+void sbvs_cycle_reset_times(struct sbvs_schedule *schedule, u32 disk)
+{
+	static const u16 percents[] = { 1, 2, 5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99 };
+
+	sbvs_histogram_init(&schedule->cycle_times[disk], schedule->array->config.cycle_us,
+			    percents);
+}
+
+/* Returns true if the disk's sweep is unfinished. */
+static bool end_disk_cycle(struct sbvs_schedule *schedule, u32 number)
+{
+	struct sbvs_disk *disk = schedule->array->disks[number];
+	bool overrun = sbvs_disk_end_cycle(disk);
+	u32 service_us = sbvs_disk_stats(disk).service_us;
+
+	if (disk->dev) {
+		sbvs_histogram_add(&schedule->cycle_times[number], service_us);
+		trace_sbvs_disk_cycle(disk, service_us, sbvs_budget_of(schedule, number), overrun);
+	}
+	return overrun;
+}
+
+static void end_cycle(struct sbvs_schedule *schedule)
+{
+	struct sbvs_array *array = schedule->array;
+	u32 i;
+
+	schedule->strained = schedule->shedding;
+	for (i = 0; i < array->config.nr_disks; i++) {
+		if (!end_disk_cycle(schedule, i))
+			continue;
+		schedule->strained |= BIT_ULL(i);
+		sbvs_array_event(schedule, SBVS_EVENT_CYCLE_OVERRUN,
+				 "%s did not finish its reads within the cycle",
+				 array->disks[i]->name);
+	}
+	sbvs_budget_measure(schedule);
+}
+
+static void plan_sweeps(struct sbvs_schedule *schedule)
+{
+	struct sbvs_array *array = schedule->array;
+	u32 i;
+
+	schedule->planned_ns = ktime_get_ns();
+	schedule->planning = true;
+	schedule->workload = sbvs_feed_cycle(schedule);
+	schedule->planning = false;
+
+	for (i = 0; i < array->config.nr_disks; i++)
+		sbvs_disk_sweep(array->disks[i]);
+	sbvs_cache_trim();
+}
+
+static void await_beat(struct sbvs_schedule *schedule, s64 now)
+{
+	s64 beat_ns = div_s64(schedule->cycle_ns, BEATS_A_CYCLE);
+	s64 passed = div64_s64(now - schedule->cycle_start, beat_ns);
+
+	hrtimer_start(&schedule->timer, schedule->cycle_start + (passed + 1) * beat_ns,
+		      HRTIMER_MODE_ABS);
+}
+
+void sbvs_cycle_update(struct sbvs_schedule *schedule)
+{
+	s64 now = ktime_get();
+	u64 passed;
+
+	lockdep_assert_held(&sbvs_lock);
+
+	if (!schedule->cycling) {
+		set_cycling(schedule, true);
+		/* What was measured before the array fell idle says nothing of its next streams. */
+		memset(&schedule->history, 0, sizeof(schedule->history));
+		schedule->cycle_start = now;
+	} else {
+		passed = div64_u64(now - schedule->cycle_start, schedule->cycle_ns);
+		if (!passed)
+			return;
+		schedule->cycle_start += passed * schedule->cycle_ns;
+		sbvs_ledger_advance(&schedule->ledger, passed);
+		end_cycle(schedule);
+		plan_sweeps(schedule);
+		trace_sbvs_cycle(schedule, now);
+	}
+	await_beat(schedule, now);
+}
+
+static void beat(struct sbvs_schedule *schedule)
+{
+	s64 now = ktime_get();
+
+	if (!schedule->cycling || now - schedule->cycle_start >= schedule->cycle_ns) {
+		sbvs_cycle_update(schedule);
+	} else {
+		sbvs_hold_release_sent(schedule);
+		await_beat(schedule, now);
+	}
+}
+
+static void tick(struct work_struct *work)
+{
+	struct sbvs_schedule *schedule = container_of(work, struct sbvs_schedule, tick);
+
+	mutex_lock(&sbvs_lock);
+	if (schedule->nr_streams) {
+		beat(schedule);
+	} else {
+		set_cycling(schedule, false);
+		/* A pin may share a block whose rescue was waiting for a sweep. */
+		sbvs_rescues_advance();
+	}
+	mutex_unlock(&sbvs_lock);
+}
+
+static enum hrtimer_restart timer_fired(struct hrtimer *timer)
+{
+	queue_work(sbvs_wq, &container_of(timer, struct sbvs_schedule, timer)->tick);
+	return HRTIMER_NORESTART;
+}
+
+void sbvs_cycle_init(struct sbvs_schedule *schedule)
+{
+	u32 i;
+
+	for (i = 0; i < schedule->array->config.nr_disks; i++)
+		sbvs_cycle_reset_times(schedule, i);
+	schedule->cycle_ns = (s64)schedule->array->config.cycle_us * NSEC_PER_USEC;
+	hrtimer_init(&schedule->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	schedule->timer.function = timer_fired;
+	INIT_WORK(&schedule->tick, tick);
+}
+
+/* With no streams, a tick does not set the timer again. */
+void sbvs_cycle_destroy(struct sbvs_schedule *schedule)
+{
+	hrtimer_cancel(&schedule->timer);
+	cancel_work_sync(&schedule->tick);
+}

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_CYCLE_CYCLE_H
+#define _SBVS_SCHED_CYCLE_CYCLE_H
+
+#include "sched/state/schedule.h"
+
+/* These two are called without sbvs_lock, while the schedule is unlisted. */
+void sbvs_cycle_init(struct sbvs_schedule *schedule);
+void sbvs_cycle_destroy(struct sbvs_schedule *schedule);
+
+/* Makes the schedule's cycle the present one, starting it if the array was idle. */
+void sbvs_cycle_update(struct sbvs_schedule *schedule);
+
+/* Starts the histogram of a member's cycles afresh. */
+void sbvs_cycle_reset_times(struct sbvs_schedule *schedule, u32 disk);
+
+#endif /* _SBVS_SCHED_CYCLE_CYCLE_H */

@@ -1,0 +1,361 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The send path: at each tick, walk the slice table and send what has come due.
+ * All of it runs under the pacer's lock and never sleeps. What it cannot settle
+ * there it hands to the scheduler as news.
+ */
+
+#include <linux/slab.h>
+
+#include "playout.h"
+#include "sched/deferred.h"
+#include "thinned.h"
+
+/* One run's limit, so that a large burst lets other streams and interrupts in. */
+#define MAX_EFFORT	4096
+#define SKIP_EFFORT	1
+#define SEND_EFFORT	64	/* for each slice */
+
+/* Enough at normal speed, but for a very short loop. */
+#define USUAL_RING_SIZE	16
+
+#define BLOCKED_POLL_NS	(50 * NSEC_PER_MSEC)
+
+/* The leg is over, and the run goes on with the next. */
+#define NEXT_LEG	(-1)
+
+struct run {
+	struct sbvs_burst burst;
+	s64 now;
+	s64 due_us;		/* the stream time that has come */
+	s64 late_us;		/* datagrams due by this are late */
+	u32 effort;
+};
+
+static s64 cycle_ns(const struct sbvs_playout *playout)
+{
+	return (s64)playout->cursor.map->cycle_us * NSEC_PER_USEC;
+}
+
+static s64 hand_over(struct sbvs_playout *playout, enum sbvs_phase phase)
+{
+	WRITE_ONCE(playout->phase, phase);
+	sbvs_news_post(playout);
+	return SBVS_PACE_STOP;
+}
+
+static s64 stall(struct sbvs_playout *playout)
+{
+	playout->stats.stalls++;
+	playout->stats.late++;
+	return hand_over(playout, SBVS_PHASE_SLIPPED);
+}
+
+static u32 entry_offset(const struct sbvs_span *span)
+{
+	return span->enter_us == SBVS_NOWHERE ? 0 : span->enter_us;
+}
+
+static void enter_span(struct sbvs_playout *playout, const struct sbvs_span *span)
+{
+	playout->slice = 0;
+	if (span->enter_us != SBVS_NOWHERE) {
+		playout->seeking = true;
+		playout->recovering = false;
+	}
+	playout->at_us = span->start_us + entry_offset(span);
+	playout->track_start_us = span->start_us -
+				  (s64)span->index * playout->cursor.map->cycle_us;
+}
+
+static void next_span(struct sbvs_playout *playout)
+{
+	/* Lets release_sent() have the block. */
+	smp_store_release(&playout->playing, playout->playing + 1);
+	if (playout->playing != playout->tail)
+		enter_span(playout, &sbvs_playout_slot(playout, playout->playing)->span);
+	else if (!playout->cursor.done)
+		enter_span(playout, &playout->cursor.next);
+}
+
+static bool ends_span(const struct sbvs_span *span, const struct sbvs_slice *slice)
+{
+	u32 due = le32_to_cpu(slice->due_us);
+
+	return due > span->leave_us || (due == span->leave_us && (slice->flags & SBVS_SLICE_ENTRY));
+}
+
+static bool skips(struct sbvs_playout *playout, const struct sbvs_span *span,
+		  const struct sbvs_slice *slice)
+{
+	if (unlikely(playout->seeking)) {
+		if (!(slice->flags & SBVS_SLICE_ENTRY) ||
+		    le32_to_cpu(slice->due_us) < entry_offset(span)) {
+			if (playout->recovering && (slice->flags & SBVS_SLICE_FRAME))
+				playout->stats.shed++;
+			return true;
+		}
+		playout->seeking = false;
+		playout->leading_in = true;
+		playout->thinner = (struct sbvs_thinner){};
+	}
+	if (unlikely(playout->thinner.chain == SBVS_CHAIN_BROKEN) &&
+	    (slice->flags & SBVS_SLICE_ENTRY))
+		playout->thinner.at_entry = true;
+	/* A stream can find itself inside a datagram if its block has changed on the disk. */
+	if (unlikely(slice->flags & (SBVS_SLICE_LEAD_IN | SBVS_SLICE_JOINED)))
+		return !playout->leading_in || (slice->flags & SBVS_SLICE_JOINED);
+	playout->leading_in = false;
+	return false;
+}
+
+/* A block's last frame can be sent only if the blocks that it may run on into have its class. */
+static u32 classes_of_last_frame(struct sbvs_playout *playout, const struct sbvs_slot *slot)
+{
+	u32 nr_classes = slot->block->nr_classes, i;
+
+	for (i = playout->playing + 1; i != playout->tail; i++) {
+		const struct sbvs_slot *next = sbvs_playout_slot(playout, i);
+		const struct sbvs_block *block = next->block;
+		enum sbvs_block_state state = sbvs_block_state(block);
+
+		if (next->span.enter_us != SBVS_NOWHERE)
+			break;
+		if (state == SBVS_BLOCK_FAILED)
+			return 0;
+		nr_classes = min(nr_classes, READ_ONCE(block->nr_classes));
+		if (state != SBVS_BLOCK_READY || block->last_frame < block->nr_slices)
+			break;
+	}
+	return nr_classes;
+}
+
+/* How far into the leg datagrams can follow the one in hand with no look at each, or -1. */
+static s32 plain_until(const struct sbvs_playout *playout, const struct run *run,
+		       const struct sbvs_span *span)
+{
+	if (unlikely(playout->leading_in || playout->at_us <= run->late_us))
+		return -1;
+	return min_t(s64, run->due_us - span->start_us, min_t(u32, span->leave_us, S32_MAX));
+}
+
+static void send_due(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot,
+		     u32 last_classes)
+{
+	const struct sbvs_part *parts = slot->block->parts;
+	u32 first = playout->slice;
+
+	if (likely(sbvs_thinner_idle(&playout->thinner) && last_classes == SBVS_NR_CLASSES))
+		playout->slice = sbvs_burst_add(&run->burst, parts + first, slot->span.start_us,
+						plain_until(playout, run, &slot->span)) - parts;
+	else
+		sbvs_send_thinned(playout, &run->burst, slot, last_classes);
+
+	if (unlikely(playout->at_us <= run->late_us))
+		playout->stats.late++;
+	playout->at_us = slot->span.start_us + sbvs_part_due(&parts[playout->slice - 1]);
+	run->effort += SEND_EFFORT * (playout->slice - first);
+}
+
+static s64 play_block(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot)
+{
+	const struct sbvs_block *block = slot->block;
+	u32 last_classes = block->nr_classes;
+
+	if (slot->span.start_us + sbvs_part_due(&block->parts[block->last_frame]) <= run->due_us)
+		last_classes = classes_of_last_frame(playout, slot);
+
+	while (playout->slice < block->nr_slices) {
+		const struct sbvs_slice *slice = &block->parts[playout->slice].slice;
+
+		if (unlikely(run->effort >= MAX_EFFORT))
+			return SBVS_PACE_AGAIN;
+		if (unlikely(ends_span(&slot->span, slice)))
+			break;
+		if (unlikely(skips(playout, &slot->span, slice))) {
+			playout->slice++;
+			run->effort += SKIP_EFFORT;
+			continue;
+		}
+
+		playout->at_us = slot->span.start_us + le32_to_cpu(slice->due_us);
+		if (playout->at_us > run->due_us)
+			return sbvs_clock_time(&playout->anchor, playout->at_us);
+		playout->throttled = sbvs_sender_full(&playout->sender);
+		if (unlikely(playout->throttled))
+			return run->now;
+		send_due(playout, run, slot, last_classes);
+	}
+	return NEXT_LEG;
+}
+
+static bool worth_waiting(const struct sbvs_block *block, s64 now)
+{
+	return now < block->requested_ns + sbvs_read_patience_ns(block->id.cycle_us);
+}
+
+/* What follows a gap cannot be decoded, so the stream goes on from the next entry point. */
+static s64 miss(struct sbvs_playout *playout, const struct sbvs_slot *slot, const char *fault)
+{
+	playout->stats.missed++;
+	playout->stats.miss_fault = fault;
+	playout->stats.miss_index = slot->span.index;
+	playout->seeking = true;
+	playout->recovering = true;
+	sbvs_news_post(playout);
+	return NEXT_LEG;
+}
+
+static s64 play_span(struct sbvs_playout *playout, struct run *run)
+{
+	const struct sbvs_slot *slot = sbvs_playout_slot(playout, playout->playing);
+	bool given = playout->playing != playout->tail;
+
+	if (likely(given)) {
+		switch (sbvs_block_state(slot->block)) {
+		case SBVS_BLOCK_READY:
+			return play_block(playout, run, slot);
+		case SBVS_BLOCK_FAILED:
+			return miss(playout, slot, slot->block->fault);
+		case SBVS_BLOCK_READING:
+			break;
+		}
+	} else if (playout->cursor.done) {
+		return hand_over(playout, SBVS_PHASE_RAN_OUT);
+	}
+
+	if (playout->at_us > run->due_us)
+		return sbvs_clock_time(&playout->anchor, playout->at_us);
+	if (!given)
+		return stall(playout);
+	if (worth_waiting(slot->block, run->now))
+		return run->now;
+	return miss(playout, slot, "its disk did not answer");
+}
+
+static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch)
+{
+	s64 behind = now - sbvs_clock_time(&playout->anchor, playout->at_us);
+	bool was_unroutable = playout->sender.unroutable;
+	u32 net_cycle = sbvs_net_cycle_ns();
+	struct run run = {
+		.burst = sbvs_burst_begin(&playout->sender, scratch),
+		.now = now,
+		.due_us = sbvs_stream_time(&playout->anchor, now),
+		.late_us = S64_MIN,
+	};
+	s64 next;
+
+	/* To catch up from further behind would flood the viewer and outrun the reads. */
+	if (unlikely(behind > cycle_ns(playout))) {
+		if (!playout->throttled)
+			return stall(playout);
+		WRITE_ONCE(playout->phase, SBVS_PHASE_BLOCKED);
+		return now;
+	}
+	if (behind > net_cycle) {
+		s64 missed_tick = sbvs_paced_tick(&playout->paced, now - net_cycle) - net_cycle;
+
+		run.late_us = sbvs_stream_time(&playout->anchor, missed_tick);
+	}
+
+	while ((next = play_span(playout, &run)) == NEXT_LEG)
+		next_span(playout);
+	sbvs_burst_flush(&run.burst);
+
+	if (unlikely(playout->sender.unroutable != was_unroutable))
+		sbvs_news_post(playout);
+	return next;
+}
+
+static bool is_primed(struct sbvs_playout *playout, s64 now)
+{
+	u32 i;
+
+	for (i = playout->playing; i != playout->primed; i++) {
+		const struct sbvs_block *block = sbvs_playout_slot(playout, i)->block;
+
+		if (sbvs_block_state(block) == SBVS_BLOCK_READING && worth_waiting(block, now))
+			return false;
+	}
+	return true;
+}
+
+static s64 run_playout(struct sbvs_paced *paced, s64 now, struct page_frag *scratch)
+{
+	struct sbvs_playout *playout = container_of(paced, struct sbvs_playout, paced);
+
+	if (unlikely(sbvs_sender_broken(&playout->sender)))
+		return hand_over(playout, SBVS_PHASE_DISCONNECTED);
+
+	if (unlikely(playout->phase == SBVS_PHASE_BLOCKED)) {
+		if (sbvs_sender_full(&playout->sender))
+			return now + BLOCKED_POLL_NS;
+		return hand_over(playout, SBVS_PHASE_SLIPPED);
+	}
+	if (unlikely(playout->phase == SBVS_PHASE_CUED)) {
+		if (!is_primed(playout, now))
+			return now;
+		playout->anchor.clock_ns = now;
+		WRITE_ONCE(playout->phase, SBVS_PHASE_PLAYING);
+	}
+	return play(playout, now, scratch);
+}
+
+int sbvs_playout_init(struct sbvs_playout *playout)
+{
+	playout->paced.run = run_playout;
+	playout->anchor.speed = SBVS_NORMAL_RATE;
+	INIT_LIST_HEAD(&playout->news);
+	playout->ring_size = USUAL_RING_SIZE;
+	playout->ring = kcalloc(USUAL_RING_SIZE, sizeof(*playout->ring), GFP_KERNEL_ACCOUNT);
+	return playout->ring ? 0 : -ENOMEM;
+}
+
+void sbvs_playout_destroy(struct sbvs_playout *playout)
+{
+	kfree(playout->ring);
+}
+
+bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count)
+{
+	u32 size = roundup_pow_of_two(count), i;
+	struct sbvs_slot *ring;
+
+	if (size <= playout->ring_size)
+		return true;
+	ring = kcalloc(size, sizeof(*ring), GFP_KERNEL_ACCOUNT);
+	if (!ring)
+		return false;
+	for (i = oldest; i != oldest + playout->ring_size; i++)
+		ring[i & (size - 1)] = *sbvs_playout_slot(playout, i);
+
+	sbvs_paced_lock(&playout->paced);
+	swap(playout->ring, ring);
+	playout->ring_size = size;
+	sbvs_paced_unlock(&playout->paced);
+	kfree(ring);
+	return true;
+}
+
+void sbvs_playout_halt(struct sbvs_playout *playout)
+{
+	sbvs_paced_stop(&playout->paced);
+	playout->phase = SBVS_PHASE_PAUSED;
+	playout->throttled = false;
+
+	if (playout->playing != playout->tail) {
+		playout->cursor.next = sbvs_playout_slot(playout, playout->playing)->span;
+		playout->cursor.done = false;
+		playout->playing = playout->tail;
+	}
+}
+
+void sbvs_playout_jump(struct sbvs_playout *playout, const struct sbvs_map *map, u32 entry)
+{
+	playout->cursor.map = map;
+	sbvs_cursor_jump(&playout->cursor, entry, playout->at_us);
+	playout->seeking = false;
+	playout->leading_in = false;
+	enter_span(playout, &playout->cursor.next);
+}

@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_PLAYOUT_PLAYOUT_H
+#define _SBVS_SCHED_PLAYOUT_PLAYOUT_H
+
+#include "array/block.h"
+#include "core/playout/thinning.h"
+#include "core/playout/timeline.h"
+#include "net/pacer.h"
+#include "net/sender.h"
+
+enum sbvs_phase {
+	/* Off the pacer, by request. */
+	SBVS_PHASE_PAUSED,
+	SBVS_PHASE_FINISHED,
+	/* On the pacer. */
+	SBVS_PHASE_CUED,	/* it starts once its first blocks are in */
+	SBVS_PHASE_PLAYING,
+	SBVS_PHASE_BLOCKED,	/* until its link has room */
+	/* Off the pacer, and in the news until the scheduler has dealt with it. */
+	SBVS_PHASE_SLIPPED,
+	SBVS_PHASE_RAN_OUT,
+	SBVS_PHASE_DISCONNECTED,
+};
+
+struct sbvs_slot {
+	struct sbvs_span span;
+	struct sbvs_block *block;
+};
+
+struct sbvs_playout_stats {
+	u64 late;
+	u64 missed;
+	u64 shed;
+	u64 stalls;
+	const char *miss_fault;		/* of the last block missed */
+	u32 miss_index;
+};
+
+/*
+ * The half of a stream that the pacer runs. The pacer's lock protects all of
+ * it, but a halted playout is the scheduler's alone. Only the scheduler writes
+ * @ring, @tail and @cursor, so it may read those without the lock. It
+ * also samples @phase and @playing so.
+ */
+struct sbvs_playout {
+	struct sbvs_paced paced;
+	enum sbvs_phase phase;
+	struct sbvs_anchor anchor;
+	s64 at_us;		/* the stream time of the next datagram, as far as is known */
+	s64 track_start_us;	/* the stream time at which track time is 0, on this leg */
+	u32 slice;		/* the next, in the block at @playing */
+	bool seeking;		/* skipping to an entry point */
+	bool recovering;	/* and that because a block was missed */
+	bool leading_in;
+	bool throttled;		/* the last run ended at a full link */
+	struct sbvs_thinner thinner;
+
+	struct sbvs_slot *ring;
+	u32 ring_size;		/* a power of two */
+
+	/* Free-running indexes into @ring. */
+	u32 playing;
+	u32 primed;		/* a cued playout waits for the blocks before this */
+	u32 tail;
+	struct sbvs_cursor cursor;
+	struct sbvs_playout_stats stats;
+	struct sbvs_sender sender;
+
+	struct list_head news;	/* under the lock in news.c */
+};
+
+static inline struct sbvs_slot *sbvs_playout_slot(struct sbvs_playout *playout, u32 index)
+{
+	return &playout->ring[index & (playout->ring_size - 1)];
+}
+
+static inline u64 sbvs_playout_track_us(const struct sbvs_playout *playout)
+{
+	return playout->at_us - playout->track_start_us;
+}
+
+int sbvs_playout_init(struct sbvs_playout *playout);
+void sbvs_playout_destroy(struct sbvs_playout *playout);
+
+/* Makes the ring hold @count slots from @oldest on. Returns false for want of memory. */
+bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count);
+
+/* Takes it off the pacer, and puts the legs that it has not finished back in its itinerary. */
+void sbvs_playout_halt(struct sbvs_playout *playout);
+
+/* Moves a halted playout to @entry of @map, or with SBVS_NOWHERE to its very start. */
+void sbvs_playout_jump(struct sbvs_playout *playout, const struct sbvs_map *map, u32 entry);
+
+#endif /* _SBVS_SCHED_PLAYOUT_PLAYOUT_H */

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "event.h"
+#include "lib/text.h"
+
+static void (*tell)(const struct sbvs_event *event);
+
+void sbvs_events_listen(void (*listener)(const struct sbvs_event *event))
+{
+	mutex_lock(&sbvs_lock);
+	tell = listener;
+	mutex_unlock(&sbvs_lock);
+}
+
+void sbvs_event(const struct sbvs_schedule *schedule, const char *title, u32 stream,
+		enum sbvs_event_type type, const char *format, ...)
+{
+	struct sbvs_event event = {
+		.type = type,
+		.schedule = schedule,
+		.title = title,
+		.stream = stream,
+	};
+	va_list args;
+
+	lockdep_assert_held(&sbvs_lock);
+	if (!tell)
+		return;
+
+	va_start(args, format);
+	sbvs_format_printable(event.text, sizeof(event.text), format, args);
+	va_end(args);
+	tell(&event);
+}

@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _SBVS_SCHED_STATE_STREAM_H
+#define _SBVS_SCHED_STATE_STREAM_H
+
+#include <linux/cred.h>
+
+#include "owner.h"
+#include "sched/admission/admission.h"
+#include "sched/playout/playout.h"
+#include "uapi/sbvs_netlink.h"
+
+/* Of struct sbvs_stream, by id. */
+extern struct xarray sbvs_streams;
+
+/* Documentation/reference/uapi.md says what each counts. */
+struct sbvs_counters {
+	u64 packets;
+	u64 bytes;
+	u64 late;
+	u64 dropped;
+	u64 missed;
+	u64 shed;
+	u64 stalls;
+};
+
+struct sbvs_stream {
+	struct sbvs_playout playout;
+	struct sbvs_title *title;
+	struct list_head in_schedule;
+	struct sbvs_reservation reservation;
+	u32 head;		/* the oldest slot of the ring whose block is still held */
+	u64 early;		/* bit i: the slot i beyond the tail has its block already */
+	u32 retry_in;		/* cycles until it asks again for a booking */
+	u32 loss;		/* how much was cut from its blocks of late */
+	bool running;		/* when this cycle began */
+	u32 id;
+	u32 flags;
+	bool paused;
+	u64 until_us;
+	const struct cred *cred;
+
+	/* If it is tied. */
+	struct sbvs_owner *owner;
+	struct list_head in_owner;
+	struct sbvs_letter *letter;
+
+	/* What events have told so far. */
+	u64 told_missed;
+	bool told_unroutable;
+
+	struct sbvs_counters collected;	/* what the totals have of it */
+};
+
+/* A stream at one instant. */
+struct sbvs_stream_status {
+	enum sbvs_state state;
+	u64 position_us;
+	u32 speed;
+	u32 rtp_time;
+	u16 rtp_seq;
+	struct sbvs_counters counters;
+};
+
+/* Returns the new stream's id. Takes sbvs_lock. */
+int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *owner,
+		      struct sbvs_why *why);
+void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome);
+
+/*
+ * Ends the streams of an array, or of one title on it, without holding up the
+ * cycles. Takes sbvs_lock, so more may have started by the time it returns.
+ */
+void sbvs_streams_withdraw(const uuid_t *uuid, const char *title);
+
+/* Acts on what the pacer has found. */
+void sbvs_stream_attend(struct sbvs_stream *stream);
+
+struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream);
+
+/* Refuses to play @map from @from_us to @until_us unless that makes sense. */
+int sbvs_stream_check_range(const struct sbvs_map *map, u64 from_us, u64 until_us,
+			    struct sbvs_why *why);
+
+/* Moves a halted stream to the entry point of @map that is at or before @position_us. */
+void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u64 position_us);
+
+/* Applies a halted stream's stop position, if that lies ahead of @position_us. */
+void sbvs_stream_set_stop(struct sbvs_stream *stream, u64 position_us);
+
+/* Gets a halted stream ready to start no sooner than @when. Returns when it can. */
+s64 sbvs_stream_cue(struct sbvs_stream *stream, s64 when);
+
+/* Gives a stream that is cued for @when to the pacer. */
+void sbvs_stream_go(struct sbvs_stream *stream, s64 when);
+
+#endif /* _SBVS_SCHED_STATE_STREAM_H */
