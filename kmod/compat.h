@@ -52,18 +52,18 @@ struct sbvs_bdev {
 
 #ifdef BLK_OPEN_READ
 
-static inline int sbvs_bdev_open(struct sbvs_bdev *held, dev_t dev)
+static inline int sbvs_bdev_open(struct sbvs_bdev *handle, dev_t dev)
 {
-	held->file = bdev_file_open_by_dev(dev, BLK_OPEN_READ | BLK_OPEN_WRITE, held, NULL);
-	if (IS_ERR(held->file))
-		return PTR_ERR(held->file);
-	held->bdev = file_bdev(held->file);
+	handle->file = bdev_file_open_by_dev(dev, BLK_OPEN_READ | BLK_OPEN_WRITE, handle, NULL);
+	if (IS_ERR(handle->file))
+		return PTR_ERR(handle->file);
+	handle->bdev = file_bdev(handle->file);
 	return 0;
 }
 
-static inline void sbvs_bdev_close(struct sbvs_bdev *held)
+static inline void sbvs_bdev_close(struct sbvs_bdev *handle)
 {
-	bdev_fput(held->file);
+	bdev_fput(handle->file);
 	/* In a worker the last close is put off, yet the device may be removed next. */
 	flush_delayed_fput();
 }
@@ -72,15 +72,15 @@ static inline void sbvs_bdev_close(struct sbvs_bdev *held)
 
 #define SBVS_BDEV_MODE (FMODE_READ | FMODE_WRITE | FMODE_EXCL)
 
-static inline int sbvs_bdev_open(struct sbvs_bdev *held, dev_t dev)
+static inline int sbvs_bdev_open(struct sbvs_bdev *handle, dev_t dev)
 {
-	held->bdev = blkdev_get_by_dev(dev, SBVS_BDEV_MODE, held);
-	return PTR_ERR_OR_ZERO(held->bdev);
+	handle->bdev = blkdev_get_by_dev(dev, SBVS_BDEV_MODE, handle);
+	return PTR_ERR_OR_ZERO(handle->bdev);
 }
 
-static inline void sbvs_bdev_close(struct sbvs_bdev *held)
+static inline void sbvs_bdev_close(struct sbvs_bdev *handle)
 {
-	blkdev_put(held->bdev, SBVS_BDEV_MODE);
+	blkdev_put(handle->bdev, SBVS_BDEV_MODE);
 }
 
 #endif

@@ -11,12 +11,12 @@
 #include "uapi/sbvs_format.h"
 
 /* A slice in memory. It is shorter than a page, so it lies in at most two. */
-struct sbvs_part {
+struct sbvs_slice_desc {
 	struct sbvs_slice slice;	/* with its offset from the start of @page */
 
 	/* Of the datagram that it starts, if any. */
 	u16 size;
-	u8 nr_parts;
+	u8 nr_descs;
 	u8 nr_frags;
 
 	struct page *page;		/* a compound's head; NULL if its class was not read */
@@ -24,44 +24,44 @@ struct sbvs_part {
 };
 
 /* Follows the last of an array of parts. It is joined to none, and starts no datagram. */
-#define SBVS_PARTS_END ((struct sbvs_part){})
+#define SBVS_DESCS_END ((struct sbvs_slice_desc){})
 
-static inline u32 sbvs_part_due(const struct sbvs_part *part)
+static inline u32 sbvs_desc_due(const struct sbvs_slice_desc *desc)
 {
-	return le32_to_cpu(part->slice.due_us);
+	return le32_to_cpu(desc->slice.due_us);
 }
 
-static inline u32 sbvs_part_offset(const struct sbvs_part *part)
+static inline u32 sbvs_desc_offset(const struct sbvs_slice_desc *desc)
 {
-	return le32_to_cpu(part->slice.offset);
+	return le32_to_cpu(desc->slice.offset);
 }
 
-static inline u32 sbvs_part_length(const struct sbvs_part *part)
+static inline u32 sbvs_desc_length(const struct sbvs_slice_desc *desc)
 {
-	return le16_to_cpu(part->slice.length);
+	return le16_to_cpu(desc->slice.length);
 }
 
 /* How much of it lies before its spill. */
-static inline u32 sbvs_part_in_page(const struct sbvs_part *part)
+static inline u32 sbvs_desc_in_page(const struct sbvs_slice_desc *desc)
 {
-	return part->spill ? page_size(part->page) - sbvs_part_offset(part) :
-			     sbvs_part_length(part);
+	return desc->spill ? page_size(desc->page) - sbvs_desc_offset(desc) :
+			     sbvs_desc_length(desc);
 }
 
-/* Whether @part can share a fragment with the one before it in its array. */
-static inline bool sbvs_part_adjoins(const struct sbvs_part *part)
+/* Whether @desc can share a fragment with the one before it in its array. */
+static inline bool sbvs_desc_adjoins(const struct sbvs_slice_desc *desc)
 {
-	return part->page == part[-1].page &&
-	       sbvs_part_offset(part) == sbvs_part_offset(part - 1) + sbvs_part_length(part - 1);
+	return desc->page == desc[-1].page &&
+	       sbvs_desc_offset(desc) == sbvs_desc_offset(desc - 1) + sbvs_desc_length(desc - 1);
 }
 
 /* Counts the part after those that @first's datagram has so far, which may be none. */
-static inline void sbvs_datagram_grow(struct sbvs_part *first)
+static inline void sbvs_datagram_grow(struct sbvs_slice_desc *first)
 {
-	const struct sbvs_part *part = first + first->nr_parts++;
+	const struct sbvs_slice_desc *desc = first + first->nr_descs++;
 
-	first->size += sbvs_part_length(part);
-	first->nr_frags += (part == first || !sbvs_part_adjoins(part)) + !!part->spill;
+	first->size += sbvs_desc_length(desc);
+	first->nr_frags += (desc == first || !sbvs_desc_adjoins(desc)) + !!desc->spill;
 }
 
 #endif /* _SBVS_SLICE_DESC_H */

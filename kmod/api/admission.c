@@ -16,7 +16,8 @@ int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedu
 	       nla_put_u32(skb, SBVS_A_KEEP_PERCENT, schedule->settings.keep_percent);
 }
 
-static int configure(struct sbvs_schedule *schedule, struct nlattr **attrs, struct sbvs_why *why)
+static int configure(struct sbvs_schedule *schedule, struct nlattr **attrs,
+		     struct sbvs_reason *reason)
 {
 	u32 look_ahead = sbvs_u32_or(attrs[SBVS_A_LOOK_AHEAD], schedule->ledger.look_ahead);
 	struct sbvs_settings settings = schedule->settings;
@@ -31,12 +32,12 @@ static int configure(struct sbvs_schedule *schedule, struct nlattr **attrs, stru
 	if (attrs[SBVS_A_SHEDDING])
 		settings.shedding = nla_get_u8(attrs[SBVS_A_SHEDDING]);
 
-	return sbvs_budget_configure(schedule, &settings, look_ahead, why);
+	return sbvs_budget_configure(schedule, &settings, look_ahead, reason);
 }
 
-int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_reason *reason)
 {
-	const struct nlattr *uuid = sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why);
+	const struct nlattr *uuid = sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason);
 	struct sbvs_schedule *schedule;
 	int err;
 
@@ -44,8 +45,8 @@ int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_why *why)
 		return -EINVAL;
 
 	mutex_lock(&sbvs_lock);
-	schedule = sbvs_schedule_find(nla_data(uuid), why);
-	err = schedule ? configure(schedule, info->attrs, why) : -ENODEV;
+	schedule = sbvs_schedule_find(nla_data(uuid), reason);
+	err = schedule ? configure(schedule, info->attrs, reason) : -ENODEV;
 	mutex_unlock(&sbvs_lock);
 	return err;
 }
@@ -63,22 +64,22 @@ static int fill_room(struct sk_buff *skb, void *object)
 	       nla_put_string(skb, SBVS_A_TEXT, room->limit);
 }
 
-int sbvs_nl_admission_try(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_admission_try(struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct sk_buff *reply;
 	int count;
 
-	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
-	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", why))
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", reason))
 		return -EINVAL;
 
-	count = sbvs_admission_try(nla_data(info->attrs[SBVS_A_ARRAY]),
-				   nla_data(info->attrs[SBVS_A_TITLE]),
-				   sbvs_u32_or(info->attrs[SBVS_A_RENDITION], 0), why);
+	count = sbvs_headroom(nla_data(info->attrs[SBVS_A_ARRAY]),
+			      nla_data(info->attrs[SBVS_A_TITLE]),
+			      sbvs_u32_or(info->attrs[SBVS_A_RENDITION], 0), reason);
 	if (count < 0)
 		return count;
 	reply = sbvs_nl_new_reply();
 	if (!reply)
 		return -ENOMEM;
-	return sbvs_nl_reply(reply, info, fill_room, &(struct room){ count, why->text });
+	return sbvs_nl_reply(reply, info, fill_room, &(struct room){ count, reason->text });
 }

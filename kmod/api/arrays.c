@@ -19,7 +19,8 @@ const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1] = {
 
 /* @model is zeroed. */
 static int parse_member(struct sbvs_member_config *member, struct sbvs_disk_model *model,
-			const struct nlattr *nest, struct genl_info *info, struct sbvs_why *why)
+			const struct nlattr *nest, struct genl_info *info,
+			struct sbvs_reason *reason)
 {
 	struct nlattr *attrs[SBVS_DISK_A_MAX + 1];
 	int err, type;
@@ -30,18 +31,18 @@ static int parse_member(struct sbvs_member_config *member, struct sbvs_disk_mode
 
 	for (type = SBVS_DISK_A_MAJOR; type <= SBVS_DISK_A_RATE; type++) {
 		if (NL_REQ_ATTR_CHECK(info->extack, nest, attrs, type))
-			return sbvs_refuse(why, -EINVAL, "a disk is not fully described");
+			return sbvs_refuse(reason, -EINVAL, "a disk is not fully described");
 	}
 	if (nla_get_u32(attrs[SBVS_DISK_A_MINOR]) > MINORMASK) {
 		NL_SET_BAD_ATTR(info->extack, attrs[SBVS_DISK_A_MINOR]);
-		return sbvs_refuse(why, -ERANGE, "a disk has an impossible minor number");
+		return sbvs_refuse(reason, -ERANGE, "a disk has an impossible minor number");
 	}
 
 	member->dev = MKDEV(nla_get_u32(attrs[SBVS_DISK_A_MAJOR]),
 			    nla_get_u32(attrs[SBVS_DISK_A_MINOR]));
 	if (!member->dev) {
 		if (NL_REQ_ATTR_CHECK(info->extack, nest, attrs, SBVS_DISK_A_SIZE))
-			return sbvs_refuse(why, -EINVAL, "a missing disk needs its size");
+			return sbvs_refuse(reason, -EINVAL, "a missing disk needs its size");
 		member->sectors = nla_get_u64(attrs[SBVS_DISK_A_SIZE]) >> SECTOR_SHIFT;
 	}
 	model->access_us = nla_get_u32(attrs[SBVS_DISK_A_ACCESS_US]);
@@ -57,14 +58,14 @@ static int parse_member(struct sbvs_member_config *member, struct sbvs_disk_mode
 }
 
 static int parse_config(struct sbvs_array_config *config, struct genl_info *info,
-			struct sbvs_why *why)
+			struct sbvs_reason *reason)
 {
 	const struct nlattr *attr;
 	int left, err;
 
-	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
-	    !sbvs_nl_need(info, SBVS_A_ARRAY_NAME, "the array's name", why) ||
-	    !sbvs_nl_need(info, SBVS_A_CYCLE_US, "the I/O cycle", why))
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_ARRAY_NAME, "the array's name", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_CYCLE_US, "the I/O cycle", reason))
 		return -EINVAL;
 
 	import_uuid(&config->uuid, nla_data(info->attrs[SBVS_A_ARRAY]));
@@ -77,8 +78,9 @@ static int parse_config(struct sbvs_array_config *config, struct genl_info *info
 		if (nla_type(attr) != SBVS_A_DISK)
 			continue;
 		if (disk == SBVS_MAX_DISKS)
-			return sbvs_refuse(why, -E2BIG, "an array has at most %u disks", disk);
-		err = parse_member(&config->members[disk], &config->models[disk], attr, info, why);
+			return sbvs_refuse(reason, -E2BIG, "an array has at most %u disks", disk);
+		err = parse_member(&config->members[disk], &config->models[disk], attr, info,
+				   reason);
 		if (err)
 			return err;
 		config->nr_disks++;
@@ -86,63 +88,64 @@ static int parse_config(struct sbvs_array_config *config, struct genl_info *info
 	return 0;
 }
 
-int sbvs_nl_array_start(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_array_start(struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct sbvs_array_config *config = kzalloc(sizeof(*config), GFP_KERNEL);
 	int err;
 
 	if (!config)
 		return -ENOMEM;
-	err = parse_config(config, info, why) ?: sbvs_schedule_start(config, why);
+	err = parse_config(config, info, reason) ?: sbvs_schedule_start(config, reason);
 	kfree(config);
 	return err;
 }
 
-int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_reason *reason)
 {
-	const struct nlattr *uuid = sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why);
+	const struct nlattr *uuid = sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason);
 
 	if (!uuid)
 		return -EINVAL;
-	return sbvs_schedule_stop(nla_data(uuid), nla_get_flag(info->attrs[SBVS_A_FORCE]), why);
+	return sbvs_schedule_stop(nla_data(uuid), nla_get_flag(info->attrs[SBVS_A_FORCE]), reason);
 }
 
-static int parse_newcomer(dev_t *dev, struct sbvs_disk_model *model, struct genl_info *info,
-			  struct sbvs_why *why)
+static int parse_new_disk(dev_t *dev, struct sbvs_disk_model *model, struct genl_info *info,
+			  struct sbvs_reason *reason)
 {
 	struct sbvs_member_config member = {};
 	int err;
 
-	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
-	    !sbvs_nl_need(info, SBVS_A_DISK, "the disk", why))
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_DISK, "the disk", reason))
 		return -EINVAL;
-	err = parse_member(&member, model, info->attrs[SBVS_A_DISK], info, why);
+	err = parse_member(&member, model, info->attrs[SBVS_A_DISK], info, reason);
 	if (!err && !member.dev)
-		return sbvs_refuse(why, -EINVAL, "a new disk cannot be missing");
+		return sbvs_refuse(reason, -EINVAL, "a new disk cannot be missing");
 	*dev = member.dev;
 	return err;
 }
 
-int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct sbvs_disk_model model = {};
 	dev_t dev = 0;
 
-	return parse_newcomer(&dev, &model, info, why) ?:
-	       sbvs_members_add(nla_data(info->attrs[SBVS_A_ARRAY]), dev, &model, why);
+	return parse_new_disk(&dev, &model, info, reason) ?:
+	       sbvs_schedule_add_disk(nla_data(info->attrs[SBVS_A_ARRAY]), dev, &model, reason);
 }
 
-int sbvs_nl_array_replace_disk(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_array_replace_disk(struct genl_info *info, struct sbvs_reason *reason)
 {
-	const struct nlattr *number = sbvs_nl_need(info, SBVS_A_MEMBER, "the member", why);
+	const struct nlattr *number = sbvs_nl_need(info, SBVS_A_MEMBER, "the member", reason);
 	struct sbvs_disk_model unused = {};
 	dev_t dev = 0;
 
 	if (!number)
 		return -EINVAL;
-	return parse_newcomer(&dev, &unused, info, why) ?:
-	       sbvs_members_replace(nla_data(info->attrs[SBVS_A_ARRAY]), nla_get_u32(number), dev,
-				    why);
+	return parse_new_disk(&dev, &unused, info, reason) ?:
+	       sbvs_schedule_replace_disk(nla_data(info->attrs[SBVS_A_ARRAY]), nla_get_u32(number),
+					  dev,
+					  reason);
 }
 
 static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i)

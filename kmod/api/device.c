@@ -27,71 +27,73 @@ union args {
 	struct sbvs_link_args link;
 };
 
-static int refuse_unknown(struct sbvs_why *why)
+static int refuse_unknown(struct sbvs_reason *reason)
 {
-	return sbvs_refuse(why, -EINVAL, "the call uses a flag or a field that this release lacks");
+	return sbvs_refuse(reason, -EINVAL,
+			   "the call uses a flag or a field that this release lacks");
 }
 
-static int check_admin(struct sbvs_why *why)
+static int check_admin(struct sbvs_reason *reason)
 {
 	if (!capable(CAP_SYS_ADMIN))
-		return sbvs_refuse(why, -EPERM, "that needs CAP_SYS_ADMIN; run it as root");
+		return sbvs_refuse(reason, -EPERM, "that needs CAP_SYS_ADMIN; run it as root");
 	return 0;
 }
 
-static int check_name(const char *name, struct sbvs_why *why)
+static int check_name(const char *name, struct sbvs_reason *reason)
 {
 	if (!name[0] || !memchr(name, 0, SBVS_TITLE_NAME_SIZE))
-		return sbvs_refuse(why, -EINVAL, "a title's name has 1 to %u bytes",
+		return sbvs_refuse(reason, -EINVAL, "a title's name has 1 to %u bytes",
 				   SBVS_TITLE_NAME_SIZE - 1);
 	return 0;
 }
 
-static struct sbvs_array *get_array(const __u8 *uuid, struct sbvs_why *why)
+static struct sbvs_array *get_array(const __u8 *uuid, struct sbvs_reason *reason)
 {
-	return sbvs_schedule_get_array((const uuid_t *)uuid, why);
+	return sbvs_schedule_get_array((const uuid_t *)uuid, reason);
 }
 
 static struct sbvs_array *get_locked_array(struct client *client, const __u8 *uuid,
-					   struct sbvs_why *why)
+					   struct sbvs_reason *reason)
 {
 	struct sbvs_array *array = READ_ONCE(client->locked);
 
 	if (!array || !uuid_equal(&array->config.uuid, (const uuid_t *)uuid))
-		return ERR_PTR(sbvs_refuse(why, -ENOLCK, "that needs the array's catalog lock"));
+		return ERR_PTR(sbvs_refuse(reason, -ENOLCK, "that needs the array's catalog lock"));
 	return sbvs_array_get(array);
 }
 
-static int refuse_second_lock(struct sbvs_why *why)
+static int refuse_second_lock(struct sbvs_reason *reason)
 {
-	return sbvs_refuse(why, -EDEADLK, "the descriptor already holds a catalog lock");
+	return sbvs_refuse(reason, -EDEADLK, "the descriptor already holds a catalog lock");
 }
 
-static int do_lock(struct client *client, const struct sbvs_lock_args *args, struct sbvs_why *why)
+static int do_lock(struct client *client, const struct sbvs_lock_args *args,
+		   struct sbvs_reason *reason)
 {
 	struct sbvs_array *array;
 	int err;
 
 	if ((args->flags & ~SBVS_LOCK_WAIT) || args->reserved)
-		return refuse_unknown(why);
+		return refuse_unknown(reason);
 	if (READ_ONCE(client->locked))
-		return refuse_second_lock(why);
+		return refuse_second_lock(reason);
 
-	array = get_array(args->array, why);
+	array = get_array(args->array, reason);
 	if (IS_ERR(array))
 		return PTR_ERR(array);
 
-	err = sbvs_array_lock(array, args->flags & SBVS_LOCK_WAIT, why);
+	err = sbvs_array_lock(array, args->flags & SBVS_LOCK_WAIT, reason);
 	if (!err && cmpxchg(&client->locked, NULL, array)) {
 		sbvs_array_unlock(array);
-		err = refuse_second_lock(why);
+		err = refuse_second_lock(reason);
 	}
 	if (err)
 		sbvs_array_put(array);
 	return err;
 }
 
-static int do_io(struct client *client, const struct sbvs_io_args *args, struct sbvs_why *why)
+static int do_io(struct client *client, const struct sbvs_io_args *args, struct sbvs_reason *reason)
 {
 	bool write = args->flags & SBVS_IO_WRITE;
 	struct sbvs_transfer *transfers;
@@ -99,12 +101,13 @@ static int do_io(struct client *client, const struct sbvs_io_args *args, struct 
 	int err;
 
 	if (args->flags & ~(SBVS_IO_WRITE | SBVS_IO_FLUSH))
-		return refuse_unknown(why);
+		return refuse_unknown(reason);
 	if (args->nr_transfers > SBVS_MAX_TRANSFERS)
-		return sbvs_refuse(why, -E2BIG, "one call has at most %u transfers",
+		return sbvs_refuse(reason, -E2BIG, "one call has at most %u transfers",
 				   SBVS_MAX_TRANSFERS);
 
-	array = write ? get_locked_array(client, args->array, why) : get_array(args->array, why);
+	array = write ? get_locked_array(client, args->array, reason) : get_array(args->array,
+										  reason);
 	if (IS_ERR(array))
 		return PTR_ERR(array);
 
@@ -112,17 +115,17 @@ static int do_io(struct client *client, const struct sbvs_io_args *args, struct 
 				 args->nr_transfers * sizeof(*transfers));
 	err = PTR_ERR_OR_ZERO(transfers);
 	if (!err) {
-		err = sbvs_transfer(array, transfers, args->nr_transfers, write, why);
+		err = sbvs_transfer(array, transfers, args->nr_transfers, write, reason);
 		kvfree(transfers);
 	}
 	if (!err && (args->flags & SBVS_IO_FLUSH))
-		err = sbvs_transfer_flush(array, why);
+		err = sbvs_transfer_flush(array, reason);
 	sbvs_array_put(array);
 	return err;
 }
 
 static int do_title_add(struct client *client, const struct sbvs_title_args *args,
-			struct sbvs_why *why)
+			struct sbvs_reason *reason)
 {
 	struct sbvs_array *array;
 	struct sbvs_title *title;
@@ -130,59 +133,59 @@ static int do_title_add(struct client *client, const struct sbvs_title_args *arg
 	int err;
 
 	if (args->flags & ~SBVS_TITLE_MOVED)
-		return refuse_unknown(why);
+		return refuse_unknown(reason);
 	if (args->maps_size > SBVS_MAX_TITLE_MAP)
-		return sbvs_refuse(why, -E2BIG, "a title's maps take at most %u MiB",
+		return sbvs_refuse(reason, -E2BIG, "a title's maps take at most %u MiB",
 				   SBVS_MAX_TITLE_MAP / SZ_1M);
-	err = check_name(args->name, why);
+	err = check_name(args->name, reason);
 	if (err)
 		return err;
 
-	array = get_locked_array(client, args->array, why);
+	array = get_locked_array(client, args->array, reason);
 	if (IS_ERR(array))
 		return PTR_ERR(array);
 
 	maps = vmemdup_user(u64_to_user_ptr(args->maps), args->maps_size);
 	title = IS_ERR(maps) ? ERR_CAST(maps) :
-			       sbvs_title_create(array, args->name, maps, args->maps_size, why);
+			       sbvs_title_create(array, args->name, maps, args->maps_size, reason);
 	if (IS_ERR(title))
 		err = PTR_ERR(title);
 	else if (args->flags & SBVS_TITLE_MOVED)
-		err = sbvs_title_move(title, array, why);
+		err = sbvs_title_move(title, array, reason);
 	else
-		err = sbvs_title_add(title, array, why);
+		err = sbvs_title_add(title, array, reason);
 	sbvs_array_put(array);
 	return err;
 }
 
 static int do_stream_start(struct client *client, const struct sbvs_stream_args *args,
-			   struct sbvs_why *why)
+			   struct sbvs_reason *reason)
 {
 	if ((args->flags & ~SBVS_STREAM_FLAGS) ||
 	    memchr_inv(args->reserved, 0, sizeof(args->reserved)))
-		return refuse_unknown(why);
-	return check_name(args->title, why) ?: sbvs_stream_start(args, &client->owner, why);
+		return refuse_unknown(reason);
+	return check_name(args->title, reason) ?: sbvs_stream_start(args, &client->owner, reason);
 }
 
-static int do_link(const struct sbvs_link_args *args, struct sbvs_why *why)
+static int do_link(const struct sbvs_link_args *args, struct sbvs_reason *reason)
 {
-	return args->reserved ? refuse_unknown(why) : sbvs_link_create(args->fd, why);
+	return args->reserved ? refuse_unknown(reason) : sbvs_link_create(args->fd, reason);
 }
 
 static int call(struct client *client, unsigned int command, const union args *args,
-		struct sbvs_why *why)
+		struct sbvs_reason *reason)
 {
 	switch (command) {
 	case SBVS_IOC_LOCK:
-		return check_admin(why) ?: do_lock(client, &args->lock, why);
+		return check_admin(reason) ?: do_lock(client, &args->lock, reason);
 	case SBVS_IOC_IO:
-		return check_admin(why) ?: do_io(client, &args->io, why);
+		return check_admin(reason) ?: do_io(client, &args->io, reason);
 	case SBVS_IOC_TITLE_ADD:
-		return check_admin(why) ?: do_title_add(client, &args->title, why);
+		return check_admin(reason) ?: do_title_add(client, &args->title, reason);
 	case SBVS_IOC_STREAM_START:
-		return do_stream_start(client, &args->stream, why);
+		return do_stream_start(client, &args->stream, reason);
 	case SBVS_IOC_LINK:
-		return do_link(&args->link, why);
+		return do_link(&args->link, reason);
 	default:
 		return -ENOTTY;
 	}
@@ -190,7 +193,7 @@ static int call(struct client *client, unsigned int command, const union args *a
 
 static long device_ioctl(struct file *file, unsigned int command, unsigned long address)
 {
-	struct sbvs_why why = {};
+	struct sbvs_reason reason = {};
 	union args args = {};
 	int ret;
 
@@ -199,9 +202,9 @@ static long device_ioctl(struct file *file, unsigned int command, unsigned long 
 	if (copy_from_user(&args, (void __user *)address, _IOC_SIZE(command)))
 		return -EFAULT;
 
-	ret = call(file->private_data, command, &args, &why);
+	ret = call(file->private_data, command, &args, &reason);
 	if (ret < 0 && ret != -ENOTTY && args.why &&
-	    copy_to_user(u64_to_user_ptr(args.why), why.text, strlen(why.text) + 1))
+	    copy_to_user(u64_to_user_ptr(args.why), reason.text, strlen(reason.text) + 1))
 		return -EFAULT;
 	return ret;
 }

@@ -39,10 +39,10 @@ static const struct nla_policy policy[SBVS_A_MAX + 1] = {
 };
 
 const struct nlattr *sbvs_nl_need(struct genl_info *info, enum sbvs_attr type, const char *name,
-				  struct sbvs_why *why)
+				  struct sbvs_reason *reason)
 {
 	if (GENL_REQ_ATTR_CHECK(info, type))
-		sbvs_refuse(why, -EINVAL, "the request lacks %s", name);
+		sbvs_refuse(reason, -EINVAL, "the request lacks %s", name);
 	return info->attrs[type];
 }
 
@@ -101,7 +101,7 @@ int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray
 		}
 		cb->args[0] = id + 1;
 		if (++walked % DUMP_STRIDE == 0)
-			sbvs_let_cycles_in();
+			sbvs_lock_break();
 	}
 	mutex_unlock(&sbvs_lock);
 	return skb->len ?: err;
@@ -113,44 +113,44 @@ static int start_large_dump(struct netlink_callback *cb)
 	return 0;
 }
 
-static int check_admin(struct sk_buff *request, struct sbvs_why *why)
+static int check_admin(struct sk_buff *request, struct sbvs_reason *reason)
 {
 	if (!netlink_capable(request, CAP_SYS_ADMIN))
-		return sbvs_refuse(why, -EPERM, "that needs CAP_SYS_ADMIN; run it as root");
+		return sbvs_refuse(reason, -EPERM, "that needs CAP_SYS_ADMIN; run it as root");
 	return 0;
 }
 
-static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)
+static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_reason *reason)
 {
 	switch (info->genlhdr->cmd) {
 	case SBVS_CMD_SERVER_GET:
-		return sbvs_nl_server_get(info, why);
+		return sbvs_nl_server_get(info, reason);
 	case SBVS_CMD_TOTALS_GET:
-		return sbvs_nl_totals_get(info, why);
+		return sbvs_nl_totals_get(info, reason);
 	case SBVS_CMD_ARRAY_START:
-		return check_admin(request, why) ?: sbvs_nl_array_start(info, why);
+		return check_admin(request, reason) ?: sbvs_nl_array_start(info, reason);
 	case SBVS_CMD_ARRAY_STOP:
-		return check_admin(request, why) ?: sbvs_nl_array_stop(info, why);
+		return check_admin(request, reason) ?: sbvs_nl_array_stop(info, reason);
 	case SBVS_CMD_TITLE_DEL:
-		return check_admin(request, why) ?: sbvs_nl_title_del(info, why);
+		return check_admin(request, reason) ?: sbvs_nl_title_del(info, reason);
 	case SBVS_CMD_ARRAY_ADD_DISK:
-		return check_admin(request, why) ?: sbvs_nl_array_add_disk(info, why);
+		return check_admin(request, reason) ?: sbvs_nl_array_add_disk(info, reason);
 	case SBVS_CMD_ARRAY_REPLACE_DISK:
-		return check_admin(request, why) ?: sbvs_nl_array_replace_disk(info, why);
+		return check_admin(request, reason) ?: sbvs_nl_array_replace_disk(info, reason);
 	case SBVS_CMD_ADMISSION_SET:
-		return check_admin(request, why) ?: sbvs_nl_admission_set(info, why);
+		return check_admin(request, reason) ?: sbvs_nl_admission_set(info, reason);
 	case SBVS_CMD_ADMISSION_TRY:
-		return check_admin(request, why) ?: sbvs_nl_admission_try(info, why);
+		return check_admin(request, reason) ?: sbvs_nl_admission_try(info, reason);
 	case SBVS_CMD_TITLE_PIN:
-		return check_admin(request, why) ?: sbvs_nl_title_pin(info, why);
+		return check_admin(request, reason) ?: sbvs_nl_title_pin(info, reason);
 	case SBVS_CMD_TITLE_GET:
-		return sbvs_nl_title_get(info, why);
+		return sbvs_nl_title_get(info, reason);
 	case SBVS_CMD_STREAM_GET:
-		return sbvs_nl_stream_get(request, info, why);
+		return sbvs_nl_stream_get(request, info, reason);
 	case SBVS_CMD_STREAM_SET:
-		return sbvs_nl_stream_set(request, info, why);
+		return sbvs_nl_stream_set(request, info, reason);
 	case SBVS_CMD_STREAM_STOP:
-		return sbvs_nl_stream_stop(request, info, why);
+		return sbvs_nl_stream_stop(request, info, reason);
 	default:
 		return -EOPNOTSUPP;
 	}
@@ -158,10 +158,10 @@ static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_why
 
 static int doit(struct sk_buff *request, struct genl_info *info)
 {
-	struct sbvs_why why = {};
-	int err = call(request, info, &why);
+	struct sbvs_reason reason = {};
+	int err = call(request, info, &reason);
 
-	return sbvs_why_ack(&why, err, request, info);
+	return sbvs_reason_ack(&reason, err, request, info);
 }
 
 static const struct genl_small_ops small_ops[] = {

@@ -30,7 +30,7 @@ int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray
 
 /* Returns the attribute, or NULL with a sentence that names it. */
 const struct nlattr *sbvs_nl_need(struct genl_info *info, enum sbvs_attr type, const char *name,
-				  struct sbvs_why *why);
+				  struct sbvs_reason *reason);
 
 static inline int sbvs_nl_put_u64(struct sk_buff *skb, int type, u64 value)
 {
@@ -39,36 +39,37 @@ static inline int sbvs_nl_put_u64(struct sk_buff *skb, int type, u64 value)
 }
 
 /* server.c */
-int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why);
-int sbvs_nl_totals_get(struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_server_get(struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_totals_get(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_bandwidth_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 /* arrays.c */
 extern const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1];
 int sbvs_nl_put_array(struct sk_buff *skb, const struct sbvs_schedule *schedule);
-int sbvs_nl_array_start(struct genl_info *info, struct sbvs_why *why);
-int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_why *why);
-int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_why *why);
-int sbvs_nl_array_replace_disk(struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_array_start(struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_array_replace_disk(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_array_dump(struct sk_buff *skb, struct netlink_callback *cb);
 int sbvs_nl_cycle_times_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 /* admission.c */
 int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedule);
-int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_why *why);
-int sbvs_nl_admission_try(struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_admission_try(struct genl_info *info, struct sbvs_reason *reason);
 
 /* titles.c */
-int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_why *why);
-int sbvs_nl_title_del(struct genl_info *info, struct sbvs_why *why);
-int sbvs_nl_title_get(struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_title_del(struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_title_get(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_title_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 /* streams.c */
 int sbvs_nl_put_counters(struct sk_buff *skb, const struct sbvs_counters *counters);
-int sbvs_nl_stream_get(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why);
-int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why);
-int sbvs_nl_stream_stop(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why);
+int sbvs_nl_stream_get(struct sk_buff *request, struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_stream_stop(struct sk_buff *request, struct genl_info *info,
+			struct sbvs_reason *reason);
 int sbvs_nl_stream_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 /* events.c */

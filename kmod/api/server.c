@@ -23,7 +23,7 @@ static int fill_server(struct sk_buff *skb, void *unused)
 	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_MISSES, cache.misses);
 }
 
-int sbvs_nl_server_get(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_server_get(struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct sk_buff *reply = sbvs_nl_new_reply();
 	int err;
@@ -68,12 +68,12 @@ static int fill_totals(struct sk_buff *skb, void *object)
 	       sbvs_nl_put_u64(skb, SBVS_A_PLAYS, totals->plays);
 	for (i = SBVS_RESOURCE_DISK; !full && i < ARRAY_SIZE(totals->refusals); i++)
 		full = put_refusals(skb, i, totals->refusals[i]);
-	for (i = SBVS_STATE_WAITING; !full && i < ARRAY_SIZE(totals->occupancy); i++)
-		full = put_census(skb, i, totals->occupancy[i]);
+	for (i = SBVS_STATE_WAITING; !full && i < ARRAY_SIZE(totals->census); i++)
+		full = put_census(skb, i, totals->census[i]);
 	return full;
 }
 
-int sbvs_nl_totals_get(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_totals_get(struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct sk_buff *reply = sbvs_nl_new_reply();
 	struct sbvs_totals totals;

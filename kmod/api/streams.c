@@ -21,9 +21,9 @@ static bool may_control(struct sk_buff *request, void *object)
 }
 
 static struct sbvs_stream *find_stream(struct sk_buff *request, struct genl_info *info,
-				       struct sbvs_why *why)
+				       struct sbvs_reason *reason)
 {
-	const struct nlattr *id = sbvs_nl_need(info, SBVS_A_STREAM, "the stream", why);
+	const struct nlattr *id = sbvs_nl_need(info, SBVS_A_STREAM, "the stream", reason);
 	struct sbvs_stream *stream;
 
 	if (!id)
@@ -35,9 +35,9 @@ static struct sbvs_stream *find_stream(struct sk_buff *request, struct genl_info
 
 	NL_SET_BAD_ATTR(info->extack, id);
 	if (stream)
-		return ERR_PTR(sbvs_refuse(why, -EPERM, "stream %u belongs to another user",
+		return ERR_PTR(sbvs_refuse(reason, -EPERM, "stream %u belongs to another user",
 					   stream->id));
-	return ERR_PTR(sbvs_refuse(why, -ENOENT, "there is no stream %u", nla_get_u32(id)));
+	return ERR_PTR(sbvs_refuse(reason, -ENOENT, "there is no stream %u", nla_get_u32(id)));
 }
 
 int sbvs_nl_put_counters(struct sk_buff *skb, const struct sbvs_counters *counters)
@@ -93,8 +93,8 @@ int sbvs_nl_stream_dump(struct sk_buff *skb, struct netlink_callback *cb)
 }
 
 static int change_and_reply(struct sk_buff *request, struct genl_info *info,
-			    const struct sbvs_change *change, struct sbvs_advance *advance,
-			    struct sbvs_why *why)
+			    const struct sbvs_change *change, struct sbvs_grant *grant,
+			    struct sbvs_reason *reason)
 {
 	struct sk_buff *reply = sbvs_nl_new_reply();
 	struct sbvs_stream *stream;
@@ -105,10 +105,10 @@ static int change_and_reply(struct sk_buff *request, struct genl_info *info,
 		return -ENOMEM;
 
 	mutex_lock(&sbvs_lock);
-	stream = find_stream(request, info, why);
+	stream = find_stream(request, info, reason);
 	snapshot.stream = stream;
 	err = PTR_ERR_OR_ZERO(stream) ?:
-	      sbvs_stream_change(stream, change, &snapshot.status, advance, why);
+	      sbvs_stream_change(stream, change, &snapshot.status, grant, reason);
 	if (err)
 		nlmsg_free(reply);
 	else
@@ -117,11 +117,11 @@ static int change_and_reply(struct sk_buff *request, struct genl_info *info,
 	return err;
 }
 
-int sbvs_nl_stream_get(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_stream_get(struct sk_buff *request, struct genl_info *info, struct sbvs_reason *reason)
 {
 	static const struct sbvs_change none;
 
-	return change_and_reply(request, info, &none, NULL, why);
+	return change_and_reply(request, info, &none, NULL, reason);
 }
 
 /* The policy has checked that the attribute is as large as @value. */
@@ -130,10 +130,10 @@ static bool take(const struct nlattr *attr, void *value, size_t size)
 	return attr && nla_memcpy(value, attr, size);
 }
 
-int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct nlattr **attrs = info->attrs;
-	struct sbvs_advance advance = {};
+	struct sbvs_grant grant = {};
 	struct sbvs_change change = {};
 	int err;
 
@@ -148,17 +148,17 @@ int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct s
 	change.paused = change.has_paused && nla_get_u8(attrs[SBVS_A_PAUSED]);
 
 	do {
-		err = change_and_reply(request, info, &change, &advance, why);
-	} while (sbvs_bandwidth_again(&advance, &err, why));
+		err = change_and_reply(request, info, &change, &grant, reason);
+	} while (sbvs_bandwidth_again(&grant, &err, reason));
 	return err;
 }
 
-int sbvs_nl_stream_stop(struct sk_buff *request, struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_stream_stop(struct sk_buff *request, struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct sbvs_stream *stream;
 
 	mutex_lock(&sbvs_lock);
-	stream = find_stream(request, info, why);
+	stream = find_stream(request, info, reason);
 	if (!IS_ERR(stream))
 		sbvs_stream_end(stream, SBVS_OUTCOME_STOPPED);
 	mutex_unlock(&sbvs_lock);

@@ -5,52 +5,52 @@
 #include "sched/control/title_pin.h"
 #include "sched/state/stream.h"
 
-static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_why *why)
+static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_reason *reason)
 {
-	const struct nlattr *name = sbvs_nl_need(info, SBVS_A_TITLE, "the title", why);
+	const struct nlattr *name = sbvs_nl_need(info, SBVS_A_TITLE, "the title", reason);
 	const struct nlattr *uuid = info->attrs[SBVS_A_ARRAY];
 
 	if (!name)
 		return ERR_PTR(-EINVAL);
-	return sbvs_title_find(uuid ? nla_data(uuid) : NULL, nla_data(name), why);
+	return sbvs_title_find(uuid ? nla_data(uuid) : NULL, nla_data(name), reason);
 }
 
-int sbvs_nl_title_del(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_title_del(struct genl_info *info, struct sbvs_reason *reason)
 {
 	bool force = nla_get_flag(info->attrs[SBVS_A_FORCE]);
 	struct sbvs_title *title;
 	int err;
 
-	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
-	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", why))
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", reason))
 		return -EINVAL;
 	if (force)
 		sbvs_streams_withdraw(nla_data(info->attrs[SBVS_A_ARRAY]),
 				      nla_data(info->attrs[SBVS_A_TITLE]));
 
 	mutex_lock(&sbvs_lock);
-	title = find_title(info, why);
-	err = PTR_ERR_OR_ZERO(title) ?: sbvs_title_remove(title, force, why);
+	title = find_title(info, reason);
+	err = PTR_ERR_OR_ZERO(title) ?: sbvs_title_remove(title, force, reason);
 	mutex_unlock(&sbvs_lock);
 	return err;
 }
 
-int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct sbvs_title *title;
 	int err;
 
-	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", why) ||
-	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", why) ||
-	    !sbvs_nl_need(info, SBVS_A_PINNED, "whether to pin", why))
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_PINNED, "whether to pin", reason))
 		return -EINVAL;
 	if (nla_get_u8(info->attrs[SBVS_A_PINNED]))
 		return sbvs_pin(nla_data(info->attrs[SBVS_A_ARRAY]),
-				nla_data(info->attrs[SBVS_A_TITLE]), why);
+				nla_data(info->attrs[SBVS_A_TITLE]), reason);
 
 	mutex_lock(&sbvs_lock);
-	title = find_title(info, why);
-	err = PTR_ERR_OR_ZERO(title) ?: sbvs_unpin(title, why);
+	title = find_title(info, reason);
+	err = PTR_ERR_OR_ZERO(title) ?: sbvs_unpin(title, reason);
 	mutex_unlock(&sbvs_lock);
 	return err;
 }
@@ -93,7 +93,7 @@ static int fill_title(struct sk_buff *skb, void *object)
 	return full;
 }
 
-int sbvs_nl_title_get(struct genl_info *info, struct sbvs_why *why)
+int sbvs_nl_title_get(struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct sk_buff *reply = sbvs_nl_new_reply();
 	struct sbvs_title *title;
@@ -103,7 +103,7 @@ int sbvs_nl_title_get(struct genl_info *info, struct sbvs_why *why)
 		return -ENOMEM;
 
 	mutex_lock(&sbvs_lock);
-	title = find_title(info, why);
+	title = find_title(info, reason);
 	err = PTR_ERR_OR_ZERO(title);
 	if (err)
 		nlmsg_free(reply);

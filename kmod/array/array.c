@@ -26,41 +26,44 @@ static bool is_plausible(const struct sbvs_disk_model *model)
 
 struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
 				       const struct sbvs_member_config *member,
-				       const struct sbvs_disk_model *model, struct sbvs_why *why)
+				       const struct sbvs_disk_model *model,
+				       struct sbvs_reason *reason)
 {
 	u32 number = array->config.nr_disks;
 	struct sbvs_disk *disk;
 
 	if (number == SBVS_MAX_DISKS)
-		return ERR_PTR(sbvs_refuse(why, -E2BIG, "an array has at most %u disks", number));
+		return ERR_PTR(sbvs_refuse(reason, -E2BIG,
+					   "an array has at most %u disks", number));
 	if (!is_plausible(model))
-		return ERR_PTR(sbvs_refuse(why, -EINVAL,
+		return ERR_PTR(sbvs_refuse(reason, -EINVAL,
 					   "disk %u has a time or a rate out of range", number));
 
-	disk = sbvs_member_open(array, number, member->dev, why);
+	disk = sbvs_member_open(array, number, member->dev, reason);
 	if (IS_ERR(disk))
 		return disk;
-	array->sectors[number] = disk->dev ? bdev_nr_sectors(disk->held.bdev) : member->sectors;
+	array->sectors[number] = disk->dev ? bdev_nr_sectors(disk->handle.bdev) : member->sectors;
 	array->config.models[number] = *model;
 	sbvs_model_prepare(&array->config.models[number], array->sectors[number]);
 	return disk;
 }
 
-struct sbvs_disk *sbvs_array_open_successor(struct sbvs_array *array, u32 number, dev_t dev,
-					    struct sbvs_why *why)
+struct sbvs_disk *sbvs_array_open_replacement(struct sbvs_array *array, u32 number, dev_t dev,
+					      struct sbvs_reason *reason)
 {
 	struct sbvs_disk *disk;
 
 	if (number >= array->config.nr_disks)
-		return ERR_PTR(sbvs_refuse(why, -EINVAL, "the array has no disk %u", number));
+		return ERR_PTR(sbvs_refuse(reason, -EINVAL, "the array has no disk %u", number));
 
-	disk = sbvs_member_open(array, number, dev, why);
-	if (IS_ERR(disk) || bdev_nr_sectors(disk->held.bdev) >=
+	disk = sbvs_member_open(array, number, dev, reason);
+	if (IS_ERR(disk) || bdev_nr_sectors(disk->handle.bdev) >=
 			    round_down(array->sectors[number], SBVS_ALIGN >> SECTOR_SHIFT))
 		return disk;
 	sbvs_member_close(disk);
 	sbvs_member_await(disk, jiffies);
-	return ERR_PTR(sbvs_refuse(why, -EINVAL, "%s is smaller than disk %u", disk->name, number));
+	return ERR_PTR(sbvs_refuse(reason, -EINVAL,
+				   "%s is smaller than disk %u", disk->name, number));
 }
 
 struct sbvs_disk *sbvs_array_install(struct sbvs_array *array, struct sbvs_disk *disk)
@@ -88,22 +91,23 @@ u64 sbvs_array_avoided(const struct sbvs_array *array)
 	return avoided;
 }
 
-void sbvs_array_alarm(struct sbvs_array *array)
+void sbvs_array_notify(struct sbvs_array *array)
 {
-	queue_work(sbvs_wq, array->alarm);
+	queue_work(sbvs_wq, array->fault_work);
 }
 
 struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
-				   struct work_struct *alarm, struct sbvs_why *why)
+				   struct work_struct *fault_work, struct sbvs_reason *reason)
 {
 	struct sbvs_array *array;
 	u32 i;
 
 	if (config->cycle_us < SBVS_MIN_CYCLE_US || config->cycle_us > SBVS_MAX_CYCLE_US)
-		return ERR_PTR(sbvs_refuse(why, -EINVAL, "the I/O cycle must be from %u to %u ms",
+		return ERR_PTR(sbvs_refuse(reason, -EINVAL,
+					   "the I/O cycle must be from %u to %u ms",
 					   SBVS_MIN_CYCLE_US / 1000, SBVS_MAX_CYCLE_US / 1000));
 	if (!config->nr_disks)
-		return ERR_PTR(sbvs_refuse(why, -EINVAL, "an array needs a disk"));
+		return ERR_PTR(sbvs_refuse(reason, -EINVAL, "an array needs a disk"));
 
 	array = kvzalloc(sizeof(*array), GFP_KERNEL);
 	if (!array)
@@ -111,13 +115,13 @@ struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
 	kref_init(&array->kref);
 	array->config = *config;
 	array->config.nr_disks = 0;
-	array->alarm = alarm;
+	array->fault_work = fault_work;
 	init_waitqueue_head(&array->catalog);
 	INIT_LIST_HEAD(&array->all_disks);
 
 	for (i = 0; i < config->nr_disks; i++) {
 		struct sbvs_disk *disk = sbvs_array_open_next(array, &config->members[i],
-							      &config->models[i], why);
+							      &config->models[i], reason);
 
 		if (IS_ERR(disk)) {
 			sbvs_array_close(array);
@@ -143,7 +147,7 @@ bool sbvs_array_retire(struct sbvs_array *array, bool force)
 
 void sbvs_array_close(struct sbvs_array *array)
 {
-	unsigned long deadline = jiffies + SBVS_CLOSE_PATIENCE;
+	unsigned long deadline = jiffies + SBVS_CLOSE_TIMEOUT;
 	u32 i;
 
 	for (i = 0; i < array->config.nr_disks; i++)
@@ -174,7 +178,7 @@ void sbvs_array_put(struct sbvs_array *array)
 	kref_put(&array->kref, release);
 }
 
-int sbvs_array_lock(struct sbvs_array *array, bool wait, struct sbvs_why *why)
+int sbvs_array_lock(struct sbvs_array *array, bool wait, struct sbvs_reason *reason)
 {
 	int err = 0;
 
@@ -183,11 +187,12 @@ int sbvs_array_lock(struct sbvs_array *array, bool wait, struct sbvs_why *why)
 		err = wait_event_interruptible_locked(array->catalog,
 						      !array->locked || array->retired);
 	if (array->retired)
-		err = sbvs_refuse(why, -ENODEV, "the array was stopped");
+		err = sbvs_refuse(reason, -ENODEV, "the array was stopped");
 	else if (!array->locked)
 		array->locked = true;
 	else if (!err)
-		err = sbvs_refuse(why, -EBUSY, "another program is changing the array's catalog");
+		err = sbvs_refuse(reason, -EBUSY,
+				  "another program is changing the array's catalog");
 	spin_unlock(&array->catalog.lock);
 	return err;
 }

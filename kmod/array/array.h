@@ -38,20 +38,21 @@ struct sbvs_array {
 
 	struct sbvs_disk *disks[SBVS_MAX_DISKS];
 	struct list_head all_disks;	/* those that were replaced too */
-	struct work_struct *alarm;
+	struct work_struct *fault_work;
 };
 
-/* @alarm is queued when a disk or a block needs attention. It must outlast the array. */
+/* @fault_work is queued when a disk or a block needs attention. It must outlast the array. */
 struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
-				   struct work_struct *alarm, struct sbvs_why *why);
-void sbvs_array_alarm(struct sbvs_array *array);
+				   struct work_struct *fault_work, struct sbvs_reason *reason);
+void sbvs_array_notify(struct sbvs_array *array);
 
 /* These open a would-be member. The caller serialises them, and installs or closes it. */
 struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
 				       const struct sbvs_member_config *member,
-				       const struct sbvs_disk_model *model, struct sbvs_why *why);
-struct sbvs_disk *sbvs_array_open_successor(struct sbvs_array *array, u32 number, dev_t dev,
-					    struct sbvs_why *why);
+				       const struct sbvs_disk_model *model,
+				       struct sbvs_reason *reason);
+struct sbvs_disk *sbvs_array_open_replacement(struct sbvs_array *array, u32 number, dev_t dev,
+					      struct sbvs_reason *reason);
 
 /* Returns the disk that had its place, if any, for the caller to close. */
 struct sbvs_disk *sbvs_array_install(struct sbvs_array *array, struct sbvs_disk *disk);
@@ -81,7 +82,7 @@ struct sbvs_array *sbvs_array_get(struct sbvs_array *array);
 void sbvs_array_put(struct sbvs_array *array);
 
 /* The catalog lock means nothing to the kernel but the right to write. */
-int sbvs_array_lock(struct sbvs_array *array, bool wait, struct sbvs_why *why);
+int sbvs_array_lock(struct sbvs_array *array, bool wait, struct sbvs_reason *reason);
 void sbvs_array_unlock(struct sbvs_array *array);
 
 #endif /* _SBVS_ARRAY_ARRAY_H */

@@ -8,7 +8,7 @@
 #include "core/format/guard.h"
 #include "lib/workqueue.h"
 
-static LLIST_HEAD(in_trouble);
+static LLIST_HEAD(to_recover);
 
 static void destroy(struct work_struct *work)
 {
@@ -16,7 +16,7 @@ static void destroy(struct work_struct *work)
 
 	sbvs_job_put(block->read);
 	sbvs_buffer_destroy(&block->buffer);
-	kvfree(block->parts);
+	kvfree(block->descs);
 	kfree(block->places);
 	kfree(block);
 }
@@ -43,7 +43,7 @@ void sbvs_block_settle(struct sbvs_block *block, const char *fault)
 	/* Pairs with the barrier in sbvs_block_watch(): one of the two sees the other's store. */
 	smp_mb();
 	if (READ_ONCE(block->watched))
-		sbvs_array_alarm(block->read->array);
+		sbvs_array_notify(block->read->array);
 }
 
 bool sbvs_block_watch(struct sbvs_block *block)
@@ -51,22 +51,22 @@ bool sbvs_block_watch(struct sbvs_block *block)
 	WRITE_ONCE(block->watched, true);
 	/* Pairs with the barrier in sbvs_block_settle(). */
 	smp_mb();
-	return sbvs_block_state(block) != SBVS_BLOCK_READING || READ_ONCE(block->troubled);
+	return sbvs_block_state(block) != SBVS_BLOCK_READING || READ_ONCE(block->needs_recovery);
 }
 
 /* From here on its rescuer may replace @read. */
-static void report_trouble(struct sbvs_block *block, struct sbvs_array *array)
+static void request_recovery(struct sbvs_block *block, struct sbvs_array *array)
 {
-	struct work_struct *alarm = array->alarm;
+	struct work_struct *fault_work = array->fault_work;
 
-	WRITE_ONCE(block->troubled, true);
-	llist_add(&sbvs_block_get(block)->in_trouble, &in_trouble);
-	queue_work(sbvs_wq, alarm);
+	WRITE_ONCE(block->needs_recovery, true);
+	llist_add(&sbvs_block_get(block)->to_recover, &to_recover);
+	queue_work(sbvs_wq, fault_work);
 }
 
-struct llist_node *sbvs_blocks_in_trouble(void)
+struct llist_node *sbvs_blocks_to_recover(void)
 {
-	return llist_reverse_order(llist_del_all(&in_trouble));
+	return llist_reverse_order(llist_del_all(&to_recover));
 }
 
 static const char *read_fault(const struct sbvs_job *read)
@@ -92,31 +92,31 @@ static void verify(struct work_struct *work)
 	if (!READ_ONCE(block->nr_classes)) {
 		sbvs_block_settle(block, "the disks had no time to spare for it");
 	} else {
-		block->fault = read_fault(read) ?: sbvs_block_accept(block, &read->buffer);
+		block->fault = read_fault(read) ?: sbvs_block_verify(block, &read->buffer);
 		if (block->fault && (block->guarded || sbvs_job_has_err(read, -ESHUTDOWN)))
-			report_trouble(block, read->array);
+			request_recovery(block, read->array);
 		else
 			sbvs_block_settle(block, block->fault);
 	}
 	sbvs_block_put(block);
 }
 
-static void check_it(struct sbvs_job *read)
+static void queue_verify(struct sbvs_job *read)
 {
 	struct sbvs_block *block = read->context;
 
 	queue_work(sbvs_wq, &block->verify);
 }
 
-static struct sbvs_copy size_up(struct sbvs_array *array, const struct sbvs_map_piece *place,
-				u64 avoided)
+static struct sbvs_copy estimate_copy(struct sbvs_array *array, const struct sbvs_map_piece *place,
+				      u64 avoided)
 {
 	struct sbvs_disk_load load = sbvs_disk_load(array->disks[le16_to_cpu(place->disk)]);
 
 	return (struct sbvs_copy){
 		.finish_us = load.backlog_us + sbvs_piece_cost(array->config.models, place),
 		.avoided = avoided & sbvs_disk_bit(place),
-		.follows = load.held_end && load.held_end == le64_to_cpu(place->sector),
+		.follows = load.next_sweep_end && load.next_sweep_end == le64_to_cpu(place->sector),
 	};
 }
 
@@ -129,8 +129,8 @@ static const struct sbvs_map_piece *choose_place(struct sbvs_array *array,
 
 	if (!guard || sbvs_group_size(map, guard) > 1)
 		return piece;
-	own = size_up(array, piece, avoided);
-	replica = size_up(array, &guard->place, avoided);
+	own = estimate_copy(array, piece, avoided);
+	replica = estimate_copy(array, &guard->place, avoided);
 	return sbvs_prefer_replica(&own, &replica) ? &guard->place : piece;
 }
 
@@ -151,8 +151,8 @@ static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map,
 
 		block->places[i] = *place;
 		if (block->guarded)
-			io->stand_ins = sbvs_group_disks(map, sbvs_guard_of(map, &pieces[i])) &
-					~sbvs_disk_bit(place);
+			io->alternates = sbvs_group_disks(map, sbvs_guard_of(map, &pieces[i])) &
+					 ~sbvs_disk_bit(place);
 		if (sbvs_io_dispensable(io, avoided) && (avoided & sbvs_disk_bit(place))) {
 			io->err = -SBVS_ESKIPPED;
 			left_out = true;
@@ -182,16 +182,16 @@ static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 	block->guarded = map->nr_guards && !last_resort;
 	block->lane = lane;
 	WRITE_ONCE(block->nr_classes, SBVS_NR_CLASSES);
-	WRITE_ONCE(block->troubled, false);
+	WRITE_ONCE(block->needs_recovery, false);
 
 	left_out = add_pieces(block, map, last_resort ? places : NULL);
 	kfree(places);
 	if (left_out) {
-		read->done = sbvs_job_tell_rescuer;
+		read->done = sbvs_job_notify_array;
 		block->fault = "its disk is lost, and so is a part of its parity group";
-		report_trouble(block, array);
+		request_recovery(block, array);
 	} else {
-		read->done = check_it;
+		read->done = queue_verify;
 		read->context = sbvs_block_get(block);
 	}
 	sbvs_job_start(read, lane);
@@ -261,8 +261,8 @@ void sbvs_block_abandon(struct sbvs_block *block)
 	block->abandoned = true;
 	if (sbvs_block_state(block) == SBVS_BLOCK_READING) {
 		sbvs_job_cancel(block->read);
-		if (READ_ONCE(block->troubled))
-			sbvs_array_alarm(block->read->array);
+		if (READ_ONCE(block->needs_recovery))
+			sbvs_array_notify(block->read->array);
 	}
 	sbvs_block_put(block);
 }

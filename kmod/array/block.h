@@ -24,7 +24,7 @@ struct sbvs_block {
 	u32 nr_classes;			/* fewer than all if it was cut short */
 	u32 nr_slices;			/* when ready */
 	u32 last_frame;			/* when ready: the last slice to start one, or nr_slices */
-	struct sbvs_part *parts;	/* when ready: one for each slice, and SBVS_PARTS_END */
+	struct sbvs_slice_desc *descs;	/* when ready: one for each slice, and SBVS_DESCS_END */
 	const char *fault;		/* when failed */
 	struct sbvs_buffer buffer;
 	u64 requested_ns;
@@ -37,17 +37,17 @@ struct sbvs_block {
 		struct rb_node node;	/* while it is kept with no users */
 		u64 needed_ns;		/* by its follower; while it is read, by a user */
 		bool best_effort;	/* no guaranteed stream has asked for it */
-		bool weighed;		/* for shedding, which happens once */
+		bool shed_exempt;		/* for shedding, which happens once */
 	} cached;			/* sched/'s own */
 
 	struct sbvs_job *read;
 	struct sbvs_map_piece *places;	/* where each of its transfers reads from */
 	enum sbvs_lane lane;
 	bool guarded;			/* a failure is trouble, and not yet the end */
-	bool troubled;
+	bool needs_recovery;
 	bool watched;			/* the alarm is to sound when it settles */
 	bool abandoned;
-	struct llist_node in_trouble;
+	struct llist_node to_recover;
 
 	refcount_t refs;
 	struct work_struct verify;
@@ -55,7 +55,7 @@ struct sbvs_block {
 };
 
 /* How long a read is waited for: the two cycles that it may take, and some more. */
-static inline u64 sbvs_read_patience_ns(u32 cycle_us)
+static inline u64 sbvs_read_timeout_ns(u32 cycle_us)
 {
 	return 2 * ((u64)cycle_us * NSEC_PER_USEC + NSEC_PER_SEC);
 }
@@ -87,7 +87,7 @@ bool sbvs_block_watch(struct sbvs_block *block);
  * replaced under it, each with a reference. They stay READING until one of the
  * next two is called. The alarm sounds for each, and when its @read has settled.
  */
-struct llist_node *sbvs_blocks_in_trouble(void);
+struct llist_node *sbvs_blocks_to_recover(void);
 
 /* Starts again once @read has settled. A @last_resort waits for the same disks, and can fail. */
 void sbvs_block_read_again(struct sbvs_block *block, const struct sbvs_map *map,
@@ -98,6 +98,6 @@ void sbvs_block_settle(struct sbvs_block *block, const char *fault);
 void sbvs_block_drop_read(struct sbvs_block *block);
 
 /* If @buffer holds the block, takes its pages and returns NULL; or says what is wrong. */
-const char *sbvs_block_accept(struct sbvs_block *block, struct sbvs_buffer *buffer);
+const char *sbvs_block_verify(struct sbvs_block *block, struct sbvs_buffer *buffer);
 
 #endif /* _SBVS_ARRAY_BLOCK_H */

@@ -77,10 +77,10 @@ void sbvs_buffer_read(const struct sbvs_buffer *buffer, u32 offset, void *to, u3
 	u32 done = 0;
 
 	while (done < length) {
-		struct bio_vec span = sbvs_buffer_span(buffer, offset + done, length - done);
+		struct bio_vec bvec = sbvs_buffer_bvec(buffer, offset + done, length - done);
 
-		memcpy(to + done, sbvs_span_address(&span), span.bv_len);
-		done += span.bv_len;
+		memcpy(to + done, sbvs_bvec_address(&bvec), bvec.bv_len);
+		done += bvec.bv_len;
 	}
 }
 
@@ -89,10 +89,10 @@ u32 sbvs_buffer_crc(const struct sbvs_buffer *buffer, u32 offset, u32 length)
 	u32 crc = ~0, done = 0;
 
 	while (done < length) {
-		struct bio_vec span = sbvs_buffer_span(buffer, offset + done, length - done);
+		struct bio_vec bvec = sbvs_buffer_bvec(buffer, offset + done, length - done);
 
-		crc = crc32c(crc, sbvs_span_address(&span), span.bv_len);
-		done += span.bv_len;
+		crc = crc32c(crc, sbvs_bvec_address(&bvec), bvec.bv_len);
+		done += bvec.bv_len;
 	}
 	return ~crc;
 }
@@ -102,11 +102,11 @@ bool sbvs_buffer_is_zero(const struct sbvs_buffer *buffer, u32 offset, u32 lengt
 	u32 done = 0;
 
 	while (done < length) {
-		struct bio_vec span = sbvs_buffer_span(buffer, offset + done, length - done);
+		struct bio_vec bvec = sbvs_buffer_bvec(buffer, offset + done, length - done);
 
-		if (memchr_inv(sbvs_span_address(&span), 0, span.bv_len))
+		if (memchr_inv(sbvs_bvec_address(&bvec), 0, bvec.bv_len))
 			return false;
-		done += span.bv_len;
+		done += bvec.bv_len;
 	}
 	return true;
 }
@@ -117,20 +117,20 @@ static void xor_into(unsigned long *to, const unsigned long *from, u32 length)
 		*to++ ^= *from++;
 }
 
-void sbvs_buffer_mix(struct sbvs_buffer *to, u32 to_offset, const struct sbvs_buffer *from,
-		     u32 from_offset, u32 length, bool xor)
+void sbvs_buffer_merge(struct sbvs_buffer *to, u32 to_offset, const struct sbvs_buffer *from,
+		       u32 from_offset, u32 length, bool xor)
 {
 	u32 done = 0;
 
 	while (done < length) {
-		struct bio_vec target = sbvs_buffer_span(to, to_offset + done, length - done);
-		struct bio_vec source = sbvs_buffer_span(from, from_offset + done, target.bv_len);
+		struct bio_vec target = sbvs_buffer_bvec(to, to_offset + done, length - done);
+		struct bio_vec source = sbvs_buffer_bvec(from, from_offset + done, target.bv_len);
 
 		if (xor)
-			xor_into(sbvs_span_address(&target), sbvs_span_address(&source),
+			xor_into(sbvs_bvec_address(&target), sbvs_bvec_address(&source),
 				 source.bv_len);
 		else
-			memcpy(sbvs_span_address(&target), sbvs_span_address(&source),
+			memcpy(sbvs_bvec_address(&target), sbvs_bvec_address(&source),
 			       source.bv_len);
 		done += source.bv_len;
 		cond_resched();

@@ -21,7 +21,7 @@ int sbvs_buffer_populate(struct sbvs_buffer *buffer, gfp_t gfp);
 void sbvs_buffer_destroy(struct sbvs_buffer *buffer);
 
 /* The contiguous memory at @offset, at most @length of it. */
-static inline struct bio_vec sbvs_buffer_span(const struct sbvs_buffer *buffer, u32 offset,
+static inline struct bio_vec sbvs_buffer_bvec(const struct sbvs_buffer *buffer, u32 offset,
 					      u32 length)
 {
 	struct page *page = buffer->pages[offset >> PAGE_SHIFT];
@@ -35,9 +35,9 @@ static inline struct bio_vec sbvs_buffer_span(const struct sbvs_buffer *buffer, 
 	};
 }
 
-static inline void *sbvs_span_address(const struct bio_vec *span)
+static inline void *sbvs_bvec_address(const struct bio_vec *bvec)
 {
-	return page_address(span->bv_page) + span->bv_offset;
+	return page_address(bvec->bv_page) + bvec->bv_offset;
 }
 
 void sbvs_buffer_read(const struct sbvs_buffer *buffer, u32 offset, void *to, u32 length);
@@ -45,8 +45,8 @@ bool sbvs_buffer_is_zero(const struct sbvs_buffer *buffer, u32 offset, u32 lengt
 u32 sbvs_buffer_crc(const struct sbvs_buffer *buffer, u32 offset, u32 length);
 
 /* Copies, or with @xor adds in. Offsets and @length keep to SBVS_ALIGN. */
-void sbvs_buffer_mix(struct sbvs_buffer *to, u32 to_offset, const struct sbvs_buffer *from,
-		     u32 from_offset, u32 length, bool xor);
+void sbvs_buffer_merge(struct sbvs_buffer *to, u32 to_offset, const struct sbvs_buffer *from,
+		       u32 from_offset, u32 length, bool xor);
 
 /* These give @from's pages to @to, which has none. */
 void sbvs_buffer_move(struct sbvs_buffer *to, struct sbvs_buffer *from);

@@ -59,33 +59,33 @@ static void forget(struct sbvs_disk *disk, const struct sbvs_io *io)
 		disk->backlog_us -= io->cost_us;
 }
 
-static void take_off(struct sbvs_disk *disk, struct sbvs_io *io)
+static void mark_in_flight(struct sbvs_disk *disk, struct sbvs_io *io)
 {
 	io->queued = false;
-	list_move_tail(&io->node, &disk->flying);
+	list_move_tail(&io->node, &disk->in_flight);
 	if (!for_stream(io)) {
-		disk->flying_background = true;
+		disk->background_in_flight = true;
 		/* Writes left in the drive's cache would be paid for in some stream's sweep. */
 		if (disk->streaming && op_is_write(io->op) && io->length)
 			io->op |= REQ_FUA;
 		return;
 	}
-	if (!disk->flying_reads++)
+	if (!disk->reads_in_flight++)
 		disk->busy_since_ns = ktime_get_ns();
-	disk->flying_us += io->cost_us;
+	disk->in_flight_us += io->cost_us;
 }
 
-static void land(struct sbvs_disk *disk, struct sbvs_io *io)
+static void mark_completed(struct sbvs_disk *disk, struct sbvs_io *io)
 {
 	list_del(&io->node);
 	if (!for_stream(io)) {
-		disk->flying_background = false;
+		disk->background_in_flight = false;
 		return;
 	}
-	if (!--disk->flying_reads)
+	if (!--disk->reads_in_flight)
 		disk->busy_ns += ktime_get_ns() - disk->busy_since_ns;
-	disk->flying_us -= io->cost_us;
-	disk->landed_us += io->cost_us;
+	disk->in_flight_us -= io->cost_us;
+	disk->completed_us += io->cost_us;
 	disk->stats.reads++;
 	disk->stats.read_bytes += io->length;
 }
@@ -108,9 +108,9 @@ static void finish(struct sbvs_io *io, int err)
 
 	spin_lock_irqsave(&disk->lock, flags);
 	trace_sbvs_read_done(io, err);
-	land(disk, io);
+	mark_completed(disk, io);
 	forget(disk, io);
-	sbvs_health_landed(disk, io, err);
+	sbvs_health_completed(disk, io, err);
 	if (first_queued(disk))
 		queue_work(sbvs_wq, &disk->dispatch);
 
@@ -134,7 +134,7 @@ static void end_bio(struct bio *bio)
 static struct bio *alloc_bio(const struct sbvs_io *io, u32 done)
 {
 	u32 pages = io->length ? DIV_ROUND_UP(io->length - done, PAGE_SIZE) + 1 : 0;
-	struct bio *bio = bio_alloc(io->disk->held.bdev, bio_max_segs(pages), io->op, GFP_NOIO);
+	struct bio *bio = bio_alloc(io->disk->handle.bdev, bio_max_segs(pages), io->op, GFP_NOIO);
 
 	bio->bi_iter.bi_sector = io->sector + (done >> SECTOR_SHIFT);
 	return bio;
@@ -159,12 +159,12 @@ static void start(struct sbvs_io *io)
 
 	bio = alloc_bio(io, 0);
 	while (done < io->length) {
-		struct bio_vec span = sbvs_buffer_span(buffer, io->offset + done,
+		struct bio_vec bvec = sbvs_buffer_bvec(buffer, io->offset + done,
 						       io->length - done);
 		struct bio *full = bio;
 
-		if (bio_add_page(bio, span.bv_page, span.bv_len, span.bv_offset)) {
-			done += span.bv_len;
+		if (bio_add_page(bio, bvec.bv_page, bvec.bv_len, bvec.bv_offset)) {
+			done += bvec.bv_len;
 			continue;
 		}
 		bio = alloc_bio(io, done);
@@ -182,11 +182,12 @@ static bool may_start(const struct sbvs_disk *disk, const struct sbvs_io *io, se
 	if (disk->hung)
 		return false;
 	if (!for_stream(io))
-		return !disk->flying_reads && !disk->flying_background;
-	if (disk->flying_reads >= MAX_WINDOW)
+		return !disk->reads_in_flight && !disk->background_in_flight;
+	if (disk->reads_in_flight >= MAX_WINDOW)
 		return false;
 	/* A neighbour goes along, for the plug to merge. */
-	return disk->flying_reads < MIN_WINDOW || disk->flying_us < WINDOW_US || io->sector == head;
+	return disk->reads_in_flight < MIN_WINDOW || disk->in_flight_us < WINDOW_US ||
+	       io->sector == head;
 }
 
 static void dispatch(struct work_struct *work)
@@ -201,7 +202,7 @@ static void dispatch(struct work_struct *work)
 	while ((io = first_queued(disk)) && may_start(disk, io, head)) {
 		if (io->sector == head && for_stream(io))
 			set_joined(io, true);
-		take_off(disk, io);
+		mark_in_flight(disk, io);
 		head = end_of(io);
 		batch[count++] = io;
 	}
@@ -215,16 +216,16 @@ static void dispatch(struct work_struct *work)
 	blk_finish_plug(&plug);
 }
 
-static struct sbvs_io *last_held(struct sbvs_disk *disk)
+static struct sbvs_io *last_of_next_sweep(struct sbvs_disk *disk)
 {
-	struct list_head *held = &disk->queue[SBVS_LANE_NEXT_SWEEP];
+	struct list_head *queue = &disk->queue[SBVS_LANE_NEXT_SWEEP];
 
-	return list_empty(held) ? NULL : list_last_entry(held, struct sbvs_io, node);
+	return list_empty(queue) ? NULL : list_last_entry(queue, struct sbvs_io, node);
 }
 
 static void enqueue(struct sbvs_disk *disk, struct sbvs_io *io)
 {
-	struct sbvs_io *before = last_held(disk);
+	struct sbvs_io *before = last_of_next_sweep(disk);
 
 	io->queued = true;
 	list_add_tail(&io->node, &disk->queue[io->lane]);
@@ -318,7 +319,7 @@ void sbvs_disk_give_up(struct sbvs_disk *disk, bool all)
 
 	lockdep_assert_held(&disk->lock);
 
-	list_for_each_entry(io, &disk->flying, node) {
+	list_for_each_entry(io, &disk->in_flight, node) {
 		if (all || sbvs_io_dispensable(io, avoided))
 			settle(io, -SBVS_EOVERDUE);
 	}
@@ -339,16 +340,16 @@ bool sbvs_disk_end_cycle(struct sbvs_disk *disk)
 
 	spin_lock_irq(&disk->lock);
 	now = ktime_get_ns();
-	if (disk->flying_reads) {
+	if (disk->reads_in_flight) {
 		disk->busy_ns += now - disk->busy_since_ns;
 		disk->busy_since_ns = now;
 	}
 	stats->service_us = min_t(u64, div_u64(disk->busy_ns, NSEC_PER_USEC), U32_MAX);
 	stats->worst_service_us = max(stats->worst_service_us, stats->service_us);
-	stats->predicted_us = min_t(u64, disk->landed_us, U32_MAX);
+	stats->predicted_us = min_t(u64, disk->completed_us, U32_MAX);
 	stats->stopped = sbvs_health_has_stopped(disk);
 	disk->busy_ns = 0;
-	disk->landed_us = 0;
+	disk->completed_us = 0;
 
 	overrun = disk->unfinished[SBVS_LANE_SWEEP] && disk->state != SBVS_DISK_FAILED;
 	stats->overruns += overrun;
@@ -395,10 +396,10 @@ struct sbvs_disk_load sbvs_disk_load(struct sbvs_disk *disk)
 	struct sbvs_io *last;
 
 	spin_lock_irq(&disk->lock);
-	last = last_held(disk);
+	last = last_of_next_sweep(disk);
 	load = (struct sbvs_disk_load){
 		.backlog_us = disk->backlog_us,
-		.held_end = last ? end_of(last) : 0,
+		.next_sweep_end = last ? end_of(last) : 0,
 		.nr_background = disk->unfinished[SBVS_LANE_BACKGROUND],
 		.sweeping = disk->unfinished[SBVS_LANE_SWEEP],
 	};
@@ -423,7 +424,7 @@ void sbvs_disk_init(struct sbvs_disk *disk)
 	INIT_WORK(&disk->dispatch, dispatch);
 	init_waitqueue_head(&disk->drained);
 	spin_lock_init(&disk->lock);
-	INIT_LIST_HEAD(&disk->flying);
+	INIT_LIST_HEAD(&disk->in_flight);
 	for (lane = 0; lane < SBVS_NR_LANES; lane++)
 		INIT_LIST_HEAD(&disk->queue[lane]);
 	sbvs_health_init(disk);
@@ -442,7 +443,7 @@ static bool is_drained(struct sbvs_disk *disk)
 	bool drained;
 
 	spin_lock_irq(&disk->lock);
-	drained = list_empty(&disk->flying);
+	drained = list_empty(&disk->in_flight);
 	spin_unlock_irq(&disk->lock);
 	return drained;
 }

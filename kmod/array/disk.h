@@ -36,7 +36,7 @@ struct sbvs_io {
 	u32 cost_us;
 	blk_opf_t op;
 	enum sbvs_lane lane;
-	u64 stand_ins;		/* the disks that together can make up for it, if any */
+	u64 alternates;		/* the disks that together can make up for it, if any */
 	int err;
 	bool ends_repair;
 
@@ -51,7 +51,7 @@ struct sbvs_io {
 /* It need not wait for a silent disk. That can change while it waits. */
 static inline bool sbvs_io_dispensable(const struct sbvs_io *io, u64 avoided)
 {
-	return io->stand_ins && !(io->stand_ins & avoided);
+	return io->alternates && !(io->alternates & avoided);
 }
 
 /* Its outcome says nothing of its sectors. */
@@ -85,7 +85,7 @@ struct sbvs_disk {
 	struct sbvs_array *array;
 	const struct sbvs_disk_model *model;
 	u32 number;
-	struct sbvs_bdev held;
+	struct sbvs_bdev handle;
 	dev_t dev;		/* 0 if it is missing */
 	char name[BDEVNAME_SIZE];
 	struct list_head in_array;
@@ -98,24 +98,24 @@ struct sbvs_disk {
 	/* Protects all below, and the sbvs_ios that it has been given. Taken in interrupts. */
 	spinlock_t lock;
 	struct list_head queue[SBVS_NR_LANES];
-	struct list_head flying;	/* oldest first */
+	struct list_head in_flight;	/* oldest first */
 	u32 unfinished[SBVS_NR_LANES];	/* queued or in flight */
 	u64 backlog_us;		/* the cost of the streams' unfinished reads */
-	u64 flying_us;		/* the cost of those in flight */
-	u32 flying_reads;
-	bool flying_background;
+	u64 in_flight_us;		/* the cost of those in flight */
+	u32 reads_in_flight;
+	bool background_in_flight;
 	bool streaming;
 	bool closed;
 	u64 busy_since_ns;
 	u64 busy_ns;
-	u64 landed_us;
+	u64 completed_us;
 	struct sbvs_disk_stats stats;
 
 	/* health.c's own, but @state may be read without the lock. */
 	enum sbvs_disk_state state;
 	const char *failure;
-	u64 landed_ns;
-	u32 strikes;
+	u64 last_completion_ns;
+	u32 error_score;
 	bool hung;		/* past the time-out, and still without an answer */
 };
 
@@ -151,7 +151,7 @@ void sbvs_disk_set_streaming(struct sbvs_disk *disk, bool streaming);
 
 struct sbvs_disk_load {
 	u64 backlog_us;		/* how long the streams' unfinished reads should take */
-	sector_t held_end;	/* where the last that is held for the next sweep ends, or 0 */
+	sector_t next_sweep_end; /* where the next sweep's latest read ends, or 0 */
 	u32 nr_background;
 	bool sweeping;
 };

@@ -16,10 +16,10 @@
 #include "lib/workqueue.h"
 
 /* A good transfer takes off one, so a disk is dropped if over a ninth keep failing. */
-#define STRIKES_AN_ERROR	8
-#define MAX_STRIKES		(32 * STRIKES_AN_ERROR)
+#define SCORE_PER_ERROR	8
+#define MAX_ERROR_SCORE		(32 * SCORE_PER_ERROR)
 
-#define LOOKS_A_CYCLE		16
+#define CHECKS_PER_CYCLE		16
 
 static unsigned int disk_timeout_s = 30;
 module_param(disk_timeout_s, uint, 0644);
@@ -31,14 +31,14 @@ static void fail(struct sbvs_disk *disk, const char *failure)
 		return;
 	WRITE_ONCE(disk->state, SBVS_DISK_FAILED);
 	disk->failure = failure;
-	sbvs_array_alarm(disk->array);
+	sbvs_array_notify(disk->array);
 }
 
-static void strike(struct sbvs_disk *disk)
+static void count_error(struct sbvs_disk *disk)
 {
 	disk->stats.errors++;
-	disk->strikes = min(disk->strikes + STRIKES_AN_ERROR, MAX_STRIKES);
-	if (disk->strikes == MAX_STRIKES)
+	disk->error_score = min(disk->error_score + SCORE_PER_ERROR, MAX_ERROR_SCORE);
+	if (disk->error_score == MAX_ERROR_SCORE)
 		fail(disk, "it keeps failing");
 }
 
@@ -47,15 +47,15 @@ static u64 waited_ns(const struct sbvs_disk *disk)
 {
 	u64 started_ns = 0;
 
-	if (!list_empty(&disk->flying))
-		started_ns = list_first_entry(&disk->flying, struct sbvs_io, node)->started_ns;
+	if (!list_empty(&disk->in_flight))
+		started_ns = list_first_entry(&disk->in_flight, struct sbvs_io, node)->started_ns;
 	return started_ns ? ktime_get_ns() - started_ns : 0;
 }
 
 /* Background work has no known cost, and a flush can be slow. */
 static bool is_overdue(const struct sbvs_disk *disk)
 {
-	u64 expected_us = disk->flying_reads ? 2 * disk->flying_us : USEC_PER_SEC;
+	u64 expected_us = disk->reads_in_flight ? 2 * disk->in_flight_us : USEC_PER_SEC;
 
 	return waited_ns(disk) > (expected_us + disk->array->config.cycle_us / 4) * NSEC_PER_USEC;
 }
@@ -74,7 +74,7 @@ static void look(struct work_struct *work)
 	}
 	if (disk->hung || disk->state != SBVS_DISK_OK)
 		sbvs_disk_give_up(disk, disk->hung);
-	if (!list_empty(&disk->flying))
+	if (!list_empty(&disk->in_flight))
 		sbvs_health_watch(disk);
 	spin_unlock_irq(&disk->lock);
 }
@@ -88,7 +88,7 @@ void sbvs_health_init(struct sbvs_disk *disk)
 void sbvs_health_watch(struct sbvs_disk *disk)
 {
 	queue_delayed_work(sbvs_wq, &disk->watchdog,
-			   usecs_to_jiffies(disk->array->config.cycle_us / LOOKS_A_CYCLE));
+			   usecs_to_jiffies(disk->array->config.cycle_us / CHECKS_PER_CYCLE));
 }
 
 int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)
@@ -99,19 +99,19 @@ int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)
 	return disk->state == SBVS_DISK_FAILED && op_is_write(io->op) ? -SBVS_ESKIPPED : 0;
 }
 
-void sbvs_health_landed(struct sbvs_disk *disk, const struct sbvs_io *io, int err)
+void sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int err)
 {
-	disk->landed_ns = ktime_get_ns();
+	disk->last_completion_ns = ktime_get_ns();
 	if (!err) {
-		disk->strikes -= !!disk->strikes;
+		disk->error_score -= !!disk->error_score;
 		disk->stats.repairs += io->ends_repair;
 		if (io->ends_repair)
-			sbvs_array_alarm(disk->array);
+			sbvs_array_notify(disk->array);
 	} else if (err != -ENOMEM) {
-		strike(disk);
+		count_error(disk);
 	}
 
-	if (list_empty(&disk->flying))
+	if (list_empty(&disk->in_flight))
 		disk->hung = false;
 	if (disk->state == SBVS_DISK_SILENT && !is_overdue(disk))
 		WRITE_ONCE(disk->state, SBVS_DISK_OK);
@@ -122,13 +122,14 @@ bool sbvs_health_has_stopped(const struct sbvs_disk *disk)
 {
 	if (disk->state != SBVS_DISK_SILENT)
 		return disk->state != SBVS_DISK_OK;
-	return ktime_get_ns() - disk->landed_ns > disk->array->config.cycle_us / 2 * NSEC_PER_USEC;
+	return ktime_get_ns() - disk->last_completion_ns >
+	       disk->array->config.cycle_us / 2 * NSEC_PER_USEC;
 }
 
-void sbvs_disk_blame(struct sbvs_disk *disk)
+void sbvs_disk_count_corruption(struct sbvs_disk *disk)
 {
 	spin_lock_irq(&disk->lock);
-	strike(disk);
+	count_error(disk);
 	spin_unlock_irq(&disk->lock);
 }
 

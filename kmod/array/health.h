@@ -13,13 +13,13 @@ static inline enum sbvs_disk_state sbvs_disk_state(const struct sbvs_disk *disk)
 const char *sbvs_disk_failure(struct sbvs_disk *disk);
 
 /* It gave wrong bytes, and reported no error. */
-void sbvs_disk_blame(struct sbvs_disk *disk);
+void sbvs_disk_count_corruption(struct sbvs_disk *disk);
 
 /* The rest are for disk.c, which holds the lock but for the first. */
 void sbvs_health_init(struct sbvs_disk *disk);
 int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io);
 void sbvs_health_watch(struct sbvs_disk *disk);
-void sbvs_health_landed(struct sbvs_disk *disk, const struct sbvs_io *io, int err);
+void sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int err);
 bool sbvs_health_has_stopped(const struct sbvs_disk *disk);
 
 #endif /* _SBVS_ARRAY_HEALTH_H */

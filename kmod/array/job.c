@@ -7,7 +7,7 @@
 #include "lib/workqueue.h"
 
 #define MAX_CHUNK_US	20000
-#define CHUNKS_A_CYCLE	20
+#define CHUNKS_PER_CYCLE	20
 
 static void destroy(struct work_struct *work)
 {
@@ -32,9 +32,9 @@ struct sbvs_job *sbvs_job_alloc(struct sbvs_array *array, u32 most_ios)
 	return job;
 }
 
-void sbvs_job_tell_rescuer(struct sbvs_job *job)
+void sbvs_job_notify_array(struct sbvs_job *job)
 {
-	sbvs_array_alarm(job->array);
+	sbvs_array_notify(job->array);
 }
 
 void sbvs_job_put(struct sbvs_job *job)
@@ -67,7 +67,7 @@ struct sbvs_io *sbvs_job_add_read(struct sbvs_job *job, const struct sbvs_map_pi
 
 static u32 chunk_size(const struct sbvs_array *array, u32 disk)
 {
-	u32 time_us = min_t(u32, array->config.cycle_us / CHUNKS_A_CYCLE, MAX_CHUNK_US);
+	u32 time_us = min_t(u32, array->config.cycle_us / CHUNKS_PER_CYCLE, MAX_CHUNK_US);
 	u64 size = div_u64(array->config.models[disk].rate * time_us, USEC_PER_SEC);
 
 	return round_down(clamp_t(u64, size, SZ_16K, SZ_1M), SBVS_ALIGN);

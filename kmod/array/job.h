@@ -53,7 +53,7 @@ static inline bool sbvs_job_settled(const struct sbvs_job *job)
 bool sbvs_job_has_err(const struct sbvs_job *job, int err);
 
 /* A @done for jobs whose outcome the rescuer must look at. */
-void sbvs_job_tell_rescuer(struct sbvs_job *job);
+void sbvs_job_notify_array(struct sbvs_job *job);
 
 /* For the disks: one more transfer has its outcome. */
 void sbvs_job_settle(struct sbvs_job *job);

@@ -20,8 +20,8 @@ static void release(struct work_struct *work)
 
 	sbvs_disk_drain(disk);
 	if (disk->dev) {
-		invalidate_bdev(disk->held.bdev);
-		sbvs_bdev_close(&disk->held);
+		invalidate_bdev(disk->handle.bdev);
+		sbvs_bdev_close(&disk->handle);
 	}
 	complete_all(&disk->released);
 	sbvs_array_put(disk->array);
@@ -40,31 +40,31 @@ static const char *unsuitable(struct block_device *bdev)
 	return NULL;
 }
 
-static int open_device(struct sbvs_disk *disk, struct sbvs_why *why)
+static int open_device(struct sbvs_disk *disk, struct sbvs_reason *reason)
 {
-	int err = sbvs_bdev_open(&disk->held, disk->dev);
+	int err = sbvs_bdev_open(&disk->handle, disk->dev);
 	const char *fault;
 
 	if (err)
-		return sbvs_refuse(why, err, "block device %u:%u %s", MAJOR(disk->dev),
+		return sbvs_refuse(reason, err, "block device %u:%u %s", MAJOR(disk->dev),
 				   MINOR(disk->dev),
 				   err == -EBUSY ? "is in use, or is listed twice" :
 						   "cannot be opened");
 
-	snprintf(disk->name, sizeof(disk->name), "%pg", disk->held.bdev);
-	fault = unsuitable(disk->held.bdev);
+	snprintf(disk->name, sizeof(disk->name), "%pg", disk->handle.bdev);
+	fault = unsuitable(disk->handle.bdev);
 	if (fault) {
-		sbvs_bdev_close(&disk->held);
-		return sbvs_refuse(why, -EINVAL, "%s %s", disk->name, fault);
+		sbvs_bdev_close(&disk->handle);
+		return sbvs_refuse(reason, -EINVAL, "%s %s", disk->name, fault);
 	}
 
 	/* Our bios bypass the page cache, so nothing there may be written over them later. */
-	sync_blockdev(disk->held.bdev);
+	sync_blockdev(disk->handle.bdev);
 	return 0;
 }
 
 struct sbvs_disk *sbvs_member_open(struct sbvs_array *array, u32 number, dev_t dev,
-				   struct sbvs_why *why)
+				   struct sbvs_reason *reason)
 {
 	struct sbvs_disk *disk = kzalloc(sizeof(*disk), GFP_KERNEL);
 	int err;
@@ -77,7 +77,7 @@ struct sbvs_disk *sbvs_member_open(struct sbvs_array *array, u32 number, dev_t d
 	disk->dev = dev;
 	snprintf(disk->name, sizeof(disk->name), "disk %u", number);
 
-	err = dev ? open_device(disk, why) : 0;
+	err = dev ? open_device(disk, reason) : 0;
 	if (err) {
 		kfree(disk);
 		return ERR_PTR(err);

@@ -6,14 +6,14 @@
 
 /* Opens a disk to be member @number, or with no @dev stands in for a missing one. */
 struct sbvs_disk *sbvs_member_open(struct sbvs_array *array, u32 number, dev_t dev,
-				   struct sbvs_why *why);
+				   struct sbvs_reason *reason);
 
 /* Shuts the disk now, and lets its device go when that has answered. Once for each disk. */
 void sbvs_member_close(struct sbvs_disk *disk);
 
 /* Waits for that, but a disk that seems to hang only until @deadline, in jiffies. */
 void sbvs_member_await(struct sbvs_disk *disk, unsigned long deadline);
-#define SBVS_CLOSE_PATIENCE (2 * HZ)
+#define SBVS_CLOSE_TIMEOUT (2 * HZ)
 
 /* Before the module goes: waits for every closed disk, however long it takes. */
 void sbvs_members_exit(void);

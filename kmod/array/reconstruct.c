@@ -26,11 +26,11 @@ static bool has_failed(const struct sbvs_job *read)
 }
 
 /* A guard that is not needed is not read, as its disk may be hung. */
-static void doubt_group(struct sbvs_mend *mend, const struct sbvs_map_guard *guard,
-			const struct sbvs_map_piece *pieces, u32 first, u32 count, bool all)
+static void add_guard_read(struct sbvs_recon *recon, const struct sbvs_map_guard *guard,
+			   const struct sbvs_map_piece *pieces, u32 first, u32 count, bool all)
 {
-	const struct sbvs_map_piece *places = mend->block->places;
-	const struct sbvs_io *ios = mend->block->read->ios;
+	const struct sbvs_map_piece *places = recon->block->places;
+	const struct sbvs_io *ios = recon->block->read->ios;
 	struct sbvs_io *io = NULL;
 	u32 i;
 
@@ -40,44 +40,44 @@ static void doubt_group(struct sbvs_mend *mend, const struct sbvs_map_guard *gua
 
 		if (!all && !READ_ONCE(ios[i].err))
 			continue;
-		io = io ?: sbvs_job_add_read(mend->guards, other);
+		io = io ?: sbvs_job_add_read(recon->guards, other);
 		if (sbvs_io_unanswered(&ios[i]))
-			io->stand_ins |= sbvs_disk_bit(&places[i]);
-		mend->pieces[i] = (struct sbvs_doubt){ io, first, count };
+			io->alternates |= sbvs_disk_bit(&places[i]);
+		recon->pieces[i] = (struct sbvs_recon_piece){ io, first, count };
 	}
 }
 
-struct sbvs_mend *sbvs_mend_create(struct sbvs_block *block, const struct sbvs_map *map)
+struct sbvs_recon *sbvs_recon_create(struct sbvs_block *block, const struct sbvs_map *map)
 {
-	bool doubt_all = !has_failed(block->read);
+	bool suspect_all = !has_failed(block->read);
 	u32 nr_pieces, first, count;
 	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block->id.index, &nr_pieces);
 	const struct sbvs_map_guard *guard = sbvs_guard_of(map, pieces);
-	struct sbvs_mend *mend = kzalloc(struct_size(mend, pieces, nr_pieces), GFP_KERNEL);
+	struct sbvs_recon *recon = kzalloc(struct_size(recon, pieces, nr_pieces), GFP_KERNEL);
 
-	if (!mend)
+	if (!recon)
 		return NULL;
-	mend->block = block;
-	mend->guards = sbvs_job_alloc(block->read->array, nr_pieces);
-	if (!mend->guards) {
-		kfree(mend);
+	recon->block = block;
+	recon->guards = sbvs_job_alloc(block->read->array, nr_pieces);
+	if (!recon->guards) {
+		kfree(recon);
 		return NULL;
 	}
-	mend->guards->done = sbvs_job_tell_rescuer;
+	recon->guards->done = sbvs_job_notify_array;
 
 	for (first = 0; first < nr_pieces; first += count, guard++) {
 		count = min(sbvs_group_size(map, guard), nr_pieces - first);
-		doubt_group(mend, guard, pieces, first, count, doubt_all);
+		add_guard_read(recon, guard, pieces, first, count, suspect_all);
 	}
-	return mend;
+	return recon;
 }
 
-void sbvs_mend_destroy(struct sbvs_mend *mend)
+void sbvs_recon_destroy(struct sbvs_recon *recon)
 {
-	while (mend->nr_siblings)
-		sbvs_block_put(mend->siblings[--mend->nr_siblings]);
-	sbvs_job_put(mend->guards);
-	kfree(mend);
+	while (recon->nr_siblings)
+		sbvs_block_put(recon->siblings[--recon->nr_siblings]);
+	sbvs_job_put(recon->guards);
+	kfree(recon);
 }
 
 static bool may_go_better(const struct sbvs_job *job)
@@ -92,79 +92,80 @@ static bool may_go_better(const struct sbvs_job *job)
 	return false;
 }
 
-bool sbvs_mend_is_outdated(const struct sbvs_mend *mend)
+bool sbvs_recon_is_outdated(const struct sbvs_recon *recon)
 {
 	u32 i;
 
-	for (i = 0; i < mend->nr_siblings; i++) {
-		const struct sbvs_block *sibling = mend->siblings[i];
+	for (i = 0; i < recon->nr_siblings; i++) {
+		const struct sbvs_block *sibling = recon->siblings[i];
 
 		if (sbvs_block_state(sibling) == SBVS_BLOCK_READING && may_go_better(sibling->read))
 			return true;
 	}
-	return may_go_better(mend->block->read) || may_go_better(mend->guards);
+	return may_go_better(recon->block->read) || may_go_better(recon->guards);
 }
 
-static bool rebuild_piece(const struct sbvs_mend *mend, u32 piece, struct sbvs_buffer *to)
+static bool reconstruct_piece(const struct sbvs_recon *recon, u32 piece, struct sbvs_buffer *to)
 {
-	const struct sbvs_doubt *doubt = &mend->pieces[piece];
-	const struct sbvs_job *read = mend->block->read;
+	const struct sbvs_recon_piece *lost_piece = &recon->pieces[piece];
+	const struct sbvs_job *read = recon->block->read;
 	const struct sbvs_io *lost = &read->ios[piece];
 	u32 i;
 
-	if (!doubt->guard || doubt->guard->err)
+	if (!lost_piece->guard || lost_piece->guard->err)
 		return false;
-	sbvs_buffer_mix(to, lost->offset, &mend->guards->buffer, doubt->guard->offset, lost->length,
-			false);
+	sbvs_buffer_merge(to, lost->offset, &recon->guards->buffer, lost_piece->guard->offset,
+			  lost->length,
+			  false);
 
-	for (i = doubt->first; i < doubt->first + doubt->count; i++) {
+	for (i = lost_piece->first; i < lost_piece->first + lost_piece->count; i++) {
 		if (i == piece)
 			continue;
 		if (read->ios[i].err)
 			return false;
-		sbvs_buffer_mix(to, lost->offset, &read->buffer, read->ios[i].offset,
-				min(lost->length, read->ios[i].length), true);
+		sbvs_buffer_merge(to, lost->offset, &read->buffer, read->ios[i].offset,
+				  min(lost->length, read->ios[i].length), true);
 	}
-	for (i = 0; i < mend->nr_siblings; i++) {
-		const struct sbvs_block *sibling = mend->siblings[i];
+	for (i = 0; i < recon->nr_siblings; i++) {
+		const struct sbvs_block *sibling = recon->siblings[i];
 
 		if (sbvs_block_state(sibling) != SBVS_BLOCK_READY)
 			return false;
-		sbvs_buffer_mix(to, lost->offset, &sibling->buffer, 0,
-				min(lost->length, sibling->buffer.size), true);
+		sbvs_buffer_merge(to, lost->offset, &sibling->buffer, 0,
+				  min(lost->length, sibling->buffer.size), true);
 	}
 	return true;
 }
 
 /* Rebuilds the pieces that were not read, and all those of the @suspect disks. */
-static bool try_without(struct sbvs_mend *mend, u64 suspect, struct sbvs_buffer *buffer)
+static bool try_without(struct sbvs_recon *recon, u64 suspect, struct sbvs_buffer *buffer)
 {
-	const struct sbvs_job *read = mend->block->read;
+	const struct sbvs_job *read = recon->block->read;
 	u32 i;
 
 	for (i = 0; i < read->nr_ios; i++) {
 		const struct sbvs_io *io = &read->ios[i];
 
-		mend->pieces[i].rebuilt = io->err || (suspect & BIT_ULL(io->disk->number));
-		if (!mend->pieces[i].rebuilt)
-			sbvs_buffer_mix(buffer, io->offset, &read->buffer, io->offset, io->length,
-					false);
-		else if (!rebuild_piece(mend, i, buffer))
+		recon->pieces[i].reconstructed = io->err || (suspect & BIT_ULL(io->disk->number));
+		if (!recon->pieces[i].reconstructed)
+			sbvs_buffer_merge(buffer, io->offset, &read->buffer, io->offset, io->length,
+					  false);
+		else if (!reconstruct_piece(recon, i, buffer))
 			return false;
 	}
-	return !sbvs_block_accept(mend->block, buffer);
+	return !sbvs_block_verify(recon->block, buffer);
 }
 
-static bool try_each_disk(struct sbvs_mend *mend, struct sbvs_buffer *buffer)
+static bool try_each_disk(struct sbvs_recon *recon, struct sbvs_buffer *buffer)
 {
 	const struct sbvs_io *io;
 	u64 tried = 0;
 
-	for (io = mend->block->read->ios; io < sbvs_job_end(mend->block->read); io++) {
+	for (io = recon->block->read->ios; io < sbvs_job_end(recon->block->read); io++) {
 		u64 suspect = BIT_ULL(io->disk->number);
 
-		if (!(tried & suspect) && try_without(mend, suspect, buffer)) {
-			sbvs_disk_blame(io->disk);
+		if (!(tried & suspect) && try_without(recon, suspect, buffer)) {
+			sbvs_disk_count_corruption(io->disk);
 			return true;
 		}
 		tried |= suspect;
@@ -172,15 +173,15 @@ static bool try_each_disk(struct sbvs_mend *mend, struct sbvs_buffer *buffer)
 	return false;
 }
 
-bool sbvs_mend_rebuild(struct sbvs_mend *mend)
+bool sbvs_reconstruct(struct sbvs_recon *recon)
 {
-	bool failed = has_failed(mend->block->read);
+	bool failed = has_failed(recon->block->read);
 	struct sbvs_buffer buffer;
 	bool accepted;
 
-	sbvs_buffer_init(&buffer, mend->block->id.size);
+	sbvs_buffer_init(&buffer, recon->block->id.size);
 	accepted = !sbvs_buffer_populate(&buffer, GFP_KERNEL) &&
-		   (failed ? try_without(mend, 0, &buffer) : try_each_disk(mend, &buffer));
+		   (failed ? try_without(recon, 0, &buffer) : try_each_disk(recon, &buffer));
 	sbvs_buffer_destroy(&buffer);
 	return accepted;
 }
@@ -215,16 +216,16 @@ static void repair_piece(const struct sbvs_block *block, const struct sbvs_io *b
 	sbvs_job_put(job);
 }
 
-void sbvs_mend_repair(struct sbvs_mend *mend)
+void sbvs_recon_repair(struct sbvs_recon *recon)
 {
-	const struct sbvs_job *read = mend->block->read;
+	const struct sbvs_job *read = recon->block->read;
 	u32 i;
 
 	for (i = 0; i < read->nr_ios; i++) {
 		const struct sbvs_io *io = &read->ios[i];
 
-		if (mend->pieces[i].rebuilt && found_bad_sectors(io) &&
+		if (recon->pieces[i].reconstructed && found_bad_sectors(io) &&
 		    sbvs_disk_load(io->disk).nr_background < MAX_REPAIR_BACKLOG)
-			repair_piece(mend->block, io);
+			repair_piece(recon->block, io);
 	}
 }

@@ -13,19 +13,21 @@
 #include "job.h"
 #include "transfer.h"
 
-static int explain(const struct sbvs_io *io, struct sbvs_why *why)
+static int explain(const struct sbvs_io *io, struct sbvs_reason *reason)
 {
 	const char *name = io->disk->name;
 
 	if (io->err == -ESHUTDOWN)
-		return sbvs_refuse(why, -ENODEV, "the array was stopped, or %s was replaced", name);
+		return sbvs_refuse(reason, -ENODEV,
+				   "the array was stopped, or %s was replaced", name);
 	if (io->err == -SBVS_ESKIPPED || io->err == -SBVS_EOVERDUE)
-		return sbvs_refuse(why, -EIO, "%s %s", name,
+		return sbvs_refuse(reason, -EIO, "%s %s", name,
 				   io->disk->dev ? "has failed" : "is missing");
 	if (!io->length)
-		return sbvs_refuse(why, -EIO, "%s could not empty its write cache (error %d)", name,
+		return sbvs_refuse(reason, -EIO,
+				   "%s could not empty its write cache (error %d)", name,
 				   -io->err);
-	return sbvs_refuse(why, -EIO, "%s could not %s %u bytes at sector %llu (error %d)", name,
+	return sbvs_refuse(reason, -EIO, "%s could not %s %u bytes at sector %llu (error %d)", name,
 			   op_is_write(io->op) ? "write" : "read", io->length, io->sector,
 			   -io->err);
 }
@@ -39,7 +41,7 @@ static void wake_caller(struct sbvs_job *job)
  * On return nothing is in flight but on a disk that has been dropped for good,
  * so a killed writer's lock outlasts the writes that matter.
  */
-static int run(struct sbvs_job *job, struct sbvs_why *why)
+static int run(struct sbvs_job *job, struct sbvs_reason *reason)
 {
 	DECLARE_COMPLETION_ONSTACK(finished);
 	struct sbvs_io *io;
@@ -56,7 +58,7 @@ static int run(struct sbvs_job *job, struct sbvs_why *why)
 
 	for (io = job->ios; io < sbvs_job_end(job); io++) {
 		if (io->err)
-			return explain(io, why);
+			return explain(io, reason);
 	}
 	return 0;
 }
@@ -84,15 +86,15 @@ static int copy_user(const struct sbvs_buffer *buffer, const struct sbvs_transfe
 	u32 offset = 0, done = 0;
 
 	while (offset < buffer->size) {
-		struct bio_vec span = sbvs_buffer_span(buffer, offset, transfers->length - done);
+		struct bio_vec bvec = sbvs_buffer_bvec(buffer, offset, transfers->length - done);
 		void __user *data = u64_to_user_ptr(transfers->data + done);
 
-		if (from_user ? copy_from_user(sbvs_span_address(&span), data, span.bv_len) :
-				copy_to_user(data, sbvs_span_address(&span), span.bv_len))
+		if (from_user ? copy_from_user(sbvs_bvec_address(&bvec), data, bvec.bv_len) :
+				copy_to_user(data, sbvs_bvec_address(&bvec), bvec.bv_len))
 			return -EFAULT;
 
-		offset += span.bv_len;
-		done += span.bv_len;
+		offset += bvec.bv_len;
+		done += bvec.bv_len;
 		if (done == transfers->length) {
 			transfers++;
 			done = 0;
@@ -112,7 +114,7 @@ static void cut(struct sbvs_job *job, const struct sbvs_transfer *transfer, u32 
 }
 
 int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfers, u32 count,
-		  bool write, struct sbvs_why *why)
+		  bool write, struct sbvs_reason *reason)
 {
 	u32 size = 0, nr_chunks = 0, i;
 	struct sbvs_job *job;
@@ -122,9 +124,9 @@ int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfer
 		const char *fault = check(array, &transfers[i]);
 
 		if (fault)
-			return sbvs_refuse(why, -EINVAL, "transfer %u %s", i, fault);
+			return sbvs_refuse(reason, -EINVAL, "transfer %u %s", i, fault);
 		if (transfers[i].length > SBVS_MAX_TRANSFER_BYTES - size)
-			return sbvs_refuse(why, -E2BIG, "one call moves at most %u MiB",
+			return sbvs_refuse(reason, -E2BIG, "one call moves at most %u MiB",
 					   SBVS_MAX_TRANSFER_BYTES / SZ_1M);
 		size += transfers[i].length;
 		nr_chunks += sbvs_job_nr_chunks(array, transfers[i].disk, transfers[i].length);
@@ -142,7 +144,7 @@ int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfer
 	if (!err && write)
 		err = copy_user(&job->buffer, transfers, true);
 	if (!err)
-		err = run(job, why);
+		err = run(job, reason);
 	if (!err && !write)
 		err = copy_user(&job->buffer, transfers, false);
 
@@ -150,7 +152,7 @@ int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfer
 	return err;
 }
 
-int sbvs_transfer_flush(struct sbvs_array *array, struct sbvs_why *why)
+int sbvs_transfer_flush(struct sbvs_array *array, struct sbvs_reason *reason)
 {
 	u32 nr_disks = sbvs_array_size(array), i;
 	struct sbvs_job *job = sbvs_job_alloc(array, nr_disks);
@@ -162,7 +164,7 @@ int sbvs_transfer_flush(struct sbvs_array *array, struct sbvs_why *why)
 		if (sbvs_disk_state(sbvs_array_disk(array, i)) <= SBVS_DISK_SILENT)
 			sbvs_job_add_flush(job, i);
 	}
-	err = run(job, why);
+	err = run(job, reason);
 	sbvs_job_put(job);
 	return err;
 }

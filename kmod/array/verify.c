@@ -32,38 +32,38 @@ static const char *check_payloads(const struct sbvs_block *block, const struct s
 	return NULL;
 }
 
-static void locate(struct sbvs_part *part, const struct sbvs_buffer *buffer)
+static void locate(struct sbvs_slice_desc *desc, const struct sbvs_buffer *buffer)
 {
-	u32 offset = sbvs_part_offset(part), length = sbvs_part_length(part);
-	struct bio_vec span = sbvs_buffer_span(buffer, offset, length);
+	u32 offset = sbvs_desc_offset(desc), length = sbvs_desc_length(desc);
+	struct bio_vec bvec = sbvs_buffer_bvec(buffer, offset, length);
 
-	part->page = span.bv_page;
-	part->slice.offset = cpu_to_le32(span.bv_offset);
-	if (span.bv_len < length)
-		part->spill = sbvs_buffer_span(buffer, offset + span.bv_len, 0).bv_page;
+	desc->page = bvec.bv_page;
+	desc->slice.offset = cpu_to_le32(bvec.bv_offset);
+	if (bvec.bv_len < length)
+		desc->spill = sbvs_buffer_bvec(buffer, offset + bvec.bv_len, 0).bv_page;
 }
 
-static const char *make_parts(struct sbvs_block *block, const struct sbvs_buffer *buffer,
+static const char *make_descs(struct sbvs_block *block, const struct sbvs_buffer *buffer,
 			      const struct sbvs_slice *slices, u32 count)
 {
-	struct sbvs_part *parts = kvmalloc_array(count + 1, sizeof(*parts), GFP_KERNEL);
+	struct sbvs_slice_desc *descs = kvmalloc_array(count + 1, sizeof(*descs), GFP_KERNEL);
 	u32 first = 0, i;
 
-	if (!parts)
+	if (!descs)
 		return NO_MEMORY;
 	block->last_frame = count;
 	for (i = 0; i < count; i++) {
-		parts[i] = (struct sbvs_part){ .slice = slices[i] };
+		descs[i] = (struct sbvs_slice_desc){ .slice = slices[i] };
 		if (slices[i].importance < block->nr_classes)
-			locate(&parts[i], buffer);
+			locate(&descs[i], buffer);
 		if (slices[i].flags & SBVS_SLICE_FRAME)
 			block->last_frame = i;
 		if (!(slices[i].flags & SBVS_SLICE_JOINED))
 			first = i;
-		sbvs_datagram_grow(&parts[first]);
+		sbvs_datagram_grow(&descs[first]);
 	}
-	parts[count] = SBVS_PARTS_END;
-	block->parts = parts;
+	descs[count] = SBVS_DESCS_END;
+	block->descs = descs;
 	block->nr_slices = count;
 	return NULL;
 }
@@ -79,12 +79,12 @@ static const char *take_table(struct sbvs_block *block, const struct sbvs_buffer
 		return NO_MEMORY;
 	sbvs_buffer_read(buffer, sizeof(*header), slices, count * sizeof(*slices));
 	fault = sbvs_table_check(header, slices, block->id.cycle_us) ?:
-		make_parts(block, buffer, slices, count);
+		make_descs(block, buffer, slices, count);
 	kvfree(slices);
 	return fault;
 }
 
-const char *sbvs_block_accept(struct sbvs_block *block, struct sbvs_buffer *buffer)
+const char *sbvs_block_verify(struct sbvs_block *block, struct sbvs_buffer *buffer)
 {
 	struct sbvs_block_header header;
 	const char *fault;

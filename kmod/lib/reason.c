@@ -6,12 +6,12 @@
 #include "reason.h"
 #include "text.h"
 
-int sbvs_refuse(struct sbvs_why *why, int err, const char *format, ...)
+int sbvs_refuse(struct sbvs_reason *reason, int err, const char *format, ...)
 {
 	va_list args;
 
 	va_start(args, format);
-	sbvs_format_printable(why->text, sizeof(why->text), format, args);
+	sbvs_format_printable(reason->text, sizeof(reason->text), format, args);
 	va_end(args);
 	return err;
 }
@@ -21,11 +21,12 @@ int sbvs_refuse(struct sbvs_why *why, int err, const char *format, ...)
  * later. So the ack is sent from here, while the sentence is still on the
  * stack, and -EINTR tells netlink_rcv_skb() not to send another.
  */
-int sbvs_why_ack(struct sbvs_why *why, int err, struct sk_buff *request, struct genl_info *info)
+int sbvs_reason_ack(struct sbvs_reason *reason, int err, struct sk_buff *request,
+		    struct genl_info *info)
 {
-	if (!err || !why->text[0])
+	if (!err || !reason->text[0])
 		return err;
-	info->extack->_msg = why->text;
+	info->extack->_msg = reason->text;
 	netlink_ack(request, (struct nlmsghdr *)info->nlhdr, err, info->extack);
 	info->extack->_msg = NULL;
 	return -EINTR;

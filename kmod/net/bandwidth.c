@@ -8,7 +8,7 @@
 #include "bandwidth.h"
 
 /* What streams have reserved on one ordinary device. It holds no reference to that. */
-struct sbvs_link_ledger {
+struct sbvs_device_ledger {
 	struct list_head list;
 	u64 net_cookie;
 	int ifindex;
@@ -21,9 +21,9 @@ struct sbvs_link_ledger {
 static DEFINE_SPINLOCK(ledgers_lock);
 static LIST_HEAD(ledgers);
 
-static struct sbvs_link_ledger *find_ledger(const struct net_device *dev)
+static struct sbvs_device_ledger *find_ledger(const struct net_device *dev)
 {
-	struct sbvs_link_ledger *ledger;
+	struct sbvs_device_ledger *ledger;
 
 	list_for_each_entry(ledger, &ledgers, list) {
 		if (ledger->net_cookie == dev_net(dev)->net_cookie &&
@@ -35,7 +35,7 @@ static struct sbvs_link_ledger *find_ledger(const struct net_device *dev)
 
 bool sbvs_bandwidth_use_from(struct net *net, long ifindex, struct sbvs_bandwidth_use *use)
 {
-	const struct sbvs_link_ledger *ledger;
+	const struct sbvs_device_ledger *ledger;
 	const struct net_device *dev;
 	bool found = false;
 
@@ -64,7 +64,7 @@ bool sbvs_bandwidth_use_from(struct net *net, long ifindex, struct sbvs_bandwidt
 static int open_ledger(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
 {
 	u32 mbps = sbvs_device_speed_mbps(dev);
-	struct sbvs_link_ledger *spare, *ledger;
+	struct sbvs_device_ledger *spare, *ledger;
 
 	if (!mbps)
 		return 0;
@@ -119,10 +119,10 @@ int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 
 void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth)
 {
-	struct sbvs_link_ledger *ledger = bandwidth->ledger;
+	struct sbvs_device_ledger *ledger = bandwidth->ledger;
 
 	if (bandwidth->node) {
-		sbvs_share_release(&bandwidth->share, bandwidth->node);
+		sbvs_ring_reservation_release(&bandwidth->reservation, bandwidth->node);
 		sbvs_node_put(bandwidth->node);
 	} else if (ledger) {
 		spin_lock(&ledgers_lock);
@@ -154,15 +154,15 @@ static u64 wire_bits_per_s(const struct sbvs_packet_rate *rate)
 }
 
 int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			 struct sbvs_advance *advance, struct sbvs_why *why)
+			 struct sbvs_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_packet_rate rate = rate_of(bandwidth, traffic);
 	u64 needed = wire_bits_per_s(&rate), speed, left;
 
-	why->lacking = SBVS_RESOURCE_NETWORK;
+	reason->lacking = SBVS_RESOURCE_NETWORK;
 	if (bandwidth->node)
-		return sbvs_advance_check(advance, bandwidth->node, &bandwidth->share, &rate,
-					  bandwidth->name, why);
+		return sbvs_grant_check(grant, bandwidth->node, &bandwidth->reservation, &rate,
+					bandwidth->name, reason);
 	if (!bandwidth->ledger)
 		return 0;
 
@@ -174,20 +174,20 @@ int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sb
 	/* A stream keeps what it has, even if the link has since slowed down. */
 	if (needed <= max(left, bandwidth->bits_per_s))
 		return 0;
-	return sbvs_refuse(why, -ENOSPC,
+	return sbvs_refuse(reason, -ENOSPC,
 			   "not enough bandwidth on %s: it needs %llu kb/s, and %llu of %llu kb/s are left",
 			   bandwidth->name, DIV_ROUND_UP_ULL(needed, 1000), div_u64(left, 1000),
 			   div_u64(speed, 1000));
 }
 
 void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			struct sbvs_advance *advance)
+			struct sbvs_grant *grant)
 {
 	struct sbvs_selector selector = { SBVS_MATCH_SOCKET, (unsigned long)bandwidth->sk };
 	struct sbvs_packet_rate rate = rate_of(bandwidth, traffic);
 
 	if (bandwidth->node) {
-		sbvs_share_set(&bandwidth->share, advance, selector, &rate);
+		sbvs_ring_reservation_set(&bandwidth->reservation, grant, selector, &rate);
 	} else if (bandwidth->ledger) {
 		spin_lock(&ledgers_lock);
 		bandwidth->ledger->reserved += wire_bits_per_s(&rate) - bandwidth->bits_per_s;
@@ -196,10 +196,10 @@ void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traf
 	}
 }
 
-bool sbvs_bandwidth_again(struct sbvs_advance *advance, int *err, struct sbvs_why *why)
+bool sbvs_bandwidth_again(struct sbvs_grant *grant, int *err, struct sbvs_reason *reason)
 {
-	if (sbvs_advance_again(advance, err, why))
+	if (sbvs_grant_wait(grant, err, reason))
 		return true;
-	sbvs_advance_end(advance);
+	sbvs_grant_release(grant);
 	return false;
 }

@@ -28,8 +28,8 @@ struct sbvs_traffic {
 /* With neither @node nor @ledger, the link limits nothing. */
 struct sbvs_bandwidth {
 	struct sbvs_node *node;
-	struct sbvs_share share;
-	struct sbvs_link_ledger *ledger;
+	struct sbvs_ring_reservation reservation;
+	struct sbvs_device_ledger *ledger;
 	u64 bits_per_s;		/* in @ledger */
 	const struct sock *sk;
 	u32 header_size;	/* of a datagram, from IP's inwards */
@@ -57,11 +57,11 @@ void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth);
 
 /* Whether @traffic may replace what it holds: 0, -ENOSPC or -EAGAIN. It changes nothing. */
 int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			 struct sbvs_advance *advance, struct sbvs_why *why);
+			 struct sbvs_grant *grant, struct sbvs_reason *reason);
 void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			struct sbvs_advance *advance);
+			struct sbvs_grant *grant);
 
 /* Without the lock. Asks the ring if the check said to; otherwise gives back what is left over. */
-bool sbvs_bandwidth_again(struct sbvs_advance *advance, int *err, struct sbvs_why *why);
+bool sbvs_bandwidth_again(struct sbvs_grant *grant, int *err, struct sbvs_reason *reason);
 
 #endif /* _SBVS_NET_BANDWIDTH_H */

@@ -75,20 +75,21 @@ static bool start_skb(struct sbvs_burst *burst, u32 size)
 	return burst->skb;
 }
 
-static bool fits(const struct sbvs_burst *burst, const struct sbvs_part *part)
+static bool fits(const struct sbvs_burst *burst, const struct sbvs_slice_desc *desc)
 {
-	return skb_shinfo(burst->skb)->nr_frags + part->nr_frags < MAX_SKB_FRAGS &&
-	       burst->segments_left && part->size <= burst->segment_size;
+	return skb_shinfo(burst->skb)->nr_frags + desc->nr_frags < MAX_SKB_FRAGS &&
+	       burst->segments_left && desc->size <= burst->segment_size;
 }
 
 /* A dropped datagram uses up its number, so the viewer can tell. */
-static const struct sbvs_part *drop(struct sbvs_sender *sender, const struct sbvs_part *part)
+static const struct sbvs_slice_desc *drop(struct sbvs_sender *sender,
+					  const struct sbvs_slice_desc *desc)
 {
 	sender->rtp.seq++;
 	sender->stats.packets++;
-	sender->stats.bytes += part->size;
+	sender->stats.bytes += desc->size;
 	sender->stats.dropped++;
-	return part + part->nr_parts;
+	return desc + desc->nr_descs;
 }
 
 static __always_inline void attach(skb_frag_t *frag, struct page *page, u32 offset, u32 length)
@@ -98,30 +99,31 @@ static __always_inline void attach(skb_frag_t *frag, struct page *page, u32 offs
 }
 
 /* With @adjoins, the first part goes on from the fragment before @frag. */
-static __always_inline skb_frag_t *attach_scattered(skb_frag_t *frag, const struct sbvs_part *part,
+static __always_inline skb_frag_t *attach_scattered(skb_frag_t *frag,
+						    const struct sbvs_slice_desc *desc,
 						    bool adjoins)
 {
-	const struct sbvs_part *end = part + part->nr_parts;
+	const struct sbvs_slice_desc *end = desc + desc->nr_descs;
 
 	for (;;) {
-		u32 length = sbvs_part_in_page(part);
+		u32 length = sbvs_desc_in_page(desc);
 
 		if (adjoins)
 			skb_frag_size_add(frag - 1, length);
 		else
-			attach(frag++, part->page, sbvs_part_offset(part), length);
-		if (part->spill)
-			attach(frag++, part->spill, 0, sbvs_part_length(part) - length);
-		if (++part == end)
+			attach(frag++, desc->page, sbvs_desc_offset(desc), length);
+		if (desc->spill)
+			attach(frag++, desc->spill, 0, sbvs_desc_length(desc) - length);
+		if (++desc == end)
 			return frag;
-		adjoins = sbvs_part_adjoins(part);
+		adjoins = sbvs_desc_adjoins(desc);
 	}
 }
 
-static bool ends_at(const skb_frag_t *frag, const struct sbvs_part *part)
+static bool ends_at(const skb_frag_t *frag, const struct sbvs_slice_desc *desc)
 {
-	return skb_frag_page(frag) == part->page &&
-	       skb_frag_off(frag) + skb_frag_size(frag) == sbvs_part_offset(part);
+	return skb_frag_page(frag) == desc->page &&
+	       skb_frag_off(frag) + skb_frag_size(frag) == sbvs_desc_offset(desc);
 }
 
 /* The scratch page's free end, kept apart so that it can stay in registers. */
@@ -144,16 +146,16 @@ static __always_inline void *attach_header(skb_frag_t *frag, struct headers *hea
  * Takes datagrams of one size, of which the first fits. The server spends more
  * time here than anywhere else, so there is a copy for each @header_size.
  */
-static __always_inline const struct sbvs_part *fill(struct sbvs_burst *burst,
-						    const struct sbvs_part *part, u64 start_us,
-						    s32 until_us, const u32 header_size)
+static __always_inline const struct sbvs_slice_desc *
+fill(struct sbvs_burst *burst, const struct sbvs_slice_desc *desc, u64 start_us, s32 until_us,
+     const u32 header_size)
 {
 	struct page_frag *scratch = burst->scratch;
 	struct headers headers = { scratch->page, page_address(scratch->page), scratch->offset };
 	struct skb_shared_info *shinfo = skb_shinfo(burst->skb);
 	skb_frag_t *frag = shinfo->frags + shinfo->nr_frags, *end = shinfo->frags + MAX_SKB_FRAGS;
 	struct sbvs_rtp rtp = burst->sender->rtp;
-	u32 size = part->size, count = 0;
+	u32 size = desc->size, count = 0;
 	void *header;
 
 	/* Segmentation cuts at equal sizes, so only an skb's last datagram may be short. */
@@ -169,24 +171,24 @@ static __always_inline const struct sbvs_part *fill(struct sbvs_burst *burst,
 		header = attach_header(frag++, &headers, header_size);
 
 	for (;;) {
-		bool adjoins = !header_size && frag != shinfo->frags && ends_at(frag - 1, part);
+		bool adjoins = !header_size && frag != shinfo->frags && ends_at(frag - 1, desc);
 
 		if (header_size == SBVS_FRAMED_RTP_SIZE)
 			header = sbvs_rtp_frame(&rtp, header, size);
 		if (header_size)
-			sbvs_rtp_write(&rtp, header, start_us + sbvs_part_due(part));
+			sbvs_rtp_write(&rtp, header, start_us + sbvs_desc_due(desc));
 
-		if (unlikely(part->nr_frags > 1))
-			frag = attach_scattered(frag, part, adjoins);
+		if (unlikely(desc->nr_frags > 1))
+			frag = attach_scattered(frag, desc, adjoins);
 		else if (adjoins)
 			skb_frag_size_add(frag - 1, size);
 		else
-			attach(frag++, part->page, sbvs_part_offset(part), size);
-		part += part->nr_parts;
+			attach(frag++, desc->page, sbvs_desc_offset(desc), size);
+		desc += desc->nr_descs;
 		count++;
 
-		if ((s32)sbvs_part_due(part) > until_us || part->size != size ||
-		    (part->slice.flags & SBVS_SLICE_ENTRY) || frag + part->nr_frags >= end)
+		if ((s32)sbvs_desc_due(desc) > until_us || desc->size != size ||
+		    (desc->slice.flags & SBVS_SLICE_ENTRY) || frag + desc->nr_frags >= end)
 			break;
 		/* With headers, the fragments run out first. */
 		if (header_size)
@@ -201,23 +203,24 @@ static __always_inline const struct sbvs_part *fill(struct sbvs_burst *burst,
 	burst->segments += count;
 	burst->segments_left -= count;
 	burst->bytes += count * size;
-	return part;
+	return desc;
 }
 
-const struct sbvs_part *sbvs_burst_add(struct sbvs_burst *burst, const struct sbvs_part *part,
-				       u64 start_us, s32 until_us)
+const struct sbvs_slice_desc *sbvs_burst_add(struct sbvs_burst *burst,
+					     const struct sbvs_slice_desc *desc,
+					     u64 start_us, s32 until_us)
 {
 	BUILD_BUG_ON(2 * SBVS_MAX_DATAGRAM_SLICES >= MAX_SKB_FRAGS);
 	BUILD_BUG_ON(MAX_SKB_FRAGS / 2 >= SBVS_UDP_MAX_SEGMENTS);
 
-	if (burst->skb && !fits(burst, part))
+	if (burst->skb && !fits(burst, desc))
 		sbvs_burst_flush(burst);
-	if (!burst->skb && unlikely(!start_skb(burst, part->size)))
-		return drop(burst->sender, part);
+	if (!burst->skb && unlikely(!start_skb(burst, desc->size)))
+		return drop(burst->sender, desc);
 
 	if (likely(burst->sender->header_size == SBVS_RTP_SIZE))
-		return fill(burst, part, start_us, until_us, SBVS_RTP_SIZE);
+		return fill(burst, desc, start_us, until_us, SBVS_RTP_SIZE);
 	if (burst->sender->header_size)
-		return fill(burst, part, start_us, until_us, SBVS_FRAMED_RTP_SIZE);
-	return fill(burst, part, start_us, until_us, 0);
+		return fill(burst, desc, start_us, until_us, SBVS_FRAMED_RTP_SIZE);
+	return fill(burst, desc, start_us, until_us, 0);
 }

@@ -26,12 +26,13 @@ static inline struct sbvs_burst sbvs_burst_begin(struct sbvs_sender *sender,
 }
 
 /*
- * Adds the datagram that @part starts, and perhaps some that follow: only those
+ * Adds the datagram that @desc starts, and perhaps some that follow: only those
  * due by @until_us, and none from an entry point on. Their stream time counts
  * from @start_us. Returns the part after the last.
  */
-const struct sbvs_part *sbvs_burst_add(struct sbvs_burst *burst, const struct sbvs_part *part,
-				       u64 start_us, s32 until_us);
+const struct sbvs_slice_desc *sbvs_burst_add(struct sbvs_burst *burst,
+					     const struct sbvs_slice_desc *desc,
+					     u64 start_us, s32 until_us);
 
 void sbvs_burst_flush(struct sbvs_burst *burst);
 

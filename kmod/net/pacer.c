@@ -62,12 +62,12 @@ static void dequeue(struct sbvs_pacer *pacer, struct sbvs_paced *paced)
 static void cancel(struct sbvs_pacer *pacer, struct sbvs_paced *paced)
 {
 	if (timerqueue_node_queued(&paced->node)) {
-		struct sbvs_paced *heir = list_next_entry(paced, peers);
+		struct sbvs_paced *successor = list_next_entry(paced, peers);
 
 		dequeue(pacer, paced);
-		heir->node.expires = paced->node.expires;
-		if (heir != paced)
-			timerqueue_add(&pacer->queue, &heir->node);
+		successor->node.expires = paced->node.expires;
+		if (successor != paced)
+			timerqueue_add(&pacer->queue, &successor->node);
 	}
 	list_del_init(&paced->peers);
 }

@@ -33,11 +33,11 @@ struct sbvs_rtp {
 };
 
 /* MPEG's 90 kHz, with 32 bits of fraction. That is fast by one part in a billion. */
-#define SBVS_RTP_TICKS_A_US	DIV_ROUND_UP(90ULL << 32, 1000)
+#define SBVS_RTP_TICKS_PER_US	DIV_ROUND_UP(90ULL << 32, 1000)
 
 static inline u32 sbvs_rtp_time(const struct sbvs_rtp *rtp, u64 stream_us)
 {
-	return rtp->epoch + upper_32_bits(stream_us * SBVS_RTP_TICKS_A_US);
+	return rtp->epoch + upper_32_bits(stream_us * SBVS_RTP_TICKS_PER_US);
 }
 
 /* Numbers the next datagram. */

@@ -18,11 +18,11 @@ static void describe(struct sbvs_sender *sender, struct socket *socket)
 }
 
 static int open_link(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
-		     struct sbvs_why *why)
+		     struct sbvs_reason *reason)
 {
 	if (!(args->flags & SBVS_STREAM_RTP) || !(args->flags & SBVS_STREAM_TIED)) {
 		sbvs_link_put(sender->link);
-		return sbvs_refuse(why, -EINVAL, "a stream on a link must be RTP and tied");
+		return sbvs_refuse(reason, -EINVAL, "a stream on a link must be RTP and tied");
 	}
 	sender->header_size = SBVS_FRAMED_RTP_SIZE;
 	sender->rtp.channel = args->channel;
@@ -31,14 +31,14 @@ static int open_link(struct sbvs_sender *sender, const struct sbvs_stream_args *
 }
 
 static int open_socket(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
-		       struct sbvs_why *why)
+		       struct sbvs_reason *reason)
 {
 	struct file *file = fget(args->fd);
 	struct socket *socket;
 	int err;
 
 	if (!file)
-		return sbvs_refuse(why, -EBADF, "descriptor %d is not open", args->fd);
+		return sbvs_refuse(reason, -EBADF, "descriptor %d is not open", args->fd);
 
 	sender->header_size = args->flags & SBVS_STREAM_RTP ? SBVS_RTP_SIZE : 0;
 	sender->rtp.ssrc = htonl(get_random_u32() ?: 1);
@@ -49,12 +49,12 @@ static int open_socket(struct sbvs_sender *sender, const struct sbvs_stream_args
 	sender->link = sbvs_link_get(file);
 	if (sender->link) {
 		fput(file);
-		return open_link(sender, args, why);
+		return open_link(sender, args, reason);
 	}
 
 	socket = sock_from_file(file);
-	err = socket ? sbvs_udp_open(&sender->udp, socket, why) :
-		       sbvs_refuse(why, -ENOTSOCK, "the destination is not a socket or a link");
+	err = socket ? sbvs_udp_open(&sender->udp, socket, reason) :
+		       sbvs_refuse(reason, -ENOTSOCK, "the destination is not a socket or a link");
 	if (err)
 		fput(file);
 	else
@@ -83,9 +83,9 @@ static int open_bandwidth(struct sbvs_sender *sender)
 }
 
 int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
-		     struct sbvs_why *why)
+		     struct sbvs_reason *reason)
 {
-	int err = open_socket(sender, args, why);
+	int err = open_socket(sender, args, reason);
 
 	if (err)
 		return err;

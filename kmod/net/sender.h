@@ -35,7 +35,7 @@ struct sbvs_sender {
 
 /* @sender is zeroed. May wait for the socket's lock and the RTNL lock. */
 int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
-		     struct sbvs_why *why);
+		     struct sbvs_reason *reason);
 void sbvs_sender_close(struct sbvs_sender *sender);
 
 static inline bool sbvs_sender_full(const struct sbvs_sender *sender)

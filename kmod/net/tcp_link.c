@@ -91,7 +91,7 @@ static int send_rest(struct sock *sk, struct sk_buff *skb, u32 sent)
 {
 	struct msghdr message = { .msg_flags = MSG_SPLICE_PAGES | MSG_DONTWAIT | MSG_NOSIGNAL };
 	u32 count = skb_shinfo(skb)->nr_frags, i;
-	struct bio_vec parts[MAX_SKB_FRAGS];
+	struct bio_vec bvecs[MAX_SKB_FRAGS];
 
 	if (!SBVS_SPLICES_PAGES || skb_headlen(skb))
 		return skb_send_sock_locked(sk, skb, sent, skb->len - sent);
@@ -99,10 +99,10 @@ static int send_rest(struct sock *sk, struct sk_buff *skb, u32 sent)
 	for (i = 0; i < count; i++) {
 		const skb_frag_t *frag = &skb_shinfo(skb)->frags[i];
 
-		bvec_set_page(&parts[i], skb_frag_page(frag), skb_frag_size(frag),
+		bvec_set_page(&bvecs[i], skb_frag_page(frag), skb_frag_size(frag),
 			      skb_frag_off(frag));
 	}
-	iov_iter_bvec(&message.msg_iter, ITER_SOURCE, parts, count, skb->len);
+	iov_iter_bvec(&message.msg_iter, ITER_SOURCE, bvecs, count, skb->len);
 	iov_iter_advance(&message.msg_iter, sent);
 	return tcp_sendmsg_locked(sk, &message, skb->len - sent);
 }
@@ -259,17 +259,17 @@ struct sbvs_link *sbvs_link_get(struct file *file)
 	return link;
 }
 
-static int check_socket(struct sock *sk, struct sbvs_why *why)
+static int check_socket(struct sock *sk, struct sbvs_reason *reason)
 {
 	if ((sk->sk_family != AF_INET && sk->sk_family != AF_INET6) || !sk_is_tcp(sk) ||
 	    inet_csk_has_ulp(sk))
-		return sbvs_refuse(why, -EPROTOTYPE, "a link needs a plain TCP socket");
+		return sbvs_refuse(reason, -EPROTOTYPE, "a link needs a plain TCP socket");
 	if (!((1 << READ_ONCE(sk->sk_state)) & (TCPF_ESTABLISHED | TCPF_CLOSE_WAIT)))
-		return sbvs_refuse(why, -ENOTCONN, "the link's socket is not connected");
+		return sbvs_refuse(reason, -ENOTCONN, "the link's socket is not connected");
 	return 0;
 }
 
-int sbvs_link_create(int fd, struct sbvs_why *why)
+int sbvs_link_create(int fd, struct sbvs_reason *reason)
 {
 	struct sbvs_link *link;
 	struct socket *socket;
@@ -277,9 +277,9 @@ int sbvs_link_create(int fd, struct sbvs_why *why)
 
 	socket = sockfd_lookup(fd, &ret);
 	if (!socket)
-		return sbvs_refuse(why, ret, "descriptor %d is not a socket", fd);
+		return sbvs_refuse(reason, ret, "descriptor %d is not a socket", fd);
 
-	ret = check_socket(socket->sk, why);
+	ret = check_socket(socket->sk, reason);
 	link = ret ? NULL : kzalloc(sizeof(*link), GFP_KERNEL_ACCOUNT);
 	if (!link) {
 		sockfd_put(socket);

@@ -14,7 +14,7 @@ int sbvs_links_init(void);
 void sbvs_links_exit(void);
 
 /* Returns a new descriptor for a link over the socket @fd. */
-int sbvs_link_create(int fd, struct sbvs_why *why);
+int sbvs_link_create(int fd, struct sbvs_reason *reason);
 
 /* Takes a reference to @file's link; NULL if it is some other file. */
 struct sbvs_link *sbvs_link_get(struct file *file);

@@ -22,18 +22,18 @@ static const struct sbvs_udp_family *family_of(const struct sock *sk)
 	return &sbvs_udp4;
 }
 
-int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_why *why)
+int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_reason *reason)
 {
 	struct sock *sk = socket->sk;
 	int err = 0;
 
 	if ((sk->sk_family != AF_INET && sk->sk_family != AF_INET6) || sk->sk_type != SOCK_DGRAM ||
 	    sk->sk_protocol != IPPROTO_UDP)
-		return sbvs_refuse(why, -EPROTOTYPE, "the destination is not a UDP socket");
+		return sbvs_refuse(reason, -EPROTOTYPE, "the destination is not a UDP socket");
 
 	/* Whoever owns a namespace can build queues there that no socket is charged for. */
 	if (sock_net(sk)->user_ns != &init_user_ns && !capable(CAP_NET_ADMIN))
-		return sbvs_refuse(why, -EPERM, "the socket's namespace belongs to a user");
+		return sbvs_refuse(reason, -EPERM, "the socket's namespace belongs to a user");
 
 	lock_sock(sk);
 	if (sk->sk_state == TCP_ESTABLISHED && inet_sk(sk)->inet_dport) {
@@ -42,7 +42,7 @@ int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_why *
 		udp->family = family_of(sk);
 		udp->family->copy_flow(udp, sk);
 	} else {
-		err = sbvs_refuse(why, -ENOTCONN, "the destination socket is not connected");
+		err = sbvs_refuse(reason, -ENOTCONN, "the destination socket is not connected");
 	}
 	release_sock(sk);
 	return err;

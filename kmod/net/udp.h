@@ -43,7 +43,7 @@ extern const struct sbvs_udp_family sbvs_udp4;
 extern const struct sbvs_udp_family sbvs_udp6;
 
 /* Takes over the reference to @socket if it succeeds. */
-int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_why *why);
+int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_reason *reason);
 void sbvs_udp_close(struct sbvs_udp *udp);
 
 /* Renews the route. Returns how many datagrams one skb may hold: 0 without a route. */

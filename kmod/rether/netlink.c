@@ -28,12 +28,12 @@ struct target {
 	u32 mtu;
 };
 
-static int find_target(struct target *target, struct genl_info *info, struct sbvs_why *why)
+static int find_target(struct target *target, struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct net_device *dev;
 
 	if (GENL_REQ_ATTR_CHECK(info, SBVS_RETHER_A_IFINDEX))
-		return sbvs_refuse(why, -EINVAL, "the request lacks the device");
+		return sbvs_refuse(reason, -EINVAL, "the request lacks the device");
 
 	rtnl_lock();
 	dev = __dev_get_by_index(genl_info_net(info),
@@ -46,15 +46,15 @@ static int find_target(struct target *target, struct genl_info *info, struct sbv
 	rtnl_unlock();
 
 	if (!dev)
-		return sbvs_refuse(why, -ENODEV, "there is no such device");
+		return sbvs_refuse(reason, -ENODEV, "there is no such device");
 	if (!target->node)
-		return sbvs_refuse(why, -EOPNOTSUPP,
+		return sbvs_refuse(reason, -EOPNOTSUPP,
 				   "%s does not run RETHER; start it with 'vsctl net enable'",
 				   target->name);
 	return 0;
 }
 
-static int set(const struct target *target, struct nlattr **attrs, struct sbvs_why *why)
+static int set(const struct target *target, struct nlattr **attrs, struct sbvs_reason *reason)
 {
 	const struct nlattr *rate = attrs[SBVS_RETHER_A_RATE], *key = attrs[SBVS_RETHER_A_KEY];
 	struct sbvs_ring_params params = {
@@ -63,63 +63,65 @@ static int set(const struct target *target, struct nlattr **attrs, struct sbvs_w
 		.ordinary_percent = sbvs_u32_or(attrs[SBVS_RETHER_A_ORDINARY_PERCENT], 0),
 	};
 
-	return sbvs_node_configure(target->node, params, key ? nla_data(key) : NULL, why);
+	return sbvs_node_configure(target->node, params, key ? nla_data(key) : NULL, reason);
 }
 
 static int get_selector(struct sbvs_selector *selector, struct nlattr **attrs,
-			struct sbvs_why *why)
+			struct sbvs_reason *reason)
 {
 	const struct nlattr *port = attrs[SBVS_RETHER_A_PORT], *mark = attrs[SBVS_RETHER_A_MARK];
 
 	if (!port == !mark)
-		return sbvs_refuse(why, -EINVAL, "a reservation is for either a port or a mark");
+		return sbvs_refuse(reason, -EINVAL, "a reservation is for either a port or a mark");
 	selector->match = port ? SBVS_MATCH_PORT : SBVS_MATCH_MARK;
 	selector->value = port ? nla_get_u16(port) : nla_get_u32(mark);
 	return 0;
 }
 
-static int reserve(const struct target *target, struct nlattr **attrs, struct sbvs_why *why)
+static int reserve(const struct target *target, struct nlattr **attrs, struct sbvs_reason *reason)
 {
 	struct sbvs_rule rule = {
 		.packet_size = sbvs_u32_or(attrs[SBVS_RETHER_A_PACKET_SIZE], target->mtu),
 	};
 
 	if (!attrs[SBVS_RETHER_A_RATE])
-		return sbvs_refuse(why, -EINVAL, "the request lacks the rate");
+		return sbvs_refuse(reason, -EINVAL, "the request lacks the rate");
 	rule.bits_per_s = nla_get_u64(attrs[SBVS_RETHER_A_RATE]);
 	if (rule.bits_per_s > SBVS_RETHER_MAX_RATE_KBPS * 1000ULL)
-		return sbvs_refuse(why, -ERANGE, "the rate must be at most 1 Tb/s");
+		return sbvs_refuse(reason, -ERANGE, "the rate must be at most 1 Tb/s");
 	if (rule.packet_size < MIN_PACKET_SIZE || rule.packet_size > min(target->mtu, ETH_MAX_MTU))
-		return sbvs_refuse(why, -ERANGE, "the packet size must be from %u to the MTU, %u",
+		return sbvs_refuse(reason, -ERANGE,
+				   "the packet size must be from %u to the MTU, %u",
 				   MIN_PACKET_SIZE, target->mtu);
-	return get_selector(&rule.selector, attrs, why) ?:
-	       sbvs_rule_set(target->node, &rule, target->name, why);
+	return get_selector(&rule.selector, attrs, reason) ?:
+	       sbvs_rule_set(target->node, &rule, target->name, reason);
 }
 
-static int release(const struct target *target, struct nlattr **attrs, struct sbvs_why *why)
+static int release(const struct target *target, struct nlattr **attrs, struct sbvs_reason *reason)
 {
 	struct sbvs_selector selector = {};
 
-	return get_selector(&selector, attrs, why) ?: sbvs_rule_remove(target->node, selector, why);
+	return get_selector(&selector, attrs, reason) ?: sbvs_rule_remove(target->node, selector,
+									  reason);
 }
 
 static int doit(struct sk_buff *request, struct genl_info *info)
 {
 	struct target target = {};
-	struct sbvs_why why = {};
-	int err = find_target(&target, info, &why);
+	struct sbvs_reason reason = {};
+	int err = find_target(&target, info, &reason);
 
 	if (err)
-		return sbvs_why_ack(&why, err, request, info);
+		return sbvs_reason_ack(&reason, err, request, info);
 
 	if (info->genlhdr->cmd == SBVS_RETHER_CMD_SET)
-		err = set(&target, info->attrs, &why);
+		err = set(&target, info->attrs, &reason);
 	else if (info->genlhdr->cmd == SBVS_RETHER_CMD_RESERVE)
-		err = reserve(&target, info->attrs, &why);
+		err = reserve(&target, info->attrs, &reason);
 	else
-		err = release(&target, info->attrs, &why);
+		err = release(&target, info->attrs, &reason);
 	sbvs_node_put(target.node);
-	return sbvs_why_ack(&why, err, request, info);
+	return sbvs_reason_ack(&reason, err, request, info);
 }
 
 static const struct genl_small_ops ops[] = {

@@ -15,16 +15,17 @@
 
 u32 sbvs_device_speed_mbps(struct net_device *dev)
 {
-	struct ethtool_link_ksettings link;
+	struct ethtool_link_ksettings settings;
 
-	if (__ethtool_get_link_ksettings(dev, &link) || link.base.speed == (u32)SPEED_UNKNOWN)
+	if (__ethtool_get_link_ksettings(dev,
+					 &settings) || settings.base.speed == (u32)SPEED_UNKNOWN)
 		return 0;
-	return link.base.speed;
+	return settings.base.speed;
 }
 
-static void announce(struct work_struct *work)
+static void send_events(struct work_struct *work)
 {
-	struct sbvs_node *node = container_of(work, struct sbvs_node, announce);
+	struct sbvs_node *node = container_of(work, struct sbvs_node, send_events);
 	struct sbvs_node_event event;
 
 	/* With one reader, the fifo needs no lock at this end. */
@@ -33,7 +34,7 @@ static void announce(struct work_struct *work)
 }
 
 /* Netlink taps transmit what is broadcast, which cannot be done under a qdisc's lock. */
-static void tell(struct sbvs_ring *ring, enum sbvs_rether_event type, u64 address)
+static void queue_event(struct sbvs_ring *ring, enum sbvs_rether_event type, u64 address)
 {
 	struct sbvs_node *node = container_of(ring, struct sbvs_node, ring);
 
@@ -41,7 +42,7 @@ static void tell(struct sbvs_ring *ring, enum sbvs_rether_event type, u64 addres
 	if (type == SBVS_RETHER_EVENT_RING_STARTED)
 		node->cycle_seen = SBVS_NEVER;
 	kfifo_put(&node->events, ((struct sbvs_node_event){ type, address }));
-	queue_work(system_unbound_wq, &node->announce);
+	queue_work(system_unbound_wq, &node->send_events);
 }
 
 static struct sbvs_ring_params default_params(struct net_device *dev)
@@ -69,25 +70,25 @@ struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc)
 	if (!node)
 		return ERR_PTR(-ENOMEM);
 	spin_lock_init(&node->lock);
-	mutex_init(&node->asking);
-	mutex_init(&node->admin);
+	mutex_init(&node->request_lock);
+	mutex_init(&node->rules_lock);
 	init_waitqueue_head(&node->answered);
 	xa_init_flags(&node->rules, XA_FLAGS_ALLOC);
 	kref_init(&node->kref);
 	INIT_KFIFO(node->events);
-	INIT_WORK(&node->announce, announce);
+	INIT_WORK(&node->send_events, send_events);
 	sbvs_queue_init(&node->queue);
 	node->qdisc = qdisc;
 	node->dev = dev;
 
-	node->ring.notify = tell;
+	node->ring.notify = queue_event;
 	node->ring.self = ether_addr_to_u64(dev->dev_addr);
 	/* The date keeps its stamps rising across a restart. */
 	node->ring.stamp = ktime_get_real_ns();
 	params = default_params(dev);
 	sbvs_ring_configure(&node->ring, &params, dev->mtu);
 
-	err = sbvs_wire_listen(node);
+	err = sbvs_transport_start(node);
 	if (err) {
 		kvfree(node);
 		return ERR_PTR(err);
@@ -97,13 +98,13 @@ struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc)
 
 void sbvs_node_retire(struct sbvs_node *node)
 {
-	sbvs_wire_stop(node);
+	sbvs_transport_stop(node);
 	spin_lock_bh(&node->lock);
 	node->qdisc = NULL;
 	spin_unlock_bh(&node->lock);
 
 	wake_up(&node->answered);
-	cancel_work_sync(&node->announce);
+	cancel_work_sync(&node->send_events);
 	sbvs_node_put(node);
 }
 
@@ -111,7 +112,7 @@ static void destroy(struct kref *kref)
 {
 	struct sbvs_node *node = container_of(kref, struct sbvs_node, kref);
 
-	sbvs_rules_forget(node);
+	sbvs_rules_destroy(node);
 	kvfree_sensitive(node, sizeof(*node));
 }
 
@@ -144,7 +145,8 @@ void sbvs_node_follow_device(struct sbvs_node *node)
 	spin_unlock_bh(&node->lock);
 }
 
-static int set_params(struct sbvs_ring *ring, struct sbvs_ring_params params, struct sbvs_why *why)
+static int set_params(struct sbvs_ring *ring, struct sbvs_ring_params params,
+		      struct sbvs_reason *reason)
 {
 	const char *fault;
 
@@ -153,24 +155,24 @@ static int set_params(struct sbvs_ring *ring, struct sbvs_ring_params params, st
 	params.ordinary_percent = params.ordinary_percent ?: ring->own_params.ordinary_percent;
 	fault = sbvs_params_check(&params);
 	if (fault)
-		return sbvs_refuse(why, -ERANGE, "%s", fault);
+		return sbvs_refuse(reason, -ERANGE, "%s", fault);
 
 	if (!ring->promised && !ring->asked)
 		sbvs_ring_configure(ring, &params, ring->mtu);
 	else if (!sbvs_params_equal(&params, &ring->own_params))
-		return sbvs_refuse(why, -EBUSY,
+		return sbvs_refuse(reason, -EBUSY,
 				   "the device has reservations; release them and stop its streams first");
 	return 0;
 }
 
 int sbvs_node_configure(struct sbvs_node *node, struct sbvs_ring_params params, const u8 *key,
-			struct sbvs_why *why)
+			struct sbvs_reason *reason)
 {
 	__le64 halves[2];
 	int err;
 
 	spin_lock_bh(&node->lock);
-	err = set_params(&node->ring, params, why);
+	err = set_params(&node->ring, params, reason);
 	if (!err && key) {
 		memcpy(halves, key, sizeof(halves));
 		node->key = (siphash_key_t){ { le64_to_cpu(halves[0]), le64_to_cpu(halves[1]) } };

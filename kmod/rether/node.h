@@ -20,7 +20,7 @@ struct sbvs_node_event {
  * A device's place in a ring. Its qdisc makes it, but streams' reservations may
  * keep it after that has gone.
  *
- * Lock order: @admin, @asking, the qdisc's root lock, @lock. The first two are
+ * Lock order: @rules_lock, @request_lock, the qdisc's root lock, @lock. The first two are
  * held while waiting for the token, so never under sbvs_lock or the RTNL lock.
  */
 struct sbvs_node {
@@ -40,17 +40,17 @@ struct sbvs_node {
 	DECLARE_KFIFO(events, struct sbvs_node_event, 128);
 
 	/* Held from a request to its answer, since the ring takes one at a time. */
-	struct mutex asking;
+	struct mutex request_lock;
 	wait_queue_head_t answered;
 
 	/* Protects @rules. */
-	struct mutex admin;
+	struct mutex rules_lock;
 	struct xarray rules;
 
 	struct kref kref;
 	struct net_device *dev;		/* valid while there is a @qdisc */
 	struct packet_type listener;
-	struct work_struct announce;
+	struct work_struct send_events;
 };
 
 struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc);
@@ -67,7 +67,7 @@ void sbvs_node_follow_device(struct sbvs_node *node);
 
 /* Zeroes in @params, and a NULL @key, leave those as they are. */
 int sbvs_node_configure(struct sbvs_node *node, struct sbvs_ring_params params, const u8 *key,
-			struct sbvs_why *why);
+			struct sbvs_reason *reason);
 
 /* 0 if the device does not say. Under the RTNL lock. */
 u32 sbvs_device_speed_mbps(struct net_device *dev);

@@ -107,7 +107,7 @@ static struct sk_buff *next_to_send(struct Qdisc *sch, struct sbvs_node *node)
 			return NULL;
 		case SBVS_RING_SEND_FRAME:
 			/* Without memory it is lost, as it might have been on the wire. */
-			skb = sbvs_wire_wrap(node);
+			skb = sbvs_transport_make_skb(node);
 			if (skb)
 				return skb;
 			qdisc_qstats_drop(sch);

@@ -77,7 +77,7 @@ static int put_rule(struct sk_buff *skb, const struct sbvs_rule *rule)
 		nla_put_u32(skb, SBVS_RETHER_A_MARK, rule->selector.value)) ||
 	       put_u64(skb, SBVS_RETHER_A_RATE, rule->bits_per_s) ||
 	       nla_put_u32(skb, SBVS_RETHER_A_PACKET_SIZE, rule->packet_size) ||
-	       nla_put_u32(skb, SBVS_RETHER_A_HOLD_NS, rule->share.ns);
+	       nla_put_u32(skb, SBVS_RETHER_A_HOLD_NS, rule->reservation.ns);
 }
 
 static void *begin_message(struct sk_buff *skb, struct netlink_callback *cb)
@@ -119,7 +119,7 @@ static int dump_rules(struct sk_buff *skb, struct netlink_callback *cb, struct s
 	unsigned long id;
 	int err = 0;
 
-	if (mutex_lock_killable(&node->admin))
+	if (mutex_lock_killable(&node->rules_lock))
 		return -EINTR;
 	xa_for_each_start(&node->rules, id, rule, cb->args[NEXT_RULE]) {
 		void *header = begin_message(skb, cb);
@@ -128,7 +128,7 @@ static int dump_rules(struct sk_buff *skb, struct netlink_callback *cb, struct s
 		if (err)
 			break;
 	}
-	mutex_unlock(&node->admin);
+	mutex_unlock(&node->rules_lock);
 	cb->args[NEXT_RULE] = err ? id : 0;
 	return err;
 }

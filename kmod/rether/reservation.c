@@ -13,27 +13,28 @@ static s64 cost_of(const struct sbvs_node *node, const struct sbvs_packet_rate *
 	return sbvs_reservation_ns(&node->ring.params, rate->packets_per_s, rate->packet_size);
 }
 
-static void hold_node(struct sbvs_advance *advance, struct sbvs_node *node)
+static void attach_node(struct sbvs_grant *grant, struct sbvs_node *node)
 {
-	if (advance->node == node)
+	if (grant->node == node)
 		return;
-	sbvs_advance_end(advance);
+	sbvs_grant_release(grant);
 	kref_get(&node->kref);
-	advance->node = node;
+	grant->node = node;
 }
 
-int sbvs_advance_check(struct sbvs_advance *advance, struct sbvs_node *node,
-		       const struct sbvs_share *share, const struct sbvs_packet_rate *rate,
-		       const char *name, struct sbvs_why *why)
+int sbvs_grant_check(struct sbvs_grant *grant, struct sbvs_node *node,
+		     const struct sbvs_ring_reservation *reservation,
+		     const struct sbvs_packet_rate *rate, const char *name,
+		     struct sbvs_reason *reason)
 {
 	u32 cycle_us;
 	bool retired;
 	s64 cost;
 
-	hold_node(advance, node);
-	if (!share->flow && !advance->spare) {
-		advance->spare = kzalloc(sizeof(*advance->spare), GFP_KERNEL_ACCOUNT);
-		if (!advance->spare)
+	attach_node(grant, node);
+	if (!reservation->flow && !grant->spare) {
+		grant->spare = kzalloc(sizeof(*grant->spare), GFP_KERNEL_ACCOUNT);
+		if (!grant->spare)
 			return -ENOMEM;
 	}
 
@@ -44,15 +45,15 @@ int sbvs_advance_check(struct sbvs_advance *advance, struct sbvs_node *node,
 	spin_unlock_bh(&node->lock);
 
 	/* A node whose qdisc has gone limits nothing. */
-	advance->lacking_ns = cost - share->ns - advance->ns;
-	if (advance->lacking_ns <= 0 || retired)
+	grant->lacking_ns = cost - reservation->ns - grant->ns;
+	if (grant->lacking_ns <= 0 || retired)
 		return 0;
-	if (!advance->refused || advance->lacking_ns <= advance->room_ns)
+	if (!grant->refused || grant->lacking_ns <= grant->room_ns)
 		return -EAGAIN;
-	return sbvs_refuse(why, -ENOSPC,
+	return sbvs_refuse(reason, -ENOSPC,
 			   "not enough bandwidth on %s: it needs %llu us of each %u us token cycle, and %llu us are left",
 			   name, DIV_ROUND_UP_ULL(cost, NSEC_PER_USEC), cycle_us,
-			   div_u64(share->ns + advance->ns + advance->room_ns, NSEC_PER_USEC));
+			   div_u64(reservation->ns + grant->ns + grant->room_ns, NSEC_PER_USEC));
 }
 
 static bool is_answered(struct sbvs_node *node)
@@ -65,7 +66,7 @@ static bool is_answered(struct sbvs_node *node)
 	return answered;
 }
 
-static bool link_is_down(struct sbvs_node *node)
+static bool has_no_carrier(struct sbvs_node *node)
 {
 	bool down;
 
@@ -78,136 +79,138 @@ static bool link_is_down(struct sbvs_node *node)
 /* Returns how long the answer may take, in jiffies. */
 static long put_request(struct sbvs_node *node, s64 ns)
 {
-	s64 patience;
+	s64 timeout;
 
 	spin_lock_bh(&node->lock);
 	sbvs_ring_ask(&node->ring, ns);
-	patience = sbvs_ring_fallback_ns(&node->ring);
+	timeout = sbvs_ring_fallback_ns(&node->ring);
 	sbvs_node_kick(node);
 	spin_unlock_bh(&node->lock);
-	return nsecs_to_jiffies(patience) + HZ;
+	return nsecs_to_jiffies(timeout) + HZ;
 }
 
 /* Returns false if there is none, and withdraws the request. */
-static bool take_answer(struct sbvs_advance *advance)
+static bool take_answer(struct sbvs_grant *grant)
 {
-	struct sbvs_node *node = advance->node;
+	struct sbvs_node *node = grant->node;
 	bool answered;
 
 	spin_lock_bh(&node->lock);
 	answered = !node->ring.asked;
 	node->ring.asked = 0;
-	if (answered && node->ring.room >= advance->lacking_ns) {
-		advance->ns += advance->lacking_ns;
-		advance->room_ns -= advance->lacking_ns;
+	if (answered && node->ring.room >= grant->lacking_ns) {
+		grant->ns += grant->lacking_ns;
+		grant->room_ns -= grant->lacking_ns;
 	} else if (answered) {
-		advance->refused = true;
-		advance->room_ns = node->ring.room;
+		grant->refused = true;
+		grant->room_ns = node->ring.room;
 	}
-	advance->lacking_ns = 0;
+	grant->lacking_ns = 0;
 	answered |= !node->qdisc;
 	spin_unlock_bh(&node->lock);
 	return answered;
 }
 
-static int ask(struct sbvs_advance *advance, struct sbvs_why *why)
+static int ask(struct sbvs_grant *grant, struct sbvs_reason *reason)
 {
-	struct sbvs_node *node = advance->node;
+	struct sbvs_node *node = grant->node;
 	bool answered;
-	long patience;
+	long timeout;
 
-	if (mutex_lock_killable(&node->asking))
+	if (mutex_lock_killable(&node->request_lock))
 		return -EINTR;
-	if (link_is_down(node)) {
-		mutex_unlock(&node->asking);
-		return sbvs_refuse(why, -ENETDOWN, "the link is down, so no token can come");
+	if (has_no_carrier(node)) {
+		mutex_unlock(&node->request_lock);
+		return sbvs_refuse(reason, -ENETDOWN, "the link is down, so no token can come");
 	}
-	patience = put_request(node, advance->lacking_ns);
-	wait_event_killable_timeout(node->answered, is_answered(node), patience);
-	answered = take_answer(advance);
-	mutex_unlock(&node->asking);
+	timeout = put_request(node, grant->lacking_ns);
+	wait_event_killable_timeout(node->answered, is_answered(node), timeout);
+	answered = take_answer(grant);
+	mutex_unlock(&node->request_lock);
 
 	if (!answered)
-		return sbvs_refuse(why, -ETIMEDOUT,
+		return sbvs_refuse(reason, -ETIMEDOUT,
 				   "the token never came; check the link and 'vsctl net status'");
 	return 0;
 }
 
-bool sbvs_advance_again(struct sbvs_advance *advance, int *err, struct sbvs_why *why)
+bool sbvs_grant_wait(struct sbvs_grant *grant, int *err, struct sbvs_reason *reason)
 {
-	if (*err != -EAGAIN || advance->lacking_ns <= 0)
+	if (*err != -EAGAIN || grant->lacking_ns <= 0)
 		return false;
 
 	/* An earlier choice may have been refused in this try, and must not explain the next. */
-	why->text[0] = '\0';
-	*err = ask(advance, why);
+	reason->text[0] = '\0';
+	*err = ask(grant, reason);
 	return !*err;
 }
 
-void sbvs_advance_end(struct sbvs_advance *advance)
+void sbvs_grant_release(struct sbvs_grant *grant)
 {
-	struct sbvs_node *node = advance->node;
+	struct sbvs_node *node = grant->node;
 
 	if (!node)
 		return;
-	if (advance->ns) {
+	if (grant->ns) {
 		spin_lock_bh(&node->lock);
-		sbvs_ring_release(&node->ring, advance->ns);
+		sbvs_ring_release(&node->ring, grant->ns);
 		sbvs_node_kick(node);
 		spin_unlock_bh(&node->lock);
 	}
-	kfree(advance->spare);
+	kfree(grant->spare);
 	sbvs_node_put(node);
-	*advance = (struct sbvs_advance){};
+	*grant = (struct sbvs_grant){};
 }
 
-static void resize(struct sbvs_node *node, struct sbvs_share *share, s64 ns, s64 limit_ns)
+static void resize(struct sbvs_node *node, struct sbvs_ring_reservation *reservation, s64 ns,
+		   s64 limit_ns)
 {
-	struct sbvs_flow *flow = share->flow;
+	struct sbvs_flow *flow = reservation->flow;
 
 	if (flow->selector.match == SBVS_MATCH_SOCKET) {
-		node->nr_streams += !!ns - !!share->ns;
-		node->streams_ns += ns - share->ns;
+		node->nr_streams += !!ns - !!reservation->ns;
+		node->streams_ns += ns - reservation->ns;
 	}
-	flow->quantum_ns += ns - share->ns;
-	flow->limit_ns += limit_ns - share->limit_ns;
-	share->ns = ns;
-	share->limit_ns = limit_ns;
+	flow->quantum_ns += ns - reservation->ns;
+	flow->limit_ns += limit_ns - reservation->limit_ns;
+	reservation->ns = ns;
+	reservation->limit_ns = limit_ns;
 }
 
-void sbvs_share_set(struct sbvs_share *share, struct sbvs_advance *advance,
-		    struct sbvs_selector selector, const struct sbvs_packet_rate *rate)
+void sbvs_ring_reservation_set(struct sbvs_ring_reservation *reservation, struct sbvs_grant *grant,
+			       struct sbvs_selector selector, const struct sbvs_packet_rate *rate)
 {
-	struct sbvs_node *node = advance->node;
+	struct sbvs_node *node = grant->node;
 	const struct sbvs_ring_params *params = &node->ring.params;
 	s64 cost;
 
 	spin_lock_bh(&node->lock);
 	/* Streams on one TCP connection have one flow between them. */
-	share->flow = share->flow ?: sbvs_queue_find(&node->queue, selector);
-	if (!share->flow) {
-		swap(share->flow, advance->spare);
-		sbvs_queue_add_flow(&node->queue, share->flow, selector);
+	reservation->flow = reservation->flow ?: sbvs_queue_find(&node->queue, selector);
+	if (!reservation->flow) {
+		swap(reservation->flow, grant->spare);
+		sbvs_queue_add_flow(&node->queue, reservation->flow, selector);
 	}
 
 	cost = cost_of(node, rate);
-	advance->ns -= cost - share->ns;
-	resize(node, share, cost, cost * (SPARE_CYCLES + rate->burst_us / params->cycle_us) +
-				  sbvs_wire_ns(params, SPARE_PACKETS, rate->packet_size));
+	grant->ns -= cost - reservation->ns;
+	resize(node, reservation, cost, cost * (SPARE_CYCLES + rate->burst_us / params->cycle_us) +
+					sbvs_wire_ns(params, SPARE_PACKETS, rate->packet_size));
 	spin_unlock_bh(&node->lock);
 }
 
-void sbvs_share_release(struct sbvs_share *share, struct sbvs_node *node)
+void sbvs_ring_reservation_release(struct sbvs_ring_reservation *reservation,
+				   struct sbvs_node *node)
 {
-	if (!share->flow)
+	if (!reservation->flow)
 		return;
 
 	spin_lock_bh(&node->lock);
-	sbvs_ring_release(&node->ring, share->ns);
-	resize(node, share, 0, 0);
-	if (!share->flow->quantum_ns)
-		sbvs_queue_remove_flow(&node->queue, share->flow);
+	sbvs_ring_release(&node->ring, reservation->ns);
+	resize(node, reservation, 0, 0);
+	if (!reservation->flow->quantum_ns)
+		sbvs_queue_remove_flow(&node->queue, reservation->flow);
 	sbvs_node_kick(node);
 	spin_unlock_bh(&node->lock);
-	share->flow = NULL;
+	reservation->flow = NULL;
 }

@@ -17,14 +17,14 @@ struct sbvs_packet_rate {
 };
 
 /* One user's part of a flow's reservation. Zeroed, it is nothing. */
-struct sbvs_share {
+struct sbvs_ring_reservation {
 	struct sbvs_flow *flow;
 	s64 ns;			/* of each cycle */
 	s64 limit_ns;
 };
 
 /* What the ring has granted and no share has yet. It starts zeroed. */
-struct sbvs_advance {
+struct sbvs_grant {
 	struct sbvs_node *node;
 	struct sbvs_flow *spare;	/* for a share that has no flow yet */
 	s64 ns;
@@ -34,26 +34,28 @@ struct sbvs_advance {
 };
 
 /*
- * Returns 0 if @advance covers changing @share to @rate, -ENOSPC if the ring has
- * refused that much, and otherwise -EAGAIN for sbvs_advance_again(). @name is the
+ * Returns 0 if @grant covers changing @reservation to @rate, -ENOSPC if the ring has
+ * refused that much, and otherwise -EAGAIN for sbvs_grant_wait(). @name is the
  * device's, for the sentence. Never waits for the token.
  */
-int sbvs_advance_check(struct sbvs_advance *advance, struct sbvs_node *node,
-		       const struct sbvs_share *share, const struct sbvs_packet_rate *rate,
-		       const char *name, struct sbvs_why *why);
+int sbvs_grant_check(struct sbvs_grant *grant, struct sbvs_node *node,
+		     const struct sbvs_ring_reservation *reservation,
+		     const struct sbvs_packet_rate *rate, const char *name,
+		     struct sbvs_reason *reason);
 
 /*
  * If *@err is a check's -EAGAIN, waits for the ring's answer and returns true,
  * for another check to report it. If none comes, that is left in *@err.
  */
-bool sbvs_advance_again(struct sbvs_advance *advance, int *err, struct sbvs_why *why);
+bool sbvs_grant_wait(struct sbvs_grant *grant, int *err, struct sbvs_reason *reason);
 
 /* Gives back what is left. */
-void sbvs_advance_end(struct sbvs_advance *advance);
+void sbvs_grant_release(struct sbvs_grant *grant);
 
 /* Follows a check that passed, and cannot fail. */
-void sbvs_share_set(struct sbvs_share *share, struct sbvs_advance *advance,
-		    struct sbvs_selector selector, const struct sbvs_packet_rate *rate);
-void sbvs_share_release(struct sbvs_share *share, struct sbvs_node *node);
+void sbvs_ring_reservation_set(struct sbvs_ring_reservation *reservation, struct sbvs_grant *grant,
+			       struct sbvs_selector selector, const struct sbvs_packet_rate *rate);
+void sbvs_ring_reservation_release(struct sbvs_ring_reservation *reservation,
+				   struct sbvs_node *node);
 
 #endif /* _SBVS_RETHER_RESERVATION_H */

@@ -16,7 +16,7 @@ struct sbvs_histogram *sbvs_rotations(struct sbvs_node *node)
 	return &node->rotations;
 }
 
-void sbvs_rotation_note(struct sbvs_node *node)
+void sbvs_rotation_record(struct sbvs_node *node)
 {
 	s64 before = node->cycle_seen;
 	u64 took_us;

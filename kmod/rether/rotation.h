@@ -6,13 +6,13 @@
 #include "node.h"
 
 /* All of these are called under the node's lock. */
-void sbvs_rotation_note(struct sbvs_node *node);
+void sbvs_rotation_record(struct sbvs_node *node);
 
 /* Follows each call that may have begun a cycle. */
 static inline void sbvs_rotation_watch(struct sbvs_node *node)
 {
 	if (unlikely(node->ring.cycle_seen != node->cycle_seen))
-		sbvs_rotation_note(node);
+		sbvs_rotation_record(node);
 }
 
 /* The histogram, for the token cycle that is now in force. */

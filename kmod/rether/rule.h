@@ -9,15 +9,16 @@ struct sbvs_rule {
 	struct sbvs_selector selector;
 	u64 bits_per_s;
 	u32 packet_size;
-	struct sbvs_share share;
+	struct sbvs_ring_reservation reservation;
 };
 
 /* Adds @wanted, or replaces the rule that has its selector. Waits for the token. */
 int sbvs_rule_set(struct sbvs_node *node, const struct sbvs_rule *wanted, const char *name,
-		  struct sbvs_why *why);
-int sbvs_rule_remove(struct sbvs_node *node, struct sbvs_selector selector, struct sbvs_why *why);
+		  struct sbvs_reason *reason);
+int sbvs_rule_remove(struct sbvs_node *node, struct sbvs_selector selector,
+		     struct sbvs_reason *reason);
 
 /* For the node's last user. */
-void sbvs_rules_forget(struct sbvs_node *node);
+void sbvs_rules_destroy(struct sbvs_node *node);
 
 #endif /* _SBVS_RETHER_RULE_H */

@@ -16,7 +16,7 @@ static __le64 tag_of(const struct sbvs_node *node, const u8 *data, u32 length)
 	return cpu_to_le64(__siphash_unaligned(data, length, &node->key));
 }
 
-struct sk_buff *sbvs_wire_wrap(struct sbvs_node *node)
+struct sk_buff *sbvs_transport_make_skb(struct sbvs_node *node)
 {
 	u32 length = sbvs_frame_size(&node->frame) - SBVS_RETHER_TAG_SIZE;
 	struct net_device *dev = node->dev;
@@ -57,7 +57,7 @@ static bool has_right_tag(const struct sbvs_node *node, const u8 *data, u32 leng
 	return tag == tag_of(node, data, length);
 }
 
-static void hear(struct sbvs_node *node, const u8 *data, u32 size)
+static void handle_frame(struct sbvs_node *node, const u8 *data, u32 size)
 {
 	u32 length = sbvs_frame_tag_offset(data, size);
 
@@ -92,13 +92,13 @@ static int receive(struct sk_buff *skb, struct net_device *dev, struct packet_ty
 	}
 
 	spin_lock(&node->lock);
-	hear(node, skb->data, skb->len);
+	handle_frame(node, skb->data, skb->len);
 	spin_unlock(&node->lock);
 	consume_skb(skb);
 	return NET_RX_SUCCESS;
 }
 
-int sbvs_wire_listen(struct sbvs_node *node)
+int sbvs_transport_start(struct sbvs_node *node)
 {
 	int err = dev_mc_add(node->dev, group);
 
@@ -111,7 +111,7 @@ int sbvs_wire_listen(struct sbvs_node *node)
 	return 0;
 }
 
-void sbvs_wire_stop(struct sbvs_node *node)
+void sbvs_transport_stop(struct sbvs_node *node)
 {
 	dev_remove_pack(&node->listener);
 	dev_mc_del(node->dev, group);

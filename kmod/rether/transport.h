@@ -5,10 +5,10 @@
 #include "node.h"
 
 /* Under the RTNL lock. After the second returns, no frame is being received. */
-int sbvs_wire_listen(struct sbvs_node *node);
-void sbvs_wire_stop(struct sbvs_node *node);
+int sbvs_transport_start(struct sbvs_node *node);
+void sbvs_transport_stop(struct sbvs_node *node);
 
 /* Makes the node's @frame ready for its device; NULL without memory. Under the node's lock. */
-struct sk_buff *sbvs_wire_wrap(struct sbvs_node *node);
+struct sk_buff *sbvs_transport_make_skb(struct sbvs_node *node);
 
 #endif /* _SBVS_RETHER_TRANSPORT_H */

@@ -5,22 +5,22 @@
 #include "sched/state/stream.h"
 
 /* Protects the list. A stream on it stays alive for as long as sbvs_lock is held. */
-static DEFINE_SPINLOCK(news_lock);
-static LIST_HEAD(news);
+static DEFINE_SPINLOCK(deferred_lock);
+static LIST_HEAD(deferred);
 
 static struct sbvs_stream *next_stream(void)
 {
 	struct sbvs_playout *playout;
 
-	spin_lock_bh(&news_lock);
-	playout = list_first_entry_or_null(&news, struct sbvs_playout, news);
+	spin_lock_bh(&deferred_lock);
+	playout = list_first_entry_or_null(&deferred, struct sbvs_playout, deferred);
 	if (playout)
-		list_del_init(&playout->news);
-	spin_unlock_bh(&news_lock);
+		list_del_init(&playout->deferred);
+	spin_unlock_bh(&deferred_lock);
 	return playout ? container_of(playout, struct sbvs_stream, playout) : NULL;
 }
 
-static void read_news(struct work_struct *work)
+static void run_deferred(struct work_struct *work)
 {
 	struct sbvs_stream *stream;
 
@@ -28,26 +28,26 @@ static void read_news(struct work_struct *work)
 		mutex_lock(&sbvs_lock);
 		stream = next_stream();
 		if (stream)
-			sbvs_stream_attend(stream);
+			sbvs_stream_work(stream);
 		mutex_unlock(&sbvs_lock);
 		cond_resched();
 	} while (stream);
 }
 
-static DECLARE_WORK(news_work, read_news);
+static DECLARE_WORK(deferred_work, run_deferred);
 
-void sbvs_news_post(struct sbvs_playout *playout)
+void sbvs_deferred_queue(struct sbvs_playout *playout)
 {
-	spin_lock(&news_lock);
-	if (list_empty(&playout->news))
-		list_add_tail(&playout->news, &news);
-	spin_unlock(&news_lock);
-	queue_work(sbvs_wq, &news_work);
+	spin_lock(&deferred_lock);
+	if (list_empty(&playout->deferred))
+		list_add_tail(&playout->deferred, &deferred);
+	spin_unlock(&deferred_lock);
+	queue_work(sbvs_wq, &deferred_work);
 }
 
-void sbvs_news_cancel(struct sbvs_playout *playout)
+void sbvs_deferred_cancel(struct sbvs_playout *playout)
 {
-	spin_lock_bh(&news_lock);
-	list_del_init(&playout->news);
-	spin_unlock_bh(&news_lock);
+	spin_lock_bh(&deferred_lock);
+	list_del_init(&playout->deferred);
+	spin_unlock_bh(&deferred_lock);
 }

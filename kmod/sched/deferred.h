@@ -5,9 +5,9 @@
 struct sbvs_playout;
 
 /* Asks the scheduler to look at a stream soon. For the pacer, which cannot take sbvs_lock. */
-void sbvs_news_post(struct sbvs_playout *playout);
+void sbvs_deferred_queue(struct sbvs_playout *playout);
 
 /* For a playout that will not run again. */
-void sbvs_news_cancel(struct sbvs_playout *playout);
+void sbvs_deferred_cancel(struct sbvs_playout *playout);
 
 #endif /* _SBVS_SCHED_DEFERRED_H */

@@ -16,13 +16,13 @@ MODULE_PARM_DESC(max_streams, "Most streams at once, on all arrays (default 1638
 static u32 nr_streams;
 
 /* One decision, or a series of them on a copy of the ledger. */
-struct hearing {
+struct decision {
 	const struct sbvs_request *request;
 	struct sbvs_ledger *ledger;
 	const struct sbvs_reservation *old;	/* which the new one would replace */
 	struct sbvs_reservation wanted;
-	u32 nr_imagined;			/* streams like it that are supposed admitted */
-	u8 *imagined_due;
+	u32 nr_simulated;			/* streams like it that are supposed admitted */
+	u8 *simulated_due;
 };
 
 u32 sbvs_nr_streams(void)
@@ -32,7 +32,7 @@ u32 sbvs_nr_streams(void)
 
 u32 sbvs_max_streams(void)
 {
-	return min(READ_ONCE(max_streams), SBVS_MOST_STREAMS);
+	return min(READ_ONCE(max_streams), SBVS_STREAM_LIMIT);
 }
 
 /* A stream keeps its batch whatever the settings become, as to slow down is never refused. */
@@ -58,8 +58,8 @@ static const u32 *mean_of(const struct sbvs_reservation *reservation)
  * one more lets it start late; and a loop's join has a part of one on each side.
  * The last of them may bring the rest of a batch or a parity group.
  */
-static struct sbvs_reservation size_up(const struct sbvs_request *request,
-				       const struct sbvs_reservation *old)
+static struct sbvs_reservation size_reservation(const struct sbvs_request *request,
+						const struct sbvs_reservation *old)
 {
 	const struct sbvs_title *title = request->title;
 	const struct sbvs_needs *needs = title->needs[request->cursor.map->base];
@@ -83,42 +83,42 @@ static struct sbvs_reservation size_up(const struct sbvs_request *request,
 	return wanted;
 }
 
-static int refuse_disk(const struct hearing *hearing, const struct sbvs_shortfall *lack,
-		       const char *unit, struct sbvs_why *why)
+static int refuse_disk(const struct decision *decision, const struct sbvs_shortfall *shortfall,
+		       const char *unit, struct sbvs_reason *reason)
 {
-	why->lacking = SBVS_RESOURCE_DISK;
-	return sbvs_refuse(why, -ENOSPC,
+	reason->lacking = SBVS_RESOURCE_DISK;
+	return sbvs_refuse(reason, -ENOSPC,
 			   "not enough disk time on %s: it needs %u %s, and %u are left",
-			   hearing->request->title->schedule->array->disks[lack->disk]->name,
-			   lack->needed_us, unit, lack->left_us);
+			   decision->request->title->schedule->array->disks[shortfall->disk]->name,
+			   shortfall->needed_us, unit, shortfall->left_us);
 }
 
 /* The ledger's own budget may be more than the disk has left; see budget.c. */
-static bool finds_slowed_disk(const struct hearing *hearing, struct sbvs_shortfall *lack)
+static bool finds_slowed_disk(const struct decision *decision, struct sbvs_shortfall *shortfall)
 {
-	const u32 *mean_us = mean_of(&hearing->wanted);
+	const u32 *mean_us = mean_of(&decision->wanted);
 	u32 i;
 
-	for (i = 0; i < hearing->ledger->nr_disks; i++) {
-		u32 budget_us = sbvs_budget_of(hearing->request->title->schedule, i);
+	for (i = 0; i < decision->ledger->nr_disks; i++) {
+		u32 budget_us = sbvs_budget_of(decision->request->title->schedule, i);
 
-		*lack = (struct sbvs_shortfall){ .disk = i, .needed_us = mean_us[i] };
-		if (mean_us[i] && hearing->ledger->disks[i].mean_load_us >= budget_us)
+		*shortfall = (struct sbvs_shortfall){ .disk = i, .needed_us = mean_us[i] };
+		if (mean_us[i] && decision->ledger->disks[i].mean_load_us >= budget_us)
 			return true;
 	}
 	return false;
 }
 
-static int judge_by_trace(struct hearing *hearing, u32 due, struct sbvs_why *why)
+static int admit_by_trace(struct decision *decision, u32 due, struct sbvs_reason *reason)
 {
-	const struct sbvs_cursor *cursor = &hearing->request->cursor;
-	struct sbvs_reservation *wanted = &hearing->wanted;
-	const struct sbvs_ledger *ledger = hearing->ledger;
-	struct sbvs_shortfall lack;
+	const struct sbvs_cursor *cursor = &decision->request->cursor;
+	struct sbvs_reservation *wanted = &decision->wanted;
+	const struct sbvs_ledger *ledger = decision->ledger;
+	struct sbvs_shortfall shortfall;
 
-	if (!sbvs_ledger_mean_fits(ledger, mean_of(wanted), wanted->speed, &lack) ||
-	    finds_slowed_disk(hearing, &lack))
-		return refuse_disk(hearing, &lack, "us in a mean cycle", why);
+	if (!sbvs_ledger_mean_fits(ledger, mean_of(wanted), wanted->speed, &shortfall) ||
+	    finds_slowed_disk(decision, &shortfall))
+		return refuse_disk(decision, &shortfall, "us in a mean cycle", reason);
 
 	wanted->booking = sbvs_booking_draft(ledger, cursor->map, cursor->next.index,
 					     sbvs_cursor_end(cursor),
@@ -126,8 +126,8 @@ static int judge_by_trace(struct hearing *hearing, u32 due, struct sbvs_why *why
 	wanted->booking.batch = wanted->batch;
 	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_max_delay(ledger),
 			     SBVS_CLAIM_NEW,
-			     &lack) < 0)
-		return refuse_disk(hearing, &lack, "us at a peak", why);
+			     &shortfall) < 0)
+		return refuse_disk(decision, &shortfall, "us at a peak", reason);
 	return due;
 }
 
@@ -144,32 +144,32 @@ static struct sbvs_viewer viewer_at(const struct sbvs_reservation *reservation,
 	};
 }
 
-static u32 list_viewers(struct sbvs_viewer *viewers, const struct hearing *hearing)
+static u32 list_viewers(struct sbvs_viewer *viewers, const struct decision *decision)
 {
-	const struct sbvs_cursor *asking = &hearing->request->cursor;
-	const struct sbvs_schedule *schedule = hearing->request->title->schedule;
+	const struct sbvs_cursor *asking = &decision->request->cursor;
+	const struct sbvs_schedule *schedule = decision->request->title->schedule;
 	const struct sbvs_stream *stream;
 	u32 count = 0, i;
 
 	list_for_each_entry(stream, &schedule->streams, in_schedule) {
 		const struct sbvs_reservation *theirs = &stream->reservation;
 
-		if (theirs != hearing->old && sbvs_has_disk_time(theirs))
+		if (theirs != decision->old && sbvs_has_disk_time(theirs))
 			viewers[count++] = viewer_at(theirs, stream->playout.cursor.map,
 						     theirs->booking.origin,
 						     theirs->booking.cycle - schedule->ledger.now);
 		cond_resched();
 	}
-	for (i = 0; i < hearing->nr_imagined; i++)
-		viewers[count++] = viewer_at(&hearing->wanted, asking->map, asking->next.index,
-					     hearing->imagined_due[i]);
-	viewers[count++] = viewer_at(&hearing->wanted, asking->map, asking->next.index, 1);
+	for (i = 0; i < decision->nr_simulated; i++)
+		viewers[count++] = viewer_at(&decision->wanted, asking->map, asking->next.index,
+					     decision->simulated_due[i]);
+	viewers[count++] = viewer_at(&decision->wanted, asking->map, asking->next.index, 1);
 	return count;
 }
 
-static int judge_by_paper(const struct hearing *hearing, u32 due, struct sbvs_why *why)
+static int admit_by_policy(const struct decision *decision, u32 due, struct sbvs_reason *reason)
 {
-	const struct sbvs_schedule *schedule = hearing->request->title->schedule;
+	const struct sbvs_schedule *schedule = decision->request->title->schedule;
 	struct {
 		struct sbvs_policy_scratch scratch;
 		struct sbvs_viewer viewers[];
@@ -177,24 +177,25 @@ static int judge_by_paper(const struct hearing *hearing, u32 due, struct sbvs_wh
 	struct sbvs_policy_result result = {};
 	bool admitted;
 
-	room = kvmalloc(struct_size(room, viewers, schedule->nr_streams + hearing->nr_imagined + 1),
+	room = kvmalloc(struct_size(room, viewers,
+				    schedule->nr_streams + decision->nr_simulated + 1),
 			GFP_KERNEL);
 	if (!room)
 		return -ENOMEM;
 	admitted = sbvs_policy_admits(&(struct sbvs_policy_query){
 		.policy = schedule->settings.policy,
 		.parameter = schedule->settings.parameter,
-		.ledger = hearing->ledger,
+		.ledger = decision->ledger,
 		.cycle_us = schedule->array->config.cycle_us,
 		.history = &schedule->history,
 		.viewers = room->viewers,
-		.nr_viewers = list_viewers(room->viewers, hearing),
+		.nr_viewers = list_viewers(room->viewers, decision),
 		.scratch = &room->scratch,
 	}, &result);
 	kvfree(room);
 
 	if (!admitted)
-		return refuse_disk(hearing, &result.shortfall, result.unit, why);
+		return refuse_disk(decision, &result.shortfall, result.unit, reason);
 	/* A slot is a place in time, so its stream cannot start early from the slack. */
 	if (result.delay || schedule->settings.policy == SBVS_POLICY_SLOTS)
 		return 1 + result.delay;
@@ -202,36 +203,37 @@ static int judge_by_paper(const struct hearing *hearing, u32 due, struct sbvs_wh
 }
 
 /* All that does not depend on the disks. */
-static int check_room(const struct hearing *hearing, struct sbvs_why *why)
+static int check_room(const struct decision *decision, struct sbvs_reason *reason)
 {
-	const struct sbvs_reservation *old = hearing->old, *wanted = &hearing->wanted;
+	const struct sbvs_reservation *old = decision->old, *wanted = &decision->wanted;
 
-	why->lacking = SBVS_RESOURCE_STREAMS;
-	if (!old->needs && nr_streams + hearing->nr_imagined >= sbvs_max_streams())
-		return sbvs_refuse(why, -ENOSPC,
+	reason->lacking = SBVS_RESOURCE_STREAMS;
+	if (!old->needs && nr_streams + decision->nr_simulated >= sbvs_max_streams())
+		return sbvs_refuse(reason, -ENOSPC,
 				   "too many streams: it needs 1, and 0 of max_streams %u are left",
 				   sbvs_max_streams());
 
-	why->lacking = SBVS_RESOURCE_LOOK_AHEAD;
+	reason->lacking = SBVS_RESOURCE_LOOK_AHEAD;
 	if (wanted->depth > SBVS_MAX_DEPTH)
-		return sbvs_refuse(why, -ENOSPC,
+		return sbvs_refuse(reason, -ENOSPC,
 				   "too fast for the look-ahead: it needs %u blocks, and has %u",
 				   wanted->depth, SBVS_MAX_DEPTH);
 
-	why->lacking = SBVS_RESOURCE_MEMORY;
-	return sbvs_memory_check(old->memory, wanted->memory * (hearing->nr_imagined + 1), why);
+	reason->lacking = SBVS_RESOURCE_MEMORY;
+	return sbvs_memory_check(old->memory, wanted->memory * (decision->nr_simulated + 1),
+				 reason);
 }
 
-static int decide(struct hearing *hearing, struct sbvs_why *why)
+static int decide(struct decision *decision, struct sbvs_reason *reason)
 {
-	const struct sbvs_settings *settings = &hearing->request->title->schedule->settings;
-	const struct sbvs_reservation *old = hearing->old;
-	struct sbvs_reservation *wanted = &hearing->wanted;
-	u32 due = settings->delayed ? hearing->ledger->look_ahead : 0;
+	const struct sbvs_settings *settings = &decision->request->title->schedule->settings;
+	const struct sbvs_reservation *old = decision->old;
+	struct sbvs_reservation *wanted = &decision->wanted;
+	u32 due = settings->delayed ? decision->ledger->look_ahead : 0;
 	int err;
 
-	*wanted = size_up(hearing->request, old);
-	err = check_room(hearing, why);
+	*wanted = size_reservation(decision->request, old);
+	err = check_room(decision, reason);
 	if (err || !sbvs_has_disk_time(wanted))
 		return err;
 
@@ -242,12 +244,12 @@ static int decide(struct hearing *hearing, struct sbvs_why *why)
 	if (settings->policy == SBVS_POLICY_OFF)
 		return due;
 	if (settings->policy == SBVS_POLICY_TRACE)
-		return judge_by_trace(hearing, due, why);
-	return judge_by_paper(hearing, due, why);
+		return admit_by_trace(decision, due, reason);
+	return admit_by_policy(decision, due, reason);
 }
 
-void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
-			    bool add)
+void sbvs_reservation_charge(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
+			     bool add)
 {
 	if (!reservation->needs || !sbvs_has_disk_time(reservation))
 		return;
@@ -269,43 +271,43 @@ static void replace(struct sbvs_reservation *old, const struct sbvs_reservation 
 }
 
 int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *request,
-	       struct sbvs_why *why)
+	       struct sbvs_reason *reason)
 {
 	struct sbvs_ledger *ledger = &request->title->schedule->ledger;
-	struct hearing hearing = { .request = request, .ledger = ledger, .old = reservation };
+	struct decision decision = { .request = request, .ledger = ledger, .old = reservation };
 	int due;
 
 	lockdep_assert_held(&sbvs_lock);
 
-	sbvs_reservation_enter(reservation, ledger, false);
-	due = decide(&hearing, why);
+	sbvs_reservation_charge(reservation, ledger, false);
+	due = decide(&decision, reason);
 	if (due >= 0) {
-		hearing.wanted.booking = (struct sbvs_booking){};
-		replace(reservation, &hearing.wanted, request->title);
+		decision.wanted.booking = (struct sbvs_booking){};
+		replace(reservation, &decision.wanted, request->title);
 		sbvs_cache_trim();
 	}
-	sbvs_reservation_enter(reservation, ledger, true);
+	sbvs_reservation_charge(reservation, ledger, true);
 	return due;
 }
 
-void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_title *title)
+void sbvs_reservation_release(struct sbvs_reservation *reservation, struct sbvs_title *title)
 {
 	lockdep_assert_held(&sbvs_lock);
 
-	sbvs_reservation_enter(reservation, &title->schedule->ledger, false);
+	sbvs_reservation_charge(reservation, &title->schedule->ledger, false);
 	replace(reservation, &(struct sbvs_reservation){}, title);
 }
 
-int sbvs_admit_imagined(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
-			u32 nr_imagined, struct sbvs_why *why)
+int sbvs_admit_simulated(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
+			 u32 nr_simulated, struct sbvs_reason *reason)
 {
 	static const struct sbvs_reservation none;
-	struct hearing hearing = { request, copy, &none, {}, nr_imagined, dues };
-	int due = decide(&hearing, why);
+	struct decision decision = { request, copy, &none, {}, nr_simulated, dues };
+	int due = decide(&decision, reason);
 
 	if (due < 0)
 		return due;
-	sbvs_reservation_enter(&hearing.wanted, copy, true);
-	dues[nr_imagined] = max(due, 1);
+	sbvs_reservation_charge(&decision.wanted, copy, true);
+	dues[nr_simulated] = max(due, 1);
 	return 0;
 }

@@ -5,7 +5,7 @@
 #include "core/playout/timeline.h"
 #include "sched/state/title.h"
 
-#define SBVS_MOST_STREAMS 65536U
+#define SBVS_STREAM_LIMIT 65536U
 
 /* The most blocks that a stream holds. */
 #define SBVS_MAX_DEPTH 64
@@ -41,16 +41,16 @@ struct sbvs_request {
  * first block is to be due, or 0 for as soon as may be.
  */
 int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *request,
-	       struct sbvs_why *why);
-void sbvs_release(struct sbvs_reservation *reservation, struct sbvs_title *title);
+	       struct sbvs_reason *reason);
+void sbvs_reservation_release(struct sbvs_reservation *reservation, struct sbvs_title *title);
 
 /* Takes a reservation out of the ledger and puts it back, around a change to its title's maps. */
-void sbvs_reservation_enter(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
-			    bool add);
+void sbvs_reservation_charge(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
+			     bool add);
 
-/* Admits to a @copy of the ledger, after @nr_imagined others like it, and adds to their @dues. */
-int sbvs_admit_imagined(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
-			u32 nr_imagined, struct sbvs_why *why);
+/* Admits to a @copy of the ledger, after @nr_simulated others like it, and adds to their @dues. */
+int sbvs_admit_simulated(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
+			 u32 nr_simulated, struct sbvs_reason *reason);
 
 u32 sbvs_nr_streams(void);
 u32 sbvs_max_streams(void);

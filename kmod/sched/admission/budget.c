@@ -38,7 +38,8 @@ static u32 bookable(const struct sbvs_schedule *schedule, u32 disk)
 	u64 mean_load_us = schedule->ledger.disks[disk].mean_load_us;
 	u32 budget_us = sbvs_budget_of(schedule, disk);
 
-	if (mean_load_us <= budget_us + sbvs_overdraft_us(budget_us) || !schedule->settings.shedding ||
+	if (mean_load_us <= budget_us + sbvs_overdraft_us(budget_us) ||
+	    !schedule->settings.shedding ||
 	    schedule->settings.policy != SBVS_POLICY_TRACE)
 		return budget_us;
 	return min_t(u64, mean_load_us + (mean_load_us >> PEAKS_SHIFT), SBVS_MAX_COST_US);
@@ -97,7 +98,8 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 
 		if (!stats.stopped) {
 			sbvs_correction_update(&schedule->corrections[i], &config->models[i],
-					       stats.predicted_us, stats.service_us, config->cycle_us);
+					       stats.predicted_us, stats.service_us,
+					       config->cycle_us);
 			longest_us = max(longest_us, stats.service_us);
 		} else if (sbvs_disk_failure(schedule->array->disks[i])) {
 			/* Guarded titles are still booked against its budget. */
@@ -116,24 +118,25 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 }
 
 int sbvs_budget_configure(struct sbvs_schedule *schedule, const struct sbvs_settings *settings,
-			  u32 look_ahead, struct sbvs_why *why)
+			  u32 look_ahead, struct sbvs_reason *reason)
 {
 	struct sbvs_ledger *ledger = &schedule->ledger;
 	bool keep_changes = settings->keep_percent != schedule->settings.keep_percent;
 	u32 i;
 
 	if (settings->policy > SBVS_POLICY_MAX)
-		return sbvs_refuse(why, -EINVAL, "this release has no policy %u", settings->policy);
+		return sbvs_refuse(reason, -EINVAL,
+				   "this release has no policy %u", settings->policy);
 	if (settings->keep_percent < SBVS_MIN_KEEP_PERCENT ||
 	    settings->keep_percent > SBVS_MAX_KEEP_PERCENT)
-		return sbvs_refuse(why, -ERANGE, "the kept share must be from %u%% to %u%%",
+		return sbvs_refuse(reason, -ERANGE, "the kept share must be from %u%% to %u%%",
 				   SBVS_MIN_KEEP_PERCENT, SBVS_MAX_KEEP_PERCENT);
 	if (look_ahead > SBVS_MAX_LOOK_AHEAD)
-		return sbvs_refuse(why, -ERANGE, "the look-ahead is at most %u cycles",
+		return sbvs_refuse(reason, -ERANGE, "the look-ahead is at most %u cycles",
 				   SBVS_MAX_LOOK_AHEAD);
 	if (schedule->nr_streams && (look_ahead != ledger->look_ahead ||
 				     settings->keep_percent > schedule->settings.keep_percent))
-		return sbvs_refuse(why, -EBUSY,
+		return sbvs_refuse(reason, -EBUSY,
 				   "running streams count on the look-ahead and on the budget; stop them first");
 
 	schedule->settings = *settings;

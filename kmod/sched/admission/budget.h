@@ -19,6 +19,6 @@ u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk);
 void sbvs_budget_measure(struct sbvs_schedule *schedule);
 
 int sbvs_budget_configure(struct sbvs_schedule *schedule, const struct sbvs_settings *settings,
-			  u32 look_ahead, struct sbvs_why *why);
+			  u32 look_ahead, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_ADMISSION_BUDGET_H */

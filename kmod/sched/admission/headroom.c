@@ -29,58 +29,59 @@ static int copy_ledger(struct sbvs_ledger *copy, const struct sbvs_ledger *ledge
 	return 0;
 }
 
-struct trial {
+struct dry_run {
 	struct sbvs_ledger ledger;
 	u64 serial;		/* of the title, which may change between steps */
 	u32 count;
-	u8 due[SBVS_MOST_STREAMS];
+	u8 due[SBVS_STREAM_LIMIT];
 };
 
-static int try_one_more(struct trial *trial, struct sbvs_title *title, u32 rendition,
-			struct sbvs_why *why)
+static int try_one_more(struct dry_run *dry_run, struct sbvs_title *title, u32 rendition,
+			struct sbvs_reason *reason)
 {
 	struct sbvs_request request = { .title = title, .speed = SBVS_NORMAL_RATE };
-	int err = sbvs_title_check_rendition(title, rendition, why);
+	int err = sbvs_title_check_rendition(title, rendition, reason);
 
 	if (err)
 		return err;
-	if (!trial->count) {
-		trial->serial = title->serial;
-		if (copy_ledger(&trial->ledger, &title->schedule->ledger))
+	if (!dry_run->count) {
+		dry_run->serial = title->serial;
+		if (copy_ledger(&dry_run->ledger, &title->schedule->ledger))
 			return -ENOMEM;
-	} else if (trial->serial != title->serial) {
-		return sbvs_refuse(why, -EAGAIN, "the title changed meanwhile; try again");
+	} else if (dry_run->serial != title->serial) {
+		return sbvs_refuse(reason, -EAGAIN, "the title changed meanwhile; try again");
 	}
 
 	request.cursor.map = &title->tracks[rendition];
 	request.cursor.stop = request.cursor.map->nr_entries;
-	err = sbvs_admit_imagined(&request, &trial->ledger, trial->due, trial->count, why);
+	err = sbvs_admit_simulated(&request, &dry_run->ledger, dry_run->due, dry_run->count,
+				   reason);
 	if (!err)
-		trial->count++;
+		dry_run->count++;
 	return err;
 }
 
-int sbvs_admission_try(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_why *why)
+int sbvs_headroom(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_reason *reason)
 {
-	struct trial *trial = kvzalloc(sizeof(*trial), GFP_KERNEL);
+	struct dry_run *dry_run = kvzalloc(sizeof(*dry_run), GFP_KERNEL);
 	struct sbvs_title *title;
 	int ret;
 
-	if (!trial)
+	if (!dry_run)
 		return -ENOMEM;
 
 	/* A step at a time, so that the cycles go on. */
 	do {
 		mutex_lock(&sbvs_lock);
-		title = sbvs_title_find(uuid, name, why);
-		ret = PTR_ERR_OR_ZERO(title) ?: try_one_more(trial, title, rendition, why);
+		title = sbvs_title_find(uuid, name, reason);
+		ret = PTR_ERR_OR_ZERO(title) ?: try_one_more(dry_run, title, rendition, reason);
 		mutex_unlock(&sbvs_lock);
 		cond_resched();
 	} while (!ret && !fatal_signal_pending(current));
 
 	if (ret == -ENOSPC)
-		ret = trial->count;
-	free_copy(&trial->ledger);
-	kvfree(trial);
+		ret = dry_run->count;
+	free_copy(&dry_run->ledger);
+	kvfree(dry_run);
 	return ret;
 }

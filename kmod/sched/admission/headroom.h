@@ -7,6 +7,6 @@
 #include "lib/reason.h"
 
 /* Counts the further streams of a title that would be admitted. Takes sbvs_lock. */
-int sbvs_admission_try(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_why *why);
+int sbvs_headroom(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_ADMISSION_HEADROOM_H */

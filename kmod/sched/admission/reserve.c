@@ -21,21 +21,21 @@ static struct sbvs_traffic peak_traffic(const struct sbvs_request *request)
 	};
 }
 
-int sbvs_stream_carry(struct sbvs_stream *stream, const struct sbvs_request *request,
-		      struct sbvs_advance *advance, struct sbvs_why *why)
+int sbvs_stream_reserve(struct sbvs_stream *stream, const struct sbvs_request *request,
+			struct sbvs_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_bandwidth *bandwidth = &stream->playout.sender.bandwidth;
 	struct sbvs_traffic traffic = peak_traffic(request);
 	int due;
 
-	due = sbvs_bandwidth_check(bandwidth, &traffic, advance, why) ?:
-	      sbvs_admit(&stream->reservation, request, why);
+	due = sbvs_bandwidth_check(bandwidth, &traffic, grant, reason) ?:
+	      sbvs_admit(&stream->reservation, request, reason);
 	if (due >= 0)
-		sbvs_bandwidth_set(bandwidth, &traffic, advance);
+		sbvs_bandwidth_set(bandwidth, &traffic, grant);
 	/* Otherwise it is asked again, once the token has come. */
 	if (due != -EAGAIN)
 		trace_sbvs_admission(stream->id, request->title->name, request->cursor.map->base,
 				     request->speed, min(due, 0),
-				     due == -ENOSPC ? why->lacking : 0);
+				     due == -ENOSPC ? reason->lacking : 0);
 	return due;
 }

@@ -6,9 +6,9 @@
 
 /*
  * Reserves the link, the disks and memory, or leaves the stream with what it had.
- * Returns as sbvs_admit(). For -EAGAIN and @advance, see net/bandwidth.h.
+ * Returns as sbvs_admit(). For -EAGAIN and @grant, see net/bandwidth.h.
  */
-int sbvs_stream_carry(struct sbvs_stream *stream, const struct sbvs_request *request,
-		      struct sbvs_advance *advance, struct sbvs_why *why);
+int sbvs_stream_reserve(struct sbvs_stream *stream, const struct sbvs_request *request,
+			struct sbvs_grant *grant, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_ADMISSION_RESERVE_H */

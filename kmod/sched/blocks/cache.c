@@ -146,7 +146,7 @@ void sbvs_cache_put(struct sbvs_title *title, struct sbvs_block *block)
 	sbvs_cache_trim();
 }
 
-void sbvs_cache_forget(struct sbvs_title *title)
+void sbvs_cache_evict_title(struct sbvs_title *title)
 {
 	struct sbvs_block *block;
 	unsigned long key;

@@ -25,7 +25,7 @@ void sbvs_cache_put(struct sbvs_title *title, struct sbvs_block *block);
 void sbvs_cache_trim(void);
 
 /* Evicts the blocks of @title that are not in use. */
-void sbvs_cache_forget(struct sbvs_title *title);
+void sbvs_cache_evict_title(struct sbvs_title *title);
 
 /* Whether a read of @title's that was asked for by @when is still unfinished. */
 bool sbvs_cache_reading(struct sbvs_title *title, u64 when);

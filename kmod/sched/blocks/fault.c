@@ -7,40 +7,40 @@
 #include "recovery.h"
 #include "sched/state/event.h"
 
-static void tell_of_disk(struct sbvs_schedule *schedule, u32 number)
+static void report_disk(struct sbvs_schedule *schedule, u32 number)
 {
 	struct sbvs_disk *disk = schedule->array->disks[number];
-	struct sbvs_disk_news *told = &schedule->told[number];
+	struct sbvs_disk_reported *reported = &schedule->reported[number];
 	const char *failure = sbvs_disk_failure(disk);
 	u64 repairs = sbvs_disk_stats(disk).repairs;
 	char name[BDEVNAME_SIZE];
 
-	if (repairs != told->repairs)
+	if (repairs != reported->repairs)
 		sbvs_array_event(schedule, SBVS_EVENT_DISK_REPAIRED,
 				 "%s had a bad piece, which was written again", disk->name);
-	if (failure && !told->failure) {
+	if (failure && !reported->failure) {
 		sbvs_array_event(schedule, SBVS_EVENT_DISK_FAILED, "%s was dropped: %s", disk->name,
 				 failure);
 		pr_err("%s was dropped from array %pUb: %s\n",
 		       sbvs_printable(name, sizeof(name), disk->name),
 		       &schedule->array->config.uuid, failure);
 	}
-	*told = (struct sbvs_disk_news){ repairs, failure };
+	*reported = (struct sbvs_disk_reported){ repairs, failure };
 }
 
-static void attend(struct work_struct *work)
+static void handle_faults(struct work_struct *work)
 {
 	struct sbvs_schedule *schedule;
 	unsigned long id;
 	u32 i;
 
 	mutex_lock(&sbvs_lock);
-	sbvs_rescues_advance();
+	sbvs_recovery_advance();
 	xa_for_each(&sbvs_schedules, id, schedule) {
 		for (i = 0; i < schedule->ledger.nr_disks; i++)
-			tell_of_disk(schedule, i);
+			report_disk(schedule, i);
 	}
 	mutex_unlock(&sbvs_lock);
 }
 
-DECLARE_WORK(sbvs_alarm, attend);
+DECLARE_WORK(sbvs_fault_work, handle_faults);

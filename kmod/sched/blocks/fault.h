@@ -5,6 +5,6 @@
 #include <linux/workqueue.h>
 
 /* What every array queues when a disk or a block needs attention. */
-extern struct work_struct sbvs_alarm;
+extern struct work_struct sbvs_fault_work;
 
 #endif /* _SBVS_SCHED_BLOCKS_FAULT_H */

@@ -29,18 +29,18 @@ u64 sbvs_memory_left(void)
 	return budget - min(reserved, budget);
 }
 
-int sbvs_memory_check(u64 held, u64 wanted, struct sbvs_why *why)
+int sbvs_memory_check(u64 old, u64 wanted, struct sbvs_reason *reason)
 {
-	u64 left = sbvs_memory_left() + held;
+	u64 left = sbvs_memory_left() + old;
 
 	if (wanted <= left)
 		return 0;
-	return sbvs_refuse(why, -ENOSPC,
+	return sbvs_refuse(reason, -ENOSPC,
 			   "not enough memory: it needs %llu KiB, and %llu of %llu KiB are left",
 			   wanted / SZ_1K, left / SZ_1K, sbvs_memory_budget() / SZ_1K);
 }
 
-void sbvs_memory_change(u64 held, u64 wanted)
+void sbvs_memory_change(u64 old, u64 wanted)
 {
-	reserved += wanted - held;
+	reserved += wanted - old;
 }

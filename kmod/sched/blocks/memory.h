@@ -9,8 +9,8 @@ u64 sbvs_memory_budget(void);
 u64 sbvs_memory_reserved(void);
 u64 sbvs_memory_left(void);
 
-/* Whether a reservation of @held bytes may become one of @wanted. */
-int sbvs_memory_check(u64 held, u64 wanted, struct sbvs_why *why);
-void sbvs_memory_change(u64 held, u64 wanted);
+/* Whether a reservation of @old bytes may become one of @wanted. */
+int sbvs_memory_check(u64 old, u64 wanted, struct sbvs_reason *reason);
+void sbvs_memory_change(u64 old, u64 wanted);
 
 #endif /* _SBVS_SCHED_BLOCKS_MEMORY_H */

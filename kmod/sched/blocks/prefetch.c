@@ -4,7 +4,7 @@
 #include "cache.h"
 #include "prefetch.h"
 
-bool sbvs_hold_has_room(const struct sbvs_stream *stream, u32 skip)
+bool sbvs_prefetch_has_room(const struct sbvs_stream *stream, u32 skip)
 {
 	const struct sbvs_playout *playout = &stream->playout;
 	u32 depth = stream->reservation.depth;
@@ -18,7 +18,7 @@ bool sbvs_hold_has_room(const struct sbvs_stream *stream, u32 skip)
 }
 
 /* A block that is read out of turn waits in its slot, beyond the tail, for those before it. */
-struct sbvs_block *sbvs_hold_fetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
+struct sbvs_block *sbvs_prefetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
 {
 	struct sbvs_playout *playout = &stream->playout;
 	struct sbvs_cursor *cursor = &playout->cursor;
@@ -29,40 +29,40 @@ struct sbvs_block *sbvs_hold_fetch(struct sbvs_stream *stream, u32 skip, enum sb
 	block = sbvs_cache_get(stream->title, cursor->map, cursor->next.index + skip, lane);
 	if (!block)
 		return NULL;
-	sbvs_playout_slot(playout, playout->tail + skip)->block = block;
+	sbvs_playout_at(playout, playout->tail + skip)->block = block;
 	stream->early |= BIT_ULL(skip);
 
 	sbvs_paced_lock(&playout->paced);
 	for (; stream->early & 1; stream->early >>= 1)
-		sbvs_playout_slot(playout, playout->tail++)->span = sbvs_cursor_take(cursor);
+		sbvs_playout_at(playout, playout->tail++)->span = sbvs_cursor_take(cursor);
 	sbvs_paced_unlock(&playout->paced);
 	return block;
 }
 
-u32 sbvs_hold_take(struct sbvs_stream *stream, struct sbvs_block **blocks)
+u32 sbvs_prefetch_take(struct sbvs_stream *stream, struct sbvs_block **blocks)
 {
 	struct sbvs_playout *playout = &stream->playout;
 	u32 count = 0;
 
 	for (; stream->head != playout->tail; stream->head++)
-		blocks[count++] = sbvs_playout_slot(playout, stream->head)->block;
+		blocks[count++] = sbvs_playout_at(playout, stream->head)->block;
 	for (; stream->early; stream->early &= stream->early - 1)
-		blocks[count++] = sbvs_playout_slot(playout,
-						    playout->tail + __ffs64(stream->early))->block;
+		blocks[count++] = sbvs_playout_at(playout,
+						  playout->tail + __ffs64(stream->early))->block;
 	return count;
 }
 
-void sbvs_hold_put(struct sbvs_stream *stream, struct sbvs_block **blocks, u32 count)
+void sbvs_prefetch_put(struct sbvs_stream *stream, struct sbvs_block **blocks, u32 count)
 {
 	while (count--)
 		sbvs_cache_put(stream->title, *blocks++);
 }
 
-void sbvs_hold_empty(struct sbvs_stream *stream)
+void sbvs_prefetch_release_all(struct sbvs_stream *stream)
 {
 	struct sbvs_block *blocks[SBVS_MAX_DEPTH];
 
-	sbvs_hold_put(stream, blocks, sbvs_hold_take(stream, blocks));
+	sbvs_prefetch_put(stream, blocks, sbvs_prefetch_take(stream, blocks));
 }
 
 /* Without the pacer's lock, which a busy pacer would make every stream wait for. */
@@ -75,10 +75,10 @@ static void release_sent(struct sbvs_stream *stream)
 
 	stream->running = phase == SBVS_PHASE_CUED || phase == SBVS_PHASE_PLAYING;
 	for (; stream->head != playing; stream->head++)
-		sbvs_cache_put(stream->title, sbvs_playout_slot(playout, stream->head)->block);
+		sbvs_cache_put(stream->title, sbvs_playout_at(playout, stream->head)->block);
 }
 
-void sbvs_hold_release_sent(struct sbvs_schedule *schedule)
+void sbvs_prefetch_release_sent(struct sbvs_schedule *schedule)
 {
 	struct sbvs_stream *stream;
 

@@ -18,30 +18,30 @@
 #include "recovery.h"
 #include "slack.h"
 
-enum step { WAITING, GATHERING, REBUILDING, REBUILT };
+enum step { WAITING, GATHERING, RECONSTRUCTING, RECONSTRUCTED };
 
-struct rescue {
+struct recovery {
 	struct list_head node;
 	struct sbvs_block *block;
 	struct sbvs_title *title;	/* NULL once nobody wants the block */
-	struct sbvs_mend *mend;		/* NULL if the block must be read again */
+	struct sbvs_recon *recon;		/* NULL if the block must be read again */
 	u32 nr_borrowed;		/* siblings that it has from the cache */
 	enum step step;			/* a REBUILDING one belongs to its worker */
-	bool outdated;			/* see sbvs_mend_is_outdated() */
-	bool rebuilt;
-	struct work_struct rebuild;
+	bool outdated;			/* see sbvs_recon_is_outdated() */
+	bool reconstructed;
+	struct work_struct reconstruct;
 };
 
-static LIST_HEAD(rescues);
+static LIST_HEAD(recoveries);
 
-static const struct sbvs_map *map_of(const struct rescue *rescue)
+static const struct sbvs_map *map_of(const struct recovery *recovery)
 {
-	return &rescue->title->tracks[rescue->block->id.track];
+	return &recovery->title->tracks[recovery->block->id.track];
 }
 
-static bool has_moved(const struct rescue *rescue)
+static bool has_moved(const struct recovery *recovery)
 {
-	return rescue->block->cached.serial != rescue->title->serial;
+	return recovery->block->cached.serial != recovery->title->serial;
 }
 
 static enum sbvs_lane lane_now(const struct sbvs_schedule *schedule)
@@ -61,23 +61,23 @@ static bool fits_slack(const struct sbvs_schedule *schedule, const struct sbvs_j
 	return true;
 }
 
-static bool may_wait(const struct rescue *rescue)
+static bool may_wait(const struct recovery *recovery)
 {
-	const struct sbvs_schedule *schedule = rescue->title->schedule;
-	const struct sbvs_block *block = rescue->block;
+	const struct sbvs_schedule *schedule = recovery->title->schedule;
+	const struct sbvs_block *block = recovery->block;
 
 	if (!schedule->nr_streams ||
 	    (schedule->planning && block->requested_ns >= schedule->planned_ns))
 		return false;
 	return block->cached.needed_ns >= schedule->cycle_start + 2 * schedule->cycle_ns &&
-	       !fits_slack(schedule, rescue->mend->guards);
+	       !fits_slack(schedule, recovery->recon->guards);
 }
 
-static bool borrow_siblings(struct rescue *rescue, enum sbvs_lane lane)
+static bool borrow_siblings(struct recovery *recovery, enum sbvs_lane lane)
 {
-	const struct sbvs_map *map = map_of(rescue);
-	u32 own = rescue->block->id.index, index = own;
-	struct sbvs_mend *mend = rescue->mend;
+	const struct sbvs_map *map = map_of(recovery);
+	u32 own = recovery->block->id.index, index = own;
+	struct sbvs_recon *recon = recovery->recon;
 
 	while (sbvs_group_joins(map, index))
 		index--;
@@ -86,105 +86,106 @@ static bool borrow_siblings(struct rescue *rescue, enum sbvs_lane lane)
 
 		if (index == own)
 			continue;
-		sibling = sbvs_cache_get(rescue->title, map, index, lane);
+		sibling = sbvs_cache_get(recovery->title, map, index, lane);
 		if (!sibling)
 			return false;
-		sibling->cached.weighed = true;
-		mend->siblings[mend->nr_siblings++] = sbvs_block_get(sibling);
-		rescue->nr_borrowed++;
+		sibling->cached.shed_exempt = true;
+		recon->siblings[recon->nr_siblings++] = sbvs_block_get(sibling);
+		recovery->nr_borrowed++;
 	} while (++index < map->nr_blocks && sbvs_group_joins(map, index));
 	return true;
 }
 
-static void return_siblings(struct rescue *rescue)
+static void return_siblings(struct recovery *recovery)
 {
 	u32 i;
 
-	for (i = 0; i < rescue->nr_borrowed; i++)
-		sbvs_cache_put(rescue->title, rescue->mend->siblings[i]);
-	rescue->nr_borrowed = 0;
+	for (i = 0; i < recovery->nr_borrowed; i++)
+		sbvs_cache_put(recovery->title, recovery->recon->siblings[i]);
+	recovery->nr_borrowed = 0;
 }
 
 /* Parity is of whole blocks, where they lay. */
-static bool must_start_afresh(const struct rescue *rescue)
+static bool must_reread(const struct recovery *recovery)
 {
-	const struct sbvs_block *block = rescue->block;
+	const struct sbvs_block *block = recovery->block;
 
-	return has_moved(rescue) || block->nr_classes < SBVS_NR_CLASSES ||
+	return has_moved(recovery) || block->nr_classes < SBVS_NR_CLASSES ||
 	       sbvs_job_has_err(block->read, -ESHUTDOWN);
 }
 
-static void gather(struct rescue *rescue)
+static void gather(struct recovery *recovery)
 {
-	enum sbvs_lane lane = lane_now(rescue->title->schedule);
+	enum sbvs_lane lane = lane_now(recovery->title->schedule);
 
-	if (rescue->mend && !must_start_afresh(rescue) && may_wait(rescue))
+	if (recovery->recon && !must_reread(recovery) && may_wait(recovery))
 		return;
-	rescue->step = GATHERING;
-	if (!rescue->mend)
+	recovery->step = GATHERING;
+	if (!recovery->recon)
 		return;
 
-	if (!must_start_afresh(rescue) && borrow_siblings(rescue, lane)) {
-		sbvs_job_start(rescue->mend->guards, lane);
+	if (!must_reread(recovery) && borrow_siblings(recovery, lane)) {
+		sbvs_job_start(recovery->recon->guards, lane);
 		return;
 	}
-	return_siblings(rescue);
-	sbvs_mend_destroy(rescue->mend);
-	rescue->mend = NULL;
+	return_siblings(recovery);
+	sbvs_recon_destroy(recovery->recon);
+	recovery->recon = NULL;
 }
 
-static bool has_gathered(struct rescue *rescue)
+static bool has_gathered(struct recovery *recovery)
 {
-	struct sbvs_mend *mend = rescue->mend;
+	struct sbvs_recon *recon = recovery->recon;
 	u32 i;
 
-	for (i = 0; mend && i < mend->nr_siblings; i++) {
-		if (!sbvs_block_watch(mend->siblings[i]))
+	for (i = 0; recon && i < recon->nr_siblings; i++) {
+		if (!sbvs_block_watch(recon->siblings[i]))
 			return false;
 	}
-	return sbvs_job_settled(rescue->block->read) && (!mend || sbvs_job_settled(mend->guards));
+	return sbvs_job_settled(recovery->block->read) &&
+	       (!recon || sbvs_job_settled(recon->guards));
 }
 
-static void rebuild(struct work_struct *work)
+static void reconstruct(struct work_struct *work)
 {
-	struct rescue *rescue = container_of(work, struct rescue, rebuild);
+	struct recovery *recovery = container_of(work, struct recovery, reconstruct);
 
-	rescue->rebuilt = sbvs_mend_rebuild(rescue->mend);
-	if (rescue->rebuilt)
-		sbvs_block_settle(rescue->block, NULL);
+	recovery->reconstructed = sbvs_reconstruct(recovery->recon);
+	if (recovery->reconstructed)
+		sbvs_block_settle(recovery->block, NULL);
 	/* Pairs with the acquire in advance(). */
-	smp_store_release(&rescue->step, REBUILT);
-	queue_work(sbvs_wq, &sbvs_alarm);
+	smp_store_release(&recovery->step, RECONSTRUCTED);
+	queue_work(sbvs_wq, &sbvs_fault_work);
 }
 
 static void begin(struct sbvs_block *block)
 {
-	struct rescue *rescue = NULL;
+	struct recovery *recovery = NULL;
 
 	if (!block->abandoned && block->nr_classes)
-		rescue = kzalloc(sizeof(*rescue), GFP_KERNEL);
-	if (!rescue) {
+		recovery = kzalloc(sizeof(*recovery), GFP_KERNEL);
+	if (!recovery) {
 		sbvs_block_settle(block, block->fault);
 		sbvs_block_put(block);
 		return;
 	}
-	block->cached.weighed = true;
-	rescue->block = block;
-	rescue->title = block->cached.title;
-	INIT_WORK(&rescue->rebuild, rebuild);
-	list_add_tail(&rescue->node, &rescues);
-	if (!must_start_afresh(rescue))
-		rescue->mend = sbvs_mend_create(block, map_of(rescue));
-	gather(rescue);
+	block->cached.shed_exempt = true;
+	recovery->block = block;
+	recovery->title = block->cached.title;
+	INIT_WORK(&recovery->reconstruct, reconstruct);
+	list_add_tail(&recovery->node, &recoveries);
+	if (!must_reread(recovery))
+		recovery->recon = sbvs_recon_create(block, map_of(recovery));
+	gather(recovery);
 }
 
-static void let_go(struct rescue *rescue)
+static void detach(struct recovery *recovery)
 {
-	if (rescue->mend) {
-		return_siblings(rescue);
-		sbvs_job_cancel(rescue->mend->guards);
+	if (recovery->recon) {
+		return_siblings(recovery);
+		sbvs_job_cancel(recovery->recon->guards);
 	}
-	rescue->title = NULL;
+	recovery->title = NULL;
 }
 
 static bool was_not_waited_for(const struct sbvs_job *read)
@@ -192,102 +193,102 @@ static bool was_not_waited_for(const struct sbvs_job *read)
 	return sbvs_job_has_err(read, -SBVS_ESKIPPED) || sbvs_job_has_err(read, -SBVS_EOVERDUE);
 }
 
-static void conclude(struct rescue *rescue)
+static void conclude(struct recovery *recovery)
 {
-	struct sbvs_block *block = rescue->block;
-	bool fresh_start = rescue->outdated || must_start_afresh(rescue);
+	struct sbvs_block *block = recovery->block;
+	bool fresh_start = recovery->outdated || must_reread(recovery);
 
-	if (rescue->rebuilt) {
+	if (recovery->reconstructed) {
 		/* A disk's background work keeps its order, so no later load can be overwritten. */
-		if (!has_moved(rescue))
-			sbvs_mend_repair(rescue->mend);
+		if (!has_moved(recovery))
+			sbvs_recon_repair(recovery->recon);
 	} else if (!block->abandoned && (fresh_start || was_not_waited_for(block->read))) {
-		block->cached.serial = rescue->title->serial;
-		sbvs_block_read_again(block, map_of(rescue), lane_now(rescue->title->schedule),
+		block->cached.serial = recovery->title->serial;
+		sbvs_block_read_again(block, map_of(recovery), lane_now(recovery->title->schedule),
 				      !fresh_start);
 	} else {
 		sbvs_block_settle(block, block->fault);
 	}
 }
 
-static void end(struct rescue *rescue)
+static void end(struct recovery *recovery)
 {
-	if (rescue->title)
-		conclude(rescue);
-	else if (!rescue->rebuilt)
-		sbvs_block_settle(rescue->block, rescue->block->fault);
+	if (recovery->title)
+		conclude(recovery);
+	else if (!recovery->reconstructed)
+		sbvs_block_settle(recovery->block, recovery->block->fault);
 
-	if (rescue->rebuilt)
-		sbvs_block_drop_read(rescue->block);
-	if (rescue->mend)
-		sbvs_mend_destroy(rescue->mend);
-	sbvs_block_put(rescue->block);
-	list_del(&rescue->node);
-	kfree(rescue);
+	if (recovery->reconstructed)
+		sbvs_block_drop_read(recovery->block);
+	if (recovery->recon)
+		sbvs_recon_destroy(recovery->recon);
+	sbvs_block_put(recovery->block);
+	list_del(&recovery->node);
+	kfree(recovery);
 }
 
-static void advance(struct rescue *rescue)
+static void advance(struct recovery *recovery)
 {
-	/* Pairs with the release in rebuild(). */
-	enum step step = smp_load_acquire(&rescue->step);
+	/* Pairs with the release in reconstruct(). */
+	enum step step = smp_load_acquire(&recovery->step);
 
-	if (step == REBUILDING)
+	if (step == RECONSTRUCTING)
 		return;
-	if (rescue->title && rescue->block->abandoned)
-		let_go(rescue);
-	if (!rescue->title || step == REBUILT) {
-		end(rescue);
+	if (recovery->title && recovery->block->abandoned)
+		detach(recovery);
+	if (!recovery->title || step == RECONSTRUCTED) {
+		end(recovery);
 		return;
 	}
 
 	if (step == WAITING)
-		gather(rescue);
-	if (rescue->step == WAITING || !has_gathered(rescue))
+		gather(recovery);
+	if (recovery->step == WAITING || !has_gathered(recovery))
 		return;
-	if (!rescue->mend) {
-		end(rescue);
+	if (!recovery->recon) {
+		end(recovery);
 		return;
 	}
-	rescue->outdated = sbvs_mend_is_outdated(rescue->mend);
-	return_siblings(rescue);
-	rescue->step = REBUILDING;
-	queue_work(sbvs_wq, &rescue->rebuild);
+	recovery->outdated = sbvs_recon_is_outdated(recovery->recon);
+	return_siblings(recovery);
+	recovery->step = RECONSTRUCTING;
+	queue_work(sbvs_wq, &recovery->reconstruct);
 }
 
-void sbvs_rescues_begin(void)
+void sbvs_recovery_begin(void)
 {
-	struct llist_node *troubled = sbvs_blocks_in_trouble();
+	struct llist_node *needs_recovery = sbvs_blocks_to_recover();
 	struct sbvs_block *block, *next;
 
 	lockdep_assert_held(&sbvs_lock);
 
-	llist_for_each_entry_safe(block, next, troubled, in_trouble) {
+	llist_for_each_entry_safe(block, next, needs_recovery, to_recover) {
 		begin(block);
 		cond_resched();
 	}
 }
 
-void sbvs_rescues_advance(void)
+void sbvs_recovery_advance(void)
 {
-	struct rescue *rescue, *next;
+	struct recovery *recovery, *next;
 
-	sbvs_rescues_begin();
-	list_for_each_entry_safe(rescue, next, &rescues, node) {
-		advance(rescue);
+	sbvs_recovery_begin();
+	list_for_each_entry_safe(recovery, next, &recoveries, node) {
+		advance(recovery);
 		cond_resched();
 	}
 }
 
-void sbvs_rescues_forget(struct sbvs_title *title)
+void sbvs_recovery_detach(struct sbvs_title *title)
 {
-	struct rescue *rescue;
+	struct recovery *recovery;
 
 	lockdep_assert_held(&sbvs_lock);
 
-	list_for_each_entry(rescue, &rescues, node) {
-		if (rescue->title != title)
+	list_for_each_entry(recovery, &recoveries, node) {
+		if (recovery->title != title)
 			continue;
-		let_go(rescue);
-		queue_work(sbvs_wq, &sbvs_alarm);
+		detach(recovery);
+		queue_work(sbvs_wq, &sbvs_fault_work);
 	}
 }

@@ -37,8 +37,8 @@ static void charge(const struct sbvs_schedule *schedule, const struct sbvs_map_p
 }
 
 /* The rest of its group is charged only if that lies in other blocks. */
-static void charge_stand_ins(const struct sbvs_schedule *schedule, const struct sbvs_map *map,
-			     const struct sbvs_map_piece *lost, bool alone, u32 *cost_us)
+static void charge_alternates(const struct sbvs_schedule *schedule, const struct sbvs_map *map,
+			      const struct sbvs_map_piece *lost, bool alone, u32 *cost_us)
 {
 	const struct sbvs_map_guard *guard = sbvs_guard_of(map, lost);
 	const struct sbvs_map_piece *piece = lost - le16_to_cpu(lost->rank);
@@ -61,7 +61,7 @@ bool sbvs_slack_fits(const struct sbvs_schedule *schedule, const struct sbvs_map
 
 	for (i = 0; i < count; i++) {
 		if (avoided & sbvs_disk_bit(&pieces[i]))
-			charge_stand_ins(schedule, map, &pieces[i], count == 1, cost_us);
+			charge_alternates(schedule, map, &pieces[i], count == 1, cost_us);
 		else
 			charge(schedule, &pieces[i], cost_us);
 	}

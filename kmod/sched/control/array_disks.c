@@ -14,17 +14,17 @@ static DEFINE_MUTEX(members_lock);
 
 /* Returns the disk that is left over, which is closed: the old one, or on failure the new. */
 static struct sbvs_disk *install(struct sbvs_array *array, struct sbvs_disk *disk,
-				 struct sbvs_cell *column, struct sbvs_why *why)
+				 struct sbvs_cell *column, struct sbvs_reason *reason)
 {
 	struct sbvs_schedule *schedule;
 	struct sbvs_disk *left_over = disk;
 
 	mutex_lock(&sbvs_lock);
-	schedule = sbvs_schedule_find(&array->config.uuid, why);
+	schedule = sbvs_schedule_find(&array->config.uuid, reason);
 	if (schedule && schedule->array == array) {
 		sbvs_disk_set_streaming(disk, schedule->cycling);
 		left_over = sbvs_array_install(array, disk);
-		schedule->told[disk->number] = (struct sbvs_disk_news){};
+		schedule->reported[disk->number] = (struct sbvs_disk_reported){};
 		sbvs_cycle_reset_times(schedule, disk->number);
 		if (left_over)
 			sbvs_array_event(schedule, SBVS_EVENT_DISK_REPLACED, "%s by %s",
@@ -39,24 +39,24 @@ static struct sbvs_disk *install(struct sbvs_array *array, struct sbvs_disk *dis
 }
 
 /* A new member needs a @column in the ledger, which this keeps or frees. */
-static int take_in(struct sbvs_array *array, struct sbvs_disk *disk, struct sbvs_cell *column,
-		   struct sbvs_why *why)
+static int add_member(struct sbvs_array *array, struct sbvs_disk *disk, struct sbvs_cell *column,
+		      struct sbvs_reason *reason)
 {
-	struct sbvs_disk *left_over = IS_ERR(disk) ? disk : install(array, disk, column, why);
+	struct sbvs_disk *left_over = IS_ERR(disk) ? disk : install(array, disk, column, reason);
 
 	if (!left_over)
 		return 0;
 	kvfree(column);
 	if (IS_ERR(left_over))
 		return PTR_ERR(left_over);
-	sbvs_member_await(left_over, jiffies + SBVS_CLOSE_PATIENCE);
-	return left_over == disk ? sbvs_refuse(why, -ENODEV, "the array was stopped") : 0;
+	sbvs_member_await(left_over, jiffies + SBVS_CLOSE_TIMEOUT);
+	return left_over == disk ? sbvs_refuse(reason, -ENODEV, "the array was stopped") : 0;
 }
 
-int sbvs_members_add(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model *model,
-		     struct sbvs_why *why)
+int sbvs_schedule_add_disk(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model *model,
+			   struct sbvs_reason *reason)
 {
-	struct sbvs_array *array = sbvs_schedule_get_array(uuid, why);
+	struct sbvs_array *array = sbvs_schedule_get_array(uuid, reason);
 	const struct sbvs_member_config member = { .dev = dev };
 	struct sbvs_cell *column;
 	int err = -ENOMEM;
@@ -67,23 +67,26 @@ int sbvs_members_add(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model
 	column = sbvs_budget_alloc_column(array->config.cycle_us);
 	if (column) {
 		mutex_lock(&members_lock);
-		err = take_in(array, sbvs_array_open_next(array, &member, model, why), column, why);
+		err = add_member(array, sbvs_array_open_next(array, &member, model, reason), column,
+				 reason);
 		mutex_unlock(&members_lock);
 	}
 	sbvs_array_put(array);
 	return err;
 }
 
-int sbvs_members_replace(const uuid_t *uuid, u32 number, dev_t dev, struct sbvs_why *why)
+int sbvs_schedule_replace_disk(const uuid_t *uuid, u32 number, dev_t dev,
+			       struct sbvs_reason *reason)
 {
-	struct sbvs_array *array = sbvs_schedule_get_array(uuid, why);
+	struct sbvs_array *array = sbvs_schedule_get_array(uuid, reason);
 	int err;
 
 	if (IS_ERR(array))
 		return PTR_ERR(array);
 
 	mutex_lock(&members_lock);
-	err = take_in(array, sbvs_array_open_successor(array, number, dev, why), NULL, why);
+	err = add_member(array, sbvs_array_open_replacement(array, number, dev, reason), NULL,
+			 reason);
 	mutex_unlock(&members_lock);
 	sbvs_array_put(array);
 	return err;

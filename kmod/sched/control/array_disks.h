@@ -5,8 +5,9 @@
 #include "sched/state/schedule.h"
 
 /* These take sbvs_lock, and wait for disks without it. */
-int sbvs_members_add(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model *model,
-		     struct sbvs_why *why);
-int sbvs_members_replace(const uuid_t *uuid, u32 number, dev_t dev, struct sbvs_why *why);
+int sbvs_schedule_add_disk(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model *model,
+			   struct sbvs_reason *reason);
+int sbvs_schedule_replace_disk(const uuid_t *uuid, u32 number, dev_t dev,
+			       struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_CONTROL_ARRAY_DISKS_H */

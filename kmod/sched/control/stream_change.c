@@ -16,23 +16,24 @@ struct target {
 	bool jumps;
 };
 
-static int check_limits(const struct sbvs_change *change, struct sbvs_why *why)
+static int check_limits(const struct sbvs_change *change, struct sbvs_reason *reason)
 {
 	if (change->has_position && change->has_skip)
-		return sbvs_refuse(why, -EINVAL, "a seek is absolute or relative, not both");
+		return sbvs_refuse(reason, -EINVAL, "a seek is absolute or relative, not both");
 	if (change->has_scale && !change->scale)
-		return sbvs_refuse(why, -EINVAL, "a scale of zero is a pause");
+		return sbvs_refuse(reason, -EINVAL, "a scale of zero is a pause");
 	if (change->has_speed && (!change->speed || change->speed > SBVS_MAX_SPEED))
-		return sbvs_refuse(why, -ERANGE, "the speed must be from 0.001 to %u",
+		return sbvs_refuse(reason, -ERANGE, "the speed must be from 0.001 to %u",
 				   SBVS_MAX_SPEED / SBVS_NORMAL_RATE);
 	if (change->hold_cycles > SBVS_MAX_HOLD_CYCLES)
-		return sbvs_refuse(why, -ERANGE, "a hold lasts at most %u cycles",
+		return sbvs_refuse(reason, -ERANGE, "a hold lasts at most %u cycles",
 				   SBVS_MAX_HOLD_CYCLES);
 	return 0;
 }
 
 static const struct sbvs_map *choose_track(const struct sbvs_stream *stream,
-					   const struct sbvs_change *change, struct sbvs_why *why)
+					   const struct sbvs_change *change,
+					   struct sbvs_reason *reason)
 {
 	const struct sbvs_map *map = stream->playout.cursor.map;
 	u32 rendition = change->has_rendition ? change->rendition : map->base;
@@ -41,11 +42,11 @@ static const struct sbvs_map *choose_track(const struct sbvs_stream *stream,
 
 	if (rendition == map->base && scale == map->scale)
 		return map;
-	err = sbvs_title_check_rendition(stream->title, rendition, why);
+	err = sbvs_title_check_rendition(stream->title, rendition, reason);
 	if (err)
 		return ERR_PTR(err);
 	return sbvs_title_track(stream->title, rendition, scale) ?:
-	       ERR_PTR(sbvs_refuse(why, -EOPNOTSUPP, "the title has no %s track",
+	       ERR_PTR(sbvs_refuse(reason, -EOPNOTSUPP, "the title has no %s track",
 				   scale < 0 ? "rewind" : "fast-forward"));
 }
 
@@ -55,12 +56,12 @@ static u64 skipped(u64 position_us, s64 skip_us, u64 span_us)
 	return clamp_t(s64, position_us + skip_us, 0, span_us);
 }
 
-static int aim(struct target *target, const struct sbvs_stream *stream,
-	       const struct sbvs_change *change, const struct sbvs_stream_status *status,
-	       struct sbvs_why *why)
+static int find_target(struct target *target, const struct sbvs_stream *stream,
+		       const struct sbvs_change *change, const struct sbvs_stream_status *status,
+		       struct sbvs_reason *reason)
 {
 	const struct sbvs_cursor *cursor = &stream->playout.cursor;
-	const struct sbvs_map *map = choose_track(stream, change, why);
+	const struct sbvs_map *map = choose_track(stream, change, reason);
 
 	if (IS_ERR(map))
 		return PTR_ERR(map);
@@ -81,7 +82,7 @@ static int aim(struct target *target, const struct sbvs_stream *stream,
 		target->jumps = true;
 
 	return sbvs_stream_check_range(map, target->position_us,
-				       change->has_until ? change->until_us : 0, why);
+				       change->has_until ? change->until_us : 0, reason);
 }
 
 /* A stream that is asked to go on as it is must not be disturbed. */
@@ -96,7 +97,7 @@ static bool changes_nothing(const struct target *target, const struct sbvs_strea
 }
 
 static int readmit(struct sbvs_stream *stream, const struct target *target,
-		   struct sbvs_advance *advance, struct sbvs_why *why)
+		   struct sbvs_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_request request = { stream->title, stream->playout.cursor, target->speed,
 					stream->reservation.best_effort };
@@ -109,12 +110,12 @@ static int readmit(struct sbvs_stream *stream, const struct target *target,
 	}
 	/* Even on a rewind track, which gives way to one that loops. */
 	request.cursor.loop = stream->flags & SBVS_STREAM_LOOP;
-	return min(sbvs_stream_carry(stream, &request, advance, why), 0);
+	return min(sbvs_stream_reserve(stream, &request, grant, reason), 0);
 }
 
 int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *change,
-		       struct sbvs_stream_status *status, struct sbvs_advance *advance,
-		       struct sbvs_why *why)
+		       struct sbvs_stream_status *status, struct sbvs_grant *grant,
+		       struct sbvs_reason *reason)
 {
 	struct sbvs_playout *playout = &stream->playout;
 	struct target target;
@@ -126,14 +127,14 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 
 	sbvs_cycle_update(stream->title->schedule);
 	*status = sbvs_stream_status(stream);
-	err = check_limits(change, why) ?: aim(&target, stream, change, status, why);
+	err = check_limits(change, reason) ?: find_target(&target, stream, change, status, reason);
 	if (err || changes_nothing(&target, stream, change, status))
 		return err;
 
 	if (target.speed != status->speed || target.map->base != playout->cursor.map->base) {
-		err = readmit(stream, &target, advance, why);
+		err = readmit(stream, &target, grant, reason);
 		if (err == -ENOSPC)
-			sbvs_totals_count_refusal(why);
+			sbvs_totals_count_refusal(reason);
 		if (err)
 			return err;
 	}
@@ -151,6 +152,6 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 	when = ktime_get() + change->hold_cycles * stream->title->schedule->cycle_ns;
 	when = sbvs_stream_cue(stream, when);
 	*status = sbvs_stream_status(stream);
-	sbvs_stream_go(stream, when);
+	sbvs_stream_play(stream, when);
 	return 0;
 }

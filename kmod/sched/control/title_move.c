@@ -36,13 +36,14 @@ static bool same_title(const struct sbvs_title *a, const struct sbvs_title *b)
 	return a->nr_tracks == b->nr_tracks;
 }
 
-static void enter_streams(struct sbvs_title *title, bool add)
+static void charge_streams(struct sbvs_title *title, bool add)
 {
 	struct sbvs_stream *stream;
 
 	list_for_each_entry(stream, &title->schedule->streams, in_schedule) {
 		if (stream->title == title)
-			sbvs_reservation_enter(&stream->reservation, &title->schedule->ledger, add);
+			sbvs_reservation_charge(&stream->reservation, &title->schedule->ledger,
+						add);
 		cond_resched();
 	}
 }
@@ -52,7 +53,7 @@ static void exchange(struct sbvs_title *title, struct sbvs_title *moved)
 {
 	u32 i;
 
-	enter_streams(title, false);
+	charge_streams(title, false);
 	for (i = 0; i < title->nr_tracks; i++) {
 		struct sbvs_map *map = &title->tracks[i], *other = &moved->tracks[i];
 
@@ -70,41 +71,41 @@ static void exchange(struct sbvs_title *title, struct sbvs_title *moved)
 	swap(title->maps, moved->maps);
 	title->map_crc = moved->map_crc;
 	title->serial = moved->serial;
-	enter_streams(title, true);
+	charge_streams(title, true);
 }
 
 static struct sbvs_title *find_published(const struct sbvs_title *moved, struct sbvs_array *array,
-					 struct sbvs_why *why)
+					 struct sbvs_reason *reason)
 {
-	struct sbvs_title *title = sbvs_title_find(&array->config.uuid, moved->name, why);
+	struct sbvs_title *title = sbvs_title_find(&array->config.uuid, moved->name, reason);
 
 	if (!IS_ERR(title) && title->schedule->array != array)
-		return ERR_PTR(sbvs_refuse(why, -ENODEV, "the array was stopped"));
+		return ERR_PTR(sbvs_refuse(reason, -ENODEV, "the array was stopped"));
 	return title;
 }
 
-int sbvs_title_move(struct sbvs_title *moved, struct sbvs_array *array, struct sbvs_why *why)
+int sbvs_title_move(struct sbvs_title *moved, struct sbvs_array *array, struct sbvs_reason *reason)
 {
 	struct sbvs_title *title;
 	u64 now, limit;
 	int err;
 
 	mutex_lock(&sbvs_lock);
-	title = find_published(moved, array, why);
+	title = find_published(moved, array, reason);
 	err = PTR_ERR_OR_ZERO(title);
 	if (!err && !same_title(title, moved))
-		err = sbvs_refuse(why, -EINVAL, "the maps differ in more than their pieces");
+		err = sbvs_refuse(reason, -EINVAL, "the maps differ in more than their pieces");
 	if (!err)
 		exchange(title, moved);
 
 	/* Past the limit the disk has hung, and checksums still keep wrong bytes out. */
 	now = ktime_get_ns();
-	limit = now + sbvs_read_patience_ns(array->config.cycle_us);
+	limit = now + sbvs_read_timeout_ns(array->config.cycle_us);
 	while (!err && !IS_ERR(title) && sbvs_cache_reading(title, now) && ktime_get_ns() < limit) {
 		mutex_unlock(&sbvs_lock);
 		msleep(POLL_MS);
 		mutex_lock(&sbvs_lock);
-		title = find_published(moved, array, why);
+		title = find_published(moved, array, reason);
 	}
 	mutex_unlock(&sbvs_lock);
 

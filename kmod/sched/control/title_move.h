@@ -5,6 +5,6 @@
 #include "sched/state/title.h"
 
 /* Gives a published title the places of @moved's blocks, and frees @moved. Takes sbvs_lock. */
-int sbvs_title_move(struct sbvs_title *moved, struct sbvs_array *array, struct sbvs_why *why);
+int sbvs_title_move(struct sbvs_title *moved, struct sbvs_array *array, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_CONTROL_TITLE_MOVE_H */

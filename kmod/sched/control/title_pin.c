@@ -9,18 +9,18 @@
 #include "sched/cycle/cycle.h"
 #include "title_pin.h"
 
-#define BLOCKS_A_STEP	256
+#define BLOCKS_PER_STEP	256
 
 /* A generic netlink call keeps every family from coming or going, and then all other calls. */
 #define CALL_MS		100
 
-int sbvs_unpin(struct sbvs_title *title, struct sbvs_why *why)
+int sbvs_unpin(struct sbvs_title *title, struct sbvs_reason *reason)
 {
 	struct sbvs_pin *pin = &title->pin;
 	u32 i;
 
 	if (pin->nr_streams)
-		return sbvs_refuse(why, -EBUSY, "the pin is in use by %u stream%s",
+		return sbvs_refuse(reason, -EBUSY, "the pin is in use by %u stream%s",
 				   pin->nr_streams, pin->nr_streams == 1 ? "" : "s");
 
 	sbvs_memory_change(pin->bytes, 0);
@@ -33,7 +33,7 @@ int sbvs_unpin(struct sbvs_title *title, struct sbvs_why *why)
 	return 0;
 }
 
-static int begin(struct sbvs_title *title, struct sbvs_why *why)
+static int begin(struct sbvs_title *title, struct sbvs_reason *reason)
 {
 	struct sbvs_pin *pin = &title->pin;
 	u32 nr_blocks = 0, i;
@@ -44,7 +44,7 @@ static int begin(struct sbvs_title *title, struct sbvs_why *why)
 		nr_blocks += title->tracks[i].nr_blocks;
 		bytes += title->tracks[i].disk_bytes;
 	}
-	err = sbvs_memory_check(0, bytes, why);
+	err = sbvs_memory_check(0, bytes, reason);
 	if (err)
 		return err;
 	pin->blocks = kvmalloc_array(nr_blocks, sizeof(*pin->blocks), GFP_KERNEL);
@@ -68,7 +68,7 @@ static bool may_read(struct sbvs_title *title)
 	       (!title->schedule->nr_streams && pin->nr_ready == pin->nr_blocks);
 }
 
-static int advance(struct sbvs_title *title, struct sbvs_why *why)
+static int advance(struct sbvs_title *title, struct sbvs_reason *reason)
 {
 	struct sbvs_pin *pin = &title->pin;
 	struct sbvs_block *block;
@@ -82,12 +82,12 @@ static int advance(struct sbvs_title *title, struct sbvs_why *why)
 		if (state == SBVS_BLOCK_READING)
 			break;
 		if (state == SBVS_BLOCK_FAILED)
-			return sbvs_refuse(why, -EIO, "block %u of track %u is unusable: %s",
+			return sbvs_refuse(reason, -EIO, "block %u of track %u is unusable: %s",
 					   block->id.index, block->id.track, block->fault);
 	}
 
 	sbvs_cycle_update(title->schedule);
-	for (i = 0; i < BLOCKS_A_STEP && pin->track < title->nr_tracks; i++) {
+	for (i = 0; i < BLOCKS_PER_STEP && pin->track < title->nr_tracks; i++) {
 		const struct sbvs_map *map = &title->tracks[pin->track];
 
 		if (!may_read(title))
@@ -106,19 +106,19 @@ static int advance(struct sbvs_title *title, struct sbvs_why *why)
 	return pin->complete ? 0 : -EINPROGRESS;
 }
 
-static int step(struct sbvs_title *title, struct sbvs_why *why)
+static int step(struct sbvs_title *title, struct sbvs_reason *reason)
 {
-	int err = title->pin.blocks ? 0 : begin(title, why);
+	int err = title->pin.blocks ? 0 : begin(title, reason);
 
 	if (err || title->pin.complete)
 		return err;
-	err = advance(title, why);
+	err = advance(title, reason);
 	if (err && err != -EINPROGRESS)
-		sbvs_unpin(title, why);
+		sbvs_unpin(title, reason);
 	return err;
 }
 
-int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_why *why)
+int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_reason *reason)
 {
 	unsigned long end = jiffies + msecs_to_jiffies(CALL_MS);
 
@@ -127,13 +127,13 @@ int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_why *why)
 		int err;
 
 		mutex_lock(&sbvs_lock);
-		title = sbvs_title_find(uuid, name, why);
-		err = PTR_ERR_OR_ZERO(title) ?: step(title, why);
+		title = sbvs_title_find(uuid, name, reason);
+		err = PTR_ERR_OR_ZERO(title) ?: step(title, reason);
 		mutex_unlock(&sbvs_lock);
 		if (err != -EINPROGRESS)
 			return err;
 		schedule_timeout_idle(1);
 	} while (time_before(jiffies, end));
 
-	return sbvs_refuse(why, -EINPROGRESS, "the title is not all in memory yet; ask again");
+	return sbvs_refuse(reason, -EINPROGRESS, "the title is not all in memory yet; ask again");
 }

@@ -8,9 +8,9 @@
  * Reads a title into memory, in the slack, and keeps it there. Returns
  * -EINPROGRESS until a call has finished the job. Takes sbvs_lock.
  */
-int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_why *why);
+int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_reason *reason);
 
 /* Does nothing if the title is not pinned. */
-int sbvs_unpin(struct sbvs_title *title, struct sbvs_why *why);
+int sbvs_unpin(struct sbvs_title *title, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_CONTROL_TITLE_PIN_H */

@@ -15,7 +15,7 @@
 #include "trace.h"
 
 /* Sent blocks are let go at each. Many end just after a cycle begins, and would stay all of it. */
-#define BEATS_A_CYCLE 4
+#define STEPS_PER_CYCLE 4
 
 static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
 {
@@ -80,12 +80,12 @@ static void plan_sweeps(struct sbvs_schedule *schedule)
 	sbvs_cache_trim();
 }
 
-static void await_beat(struct sbvs_schedule *schedule, s64 now)
+static void arm_timer(struct sbvs_schedule *schedule, s64 now)
 {
-	s64 beat_ns = div_s64(schedule->cycle_ns, BEATS_A_CYCLE);
-	s64 passed = div64_s64(now - schedule->cycle_start, beat_ns);
+	s64 step_ns = div_s64(schedule->cycle_ns, STEPS_PER_CYCLE);
+	s64 passed = div64_s64(now - schedule->cycle_start, step_ns);
 
-	hrtimer_start(&schedule->timer, schedule->cycle_start + (passed + 1) * beat_ns,
+	hrtimer_start(&schedule->timer, schedule->cycle_start + (passed + 1) * step_ns,
 		      HRTIMER_MODE_ABS);
 }
 
@@ -111,39 +111,39 @@ void sbvs_cycle_update(struct sbvs_schedule *schedule)
 		plan_sweeps(schedule);
 		trace_sbvs_cycle(schedule, now);
 	}
-	await_beat(schedule, now);
+	arm_timer(schedule, now);
 }
 
-static void beat(struct sbvs_schedule *schedule)
+static void step(struct sbvs_schedule *schedule)
 {
 	s64 now = ktime_get();
 
 	if (!schedule->cycling || now - schedule->cycle_start >= schedule->cycle_ns) {
 		sbvs_cycle_update(schedule);
 	} else {
-		sbvs_hold_release_sent(schedule);
-		await_beat(schedule, now);
+		sbvs_prefetch_release_sent(schedule);
+		arm_timer(schedule, now);
 	}
 }
 
-static void tick(struct work_struct *work)
+static void timer_work(struct work_struct *work)
 {
-	struct sbvs_schedule *schedule = container_of(work, struct sbvs_schedule, tick);
+	struct sbvs_schedule *schedule = container_of(work, struct sbvs_schedule, timer_work);
 
 	mutex_lock(&sbvs_lock);
 	if (schedule->nr_streams) {
-		beat(schedule);
+		step(schedule);
 	} else {
 		set_cycling(schedule, false);
 		/* A pin may share a block whose rescue was waiting for a sweep. */
-		sbvs_rescues_advance();
+		sbvs_recovery_advance();
 	}
 	mutex_unlock(&sbvs_lock);
 }
 
 static enum hrtimer_restart timer_fired(struct hrtimer *timer)
 {
-	queue_work(sbvs_wq, &container_of(timer, struct sbvs_schedule, timer)->tick);
+	queue_work(sbvs_wq, &container_of(timer, struct sbvs_schedule, timer)->timer_work);
 	return HRTIMER_NORESTART;
 }
 
@@ -156,12 +156,12 @@ void sbvs_cycle_init(struct sbvs_schedule *schedule)
 	schedule->cycle_ns = (s64)schedule->array->config.cycle_us * NSEC_PER_USEC;
 	hrtimer_init(&schedule->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	schedule->timer.function = timer_fired;
-	INIT_WORK(&schedule->tick, tick);
+	INIT_WORK(&schedule->timer_work, timer_work);
 }
 
 /* With no streams, a tick does not set the timer again. */
 void sbvs_cycle_destroy(struct sbvs_schedule *schedule)
 {
 	hrtimer_cancel(&schedule->timer);
-	cancel_work_sync(&schedule->tick);
+	cancel_work_sync(&schedule->timer_work);
 }

@@ -134,10 +134,10 @@ static void feed_best_effort(struct sbvs_stream *stream)
 {
 	struct sbvs_anchor anchor = anchor_of(stream);
 
-	while (next_is_due(stream, &anchor) && sbvs_hold_has_room(stream, 0)) {
+	while (next_is_due(stream, &anchor) && sbvs_prefetch_has_room(stream, 0)) {
 		bool shared = next_is_cached(stream);
 		bool has_slack = next_fits_slack(stream, SBVS_SLACK_IN_SWEEP);
-		struct sbvs_block *block = sbvs_hold_fetch(stream, 0, SBVS_LANE_NEXT_SWEEP);
+		struct sbvs_block *block = sbvs_prefetch(stream, 0, SBVS_LANE_NEXT_SWEEP);
 
 		if (!block)
 			return;
@@ -146,11 +146,11 @@ static void feed_best_effort(struct sbvs_stream *stream)
 		block->cached.best_effort = true;
 
 		/* What must be rebuilt from parity cannot be cut later. */
-		if (!READ_ONCE(block->troubled))
+		if (!READ_ONCE(block->needs_recovery))
 			continue;
 		if (!has_slack)
 			sbvs_block_cut(block, 0, 0);
-		sbvs_rescues_begin();
+		sbvs_recovery_begin();
 	}
 }
 
@@ -159,9 +159,9 @@ static void feed_unbooked(struct sbvs_stream *stream)
 	struct sbvs_anchor anchor = anchor_of(stream);
 
 	while (next_is_due(stream, &anchor)) {
-		if (!sbvs_hold_has_room(stream, 0) ||
+		if (!sbvs_prefetch_has_room(stream, 0) ||
 		    !(next_is_cached(stream) || next_fits_slack(stream, SBVS_SLACK_IN_SWEEP)) ||
-		    !sbvs_hold_fetch(stream, 0, SBVS_LANE_NEXT_SWEEP))
+		    !sbvs_prefetch(stream, 0, SBVS_LANE_NEXT_SWEEP))
 			return;
 	}
 	if (stream->retry_in)
@@ -176,7 +176,7 @@ static void prime(struct sbvs_stream *stream)
 	struct sbvs_playout *playout = &stream->playout;
 
 	playout->primed = playout->tail;
-	while (sbvs_hold_has_room(stream, 0)) {
+	while (sbvs_prefetch_has_room(stream, 0)) {
 		/* No read that has been asked for ends later than half-way into the next cycle. */
 		bool awaited = playout->tail == playout->playing ||
 			       next_deadline(stream, playout->anchor) < cycle_ns + (cycle_ns >> 1);
@@ -184,7 +184,7 @@ static void prime(struct sbvs_stream *stream)
 		if (!next_is_cached(stream) && !(next_is_due(stream, &playout->anchor) &&
 						 next_fits_slack(stream, SBVS_SLACK_URGENT)))
 			return;
-		if (!sbvs_hold_fetch(stream, 0, SBVS_LANE_URGENT))
+		if (!sbvs_prefetch(stream, 0, SBVS_LANE_URGENT))
 			return;
 		if (awaited)
 			playout->primed = playout->tail;
@@ -203,9 +203,9 @@ s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when)
 	anchor->stream_us = stream->playout.at_us;
 
 	/* The old blocks are kept a little longer, since the new are often the same. */
-	nr_old = sbvs_hold_take(stream, old);
+	nr_old = sbvs_prefetch_take(stream, old);
 	prime(stream);
-	sbvs_hold_put(stream, old, nr_old);
+	sbvs_prefetch_put(stream, old, nr_old);
 
 	if (!stream->reservation.from_pin && !stream->playout.cursor.done)
 		anchor->clock_ns += max_t(s64, 2 * cycle_ns - next_deadline(stream, *anchor), 0);
@@ -263,10 +263,10 @@ static enum sbvs_fetch fetch_booked(struct sbvs_sweep *sweep, struct sbvs_bookin
 	bool found;
 
 	/* A part of a batch would leave the rest to cost a seek that nobody booked. */
-	if (!sbvs_hold_has_room(stream, last - booking->first))
+	if (!sbvs_prefetch_has_room(stream, last - booking->first))
 		return SBVS_FETCH_DECLINED;
 	found = sbvs_cache_has(stream->title, booking->map, block);
-	fetched = sbvs_hold_fetch(stream, block - booking->first, SBVS_LANE_NEXT_SWEEP);
+	fetched = sbvs_prefetch(stream, block - booking->first, SBVS_LANE_NEXT_SWEEP);
 	if (!fetched)
 		return SBVS_FETCH_DECLINED;
 	if (!found || needed_at(stream, block) < fetched->cached.needed_ns)
@@ -322,10 +322,10 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 	struct sbvs_workload workload = {};
 	struct sbvs_stream *stream;
 
-	sbvs_hold_release_sent(schedule);
+	sbvs_prefetch_release_sent(schedule);
 	count_backlogs(&cycle.sweep, schedule->array);
 	sbvs_sweep_promised(&cycle.sweep);
-	sbvs_rescues_advance();
+	sbvs_recovery_advance();
 
 	list_for_each_entry(stream, &schedule->streams, in_schedule) {
 		cond_resched();
@@ -338,11 +338,11 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 		if (!is_booked(stream))
 			feed_unbooked(stream);
 	}
-	sbvs_rescues_begin();
+	sbvs_recovery_begin();
 
 	sbvs_overload_shed(schedule);
 	fill(&cycle.sweep, schedule);
-	sbvs_rescues_begin();
+	sbvs_recovery_begin();
 
 	/* After the look-ahead, which is what carries the others over a slow cycle. */
 	list_for_each_entry(stream, &schedule->streams, in_schedule) {

@@ -79,9 +79,9 @@ static u64 find_excess(const struct sbvs_schedule *schedule, bool best_effort, s
 static bool may_cut(const struct sbvs_schedule *schedule, const struct sbvs_block *block,
 		    bool best_effort)
 {
-	return block->cached.best_effort == best_effort && !block->cached.weighed &&
+	return block->cached.best_effort == best_effort && !block->cached.shed_exempt &&
 	       block->lane == SBVS_LANE_NEXT_SWEEP && block->requested_ns >= schedule->planned_ns &&
-	       !READ_ONCE(block->troubled);
+	       !READ_ONCE(block->needs_recovery);
 }
 
 /* Fills @candidates unless that is NULL, in which case a shared block counts more than once. */
@@ -93,13 +93,13 @@ static u32 list_candidates(struct sbvs_schedule *schedule, bool best_effort,
 
 	list_for_each_entry(stream, &schedule->streams, in_schedule) {
 		for (i = stream->head; i != stream->playout.tail; i++) {
-			struct sbvs_block *block = sbvs_playout_slot(&stream->playout, i)->block;
+			struct sbvs_block *block = sbvs_playout_at(&stream->playout, i)->block;
 
 			if (!may_cut(schedule, block, best_effort))
 				continue;
 			if (candidates) {
 				candidates[count] = (struct candidate){ stream, block };
-				block->cached.weighed = true;
+				block->cached.shed_exempt = true;
 				stream->loss -= stream->loss >> FORGIVING_SHIFT;
 			}
 			count++;

@@ -17,12 +17,12 @@
 #define SEND_EFFORT	64	/* for each slice */
 
 /* Enough at normal speed, but for a very short loop. */
-#define USUAL_RING_SIZE	16
+#define USUAL_QUEUE_SIZE	16
 
 #define BLOCKED_POLL_NS	(50 * NSEC_PER_MSEC)
 
 /* The leg is over, and the run goes on with the next. */
-#define NEXT_LEG	(-1)
+#define NEXT_SPAN	(-1)
 
 struct run {
 	struct sbvs_burst burst;
@@ -37,10 +37,10 @@ static s64 cycle_ns(const struct sbvs_playout *playout)
 	return (s64)playout->cursor.map->cycle_us * NSEC_PER_USEC;
 }
 
-static s64 hand_over(struct sbvs_playout *playout, enum sbvs_phase phase)
+static s64 stop_and_defer(struct sbvs_playout *playout, enum sbvs_phase phase)
 {
 	WRITE_ONCE(playout->phase, phase);
-	sbvs_news_post(playout);
+	sbvs_deferred_queue(playout);
 	return SBVS_PACE_STOP;
 }
 
@@ -48,7 +48,7 @@ static s64 stall(struct sbvs_playout *playout)
 {
 	playout->stats.stalls++;
 	playout->stats.late++;
-	return hand_over(playout, SBVS_PHASE_SLIPPED);
+	return stop_and_defer(playout, SBVS_PHASE_SLIPPED);
 }
 
 static u32 entry_offset(const struct sbvs_span *span)
@@ -73,7 +73,7 @@ static void next_span(struct sbvs_playout *playout)
 	/* Lets release_sent() have the block. */
 	smp_store_release(&playout->playing, playout->playing + 1);
 	if (playout->playing != playout->tail)
-		enter_span(playout, &sbvs_playout_slot(playout, playout->playing)->span);
+		enter_span(playout, &sbvs_playout_at(playout, playout->playing)->span);
 	else if (!playout->cursor.done)
 		enter_span(playout, &playout->cursor.next);
 }
@@ -110,12 +110,13 @@ static bool skips(struct sbvs_playout *playout, const struct sbvs_span *span,
 }
 
 /* A block's last frame can be sent only if the blocks that it may run on into have its class. */
-static u32 classes_of_last_frame(struct sbvs_playout *playout, const struct sbvs_slot *slot)
+static u32 classes_of_last_frame(struct sbvs_playout *playout,
+				 const struct sbvs_queued_span *queued)
 {
-	u32 nr_classes = slot->block->nr_classes, i;
+	u32 nr_classes = queued->block->nr_classes, i;
 
 	for (i = playout->playing + 1; i != playout->tail; i++) {
-		const struct sbvs_slot *next = sbvs_playout_slot(playout, i);
+		const struct sbvs_queued_span *next = sbvs_playout_at(playout, i);
 		const struct sbvs_block *block = next->block;
 		enum sbvs_block_state state = sbvs_block_state(block);
 
@@ -139,98 +140,101 @@ static s32 plain_until(const struct sbvs_playout *playout, const struct run *run
 	return min_t(s64, run->due_us - span->start_us, min_t(u32, span->leave_us, S32_MAX));
 }
 
-static void send_due(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot,
+static void send_due(struct sbvs_playout *playout, struct run *run,
+		     const struct sbvs_queued_span *queued,
 		     u32 last_classes)
 {
-	const struct sbvs_part *parts = slot->block->parts;
+	const struct sbvs_slice_desc *descs = queued->block->descs;
 	u32 first = playout->slice;
 
 	if (likely(sbvs_thinner_idle(&playout->thinner) && last_classes == SBVS_NR_CLASSES))
-		playout->slice = sbvs_burst_add(&run->burst, parts + first, slot->span.start_us,
-						plain_until(playout, run, &slot->span)) - parts;
+		playout->slice = sbvs_burst_add(&run->burst, descs + first, queued->span.start_us,
+						plain_until(playout, run, &queued->span)) - descs;
 	else
-		sbvs_send_thinned(playout, &run->burst, slot, last_classes);
+		sbvs_send_thinned(playout, &run->burst, queued, last_classes);
 
 	if (unlikely(playout->at_us <= run->late_us))
 		playout->stats.late++;
-	playout->at_us = slot->span.start_us + sbvs_part_due(&parts[playout->slice - 1]);
+	playout->at_us = queued->span.start_us + sbvs_desc_due(&descs[playout->slice - 1]);
 	run->effort += SEND_EFFORT * (playout->slice - first);
 }
 
-static s64 play_block(struct sbvs_playout *playout, struct run *run, const struct sbvs_slot *slot)
+static s64 play_block(struct sbvs_playout *playout, struct run *run,
+		      const struct sbvs_queued_span *queued)
 {
-	const struct sbvs_block *block = slot->block;
+	const struct sbvs_block *block = queued->block;
 	u32 last_classes = block->nr_classes;
 
-	if (slot->span.start_us + sbvs_part_due(&block->parts[block->last_frame]) <= run->due_us)
-		last_classes = classes_of_last_frame(playout, slot);
+	if (queued->span.start_us + sbvs_desc_due(&block->descs[block->last_frame]) <= run->due_us)
+		last_classes = classes_of_last_frame(playout, queued);
 
 	while (playout->slice < block->nr_slices) {
-		const struct sbvs_slice *slice = &block->parts[playout->slice].slice;
+		const struct sbvs_slice *slice = &block->descs[playout->slice].slice;
 
 		if (unlikely(run->effort >= MAX_EFFORT))
 			return SBVS_PACE_AGAIN;
-		if (unlikely(ends_span(&slot->span, slice)))
+		if (unlikely(ends_span(&queued->span, slice)))
 			break;
-		if (unlikely(skips(playout, &slot->span, slice))) {
+		if (unlikely(skips(playout, &queued->span, slice))) {
 			playout->slice++;
 			run->effort += SKIP_EFFORT;
 			continue;
 		}
 
-		playout->at_us = slot->span.start_us + le32_to_cpu(slice->due_us);
+		playout->at_us = queued->span.start_us + le32_to_cpu(slice->due_us);
 		if (playout->at_us > run->due_us)
 			return sbvs_clock_time(&playout->anchor, playout->at_us);
 		playout->throttled = sbvs_sender_full(&playout->sender);
 		if (unlikely(playout->throttled))
 			return run->now;
-		send_due(playout, run, slot, last_classes);
+		send_due(playout, run, queued, last_classes);
 	}
-	return NEXT_LEG;
+	return NEXT_SPAN;
 }
 
 static bool worth_waiting(const struct sbvs_block *block, s64 now)
 {
-	return now < block->requested_ns + sbvs_read_patience_ns(block->id.cycle_us);
+	return now < block->requested_ns + sbvs_read_timeout_ns(block->id.cycle_us);
 }
 
 /* What follows a gap cannot be decoded, so the stream goes on from the next entry point. */
-static s64 miss(struct sbvs_playout *playout, const struct sbvs_slot *slot, const char *fault)
+static s64 miss(struct sbvs_playout *playout, const struct sbvs_queued_span *queued,
+		const char *fault)
 {
 	playout->stats.missed++;
 	playout->stats.miss_fault = fault;
-	playout->stats.miss_index = slot->span.index;
+	playout->stats.miss_index = queued->span.index;
 	playout->seeking = true;
 	playout->recovering = true;
-	sbvs_news_post(playout);
-	return NEXT_LEG;
+	sbvs_deferred_queue(playout);
+	return NEXT_SPAN;
 }
 
 static s64 play_span(struct sbvs_playout *playout, struct run *run)
 {
-	const struct sbvs_slot *slot = sbvs_playout_slot(playout, playout->playing);
+	const struct sbvs_queued_span *queued = sbvs_playout_at(playout, playout->playing);
 	bool given = playout->playing != playout->tail;
 
 	if (likely(given)) {
-		switch (sbvs_block_state(slot->block)) {
+		switch (sbvs_block_state(queued->block)) {
 		case SBVS_BLOCK_READY:
-			return play_block(playout, run, slot);
+			return play_block(playout, run, queued);
 		case SBVS_BLOCK_FAILED:
-			return miss(playout, slot, slot->block->fault);
+			return miss(playout, queued, queued->block->fault);
 		case SBVS_BLOCK_READING:
 			break;
 		}
 	} else if (playout->cursor.done) {
-		return hand_over(playout, SBVS_PHASE_RAN_OUT);
+		return stop_and_defer(playout, SBVS_PHASE_RAN_OUT);
 	}
 
 	if (playout->at_us > run->due_us)
 		return sbvs_clock_time(&playout->anchor, playout->at_us);
 	if (!given)
 		return stall(playout);
-	if (worth_waiting(slot->block, run->now))
+	if (worth_waiting(queued->block, run->now))
 		return run->now;
-	return miss(playout, slot, "its disk did not answer");
+	return miss(playout, queued, "its disk did not answer");
 }
 
 static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch)
@@ -259,12 +263,12 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 		run.late_us = sbvs_stream_time(&playout->anchor, missed_tick);
 	}
 
-	while ((next = play_span(playout, &run)) == NEXT_LEG)
+	while ((next = play_span(playout, &run)) == NEXT_SPAN)
 		next_span(playout);
 	sbvs_burst_flush(&run.burst);
 
 	if (unlikely(playout->sender.unroutable != was_unroutable))
-		sbvs_news_post(playout);
+		sbvs_deferred_queue(playout);
 	return next;
 }
 
@@ -273,7 +277,7 @@ static bool is_primed(struct sbvs_playout *playout, s64 now)
 	u32 i;
 
 	for (i = playout->playing; i != playout->primed; i++) {
-		const struct sbvs_block *block = sbvs_playout_slot(playout, i)->block;
+		const struct sbvs_block *block = sbvs_playout_at(playout, i)->block;
 
 		if (sbvs_block_state(block) == SBVS_BLOCK_READING && worth_waiting(block, now))
 			return false;
@@ -286,12 +290,12 @@ static s64 run_playout(struct sbvs_paced *paced, s64 now, struct page_frag *scra
 	struct sbvs_playout *playout = container_of(paced, struct sbvs_playout, paced);
 
 	if (unlikely(sbvs_sender_broken(&playout->sender)))
-		return hand_over(playout, SBVS_PHASE_DISCONNECTED);
+		return stop_and_defer(playout, SBVS_PHASE_DISCONNECTED);
 
 	if (unlikely(playout->phase == SBVS_PHASE_BLOCKED)) {
 		if (sbvs_sender_full(&playout->sender))
 			return now + BLOCKED_POLL_NS;
-		return hand_over(playout, SBVS_PHASE_SLIPPED);
+		return stop_and_defer(playout, SBVS_PHASE_SLIPPED);
 	}
 	if (unlikely(playout->phase == SBVS_PHASE_CUED)) {
 		if (!is_primed(playout, now))
@@ -306,35 +310,35 @@ int sbvs_playout_init(struct sbvs_playout *playout)
 {
 	playout->paced.run = run_playout;
 	playout->anchor.speed = SBVS_NORMAL_RATE;
-	INIT_LIST_HEAD(&playout->news);
-	playout->ring_size = USUAL_RING_SIZE;
-	playout->ring = kcalloc(USUAL_RING_SIZE, sizeof(*playout->ring), GFP_KERNEL_ACCOUNT);
-	return playout->ring ? 0 : -ENOMEM;
+	INIT_LIST_HEAD(&playout->deferred);
+	playout->queue_size = USUAL_QUEUE_SIZE;
+	playout->queue = kcalloc(USUAL_QUEUE_SIZE, sizeof(*playout->queue), GFP_KERNEL_ACCOUNT);
+	return playout->queue ? 0 : -ENOMEM;
 }
 
 void sbvs_playout_destroy(struct sbvs_playout *playout)
 {
-	kfree(playout->ring);
+	kfree(playout->queue);
 }
 
 bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count)
 {
 	u32 size = roundup_pow_of_two(count), i;
-	struct sbvs_slot *ring;
+	struct sbvs_queued_span *queue;
 
-	if (size <= playout->ring_size)
+	if (size <= playout->queue_size)
 		return true;
-	ring = kcalloc(size, sizeof(*ring), GFP_KERNEL_ACCOUNT);
-	if (!ring)
+	queue = kcalloc(size, sizeof(*queue), GFP_KERNEL_ACCOUNT);
+	if (!queue)
 		return false;
-	for (i = oldest; i != oldest + playout->ring_size; i++)
-		ring[i & (size - 1)] = *sbvs_playout_slot(playout, i);
+	for (i = oldest; i != oldest + playout->queue_size; i++)
+		queue[i & (size - 1)] = *sbvs_playout_at(playout, i);
 
 	sbvs_paced_lock(&playout->paced);
-	swap(playout->ring, ring);
-	playout->ring_size = size;
+	swap(playout->queue, queue);
+	playout->queue_size = size;
 	sbvs_paced_unlock(&playout->paced);
-	kfree(ring);
+	kfree(queue);
 	return true;
 }
 
@@ -345,7 +349,7 @@ void sbvs_playout_halt(struct sbvs_playout *playout)
 	playout->throttled = false;
 
 	if (playout->playing != playout->tail) {
-		playout->cursor.next = sbvs_playout_slot(playout, playout->playing)->span;
+		playout->cursor.next = sbvs_playout_at(playout, playout->playing)->span;
 		playout->cursor.done = false;
 		playout->playing = playout->tail;
 	}

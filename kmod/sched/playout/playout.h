@@ -22,7 +22,7 @@ enum sbvs_phase {
 	SBVS_PHASE_DISCONNECTED,
 };
 
-struct sbvs_slot {
+struct sbvs_queued_span {
 	struct sbvs_span span;
 	struct sbvs_block *block;
 };
@@ -39,7 +39,7 @@ struct sbvs_playout_stats {
 /*
  * The half of a stream that the pacer runs. The pacer's lock protects all of
  * it, but a halted playout is the scheduler's alone. Only the scheduler writes
- * @ring, @tail and @cursor, so it may read those without the lock. It
+ * @queue, @tail and @cursor, so it may read those without the lock. It
  * also samples @phase and @playing so.
  */
 struct sbvs_playout {
@@ -55,10 +55,10 @@ struct sbvs_playout {
 	bool throttled;		/* the last run ended at a full link */
 	struct sbvs_thinner thinner;
 
-	struct sbvs_slot *ring;
-	u32 ring_size;		/* a power of two */
+	struct sbvs_queued_span *queue;
+	u32 queue_size;		/* a power of two */
 
-	/* Free-running indexes into @ring. */
+	/* Free-running indexes into @queue. */
 	u32 playing;
 	u32 primed;		/* a cued playout waits for the blocks before this */
 	u32 tail;
@@ -66,12 +66,12 @@ struct sbvs_playout {
 	struct sbvs_playout_stats stats;
 	struct sbvs_sender sender;
 
-	struct list_head news;	/* under the lock in news.c */
+	struct list_head deferred;	/* under the lock in news.c */
 };
 
-static inline struct sbvs_slot *sbvs_playout_slot(struct sbvs_playout *playout, u32 index)
+static inline struct sbvs_queued_span *sbvs_playout_at(struct sbvs_playout *playout, u32 index)
 {
-	return &playout->ring[index & (playout->ring_size - 1)];
+	return &playout->queue[index & (playout->queue_size - 1)];
 }
 
 static inline u64 sbvs_playout_track_us(const struct sbvs_playout *playout)

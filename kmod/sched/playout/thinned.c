@@ -8,52 +8,52 @@
 struct datagram {
 	struct sbvs_burst *burst;
 	u64 start_us;
-	struct sbvs_part parts[SBVS_MAX_DATAGRAM_SLICES + 1];
+	struct sbvs_slice_desc descs[SBVS_MAX_DATAGRAM_SLICES + 1];
 };
 
-static void add(struct datagram *datagram, const struct sbvs_part *part)
+static void add(struct datagram *datagram, const struct sbvs_slice_desc *desc)
 {
-	struct sbvs_part *first = datagram->parts;
+	struct sbvs_slice_desc *first = datagram->descs;
 
-	first[first->nr_parts] = (struct sbvs_part){
-		.slice = part->slice,
-		.page = part->page,
-		.spill = part->spill,
+	first[first->nr_descs] = (struct sbvs_slice_desc){
+		.slice = desc->slice,
+		.page = desc->page,
+		.spill = desc->spill,
 	};
 	sbvs_datagram_grow(first);
 }
 
 static void send(struct datagram *datagram)
 {
-	struct sbvs_part *first = datagram->parts;
+	struct sbvs_slice_desc *first = datagram->descs;
 
-	if (!first->nr_parts)
+	if (!first->nr_descs)
 		return;
-	first[first->nr_parts] = SBVS_PARTS_END;
+	first[first->nr_descs] = SBVS_DESCS_END;
 	sbvs_burst_add(datagram->burst, first, datagram->start_us, -1);
-	first->nr_parts = 0;
+	first->nr_descs = 0;
 }
 
-static void read_ts_header(const struct sbvs_part *part, u8 *header)
+static void read_ts_header(const struct sbvs_slice_desc *desc, u8 *header)
 {
-	u32 length = min_t(u32, sbvs_part_in_page(part), SBVS_TS_HEADER);
+	u32 length = min_t(u32, sbvs_desc_in_page(desc), SBVS_TS_HEADER);
 
-	memcpy(header, page_address(part->page) + sbvs_part_offset(part), length);
+	memcpy(header, page_address(desc->page) + sbvs_desc_offset(desc), length);
 	if (length < SBVS_TS_HEADER)
-		memcpy(header + length, page_address(part->spill), SBVS_TS_HEADER - length);
+		memcpy(header + length, page_address(desc->spill), SBVS_TS_HEADER - length);
 }
 
 /* Without one, a player takes the gap in the continuity counters for damage. */
-static void send_gap_marker(struct datagram *datagram, const struct sbvs_part *next)
+static void send_gap_marker(struct datagram *datagram, const struct sbvs_slice_desc *next)
 {
 	struct page_frag *scratch = datagram->burst->scratch;
-	struct sbvs_part marker = {
+	struct sbvs_slice_desc marker = {
 		.slice.due_us = next->slice.due_us,
 		.slice.length = cpu_to_le16(SBVS_TS_PACKET),
 	};
 	u8 header[SBVS_TS_HEADER];
 
-	if (sbvs_part_length(next) < SBVS_TS_PACKET)
+	if (sbvs_desc_length(next) < SBVS_TS_PACKET)
 		return;
 	/* An open skb counts on the scratch page's room for its headers. */
 	sbvs_burst_flush(datagram->burst);
@@ -74,28 +74,28 @@ static void send_gap_marker(struct datagram *datagram, const struct sbvs_part *n
 }
 
 void sbvs_send_thinned(struct sbvs_playout *playout, struct sbvs_burst *burst,
-		       const struct sbvs_slot *slot, u32 last_classes)
+		       const struct sbvs_queued_span *queued, u32 last_classes)
 {
-	struct datagram datagram = { .burst = burst, .start_us = slot->span.start_us };
+	struct datagram datagram = { .burst = burst, .start_us = queued->span.start_us };
 	struct sbvs_thinner *thinner = &playout->thinner;
-	const struct sbvs_block *block = slot->block;
+	const struct sbvs_block *block = queued->block;
 
 	do {
 		u32 index = playout->slice++;
-		const struct sbvs_part *part = &block->parts[index];
+		const struct sbvs_slice_desc *desc = &block->descs[index];
 
-		if (sbvs_thinner_drops(thinner, &part->slice,
+		if (sbvs_thinner_drops(thinner, &desc->slice,
 				       index == block->last_frame ? last_classes :
 								    block->nr_classes)) {
-			playout->stats.shed += !!(part->slice.flags & SBVS_SLICE_FRAME);
+			playout->stats.shed += !!(desc->slice.flags & SBVS_SLICE_FRAME);
 			continue;
 		}
-		if (thinner->gap && part->slice.importance != SBVS_CLASS_VITAL) {
+		if (thinner->gap && desc->slice.importance != SBVS_CLASS_VITAL) {
 			send(&datagram);
-			send_gap_marker(&datagram, part);
+			send_gap_marker(&datagram, desc);
 			thinner->gap = false;
 		}
-		add(&datagram, part);
-	} while (block->parts[playout->slice].slice.flags & SBVS_SLICE_JOINED);
+		add(&datagram, desc);
+	} while (block->descs[playout->slice].slice.flags & SBVS_SLICE_JOINED);
 	send(&datagram);
 }

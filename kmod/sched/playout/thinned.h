@@ -10,6 +10,6 @@
  * moves past it. @last_classes are those for the block's last frame.
  */
 void sbvs_send_thinned(struct sbvs_playout *playout, struct sbvs_burst *burst,
-		       const struct sbvs_slot *slot, u32 last_classes);
+		       const struct sbvs_queued_span *queued, u32 last_classes);
 
 #endif /* _SBVS_SCHED_PLAYOUT_THINNED_H */

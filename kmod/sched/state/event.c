@@ -3,12 +3,12 @@
 #include "event.h"
 #include "lib/text.h"
 
-static void (*tell)(const struct sbvs_event *event);
+static void (*listener)(const struct sbvs_event *event);
 
-void sbvs_events_listen(void (*listener)(const struct sbvs_event *event))
+void sbvs_events_listen(void (*new_listener)(const struct sbvs_event *event))
 {
 	mutex_lock(&sbvs_lock);
-	tell = listener;
+	listener = new_listener;
 	mutex_unlock(&sbvs_lock);
 }
 
@@ -24,11 +24,11 @@ void sbvs_event(const struct sbvs_schedule *schedule, const char *title, u32 str
 	va_list args;
 
 	lockdep_assert_held(&sbvs_lock);
-	if (!tell)
+	if (!listener)
 		return;
 
 	va_start(args, format);
 	sbvs_format_printable(event.text, sizeof(event.text), format, args);
 	va_end(args);
-	tell(&event);
+	listener(&event);
 }

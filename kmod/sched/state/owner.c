@@ -16,7 +16,7 @@ void sbvs_owner_init(struct sbvs_owner *owner)
 
 void sbvs_owner_destroy(struct sbvs_owner *owner)
 {
-	struct sbvs_letter *letter, *next;
+	struct sbvs_queued_notice *queued, *next;
 	struct sbvs_stream *stream;
 
 	/* One at a time, so that thousands of them do not hold up a cycle. */
@@ -29,24 +29,24 @@ void sbvs_owner_destroy(struct sbvs_owner *owner)
 		cond_resched();
 	} while (stream);
 
-	list_for_each_entry_safe(letter, next, &owner->unread, node)
-		kfree(letter);
+	list_for_each_entry_safe(queued, next, &owner->unread, node)
+		kfree(queued);
 }
 
-int sbvs_owner_check_room(const struct sbvs_owner *owner, struct sbvs_why *why)
+int sbvs_owner_check_room(const struct sbvs_owner *owner, struct sbvs_reason *reason)
 {
 	if (owner->nr_ended >= MAX_UNREAD)
-		return sbvs_refuse(why, -ENOBUFS, "the descriptor has %u unread notices",
+		return sbvs_refuse(reason, -ENOBUFS, "the descriptor has %u unread notices",
 				   owner->nr_ended);
 	return 0;
 }
 
-void sbvs_owner_post(struct sbvs_owner *owner, struct sbvs_letter *letter)
+void sbvs_owner_post(struct sbvs_owner *owner, struct sbvs_queued_notice *queued)
 {
 	lockdep_assert_held(&sbvs_lock);
 
-	list_move_tail(&letter->node, &owner->unread);
-	owner->nr_ended += !letter->notice.lingers;
+	list_move_tail(&queued->node, &owner->unread);
+	owner->nr_ended += !queued->body.lingers;
 	wake_up_interruptible(&owner->readers);
 }
 
@@ -57,18 +57,18 @@ bool sbvs_owner_has_notice(const struct sbvs_owner *owner)
 
 bool sbvs_owner_take_notice(struct sbvs_owner *owner, struct sbvs_notice *notice)
 {
-	struct sbvs_letter *letter;
+	struct sbvs_queued_notice *queued;
 
 	mutex_lock(&sbvs_lock);
-	letter = list_first_entry_or_null(&owner->unread, struct sbvs_letter, node);
-	if (letter) {
-		*notice = letter->notice;
-		list_del_init(&letter->node);
+	queued = list_first_entry_or_null(&owner->unread, struct sbvs_queued_notice, node);
+	if (queued) {
+		*notice = queued->body;
+		list_del_init(&queued->node);
 		if (!notice->lingers) {
 			owner->nr_ended--;
-			kfree(letter);
+			kfree(queued);
 		}
 	}
 	mutex_unlock(&sbvs_lock);
-	return letter;
+	return queued;
 }

@@ -15,9 +15,9 @@ struct sbvs_owner {
 };
 
 /* A tied stream's notice. It is allocated with the stream, so that it is never lost. */
-struct sbvs_letter {
+struct sbvs_queued_notice {
 	struct list_head node;
-	struct sbvs_notice notice;
+	struct sbvs_notice body;
 };
 
 void sbvs_owner_init(struct sbvs_owner *owner);
@@ -26,10 +26,10 @@ void sbvs_owner_init(struct sbvs_owner *owner);
 void sbvs_owner_destroy(struct sbvs_owner *owner);
 
 /* Keeps a program that never reads its notices from filling memory with them. */
-int sbvs_owner_check_room(const struct sbvs_owner *owner, struct sbvs_why *why);
+int sbvs_owner_check_room(const struct sbvs_owner *owner, struct sbvs_reason *reason);
 
-/* Unless its stream lingers, @letter is the owner's from now on. */
-void sbvs_owner_post(struct sbvs_owner *owner, struct sbvs_letter *letter);
+/* Unless its stream lingers, @queued is the owner's from now on. */
+void sbvs_owner_post(struct sbvs_owner *owner, struct sbvs_queued_notice *queued);
 
 /* These two need no lock held. */
 bool sbvs_owner_has_notice(const struct sbvs_owner *owner);

@@ -13,7 +13,7 @@
 DEFINE_MUTEX(sbvs_lock);	/* see schedule.h */
 DEFINE_XARRAY_ALLOC(sbvs_schedules);
 
-struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_why *why)
+struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_reason *reason)
 {
 	struct sbvs_schedule *schedule;
 	unsigned long id;
@@ -24,28 +24,28 @@ struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_why *wh
 		if (uuid_equal(&schedule->array->config.uuid, uuid))
 			return schedule;
 	}
-	sbvs_refuse(why, -ENODEV, "array %pUb is not running", uuid);
+	sbvs_refuse(reason, -ENODEV, "array %pUb is not running", uuid);
 	return NULL;
 }
 
-struct sbvs_array *sbvs_schedule_get_array(const uuid_t *uuid, struct sbvs_why *why)
+struct sbvs_array *sbvs_schedule_get_array(const uuid_t *uuid, struct sbvs_reason *reason)
 {
 	struct sbvs_schedule *schedule;
 	struct sbvs_array *array;
 
 	mutex_lock(&sbvs_lock);
-	schedule = sbvs_schedule_find(uuid, why);
+	schedule = sbvs_schedule_find(uuid, reason);
 	array = schedule ? sbvs_array_get(schedule->array) : ERR_PTR(-ENODEV);
 	mutex_unlock(&sbvs_lock);
 	return array;
 }
 
-static int check_unused(const uuid_t *uuid, struct sbvs_why *why)
+static int check_unused(const uuid_t *uuid, struct sbvs_reason *reason)
 {
-	struct sbvs_why absent;
+	struct sbvs_reason absent;
 
 	if (sbvs_schedule_find(uuid, &absent))
-		return sbvs_refuse(why, -EEXIST, "array %pUb is already running", uuid);
+		return sbvs_refuse(reason, -EEXIST, "array %pUb is already running", uuid);
 	return 0;
 }
 
@@ -57,9 +57,10 @@ static void destroy(struct sbvs_schedule *schedule)
 	kvfree(schedule);
 }
 
-static struct sbvs_schedule *create(const struct sbvs_array_config *config, struct sbvs_why *why)
+static struct sbvs_schedule *create(const struct sbvs_array_config *config,
+				    struct sbvs_reason *reason)
 {
-	struct sbvs_array *array = sbvs_array_open(config, &sbvs_alarm, why);
+	struct sbvs_array *array = sbvs_array_open(config, &sbvs_fault_work, reason);
 	struct sbvs_schedule *schedule;
 
 	if (IS_ERR(array))
@@ -87,24 +88,24 @@ static struct sbvs_schedule *create(const struct sbvs_array_config *config, stru
 	return schedule;
 }
 
-int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_why *why)
+int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_reason *reason)
 {
 	struct sbvs_schedule *schedule;
 	int err;
 
 	/* Asked early too, or the answer would be that the disks are busy. */
 	mutex_lock(&sbvs_lock);
-	err = check_unused(&config->uuid, why);
+	err = check_unused(&config->uuid, reason);
 	mutex_unlock(&sbvs_lock);
 	if (err)
 		return err;
 
-	schedule = create(config, why);
+	schedule = create(config, reason);
 	if (IS_ERR(schedule))
 		return PTR_ERR(schedule);
 
 	mutex_lock(&sbvs_lock);
-	err = check_unused(&config->uuid, why) ?:
+	err = check_unused(&config->uuid, reason) ?:
 	      xa_alloc(&sbvs_schedules, &schedule->id, schedule, xa_limit_31b, GFP_KERNEL);
 	if (!err)
 		sbvs_array_event(schedule, SBVS_EVENT_ARRAY_STARTED, "%u disks", config->nr_disks);
@@ -115,15 +116,15 @@ int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_why 
 	return err;
 }
 
-static int withdraw(struct sbvs_schedule *schedule, bool force, struct sbvs_why *why)
+static int withdraw(struct sbvs_schedule *schedule, bool force, struct sbvs_reason *reason)
 {
 	struct sbvs_stream *stream, *next;
 
 	if (schedule->nr_streams && !force)
-		return sbvs_refuse(why, -EBUSY, "the array is in use by %u stream%s",
+		return sbvs_refuse(reason, -EBUSY, "the array is in use by %u stream%s",
 				   schedule->nr_streams, schedule->nr_streams == 1 ? "" : "s");
 	if (!sbvs_array_retire(schedule->array, force))
-		return sbvs_refuse(why, -EBUSY,
+		return sbvs_refuse(reason, -EBUSY,
 				   "the array is in use by a program that is changing its catalog");
 
 	list_for_each_entry_safe(stream, next, &schedule->streams, in_schedule)
@@ -134,7 +135,7 @@ static int withdraw(struct sbvs_schedule *schedule, bool force, struct sbvs_why 
 	return 0;
 }
 
-int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_why *why)
+int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_reason *reason)
 {
 	struct sbvs_schedule *schedule;
 	int err;
@@ -143,8 +144,8 @@ int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_why *why)
 		sbvs_streams_withdraw(uuid, NULL);
 
 	mutex_lock(&sbvs_lock);
-	schedule = sbvs_schedule_find(uuid, why);
-	err = schedule ? withdraw(schedule, force, why) : -ENODEV;
+	schedule = sbvs_schedule_find(uuid, reason);
+	err = schedule ? withdraw(schedule, force, reason) : -ENODEV;
 	mutex_unlock(&sbvs_lock);
 
 	if (!err)
@@ -156,9 +157,9 @@ int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_why *why)
 void sbvs_schedule_stop_all(void)
 {
 	struct sbvs_schedule *schedule;
-	struct sbvs_why why;
+	struct sbvs_reason reason;
 	unsigned long id;
 
 	xa_for_each(&sbvs_schedules, id, schedule)
-		sbvs_schedule_stop(&schedule->array->config.uuid, true, &why);
+		sbvs_schedule_stop(&schedule->array->config.uuid, true, &reason);
 }

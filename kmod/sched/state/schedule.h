@@ -20,7 +20,7 @@
 extern struct mutex sbvs_lock;
 
 /* For long walks by id, which survive whatever changes meanwhile. */
-static inline void sbvs_let_cycles_in(void)
+static inline void sbvs_lock_break(void)
 {
 	mutex_unlock(&sbvs_lock);
 	cond_resched();
@@ -39,7 +39,7 @@ struct sbvs_settings {
 };
 
 /* What events have told of a disk so far. */
-struct sbvs_disk_news {
+struct sbvs_disk_reported {
 	u64 repairs;
 	const char *failure;
 };
@@ -59,7 +59,7 @@ struct sbvs_schedule {
 	struct list_head streams;
 	u32 nr_streams;
 	u32 nr_best_effort;
-	struct sbvs_disk_news told[SBVS_MAX_DISKS];
+	struct sbvs_disk_reported reported[SBVS_MAX_DISKS];
 
 	struct sbvs_settings settings;
 	struct sbvs_ledger ledger;
@@ -78,17 +78,17 @@ struct sbvs_schedule {
 	bool planning;
 	bool cycling;
 	struct hrtimer timer;
-	struct work_struct tick;
+	struct work_struct timer_work;
 };
 
 /* These take sbvs_lock, and wait for disks without it. */
-int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_why *why);
-int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_why *why);
+int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_reason *reason);
+int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_reason *reason);
 void sbvs_schedule_stop_all(void);
 
-struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_why *why);
+struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_reason *reason);
 
 /* Returns a reference to a running array. Takes sbvs_lock. */
-struct sbvs_array *sbvs_schedule_get_array(const uuid_t *uuid, struct sbvs_why *why);
+struct sbvs_array *sbvs_schedule_get_array(const uuid_t *uuid, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_STATE_SCHEDULE_H */

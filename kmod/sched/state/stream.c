@@ -21,13 +21,14 @@ DEFINE_XARRAY_ALLOC1(sbvs_streams);
 })
 
 int sbvs_stream_check_range(const struct sbvs_map *map, u64 from_us, u64 until_us,
-			    struct sbvs_why *why)
+			    struct sbvs_reason *reason)
 {
 	if (from_us > map->span_us)
-		return sbvs_refuse(why, -ERANGE, "that is past the title's end, at %llu ms",
+		return sbvs_refuse(reason, -ERANGE, "that is past the title's end, at %llu ms",
 				   div_u64(map->span_us, USEC_PER_MSEC));
 	if (until_us && (map->scale > 0 ? until_us <= from_us : until_us >= from_us))
-		return sbvs_refuse(why, -ERANGE, "the stop position does not come after the start");
+		return sbvs_refuse(reason, -ERANGE,
+				   "the stop position does not come after the start");
 	return 0;
 }
 
@@ -61,15 +62,15 @@ void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u6
 s64 sbvs_stream_cue(struct sbvs_stream *stream, s64 when)
 {
 	/* An unread notice that it had finished would now mislead. */
-	if (stream->letter)
-		list_del_init(&stream->letter->node);
+	if (stream->notice)
+		list_del_init(&stream->notice->node);
 
 	if (!stream->paused)
 		stream->playout.phase = SBVS_PHASE_CUED;
 	return sbvs_feed_cue(stream, when);
 }
 
-void sbvs_stream_go(struct sbvs_stream *stream, s64 when)
+void sbvs_stream_play(struct sbvs_stream *stream, s64 when)
 {
 	if (!stream->paused)
 		sbvs_paced_start(&stream->playout.paced, when);
@@ -77,7 +78,7 @@ void sbvs_stream_go(struct sbvs_stream *stream, s64 when)
 
 static void restart(struct sbvs_stream *stream)
 {
-	sbvs_stream_go(stream, sbvs_stream_cue(stream, ktime_get()));
+	sbvs_stream_play(stream, sbvs_stream_cue(stream, ktime_get()));
 }
 
 static void free_stream(struct sbvs_stream *stream)
@@ -85,18 +86,19 @@ static void free_stream(struct sbvs_stream *stream)
 	sbvs_sender_close(&stream->playout.sender);
 	sbvs_playout_destroy(&stream->playout);
 	put_cred(stream->cred);
-	kfree(stream->letter);
+	kfree(stream->notice);
 	kfree(stream);
 }
 
-static struct sbvs_stream *alloc_stream(const struct sbvs_stream_args *args, struct sbvs_why *why)
+static struct sbvs_stream *alloc_stream(const struct sbvs_stream_args *args,
+					struct sbvs_reason *reason)
 {
 	struct sbvs_stream *stream = kzalloc(sizeof(*stream), GFP_KERNEL_ACCOUNT);
 	int err;
 
 	if (!stream)
 		return ERR_PTR(-ENOMEM);
-	err = sbvs_sender_open(&stream->playout.sender, args, why);
+	err = sbvs_sender_open(&stream->playout.sender, args, reason);
 	if (err) {
 		kfree(stream);
 		return ERR_PTR(err);
@@ -110,10 +112,10 @@ static struct sbvs_stream *alloc_stream(const struct sbvs_stream_args *args, str
 	if (sbvs_playout_init(&stream->playout))
 		goto no_memory;
 	if (args->flags & SBVS_STREAM_TIED) {
-		stream->letter = kzalloc(sizeof(*stream->letter), GFP_KERNEL_ACCOUNT);
-		if (!stream->letter)
+		stream->notice = kzalloc(sizeof(*stream->notice), GFP_KERNEL_ACCOUNT);
+		if (!stream->notice)
 			goto no_memory;
-		INIT_LIST_HEAD(&stream->letter->node);
+		INIT_LIST_HEAD(&stream->notice->node);
 	}
 	return stream;
 
@@ -124,7 +126,7 @@ no_memory:
 
 /* Puts the stream at the start of a rendition that is admitted. Returns as sbvs_admit(). */
 static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
-		 struct sbvs_advance *advance, struct sbvs_why *why)
+		 struct sbvs_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_request request = {
 		.title = stream->title,
@@ -138,13 +140,13 @@ static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
 			continue;
 		sbvs_stream_seek(stream, &stream->title->tracks[rendition], from_us);
 		request.cursor = stream->playout.cursor;
-		due = sbvs_stream_carry(stream, &request, advance, why);
+		due = sbvs_stream_reserve(stream, &request, grant, reason);
 		if (due != -ENOSPC || !(stream->flags & SBVS_STREAM_FALL_BACK))
 			break;
 	}
 	if (due == -ENOSPC) {
-		sbvs_totals_count_refusal(why);
-		stream_event(stream, SBVS_EVENT_STREAM_REFUSED, "%s", why->text);
+		sbvs_totals_count_refusal(reason);
+		stream_event(stream, SBVS_EVENT_STREAM_REFUSED, "%s", reason->text);
 	}
 	return due;
 }
@@ -161,7 +163,7 @@ static s64 start_for(const struct sbvs_stream *stream, u32 due)
 	       (playout->at_us - playout->cursor.next.start_us) * NSEC_PER_USEC;
 }
 
-static void enlist(struct sbvs_stream *stream, struct sbvs_owner *owner)
+static void add_to_lists(struct sbvs_stream *stream, struct sbvs_owner *owner)
 {
 	struct sbvs_title *title = stream->title;
 
@@ -172,51 +174,53 @@ static void enlist(struct sbvs_stream *stream, struct sbvs_owner *owner)
 	title->nr_streams++;
 	title->plays++;
 	sbvs_totals_count_play();
-	if (stream->letter) {
+	if (stream->notice) {
 		stream->owner = owner;
 		list_add_tail(&stream->in_owner, &owner->streams);
 	}
 }
 
 static int launch(struct sbvs_stream *stream, const struct sbvs_stream_args *args,
-		  struct sbvs_owner *owner, struct sbvs_advance *advance, struct sbvs_why *why)
+		  struct sbvs_owner *owner, struct sbvs_grant *grant, struct sbvs_reason *reason)
 {
-	struct sbvs_title *title = sbvs_title_find((const uuid_t *)args->array, args->title, why);
+	struct sbvs_title *title = sbvs_title_find((const uuid_t *)args->array, args->title,
+						   reason);
 	static u32 next_id;
 	int due, err;
 
 	if (IS_ERR(title))
 		return PTR_ERR(title);
-	err = sbvs_title_check_rendition(title, args->rendition, why) ?:
+	err = sbvs_title_check_rendition(title, args->rendition, reason) ?:
 	      sbvs_stream_check_range(&title->tracks[args->rendition], args->from_us,
-				      args->until_us, why) ?: sbvs_owner_check_room(owner, why);
+				      args->until_us, reason) ?: sbvs_owner_check_room(owner,
+										       reason);
 	if (err)
 		return err;
 
 	stream->title = title;
 	sbvs_cycle_update(title->schedule);
-	due = admit(stream, args->rendition, args->from_us, advance, why);
+	due = admit(stream, args->rendition, args->from_us, grant, reason);
 	if (due < 0)
 		return due;
 	err = xa_alloc_cyclic(&sbvs_streams, &stream->id, stream, xa_limit_31b, &next_id,
 			      GFP_KERNEL);
 	if (err < 0) {
-		sbvs_release(&stream->reservation, title);
+		sbvs_reservation_release(&stream->reservation, title);
 		return err;
 	}
 
-	enlist(stream, owner);
-	sbvs_stream_go(stream, sbvs_stream_cue(stream, start_for(stream, due)));
+	add_to_lists(stream, owner);
+	sbvs_stream_play(stream, sbvs_stream_cue(stream, start_for(stream, due)));
 	stream_event(stream, SBVS_EVENT_STREAM_STARTED, "to %s",
 		     stream->playout.sender.destination);
 	return stream->id;
 }
 
 int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *owner,
-		      struct sbvs_why *why)
+		      struct sbvs_reason *reason)
 {
-	struct sbvs_stream *stream = alloc_stream(args, why);
-	struct sbvs_advance advance = {};
+	struct sbvs_stream *stream = alloc_stream(args, reason);
+	struct sbvs_grant grant = {};
 	int id;
 
 	if (IS_ERR(stream))
@@ -224,9 +228,9 @@ int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *ow
 
 	do {
 		mutex_lock(&sbvs_lock);
-		id = launch(stream, args, owner, &advance, why);
+		id = launch(stream, args, owner, &grant, reason);
 		mutex_unlock(&sbvs_lock);
-	} while (sbvs_bandwidth_again(&advance, &id, why));
+	} while (sbvs_bandwidth_again(&grant, &id, reason));
 
 	if (id < 0)
 		free_stream(stream);
@@ -239,7 +243,7 @@ static void post_notice(struct sbvs_stream *stream, enum sbvs_outcome outcome, b
 
 	if (!stream->owner)
 		return;
-	stream->letter->notice = (struct sbvs_notice){
+	stream->notice->body = (struct sbvs_notice){
 		.stream = stream->id,
 		.outcome = outcome,
 		.lingers = lingers,
@@ -249,14 +253,14 @@ static void post_notice(struct sbvs_stream *stream, enum sbvs_outcome outcome, b
 		.dropped_packets = playout->sender.stats.dropped,
 		.missed_blocks = playout->stats.missed,
 	};
-	sbvs_owner_post(stream->owner, stream->letter);
+	sbvs_owner_post(stream->owner, stream->notice);
 	if (!lingers)
-		stream->letter = NULL;
+		stream->notice = NULL;
 }
 
 void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 {
-	static const char *const reasons[] = {
+	static const char *const phrases[] = {
 		[SBVS_OUTCOME_FINISHED] = "it played to its end",
 		[SBVS_OUTCOME_STOPPED] = "it was stopped",
 		[SBVS_OUTCOME_WITHDRAWN] = "its title or its array went away",
@@ -267,12 +271,12 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 	lockdep_assert_held(&sbvs_lock);
 
 	sbvs_paced_detach(&stream->playout.paced);
-	sbvs_news_cancel(&stream->playout);
+	sbvs_deferred_cancel(&stream->playout);
 	sbvs_totals_collect(stream);
-	sbvs_hold_empty(stream);
-	sbvs_release(&stream->reservation, stream->title);
+	sbvs_prefetch_release_all(stream);
+	sbvs_reservation_release(&stream->reservation, stream->title);
 
-	stream_event(stream, SBVS_EVENT_STREAM_ENDED, "%s", reasons[outcome]);
+	stream_event(stream, SBVS_EVENT_STREAM_ENDED, "%s", phrases[outcome]);
 	post_notice(stream, outcome, false);
 
 	if (stream->owner)
@@ -280,7 +284,7 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 	list_del(&stream->in_schedule);
 	schedule->nr_streams--;
 	if (!--stream->title->nr_streams && !stream->title->pin.blocks)
-		sbvs_cache_forget(stream->title);
+		sbvs_cache_evict_title(stream->title);
 	xa_erase(&sbvs_streams, stream->id);
 	free_stream(stream);
 }
@@ -297,23 +301,23 @@ void sbvs_streams_withdraw(const uuid_t *uuid, const char *title)
 		    (title && strcmp(stream->title->name, title)))
 			continue;
 		sbvs_stream_end(stream, SBVS_OUTCOME_WITHDRAWN);
-		sbvs_let_cycles_in();
+		sbvs_lock_break();
 	}
 	mutex_unlock(&sbvs_lock);
 }
 
-static void tell_faults(struct sbvs_stream *stream, const struct sbvs_playout_stats *stats,
-			bool unroutable)
+static void report_faults(struct sbvs_stream *stream, const struct sbvs_playout_stats *stats,
+			  bool unroutable)
 {
-	if (stats->missed != stream->told_missed) {
-		stream->told_missed = stats->missed;
+	if (stats->missed != stream->reported_missed) {
+		stream->reported_missed = stats->missed;
 		stream_event(stream, SBVS_EVENT_BLOCK_MISSED, "block %u was left out: %s",
 			     stats->miss_index, stats->miss_fault);
 		pr_notice_ratelimited("stream %u left out block %u: %s\n", stream->id,
 				      stats->miss_index, stats->miss_fault);
 	}
-	if (unroutable != stream->told_unroutable) {
-		stream->told_unroutable = unroutable;
+	if (unroutable != stream->reported_unroutable) {
+		stream->reported_unroutable = unroutable;
 		stream_event(stream, unroutable ? SBVS_EVENT_ROUTE_LOST : SBVS_EVENT_ROUTE_FOUND,
 			     "to %s", stream->playout.sender.destination);
 	}
@@ -336,7 +340,7 @@ static void ran_out(struct sbvs_stream *stream)
 	}
 }
 
-void sbvs_stream_attend(struct sbvs_stream *stream)
+void sbvs_stream_work(struct sbvs_stream *stream)
 {
 	struct sbvs_playout *playout = &stream->playout;
 	struct sbvs_playout_stats stats;
@@ -349,7 +353,7 @@ void sbvs_stream_attend(struct sbvs_stream *stream)
 	unroutable = playout->sender.unroutable;
 	sbvs_paced_unlock(&playout->paced);
 
-	tell_faults(stream, &stats, unroutable);
+	report_faults(stream, &stats, unroutable);
 	sbvs_cycle_update(stream->title->schedule);
 
 	if (phase == SBVS_PHASE_SLIPPED) {

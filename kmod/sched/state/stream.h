@@ -42,11 +42,11 @@ struct sbvs_stream {
 	/* If it is tied. */
 	struct sbvs_owner *owner;
 	struct list_head in_owner;
-	struct sbvs_letter *letter;
+	struct sbvs_queued_notice *notice;
 
 	/* What events have told so far. */
-	u64 told_missed;
-	bool told_unroutable;
+	u64 reported_missed;
+	bool reported_unroutable;
 
 	struct sbvs_counters collected;	/* what the totals have of it */
 };
@@ -63,7 +63,7 @@ struct sbvs_stream_status {
 
 /* Returns the new stream's id. Takes sbvs_lock. */
 int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *owner,
-		      struct sbvs_why *why);
+		      struct sbvs_reason *reason);
 void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome);
 
 /*
@@ -73,13 +73,13 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome);
 void sbvs_streams_withdraw(const uuid_t *uuid, const char *title);
 
 /* Acts on what the pacer has found. */
-void sbvs_stream_attend(struct sbvs_stream *stream);
+void sbvs_stream_work(struct sbvs_stream *stream);
 
 struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream);
 
 /* Refuses to play @map from @from_us to @until_us unless that makes sense. */
 int sbvs_stream_check_range(const struct sbvs_map *map, u64 from_us, u64 until_us,
-			    struct sbvs_why *why);
+			    struct sbvs_reason *reason);
 
 /* Moves a halted stream to the entry point of @map that is at or before @position_us. */
 void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u64 position_us);
@@ -91,6 +91,6 @@ void sbvs_stream_set_stop(struct sbvs_stream *stream, u64 position_us);
 s64 sbvs_stream_cue(struct sbvs_stream *stream, s64 when);
 
 /* Gives a stream that is cued for @when to the pacer. */
-void sbvs_stream_go(struct sbvs_stream *stream, s64 when);
+void sbvs_stream_play(struct sbvs_stream *stream, s64 when);
 
 #endif /* _SBVS_SCHED_STATE_STREAM_H */

@@ -24,7 +24,7 @@ void sbvs_title_free(struct sbvs_title *title)
 }
 
 static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array, u32 size,
-			struct sbvs_why *why)
+			struct sbvs_reason *reason)
 {
 	const struct sbvs_geometry geometry = {
 		.disk_sectors = array->sectors,
@@ -39,7 +39,7 @@ static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array
 		const char *fault;
 
 		if (track == SBVS_MAX_TRACKS)
-			return sbvs_refuse(why, -E2BIG, "a title has at most %u tracks", track);
+			return sbvs_refuse(reason, -E2BIG, "a title has at most %u tracks", track);
 		tracks = krealloc_array(title->tracks, track + 1, sizeof(*tracks), GFP_KERNEL);
 		if (!tracks)
 			return -ENOMEM;
@@ -48,7 +48,7 @@ static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array
 		fault = sbvs_map_parse(&tracks[track], title->maps + offset, size - offset,
 				       &geometry) ?: sbvs_map_check_track(tracks, track);
 		if (fault)
-			return sbvs_refuse(why, -EBADMSG, "the map of track %u is unusable: %s",
+			return sbvs_refuse(reason, -EBADMSG, "the map of track %u is unusable: %s",
 					   track, fault);
 		offset += tracks[track].size;
 		title->nr_tracks++;
@@ -86,7 +86,7 @@ static int work_out_needs(struct sbvs_title *title, const struct sbvs_array *arr
 }
 
 struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char *name, void *maps,
-				     u32 size, struct sbvs_why *why)
+				     u32 size, struct sbvs_reason *reason)
 {
 	struct sbvs_title *title = kzalloc(sizeof(*title), GFP_KERNEL);
 	static atomic64_t serial;
@@ -101,7 +101,7 @@ struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char 
 	strscpy(title->name, name, sizeof(title->name));
 	xa_init(&title->cache);
 
-	err = parse_tracks(title, array, size, why) ?: work_out_needs(title, array);
+	err = parse_tracks(title, array, size, reason) ?: work_out_needs(title, array);
 	if (err) {
 		sbvs_title_free(title);
 		return ERR_PTR(err);
@@ -128,15 +128,15 @@ static struct sbvs_title *find_on(const struct sbvs_schedule *schedule, const ch
 	return rb_entry_safe(node, struct sbvs_title, by_name);
 }
 
-static int publish(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_why *why)
+static int publish(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_reason *reason)
 {
-	struct sbvs_schedule *schedule = sbvs_schedule_find(&array->config.uuid, why);
+	struct sbvs_schedule *schedule = sbvs_schedule_find(&array->config.uuid, reason);
 	int err;
 
 	if (!schedule || schedule->array != array)
-		return sbvs_refuse(why, -ENODEV, "the array was stopped");
+		return sbvs_refuse(reason, -ENODEV, "the array was stopped");
 	if (find_on(schedule, title->name))
-		return sbvs_refuse(why, -EEXIST, "the array already has a title of that name");
+		return sbvs_refuse(reason, -EEXIST, "the array already has a title of that name");
 
 	err = xa_alloc(&sbvs_titles, &title->id, title, xa_limit_31b, GFP_KERNEL);
 	if (err)
@@ -149,12 +149,12 @@ static int publish(struct sbvs_title *title, struct sbvs_array *array, struct sb
 	return 0;
 }
 
-int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_why *why)
+int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_reason *reason)
 {
 	int err;
 
 	mutex_lock(&sbvs_lock);
-	err = publish(title, array, why);
+	err = publish(title, array, reason);
 	mutex_unlock(&sbvs_lock);
 
 	if (err)
@@ -164,23 +164,23 @@ int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sb
 
 static void forget(struct sbvs_title *title)
 {
-	struct sbvs_why unused;
+	struct sbvs_reason unused;
 
 	sbvs_unpin(title, &unused);
-	sbvs_rescues_forget(title);
-	sbvs_cache_forget(title);
+	sbvs_recovery_detach(title);
+	sbvs_cache_evict_title(title);
 	rb_erase(&title->by_name, &title->schedule->titles);
 	title->schedule->nr_titles--;
 	xa_erase(&sbvs_titles, title->id);
 	sbvs_title_free(title);
 }
 
-int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_why *why)
+int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_reason *reason)
 {
 	struct sbvs_stream *stream, *next;
 
 	if (title->nr_streams && !force)
-		return sbvs_refuse(why, -EBUSY, "the title is in use by %u stream%s",
+		return sbvs_refuse(reason, -EBUSY, "the title is in use by %u stream%s",
 				   title->nr_streams, title->nr_streams == 1 ? "" : "s");
 
 	list_for_each_entry_safe(stream, next, &title->schedule->streams, in_schedule) {
@@ -201,13 +201,13 @@ void sbvs_titles_forget(struct sbvs_schedule *schedule)
 	}
 }
 
-struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct sbvs_why *why)
+struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct sbvs_reason *reason)
 {
 	struct sbvs_title *found = NULL;
 	struct sbvs_schedule *schedule;
 	unsigned long id;
 
-	if (uuid && !sbvs_schedule_find(uuid, why))
+	if (uuid && !sbvs_schedule_find(uuid, reason))
 		return ERR_PTR(-ENODEV);
 
 	xa_for_each(&sbvs_schedules, id, schedule) {
@@ -216,11 +216,11 @@ struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct 
 		if (!title || (uuid && !uuid_equal(uuid, &schedule->array->config.uuid)))
 			continue;
 		if (found)
-			return ERR_PTR(sbvs_refuse(why, -ENOTUNIQ,
+			return ERR_PTR(sbvs_refuse(reason, -ENOTUNIQ,
 						   "several arrays have a title of that name"));
 		found = title;
 	}
-	return found ?: ERR_PTR(sbvs_refuse(why, -ENOENT, "there is no title of that name"));
+	return found ?: ERR_PTR(sbvs_refuse(reason, -ENOENT, "there is no title of that name"));
 }
 
 bool sbvs_title_has_rendition(const struct sbvs_title *title, u32 track)
@@ -228,10 +228,11 @@ bool sbvs_title_has_rendition(const struct sbvs_title *title, u32 track)
 	return track < title->nr_tracks && title->tracks[track].scale == SBVS_NORMAL_RATE;
 }
 
-int sbvs_title_check_rendition(const struct sbvs_title *title, u32 track, struct sbvs_why *why)
+int sbvs_title_check_rendition(const struct sbvs_title *title, u32 track,
+			       struct sbvs_reason *reason)
 {
 	if (!sbvs_title_has_rendition(title, track))
-		return sbvs_refuse(why, -EINVAL, "the title has no rendition %u", track);
+		return sbvs_refuse(reason, -EINVAL, "the title has no rendition %u", track);
 	return 0;
 }
 

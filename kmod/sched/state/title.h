@@ -55,22 +55,24 @@ struct sbvs_title {
 
 /* Checks @maps and makes a title of them. Frees them, now or later. These need no lock. */
 struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char *name, void *maps,
-				     u32 size, struct sbvs_why *why);
+				     u32 size, struct sbvs_reason *reason);
 void sbvs_title_free(struct sbvs_title *title);
 
 /* Publishes @title, or frees it. Takes sbvs_lock. */
-int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_why *why);
+int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_reason *reason);
 
-int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_why *why);
+int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_reason *reason);
 
 /* Drops every title of an array that has no streams left. */
 void sbvs_titles_forget(struct sbvs_schedule *schedule);
 
 /* Looks on one array, or with no @uuid on all of them. */
-struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct sbvs_why *why);
+struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name,
+				   struct sbvs_reason *reason);
 
 bool sbvs_title_has_rendition(const struct sbvs_title *title, u32 track);
-int sbvs_title_check_rendition(const struct sbvs_title *title, u32 track, struct sbvs_why *why);
+int sbvs_title_check_rendition(const struct sbvs_title *title, u32 track,
+			       struct sbvs_reason *reason);
 
 /* The track of @rendition that scans nearest to @scale, in the same direction; or NULL. */
 const struct sbvs_map *sbvs_title_track(const struct sbvs_title *title, u32 rendition, s32 scale);

@@ -17,9 +17,9 @@ void sbvs_totals_count_play(void)
 	totals.plays++;
 }
 
-void sbvs_totals_count_refusal(const struct sbvs_why *why)
+void sbvs_totals_count_refusal(const struct sbvs_reason *reason)
 {
-	totals.refusals[why->lacking]++;
+	totals.refusals[reason->lacking]++;
 }
 
 enum sbvs_state sbvs_totals_collect(struct sbvs_stream *stream)
@@ -43,16 +43,16 @@ enum sbvs_state sbvs_totals_collect(struct sbvs_stream *stream)
 
 static void collect_all(void)
 {
-	u32 occupancy[ARRAY_SIZE(totals.occupancy)] = {}, walked = 0;
+	u32 census[ARRAY_SIZE(totals.census)] = {}, walked = 0;
 	struct sbvs_stream *stream;
 	unsigned long id;
 
 	xa_for_each(&sbvs_streams, id, stream) {
-		occupancy[sbvs_totals_collect(stream)]++;
+		census[sbvs_totals_collect(stream)]++;
 		if (++walked % COLLECT_STRIDE == 0)
-			sbvs_let_cycles_in();
+			sbvs_lock_break();
 	}
-	memcpy(totals.occupancy, occupancy, sizeof(occupancy));
+	memcpy(totals.census, census, sizeof(census));
 }
 
 void sbvs_totals_read(struct sbvs_totals *copy)

@@ -9,11 +9,11 @@ struct sbvs_totals {
 	struct sbvs_counters counters;
 	u64 plays;
 	u64 refusals[SBVS_RESOURCE_MAX + 1];
-	u32 occupancy[SBVS_STATE_FINISHED + 1];	/* the streams that are in each state now */
+	u32 census[SBVS_STATE_FINISHED + 1];	/* the streams that are in each state now */
 };
 
 void sbvs_totals_count_play(void);
-void sbvs_totals_count_refusal(const struct sbvs_why *why);
+void sbvs_totals_count_refusal(const struct sbvs_reason *reason);
 
 /* Adds what @stream has done since this was last called for it. Returns its state. */
 enum sbvs_state sbvs_totals_collect(struct sbvs_stream *stream);
