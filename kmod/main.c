@@ -16,15 +16,13 @@
 #include "rether/netlink.h"
 #include "sched/state/schedule.h"
 
-struct workqueue_struct *sbvs_wq;
-
 static int __init sbvs_init(void)
 {
 	int err;
 
-	sbvs_wq = alloc_workqueue(KBUILD_MODNAME, WQ_UNBOUND | WQ_HIGHPRI, WQ_MAX_ACTIVE);
-	if (!sbvs_wq)
-		return -ENOMEM;
+	err = sbvs_wq_init();
+	if (err)
+		return err;
 
 	err = sbvs_links_init();
 	if (err)
@@ -59,7 +57,7 @@ err_netlink:
 err_pacers:
 	sbvs_links_exit();
 err_links:
-	destroy_workqueue(sbvs_wq);
+	sbvs_wq_exit();
 	return err;
 }
 
@@ -72,7 +70,7 @@ static void __exit sbvs_exit(void)
 	sbvs_members_exit();
 	sbvs_pacers_exit();
 	sbvs_links_exit();
-	destroy_workqueue(sbvs_wq);
+	sbvs_wq_exit();
 
 	/* The last bio's completion may still be returning through our text. */
 	synchronize_rcu();

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Netlink commands for an array's admission policy. */
 
+#include "commands.h"
 #include "compat.h"
-#include "netlink.h"
 #include "sched/admission/budget.h"
 #include "sched/admission/headroom.h"
 

@@ -2,7 +2,7 @@
 /* Netlink commands for arrays. */
 
 #include "array/health.h"
-#include "netlink.h"
+#include "commands.h"
 #include "sched/admission/budget.h"
 #include "sched/control/array_disks.h"
 

@@ -3,7 +3,7 @@
 
 #include <net/net_namespace.h>
 
-#include "netlink.h"
+#include "commands.h"
 
 static void send_to(struct net *net, const struct sbvs_event *event)
 {

@@ -3,7 +3,7 @@
 
 #include <net/sock.h>
 
-#include "netlink.h"
+#include "commands.h"
 #include "sched/blocks/cache.h"
 #include "sched/blocks/memory.h"
 #include "sched/state/totals.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Netlink commands for streams. */
 
-#include "netlink.h"
+#include "commands.h"
 #include "sched/control/stream_change.h"
 
 struct snapshot {

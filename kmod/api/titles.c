@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Netlink commands for titles. */
 
-#include "netlink.h"
+#include "commands.h"
 #include "sched/control/title_pin.h"
 #include "sched/state/stream.h"
 

@@ -7,4 +7,9 @@
 /* Unbound, since its items sleep on disks and must not wait for each other. */
 extern struct workqueue_struct *sbvs_wq;
 
+int sbvs_wq_init(void);
+
+/* Waits for all work, and for any that it queues. */
+void sbvs_wq_exit(void);
+
 #endif /* _SBVS_LIB_WORKQUEUE_H */
