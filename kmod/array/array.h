@@ -41,21 +41,8 @@ struct sbvs_array {
 	struct work_struct *fault_work;
 };
 
-/* @fault_work is queued when a disk or a block needs attention. It must outlast the array. */
-struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
-				   struct work_struct *fault_work, struct sbvs_reason *reason);
+/* Queues the fault work, from any context. */
 void sbvs_array_notify(struct sbvs_array *array);
-
-/* These open a would-be member. The caller serialises them, and installs or closes it. */
-struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
-				       const struct sbvs_member_config *member,
-				       const struct sbvs_disk_model *model,
-				       struct sbvs_reason *reason);
-struct sbvs_disk *sbvs_array_open_replacement(struct sbvs_array *array, u32 number, dev_t dev,
-					      struct sbvs_reason *reason);
-
-/* Returns the disk that had its place, if any, for the caller to close. */
-struct sbvs_disk *sbvs_array_install(struct sbvs_array *array, struct sbvs_disk *disk);
 
 static inline struct sbvs_disk *sbvs_array_disk(const struct sbvs_array *array, u32 number)
 {
@@ -74,9 +61,6 @@ static inline u32 sbvs_array_size(const struct sbvs_array *array)
 
 /* Ends the giving out of the catalog lock. Fails if that is held, unless @force. */
 bool sbvs_array_retire(struct sbvs_array *array, bool force);
-
-/* Lets the disks go, waiting for all that do not hang, and drops the opener's reference. */
-void sbvs_array_close(struct sbvs_array *array);
 
 struct sbvs_array *sbvs_array_get(struct sbvs_array *array);
 void sbvs_array_put(struct sbvs_array *array);

@@ -194,7 +194,7 @@ static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 		read->done = queue_verify;
 		read->context = sbvs_block_get(block);
 	}
-	sbvs_job_start(read, lane);
+	sbvs_disks_submit(read, lane);
 	return 0;
 }
 
@@ -260,7 +260,7 @@ void sbvs_block_abandon(struct sbvs_block *block)
 {
 	block->abandoned = true;
 	if (sbvs_block_state(block) == SBVS_BLOCK_READING) {
-		sbvs_job_cancel(block->read);
+		sbvs_disks_cancel(block->read);
 		if (READ_ONCE(block->needs_recovery))
 			sbvs_array_notify(block->read->array);
 	}

@@ -18,6 +18,8 @@
 #define MIN_WINDOW	2
 #define MAX_WINDOW	32
 
+#define CHECKS_PER_CYCLE 16
+
 static bool for_stream(const struct sbvs_io *io)
 {
 	return io->lane != SBVS_LANE_BACKGROUND;
@@ -190,6 +192,12 @@ static bool may_start(const struct sbvs_disk *disk, const struct sbvs_io *io, se
 	       io->sector == head;
 }
 
+static void arm_watchdog(struct sbvs_disk *disk)
+{
+	queue_delayed_work(sbvs_wq, &disk->watchdog,
+			   usecs_to_jiffies(disk->array->config.cycle_us / CHECKS_PER_CYCLE));
+}
+
 static void dispatch(struct work_struct *work)
 {
 	struct sbvs_disk *disk = container_of(work, struct sbvs_disk, dispatch);
@@ -207,7 +215,7 @@ static void dispatch(struct work_struct *work)
 		batch[count++] = io;
 	}
 	if (count)
-		sbvs_health_watch(disk);
+		arm_watchdog(disk);
 	spin_unlock_irq(&disk->lock);
 
 	blk_start_plug(&plug);
@@ -241,7 +249,8 @@ static void enqueue(struct sbvs_disk *disk, struct sbvs_io *io)
 	}
 }
 
-void sbvs_io_submit(struct sbvs_io *io)
+/* Takes over one of the job's references. */
+static void submit_io(struct sbvs_io *io)
 {
 	struct sbvs_disk *disk = io->disk;
 	int err;
@@ -257,6 +266,23 @@ void sbvs_io_submit(struct sbvs_io *io)
 	spin_unlock_irq(&disk->lock);
 }
 
+void sbvs_disks_submit(struct sbvs_job *job, enum sbvs_lane lane)
+{
+	struct sbvs_io *io;
+
+	for (io = job->ios; io < sbvs_job_end(job); io++) {
+		if (io->err)
+			continue;
+		io->lane = lane;
+		if (lane == SBVS_LANE_URGENT)
+			io->cost_us += sbvs_detour_us(io->disk->model);
+		refcount_inc(&job->refs);
+		atomic_inc(&job->unsettled);
+		submit_io(io);
+	}
+	sbvs_job_settle(job);
+}
+
 static void drop(struct sbvs_disk *disk, struct sbvs_io *io, int err)
 {
 	list_del(&io->node);
@@ -266,7 +292,7 @@ static void drop(struct sbvs_disk *disk, struct sbvs_io *io, int err)
 	sbvs_job_put(io->job);
 }
 
-void sbvs_io_cancel(struct sbvs_io *io)
+static void cancel_io(struct sbvs_io *io)
 {
 	struct sbvs_disk *disk = io->disk;
 
@@ -274,6 +300,14 @@ void sbvs_io_cancel(struct sbvs_io *io)
 	if (io->queued)
 		drop(disk, io, -ECANCELED);
 	spin_unlock_irq(&disk->lock);
+}
+
+void sbvs_disks_cancel(struct sbvs_job *job)
+{
+	struct sbvs_io *io;
+
+	for (io = job->ios; io < sbvs_job_end(job); io++)
+		cancel_io(io);
 }
 
 static void shorten(struct sbvs_disk *disk, struct sbvs_io *io, u32 length, u32 cost_us)
@@ -312,7 +346,8 @@ static void drop_queued(struct sbvs_disk *disk, bool all, int err)
 	}
 }
 
-void sbvs_disk_give_up(struct sbvs_disk *disk, bool all)
+/* Settles as overdue the transfers that other disks can make up for, or @all. */
+static void give_up(struct sbvs_disk *disk, bool all)
 {
 	u64 avoided = sbvs_array_avoided(disk->array);
 	struct sbvs_io *io;
@@ -324,6 +359,20 @@ void sbvs_disk_give_up(struct sbvs_disk *disk, bool all)
 			settle(io, -SBVS_EOVERDUE);
 	}
 	drop_queued(disk, all, -SBVS_EOVERDUE);
+}
+
+/* Runs for as long as the disk has transfers in flight. */
+static void watchdog(struct work_struct *work)
+{
+	struct sbvs_disk *disk = container_of(work, struct sbvs_disk, watchdog.work);
+
+	spin_lock_irq(&disk->lock);
+	sbvs_health_check(disk);
+	if (disk->hung || disk->state != SBVS_DISK_OK)
+		give_up(disk, disk->hung);
+	if (!list_empty(&disk->in_flight))
+		arm_watchdog(disk);
+	spin_unlock_irq(&disk->lock);
 }
 
 static int by_sector(void *unused, const struct list_head *a, const struct list_head *b)
@@ -422,6 +471,7 @@ void sbvs_disk_init(struct sbvs_disk *disk)
 	enum sbvs_lane lane;
 
 	INIT_WORK(&disk->dispatch, dispatch);
+	INIT_DELAYED_WORK(&disk->watchdog, watchdog);
 	init_waitqueue_head(&disk->drained);
 	spin_lock_init(&disk->lock);
 	INIT_LIST_HEAD(&disk->in_flight);

@@ -127,18 +127,15 @@ void sbvs_disk_shut(struct sbvs_disk *disk);
 /* Waits, for ever if need be, for what a disk that is shut has in flight. */
 void sbvs_disk_drain(struct sbvs_disk *disk);
 
-/* Takes over one of the job's references. */
-void sbvs_io_submit(struct sbvs_io *io);
+/* Queues each of a job's transfers on its disk, except those that have an @err already. */
+void sbvs_disks_submit(struct sbvs_job *job, enum sbvs_lane lane);
 
 /*
  * These leave alone what has reached the device. The caller keeps them from
  * racing with sbvs_disk_sweep() over an @io of the next sweep.
  */
-void sbvs_io_cancel(struct sbvs_io *io);
+void sbvs_disks_cancel(struct sbvs_job *job);
 void sbvs_io_shorten(struct sbvs_io *io, u32 length, u32 cost_us);
-
-/* Settles the dispensable transfers, or @all, as overdue. The lock is held. */
-void sbvs_disk_give_up(struct sbvs_disk *disk, bool all);
 
 /* Makes up the cycle's figures. Returns true if its sweep is unfinished. */
 bool sbvs_disk_end_cycle(struct sbvs_disk *disk);

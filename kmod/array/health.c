@@ -13,13 +13,10 @@
 
 #include "array.h"
 #include "health.h"
-#include "lib/workqueue.h"
 
 /* A good transfer takes off one, so a disk is dropped if over a ninth keep failing. */
 #define SCORE_PER_ERROR	8
 #define MAX_ERROR_SCORE		(32 * SCORE_PER_ERROR)
-
-#define CHECKS_PER_CYCLE		16
 
 static unsigned int disk_timeout_s = 30;
 module_param(disk_timeout_s, uint, 0644);
@@ -60,35 +57,20 @@ static bool is_overdue(const struct sbvs_disk *disk)
 	return waited_ns(disk) > (expected_us + disk->array->config.cycle_us / 4) * NSEC_PER_USEC;
 }
 
-static void look(struct work_struct *work)
-{
-	struct sbvs_disk *disk = container_of(work, struct sbvs_disk, watchdog.work);
-
-	spin_lock_irq(&disk->lock);
-	if (is_overdue(disk)) {
-		disk->hung |= waited_ns(disk) > (u64)READ_ONCE(disk_timeout_s) * NSEC_PER_SEC;
-		if (disk->hung)
-			fail(disk, "it does not answer");
-		else if (disk->state == SBVS_DISK_OK)
-			WRITE_ONCE(disk->state, SBVS_DISK_SILENT);
-	}
-	if (disk->hung || disk->state != SBVS_DISK_OK)
-		sbvs_disk_give_up(disk, disk->hung);
-	if (!list_empty(&disk->in_flight))
-		sbvs_health_watch(disk);
-	spin_unlock_irq(&disk->lock);
-}
-
 void sbvs_health_init(struct sbvs_disk *disk)
 {
-	INIT_DELAYED_WORK(&disk->watchdog, look);
 	disk->state = disk->dev ? SBVS_DISK_OK : SBVS_DISK_MISSING;
 }
 
-void sbvs_health_watch(struct sbvs_disk *disk)
+void sbvs_health_check(struct sbvs_disk *disk)
 {
-	queue_delayed_work(sbvs_wq, &disk->watchdog,
-			   usecs_to_jiffies(disk->array->config.cycle_us / CHECKS_PER_CYCLE));
+	if (!is_overdue(disk))
+		return;
+	disk->hung |= waited_ns(disk) > (u64)READ_ONCE(disk_timeout_s) * NSEC_PER_SEC;
+	if (disk->hung)
+		fail(disk, "it does not answer");
+	else if (disk->state == SBVS_DISK_OK)
+		WRITE_ONCE(disk->state, SBVS_DISK_SILENT);
 }
 
 int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)

@@ -15,10 +15,10 @@ const char *sbvs_disk_failure(struct sbvs_disk *disk);
 /* It gave wrong bytes, and reported no error. */
 void sbvs_disk_count_corruption(struct sbvs_disk *disk);
 
-/* The rest are for disk.c, which holds the lock but for the first. */
+/* The rest are for disk.c. All but the first are called under the disk's lock. */
 void sbvs_health_init(struct sbvs_disk *disk);
 int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io);
-void sbvs_health_watch(struct sbvs_disk *disk);
+void sbvs_health_check(struct sbvs_disk *disk);
 void sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int err);
 bool sbvs_health_has_stopped(const struct sbvs_disk *disk);
 

@@ -97,31 +97,6 @@ void sbvs_job_add_flush(struct sbvs_job *job, u32 disk)
 	add(job, disk, REQ_OP_WRITE | REQ_PREFLUSH);
 }
 
-void sbvs_job_start(struct sbvs_job *job, enum sbvs_lane lane)
-{
-	struct sbvs_io *io;
-
-	for (io = job->ios; io < sbvs_job_end(job); io++) {
-		if (io->err)
-			continue;
-		io->lane = lane;
-		if (lane == SBVS_LANE_URGENT)
-			io->cost_us += sbvs_detour_us(io->disk->model);
-		refcount_inc(&job->refs);
-		atomic_inc(&job->unsettled);
-		sbvs_io_submit(io);
-	}
-	sbvs_job_settle(job);
-}
-
-void sbvs_job_cancel(struct sbvs_job *job)
-{
-	struct sbvs_io *io;
-
-	for (io = job->ios; io < sbvs_job_end(job); io++)
-		sbvs_io_cancel(io);
-}
-
 bool sbvs_job_has_err(const struct sbvs_job *job, int err)
 {
 	const struct sbvs_io *io;

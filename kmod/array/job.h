@@ -40,10 +40,6 @@ void sbvs_job_add_chunks(struct sbvs_job *job, u32 disk, sector_t sector, u32 of
 u32 sbvs_job_nr_chunks(const struct sbvs_array *array, u32 disk, u32 length);
 void sbvs_job_add_flush(struct sbvs_job *job, u32 disk);
 
-/* Submits all but those that have an @err already. */
-void sbvs_job_start(struct sbvs_job *job, enum sbvs_lane lane);
-void sbvs_job_cancel(struct sbvs_job *job);
-
 static inline bool sbvs_job_settled(const struct sbvs_job *job)
 {
 	/* Pairs with the decrement in sbvs_job_settle(), which publishes the errors. */

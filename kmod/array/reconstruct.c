@@ -211,7 +211,7 @@ static void repair_piece(const struct sbvs_block *block, const struct sbvs_io *b
 		sbvs_job_add_chunks(job, disk, bad->sector, bad->offset, bad->length,
 				    REQ_OP_WRITE | REQ_SYNC);
 		job->ios[job->nr_ios - 1].ends_repair = true;
-		sbvs_job_start(job, SBVS_LANE_BACKGROUND);
+		sbvs_disks_submit(job, SBVS_LANE_BACKGROUND);
 	}
 	sbvs_job_put(job);
 }

@@ -48,10 +48,10 @@ static int run(struct sbvs_job *job, struct sbvs_reason *reason)
 
 	job->done = wake_caller;
 	job->context = &finished;
-	sbvs_job_start(job, SBVS_LANE_BACKGROUND);
+	sbvs_disks_submit(job, SBVS_LANE_BACKGROUND);
 
 	if (wait_for_completion_killable(&finished)) {
-		sbvs_job_cancel(job);
+		sbvs_disks_cancel(job);
 		wait_for_completion(&finished);
 		return -EINTR;
 	}

@@ -125,7 +125,7 @@ static void gather(struct recovery *recovery)
 		return;
 
 	if (!must_reread(recovery) && borrow_siblings(recovery, lane)) {
-		sbvs_job_start(recovery->recon->guards, lane);
+		sbvs_disks_submit(recovery->recon->guards, lane);
 		return;
 	}
 	return_siblings(recovery);
@@ -183,7 +183,7 @@ static void detach(struct recovery *recovery)
 {
 	if (recovery->recon) {
 		return_siblings(recovery);
-		sbvs_job_cancel(recovery->recon->guards);
+		sbvs_disks_cancel(recovery->recon->guards);
 	}
 	recovery->title = NULL;
 }

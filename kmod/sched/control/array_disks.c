@@ -3,6 +3,7 @@
 
 #include <linux/slab.h>
 
+#include "array/assemble.h"
 #include "array/member.h"
 #include "array_disks.h"
 #include "sched/admission/budget.h"

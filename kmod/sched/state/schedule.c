@@ -2,6 +2,7 @@
 
 #include <linux/slab.h>
 
+#include "array/assemble.h"
 #include "event.h"
 #include "sched/admission/budget.h"
 #include "sched/blocks/fault.h"

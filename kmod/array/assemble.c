@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Opens an array's disks, adds and replaces them, and closes them. */
+
+#include <linux/slab.h>
+
+#include "assemble.h"
+#include "member.h"
+
+static bool is_rate(u64 rate)
+{
+	return rate >= SBVS_MIN_DISK_RATE && rate <= SBVS_MAX_DISK_RATE;
+}
+
+static bool is_plausible(const struct sbvs_disk_model *model)
+{
+	u32 zone;
+
+	for (zone = 0; zone < SBVS_NR_ZONES; zone++) {
+		if (model->zone_rate[zone] && !is_rate(model->zone_rate[zone]))
+			return false;
+	}
+	return is_rate(model->rate) &&
+	       max3(model->access_us, model->sweep_us, model->rotation_us) <= SBVS_MAX_ACCESS_US;
+}
+
+struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
+				       const struct sbvs_member_config *member,
+				       const struct sbvs_disk_model *model,
+				       struct sbvs_reason *reason)
+{
+	u32 number = array->config.nr_disks;
+	struct sbvs_disk *disk;
+
+	if (number == SBVS_MAX_DISKS)
+		return ERR_PTR(sbvs_refuse(reason, -E2BIG,
+					   "an array has at most %u disks", number));
+	if (!is_plausible(model))
+		return ERR_PTR(sbvs_refuse(reason, -EINVAL,
+					   "disk %u has a time or a rate out of range", number));
+
+	disk = sbvs_member_open(array, number, member->dev, reason);
+	if (IS_ERR(disk))
+		return disk;
+	array->sectors[number] = disk->dev ? bdev_nr_sectors(disk->handle.bdev) : member->sectors;
+	array->config.models[number] = *model;
+	sbvs_model_prepare(&array->config.models[number], array->sectors[number]);
+	return disk;
+}
+
+struct sbvs_disk *sbvs_array_open_replacement(struct sbvs_array *array, u32 number, dev_t dev,
+					      struct sbvs_reason *reason)
+{
+	struct sbvs_disk *disk;
+
+	if (number >= array->config.nr_disks)
+		return ERR_PTR(sbvs_refuse(reason, -EINVAL, "the array has no disk %u", number));
+
+	disk = sbvs_member_open(array, number, dev, reason);
+	if (IS_ERR(disk) || bdev_nr_sectors(disk->handle.bdev) >=
+			    round_down(array->sectors[number], SBVS_ALIGN >> SECTOR_SHIFT))
+		return disk;
+	sbvs_member_close(disk);
+	sbvs_member_await(disk, jiffies);
+	return ERR_PTR(sbvs_refuse(reason, -EINVAL,
+				   "%s is smaller than disk %u", disk->name, number));
+}
+
+struct sbvs_disk *sbvs_array_install(struct sbvs_array *array, struct sbvs_disk *disk)
+{
+	struct sbvs_disk *old = array->disks[disk->number];
+
+	/* Pairs with the acquire in sbvs_array_disk(). */
+	smp_store_release(&array->disks[disk->number], disk);
+	if (!old) {
+		/* Pairs with the acquire in sbvs_array_size(). */
+		smp_store_release(&array->config.nr_disks, disk->number + 1);
+	}
+	return old;
+}
+
+struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
+				   struct work_struct *fault_work, struct sbvs_reason *reason)
+{
+	struct sbvs_array *array;
+	u32 i;
+
+	if (config->cycle_us < SBVS_MIN_CYCLE_US || config->cycle_us > SBVS_MAX_CYCLE_US)
+		return ERR_PTR(sbvs_refuse(reason, -EINVAL,
+					   "the I/O cycle must be from %u to %u ms",
+					   SBVS_MIN_CYCLE_US / 1000, SBVS_MAX_CYCLE_US / 1000));
+	if (!config->nr_disks)
+		return ERR_PTR(sbvs_refuse(reason, -EINVAL, "an array needs a disk"));
+
+	array = kvzalloc(sizeof(*array), GFP_KERNEL);
+	if (!array)
+		return ERR_PTR(-ENOMEM);
+	kref_init(&array->kref);
+	array->config = *config;
+	array->config.nr_disks = 0;
+	array->fault_work = fault_work;
+	init_waitqueue_head(&array->catalog);
+	INIT_LIST_HEAD(&array->all_disks);
+
+	for (i = 0; i < config->nr_disks; i++) {
+		struct sbvs_disk *disk = sbvs_array_open_next(array, &config->members[i],
+							      &config->models[i], reason);
+
+		if (IS_ERR(disk)) {
+			sbvs_array_close(array);
+			return ERR_CAST(disk);
+		}
+		sbvs_array_install(array, disk);
+	}
+	return array;
+}
+
+void sbvs_array_close(struct sbvs_array *array)
+{
+	unsigned long deadline = jiffies + SBVS_CLOSE_TIMEOUT;
+	u32 i;
+
+	for (i = 0; i < array->config.nr_disks; i++)
+		sbvs_member_close(array->disks[i]);
+	for (i = 0; i < array->config.nr_disks; i++)
+		sbvs_member_await(array->disks[i], deadline);
+	sbvs_array_put(array);
+}

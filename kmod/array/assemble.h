@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Makes an array of block devices, and takes it apart. */
+#ifndef _SBVS_ARRAY_ASSEMBLE_H
+#define _SBVS_ARRAY_ASSEMBLE_H
+
+#include "array.h"
+
+/* @fault_work is queued when a disk or a block needs attention. It must outlast the array. */
+struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
+				   struct work_struct *fault_work, struct sbvs_reason *reason);
+
+/* Lets the disks go, waiting for all that do not hang, and drops the opener's reference. */
+void sbvs_array_close(struct sbvs_array *array);
+
+/* These open a new disk. The caller serialises them, and installs or closes the disk. */
+struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
+				       const struct sbvs_member_config *member,
+				       const struct sbvs_disk_model *model,
+				       struct sbvs_reason *reason);
+struct sbvs_disk *sbvs_array_open_replacement(struct sbvs_array *array, u32 number, dev_t dev,
+					      struct sbvs_reason *reason);
+
+/* Returns the disk that had its place, if any, for the caller to close. */
+struct sbvs_disk *sbvs_array_install(struct sbvs_array *array, struct sbvs_disk *disk);
+
+#endif /* _SBVS_ARRAY_ASSEMBLE_H */
