@@ -6,6 +6,7 @@
 
 #include "compat.h"
 #include "netlink.h"
+#include "qdisc.h"
 #include "rule.h"
 
 #define MIN_PACKET_SIZE 28	/* an empty UDP datagram */

@@ -15,6 +15,5 @@ void sbvs_rether_exit(void);
 /* report.c */
 int sbvs_rether_dump_nodes(struct sk_buff *skb, struct netlink_callback *cb);
 int sbvs_rether_dump_rules(struct sk_buff *skb, struct netlink_callback *cb);
-void sbvs_rether_broadcast(struct net_device *dev, const struct sbvs_node_event *event);
 
 #endif /* _SBVS_RETHER_NETLINK_H */

@@ -48,15 +48,12 @@ struct sbvs_node {
 	struct xarray rules;
 
 	struct kref kref;
+	void (*release)(struct kref *kref);
 	struct net_device *dev;		/* valid while there is a @qdisc */
 	struct packet_type listener;
 	struct work_struct send_events;
 };
 
-struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc);
-
-/* Parts the node from its qdisc and its device, and drops the creator's reference. */
-void sbvs_node_retire(struct sbvs_node *node);
 void sbvs_node_put(struct sbvs_node *node);
 
 /* Has the qdisc look at the ring again. Under the node's lock. */
@@ -71,13 +68,5 @@ int sbvs_node_configure(struct sbvs_node *node, struct sbvs_ring_params params, 
 
 /* 0 if the device does not say. Under the RTNL lock. */
 u32 sbvs_device_speed_mbps(struct net_device *dev);
-
-/* qdisc.c */
-int sbvs_qdisc_init(void);
-void sbvs_qdisc_exit(void);
-
-/* Under the RTNL lock. The second takes a reference, or returns NULL. */
-bool sbvs_is_rether(const struct net_device *dev);
-struct sbvs_node *sbvs_node_get(struct net_device *dev);
 
 #endif /* _SBVS_RETHER_NODE_H */

@@ -11,6 +11,8 @@
 #include <net/pkt_sched.h>
 
 #include "compat.h"
+#include "lifecycle.h"
+#include "qdisc.h"
 #include "rotation.h"
 #include "transport.h"
 
