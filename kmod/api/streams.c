@@ -92,11 +92,17 @@ int sbvs_nl_stream_dump(struct sk_buff *skb, struct netlink_callback *cb)
 	return sbvs_nl_dump(skb, cb, &sbvs_streams, fill_stream, may_control);
 }
 
-static int change_and_reply(struct sk_buff *request, struct genl_info *info,
-			    const struct sbvs_change *change, struct sbvs_grant *grant,
+struct change_call {
+	struct sk_buff *request;
+	struct genl_info *info;
+	struct sbvs_change change;
+};
+
+static int change_and_reply(void *context, struct sbvs_bandwidth_grant *grant,
 			    struct sbvs_reason *reason)
 {
 	struct sk_buff *reply = sbvs_nl_new_reply();
+	const struct change_call *call = context;
 	struct sbvs_stream *stream;
 	struct snapshot snapshot;
 	int err;
@@ -105,23 +111,22 @@ static int change_and_reply(struct sk_buff *request, struct genl_info *info,
 		return -ENOMEM;
 
 	mutex_lock(&sbvs_lock);
-	stream = find_stream(request, info, reason);
+	stream = find_stream(call->request, call->info, reason);
 	snapshot.stream = stream;
 	err = PTR_ERR_OR_ZERO(stream) ?:
-	      sbvs_stream_change(stream, change, &snapshot.status, grant, reason);
+	      sbvs_stream_change(stream, &call->change, &snapshot.status, grant, reason);
 	if (err)
 		nlmsg_free(reply);
 	else
-		err = sbvs_nl_reply(reply, info, fill_snapshot, &snapshot);
+		err = sbvs_nl_reply(reply, call->info, fill_snapshot, &snapshot);
 	mutex_unlock(&sbvs_lock);
 	return err;
 }
 
 int sbvs_nl_stream_get(struct sk_buff *request, struct genl_info *info, struct sbvs_reason *reason)
 {
-	static const struct sbvs_change none;
-
-	return change_and_reply(request, info, &none, NULL, reason);
+	/* An empty change asks for no bandwidth. */
+	return change_and_reply(&(struct change_call){ request, info }, NULL, reason);
 }
 
 /* The policy has checked that the attribute is as large as @value. */
@@ -132,25 +137,21 @@ static bool take(const struct nlattr *attr, void *value, size_t size)
 
 int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct sbvs_reason *reason)
 {
+	struct change_call call = { request, info };
+	struct sbvs_change *change = &call.change;
 	struct nlattr **attrs = info->attrs;
-	struct sbvs_grant grant = {};
-	struct sbvs_change change = {};
-	int err;
 
-	change.has_position = take(attrs[SBVS_A_POSITION_US], &change.position_us, sizeof(u64));
-	change.has_skip = take(attrs[SBVS_A_SKIP_US], &change.skip_us, sizeof(s64));
-	change.has_until = take(attrs[SBVS_A_UNTIL_US], &change.until_us, sizeof(u64));
-	change.has_scale = take(attrs[SBVS_A_SCALE], &change.scale, sizeof(s32));
-	change.has_speed = take(attrs[SBVS_A_SPEED], &change.speed, sizeof(u32));
-	change.has_rendition = take(attrs[SBVS_A_RENDITION], &change.rendition, sizeof(u32));
-	change.has_hold = take(attrs[SBVS_A_HOLD_CYCLES], &change.hold_cycles, sizeof(u32));
-	change.has_paused = attrs[SBVS_A_PAUSED];
-	change.paused = change.has_paused && nla_get_u8(attrs[SBVS_A_PAUSED]);
+	change->has_position = take(attrs[SBVS_A_POSITION_US], &change->position_us, sizeof(u64));
+	change->has_skip = take(attrs[SBVS_A_SKIP_US], &change->skip_us, sizeof(s64));
+	change->has_until = take(attrs[SBVS_A_UNTIL_US], &change->until_us, sizeof(u64));
+	change->has_scale = take(attrs[SBVS_A_SCALE], &change->scale, sizeof(s32));
+	change->has_speed = take(attrs[SBVS_A_SPEED], &change->speed, sizeof(u32));
+	change->has_rendition = take(attrs[SBVS_A_RENDITION], &change->rendition, sizeof(u32));
+	change->has_hold = take(attrs[SBVS_A_HOLD_CYCLES], &change->hold_cycles, sizeof(u32));
+	change->has_paused = attrs[SBVS_A_PAUSED];
+	change->paused = change->has_paused && nla_get_u8(attrs[SBVS_A_PAUSED]);
 
-	do {
-		err = change_and_reply(request, info, &change, &grant, reason);
-	} while (sbvs_bandwidth_again(&grant, &err, reason));
-	return err;
+	return sbvs_bandwidth_negotiate(change_and_reply, &call, reason);
 }
 
 int sbvs_nl_stream_stop(struct sk_buff *request, struct genl_info *info, struct sbvs_reason *reason)

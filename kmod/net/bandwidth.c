@@ -1,11 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Admits streams to a link: through its ring if it runs RETHER, or else against its speed. */
+/*
+ * Admits streams to a network device: through its ring if it runs RETHER, or
+ * else against its speed. This is the only file outside rether/ that knows the
+ * difference.
+ */
 
 #include <linux/rtnetlink.h>
 #include <linux/slab.h>
 #include <net/dst.h>
 
 #include "bandwidth.h"
+#include "rether/qdisc.h"
+#include "rether/reservation.h"
+
+/* What one stream has of a RETHER ring. It holds a reference to the node. */
+struct sbvs_ring_account {
+	struct sbvs_node *node;
+	struct sbvs_ring_reservation reservation;
+};
+
+struct sbvs_bandwidth_grant {
+	struct sbvs_grant ring;
+};
 
 /* What streams have reserved on one ordinary device. It holds no reference to that. */
 struct sbvs_device_ledger {
@@ -89,6 +105,15 @@ static int open_ledger(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
 	return 0;
 }
 
+static int open_ring(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
+{
+	bandwidth->ring = kzalloc(sizeof(*bandwidth->ring), GFP_KERNEL);
+	if (!bandwidth->ring)
+		return -ENOMEM;
+	bandwidth->ring->node = sbvs_node_get(dev);
+	return 0;
+}
+
 int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 			const struct sock *sk, u32 header_size)
 {
@@ -109,8 +134,9 @@ int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 	rcu_read_unlock();
 	if (registered) {
 		strscpy(bandwidth->name, dev->name, sizeof(bandwidth->name));
-		bandwidth->node = sbvs_node_get(dev);
-		if (!bandwidth->node)
+		if (sbvs_is_rether(dev))
+			err = open_ring(bandwidth, dev);
+		else
 			err = open_ledger(bandwidth, dev);
 	}
 	rtnl_unlock();
@@ -120,10 +146,12 @@ int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth)
 {
 	struct sbvs_device_ledger *ledger = bandwidth->ledger;
+	struct sbvs_ring_account *ring = bandwidth->ring;
 
-	if (bandwidth->node) {
-		sbvs_ring_reservation_release(&bandwidth->reservation, bandwidth->node);
-		sbvs_node_put(bandwidth->node);
+	if (ring) {
+		sbvs_ring_reservation_release(&ring->reservation, ring->node);
+		sbvs_node_put(ring->node);
+		kfree(ring);
 	} else if (ledger) {
 		spin_lock(&ledgers_lock);
 		ledger->reserved -= bandwidth->bits_per_s;
@@ -154,14 +182,15 @@ static u64 wire_bits_per_s(const struct sbvs_packet_rate *rate)
 }
 
 int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			 struct sbvs_grant *grant, struct sbvs_reason *reason)
+			 struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_packet_rate rate = rate_of(bandwidth, traffic);
 	u64 needed = wire_bits_per_s(&rate), speed, left;
+	struct sbvs_ring_account *ring = bandwidth->ring;
 
 	reason->lacking = SBVS_RESOURCE_NETWORK;
-	if (bandwidth->node)
-		return sbvs_grant_check(grant, bandwidth->node, &bandwidth->reservation, &rate,
+	if (ring)
+		return sbvs_grant_check(&grant->ring, ring->node, &ring->reservation, &rate,
 					bandwidth->name, reason);
 	if (!bandwidth->ledger)
 		return 0;
@@ -171,7 +200,7 @@ int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sb
 	left = speed - min(speed, bandwidth->ledger->reserved - bandwidth->bits_per_s);
 	spin_unlock(&ledgers_lock);
 
-	/* A stream keeps what it has, even if the link has since slowed down. */
+	/* A stream keeps what it has, even if the device has since slowed down. */
 	if (needed <= max(left, bandwidth->bits_per_s))
 		return 0;
 	return sbvs_refuse(reason, -ENOSPC,
@@ -181,13 +210,14 @@ int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sb
 }
 
 void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			struct sbvs_grant *grant)
+			struct sbvs_bandwidth_grant *grant)
 {
 	struct sbvs_selector selector = { SBVS_MATCH_SOCKET, (unsigned long)bandwidth->sk };
 	struct sbvs_packet_rate rate = rate_of(bandwidth, traffic);
 
-	if (bandwidth->node) {
-		sbvs_ring_reservation_set(&bandwidth->reservation, grant, selector, &rate);
+	if (bandwidth->ring) {
+		sbvs_ring_reservation_set(&bandwidth->ring->reservation, &grant->ring, selector,
+					  &rate);
 	} else if (bandwidth->ledger) {
 		spin_lock(&ledgers_lock);
 		bandwidth->ledger->reserved += wire_bits_per_s(&rate) - bandwidth->bits_per_s;
@@ -196,10 +226,15 @@ void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traf
 	}
 }
 
-bool sbvs_bandwidth_again(struct sbvs_grant *grant, int *err, struct sbvs_reason *reason)
+int sbvs_bandwidth_negotiate(sbvs_attempt_t *attempt, void *context, struct sbvs_reason *reason)
 {
-	if (sbvs_grant_wait(grant, err, reason))
-		return true;
-	sbvs_grant_release(grant);
-	return false;
+	struct sbvs_bandwidth_grant grant = {};
+	int ret;
+
+	do {
+		ret = attempt(context, &grant, reason);
+	} while (sbvs_grant_wait(&grant.ring, &ret, reason));
+
+	sbvs_grant_release(&grant.ring);
+	return ret;
 }

@@ -1,22 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * A stream's part of the link that it leaves by. Admission runs under a lock
- * that must not wait for a RETHER token, so it may have to be tried again:
- *
- *	do {
- *		lock();
- *		err = sbvs_bandwidth_check(..., &advance, why) ?: admit_the_rest();
- *		if (!err)
- *			sbvs_bandwidth_set(..., &advance);
- *		unlock();
- *	} while (sbvs_bandwidth_again(&advance, &err, why));
- *
- * That lock serialises each check and set with all others.
- */
+/* Reserves a stream's bandwidth on the network device that it leaves by. */
 #ifndef _SBVS_NET_BANDWIDTH_H
 #define _SBVS_NET_BANDWIDTH_H
 
-#include "rether/reservation.h"
+#include <linux/if.h>
+
+#include "lib/reason.h"
+
+struct dst_entry;
+struct net;
+struct sock;
 
 /* What a stream sends at most. */
 struct sbvs_traffic {
@@ -25,16 +18,21 @@ struct sbvs_traffic {
 	u32 burst_us;		/* the rate holds over this long, but not within it */
 };
 
-/* With neither @node nor @ledger, the link limits nothing. */
+/* One stream's bandwidth. With neither @ring nor @ledger, the device limits nothing. */
 struct sbvs_bandwidth {
-	struct sbvs_node *node;
-	struct sbvs_ring_reservation reservation;
-	struct sbvs_device_ledger *ledger;
-	u64 bits_per_s;		/* in @ledger */
+	struct sbvs_ring_account *ring;		/* if the device runs RETHER */
+	struct sbvs_device_ledger *ledger;	/* if it does not, and has a speed */
+	u64 bits_per_s;				/* in @ledger */
 	const struct sock *sk;
-	u32 header_size;	/* of a datagram, from IP's inwards */
+	u32 header_size;			/* of a datagram, from IP's inwards */
 	char name[IFNAMSIZ];
 };
+
+/* Whether the device sends only while it holds a token. */
+static inline bool sbvs_bandwidth_needs_token(const struct sbvs_bandwidth *bandwidth)
+{
+	return bandwidth->ring;
+}
 
 /* What streams have of one ordinary device. */
 struct sbvs_bandwidth_use {
@@ -55,13 +53,32 @@ int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 /* Releases what it holds. Never waits for the token. */
 void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth);
 
-/* Whether @traffic may replace what it holds: 0, -ENOSPC or -EAGAIN. It changes nothing. */
-int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			 struct sbvs_grant *grant, struct sbvs_reason *reason);
-void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			struct sbvs_grant *grant);
+/* What the network has granted so far, during one call of sbvs_bandwidth_negotiate(). */
+struct sbvs_bandwidth_grant;
 
-/* Without the lock. Asks the ring if the check said to; otherwise gives back what is left over. */
-bool sbvs_bandwidth_again(struct sbvs_grant *grant, int *err, struct sbvs_reason *reason);
+typedef int sbvs_attempt_t(void *context, struct sbvs_bandwidth_grant *grant,
+			   struct sbvs_reason *reason);
+
+/*
+ * Admission runs under a lock that must not wait for a RETHER token. So it is
+ * written as an @attempt:
+ *
+ *	lock();
+ *	err = sbvs_bandwidth_check(..., grant, reason) ?: admit_the_rest();
+ *	if (!err)
+ *		sbvs_bandwidth_set(..., grant);
+ *	unlock();
+ *
+ * When that returns the check's -EAGAIN, this waits for the token and calls it
+ * again. Returns the last attempt's result, or why no token came. The attempt's
+ * lock serialises each check and set with all others.
+ */
+int sbvs_bandwidth_negotiate(sbvs_attempt_t *attempt, void *context, struct sbvs_reason *reason);
+
+/* Whether @traffic may replace what is reserved: 0, -ENOSPC or -EAGAIN. It reserves nothing. */
+int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
+			 struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason);
+void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
+			struct sbvs_bandwidth_grant *grant);
 
 #endif /* _SBVS_NET_BANDWIDTH_H */

@@ -22,7 +22,7 @@ static struct sbvs_traffic peak_traffic(const struct sbvs_request *request)
 }
 
 int sbvs_stream_reserve(struct sbvs_stream *stream, const struct sbvs_request *request,
-			struct sbvs_grant *grant, struct sbvs_reason *reason)
+			struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_bandwidth *bandwidth = &stream->playout.sender.bandwidth;
 	struct sbvs_traffic traffic = peak_traffic(request);

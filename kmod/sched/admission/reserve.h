@@ -9,6 +9,6 @@
  * Returns as sbvs_admit(). For -EAGAIN and @grant, see net/bandwidth.h.
  */
 int sbvs_stream_reserve(struct sbvs_stream *stream, const struct sbvs_request *request,
-			struct sbvs_grant *grant, struct sbvs_reason *reason);
+			struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_ADMISSION_RESERVE_H */

@@ -97,7 +97,7 @@ static bool changes_nothing(const struct target *target, const struct sbvs_strea
 }
 
 static int readmit(struct sbvs_stream *stream, const struct target *target,
-		   struct sbvs_grant *grant, struct sbvs_reason *reason)
+		   struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_request request = { stream->title, stream->playout.cursor, target->speed,
 					stream->reservation.best_effort };
@@ -114,7 +114,7 @@ static int readmit(struct sbvs_stream *stream, const struct target *target,
 }
 
 int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *change,
-		       struct sbvs_stream_status *status, struct sbvs_grant *grant,
+		       struct sbvs_stream_status *status, struct sbvs_bandwidth_grant *grant,
 		       struct sbvs_reason *reason)
 {
 	struct sbvs_playout *playout = &stream->playout;

@@ -21,7 +21,7 @@ struct sbvs_change {
 
 /* Makes all of @change or none. @status is the stream before its first packet afterwards. */
 int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *change,
-		       struct sbvs_stream_status *status, struct sbvs_grant *grant,
+		       struct sbvs_stream_status *status, struct sbvs_bandwidth_grant *grant,
 		       struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_CONTROL_STREAM_CHANGE_H */

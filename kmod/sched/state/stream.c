@@ -126,7 +126,7 @@ no_memory:
 
 /* Puts the stream at the start of a rendition that is admitted. Returns as sbvs_admit(). */
 static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
-		 struct sbvs_grant *grant, struct sbvs_reason *reason)
+		 struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_request request = {
 		.title = stream->title,
@@ -168,7 +168,8 @@ static void add_to_lists(struct sbvs_stream *stream, struct sbvs_owner *owner)
 	struct sbvs_title *title = stream->title;
 
 	/* Bursts that come together make the token's visits uneven, and the last in one late. */
-	sbvs_paced_attach(&stream->playout.paced, stream->playout.sender.bandwidth.node);
+	sbvs_paced_attach(&stream->playout.paced,
+			  sbvs_bandwidth_needs_token(&stream->playout.sender.bandwidth));
 	list_add_tail(&stream->in_schedule, &title->schedule->streams);
 	title->schedule->nr_streams++;
 	title->nr_streams++;
@@ -181,7 +182,7 @@ static void add_to_lists(struct sbvs_stream *stream, struct sbvs_owner *owner)
 }
 
 static int launch(struct sbvs_stream *stream, const struct sbvs_stream_args *args,
-		  struct sbvs_owner *owner, struct sbvs_grant *grant, struct sbvs_reason *reason)
+		  struct sbvs_owner *owner, struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_title *title = sbvs_title_find((const uuid_t *)args->array, args->title,
 						   reason);
@@ -216,24 +217,36 @@ static int launch(struct sbvs_stream *stream, const struct sbvs_stream_args *arg
 	return stream->id;
 }
 
+struct start_call {
+	struct sbvs_stream *stream;
+	const struct sbvs_stream_args *args;
+	struct sbvs_owner *owner;
+};
+
+static int attempt_start(void *context, struct sbvs_bandwidth_grant *grant,
+			 struct sbvs_reason *reason)
+{
+	const struct start_call *call = context;
+	int id;
+
+	mutex_lock(&sbvs_lock);
+	id = launch(call->stream, call->args, call->owner, grant, reason);
+	mutex_unlock(&sbvs_lock);
+	return id;
+}
+
 int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *owner,
 		      struct sbvs_reason *reason)
 {
-	struct sbvs_stream *stream = alloc_stream(args, reason);
-	struct sbvs_grant grant = {};
+	struct start_call call = { alloc_stream(args, reason), args, owner };
 	int id;
 
-	if (IS_ERR(stream))
-		return PTR_ERR(stream);
+	if (IS_ERR(call.stream))
+		return PTR_ERR(call.stream);
 
-	do {
-		mutex_lock(&sbvs_lock);
-		id = launch(stream, args, owner, &grant, reason);
-		mutex_unlock(&sbvs_lock);
-	} while (sbvs_bandwidth_again(&grant, &id, reason));
-
+	id = sbvs_bandwidth_negotiate(attempt_start, &call, reason);
 	if (id < 0)
-		free_stream(stream);
+		free_stream(call.stream);
 	return id;
 }
 
