@@ -13,7 +13,6 @@
 #include "array/reconstruct.h"
 #include "cache.h"
 #include "core/format/guard.h"
-#include "fault.h"
 #include "lib/workqueue.h"
 #include "recovery.h"
 #include "slack.h"
@@ -149,13 +148,14 @@ static bool has_gathered(struct recovery *recovery)
 static void reconstruct(struct work_struct *work)
 {
 	struct recovery *recovery = container_of(work, struct recovery, reconstruct);
+	struct work_struct *fault_work = recovery->block->read->array->fault_work;
 
 	recovery->reconstructed = sbvs_reconstruct(recovery->recon);
 	if (recovery->reconstructed)
 		sbvs_block_settle(recovery->block, NULL);
-	/* Pairs with the acquire in advance(). */
+	/* Pairs with the acquire in advance(), which may free the recovery at once. */
 	smp_store_release(&recovery->step, RECONSTRUCTED);
-	queue_work(sbvs_wq, &sbvs_fault_work);
+	queue_work(sbvs_wq, fault_work);
 }
 
 static void begin(struct sbvs_block *block)
@@ -289,6 +289,6 @@ void sbvs_recovery_detach(struct sbvs_title *title)
 		if (recovery->title != title)
 			continue;
 		detach(recovery);
-		queue_work(sbvs_wq, &sbvs_fault_work);
+		sbvs_array_notify(title->schedule->array);
 	}
 }

@@ -8,7 +8,6 @@
 #include <linux/slab.h>
 
 #include "playout.h"
-#include "sched/deferred.h"
 #include "thinned.h"
 
 /* One run's limit, so that a large burst lets other streams and interrupts in. */
@@ -40,7 +39,7 @@ static s64 cycle_ns(const struct sbvs_playout *playout)
 static s64 stop_and_defer(struct sbvs_playout *playout, enum sbvs_phase phase)
 {
 	WRITE_ONCE(playout->phase, phase);
-	sbvs_deferred_queue(playout);
+	sbvs_deferred_queue(&playout->deferred);
 	return SBVS_PACE_STOP;
 }
 
@@ -206,7 +205,7 @@ static s64 miss(struct sbvs_playout *playout, const struct sbvs_queued_span *que
 	playout->stats.miss_index = queued->span.index;
 	playout->seeking = true;
 	playout->recovering = true;
-	sbvs_deferred_queue(playout);
+	sbvs_deferred_queue(&playout->deferred);
 	return NEXT_SPAN;
 }
 
@@ -268,7 +267,7 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 	sbvs_burst_flush(&run.burst);
 
 	if (unlikely(playout->sender.unroutable != was_unroutable))
-		sbvs_deferred_queue(playout);
+		sbvs_deferred_queue(&playout->deferred);
 	return next;
 }
 
@@ -306,11 +305,11 @@ static s64 run_playout(struct sbvs_paced *paced, s64 now, struct page_frag *scra
 	return play(playout, now, scratch);
 }
 
-int sbvs_playout_init(struct sbvs_playout *playout)
+int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_fn *work)
 {
 	playout->paced.run = run_playout;
 	playout->anchor.speed = SBVS_NORMAL_RATE;
-	INIT_LIST_HEAD(&playout->deferred);
+	sbvs_deferred_init(&playout->deferred, work);
 	playout->queue_size = USUAL_QUEUE_SIZE;
 	playout->queue = kcalloc(USUAL_QUEUE_SIZE, sizeof(*playout->queue), GFP_KERNEL_ACCOUNT);
 	return playout->queue ? 0 : -ENOMEM;

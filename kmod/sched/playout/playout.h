@@ -7,6 +7,7 @@
 #include "core/playout/timeline.h"
 #include "net/pacer.h"
 #include "net/sender.h"
+#include "sched/deferred.h"
 
 enum sbvs_phase {
 	/* Off the pacer, by request. */
@@ -66,7 +67,7 @@ struct sbvs_playout {
 	struct sbvs_playout_stats stats;
 	struct sbvs_sender sender;
 
-	struct list_head deferred;	/* under the lock in news.c */
+	struct sbvs_deferred deferred;
 };
 
 static inline struct sbvs_queued_span *sbvs_playout_at(struct sbvs_playout *playout, u32 index)
@@ -79,7 +80,8 @@ static inline u64 sbvs_playout_track_us(const struct sbvs_playout *playout)
 	return playout->at_us - playout->track_start_us;
 }
 
-int sbvs_playout_init(struct sbvs_playout *playout);
+/* @work is run when the pacer has stopped it, or has a missed block or a route to report. */
+int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_fn *work);
 void sbvs_playout_destroy(struct sbvs_playout *playout);
 
 /* Makes the ring hold @count slots from @oldest on. Returns false for want of memory. */

@@ -11,7 +11,6 @@
 #include "stream.h"
 #include "title.h"
 
-DEFINE_MUTEX(sbvs_lock);	/* see schedule.h */
 DEFINE_XARRAY_ALLOC(sbvs_schedules);
 
 struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_reason *reason)

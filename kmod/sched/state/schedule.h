@@ -10,22 +10,7 @@
 #include "core/admission/correction.h"
 #include "core/policy/policy.h"
 #include "lib/histogram.h"
-
-/*
- * Protects all of sched/ except a stream's playout and the news: schedules,
- * titles, streams, owners, the cache and the ledgers. Every cycle needs it, so
- * it is never held across a wait for a disk, a socket or user memory. Functions
- * in sched/ expect it to be held unless they say otherwise.
- */
-extern struct mutex sbvs_lock;
-
-/* For long walks by id, which survive whatever changes meanwhile. */
-static inline void sbvs_lock_break(void)
-{
-	mutex_unlock(&sbvs_lock);
-	cond_resched();
-	mutex_lock(&sbvs_lock);
-}
+#include "sched/lock.h"
 
 /* Of struct sbvs_schedule, by id. */
 extern struct xarray sbvs_schedules;

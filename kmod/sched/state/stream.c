@@ -109,7 +109,7 @@ static struct sbvs_stream *alloc_stream(const struct sbvs_stream_args *args,
 	stream->until_us = args->until_us;
 	stream->cred = get_current_cred();
 
-	if (sbvs_playout_init(&stream->playout))
+	if (sbvs_playout_init(&stream->playout, sbvs_stream_work))
 		goto no_memory;
 	if (args->flags & SBVS_STREAM_TIED) {
 		stream->notice = kzalloc(sizeof(*stream->notice), GFP_KERNEL_ACCOUNT);
@@ -284,7 +284,7 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 	lockdep_assert_held(&sbvs_lock);
 
 	sbvs_paced_detach(&stream->playout.paced);
-	sbvs_deferred_cancel(&stream->playout);
+	sbvs_deferred_cancel(&stream->playout.deferred);
 	sbvs_totals_collect(stream);
 	sbvs_prefetch_release_all(stream);
 	sbvs_reservation_release(&stream->reservation, stream->title);
@@ -353,8 +353,9 @@ static void ran_out(struct sbvs_stream *stream)
 	}
 }
 
-void sbvs_stream_work(struct sbvs_stream *stream)
+void sbvs_stream_work(struct sbvs_deferred *item)
 {
+	struct sbvs_stream *stream = container_of(item, struct sbvs_stream, playout.deferred);
 	struct sbvs_playout *playout = &stream->playout;
 	struct sbvs_playout_stats stats;
 	enum sbvs_phase phase;

@@ -73,7 +73,7 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome);
 void sbvs_streams_withdraw(const uuid_t *uuid, const char *title);
 
 /* Acts on what the pacer has found. */
-void sbvs_stream_work(struct sbvs_stream *stream);
+void sbvs_stream_work(struct sbvs_deferred *item);
 
 struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream);
 
