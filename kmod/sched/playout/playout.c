@@ -38,7 +38,7 @@ static s64 cycle_ns(const struct sbvs_playout *playout)
 
 static s64 stop_and_defer(struct sbvs_playout *playout, enum sbvs_phase phase)
 {
-	WRITE_ONCE(playout->phase, phase);
+	sbvs_phase_change(&playout->phase, phase);
 	sbvs_deferred_queue(&playout->deferred);
 	return SBVS_PACE_STOP;
 }
@@ -253,7 +253,7 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 	if (unlikely(behind > cycle_ns(playout))) {
 		if (!playout->throttled)
 			return stall(playout);
-		WRITE_ONCE(playout->phase, SBVS_PHASE_BLOCKED);
+		sbvs_phase_change(&playout->phase, SBVS_PHASE_BLOCKED);
 		return now;
 	}
 	if (behind > net_cycle) {
@@ -300,7 +300,7 @@ static s64 run_playout(struct sbvs_paced *paced, s64 now, struct page_frag *scra
 		if (!is_primed(playout, now))
 			return now;
 		playout->anchor.clock_ns = now;
-		WRITE_ONCE(playout->phase, SBVS_PHASE_PLAYING);
+		sbvs_phase_change(&playout->phase, SBVS_PHASE_PLAYING);
 	}
 	return play(playout, now, scratch);
 }
@@ -344,7 +344,7 @@ bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count)
 void sbvs_playout_halt(struct sbvs_playout *playout)
 {
 	sbvs_paced_stop(&playout->paced);
-	playout->phase = SBVS_PHASE_PAUSED;
+	sbvs_phase_change(&playout->phase, SBVS_PHASE_PAUSED);
 	playout->throttled = false;
 
 	if (playout->playing != playout->tail) {

@@ -7,21 +7,8 @@
 #include "core/playout/timeline.h"
 #include "net/pacer.h"
 #include "net/sender.h"
+#include "phase.h"
 #include "sched/deferred.h"
-
-enum sbvs_phase {
-	/* Off the pacer, by request. */
-	SBVS_PHASE_PAUSED,
-	SBVS_PHASE_FINISHED,
-	/* On the pacer. */
-	SBVS_PHASE_CUED,	/* it starts once its first blocks are in */
-	SBVS_PHASE_PLAYING,
-	SBVS_PHASE_BLOCKED,	/* until its link has room */
-	/* Off the pacer, and in the news until the scheduler has dealt with it. */
-	SBVS_PHASE_SLIPPED,
-	SBVS_PHASE_RAN_OUT,
-	SBVS_PHASE_DISCONNECTED,
-};
 
 struct sbvs_queued_span {
 	struct sbvs_span span;

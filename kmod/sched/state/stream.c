@@ -66,7 +66,7 @@ s64 sbvs_stream_cue(struct sbvs_stream *stream, s64 when)
 		list_del_init(&stream->notice->node);
 
 	if (!stream->paused)
-		stream->playout.phase = SBVS_PHASE_CUED;
+		sbvs_phase_change(&stream->playout.phase, SBVS_PHASE_CUED);
 	return sbvs_feed_cue(stream, when);
 }
 
@@ -346,7 +346,7 @@ static void ran_out(struct sbvs_stream *stream)
 		sbvs_stream_seek(stream, &stream->title->tracks[map->base], 0);
 		restart(stream);
 	} else if (stream->flags & SBVS_STREAM_LINGER) {
-		stream->playout.phase = SBVS_PHASE_FINISHED;
+		sbvs_phase_change(&stream->playout.phase, SBVS_PHASE_FINISHED);
 		post_notice(stream, SBVS_OUTCOME_FINISHED, true);
 	} else {
 		sbvs_stream_end(stream, SBVS_OUTCOME_FINISHED);
