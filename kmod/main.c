@@ -14,7 +14,7 @@
 #include "net/pacer.h"
 #include "net/tcp_link.h"
 #include "rether/netlink.h"
-#include "sched/state/schedule.h"
+#include "sched/control/teardown.h"
 
 static int __init sbvs_init(void)
 {

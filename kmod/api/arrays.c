@@ -5,6 +5,8 @@
 #include "commands.h"
 #include "sched/admission/budget.h"
 #include "sched/control/array_disks.h"
+#include "sched/control/array_start.h"
+#include "sched/control/teardown.h"
 
 const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1] = {
 	[SBVS_DISK_A_MAJOR]	= NLA_POLICY_MAX(NLA_U32, MAJOR(~0U)),

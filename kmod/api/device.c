@@ -10,8 +10,9 @@
 
 #include "array/transfer.h"
 #include "device.h"
+#include "sched/control/stream_start.h"
+#include "sched/control/teardown.h"
 #include "sched/control/title_move.h"
-#include "sched/state/stream.h"
 
 struct client {
 	struct sbvs_owner owner;
@@ -258,7 +259,7 @@ static int device_release(struct inode *inode, struct file *file)
 {
 	struct client *client = file->private_data;
 
-	sbvs_owner_destroy(&client->owner);
+	sbvs_owner_close(&client->owner);
 	if (client->locked) {
 		sbvs_array_unlock(client->locked);
 		sbvs_array_put(client->locked);

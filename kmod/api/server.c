@@ -4,6 +4,7 @@
 #include <net/sock.h>
 
 #include "commands.h"
+#include "sched/admission/admission.h"
 #include "sched/blocks/cache.h"
 #include "sched/blocks/memory.h"
 #include "sched/state/totals.h"

@@ -3,6 +3,7 @@
 
 #include "commands.h"
 #include "sched/control/stream_change.h"
+#include "sched/control/teardown.h"
 
 struct snapshot {
 	const struct sbvs_stream *stream;

@@ -2,8 +2,8 @@
 /* Netlink commands for titles. */
 
 #include "commands.h"
+#include "sched/control/teardown.h"
 #include "sched/control/title_pin.h"
-#include "sched/state/stream.h"
 
 static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_reason *reason)
 {
@@ -18,21 +18,12 @@ static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_reason 
 int sbvs_nl_title_del(struct genl_info *info, struct sbvs_reason *reason)
 {
 	bool force = nla_get_flag(info->attrs[SBVS_A_FORCE]);
-	struct sbvs_title *title;
-	int err;
 
 	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
 	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", reason))
 		return -EINVAL;
-	if (force)
-		sbvs_streams_withdraw(nla_data(info->attrs[SBVS_A_ARRAY]),
-				      nla_data(info->attrs[SBVS_A_TITLE]));
-
-	mutex_lock(&sbvs_lock);
-	title = find_title(info, reason);
-	err = PTR_ERR_OR_ZERO(title) ?: sbvs_title_remove(title, force, reason);
-	mutex_unlock(&sbvs_lock);
-	return err;
+	return sbvs_title_remove(nla_data(info->attrs[SBVS_A_ARRAY]),
+				 nla_data(info->attrs[SBVS_A_TITLE]), force, reason);
 }
 
 int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_reason *reason)

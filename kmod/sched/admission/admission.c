@@ -4,6 +4,7 @@
 #include <linux/moduleparam.h>
 #include <linux/slab.h>
 
+#include "admission.h"
 #include "budget.h"
 #include "sched/blocks/cache.h"
 #include "sched/blocks/memory.h"

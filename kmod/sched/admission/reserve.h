@@ -2,6 +2,7 @@
 #ifndef _SBVS_SCHED_ADMISSION_RESERVE_H
 #define _SBVS_SCHED_ADMISSION_RESERVE_H
 
+#include "admission.h"
 #include "sched/state/stream.h"
 
 /*

@@ -5,6 +5,7 @@
 #include "sched/cycle/cycle.h"
 #include "sched/state/totals.h"
 #include "stream_change.h"
+#include "stream_cue.h"
 
 /* Where a change leaves the stream. */
 struct target {

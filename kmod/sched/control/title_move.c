@@ -3,6 +3,7 @@
 
 #include <linux/delay.h>
 
+#include "sched/admission/admission.h"
 #include "sched/blocks/cache.h"
 #include "sched/state/stream.h"
 #include "title_move.h"

@@ -3,7 +3,6 @@
 #include <linux/slab.h>
 
 #include "owner.h"
-#include "stream.h"
 
 #define MAX_UNREAD 65536
 
@@ -17,17 +16,6 @@ void sbvs_owner_init(struct sbvs_owner *owner)
 void sbvs_owner_destroy(struct sbvs_owner *owner)
 {
 	struct sbvs_queued_notice *queued, *next;
-	struct sbvs_stream *stream;
-
-	/* One at a time, so that thousands of them do not hold up a cycle. */
-	do {
-		mutex_lock(&sbvs_lock);
-		stream = list_first_entry_or_null(&owner->streams, struct sbvs_stream, in_owner);
-		if (stream)
-			sbvs_stream_end(stream, SBVS_OUTCOME_STOPPED);
-		mutex_unlock(&sbvs_lock);
-		cond_resched();
-	} while (stream);
 
 	list_for_each_entry_safe(queued, next, &owner->unread, node)
 		kfree(queued);

@@ -22,7 +22,7 @@ struct sbvs_queued_notice {
 
 void sbvs_owner_init(struct sbvs_owner *owner);
 
-/* Ends its streams. Takes sbvs_lock. */
+/* Frees the unread notices of an owner that has no streams left. Needs no lock. */
 void sbvs_owner_destroy(struct sbvs_owner *owner);
 
 /* Keeps a program that never reads its notices from filling memory with them. */

@@ -66,11 +66,6 @@ struct sbvs_schedule {
 	struct work_struct timer_work;
 };
 
-/* These take sbvs_lock, and wait for disks without it. */
-int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_reason *reason);
-int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_reason *reason);
-void sbvs_schedule_stop_all(void);
-
 struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_reason *reason);
 
 /* Returns a reference to a running array. Takes sbvs_lock. */

@@ -4,9 +4,11 @@
 
 #include <linux/cred.h>
 
+#include "event.h"
 #include "owner.h"
-#include "sched/admission/admission.h"
+#include "reservation.h"
 #include "sched/playout/playout.h"
+#include "title.h"
 #include "uapi/sbvs_netlink.h"
 
 /* Of struct sbvs_stream, by id. */
@@ -61,19 +63,20 @@ struct sbvs_stream_status {
 	struct sbvs_counters counters;
 };
 
-/* Returns the new stream's id. Takes sbvs_lock. */
-int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *owner,
-		      struct sbvs_reason *reason);
-void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome);
+#define sbvs_stream_event(stream, ...) ({					\
+	const struct sbvs_stream *s = (stream);					\
+	sbvs_event(s->title->schedule, s->title->name, s->id, __VA_ARGS__);	\
+})
 
-/*
- * Ends the streams of an array, or of one title on it, without holding up the
- * cycles. Takes sbvs_lock, so more may have started by the time it returns.
- */
-void sbvs_streams_withdraw(const uuid_t *uuid, const char *title);
+/* Opens the destination, so it is called without sbvs_lock. @work is the deferred work. */
+struct sbvs_stream *sbvs_stream_alloc(const struct sbvs_stream_args *args, sbvs_deferred_fn *work,
+				      struct sbvs_reason *reason);
 
-/* Acts on what the pacer has found. */
-void sbvs_stream_work(struct sbvs_deferred *item);
+/* For a stream that is on no list and no pacer. Never waits for its socket or for a token. */
+void sbvs_stream_free(struct sbvs_stream *stream);
+
+/* Tells the owner of a tied stream. Unless the stream @lingers, this is its last notice. */
+void sbvs_stream_post_notice(struct sbvs_stream *stream, enum sbvs_outcome outcome, bool lingers);
 
 struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream);
 
@@ -86,11 +89,5 @@ void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u6
 
 /* Applies a halted stream's stop position, if that lies ahead of @position_us. */
 void sbvs_stream_set_stop(struct sbvs_stream *stream, u64 position_us);
-
-/* Gets a halted stream ready to start no sooner than @when. Returns when it can. */
-s64 sbvs_stream_cue(struct sbvs_stream *stream, s64 when);
-
-/* Gives a stream that is cued for @when to the pacer. */
-void sbvs_stream_play(struct sbvs_stream *stream, s64 when);
 
 #endif /* _SBVS_SCHED_STATE_STREAM_H */

@@ -4,10 +4,6 @@
 #include <linux/slab.h>
 
 #include "event.h"
-#include "sched/blocks/cache.h"
-#include "sched/blocks/recovery.h"
-#include "sched/control/title_pin.h"
-#include "stream.h"
 #include "title.h"
 
 DEFINE_XARRAY_ALLOC(sbvs_titles);
@@ -162,43 +158,11 @@ int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sb
 	return err;
 }
 
-static void forget(struct sbvs_title *title)
+void sbvs_title_unpublish(struct sbvs_title *title)
 {
-	struct sbvs_reason unused;
-
-	sbvs_unpin(title, &unused);
-	sbvs_recovery_detach(title);
-	sbvs_cache_evict_title(title);
 	rb_erase(&title->by_name, &title->schedule->titles);
 	title->schedule->nr_titles--;
 	xa_erase(&sbvs_titles, title->id);
-	sbvs_title_free(title);
-}
-
-int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_reason *reason)
-{
-	struct sbvs_stream *stream, *next;
-
-	if (title->nr_streams && !force)
-		return sbvs_refuse(reason, -EBUSY, "the title is in use by %u stream%s",
-				   title->nr_streams, title->nr_streams == 1 ? "" : "s");
-
-	list_for_each_entry_safe(stream, next, &title->schedule->streams, in_schedule) {
-		if (stream->title == title)
-			sbvs_stream_end(stream, SBVS_OUTCOME_WITHDRAWN);
-		cond_resched();
-	}
-	sbvs_event(title->schedule, title->name, 0, SBVS_EVENT_TITLE_REMOVED, "by request");
-	forget(title);
-	return 0;
-}
-
-void sbvs_titles_forget(struct sbvs_schedule *schedule)
-{
-	while (schedule->titles.rb_node) {
-		forget(rb_entry(schedule->titles.rb_node, struct sbvs_title, by_name));
-		cond_resched();
-	}
 }
 
 struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct sbvs_reason *reason)

@@ -61,10 +61,8 @@ void sbvs_title_free(struct sbvs_title *title);
 /* Publishes @title, or frees it. Takes sbvs_lock. */
 int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_reason *reason);
 
-int sbvs_title_remove(struct sbvs_title *title, bool force, struct sbvs_reason *reason);
-
-/* Drops every title of an array that has no streams left. */
-void sbvs_titles_forget(struct sbvs_schedule *schedule);
+/* Undoes sbvs_title_add(), but does not free the title. */
+void sbvs_title_unpublish(struct sbvs_title *title);
 
 /* Looks on one array, or with no @uuid on all of them. */
 struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name,
