@@ -8,19 +8,22 @@
 
 int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedule)
 {
-	return nla_put_u32(skb, SBVS_A_POLICY, schedule->settings.policy) ||
-	       nla_put_u32(skb, SBVS_A_POLICY_PARAMETER, schedule->settings.parameter) ||
-	       nla_put_u32(skb, SBVS_A_LOOK_AHEAD, schedule->ledger.look_ahead) ||
-	       nla_put_u8(skb, SBVS_A_DELAYED, schedule->settings.delayed) ||
-	       nla_put_u8(skb, SBVS_A_SHEDDING, schedule->settings.shedding) ||
-	       nla_put_u32(skb, SBVS_A_KEEP_PERCENT, schedule->settings.keep_percent);
+	const struct sbvs_admission *admission = &schedule->admission;
+
+	return nla_put_u32(skb, SBVS_A_POLICY, admission->settings.policy) ||
+	       nla_put_u32(skb, SBVS_A_POLICY_PARAMETER, admission->settings.parameter) ||
+	       nla_put_u32(skb, SBVS_A_LOOK_AHEAD, admission->ledger.look_ahead) ||
+	       nla_put_u8(skb, SBVS_A_DELAYED, admission->settings.delayed) ||
+	       nla_put_u8(skb, SBVS_A_SHEDDING, admission->settings.shedding) ||
+	       nla_put_u32(skb, SBVS_A_KEEP_PERCENT, admission->settings.keep_percent);
 }
 
 static int configure(struct sbvs_schedule *schedule, struct nlattr **attrs,
 		     struct sbvs_reason *reason)
 {
-	u32 look_ahead = sbvs_u32_or(attrs[SBVS_A_LOOK_AHEAD], schedule->ledger.look_ahead);
-	struct sbvs_settings settings = schedule->settings;
+	const struct sbvs_admission *admission = &schedule->admission;
+	u32 look_ahead = sbvs_u32_or(attrs[SBVS_A_LOOK_AHEAD], admission->ledger.look_ahead);
+	struct sbvs_settings settings = admission->settings;
 
 	settings.policy = sbvs_u32_or(attrs[SBVS_A_POLICY], settings.policy);
 	/* One policy's parameter means nothing to another. */

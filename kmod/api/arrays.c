@@ -152,9 +152,10 @@ int sbvs_nl_array_replace_disk(struct genl_info *info, struct sbvs_reason *reaso
 
 static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i)
 {
+	const struct sbvs_admission *admission = &schedule->admission;
 	const struct sbvs_disk_model *model = &schedule->array->config.models[i];
-	const struct sbvs_column *column = &schedule->ledger.disks[i];
-	u32 correction = sbvs_correction_ratio(&schedule->corrections[i]) * 1000 / SBVS_RATIO_UNIT;
+	const struct sbvs_column *column = &admission->ledger.disks[i];
+	u32 correction = sbvs_correction_ratio(&admission->corrections[i]) * 1000 / SBVS_RATIO_UNIT;
 	struct sbvs_disk *disk = schedule->array->disks[i];
 	struct sbvs_disk_stats stats = sbvs_disk_stats(disk);
 	struct nlattr *nest = nla_nest_start(skb, SBVS_A_DISK);
@@ -203,8 +204,8 @@ static int fill_array(struct sk_buff *skb, void *object)
 
 	full = sbvs_nl_put_array(skb, schedule) || sbvs_nl_put_settings(skb, schedule) ||
 	       nla_put_u32(skb, SBVS_A_CYCLE_US, schedule->array->config.cycle_us) ||
-	       nla_put_u32(skb, SBVS_A_NR_TITLES, schedule->nr_titles) ||
-	       nla_put_u32(skb, SBVS_A_NR_STREAMS, schedule->nr_streams);
+	       nla_put_u32(skb, SBVS_A_NR_TITLES, schedule->titles.count) ||
+	       nla_put_u32(skb, SBVS_A_NR_STREAMS, schedule->streams.count);
 	for (i = 0; !full && i < schedule->array->config.nr_disks; i++)
 		full = put_member(skb, schedule, i);
 	return full;
@@ -233,7 +234,7 @@ static int fill_cycle_times(struct sk_buff *skb, void *object)
 	u32 i;
 
 	for (i = 0; !full && i < schedule->array->config.nr_disks; i++)
-		full = put_cycle_times(skb, &schedule->cycle_times[i]);
+		full = put_cycle_times(skb, &schedule->cycle.service_times[i]);
 	return full;
 }
 

@@ -159,7 +159,7 @@ static void make_frame(struct sbvs_ring *ring, s64 now, struct sbvs_frame *frame
 
 	ring->wire_free = wire_time(ring, now) +
 			  sbvs_wire_ns(&ring->params, 1, sbvs_frame_size(frame));
-	/* Others can make it answer faster than its parameters allow, but not silence it that way. */
+	/* Others can make it answer faster than its rate allows, but not silence it that way. */
 	ring->wire_free = sbvs_min(ring->wire_free, now + ring->times.cycle);
 	frame->token.left_ns = sbvs_max(ring->cycle_end, ring->wire_free) - ring->wire_free;
 }

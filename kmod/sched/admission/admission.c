@@ -42,9 +42,9 @@ static u32 batch_for(const struct sbvs_schedule *schedule, const struct sbvs_nee
 {
 	if (old->needs == needs)
 		return old->batch;
-	if (schedule->settings.policy != SBVS_POLICY_TRACE)
+	if (schedule->admission.settings.policy != SBVS_POLICY_TRACE)
 		return 1;
-	return sbvs_ledger_batch(&schedule->ledger, needs->batch);
+	return sbvs_ledger_batch(&schedule->admission.ledger, needs->batch);
 }
 
 static const u32 *mean_of(const struct sbvs_reservation *reservation)
@@ -65,7 +65,7 @@ static struct sbvs_reservation size_reservation(const struct sbvs_request *reque
 	const struct sbvs_title *title = request->title;
 	const struct sbvs_needs *needs = title->needs[request->cursor.map->base];
 	u32 pace = DIV_ROUND_UP(request->speed, SBVS_NORMAL_RATE);
-	u32 depth = (2 + title->lead + title->schedule->ledger.look_ahead) * pace + 2;
+	u32 depth = (2 + title->lead + title->schedule->admission.ledger.look_ahead) * pace + 2;
 	struct sbvs_reservation wanted = {
 		.needs = needs,
 		.speed = request->speed,
@@ -126,8 +126,7 @@ static int admit_by_trace(struct decision *decision, u32 due, struct sbvs_reason
 					     ledger->now + max(due, 1U), 0, wanted->speed);
 	wanted->booking.batch = wanted->batch;
 	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_max_delay(ledger),
-			     SBVS_CLAIM_NEW,
-			     &shortfall) < 0)
+			     SBVS_CLAIM_NEW, &shortfall) < 0)
 		return refuse_disk(decision, &shortfall, "us at a peak", reason);
 	return due;
 }
@@ -149,16 +148,17 @@ static u32 list_viewers(struct sbvs_viewer *viewers, const struct decision *deci
 {
 	const struct sbvs_cursor *asking = &decision->request->cursor;
 	const struct sbvs_schedule *schedule = decision->request->title->schedule;
+	u32 now = schedule->admission.ledger.now;
 	const struct sbvs_stream *stream;
 	u32 count = 0, i;
 
-	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
 		const struct sbvs_reservation *theirs = &stream->reservation;
 
 		if (theirs != decision->old && sbvs_has_disk_time(theirs))
 			viewers[count++] = viewer_at(theirs, stream->playout.cursor.map,
 						     theirs->booking.origin,
-						     theirs->booking.cycle - schedule->ledger.now);
+						     theirs->booking.cycle - now);
 		cond_resched();
 	}
 	for (i = 0; i < decision->nr_simulated; i++)
@@ -179,16 +179,16 @@ static int admit_by_policy(const struct decision *decision, u32 due, struct sbvs
 	bool admitted;
 
 	room = kvmalloc(struct_size(room, viewers,
-				    schedule->nr_streams + decision->nr_simulated + 1),
+				    schedule->streams.count + decision->nr_simulated + 1),
 			GFP_KERNEL);
 	if (!room)
 		return -ENOMEM;
 	admitted = sbvs_policy_admits(&(struct sbvs_policy_query){
-		.policy = schedule->settings.policy,
-		.parameter = schedule->settings.parameter,
+		.policy = schedule->admission.settings.policy,
+		.parameter = schedule->admission.settings.parameter,
 		.ledger = decision->ledger,
 		.cycle_us = schedule->array->config.cycle_us,
-		.history = &schedule->history,
+		.history = &schedule->admission.history,
 		.viewers = room->viewers,
 		.nr_viewers = list_viewers(room->viewers, decision),
 		.scratch = &room->scratch,
@@ -198,7 +198,7 @@ static int admit_by_policy(const struct decision *decision, u32 due, struct sbvs
 	if (!admitted)
 		return refuse_disk(decision, &result.shortfall, result.unit, reason);
 	/* A slot is a place in time, so its stream cannot start early from the slack. */
-	if (result.delay || schedule->settings.policy == SBVS_POLICY_SLOTS)
+	if (result.delay || schedule->admission.settings.policy == SBVS_POLICY_SLOTS)
 		return 1 + result.delay;
 	return due;
 }
@@ -227,7 +227,8 @@ static int check_room(const struct decision *decision, struct sbvs_reason *reaso
 
 static int decide(struct decision *decision, struct sbvs_reason *reason)
 {
-	const struct sbvs_settings *settings = &decision->request->title->schedule->settings;
+	const struct sbvs_schedule *schedule = decision->request->title->schedule;
+	const struct sbvs_settings *settings = &schedule->admission.settings;
 	const struct sbvs_reservation *old = decision->old;
 	struct sbvs_reservation *wanted = &decision->wanted;
 	u32 due = settings->delayed ? decision->ledger->look_ahead : 0;
@@ -266,7 +267,7 @@ static void replace(struct sbvs_reservation *old, const struct sbvs_reservation 
 {
 	nr_streams += !!new->needs - !!old->needs;
 	title->pin.nr_streams += new->from_pin - old->from_pin;
-	title->schedule->nr_best_effort += new->best_effort - old->best_effort;
+	title->schedule->streams.nr_best_effort += new->best_effort - old->best_effort;
 	sbvs_memory_change(old->memory, new->memory);
 	*old = *new;
 }
@@ -274,7 +275,7 @@ static void replace(struct sbvs_reservation *old, const struct sbvs_reservation 
 int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *request,
 	       struct sbvs_reason *reason)
 {
-	struct sbvs_ledger *ledger = &request->title->schedule->ledger;
+	struct sbvs_ledger *ledger = &request->title->schedule->admission.ledger;
 	struct decision decision = { .request = request, .ledger = ledger, .old = reservation };
 	int due;
 
@@ -295,7 +296,7 @@ void sbvs_reservation_release(struct sbvs_reservation *reservation, struct sbvs_
 {
 	lockdep_assert_held(&sbvs_lock);
 
-	sbvs_reservation_charge(reservation, &title->schedule->ledger, false);
+	sbvs_reservation_charge(reservation, &title->schedule->admission.ledger, false);
 	replace(reservation, &(struct sbvs_reservation){}, title);
 }
 

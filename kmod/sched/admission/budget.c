@@ -23,10 +23,12 @@ static u32 horizon_for(u32 cycle_us)
 
 u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk)
 {
+	const struct sbvs_admission *admission = &schedule->admission;
 	const struct sbvs_array_config *config = &schedule->array->config;
 
-	return sbvs_budget_us(&schedule->corrections[disk], &config->models[disk], config->cycle_us,
-			      schedule->settings.keep_percent);
+	return sbvs_budget_us(&admission->corrections[disk], &config->models[disk],
+			      config->cycle_us,
+			      admission->settings.keep_percent);
 }
 
 /*
@@ -35,32 +37,34 @@ u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk)
  */
 static u32 bookable(const struct sbvs_schedule *schedule, u32 disk)
 {
-	u64 mean_load_us = schedule->ledger.disks[disk].mean_load_us;
+	const struct sbvs_admission *admission = &schedule->admission;
+	u64 mean_load_us = admission->ledger.disks[disk].mean_load_us;
 	u32 budget_us = sbvs_budget_of(schedule, disk);
 
 	if (mean_load_us <= budget_us + sbvs_overdraft_us(budget_us) ||
-	    !schedule->settings.shedding ||
-	    schedule->settings.policy != SBVS_POLICY_TRACE)
+	    !admission->settings.shedding || admission->settings.policy != SBVS_POLICY_TRACE)
 		return budget_us;
 	return min_t(u64, mean_load_us + (mean_load_us >> PEAKS_SHIFT), SBVS_MAX_COST_US);
 }
 
 void sbvs_budget_init(struct sbvs_schedule *schedule)
 {
-	schedule->settings.policy = SBVS_POLICY_TRACE;
-	schedule->settings.keep_percent = SBVS_DEFAULT_KEEP_PERCENT;
-	schedule->settings.shedding = true;
-	schedule->ledger.models = schedule->array->config.models;
-	schedule->ledger.horizon = horizon_for(schedule->array->config.cycle_us);
-	schedule->ledger.look_ahead = SBVS_DEFAULT_LOOK_AHEAD;
+	struct sbvs_admission *admission = &schedule->admission;
+
+	admission->settings.policy = SBVS_POLICY_TRACE;
+	admission->settings.keep_percent = SBVS_DEFAULT_KEEP_PERCENT;
+	admission->settings.shedding = true;
+	admission->ledger.models = schedule->array->config.models;
+	admission->ledger.horizon = horizon_for(schedule->array->config.cycle_us);
+	admission->ledger.look_ahead = SBVS_DEFAULT_LOOK_AHEAD;
 }
 
 void sbvs_budget_destroy(struct sbvs_schedule *schedule)
 {
 	u32 i;
 
-	for (i = 0; i < schedule->ledger.nr_disks; i++)
-		kvfree(schedule->ledger.disks[i].cells);
+	for (i = 0; i < schedule->admission.ledger.nr_disks; i++)
+		kvfree(schedule->admission.ledger.disks[i].cells);
 }
 
 struct sbvs_cell *sbvs_budget_alloc_column(u32 cycle_us)
@@ -70,26 +74,27 @@ struct sbvs_cell *sbvs_budget_alloc_column(u32 cycle_us)
 
 void sbvs_budget_add_disk(struct sbvs_schedule *schedule, struct sbvs_cell *column)
 {
-	u32 disk = schedule->ledger.nr_disks++;
+	u32 disk = schedule->admission.ledger.nr_disks++;
 
-	schedule->ledger.disks[disk].cells = column;
-	schedule->ledger.disks[disk].budget_us = sbvs_budget_of(schedule, disk);
+	schedule->admission.ledger.disks[disk].cells = column;
+	schedule->admission.ledger.disks[disk].budget_us = sbvs_budget_of(schedule, disk);
 }
 
 /* The papers' policies want the time for one block a stream, without the look-ahead's extra. */
 static void note_history(struct sbvs_schedule *schedule, u32 service_us)
 {
-	const struct sbvs_workload *workload = &schedule->workload;
+	const struct sbvs_workload *workload = &schedule->cycle.workload;
 
 	if (workload->nr_blocks > workload->nr_streams)
 		service_us = div_u64((u64)service_us * workload->nr_streams, workload->nr_blocks);
-	sbvs_history_add(&schedule->history, workload->nr_streams, service_us);
+	sbvs_history_add(&schedule->admission.history, workload->nr_streams, service_us);
 }
 
 void sbvs_budget_measure(struct sbvs_schedule *schedule)
 {
+	struct sbvs_admission *admission = &schedule->admission;
 	const struct sbvs_array_config *config = &schedule->array->config;
-	struct sbvs_ledger *ledger = &schedule->ledger;
+	struct sbvs_ledger *ledger = &admission->ledger;
 	u32 longest_us = 0, worst = 0, worst_change = 0, i;
 
 	for (i = 0; i < ledger->nr_disks; i++) {
@@ -97,13 +102,13 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 		u32 change;
 
 		if (!stats.stopped) {
-			sbvs_correction_update(&schedule->corrections[i], &config->models[i],
+			sbvs_correction_update(&admission->corrections[i], &config->models[i],
 					       stats.predicted_us, stats.service_us,
 					       config->cycle_us);
 			longest_us = max(longest_us, stats.service_us);
 		} else if (sbvs_disk_failure(schedule->array->disks[i])) {
 			/* Guarded titles are still booked against its budget. */
-			schedule->corrections[i] = (struct sbvs_correction){};
+			admission->corrections[i] = (struct sbvs_correction){};
 		}
 		change = abs((s64)bookable(schedule, i) - ledger->disks[i].budget_us);
 		if (change > worst_change) {
@@ -120,13 +125,14 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 int sbvs_budget_configure(struct sbvs_schedule *schedule, const struct sbvs_settings *settings,
 			  u32 look_ahead, struct sbvs_reason *reason)
 {
-	struct sbvs_ledger *ledger = &schedule->ledger;
-	bool keep_changes = settings->keep_percent != schedule->settings.keep_percent;
+	struct sbvs_admission *admission = &schedule->admission;
+	struct sbvs_ledger *ledger = &admission->ledger;
+	bool keep_changes = settings->keep_percent != admission->settings.keep_percent;
 	u32 i;
 
 	if (settings->policy > SBVS_POLICY_MAX)
-		return sbvs_refuse(reason, -EINVAL,
-				   "this release has no policy %u", settings->policy);
+		return sbvs_refuse(reason, -EINVAL, "this release has no policy %u",
+				   settings->policy);
 	if (settings->keep_percent < SBVS_MIN_KEEP_PERCENT ||
 	    settings->keep_percent > SBVS_MAX_KEEP_PERCENT)
 		return sbvs_refuse(reason, -ERANGE, "the kept share must be from %u%% to %u%%",
@@ -134,12 +140,13 @@ int sbvs_budget_configure(struct sbvs_schedule *schedule, const struct sbvs_sett
 	if (look_ahead > SBVS_MAX_LOOK_AHEAD)
 		return sbvs_refuse(reason, -ERANGE, "the look-ahead is at most %u cycles",
 				   SBVS_MAX_LOOK_AHEAD);
-	if (schedule->nr_streams && (look_ahead != ledger->look_ahead ||
-				     settings->keep_percent > schedule->settings.keep_percent))
+	if (schedule->streams.count &&
+	    (look_ahead != ledger->look_ahead ||
+	     settings->keep_percent > admission->settings.keep_percent))
 		return sbvs_refuse(reason, -EBUSY,
 				   "running streams count on the look-ahead and on the budget; stop them first");
 
-	schedule->settings = *settings;
+	admission->settings = *settings;
 	ledger->look_ahead = look_ahead;
 	for (i = 0; keep_changes && i < ledger->nr_disks; i++)
 		sbvs_ledger_set_budget(ledger, i, bookable(schedule, i));

@@ -46,7 +46,7 @@ static int try_one_more(struct dry_run *dry_run, struct sbvs_title *title, u32 r
 		return err;
 	if (!dry_run->count) {
 		dry_run->serial = title->serial;
-		if (copy_ledger(&dry_run->ledger, &title->schedule->ledger))
+		if (copy_ledger(&dry_run->ledger, &title->schedule->admission.ledger))
 			return -ENOMEM;
 	} else if (dry_run->serial != title->serial) {
 		return sbvs_refuse(reason, -EAGAIN, "the title changed meanwhile; try again");

@@ -140,7 +140,8 @@ void sbvs_cache_put(struct sbvs_title *title, struct sbvs_block *block)
 	}
 
 	xa_clear_mark(&title->cache, key, IN_USE);
-	block->cached.needed_ns = ktime_get_ns() + (behind - key) * title->schedule->cycle_ns;
+	block->cached.needed_ns = ktime_get_ns() +
+				  (behind - key) * title->schedule->cycle.length_ns;
 	rb_add(&block->cached.node, &kept, needed_sooner);
 	stats.kept_bytes += block->id.size;
 	sbvs_cache_trim();

@@ -37,7 +37,7 @@ static void handle_faults(struct work_struct *work)
 	mutex_lock(&sbvs_lock);
 	sbvs_recovery_advance();
 	xa_for_each(&sbvs_schedules, id, schedule) {
-		for (i = 0; i < schedule->ledger.nr_disks; i++)
+		for (i = 0; i < schedule->admission.ledger.nr_disks; i++)
 			report_disk(schedule, i);
 	}
 	mutex_unlock(&sbvs_lock);

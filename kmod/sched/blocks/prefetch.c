@@ -82,7 +82,7 @@ void sbvs_prefetch_release_sent(struct sbvs_schedule *schedule)
 {
 	struct sbvs_stream *stream;
 
-	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
 		release_sent(stream);
 		cond_resched();
 	}

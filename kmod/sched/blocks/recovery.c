@@ -45,12 +45,12 @@ static bool has_moved(const struct recovery *recovery)
 
 static enum sbvs_lane lane_now(const struct sbvs_schedule *schedule)
 {
-	return schedule->planning ? SBVS_LANE_NEXT_SWEEP : SBVS_LANE_URGENT;
+	return schedule->cycle.planning ? SBVS_LANE_NEXT_SWEEP : SBVS_LANE_URGENT;
 }
 
 static bool fits_slack(const struct sbvs_schedule *schedule, const struct sbvs_job *job)
 {
-	enum sbvs_slack kind = schedule->planning ? SBVS_SLACK_IN_SWEEP : SBVS_SLACK_URGENT;
+	enum sbvs_slack kind = schedule->cycle.planning ? SBVS_SLACK_IN_SWEEP : SBVS_SLACK_URGENT;
 	const struct sbvs_io *io;
 
 	for (io = job->ios; io < sbvs_job_end(job); io++) {
@@ -63,12 +63,13 @@ static bool fits_slack(const struct sbvs_schedule *schedule, const struct sbvs_j
 static bool may_wait(const struct recovery *recovery)
 {
 	const struct sbvs_schedule *schedule = recovery->title->schedule;
+	const struct sbvs_cycle *cycle = &schedule->cycle;
 	const struct sbvs_block *block = recovery->block;
 
-	if (!schedule->nr_streams ||
-	    (schedule->planning && block->requested_ns >= schedule->planned_ns))
+	if (!schedule->streams.count ||
+	    (cycle->planning && block->requested_ns >= cycle->planned_ns))
 		return false;
-	return block->cached.needed_ns >= schedule->cycle_start + 2 * schedule->cycle_ns &&
+	return block->cached.needed_ns >= cycle->start_ns + 2 * cycle->length_ns &&
 	       !fits_slack(schedule, recovery->recon->guards);
 }
 

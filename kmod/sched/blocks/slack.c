@@ -7,10 +7,11 @@
 bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cost_us,
 			 enum sbvs_slack kind)
 {
+	const struct sbvs_admission *admission = &schedule->admission;
 	const struct sbvs_array_config *config = &schedule->array->config;
 	u32 kept_us = sbvs_kept_us(&config->models[disk], config->cycle_us,
-				   schedule->settings.keep_percent);
-	s64 limit = schedule->cycle_start + schedule->cycle_ns;
+				   admission->settings.keep_percent);
+	s64 limit = schedule->cycle.start_ns + schedule->cycle.length_ns;
 	struct sbvs_disk_load load = sbvs_disk_load(schedule->array->disks[disk]);
 	u64 busy_us = load.backlog_us;
 
@@ -26,14 +27,16 @@ bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cos
 	busy_us += cost_us + sbvs_detour_us(&config->models[disk]);
 	if (load.sweeping || kind == SBVS_SLACK_IN_SWEEP)
 		busy_us += config->models[disk].sweep_us;
-	busy_us = busy_us * sbvs_correction_ratio(&schedule->corrections[disk]) / SBVS_RATIO_UNIT;
+	busy_us = busy_us * sbvs_correction_ratio(&admission->corrections[disk]) / SBVS_RATIO_UNIT;
 	return ktime_get() + (s64)busy_us * NSEC_PER_USEC <= limit;
 }
 
 static void charge(const struct sbvs_schedule *schedule, const struct sbvs_map_piece *piece,
 		   u32 *cost_us)
 {
-	cost_us[le16_to_cpu(piece->disk)] += sbvs_piece_cost(schedule->ledger.models, piece);
+	const struct sbvs_disk_model *models = schedule->admission.ledger.models;
+
+	cost_us[le16_to_cpu(piece->disk)] += sbvs_piece_cost(models, piece);
 }
 
 /* The rest of its group is charged only if that lies in other blocks. */
@@ -65,7 +68,7 @@ bool sbvs_slack_fits(const struct sbvs_schedule *schedule, const struct sbvs_map
 		else
 			charge(schedule, &pieces[i], cost_us);
 	}
-	for (i = 0; i < schedule->ledger.nr_disks; i++) {
+	for (i = 0; i < schedule->admission.ledger.nr_disks; i++) {
 		if (cost_us[i] && !sbvs_disk_has_slack(schedule, i, cost_us[i], kind))
 			return false;
 	}

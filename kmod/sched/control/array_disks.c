@@ -23,7 +23,7 @@ static struct sbvs_disk *install(struct sbvs_array *array, struct sbvs_disk *dis
 	mutex_lock(&sbvs_lock);
 	schedule = sbvs_schedule_find(&array->config.uuid, reason);
 	if (schedule && schedule->array == array) {
-		sbvs_disk_set_streaming(disk, schedule->cycling);
+		sbvs_disk_set_streaming(disk, schedule->cycle.running);
 		left_over = sbvs_array_install(array, disk);
 		schedule->reported[disk->number] = (struct sbvs_disk_reported){};
 		sbvs_cycle_reset_times(schedule, disk->number);

@@ -35,11 +35,11 @@ static struct sbvs_schedule *create(const struct sbvs_array_config *config,
 		return ERR_PTR(-ENOMEM);
 	}
 	schedule->array = array;
-	INIT_LIST_HEAD(&schedule->streams);
+	INIT_LIST_HEAD(&schedule->streams.list);
 	sbvs_cycle_init(schedule);
 
 	sbvs_budget_init(schedule);
-	while (schedule->ledger.nr_disks < config->nr_disks) {
+	while (schedule->admission.ledger.nr_disks < config->nr_disks) {
 		struct sbvs_cell *column = sbvs_budget_alloc_column(config->cycle_us);
 
 		if (!column) {

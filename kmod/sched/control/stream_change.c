@@ -150,7 +150,7 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 	else if (stop_moved && !playout->cursor.done)
 		sbvs_stream_set_stop(stream, target.position_us);
 
-	when = ktime_get() + change->hold_cycles * stream->title->schedule->cycle_ns;
+	when = ktime_get() + change->hold_cycles * stream->title->schedule->cycle.length_ns;
 	when = sbvs_stream_cue(stream, when);
 	*status = sbvs_stream_status(stream);
 	sbvs_stream_play(stream, when);

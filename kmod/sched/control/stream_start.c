@@ -38,12 +38,12 @@ static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
 /* When to start, so that the first block is due @due cycles from now; 0 is at once. */
 static s64 start_for(const struct sbvs_stream *stream, u32 due)
 {
-	const struct sbvs_schedule *schedule = stream->title->schedule;
+	const struct sbvs_cycle *cycle = &stream->title->schedule->cycle;
 	const struct sbvs_playout *playout = &stream->playout;
 
 	if (!due)
 		return ktime_get();
-	return schedule->cycle_start + (due + 1 + stream->title->lead) * schedule->cycle_ns +
+	return cycle->start_ns + (due + 1 + stream->title->lead) * cycle->length_ns +
 	       (playout->at_us - playout->cursor.next.start_us) * NSEC_PER_USEC;
 }
 
@@ -54,8 +54,8 @@ static void add_to_lists(struct sbvs_stream *stream, struct sbvs_owner *owner)
 	/* On a ring, bursts that coincide would make the turns uneven and some packets late. */
 	sbvs_paced_attach(&stream->playout.paced,
 			  sbvs_bandwidth_needs_token(&stream->playout.sender.bandwidth));
-	list_add_tail(&stream->in_schedule, &title->schedule->streams);
-	title->schedule->nr_streams++;
+	list_add_tail(&stream->in_schedule, &title->schedule->streams.list);
+	title->schedule->streams.count++;
 	title->nr_streams++;
 	title->plays++;
 	sbvs_totals_count_play();

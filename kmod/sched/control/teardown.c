@@ -52,7 +52,7 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 	if (stream->owner)
 		list_del(&stream->in_owner);
 	list_del(&stream->in_schedule);
-	title->schedule->nr_streams--;
+	title->schedule->streams.count--;
 
 	/* Blocks are cached for the streams that follow, and the last stream has none. */
 	if (!--title->nr_streams && !title->pin.blocks)
@@ -128,7 +128,7 @@ static int remove_locked(struct sbvs_title *title, bool force, struct sbvs_reaso
 		return sbvs_refuse(reason, -EBUSY, "the title is in use by %u stream%s",
 				   title->nr_streams, title->nr_streams == 1 ? "" : "s");
 
-	list_for_each_entry_safe(stream, next, &title->schedule->streams, in_schedule) {
+	list_for_each_entry_safe(stream, next, &title->schedule->streams.list, in_schedule) {
 		if (stream->title == title)
 			sbvs_stream_end(stream, SBVS_OUTCOME_WITHDRAWN);
 		cond_resched();
@@ -167,8 +167,8 @@ void sbvs_schedule_destroy(struct sbvs_schedule *schedule)
 
 static int stop_locked(struct sbvs_schedule *schedule, bool force, struct sbvs_reason *reason)
 {
-	struct rb_root *titles = &schedule->titles;
-	u32 nr_streams = schedule->nr_streams;
+	struct rb_root *titles = &schedule->titles.by_name;
+	u32 nr_streams = schedule->streams.count;
 	struct sbvs_stream *stream, *next;
 
 	if (nr_streams && !force)
@@ -180,7 +180,7 @@ static int stop_locked(struct sbvs_schedule *schedule, bool force, struct sbvs_r
 		return sbvs_refuse(reason, -EBUSY,
 				   "the array is in use by a program that is changing its catalog");
 
-	list_for_each_entry_safe(stream, next, &schedule->streams, in_schedule)
+	list_for_each_entry_safe(stream, next, &schedule->streams.list, in_schedule)
 		sbvs_stream_end(stream, SBVS_OUTCOME_WITHDRAWN);
 
 	/* Their blocks' reads are cancelled while the disks are still open. */

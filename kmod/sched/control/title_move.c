@@ -39,12 +39,12 @@ static bool same_title(const struct sbvs_title *a, const struct sbvs_title *b)
 
 static void charge_streams(struct sbvs_title *title, bool add)
 {
+	struct sbvs_ledger *ledger = &title->schedule->admission.ledger;
 	struct sbvs_stream *stream;
 
-	list_for_each_entry(stream, &title->schedule->streams, in_schedule) {
+	list_for_each_entry(stream, &title->schedule->streams.list, in_schedule) {
 		if (stream->title == title)
-			sbvs_reservation_charge(&stream->reservation, &title->schedule->ledger,
-						add);
+			sbvs_reservation_charge(&stream->reservation, ledger, add);
 		cond_resched();
 	}
 }

@@ -65,7 +65,7 @@ static bool may_read(struct sbvs_title *title)
 
 	return sbvs_cache_has(title, map, pin->index) ||
 	       sbvs_slack_fits(title->schedule, map, pin->index, SBVS_SLACK_IDLE) ||
-	       (!title->schedule->nr_streams && pin->nr_ready == pin->nr_blocks);
+	       (!title->schedule->streams.count && pin->nr_ready == pin->nr_blocks);
 }
 
 static int advance(struct sbvs_title *title, struct sbvs_reason *reason)

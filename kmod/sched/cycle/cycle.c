@@ -17,20 +17,20 @@
 /* Sent blocks are let go at each. Many end just after a cycle begins, and would stay all of it. */
 #define STEPS_PER_CYCLE 4
 
-static void set_cycling(struct sbvs_schedule *schedule, bool cycling)
+static void set_running(struct sbvs_schedule *schedule, bool running)
 {
 	u32 i;
 
-	schedule->cycling = cycling;
+	schedule->cycle.running = running;
 	for (i = 0; i < schedule->array->config.nr_disks; i++)
-		sbvs_disk_set_streaming(schedule->array->disks[i], cycling);
+		sbvs_disk_set_streaming(schedule->array->disks[i], running);
 }
 
 void sbvs_cycle_reset_times(struct sbvs_schedule *schedule, u32 disk)
 {
 	static const u16 percents[] = { 1, 2, 5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99 };
 
-	sbvs_histogram_init(&schedule->cycle_times[disk], schedule->array->config.cycle_us,
+	sbvs_histogram_init(&schedule->cycle.service_times[disk], schedule->array->config.cycle_us,
 			    percents);
 }
 
@@ -42,7 +42,7 @@ static bool end_disk_cycle(struct sbvs_schedule *schedule, u32 number)
 	u32 service_us = sbvs_disk_stats(disk).service_us;
 
 	if (disk->dev) {
-		sbvs_histogram_add(&schedule->cycle_times[number], service_us);
+		sbvs_histogram_add(&schedule->cycle.service_times[number], service_us);
 		trace_sbvs_disk_cycle(disk, service_us, sbvs_budget_of(schedule, number), overrun);
 	}
 	return overrun;
@@ -53,11 +53,11 @@ static void end_cycle(struct sbvs_schedule *schedule)
 	struct sbvs_array *array = schedule->array;
 	u32 i;
 
-	schedule->strained = schedule->shedding;
+	schedule->cycle.strained = schedule->cycle.shedding;
 	for (i = 0; i < array->config.nr_disks; i++) {
 		if (!end_disk_cycle(schedule, i))
 			continue;
-		schedule->strained |= BIT_ULL(i);
+		schedule->cycle.strained |= BIT_ULL(i);
 		sbvs_array_event(schedule, SBVS_EVENT_CYCLE_OVERRUN,
 				 "%s did not finish its reads within the cycle",
 				 array->disks[i]->name);
@@ -67,74 +67,76 @@ static void end_cycle(struct sbvs_schedule *schedule)
 
 static void plan_sweeps(struct sbvs_schedule *schedule)
 {
+	struct sbvs_cycle *cycle = &schedule->cycle;
 	struct sbvs_array *array = schedule->array;
 	u32 i;
 
-	schedule->planned_ns = ktime_get_ns();
-	schedule->planning = true;
-	schedule->workload = sbvs_feed_cycle(schedule);
-	schedule->planning = false;
+	cycle->planned_ns = ktime_get_ns();
+	cycle->planning = true;
+	cycle->workload = sbvs_feed_cycle(schedule);
+	cycle->planning = false;
 
 	for (i = 0; i < array->config.nr_disks; i++)
 		sbvs_disk_sweep(array->disks[i]);
 	sbvs_cache_trim();
 }
 
-static void arm_timer(struct sbvs_schedule *schedule, s64 now)
+static void arm_timer(struct sbvs_cycle *cycle, s64 now)
 {
-	s64 step_ns = div_s64(schedule->cycle_ns, STEPS_PER_CYCLE);
-	s64 passed = div64_s64(now - schedule->cycle_start, step_ns);
+	s64 step_ns = div_s64(cycle->length_ns, STEPS_PER_CYCLE);
+	s64 passed = div64_s64(now - cycle->start_ns, step_ns);
 
-	hrtimer_start(&schedule->timer, schedule->cycle_start + (passed + 1) * step_ns,
-		      HRTIMER_MODE_ABS);
+	hrtimer_start(&cycle->timer, cycle->start_ns + (passed + 1) * step_ns, HRTIMER_MODE_ABS);
 }
 
 void sbvs_cycle_update(struct sbvs_schedule *schedule)
 {
+	struct sbvs_cycle *cycle = &schedule->cycle;
 	s64 now = ktime_get();
 	u64 passed;
 
 	lockdep_assert_held(&sbvs_lock);
 
-	if (!schedule->cycling) {
-		set_cycling(schedule, true);
+	if (!cycle->running) {
+		set_running(schedule, true);
 		/* What was measured before the array fell idle says nothing of its next streams. */
-		memset(&schedule->history, 0, sizeof(schedule->history));
-		schedule->cycle_start = now;
+		memset(&schedule->admission.history, 0, sizeof(schedule->admission.history));
+		cycle->start_ns = now;
 	} else {
-		passed = div64_u64(now - schedule->cycle_start, schedule->cycle_ns);
+		passed = div64_u64(now - cycle->start_ns, cycle->length_ns);
 		if (!passed)
 			return;
-		schedule->cycle_start += passed * schedule->cycle_ns;
-		sbvs_ledger_advance(&schedule->ledger, passed);
+		cycle->start_ns += passed * cycle->length_ns;
+		sbvs_ledger_advance(&schedule->admission.ledger, passed);
 		end_cycle(schedule);
 		plan_sweeps(schedule);
 		trace_sbvs_cycle(schedule, now);
 	}
-	arm_timer(schedule, now);
+	arm_timer(cycle, now);
 }
 
 static void step(struct sbvs_schedule *schedule)
 {
+	struct sbvs_cycle *cycle = &schedule->cycle;
 	s64 now = ktime_get();
 
-	if (!schedule->cycling || now - schedule->cycle_start >= schedule->cycle_ns) {
+	if (!cycle->running || now - cycle->start_ns >= cycle->length_ns) {
 		sbvs_cycle_update(schedule);
 	} else {
 		sbvs_prefetch_release_sent(schedule);
-		arm_timer(schedule, now);
+		arm_timer(cycle, now);
 	}
 }
 
 static void timer_work(struct work_struct *work)
 {
-	struct sbvs_schedule *schedule = container_of(work, struct sbvs_schedule, timer_work);
+	struct sbvs_schedule *schedule = container_of(work, struct sbvs_schedule, cycle.timer_work);
 
 	mutex_lock(&sbvs_lock);
-	if (schedule->nr_streams) {
+	if (schedule->streams.count) {
 		step(schedule);
 	} else {
-		set_cycling(schedule, false);
+		set_running(schedule, false);
 		/* A pin may share a block whose rescue was waiting for a sweep. */
 		sbvs_recovery_advance();
 	}
@@ -143,25 +145,26 @@ static void timer_work(struct work_struct *work)
 
 static enum hrtimer_restart timer_fired(struct hrtimer *timer)
 {
-	queue_work(sbvs_wq, &container_of(timer, struct sbvs_schedule, timer)->timer_work);
+	queue_work(sbvs_wq, &container_of(timer, struct sbvs_cycle, timer)->timer_work);
 	return HRTIMER_NORESTART;
 }
 
 void sbvs_cycle_init(struct sbvs_schedule *schedule)
 {
+	struct sbvs_cycle *cycle = &schedule->cycle;
 	u32 i;
 
 	for (i = 0; i < schedule->array->config.nr_disks; i++)
 		sbvs_cycle_reset_times(schedule, i);
-	schedule->cycle_ns = (s64)schedule->array->config.cycle_us * NSEC_PER_USEC;
-	hrtimer_init(&schedule->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	schedule->timer.function = timer_fired;
-	INIT_WORK(&schedule->timer_work, timer_work);
+	cycle->length_ns = (s64)schedule->array->config.cycle_us * NSEC_PER_USEC;
+	hrtimer_init(&cycle->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	cycle->timer.function = timer_fired;
+	INIT_WORK(&cycle->timer_work, timer_work);
 }
 
 /* With no streams, a tick does not set the timer again. */
 void sbvs_cycle_destroy(struct sbvs_schedule *schedule)
 {
-	hrtimer_cancel(&schedule->timer);
-	cancel_work_sync(&schedule->timer_work);
+	hrtimer_cancel(&schedule->cycle.timer);
+	cancel_work_sync(&schedule->cycle.timer_work);
 }

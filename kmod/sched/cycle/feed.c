@@ -25,7 +25,7 @@
 
 static struct sbvs_ledger *ledger_of(const struct sbvs_stream *stream)
 {
-	return &stream->title->schedule->ledger;
+	return &stream->title->schedule->admission.ledger;
 }
 
 static bool is_booked(const struct sbvs_stream *stream)
@@ -57,12 +57,12 @@ static s64 next_deadline(const struct sbvs_stream *stream, struct sbvs_anchor an
 	if (starts_inside_next(stream, &anchor))
 		anchor.speed = max_t(u32, anchor.speed, SBVS_NORMAL_RATE);
 	return sbvs_clock_time(&anchor, stream->playout.cursor.next.start_us) -
-	       stream->title->lead * schedule->cycle_ns - schedule->cycle_start;
+	       stream->title->lead * schedule->cycle.length_ns - schedule->cycle.start_ns;
 }
 
 static bool next_is_due(const struct sbvs_stream *stream, const struct sbvs_anchor *anchor)
 {
-	return next_deadline(stream, *anchor) < 2 * stream->title->schedule->cycle_ns;
+	return next_deadline(stream, *anchor) < 2 * stream->title->schedule->cycle.length_ns;
 }
 
 static bool next_is_cached(const struct sbvs_stream *stream)
@@ -76,13 +76,13 @@ static bool next_fits_slack(const struct sbvs_stream *stream, enum sbvs_slack ki
 {
 	const struct sbvs_cursor *cursor = &stream->playout.cursor;
 
-	return sbvs_slack_fits(stream->title->schedule, cursor->map, cursor->next.index,
-			       kind);
+	return sbvs_slack_fits(stream->title->schedule, cursor->map, cursor->next.index, kind);
 }
 
 /* Books from the next block, which is not yet due. Returns the delay, of at most @most, or -1. */
 static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u32 most)
 {
+	struct sbvs_ledger *ledger = ledger_of(stream);
 	const struct sbvs_cursor *cursor = &stream->playout.cursor;
 	struct sbvs_schedule *schedule = stream->title->schedule;
 	u32 end = sbvs_cursor_end(cursor), ahead;
@@ -95,20 +95,19 @@ static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u3
 	if (starts_inside_next(stream, anchor) && anchor->speed < SBVS_NORMAL_RATE)
 		end = cursor->next.index + 1;
 
-	ahead = div64_u64_rem(next_deadline(stream, *anchor), schedule->cycle_ns, &into) - 1;
-	booking = sbvs_booking_draft(&schedule->ledger, cursor->map, cursor->next.index, end,
-				     schedule->ledger.now + ahead,
-				     div64_u64(into * anchor->speed, schedule->cycle_ns),
+	ahead = div64_u64_rem(next_deadline(stream, *anchor), schedule->cycle.length_ns, &into) - 1;
+	booking = sbvs_booking_draft(ledger, cursor->map, cursor->next.index, end,
+				     ledger->now + ahead,
+				     div64_u64(into * anchor->speed, schedule->cycle.length_ns),
 				     anchor->speed);
 	booking.taken = stream->early;
 	booking.batch = stream->reservation.batch;
 
-	if (schedule->settings.policy == SBVS_POLICY_TRACE)
-		delay = sbvs_ledger_find(&schedule->ledger, &booking, most, SBVS_CLAIM_RUNNING,
-					 &unused);
+	if (schedule->admission.settings.policy == SBVS_POLICY_TRACE)
+		delay = sbvs_ledger_find(ledger, &booking, most, SBVS_CLAIM_RUNNING, &unused);
 	if (delay >= 0) {
 		stream->reservation.booking = booking;
-		sbvs_ledger_add(&schedule->ledger, &booking);
+		sbvs_ledger_add(ledger, &booking);
 	}
 	stream->retry_in = delay < 0 ? RETRY_CYCLES : 0;
 	return delay;
@@ -172,7 +171,7 @@ static void feed_unbooked(struct sbvs_stream *stream)
 
 static void prime(struct sbvs_stream *stream)
 {
-	s64 cycle_ns = stream->title->schedule->cycle_ns;
+	s64 cycle_ns = stream->title->schedule->cycle.length_ns;
 	struct sbvs_playout *playout = &stream->playout;
 
 	playout->primed = playout->tail;
@@ -193,7 +192,7 @@ static void prime(struct sbvs_stream *stream)
 
 s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when)
 {
-	s64 cycle_ns = stream->title->schedule->cycle_ns;
+	s64 cycle_ns = stream->title->schedule->cycle.length_ns;
 	struct sbvs_anchor *anchor = &stream->playout.anchor;
 	struct sbvs_block *old[SBVS_MAX_DEPTH];
 	u32 nr_old, most;
@@ -219,7 +218,7 @@ s64 sbvs_feed_cue(struct sbvs_stream *stream, s64 when)
 
 /* Reads that are booked */
 
-struct cycle {
+struct feed {
 	struct sbvs_sweep sweep;
 	struct list_head *streams;
 };
@@ -231,7 +230,7 @@ static struct sbvs_stream *stream_of(struct sbvs_booking *booking)
 
 static struct sbvs_booking *next_booking(struct sbvs_sweep *sweep, struct sbvs_booking *booking)
 {
-	struct list_head *streams = container_of(sweep, struct cycle, sweep)->streams;
+	struct list_head *streams = container_of(sweep, struct feed, sweep)->streams;
 	struct list_head *node = booking ? &stream_of(booking)->in_schedule : streams;
 
 	for (node = node->next; node != streams; node = node->next) {
@@ -248,10 +247,10 @@ static struct sbvs_booking *next_booking(struct sbvs_sweep *sweep, struct sbvs_b
 static u64 needed_at(const struct sbvs_stream *stream, u32 block)
 {
 	const struct sbvs_schedule *schedule = stream->title->schedule;
-	s32 ahead = sbvs_booking_due(&stream->reservation.booking, block) - schedule->ledger.now;
+	s32 ahead = sbvs_booking_due(&stream->reservation.booking, block) - ledger_of(stream)->now;
 
 	ahead = max(ahead, 0) + 1 + stream->title->lead;
-	return schedule->cycle_start + ahead * schedule->cycle_ns;
+	return schedule->cycle.start_ns + ahead * schedule->cycle.length_ns;
 }
 
 static enum sbvs_fetch fetch_booked(struct sbvs_sweep *sweep, struct sbvs_booking *booking,
@@ -301,7 +300,7 @@ static void fill(struct sbvs_sweep *sweep, struct sbvs_schedule *schedule)
 	for (i = 0; i < sweep->ledger->nr_disks; i++) {
 		u32 booked_us = sweep->ledger->disks[i].budget_us;
 
-		sweep->used_us[i] += schedule->shedding & BIT_ULL(i) ? booked_us :
+		sweep->used_us[i] += schedule->cycle.shedding & BIT_ULL(i) ? booked_us :
 				     booked_us - min(booked_us, sbvs_budget_of(schedule, i));
 	}
 	sbvs_sweep_fill(sweep);
@@ -309,25 +308,25 @@ static void fill(struct sbvs_sweep *sweep, struct sbvs_schedule *schedule)
 
 struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 {
-	struct cycle cycle = {
+	struct feed feed = {
 		.sweep = {
-			.ledger = &schedule->ledger,
+			.ledger = &schedule->admission.ledger,
 			.next = next_booking,
 			.fetch = fetch_booked,
-			.greedy = schedule->settings.policy != SBVS_POLICY_TRACE,
+			.greedy = schedule->admission.settings.policy != SBVS_POLICY_TRACE,
 		},
-		.streams = &schedule->streams,
+		.streams = &schedule->streams.list,
 	};
 	u64 misses = sbvs_cache_stats().misses;
 	struct sbvs_workload workload = {};
 	struct sbvs_stream *stream;
 
 	sbvs_prefetch_release_sent(schedule);
-	count_backlogs(&cycle.sweep, schedule->array);
-	sbvs_sweep_promised(&cycle.sweep);
+	count_backlogs(&feed.sweep, schedule->array);
+	sbvs_sweep_promised(&feed.sweep);
 	sbvs_recovery_advance();
 
-	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
 		cond_resched();
 		if (!stream->running || stream->reservation.best_effort)
 			continue;
@@ -341,11 +340,11 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 	sbvs_recovery_begin();
 
 	sbvs_overload_shed(schedule);
-	fill(&cycle.sweep, schedule);
+	fill(&feed.sweep, schedule);
 	sbvs_recovery_begin();
 
 	/* After the look-ahead, which is what carries the others over a slow cycle. */
-	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
 		cond_resched();
 		if (stream->running && stream->reservation.best_effort)
 			feed_best_effort(stream);

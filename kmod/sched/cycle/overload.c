@@ -32,13 +32,13 @@ static u32 capacity_of(const struct sbvs_schedule *schedule, u32 disk, u32 time_
 {
 	const struct sbvs_array_config *config = &schedule->array->config;
 	struct sbvs_disk_stats stats = sbvs_disk_stats(schedule->array->disks[disk]);
-	u32 ratio = sbvs_correction_ratio(&schedule->corrections[disk]);
+	u32 ratio = sbvs_correction_ratio(&schedule->admission.corrections[disk]);
 	u32 last = sbvs_cycle_ratio(&config->models[disk], stats.predicted_us, stats.service_us,
 				    config->cycle_us);
 
 	if (last) {
 		ratio = min(ratio, max_t(u32, last + (last >> DOUBT_SHIFT), SBVS_RATIO_UNIT));
-		if (schedule->strained & BIT_ULL(disk))
+		if (schedule->cycle.strained & BIT_ULL(disk))
 			ratio = max(ratio, last);
 	}
 	return sbvs_capacity_us(&config->models[disk], time_us, ratio);
@@ -50,11 +50,11 @@ static s64 excess_of(const struct sbvs_schedule *schedule, u32 disk, bool best_e
 	s64 backlog_us = sbvs_disk_load(schedule->array->disks[disk]).backlog_us;
 	u32 cycle_us = config->cycle_us;
 	u32 kept_us = min(sbvs_kept_us(&config->models[disk], cycle_us,
-				       schedule->settings.keep_percent), cycle_us);
+				       schedule->admission.settings.keep_percent), cycle_us);
 
 	if (best_effort)
 		return backlog_us - capacity_of(schedule, disk, cycle_us - kept_us);
-	if (!(schedule->shedding & BIT_ULL(disk)) &&
+	if (!(schedule->cycle.shedding & BIT_ULL(disk)) &&
 	    backlog_us <= capacity_of(schedule, disk, cycle_us + (cycle_us >> TOLERANCE_SHIFT)))
 		return 0;
 	return backlog_us - capacity_of(schedule, disk, cycle_us - kept_us / 2);
@@ -66,7 +66,7 @@ static u64 find_excess(const struct sbvs_schedule *schedule, bool best_effort, s
 	u64 overloaded = 0;
 	u32 i;
 
-	for (i = 0; i < schedule->ledger.nr_disks; i++) {
+	for (i = 0; i < schedule->admission.ledger.nr_disks; i++) {
 		bool stopped = sbvs_disk_stats(schedule->array->disks[i]).stopped;
 
 		excess_us[i] = stopped ? 0 : excess_of(schedule, i, best_effort);
@@ -80,7 +80,8 @@ static bool may_cut(const struct sbvs_schedule *schedule, const struct sbvs_bloc
 		    bool best_effort)
 {
 	return block->cached.best_effort == best_effort && !block->cached.shed_exempt &&
-	       block->lane == SBVS_LANE_NEXT_SWEEP && block->requested_ns >= schedule->planned_ns &&
+	       block->lane == SBVS_LANE_NEXT_SWEEP &&
+	       block->requested_ns >= schedule->cycle.planned_ns &&
 	       !READ_ONCE(block->needs_recovery);
 }
 
@@ -91,7 +92,7 @@ static u32 list_candidates(struct sbvs_schedule *schedule, bool best_effort,
 	struct sbvs_stream *stream;
 	u32 count = 0, i;
 
-	list_for_each_entry(stream, &schedule->streams, in_schedule) {
+	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
 		for (i = stream->head; i != stream->playout.tail; i++) {
 			struct sbvs_block *block = sbvs_playout_at(&stream->playout, i)->block;
 
@@ -155,7 +156,7 @@ static void shed(struct sbvs_schedule *schedule, bool best_effort, s64 *excess_u
 		for (i = 0; i < count; i++)
 			victims[i] = victim_of(&candidates[i]);
 		sbvs_shed(victims, count, best_effort ? 0 : SBVS_ESSENTIAL_CLASSES,
-			  schedule->ledger.models, excess_us);
+			  schedule->admission.ledger.models, excess_us);
 		for (i = 0; i < count; i++)
 			cut(&candidates[i], &victims[i]);
 	}
@@ -168,21 +169,21 @@ void sbvs_overload_shed(struct sbvs_schedule *schedule)
 	s64 excess_us[SBVS_MAX_DISKS];
 	u64 overloaded = 0;
 
-	if (schedule->settings.shedding)
+	if (schedule->admission.settings.shedding)
 		overloaded = find_excess(schedule, false, excess_us);
-	if (overloaded && !schedule->shedding)
+	if (overloaded && !schedule->cycle.shedding)
 		sbvs_array_event(schedule, SBVS_EVENT_SHEDDING,
 				 "%s cannot read all that is due, so frames are left out",
 				 schedule->array->disks[__ffs64(overloaded)]->name);
 	if (overloaded)
 		shed(schedule, false, excess_us);
-	schedule->shedding = overloaded;
+	schedule->cycle.shedding = overloaded;
 }
 
 void sbvs_overload_shed_best_effort(struct sbvs_schedule *schedule)
 {
 	s64 excess_us[SBVS_MAX_DISKS];
 
-	if (schedule->nr_best_effort && find_excess(schedule, true, excess_us))
+	if (schedule->streams.nr_best_effort && find_excess(schedule, true, excess_us))
 		shed(schedule, true, excess_us);
 }

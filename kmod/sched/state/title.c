@@ -119,7 +119,7 @@ static bool name_before(struct rb_node *a, const struct rb_node *b)
 
 static struct sbvs_title *find_on(const struct sbvs_schedule *schedule, const char *name)
 {
-	struct rb_node *node = rb_find(name, &schedule->titles, compare_name);
+	struct rb_node *node = rb_find(name, &schedule->titles.by_name, compare_name);
 
 	return rb_entry_safe(node, struct sbvs_title, by_name);
 }
@@ -138,8 +138,8 @@ static int publish(struct sbvs_title *title, struct sbvs_array *array, struct sb
 	if (err)
 		return err;
 	title->schedule = schedule;
-	rb_add(&title->by_name, &schedule->titles, name_before);
-	schedule->nr_titles++;
+	rb_add(&title->by_name, &schedule->titles.by_name, name_before);
+	schedule->titles.count++;
 	sbvs_event(schedule, title->name, 0, SBVS_EVENT_TITLE_ADDED, "%u track%s", title->nr_tracks,
 		   title->nr_tracks == 1 ? "" : "s");
 	return 0;
@@ -160,8 +160,8 @@ int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sb
 
 void sbvs_title_unpublish(struct sbvs_title *title)
 {
-	rb_erase(&title->by_name, &title->schedule->titles);
-	title->schedule->nr_titles--;
+	rb_erase(&title->by_name, &title->schedule->titles.by_name);
+	title->schedule->titles.count--;
 	xa_erase(&sbvs_titles, title->id);
 }
 
