@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * SBVS reads titles from raw disks in fixed cycles and sends them on time.
- * Documentation/development/architecture.md follows a datagram through it.
+ * Loads and unloads the module. SBVS reads titles from raw disks in fixed
+ * cycles and sends them on time. Documentation/development/kernel.md describes
+ * its parts.
  */
 
 #include <linux/module.h>

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A block's table as the send path wants it. Whatever can be looked up or added
- * up is, once, when the block is read: not by each stream under its pacer's lock.
+ * Slice descriptors are a block's table in the form that the send path wants.
+ * Pages are looked up and sizes added once, when the block is read, so that
+ * each stream need not do it under its pacer's lock.
  */
 #ifndef _SBVS_SLICE_DESC_H
 #define _SBVS_SLICE_DESC_H
@@ -23,7 +24,7 @@ struct sbvs_slice_desc {
 	struct page *spill;		/* where it goes on from the end of @page, or NULL */
 };
 
-/* Follows the last of an array of parts. It is joined to none, and starts no datagram. */
+/* Ends an array of descriptors. It is joined to none, and starts no datagram. */
 #define SBVS_DESCS_END ((struct sbvs_slice_desc){})
 
 static inline u32 sbvs_desc_due(const struct sbvs_slice_desc *desc)
@@ -55,7 +56,7 @@ static inline bool sbvs_desc_adjoins(const struct sbvs_slice_desc *desc)
 	       sbvs_desc_offset(desc) == sbvs_desc_offset(desc - 1) + sbvs_desc_length(desc - 1);
 }
 
-/* Counts the part after those that @first's datagram has so far, which may be none. */
+/* Adds the next descriptor to the datagram that @first starts, which may still be empty. */
 static inline void sbvs_datagram_grow(struct sbvs_slice_desc *first)
 {
 	const struct sbvs_slice_desc *desc = first + first->nr_descs++;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Defines the tracepoints that trace.h declares. */
 
 /* The events look into these, which their other users need not see. */
 #include "lib/text.h"

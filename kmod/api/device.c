@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* /dev/sbvs: see uapi/sbvs_ioctl.h. */
+/* Implements /dev/sbvs: the ioctls of uapi/sbvs_ioctl.h, and the reading of notices. */
 
 #include <linux/miscdevice.h>
 #include <linux/module.h>

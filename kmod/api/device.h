@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Registers /dev/sbvs. */
 #ifndef _SBVS_API_DEVICE_H
 #define _SBVS_API_DEVICE_H
 

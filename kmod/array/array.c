@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Keeps an array's references and its catalog lock. */
 
 #include <linux/sched/signal.h>
 #include <linux/slab.h>

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* An array is a set of disks that the module has opened exclusively. */
 #ifndef _SBVS_ARRAY_ARRAY_H
 #define _SBVS_ARRAY_ARRAY_H
 
@@ -59,13 +60,13 @@ static inline u32 sbvs_array_size(const struct sbvs_array *array)
 	return smp_load_acquire(&array->config.nr_disks);
 }
 
-/* Ends the giving out of the catalog lock. Fails if that is held, unless @force. */
+/* From now on nobody gets the catalog lock. Fails if that is held, unless @force. */
 bool sbvs_array_retire(struct sbvs_array *array, bool force);
 
 struct sbvs_array *sbvs_array_get(struct sbvs_array *array);
 void sbvs_array_put(struct sbvs_array *array);
 
-/* The catalog lock means nothing to the kernel but the right to write. */
+/* Programs take the catalog lock to exclude each other. Only its holder may write. */
 int sbvs_array_lock(struct sbvs_array *array, bool wait, struct sbvs_reason *reason);
 void sbvs_array_unlock(struct sbvs_array *array);
 

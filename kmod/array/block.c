@@ -27,7 +27,7 @@ struct sbvs_block *sbvs_block_get(struct sbvs_block *block)
 	return block;
 }
 
-/* The caller may hold up a cycle, and be letting go of gigabytes. */
+/* A worker frees it, since the caller may be releasing gigabytes while a cycle waits. */
 void sbvs_block_put(struct sbvs_block *block)
 {
 	if (refcount_dec_and_test(&block->refs))
@@ -54,7 +54,7 @@ bool sbvs_block_watch(struct sbvs_block *block)
 	return sbvs_block_state(block) != SBVS_BLOCK_READING || READ_ONCE(block->needs_recovery);
 }
 
-/* From here on its rescuer may replace @read. */
+/* From here on the recovery may replace @read. */
 static void request_recovery(struct sbvs_block *block, struct sbvs_array *array)
 {
 	struct work_struct *fault_work = array->fault_work;
@@ -134,7 +134,10 @@ static const struct sbvs_map_piece *choose_place(struct sbvs_array *array,
 	return sbvs_prefer_replica(&own, &replica) ? &guard->place : piece;
 }
 
-/* Returns whether it left out a piece that must be rebuilt. @again are places to keep to. */
+/*
+ * Returns whether it left out a piece that must be reconstructed. If @again is
+ * given, the pieces are read from those places.
+ */
 static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map,
 		       const struct sbvs_map_piece *again)
 {

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A block is what a stream sends in one cycle. This reads one from the disks. */
 #ifndef _SBVS_ARRAY_BLOCK_H
 #define _SBVS_ARRAY_BLOCK_H
 
@@ -16,8 +17,9 @@ enum sbvs_block_state {
 };
 
 /*
- * A block on its way from the disks, or in memory. Once it has settled it never
- * changes. Its users serialise the calls below with sbvs_disk_sweep().
+ * A block on its way from the disks, or in memory. It settles when it becomes
+ * READY or FAILED, and never changes after that. Its users serialise the calls
+ * below with sbvs_disk_sweep().
  */
 struct sbvs_block {
 	enum sbvs_block_state state;
@@ -32,20 +34,20 @@ struct sbvs_block {
 
 	struct {
 		struct sbvs_title *title;
-		u64 serial;		/* of the maps that it is read by */
+		u64 serial;		/* of the maps that it was read by */
 		unsigned int users;
 		struct rb_node node;	/* while it is kept with no users */
-		u64 needed_ns;		/* by its follower; while it is read, by a user */
+		u64 needed_ns;		/* when a stream will next need it */
 		bool best_effort;	/* no guaranteed stream has asked for it */
-		bool shed_exempt;		/* for shedding, which happens once */
+		bool shed_exempt;		/* shedding has considered it, or must not */
 	} cached;			/* sched/'s own */
 
 	struct sbvs_job *read;
 	struct sbvs_map_piece *places;	/* where each of its transfers reads from */
 	enum sbvs_lane lane;
-	bool guarded;			/* a failure is trouble, and not yet the end */
+	bool guarded;			/* if its read fails, a recovery follows */
 	bool needs_recovery;
-	bool watched;			/* the alarm is to sound when it settles */
+	bool watched;			/* the fault work is queued when it settles */
 	bool abandoned;
 	struct llist_node to_recover;
 
@@ -76,16 +78,21 @@ static inline enum sbvs_block_state sbvs_block_state(const struct sbvs_block *bl
 	return smp_load_acquire(&block->state);
 }
 
-/* Reads only the first @nr_classes, in @bytes, of a block that is held for the next sweep. */
+/* Reads only the first @nr_classes, in @bytes, of a block that waits for the next sweep. */
 void sbvs_block_cut(struct sbvs_block *block, u32 nr_classes, u32 bytes);
 
-/* Returns whether a block has settled or is in trouble. If not, the alarm will say when. */
+/*
+ * Returns whether a block has settled or needs recovery. If not, the fault work
+ * is queued when it does.
+ */
 bool sbvs_block_watch(struct sbvs_block *block);
 
 /*
- * Guarded blocks that their own pieces will not make, and any whose disk was
- * replaced under it, each with a reference. They stay READING until one of the
- * next two is called. The alarm sounds for each, and when its @read has settled.
+ * Takes the blocks that need recovery, each with a reference: guarded ones that
+ * could not be read from their own pieces, and any whose disk was replaced
+ * during the read. They stay READING until one of the next two functions is
+ * called. The fault work is queued for each, and again when its @read has
+ * settled.
  */
 struct llist_node *sbvs_blocks_to_recover(void);
 
@@ -94,7 +101,7 @@ void sbvs_block_read_again(struct sbvs_block *block, const struct sbvs_map *map,
 			   enum sbvs_lane lane, bool last_resort);
 void sbvs_block_settle(struct sbvs_block *block, const char *fault);
 
-/* Frees what was read of a block that has since been rebuilt. */
+/* Frees what was read of a block that has since been reconstructed. */
 void sbvs_block_drop_read(struct sbvs_block *block);
 
 /* If @buffer holds the block, takes its pages and returns NULL; or says what is wrong. */

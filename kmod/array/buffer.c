@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Allocates the pages that disks read into, and copies and checksums their contents. */
 
 #include <linux/crc32c.h>
 #include <linux/slab.h>

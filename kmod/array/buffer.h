@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A buffer is the pages that a job reads into or writes from. */
 #ifndef _SBVS_ARRAY_BUFFER_H
 #define _SBVS_ARRAY_BUFFER_H
 

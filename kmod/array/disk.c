@@ -54,7 +54,7 @@ static void settle(struct sbvs_io *io, int err)
 	sbvs_job_settle(io->job);
 }
 
-static void forget(struct sbvs_disk *disk, const struct sbvs_io *io)
+static void unaccount(struct sbvs_disk *disk, const struct sbvs_io *io)
 {
 	disk->unfinished[io->lane]--;
 	if (for_stream(io))
@@ -111,7 +111,7 @@ static void finish(struct sbvs_io *io, int err)
 	spin_lock_irqsave(&disk->lock, flags);
 	trace_sbvs_read_done(io, err);
 	mark_completed(disk, io);
-	forget(disk, io);
+	unaccount(disk, io);
 	sbvs_health_completed(disk, io, err);
 	if (first_queued(disk))
 		queue_work(sbvs_wq, &disk->dispatch);
@@ -287,7 +287,7 @@ static void drop(struct sbvs_disk *disk, struct sbvs_io *io, int err)
 {
 	list_del(&io->node);
 	io->queued = false;
-	forget(disk, io);
+	unaccount(disk, io);
 	settle(io, err);
 	sbvs_job_put(io->job);
 }

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* One disk of an array: its queues of transfers, and its statistics. */
 #ifndef _SBVS_ARRAY_DISK_H
 #define _SBVS_ARRAY_DISK_H
 
@@ -18,7 +19,7 @@ enum sbvs_lane {
 	SBVS_LANE_URGENT,	/* a stream is waiting to start */
 	SBVS_LANE_SWEEP,	/* this cycle's reads, in sector order */
 	SBVS_LANE_BACKGROUND,	/* loading and export, when the disk is otherwise idle */
-	SBVS_LANE_NEXT_SWEEP,	/* held until sbvs_disk_sweep() */
+	SBVS_LANE_NEXT_SWEEP,	/* waits for sbvs_disk_sweep() */
 	SBVS_NR_LANES
 };
 
@@ -26,7 +27,11 @@ enum sbvs_lane {
 #define SBVS_ESKIPPED	ENXIO	/* its disk is missing, hung or avoided */
 #define SBVS_EOVERDUE	ETIME
 
-/* One run of sectors, or with no @length a flush. */
+/*
+ * A transfer: one run of sectors, or with no @length a flush. It settles when
+ * its outcome is known. One that is given up settles while it is still in
+ * flight.
+ */
 struct sbvs_io {
 	struct sbvs_job *job;
 	struct sbvs_disk *disk;
@@ -48,13 +53,13 @@ struct sbvs_io {
 	bool followed;
 };
 
-/* It need not wait for a silent disk. That can change while it waits. */
+/* Whether other disks can make up for it, so that it need not wait for a silent one. */
 static inline bool sbvs_io_dispensable(const struct sbvs_io *io, u64 avoided)
 {
 	return io->alternates && !(io->alternates & avoided);
 }
 
-/* Its outcome says nothing of its sectors. */
+/* Whether it was skipped or given up, which says nothing about its sectors. */
 static inline bool sbvs_io_unanswered(const struct sbvs_io *io)
 {
 	int err = READ_ONCE(io->err);
@@ -62,7 +67,7 @@ static inline bool sbvs_io_unanswered(const struct sbvs_io *io)
 	return err == -SBVS_ESKIPPED || err == -SBVS_EOVERDUE;
 }
 
-/* What a read costs more for taking the arm away from its sweep. */
+/* The extra cost of a read that takes the disk's arm away from its sweep. */
 static inline u32 sbvs_detour_us(const struct sbvs_disk_model *model)
 {
 	return model->sweep_us / 2;
@@ -121,7 +126,7 @@ struct sbvs_disk {
 
 void sbvs_disk_init(struct sbvs_disk *disk);
 
-/* Fails what is queued, and all later submissions. Not beside sbvs_disk_sweep(). */
+/* Fails what is queued, and all later submissions. It must not race with sbvs_disk_sweep(). */
 void sbvs_disk_shut(struct sbvs_disk *disk);
 
 /* Waits, for ever if need be, for what a disk that is shut has in flight. */
@@ -137,10 +142,10 @@ void sbvs_disks_submit(struct sbvs_job *job, enum sbvs_lane lane);
 void sbvs_disks_cancel(struct sbvs_job *job);
 void sbvs_io_shorten(struct sbvs_io *io, u32 length, u32 cost_us);
 
-/* Makes up the cycle's figures. Returns true if its sweep is unfinished. */
+/* Ends the statistics of a cycle. Returns true if its sweep is unfinished. */
 bool sbvs_disk_end_cycle(struct sbvs_disk *disk);
 
-/* Sorts the reads that were held for the next sweep, and starts it. */
+/* Sorts the reads that wait for the next sweep, and starts it. */
 void sbvs_disk_sweep(struct sbvs_disk *disk);
 
 /* Says whether streams depend on the disk. */

@@ -14,7 +14,7 @@
 #include "array.h"
 #include "health.h"
 
-/* A good transfer takes off one, so a disk is dropped if over a ninth keep failing. */
+/* A good transfer lowers the score by one, so a disk is dropped if over a ninth of them fail. */
 #define SCORE_PER_ERROR	8
 #define MAX_ERROR_SCORE		(32 * SCORE_PER_ERROR)
 
@@ -77,7 +77,7 @@ int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)
 {
 	if (disk->state == SBVS_DISK_MISSING || disk->hung)
 		return -SBVS_ESKIPPED;
-	/* A write that was given up may still land, and over a later one. */
+	/* A write that was given up may still reach the disk, and overwrite a later one. */
 	return disk->state == SBVS_DISK_FAILED && op_is_write(io->op) ? -SBVS_ESKIPPED : 0;
 }
 

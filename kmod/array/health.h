@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Says whether a disk is well, silent, failed or missing. */
 #ifndef _SBVS_ARRAY_HEALTH_H
 #define _SBVS_ARRAY_HEALTH_H
 
@@ -12,7 +13,7 @@ static inline enum sbvs_disk_state sbvs_disk_state(const struct sbvs_disk *disk)
 /* Why it was dropped, as a phrase, or NULL. */
 const char *sbvs_disk_failure(struct sbvs_disk *disk);
 
-/* It gave wrong bytes, and reported no error. */
+/* Counts an error against a disk that returned wrong bytes without reporting one. */
 void sbvs_disk_count_corruption(struct sbvs_disk *disk);
 
 /* The rest are for disk.c. All but the first are called under the disk's lock. */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Builds jobs from reads, writes and flushes, and counts their references. */
 
 #include <linux/sizes.h>
 #include <linux/slab.h>

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A job is a set of transfers that are submitted and waited for together. */
 #ifndef _SBVS_ARRAY_JOB_H
 #define _SBVS_ARRAY_JOB_H
 
@@ -48,7 +49,7 @@ static inline bool sbvs_job_settled(const struct sbvs_job *job)
 
 bool sbvs_job_has_err(const struct sbvs_job *job, int err);
 
-/* A @done for jobs whose outcome the rescuer must look at. */
+/* A @done for jobs that a recovery waits for. */
 void sbvs_job_notify_array(struct sbvs_job *job);
 
 /* For the disks: one more transfer has its outcome. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Takes block devices and lets them go, without ever hanging on one. */
+/* Opens and closes block devices. A worker closes them, so a hung one blocks nobody. */
 
 #include <linux/slab.h>
 
@@ -8,7 +8,7 @@
 #include "lib/workqueue.h"
 #include "member.h"
 
-/* To close a device can hang too, with no transfer of ours to show it. */
+/* Closing a device can hang too, even with none of our transfers in flight. */
 #define SLOW_CLOSE (30 * HZ)
 
 static atomic_t nr_closing;

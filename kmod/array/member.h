@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Opens and closes the block device of an array's member. */
 #ifndef _SBVS_ARRAY_MEMBER_H
 #define _SBVS_ARRAY_MEMBER_H
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Rebuilds a block from its guards, in new pages, as a hung disk may yet write
- * to the old. A checksum does not say which piece is wrong, so where no read
- * failed each disk is suspected in turn.
+ * Reconstructs a block from its guards. It uses new pages, since a hung disk
+ * may yet write to the old ones. A checksum does not say which piece is wrong,
+ * so if no read failed, each disk is suspected in turn.
  */
 
 #include <linux/slab.h>
@@ -137,7 +137,7 @@ static bool reconstruct_piece(const struct sbvs_recon *recon, u32 piece, struct 
 	return true;
 }
 
-/* Rebuilds the pieces that were not read, and all those of the @suspect disks. */
+/* Reconstructs the pieces that were not read, and all those of the @suspect disks. */
 static bool try_without(struct sbvs_recon *recon, u64 suspect, struct sbvs_buffer *buffer)
 {
 	const struct sbvs_job *read = recon->block->read;

@@ -104,7 +104,8 @@ static int copy_user(const struct sbvs_buffer *buffer, const struct sbvs_transfe
 	return 0;
 }
 
-static void cut(struct sbvs_job *job, const struct sbvs_transfer *transfer, u32 count, blk_opf_t op)
+static void add_chunks(struct sbvs_job *job, const struct sbvs_transfer *transfer, u32 count,
+		       blk_opf_t op)
 {
 	for (; count; count--, transfer++) {
 		sbvs_job_add_chunks(job, transfer->disk, transfer->sector, job->buffer.size,
@@ -137,7 +138,7 @@ int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfer
 	job = sbvs_job_alloc(array, nr_chunks);
 	if (!job)
 		return -ENOMEM;
-	cut(job, transfers, count, write ? REQ_OP_WRITE | REQ_SYNC : REQ_OP_READ);
+	add_chunks(job, transfers, count, write ? REQ_OP_WRITE | REQ_SYNC : REQ_OP_READ);
 
 	/* A device can report success and fill nothing. */
 	err = sbvs_buffer_populate(&job->buffer, write ? GFP_KERNEL : GFP_KERNEL | __GFP_ZERO);

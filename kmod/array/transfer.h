@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Reads and writes an array's disks for a program. */
 #ifndef _SBVS_ARRAY_TRANSFER_H
 #define _SBVS_ARRAY_TRANSFER_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Believes nothing in a block until all that was read of it has been checked. */
+/* Checks a block that has been read, and describes its slices for the send path. */
 
 #include <linux/slab.h>
 
@@ -25,7 +25,7 @@ static const char *check_payloads(const struct sbvs_block *block, const struct s
 		cond_resched();
 	}
 
-	/* No checksum covers the padding, but other blocks may be rebuilt from it. */
+	/* No checksum covers the padding, but other blocks may be reconstructed from it. */
 	if (block->guarded && c == SBVS_NR_CLASSES &&
 	    !sbvs_buffer_is_zero(buffer, end, buffer->size - end))
 		return "its padding is damaged";

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Counts times in buckets that are fractions of a cycle. */
 
 #include <linux/math64.h>
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Fills in the histograms of uapi/sbvs_histogram.h. */
 #ifndef _SBVS_LIB_HISTOGRAM_H
 #define _SBVS_LIB_HISTOGRAM_H
 

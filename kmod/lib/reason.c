@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Writes the reason for a refusal, and returns it through netlink. */
 
 #include <linux/kernel.h>
 #include <net/genetlink.h>

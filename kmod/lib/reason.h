@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Each refusal has a sentence that gives its reason. The ioctls return it as "why". */
 #ifndef _SBVS_LIB_REASON_H
 #define _SBVS_LIB_REASON_H
 

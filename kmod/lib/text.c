@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Replaces what is not printable UTF-8 in a text. */
 
 #include <linux/kernel.h>
 #include <linux/string.h>

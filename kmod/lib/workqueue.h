@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The module's general workqueue. */
 #ifndef _SBVS_LIB_WORKQUEUE_H
 #define _SBVS_LIB_WORKQUEUE_H
 

@@ -98,7 +98,7 @@ static __always_inline void attach(skb_frag_t *frag, struct page *page, u32 offs
 	sbvs_frag_fill(frag, page, offset, length);
 }
 
-/* With @adjoins, the first part goes on from the fragment before @frag. */
+/* With @adjoins, the first slice continues the fragment before @frag. */
 static __always_inline skb_frag_t *attach_scattered(skb_frag_t *frag,
 						    const struct sbvs_slice_desc *desc,
 						    bool adjoins)
@@ -164,7 +164,10 @@ fill(struct sbvs_burst *burst, const struct sbvs_slice_desc *desc, u64 start_us,
 	if (unlikely(burst->segments_left == 1))
 		end = frag;
 
-	/* In the head it saves a fragment, but a link takes what is linear for a reply. */
+	/*
+	 * A header in the skb's head saves a fragment. Not on a link, where linear means
+	 * a reply.
+	 */
 	if (header_size == SBVS_RTP_SIZE && !burst->segments)
 		header = __skb_put(burst->skb, header_size);
 	else if (header_size)

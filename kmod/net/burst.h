@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Builds the skbs that a stream sends at one tick of its pacer. */
 #ifndef _SBVS_NET_BURST_H
 #define _SBVS_NET_BURST_H
 
@@ -28,7 +29,7 @@ static inline struct sbvs_burst sbvs_burst_begin(struct sbvs_sender *sender,
 /*
  * Adds the datagram that @desc starts, and perhaps some that follow: only those
  * due by @until_us, and none from an entry point on. Their stream time counts
- * from @start_us. Returns the part after the last.
+ * from @start_us. Returns the descriptor after the last.
  */
 const struct sbvs_slice_desc *sbvs_burst_add(struct sbvs_burst *burst,
 					     const struct sbvs_slice_desc *desc,

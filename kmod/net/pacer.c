@@ -17,11 +17,11 @@
 #define SLOT_US		1000
 #define MAX_SLOTS	50
 
-/* To wake costs as much as two streams' bursts, so a light load keeps to a few of the slots. */
+/* A wake-up costs as much as two streams' bursts, so a light load keeps to a few slots. */
 #define FAVOURED_EVERY	5
 #define HEAD_START	64
 
-/* For each hold of the lock and look at the clock. */
+/* The most streams that are run before the lock is dropped and the clock is read again. */
 #define MAX_RUNS	8
 
 unsigned int sbvs_net_cycle_us = 20000;
@@ -32,7 +32,7 @@ struct sbvs_pacer {
 	/* Protects all down to @scratch, and whatever a run touches. */
 	spinlock_t lock;
 	struct list_head due;
-	/* Most streams of a slot go on together, and then one is queued for all its peers. */
+	/* Most of a slot's streams have the same next tick, so one leader is queued for all. */
 	struct timerqueue_head queue;
 	struct sbvs_paced *leader;	/* queued, and likely to have the next one's tick */
 	struct page_frag scratch;
@@ -104,7 +104,7 @@ static void requeue(struct sbvs_pacer *pacer, struct sbvs_paced *paced, s64 next
 		pacer->leader = paced;
 }
 
-/* A leader's is the first tick of its slot after now. */
+/* Whether @paced is next due at its leader's tick, which is the first of its slot after now. */
 static bool follows(const struct sbvs_paced *paced, const struct sbvs_paced *leader, s64 next)
 {
 	return leader && leader->slot == paced->slot && next > SBVS_PACE_AGAIN &&

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Pacers are the threads that run each stream when its datagrams are due. */
 #ifndef _SBVS_NET_PACER_H
 #define _SBVS_NET_PACER_H
 
@@ -31,7 +32,7 @@ static inline u32 sbvs_net_cycle_ns(void)
 }
 
 /*
- * Takes the least used CPU and phase; without @evenly, one of a few phases
+ * Takes the least used CPU and slot; without @evenly, one of a few slots
  * while the load is light. The caller serialises these two.
  */
 void sbvs_paced_attach(struct sbvs_paced *paced, bool evenly);

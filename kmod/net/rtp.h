@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Writes RTP headers, and the framing that interleaves them on a TCP link. */
 #ifndef _SBVS_NET_RTP_H
 #define _SBVS_NET_RTP_H
 

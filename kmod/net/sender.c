@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Opens and closes a stream's way out. */
+/* Opens and closes a stream's destination, which is a UDP socket or a TCP link. */
 
 #include <linux/file.h>
 #include <linux/random.h>

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A sender is a stream's destination, with its RTP state and its counters. */
 #ifndef _SBVS_NET_SENDER_H
 #define _SBVS_NET_SENDER_H
 
@@ -18,7 +19,7 @@ struct sbvs_sender_stats {
 	u64 dropped;
 };
 
-/* One stream's way out: a UDP flow or a link. Its user serialises all calls. */
+/* A UDP flow or a TCP link. Its user serialises all calls. */
 struct sbvs_sender {
 	struct sbvs_link *link;
 	u8 header_size;		/* what goes before each payload */
@@ -27,7 +28,7 @@ struct sbvs_sender {
 	struct sbvs_sender_stats stats;
 	struct sbvs_udp udp;
 
-	/* On a link, where a stuck viewer would pin a shared page for every header. */
+	/* For headers on a link. A stuck viewer would otherwise pin a shared page for each. */
 	struct page_frag scratch;
 	char destination[SBVS_DESTINATION_SIZE];
 	struct sbvs_bandwidth bandwidth;

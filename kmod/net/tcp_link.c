@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
+ * Sends streams over TCP.
+ *
  * TCP takes the socket's lock and may take half a frame, neither of which the
  * pacer can wait for. So frames and replies alike go into one bounded queue,
  * and a worker feeds the socket from it in order. Pages are passed by reference.
@@ -68,7 +70,7 @@ static int enqueue(struct sbvs_link *link, struct sk_buff *skb, u32 limit)
 }
 
 /* Frees @sent, if any, and returns the skb that is then first. */
-static struct sk_buff *advance(struct sbvs_link *link, struct sk_buff *sent)
+static struct sk_buff *next_skb(struct sbvs_link *link, struct sk_buff *sent)
 {
 	struct sk_buff *first;
 
@@ -109,7 +111,7 @@ static int send_rest(struct sock *sk, struct sk_buff *skb, u32 sent)
 
 static int send_queued(struct sbvs_link *link, struct sock *sk)
 {
-	struct sk_buff *skb = advance(link, NULL);
+	struct sk_buff *skb = next_skb(link, NULL);
 
 	while (skb) {
 		int taken = send_rest(sk, skb, link->sent);
@@ -119,13 +121,13 @@ static int send_queued(struct sbvs_link *link, struct sock *sk)
 		link->sent += taken;
 		if (link->sent == skb->len) {
 			link->sent = 0;
-			skb = advance(link, skb);
+			skb = next_skb(link, skb);
 		}
 	}
 	return 0;
 }
 
-static void break_off(struct sbvs_link *link)
+static void mark_broken(struct sbvs_link *link)
 {
 	struct sk_buff *skb;
 
@@ -133,8 +135,8 @@ static void break_off(struct sbvs_link *link)
 	WRITE_ONCE(link->broken, true);
 	spin_unlock_bh(&link->queue.lock);
 
-	for (skb = advance(link, NULL); skb;)
-		skb = advance(link, skb);
+	for (skb = next_skb(link, NULL); skb;)
+		skb = next_skb(link, skb);
 }
 
 static void push(struct work_struct *work)
@@ -151,7 +153,7 @@ static void push(struct work_struct *work)
 	tcp_sock_set_cork(sk, false);
 
 	if (err && err != -EAGAIN)
-		break_off(link);
+		mark_broken(link);
 	wake_up_interruptible(&link->writers);
 }
 
@@ -171,7 +173,7 @@ static void destroy(struct work_struct *work)
 	remove_wait_queue(&link->socket->wq.wait, &link->socket_wait);
 	cancel_work_sync(&link->push);
 	push(&link->push);
-	break_off(link);
+	mark_broken(link);
 	sockfd_put(link->socket);
 	kfree(link);
 }

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A link lets streams and an RTSP server send on one TCP connection. */
 #ifndef _SBVS_NET_TCP_LINK_H
 #define _SBVS_NET_TCP_LINK_H
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Sends UDP datagrams from pages, without the socket's lock. */
 #ifndef _SBVS_NET_UDP_H
 #define _SBVS_NET_UDP_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Finds the route and writes the headers for UDP over IPv4. */
 
 #include <linux/security.h>
 #include <net/ip.h>

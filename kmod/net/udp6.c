@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Finds the route and writes the headers for UDP over IPv6. */
 
 #include <linux/security.h>
 #include <net/ip6_checksum.h>

@@ -7,7 +7,7 @@
 
 struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc);
 
-/* Parts the node from its qdisc and its device, and drops the creator's reference. */
+/* Detaches the node from its qdisc and its device, and drops the creator's reference. */
 void sbvs_node_retire(struct sbvs_node *node);
 
 #endif /* _SBVS_RETHER_LIFECYCLE_H */

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Registers RETHER with the kernel, and declares its netlink family. */
 #ifndef _SBVS_RETHER_NETLINK_H
 #define _SBVS_RETHER_NETLINK_H
 

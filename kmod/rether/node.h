@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A node is one network device that takes part in RETHER. */
 #ifndef _SBVS_RETHER_NODE_H
 #define _SBVS_RETHER_NODE_H
 
@@ -17,11 +18,12 @@ struct sbvs_node_event {
 };
 
 /*
- * A device's place in a ring. Its qdisc makes it, but streams' reservations may
- * keep it after that has gone.
+ * A node's qdisc makes it, but streams' reservations may keep it after that has
+ * gone.
  *
- * Lock order: @rules_lock, @request_lock, the qdisc's root lock, @lock. The first two are
- * held while waiting for the token, so never under sbvs_lock or the RTNL lock.
+ * Lock order: @rules_lock, @request_lock, the qdisc's root lock, @lock. The
+ * first two are held while waiting for the token, so never under sbvs_lock or
+ * the RTNL lock.
  */
 struct sbvs_node {
 	/* Protects all below that has no lock of its own. */
@@ -59,7 +61,7 @@ void sbvs_node_put(struct sbvs_node *node);
 /* Has the qdisc look at the ring again. Under the node's lock. */
 void sbvs_node_kick(struct sbvs_node *node);
 
-/* After a change to the device's link, MTU or address. Under the RTNL lock. */
+/* After a change to the device's carrier, MTU or address. Under the RTNL lock. */
 void sbvs_node_follow_device(struct sbvs_node *node);
 
 /* Zeroes in @params, and a NULL @key, leave those as they are. */

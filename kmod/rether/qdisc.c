@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The rether qdisc. Its dequeue is the one place that moves the ring on: it asks
- * core/rether/ring.h what may be sent now, and sets the watchdog for when to ask again.
- * The ring's own frames are made there too, so they keep their order with data.
+ * the protocol in core/rether what may be sent now, and sets the watchdog for
+ * when to ask again. The ring's own frames are made there too, so they keep
+ * their order with data.
  */
 
 #include <linux/etherdevice.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
+ * Chooses which packet a node sends next.
+ *
  * A reservation's packets stay in one queue, so none overtakes another. A
  * reserved turn takes a cycle's worth from each, oldest first; what lies beyond
  * that competes in ordinary turns. Ordinary traffic is hashed into buckets that

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The queues in which a node's packets wait for the token. */
 #ifndef _SBVS_RETHER_QUEUE_H
 #define _SBVS_RETHER_QUEUE_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Asks the ring for time, and gives what is granted to a flow. */
 
 #include <linux/slab.h>
 

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A reservation is made in two steps, since only the token's holder can admit
- * and the caller may hold a lock that must not wait for the token. It first gets
- * an advance of time from the ring, and then turns that into a share.
+ * one, and the caller may hold a lock that must not wait for the token. The
+ * caller first gets a grant of time from the ring, and then turns that into a
+ * reservation.
  */
 #ifndef _SBVS_RETHER_RESERVATION_H
 #define _SBVS_RETHER_RESERVATION_H
@@ -16,17 +17,17 @@ struct sbvs_packet_rate {
 	u32 burst_us;		/* how much of it may come at once, and must be queued */
 };
 
-/* One user's part of a flow's reservation. Zeroed, it is nothing. */
+/* The time that one stream or rule has of its flow's. Zeroed, it is nothing. */
 struct sbvs_ring_reservation {
 	struct sbvs_flow *flow;
 	s64 ns;			/* of each cycle */
 	s64 limit_ns;
 };
 
-/* What the ring has granted and no share has yet. It starts zeroed. */
+/* What the ring has granted and no reservation has taken yet. It starts zeroed. */
 struct sbvs_grant {
 	struct sbvs_node *node;
-	struct sbvs_flow *spare;	/* for a share that has no flow yet */
+	struct sbvs_flow *spare;	/* for a reservation that has no flow yet */
 	s64 ns;
 	s64 lacking_ns;
 	s64 room_ns;			/* if the ring has refused: what it had */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Records how long the token takes to go round. */
 
 #include "rotation.h"
 #include "trace.h"

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Rules reserve time in a ring for other programs' traffic. */
 #ifndef _SBVS_RETHER_RULE_H
 #define _SBVS_RETHER_RULE_H
 

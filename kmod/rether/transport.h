@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Sends and receives a ring's frames as Ethernet frames. */
 #ifndef _SBVS_RETHER_TRANSPORT_H
 #define _SBVS_RETHER_TRANSPORT_H
 

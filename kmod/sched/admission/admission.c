@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Gathers what core/ needs to judge a stream, and keeps the accounts. */
+/* Works out what a stream needs, asks the array's policy, and enters the reservation. */
 
 #include <linux/moduleparam.h>
 #include <linux/slab.h>
@@ -36,7 +36,7 @@ u32 sbvs_max_streams(void)
 	return min(READ_ONCE(max_streams), SBVS_STREAM_LIMIT);
 }
 
-/* A stream keeps its batch whatever the settings become, as to slow down is never refused. */
+/* A stream keeps its batch when the settings change, since slowing down is never refused. */
 static u32 batch_for(const struct sbvs_schedule *schedule, const struct sbvs_needs *needs,
 		     const struct sbvs_reservation *old)
 {
@@ -54,10 +54,11 @@ static const u32 *mean_of(const struct sbvs_reservation *reservation)
 }
 
 /*
- * A stream holds the blocks that it sends in this cycle, the next and those of
- * the look-ahead. The cycles are not in phase with its blocks, which adds one;
- * one more lets it start late; and a loop's join has a part of one on each side.
- * The last of them may bring the rest of a batch or a parity group.
+ * A stream needs memory for the blocks that it sends in this cycle and the next,
+ * and for those of the look-ahead. Its blocks do not begin when the cycles do,
+ * which adds one block, and one more lets it start late. A loop adds two, for
+ * the partial blocks on either side of its join. The last block may bring the
+ * rest of a batch or a parity group with it.
  */
 static struct sbvs_reservation size_reservation(const struct sbvs_request *request,
 						const struct sbvs_reservation *old)
@@ -203,7 +204,7 @@ static int admit_by_policy(const struct decision *decision, u32 due, struct sbvs
 	return due;
 }
 
-/* All that does not depend on the disks. */
+/* Checks the limits that do not depend on the disks. */
 static int check_room(const struct decision *decision, struct sbvs_reason *reason)
 {
 	const struct sbvs_reservation *old = decision->old, *wanted = &decision->wanted;

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Decides whether the disks and memory can take a stream, and reserves them for it. */
 #ifndef _SBVS_SCHED_ADMISSION_ADMISSION_H
 #define _SBVS_SCHED_ADMISSION_ADMISSION_H
 
@@ -29,7 +30,10 @@ void sbvs_reservation_release(struct sbvs_reservation *reservation, struct sbvs_
 void sbvs_reservation_charge(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
 			     bool add);
 
-/* Admits to a @copy of the ledger, after @nr_simulated others like it, and adds to their @dues. */
+/*
+ * A dry run on a @copy of the ledger, which has @nr_simulated such streams
+ * already. It adds the cycle in which this one is first due to their @dues.
+ */
 int sbvs_admit_simulated(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
 			 u32 nr_simulated, struct sbvs_reason *reason);
 

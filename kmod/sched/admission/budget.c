@@ -32,8 +32,9 @@ u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk)
 }
 
 /*
- * A disk that has slowed keeps in the ledger what it had promised. So the peaks
- * are still evened out, and every sweep sheds the same share.
+ * If a disk has slowed down below what it promised, the ledger keeps the
+ * promised budget. So the peaks are still evened out, and every sweep sheds the
+ * same fraction.
  */
 static u32 bookable(const struct sbvs_schedule *schedule, u32 disk)
 {

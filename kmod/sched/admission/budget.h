@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A budget is the time in each cycle that a disk's streams may book. */
 #ifndef _SBVS_SCHED_ADMISSION_BUDGET_H
 #define _SBVS_SCHED_ADMISSION_BUDGET_H
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* An array's headroom is the number of further streams that it would admit. */
 #ifndef _SBVS_SCHED_ADMISSION_HEADROOM_H
 #define _SBVS_SCHED_ADMISSION_HEADROOM_H
 

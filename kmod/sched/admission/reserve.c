@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Joins the admission of a stream to its link with that to the server. */
+/* Admits a stream to its network device and to its array, as one step. */
 
 #include "reserve.h"
 #include "trace.h"
@@ -8,7 +8,7 @@
 static struct sbvs_traffic peak_traffic(const struct sbvs_request *request)
 {
 	u32 peak_block = request->title->needs[request->cursor.map->base]->peak_block;
-	/* A slowed stream keeps a whole share, as its return to normal is never refused. */
+	/* A slow stream reserves its normal rate, so that it can always go back to that. */
 	u32 speed = max_t(u32, request->speed, SBVS_NORMAL_RATE);
 	u32 cycle_us = request->cursor.map->cycle_us;
 	u64 bytes = DIV_ROUND_UP_ULL((u64)peak_block * speed * (USEC_PER_SEC / SBVS_NORMAL_RATE),

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Streams that want one block at the same time share its read and its pages.
+ * The block cache. Streams that want one block at the same time share its read
+ * and its pages.
  *
  * A block that its last stream has sent is kept if another stream follows on
  * that track, in the memory that nobody has reserved. The one that will be
@@ -26,7 +27,7 @@ MODULE_PARM_DESC(cache_mb, "Most MiB kept for following streams (default -1: all
 static struct rb_root kept = RB_ROOT;
 static struct sbvs_cache_stats stats;
 
-/* Keys fall as blocks rise, since an xarray finds only the next and followers are behind. */
+/* An xarray searches only upwards and followers are behind, so later blocks get lower keys. */
 static unsigned long key_of(u32 track, u32 index)
 {
 	return ((unsigned long)track + 1) * SBVS_MAX_BLOCKS - 1 - index;

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The block cache, through which every stream and pin gets its blocks. */
 #ifndef _SBVS_SCHED_BLOCKS_CACHE_H
 #define _SBVS_SCHED_BLOCKS_CACHE_H
 

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Acts under sbvs_lock on what the arrays found in an interrupt or a worker. */
+/*
+ * An array finds its faults in interrupts and workers that cannot take
+ * sbvs_lock. This work takes it for them, to move the recoveries on and to
+ * report the disks.
+ */
 
 #include "array/health.h"
 #include "fault.h"

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The work that handles the faults of disks and of blocks. */
 #ifndef _SBVS_SCHED_BLOCKS_FAULT_H
 #define _SBVS_SCHED_BLOCKS_FAULT_H
 

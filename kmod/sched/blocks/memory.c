@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Counts the memory that streams and pins have reserved, against memory_mb. */
 
 #include <linux/mm.h>
 #include <linux/moduleparam.h>

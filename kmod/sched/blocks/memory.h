@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The accounts of the memory that blocks may take. */
 #ifndef _SBVS_SCHED_BLOCKS_MEMORY_H
 #define _SBVS_SCHED_BLOCKS_MEMORY_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The blocks that a stream holds in its ring, from when each is asked for until it is sent. */
+/* Keeps each block in its stream's queue, from when it is asked for until it is sent. */
 
 #include "cache.h"
 #include "prefetch.h"
@@ -17,7 +17,7 @@ bool sbvs_prefetch_has_room(const struct sbvs_stream *stream, u32 skip)
 	return !playout->cursor.done && playout->tail + skip - stream->head < depth;
 }
 
-/* A block that is read out of turn waits in its slot, beyond the tail, for those before it. */
+/* A block that is read out of turn waits beyond the tail for those before it. */
 struct sbvs_block *sbvs_prefetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
 {
 	struct sbvs_playout *playout = &stream->playout;

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Works around a disk for a guarded block. A rescue reads the guards and gathers
- * the group's other blocks, which the stream has usually asked for too. Then a
- * worker rebuilds the block, and what was bad on the disk is written again.
+ * Recovers a guarded block when one of its disks fails to give it. A recovery
+ * reads the guards and gathers the group's other blocks, which the stream has
+ * usually asked for too. Then a worker reconstructs the block, and what was bad
+ * on the disk is written again.
  *
- * Those reads were booked with the block's own. If the trouble shows only after
+ * Those reads were booked with the block's own. If the fault shows only after
  * that sweep was planned, they wait for slack for as long as the block can.
  */
 
@@ -105,7 +106,7 @@ static void return_siblings(struct recovery *recovery)
 	recovery->nr_borrowed = 0;
 }
 
-/* Parity is of whole blocks, where they lay. */
+/* Parity cannot help a block that was cut or moved, or whose disk was replaced. */
 static bool must_reread(const struct recovery *recovery)
 {
 	const struct sbvs_block *block = recovery->block;

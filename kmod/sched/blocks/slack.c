@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Slack is judged by the clock and by what the disks still have queued, not by the ledger. */
+/* Finds slack from the clock and from what the disks still have queued, not from the ledger. */
 
 #include "core/format/guard.h"
 #include "slack.h"
@@ -18,7 +18,7 @@ bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cos
 	if (kind == SBVS_SLACK_IDLE && busy_us)
 		return false;
 
-	/* Half of the next cycle's kept share may be borrowed, and a quarter is a margin. */
+	/* Half of the next cycle's kept time may be borrowed, or a quarter is left as a margin. */
 	if (kind != SBVS_SLACK_IN_SWEEP && !load.sweeping)
 		limit += (u64)kept_us / 2 * NSEC_PER_USEC;
 	else

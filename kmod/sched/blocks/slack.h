@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Slack is the time that a disk has left in a cycle, for reads that are not booked. */
 #ifndef _SBVS_SCHED_BLOCKS_SLACK_H
 #define _SBVS_SCHED_BLOCKS_SLACK_H
 

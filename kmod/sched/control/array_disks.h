@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Adds a disk to a running array, or replaces one. */
 #ifndef _SBVS_SCHED_CONTROL_ARRAY_DISKS_H
 #define _SBVS_SCHED_CONTROL_ARRAY_DISKS_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Pause, seek, scan, speed, rendition and hold. All is checked before the stream is touched. */
+/*
+ * Pauses, resumes, seeks, scans or holds a stream, or changes its speed or
+ * rendition. Everything is checked before the stream is touched.
+ */
 
 #include "sched/admission/reserve.h"
 #include "sched/cycle/cycle.h"

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Changes what a stream plays, or how. */
 #ifndef _SBVS_SCHED_CONTROL_STREAM_CHANGE_H
 #define _SBVS_SCHED_CONTROL_STREAM_CHANGE_H
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Gives a title new maps, after its blocks have been copied elsewhere. */
 #ifndef _SBVS_SCHED_CONTROL_TITLE_MOVE_H
 #define _SBVS_SCHED_CONTROL_TITLE_MOVE_H
 

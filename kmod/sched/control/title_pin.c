@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Titles that are held in memory, where their streams cost no disk time (Kumar). */
+/* Keeps a whole title in memory, where its streams cost no disk time (Kumar). */
 
 #include <linux/slab.h>
 
@@ -11,7 +11,10 @@
 
 #define BLOCKS_PER_STEP	256
 
-/* A generic netlink call keeps every family from coming or going, and then all other calls. */
+/*
+ * While a generic netlink call runs, no family can be registered, and one that
+ * is waiting to be blocks all other calls. So a call lasts only this long.
+ */
 #define CALL_MS		100
 
 int sbvs_unpin(struct sbvs_title *title, struct sbvs_reason *reason)
@@ -33,7 +36,7 @@ int sbvs_unpin(struct sbvs_title *title, struct sbvs_reason *reason)
 	return 0;
 }
 
-static int begin(struct sbvs_title *title, struct sbvs_reason *reason)
+static int reserve_memory(struct sbvs_title *title, struct sbvs_reason *reason)
 {
 	struct sbvs_pin *pin = &title->pin;
 	u32 nr_blocks = 0, i;
@@ -68,7 +71,7 @@ static bool may_read(struct sbvs_title *title)
 	       (!title->schedule->streams.count && pin->nr_ready == pin->nr_blocks);
 }
 
-static int advance(struct sbvs_title *title, struct sbvs_reason *reason)
+static int read_more(struct sbvs_title *title, struct sbvs_reason *reason)
 {
 	struct sbvs_pin *pin = &title->pin;
 	struct sbvs_block *block;
@@ -108,11 +111,11 @@ static int advance(struct sbvs_title *title, struct sbvs_reason *reason)
 
 static int step(struct sbvs_title *title, struct sbvs_reason *reason)
 {
-	int err = title->pin.blocks ? 0 : begin(title, reason);
+	int err = title->pin.blocks ? 0 : reserve_memory(title, reason);
 
 	if (err || title->pin.complete)
 		return err;
-	err = advance(title, reason);
+	err = read_more(title, reason);
 	if (err && err != -EINPROGRESS)
 		sbvs_unpin(title, reason);
 	return err;

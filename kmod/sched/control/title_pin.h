@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Pins a title in memory, and unpins it. */
 #ifndef _SBVS_SCHED_CONTROL_TITLE_PIN_H
 #define _SBVS_SCHED_CONTROL_TITLE_PIN_H
 

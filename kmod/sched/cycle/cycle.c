@@ -14,7 +14,11 @@
 #include "sched/state/event.h"
 #include "trace.h"
 
-/* Sent blocks are let go at each. Many end just after a cycle begins, and would stay all of it. */
+/*
+ * The timer fires this often in a cycle, to release the blocks that have been
+ * sent. Many end just after a cycle begins, and would otherwise stay for all of
+ * it.
+ */
 #define STEPS_PER_CYCLE 4
 
 static void set_running(struct sbvs_schedule *schedule, bool running)
@@ -137,7 +141,7 @@ static void timer_work(struct work_struct *work)
 		step(schedule);
 	} else {
 		set_running(schedule, false);
-		/* A pin may share a block whose rescue was waiting for a sweep. */
+		/* A pin may share a block whose recovery was waiting for a sweep. */
 		sbvs_recovery_advance();
 	}
 	mutex_unlock(&sbvs_lock);
@@ -162,7 +166,7 @@ void sbvs_cycle_init(struct sbvs_schedule *schedule)
 	INIT_WORK(&cycle->timer_work, timer_work);
 }
 
-/* With no streams, a tick does not set the timer again. */
+/* With no streams, the timer's work does not set the timer again. */
 void sbvs_cycle_destroy(struct sbvs_schedule *schedule)
 {
 	hrtimer_cancel(&schedule->cycle.timer);

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Runs an array's I/O cycle. */
 #ifndef _SBVS_SCHED_CYCLE_CYCLE_H
 #define _SBVS_SCHED_CYCLE_CYCLE_H
 

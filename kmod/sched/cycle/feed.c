@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Keeps the streams' rings filled.
+ * Keeps the streams' queues of blocks filled.
  *
  * A sweep is only sure to be done when its cycle is, so a block is due in the
  * cycle before the one that sends it. A booked stream is guaranteed that, and
- * core/cycle/sweep.c picks its reads. A seek, a resume or a loop's next turn needs a
- * new booking, and waits a few cycles for one if it must. A stream that finds
+ * core/cycle/sweep.c picks its reads. A seek, a resume or a loop's next turn needs
+ * a new booking, and waits a few cycles for one if it must. A stream that finds
  * none plays from the slack and keeps asking. It never takes what another has
  * booked, and neither does a best-effort stream, which has no booking.
  */
@@ -19,7 +19,7 @@
 #include "sched/blocks/recovery.h"
 #include "sched/blocks/slack.h"
 
-/* Admission tried the stream with nothing read. To have primed it moves it up to this far. */
+/* Admission assumed that nothing was read yet. Priming moves the start up to this far. */
 #define PRIMING_CYCLES	3
 #define RETRY_CYCLES	4
 
@@ -91,7 +91,7 @@ static int book(struct sbvs_stream *stream, const struct sbvs_anchor *anchor, u3
 	int delay = 0;
 	u64 into;
 
-	/* Its deadline was moved, so the others' do not follow from it. */
+	/* This block's deadline was moved, so the later ones cannot be counted from it. */
 	if (starts_inside_next(stream, anchor) && anchor->speed < SBVS_NORMAL_RATE)
 		end = cursor->next.index + 1;
 
@@ -144,7 +144,7 @@ static void feed_best_effort(struct sbvs_stream *stream)
 			continue;
 		block->cached.best_effort = true;
 
-		/* What must be rebuilt from parity cannot be cut later. */
+		/* What must be reconstructed from parity cannot be cut later. */
 		if (!READ_ONCE(block->needs_recovery))
 			continue;
 		if (!has_slack)

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Chooses the blocks that are read for the streams. */
 #ifndef _SBVS_SCHED_CYCLE_FEED_H
 #define _SBVS_SCHED_CYCLE_FEED_H
 

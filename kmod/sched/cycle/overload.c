@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Sees that a cycle cannot fit before its sweeps start, and has core/cycle/shed.c cut
- * its blocks. Best-effort streams give way as soon as a disk's budget is used,
- * and down to nothing. The others do only when the cycle itself would be overrun.
+ * Finds out before the sweeps start whether a cycle will fit, and if not cuts
+ * its blocks short. Best-effort streams give way as soon as a disk's budget is
+ * used, and down to nothing. The others do only when the cycle itself would be
+ * overrun.
  */
 
 #include <linux/slab.h>
@@ -15,9 +16,9 @@
 
 /* A full array's sweeps come close to the cycle, and those are not to be cut. */
 #define TOLERANCE_SHIFT	5
-#define DOUBT_SHIFT	4
+#define MARGIN_SHIFT	4
 #define LOSS_UNIT	1024
-#define FORGIVING_SHIFT	6
+#define LOSS_DECAY_SHIFT	6
 
 struct candidate {
 	struct sbvs_stream *stream;
@@ -25,8 +26,9 @@ struct candidate {
 };
 
 /*
- * The gauge is slow to learn and to forget. So it is believed only as far as the
- * last cycle bears it out, and that alone counts if it did not fit.
+ * The correction is slow to learn and to forget, so it is trusted only as far as
+ * the last cycle's ratio bears it out. If that cycle did not fit, its ratio is
+ * the least that is assumed.
  */
 static u32 capacity_of(const struct sbvs_schedule *schedule, u32 disk, u32 time_us)
 {
@@ -37,7 +39,7 @@ static u32 capacity_of(const struct sbvs_schedule *schedule, u32 disk, u32 time_
 				    config->cycle_us);
 
 	if (last) {
-		ratio = min(ratio, max_t(u32, last + (last >> DOUBT_SHIFT), SBVS_RATIO_UNIT));
+		ratio = min(ratio, max_t(u32, last + (last >> MARGIN_SHIFT), SBVS_RATIO_UNIT));
 		if (schedule->cycle.strained & BIT_ULL(disk))
 			ratio = max(ratio, last);
 	}
@@ -60,7 +62,7 @@ static s64 excess_of(const struct sbvs_schedule *schedule, u32 disk, bool best_e
 	return backlog_us - capacity_of(schedule, disk, cycle_us - kept_us / 2);
 }
 
-/* Returns the disks that have any. To cut reads does nothing for one that does not answer. */
+/* Returns the overloaded disks. Cutting reads does not help one that has stopped answering. */
 static u64 find_excess(const struct sbvs_schedule *schedule, bool best_effort, s64 *excess_us)
 {
 	u64 overloaded = 0;
@@ -101,7 +103,7 @@ static u32 list_candidates(struct sbvs_schedule *schedule, bool best_effort,
 			if (candidates) {
 				candidates[count] = (struct candidate){ stream, block };
 				block->cached.shed_exempt = true;
-				stream->loss -= stream->loss >> FORGIVING_SHIFT;
+				stream->loss -= stream->loss >> LOSS_DECAY_SHIFT;
 			}
 			count++;
 		}

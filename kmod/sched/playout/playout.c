@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The send path: at each tick, walk the slice table and send what has come due.
- * All of it runs under the pacer's lock and never sleeps. What it cannot settle
- * there it hands to the scheduler as news.
+ * The send path: at each tick it walks the block's slices and sends what has
+ * come due. All of it runs under the pacer's lock and never sleeps. It cannot
+ * take sbvs_lock, so whatever needs that is queued as deferred work.
  */
 
 #include <linux/slab.h>
@@ -20,7 +20,7 @@
 
 #define BLOCKED_POLL_NS	(50 * NSEC_PER_MSEC)
 
-/* The leg is over, and the run goes on with the next. */
+/* The span is over, and the run goes on with the next. */
 #define NEXT_SPAN	(-1)
 
 struct run {
@@ -130,7 +130,7 @@ static u32 classes_of_last_frame(struct sbvs_playout *playout,
 	return nr_classes;
 }
 
-/* How far into the leg datagrams can follow the one in hand with no look at each, or -1. */
+/* How far into the span datagrams can be sent without checking each one, or -1. */
 static s32 plain_until(const struct sbvs_playout *playout, const struct run *run,
 		       const struct sbvs_span *span)
 {

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A playout walks through a stream's blocks and sends their datagrams on time. */
 #ifndef _SBVS_SCHED_PLAYOUT_PLAYOUT_H
 #define _SBVS_SCHED_PLAYOUT_PLAYOUT_H
 
@@ -25,20 +26,20 @@ struct sbvs_playout_stats {
 };
 
 /*
- * The half of a stream that the pacer runs. The pacer's lock protects all of
- * it, but a halted playout is the scheduler's alone. Only the scheduler writes
- * @queue, @tail and @cursor, so it may read those without the lock. It
- * also samples @phase and @playing so.
+ * The half of a stream that the pacer runs. The pacer's lock protects all of it,
+ * but a halted playout is the scheduler's alone. Only the scheduler writes
+ * @queue, @tail and @cursor, so it may read those without the lock. It also
+ * samples @phase and @playing without it.
  */
 struct sbvs_playout {
 	struct sbvs_paced paced;
 	enum sbvs_phase phase;
 	struct sbvs_anchor anchor;
 	s64 at_us;		/* the stream time of the next datagram, as far as is known */
-	s64 track_start_us;	/* the stream time at which track time is 0, on this leg */
+	s64 track_start_us;	/* the stream time at which track time is 0, in this span */
 	u32 slice;		/* the next, in the block at @playing */
 	bool seeking;		/* skipping to an entry point */
-	bool recovering;	/* and that because a block was missed */
+	bool recovering;	/* it is seeking because a block was missed */
 	bool leading_in;
 	bool throttled;		/* the last run ended at a full link */
 	struct sbvs_thinner thinner;
@@ -71,10 +72,10 @@ static inline u64 sbvs_playout_track_us(const struct sbvs_playout *playout)
 int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_fn *work);
 void sbvs_playout_destroy(struct sbvs_playout *playout);
 
-/* Makes the ring hold @count slots from @oldest on. Returns false for want of memory. */
+/* Grows the queue to hold @count spans from @oldest on. Returns false for want of memory. */
 bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count);
 
-/* Takes it off the pacer, and puts the legs that it has not finished back in its itinerary. */
+/* Takes it off the pacer, and moves its cursor back to the first span that is unfinished. */
 void sbvs_playout_halt(struct sbvs_playout *playout);
 
 /* Moves a halted playout to @entry of @map, or with SBVS_NOWHERE to its very start. */

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Sends a datagram from a block that overload has cut short. */
 #ifndef _SBVS_SCHED_PLAYOUT_THINNED_H
 #define _SBVS_SCHED_PLAYOUT_THINNED_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Formats events, and passes them to their listener. */
 
 #include "event.h"
 #include "lib/text.h"

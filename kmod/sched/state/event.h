@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Events tell administrators what has happened to arrays, titles and streams. */
 #ifndef _SBVS_SCHED_STATE_EVENT_H
 #define _SBVS_SCHED_STATE_EVENT_H
 
@@ -13,7 +14,7 @@ struct sbvs_event {
 	char text[SBVS_WHY_SIZE];
 };
 
-/* Names who is told of events, or with NULL nobody. Takes sbvs_lock. */
+/* Sets the function that is given each event, or with NULL none. Takes sbvs_lock. */
 void sbvs_events_listen(void (*listener)(const struct sbvs_event *event));
 
 __printf(5, 6) void sbvs_event(const struct sbvs_schedule *schedule, const char *title, u32 stream,

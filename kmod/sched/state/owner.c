@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Queues the notices of an owner's streams until it reads them. */
 
 #include <linux/slab.h>
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* An owner is an open /dev/sbvs. The streams that are tied to it end when it closes. */
 #ifndef _SBVS_SCHED_STATE_OWNER_H
 #define _SBVS_SCHED_STATE_OWNER_H
 
@@ -28,7 +29,7 @@ void sbvs_owner_destroy(struct sbvs_owner *owner);
 /* Keeps a program that never reads its notices from filling memory with them. */
 int sbvs_owner_check_room(const struct sbvs_owner *owner, struct sbvs_reason *reason);
 
-/* Unless its stream lingers, @queued is the owner's from now on. */
+/* Unless its stream lingers, the owner frees @queued. */
 void sbvs_owner_post(struct sbvs_owner *owner, struct sbvs_queued_notice *queued);
 
 /* These two need no lock held. */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Lists the running arrays, and finds one by its UUID. */
 
 #include "schedule.h"
 

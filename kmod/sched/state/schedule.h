@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A schedule is a running array, with what is on it and what it has promised. */
 #ifndef _SBVS_SCHED_STATE_SCHEDULE_H
 #define _SBVS_SCHED_STATE_SCHEDULE_H
 

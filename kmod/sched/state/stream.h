@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A stream plays one title to one destination. */
 #ifndef _SBVS_SCHED_STATE_STREAM_H
 #define _SBVS_SCHED_STATE_STREAM_H
 
@@ -30,8 +31,8 @@ struct sbvs_stream {
 	struct sbvs_title *title;
 	struct list_head in_schedule;
 	struct sbvs_reservation reservation;
-	u32 head;		/* the oldest slot of the ring whose block is still held */
-	u64 early;		/* bit i: the slot i beyond the tail has its block already */
+	u32 head;		/* the oldest span in the queue whose block is not released */
+	u64 early;		/* bit i: the span i beyond the tail has its block already */
 	u32 retry_in;		/* cycles until it asks again for a booking */
 	u32 loss;		/* how much was cut from its blocks of late */
 	bool running;		/* when this cycle began */
@@ -46,7 +47,7 @@ struct sbvs_stream {
 	struct list_head in_owner;
 	struct sbvs_queued_notice *notice;
 
-	/* What events have told so far. */
+	/* What events have reported so far. */
 	u64 reported_missed;
 	bool reported_unroutable;
 

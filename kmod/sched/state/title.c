@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Makes a title from its maps, publishes it, and finds titles and their tracks. */
 
 #include <linux/crc32c.h>
 #include <linux/slab.h>

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* A title is a named piece of media on an array, with a map for each of its tracks. */
 #ifndef _SBVS_SCHED_STATE_TITLE_H
 #define _SBVS_SCHED_STATE_TITLE_H
 
@@ -49,7 +50,7 @@ struct sbvs_title {
 	struct sbvs_needs *needs[SBVS_MAX_TRACKS];	/* only renditions have any */
 	void *maps;
 	u32 map_crc;
-	u64 serial;			/* no other maps have had it */
+	u64 serial;			/* identifies these maps, and changes with a move */
 	char name[SBVS_TITLE_NAME_SIZE];
 };
 

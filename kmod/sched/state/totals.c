@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
+ * Adds up the counters of all streams.
+ *
  * The send path counts only in its own stream. Those counts are added up here, when
  * the stream ends and when somebody asks, so the totals cost the send path nothing.
  */

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The counters of the whole server. */
 #ifndef _SBVS_SCHED_STATE_TOTALS_H
 #define _SBVS_SCHED_STATE_TOTALS_H
 
