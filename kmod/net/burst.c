@@ -147,8 +147,8 @@ static __always_inline void *attach_header(skb_frag_t *frag, struct headers *hea
  * time here than anywhere else, so there is a copy for each @header_size.
  */
 static __always_inline const struct sbvs_slice_desc *
-fill(struct sbvs_burst *burst, const struct sbvs_slice_desc *desc, u64 start_us, s32 until_us,
-     const u32 header_size)
+fill_skb(struct sbvs_burst *burst, const struct sbvs_slice_desc *desc, u64 start_us, s32 until_us,
+	 const u32 header_size)
 {
 	struct page_frag *scratch = burst->scratch;
 	struct headers headers = { scratch->page, page_address(scratch->page), scratch->offset };
@@ -222,8 +222,8 @@ const struct sbvs_slice_desc *sbvs_burst_add(struct sbvs_burst *burst,
 		return drop(burst->sender, desc);
 
 	if (likely(burst->sender->header_size == SBVS_RTP_SIZE))
-		return fill(burst, desc, start_us, until_us, SBVS_RTP_SIZE);
+		return fill_skb(burst, desc, start_us, until_us, SBVS_RTP_SIZE);
 	if (burst->sender->header_size)
-		return fill(burst, desc, start_us, until_us, SBVS_FRAMED_RTP_SIZE);
-	return fill(burst, desc, start_us, until_us, 0);
+		return fill_skb(burst, desc, start_us, until_us, SBVS_FRAMED_RTP_SIZE);
+	return fill_skb(burst, desc, start_us, until_us, 0);
 }

@@ -31,7 +31,7 @@ static void run_deferred(struct work_struct *work)
 		mutex_lock(&sbvs_lock);
 		item = take_next();
 		if (item)
-			item->fn(item);
+			item->func(item);
 		mutex_unlock(&sbvs_lock);
 		cond_resched();
 	} while (item);

@@ -12,17 +12,17 @@
 struct sbvs_deferred;
 
 /* Called under sbvs_lock. It may free @item. */
-typedef void sbvs_deferred_fn(struct sbvs_deferred *item);
+typedef void sbvs_deferred_func_t(struct sbvs_deferred *item);
 
 struct sbvs_deferred {
 	struct list_head node;	/* under the lock in deferred.c */
-	sbvs_deferred_fn *fn;
+	sbvs_deferred_func_t *func;
 };
 
-static inline void sbvs_deferred_init(struct sbvs_deferred *item, sbvs_deferred_fn *fn)
+static inline void sbvs_deferred_init(struct sbvs_deferred *item, sbvs_deferred_func_t *func)
 {
 	INIT_LIST_HEAD(&item->node);
-	item->fn = fn;
+	item->func = func;
 }
 
 /* Has @item run soon, unless it is queued already. The caller has disabled bottom halves. */

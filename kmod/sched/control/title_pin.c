@@ -12,8 +12,8 @@
 #define BLOCKS_PER_STEP	256
 
 /*
- * While a generic netlink call runs, no family can be registered, and one that
- * is waiting to be blocks all other calls. So a call lasts only this long.
+ * A running generic netlink call blocks the registration of any family, and that
+ * in turn blocks all other calls. So one call lasts only this long.
  */
 #define CALL_MS		100
 

@@ -305,7 +305,7 @@ static s64 run_playout(struct sbvs_paced *paced, s64 now, struct page_frag *scra
 	return play(playout, now, scratch);
 }
 
-int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_fn *work)
+int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_func_t *work)
 {
 	playout->paced.run = run_playout;
 	playout->anchor.speed = SBVS_NORMAL_RATE;

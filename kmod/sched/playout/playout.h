@@ -69,7 +69,7 @@ static inline u64 sbvs_playout_track_us(const struct sbvs_playout *playout)
 }
 
 /* @work is run when the pacer has stopped it, or has a missed block or a route to report. */
-int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_fn *work);
+int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_func_t *work);
 void sbvs_playout_destroy(struct sbvs_playout *playout);
 
 /* Grows the queue to hold @count spans from @oldest on. Returns false for want of memory. */

@@ -54,7 +54,8 @@ void sbvs_stream_free(struct sbvs_stream *stream)
 	kfree(stream);
 }
 
-struct sbvs_stream *sbvs_stream_alloc(const struct sbvs_stream_args *args, sbvs_deferred_fn *work,
+struct sbvs_stream *sbvs_stream_alloc(const struct sbvs_stream_args *args,
+				      sbvs_deferred_func_t *work,
 				      struct sbvs_reason *reason)
 {
 	struct sbvs_stream *stream = kzalloc(sizeof(*stream), GFP_KERNEL_ACCOUNT);

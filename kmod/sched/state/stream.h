@@ -70,8 +70,8 @@ struct sbvs_stream_status {
 })
 
 /* Opens the destination, so it is called without sbvs_lock. @work is the deferred work. */
-struct sbvs_stream *sbvs_stream_alloc(const struct sbvs_stream_args *args, sbvs_deferred_fn *work,
-				      struct sbvs_reason *reason);
+struct sbvs_stream *sbvs_stream_alloc(const struct sbvs_stream_args *args,
+				      sbvs_deferred_func_t *work, struct sbvs_reason *reason);
 
 /* For a stream that is on no list and no pacer. Never waits for its socket or for a token. */
 void sbvs_stream_free(struct sbvs_stream *stream);
