@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
-# Every file in $SBVS_SAMPLES loads and plays.
+# Clips with the oddities of real files load and play, and so does every file in $SBVS_SAMPLES.
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"
@@ -24,17 +24,25 @@ test_sample() {
 	expect_capture "$port.ts" "$1" "${check[@]}"
 }
 
-[[ -d ${SBVS_SAMPLES-} ]] || skip "SBVS_SAMPLES names no folder"
+# add_samples FOLDER PREFIX
+add_samples() {
+	local file name before=${#cases[@]}
+
+	for file in "$1"/*; do
+		[[ -f $file && $file != *.md ]] || continue
+		name=${file##*/}
+		name=$2${name//[^[:alnum:].]/-}
+		samples[$name]=$file
+		cases+=("test_sample $name")
+	done
+	((${#cases[@]} > before)) || fail "$1 has no samples"
+}
+
 declare -A samples=()
 cases=()
-for file in "$SBVS_SAMPLES"/*; do
-	[[ -f $file && $file != *.md ]] || continue
-	name=${file##*/}
-	name=${name//[^[:alnum:].]/-}
-	samples[$name]=$file
-	cases+=("test_sample $name")
-done
-((${#cases[@]})) || skip "$SBVS_SAMPLES is empty"
+need_clips samples
+add_samples "$SBVS_MEDIA/samples" ''
+[[ -z ${SBVS_SAMPLES-} ]] || add_samples "$SBVS_SAMPLES" given-
 
 make_array array 4 1024
 for ((i = 0; i < ${#cases[@]}; i += 5)); do

@@ -98,6 +98,15 @@ std::string make_clip(const std::string& name, double seconds, const std::string
     return path;
 }
 
+std::string make_sample(const std::string& name) {
+    std::string path = scratch_path(name);
+    if (!fs::exists(path)) {
+        run(fmt::format("'{}/tests/tools/media/make-samples' '{}' {}", SBVS_SOURCE_DIR,
+                        scratch_path(""), name));
+    }
+    return path;
+}
+
 std::string remuxed(const std::string& path, const std::string& name, const std::string& options) {
     std::string copy = scratch_path(name);
     if (!fs::exists(copy)) {

@@ -24,6 +24,8 @@ constexpr int kFrameRate = 25;
 std::string make_clip(const std::string& name, double seconds, const std::string& output_options);
 // Six seconds of H.264 with B-frames and a key frame each second, and AAC.
 std::string usual_clip(const std::string& extension);
+// Makes one of the clips of tests/tools/media/make-samples once, and returns its path.
+std::string make_sample(const std::string& name);
 std::string remuxed(const std::string& path, const std::string& name, const std::string& options);
 
 struct Decoded {
