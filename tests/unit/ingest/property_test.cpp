@@ -111,30 +111,38 @@ TEST(IngestUnpack, RefusesAShortOrMisplacedBlock) {
                 testing::ThrowsMessage<Error>(testing::HasSubstr("cut short")));
 }
 
-// Mostly in the first bytes of packets, where the headers are.
-Bytes damage(Bytes file) {
+// Cuts the file short and overwrites bytes, mostly the first of packets, where the headers are.
+// Nothing before `intact` is touched.
+Bytes damage(Bytes file, std::size_t intact) {
     std::mt19937 random(pick(0, INT32_MAX));
-    file.resize(pick(1, file.size()));
+    file.resize(pick(intact + 1, file.size()));
     for (int count = pick(0, 200); count > 0; count--) {
-        file[(random() * kPacketSize % file.size() / kPacketSize * kPacketSize + random() % 48) %
-             file.size()] = random();
+        const std::size_t packet = random() % file.size() / kPacketSize;
+        const std::size_t at = (packet * kPacketSize + random() % 48) % file.size();
+        file[at] = at < intact ? file[at] : random();
     }
     return file;
 }
 
 // load() throws something other than Error when the module would refuse the result.
-void load_damaged(const std::string& path, bool verbatim) {
-    Options options = options_for(write_file("damaged", damage(read_file(path))));
+std::string load_damaged(const Bytes& file, bool verbatim) {
+    Options options = options_for(write_file("damaged", file));
     options.verbatim = verbatim;
     options.trick = pick(0, 2) == 0 ? Trick::kKeyFrames : Trick::kGops;
     options.trick_scales = {2};
-    std::string outcome;
     try {
-        outcome = refusal(options);
+        return refusal(options);
     } catch (const std::exception& fault) {
         RC_FAIL(fault.what());
     }
-    RC_ASSERT(outcome == "loaded" || outcome.find("; ") != std::string::npos);
+}
+
+// Each is a regular expression for a whole message: a fault that damage can cause, and its advice.
+void expect_one_of(const std::string& outcome, std::initializer_list<const char*> outcomes) {
+    RC_LOG() << outcome;
+    RC_ASSERT(std::ranges::any_of(outcomes, [&](const char* allowed) {
+        return testing::Value(outcome, testing::MatchesRegex(allowed));
+    }));
 }
 
 std::string small_clip(const std::string& extension) {
@@ -148,12 +156,35 @@ std::string small_clip(const std::string& extension) {
                      std::string("-g 10 -b:v 60k -c:a aac -b:a 16k ") + options);
 }
 
-RC_GTEST_PROP(IngestDamage, AVerbatimStreamIsStoredSoundlyOrRefusedWithAdvice, ()) {
-    load_damaged(small_clip("ts"), true);
+RC_GTEST_PROP(IngestDamage, AVerbatimStreamIsStoredSoundlyOrRefusedForItsDamage, ()) {
+    expect_one_of(load_damaged(damage(read_file(small_clip("ts")), 0), true),
+                  {"loaded", ".* is not a transport stream; leave out --verbatim .*",
+                   ".* starts with neither media nor a clock; check that it plays"});
 }
 
-RC_GTEST_PROP(IngestDamage, ARemuxedFileIsStoredSoundlyOrRefusedWithAdvice, ()) {
-    load_damaged(small_clip(pick(0, 2) == 0 ? "ts" : "mkv"), false);
+RC_GTEST_PROP(IngestDamage, ARemuxedFileIsStoredSoundlyOrRefusedForItsDamage, ()) {
+    const Bytes file = read_file(small_clip(pick(0, 2) == 0 ? "ts" : "mkv"));
+    expect_one_of(load_damaged(damage(file, 0), false),
+                  {"loaded", ".* is in no known media format; give a video or audio file",
+                   ".* looks like .*, but is cut short or damaged .*; get a whole copy",
+                   ".* holds no video or audio that can be decoded; check that it plays",
+                   ".* ends before its first whole (key frame|frame of sound); get a whole copy",
+                   ".* which a transport stream cannot carry; (add --transcode|FFmpeg cannot) .*",
+                   "the video's parameter sets are damaged; get a whole copy of the file",
+                   "a track is damaged, or in a form .*; re-encode the file with ffmpeg"});
+}
+
+// Without the next two, a loader that refused every damaged file would pass.
+RC_GTEST_PROP(IngestDamage, AVerbatimStreamWhoseFirstHalfIsWholeAlwaysLoads, ()) {
+    const Bytes file = read_file(small_clip("ts"));
+    RC_ASSERT(load_damaged(damage(file, file.size() / 2), true) == "loaded");
+}
+
+// The same is not true of a TS. If it is cut at an unlucky place, the muxer refuses its last frame.
+RC_GTEST_PROP(IngestDamage, AMatroskaFileThatIsOnlyCutShortAlwaysLoads, ()) {
+    Bytes file = read_file(small_clip("mkv"));
+    file.resize(pick(file.size() / 2, file.size()));
+    RC_ASSERT(load_damaged(file, false) == "loaded");
 }
 
 }  // namespace

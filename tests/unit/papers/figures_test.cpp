@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <map>
 
 #include "tests/bench/programs/papers/figure.hpp"
 
@@ -12,12 +13,17 @@ namespace {
 void expect_within(double share, const Figures& figures) {
     ASSERT_FALSE(figures.empty());
     for (const Figure& figure : figures) {
+        ASSERT_TRUE(figure.published) << figure.name;
         EXPECT_NEAR(figure.computed, *figure.published, share * *figure.published) << figure.name;
     }
 }
 
 TEST(Papers, ChangsLimitsHoldToHisLastDigit) {
     expect_within(1e-4, chang_limits());
+}
+
+TEST(Papers, ChangsIdealAdmissionHoldsWithinThreePercent) {
+    expect_within(0.03, chang_ideal_admission());
 }
 
 TEST(Papers, VernicksPrebufferIsExact) {
@@ -28,12 +34,21 @@ TEST(Papers, VernicksWorstCaseHoldsWithinSevenPercent) {
     expect_within(0.07, vernick_worst_case());
 }
 
-// With a cycle of two seconds the model is up to 30% too fast; the manual says why.
-TEST(Papers, VernicksLimitsAtOneSecondHoldWithinFifteenPercent) {
+// With a cycle of two seconds, in tables 17 and 21, the model is too fast. It lacks the loss that
+// his machine had with more controllers, as Documentation/measurements.md explains. Those rows are
+// held to the excess that is recorded there, so that neither it nor the explanation goes stale.
+TEST(Papers, VernicksLimitsHoldWithinFifteenPercentOrKeepTheirKnownExcess) {
+    const std::map<std::string, double> excess_percent{
+        {"table 17, 2 disks", 15}, {"table 17, 4 disks", 30}, {"table 17, 6 disks", 23},
+        {"table 21, 2 disks", 10}, {"table 21, 4 disks", 13}, {"table 21, 6 disks", 8}};
     Figures figures = vernick_measured_limits(Fireball::kBenchmarked);
-    std::erase_if(figures, [](const Figure& figure) {
-        return !figure.name.starts_with("table 16") && !figure.name.starts_with("table 20");
-    });
+    ASSERT_EQ(figures.size(), 12);
+    for (const auto& [name, excess] : excess_percent) {
+        const auto figure = std::ranges::find(figures, name, &Figure::name);
+        ASSERT_NE(figure, figures.end()) << name;
+        EXPECT_NEAR(100 * (figure->computed / figure->published.value() - 1), excess, 4) << name;
+        figures.erase(figure);
+    }
     expect_within(0.15, figures);
 }
 
@@ -55,7 +70,11 @@ TEST(Papers, RandomPlacementAtTheSameLoadIsOftenDisrupted) {
     const Figures figures = kumar_random_placement();
     const auto full = std::ranges::find(figures, "100% load, 512 KB", &Figure::name);
     ASSERT_NE(full, figures.end());
-    EXPECT_GT(full->computed, 100);
+    // Kumar has no figure for a full load. At 70% he has 155, and the model agrees.
+    EXPECT_GT(full->computed, 1000);
+    const auto busy = std::ranges::find(figures, "70% load, 512 KB", &Figure::name);
+    ASSERT_NE(busy, figures.end());
+    expect_within(0.1, {*busy});
 }
 
 }  // namespace
