@@ -8,24 +8,34 @@
 . "$here/lib/timing.sh"
 . "$here/lib/slowdisk.sh"
 . "$here/lib/load.sh"
+. "$here/figures.sh"
 
-# The first layout also gets the long run.
 : "${LAYOUTS:=rotate wide decluster:4 single}"
 : "${POLICIES=deterministic-worst deterministic-average statistical-worst statistical-average
 	no-prediction convolution normal slots fixed}"
 : "${LONG_CYCLES:=2000}" "${CYCLES:=200}" "${DISKS:=4}" "${SEED:=1}"
 
 readonly CYCLE_MS=500 BITS=256000 TITLES=$DISKS VIEWERS=$((80 * DISKS)) DISK_MIB=52 WARM_UP_S=20
-readonly LEAST_PERCENT=90 PLANNER_PERCENT=5
+readonly TITLE_S=$((VIEWERS * SPACING_S / TITLES + 1)) PLANNER_PERCENT=5
+# The guarantee's bound for a start or a jump on a full array.
+readonly LONGEST_WAIT_MS=$((((DISKS < 4 ? 4 : DISKS > 8 ? 8 : DISKS) + 6) * CYCLE_MS))
 
 add_titles() {
 	local i
 
 	for ((i = 0; i < TITLES; i++)); do
-		add_bursty_title "title$i" $((SEED * TITLES + i)) $((VIEWERS * SPACING_S / TITLES + 1)) \
-			$BITS --trick-speeds 4 --layout "$1"
-		mv bursty.ts "title$i.ts"
+		"$here/bursty_clip" $((SEED * TITLES + i)) $TITLE_S $BITS >"title$i.ts"
+		vsctl title add --array "$array" --verbatim --trick-speeds 4 --layout "$1" \
+			"title$i.ts" >/dev/null
 	done
+}
+
+# make_full_array LAYOUT
+make_full_array() {
+	make_slowdisks "$DISKS" fireball $DISK_MIB
+	create_array array "${disks[@]}" --cycle ${CYCLE_MS}ms
+	vsctl array calibrate --array "$array" >/dev/null
+	without_mechanics add_titles "$1"
 }
 
 # planned LAYOUT ARGUMENT...: the planner's streams on the same disks.
@@ -97,19 +107,33 @@ find_limit() {
 	expect_between "the most clean streams" $limit 1
 }
 
-# test_layout LAYOUT CYCLES
+# report_trace LAYOUT: of the last run.
+report_trace() {
+	local longest
+
+	result "admission.$1.streams" "$1: trace admits" "$(tenths "${seen[admitted_tenths]}")" streams
+	((seen[clean])) || fail "trace had faults: $seen_line"
+	expect_between refusals "${seen[refusals]}" 1
+	expect_between buttons "${seen[buttons]}" 1
+	for longest in start wait; do
+		expect_between "the longest $longest, in ms" "${seen[${longest}_ms]}" 1 $LONGEST_WAIT_MS
+		[[ $1 != rotate ]] || result "admission.$1.longest_${longest}_ms" \
+			"$1: the longest $longest" "${seen[${longest}_ms]}" ms
+	done
+}
+
+# test_layout LAYOUT: the default layout gets the long run.
 test_layout() {
-	local policy admitted clean line
+	local policy admitted cycles=$CYCLES
 
-	make_slowdisks "$DISKS" fireball $DISK_MIB
-	create_array array "${disks[@]}" --cycle ${CYCLE_MS}ms
-	vsctl array calibrate --array "$array" >/dev/null
-	without_mechanics add_titles "$1"
-
-	measure trace "$2"
-	admitted=${seen[admitted_tenths]} clean=${seen[clean]} line=$seen_line
-	format_row "$1" trace "$2"
+	[[ $1 != rotate ]] || cycles=$LONG_CYCLES
+	make_full_array "$1"
+	measure trace "$cycles"
+	admitted=${seen[admitted_tenths]}
+	format_row "$1" trace "$cycles"
 	print_row "${row[@]}"
+	report_trace "$1"
+
 	find_limit "$1" $((admitted / 10))
 	print_row "${row[@]}"
 	for policy in $POLICIES; do
@@ -118,18 +142,19 @@ test_layout() {
 		print_row "${row[@]}"
 	done
 
-	note "$1: trace admits $(tenths $((admitted * 100 / limit)))% of the most that run clean"
-	compare_planner "$1" "$admitted"
-	((clean)) || fail "trace had faults: $line"
 	((limit < VIEWERS)) || fail "all $VIEWERS viewers ran clean, so the limit was not found"
-	expect_between "trace's share in percent" $((admitted * 10 / limit)) $LEAST_PERCENT
+	result "admission.$1.percent_of_limit" "$1: that against the most that run clean" \
+		"$(tenths $((admitted * 100 / limit)))" %
+	compare_planner "$1" "$admitted"
 }
 
+condition "The disks are modelled (fireball). The planner uses the same model, so to agree with it" \
+	"says nothing about real drives."
+condition "The cycle is $CYCLE_MS ms, the titles are of $((BITS / 1000)) kb/s, and cache_mb is 0."
+condition "Viewers seek within 4 s of their place and pause for up to 2 s; scenes last up to 3 s."
 need_slowdisk
 keep_no_blocks
 print_row LAYOUT POLICY CYCLES ADMITTED PLAYING LATE LOST MISSED STALLS START WAIT SHARED
-cycles=$LONG_CYCLES
 for layout in $LAYOUTS; do
-	run_cases "test_layout $layout $cycles"
-	cycles=$CYCLES
+	run_cases "test_layout $layout"
 done

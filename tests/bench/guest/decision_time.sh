@@ -8,6 +8,7 @@
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
 . "$here/lib/load.sh"
+. "$here/figures.sh"
 
 readonly STREAMS=5000 DISKS=24 TITLE_S=$((3 * 3600)) BITS=64000
 
@@ -21,6 +22,8 @@ test_admission_does_not_delay_the_pacer() {
 	nap 1
 	figures=$("$here/many_streams" "$array" film $STREAMS)
 	note "the whole call that starts a stream, beside $STREAMS others: $figures"
+	result decision.call.million_instructions "The whole call that starts a stream" \
+		"$(ratio "${figures%% *}" 1000)" "M instructions"
 	read_stream "$id"
 	stop_receivers
 	note_timing "$port" 1

@@ -1,15 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# The lines in which a benchmark gives its results to tests/bench/lib/bench.sh, through note().
+# The lines in which a benchmark reports to tests/bench/lib/judge, through note().
 
-# figure WHAT VALUE UNIT
+# figure WHAT VALUE UNIT: only shown.
 figure() {
 	note "figure"$'\t'"$1"$'\t'"$2"$'\t'"$3"
 }
 
-# aim WHAT VALUE UNIT least|most BOUND
-aim() {
-	note "figure"$'\t'"$1"$'\t'"$2"$'\t'"$3"$'\t'"$4"$'\t'"$5"
+# result KEY WHAT VALUE UNIT: compared with KEY's line in tests/bench/recorded.txt.
+result() {
+	note "result"$'\t'"$2"$'\t'"$3"$'\t'"$4"$'\t'"$1"
+}
+
+# condition TEXT...: what a reader must know before relying on the figures.
+condition() {
+	note "condition"$'\t'"$*"
 }
 
 # ratio A B: to two places.

@@ -108,13 +108,28 @@ load_film() {
 }
 
 # A case is a process of its own, so it leaves its results in files.
+readonly KEPT=$scratch/kept
 
 # keep NAME VALUE
 keep() {
-	echo "$2" >"$scratch/../kept.$1"
+	echo "$2" >"$KEPT.$1"
 }
 
-# kept NAME...: the least of them.
 kept() {
-	(cd "$scratch/.." && sort -n "${@/#/kept.}" | sed -n 1p)
+	cat "$KEPT.$1"
+}
+
+# compare KEY WHAT NAME OTHER-NAME: the ratio of two kept values, if both their cases ran.
+compare() {
+	[[ -e $KEPT.$3 && -e $KEPT.$4 ]] || return 0
+	result "$1" "$2" "$(ratio "$(kept "$3")" "$(kept "$4")")" times
+}
+
+# Keeps the rate of an hdd7200, in bytes a second. It needs slowdisk.sh.
+test_sequential_rate() {
+	make_slowdisks 1 hdd7200 512
+	dd "if=${disks[0]}" of=/dev/null iflag=direct bs=64M status=none
+	count_slowdisks "${disks[0]}"
+	keep sequential $((counts[read_bytes] * 1000000 / counts[busy_us]))
+	figure "A disk's mean sequential rate" "$(ratio "$(kept sequential)" 1000000)" MB/s
 }

@@ -41,6 +41,9 @@ test_tuned_sender() {
 	meter_cost $WIRE $UDP_FRAMING
 	expect_right $STREAMS "$films/film.ts"
 	report "$1.$2" "Tuned sender ($1), offload $2" $STREAMS
+	if [[ ! -e $KEPT.tuned.$2 ]] || ((cost < $(kept "tuned.$2"))); then
+		keep "tuned.$2" "$cost"
+	fi
 }
 
 # One process with many outputs, which saves it reading the film for each.
@@ -156,17 +159,10 @@ test_nginx() {
 	measure_tcp $port "nginx.$1" "nginx, a burst every $((1000 / $1)) ms"
 }
 
-# test_aims OFFLOAD MULTICAT TUNED
-test_aims() {
-	local ours
-
-	ours=$(kept "sbvs.$1")
-	aim "multicat against SBVS, offload $1" "$(ratio "$(kept multicat)" "$ours")" times least "$2"
-	aim "The best tuned sender against SBVS, offload $1" \
-		"$(ratio "$(kept "${METHODS[@]/%/.$1}")" "$ours")" times least "$3"
-}
-
 [[ -z ${PROFILE-} ]] || perf record -q -a -e cpu-clock -o rehearsal.data -- sleep 0
+condition "Unless a row says otherwise, the film is in memory; for SBVS it is a pinned title."
+condition "From disk, the look-ahead is 1 and cache_mb is 0."
+condition "The network device is virtual, so no driver is counted. TCP includes its receiver."
 make_wire
 make_array array 1 64
 load_film
@@ -177,5 +173,14 @@ for offload in on off; do
 	done
 done
 run_cases test_multicat test_ffmpeg test_sbvs_from_disk test_sbvs_over_tcp \
-	"test_nginx $((1000 / TICK_MS)) off" "test_nginx 1 on" \
-	"test_aims on 25 2.5" "test_aims off 6 1.3"
+	"test_nginx $((1000 / TICK_MS)) off" "test_nginx 1 on"
+
+for offload in on off; do
+	compare cpu.multicat.offload_$offload "multicat against SBVS, offload $offload" \
+		multicat sbvs.$offload
+	compare cpu.tuned_sender.offload_$offload \
+		"The best tuned sender against SBVS, offload $offload" tuned.$offload sbvs.$offload
+done
+compare cpu.tuned_sender.sbvs_from_disk "The best tuned sender, from memory, against SBVS from disk" \
+	tuned.on disk
+compare cpu.nginx.tcp "nginx against SBVS over TCP, at the same pace" nginx.$((1000 / TICK_MS)) tcp

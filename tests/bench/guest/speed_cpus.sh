@@ -29,7 +29,6 @@ test_cpus() {
 	expect_between "datagrams a second, against those asked for" $rate "" $((STREAMS * 300))
 	figure "Datagrams a second at most, on $1 of the host's CPUs" $rate ""
 	keep "rate.$1" $rate
-	(($1 == 1)) || figure "Speed-up" "$(ratio $rate "$(kept rate.1)")" times
 }
 
 need_guest
@@ -37,3 +36,4 @@ make_wire
 make_array array 1 64 --cycle $CYCLE
 load_film
 run_cases "test_cpus 1" "test_cpus 2"
+compare scale.two_cpus_against_one "Two CPUs against one" rate.2 rate.1

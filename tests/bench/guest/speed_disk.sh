@@ -125,14 +125,6 @@ load_light() {
 		--layout decluster:4
 }
 
-test_sequential_rate() {
-	make_slowdisks 1 hdd7200 512
-	dd "if=${disks[0]}" of=/dev/null iflag=direct bs=64M status=none
-	count_slowdisks "${disks[0]}"
-	keep sequential $((counts[read_bytes] * 1000000 / counts[busy_us]))
-	figure "A disk's mean sequential rate" "$(ratio "$(kept sequential)" 1000000)" MB/s
-}
-
 # test_sbvs CYCLE LOOK-AHEAD...: a longer cycle buys streams with memory.
 test_sbvs() {
 	local look_ahead
@@ -225,6 +217,7 @@ test_best_peer() {
 		echo $read_ahead >$READ_AHEAD
 		find_most "best.$eighths" "Peer, read-ahead of $read_ahead KiB"
 	done
+	keep best $(($(kept best.4) > $(kept best.5) ? $(kept best.4) : $(kept best.5)))
 }
 
 # test_disks COUNT
@@ -236,20 +229,13 @@ test_disks() {
 	without_mechanics each_title $titles load_light
 	sbvs_trial $LIGHT_RAMP_S $LIGHT_TRIAL_S $titles
 	report "disks.$1" "SBVS at 4 Mb/s with a 250 ms cycle, on $1 of the disks"
-	(($1 == 1)) || aim "$1 disks against one" "$(ratio "$rate" "$(kept disks.1)")" times least 7.5
 }
 
-test_aims() {
-	local ours best
-
-	ours=$(kept sbvs.$CYCLE.$LOOK_AHEAD)
-	best=$(($(kept best.4) > $(kept best.5) ? $(kept best.4) : $(kept best.5)))
-	aim "SBVS against the disks' sequential rate" \
-		"$(ratio $((100 * ours)) $((2 * $(kept sequential))))" % least 75
-	aim "SBVS against the peer's default" "$(ratio "$ours" "$(kept default)")" times least 1.5
-	aim "SBVS against the peer's best" "$(ratio "$ours" "$best")" times least 1
-}
-
+condition "The disks are modelled (hdd7200)."
+condition "These are not the default settings. The ratios are" \
+	"for 40 Mb/s, a $CYCLE cycle, --keep $KEEP_PERCENT and a look-ahead of $LOOK_AHEAD."
+condition "The peer gets the memory that SBVS touched, not the larger amount that SBVS reserved." \
+	"memory_mb is set above what the guest has."
 need_slowdisk
 keep_no_blocks
 # Streams reserve for their peaks, which never all come at once.
@@ -258,4 +244,13 @@ make_wire
 mkdir times
 cp "$SBVS_FILMS"/*.aux times
 run_cases test_sequential_rate "test_sbvs "{250ms,500ms,1s}" $LOOK_AHEAD" "test_sbvs $CYCLE 0 1 2" \
-	test_default_peer test_best_peer test_aims "test_disks 1" "test_disks 8"
+	test_default_peer test_best_peer "test_disks 1" "test_disks 8"
+
+ours=sbvs.$CYCLE.$LOOK_AHEAD
+if [[ -e $KEPT.$ours && -e $KEPT.sequential ]]; then
+	result disk.percent_of_sequential "SBVS against the disks' sequential rate" \
+		"$(ratio $((100 * $(kept $ours))) $((2 * $(kept sequential))))" %
+fi
+compare disk.against_default_peer "SBVS against the peer's default" $ours default
+compare disk.against_best_peer "SBVS against the peer's best" $ours best
+compare disk.eight_against_one "Eight disks against one" disks.8 disks.1

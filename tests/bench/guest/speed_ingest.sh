@@ -27,7 +27,7 @@ run() {
 	((took >= ${hundredths[$1]:-took + 1})) || hundredths[$1]=$took
 }
 
-# measure FILM: its name is its length in seconds.
+# measure FILM short|long: its name is its length in seconds.
 measure() {
 	local minutes=$(($(basename "$1" .mp4) / 60)) name i
 
@@ -40,15 +40,15 @@ measure() {
 		figure "$WHERE: $name, $minutes minutes" "$(ratio "${hundredths[$name]}" 100)" s
 		figure "  peak memory" $((${kib[$name]} / 1024)) MiB
 	done
-	aim "$WHERE: SBVS against FFmpeg, $minutes minutes" \
-		"$(ratio "${hundredths[SBVS]}" "${hundredths[FFmpeg]}")" times most 1.5
+	result "ingest.${WHERE,}.$2" "$WHERE: SBVS against FFmpeg, $minutes minutes" \
+		"$(ratio "${hundredths[SBVS]}" "${hundredths[FFmpeg]}")" times
 	hundredths=()
 }
 
-measure "$3"
+measure "$3" short
 ours=${kib[SBVS]} theirs=${kib[FFmpeg]}
-measure "$4"
+measure "$4" long
 figure "$WHERE: FFmpeg's growth in memory, for the MP4's index" \
 	$(((kib[FFmpeg] - theirs) / 1024)) MiB
-aim "$WHERE: SBVS's growth beyond that" $(((kib[SBVS] - ours - kib[FFmpeg] + theirs) / 1024)) \
-	MiB most 2
+result "ingest.${WHERE,}.extra_growth_mib" "$WHERE: SBVS's growth beyond that" \
+	$(((kib[SBVS] - ours - kib[FFmpeg] + theirs) / 1024)) MiB

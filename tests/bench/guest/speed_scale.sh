@@ -33,12 +33,14 @@ test_streams() {
 	keep "cost.$1" "$cost"
 	(($1 == MANY)) || return 0
 
-	aim "That against $FEW streams" "$(ratio "$cost" "$(kept cost.$FEW)")" times most 1.3
-	aim "Kernel memory a stream" $((($(kmalloc_bytes) - before) / $1)) bytes most 2047
+	result scale.kernel_bytes_a_stream "Kernel memory a stream" \
+		$((($(kmalloc_bytes) - before) / $1)) bytes
 	meter lo -- chrt -o 0 vsctl stream list
-	aim "stream list, while they play" $((metered[elapsed_ns] / 1000000)) ms most 1000
+	result scale.stream_list_ms "stream list, while they play" \
+		$((metered[elapsed_ns] / 1000000)) ms
 	meter lo -- chrt -o 0 vsctl stream list --json
-	aim "stream list --json, likewise" $((metered[elapsed_ns] / 1000000)) ms most 1000
+	result scale.stream_list_json_ms "stream list --json, likewise" \
+		$((metered[elapsed_ns] / 1000000)) ms
 }
 
 # test_titles COUNT
@@ -57,26 +59,25 @@ test_titles() {
 
 	for command in "array start" "title add"; do
 		figure "$command, with $1 titles" $(($(kept "$command.$1") / 1000000)) "M instructions"
-		(($1 < MANY)) || aim "That against $FEW titles" \
-			"$(ratio "$(kept "$command.$1")" "$(kept "$command.$FEW")")" times most 10
 	done
 }
 
 test_idle() {
 	count_idle_wakeups film $IDLE_S
-	aim "Timers, work and wake-ups of the module in $IDLE_S idle seconds" "$wakeups" "" most 0
+	result scale.idle_wakeups "Timers, work and wake-ups of the module in $IDLE_S idle seconds" \
+		"$wakeups" ""
 }
 
 note_pacing() {
 	expect_right $PACED_STREAMS "$films/film.ts"
 	figure "Pacing error of $1: median" "${tapped[median_us]}" us
 	figure "  99.9th percentile" "${tapped[permille_us]}" us
-	figure "  worst" "${tapped[worst_us]}" us
 }
 
 test_multicat_pacing() {
 	start_multicats $PACED_STREAMS
 	note_pacing multicat
+	figure "  worst" "${tapped[worst_us]}" us
 }
 
 # test_pacing NETWORK-CYCLE-MS
@@ -88,6 +89,7 @@ test_pacing() {
 	vsctl title pin --array "$array" film >/dev/null
 	start_many_streams film $PACED_STREAMS
 	note_pacing "SBVS with a $1 ms tick"
+	result "scale.worst_pacing_us.tick_$1ms" "  worst" "${tapped[worst_us]}" us
 }
 
 need_guest
@@ -100,3 +102,9 @@ vsctl title pin --array "$array" low >/dev/null
 
 run_cases "test_streams $FEW" "test_streams $MANY" "test_titles $FEW" "test_titles $MANY" test_idle \
 	test_multicat_pacing "test_pacing $TICK_MS" "test_pacing 1"
+
+compare scale.datagram_cost_growth "A datagram among $MANY streams against $FEW" cost.$MANY cost.$FEW
+for command in "array start" "title add"; do
+	compare "scale.${command/ /_}_growth" "$command with $MANY titles against $FEW" \
+		"$command.$MANY" "$command.$FEW"
+done

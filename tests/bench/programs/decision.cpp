@@ -9,6 +9,7 @@
 #include "kernel/policy.hpp"
 #include "plan/drive.hpp"
 #include "plan/simulator.hpp"
+#include "util/error.hpp"
 
 namespace sbvs::plan {
 namespace {
@@ -34,7 +35,12 @@ Title premiere() {
     return title;
 }
 
-void time_offers(Simulator& simulator, const PlacedTitle& title, std::string_view label) {
+struct Offers {
+    double median_ms = 0;
+    std::size_t admitted = 0;
+};
+
+Offers time_offers(Simulator& simulator, const PlacedTitle& title, std::string_view label) {
     std::array<double, kTrials> times{};
     std::size_t admitted = 0;
     for (double& time : times) {
@@ -45,6 +51,14 @@ void time_offers(Simulator& simulator, const PlacedTitle& title, std::string_vie
     std::ranges::sort(times);
     fmt::print("{:<34} {:>9.2f} {:>8.2f} {:>6}/{}\n", label, times[kTrials / 2], times.back(),
                admitted, kTrials);
+    return {times[kTrials / 2], admitted};
+}
+
+// A decision that is quick because it is wrong must not count.
+void expect_admitted(const Offers& offers, std::size_t count) {
+    if (offers.admitted != count) {
+        throw Error("trace admitted {} of the offers, not {}", offers.admitted, count);
+    }
 }
 
 void time_policies(const Layout layout, std::span<const sbvs_policy> policies) {
@@ -65,13 +79,20 @@ void time_policies(const Layout layout, std::span<const sbvs_policy> policies) {
     const std::string name = format_layout(layout);
     for (const sbvs_policy policy : policies) {
         simulator.set_policy(policy);
-        time_offers(simulator, film, fmt::format("{:<11} {}", name, kernel::policy_name(policy)));
+        const Offers offers = time_offers(
+            simulator, film, fmt::format("{:<11} {}", name, kernel::policy_name(policy)));
+        if (policy == SBVS_POLICY_TRACE) {
+            expect_admitted(offers, kTrials);
+            fmt::print("# result\tA decision of trace on {0}\t{1:.2f}\tms\tdecision.{0}.ms\n", name,
+                       offers.median_ms);
+        }
     }
 
     simulator.set_policy(SBVS_POLICY_TRACE);
     while (simulator.offer({&peaked, 0, peaked.nr_blocks})) {
     }
-    time_offers(simulator, peaked, fmt::format("{:<11} trace, full at a peak", name));
+    expect_admitted(
+        time_offers(simulator, peaked, fmt::format("{:<11} trace, full at a peak", name)), 0);
 }
 
 }  // namespace
