@@ -4,11 +4,11 @@ find_package(nlohmann_json REQUIRED)
 # Only its libraries: its macros would rule out the precompiled header.
 pkg_check_modules(curses REQUIRED ncursesw)
 
-sbvs_library(sbvs_vsctl)
+sbvs_library(sbvs_vsctl cli commands plan term top watch)
 target_link_libraries(sbvs_vsctl
   PUBLIC sbvs_catalog sbvs_kernel sbvs_plan sbvs_settings
   PRIVATE sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json ${curses_LINK_LIBRARIES})
-set_source_files_properties(command_line.cpp PROPERTIES
+set_source_files_properties(cli/command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS SBVS_VERSION="${SBVS_VERSION}")
 
 add_executable(vsctl main.cpp)

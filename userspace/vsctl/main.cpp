@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "kernel/version.hpp"
-#include "vsctl/command_line.hpp"
-#include "vsctl/commands.hpp"
-#include "vsctl/output.hpp"
+#include "vsctl/cli/command_line.hpp"
+#include "vsctl/commands/commands.hpp"
+#include "vsctl/term/output.hpp"
 
 int main(int argc, char** argv) {
     using namespace sbvs::vsctl;

@@ -3,11 +3,11 @@
 #include <gtest/gtest.h>
 
 #include "kernel/error.hpp"
-#include "vsctl/command_line.hpp"
-#include "vsctl/destination.hpp"
-#include "vsctl/output.hpp"
-#include "vsctl/stream.hpp"
-#include "vsctl/title.hpp"
+#include "vsctl/cli/command_line.hpp"
+#include "vsctl/commands/destination.hpp"
+#include "vsctl/commands/stream.hpp"
+#include "vsctl/commands/title.hpp"
+#include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
 namespace {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "vsctl/boot_config.hpp"
+#include "vsctl/commands/boot_config.hpp"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>

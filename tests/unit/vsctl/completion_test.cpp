@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "vsctl/completion.hpp"
+#include "vsctl/cli/completion.hpp"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "vsctl/commands.hpp"
-#include "vsctl/shell_words.hpp"
+#include "vsctl/cli/shell_words.hpp"
+#include "vsctl/commands/commands.hpp"
 
 namespace sbvs::vsctl {
 namespace {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "vsctl/flat_json.hpp"
+#include "vsctl/commands/flat_json.hpp"
 
 #include <gtest/gtest.h>
 

@@ -4,8 +4,8 @@
 
 #include "../util/hostile_text.hpp"
 #include "util/text.hpp"
-#include "vsctl/top_panels.hpp"
-#include "vsctl/top_view.hpp"
+#include "vsctl/top/panels.hpp"
+#include "vsctl/top/view.hpp"
 
 namespace sbvs::vsctl::top {
 namespace {

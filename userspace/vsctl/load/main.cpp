@@ -3,13 +3,13 @@
 #include "catalog/write/title_writer.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
-#include "vsctl/command_line.hpp"
-#include "vsctl/interruption.hpp"
-#include "vsctl/output.hpp"
-#include "vsctl/plan.hpp"
-#include "vsctl/progress.hpp"
-#include "vsctl/running_array.hpp"
-#include "vsctl/title.hpp"
+#include "vsctl/cli/command_line.hpp"
+#include "vsctl/commands/running_array.hpp"
+#include "vsctl/commands/title.hpp"
+#include "vsctl/plan/plan.hpp"
+#include "vsctl/term/interruption.hpp"
+#include "vsctl/term/output.hpp"
+#include "vsctl/term/progress.hpp"
 
 namespace sbvs::vsctl {
 namespace {

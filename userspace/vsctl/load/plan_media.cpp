@@ -4,9 +4,9 @@
 
 #include "ingest/ingest.hpp"
 #include "util/units.hpp"
-#include "vsctl/output.hpp"
-#include "vsctl/plan.hpp"
-#include "vsctl/progress.hpp"
+#include "vsctl/plan/plan.hpp"
+#include "vsctl/term/output.hpp"
+#include "vsctl/term/progress.hpp"
 
 namespace sbvs::vsctl {
 namespace {

@@ -5,7 +5,7 @@
 #include <iostream>
 #include <sstream>
 
-#include "vsctl/commands.hpp"
+#include "vsctl/commands/commands.hpp"
 
 namespace sbvs::vsctl {
 namespace {

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsctl/cli/command_line.hpp"
+
+#include <CLI/CLI.hpp>
+
+#include "kernel/error.hpp"
+#include "util/text.hpp"
+#include "vsctl/term/output.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+enum ExitStatus { kDone, kFailed, kWrongUsage, kRefused };
+
+void declare(CLI::App& app, const Option& option) {
+    if (!option.is_positional() && option.value.empty()) {
+        app.add_flag(option.name)->description(option.help)->disable_flag_override();
+        return;
+    }
+    CLI::Option* declared = app.add_option(option.name)->description(option.help);
+    declared->type_name(option.value);
+    declared->required(option.is_required());
+    if (option.is_repeatable()) {
+        declared->take_all();
+        if (option.is_positional()) {
+            declared->expected(1, -1)->allow_extra_args();
+        }
+    }
+}
+
+void declare(CLI::App& parent, const std::vector<Command>& commands) {
+    parent.require_subcommand(0, 1);
+    for (const Command& command : commands) {
+        CLI::App* app = parent.add_subcommand(command.name, command.help);
+        app->footer(command.footer);
+        if (command.is_hidden()) {
+            app->group("");
+        }
+        for (const Option& option : command.options) {
+            declare(*app, option);
+        }
+        declare(*app, command.subcommands);
+    }
+}
+
+// Such as "vsctl title add", as far as the command line named one.
+std::string chosen_path(const CLI::App& app) {
+    const auto chosen = app.get_subcommands();
+    return app.get_name() + (chosen.empty() ? "" : " " + chosen_path(*chosen.front()));
+}
+
+void dispatch(const CLI::App& parent, const std::vector<Command>& commands, char** argv) {
+    if (parent.get_subcommands().empty()) {
+        std::string names;
+        for (const Command& command : commands) {
+            if (!command.is_hidden()) {
+                names += (names.empty() ? "" : ", ") + command.name;
+            }
+        }
+        throw UsageError("choose a command: {}", names);
+    }
+    const CLI::App& app = *parent.get_subcommands().front();
+    const Command& command = *std::ranges::find(commands, app.get_name(), &Command::name);
+    if (!command.run) {
+        dispatch(app, command.subcommands, argv);
+        return;
+    }
+    Arguments::Values values;
+    for (const Option& option : command.options) {
+        values[option.last_name()] = app.get_option(option.last_name())->results();
+    }
+    command.run(Arguments(std::move(values), argv));
+}
+
+int report_usage(const CLI::App& app, const std::exception& error) {
+    warn(error.what());
+    tell(fmt::format("Try '{} --help'.", chosen_path(app)));
+    return kWrongUsage;
+}
+
+}  // namespace
+
+int run_command_line(const std::vector<Command>& commands, int argc, char** argv) {
+    CLI::App app("Controls SBVS, the video server in the kernel.", "vsctl");
+    app.set_version_flag("--version", "vsctl " SBVS_VERSION);
+    app.footer("Exit status: 0 done, 1 failed, 2 wrong usage, 3 refused by admission.");
+    try {
+        declare(app, commands);
+        app.parse(argc, argv);
+        dispatch(app, commands, argv);
+        flush_output();
+        return kDone;
+    } catch (const CLI::Success& help_or_version) {
+        return app.exit(help_or_version);
+    } catch (const CLI::ParseError& error) {
+        return report_usage(app, error);
+    } catch (const UsageError& error) {
+        return report_usage(app, error);
+    } catch (const kernel::Refused& refusal) {
+        warn(fmt::format("refused: {}", refusal.what()));
+        return kRefused;
+    } catch (const std::exception& error) {
+        warn(error.what());
+        return kFailed;
+    }
+}
+
+}  // namespace sbvs::vsctl

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "catalog/disk/block_device.hpp"
+#include "kernel/policy.hpp"
+#include "util/text.hpp"
+#include "util/units.hpp"
+#include "vsctl/commands/admission_options.hpp"
+#include "vsctl/commands/commands.hpp"
+#include "vsctl/commands/json.hpp"
+#include "vsctl/commands/remember.hpp"
+#include "vsctl/commands/running_array.hpp"
+#include "vsctl/commands/title.hpp"
+#include "vsctl/term/output.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+constexpr double kMillion = 1e6;
+
+kernel::AdmissionChange parse_change(const Arguments& arguments) {
+    arguments.exclude("--delayed", "--immediate");
+    const sbvs_policy policy = *arguments.parse("POLICY", kernel::parse_policy);
+    kernel::AdmissionChange change = parse_admission(arguments, policy);
+    if (arguments.has("--delayed") || arguments.has("--immediate")) {
+        change.delayed = arguments.has("--delayed");
+    }
+    arguments.exclude("--shed", "--no-shed");
+    if (arguments.has("--shed") || arguments.has("--no-shed")) {
+        change.shedding = arguments.has("--shed");
+    }
+    return change;
+}
+
+void set(const Arguments& arguments) {
+    const kernel::AdmissionChange change = parse_change(arguments);
+    kernel::Control control;
+    const Uuid array = chosen_array(control, arguments).uuid;
+    control.set_admission(array, change);
+    remember_admission(control, array);
+}
+
+std::string describe(const kernel::Admission& admission) {
+    std::string text(kernel::policy_name(admission.policy));
+    if (admission.parameter != 0) {
+        text += takes_risk(admission.policy)
+                    ? fmt::format(" at a risk of {:g}", admission.parameter / kMillion)
+                    : fmt::format(" at {} a disk", admission.parameter);
+    }
+    return fmt::format("{}, {} of {} look-ahead, {}% kept{}", text,
+                       count_of(admission.look_ahead, "cycle"),
+                       admission.delayed ? "delayed" : "immediate", admission.keep_percent,
+                       admission.shedding ? "" : ", no shedding");
+}
+
+void print(const AdmissionReport& report) {
+    const kernel::Server& server = report.server;
+    say(fmt::format("Array {}: {}", quote(report.array.name), describe(report.array.admission)));
+    say(fmt::format("  {}, {} cycle", count_of(report.array.nr_streams, "stream"),
+                    format_span(report.array.cycle)));
+    say(fmt::format("  Memory: {} of {} reserved, {} cached; {} of {} blocks were found there",
+                    format_size(server.memory_reserved), format_size(server.memory_budget),
+                    format_size(server.cache_bytes), server.cache_hits,
+                    server.cache_hits + server.cache_misses));
+
+    Table table(
+        {"DEVICE", ">BUDGET", ">RESERVED", ">PREDICTED", ">MEASURED", ">FACTOR", ">OVERRUNS"});
+    for (const kernel::Disk& disk : report.array.disks) {
+        table.add({device_of(disk).value_or(disk.name), format_span(disk.budget),
+                   format_span(disk.reserved), format_span(disk.predicted),
+                   format_span(disk.service), fmt::format("{:.2f}", disk.correction / 1000.0),
+                   std::to_string(disk.overruns)});
+    }
+    table.print("  ");
+    if (report.room) {
+        say(fmt::format("  Room for {} of {}; then {}",
+                        count_of(report.room->nr_streams, "more stream"), quote(report.title),
+                        report.room->limit));
+    }
+}
+
+void show(const Arguments& arguments) {
+    const auto rendition = arguments.number("--rendition", 0, SBVS_MAX_TRACKS - 1);
+    if (rendition && !arguments.has("TITLE")) {
+        throw UsageError("--rendition needs a TITLE");
+    }
+    kernel::Control control;
+    AdmissionReport report{.server = control.server()};
+    if (arguments.has("TITLE")) {
+        report.array = array_of_title(control, arguments);
+        report.title = arguments.text("TITLE");
+        report.room = control.room_for(report.array.uuid, report.title, rendition.value_or(0));
+    } else {
+        report.array = chosen_array(control, arguments);
+    }
+    if (arguments.has("--json")) {
+        print_json(report);
+    } else {
+        print(report);
+    }
+}
+
+Command show_command() {
+    return {.name = "show",
+            .help = "Show the policy, and each disk's predicted and measured time",
+            .options = {{"TITLE", "", "Also count how many more streams of it fit now"},
+                        {"--rendition", "N", "Count for this rendition"},
+                        array_option(),
+                        json_option()},
+            .run = show,
+            .footer =
+                "BUDGET is what streams may book of a cycle, and RESERVED their mean cost.\n"
+                "PREDICTED and MEASURED are of the last cycle's reads. FACTOR is how much slower\n"
+                "than its calibration admission takes the disk to be."};
+}
+
+Command set_command() {
+    return {.name = "set",
+            .help = "Choose how streams are admitted from now on",
+            .options = {{"POLICY", "", "One of those below", Count::kOne},
+                        {"--look-ahead", "CYCLES", "How early a block may be read, 0 to 8"},
+                        {"--delayed", "", "Start new streams that many cycles late"},
+                        {"--immediate", "", "Start new streams at once, from the slack"},
+                        {"--keep", "PERCENT", "Of each cycle, for seeks and loading, 2 to 50"},
+                        {"--shed", "", "Leave frames out of a cycle that cannot fit (the default)"},
+                        {"--no-shed", "", "Let such a cycle overrun instead"},
+                        {"--risk", "P", "Chance of overload in a cycle (convolution, normal)"},
+                        {"--per-disk", "N", "Slots or streams a disk (slots, fixed)"},
+                        array_option()},
+            .run = set,
+            .footer =
+                "Policies:\n"
+                "  trace                  books every block's real cost (the default)\n"
+                "  deterministic-worst    the worst case for every read\n"
+                "  deterministic-average  measured time, plus the worst case\n"
+                "  statistical-worst      the longest measured time\n"
+                "  statistical-average    the mean measured time\n"
+                "  no-prediction          admits until a cycle overruns\n"
+                "  convolution            the chance of overload, from the blocks' sizes\n"
+                "  normal                 the same by a normal approximation\n"
+                "  slots                  a table of equal slots\n"
+                "  fixed                  a number of streams a disk\n"
+                "  off                    checks memory and links only"};
+}
+
+}  // namespace
+
+Command admission_command() {
+    return {.name = "admission",
+            .help = "Inspect and choose how streams are admitted",
+            .subcommands = {show_command(), set_command()}};
+}
+
+}  // namespace sbvs::vsctl

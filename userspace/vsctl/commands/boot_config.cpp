@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsctl/commands/boot_config.hpp"
+
+#include <filesystem>
+
+#include "settings/table.hpp"
+#include "uapi/sbvs_format.h"
+#include "util/text.hpp"
+#include "util/units.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+using namespace std::chrono_literals;
+using namespace settings;
+
+Channel read_channel(std::string_view name, Node node) {
+    Channel channel{.title = std::string(name)};
+    read_table(node, {{"title", [&](Node n) { channel.title = text(n); }},
+                      {"array", [&](Node n) { channel.array = text(n); }},
+                      {"url", [&](Node n) { channel.destination = parse_destination(text(n)); }},
+                      {"at", [&](Node n) { channel.from = parse_time(quantity(n)); }},
+                      {"until", [&](Node n) { channel.until = parse_time(quantity(n)); }},
+                      {"rendition",
+                       [&](Node n) { channel.rendition = number(n, 0, SBVS_MAX_TRACKS - 1); }},
+                      {"fall_back", [&](Node n) { channel.fall_back = flag(n); }},
+                      {"ttl", [&](Node n) { channel.socket.ttl = number(n, 1, UINT8_MAX); }},
+                      {"dscp", [&](Node n) { channel.socket.dscp = parse_dscp(quantity(n)); }},
+                      {"interface", [&](Node n) { channel.socket.interface = text(n); }}});
+    if (channel.destination.host.empty()) {
+        throw Error("needs a url, such as \"udp://239.255.0.1:1234\"");
+    }
+    if (node.as_table()->contains("until") && channel.until <= channel.from) {
+        throw Error("until must be later than the start, {}", format_time(channel.from));
+    }
+    return channel;
+}
+
+// Two streams to one place are garbage to its receivers.
+void check_apart(const Channels& others, const Channel& channel) {
+    for (const auto& [name, other] : others) {
+        if (other.destination.host == channel.destination.host &&
+            other.destination.port == channel.destination.port &&
+            other.socket.interface == channel.socket.interface) {
+            throw Error("goes to the same address and port as channel {}", quote(name));
+        }
+    }
+}
+
+template <typename Parse>
+auto load(const Arguments& arguments, const std::string& option, const char* usual, Parse parse) {
+    const std::string path = arguments.has(option) ? arguments.text(option) : usual;
+    return parse(arguments.has(option) || std::filesystem::exists(path) ? read_file(path) : "",
+                 path);
+}
+
+}  // namespace
+
+BootConfig parse_boot_config(std::string_view document, const std::string& path) {
+    BootConfig config;
+    const auto read_manual = [&](Node n) { config.manual_arrays.push_back(text(n)); };
+    read_document(document, path,
+                  {{"wait", [&](Node n) { config.wait = time(n, 0s, 1h); }},
+                   {"manual_arrays", [&](Node n) { for_each_item(n, read_manual); }}});
+    return config;
+}
+
+Channels parse_channels(std::string_view document, const std::string& path) {
+    Channels channels;
+    const auto read_one = [&](std::string_view name, Node node) {
+        Channel channel = read_channel(name, node);
+        check_apart(channels, channel);
+        channels.emplace(name, std::move(channel));
+    };
+    const auto read_all = [&](Node node) {
+        if (node.is_array()) {
+            throw Error("each needs a name, as in [channel.lobby]");
+        }
+        for_each_setting(node, read_one);
+    };
+    read_document(document, path, {{"channel", read_all}});
+    return channels;
+}
+
+BootConfig load_boot_config(const Arguments& arguments) {
+    return load(arguments, "--config", kBootConfigPath, parse_boot_config);
+}
+
+Channels load_channels(const Arguments& arguments) {
+    return load(arguments, "--channels", kChannelsPath, parse_channels);
+}
+
+Option boot_config_option() {
+    return {"--config", "FILE", fmt::format("Instead of {}", kBootConfigPath)};
+}
+
+Option channels_option() {
+    return {"--channels", "FILE", fmt::format("Instead of {}", kChannelsPath)};
+}
+
+}  // namespace sbvs::vsctl

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsctl/commands/net.hpp"
+
+#include <net/if.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "settings/stored.hpp"
+#include "util/text.hpp"
+#include "util/units.hpp"
+#include "vsctl/commands/commands.hpp"
+#include "vsctl/commands/remember.hpp"
+#include "vsctl/term/output.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+std::uint64_t parse_some_rate(std::string_view text) {
+    const std::uint64_t rate = parse_rate(text);
+    if (rate == 0) {
+        throw Error("the rate must be more than zero");
+    }
+    return rate;
+}
+
+std::uint32_t parse_cycle(std::string_view text) {
+    const auto cycle = parse_time(text).count();
+    if (cycle < SBVS_RETHER_MIN_CYCLE_US || cycle > SBVS_RETHER_MAX_CYCLE_US) {
+        throw Error("{} is not from 2ms to 1s", quote(text));
+    }
+    return static_cast<std::uint32_t>(cycle);
+}
+
+std::uint32_t parse_ordinary(std::string_view text) {
+    return parse_percent(text, 1, SBVS_RETHER_MAX_ORDINARY);
+}
+
+// From a file, since every user can read a command line.
+kernel::RingKey read_key(const std::string& path) {
+    std::ifstream file(path);
+    if (!file) {
+        throw_errno("cannot open {}", quote(path));
+    }
+    std::string digits;
+    file.width(2 * SBVS_RETHER_KEY_SIZE + 1);
+    file >> digits;
+    const auto key = settings::parse_ring_key(digits);
+    if (!key || !(file >> std::ws).eof()) {
+        throw Error("{} must hold 32 hexadecimal digits; 'openssl rand -hex 16' makes a key",
+                    quote(path));
+    }
+    return *key;
+}
+
+kernel::RingSettings parse_settings(const Arguments& arguments) {
+    arguments.exclude("--key-file", "--no-key");
+    kernel::RingSettings settings{
+        .bits_per_second = arguments.parse("--rate", parse_some_rate),
+        .cycle_us = arguments.parse("--cycle", parse_cycle),
+        .ordinary_percent = arguments.parse("--ordinary", parse_ordinary)};
+    if (arguments.has("--key-file")) {
+        settings.key = read_key(arguments.text("--key-file"));
+    } else if (arguments.has("--no-key")) {
+        settings.key.emplace();
+    }
+    return settings;
+}
+
+void enable(const Arguments& arguments) {
+    const kernel::RingSettings settings = parse_settings(arguments);
+    const std::string& device = arguments.text("DEV");
+    kernel::Rether rether;
+    const bool is_new = enable_ring(rether, device, settings);
+    remember_ring(device, settings, is_new);
+    say(fmt::format("{} runs RETHER: {}", device, describe_terms(ring_of(rether, device))));
+}
+
+void disable(const Arguments& arguments) {
+    kernel::Rether rether;
+    const std::string& device = arguments.text("DEV");
+    const std::uint32_t index = if_nametoindex(device.c_str());
+    if (std::ranges::count(rether.rings(), index, &kernel::Ring::ifindex) == 0 &&
+        forget_ring(device)) {
+        return;  // the boot would have gone on waiting for a device that is gone
+    }
+    const kernel::Ring ring = ring_of(rether, device);
+    if ((ring.streams > 0 || !ring.reservations.empty()) && !arguments.has("--force")) {
+        throw Error(
+            "{} carries {} and {}, which would lose their guarantee; end them, or add --force",
+            ring.device, count_of(ring.streams, "stream"),
+            count_of(ring.reservations.size(), "other reservation"));
+    }
+    kernel::remove_rether_qdisc(ring.ifindex);
+    forget_ring(device);
+}
+
+kernel::Selector parse_selector(const Arguments& arguments) {
+    arguments.exclude("--port", "--mark");
+    const kernel::Selector selector{.port = arguments.number("--port", 1, UINT16_MAX),
+                                    .mark = arguments.number("--mark", 1, UINT32_MAX)};
+    if (!selector.port && !selector.mark) {
+        throw UsageError("say which traffic, with --port or --mark");
+    }
+    return selector;
+}
+
+void reserve(const Arguments& arguments) {
+    const kernel::Reservation reservation{
+        .selector = parse_selector(arguments),
+        .bits_per_second = arguments.parse("--rate", parse_some_rate).value(),
+        .packet_size = arguments.number("--packet-size", 1, UINT16_MAX)};
+    kernel::Rether().reserve(index_of_device(arguments.text("DEV")), reservation);
+    remember_reservation(arguments.text("DEV"), reservation);
+    say(fmt::format("Reserved {} for {}", format_rate(reservation.bits_per_second),
+                    describe(reservation.selector)));
+}
+
+void release(const Arguments& arguments) {
+    const kernel::Selector selector = parse_selector(arguments);
+    kernel::Rether().release(index_of_device(arguments.text("DEV")), selector);
+    remember_reservation(arguments.text("DEV"), {.selector = selector});
+}
+
+}  // namespace
+
+std::uint32_t index_of_device(const std::string& name) {
+    const std::uint32_t index = if_nametoindex(name.c_str());
+    if (index == 0) {
+        throw Error("there is no network device {}; 'ip link' lists them", quote(name));
+    }
+    return index;
+}
+
+kernel::Ring ring_of(kernel::Rether& rether, const std::string& device) {
+    const std::vector<kernel::Ring> rings = rether.rings();
+    const auto ring = std::ranges::find(rings, index_of_device(device), &kernel::Ring::ifindex);
+    if (ring == rings.end()) {
+        throw Error("{} does not run RETHER; start it with 'vsctl net enable'", device);
+    }
+    return *ring;
+}
+
+bool enable_ring(kernel::Rether& rether, const std::string& device,
+                 const kernel::RingSettings& settings) {
+    const std::uint32_t index = index_of_device(device);
+    const bool is_new = std::ranges::count(rether.rings(), index, &kernel::Ring::ifindex) == 0;
+    if (is_new) {
+        kernel::add_rether_qdisc(index);
+    }
+    try {
+        rether.configure(index, settings);
+    } catch (const Error&) {
+        if (is_new) {
+            kernel::remove_rether_qdisc(index);
+        }
+        throw;
+    }
+    return is_new;
+}
+
+Command net_command() {
+    const Option device{"DEV", "", "The network device", Count::kOne};
+    const Option port{"--port", "PORT", "UDP and TCP traffic from or to this port"};
+    const Option mark{"--mark", "MARK", "Traffic with this firewall mark"};
+    return {
+        .name = "net",
+        .help = "Reserve bandwidth on a shared network, with RETHER",
+        .subcommands = {
+            {.name = "enable",
+             .help = "Run RETHER on a device, or change its settings",
+             .options = {device,
+                         {"--rate", "RATE", "Of the shared medium (at first the device's speed)"},
+                         {"--cycle", "TIME", "The token cycle (at first 20ms)"},
+                         {"--ordinary", "PERCENT", "Kept for ordinary traffic (at first 10)"},
+                         {"--key-file", "FILE", "Holds the ring's key, as 32 hexadecimal digits"},
+                         {"--no-key", "", "Drop the key"}},
+             .run = enable,
+             .footer = "Streams that are already playing get no reservation."},
+            {.name = "disable",
+             .help = "Give a device its default qdisc back",
+             .options = {device, {"--force", "", "Even if it has reservations"}},
+             .run = disable},
+            net_status_command(),
+            {.name = "reserve",
+             .help = "Reserve bandwidth for another program's traffic, or change that",
+             .options = {device,
+                         {"--rate", "RATE", "Of its IP packets, with their headers", Count::kOne},
+                         port,
+                         mark,
+                         {"--packet-size", "BYTES", "Of a typical IP packet (default the MTU)"}},
+             .run = reserve},
+            {.name = "release",
+             .help = "End a reservation",
+             .options = {device, port, mark},
+             .run = release},
+        }};
+}
+
+}  // namespace sbvs::vsctl

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "util/units.hpp"
+#include "vsctl/commands/json.hpp"
+#include "vsctl/commands/net.hpp"
+#include "vsctl/term/output.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+void print_members(const kernel::Ring& ring) {
+    say(fmt::format("  Rotation: {}, at worst {}; generation {}; {}", format_span(ring.rotation),
+                    format_span(ring.worst_rotation), ring.generation,
+                    count_of(ring.probes, "probe")));
+    say(fmt::format("  Held: {} of {}", format_span(ring.held()), format_span(ring.capacity)));
+    Table table({"NODE", ">HOLDS"});
+    for (const kernel::Member& member : ring.members) {
+        table.add({member.address + (member.address == ring.address ? " (this)" : ""),
+                   format_span(member.hold)});
+    }
+    table.print("  ");
+}
+
+void print_reservations(const kernel::Ring& ring) {
+    Table table({"RESERVED FOR", ">RATE", ">HOLDS"});
+    if (ring.streams > 0) {
+        table.add({count_of(ring.streams, "stream"), "", format_span(ring.streams_hold)});
+    }
+    for (const kernel::Reservation& reservation : ring.reservations) {
+        table.add({describe(reservation.selector), format_rate(reservation.bits_per_second),
+                   format_span(reservation.hold)});
+    }
+    table.print("  ");
+    if (ring.shortfall.count() > 0) {
+        say(fmt::format("  The ring lacks {} a cycle of that.", format_span(ring.shortfall)));
+    }
+}
+
+void print_ring(const kernel::Ring& ring) {
+    say(fmt::format("{}: {}; {}", ring.device, kernel::name_of(ring.state), describe_terms(ring)));
+    say(fmt::format("  Frames dropped: {} malformed, {} wrongly keyed, {} replayed, {} mismatched",
+                    ring.malformed, ring.wrong_key, ring.replayed, ring.mismatched));
+    if (!ring.members.empty()) {
+        print_members(ring);
+    }
+    if (ring.streams > 0 || !ring.reservations.empty()) {
+        print_reservations(ring);
+    }
+}
+
+void status(const Arguments& arguments) {
+    kernel::Rether rether;
+    const std::vector<kernel::Ring> rings =
+        arguments.has("DEV") ? std::vector{ring_of(rether, arguments.text("DEV"))} : rether.rings();
+    if (arguments.has("--json")) {
+        print_json(rings);
+        return;
+    }
+    if (rings.empty()) {
+        tell("No device runs RETHER.");
+    }
+    for (const kernel::Ring& ring : rings) {
+        print_ring(ring);
+    }
+}
+
+}  // namespace
+
+std::string describe(const kernel::Selector& selector) {
+    return selector.port ? fmt::format("port {}", *selector.port)
+                         : fmt::format("mark {}", *selector.mark);
+}
+
+std::string describe_terms(const kernel::Ring& ring) {
+    return fmt::format("{}, a cycle of {}, {}% for ordinary traffic, {}",
+                       format_rate(ring.bits_per_second), format_span(ring.cycle),
+                       ring.ordinary_percent, ring.keyed ? "with a key" : "no key");
+}
+
+Command net_status_command() {
+    return {.name = "status",
+            .help = "Show each device's ring, its reservations and its rotation time",
+            .options = {{"DEV", "", "Only this device's"}, json_option()},
+            .run = status};
+}
+
+}  // namespace sbvs::vsctl

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0
+// The command line of `title add`. The loading is in load/.
+
+#include <algorithm>
+#include <filesystem>
+
+#include "catalog/index/index.hpp"
+#include "util/text.hpp"
+#include "util/units.hpp"
+#include "vsctl/cli/loader.hpp"
+#include "vsctl/commands/title.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+namespace fs = std::filesystem;
+
+ingest::Trick parse_trick(const std::string& text) {
+    const std::map<std::string, ingest::Trick> tricks{{"none", ingest::Trick::kNone},
+                                                      {"keyframes", ingest::Trick::kKeyFrames},
+                                                      {"smooth", ingest::Trick::kSmooth},
+                                                      {"gops", ingest::Trick::kGops}};
+    if (!tricks.contains(text)) {
+        throw Error("{} is not one of none, keyframes, smooth and gops", quote(text));
+    }
+    return tricks.at(text);
+}
+
+ingest::Blocks parse_blocks(const std::string& text) {
+    const std::map<std::string, ingest::Blocks> kinds{{"ctl", ingest::Blocks::kEqualTime},
+                                                      {"cdl", ingest::Blocks::kEqualSize},
+                                                      {"hybrid", ingest::Blocks::kHybrid}};
+    if (!kinds.contains(text)) {
+        throw Error("{} is not one of ctl, cdl and hybrid", quote(text));
+    }
+    return kinds.at(text);
+}
+
+std::vector<int> parse_trick_speeds(std::string_view text) {
+    std::vector<int> speeds;
+    for (std::size_t start = 0; start <= text.size();) {
+        const std::size_t end = std::min(text.find(',', start), text.size());
+        speeds.push_back(static_cast<int>(
+            parse_number(text.substr(start, end - start), 2, SBVS_MAX_SCALE / SBVS_NORMAL_RATE)));
+        start = end + 1;
+    }
+    std::ranges::sort(speeds);
+    speeds.erase(std::unique(speeds.begin(), speeds.end()), speeds.end());
+    return speeds;
+}
+
+ingest::Rendition parse_rendition(const std::string& text) {
+    if (std::error_code ignored; fs::exists(text, ignored)) {
+        return ingest::RenditionFile{text};
+    }
+    try {
+        if (const std::uint64_t rate = parse_rate(text); rate > 0) {
+            return ingest::RenditionRate{rate};
+        }
+    } catch (const Error&) {
+        // The message below names both of the things that it is not.
+    }
+    throw Error("{} is neither a file nor a rate such as 800k", quote(text));
+}
+
+std::string choose_name(const Arguments& arguments) {
+    const std::string& path = arguments.text("FILE");
+    if (path == "-" && !arguments.has("--name")) {
+        throw UsageError("a title from standard input needs --name");
+    }
+    std::string name =
+        arguments.has("--name") ? arguments.text("--name") : fs::path(path).stem().string();
+    try {
+        catalog::check_title_name(name);
+    } catch (const Error& error) {
+        throw UsageError("{}; choose another with --name", error.what());
+    }
+    return name;
+}
+
+void hand_over(const Arguments& arguments) {
+    parse_load_request(arguments);
+    hand_over_to_loader(arguments);
+}
+
+}  // namespace
+
+LoadRequest parse_load_request(const Arguments& arguments) {
+    arguments.exclude("--verbatim", "--transcode");
+    ingest::Options options{.path = arguments.text("FILE"),
+                            .verbatim = arguments.has("--verbatim"),
+                            .transcode = arguments.has("--transcode"),
+                            .program = arguments.number("--program", 1, UINT16_MAX),
+                            .renditions = arguments.parse_all("--rendition", parse_rendition)};
+    options.trick = arguments.parse("--trick", parse_trick).value_or(options.trick);
+    options.trick_scales =
+        arguments.parse("--trick-speeds", parse_trick_speeds).value_or(options.trick_scales);
+    if (options.trick == ingest::Trick::kNone && arguments.has("--trick-speeds")) {
+        throw UsageError("--trick none and --trick-speeds cannot be used together");
+    }
+    options.blocks = arguments.parse("--blocks", parse_blocks).value_or(options.blocks);
+    const auto layout =
+        arguments.parse("--layout", catalog::parse_layout).value_or(catalog::Layout{});
+    const auto redundancy = arguments.parse("--redundancy", [&](const std::string& text) {
+        const catalog::Redundancy parsed = catalog::parse_redundancy(text);
+        catalog::check_redundancy(parsed, layout, SBVS_MAX_DISKS);
+        return parsed;
+    });
+    return {choose_name(arguments), std::move(options), layout,
+            redundancy.value_or(catalog::Redundancy::kNone)};
+}
+
+Command title_add_command() {
+    return {
+        .name = "add",
+        .help = "Load a media file onto an array",
+        .options =
+            {{"FILE", "", "Anything that FFmpeg can read, or - for standard input", Count::kOne},
+             {"--name", "NAME", "Default: the file's name without its extension"},
+             array_option(),
+             {"--verbatim", "", "Store a transport stream untouched, paced by its own clock"},
+             {"--transcode", "", "Re-encode what a transport stream cannot carry"},
+             {"--program", "NUMBER", "Which program of a multi-program transport stream"},
+             {"--layout", "LAYOUT", "Over the disks: rotate (default), wide, decluster:N, single"},
+             {"--redundancy", "KIND", "To survive a disk: none (default), mirror, parity"},
+             {"--blocks", "KIND",
+              "ctl (equal time; default), cdl (equal size), hybrid (equal units)"},
+             {"--trick", "KIND", "Fast scan: keyframes (default), smooth (re-encoded), gops, none"},
+             {"--trick-speeds", "LIST", "Speeds of fast scan, each in both directions (4,16)"},
+             {"--rendition", "FILE|RATE",
+              "Add a lower-rate version, given or re-encoded; repeatable", Count::kAny}},
+        .run = hand_over,
+        .footer = "Example: vsctl title add film.mp4 --name 'The Film' --rendition 800k"};
+}
+
+}  // namespace sbvs::vsctl

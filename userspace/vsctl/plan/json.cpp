@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0
+// A plan, for scripts, which rely on these keys: add to them, but never rename one.
+#include <cmath>
+
+#include "kernel/policy.hpp"
+#include "util/units.hpp"
+#include "vsctl/commands/json_tree.hpp"
+#include "vsctl/plan/plan.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+Json describe(const plan::Capacity& option) {
+    Json json;
+    json["cycle_s"] = to_seconds(option.choice.cycle);
+    json["layout"] = format_layout(option.choice.layout);
+    json["blocks"] = to_string(option.choice.blocking);
+    json["streams"] = option.streams;
+    json["limit"] = to_string(option.limit);
+    json["memory_bytes"] = option.memory_bytes;
+    json["link_bits_per_s"] = std::llround(option.link_bits_per_second);
+    json["mean_start_delay_s"] = option.mean_start_seconds;
+    json["worst_start_delay_s"] = option.worst_start_seconds;
+    json["prebuffer_bytes"] = std::llround(option.prebuffer_bytes);
+    json["cost_per_stream"] = option.streams > 0 ? Json(option.cost_per_stream) : Json();
+    json["disks_busy"] = option.disks_busy;
+    json["reads"] = option.tally.reads;
+    json["late_reads"] = option.tally.late_reads;
+    return json;
+}
+
+Json describe(const plan::Title& title) {
+    Json json;
+    json["name"] = title.name;
+    json["duration_s"] = title.seconds();
+    json["bits_per_s"] = std::llround(title.bits_per_second());
+    json["peak_bits_per_s"] = std::llround(title.peak_bits_per_second());
+    return json;
+}
+
+}  // namespace
+
+void print_plan_json(const plan::Server& server, const plan::Plan& plan) {
+    Json json = describe(plan.best);
+    json["ideal_streams"] = plan.ideal_streams;
+    json["redundancy"] = format_redundancy(server.redundancy);
+    json["extra_space"] = plan.best.extra_space;
+    json["unprotected_streams"] = plan.unprotected.streams;
+    json["policy"] = kernel::policy_name(server.admission.policy);
+    json["disks"] = server.disks.count;
+    json["notes"] = plan.notes;
+    for (const plan::Title& title : server.titles) {
+        json["titles"].push_back(describe(title));
+    }
+    for (const plan::Capacity& option : plan.options) {
+        json["options"].push_back(describe(option));
+    }
+    print_tree(json);
+}
+
+}  // namespace sbvs::vsctl

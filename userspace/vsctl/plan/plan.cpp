@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+// The command line of `plan`, which needs no module.
+#include "vsctl/plan/plan.hpp"
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+#include "kernel/policy.hpp"
+#include "plan/chart.hpp"
+#include "plan/drive.hpp"
+#include "util/system_error.hpp"
+#include "util/text.hpp"
+#include "util/units.hpp"
+#include "vsctl/cli/loader.hpp"
+#include "vsctl/commands/admission_options.hpp"
+#include "vsctl/term/progress.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+constexpr std::uint32_t kUsualDisks = 4;
+constexpr std::uint32_t kMostStreams = 65536;
+constexpr double kHighestPrice = 1e12;
+
+plan::Admission parse_planned_admission(const Arguments& arguments) {
+    plan::Admission admission{.delayed = arguments.has("--delayed")};
+    const sbvs_policy policy =
+        arguments.parse("--policy", kernel::parse_policy).value_or(admission.policy);
+    if (policy == SBVS_POLICY_OFF) {
+        throw UsageError("--policy off admits everything, so it has no plan; choose another");
+    }
+    const kernel::AdmissionChange given = parse_admission(arguments, policy);
+    admission.policy = policy;
+    admission.parameter = given.parameter.value_or(admission.parameter);
+    admission.look_ahead = given.look_ahead.value_or(admission.look_ahead);
+    admission.keep_percent = given.keep_percent.value_or(admission.keep_percent);
+    return admission;
+}
+
+plan::Server parse_server(const Arguments& arguments) {
+    plan::Server server{
+        .disks = {arguments.parse("--disk", plan::parse_drive).value_or(plan::usual_drive()),
+                  arguments.number("--disks", 1, SBVS_MAX_DISKS).value_or(kUsualDisks),
+                  arguments.number("--per-bus", 1, SBVS_MAX_DISKS).value_or(1)},
+        .admission = parse_planned_admission(arguments),
+        .redundancy = arguments.parse("--redundancy", catalog::parse_redundancy)
+                          .value_or(catalog::Redundancy::kNone),
+        .memory_bytes = arguments.parse("--memory", parse_size),
+        .link_bits_per_second = arguments.parse("--link", parse_rate),
+        .full = arguments.has("--full"),
+        .together = arguments.has("--together")};
+    server.max_streams =
+        arguments.number("--max-streams", 1, kMostStreams).value_or(server.max_streams);
+    for (const auto& [name, price] : {std::pair("--disk-price", &server.prices.disk),
+                                      std::pair("--memory-price", &server.prices.memory_gib),
+                                      std::pair("--server-price", &server.prices.server)}) {
+        *price = arguments.real(name, 0, kHighestPrice).value_or(*price);
+    }
+    return server;
+}
+
+plan::Search parse_search(const Arguments& arguments) {
+    plan::Search search{arguments.parse_all("--cycle", parse_io_cycle),
+                        arguments.parse_all("--layout", catalog::parse_layout),
+                        arguments.parse_all("--blocks", plan::parse_blocking)};
+    if (const auto delay = arguments.parse("--max-delay", parse_time)) {
+        search.max_start_seconds = to_seconds(*delay);
+    }
+    return search;
+}
+
+void save_curves(const std::string& path, const plan::Server& server, const plan::Plan& plan) {
+    const std::size_t others = server.titles.size() - 1;
+    const std::string caption =
+        fmt::format("{} playing {}{}", describe_disks(server.disks), server.titles.front().name,
+                    others == 0 ? "" : fmt::format(" and {} more", others));
+    std::ofstream file(path);
+    file << plan::draw_curves(plan, caption);
+    file.close();
+    if (!file) {
+        throw_errno("cannot write {}", quote(path));
+    }
+}
+
+plan::Plan search_with_progress(const plan::Server& server, const plan::Search& search) {
+    Progress progress;
+    return plan::make_plan(server, search, [&](std::size_t done, std::size_t total) {
+        progress.show("simulating", done, total);
+    });
+}
+
+void run(const Arguments& arguments, const MediaReader& read_media) {
+    arguments.exclude("--json", "--all");
+    plan::Server server = parse_server(arguments);
+    const plan::Search search = parse_search(arguments);
+    const plan::TraceOptions trace{arguments.number("--column", 1, UINT16_MAX),
+                                   arguments.real("--fps", 0.1, 1000), arguments.has("--bits")};
+    const std::vector<std::string>& titles = arguments.all("TITLE");
+    if (!read_media && std::ranges::any_of(titles, is_media_file)) {
+        hand_over_to_loader(arguments);
+    }
+    for (const std::string& title : titles) {
+        server.titles.push_back(read_media && is_media_file(title)
+                                    ? read_media(title, arguments.has("--verbatim"))
+                                    : read_title(title, trace));
+    }
+
+    const plan::Plan plan = search_with_progress(server, search);
+    if (arguments.has("--json")) {
+        print_plan_json(server, plan);
+    } else {
+        print_plan(server, plan, arguments.has("--all"));
+    }
+    if (arguments.has("--svg")) {
+        save_curves(arguments.text("--svg"), server, plan);
+    }
+}
+
+}  // namespace
+
+Command plan_command(const MediaReader& read_media) {
+    return {
+        .name = "plan",
+        .help = "Work out how many streams a server would carry; needs no module",
+        .options = {{"TITLE", "", "A media file, a frame-size trace, or a rate such as 4M",
+                     Count::kOneOrMore},
+                    {"--disk", "DRIVE", "A profile, figures, or both (hdd7200)"},
+                    {"--disks", "N", "How many of them (4)"},
+                    {"--per-bus", "N", "How many share a bus (1)"},
+                    {"--memory", "SIZE", "For streams. Default: as much as they need"},
+                    {"--link", "RATE", "Of the network. Default: as much as they need"},
+                    {"--max-streams", "N", "As the module's parameter (16384)"},
+                    {"--full", "", "The titles stand for a library that fills the disks"},
+                    {"--together", "", "All viewers start at once, from the beginning"},
+                    {"--cycle", "TIME", "Try this one; repeatable (0.25, 0.5, 1, 2, 4)",
+                     Count::kAny},
+                    {"--layout", "LAYOUT", "wide, rotate, decluster:N or single; repeatable",
+                     Count::kAny},
+                    {"--blocks", "KIND", "ctl, cdl or hybrid; repeatable", Count::kAny},
+                    {"--redundancy", "KIND", "none, mirror or parity (none)"},
+                    {"--max-delay", "TIME", "The mean start delay that the best may have (5s)"},
+                    {"--policy", "POLICY", "As for 'admission set', like the next five (trace)"},
+                    {"--look-ahead", "CYCLES", "How early a block may be read (4)"},
+                    {"--delayed", "", "Start new streams that many cycles late"},
+                    {"--keep", "PERCENT", "Of each cycle, for seeks and loading (8)"},
+                    {"--risk", "P", "Chance of overload in a cycle (convolution, normal)"},
+                    {"--per-disk", "N", "Slots or streams a disk (slots, fixed)"},
+                    {"--disk-price", "PRICE", "Of one disk (150)"},
+                    {"--memory-price", "PRICE", "Of a GiB (4)"},
+                    {"--server-price", "PRICE", "Of all the rest (0)"},
+                    {"--verbatim", "", "Media files are to be loaded with that option"},
+                    {"--fps", "RATE", "Of traces. Default: by their column of times, or else 25"},
+                    {"--column", "N", "Where traces have their sizes, if that is not clear"},
+                    {"--bits", "", "Traces count bits, not bytes"},
+                    {"--all", "", "List every choice that was tried"},
+                    {"--svg", "FILE", "Also draw the curves"},
+                    json_option()},
+        .run = [read_media](const Arguments& arguments) { run(arguments, read_media); },
+        .footer = fmt::format(
+            "Profiles: {}\n"
+            "Figures: size=8TB,rpm=7200,seek=8.5ms,overhead=0.1ms,rate=250MB/s,inner-rate=120MB/s\n"
+            "Example: vsctl plan film.mp4 --disks 8 --link 10G --full --svg plan.svg",
+            plan::drive_names())};
+}
+
+}  // namespace sbvs::vsctl

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include "plan/plan.hpp"
+#include "plan/trace.hpp"
+#include "vsctl/cli/command.hpp"
+
+namespace sbvs::vsctl {
+
+using MediaReader = std::function<plan::Title(const std::string& path, bool verbatim)>;
+
+// Without a reader, it hands over to vsctl-load if any title is a media file.
+Command plan_command(const MediaReader& read_media = {});
+
+// Only in vsctl-load.
+plan::Title measure_media(const std::string& path, bool verbatim);
+
+bool is_media_file(const std::string& path);
+// From a trace file, or from a rate such as 4M.
+plan::Title read_title(const std::string& argument, const plan::TraceOptions& options);
+
+// "4 x hdd7200 (7.28 TiB)".
+std::string describe_disks(const plan::Disks& disks);
+void print_plan(const plan::Server& server, const plan::Plan& plan, bool all_options);
+void print_plan_json(const plan::Server& server, const plan::Plan& plan);
+
+}  // namespace sbvs::vsctl

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vsctl/term/interruption.hpp"
+
+#include <sys/signalfd.h>
+
+#include <atomic>
+#include <csignal>
+#include <cstring>
+#include <vector>
+
+#include "util/system_error.hpp"
+#include "vsctl/term/status_line.hpp"
+
+namespace sbvs::vsctl {
+namespace {
+
+std::atomic<const char*> last_words;
+
+// Under nohup, a hang-up stays ignored.
+std::vector<int> interrupting_signals() {
+    struct sigaction hang_up {};
+    sigaction(SIGHUP, nullptr, &hang_up);
+    if (hang_up.sa_handler == SIG_IGN) {
+        return {SIGINT, SIGTERM};
+    }
+    return {SIGINT, SIGTERM, SIGHUP};
+}
+
+[[noreturn]] void die_by(int signal) {
+    std::signal(signal, SIG_DFL);
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, signal);
+    pthread_sigmask(SIG_UNBLOCK, &set, nullptr);
+    std::raise(signal);
+    _exit(128 + signal);
+}
+
+void say_and_die(int signal) {
+    erase_status_line();
+    const char* message = last_words;
+    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, message, std::strlen(message));
+    die_by(signal);
+}
+
+}  // namespace
+
+void on_interruption_say(const char* message) {
+    last_words = message;
+    for (const int signal : interrupting_signals()) {
+        std::signal(signal, say_and_die);
+    }
+}
+
+void ignore_interruptions() {
+    for (const int signal : interrupting_signals()) {
+        std::signal(signal, SIG_IGN);
+    }
+}
+
+Interruptions::Interruptions() {
+    sigset_t set;
+    sigemptyset(&set);
+    for (const int signal : interrupting_signals()) {
+        sigaddset(&set, signal);
+    }
+    descriptor_ = Descriptor(signalfd(-1, &set, SFD_CLOEXEC));
+    if (!descriptor_) {
+        throw_errno("cannot wait for signals");
+    }
+    pthread_sigmask(SIG_BLOCK, &set, nullptr);
+}
+
+void Interruptions::obey() const {
+    signalfd_siginfo info{};
+    const bool known = read(fd(), &info, sizeof info) == sizeof info;
+    die_by(known ? static_cast<int>(info.ssi_signo) : SIGINT);
+}
+
+}  // namespace sbvs::vsctl
