@@ -60,8 +60,8 @@ std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs
     sbvs_block_header header;
     std::vector<sbvs_slice> slices;
     if (const char* fault = check(block, id, header, slices)) {
-        throw Error("block {} of track {} is damaged: {}; remove the title and add it again",
-                    id.index, id.track, fault);
+        throw Damaged("block {} of track {} is damaged: {}; remove the title and add it again",
+                      id.index, id.track, fault);
     }
 
     std::vector<std::uint8_t> sent;

@@ -12,6 +12,7 @@
 #include "ingest/rendition/remux.hpp"
 #include "ingest/rendition/verbatim.hpp"
 #include "ingest/trick/trick_tracks.hpp"
+#include "util/advice.hpp"
 #include "util/error.hpp"
 
 namespace sbvs::ingest {
@@ -39,7 +40,7 @@ std::vector<int> speeds_of(const Options& options) {
     std::set<int> speeds;
     for (const int scale : options.trick_scales) {
         if (scale < 2 || scale > kFastestSpeed) {
-            throw Error("cannot scan at {}x; choose speeds from 2 to {}", scale, kFastestSpeed);
+            throw BadInput("cannot scan at {}x; choose speeds from 2 to {}", scale, kFastestSpeed);
         }
         speeds.insert(scale);
     }
@@ -50,25 +51,26 @@ std::vector<int> speeds_of(const Options& options) {
 // All that can be refused before any block is written.
 void check(const Options& options, std::size_t speeds) {
     if (options.cycle.count() < SBVS_MIN_CYCLE_US || options.cycle.count() > SBVS_MAX_CYCLE_US) {
-        throw Error("cannot cut blocks for an I/O cycle of {} us; it must be from {} to {}",
-                    options.cycle.count(), SBVS_MIN_CYCLE_US, SBVS_MAX_CYCLE_US);
+        throw BadInput("cannot cut blocks for an I/O cycle of {} us; it must be from {} to {}",
+                       options.cycle.count(), SBVS_MIN_CYCLE_US, SBVS_MAX_CYCLE_US);
     }
     if (options.verbatim && options.transcode) {
-        throw Error("--verbatim stores the file untouched, and --transcode changes it; choose one");
+        throw BadInput("{} stores the file untouched, and {} changes it; choose one",
+                       option("verbatim"), option("transcode"));
     }
     const std::size_t tracks = (1 + options.renditions.size()) * (1 + 2 * speeds);
     if (tracks > SBVS_MAX_TRACKS) {
-        throw Error(
+        throw BadInput(
             "that makes {} tracks, and a title holds {}; ask for fewer renditions or speeds",
             tracks, SBVS_MAX_TRACKS);
     }
     for (const Rendition& rendition : options.renditions) {
         const auto* file = std::get_if<RenditionFile>(&rendition);
         if (file != nullptr && file->path == "-") {
-            throw Error("a rendition cannot come from standard input; give a file or a rate");
+            throw BadInput("a rendition cannot come from standard input; give a file or a rate");
         }
         if (file == nullptr && std::get<RenditionRate>(rendition).bits_per_second == 0) {
-            throw Error("a rendition cannot have a rate of 0; give one such as 800k");
+            throw BadInput("a rendition cannot have a rate of 0; give one such as 800k");
         }
     }
 }
@@ -141,7 +143,7 @@ private:
             remux(source, plan, output_for(spool ? *spool : sink_, 1), capture.handler());
         const Ticks tolerance = kDurationTolerance + main.duration / kDurationToleranceDivisor;
         if (plan.bits_per_second == 0 && std::abs(written.duration - main.duration) > tolerance) {
-            throw Error(
+            throw BadInput(
                 "{} lasts {:.1f} s and the title {:.1f} s; give the same film as a rendition",
                 source.name(), to_seconds(written.duration), to_seconds(main.duration));
         }

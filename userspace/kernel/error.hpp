@@ -13,7 +13,8 @@ namespace sbvs::kernel {
 // Admission refused. The message names the resource.
 class Refused : public SystemError {
 public:
-    explicit Refused(const std::string& message) : SystemError(ENOSPC, message) {}
+    explicit Refused(const std::string& message)
+        : SystemError(ErrorKind::kRefused, ENOSPC, message) {}
 };
 
 // `why` is the kernel's sentence, and may be empty.

@@ -22,7 +22,8 @@ static_assert(kNames.size() == SBVS_POLICY_MAX + 1);
 sbvs_policy parse_policy(std::string_view name) {
     const auto* found = std::ranges::find(kNames, name);
     if (found == kNames.end()) {
-        throw Error("there is no policy {}; choose from {}", quote(name), fmt::join(kNames, ", "));
+        throw BadInput("there is no policy {}; choose from {}", quote(name),
+                       fmt::join(kNames, ", "));
     }
     return static_cast<sbvs_policy>(found - kNames.begin());
 }

@@ -26,7 +26,7 @@ struct Figures {
 double within(double value, double least, double most, std::string_view figure,
               std::string_view range) {
     if (!(value >= least && value <= most)) {
-        throw Error("{} is out of range; give {}", quote(figure), range);
+        throw BadInput("{} is out of range; give {}", quote(figure), range);
     }
     return value;
 }
@@ -55,8 +55,8 @@ void read_figure(Figures& figures, std::string_view figure) {
         (key == "rate" ? figures.rate : figures.inner_rate) =
             within(parse_rate(value) / 8.0, 5e5, 1e11, figure, "0.5MB/s to 100GB/s");
     } else {
-        throw Error("{} is not one of size=, rpm=, seek=, overhead=, rate= and inner-rate=",
-                    quote(figure));
+        throw BadInput("{} is not one of size=, rpm=, seek=, overhead=, rate= and inner-rate=",
+                       quote(figure));
     }
 }
 
@@ -75,7 +75,7 @@ void change_platters(sbvs_drive_profile& drive, const Figures& figures) {
     const double inner =
         figures.inner_rate.value_or(outer * drive.inner_track_sectors / drive.outer_track_sectors);
     if (inner > outer) {
-        throw Error("inner-rate is above rate, which is that of the fastest zone; swap them");
+        throw BadInput("inner-rate is above rate, which is that of the fastest zone; swap them");
     }
     if (figures.rpm) {
         const double turn_ns = 60 * kSecondNs / *figures.rpm;
@@ -110,7 +110,7 @@ void change(sbvs_drive_profile& drive, const Figures& figures) {
         return;
     }
     if (figures.seek || figures.inner_rate || figures.rpm > 0) {
-        throw Error("flash has no rpm, seek or inner-rate; start from {} instead", kUsualDrive);
+        throw BadInput("flash has no rpm, seek or inner-rate; start from {} instead", kUsualDrive);
     }
     drive.rotation_ns = 0;
     drive.bus_rate = figures.rate.value_or(drive.bus_rate);
@@ -163,8 +163,8 @@ sbvs_drive_profile parse_drive(std::string_view text) {
     const sbvs_drive_profile* base =
         sbvs_drive_profile_find(name.value_or(figures.rpm == 0 ? "ssd" : kUsualDrive).c_str());
     if (!base) {
-        throw Error("there is no drive {}; choose from {}, or give figures such as rpm=7200",
-                    quote(*name), drive_names());
+        throw BadInput("there is no drive {}; choose from {}, or give figures such as rpm=7200",
+                       quote(*name), drive_names());
     }
     sbvs_drive_profile drive = *base;
     change(drive, figures);

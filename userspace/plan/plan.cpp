@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "util/advice.hpp"
 #include "util/error.hpp"
 #include "util/units.hpp"
 
@@ -79,17 +80,18 @@ void add_notes(Plan& plan, const Server& server, const Search& search) {
     }
     if (best.tally.late_reads > 0) {
         plan.notes.push_back(fmt::format(
-            "{} of {} reads were late in the simulation; keep more of each cycle back with --keep",
-            best.tally.late_reads, best.tally.reads));
+            "{} of {} reads were late in the simulation; keep more of each cycle back with {}",
+            best.tally.late_reads, best.tally.reads, option("keep")));
     }
     if (best.mean_start_seconds > search.max_start_seconds) {
-        plan.notes.push_back(fmt::format("no choice starts a stream within --max-delay, {:g} s",
-                                         search.max_start_seconds));
+        plan.notes.push_back(fmt::format("no choice starts a stream within {}, {:g} s",
+                                         option("max-delay"), search.max_start_seconds));
     }
     if (!server.full && server.disks.drive.rotation_ns != 0 && best.disks_filled < 0.5) {
-        plan.notes.emplace_back(
+        plan.notes.push_back(fmt::format(
             "these titles fill less than half of the disks, so seeks are short and zones fast; "
-            "--full plans for a library that fills them");
+            "{} plans for a library that fills them",
+            option("full")));
     }
 }
 
@@ -111,8 +113,9 @@ Plan make_plan(const Server& server, const Search& search, const Progress& progr
     }
     plan.best = choose(plan.options, search);
     if (plan.best.limit == Limit::kSpace) {
-        throw Error("the titles do not fit on {} x {}; plan for more disks or larger ones",
-                    server.disks.count, format_size(server.disks.drive.sectors * SBVS_SECTOR_SIZE));
+        throw BadInput("the titles do not fit on {} x {}; plan for more disks or larger ones",
+                       server.disks.count,
+                       format_size(server.disks.drive.sectors * SBVS_SECTOR_SIZE));
     }
     progress(choices.size(), choices.size() + 1);
     plan.ideal_streams = find_ideal_streams(server, plan.best.choice);

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "plan/core.hpp"
+#include "util/advice.hpp"
 #include "util/error.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
@@ -93,7 +94,7 @@ Blocking parse_blocking(std::string_view text) {
             return blocking;
         }
     }
-    throw Error("{} is not one of ctl, cdl and hybrid", quote(text));
+    throw BadInput("{} is not one of ctl, cdl and hybrid", quote(text));
 }
 
 std::string to_string(Blocking blocking) {
@@ -102,8 +103,8 @@ std::string to_string(Blocking blocking) {
 
 Cut cut(const Title& title, std::chrono::microseconds cycle, Blocking blocking) {
     if (title.seconds() / to_seconds(cycle) > SBVS_MAX_BLOCKS) {
-        throw Error("{} lasts more than {} cycles of {}; choose a longer --cycle",
-                    quote(title.name), SBVS_MAX_BLOCKS, format_span(cycle));
+        throw BadInput("{} lasts more than {} cycles of {}; choose a longer {}", quote(title.name),
+                       SBVS_MAX_BLOCKS, format_span(cycle), option("cycle"));
     }
     std::vector<double> sizes = bytes_per(title, to_seconds(cycle));
     const double mean = title.bytes() / sizes.size();
@@ -122,8 +123,9 @@ Cut cut(const Title& title, std::chrono::microseconds cycle, Blocking blocking) 
         const double needed = size + sizeof(sbvs_block_header) - carried;
         const double bytes = round_up(needed, unit);
         if (bytes > SBVS_MAX_BLOCK_SIZE) {
-            throw Error("{} needs more than {} in a cycle of {}; choose a shorter --cycle",
-                        quote(title.name), format_size(SBVS_MAX_BLOCK_SIZE), format_span(cycle));
+            throw BadInput("{} needs more than {} in a cycle of {}; choose a shorter {}",
+                           quote(title.name), format_size(SBVS_MAX_BLOCK_SIZE), format_span(cycle),
+                           option("cycle"));
         }
         if (blocking == Blocking::kHybrid) {
             carried = std::min(bytes - needed, unit);

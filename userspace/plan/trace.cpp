@@ -11,6 +11,7 @@
 
 #include "plan/saved_text.hpp"
 #include "uapi/sbvs_format.h"
+#include "util/advice.hpp"
 #include "util/error.hpp"
 #include "util/text.hpp"
 
@@ -120,7 +121,7 @@ Table table_of(std::string_view bytes) {
         }
     }
     if (table.rows.empty()) {
-        throw Error("it has no frames; a trace has a line for each, with its size in bytes");
+        throw BadInput("it has no frames; a trace has a line for each, with its size in bytes");
     }
     // One heading, of several words.
     if (separator == ' ' && table.rows.front().fields.size() == 1 && table.header.line > 0) {
@@ -167,16 +168,16 @@ std::size_t size_column(const Table& table) {
         std::erase_if(numeric, [&](std::size_t column) { return counts_up(table.rows, column); });
     }
     if (numeric.size() != 1) {
-        throw Error("line {}: it is not clear which column has the sizes; name it with --column",
-                    first.line);
+        throw BadInput("line {}: it is not clear which column has the sizes; name it with {}",
+                       first.line, option("column"));
     }
     return numeric.front();
 }
 
 double bytes_per_unit(const Table& table, std::size_t column, const TraceOptions& options) {
     if (heading_has(table, column, "(^|[^a-z])[km]i?(b|bits?|bytes?)($|[^a-z])")) {
-        throw Error("line {}: the sizes are headed {}; convert them to bytes or bits",
-                    table.header.line, quote(table.header.at(column)));
+        throw BadInput("line {}: the sizes are headed {}; convert them to bytes or bits",
+                       table.header.line, quote(table.header.at(column)));
     }
     return options.bits || heading_has(table, column, "(^|[^a-z])bits?($|[^a-z])") ? 0.125 : 1;
 }
@@ -185,14 +186,16 @@ double frame_size(const Row& row, std::size_t column, std::size_t nr_fields) {
     const std::string text = row.at(column);
     const auto size = size_in(text);
     if (!size || *size < 0 || *size != std::floor(*size) || *size > 8.0 * SBVS_MAX_BLOCK_SIZE) {
-        throw Error("line {}: {} in column {} is not the size of a frame; correct it or remove it",
-                    row.line, quote(text.substr(0, kLongestField)), column + 1);
+        throw BadInput(
+            "line {}: {} in column {} is not the size of a frame; correct it or remove it",
+            row.line, quote(text.substr(0, kLongestField)), column + 1);
     }
     // Such as a total, or a size that its own thousands separator has cut in two.
     const bool cut = row.fields.size() > nr_fields && is_numeric(row.at(column + 1));
     if (!is_frame(row) || cut) {
-        throw Error("line {}: it is not laid out as the frames before it; correct it or remove it",
-                    row.line);
+        throw BadInput(
+            "line {}: it is not laid out as the frames before it; correct it or remove it",
+            row.line);
     }
     return *size;
 }
@@ -212,8 +215,8 @@ std::optional<double> rate_from_times(const Table& table, std::size_t sizes) {
         const double span = times.empty() ? 0 : std::ranges::max(times) - std::ranges::min(times);
         const double rate = (times.size() - 1.0) / span * (milliseconds ? 1000 : 1);
         if (!(rate >= 1 && rate <= 1000)) {
-            throw Error("line {}: the times under {} give no likely frame rate; give it with --fps",
-                        table.header.line, quote(table.header.at(column)));
+            throw BadInput("line {}: the times under {} give no likely frame rate; give it with {}",
+                           table.header.line, quote(table.header.at(column)), option("fps"));
         }
         return rate;
     }

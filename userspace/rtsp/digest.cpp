@@ -20,7 +20,8 @@ namespace {
 std::string md5(std::string_view text) {
     std::array<unsigned char, 16> digest{};
     if (EVP_Digest(text.data(), text.size(), digest.data(), nullptr, EVP_md5(), nullptr) != 1) {
-        throw Error("OpenSSL refuses MD5, which digest authentication needs; is it in FIPS mode?");
+        throw Unsupported(
+            "OpenSSL refuses MD5, which digest authentication needs; is it in FIPS mode?");
     }
     return fmt::format("{:02x}", fmt::join(digest, ""));
 }
@@ -155,7 +156,7 @@ bool proves_password(const Credentials& credentials, std::string_view hash,
 std::string random_token(std::size_t bytes) {
     std::vector<unsigned char> random(bytes);
     if (RAND_bytes(random.data(), static_cast<int>(random.size())) != 1) {
-        throw Error("OpenSSL has no source of random numbers");
+        throw Failed("OpenSSL has no source of random numbers");
     }
     return fmt::format("{:02x}", fmt::join(random, ""));
 }

@@ -40,7 +40,7 @@ class Rejection : public Error {
 public:
     template <typename... Args>
     Rejection(Status status, fmt::format_string<Args...> format, Args&&... args)
-        : Error(format, std::forward<Args>(args)...), status_(status) {}
+        : Error(ErrorKind::kBadInput, format, std::forward<Args>(args)...), status_(status) {}
 
     Status status() const { return status_; }
 

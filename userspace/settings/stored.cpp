@@ -110,7 +110,7 @@ NetSettings decode_net(std::string_view document, const std::string& path) {
     const auto read_key = [&](Node n) {
         settings.ring.key = parse_ring_key(text(n));
         if (!settings.ring.key) {
-            throw Error("must be 32 hexadecimal digits");
+            throw BadInput("must be 32 hexadecimal digits");
         }
     };
     const auto read_one = [&](Node n) { settings.reservations.push_back(decode_reservation(n)); };

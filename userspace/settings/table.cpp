@@ -16,10 +16,10 @@ namespace {
 constexpr std::size_t kMaxFileSize = 16 << 20;
 
 // Already says where in the file it is.
-class PlacedError : public Error {
+class PlacedError : public BadInput {
 public:
     PlacedError(const toml::source_region& place, std::string_view message)
-        : Error("{}:{}: {}", printable(*place.path), place.begin.line, printable(message)) {}
+        : BadInput("{}:{}: {}", printable(*place.path), place.begin.line, printable(message)) {}
 };
 
 }  // namespace
@@ -29,8 +29,8 @@ std::string read_file(const std::string& path) {
     std::string text;
     for (char byte = 0; file.get(byte);) {
         if (text.size() == kMaxFileSize) {
-            throw Error("{} has over {}, too much for settings", quote(path),
-                        format_size(kMaxFileSize));
+            throw BadInput("{} has over {}, too much for settings", quote(path),
+                           format_size(kMaxFileSize));
         }
         text += byte;
     }
@@ -42,7 +42,7 @@ std::string read_file(const std::string& path) {
 
 void read_document(std::string_view text, const std::string& path, const Table& table) {
     if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff")) {
-        throw Error("{} is in UTF-16; save it as UTF-8", printable(path));
+        throw BadInput("{} is in UTF-16; save it as UTF-8", printable(path));
     }
     try {
         read_table(toml::parse(text, path), table);
@@ -54,8 +54,8 @@ void read_document(std::string_view text, const std::string& path, const Table& 
 void read_table(Node node, const Table& table) {
     for_each_setting(node, [&](std::string_view name, Node value) {
         if (!table.contains(name)) {
-            throw Error("no such setting; those of this table are {}",
-                        fmt::join(std::views::keys(table), ", "));
+            throw BadInput("no such setting; those of this table are {}",
+                           fmt::join(std::views::keys(table), ", "));
         }
         table.at(name)(value);
     });
@@ -63,7 +63,7 @@ void read_table(Node node, const Table& table) {
 
 void for_each_setting(Node node, const std::function<void(std::string_view, Node)>& read) {
     if (!node.is_table()) {
-        throw Error("must be a table");
+        throw BadInput("must be a table");
     }
     for (const auto& [key, value] : *node.as_table()) {
         try {
@@ -88,7 +88,7 @@ void for_each_item(Node node, const std::function<void(Node)>& read) {
 
 bool flag(Node node) {
     if (!node.is_boolean()) {
-        throw Error("must be true or false");
+        throw BadInput("must be true or false");
     }
     return node.as_boolean()->get();
 }
@@ -96,7 +96,7 @@ bool flag(Node node) {
 std::int64_t number(Node node, std::int64_t least, std::int64_t most) {
     const auto value = node.value_exact<std::int64_t>();
     if (!value || *value < least || *value > most) {
-        throw Error("must be a whole number from {} to {}", least, most);
+        throw BadInput("must be a whole number from {} to {}", least, most);
     }
     return *value;
 }
@@ -104,7 +104,7 @@ std::int64_t number(Node node, std::int64_t least, std::int64_t most) {
 std::string text(Node node) {
     const auto value = node.value_exact<std::string>();
     if (!value || value->empty() || !is_printable(*value)) {
-        throw Error("must be text in quotes, not empty and without control characters");
+        throw BadInput("must be text in quotes, not empty and without control characters");
     }
     return *value;
 }
@@ -116,7 +116,7 @@ std::string quantity(Node node) {
 std::chrono::seconds time(Node node, std::chrono::seconds least, std::chrono::hours most) {
     const auto value = parse_time(quantity(node));
     if (value < least || value > most) {
-        throw Error("must be from {}s to {}h", least.count(), most.count());
+        throw BadInput("must be from {}s to {}h", least.count(), most.count());
     }
     return std::chrono::ceil<std::chrono::seconds>(value);
 }

@@ -13,11 +13,51 @@ namespace sbvs {
 // A failure that came with an errno.
 class SystemError : public Error {
 public:
-    SystemError(int code, const std::string& message) : Error("{}", message), code_(code) {}
+    SystemError(int code, const std::string& message) : SystemError(kind_of(code), code, message) {}
 
     int code() const { return code_; }
 
+protected:
+    SystemError(ErrorKind kind, int code, const std::string& message)
+        : Error(kind, "{}", message), code_(code) {}
+
 private:
+    static constexpr ErrorKind kind_of(int code) {
+        switch (code) {
+            case ENOTUNIQ:
+            case EINVAL:
+            case ERANGE:
+                return ErrorKind::kBadInput;
+            case ENOENT:
+                return ErrorKind::kNotFound;
+            case EEXIST:
+                return ErrorKind::kConflict;
+            case EBUSY:
+                return ErrorKind::kBusy;
+            case ENOSPC:
+            case EDQUOT:
+                return ErrorKind::kFull;
+            case EBADMSG:
+                return ErrorKind::kDamaged;
+            case EOPNOTSUPP:
+            case ENOTTY:
+                return ErrorKind::kUnsupported;
+            case EPERM:
+            case EACCES:
+                return ErrorKind::kDenied;
+            case ENODEV:
+            case ENETDOWN:
+            case EAGAIN:
+            case ENOMEM:
+            case ENOBUFS:
+            case EMFILE:
+            case ENFILE:
+                return ErrorKind::kUnavailable;
+            default:
+                return ErrorKind::kFailed;
+        }
+    }
+
     int code_;
 };
 

@@ -132,10 +132,10 @@ std::optional<double> read_factor(std::string_view text) {
 std::int64_t whole(std::optional<double> value, std::string_view text, std::string_view kind,
                    std::string_view examples, double largest = kLargest) {
     if (!value) {
-        throw Error("{} is not a {}; write it like {}", quote(text), kind, examples);
+        throw BadInput("{} is not a {}; write it like {}", quote(text), kind, examples);
     }
     if (std::abs(*value) > largest) {
-        throw Error("{} is too large for a {}", quote(text), kind);
+        throw BadInput("{} is too large for a {}", quote(text), kind);
     }
     return std::llround(*value);
 }

@@ -24,7 +24,7 @@ using namespace settings;
 std::size_t request_size(Node node) {
     const auto size = parse_size(quantity(node));
     if (size < 2048 || size > 65536) {
-        throw Error("must be from 2K to 64K");
+        throw BadInput("must be from 2K to 64K");
     }
     return size;
 }
@@ -33,7 +33,7 @@ std::vector<Endpoint> endpoints(Node node) {
     std::vector<Endpoint> all;
     for_each_item(node, [&](Node item) { all.push_back(parse_endpoint(text(item))); });
     if (all.empty()) {
-        throw Error("must name at least one address");
+        throw BadInput("must name at least one address");
     }
     return all;
 }
@@ -43,7 +43,7 @@ std::optional<MetricsSetting> metrics(Node node) {
         return flag(node) ? std::optional(MetricsSetting()) : std::nullopt;
     }
     if (!node.is_string()) {
-        throw Error("must be true, false or an address such as \"127.0.0.1:9554\"");
+        throw BadInput("must be true, false or an address such as \"127.0.0.1:9554\"");
     }
     return MetricsSetting{parse_endpoint(text(node)), true};
 }
@@ -54,7 +54,8 @@ PortRange port_range(Node node) {
     const auto first = rtsp::parse_unsigned<std::uint16_t>(first_text).value_or(0);
     const auto last = rtsp::parse_unsigned<std::uint16_t>(last_text).value_or(0);
     if (first < 1024 || last < first || first % 2 != 0 || last % 2 != 1) {
-        throw Error("must run from an even port of 1024 or more to an odd one, as \"20000-29999\"");
+        throw BadInput(
+            "must run from an even port of 1024 or more to an odd one, as \"20000-29999\"");
     }
     return {first, last};
 }
@@ -81,11 +82,11 @@ std::string read_user(Node table, std::string_view name, std::string_view realm)
     const auto read_md5 = [&](Node n) {
         hash = text(n);
         if (hash.size() != 32 || hash.find_first_not_of("0123456789abcdef") != std::string::npos) {
-            throw Error("must be what md5sum prints for {}:{}:PASSWORD", name, realm);
+            throw BadInput("must be what md5sum prints for {}:{}:PASSWORD", name, realm);
         }
     };
     if (!table.is_table() || table.as_table()->size() != 1) {
-        throw Error("must be {{ password = \"...\" }} or {{ md5 = \"...\" }}");
+        throw BadInput("must be {{ password = \"...\" }} or {{ md5 = \"...\" }}");
     }
     read_table(table, {{"md5", read_md5}, {"password", [&](Node n) {
                                                hash = rtsp::password_hash(name, realm, text(n));
@@ -108,7 +109,7 @@ Authentication read_authentication(Node node) {
         });
     }
     if (authentication.password_hashes.empty()) {
-        throw Error("nobody could play; add users, or remove the table to let everyone in");
+        throw BadInput("nobody could play; add users, or remove the table to let everyone in");
     }
     return authentication;
 }
@@ -126,7 +127,7 @@ Endpoint parse_endpoint(std::string_view text) {
     in6_addr parsed{};
     if (port.value_or(0) == 0 ||
         (host != "*" && inet_pton(ipv6 ? AF_INET6 : AF_INET, address.c_str(), &parsed) != 1)) {
-        throw Error(
+        throw BadInput(
             "{} is not a numeric address and port such as 10.0.0.1:8554, [::1]:8554 or "
             "*:8554",
             quote(text));
@@ -156,7 +157,7 @@ Config parse_config(std::string_view document, const std::string& path) {
     };
     read_document(document, path, table);
     if (!config.udp && !config.tcp) {
-        throw Error("{}: udp and tcp are both false, so nothing could play", printable(path));
+        throw BadInput("{}: udp and tcp are both false, so nothing could play", printable(path));
     }
     return config;
 }

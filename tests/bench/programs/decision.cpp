@@ -57,7 +57,7 @@ Offers time_offers(Simulator& simulator, const PlacedTitle& title, std::string_v
 // A decision that is quick because it is wrong must not count.
 void expect_admitted(const Offers& offers, std::size_t count) {
     if (offers.admitted != count) {
-        throw Error("trace admitted {} of the offers, not {}", offers.admitted, count);
+        throw Failed("trace admitted {} of the offers, not {}", offers.admitted, count);
     }
 }
 

@@ -135,18 +135,19 @@ TEST_F(CatalogTest, OverlappingTitlesStopLoads) {
 
 TEST_F(CatalogTest, ANewerVersionIsRefusedByName) {
     relabel([](Label& label) { label.version = 2; });
-    EXPECT_THAT(message_of<TooNew>([&] { open(); }), HasSubstr("'films' has catalog version 2"));
+    EXPECT_THAT(message_of<Unsupported>([&] { open(); }),
+                HasSubstr("'films' has catalog version 2"));
 }
 
 TEST_F(CatalogTest, UnknownFeaturesForbidWritingOrReading) {
     relabel([](Label& label) { label.write_features = 4; });
     const std::uint64_t written = disks_.bytes_written();
     EXPECT_EQ(check_array(disks_), both_);
-    EXPECT_THAT(message_of<TooNew>([&] { add_title(disks_, "c"); }), HasSubstr("not change"));
+    EXPECT_THAT(message_of<Unsupported>([&] { add_title(disks_, "c"); }), HasSubstr("not change"));
     EXPECT_EQ(disks_.bytes_written(), written);
 
     relabel([](Label& label) { label.read_features = 8; });
-    EXPECT_THAT(message_of<TooNew>([&] { open(); }), HasSubstr("(0x8)"));
+    EXPECT_THAT(message_of<Unsupported>([&] { open(); }), HasSubstr("(0x8)"));
 }
 
 TEST_F(CatalogTest, ALabelThatPointsNowhereIsDamage) {
@@ -184,7 +185,7 @@ TEST_F(CatalogTest, AMissingClonedOrShrunkMemberIsNamed) {
         change(found);
         return message_of([&] {
             for (const std::string& absence : assemble(open().index(), found).absences) {
-                throw Error("{}", absence);
+                throw Failed("{}", absence);
             }
         });
     };

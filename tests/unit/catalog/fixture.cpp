@@ -101,7 +101,7 @@ Names check_array(MemoryDisks& disks) {
     const Catalog catalog(disks, kArray);
     const Assembly assembly = assemble(catalog.index(), candidates(disks));
     if (assembly.absences.size() > (disks.dead ? 1 : 0)) {
-        throw Error("{}", assembly.absences.back());
+        throw Failed("{}", assembly.absences.back());
     }
     Names names;
     std::uint64_t used = 0;

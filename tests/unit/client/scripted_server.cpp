@@ -66,7 +66,7 @@ rtsp::Message ScriptedServer::receive() {
         std::array<char, 4096> bytes;
         const ssize_t size = recv(connection_.get(), bytes.data(), bytes.size(), 0);
         if (size <= 0) {
-            throw Error("no request came");
+            throw Failed("no request came");
         }
         reader_.feed({bytes.data(), static_cast<std::size_t>(size)});
     }
@@ -88,7 +88,7 @@ rtsp::Request ScriptedServer::expect(const std::string& method) {
         reply();
         ++check_ups;
     }
-    throw Error("expected {}, got {}", method, to_string(request_));
+    throw Failed("expected {}, got {}", method, to_string(request_));
 }
 
 void ScriptedServer::reply(rtsp::Response response) {

@@ -22,7 +22,7 @@ class ScratchFolder {
 public:
     ScratchFolder() : path_(fs::temp_directory_path() / "sbvs-ingest-XXXXXX") {
         if (mkdtemp(path_.data()) == nullptr) {
-            throw Error("cannot make {}", path_);
+            throw Failed("cannot make {}", path_);
         }
     }
     ~ScratchFolder() { fs::remove_all(path_); }
@@ -42,7 +42,7 @@ std::string run(const std::string& command) {
     const std::string out = scratch_path("out");
     const std::string errors = scratch_path("errors");
     if (std::system(fmt::format("{} </dev/null >'{}' 2>'{}'", command, out, errors).c_str()) != 0) {
-        throw Error("{} failed: {}", command, read_text(errors));
+        throw Failed("{} failed: {}", command, read_text(errors));
     }
     return read_text(out);
 }

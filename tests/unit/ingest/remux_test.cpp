@@ -8,6 +8,7 @@
 
 #include "ffmpeg.hpp"
 #include "loaded.hpp"
+#include "util/advice.hpp"
 
 namespace sbvs::ingest::test {
 namespace {
@@ -172,11 +173,11 @@ TEST(IngestTracks, OffersToTranscodeWhatTsCannotCarry) {
         return refusal(options_for(make_clip(name, 2, options)));
     };
     EXPECT_THAT(refused("vp9.webm", "-c:v libvpx-vp9 -deadline realtime -c:a libvorbis"),
-                AllOf(HasSubstr("vp9 video"), HasSubstr("--transcode")));
+                AllOf(HasSubstr("vp9 video"), HasSubstr(option("transcode"))));
     EXPECT_THAT(refused("pcm.mov", "-c:v libx264 -c:a pcm_s16le -ar 22050 -ac 2"),
-                AllOf(HasSubstr("pcm_s16le audio"), HasSubstr("--transcode")));
+                AllOf(HasSubstr("pcm_s16le audio"), HasSubstr(option("transcode"))));
     EXPECT_THAT(refused("vorbis.ogg", "-vn -c:a libvorbis"),
-                AllOf(HasSubstr("vorbis audio"), HasSubstr("--transcode")));
+                AllOf(HasSubstr("vorbis audio"), HasSubstr(option("transcode"))));
 }
 
 TEST(IngestTracks, TranscodesPicturesAndSound) {
@@ -219,8 +220,9 @@ TEST(IngestTracks, KeepsAllThatTsCanCarryAndNamesTheRest) {
     EXPECT_THAT(loaded.title.tracks[0].contents,
                 ElementsAre("video: h264 192x112", "audio: aac 48000 Hz 1 ch",
                             "audio: ac3 48000 Hz 1 ch fra"));
-    EXPECT_THAT(loaded.notes, AllOf(HasSubstr("track 2 (audio: flac"), HasSubstr("--transcode"),
-                                    HasSubstr("track 4 (subtitle: subrip)")));
+    EXPECT_THAT(loaded.notes,
+                AllOf(HasSubstr("track 2 (audio: flac"), HasSubstr(option("transcode")),
+                      HasSubstr("track 4 (subtitle: subrip)")));
 }
 
 TEST(IngestTracks, PicksAProgram) {

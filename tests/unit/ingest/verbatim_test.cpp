@@ -4,6 +4,7 @@
 #include "ffmpeg.hpp"
 #include "ingest/ts/packet_fields.hpp"
 #include "loaded.hpp"
+#include "util/advice.hpp"
 
 namespace sbvs::ingest::test {
 namespace {
@@ -151,7 +152,8 @@ TEST(IngestVerbatim, AScrambledStreamStillHasEntryPoints) {
 }
 
 TEST(IngestVerbatim, RefusesWhatIsNotATransportStream) {
-    EXPECT_THAT(refusal(verbatim_options(usual_clip("mp4"))), HasSubstr("leave out --verbatim"));
+    EXPECT_THAT(refusal(verbatim_options(usual_clip("mp4"))),
+                HasSubstr("leave out " + option("verbatim")));
     const std::vector nothing(50, make_empty_packet(kNullPid, 0));
     EXPECT_THAT(refusal(verbatim_options(write_file("null.ts", bytes_of(nothing)))),
                 HasSubstr("neither media nor a clock"));

@@ -49,10 +49,10 @@ TEST(CommandLine, EachKindOfFailureHasItsExitStatus) {
         return run({.name = "x", .run = [&](const Arguments&) { throw error; }}, {});
     };
     EXPECT_EQ(run({.name = "x", .run = [](const Arguments&) {}}, {}).status, 0);
-    EXPECT_EQ(throwing(Error("no")).status, 1);
+    EXPECT_EQ(throwing(Failed("no")).status, 1);
     EXPECT_EQ(throwing(UsageError("no")).status, 2);
     EXPECT_EQ(throwing(kernel::Refused("no")).status, 3);
-    EXPECT_EQ(throwing(Error("a\033b")).errors, "vsctl: a\\x1bb\n");
+    EXPECT_EQ(throwing(Failed("a\033b")).errors, "vsctl: a\\x1bb\n");
     EXPECT_EQ(
         run({.name = "x", .subcommands = {{.name = "y", .help = "z"}, {.name = "hidden"}}}, {})
             .errors,

@@ -25,7 +25,7 @@ protected:
         address = tcp::acceptor(io, {asio::ip::address_v4::loopback(), 0}).local_endpoint();
         const auto source = [this] {
             ++readings;
-            return page.empty() ? throw Error("no\nmodule") : page;
+            return page.empty() ? throw Failed("no\nmodule") : page;
         };
         server.emplace(Endpoint{"127.0.0.1", address.port()}, source, limits);
     }

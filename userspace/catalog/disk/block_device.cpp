@@ -76,11 +76,11 @@ void BlockDevice::check_usable() const {
         throw_errno("cannot examine {}", path_);
     }
     if (sector_size > SBVS_ALIGN) {
-        throw Error("{} has sectors of {} bytes; use a disk with at most {}", path_, sector_size,
-                    SBVS_ALIGN);
+        throw BadInput("{} has sectors of {} bytes; use a disk with at most {}", path_, sector_size,
+                       SBVS_ALIGN);
     }
     if (read_only != 0) {
-        throw Error("{0} is read-only; 'blockdev --setrw {0}' may change that", path_);
+        throw BadInput("{0} is read-only; 'blockdev --setrw {0}' may change that", path_);
     }
 }
 
@@ -127,8 +127,8 @@ dev_t device_number(const std::string& path) {
         throw_open_failure(printable(path));
     }
     if (!S_ISBLK(status.st_mode)) {
-        throw Error("{} is not a block device; 'losetup --find --show FILE' makes one of a file",
-                    printable(path));
+        throw BadInput("{} is not a block device; 'losetup --find --show FILE' makes one of a file",
+                       printable(path));
     }
     return status.st_rdev;
 }

@@ -54,7 +54,7 @@ void seat_member(Assembly& assembly, const Index& index, const std::vector<Candi
         if (member.left_out || latest_possible_generation(disk.labels) < reached) {
             stale.push_back(say_stale(index, number, disk));
         } else if (place) {
-            throw Error(
+            throw Conflict(
                 "{} and {} are both disk {} of array {}; name the disks to use, leaving out "
                 "the copy",
                 candidates[*place].path, disk.path, number, quote(index.name));
@@ -67,8 +67,8 @@ void seat_member(Assembly& assembly, const Index& index, const std::vector<Candi
         return;
     }
     if (const Candidate& disk = candidates[*place]; disk.size < member.size) {
-        throw Error("{} has shrunk to {} bytes, and array {} uses {}; restore its size", disk.path,
-                    disk.size, quote(index.name), member.size);
+        throw Conflict("{} has shrunk to {} bytes, and array {} uses {}; restore its size",
+                       disk.path, disk.size, quote(index.name), member.size);
     }
     std::ranges::move(stale, std::back_inserter(assembly.ignored));
 }

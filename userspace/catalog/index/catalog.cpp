@@ -2,6 +2,7 @@
 #include "catalog/index/catalog.hpp"
 
 #include "catalog/index/rebuild_checkpoint.hpp"
+#include "util/advice.hpp"
 #include "util/crc32c.hpp"
 #include "util/text.hpp"
 
@@ -88,8 +89,8 @@ Catalog::Catalog(Disks& disks, const Uuid& array)
             if (now.generation == head_.generation) {
                 throw Damaged(
                     "the catalog of array {} is damaged: {}; check the disks, or create "
-                    "the array again with --force and reload its titles",
-                    quote(head_.array_name), damage.what());
+                    "the array again with {} and reload its titles",
+                    quote(head_.array_name), damage.what(), option("force"));
             }
             head_ = now;
         }
@@ -120,7 +121,7 @@ void Catalog::recover() {
     const std::vector<LabelPair> labels = read_labels(*disks_);
     if (labels.size() != index_.members.size() ||
         newest_label(labels, index_.uuid).generation > head_.generation) {
-        throw Error("array {} changed while this command ran; run it again", quote(index_.name));
+        throw Conflict("array {} changed while this command ran; run it again", quote(index_.name));
     }
     std::map<std::size_t, Member> replacements;
     bool settled = true;

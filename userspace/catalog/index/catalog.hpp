@@ -12,15 +12,9 @@
 
 namespace sbvs::catalog {
 
-// There is no room for another title.
-class Full : public Error {
-public:
-    using Error::Error;
-};
-
 class Catalog {
 public:
-    // Needs no lock, and takes the disks in any order. Throws Damaged or TooNew.
+    // Needs no lock, and takes the disks in any order. Throws Damaged or Unsupported.
     Catalog(Disks& disks, const Uuid& array);
 
     // What follows needs the disks in the order of the members, and no other writer.

@@ -33,11 +33,11 @@ constexpr std::uint64_t kMaxDetailsSize = 2 * std::uint64_t{SBVS_MAX_TITLE_MAP};
 
 void check_name(std::string_view kind, std::string_view name, std::size_t size) {
     if (name.empty() || name.size() >= size) {
-        throw Error("{}'s name must have 1 to {} bytes, not {}", kind, size - 1, name.size());
+        throw BadInput("{}'s name must have 1 to {} bytes, not {}", kind, size - 1, name.size());
     }
     if (!is_printable(name)) {
-        throw Error("{}'s name must be UTF-8 without control characters, which {} is not", kind,
-                    quote(name));
+        throw BadInput("{}'s name must be UTF-8 without control characters, which {} is not", kind,
+                       quote(name));
     }
 }
 

@@ -106,20 +106,20 @@ const std::optional<Label>& identity(const LabelPair& pair) {
 
 void check_readable(const Label& label) {
     if (label.version > kCatalogVersion) {
-        throw TooNew(
+        throw Unsupported(
             "array {} has catalog version {}, and this release reads only version {}; "
             "upgrade SBVS",
             quote(label.array_name), label.version, kCatalogVersion);
     }
     if (label.read_features != 0) {
-        throw TooNew("array {} uses features ({:#x}) that this release lacks; upgrade SBVS",
-                     quote(label.array_name), label.read_features);
+        throw Unsupported("array {} uses features ({:#x}) that this release lacks; upgrade SBVS",
+                          quote(label.array_name), label.read_features);
     }
 }
 
 void check_writable(const Label& label) {
     if (label.write_features != 0) {
-        throw TooNew(
+        throw Unsupported(
             "array {} uses features ({:#x}) that this release can play but not change; "
             "upgrade SBVS",
             quote(label.array_name), label.write_features);

@@ -18,12 +18,6 @@ constexpr std::array<std::uint64_t, 2> kLabelOffsets{0, 512 << 10};
 constexpr std::uint64_t kLabelAreaSize = 1 << 20;
 constexpr std::uint64_t kMaxIndexSize = 64 << 20;
 
-// The array was written by a later release.
-class TooNew : public Error {
-public:
-    using Error::Error;
-};
-
 struct Label {
     std::uint32_t version = kCatalogVersion;
     std::uint64_t read_features = 0;   // a reader must know all of these
@@ -50,7 +44,7 @@ std::vector<LabelPair> read_labels(Disks& disks);
 // The first that is valid.
 const std::optional<Label>& identity(const LabelPair& pair);
 
-// These throw TooNew.
+// These throw Unsupported.
 void check_readable(const Label& label);
 void check_writable(const Label& label);
 

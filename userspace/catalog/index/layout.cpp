@@ -30,8 +30,8 @@ Layout parse_layout(std::string_view text) {
             return layout;
         }
     }
-    throw Error("{} is not one of wide, rotate, single and decluster:N, with N from 1 to {}",
-                quote(text), kLongestRun);
+    throw BadInput("{} is not one of wide, rotate, single and decluster:N, with N from 1 to {}",
+                   quote(text), kLongestRun);
 }
 
 std::string format_layout(Layout layout) {
@@ -53,7 +53,7 @@ Redundancy parse_redundancy(std::string_view text) {
             return redundancy;
         }
     }
-    throw Error("{} is not one of none, mirror and parity", quote(text));
+    throw BadInput("{} is not one of none, mirror and parity", quote(text));
 }
 
 std::string format_redundancy(Redundancy redundancy) {
@@ -67,13 +67,13 @@ bool goes_with(Redundancy redundancy, Layout layout) {
 
 void check_redundancy(Redundancy redundancy, Layout layout, std::size_t nr_disks) {
     if (!goes_with(redundancy, layout)) {
-        throw Error("parity needs the layout rotate or wide; {} can have a mirror",
-                    format_layout(layout));
+        throw BadInput("parity needs the layout rotate or wide; {} can have a mirror",
+                       format_layout(layout));
     }
     const std::size_t least = 1 + static_cast<std::size_t>(redundancy);
     if (nr_disks < least) {
-        throw Error("{} needs at least {} working disks, not {}", format_redundancy(redundancy),
-                    least, nr_disks);
+        throw Conflict("{} needs at least {} working disks, not {}", format_redundancy(redundancy),
+                       least, nr_disks);
     }
 }
 

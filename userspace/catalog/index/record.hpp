@@ -13,12 +13,6 @@
 
 namespace sbvs::catalog {
 
-// Metadata that cannot be read, or makes no sense.
-class Damaged : public Error {
-public:
-    using Error::Error;
-};
-
 using Tag = std::uint16_t;
 using ByteView = std::span<const std::uint8_t>;
 

@@ -6,6 +6,7 @@
 #include "catalog/read/track_reader.hpp"
 #include "catalog/write/guard_writer.hpp"
 #include "catalog/write/placement.hpp"
+#include "util/advice.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::catalog {
@@ -130,8 +131,8 @@ void reorganize(Catalog& catalog, const std::vector<std::string>& order,
                 const ReorganizeHooks& hooks) {
     for (std::size_t disk = 0; disk < catalog.disks().count(); ++disk) {
         if (!catalog.disks().present(disk)) {
-            throw Error("array {} lacks disk {}; mend that first, with 'vsctl array replace'",
-                        quote(catalog.index().name), disk);
+            throw Conflict("array {} lacks disk {}; mend that first, with {}",
+                           quote(catalog.index().name), disk, operation("array replace"));
         }
     }
     catalog.prepare_to_write();

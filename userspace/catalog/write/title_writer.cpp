@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/write/title_writer.hpp"
 
+#include "util/advice.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 
@@ -11,10 +12,9 @@ namespace {
 const Index& make_ready(Catalog& catalog, const std::string& name) {
     check_title_name(name);
     if (catalog.index().titles.contains(name)) {
-        throw Error(
-            "array {} already has a title {}; choose another with --name, or remove it "
-            "with 'vsctl title rm'",
-            quote(catalog.index().name), quote(name));
+        throw Conflict(
+            "array {} already has a title {}; choose another with {}, or remove it with {}",
+            quote(catalog.index().name), quote(name), option("name"), operation("title rm"));
     }
     catalog.prepare_to_write();
     return catalog.index();
@@ -34,7 +34,7 @@ TitleWriter::TitleWriter(Catalog& catalog, std::string name, Layout layout, Redu
 void TitleWriter::add_block(std::uint16_t track, Bytes block) {
     if (track >= tracks_.size() || block.empty() || block.size() % SBVS_ALIGN != 0 ||
         block.size() > SBVS_MAX_BLOCK_SIZE) {
-        throw Error("an array cannot hold a block of {} bytes in track {}", block.size(), track);
+        throw BadInput("an array cannot hold a block of {} bytes in track {}", block.size(), track);
     }
     const auto pieces = placement_.next_block(track, block.size());
     if (!pieces) {
@@ -91,9 +91,9 @@ Details TitleWriter::describe(const format::Title& title) const {
 void TitleWriter::throw_full() const {
     throw Full(
         "array {} is full: {} does not fit in the {} that is free; remove a title with "
-        "'vsctl title rm', or use another array",
+        "{}, or use another array",
         quote(catalog_.index().name), quote(name_),
-        format_size(FreeSpace(catalog_.index()).total_free()));
+        format_size(FreeSpace(catalog_.index()).total_free()), operation("title rm"));
 }
 
 }  // namespace sbvs::catalog

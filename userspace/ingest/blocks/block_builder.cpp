@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "format/core.hpp"
+#include "util/advice.hpp"
 #include "util/crc32c.hpp"
 #include "util/error.hpp"
 
@@ -44,10 +45,11 @@ void BlockBuilder::add(const PacketBytes& packet, std::uint8_t importance, bool 
 
     size_ += kPacketSize;
     if (size_ > SBVS_MAX_BLOCK_SIZE) {
-        throw Error(
+        throw BadInput(
             "the media needs more than {} MiB in one I/O cycle, {} s in; use an array with a "
-            "shorter --cycle, or encode it at a lower rate",
-            SBVS_MAX_BLOCK_SIZE >> 20, index_ * output_.cycle / std::chrono::seconds(1));
+            "shorter {}, or encode it at a lower rate",
+            SBVS_MAX_BLOCK_SIZE >> 20, index_ * output_.cycle / std::chrono::seconds(1),
+            option("cycle"));
     }
 }
 
@@ -59,8 +61,8 @@ void BlockBuilder::finish(std::chrono::microseconds length) {
 void BlockBuilder::advance_to(std::chrono::microseconds time) {
     const std::int64_t index = time / output_.cycle;
     if (index >= SBVS_MAX_BLOCKS) {
-        throw Error("the media lasts more than {} I/O cycles; split it into several titles",
-                    SBVS_MAX_BLOCKS);
+        throw BadInput("the media lasts more than {} I/O cycles; split it into several titles",
+                       SBVS_MAX_BLOCKS);
     }
     while (index_ < index) {
         write_block();

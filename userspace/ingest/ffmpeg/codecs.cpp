@@ -22,8 +22,8 @@ int thread_count() {
 Decoder::Decoder(const AVCodecParameters& input, Handler handler) : handler_(std::move(handler)) {
     const AVCodec* decoder = avcodec_find_decoder(input.codec_id);
     if (decoder == nullptr) {
-        throw Error("this FFmpeg cannot decode {}; install a full build of libavcodec",
-                    avcodec_get_name(input.codec_id));
+        throw Unsupported("this FFmpeg cannot decode {}; install a full build of libavcodec",
+                          avcodec_get_name(input.codec_id));
     }
     codec_.reset(allocated(avcodec_alloc_context3(decoder)));
     check_av(avcodec_parameters_to_context(codec_.get(), &input), "start a decoder");
@@ -49,7 +49,8 @@ bool Decoder::send(const AVPacket* packet) {
 AvCodec make_encoder(const char* name) {
     const AVCodec* encoder = avcodec_find_encoder_by_name(name);
     if (encoder == nullptr) {
-        throw Error("this FFmpeg lacks the {} encoder; install a full build of libavcodec", name);
+        throw Unsupported("this FFmpeg lacks the {} encoder; install a full build of libavcodec",
+                          name);
     }
     AvCodec codec(allocated(avcodec_alloc_context3(encoder)));
     codec->thread_count = thread_count();

@@ -46,7 +46,7 @@ std::string av_error_text(int code) {
 
 void check_av(int code, const char* action) {
     if (code < 0) {
-        throw Error("cannot {}: {}", action, av_error_text(code));
+        throw Failed("cannot {}: {}", action, av_error_text(code));
     }
 }
 

@@ -23,8 +23,8 @@ AvFrame Scaler::fit(const AVFrame& picture, const AVCodecContext& encoder) {
             context_, picture.width, picture.height, static_cast<AVPixelFormat>(picture.format),
             encoder.width, encoder.height, encoder.pix_fmt, SWS_BICUBIC, nullptr, nullptr, nullptr);
         if (context_ == nullptr) {
-            throw Error("cannot convert {}x{} pictures for the encoder; convert the file first",
-                        picture.width, picture.height);
+            throw BadInput("cannot convert {}x{} pictures for the encoder; convert the file first",
+                           picture.width, picture.height);
         }
         fitted->width = encoder.width;
         fitted->height = encoder.height;

@@ -40,11 +40,11 @@ Demuxer::Demuxer(Source& source) : source_(source) {
     silence_av();
     const AVInputFormat& container = recognize();
     if (is_among(container, kPlaylists)) {
-        throw Error("{} is a playlist, and what it points to is not read; give a media file",
-                    source.name());
+        throw BadInput("{} is a playlist, and what it points to is not read; give a media file",
+                       source.name());
     }
     if (is_among(container, kNotMedia) || std::string_view(container.name).ends_with("_pipe")) {
-        throw Error("{} is text or a still picture; give a video or audio file", source.name());
+        throw BadInput("{} is text or a still picture; give a video or audio file", source.name());
     }
     if (!is_among(container, kStreamable)) {
         source.make_seekable();
@@ -88,8 +88,8 @@ const AVInputFormat& Demuxer::recognize() {
             return *container;
         }
         if (is_last) {
-            throw Error("{} is in no known media format; give a video or audio file",
-                        source_.name());
+            throw BadInput("{} is in no known media format; give a video or audio file",
+                           source_.name());
         }
     }
 }
@@ -115,8 +115,8 @@ void Demuxer::open(const AVInputFormat& container) {
     }
     guard_.rethrow();
     if (code < 0) {
-        throw Error("{} looks like {}, but is cut short or damaged ({}); get a whole copy",
-                    source_.name(), container.long_name, av_error_text(code));
+        throw BadInput("{} looks like {}, but is cut short or damaged ({}); get a whole copy",
+                       source_.name(), container.long_name, av_error_text(code));
     }
 }
 

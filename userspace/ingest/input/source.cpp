@@ -27,7 +27,7 @@ Descriptor open_input(const std::string& path) {
         return Descriptor(file);
     }
     if (path.find("://") != std::string::npos) {
-        throw Error("cannot open '{}': URLs are not read; download it, or pipe it to '-'", path);
+        throw BadInput("cannot open '{}': URLs are not read; download it, or pipe it to '-'", path);
     }
     throw_errno("cannot open '{}'", path);
 }
@@ -39,7 +39,7 @@ Source::Source(const std::string& path, Sink& sink)
       name_(path == "-" ? "standard input" : fmt::format("'{}'", path)),
       file_(open_input(path)) {
     if (isatty(file_.get()) != 0) {
-        throw Error("{} is a terminal; name a media file, or pipe one in", name_);
+        throw BadInput("{} is a terminal; name a media file, or pipe one in", name_);
     }
     struct stat status {};
     if (fstat(file_.get(), &status) == 0 && S_ISREG(status.st_mode) &&
@@ -48,7 +48,7 @@ Source::Source(const std::string& path, Sink& sink)
         size_ = status.st_size;
     }
     if (peek(1).empty()) {
-        throw Error("{} is empty; give a video or audio file", name_);
+        throw BadInput("{} is empty; give a video or audio file", name_);
     }
 }
 

@@ -10,6 +10,7 @@ extern "C" {
 #include <algorithm>
 #include <cmath>
 
+#include "util/advice.hpp"
 #include "util/error.hpp"
 
 namespace sbvs::ingest {
@@ -91,15 +92,15 @@ Streams choose_program(const AVFormatContext& format, std::optional<int> wanted,
         }
     }
     if (wanted && numbers.empty()) {
-        throw Error("{} has no programs to choose from; leave out --program", name);
+        throw BadInput("{} has no programs to choose from; leave out {}", name, option("program"));
     }
     if (wanted && chosen == nullptr) {
-        throw Error("{} has no program {}; give --program one of: {}", name, *wanted,
-                    fmt::join(numbers, ", "));
+        throw BadInput("{} has no program {}; give {} one of: {}", name, *wanted, option("program"),
+                       fmt::join(numbers, ", "));
     }
     if (!wanted && numbers.size() > 1) {
-        sink.note(fmt::format("took program {} of {}; --program picks another", chosen->id,
-                              fmt::join(numbers, ", ")));
+        sink.note(fmt::format("took program {} of {}; {} picks another", chosen->id,
+                              fmt::join(numbers, ", "), option("program")));
     }
     if (chosen != nullptr && format.nb_programs > 1) {
         return streams_of(format, *chosen);
@@ -121,10 +122,10 @@ void require_kind(AVMediaType kind, const Streams& streams,
     if (lost == streams.end() || std::ranges::any_of(choices, is_kind, &SelectedStream::stream)) {
         return;
     }
-    throw Error("{} has {} {}, which a transport stream cannot carry; {}", name,
-                avcodec_get_name((*lost)->codecpar->codec_id), av_get_media_type_string(kind),
-                can_decode(**lost) ? "add --transcode to re-encode it"
-                                   : "FFmpeg cannot decode it either, so convert it elsewhere");
+    throw BadInput("{} has {} {}, which a transport stream cannot carry; {}", name,
+                   avcodec_get_name((*lost)->codecpar->codec_id), av_get_media_type_string(kind),
+                   can_decode(**lost) ? fmt::format("add {} to re-encode it", option("transcode"))
+                                      : "FFmpeg cannot decode it either, so convert it elsewhere");
 }
 
 const char* why_dropped(const AVStream& stream) {
@@ -137,7 +138,8 @@ const char* why_dropped(const AVStream& stream) {
     if (!has_media(&stream)) {
         return "it holds nothing that can be decoded";
     }
-    return can_decode(stream) ? "a transport stream cannot carry it; --transcode would keep it"
+    return can_decode(stream) ? fmt::format("a transport stream cannot carry it; {} would keep it",
+                                            option("transcode"))
                               : "its codec is unknown";
 }
 
@@ -156,7 +158,7 @@ std::vector<SelectedStream> choose_streams(AVFormatContext& format, std::optiona
                                            Sink& sink) {
     const Streams streams = choose_program(format, program, name, sink);
     if (std::ranges::none_of(streams, has_media)) {
-        throw Error("{} holds no video or audio that can be decoded; check that it plays", name);
+        throw BadInput("{} holds no video or audio that can be decoded; check that it plays", name);
     }
 
     std::vector<SelectedStream> choices;

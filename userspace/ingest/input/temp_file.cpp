@@ -49,8 +49,8 @@ Bytes TempFile::read(std::uint64_t offset, std::size_t size) const {
 
 void TempFile::fail(const char* action) const {
     const std::string reason = errno_text(errno);
-    throw Error("cannot {} a temporary file in {}: {}; set TMPDIR to a folder with room", action,
-                folder_, reason);
+    throw Failed("cannot {} a temporary file in {}: {}; set TMPDIR to a folder with room", action,
+                 folder_, reason);
 }
 
 }  // namespace sbvs::ingest

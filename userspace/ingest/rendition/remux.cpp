@@ -60,8 +60,8 @@ public:
             stream.converter->finish();
         }
         if (streams_.front().written == 0) {
-            throw Error("{} ends before its first whole {}; get a whole copy", source_.name(),
-                        is_video(*streams_.front().input) ? "key frame" : "frame of sound");
+            throw BadInput("{} ends before its first whole {}; get a whole copy", source_.name(),
+                           is_video(*streams_.front().input) ? "key frame" : "frame of sound");
         }
         WrittenRendition written = writer_->finish();
         for (const Stream& stream : streams_) {

@@ -145,7 +145,7 @@ void TsMuxer::add_packet(std::span<const std::uint8_t, kPacketSize> bytes) {
 void TsMuxer::check(int code) {
     guard_.rethrow();
     if (code < 0) {
-        throw Error(
+        throw BadInput(
             "a track is damaged, or in a form that a transport stream cannot carry ({}); re-encode "
             "the file with ffmpeg",
             av_error_text(code));

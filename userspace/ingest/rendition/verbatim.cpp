@@ -8,6 +8,7 @@
 #include "ingest/input/ts_probe.hpp"
 #include "ingest/timing/pcr_interpolator.hpp"
 #include "ingest/ts/packet_reader.hpp"
+#include "util/advice.hpp"
 #include "util/error.hpp"
 
 namespace sbvs::ingest {
@@ -21,11 +22,12 @@ constexpr std::size_t kReadSize = 128 << 10;
 void check_probe(const TsProbe& probe, const Source& source, std::optional<int> program,
                  Sink& sink) {
     if (program && probe.program.pmt.empty()) {
-        throw Error("{} has no program {}; give --program one of: {}", source.name(), *program,
-                    fmt::join(probe.program_numbers, ", "));
+        throw BadInput("{} has no program {}; give {} one of: {}", source.name(), *program,
+                       option("program"), fmt::join(probe.program_numbers, ", "));
     }
     if (probe.primary.pid == kNullPid && !probe.pcr_pid) {
-        throw Error("{} starts with neither media nor a clock; check that it plays", source.name());
+        throw BadInput("{} starts with neither media nor a clock; check that it plays",
+                       source.name());
     }
     if (probe.program_numbers.size() > 1) {
         sink.note(fmt::format("all {} programs are stored; pace and seeking follow program {}",
@@ -84,8 +86,8 @@ WrittenRendition store_verbatim(Source& source, std::optional<int> program,
                                 const TrackOutput& output, FrameHandler on_frame) {
     const auto stride = find_packet_stride(source.peek(kStrideSearchSize));
     if (!stride) {
-        throw Error("{} is not a transport stream; leave out --verbatim to have it remuxed",
-                    source.name());
+        throw BadInput("{} is not a transport stream; leave out {} to have it remuxed",
+                       source.name(), option("verbatim"));
     }
     const TsProbe probe = probe_stream(source.peek(kProbeSize), *stride, program);
     check_probe(probe, source, program, output.sink);

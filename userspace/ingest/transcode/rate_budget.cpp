@@ -36,8 +36,9 @@ RateBudget divide_rate(std::uint64_t bits_per_second, const std::vector<double>&
 
     const double least = kLeastRate * (videos + audio_streams);
     if (media < least) {
-        throw Error("a rendition of {} kb/s leaves no room for the media; ask for {} kb/s or more",
-                    bits_per_second / 1000, std::ceil((least / kPayloadShare + overhead) / 1000));
+        throw BadInput(
+            "a rendition of {} kb/s leaves no room for the media; ask for {} kb/s or more",
+            bits_per_second / 1000, std::ceil((least / kPayloadShare + overhead) / 1000));
     }
     const double for_audio = videos > 0 ? media * kAudioShare : media;
     const double audio =

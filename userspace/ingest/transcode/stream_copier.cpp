@@ -52,7 +52,7 @@ public:
         check_av(avcodec_parameters_copy(filter->par_in, &input), "convert the video");
         filter->time_base_in = kStampBase;
         if (av_bsf_init(filter) < 0) {
-            throw Error("the video's parameter sets are damaged; get a whole copy of the file");
+            throw BadInput("the video's parameter sets are damaged; get a whole copy of the file");
         }
         parser_.parse({filter->par_out->extradata,
                        static_cast<std::size_t>(filter->par_out->extradata_size)});

@@ -9,6 +9,7 @@
 
 #include "ingest/trick/smooth_scan.hpp"
 #include "ingest/trick/trick_writer.hpp"
+#include "util/advice.hpp"
 
 namespace sbvs::ingest {
 
@@ -50,8 +51,8 @@ Plans plan_key_frames(const GopSpool& spool, const std::vector<int>& scales,
     }
     if (share > kKeyFrameShare) {
         output.sink.note(fmt::format(
-            "the title is so small that its scan tracks add {:.0f}%; --trick none leaves them out",
-            100 * share));
+            "the title is so small that its scan tracks add {:.0f}%; {} none leaves them out",
+            100 * share, option("trick")));
     }
     return plans;
 }

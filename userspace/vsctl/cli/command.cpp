@@ -17,7 +17,7 @@ std::optional<double> Arguments::real(const std::string& name, double least, dou
         double value = 0;
         const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
         if (error != std::errc() || end != text.end() || !(value >= least && value <= most)) {
-            throw Error("{} is not a number from {:g} to {:g}", quote(text), least, most);
+            throw BadInput("{} is not a number from {:g} to {:g}", quote(text), least, most);
         }
         return value;
     });
@@ -33,7 +33,7 @@ std::uint32_t parse_number(std::string_view text, std::uint32_t least, std::uint
     std::uint32_t number = 0;
     const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
     if (error != std::errc{} || end != text.end() || number < least || number > most) {
-        throw Error("{} is not a whole number from {} to {}", quote(text), least, most);
+        throw BadInput("{} is not a whole number from {} to {}", quote(text), least, most);
     }
     return number;
 }

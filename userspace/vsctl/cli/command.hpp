@@ -12,12 +12,6 @@
 
 namespace sbvs::vsctl {
 
-// The command line is wrong, whatever the state of the server.
-class UsageError : public Error {
-public:
-    using Error::Error;
-};
-
 enum class Count { kOptional, kOne, kAny, kOneOrMore };
 
 struct Option {

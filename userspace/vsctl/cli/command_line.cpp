@@ -3,7 +3,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "kernel/error.hpp"
+#include "util/advice.hpp"
 #include "util/text.hpp"
 #include "vsctl/term/output.hpp"
 
@@ -78,9 +78,31 @@ int report_usage(const CLI::App& app, const std::exception& error) {
     return kWrongUsage;
 }
 
+int report_error(const CLI::App& app, const Error& error) {
+    switch (error.kind()) {
+        case ErrorKind::kUsage:
+            return report_usage(app, error);
+        case ErrorKind::kRefused:
+            warn(fmt::format("refused: {}", error.what()));
+            return kRefused;
+        default:
+            warn(error.what());
+            return kFailed;
+    }
+}
+
+std::string spell_option(std::string_view name) {
+    return fmt::format("--{}", name);
+}
+
+std::string spell_operation(std::string_view name) {
+    return fmt::format("'vsctl {}{}'", name, name == "array create" ? " DEV..." : "");
+}
+
 }  // namespace
 
 int run_command_line(const std::vector<Command>& commands, int argc, char** argv) {
+    program_spelling = {spell_option, spell_operation};
     CLI::App app("Controls SBVS, the video server in the kernel.", "vsctl");
     app.set_version_flag("--version", "vsctl " SBVS_VERSION);
     app.footer("Exit status: 0 done, 1 failed, 2 wrong usage, 3 refused by admission.");
@@ -94,11 +116,8 @@ int run_command_line(const std::vector<Command>& commands, int argc, char** argv
         return app.exit(help_or_version);
     } catch (const CLI::ParseError& error) {
         return report_usage(app, error);
-    } catch (const UsageError& error) {
-        return report_usage(app, error);
-    } catch (const kernel::Refused& refusal) {
-        warn(fmt::format("refused: {}", refusal.what()));
-        return kRefused;
+    } catch (const Error& error) {
+        return report_error(app, error);
     } catch (const std::exception& error) {
         warn(error.what());
         return kFailed;

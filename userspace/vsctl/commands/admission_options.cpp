@@ -39,8 +39,8 @@ kernel::AdmissionChange parse_admission(const Arguments& arguments, sbvs_policy 
 std::chrono::microseconds parse_io_cycle(std::string_view text) {
     const auto cycle = parse_time(text);
     if (cycle.count() < SBVS_MIN_CYCLE_US || cycle.count() > SBVS_MAX_CYCLE_US) {
-        throw Error("{} is not a cycle from {} ms to {} s", quote(text), SBVS_MIN_CYCLE_US / 1000,
-                    SBVS_MAX_CYCLE_US / 1000000);
+        throw BadInput("{} is not a cycle from {} ms to {} s", quote(text),
+                       SBVS_MIN_CYCLE_US / 1000, SBVS_MAX_CYCLE_US / 1000000);
     }
     return cycle;
 }

@@ -64,7 +64,7 @@ void stop_all_arrays(bool force) {
         }
     }
     if (failures > 0) {
-        throw Error("{} did not stop", count_of(failures, "array"));
+        throw BadInput("{} did not stop", count_of(failures, "array"));
     }
 }
 

@@ -16,14 +16,14 @@ using catalog::BlockDevice;
 kernel::DiskSpec prepare(const std::string& path, const catalog::Catalog& catalog, bool force) {
     const catalog::Index& index = catalog.index();
     if (index.members.size() == SBVS_MAX_DISKS) {
-        throw Error("array {} has {} disks, the most that it can", quote(index.name),
-                    SBVS_MAX_DISKS);
+        throw BadInput("array {} has {} disks, the most that it can", quote(index.name),
+                       SBVS_MAX_DISKS);
     }
     std::vector<BlockDevice> devices;
     const BlockDevice& device = devices.emplace_back(path, BlockDevice::Access::kExclusive);
     if (const auto least = index.data_start() + catalog::kMinDiskSize / 2; device.size() < least) {
-        throw Error("{} has only {}; this array needs a disk of at least {}", device.path(),
-                    format_size(device.size()), format_size(least));
+        throw BadInput("{} has only {}; this array needs a disk of at least {}", device.path(),
+                       format_size(device.size()), format_size(least));
     }
     if (!force) {
         check_blank(device);

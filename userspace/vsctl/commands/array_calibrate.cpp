@@ -57,8 +57,8 @@ void calibrate(const Arguments& arguments) {
     members.reserve(array.disks.size());
     for (const kernel::Disk& disk : array.disks) {
         if (disk.lost()) {
-            throw Error("array {} lacks disk {}; mend that first, with 'vsctl array replace'",
-                        quote(array.name), members.size());
+            throw Conflict("array {} lacks disk {}; mend that first, with 'vsctl array replace'",
+                           quote(array.name), members.size());
         }
         members.push_back(makedev(disk.spec.major, disk.spec.minor));
     }

@@ -44,8 +44,8 @@ void check(const Arguments& arguments) {
         }
     }
     if (!findings.damaged.empty()) {
-        throw Error("{} could not be mended; remove each and add it again",
-                    count_of(findings.damaged.size(), "title"));
+        throw BadInput("{} could not be mended; remove each and add it again",
+                       count_of(findings.damaged.size(), "title"));
     }
 }
 

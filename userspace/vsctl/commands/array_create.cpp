@@ -43,8 +43,8 @@ catalog::Index format_disks(const std::vector<std::string>& paths, const Uuid& u
     for (const std::string& path : paths) {
         const BlockDevice& device = devices.emplace_back(path, BlockDevice::Access::kExclusive);
         if (device.size() < catalog::kMinDiskSize) {
-            throw Error("{} has only {}; use a disk of at least {}", device.path(),
-                        format_size(device.size()), format_size(catalog::kMinDiskSize));
+            throw BadInput("{} has only {}; use a disk of at least {}", device.path(),
+                           format_size(device.size()), format_size(catalog::kMinDiskSize));
         }
         if (!force) {
             check_blank(device);
@@ -73,14 +73,14 @@ void create(const Arguments& arguments) {
 
     kernel::Control control;
     if (std::ranges::count(control.arrays(), name, &kernel::Array::name) > 0) {
-        throw Error("an array {} is running already; choose another --name", quote(name));
+        throw BadInput("an array {} is running already; choose another --name", quote(name));
     }
     const catalog::Index index =
         format_disks(arguments.all("DEV"), uuid, name, cycle, arguments.has("--force"));
     try {
         say(fmt::format("Created array {}: {}", quote(name), start_array(control, index, numbers)));
     } catch (const Error& error) {
-        throw Error("{}; it was created, and 'vsctl array start' tries again", error.what());
+        throw BadInput("{}; it was created, and 'vsctl array start' tries again", error.what());
     }
 }
 
@@ -95,7 +95,7 @@ void check_blank(const BlockDevice& device) {
                             quote(label->array_name));
     }
     if (found) {
-        throw Error("{} holds {}; use --force to destroy it", device.path(), *found);
+        throw BadInput("{} holds {}; use --force to destroy it", device.path(), *found);
     }
 }
 

@@ -57,8 +57,8 @@ std::optional<std::size_t> member_by_path(kernel::Control& control, const kernel
 std::size_t only_missing(const kernel::Array& array) {
     const auto missing = kernel::DiskState::kMissing;
     if (std::ranges::count(array.disks, missing, &kernel::Disk::state) != 1) {
-        throw Error("array {} does not have just one missing disk; give the disk's number",
-                    quote(array.name));
+        throw BadInput("array {} does not have just one missing disk; give the disk's number",
+                       quote(array.name));
     }
     return std::ranges::find(array.disks, missing, &kernel::Disk::state) - array.disks.begin();
 }
@@ -76,8 +76,8 @@ std::size_t find_member(kernel::Control& control, const kernel::Array& array,
             ? member_by_uuid(RunningArray(control, array).read_catalog().index(), text)
             : member_by_path(control, array, text);
     if (!member) {
-        throw Error("{} is not a disk of array {}; 'vsctl array status' lists them", quote(text),
-                    quote(array.name));
+        throw BadInput("{} is not a disk of array {}; 'vsctl array status' lists them", quote(text),
+                       quote(array.name));
     }
     return *member;
 }
@@ -85,13 +85,13 @@ std::size_t find_member(kernel::Control& control, const kernel::Array& array,
 BlockDevice open_replacement(const std::string& path, const kernel::Array& array,
                              std::size_t member) {
     if (member_on(catalog::device_number(path), array)) {
-        throw Error("{} is in array {} already; to try a failed disk again, restart the array",
-                    path, quote(array.name));
+        throw BadInput("{} is in array {} already; to try a failed disk again, restart the array",
+                       path, quote(array.name));
     }
     BlockDevice device(path, BlockDevice::Access::kExclusive);
     if (const auto least = catalog::align_down(array.disks[member].size); device.size() < least) {
-        throw Error("{} has only {} bytes, and disk {} has {}", device.path(), device.size(),
-                    member, least);
+        throw BadInput("{} has only {} bytes, and disk {} has {}", device.path(), device.size(),
+                       member, least);
     }
     return device;
 }
@@ -170,8 +170,8 @@ void replace(const Arguments& arguments) {
                     arguments.text("NEW")));
     flush_output();
     if (rebuilt.lost_blocks > 0) {
-        throw Error("{} could not be rebuilt; 'vsctl array check' names the titles",
-                    count_of(rebuilt.lost_blocks, "block"));
+        throw BadInput("{} could not be rebuilt; 'vsctl array check' names the titles",
+                       count_of(rebuilt.lost_blocks, "block"));
     }
 }
 

@@ -40,7 +40,7 @@ FoundArrays examine_all_disks() {
         }
     }
     if (denied && arrays.empty()) {
-        throw Error("no permission to read the disks; run the command with sudo");
+        throw BadInput("no permission to read the disks; run the command with sudo");
     }
     return arrays;
 }

@@ -18,7 +18,7 @@ FoundArrays examine_named(const std::vector<std::string>& paths) {
     FoundArrays arrays;
     for (const std::string& path : paths) {
         if (!examine_disk(path, arrays)) {
-            throw Error("{} is not part of an array; 'vsctl array create' makes one", path);
+            throw BadInput("{} is not part of an array; 'vsctl array create' makes one", path);
         }
     }
     return arrays;
@@ -30,11 +30,11 @@ void check_absences(const catalog::Assembly& assembly, bool force) {
                           [](const auto& note) { warn(note + "; it is not used"); });
     std::ranges::for_each(assembly.absences, warn);
     if (assembly.absences.size() == assembly.places.size()) {
-        throw Error("no disk is a current member; attach them, and name all the disks or none");
+        throw BadInput("no disk is a current member; attach them, and name all the disks or none");
     }
     if (assembly.absences.size() > 1 && !force) {
-        throw Error("{} are absent; attach them, or use --force to play what is left",
-                    count_of(assembly.absences.size(), "disk"));
+        throw BadInput("{} are absent; attach them, or use --force to play what is left",
+                       count_of(assembly.absences.size(), "disk"));
     }
     if (!assembly.absences.empty()) {
         warn("titles without redundancy will have gaps until 'vsctl array replace' mends that");
@@ -59,12 +59,12 @@ void start(const Arguments& arguments) {
         const std::string& wanted = arguments.text("--array");
         keep_only(arrays, wanted);
         if (arrays.empty()) {
-            throw Error("no disk is part of an array {}; check that its disks are attached",
-                        quote(wanted));
+            throw BadInput("no disk is part of an array {}; check that its disks are attached",
+                           quote(wanted));
         }
     }
     if (arrays.empty()) {
-        throw Error("no disk is part of an array; 'vsctl array create DEV...' makes one");
+        throw BadInput("no disk is part of an array; 'vsctl array create DEV...' makes one");
     }
 
     std::size_t failures = 0;
@@ -80,7 +80,7 @@ void start(const Arguments& arguments) {
         }
     }
     if (failures > 0) {
-        throw Error("{} of {} did not start", failures, count_of(arrays.size(), "array"));
+        throw BadInput("{} of {} did not start", failures, count_of(arrays.size(), "array"));
     }
 }
 
@@ -117,7 +117,7 @@ std::string start_array(kernel::Control& control, const catalog::Index& index,
     try {
         control.start_array(spec);
     } catch (const SystemError& error) {
-        throw Error("cannot start array {}: {}", quote(index.name), error.what());
+        throw BadInput("cannot start array {}: {}", quote(index.name), error.what());
     }
     restore_admission(control, index.uuid);
     std::string size = publish_titles(control, index);

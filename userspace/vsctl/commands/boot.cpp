@@ -45,8 +45,8 @@ void restore_rings(const Arguments& arguments) {
         return devices.empty();
     });
     if (!devices.empty()) {
-        throw Error("{} could not be restored; 'vsctl net disable DEV' forgets one",
-                    count_of(devices.size(), "device"));
+        throw BadInput("{} could not be restored; 'vsctl net disable DEV' forgets one",
+                       count_of(devices.size(), "device"));
     }
 }
 

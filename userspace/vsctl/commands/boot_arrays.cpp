@@ -87,7 +87,7 @@ void start(const Arguments& arguments) {
         return all_settled;
     });
     if (starter.failures() > 0) {
-        throw Error("{} did not start", count_of(starter.failures(), "array"));
+        throw BadInput("{} did not start", count_of(starter.failures(), "array"));
     }
 }
 

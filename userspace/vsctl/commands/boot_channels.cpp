@@ -118,7 +118,7 @@ private:
                 return array.uuid;
             }
         }
-        throw Error("no array {} is running", quote(*channel.array));
+        throw BadInput("no array {} is running", quote(*channel.array));
     }
 
     kernel::Control control_;

@@ -28,10 +28,10 @@ Channel read_channel(std::string_view name, Node node) {
                       {"dscp", [&](Node n) { channel.socket.dscp = parse_dscp(quantity(n)); }},
                       {"interface", [&](Node n) { channel.socket.interface = text(n); }}});
     if (channel.destination.host.empty()) {
-        throw Error("needs a url, such as \"udp://239.255.0.1:1234\"");
+        throw BadInput("needs a url, such as \"udp://239.255.0.1:1234\"");
     }
     if (node.as_table()->contains("until") && channel.until <= channel.from) {
-        throw Error("until must be later than the start, {}", format_time(channel.from));
+        throw BadInput("until must be later than the start, {}", format_time(channel.from));
     }
     return channel;
 }
@@ -42,7 +42,7 @@ void check_apart(const Channels& others, const Channel& channel) {
         if (other.destination.host == channel.destination.host &&
             other.destination.port == channel.destination.port &&
             other.socket.interface == channel.socket.interface) {
-            throw Error("goes to the same address and port as channel {}", quote(name));
+            throw BadInput("goes to the same address and port as channel {}", quote(name));
         }
     }
 }
@@ -74,7 +74,7 @@ Channels parse_channels(std::string_view document, const std::string& path) {
     };
     const auto read_all = [&](Node node) {
         if (node.is_array()) {
-            throw Error("each needs a name, as in [channel.lobby]");
+            throw BadInput("each needs a name, as in [channel.lobby]");
         }
         for_each_setting(node, read_one);
     };

@@ -25,7 +25,7 @@ void set(const Descriptor& socket, int level, int option, const T& value, const 
 int interface_index(const std::string& name) {
     const unsigned index = if_nametoindex(name.c_str());
     if (index == 0) {
-        throw Error("there is no interface {}; 'ip link' lists them", quote(name));
+        throw BadInput("there is no interface {}; 'ip link' lists them", quote(name));
     }
     return static_cast<int>(index);
 }
@@ -57,7 +57,7 @@ void apply(const Descriptor& socket, bool ipv6, const SocketOptions& options) {
 
 Destination parse_destination(std::string_view url) {
     const auto malformed = [url] {
-        return Error(
+        return BadInput(
             "{} is not rtp://HOST:PORT or udp://HOST:PORT, with an IPv6 address in "
             "brackets",
             quote(url));
@@ -103,7 +103,7 @@ Descriptor connect_socket(const Destination& destination, const SocketOptions& o
     const int result = getaddrinfo(destination.host.c_str(),
                                    std::to_string(destination.port).c_str(), &hints, &first);
     if (result != 0) {
-        throw Error("cannot find host {}: {}", quote(destination.host), gai_strerror(result));
+        throw BadInput("cannot find host {}: {}", quote(destination.host), gai_strerror(result));
     }
     const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(first, freeaddrinfo);
 
@@ -118,8 +118,8 @@ Descriptor connect_socket(const Destination& destination, const SocketOptions& o
         }
         failure = errno;
     }
-    throw Error("cannot send to {}: {}; check the route to it, or choose an --interface",
-                quote(destination.host), errno_text(failure));
+    throw BadInput("cannot send to {}: {}; check the route to it, or choose an --interface",
+                   quote(destination.host), errno_text(failure));
 }
 
 }  // namespace sbvs::vsctl

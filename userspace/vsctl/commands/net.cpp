@@ -19,7 +19,7 @@ namespace {
 std::uint64_t parse_some_rate(std::string_view text) {
     const std::uint64_t rate = parse_rate(text);
     if (rate == 0) {
-        throw Error("the rate must be more than zero");
+        throw BadInput("the rate must be more than zero");
     }
     return rate;
 }
@@ -27,7 +27,7 @@ std::uint64_t parse_some_rate(std::string_view text) {
 std::uint32_t parse_cycle(std::string_view text) {
     const auto cycle = parse_time(text).count();
     if (cycle < SBVS_RETHER_MIN_CYCLE_US || cycle > SBVS_RETHER_MAX_CYCLE_US) {
-        throw Error("{} is not from 2ms to 1s", quote(text));
+        throw BadInput("{} is not from 2ms to 1s", quote(text));
     }
     return static_cast<std::uint32_t>(cycle);
 }
@@ -47,8 +47,8 @@ kernel::RingKey read_key(const std::string& path) {
     file >> digits;
     const auto key = settings::parse_ring_key(digits);
     if (!key || !(file >> std::ws).eof()) {
-        throw Error("{} must hold 32 hexadecimal digits; 'openssl rand -hex 16' makes a key",
-                    quote(path));
+        throw BadInput("{} must hold 32 hexadecimal digits; 'openssl rand -hex 16' makes a key",
+                       quote(path));
     }
     return *key;
 }
@@ -86,7 +86,7 @@ void disable(const Arguments& arguments) {
     }
     const kernel::Ring ring = ring_of(rether, device);
     if ((ring.streams > 0 || !ring.reservations.empty()) && !arguments.has("--force")) {
-        throw Error(
+        throw BadInput(
             "{} carries {} and {}, which would lose their guarantee; end them, or add --force",
             ring.device, count_of(ring.streams, "stream"),
             count_of(ring.reservations.size(), "other reservation"));
@@ -127,7 +127,7 @@ void release(const Arguments& arguments) {
 std::uint32_t index_of_device(const std::string& name) {
     const std::uint32_t index = if_nametoindex(name.c_str());
     if (index == 0) {
-        throw Error("there is no network device {}; 'ip link' lists them", quote(name));
+        throw BadInput("there is no network device {}; 'ip link' lists them", quote(name));
     }
     return index;
 }
@@ -136,7 +136,7 @@ kernel::Ring ring_of(kernel::Rether& rether, const std::string& device) {
     const std::vector<kernel::Ring> rings = rether.rings();
     const auto ring = std::ranges::find(rings, index_of_device(device), &kernel::Ring::ifindex);
     if (ring == rings.end()) {
-        throw Error("{} does not run RETHER; start it with 'vsctl net enable'", device);
+        throw BadInput("{} does not run RETHER; start it with 'vsctl net enable'", device);
     }
     return *ring;
 }

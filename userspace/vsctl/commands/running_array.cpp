@@ -32,7 +32,7 @@ std::vector<kernel::Array> chosen_arrays(kernel::Control& control, const Argumen
             return !names_array(wanted, array.name, array.uuid);
         });
         if (arrays.empty()) {
-            throw Error(
+            throw BadInput(
                 "no array {} is running; 'vsctl array status' lists those that are, and "
                 "'vsctl array start' starts the rest",
                 quote(wanted));
@@ -44,7 +44,8 @@ std::vector<kernel::Array> chosen_arrays(kernel::Control& control, const Argumen
 kernel::Array chosen_array(kernel::Control& control, const Arguments& arguments) {
     std::vector<kernel::Array> arrays = chosen_arrays(control, arguments);
     if (arrays.empty()) {
-        throw Error("no array is running; use 'vsctl array start', or 'vsctl array create DEV...'");
+        throw BadInput(
+            "no array is running; use 'vsctl array start', or 'vsctl array create DEV...'");
     }
     if (arrays.size() > 1) {
         std::string names;
@@ -75,7 +76,7 @@ void RunningArray::inspect(kernel::Control& control, const kernel::Array& array,
     std::optional<catalog::Catalog> catalog;
     try {
         catalog = running.emplace(control, array).read_catalog();
-    } catch (const catalog::Damaged& damage) {
+    } catch (const Damaged& damage) {
         warn(damage.what());  // one array's trouble must not hide the others' titles
     } catch (const SystemError& error) {
         if (error.code() != EPERM && error.code() != EACCES) {
@@ -195,7 +196,7 @@ void RunningArray::reconcile(const catalog::Catalog& catalog) {
         }
     };
     catalog::read_details(catalog, missing, try_publish,
-                          [](const catalog::Damaged& damage) { warn(damage.what()); });
+                          [](const Damaged& damage) { warn(damage.what()); });
 }
 
 void RunningArray::write(std::span<const Write> writes) {

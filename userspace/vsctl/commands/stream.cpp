@@ -61,7 +61,7 @@ void stop(const Arguments& arguments) {
         }
     }
     if (failures > 0) {
-        throw Error("{} of {} could not be stopped", failures, count_of(ids.size(), "stream"));
+        throw BadInput("{} of {} could not be stopped", failures, count_of(ids.size(), "stream"));
     }
 }
 

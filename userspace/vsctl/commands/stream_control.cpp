@@ -82,13 +82,13 @@ StreamChange parse_seek(std::string_view text) {
 StreamChange parse_speed(std::string_view text, bool deliver) {
     const std::int32_t factor = parse_factor(text);
     if (factor == 0) {
-        throw Error("{} is no speed; use 'vsctl stream pause'", quote(text));
+        throw BadInput("{} is no speed; use 'vsctl stream pause'", quote(text));
     }
     if (deliver && (factor < 0 || factor > SBVS_MAX_SPEED)) {
-        throw Error("--deliver goes forwards, at up to {}", format_factor(SBVS_MAX_SPEED));
+        throw BadInput("--deliver goes forwards, at up to {}", format_factor(SBVS_MAX_SPEED));
     }
     if (std::abs(factor) > SBVS_MAX_SCALE) {
-        throw Error("{} is beyond {}", quote(text), format_factor(SBVS_MAX_SCALE));
+        throw BadInput("{} is beyond {}", quote(text), format_factor(SBVS_MAX_SCALE));
     }
     if (deliver || (factor > 0 && factor <= SBVS_NORMAL_RATE)) {
         return {.scale = SBVS_NORMAL_RATE, .speed = factor};

@@ -80,7 +80,7 @@ void wait_for_end(kernel::Control& control, kernel::Device& device, kernel::Stre
         interruptions.obey();
     }
     if (notice->outcome == kernel::Outcome::kWithdrawn) {
-        throw Error("the stream was cut short: its title was removed, or its array stopped");
+        throw BadInput("the stream was cut short: its title was removed, or its array stopped");
     }
 }
 

@@ -47,8 +47,8 @@ void remove(const Arguments& arguments) {
     try {
         array.withdraw(name, arguments.has("--force"));
     } catch (const SystemError& error) {
-        throw Error("cannot remove title {}: {}{}", quote(name), error.what(),
-                    error.code() == EBUSY ? "; use --force to end them" : "");
+        throw BadInput("cannot remove title {}: {}{}", quote(name), error.what(),
+                       error.code() == EBUSY ? "; use --force to end them" : "");
     }
     catalog.commit(std::move(index));
     remember_pin(array.live().uuid, name, false);
@@ -83,14 +83,15 @@ kernel::Array array_of_title(kernel::Control& control, const Arguments& argument
         }
     }
     if (arrays.empty()) {
-        throw Error("there is no title {}, as no array is running; use 'vsctl array start'",
-                    quote(name));
+        throw BadInput("there is no title {}, as no array is running; use 'vsctl array start'",
+                       quote(name));
     }
     throw_no_title(name);
 }
 
 void throw_no_title(const std::string& name) {
-    throw Error("there is no title {}; 'vsctl title list' shows those that there are", quote(name));
+    throw BadInput("there is no title {}; 'vsctl title list' shows those that there are",
+                   quote(name));
 }
 
 Command title_command() {

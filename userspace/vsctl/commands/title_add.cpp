@@ -21,7 +21,7 @@ ingest::Trick parse_trick(const std::string& text) {
                                                       {"smooth", ingest::Trick::kSmooth},
                                                       {"gops", ingest::Trick::kGops}};
     if (!tricks.contains(text)) {
-        throw Error("{} is not one of none, keyframes, smooth and gops", quote(text));
+        throw BadInput("{} is not one of none, keyframes, smooth and gops", quote(text));
     }
     return tricks.at(text);
 }
@@ -31,7 +31,7 @@ ingest::Blocks parse_blocks(const std::string& text) {
                                                       {"cdl", ingest::Blocks::kEqualSize},
                                                       {"hybrid", ingest::Blocks::kHybrid}};
     if (!kinds.contains(text)) {
-        throw Error("{} is not one of ctl, cdl and hybrid", quote(text));
+        throw BadInput("{} is not one of ctl, cdl and hybrid", quote(text));
     }
     return kinds.at(text);
 }
@@ -60,7 +60,7 @@ ingest::Rendition parse_rendition(const std::string& text) {
     } catch (const Error&) {
         // The message below names both of the things that it is not.
     }
-    throw Error("{} is neither a file nor a rate such as 800k", quote(text));
+    throw BadInput("{} is neither a file nor a rate such as 800k", quote(text));
 }
 
 std::string choose_name(const Arguments& arguments) {

@@ -57,9 +57,10 @@ catalog::Bytes unpack_or_explain(RunningArray& array, const std::string& name,
         const catalog::Catalog now = array.read_catalog();
         const auto title = now.index().titles.find(name);
         if (title == now.index().titles.end() || title->second.stamp != id.stamp) {
-            throw Error("title {} was removed during the export, which is incomplete", quote(name));
+            throw BadInput("title {} was removed during the export, which is incomplete",
+                           quote(name));
         }
-        throw Error(
+        throw BadInput(
             "title {} is damaged, and the export is incomplete: {}; remove it and add it "
             "again",
             quote(name), error.what());
@@ -78,8 +79,8 @@ void export_title(const Arguments& arguments) {
     const catalog::Details details = catalog::read_details(catalog, name);
     const std::vector<sbvs_map> maps = catalog::parse_maps(details.maps, catalog.index());
     if (track >= maps.size()) {
-        throw Error("title {} has no track {}; 'vsctl title show' lists its tracks", quote(name),
-                    track);
+        throw BadInput("title {} has no track {}; 'vsctl title show' lists its tracks", quote(name),
+                       track);
     }
 
     on_interruption_say("vsctl: interrupted; the export is incomplete\n");

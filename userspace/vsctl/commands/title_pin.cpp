@@ -18,8 +18,9 @@ void set_pinned(const Arguments& arguments, bool pinned) {
             fmt::format("cannot pin title {}: {}; unpin another, or raise the module's memory_mb",
                         quote(name), refusal.what()));
     } catch (const SystemError& error) {
-        throw Error("cannot {} title {}: {}{}", pinned ? "pin" : "unpin", quote(name), error.what(),
-                    !pinned && error.code() == EBUSY ? ", with no disk time; stop them first" : "");
+        throw BadInput(
+            "cannot {} title {}: {}{}", pinned ? "pin" : "unpin", quote(name), error.what(),
+            !pinned && error.code() == EBUSY ? ", with no disk time; stop them first" : "");
     }
     remember_pin(array.uuid, name, pinned);
 }

@@ -40,7 +40,7 @@ void publish_or_undo(RunningArray& array, catalog::Catalog& catalog, const std::
         catalog::Index index = catalog.index();
         index.titles.erase(name);
         catalog.commit(std::move(index));
-        throw Error("cannot add title {}: {}", quote(name), error.what());
+        throw BadInput("cannot add title {}: {}", quote(name), error.what());
     }
 }
 

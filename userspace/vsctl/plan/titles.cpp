@@ -62,20 +62,20 @@ plan::Title read_title(const std::string& argument, const plan::TraceOptions& op
         if (const auto rate = as_rate(argument)) {
             return plan::title_of_rate(argument, *rate, kRateTitleSeconds);
         }
-        throw Error("{} is neither a file nor a rate such as 4M", quote(argument));
+        throw BadInput("{} is neither a file nor a rate such as 4M", quote(argument));
     }
     const std::string bytes = read_file(argument, kLargestTrace);
     try {
         if (!plan::is_text(std::string_view(bytes).substr(0, kSniffedBytes))) {
-            throw Error("it is not text; media must be given as a file, not through a pipe");
+            throw BadInput("it is not text; media must be given as a file, not through a pipe");
         }
         if (bytes.size() > kLargestTrace) {
-            throw Error("it is over {}; plan with a part of it", format_size(kLargestTrace));
+            throw BadInput("it is over {}; plan with a part of it", format_size(kLargestTrace));
         }
         const plan::Trace trace = plan::parse_trace(bytes, options);
         return plan::title_of_frames(argument, trace.frame_bytes, trace.frames_per_second);
     } catch (const Error& error) {
-        throw Error("cannot use {} as a trace: {}", quote(argument), error.what());
+        throw BadInput("cannot use {} as a trace: {}", quote(argument), error.what());
     }
 }
 

@@ -121,7 +121,7 @@ Screen::Screen() {
     sigprocmask(SIG_BLOCK, &set, &usual_mask_);
     screen_ = start_curses();
     if (screen_ == nullptr) {
-        throw Error("cannot set the terminal up; check TERM, or use --once");
+        throw Failed("cannot set the terminal up; check TERM, or use --once");
     }
     cbreak();
     noecho();

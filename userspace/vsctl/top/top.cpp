@@ -17,7 +17,7 @@ using namespace std::chrono_literals;
 std::chrono::microseconds parse_interval(std::string_view text) {
     const auto interval = parse_time(text);
     if (interval < 100ms || interval > 1h) {
-        throw Error("must be from 100ms to 1h");
+        throw BadInput("must be from 100ms to 1h");
     }
     return interval;
 }

@@ -72,7 +72,7 @@ pid_t spawn_shell(const std::string& command, int input) {
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     if (error != 0) {
-        throw Error("cannot start the player: {}", errno_text(error));
+        throw Failed("cannot start the player: {}", errno_text(error));
     }
     return pid;
 }
@@ -98,7 +98,8 @@ Sink::Target choose_target(const Arguments& arguments) {
             return {.player = fmt::format("exec {} {}", player.name, player.arguments)};
         }
     }
-    throw Error("neither mpv nor ffplay is installed; install one, or use --player or -o FILE");
+    throw Unavailable(
+        "neither mpv nor ffplay is installed; install one, or use --player or -o FILE");
 }
 
 Sink::Sink(const Target& target) : write_size_(kPipeWriteSize) {
@@ -183,9 +184,9 @@ void Sink::reap_player() {
     if (status == 0) {
         return;
     }
-    throw Error("the player {}; if it has no display here, use -o FILE",
-                WIFSIGNALED(status) ? fmt::format("was ended by signal {}", WTERMSIG(status))
-                                    : fmt::format("failed with status {}", WEXITSTATUS(status)));
+    throw Failed("the player {}; if it has no display here, use -o FILE",
+                 WIFSIGNALED(status) ? fmt::format("was ended by signal {}", WTERMSIG(status))
+                                     : fmt::format("failed with status {}", WEXITSTATUS(status)));
 }
 
 }  // namespace sbvs::vsctl

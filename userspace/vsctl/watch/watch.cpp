@@ -147,8 +147,8 @@ void watch(const Arguments& arguments) {
 
     client::Viewer viewer(arguments.text("URL"), options);
     if (const double duration = viewer.title().duration; duration > 0 && start > duration) {
-        throw Error("--at {} is past the title's end, at {}", arguments.text("--at"),
-                    format_position(duration));
+        throw BadInput("--at {} is past the title's end, at {}", arguments.text("--at"),
+                       format_position(duration));
     }
     viewer.seek(start);
     viewer.play(speed);

@@ -43,8 +43,8 @@ Listener::Listener(asio::io_context& io, const Endpoint& endpoint, std::string_v
     } catch (const std::system_error& error) {
         // "Every address" does not insist on IPv6.
         if (!endpoint.address.empty() || error.code().value() != EAFNOSUPPORT) {
-            throw Error("cannot listen on {}: {}{}", to_string(endpoint), error.code().message(),
-                        advice(error.code(), setting));
+            throw Unavailable("cannot listen on {}: {}{}", to_string(endpoint),
+                              error.code().message(), advice(error.code(), setting));
         }
     }
     for (Acceptor& acceptor : acceptors_) {
