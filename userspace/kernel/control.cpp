@@ -56,94 +56,115 @@ Request stream_request(const Socket& socket, sbvs_cmd command, StreamId id) {
     return request;
 }
 
+class NetlinkControl final : public Control {
+public:
+    Server server() override;
+    void start_array(const ArraySpec& spec) override;
+    void add_disk(const Uuid& array, const DiskSpec& disk) override;
+    void replace_disk(const Uuid& array, std::uint32_t member, const DiskSpec& disk) override;
+    void stop_array(const Uuid& array, bool force) override;
+    std::vector<Array> arrays() override;
+    std::vector<Title> titles() override;
+    Title title(const std::string& name, const std::optional<Uuid>& array) override;
+    void remove_title(const Uuid& array, const std::string& name, bool force) override;
+    bool pin_title(const Uuid& array, const std::string& name, bool pinned) override;
+    void set_admission(const Uuid& array, const AdmissionChange& change) override;
+    Room room_for(const Uuid& array, const std::string& title, std::uint32_t rendition) override;
+    std::vector<Stream> streams() override;
+    Stream stream(StreamId id) override;
+    Stream change_stream(StreamId id, const StreamChange& change) override;
+    void stop_stream(StreamId id) override;
+
+private:
+    Socket socket_;
+};
+
 }  // namespace
 
-Control::Control() : socket_(std::make_unique<Socket>()) {}
-Control::Control(Control&&) noexcept = default;
-Control& Control::operator=(Control&&) noexcept = default;
-Control::~Control() = default;
-
-Server Control::server() {
-    return get_one(*socket_, socket_->request(SBVS_CMD_SERVER_GET), decode_server);
+std::unique_ptr<Control> open_control() {
+    return std::make_unique<NetlinkControl>();
 }
 
-void Control::start_array(const ArraySpec& spec) {
-    Request request = socket_->request(SBVS_CMD_ARRAY_START);
+Server NetlinkControl::server() {
+    return get_one(socket_, socket_.request(SBVS_CMD_SERVER_GET), decode_server);
+}
+
+void NetlinkControl::start_array(const ArraySpec& spec) {
+    Request request = socket_.request(SBVS_CMD_ARRAY_START);
     request.put(SBVS_A_ARRAY, spec.uuid);
     request.put(SBVS_A_ARRAY_NAME, spec.name);
     request.put(SBVS_A_CYCLE_US, static_cast<std::uint32_t>(spec.cycle.count()));
     for (const DiskSpec& disk : spec.disks) {
         put_disk(request, disk);
     }
-    socket_->call(request);
+    socket_.call(request);
 }
 
-void Control::add_disk(const Uuid& array, const DiskSpec& disk) {
-    Request request = socket_->request(SBVS_CMD_ARRAY_ADD_DISK);
+void NetlinkControl::add_disk(const Uuid& array, const DiskSpec& disk) {
+    Request request = socket_.request(SBVS_CMD_ARRAY_ADD_DISK);
     request.put(SBVS_A_ARRAY, array);
     put_disk(request, disk);
-    socket_->call(request);
+    socket_.call(request);
 }
 
-void Control::replace_disk(const Uuid& array, std::uint32_t member, const DiskSpec& disk) {
-    Request request = socket_->request(SBVS_CMD_ARRAY_REPLACE_DISK);
+void NetlinkControl::replace_disk(const Uuid& array, std::uint32_t member, const DiskSpec& disk) {
+    Request request = socket_.request(SBVS_CMD_ARRAY_REPLACE_DISK);
     request.put(SBVS_A_ARRAY, array);
     request.put(SBVS_A_MEMBER, member);
     put_disk(request, disk);
-    socket_->call(request);
+    socket_.call(request);
 }
 
-void Control::stop_array(const Uuid& array, bool force) {
-    Request request = socket_->request(SBVS_CMD_ARRAY_STOP);
+void NetlinkControl::stop_array(const Uuid& array, bool force) {
+    Request request = socket_.request(SBVS_CMD_ARRAY_STOP);
     request.put(SBVS_A_ARRAY, array);
     request.put_flag(SBVS_A_FORCE, force);
-    socket_->call(request);
+    socket_.call(request);
 }
 
-std::vector<Array> Control::arrays() {
-    return get_all(*socket_, SBVS_CMD_ARRAY_GET, decode_array);
+std::vector<Array> NetlinkControl::arrays() {
+    return get_all(socket_, SBVS_CMD_ARRAY_GET, decode_array);
 }
 
-std::vector<Title> Control::titles() {
-    return get_all(*socket_, SBVS_CMD_TITLE_GET, decode_title);
+std::vector<Title> NetlinkControl::titles() {
+    return get_all(socket_, SBVS_CMD_TITLE_GET, decode_title);
 }
 
-Title Control::title(const std::string& name, const std::optional<Uuid>& array) {
-    Request request = socket_->request(SBVS_CMD_TITLE_GET);
+Title NetlinkControl::title(const std::string& name, const std::optional<Uuid>& array) {
+    Request request = socket_.request(SBVS_CMD_TITLE_GET);
     put_title(request, name);
     if (array) {
         request.put(SBVS_A_ARRAY, *array);
     }
-    return get_one(*socket_, request, decode_title);
+    return get_one(socket_, request, decode_title);
 }
 
-void Control::remove_title(const Uuid& array, const std::string& name, bool force) {
-    Request request = socket_->request(SBVS_CMD_TITLE_DEL);
+void NetlinkControl::remove_title(const Uuid& array, const std::string& name, bool force) {
+    Request request = socket_.request(SBVS_CMD_TITLE_DEL);
     request.put(SBVS_A_ARRAY, array);
     put_title(request, name);
     request.put_flag(SBVS_A_FORCE, force);
-    socket_->call(request);
+    socket_.call(request);
 }
 
-void Control::pin_title(const Uuid& array, const std::string& name, bool pinned) {
-    for (;;) {
-        Request request = socket_->request(SBVS_CMD_TITLE_PIN);
-        request.put(SBVS_A_ARRAY, array);
-        put_title(request, name);
-        request.put(SBVS_A_PINNED, static_cast<std::uint8_t>(pinned));
-        try {
-            socket_->call(request);
-            return;
-        } catch (const SystemError& error) {
-            if (error.code() != EINPROGRESS) {
-                throw;
-            }
+bool NetlinkControl::pin_title(const Uuid& array, const std::string& name, bool pinned) {
+    Request request = socket_.request(SBVS_CMD_TITLE_PIN);
+    request.put(SBVS_A_ARRAY, array);
+    put_title(request, name);
+    request.put(SBVS_A_PINNED, static_cast<std::uint8_t>(pinned));
+    try {
+        socket_.call(request);
+        return true;
+    } catch (const SystemError& error) {
+        if (error.code() != EINPROGRESS) {
+            throw;
         }
+        return false;
     }
 }
 
-void Control::set_admission(const Uuid& array, const AdmissionChange& change) {
-    Request request = socket_->request(SBVS_CMD_ADMISSION_SET);
+void NetlinkControl::set_admission(const Uuid& array, const AdmissionChange& change) {
+    Request request = socket_.request(SBVS_CMD_ADMISSION_SET);
     request.put(SBVS_A_ARRAY, array);
     put_if_set<std::uint32_t>(request, SBVS_A_POLICY, change.policy);
     put_if_set<std::uint32_t>(request, SBVS_A_POLICY_PARAMETER, change.parameter);
@@ -151,27 +172,28 @@ void Control::set_admission(const Uuid& array, const AdmissionChange& change) {
     put_if_set<std::uint8_t>(request, SBVS_A_DELAYED, change.delayed);
     put_if_set<std::uint32_t>(request, SBVS_A_KEEP_PERCENT, change.keep_percent);
     put_if_set<std::uint8_t>(request, SBVS_A_SHEDDING, change.shedding);
-    socket_->call(request);
+    socket_.call(request);
 }
 
-Room Control::room_for(const Uuid& array, const std::string& title, std::uint32_t rendition) {
-    Request request = socket_->request(SBVS_CMD_ADMISSION_TRY);
+Room NetlinkControl::room_for(const Uuid& array, const std::string& title,
+                              std::uint32_t rendition) {
+    Request request = socket_.request(SBVS_CMD_ADMISSION_TRY);
     request.put(SBVS_A_ARRAY, array);
     put_title(request, title);
     request.put(SBVS_A_RENDITION, rendition);
-    return get_one(*socket_, request, decode_room);
+    return get_one(socket_, request, decode_room);
 }
 
-std::vector<Stream> Control::streams() {
-    return get_all(*socket_, SBVS_CMD_STREAM_GET, decode_stream);
+std::vector<Stream> NetlinkControl::streams() {
+    return get_all(socket_, SBVS_CMD_STREAM_GET, decode_stream);
 }
 
-Stream Control::stream(StreamId id) {
-    return get_one(*socket_, stream_request(*socket_, SBVS_CMD_STREAM_GET, id), decode_stream);
+Stream NetlinkControl::stream(StreamId id) {
+    return get_one(socket_, stream_request(socket_, SBVS_CMD_STREAM_GET, id), decode_stream);
 }
 
-Stream Control::change_stream(StreamId id, const StreamChange& change) {
-    Request request = stream_request(*socket_, SBVS_CMD_STREAM_SET, id);
+Stream NetlinkControl::change_stream(StreamId id, const StreamChange& change) {
+    Request request = stream_request(socket_, SBVS_CMD_STREAM_SET, id);
     put_if_set<std::uint8_t>(request, SBVS_A_PAUSED, change.paused);
     put_if_set<std::uint64_t>(request, SBVS_A_POSITION_US, change.position);
     put_if_set<std::int64_t>(request, SBVS_A_SKIP_US, change.skip);
@@ -180,11 +202,11 @@ Stream Control::change_stream(StreamId id, const StreamChange& change) {
     put_if_set<std::uint32_t>(request, SBVS_A_SPEED, change.speed);
     put_if_set<std::uint32_t>(request, SBVS_A_RENDITION, change.rendition);
     put_if_set<std::uint32_t>(request, SBVS_A_HOLD_CYCLES, change.hold_cycles);
-    return get_one(*socket_, request, decode_stream);
+    return get_one(socket_, request, decode_stream);
 }
 
-void Control::stop_stream(StreamId id) {
-    socket_->call(stream_request(*socket_, SBVS_CMD_STREAM_STOP, id));
+void NetlinkControl::stop_stream(StreamId id) {
+    socket_.call(stream_request(socket_, SBVS_CMD_STREAM_STOP, id));
 }
 
 }  // namespace sbvs::kernel

@@ -9,42 +9,37 @@
 
 namespace sbvs::kernel {
 
-class Socket;
-
 // The module's netlink commands. Each call waits for its reply; use one Control a thread.
 class Control {
 public:
-    Control();
-    Control(Control&&) noexcept;
-    Control& operator=(Control&&) noexcept;
-    ~Control();
+    virtual ~Control() = default;
 
-    Server server();
+    virtual Server server() = 0;
 
-    void start_array(const ArraySpec& spec);
-    void add_disk(const Uuid& array, const DiskSpec& disk);
-    void replace_disk(const Uuid& array, std::uint32_t member, const DiskSpec& disk);
-    void stop_array(const Uuid& array, bool force);
-    std::vector<Array> arrays();
+    virtual void start_array(const ArraySpec& spec) = 0;
+    virtual void add_disk(const Uuid& array, const DiskSpec& disk) = 0;
+    virtual void replace_disk(const Uuid& array, std::uint32_t member, const DiskSpec& disk) = 0;
+    virtual void stop_array(const Uuid& array, bool force) = 0;
+    virtual std::vector<Array> arrays() = 0;
 
-    std::vector<Title> titles();
+    virtual std::vector<Title> titles() = 0;
     // ENOENT if there is none; without `array`, ENOTUNIQ if several arrays have the name.
-    Title title(const std::string& name, const std::optional<Uuid>& array = std::nullopt);
-    void remove_title(const Uuid& array, const std::string& name, bool force);
-    // Pinning returns once the title is in memory, and throws Refused if it does not fit.
-    void pin_title(const Uuid& array, const std::string& name, bool pinned);
+    virtual Title title(const std::string& name, const std::optional<Uuid>& array) = 0;
+    virtual void remove_title(const Uuid& array, const std::string& name, bool force) = 0;
+    // False if only part of the title has been read: call it again. Throws Refused.
+    [[nodiscard]] virtual bool pin_title(const Uuid& array, const std::string& name,
+                                         bool pinned) = 0;
 
-    void set_admission(const Uuid& array, const AdmissionChange& change);
-    Room room_for(const Uuid& array, const std::string& title, std::uint32_t rendition);
+    virtual void set_admission(const Uuid& array, const AdmissionChange& change) = 0;
+    virtual Room room_for(const Uuid& array, const std::string& title, std::uint32_t rendition) = 0;
 
-    std::vector<Stream> streams();
-    Stream stream(StreamId id);
+    virtual std::vector<Stream> streams() = 0;
+    virtual Stream stream(StreamId id) = 0;
     // Returns the place and the RTP numbers that the next packet will have.
-    Stream change_stream(StreamId id, const StreamChange& change);
-    void stop_stream(StreamId id);
-
-private:
-    std::unique_ptr<Socket> socket_;
+    virtual Stream change_stream(StreamId id, const StreamChange& change) = 0;
+    virtual void stop_stream(StreamId id) = 0;
 };
+
+std::unique_ptr<Control> open_control();
 
 }  // namespace sbvs::kernel

@@ -87,9 +87,32 @@ std::string how_to_grant() {
                             : fmt::format("'sudo setfacl -m u:USER:rw {}'", kPath);
 }
 
+class CharacterDevice final : public Device {
+public:
+    CharacterDevice();
+
+    bool try_lock(const Uuid& array) override;
+    void read(const Uuid& array, std::span<const Read> reads) override;
+    void write(const Uuid& array, std::span<const Write> writes) override;
+    void flush(const Uuid& array) override;
+    void add_title(const Uuid& array, const std::string& name, std::span<const std::uint8_t> maps,
+                   std::uint32_t flags) override;
+    StreamId start_stream(const StreamSpec& spec) override;
+    Link make_link(int tcp_socket) override;
+    std::optional<Notice> read_notice() override;
+    int fd() const override { return descriptor_.get(); }
+
+private:
+    Descriptor descriptor_;
+};
+
 }  // namespace
 
-Device::Device() : descriptor_(open(kPath, O_RDWR | O_CLOEXEC | O_NONBLOCK)) {
+std::unique_ptr<Device> open_device() {
+    return std::make_unique<CharacterDevice>();
+}
+
+CharacterDevice::CharacterDevice() : descriptor_(open(kPath, O_RDWR | O_CLOEXEC | O_NONBLOCK)) {
     if (descriptor_) {
         return;
     }
@@ -106,7 +129,7 @@ Device::Device() : descriptor_(open(kPath, O_RDWR | O_CLOEXEC | O_NONBLOCK)) {
     throw_errno("cannot open {}", kPath);
 }
 
-bool Device::try_lock(const Uuid& array) {
+bool CharacterDevice::try_lock(const Uuid& array) {
     try {
         call(fd(), SBVS_IOC_LOCK, on_array(array, sbvs_lock_args{}));
         return true;
@@ -118,24 +141,20 @@ bool Device::try_lock(const Uuid& array) {
     }
 }
 
-void Device::lock(const Uuid& array) {
-    call(fd(), SBVS_IOC_LOCK, on_array(array, sbvs_lock_args{.flags = SBVS_LOCK_WAIT}));
-}
-
-void Device::read(const Uuid& array, std::span<const Read> reads) {
+void CharacterDevice::read(const Uuid& array, std::span<const Read> reads) {
     transfer(fd(), array, reads, 0);
 }
 
-void Device::write(const Uuid& array, std::span<const Write> writes) {
+void CharacterDevice::write(const Uuid& array, std::span<const Write> writes) {
     transfer(fd(), array, writes, SBVS_IO_WRITE);
 }
 
-void Device::flush(const Uuid& array) {
+void CharacterDevice::flush(const Uuid& array) {
     call(fd(), SBVS_IOC_IO, on_array(array, sbvs_io_args{.flags = SBVS_IO_WRITE | SBVS_IO_FLUSH}));
 }
 
-void Device::add_title(const Uuid& array, const std::string& name,
-                       std::span<const std::uint8_t> maps, std::uint32_t flags) {
+void CharacterDevice::add_title(const Uuid& array, const std::string& name,
+                                std::span<const std::uint8_t> maps, std::uint32_t flags) {
     sbvs_title_args args{.maps = address(maps.data()),
                          .maps_size = static_cast<std::uint32_t>(maps.size()),
                          .flags = flags};
@@ -143,7 +162,7 @@ void Device::add_title(const Uuid& array, const std::string& name,
     call(fd(), SBVS_IOC_TITLE_ADD, on_array(array, args));
 }
 
-StreamId Device::start_stream(const StreamSpec& spec) {
+StreamId CharacterDevice::start_stream(const StreamSpec& spec) {
     sbvs_stream_args args{.from_us = static_cast<std::uint64_t>(spec.from.count()),
                           .until_us = static_cast<std::uint64_t>(spec.until.count()),
                           .fd = spec.fd,
@@ -154,11 +173,11 @@ StreamId Device::start_stream(const StreamSpec& spec) {
     return call(fd(), SBVS_IOC_STREAM_START, on_array(spec.array, args));
 }
 
-Link Device::make_link(int tcp_socket) {
+Link CharacterDevice::make_link(int tcp_socket) {
     return Link(Descriptor(call(fd(), SBVS_IOC_LINK, sbvs_link_args{.fd = tcp_socket})));
 }
 
-std::optional<Notice> Device::read_notice() {
+std::optional<Notice> CharacterDevice::read_notice() {
     sbvs_notice notice{};
     if (TEMP_FAILURE_RETRY(::read(fd(), &notice, sizeof notice)) < 0) {
         if (errno != EAGAIN) {

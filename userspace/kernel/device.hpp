@@ -2,12 +2,12 @@
 // Makes the calls that go through /dev/sbvs.
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "kernel/error.hpp"
 #include "kernel/link.hpp"
 #include "kernel/types.hpp"
-#include "util/descriptor.hpp"
 #include "util/transfer.hpp"
 
 namespace sbvs::kernel {
@@ -15,32 +15,30 @@ namespace sbvs::kernel {
 // An open /dev/sbvs. Closing it releases its catalog lock and ends the streams tied to it.
 class Device {
 public:
-    Device();
+    virtual ~Device() = default;
 
     // False if another descriptor holds the lock.
-    [[nodiscard]] bool try_lock(const Uuid& array);
-    void lock(const Uuid& array);
+    [[nodiscard]] virtual bool try_lock(const Uuid& array) = 0;
 
     // Any number of transfers of any size, done in no set order.
-    void read(const Uuid& array, std::span<const Read> reads);
-    void write(const Uuid& array, std::span<const Write> writes);
-    void flush(const Uuid& array);
+    virtual void read(const Uuid& array, std::span<const Read> reads) = 0;
+    virtual void write(const Uuid& array, std::span<const Write> writes) = 0;
+    virtual void flush(const Uuid& array) = 0;
 
     // `flags` are SBVS_TITLE_*.
-    void add_title(const Uuid& array, const std::string& name, std::span<const std::uint8_t> maps,
-                   std::uint32_t flags = 0);
+    virtual void add_title(const Uuid& array, const std::string& name,
+                           std::span<const std::uint8_t> maps, std::uint32_t flags) = 0;
 
     // Throws Refused when admission does.
-    StreamId start_stream(const StreamSpec& spec);
+    virtual StreamId start_stream(const StreamSpec& spec) = 0;
     // The caller keeps the socket, and from now on only reads from it.
-    Link make_link(int tcp_socket);
+    virtual Link make_link(int tcp_socket) = 0;
 
     // Never blocks: poll fd() for more.
-    std::optional<Notice> read_notice();
-    int fd() const { return descriptor_.get(); }
-
-private:
-    Descriptor descriptor_;
+    virtual std::optional<Notice> read_notice() = 0;
+    virtual int fd() const = 0;
 };
+
+std::unique_ptr<Device> open_device();
 
 }  // namespace sbvs::kernel

@@ -6,27 +6,18 @@
 
 #include "kernel/error.hpp"
 #include "kernel/types.hpp"
-#include "util/descriptor.hpp"
 
 namespace sbvs::kernel {
 
-class Socket;
-
 class Events {
 public:
-    Events();
-    Events(Events&&) noexcept;
-    Events& operator=(Events&&) noexcept;
-    ~Events();
+    virtual ~Events() = default;
 
     // Never blocks: poll fd() for more.
-    std::vector<Event> read();
-    int fd() const;
-
-private:
-    std::unique_ptr<Socket> server_;
-    std::unique_ptr<Socket> rether_;  // hears only of this network namespace's devices
-    Descriptor either_;
+    virtual std::vector<Event> read() = 0;
+    virtual int fd() const = 0;
 };
+
+std::unique_ptr<Events> open_events();
 
 }  // namespace sbvs::kernel

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-// Attaches and detaches the rether qdisc, which is rtnetlink's business and not the module's.
+#include "kernel/qdisc.hpp"
+
 #include <netlink/route/qdisc.h>
 
 #include <new>

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "kernel/optional.hpp"
+#include "kernel/qdisc.hpp"
 #include "kernel/socket.hpp"
 
 namespace sbvs::kernel {
@@ -78,7 +79,25 @@ std::string_view nth(const std::array<const char*, N>& names, std::uint32_t numb
     return number >= 1 && number <= N ? names[number - 1] : "unknown";
 }
 
+class NetlinkRether final : public Rether {
+public:
+    std::vector<Ring> rings() override;
+    std::vector<Ring> bare_rings() override;
+    void configure(std::uint32_t ifindex, const RingSettings& settings) override;
+    void reserve(std::uint32_t ifindex, const Reservation& reservation) override;
+    void release(std::uint32_t ifindex, const Selector& selector) override;
+    void add_qdisc(std::uint32_t ifindex) override { add_rether_qdisc(ifindex); }
+    void remove_qdisc(std::uint32_t ifindex) override { remove_rether_qdisc(ifindex); }
+
+private:
+    Socket socket_{SBVS_RETHER_GENL_NAME};
+};
+
 }  // namespace
+
+std::unique_ptr<Rether> open_rether() {
+    return std::make_unique<NetlinkRether>();
+}
 
 Microseconds Ring::held() const {
     Microseconds sum{};
@@ -88,19 +107,16 @@ Microseconds Ring::held() const {
     return sum;
 }
 
-Rether::Rether() : socket_(std::make_unique<Socket>(SBVS_RETHER_GENL_NAME)) {}
-Rether::~Rether() = default;
-
-std::vector<Ring> Rether::bare_rings() {
+std::vector<Ring> NetlinkRether::bare_rings() {
     std::vector<Ring> rings;
-    socket_->dump(SBVS_RETHER_CMD_GET,
-                  [&](const Attributes& from) { rings.push_back(decode_ring(from)); });
+    socket_.dump(SBVS_RETHER_CMD_GET,
+                 [&](const Attributes& from) { rings.push_back(decode_ring(from)); });
     return rings;
 }
 
-std::vector<Ring> Rether::rings() {
+std::vector<Ring> NetlinkRether::rings() {
     std::vector<Ring> rings = bare_rings();
-    socket_->dump(SBVS_RETHER_CMD_RESERVATION_GET, [&](const Attributes& from) {
+    socket_.dump(SBVS_RETHER_CMD_RESERVATION_GET, [&](const Attributes& from) {
         const auto ifindex = from.get<std::uint32_t>(SBVS_RETHER_A_IFINDEX);
         const auto ring = std::ranges::find(rings, ifindex, &Ring::ifindex);
         if (ring != rings.end()) {
@@ -110,24 +126,24 @@ std::vector<Ring> Rether::rings() {
     return rings;
 }
 
-void Rether::configure(std::uint32_t ifindex, const RingSettings& settings) {
-    Request request = request_for(*socket_, SBVS_RETHER_CMD_SET, ifindex);
+void NetlinkRether::configure(std::uint32_t ifindex, const RingSettings& settings) {
+    Request request = request_for(socket_, SBVS_RETHER_CMD_SET, ifindex);
     put_if_set<std::uint64_t>(request, SBVS_RETHER_A_RATE, settings.bits_per_second);
     put_if_set<std::uint32_t>(request, SBVS_RETHER_A_CYCLE_US, settings.cycle_us);
     put_if_set<std::uint32_t>(request, SBVS_RETHER_A_ORDINARY_PERCENT, settings.ordinary_percent);
     put_if_set<RingKey>(request, SBVS_RETHER_A_KEY, settings.key);
-    socket_->call(request);
+    socket_.call(request);
 }
 
-void Rether::reserve(std::uint32_t ifindex, const Reservation& reservation) {
-    Request request = request_for(*socket_, SBVS_RETHER_CMD_RESERVE, ifindex, reservation.selector);
+void NetlinkRether::reserve(std::uint32_t ifindex, const Reservation& reservation) {
+    Request request = request_for(socket_, SBVS_RETHER_CMD_RESERVE, ifindex, reservation.selector);
     request.put(SBVS_RETHER_A_RATE, reservation.bits_per_second);
     put_if_set<std::uint32_t>(request, SBVS_RETHER_A_PACKET_SIZE, reservation.packet_size);
-    socket_->call(request);
+    socket_.call(request);
 }
 
-void Rether::release(std::uint32_t ifindex, const Selector& selector) {
-    socket_->call(request_for(*socket_, SBVS_RETHER_CMD_RELEASE, ifindex, selector));
+void NetlinkRether::release(std::uint32_t ifindex, const Selector& selector) {
+    socket_.call(request_for(socket_, SBVS_RETHER_CMD_RELEASE, ifindex, selector));
 }
 
 std::string_view name_of(sbvs_rether_state state) {

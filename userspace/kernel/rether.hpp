@@ -12,7 +12,6 @@
 namespace sbvs::kernel {
 
 class Attributes;
-class Socket;
 
 using RingKey = std::array<std::uint8_t, SBVS_RETHER_KEY_SIZE>;
 
@@ -73,24 +72,22 @@ struct Ring {
 
 class Rether {
 public:
-    Rether();
-    ~Rether();
+    virtual ~Rether() = default;
 
-    std::vector<Ring> rings();
+    virtual std::vector<Ring> rings() = 0;
     // Without their reservations, so that it never waits behind one that is being made.
-    std::vector<Ring> bare_rings();
-    void configure(std::uint32_t ifindex, const RingSettings& settings);
+    virtual std::vector<Ring> bare_rings() = 0;
+    virtual void configure(std::uint32_t ifindex, const RingSettings& settings) = 0;
     // Waits for the token. Throws Refused.
-    void reserve(std::uint32_t ifindex, const Reservation& reservation);
-    void release(std::uint32_t ifindex, const Selector& selector);
+    virtual void reserve(std::uint32_t ifindex, const Reservation& reservation) = 0;
+    virtual void release(std::uint32_t ifindex, const Selector& selector) = 0;
 
-private:
-    std::unique_ptr<Socket> socket_;
+    // As tc would. The first replaces only a device's default qdisc.
+    virtual void add_qdisc(std::uint32_t ifindex) = 0;
+    virtual void remove_qdisc(std::uint32_t ifindex) = 0;
 };
 
-// As tc would. The first replaces only a device's default qdisc.
-void add_rether_qdisc(std::uint32_t ifindex);
-void remove_rether_qdisc(std::uint32_t ifindex);
+std::unique_ptr<Rether> open_rether();
 
 std::string_view name_of(sbvs_rether_state state);
 std::string_view name_of_rether_event(EventType type);

@@ -60,9 +60,10 @@ void add_figures(Snapshot& snapshot) {
 }  // namespace
 
 Snapshot take_snapshot() {
-    Control control;
-    Snapshot snapshot{
-        .server = control.server(), .arrays = control.arrays(), .rings = Rether().bare_rings()};
+    const auto control = open_control();
+    Snapshot snapshot{.server = control->server(),
+                      .arrays = control->arrays(),
+                      .rings = open_rether()->bare_rings()};
     try {
         add_figures(snapshot);
     } catch (const SystemError& error) {

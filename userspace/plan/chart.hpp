@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Draws a plan's curves as SVG.
 #pragma once
 
 #include "plan/plan.hpp"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Admits streams with perfect knowledge of the disks, as a yardstick for the policies.
 #pragma once
 
 #include "plan/simulator.hpp"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Simulates the planned server's disks and their buses.
 #pragma once
 
 #include <cstdint>

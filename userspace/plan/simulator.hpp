@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Runs the module's admission and sweeps on simulated disks.
 #pragma once
 
 #include <memory>

@@ -108,4 +108,8 @@ std::string shorten(std::string_view text, std::size_t width) {
     }
 }
 
+std::string count_of(std::uint64_t count, std::string_view noun) {
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
 }  // namespace sbvs

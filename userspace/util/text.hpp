@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -22,5 +23,8 @@ std::size_t display_width(std::string_view text);
 
 // Printable text in at most `width` columns. If it had to be cut, it ends with '~'.
 std::string shorten(std::string_view text, std::size_t width);
+
+// "1 disk", "2 disks".
+std::string count_of(std::uint64_t count, std::string_view noun);
 
 }  // namespace sbvs

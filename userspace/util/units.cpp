@@ -6,6 +6,7 @@
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <ctime>
 #include <initializer_list>
 #include <optional>
 
@@ -202,6 +203,36 @@ std::string format_span(std::chrono::microseconds span) {
 
 std::string format_factor(std::int32_t thousandths) {
     return fmt::format("{}x", thousandths / 1000.0);
+}
+
+std::uint32_t parse_number(std::string_view text, std::uint32_t least, std::uint32_t most) {
+    std::uint32_t number = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+    if (error != std::errc{} || end != text.end() || number < least || number > most) {
+        throw BadInput("{} is not a whole number from {} to {}", quote(text), least, most);
+    }
+    return number;
+}
+
+std::uint32_t parse_percent(std::string_view text, std::uint32_t least, std::uint32_t most) {
+    text.remove_suffix(text.ends_with('%') ? 1 : 0);
+    return parse_number(text, least, most);
+}
+
+std::string format_date(std::chrono::sys_seconds time) {
+    const std::time_t seconds = time.time_since_epoch().count();
+    std::tm parts{};
+    gmtime_r(&seconds, &parts);
+    std::array<char, 64> text{};
+    return {text.data(), std::strftime(text.data(), text.size(), "%FT%TZ", &parts)};
+}
+
+std::string format_date_with_ms(std::chrono::system_clock::time_point time) {
+    using namespace std::chrono;
+    const auto whole = floor<seconds>(time);
+    std::string text = format_date(whole);
+    return text.insert(text.size() - 1,
+                       fmt::format(".{:03}", floor<milliseconds>(time - whole).count()));
 }
 
 }  // namespace sbvs

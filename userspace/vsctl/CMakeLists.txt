@@ -6,7 +6,7 @@ pkg_check_modules(curses REQUIRED ncursesw)
 
 sbvs_library(sbvs_vsctl cli commands plan term top watch)
 target_link_libraries(sbvs_vsctl
-  PUBLIC sbvs_catalog sbvs_kernel sbvs_plan sbvs_settings
+  PUBLIC sbvs_ops sbvs_plan
   PRIVATE sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json ${curses_LINK_LIBRARIES})
 set_source_files_properties(cli/command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS SBVS_VERSION="${SBVS_VERSION}")
@@ -15,7 +15,7 @@ add_executable(vsctl main.cpp)
 target_link_libraries(vsctl PRIVATE sbvs_vsctl)
 
 add_executable(vsctl-load load/main.cpp load/plan_media.cpp)
-target_link_libraries(vsctl-load PRIVATE sbvs_vsctl sbvs_ingest)
+target_link_libraries(vsctl-load PRIVATE sbvs_vsctl sbvs_ops_add_title sbvs_ingest)
 
 add_executable(vsctl-manual manual/main.cpp)
 target_link_libraries(vsctl-manual PRIVATE sbvs_vsctl)

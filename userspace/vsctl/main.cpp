@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "kernel/version.hpp"
+#include "vsctl/all_commands.hpp"
 #include "vsctl/cli/command_line.hpp"
-#include "vsctl/commands/commands.hpp"
 #include "vsctl/term/output.hpp"
 
 int main(int argc, char** argv) {

@@ -10,8 +10,8 @@
 #include <list>
 #include <map>
 
+#include "ops/monitor.hpp"
 #include "util/system_error.hpp"
-#include "vsd/loaded_module.hpp"
 #include "vsd/log.hpp"
 #include "vsd/metrics/metrics.hpp"
 #include "vsd/metrics/metrics_server.hpp"
@@ -68,8 +68,10 @@ public:
 private:
     void start_metrics(const MetricsSetting& setting) {
         try {
-            metrics_.emplace(setting.endpoint,
-                             [this] { return format_metrics(kernel::take_snapshot(), activity_); });
+            metrics_.emplace(setting.endpoint, [this] {
+                const auto host = ops::local_host();  // this runs on another thread
+                return format_metrics(ops::take_snapshot(ops::Context(*host)), activity_);
+            });
             log("metrics are at http://{}/metrics", to_string(setting.endpoint));
         } catch (const Error& error) {
             if (setting.chosen) {
@@ -119,7 +121,7 @@ private:
 
     void watch_notices() {
         notices_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code) {
-            while (const auto notice = module_.device().read_notice()) {
+            while (const auto notice = module_.device->read_notice()) {
                 sessions_.on_notice(*notice, Clock::now());
             }
             watch_notices();
@@ -137,11 +139,12 @@ private:
     }
 
     const Config& config_;
-    LoadedModule module_;
+    const std::unique_ptr<ops::Host> host_ = ops::local_host();
+    Module module_{*host_};
     asio::io_context io_{1};
     asio::signal_set signals_{io_, SIGINT, SIGTERM};
     asio::steady_timer timer_{io_};
-    asio::posix::stream_descriptor notices_{io_, dup(module_.device().fd())};
+    asio::posix::stream_descriptor notices_{io_, dup(module_.device->fd())};
     std::list<Listener> listeners_;
     Activity activity_;
     std::optional<MetricsServer> metrics_;
@@ -151,9 +154,8 @@ private:
     SessionTable sessions_{config_, module_, activity_};
     Methods methods_{config_, module_, sessions_, activity_};
     UdpPorts udp_ports_{config_.udp_ports, config_.dscp};
-    Connection::Context context_{config_,    module_.device(),
-                                 udp_ports_, methods_,
-                                 activity_,  std::bind_front(&Server::forget, this)};
+    Connection::Context context_{config_,  *module_.device, udp_ports_,
+                                 methods_, activity_,       std::bind_front(&Server::forget, this)};
 };
 
 }  // namespace

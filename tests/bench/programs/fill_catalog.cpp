@@ -42,9 +42,9 @@ Title make_title(const Index& index, FreeSpace& space, WriteBatch& batch) {
 }
 
 void fill(std::uint64_t count, std::span<char*> paths) {
-    std::vector<BlockDevice> devices;
+    BlockDevices devices;
     for (const char* path : paths) {
-        devices.emplace_back(path, BlockDevice::Access::kExclusive);
+        devices.push_back(open_block_device(path, BlockDevice::Access::kExclusive));
     }
     DirectDisks disks(devices);
     Catalog catalog(disks, identity(read_labels(disks).front()).value().array);

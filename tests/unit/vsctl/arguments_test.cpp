@@ -4,7 +4,6 @@
 
 #include "kernel/error.hpp"
 #include "vsctl/cli/command_line.hpp"
-#include "vsctl/commands/destination.hpp"
 #include "vsctl/commands/stream.hpp"
 #include "vsctl/commands/title.hpp"
 #include "vsctl/term/output.hpp"
@@ -37,11 +36,11 @@ class TitleAdd : public testing::Test {
 protected:
     Outcome add(const Words& words) {
         Command command = title_add_command();
-        command.run = [&](const Arguments& arguments) { request_ = parse_load_request(arguments); };
+        command.run = [&](const Arguments& arguments) { request_ = parse_add_title(arguments); };
         return run(command, words);
     }
 
-    LoadRequest request_;
+    ops::AddTitle request_;
 };
 
 TEST(CommandLine, EachKindOfFailureHasItsExitStatus) {
@@ -70,8 +69,8 @@ TEST(CommandLine, ANegativeNumberIsNotAnOption) {
 
 TEST_F(TitleAdd, TheNameDefaultsToTheFiles) {
     EXPECT_EQ(add({"/films/The Film.2.mp4"}).status, 0);
-    EXPECT_EQ(request_.name, "The Film.2");
-    EXPECT_EQ(request_.options.trick, ingest::Trick::kKeyFrames);
+    EXPECT_EQ(request_.title.name, "The Film.2");
+    EXPECT_EQ(request_.media.trick, ingest::Trick::kKeyFrames);
 }
 
 TEST_F(TitleAdd, PassesEveryOptionOn) {
@@ -79,8 +78,8 @@ TEST_F(TitleAdd, PassesEveryOptionOn) {
                    "--transcode", "--program", "7", "--trick", "gops", "--trick-speeds", "8,2,8"})
                   .errors,
               "");
-    const ingest::Options& options = request_.options;
-    EXPECT_EQ(request_.name, "[a,b]");
+    const ingest::Options& options = request_.media;
+    EXPECT_EQ(request_.title.name, "[a,b]");
     EXPECT_EQ(options.path, "-");
     EXPECT_TRUE(options.transcode && !options.verbatim);
     EXPECT_EQ(options.program, 7);
@@ -107,30 +106,6 @@ TEST_F(TitleAdd, ExplainsWrongUsage) {
         const Outcome outcome = add(words);
         EXPECT_EQ(outcome.status, 2) << complaint;
         EXPECT_THAT(outcome.errors, HasSubstr(complaint));
-    }
-}
-
-TEST(Destination, IsAUrlWithAPort) {
-    const auto parts = [](const char* url) {
-        const Destination destination = parse_destination(url);
-        return fmt::format("{} {} {}", destination.rtp, destination.host, destination.port);
-    };
-    EXPECT_EQ(parts("rtp://host:5004"), "true host 5004");
-    EXPECT_EQ(parts("udp://@239.1.1.1:1"), "false 239.1.1.1 1");
-    EXPECT_EQ(parts("rtp://[fe80::1%eth0]:65535"), "true fe80::1%eth0 65535");
-    for (const char* bad : {"", "host:1", "http://host:1", "rtp://host", "rtp://:1", "rtp://[::1]",
-                            "rtp://::1:5004", "rtp://h:0", "rtp://h:65536", "rtp://h:1/x"}) {
-        EXPECT_THROW(parse_destination(bad), Error) << bad;
-    }
-}
-
-TEST(Destination, DscpIsANumberOrAName) {
-    EXPECT_EQ(parse_dscp("63"), 63);
-    EXPECT_EQ(parse_dscp("AF41"), 34);
-    EXPECT_EQ(parse_dscp("cs5"), 40);
-    EXPECT_EQ(parse_dscp("ef"), 46);
-    for (const char* bad : {"64", "af51", "af14", "cs8", ""}) {
-        EXPECT_THROW(parse_dscp(bad), Error) << bad;
     }
 }
 

@@ -4,8 +4,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "vsctl/all_commands.hpp"
 #include "vsctl/cli/shell_words.hpp"
-#include "vsctl/commands/commands.hpp"
 
 namespace sbvs::vsctl {
 namespace {

@@ -25,7 +25,7 @@ TEST_F(VsdAuthentication, OnlyOptionsIsOpenToAll) {
     EXPECT_EQ(ask("OPTIONS"), 200);
     EXPECT_EQ(ask("SETUP", sign("SETUP", "alice", "guess")), 401);
     EXPECT_EQ(ask("SETUP", sign("SETUP", "mallory")), 401);
-    EXPECT_TRUE(module.streams.empty());
+    EXPECT_TRUE(module.active.empty());
     EXPECT_EQ(ask("SETUP", sign("SETUP", "alice")), 200);
 }
 

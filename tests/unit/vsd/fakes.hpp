@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-// Stand-ins for the kernel and the network.
+// Stand-ins for a title and the network.
 #pragma once
 
-#include <map>
-
-#include "kernel/error.hpp"
+#include "../ops/fake_host.hpp"
 #include "rtsp/reader.hpp"
 #include "vsd/module.hpp"
 #include "vsd/rtsp/peer.hpp"
@@ -13,93 +11,18 @@ namespace sbvs::vsd::test {
 
 using namespace std::chrono_literals;
 
-// Key frames are 2 s apart, and every scan is at 4 times.
-struct FakeModule : Module {
-    static kernel::Title make_title(const std::string& name, const std::string& array = "main") {
-        return {
-            .array_name = array,
+using ops::test::FakeModule;
+
+// Its key frames are 2 s apart, and every scan is at 4 times.
+inline kernel::Title make_title(const std::string& name, const std::string& array = "main") {
+    return {.array_name = array,
             .name = name,
             .duration = 100s,
             .tracks = {{.number = 0, .scale = 1000, .length = 100s, .payload_bytes = 50'000'000},
                        {.number = 1, .scale = 4000},
                        {.number = 2, .scale = -4000},
                        {.number = 3, .base = 3, .scale = 1000, .length = 100s}}};
-    }
-
-    std::vector<kernel::Title> titles() override {
-        ++listings;
-        return library;
-    }
-
-    kernel::Title title(const std::string& name) override {
-        const auto count = std::ranges::count(library, name, &kernel::Title::name);
-        if (count != 1) {
-            throw SystemError(count == 0 ? ENOENT : ENOTUNIQ, "no one title");
-        }
-        return *std::ranges::find(library, name, &kernel::Title::name);
-    }
-
-    kernel::StreamId start_stream(const kernel::StreamSpec& spec) override {
-        if (streams.size() == capacity) {
-            throw kernel::Refused("disk 2 needs 40 ms a cycle and has 3 ms left");
-        }
-        started = spec;
-        ++last_id;
-        streams[last_id] = {.id = last_id,
-                            .duration = 100s,
-                            .state = kernel::State::kPaused,
-                            .flags = spec.flags,
-                            .scale = 1000,
-                            .speed = 1000,
-                            .rendition = spec.rendition,
-                            .rtp_ssrc = 0xabc,
-                            .rtp_seq = 7,
-                            .rtp_time = 9000};
-        return last_id;
-    }
-
-    kernel::Stream stream(kernel::StreamId id) override { return existing(id); }
-
-    kernel::Stream change_stream(kernel::StreamId id, const kernel::StreamChange& change) override {
-        auto& stream = existing(id);
-        if (change.speed > 2000U) {
-            throw kernel::Refused("too fast for disk 2");
-        }
-        changes.push_back(change);
-        if (change.paused) {
-            stream.state = *change.paused ? kernel::State::kPaused : kernel::State::kPlaying;
-        }
-        if (change.position) {
-            stream.position = *change.position - *change.position % 2s;
-        }
-        if (change.scale) {
-            stream.scale = *change.scale == 1000 ? 1000 : *change.scale < 0 ? -4000 : 4000;
-        }
-        stream.until = change.until.value_or(stream.until);
-        stream.speed = change.speed.value_or(stream.speed);
-        stream.rendition = change.rendition.value_or(stream.rendition);
-        return stream;
-    }
-
-    void stop_stream(kernel::StreamId id) override {
-        streams.erase(kernel::StreamId(existing(id).id));
-    }
-
-    kernel::Stream& existing(kernel::StreamId id) {
-        if (!streams.contains(id)) {
-            throw SystemError(ENOENT, "no such stream");
-        }
-        return streams.at(id);
-    }
-
-    std::vector<kernel::Title> library{make_title("Film")};
-    std::map<kernel::StreamId, kernel::Stream> streams;
-    std::size_t capacity = 10;
-    kernel::StreamId last_id = 0;
-    kernel::StreamSpec started;
-    std::vector<kernel::StreamChange> changes;
-    int listings = 0;
-};
+}
 
 struct FakePeer : Peer {
     static constexpr int kLink = 100;

@@ -15,6 +15,8 @@ inline constexpr const char* kTcp = "RTP/AVP/TCP;unicast;interleaved=0-1";
 // The server without its sockets, and two viewers.
 class Vsd : public testing::Test {
 protected:
+    Vsd() { module.library = {make_title("Film")}; }
+
     // Returns the status.
     int ask(FakePeer& from, const std::string& method, rtsp::Headers headers = {},
             const std::string& body = "") {
@@ -46,15 +48,17 @@ protected:
     std::string_view header(std::string_view name) const {
         return peer.response.headers.find(name).value_or("(none)");
     }
-    kernel::Stream& stream() { return module.streams.at(module.last_id); }
+    kernel::Stream& stream() { return module.active.at(module.last_id); }
 
     Config config;
-    FakeModule module;
+    ops::test::FakeHost host;
+    FakeModule& module = host.module;
+    Module connection{host};
     FakePeer peer;
     FakePeer stranger{"10.0.0.3"};
     Activity activity;
-    SessionTable sessions{config, module, activity};
-    Methods methods{config, module, sessions, activity};
+    SessionTable sessions{config, connection, activity};
+    Methods methods{config, connection, sessions, activity};
     Time now;
     std::string url = "rtsp://server:8554/Film";
     std::string session;

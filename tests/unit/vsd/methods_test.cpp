@@ -21,7 +21,7 @@ TEST_F(Vsd, FindsATitleInAnyCaseIfOnlyOneFits) {
     ASSERT_EQ(ask("DESCRIBE"), 200);
     EXPECT_EQ(header("Content-Base"), "rtsp://server/Film?rendition=3");
 
-    module.library.push_back(FakeModule::make_title("FILM"));
+    module.library.push_back(make_title("FILM"));
     pass(1s);
     EXPECT_EQ(ask("DESCRIBE"), 404);
     EXPECT_EQ(ask("DESCRIBE"), 404);
@@ -29,7 +29,7 @@ TEST_F(Vsd, FindsATitleInAnyCaseIfOnlyOneFits) {
 }
 
 TEST_F(Vsd, AsksWhichArrayWhenSeveralHaveTheTitle) {
-    module.library.push_back(FakeModule::make_title("Film", "spare"));
+    module.library.push_back(make_title("Film", "spare"));
     EXPECT_EQ(ask("DESCRIBE"), 404);
     EXPECT_THAT(peer.response.reason, HasSubstr("add ?array=main"));
     url += "?array=spare";
@@ -43,7 +43,7 @@ TEST_F(Vsd, RefusesNamesAndRenditionsThatDoNotExist) {
         url = std::string("rtsp://server/") + path;
         EXPECT_EQ(set_up(kUdp), 404) << path;
     }
-    EXPECT_TRUE(module.streams.empty());
+    EXPECT_TRUE(module.active.empty());
 }
 
 TEST_F(Vsd, SetupReservesAPausedTiedStream) {
@@ -56,7 +56,7 @@ TEST_F(Vsd, SetupReservesAPausedTiedStream) {
     EXPECT_EQ(to_bits(module.started.flags),
               SBVS_STREAM_FLAGS & ~(SBVS_STREAM_LOOP | SBVS_STREAM_BEST_EFFORT));
     EXPECT_EQ(ask("TEARDOWN"), 200);
-    EXPECT_TRUE(module.streams.empty());
+    EXPECT_TRUE(module.active.empty());
     EXPECT_EQ(ask("PLAY"), 454);
 }
 
@@ -107,7 +107,7 @@ TEST_F(Vsd, ARefusalGivesItsReason) {
 TEST_F(Vsd, OnlyItsOwnAddressCanUseASession) {
     start_playing(kUdp);
     EXPECT_EQ(ask(stranger, "TEARDOWN"), 454);
-    EXPECT_EQ(module.streams.size(), 1U);
+    EXPECT_EQ(module.active.size(), 1U);
 }
 
 TEST_F(Vsd, PlayAnswersWithWhatWasChosen) {

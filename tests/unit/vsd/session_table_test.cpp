@@ -14,7 +14,7 @@ protected:
         stream().state = State::kFinished;
         notify(kernel::Outcome::kFinished, true);
     }
-    bool alive() const { return !module.streams.empty(); }
+    bool alive() const { return !module.active.empty(); }
 };
 
 TEST_F(VsdSessions, ReportsGoOutWhilePlayingAndPaused) {
@@ -76,7 +76,7 @@ TEST_F(VsdSessions, AnEndThatASeekHasOvertakenIsIgnored) {
 
 TEST_F(VsdSessions, AWithdrawnTitleEndsTheSessionWithAGoodbye) {
     start_playing(kUdp);
-    module.streams.clear();
+    module.active.clear();
     notify(kernel::Outcome::kWithdrawn, false);
     EXPECT_EQ(peer.goodbyes(), 1);
     EXPECT_TRUE(peer.sessions.empty());

@@ -29,7 +29,7 @@ const std::string kSayable = kHostile.substr(kHostile.find('\xc2'));
 }  // namespace
 
 TEST_F(Vsd, ATitlesNameIsEscapedButStaysText) {
-    module.library = {FakeModule::make_title("七人" + kSayable)};
+    module.library = {make_title("七人" + kSayable)};
     url = "rtsp://server/" + rtsp::percent_encode(module.library[0].name);
     const std::string shown = "七人" + printable(kSayable);
 

@@ -12,6 +12,8 @@
 #include <fstream>
 
 #include "catalog/disk/extent.hpp"
+#include "catalog/disk/signature.hpp"
+#include "util/descriptor.hpp"
 #include "util/system_error.hpp"
 #include "util/text.hpp"
 
@@ -51,9 +53,38 @@ bool is_whole(ssize_t done, std::size_t size) {
     return done == static_cast<ssize_t>(size);
 }
 
+class LocalDevice final : public BlockDevice {
+public:
+    LocalDevice(const std::string& path, Access access);
+
+    const std::string& path() const override { return path_; }
+    dev_t number() const override { return number_; }
+    std::uint64_t size() const override { return size_; }
+
+    void read(std::uint64_t offset, std::span<std::uint8_t> bytes) const override;
+    void write(std::uint64_t offset, std::span<const std::uint8_t> bytes) const override;
+    void flush() const override;
+    Calibration measure(Effort effort, const std::function<void()>& before_read) const override;
+
+    std::optional<std::string> find_signature() const override {
+        return catalog::find_signature(fd(), path_);
+    }
+    void wipe_signatures() const override { catalog::wipe_signatures(fd(), path_); }
+
+private:
+    int fd() const { return descriptor_.get(); }
+    void check_usable() const;
+    void read_aligned(std::uint64_t offset, std::uint8_t* data, std::size_t size) const;
+
+    std::string path_;
+    Descriptor descriptor_;
+    dev_t number_ = 0;
+    std::uint64_t size_ = 0;
+};
+
 }  // namespace
 
-BlockDevice::BlockDevice(const std::string& path, Access access)
+LocalDevice::LocalDevice(const std::string& path, Access access)
     : path_(printable(path)), number_(device_number(path)) {
     // Without O_NONBLOCK, looking at an optical drive would close its tray.
     const int mode = access == Access::kExclusive ? O_RDWR | O_EXCL : O_RDONLY | O_NONBLOCK;
@@ -69,7 +100,7 @@ BlockDevice::BlockDevice(const std::string& path, Access access)
     }
 }
 
-void BlockDevice::check_usable() const {
+void LocalDevice::check_usable() const {
     int sector_size = 0;
     int read_only = 0;
     if (ioctl(fd(), BLKSSZGET, &sector_size) < 0 || ioctl(fd(), BLKROGET, &read_only) < 0) {
@@ -84,19 +115,19 @@ void BlockDevice::check_usable() const {
     }
 }
 
-void BlockDevice::read_aligned(std::uint64_t offset, std::uint8_t* data, std::size_t size) const {
+void LocalDevice::read_aligned(std::uint64_t offset, std::uint8_t* data, std::size_t size) const {
     if (!is_whole(pread(fd(), data, size, static_cast<off_t>(offset)), size)) {
         throw_errno("cannot read {} at byte {}", path_, offset);
     }
 }
 
-void BlockDevice::read(std::uint64_t offset, std::span<std::uint8_t> bytes) const {
+void LocalDevice::read(std::uint64_t offset, std::span<std::uint8_t> bytes) const {
     AlignedBuffer buffer(bytes.size());
     read_aligned(offset, buffer.data(), bytes.size());
     std::copy_n(buffer.data(), bytes.size(), bytes.begin());
 }
 
-void BlockDevice::write(std::uint64_t offset, std::span<const std::uint8_t> bytes) const {
+void LocalDevice::write(std::uint64_t offset, std::span<const std::uint8_t> bytes) const {
     AlignedBuffer buffer(bytes.size());
     std::ranges::copy(bytes, buffer.data());
     if (!is_whole(pwrite(fd(), buffer.data(), bytes.size(), static_cast<off_t>(offset)),
@@ -105,20 +136,26 @@ void BlockDevice::write(std::uint64_t offset, std::span<const std::uint8_t> byte
     }
 }
 
-void BlockDevice::flush() const {
+void LocalDevice::flush() const {
     if (fsync(fd()) < 0) {
         throw_errno("cannot flush {}", path_);
     }
 }
 
-Calibration BlockDevice::measure(Effort effort) const {
+Calibration LocalDevice::measure(Effort effort, const std::function<void()>& before_read) const {
     AlignedBuffer buffer(kLargestCalibrationRead);
     const auto timed_read = [&](std::uint64_t offset, std::uint64_t size) {
+        before_read();
         const auto start = std::chrono::steady_clock::now();
         read_aligned(offset, buffer.data(), size);
         return std::chrono::steady_clock::now() - start;
     };
     return calibrate(size_, timed_read, effort);
+}
+
+std::unique_ptr<BlockDevice> open_block_device(const std::string& path,
+                                               BlockDevice::Access access) {
+    return std::make_unique<LocalDevice>(path, access);
 }
 
 dev_t device_number(const std::string& path) {
@@ -153,21 +190,28 @@ std::vector<std::string> list_block_devices() {
     return paths;
 }
 
+DirectDisks::DirectDisks(const BlockDevices& devices) {
+    devices_.reserve(devices.size());
+    for (const auto& device : devices) {
+        devices_.push_back(device.get());
+    }
+}
+
 void DirectDisks::read(std::span<const Read> reads) {
     for (const Read& read : reads) {
-        devices_[read.disk].read(read.offset, read.bytes);
+        devices_[read.disk]->read(read.offset, read.bytes);
     }
 }
 
 void DirectDisks::write(std::span<const Write> writes) {
     for (const Write& write : writes) {
-        devices_[write.disk].write(write.offset, write.bytes);
+        devices_[write.disk]->write(write.offset, write.bytes);
     }
 }
 
 void DirectDisks::flush() {
-    for (const BlockDevice& device : devices_) {
-        device.flush();
+    for (const BlockDevice* device : devices_) {
+        device->flush();
     }
 }
 

@@ -4,12 +4,13 @@
 
 #include <sys/types.h>
 
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "catalog/disk/calibration.hpp"
 #include "catalog/disk/disks.hpp"
-#include "util/descriptor.hpp"
 
 namespace sbvs::catalog {
 
@@ -17,28 +18,28 @@ class BlockDevice {
 public:
     enum class Access { kRead, kExclusive };
 
-    BlockDevice(const std::string& path, Access access);
+    virtual ~BlockDevice() = default;
 
     // Made printable.
-    const std::string& path() const { return path_; }
-    dev_t number() const { return number_; }
-    std::uint64_t size() const { return size_; }
-    int fd() const { return descriptor_.get(); }
+    virtual const std::string& path() const = 0;
+    virtual dev_t number() const = 0;
+    virtual std::uint64_t size() const = 0;
 
-    void read(std::uint64_t offset, std::span<std::uint8_t> bytes) const;
-    void write(std::uint64_t offset, std::span<const std::uint8_t> bytes) const;
-    void flush() const;
-    Calibration measure(Effort effort = Effort::kShort) const;
+    virtual void read(std::uint64_t offset, std::span<std::uint8_t> bytes) const = 0;
+    virtual void write(std::uint64_t offset, std::span<const std::uint8_t> bytes) const = 0;
+    virtual void flush() const = 0;
+    // `before_read` is called before each timed read, and may throw to give up.
+    virtual Calibration measure(Effort effort, const std::function<void()>& before_read) const = 0;
 
-private:
-    void check_usable() const;
-    void read_aligned(std::uint64_t offset, std::uint8_t* data, std::size_t size) const;
-
-    std::string path_;
-    Descriptor descriptor_;
-    dev_t number_ = 0;
-    std::uint64_t size_ = 0;
+    // What other software has made of the disk, such as "a file system (ext4)".
+    virtual std::optional<std::string> find_signature() const = 0;
+    // Erases all such marks, so that nothing else claims the disk at the next boot.
+    virtual void wipe_signatures() const = 0;
 };
+
+using BlockDevices = std::vector<std::unique_ptr<BlockDevice>>;
+
+std::unique_ptr<BlockDevice> open_block_device(const std::string& path, BlockDevice::Access access);
 
 // Throws unless the path names a block device.
 dev_t device_number(const std::string& path);
@@ -52,7 +53,8 @@ std::vector<std::string> list_block_devices();
 
 class DirectDisks : public Disks {
 public:
-    explicit DirectDisks(std::span<const BlockDevice> devices) : devices_(devices) {}
+    explicit DirectDisks(const BlockDevice& device) : devices_{&device} {}
+    explicit DirectDisks(const BlockDevices& devices);
 
     std::size_t count() const override { return devices_.size(); }
     void read(std::span<const Read> reads) override;
@@ -60,7 +62,7 @@ public:
     void flush() override;
 
 private:
-    std::span<const BlockDevice> devices_;
+    std::vector<const BlockDevice*> devices_;
 };
 
 }  // namespace sbvs::catalog

@@ -17,13 +17,12 @@ namespace {
 // libblkid reads unaligned, so for its lifetime this turns direct I/O off.
 class Probe {
 public:
-    explicit Probe(const BlockDevice& device)
-        : device_(device), probe_(blkid_new_probe(), blkid_free_probe) {
+    Probe(int fd, const std::string& path)
+        : fd_(fd), path_(path), probe_(blkid_new_probe(), blkid_free_probe) {
         // The page cache does not see what the module writes.
-        posix_fadvise(device.fd(), 0, 0, POSIX_FADV_DONTNEED);
-        if (!probe_ || blkid_probe_set_device(get(), device.fd(), 0, 0) < 0 ||
-            fcntl(device.fd(), F_SETFL, 0) < 0) {
-            throw_errno("cannot examine {}", device.path());
+        posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+        if (!probe_ || blkid_probe_set_device(get(), fd, 0, 0) < 0 || fcntl(fd, F_SETFL, 0) < 0) {
+            throw_errno("cannot examine {}", path);
         }
         blkid_probe_enable_superblocks(get(), 1);
         blkid_probe_set_superblocks_flags(get(), BLKID_SUBLKS_TYPE | BLKID_SUBLKS_USAGE |
@@ -33,14 +32,14 @@ public:
     }
     Probe(const Probe&) = delete;
     Probe& operator=(const Probe&) = delete;
-    ~Probe() { fcntl(device_.fd(), F_SETFL, O_DIRECT); }
+    ~Probe() { fcntl(fd_, F_SETFL, O_DIRECT); }
 
     blkid_probe get() const { return probe_.get(); }
 
     bool next() const {
         const int result = blkid_do_probe(get());
         if (result < 0) {
-            throw_errno("cannot examine {}", device_.path());
+            throw_errno("cannot examine {}", path_);
         }
         return result == 0;
     }
@@ -51,14 +50,15 @@ public:
     }
 
 private:
-    const BlockDevice& device_;
+    int fd_;
+    const std::string& path_;
     std::unique_ptr<blkid_struct_probe, void (*)(blkid_probe)> probe_;
 };
 
 }  // namespace
 
-std::optional<std::string> find_signature(const BlockDevice& device) {
-    const Probe probe(device);
+std::optional<std::string> find_signature(int fd, const std::string& path) {
+    const Probe probe(fd, path);
     while (probe.next()) {
         if (const std::string type = probe.value("TYPE"); !type.empty()) {
             const bool file_system = probe.value("USAGE") == "filesystem";
@@ -71,18 +71,18 @@ std::optional<std::string> find_signature(const BlockDevice& device) {
     return std::nullopt;
 }
 
-void wipe_signatures(const BlockDevice& device) {
-    const Probe probe(device);
+void wipe_signatures(int fd, const std::string& path) {
+    const Probe probe(fd, path);
     bool had_partitions = false;
     while (probe.next()) {
         had_partitions = had_partitions || !probe.value("PTTYPE").empty();
         if (blkid_do_wipe(probe.get(), 0) < 0) {
-            throw_errno("cannot erase the old signatures of {}", device.path());
+            throw_errno("cannot erase the old signatures of {}", path);
         }
     }
     // Drops the old partitions' devices. It fails, harmlessly, on a disk that cannot have any.
     if (had_partitions) {
-        ioctl(device.fd(), BLKRRPART);
+        ioctl(fd, BLKRRPART);
     }
 }
 

@@ -5,14 +5,10 @@
 #include <optional>
 #include <string>
 
-#include "catalog/disk/block_device.hpp"
-
 namespace sbvs::catalog {
 
-// Such as "a file system (ext4)".
-std::optional<std::string> find_signature(const BlockDevice& device);
-
-// Erases them all, so that nothing else claims the disk at the next boot.
-void wipe_signatures(const BlockDevice& device);
+// The disk is open for direct I/O, and `path` is for messages.
+std::optional<std::string> find_signature(int fd, const std::string& path);
+void wipe_signatures(int fd, const std::string& path);
 
 }  // namespace sbvs::catalog

@@ -128,7 +128,7 @@ void require_kind(AVMediaType kind, const Streams& streams,
                                       : "FFmpeg cannot decode it either, so convert it elsewhere");
 }
 
-const char* why_dropped(const AVStream& stream) {
+std::string why_dropped(const AVStream& stream) {
     if (is_cover(stream)) {
         return "it is a cover picture";
     }

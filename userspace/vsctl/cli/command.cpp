@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "util/text.hpp"
+#include "util/units.hpp"
 
 namespace sbvs::vsctl {
 
@@ -27,20 +28,6 @@ void Arguments::exclude(const std::string& one, const std::string& other) const 
     if (has(one) && has(other)) {
         throw UsageError("{} and {} cannot be used together", one, other);
     }
-}
-
-std::uint32_t parse_number(std::string_view text, std::uint32_t least, std::uint32_t most) {
-    std::uint32_t number = 0;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
-    if (error != std::errc{} || end != text.end() || number < least || number > most) {
-        throw BadInput("{} is not a whole number from {} to {}", quote(text), least, most);
-    }
-    return number;
-}
-
-std::uint32_t parse_percent(std::string_view text, std::uint32_t least, std::uint32_t most) {
-    text.remove_suffix(text.ends_with('%') ? 1 : 0);
-    return parse_number(text, least, most);
 }
 
 Option array_option() {

@@ -37,6 +37,9 @@ public:
     bool has(const std::string& name) const { return !all(name).empty(); }
     const std::vector<std::string>& all(const std::string& name) const { return values_.at(name); }
     const std::string& text(const std::string& name) const { return all(name).at(0); }
+    std::optional<std::string> value(const std::string& name) const {
+        return has(name) ? std::optional(text(name)) : std::nullopt;
+    }
 
     // An Error from `parse` becomes a UsageError that names the option.
     template <typename Parse>
@@ -82,10 +85,6 @@ struct Command {
 
     bool is_hidden() const { return help.empty(); }
 };
-
-// These throw Error.
-std::uint32_t parse_number(std::string_view text, std::uint32_t least, std::uint32_t most);
-std::uint32_t parse_percent(std::string_view text, std::uint32_t least, std::uint32_t most);
 
 Option array_option();
 Option json_option();

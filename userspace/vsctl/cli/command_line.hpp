@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Parses a command line with CLI11, and turns errors into exit statuses.
 #pragma once
 
 #include "vsctl/cli/command.hpp"

@@ -7,11 +7,10 @@
 #include <memory>
 #include <utility>
 
-#include "kernel/control.hpp"
 #include "kernel/policy.hpp"
+#include "ops/stream.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/cli/shell_words.hpp"
-#include "vsctl/commands/commands.hpp"
-#include "vsctl/commands/running_array.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
@@ -95,19 +94,19 @@ Words network_devices() {
 
 Words ask_module(const Place& place, const std::string& name) {
     Words words;
-    kernel::Control control;
     if (name == "TITLE") {
-        for (const kernel::Title& title : control.titles()) {
-            if (!place.array || names_array(*place.array, title.array_name, title.array)) {
+        for (const kernel::Title& title : ops::playable_titles(context())) {
+            if (!place.array || ops::names_array(*place.array, title.array_name, title.array)) {
                 words.push_back(title.name);
             }
         }
     } else if (name == "ID") {
-        for (const kernel::Stream& stream : control.streams()) {
+        for (const kernel::Stream& stream : ops::list_streams(context())) {
             words.push_back(std::to_string(stream.id));
         }
     } else {
-        std::ranges::transform(control.arrays(), std::back_inserter(words), &kernel::Array::name);
+        std::ranges::transform(ops::find_arrays(context()), std::back_inserter(words),
+                               &kernel::Array::name);
     }
     return words;
 }
@@ -178,11 +177,11 @@ std::optional<Words> candidates(Place place, const std::string& word) {
 }
 
 // Readline replaces only the tail: what follows an open quote, or an unquoted ':' or '='.
-void print_completions(const Arguments& arguments) {
+void print_completions(const std::vector<Command>& commands, const Arguments& arguments) {
     const std::string& line = arguments.text("LINE");
     const std::size_t tail = arguments.has("TAIL") ? arguments.text("TAIL").size() : 0;
     const ShellLine head = split_line(line.substr(0, line.size() - std::min(tail, line.size())));
-    const auto words = complete(all_commands(), line);
+    const auto words = complete(commands, line);
     say(words ? "words" : "files");
     for (const std::string& word : words.value_or(Words())) {
         const std::size_t kept = std::min(head.words.back().size(), word.size());
@@ -206,11 +205,13 @@ std::optional<Words> complete(const std::vector<Command>& commands, std::string_
     return found;
 }
 
-Command complete_command() {
+Command complete_command(std::vector<Command> (*commands)()) {
     return {.name = "complete",
             .options = {{"LINE", "", "Up to the cursor", Count::kOne},
                         {"TAIL", "", "The end of it that is to be replaced"}},
-            .run = print_completions};
+            .run = [commands](const Arguments& arguments) {
+                print_completions(commands(), arguments);
+            }};
 }
 
 }  // namespace sbvs::vsctl

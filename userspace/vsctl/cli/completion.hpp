@@ -11,6 +11,6 @@ std::optional<std::vector<std::string>> complete(const std::vector<Command>& com
                                                  std::string_view line);
 
 // For packaging/completion.bash.
-Command complete_command();
+Command complete_command(std::vector<Command> (*commands)());
 
 }  // namespace sbvs::vsctl

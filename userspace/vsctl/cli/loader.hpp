@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Hands a command over to vsctl-load.
 #pragma once
 
 #include "vsctl/cli/command.hpp"

@@ -1,15 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
+// `vsctl admission`.
+#include "ops/admission.hpp"
 
-#include "catalog/disk/block_device.hpp"
 #include "kernel/policy.hpp"
+#include "ops/json.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/admission_options.hpp"
 #include "vsctl/commands/commands.hpp"
-#include "vsctl/commands/json.hpp"
-#include "vsctl/commands/remember.hpp"
-#include "vsctl/commands/running_array.hpp"
-#include "vsctl/commands/title.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
@@ -32,11 +31,7 @@ kernel::AdmissionChange parse_change(const Arguments& arguments) {
 }
 
 void set(const Arguments& arguments) {
-    const kernel::AdmissionChange change = parse_change(arguments);
-    kernel::Control control;
-    const Uuid array = chosen_array(control, arguments).uuid;
-    control.set_admission(array, change);
-    remember_admission(control, array);
+    ops::set_admission(context(), {arguments.value("--array"), parse_change(arguments)});
 }
 
 std::string describe(const kernel::Admission& admission) {
@@ -52,7 +47,7 @@ std::string describe(const kernel::Admission& admission) {
                        admission.shedding ? "" : ", no shedding");
 }
 
-void print(const AdmissionReport& report) {
+void print(const ops::AdmissionReport& report) {
     const kernel::Server& server = report.server;
     say(fmt::format("Array {}: {}", quote(report.array.name), describe(report.array.admission)));
     say(fmt::format("  {}, {} cycle", count_of(report.array.nr_streams, "stream"),
@@ -65,7 +60,7 @@ void print(const AdmissionReport& report) {
     Table table(
         {"DEVICE", ">BUDGET", ">RESERVED", ">PREDICTED", ">MEASURED", ">FACTOR", ">OVERRUNS"});
     for (const kernel::Disk& disk : report.array.disks) {
-        table.add({device_of(disk).value_or(disk.name), format_span(disk.budget),
+        table.add({ops::device_of(disk).value_or(disk.name), format_span(disk.budget),
                    format_span(disk.reserved), format_span(disk.predicted),
                    format_span(disk.service), fmt::format("{:.2f}", disk.correction / 1000.0),
                    std::to_string(disk.overruns)});
@@ -83,17 +78,10 @@ void show(const Arguments& arguments) {
     if (rendition && !arguments.has("TITLE")) {
         throw UsageError("--rendition needs a TITLE");
     }
-    kernel::Control control;
-    AdmissionReport report{.server = control.server()};
-    if (arguments.has("TITLE")) {
-        report.array = array_of_title(control, arguments);
-        report.title = arguments.text("TITLE");
-        report.room = control.room_for(report.array.uuid, report.title, rendition.value_or(0));
-    } else {
-        report.array = chosen_array(control, arguments);
-    }
+    const auto report = ops::show_admission(
+        context(), {arguments.value("--array"), arguments.value("TITLE"), rendition.value_or(0)});
     if (arguments.has("--json")) {
-        print_json(report);
+        print_json(ops::to_json(report));
     } else {
         print(report);
     }

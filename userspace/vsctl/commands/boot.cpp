@@ -1,91 +1,122 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "vsctl/commands/boot.hpp"
+// `vsctl boot`, which the services run.
+#include "ops/boot.hpp"
 
-#include <thread>
+#include <poll.h>
+#include <sys/signalfd.h>
 
+#include <csignal>
+
+#include "ops/channels.hpp"
 #include "util/text.hpp"
-#include "vsctl/commands/array.hpp"
-#include "vsctl/commands/boot_config.hpp"
-#include "vsctl/commands/net.hpp"
-#include "vsctl/commands/remember.hpp"
+#include "vsctl/cli/operation.hpp"
+#include "vsctl/commands/commands.hpp"
+#include "vsctl/term/describe.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
 namespace {
 
-void restore_ring(kernel::Rether& rether, const std::string& device) {
-    const settings::NetSettings settings = open_net_store().value().net(device);
-    enable_ring(rether, device, settings.ring);
-    for (const kernel::Reservation& reservation : settings.reservations) {
-        rether.reserve(index_of_device(device), reservation);
-    }
-    say(fmt::format("{} runs RETHER: {}", device, describe_terms(ring_of(rether, device))));
+Option boot_config_option() {
+    return {"--config", "FILE", fmt::format("Instead of {}", ops::kBootConfigPath)};
 }
 
-// A device may not have its name yet, or its link may still be down.
-void restore_rings(const Arguments& arguments) {
-    const BootConfig config = load_boot_config(arguments);
-    kernel::Rether rether;
-    std::set<std::string> devices;
-    if (const auto store = open_net_store()) {
-        devices = store->devices();
-    }
-    keep_trying(config.wait, [&](bool last) {
-        std::erase_if(devices, [&](const std::string& device) {
-            try {
-                restore_ring(rether, device);
-                return true;
-            } catch (const Error& error) {
-                if (last) {
-                    warn(fmt::format("{}: {}", device, error.what()));
-                }
-                return false;
-            }
-        });
-        return devices.empty();
-    });
-    if (!devices.empty()) {
-        throw BadInput("{} could not be restored; 'vsctl net disable DEV' forgets one",
-                       count_of(devices.size(), "device"));
-    }
-}
-
-void stop(const Arguments& /*arguments*/) {
-    stop_all_arrays(true);
-    for (const kernel::Ring& ring : kernel::Rether().rings()) {
-        kernel::remove_rether_qdisc(ring.ifindex);
-    }
+Option channels_option() {
+    return {"--channels", "FILE", fmt::format("Instead of {}", ops::kChannelsPath)};
 }
 
 void check(const Arguments& arguments) {
-    load_boot_config(arguments);
-    say(fmt::format("The settings are valid, with {}",
-                    count_of(load_channels(arguments).size(), "channel")));
+    ops::load_boot_config(arguments.value("--config"));
+    const ops::Channels channels = ops::load_channels(arguments.value("--channels"));
+    say(fmt::format("The settings are valid, with {}", count_of(channels.size(), "channel")));
+}
+
+// The journal should have it now, and not when the wait for the rest is over.
+template <typename Result>
+void announce(const Result& result) {
+    say(describe(result));
+    flush_output();
+}
+
+void start_arrays(const Arguments& arguments) {
+    ops::boot_arrays(
+        context(), {ops::load_boot_config(arguments.value("--config")), arguments.value("--array")},
+        announce<ops::StartedArray>);
+}
+
+Command boot_arrays_command() {
+    return {
+        .name = "arrays",
+        .help = "Start each array once its disks are there, or without one after a wait",
+        .options = {{"--array", "NAME", "Only this one, by name or UUID"}, boot_config_option()},
+        .run = start_arrays};
+}
+
+void restore_rings(const Arguments& arguments) {
+    const auto failed = ops::boot_net(context(), ops::load_boot_config(arguments.value("--config")),
+                                      announce<kernel::Ring>);
+    if (!failed.empty()) {
+        throw Failed("{} could not be restored; 'vsctl net disable DEV' forgets one",
+                     count_of(failed.size(), "device"));
+    }
+}
+
+Descriptor catch_hang_ups() {
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &set, nullptr);
+    Descriptor descriptor(signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK));
+    if (!descriptor) {
+        throw_errno("cannot wait for signals");
+    }
+    return descriptor;
+}
+
+void play_channels(const Arguments& arguments) {
+    const Descriptor hang_ups = catch_hang_ups();
+    const ops::Channels channels = ops::load_channels(arguments.value("--channels"));
+    ops::ChannelSupervisor supervisor(context());
+    supervisor.configure(channels);
+    for (;;) {
+        std::array<pollfd, 2> waits{{{supervisor.fd(), POLLIN}, {hang_ups.get(), POLLIN}}};
+        const int retry_ms = ops::ChannelSupervisor::kRetryInterval.count();
+        if (poll(waits.data(), waits.size(), supervisor.some_wait() ? retry_ms : -1) == 0) {
+            supervisor.start_waiting();
+        }
+        supervisor.hear_notices();
+        if (signalfd_siginfo signal{}; read(hang_ups.get(), &signal, sizeof signal) > 0) {
+            try {
+                supervisor.configure(ops::load_channels(arguments.value("--channels")));
+            } catch (const std::runtime_error& error) {
+                warn(fmt::format("{}; the channels stay as they were", error.what()));
+            }
+        }
+    }
+}
+
+Command boot_channels_command() {
+    return {.name = "channels",
+            .help = "Keep the looping channels playing, until interrupted",
+            .options = {channels_option()},
+            .run = play_channels,
+            .footer =
+                "A channel that lacks its title, its route or room is tried every 2 s.\n"
+                "SIGHUP reads the file again, and disturbs only the channels that changed."};
+}
+
+void stop(const Arguments& /*arguments*/) {
+    ops::shut_down(context());
 }
 
 void identify(const Arguments& arguments) {
-    FoundArrays arrays;
-    examine_disk(arguments.text("DEV"), arrays);
-    for (const auto& [uuid, found] : arrays) {
-        say("SBVS_ARRAY_UUID=" + format_uuid(uuid));
-        say("SBVS_ARRAY_NAME=" + found.name);
+    if (const auto disk = ops::identify_disk(context(), arguments.text("DEV"))) {
+        say("SBVS_ARRAY_UUID=" + format_uuid(disk->array));
+        say("SBVS_ARRAY_NAME=" + disk->array_name);
     }
 }
 
 }  // namespace
-
-void keep_trying(std::chrono::seconds patience, const std::function<bool(bool last)>& attempt) {
-    using Clock = std::chrono::steady_clock;
-    const auto deadline = Clock::now() + patience;
-    for (;;) {
-        const bool last = Clock::now() >= deadline;
-        if (attempt(last) || last) {
-            return;
-        }
-        flush_output();
-        std::this_thread::sleep_for(std::chrono::milliseconds(500));
-    }
-}
 
 Command boot_command() {
     return {.name = "boot",

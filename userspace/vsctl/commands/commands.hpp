@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
+// The commands of this folder. Each turns its options into a request, calls an operation and
+// prints the result.
 #pragma once
 
 #include "vsctl/cli/command.hpp"
 
 namespace sbvs::vsctl {
 
-std::vector<Command> all_commands();
-
 Command array_command();
+Command array_status_command();
 Command title_command();
 Command stream_command();
 Command admission_command();
 Command net_command();
-Command top_command();
+Command net_status_command();
 Command events_command();
-Command watch_command();
+Command boot_command();
 
 }  // namespace sbvs::vsctl

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "kernel/events.hpp"
-
-#include <poll.h>
-
+// `vsctl events`.
+#include "ops/json.hpp"
+#include "ops/monitor.hpp"
 #include "util/text.hpp"
+#include "util/units.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/commands.hpp"
-#include "vsctl/commands/json.hpp"
-#include "vsctl/commands/running_array.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
@@ -29,30 +28,16 @@ std::string describe(const kernel::Event& event) {
     return event.text ? line + ": " + *event.text : line;
 }
 
-bool is_wanted(const kernel::Event& event, const Arguments& arguments) {
-    return !arguments.has("--array") || !event.array ||
-           names_array(arguments.text("--array"), event.array_name.value_or(""), *event.array);
-}
-
 void follow(const Arguments& arguments) {
-    kernel::Events events;
-    tell("Waiting for events");  // a script may wait for this line, and then miss none
-    for (;;) {
-        pollfd wait{events.fd(), POLLIN};
-        poll(&wait, 1, -1);
-        for (const kernel::Event& event : events.read()) {
-            if (!is_wanted(event, arguments)) {
-                continue;
-            }
-            const std::string time = format_date_with_ms(std::chrono::system_clock::now());
-            if (arguments.has("--json")) {
-                print_json(event, time);
-            } else {
-                say(time + " " + describe(event));
-            }
+    ops::follow_events(context(), arguments.value("--array"), [&](const kernel::Event& event) {
+        const auto now = std::chrono::system_clock::now();
+        if (arguments.has("--json")) {
+            print_json(ops::to_json(event, now));
+        } else {
+            say(format_date_with_ms(now) + " " + describe(event));
         }
         flush_output();
-    }
+    });
 }
 
 }  // namespace

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "vsctl/commands/net.hpp"
+// `vsctl net`, except for its status.
+#include "ops/net.hpp"
 
-#include <net/if.h>
-
-#include <algorithm>
 #include <fstream>
 
 #include "settings/stored.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/commands.hpp"
-#include "vsctl/commands/remember.hpp"
+#include "vsctl/term/describe.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
@@ -68,31 +67,12 @@ kernel::RingSettings parse_settings(const Arguments& arguments) {
 }
 
 void enable(const Arguments& arguments) {
-    const kernel::RingSettings settings = parse_settings(arguments);
-    const std::string& device = arguments.text("DEV");
-    kernel::Rether rether;
-    const bool is_new = enable_ring(rether, device, settings);
-    remember_ring(device, settings, is_new);
-    say(fmt::format("{} runs RETHER: {}", device, describe_terms(ring_of(rether, device))));
+    say(describe(
+        ops::enable_rether(context(), {arguments.text("DEV"), parse_settings(arguments)})));
 }
 
 void disable(const Arguments& arguments) {
-    kernel::Rether rether;
-    const std::string& device = arguments.text("DEV");
-    const std::uint32_t index = if_nametoindex(device.c_str());
-    if (std::ranges::count(rether.rings(), index, &kernel::Ring::ifindex) == 0 &&
-        forget_ring(device)) {
-        return;  // the boot would have gone on waiting for a device that is gone
-    }
-    const kernel::Ring ring = ring_of(rether, device);
-    if ((ring.streams > 0 || !ring.reservations.empty()) && !arguments.has("--force")) {
-        throw BadInput(
-            "{} carries {} and {}, which would lose their guarantee; end them, or add --force",
-            ring.device, count_of(ring.streams, "stream"),
-            count_of(ring.reservations.size(), "other reservation"));
-    }
-    kernel::remove_rether_qdisc(ring.ifindex);
-    forget_ring(device);
+    ops::disable_rether(context(), {arguments.text("DEV"), arguments.has("--force")});
 }
 
 kernel::Selector parse_selector(const Arguments& arguments) {
@@ -110,54 +90,16 @@ void reserve(const Arguments& arguments) {
         .selector = parse_selector(arguments),
         .bits_per_second = arguments.parse("--rate", parse_some_rate).value(),
         .packet_size = arguments.number("--packet-size", 1, UINT16_MAX)};
-    kernel::Rether().reserve(index_of_device(arguments.text("DEV")), reservation);
-    remember_reservation(arguments.text("DEV"), reservation);
+    ops::reserve_bandwidth(context(), {arguments.text("DEV"), reservation});
     say(fmt::format("Reserved {} for {}", format_rate(reservation.bits_per_second),
                     describe(reservation.selector)));
 }
 
 void release(const Arguments& arguments) {
-    const kernel::Selector selector = parse_selector(arguments);
-    kernel::Rether().release(index_of_device(arguments.text("DEV")), selector);
-    remember_reservation(arguments.text("DEV"), {.selector = selector});
+    ops::release_bandwidth(context(), {arguments.text("DEV"), parse_selector(arguments)});
 }
 
 }  // namespace
-
-std::uint32_t index_of_device(const std::string& name) {
-    const std::uint32_t index = if_nametoindex(name.c_str());
-    if (index == 0) {
-        throw BadInput("there is no network device {}; 'ip link' lists them", quote(name));
-    }
-    return index;
-}
-
-kernel::Ring ring_of(kernel::Rether& rether, const std::string& device) {
-    const std::vector<kernel::Ring> rings = rether.rings();
-    const auto ring = std::ranges::find(rings, index_of_device(device), &kernel::Ring::ifindex);
-    if (ring == rings.end()) {
-        throw BadInput("{} does not run RETHER; start it with 'vsctl net enable'", device);
-    }
-    return *ring;
-}
-
-bool enable_ring(kernel::Rether& rether, const std::string& device,
-                 const kernel::RingSettings& settings) {
-    const std::uint32_t index = index_of_device(device);
-    const bool is_new = std::ranges::count(rether.rings(), index, &kernel::Ring::ifindex) == 0;
-    if (is_new) {
-        kernel::add_rether_qdisc(index);
-    }
-    try {
-        rether.configure(index, settings);
-    } catch (const Error&) {
-        if (is_new) {
-            kernel::remove_rether_qdisc(index);
-        }
-        throw;
-    }
-    return is_new;
-}
 
 Command net_command() {
     const Option device{"DEV", "", "The network device", Count::kOne};

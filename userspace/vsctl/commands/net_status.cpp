@@ -1,7 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
+// `vsctl net status`.
+#include "ops/json.hpp"
+#include "ops/net.hpp"
+#include "util/text.hpp"
 #include "util/units.hpp"
-#include "vsctl/commands/json.hpp"
-#include "vsctl/commands/net.hpp"
+#include "vsctl/cli/operation.hpp"
+#include "vsctl/commands/commands.hpp"
+#include "vsctl/term/describe.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
@@ -48,11 +53,9 @@ void print_ring(const kernel::Ring& ring) {
 }
 
 void status(const Arguments& arguments) {
-    kernel::Rether rether;
-    const std::vector<kernel::Ring> rings =
-        arguments.has("DEV") ? std::vector{ring_of(rether, arguments.text("DEV"))} : rether.rings();
+    const auto rings = ops::list_rings(context(), arguments.value("DEV"));
     if (arguments.has("--json")) {
-        print_json(rings);
+        print_json(ops::to_json(rings));
         return;
     }
     if (rings.empty()) {
@@ -64,17 +67,6 @@ void status(const Arguments& arguments) {
 }
 
 }  // namespace
-
-std::string describe(const kernel::Selector& selector) {
-    return selector.port ? fmt::format("port {}", *selector.port)
-                         : fmt::format("mark {}", *selector.mark);
-}
-
-std::string describe_terms(const kernel::Ring& ring) {
-    return fmt::format("{}, a cycle of {}, {}% for ordinary traffic, {}",
-                       format_rate(ring.bits_per_second), format_span(ring.cycle),
-                       ring.ordinary_percent, ring.keyed ? "with a key" : "no key");
-}
 
 Command net_status_command() {
     return {.name = "status",

@@ -3,10 +3,12 @@
 
 #include <algorithm>
 
+#include "ops/json.hpp"
+#include "ops/stream.hpp"
 #include "util/units.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/commands.hpp"
-#include "vsctl/commands/json.hpp"
-#include "vsctl/commands/running_array.hpp"
+#include "vsctl/term/describe.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
@@ -18,15 +20,9 @@ std::string url_of(const kernel::Stream& stream) {
 }
 
 void list(const Arguments& arguments) {
-    kernel::Control control;
-    std::vector<kernel::Stream> streams = control.streams();
-    if (arguments.has("--array")) {
-        const Uuid array = chosen_array(control, arguments).uuid;
-        std::erase_if(streams, [&](const kernel::Stream& stream) { return stream.array != array; });
-    }
-    std::ranges::sort(streams, {}, &kernel::Stream::id);
+    const auto streams = ops::list_streams(context(), arguments.value("--array"));
     if (arguments.has("--json")) {
-        print_json(streams);
+        print_json(ops::to_json(streams));
         return;
     }
     if (streams.empty()) {
@@ -37,7 +33,7 @@ void list(const Arguments& arguments) {
     for (const kernel::Stream& stream : streams) {
         table.add({std::to_string(stream.id), std::string(name_of(stream.state)),
                    format_time(std::chrono::floor<std::chrono::seconds>(stream.position)),
-                   format_pace(stream), std::to_string(stream.packets),
+                   describe_pace(stream), std::to_string(stream.packets),
                    std::to_string(stream.late_packets), std::to_string(stream.missed_blocks),
                    url_of(stream), stream.title});
     }
@@ -47,38 +43,10 @@ void list(const Arguments& arguments) {
 void stop(const Arguments& arguments) {
     const auto ids = arguments.parse_all(
         "ID", [](std::string_view text) { return parse_number(text, 0, UINT32_MAX); });
-    kernel::Control control;
-    std::size_t failures = 0;
-    for (const kernel::StreamId id : ids) {
-        try {
-            control.stop_stream(id);
-        } catch (const SystemError& error) {
-            if (ids.size() == 1) {
-                throw;
-            }
-            warn(error.what());
-            ++failures;
-        }
-    }
-    if (failures > 0) {
-        throw BadInput("{} of {} could not be stopped", failures, count_of(ids.size(), "stream"));
-    }
+    ops::stop_streams(context(), ids);
 }
 
 }  // namespace
-
-Option stream_id_option() {
-    return {"ID", "", "The stream, as 'stream start' and 'stream list' print it", Count::kOne};
-}
-
-kernel::StreamId stream_id(const Arguments& arguments) {
-    return arguments.number("ID", 0, UINT32_MAX).value();
-}
-
-std::string format_pace(const kernel::Stream& stream) {
-    return format_factor(
-        static_cast<std::int32_t>(std::int64_t{stream.scale} * stream.speed / SBVS_NORMAL_RATE));
-}
 
 Command stream_command() {
     std::vector<Command> commands{stream_start_command(),

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "kernel/control.hpp"
+// `vsctl stream pause`, `resume`, `seek`, `speed`, `hold` and `rendition`.
+#include "ops/json.hpp"
+#include "ops/stream.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
-#include "vsctl/commands/json.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/stream.hpp"
+#include "vsctl/term/describe.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
@@ -16,7 +19,7 @@ std::string describe(const kernel::Stream& stream) {
                                    stream.state == kernel::State::kPaused ? "paused " : "",
                                    format_time(stream.position));
     if (stream.scale != SBVS_NORMAL_RATE || stream.speed != SBVS_NORMAL_RATE) {
-        text += ", speed " + format_pace(stream);
+        text += ", speed " + describe_pace(stream);
     }
     if (stream.rendition != 0) {
         text += fmt::format(", rendition {}", stream.rendition);
@@ -26,14 +29,16 @@ std::string describe(const kernel::Stream& stream) {
 
 Command control_command(std::string name, std::string help, std::vector<Option> options,
                         StreamChange (*make_change)(const Arguments&)) {
-    options.insert(options.begin(), stream_id_option());
+    options.insert(
+        options.begin(),
+        {"ID", "", "The stream, as 'stream start' and 'stream list' print it", Count::kOne});
     options.push_back(json_option());
     const auto run = [make_change](const Arguments& arguments) {
-        const kernel::StreamId id = stream_id(arguments);
+        const kernel::StreamId id = arguments.number("ID", 0, UINT32_MAX).value();
         const StreamChange change = make_change(arguments);
-        const kernel::Stream stream = kernel::Control().change_stream(id, change);
+        const kernel::Stream stream = ops::change_stream(context(), id, change);
         if (arguments.has("--json")) {
-            print_json(stream);
+            print_json(ops::to_json(stream));
         } else {
             say(describe(stream));
         }

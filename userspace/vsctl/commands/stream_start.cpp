@@ -1,27 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <poll.h>
-
-#include <array>
-
-#include "kernel/device.hpp"
+// `vsctl stream start`.
+#include "ops/json.hpp"
+#include "ops/stream.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
-#include "vsctl/commands/destination.hpp"
-#include "vsctl/commands/json.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/stream.hpp"
 #include "vsctl/commands/title.hpp"
-#include "vsctl/term/interruption.hpp"
 #include "vsctl/term/output.hpp"
-#include "vsctl/term/progress.hpp"
 
 namespace sbvs::vsctl {
 namespace {
 
-constexpr int kProgressIntervalMs = 500;
+ops::Destination parse_destination(const Arguments& arguments) {
+    return {.url = arguments.parse("URL", ops::parse_stream_url).value(),
+            .ttl = arguments.number("--ttl", 1, UINT8_MAX),
+            .dscp = arguments.parse("--dscp", ops::parse_dscp),
+            .interface = arguments.value("--interface")};
+}
 
-kernel::StreamSpec parse_spec(const Arguments& arguments) {
-    kernel::StreamSpec spec{
-        .title = arguments.text("TITLE"),
+ops::StartStream parse_request(const Arguments& arguments) {
+    ops::StartStream request{
+        .title = chosen_title(arguments),
+        .destination = parse_destination(arguments),
         .flags = {.tied = arguments.has("--wait"),
                   .paused = arguments.has("--paused"),
                   .loop = arguments.has("--loop"),
@@ -31,21 +32,15 @@ kernel::StreamSpec parse_spec(const Arguments& arguments) {
         .until = arguments.parse("--until", parse_time).value_or(kernel::Microseconds{}),
         .rendition = static_cast<std::uint16_t>(
             arguments.number("--rendition", 0, SBVS_MAX_TRACKS - 1).value_or(0))};
-    if (arguments.has("--until") && spec.until <= spec.from) {
-        throw UsageError("--until must be later than the start, {}", format_time(spec.from));
+    if (arguments.has("--until") && request.until <= request.from) {
+        throw UsageError("--until must be later than the start, {}", format_time(request.from));
     }
-    return spec;
-}
-
-SocketOptions parse_socket_options(const Arguments& arguments) {
-    return {.ttl = arguments.number("--ttl", 1, UINT8_MAX),
-            .dscp = arguments.parse("--dscp", parse_dscp),
-            .interface = arguments.parse("--interface", [](std::string text) { return text; })};
+    return request;
 }
 
 void report_end(const kernel::Notice& notice, bool json) {
     if (json) {
-        print_json(notice);
+        print_json(ops::to_json(notice));
     } else {
         tell(fmt::format("Stream {} {}: {}, {} late, {} dropped, {} missed", notice.stream,
                          name_of(notice.outcome), count_of(notice.packets, "packet"),
@@ -55,69 +50,36 @@ void report_end(const kernel::Notice& notice, bool json) {
     flush_output();
 }
 
-void wait_for_end(kernel::Control& control, kernel::Device& device, kernel::StreamId id,
-                  const Interruptions& interruptions, bool json) {
-    const bool on_terminal = isatty(STDERR_FILENO) == 1;
-    Progress progress;
-    bool interrupted = false;
-    std::optional<kernel::Notice> notice;
-    while (!(notice = device.read_notice())) {
-        std::array<pollfd, 2> waits{{{device.fd(), POLLIN}, {interruptions.fd(), POLLIN}}};
-        poll(waits.data(), interrupted ? 1 : 2, on_terminal ? kProgressIntervalMs : -1);
-        if (waits[1].revents != 0) {
-            interrupted = true;
-            unless_ended([&] { control.stop_stream(id); });
-        } else if (on_terminal) {
-            unless_ended([&] {
-                const kernel::Stream stream = control.stream(id);
-                progress.show("Playing", stream.position.count(), stream.duration.count());
-            });
-        }
+void report_start(const ops::StartStream& request, const kernel::Stream& stream, bool json) {
+    if (stream.rendition != request.rendition) {
+        warn(fmt::format("there is no room for that rate, so rendition {} is playing",
+                         stream.rendition));
     }
-    erase_status_line();
-    report_end(*notice, json);
-    if (interrupted) {
-        interruptions.obey();
+    if (!json) {
+        say(std::to_string(stream.id));
+    } else if (!request.flags.tied) {
+        print_json(ops::to_json(stream));
     }
-    if (notice->outcome == kernel::Outcome::kWithdrawn) {
-        throw BadInput("the stream was cut short: its title was removed, or its array stopped");
-    }
+    flush_output();
 }
 
 void start(const Arguments& arguments) {
     const bool json = arguments.has("--json");
-    const Destination destination = arguments.parse("URL", parse_destination).value();
-    const SocketOptions socket_options = parse_socket_options(arguments);
-    kernel::StreamSpec spec = parse_spec(arguments);
-
-    kernel::Control control;
-    kernel::Device device;
-    spec.array = array_of_title(control, arguments).uuid;
-    const Descriptor socket = connect_socket(destination, socket_options);
-    spec.fd = socket.get();
-    spec.flags.rtp = destination.rtp;
-
-    // From here on a signal waits, so that no stream is left whose id nobody saw.
-    const Interruptions interruptions;
-    kernel::Stream stream{.title = spec.title, .state = kernel::State::kFinished};
-    stream.id = device.start_stream(spec);
-    if (json || spec.flags.fall_back) {
-        stream.rendition = spec.rendition;
-        unless_ended([&] { stream = control.stream(stream.id); });
-        if (stream.rendition != spec.rendition) {
-            warn(fmt::format("there is no room for that rate, so rendition {} is playing",
-                             stream.rendition));
+    const ops::StartStream request = parse_request(arguments);
+    run_cancellable("", [&](const ops::Context& context) {
+        const auto owner = context.host().open_device();
+        const kernel::Stream stream = ops::start_stream(context, *owner, request);
+        report_start(request, stream, json);
+        if (!request.flags.tied) {
+            return;
         }
-    }
-    if (!json) {
-        say(std::to_string(stream.id));
-    } else if (!spec.flags.tied) {
-        print_json(stream);
-    }
-    flush_output();
-    if (spec.flags.tied) {
-        wait_for_end(control, device, stream.id, interruptions, json);
-    }
+        const kernel::Notice end = ops::wait_for_stream(context, *owner, stream.id);
+        report_end(end, json);
+        context.throw_if_cancelled();
+        if (end.outcome == kernel::Outcome::kWithdrawn) {
+            throw Failed("the stream was cut short: its title was removed, or its array stopped");
+        }
+    });
 }
 
 }  // namespace

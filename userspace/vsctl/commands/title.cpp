@@ -1,57 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsctl/commands/title.hpp"
 
-#include <algorithm>
-
-#include "util/text.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/commands.hpp"
-#include "vsctl/commands/remember.hpp"
-#include "vsctl/commands/running_array.hpp"
 
 namespace sbvs::vsctl {
 namespace {
 
-bool is_published(kernel::Control& control, const kernel::Array& array, const std::string& name) {
-    try {
-        control.title(name, array.uuid);
-        return true;
-    } catch (const SystemError& error) {
-        if (error.code() != ENOENT) {
-            throw;
-        }
-        return false;
-    }
-}
-
-bool is_in_catalog(kernel::Control& control, const kernel::Array& array, const std::string& name) {
-    bool found = false;
-    RunningArray::inspect(control, array, [&](const catalog::Catalog& catalog) {
-        found = catalog.index().titles.contains(name);
-    });
-    return found;
-}
-
 void remove(const Arguments& arguments) {
-    const std::string& name = arguments.text("TITLE");
-    kernel::Control control;
-    RunningArray array(control, array_of_title(control, arguments));
-    catalog::Catalog catalog = array.lock_catalog();
-    catalog::Index index = catalog.index();
-    if (index.titles.erase(name) == 0) {
-        throw_no_title(name);
-    }
-    // This refuses a catalog that cannot be changed, before any stream is ended.
-    catalog.prepare_to_write();
-
-    // In this order, no stream ever reads space that is free.
-    try {
-        array.withdraw(name, arguments.has("--force"));
-    } catch (const SystemError& error) {
-        throw BadInput("cannot remove title {}: {}{}", quote(name), error.what(),
-                       error.code() == EBUSY ? "; use --force to end them" : "");
-    }
-    catalog.commit(std::move(index));
-    remember_pin(array.live().uuid, name, false);
+    ops::remove_title(context(), {chosen_title(arguments), arguments.has("--force")});
 }
 
 Command title_rm_command() {
@@ -63,35 +20,33 @@ Command title_rm_command() {
             .run = remove};
 }
 
-}  // namespace
-
-// The catalogs are read only if the module does not know the name, as that costs disk time.
-kernel::Array array_of_title(kernel::Control& control, const Arguments& arguments) {
-    const std::string& name = arguments.text("TITLE");
-    const std::vector<kernel::Array> arrays = chosen_arrays(control, arguments);
-    for (const auto holds : {is_published, is_in_catalog}) {
-        std::vector<kernel::Array> holders;
-        std::ranges::copy_if(arrays, std::back_inserter(holders), [&](const kernel::Array& array) {
-            return holds(control, array, name);
-        });
-        if (holders.size() > 1) {
-            throw UsageError("arrays {} and {} both have a title {}; choose one with --array",
-                             quote(holders[0].name), quote(holders[1].name), quote(name));
-        }
-        if (!holders.empty()) {
-            return holders.front();
-        }
-    }
-    if (arrays.empty()) {
-        throw BadInput("there is no title {}, as no array is running; use 'vsctl array start'",
-                       quote(name));
-    }
-    throw_no_title(name);
+std::vector<Option> pin_options() {
+    return {{"TITLE", "", "Its name", Count::kOne}, array_option()};
 }
 
-void throw_no_title(const std::string& name) {
-    throw BadInput("there is no title {}; 'vsctl title list' shows those that there are",
-                   quote(name));
+Command title_pin_command() {
+    return {
+        .name = "pin",
+        .help = "Hold a title in memory, where its streams cost no disk time",
+        .options = pin_options(),
+        .run =
+            [](const Arguments& arguments) { ops::pin_title(context(), chosen_title(arguments)); },
+        .footer = "A pin that is interrupted keeps its memory: pin again to finish it, or unpin."};
+}
+
+Command title_unpin_command() {
+    return {.name = "unpin",
+            .help = "Give back the memory of a pinned title",
+            .options = pin_options(),
+            .run = [](const Arguments& arguments) {
+                ops::unpin_title(context(), chosen_title(arguments));
+            }};
+}
+
+}  // namespace
+
+ops::TitleName chosen_title(const Arguments& arguments) {
+    return {arguments.text("TITLE"), arguments.value("--array")};
 }
 
 Command title_command() {

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+// The parts of `vsctl title`.
 #pragma once
 
-#include "catalog/index/layout.hpp"
-#include "ingest/ingest.hpp"
-#include "kernel/control.hpp"
+#include "ops/title.hpp"
 #include "vsctl/cli/command.hpp"
 
 namespace sbvs::vsctl {
@@ -13,21 +12,10 @@ Command title_add_command();
 Command title_list_command();
 Command title_show_command();
 Command title_export_command();
-Command title_pin_command();
-Command title_unpin_command();
 
-struct LoadRequest {
-    std::string name;
-    ingest::Options options;  // without the cycle and the stamp, which the array decides
-    catalog::Layout layout;
-    catalog::Redundancy redundancy{};
-};
+ops::AddTitle parse_add_title(const Arguments& arguments);
 
-LoadRequest parse_load_request(const Arguments& arguments);
-
-// The array that has the title named by the argument TITLE, among those that --array allows.
-kernel::Array array_of_title(kernel::Control& control, const Arguments& arguments);
-
-[[noreturn]] void throw_no_title(const std::string& name);
+// From TITLE and --array.
+ops::TitleName chosen_title(const Arguments& arguments);
 
 }  // namespace sbvs::vsctl

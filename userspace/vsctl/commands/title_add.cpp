@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-// The command line of `title add`. The loading is in load/.
-
+// The command line of `vsctl title add`, which vsctl-load then runs.
 #include <algorithm>
 #include <filesystem>
 
-#include "catalog/index/index.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/cli/loader.hpp"
@@ -79,13 +77,13 @@ std::string choose_name(const Arguments& arguments) {
 }
 
 void hand_over(const Arguments& arguments) {
-    parse_load_request(arguments);
+    parse_add_title(arguments);
     hand_over_to_loader(arguments);
 }
 
 }  // namespace
 
-LoadRequest parse_load_request(const Arguments& arguments) {
+ops::AddTitle parse_add_title(const Arguments& arguments) {
     arguments.exclude("--verbatim", "--transcode");
     ingest::Options options{.path = arguments.text("FILE"),
                             .verbatim = arguments.has("--verbatim"),
@@ -106,7 +104,9 @@ LoadRequest parse_load_request(const Arguments& arguments) {
         catalog::check_redundancy(parsed, layout, SBVS_MAX_DISKS);
         return parsed;
     });
-    return {choose_name(arguments), std::move(options), layout,
+    return {{choose_name(arguments), arguments.value("--array")},
+            std::move(options),
+            layout,
             redundancy.value_or(catalog::Redundancy::kNone)};
 }
 

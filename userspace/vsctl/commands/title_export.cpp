@@ -1,15 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
+// `vsctl title export`.
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include "catalog/index/details.hpp"
-#include "catalog/read/track_reader.hpp"
-#include "format/block_reader.hpp"
 #include "util/text.hpp"
-#include "vsctl/commands/running_array.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/title.hpp"
-#include "vsctl/term/interruption.hpp"
-#include "vsctl/term/progress.hpp"
 
 namespace sbvs::vsctl {
 namespace {
@@ -48,50 +44,17 @@ private:
     Descriptor descriptor_;
 };
 
-// Readers take no lock, so a title can be removed, and its space used again, under them.
-catalog::Bytes unpack_or_explain(RunningArray& array, const std::string& name,
-                                 catalog::ByteView block, const sbvs_block_id& id) {
-    try {
-        return format::unpack(block, id);
-    } catch (const Error& error) {
-        const catalog::Catalog now = array.read_catalog();
-        const auto title = now.index().titles.find(name);
-        if (title == now.index().titles.end() || title->second.stamp != id.stamp) {
-            throw BadInput("title {} was removed during the export, which is incomplete",
-                           quote(name));
-        }
-        throw BadInput(
-            "title {} is damaged, and the export is incomplete: {}; remove it and add it "
-            "again",
-            quote(name), error.what());
-    }
-}
-
 void export_title(const Arguments& arguments) {
-    const std::string& name = arguments.text("TITLE");
-    const std::uint32_t track = arguments.number("--track", 0, SBVS_MAX_TRACKS - 1).value_or(0);
-    kernel::Control control;
-    RunningArray array(control, array_of_title(control, arguments));
-    const catalog::Catalog catalog = array.read_catalog();
-    if (!catalog.index().titles.contains(name)) {
-        throw_no_title(name);
-    }
-    const catalog::Details details = catalog::read_details(catalog, name);
-    const std::vector<sbvs_map> maps = catalog::parse_maps(details.maps, catalog.index());
-    if (track >= maps.size()) {
-        throw BadInput("title {} has no track {}; 'vsctl title show' lists its tracks", quote(name),
-                       track);
-    }
-
-    on_interruption_say("vsctl: interrupted; the export is incomplete\n");
-    OutputFile output(arguments.text("--output"));
-    Progress progress;
-    catalog::read_track(catalog.disks(), maps[track], format::verify_block,
-                        [&](catalog::ByteView block, const sbvs_block_id& id) {
-                            progress.show("Exporting", id.index, maps[track].nr_blocks);
-                            output.write(unpack_or_explain(array, name, block, id));
-                        });
-    output.close();
+    const ops::ExportTitle request{chosen_title(arguments),
+                                   arguments.number("--track", 0, SBVS_MAX_TRACKS - 1).value_or(0)};
+    run_cancellable("the export is incomplete", [&](const ops::Context& context) {
+        // It is opened with the first block, so that a refusal does not empty a file.
+        std::optional<OutputFile> output;
+        ops::export_title(context, request, [&](const catalog::Bytes& bytes) {
+            (output ? *output : output.emplace(arguments.text("--output"))).write(bytes);
+        });
+        output.value().close();
+    });
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <iostream>
 #include <sstream>
 
-#include "vsctl/commands/commands.hpp"
+#include "vsctl/all_commands.hpp"
 
 namespace sbvs::vsctl {
 namespace {

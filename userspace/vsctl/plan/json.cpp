@@ -3,12 +3,15 @@
 #include <cmath>
 
 #include "kernel/policy.hpp"
+#include "ops/json/tree.hpp"
 #include "util/units.hpp"
-#include "vsctl/commands/json_tree.hpp"
 #include "vsctl/plan/plan.hpp"
+#include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
 namespace {
+
+using ops::Json;
 
 Json describe(const plan::Capacity& option) {
     Json json;
@@ -55,7 +58,7 @@ void print_plan_json(const plan::Server& server, const plan::Plan& plan) {
     for (const plan::Capacity& option : plan.options) {
         json["options"].push_back(describe(option));
     }
-    print_tree(json);
+    print_json(ops::to_text(json));
 }
 
 }  // namespace sbvs::vsctl

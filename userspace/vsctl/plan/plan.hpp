@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// The parts of `vsctl plan`.
 #pragma once
 
 #include "plan/plan.hpp"

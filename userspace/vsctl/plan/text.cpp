@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "util/text.hpp"
 #include "util/units.hpp"
 #include "vsctl/plan/plan.hpp"
 #include "vsctl/term/output.hpp"

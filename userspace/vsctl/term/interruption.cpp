@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsctl/term/interruption.hpp"
 
+#include <poll.h>
 #include <sys/signalfd.h>
 
-#include <atomic>
 #include <csignal>
-#include <cstring>
 #include <vector>
 
 #include "util/system_error.hpp"
@@ -13,8 +12,6 @@
 
 namespace sbvs::vsctl {
 namespace {
-
-std::atomic<const char*> last_words;
 
 // Under nohup, a hang-up stays ignored.
 std::vector<int> interrupting_signals() {
@@ -36,27 +33,7 @@ std::vector<int> interrupting_signals() {
     _exit(128 + signal);
 }
 
-void say_and_die(int signal) {
-    erase_status_line();
-    const char* message = last_words;
-    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, message, std::strlen(message));
-    die_by(signal);
-}
-
 }  // namespace
-
-void on_interruption_say(const char* message) {
-    last_words = message;
-    for (const int signal : interrupting_signals()) {
-        std::signal(signal, say_and_die);
-    }
-}
-
-void ignore_interruptions() {
-    for (const int signal : interrupting_signals()) {
-        std::signal(signal, SIG_IGN);
-    }
-}
 
 Interruptions::Interruptions() {
     sigset_t set;
@@ -71,7 +48,17 @@ Interruptions::Interruptions() {
     pthread_sigmask(SIG_BLOCK, &set, nullptr);
 }
 
-void Interruptions::obey() const {
+bool Interruptions::pending() const {
+    pollfd wait{fd(), POLLIN};
+    return poll(&wait, 1, 0) > 0;
+}
+
+void Interruptions::obey(std::string_view last_words) const {
+    erase_status_line();
+    if (!last_words.empty()) {
+        const std::string line = fmt::format("vsctl: interrupted; {}\n", last_words);
+        [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, line.data(), line.size());
+    }
     signalfd_siginfo info{};
     const bool known = read(fd(), &info, sizeof info) == sizeof info;
     die_by(known ? static_cast<int>(info.ssi_signo) : SIGINT);

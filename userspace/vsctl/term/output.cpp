@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsctl/term/output.hpp"
 
-#include <array>
 #include <cstdio>
-#include <ctime>
 
 #include "util/system_error.hpp"
 #include "util/text.hpp"
@@ -32,24 +30,9 @@ void flush_output() {
     }
 }
 
-std::string count_of(std::uint64_t count, std::string_view noun) {
-    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
-std::string format_date(std::chrono::sys_seconds time) {
-    const std::time_t seconds = time.time_since_epoch().count();
-    std::tm parts{};
-    gmtime_r(&seconds, &parts);
-    std::array<char, 64> text{};
-    return {text.data(), std::strftime(text.data(), text.size(), "%FT%TZ", &parts)};
-}
-
-std::string format_date_with_ms(std::chrono::system_clock::time_point time) {
-    using namespace std::chrono;
-    const auto whole = floor<seconds>(time);
-    std::string text = format_date(whole);
-    return text.insert(text.size() - 1,
-                       fmt::format(".{:03}", floor<milliseconds>(time - whole).count()));
+void print_json(const std::string& text) {
+    erase_status_line();
+    std::puts(text.c_str());
 }
 
 Table::Table(const std::vector<std::string>& headings) {

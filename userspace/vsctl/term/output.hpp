@@ -2,7 +2,6 @@
 // Lines for people. Each is made printable, so callers may include any text.
 #pragma once
 
-#include <chrono>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,11 +17,8 @@ void warn(std::string_view line);
 // Throws if standard output could not be written.
 void flush_output();
 
-// "1 disk", "2 disks".
-std::string count_of(std::uint64_t count, std::string_view noun);
-// RFC 3339, in UTC.
-std::string format_date(std::chrono::sys_seconds time);
-std::string format_date_with_ms(std::chrono::system_clock::time_point time);
+// On standard output, as it is: JSON escapes its own control characters.
+void print_json(const std::string& text);
 
 class Table {
 public:

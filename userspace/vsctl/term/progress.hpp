@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Draws the progress of a long command.
 #pragma once
 
 #include <chrono>
@@ -17,6 +18,7 @@ public:
     Progress& operator=(const Progress&) = delete;
     ~Progress() { erase_status_line(); }
 
+    bool is_shown() const { return on_terminal_; }
     // The total is 0 when it is unknown.
     void show(const std::string& stage, std::uint64_t done, std::uint64_t total);
 

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsctl/top/json.hpp"
 
+#include "ops/array.hpp"
+#include "ops/json/tree.hpp"
 #include "util/units.hpp"
-#include "vsctl/commands/json_tree.hpp"
-#include "vsctl/commands/reports.hpp"
 
 namespace sbvs::vsctl::top {
 namespace {
+
+using ops::Json;
 
 // Of a stream, or of the totals.
 void add_counters(Json& json, const auto& counters) {
@@ -33,7 +35,7 @@ Json describe(const kernel::Totals& totals) {
 }
 
 Json describe(const kernel::Array& array, const kernel::Disk& disk) {
-    const auto device = device_of(disk);
+    const auto device = ops::device_of(disk);
     return {{"array", array.name},
             {"device", device ? Json(*device) : Json()},
             {"state", name_of(disk.state)},
@@ -90,7 +92,7 @@ Json describe(const std::vector<T>& items) {
 
 }  // namespace
 
-void print_json(const Sample& sample) {
+std::string to_json(const Sample& sample) {
     const kernel::Snapshot& snapshot = sample.snapshot;
     Json json{{"version", snapshot.server.version},
               {"memory_budget_bytes", snapshot.server.memory_budget},
@@ -108,7 +110,7 @@ void print_json(const Sample& sample) {
     json["links"] = describe(snapshot.bandwidths);
     json["rings"] = describe(snapshot.rings);
     json["streams"] = describe(sample.streams);
-    print_tree(json);
+    return ops::to_text(json);
 }
 
 }  // namespace sbvs::vsctl::top

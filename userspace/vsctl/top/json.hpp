@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// `vsctl top --json`.
 #pragma once
 
 #include "vsctl/top/sample.hpp"
@@ -6,6 +7,6 @@
 namespace sbvs::vsctl::top {
 
 // What the screen shows. A figure that another query has too has the same key there.
-void print_json(const Sample& sample);
+std::string to_json(const Sample& sample);
 
 }  // namespace sbvs::vsctl::top

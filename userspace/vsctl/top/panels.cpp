@@ -7,7 +7,7 @@
 
 #include "util/text.hpp"
 #include "util/units.hpp"
-#include "vsctl/commands/stream.hpp"
+#include "vsctl/term/describe.hpp"
 
 namespace sbvs::vsctl::top {
 namespace {
@@ -200,12 +200,13 @@ Panel rings_panel(const std::vector<kernel::Ring>& rings) {
 
 Row stream_row(const RatedStream& rated) {
     const kernel::Stream& stream = rated.stream;
-    return {.cells = {std::to_string(stream.id), std::string(name_of(stream.state)),
-                      clock_time(stream.position), clock_time(stream.duration), format_pace(stream),
-                      brief(stream.late_packets), brief(stream.dropped_packets),
-                      brief(stream.missed_blocks), brief(stream.shed_frames), brief(stream.stalls),
-                      stream.destination, stream.title},
-            .style = style_of(rated.health)};
+    return {
+        .cells = {std::to_string(stream.id), std::string(name_of(stream.state)),
+                  clock_time(stream.position), clock_time(stream.duration), describe_pace(stream),
+                  brief(stream.late_packets), brief(stream.dropped_packets),
+                  brief(stream.missed_blocks), brief(stream.shed_frames), brief(stream.stalls),
+                  stream.destination, stream.title},
+        .style = style_of(rated.health)};
 }
 
 Panel streams_panel(const std::vector<RatedStream>& streams) {

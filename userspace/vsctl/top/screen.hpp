@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+// Draws `vsctl top` with curses, and reads its keys.
 #pragma once
 
 #include <chrono>

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "vsctl/top/top.hpp"
+
 #include <unistd.h>
 
-#include "kernel/control.hpp"
+#include "ops/monitor.hpp"
+#include "ops/stream.hpp"
 #include "util/units.hpp"
-#include "vsctl/commands/commands.hpp"
 #include "vsctl/term/output.hpp"
 #include "vsctl/top/json.hpp"
 #include "vsctl/top/panels.hpp"
@@ -23,9 +25,12 @@ std::chrono::microseconds parse_interval(std::string_view text) {
 }
 
 top::Sample take_sample(top::Sampler& sampler) {
-    kernel::Snapshot snapshot = kernel::take_snapshot();
+    // It connects afresh, as the module may have been loaded again since the last sample.
+    const auto host = ops::local_host();
+    const ops::Context context(*host);
+    kernel::Snapshot snapshot = ops::take_snapshot(context);
     const auto now = top::Clock::now();
-    top::Sample sample = sampler.next(std::move(snapshot), kernel::Control().streams(), now);
+    top::Sample sample = sampler.next(std::move(snapshot), ops::list_streams(context), now);
     sample.only_own = geteuid() != 0 && sample.streams.size() < sample.snapshot.server.nr_streams;
     return sample;
 }
@@ -70,7 +75,7 @@ void run(const Arguments& arguments) {
     top::Sampler sampler;
     top::Sample sample = take_sample(sampler);
     if (arguments.has("--json")) {
-        print_json(sample);
+        print_json(to_json(sample));
     } else if (arguments.has("--once") || !top::Screen::available()) {
         print(sample);
     } else {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 // "vsctl watch": the command line, and the loop that carries media from the viewer to the sink.
 
+#include "vsctl/watch/watch.hpp"
+
 #include <poll.h>
 
 #include <array>
@@ -10,7 +12,6 @@
 #include "kernel/error.hpp"
 #include "sbvs/viewer.hpp"
 #include "util/units.hpp"
-#include "vsctl/commands/commands.hpp"
 #include "vsctl/term/interruption.hpp"
 #include "vsctl/term/output.hpp"
 #include "vsctl/term/status_line.hpp"

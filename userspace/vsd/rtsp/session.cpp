@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "ops/stream.hpp"
 #include "rtsp/message.hpp"
 #include "util/system_error.hpp"
 #include "util/units.hpp"
@@ -40,24 +41,15 @@ Session::Session(const Config& config, Module& module, Peer& peer, Viewer viewer
       moved_at_(now),
       report_at_(now) {
     const bool rtp = carries_rtp(transport.protocol);
-    stream_.id = module.start_stream({
-        .array = selection_.title.array,
-        .title = selection_.title.name,
-        .fd = port_pair_ ? port_pair_->media_socket() : peer.link(),
-        .flags = {.rtp = rtp,
-                  .tied = true,
-                  .paused = true,
-                  .linger = true,
-                  .fall_back = config.fall_back},
-        .rendition = selection_.rendition,
-        .channel = transport.interleaved.value_or(rtsp::Channels{}).media,
-    });
-    try {
-        refresh();
-    } catch (const Error&) {
-        module.stop_stream(stream_.id);
-        throw;
-    }
+    const ops::StartStream request{
+        .title = selection_.title,
+        .destination =
+            ops::OpenSocket{.fd = port_pair_ ? port_pair_->media_socket() : peer.link(),
+                            .rtp = rtp,
+                            .channel = transport.interleaved.value_or(rtsp::Channels{}).media},
+        .flags = {.tied = true, .paused = true, .linger = true, .fall_back = config.fall_back},
+        .rendition = selection_.rendition};
+    stream_ = ops::start_stream(module.context, *module.device, request);
     if (rtp) {
         transport_.ssrc = stream_.rtp_ssrc;
     }
@@ -70,12 +62,9 @@ Session::Session(const Config& config, Module& module, Peer& peer, Viewer viewer
 Session::~Session() {
     attach(nullptr);
     try {
-        module_.stop_stream(stream_.id);
+        ops::stop_stream_if_running(module_.context, stream_.id);
     } catch (const SystemError& error) {
-        // The kernel ends streams too.
-        if (error.code() != ENOENT) {
-            log("stream {}: cannot stop it: {}", stream_.id, error.what());
-        }
+        log("stream {}: cannot stop it: {}", stream_.id, error.what());
     }
 }
 
@@ -90,11 +79,11 @@ void Session::attach(Peer* peer) {
 }
 
 const kernel::Stream& Session::refresh() {
-    return stream_ = module_.stream(stream_.id);
+    return stream_ = ops::show_stream(module_.context, stream_.id);
 }
 
 void Session::change(const kernel::StreamChange& change) {
-    stream_ = module_.change_stream(stream_.id, change);
+    stream_ = ops::change_stream(module_.context, stream_.id, change);
 }
 
 void Session::adjust(kernel::StreamChange wanted) {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "ops/title.hpp"
 #include "rtsp/status.hpp"
 #include "rtsp/syntax.hpp"
 #include "rtsp/url.hpp"
@@ -102,7 +103,7 @@ kernel::Title TitleResolver::find(const std::string& name, const std::string& ar
     }
     try {
         if (array.empty()) {
-            return module_.title(name);
+            return ops::find_playable_title(module_.context, {name});
         }
     } catch (const SystemError& error) {
         if (error.code() != ENOENT && error.code() != ENOTUNIQ) {
@@ -111,7 +112,7 @@ kernel::Title TitleResolver::find(const std::string& name, const std::string& ar
     }
 
     if (!listed_at_ || now - *listed_at_ >= kListingLife) {
-        listing_ = module_.titles();
+        listing_ = ops::playable_titles(module_.context);
         listed_at_ = now;
     }
     auto found = matches(listing_, name, array, std::equal_to());

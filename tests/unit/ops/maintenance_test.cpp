@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0
+// Calibrating, growing, repairing and reorganizing a running array.
+#include "fixture.hpp"
+
+namespace sbvs::ops::test {
+namespace {
+
+using OpsMaintenance = Ops;
+
+TEST_F(OpsMaintenance, CalibrateStoresTheNewFigures) {
+    host.attached.at(make_array("films")[1]).calibration.access = 5ms;
+    const Recalibration change = calibrate_array(context(), {});
+    EXPECT_EQ(change.before.disks[1].spec.access, 8ms);
+    EXPECT_EQ(change.after.at(1).access, 5ms);
+    EXPECT_EQ(find_array(context(), {}).disks[1].spec.access, 5ms);
+
+    stop_array(context(), {});
+    start();
+    EXPECT_EQ(find_array(context(), {}).disks[1].spec.access, 5ms);
+}
+
+TEST_F(OpsMaintenance, CalibrateLeavesTheArrayRunningWhateverHappens) {
+    const Words disks = make_array("films");
+    load({"clip"});
+    host.attached.at(disks[0]).calibration.access = 5ms;
+    cancel_at("Timing the disks");
+    EXPECT_FAILS(calibrate_array(context(), {}), kCancelled, "");
+    EXPECT_EQ(find_array(context(), {}).disks[0].spec.access, 8ms);
+    EXPECT_EQ(module.library.size(), 1U);
+
+    forget_cancellation();
+    play({"clip"});
+    EXPECT_FAILS(calibrate_array(context(), {}), kBusy, "needs the disks to itself");
+    lose_disk(disks[2]);
+    EXPECT_FAILS(calibrate_array(context(), {}), kConflict, "lacks disk 2");
+    EXPECT_EQ(module.running.size(), 1U);
+}
+
+TEST_F(OpsMaintenance, AnAddedDiskIsAMemberAtTheNextStart) {
+    make_array("films", 2);
+    const std::string disk = host.attach_disk();
+    host.attached.at(disk).signature = "data (swap)";
+    EXPECT_FAILS(add_disk(context(), {{}, disk}), kConflict, "holds data (swap)");
+    EXPECT_FAILS(add_disk(context(), {{}, host.attach_disk(1 << 20)}), kBadInput, "has only");
+    EXPECT_EQ(host.attached.at(disk).data.bytes_written(), 0U);
+
+    EXPECT_EQ(add_disk(context(), {{}, disk, true}).nr_disks, 3U);
+    stop_array(context(), {});
+    start();
+    EXPECT_EQ(device_of(find_array(context(), {}).disks.at(2)), disk);
+    EXPECT_THAT(warnings, IsEmpty());
+}
+
+TEST_F(OpsMaintenance, ReplaceFindsAMemberByNumberPathOrUuid) {
+    const Words disks = make_array("films");
+    load({"clip"});
+    const std::string uuid = format_uuid(array_status(context(), {}).at(0).usage->members[2]);
+    const auto replace = [&](const std::string& old_disk, const std::string& new_disk) {
+        return replace_disk(context(), {{}, old_disk, new_disk}).member;
+    };
+    const std::string spare = host.attach_disk();
+    EXPECT_FAILS(replace("3", spare), kBadInput, "from 0 to 2");
+    EXPECT_FAILS(replace("missing", spare), kConflict, "just one missing disk");
+    EXPECT_FAILS(replace(spare, spare), kNotFound, "is not a disk of array");
+    EXPECT_FAILS(replace("0", disks[1]), kConflict, "is in array 'films' already");
+    EXPECT_FAILS(replace("0", host.attach_disk(8 << 20)), kBadInput, "has only");
+
+    EXPECT_EQ(replace("0", spare), 0U);
+    EXPECT_EQ(replace(disks[1], disks[0]), 1U);  // a former member needs no force
+    EXPECT_EQ(replace(uuid, host.attach_disk()), 2U);
+    EXPECT_TRUE(is_whole({"clip"}));
+}
+
+TEST_F(OpsMaintenance, ACancelledRebuildGoesOnAndThenAnotherDiskCanFail) {
+    const Words disks = make_array("films");
+    load({"clip"}, Redundancy::kParity);
+    lose_disk(disks[1]);
+    const ReplaceDisk request{{}, "missing", host.attach_disk()};
+
+    cancel_at("Rebuilding");
+    EXPECT_FAILS(replace_disk(context(), request), kCancelled, "");
+    EXPECT_TRUE(find_array(context(), {}).disks[1].lost());
+
+    forget_cancellation();
+    EXPECT_EQ(replace_disk(context(), request).lost_blocks, 0U);
+    EXPECT_THAT(notes, ElementsAre(HasSubstr("Going on with the rebuild")));
+    lose_disk(disks[0]);
+    EXPECT_TRUE(is_whole({"clip"}));
+}
+
+TEST_F(OpsMaintenance, ReplaceReportsWhatItCouldNotRebuild) {
+    const Words disks = make_array("films");
+    load({"clip"});
+    lose_disk(disks[1]);
+    const std::string slow = host.attach_disk();
+    host.attached.at(slow).calibration.access = 20ms;
+    EXPECT_GT(replace_disk(context(), {{}, "missing", slow}).lost_blocks, 0U);
+    EXPECT_THAT(warnings, ElementsAre(HasSubstr("is slower"), HasSubstr("title 'clip'")));
+}
+
+TEST_F(OpsMaintenance, CheckRepairsWhatItCanAndNamesTheRest) {
+    const Words disks = make_array("films");
+    load({"bare"});
+    load({"mirrored"}, Redundancy::kMirror);
+    for (const char* title : {"bare", "mirrored"}) {
+        host.attached.at(disks[0]).data.flip_bit(0, place_of({title}, 0).offset + 1000);
+    }
+    const CheckedArray checked = check_array(context(), {});
+    EXPECT_EQ(checked.nr_titles, 2U);
+    EXPECT_EQ(checked.scrub.repairs, 1U);
+    EXPECT_THAT(checked.scrub.damaged, ElementsAre(testing::Key("bare")));
+    EXPECT_EQ(check_array(context(), {}).scrub.repairs, 0U);
+
+    lose_disk(disks[2]);
+    EXPECT_THAT(check_array(context(), {}).lost_members, ElementsAre(2));
+    cancel_at("Checking");
+    EXPECT_FAILS(check_array(context(), {}), kCancelled, "");
+}
+
+TEST_F(OpsMaintenance, ReorganizePutsTheMostPlayedFirstAndTellsTheModule) {
+    make_array("films");
+    load({"dull"});
+    load({"hit"});
+    module.library.at(1).plays = 5;
+    cancel_at("Moving");
+    EXPECT_FAILS(reorganize_array(context(), {}), kCancelled, "");
+    forget_cancellation();
+    EXPECT_TRUE(is_whole({"dull"}));
+
+    EXPECT_EQ(reorganize_array(context(), {}).nr_moved, 2U);
+    EXPECT_LT(place_of({"hit"}, 0).offset, place_of({"dull"}, 0).offset);
+    for (const TitleReport& title : list_titles(context(), {})) {
+        EXPECT_EQ(title.live->map_crc, title.entry->maps_crc);
+        EXPECT_TRUE(is_whole({title.name}));
+    }
+}
+
+TEST_F(OpsMaintenance, AWriterWaitsForTheLockUntilItIsFreeOrTheWaitIsCancelled) {
+    make_array("films");
+    ASSERT_TRUE(owner->try_lock(find_array(context(), {}).uuid));
+    EXPECT_TRUE(array_status(context(), {}).at(0).usage);
+    cancel_at("Waiting for another command");
+    EXPECT_FAILS(check_array(context(), {}), kCancelled, "");
+
+    forget_cancellation();
+    on_report = [&](const std::string&) { owner.reset(); };
+    EXPECT_EQ(check_array(context(), {}).array, "films");
+}
+
+}  // namespace
+}  // namespace sbvs::ops::test

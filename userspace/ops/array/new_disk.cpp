@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ops/array/new_disk.hpp"
+
+#include <sys/sysmacros.h>
+
+#include "util/advice.hpp"
+#include "util/text.hpp"
+
+namespace sbvs::ops {
+
+std::optional<catalog::Label> label_of(const catalog::BlockDevice& device) {
+    catalog::DirectDisks disk(device);
+    return catalog::identity(catalog::read_labels(disk).front());
+}
+
+void check_blank(const catalog::BlockDevice& device) {
+    std::optional<std::string> found = device.find_signature();
+    if (const auto label = label_of(device); label && !found) {
+        found = fmt::format("part of array {}, which {} starts", quote(label->array_name),
+                            operation("array start"));
+    }
+    if (found) {
+        throw Conflict("{} holds {}; use {} to destroy it", device.path(), *found, option("force"));
+    }
+}
+
+std::vector<catalog::Calibration> measure_disks(const Context& context,
+                                                const catalog::BlockDevices& devices,
+                                                catalog::Effort effort) {
+    std::vector<catalog::Calibration> calibrations;
+    for (const auto& device : devices) {
+        context.progress("Timing the disks", calibrations.size(), devices.size());
+        calibrations.push_back(device->measure(effort, [&] { context.throw_if_cancelled(); }));
+    }
+    return calibrations;
+}
+
+kernel::DiskSpec disk_spec(dev_t device, const catalog::Calibration& calibration) {
+    return {.major = major(device),
+            .minor = minor(device),
+            .access = calibration.access,
+            .bytes_per_second = calibration.bytes_per_second,
+            .sweep = calibration.sweep,
+            .rotation = calibration.rotation,
+            .zone_rates = calibration.zone_rates};
+}
+
+}  // namespace sbvs::ops

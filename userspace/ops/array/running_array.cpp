@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ops/array/running_array.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "catalog/index/details.hpp"
+#include "util/text.hpp"
+
+namespace sbvs::ops {
+namespace {
+
+constexpr std::chrono::milliseconds kLockRetry{100};
+
+}  // namespace
+
+std::optional<kernel::Array> find_running(const Context& context, const Uuid& uuid) {
+    for (kernel::Array& array : context.control().arrays()) {
+        if (array.uuid == uuid) {
+            return std::move(array);
+        }
+    }
+    return std::nullopt;
+}
+
+catalog::Catalog RunningArray::read_catalog() {
+    catalog::Catalog catalog(*this, array_.uuid);
+    if (catalog.index().titles.size() != array_.nr_titles ||
+        catalog.index().members.size() < array_.disks.size()) {
+        // Whoever holds the lock will do it. A descriptor of its own frees the lock at once.
+        RunningArray writer(context_, array_);
+        if (writer.device_->try_lock(array_.uuid)) {
+            writer.open_locked();
+        }
+    }
+    return catalog;
+}
+
+void RunningArray::inspect(const Context& context, const kernel::Array& array,
+                           const std::function<void(const catalog::Catalog&)>& if_readable) {
+    std::optional<RunningArray> running;
+    std::optional<catalog::Catalog> catalog;
+    try {
+        catalog = running.emplace(context, array).read_catalog();
+    } catch (const Damaged& damage) {
+        // One array's trouble must not hide the others' titles.
+        context.observer().warning(damage.what());
+    } catch (const SystemError& error) {
+        if (error.kind() != ErrorKind::kDenied) {
+            throw;
+        }
+    }
+    if (catalog) {
+        if_readable(*catalog);
+    }
+}
+
+catalog::Catalog RunningArray::lock_catalog() {
+    if (!device_->try_lock(array_.uuid)) {
+        context_.observer().note(
+            fmt::format("Waiting for another command to finish with array {}", quote(array_.name)));
+        // The module can wait for the lock, but only a signal would cancel that wait.
+        do {
+            context_.sleep(kLockRetry);
+        } while (!device_->try_lock(array_.uuid));
+    }
+    return open_locked();
+}
+
+void RunningArray::publish(const std::string& title, const catalog::Bytes& maps) {
+    device_->add_title(array_.uuid, title, maps, 0);
+}
+
+void RunningArray::publish_moved(const std::string& title, const catalog::Bytes& maps) {
+    device_->add_title(array_.uuid, title, maps, SBVS_TITLE_MOVED);
+}
+
+// The module first, so that whoever opens the catalog next can finish what a kill cuts short.
+catalog::Catalog RunningArray::add_disk(const kernel::DiskSpec& disk) {
+    context_.control().add_disk(array_.uuid, disk);
+    return open_locked();
+}
+
+catalog::Catalog RunningArray::replace_disk(std::size_t member, const kernel::DiskSpec& disk) {
+    context_.control().replace_disk(array_.uuid, member, disk);
+    aside_.reset();
+    return open_locked();
+}
+
+void RunningArray::refresh() {
+    if (auto array = find_running(context_, array_.uuid)) {
+        array_ = *std::move(array);
+    }
+}
+
+// A query does not wait for a silent disk if another will do. A change must, or leave it out.
+bool RunningArray::present(std::size_t disk) const {
+    const kernel::Disk& live = array_.disks.at(disk);
+    if (live.state == kernel::DiskState::kSilent && !locked_) {
+        return std::ranges::count(array_.disks, kernel::DiskState::kOk, &kernel::Disk::state) == 0;
+    }
+    return !live.lost() && disk != aside_;
+}
+
+void RunningArray::withdraw(const std::string& title, bool force) {
+    try {
+        context_.control().remove_title(array_.uuid, title, force);
+    } catch (const SystemError& error) {
+        if (error.code() != ENOENT) {
+            throw;
+        }
+    }
+}
+
+catalog::Catalog RunningArray::open_locked() {
+    locked_ = true;
+    refresh();
+    catalog::Catalog catalog(*this, array_.uuid);
+    if (catalog.index().members.size() < array_.disks.size()) {
+        const kernel::Disk& disk = array_.disks.back();
+        catalog.add_member(
+            {.size = catalog::align_down(disk.size),
+             .calibration = {disk.spec.access, disk.spec.bytes_per_second, disk.spec.sweep,
+                             disk.spec.rotation, disk.spec.zone_rates}});
+    }
+    if (catalog.writable()) {
+        catalog.recover();
+    }
+    reconcile(catalog);
+    return catalog;
+}
+
+void RunningArray::reconcile(const catalog::Catalog& catalog) {
+    const auto& titles = catalog.index().titles;
+    std::set<std::string> published;
+    for (kernel::Title& title : context_.control().titles()) {
+        if (title.array != array_.uuid) {
+            continue;
+        }
+        const auto entry = titles.find(title.name);
+        if (entry != titles.end() && entry->second.stamp == title.stamp) {
+            if (entry->second.maps_crc != title.map_crc) {
+                publish_moved(title.name, catalog::read_details(catalog, title.name).maps);
+            }
+            published.insert(std::move(title.name));
+        } else {
+            withdraw(title.name, true);  // its space counts as free
+        }
+    }
+    std::vector<std::string> missing;
+    for (const auto& [name, title] : titles) {
+        if (!published.contains(name)) {
+            missing.push_back(name);
+        }
+    }
+
+    // One bad title must not keep the others from playing, or itself from being removed.
+    Observer& observer = context_.observer();
+    std::size_t done = 0;
+    const auto try_publish = [&](const std::string& name, const catalog::Details& details) {
+        observer.progress("Publishing titles", done++, missing.size());
+        try {
+            publish(name, details.maps);
+        } catch (const SystemError& error) {
+            observer.warning(
+                fmt::format("title {} cannot be played: {}", quote(name), error.what()));
+        }
+    };
+    catalog::read_details(catalog, missing, try_publish,
+                          [&](const Damaged& damage) { observer.warning(damage.what()); });
+}
+
+void RunningArray::write(std::span<const Write> writes) {
+    try {
+        device_->write(array_.uuid, writes);
+    } catch (const SystemError& error) {
+        throw SystemError(error.code(), fmt::format("cannot write to array {}: {}",
+                                                    quote(array_.name), error.what()));
+    }
+}
+
+// The module does not flush a disk that it has dropped, which may have had writes before that.
+void RunningArray::flush() {
+    device_->flush(array_.uuid);
+    const std::vector<kernel::Disk> before = array_.disks;
+    refresh();
+    for (std::size_t disk = 0; disk < std::min(before.size(), array_.disks.size()); ++disk) {
+        if (array_.disks[disk].lost() && !before[disk].lost() && disk != aside_) {
+            throw SystemError(EIO, fmt::format("{} of array {} has failed; run the command again",
+                                               before[disk].name, quote(array_.name)));
+        }
+    }
+}
+
+}  // namespace sbvs::ops

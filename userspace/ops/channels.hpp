@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+// Keeps the looping channels playing.
+#pragma once
+
+#include "ops/boot_config.hpp"
+#include "ops/stream.hpp"
+
+namespace sbvs::ops {
+
+// The channels' streams end with this object. It tells the observer of each change, in a note.
+class ChannelSupervisor {
+public:
+    // How long a channel that cannot start waits before it is tried again.
+    static constexpr std::chrono::milliseconds kRetryInterval{2000};
+
+    explicit ChannelSupervisor(const Context& context);
+
+    // Channels that have not changed play on, and the others are tried at once.
+    void configure(const Channels& channels);
+
+    // Call hear_notices() when fd() is readable. While some_wait(), call start_waiting() after
+    // each kRetryInterval of quiet: straight after a stream's end, its array may be half stopped.
+    int fd() const { return owner_->fd(); }
+    void hear_notices();
+    bool some_wait() const;
+    void start_waiting();
+
+private:
+    struct Entry {
+        Channel channel;
+        std::optional<kernel::StreamId> stream;
+        bool stopped_by_hand = false;
+        std::string obstacle;  // the last that was reported
+
+        bool waits() const { return !stream && !stopped_by_hand; }
+    };
+
+    void try_to_start(const std::string& name, Entry& entry);
+    kernel::StreamId start(const Channel& channel);
+
+    Context context_;
+    std::unique_ptr<kernel::Device> owner_;
+    std::map<std::string, Entry> entries_;
+};
+
+}  // namespace sbvs::ops

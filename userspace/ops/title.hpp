@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0
+// The operations on titles. Each is implemented in the file of its name in title/.
+#pragma once
+
+#include "ingest/options.hpp"
+#include "ops/array.hpp"
+
+namespace sbvs::ops {
+
+struct TitleName {
+    std::string name;
+    ArrayName array;  // needed only if several arrays have a title of that name
+};
+
+// The titles that can be played, as the module reports them. No disk is read.
+std::vector<kernel::Title> playable_titles(const Context& context);
+kernel::Title find_playable_title(const Context& context, const TitleName& title);
+// Also finds a title that is in a catalog but cannot be played.
+kernel::Array find_array_of_title(const Context& context, const TitleName& title);
+
+// Has `live`, `entry` or both.
+struct TitleReport {
+    std::string array_name;
+    std::string name;
+    std::optional<kernel::Title> live;               // absent if it cannot be played
+    std::optional<catalog::Title> entry;             // only an administrator gets it
+    std::vector<std::vector<std::string>> contents;  // by track; only from show_title()
+    std::uint64_t lost_disks = 0;                    // a bit for each that its array has lost
+
+    // The failure that it would come through: "any_disk" or "nothing"; or "damaged" if a lost disk
+    // has cost it blocks, and "doubtful" if two may have. It needs `entry`.
+    std::string_view survives() const;
+    std::chrono::microseconds duration() const { return live ? live->duration : entry->duration; }
+    std::uint64_t disk_bytes() const;
+    std::uint64_t bits_per_second() const;
+};
+
+// Sorted by name, then by array.
+std::vector<TitleReport> list_titles(const Context& context, const ArrayName& array);
+TitleReport show_title(const Context& context, const TitleName& title);
+
+std::uint64_t bits_per_second(const kernel::Track& track);
+// "main", "rendition" or "trick".
+std::string_view kind_of(const kernel::Track& track);
+
+struct AddTitle {
+    TitleName title;
+    ingest::Options media;  // without the cycle and the stamp, which the array decides
+    catalog::Layout layout;
+    catalog::Redundancy redundancy{};
+};
+
+struct AddedTitle {
+    std::chrono::microseconds duration{};
+    std::size_t nr_tracks = 0;
+    std::uint64_t disk_bytes = 0;
+};
+
+// A failure or a cancellation leaves nothing behind. This is the one operation that needs FFmpeg,
+// so it is in a library of its own, sbvs_ops_add_title.
+AddedTitle add_title(const Context& context, const AddTitle& request);
+
+struct RemoveTitle {
+    TitleName title;
+    bool force = false;  // end the streams that play it
+};
+
+void remove_title(const Context& context, const RemoveTitle& request);
+
+struct ExportTitle {
+    TitleName title;
+    std::uint32_t track = 0;
+};
+
+// Hands over, block by block, the transport stream that playing the track sends.
+void export_title(const Context& context, const ExportTitle& request,
+                  const ForEach<catalog::Bytes>& write);
+
+// Returns once the title is in memory.
+void pin_title(const Context& context, const TitleName& title);
+void unpin_title(const Context& context, const TitleName& title);
+
+}  // namespace sbvs::ops

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+// Loads a media file onto a running array, and publishes it as a title.
+#include "catalog/write/title_writer.hpp"
+#include "ingest/ingest.hpp"
+#include "ops/array/running_array.hpp"
+#include "ops/title.hpp"
+#include "util/text.hpp"
+
+namespace sbvs::ops {
+namespace {
+
+class ArraySink : public ingest::Sink {
+public:
+    ArraySink(const Context& context, catalog::TitleWriter& writer)
+        : context_(context), writer_(writer) {}
+
+    void block(std::uint16_t track, std::vector<std::uint8_t> bytes) override {
+        writer_.add_block(track, std::move(bytes));
+    }
+    void note(const std::string& text) override { context_.observer().warning(text); }
+    void progress(const std::string& stage, std::uint64_t done, std::uint64_t total) override {
+        context_.progress(stage, done, total);
+    }
+
+private:
+    const Context& context_;
+    catalog::TitleWriter& writer_;
+};
+
+// A title that the module will not take is of no use in the catalog.
+void publish_or_undo(RunningArray& array, catalog::Catalog& catalog, const std::string& name,
+                     const catalog::Details& details) {
+    try {
+        array.publish(name, details.maps);
+    } catch (const SystemError& error) {
+        catalog::Index index = catalog.index();
+        index.titles.erase(name);
+        catalog.commit(std::move(index));
+        throw SystemError(error.code(),
+                          fmt::format("cannot add title {}: {}", quote(name), error.what()));
+    }
+}
+
+}  // namespace
+
+AddedTitle add_title(const Context& context, const AddTitle& request) {
+    const std::string& name = request.title.name;
+    RunningArray array(context, find_array(context, request.title.array));
+    catalog::Catalog catalog = array.lock_catalog();
+    catalog::TitleWriter writer(catalog, name, request.layout, request.redundancy);
+    ingest::Options media = request.media;
+    media.cycle = catalog.index().cycle;
+    media.stamp = writer.stamp();
+    ArraySink sink(context, writer);
+    const auto title = ingest::ingest(media, sink);
+
+    context.commit();
+    publish_or_undo(array, catalog, name, writer.commit(title));
+    return {title.duration, title.tracks.size(),
+            catalog::total_size(catalog.index().titles.at(name).footprint)};
+}
+
+}  // namespace sbvs::ops

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+// Reports titles, from what the module and the catalogs each know of them.
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "catalog/index/details.hpp"
+#include "ops/array/running_array.hpp"
+#include "ops/title.hpp"
+#include "util/units.hpp"
+
+namespace sbvs::ops {
+namespace {
+
+std::uint64_t lost_disks(const kernel::Array& array) {
+    std::uint64_t disks = 0;
+    for (std::size_t disk = 0; disk < array.disks.size(); ++disk) {
+        disks |= std::uint64_t{array.disks[disk].lost()} << disk;
+    }
+    return disks;
+}
+
+}  // namespace
+
+std::vector<TitleReport> list_titles(const Context& context, const ArrayName& array) {
+    const std::vector<kernel::Array> arrays = find_arrays(context, array);
+    std::map<std::pair<std::string, std::string>, TitleReport> found;
+    const auto report = [&](const kernel::Array& holder, const std::string& name) -> TitleReport& {
+        return found.try_emplace({name, holder.name}, TitleReport{holder.name, name}).first->second;
+    };
+    for (const kernel::Array& holder : arrays) {
+        RunningArray::inspect(context, holder, [&](const catalog::Catalog& catalog) {
+            const std::uint64_t lost = lost_disks(holder);
+            for (const auto& [name, entry] : catalog.index().titles) {
+                TitleReport& title = report(holder, name);
+                title.entry = entry;
+                title.lost_disks = lost;
+            }
+        });
+    }
+    for (const kernel::Title& title : playable_titles(context)) {
+        const auto holder = std::ranges::find(arrays, title.array, &kernel::Array::uuid);
+        if (holder != arrays.end()) {
+            report(*holder, title.name).live = title;
+        }
+    }
+    std::vector<TitleReport> titles;
+    titles.reserve(found.size());
+    for (auto& [key, title] : found) {
+        titles.push_back(std::move(title));
+    }
+    return titles;
+}
+
+TitleReport show_title(const Context& context, const TitleName& title) {
+    const kernel::Array array = find_array_of_title(context, title);
+    TitleReport report{
+        .array_name = array.name, .name = title.name, .lost_disks = lost_disks(array)};
+    RunningArray::inspect(context, array, [&](const catalog::Catalog& catalog) {
+        if (catalog.index().titles.contains(title.name)) {
+            report.entry = catalog.index().titles.at(title.name);
+            report.contents = catalog::read_details(catalog, title.name).contents;
+        }
+    });
+    report.live = context.control().title(title.name, array.uuid);
+    return report;
+}
+
+std::string_view TitleReport::survives() const {
+    std::uint64_t disks = 0;
+    for (const catalog::Extent& extent : entry->footprint) {
+        disks |= std::uint64_t{1} << extent.disk;
+    }
+    const int lost = std::popcount(disks & lost_disks);
+    if (entry->redundancy == catalog::Redundancy::kNone) {
+        return lost == 0 ? "nothing" : "damaged";
+    }
+    return lost == 0 ? "any_disk" : (lost == 1 ? "nothing" : "doubtful");
+}
+
+std::uint64_t TitleReport::disk_bytes() const {
+    if (entry) {
+        return catalog::total_size(entry->footprint);
+    }
+    std::uint64_t total = 0;
+    for (const kernel::Track& track : live->tracks) {
+        total += track.disk_bytes;
+    }
+    return total;
+}
+
+std::uint64_t TitleReport::bits_per_second() const {
+    return live && !live->tracks.empty() ? ops::bits_per_second(live->tracks[0]) : 0;
+}
+
+std::uint64_t bits_per_second(const kernel::Track& track) {
+    const double seconds = to_seconds(track.length);
+    return seconds > 0 ? std::llround(static_cast<double>(track.payload_bytes) * 8 / seconds) : 0;
+}
+
+std::string_view kind_of(const kernel::Track& track) {
+    if (track.scale != SBVS_NORMAL_RATE) {
+        return "trick";
+    }
+    return track.number == 0 ? "main" : "rendition";
+}
+
+}  // namespace sbvs::ops

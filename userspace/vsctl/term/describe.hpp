@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-2.0
+// The phrases that several commands print.
+#pragma once
+
+#include "ops/array.hpp"
+
+namespace sbvs::vsctl {
+
+// "4 disks, 2 titles, 1.50 GiB free".
+std::string describe_size(const ops::StartedArray& array);
+// That it was started, or was running already.
+std::string describe(const ops::StartedArray& array);
+
+// The rate, the cycle, the ordinary reserve and whether there is a key.
+std::string describe_terms(const kernel::Ring& ring);
+// That its device runs RETHER, on those terms.
+std::string describe(const kernel::Ring& ring);
+// "port 5004", "mark 7".
+std::string describe(const kernel::Selector& selector);
+
+// "1x", "-4x", "0.5x".
+std::string describe_pace(const kernel::Stream& stream);
+
+}  // namespace sbvs::vsctl
