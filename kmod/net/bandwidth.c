@@ -107,7 +107,7 @@ static int open_ledger(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
 
 static int open_ring(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
 {
-	bandwidth->ring = kzalloc(sizeof(*bandwidth->ring), GFP_KERNEL);
+	bandwidth->ring = kzalloc(sizeof(*bandwidth->ring), GFP_KERNEL_ACCOUNT);
 	if (!bandwidth->ring)
 		return -ENOMEM;
 	bandwidth->ring->node = sbvs_node_get(dev);
