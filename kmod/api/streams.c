@@ -63,7 +63,7 @@ static int fill_snapshot(struct sk_buff *skb, void *object)
 
 	return sbvs_nl_put_array(skb, stream->title->schedule) ||
 	       nla_put_string(skb, SBVS_A_TITLE, stream->title->name) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, map->span_us) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, map->duration_us) ||
 	       nla_put_u32(skb, SBVS_A_STREAM, stream->id) ||
 	       nla_put_u32(skb, SBVS_A_STATE, status->state) ||
 	       nla_put_u32(skb, SBVS_A_FLAGS, stream->flags) ||

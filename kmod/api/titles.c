@@ -74,7 +74,7 @@ static int fill_title(struct sk_buff *skb, void *object)
 	full = sbvs_nl_put_array(skb, title->schedule) ||
 	       nla_put_string(skb, SBVS_A_TITLE, title->name) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_STAMP, title->tracks[0].stamp) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, title->tracks[0].span_us) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, title->tracks[0].duration_us) ||
 	       nla_put_u32(skb, SBVS_A_MAP_CRC, title->map_crc) ||
 	       nla_put_u8(skb, SBVS_A_PINNED, title->pin.complete) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_PLAYS, title->plays) ||

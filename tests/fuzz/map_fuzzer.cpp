@@ -62,11 +62,11 @@ void check_booking(const sbvs_map& map) {
 
 void check_timeline(const sbvs_map& map) {
     sbvs_cursor cursor{.map = &map, .stop = map.nr_entries, .loop = true};
-    sbvs_cursor_jump(&cursor, sbvs_entry_by_position(&map, map.span_us / 2), 0);
+    sbvs_cursor_jump(&cursor, sbvs_entry_by_position(&map, map.duration_us / 2), 0);
     for (u32 span = 0; span < 2 * map.nr_blocks && !cursor.done; ++span) {
         require(sbvs_cursor_take(&cursor).index < map.nr_blocks);
     }
-    require(sbvs_position(&map, map.length_us / 2) <= map.span_us);
+    require(sbvs_position(&map, map.length_us / 2) <= map.duration_us);
 }
 
 }  // namespace

@@ -6,9 +6,9 @@
 #include "batch.h"
 
 /*
- * A stream's reads. Block i is due in @cycle + ((i - @origin) * 1000 + @phase) / @speed,
+ * A stream's reads. Block i is due in @cycle + ((i - @origin) * 1000 + @offset) / @speed,
  * or with the first of its batch. Blocks that share a guard count as a batch, as
- * one can be rebuilt only from all the others.
+ * one can be reconstructed only from all the others.
  */
 struct sbvs_booking {
 	const struct sbvs_map *map;
@@ -17,7 +17,7 @@ struct sbvs_booking {
 	u64 taken;		/* bit i: block @first + i has been read early */
 	u32 origin;
 	u32 cycle;
-	u32 phase;		/* less than @speed */
+	u32 offset;		/* less than @speed */
 	u32 speed;
 	u32 batch;
 };
@@ -55,7 +55,7 @@ static inline u32 sbvs_booking_due(const struct sbvs_booking *booking, u32 block
 	blocks = block - booking->origin;
 	if (booking->speed == SBVS_NORMAL_RATE)
 		return booking->cycle + blocks;
-	return booking->cycle + (blocks * SBVS_NORMAL_RATE + booking->phase) / booking->speed;
+	return booking->cycle + (blocks * SBVS_NORMAL_RATE + booking->offset) / booking->speed;
 }
 
 static inline u32 sbvs_add_capped(u32 a, u32 b)

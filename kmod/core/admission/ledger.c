@@ -58,9 +58,9 @@ static void keep_within_horizon(const struct sbvs_ledger *ledger, struct sbvs_bo
 }
 
 struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const struct sbvs_map *map,
-				       u32 first, u32 end, u32 cycle, u32 phase, u32 speed)
+				       u32 first, u32 end, u32 cycle, u32 offset, u32 speed)
 {
-	struct sbvs_booking booking = { map, first, end, 0, first, cycle, phase, speed, 1 };
+	struct sbvs_booking booking = { map, first, end, 0, first, cycle, offset, speed, 1 };
 
 	keep_within_horizon(ledger, &booking);
 	return booking;

@@ -43,7 +43,7 @@ struct sbvs_shortfall {
 
 /* Books @map's blocks from @first to @end, the first in @cycle, as far as the horizon. */
 struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const struct sbvs_map *map,
-				       u32 first, u32 end, u32 cycle, u32 phase, u32 speed);
+				       u32 first, u32 end, u32 cycle, u32 offset, u32 speed);
 
 bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
 		      enum sbvs_claim claim, struct sbvs_shortfall *shortfall);

@@ -7,7 +7,7 @@
 #include "guard.h"
 
 #define SECTORS_PER_ALIGN	(SBVS_ALIGN / SBVS_SECTOR_SIZE)
-#define MAX_SPAN_US		((u64)SBVS_MAX_BLOCKS * SBVS_MAX_CYCLE_US)
+#define MAX_DURATION_US		((u64)SBVS_MAX_BLOCKS * SBVS_MAX_CYCLE_US)
 
 static const char *parse_header(struct sbvs_map *map, const struct sbvs_map_header *header,
 				size_t size)
@@ -24,7 +24,7 @@ static const char *parse_header(struct sbvs_map *map, const struct sbvs_map_head
 	*map = (struct sbvs_map){
 		.stamp = le64_to_cpu(header->stamp),
 		.length_us = le64_to_cpu(header->length_us),
-		.span_us = le64_to_cpu(header->span_us),
+		.duration_us = le64_to_cpu(header->span_us),
 		.payload_bytes = le64_to_cpu(header->payload_bytes),
 		.cycle_us = le32_to_cpu(header->cycle_us),
 		.prebuffer_bytes = le32_to_cpu(header->prebuffer_bytes),
@@ -61,7 +61,7 @@ static const char *check_timing(const struct sbvs_map *map, u32 cycle_us)
 	if (map->length_us <= (u64)(map->nr_blocks - 1) * cycle_us ||
 	    map->length_us > (u64)map->nr_blocks * cycle_us)
 		return "its length does not end in its last block";
-	if (map->span_us > MAX_SPAN_US)
+	if (map->duration_us > MAX_DURATION_US)
 		return "its title is too long";
 	if (!map->scale || map->scale > SBVS_MAX_SCALE || map->scale < -SBVS_MAX_SCALE)
 		return "its scale is out of range";
@@ -135,7 +135,7 @@ static const char *check_entries(const struct sbvs_map *map)
 		u64 position = le64_to_cpu(map->entries[i].position_us);
 		u64 due = le64_to_cpu(map->entries[i].due_us);
 
-		if (due >= map->length_us || position > map->span_us)
+		if (due >= map->length_us || position > map->duration_us)
 			return "an entry point lies past the end";
 		if (i && (due <= last_due ||
 			  (map->scale > 0 ? position < last_position : position > last_position)))

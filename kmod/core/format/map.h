@@ -13,7 +13,7 @@ struct sbvs_map {
 	const struct sbvs_map_guard *guards;
 	u64 stamp;
 	u64 length_us;
-	u64 span_us;
+	u64 duration_us;
 	u64 payload_bytes;
 	u64 disk_bytes;
 	u32 size;		/* of the map itself */

@@ -92,7 +92,7 @@ u64 sbvs_position(const struct sbvs_map *map, u64 track_us)
 	moved = (u64)scaled((s64)(track_us - entry_due(map, entry)),
 			    (u32)(map->scale > 0 ? map->scale : -map->scale), SBVS_NORMAL_RATE);
 	if (map->scale > 0) {
-		limit = last ? map->span_us : sbvs_entry_position(map, entry + 1);
+		limit = last ? map->duration_us : sbvs_entry_position(map, entry + 1);
 		return moved < limit - from ? from + moved : limit;
 	}
 	limit = last ? 0 : sbvs_entry_position(map, entry + 1);

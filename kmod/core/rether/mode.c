@@ -47,7 +47,7 @@ void sbvs_ring_note_cycle(struct sbvs_ring *ring, s64 now)
 	ring->cycle_seen = now;
 }
 
-void sbvs_ring_watch(struct sbvs_ring *ring, s64 now, s64 beat)
+void sbvs_ring_watch(struct sbvs_ring *ring, s64 now, s64 heartbeat)
 {
 	const struct sbvs_roster *members = &ring->token.members;
 	int rank = ring->place - sbvs_roster_find(members, ring->watcher);
@@ -56,5 +56,5 @@ void sbvs_ring_watch(struct sbvs_ring *ring, s64 now, s64 beat)
 		rank += members->count;
 	ring->tries = 0;
 	ring->deadline = now + (ring->place < 0 ? SILENT_CYCLES * ring->times.cycle :
-				beat + (1 + rank) * ring->times.slack);
+				heartbeat + (1 + rank) * ring->times.slack);
 }

@@ -8,7 +8,7 @@
 
 /* Allowed for a node to notice the token and act on it. */
 #define HOP_NS		100000
-#define BEATS		4
+#define HEARTBEATS	4
 
 /* Far more than any cycle, and few enough not to overflow. */
 #define MAX_WIRE_BYTES	500000000000ULL
@@ -71,13 +71,14 @@ struct sbvs_ring_times sbvs_params_times(const struct sbvs_ring_params *params, 
 		.pass = pass_ns(params),
 		/* On a fast link, a whole offloaded skb is short enough. */
 		.packet = sbvs_max(sbvs_wire_ns(params, 1, mtu), cycle / 200),
-		.beat = cycle / BEATS,
-		.first_beat = cycle / BEATS / 2,
+		.heartbeat = cycle / HEARTBEATS,
+		.first_heartbeat = cycle / HEARTBEATS / 2,
 	};
 
 	times.capacity = sbvs_max(cycle - times.ordinary - times.pass, 0);
 	times.quantum = sbvs_min(cycle / 20, times.ordinary >> 1);
-	times.visit = times.pass + times.packet + sbvs_wire_ns(params, BEATS, SBVS_FRAME_SIZE(0));
+	times.visit = times.pass + times.packet +
+		      sbvs_wire_ns(params, HEARTBEATS, SBVS_FRAME_SIZE(0));
 	times.slack = sbvs_max(cycle / 8, 2 * times.packet + times.pass);
 	return times;
 }

@@ -32,8 +32,9 @@ struct sbvs_ring_times {
 	s64 pass;	/* handing the token on */
 	s64 packet;	/* the longest that this node sends in one piece */
 	s64 visit;	/* what a reserved turn costs besides its reservations */
-	s64 beat;	/* the longest that a holder is silent */
-	s64 first_beat;	/* the same for a new holder, so that a lost token is soon missed */
+	s64 heartbeat;	/* the longest that a holder is silent */
+	/* The same for a new holder, so that a lost token is soon missed. */
+	s64 first_heartbeat;
 	s64 slack;	/* how late an answer may be */
 };
 

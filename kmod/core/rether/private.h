@@ -51,8 +51,8 @@ void sbvs_ring_set_params(struct sbvs_ring *ring, const struct sbvs_ring_params 
 void sbvs_ring_set_mode(struct sbvs_ring *ring, enum sbvs_ring_mode mode, s64 now);
 void sbvs_ring_note_cycle(struct sbvs_ring *ring, s64 now);
 
-/* Starts waiting for a sign of the token, which is due within @beat. */
-void sbvs_ring_watch(struct sbvs_ring *ring, s64 now, s64 beat);
+/* Starts waiting for a sign of the token, which is due within @heartbeat. */
+void sbvs_ring_watch(struct sbvs_ring *ring, s64 now, s64 heartbeat);
 
 /* turn.c */
 void sbvs_turn_begin(struct sbvs_ring *ring, s64 now);

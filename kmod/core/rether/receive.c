@@ -165,7 +165,7 @@ static void adopt(struct sbvs_ring *ring, const struct sbvs_frame *frame, s64 no
 	if (frame->subject == ring->self)
 		sbvs_turn_begin(ring, now);
 	else
-		sbvs_ring_watch(ring, now, ring->times.first_beat);
+		sbvs_ring_watch(ring, now, ring->times.first_heartbeat);
 
 	if (ring->place < 0 && now >= ring->join_at) {
 		ring->join_at = now + (ring->times.cycle >> 1);
@@ -184,7 +184,7 @@ static void receive_token(struct sbvs_ring *ring, const struct sbvs_frame *frame
 	} else if (!order && !ring->holding && (!ring->tries || frame->sender < ring->self)) {
 		/* Another node is probing. If both are, the lower address goes on. */
 		ring->watcher = frame->sender;
-		sbvs_ring_watch(ring, now, ring->times.first_beat);
+		sbvs_ring_watch(ring, now, ring->times.first_heartbeat);
 	}
 }
 
@@ -202,7 +202,7 @@ static void receive_from_ring(struct sbvs_ring *ring, const struct sbvs_frame *f
 		ring->notify(ring, SBVS_RETHER_EVENT_RING_ENDED, 0);
 	} else if (frame->type == SBVS_RETHER_ALIVE && !ring->holding &&
 		   (order > 0 || (!order && frame->sender == holder_of(&ring->token)))) {
-		sbvs_ring_watch(ring, now, ring->times.beat);
+		sbvs_ring_watch(ring, now, ring->times.heartbeat);
 	}
 }
 

@@ -4,7 +4,7 @@
  *
  * ELECTING	every half cycle: SWITCH, and after the last of them make a token
  * AWAITING	two cycles after the last SWITCH: send freely
- * TOKEN	a beat and a slack after the last sign of the token, and a slack
+ * TOKEN	a heartbeat and a slack after the last sign of the token, and a slack
  *		more for each place behind its sender: probe, a slack apart, and
  *		then declare its holder dead
  *		not a member, after three cycles: send freely
@@ -98,7 +98,7 @@ s64 sbvs_ring_fallback_ns(const struct sbvs_ring *ring)
 
 static void run_timers(struct sbvs_ring *ring, s64 now)
 {
-	s64 due = ring->holding ? ring->beat_at : ring->deadline;
+	s64 due = ring->holding ? ring->heartbeat_at : ring->deadline;
 
 	/* After a long sleep its copy of the token must not displace the living one. */
 	if (ring->mode == SBVS_RING_TOKEN && now - due > SILENT_CYCLES * ring->times.cycle)

@@ -88,7 +88,7 @@ struct sbvs_ring {
 	u32 reserved_turns;
 	s64 turn_start;
 	s64 turn_end;
-	s64 beat_at;
+	s64 heartbeat_at;
 
 	struct sbvs_roster joiners;
 	struct sbvs_peer stale;	/* to whom a STALE is to be sent */

@@ -85,7 +85,7 @@ void sbvs_turn_begin(struct sbvs_ring *ring, s64 now)
 	s64 start = wire_time(ring, now);
 
 	if (!ring->holding)
-		ring->beat_at = now + ring->times.first_beat;
+		ring->heartbeat_at = now + ring->times.first_heartbeat;
 	if (ring->fallen_back)
 		ring->notify(ring, SBVS_RETHER_EVENT_RING_REGAINED, 0);
 	ring->fallen_back = false;
@@ -117,7 +117,7 @@ static void give(struct sbvs_ring *ring, u32 index, enum sbvs_rether_turn turn, 
 	ring->watcher = ring->self;
 	ring->serial.sequence++;
 	queue_frame(ring, SBVS_RETHER_TOKEN);
-	sbvs_ring_watch(ring, now, ring->times.first_beat);
+	sbvs_ring_watch(ring, now, ring->times.first_heartbeat);
 }
 
 /* The first member that holds time and has none of @flags, or -1. */
@@ -217,7 +217,7 @@ static void begin_cycle(struct sbvs_ring *ring, s64 now)
 
 static bool wait_until(struct sbvs_ring *ring, s64 when, enum sbvs_ring_action *action)
 {
-	ring->wake = sbvs_min(when, ring->beat_at);
+	ring->wake = sbvs_min(when, ring->heartbeat_at);
 	*action = SBVS_RING_WAIT;
 	return true;
 }
@@ -258,8 +258,8 @@ bool sbvs_turn_next(struct sbvs_ring *ring, s64 now, bool backlog, enum sbvs_rin
 	admit(ring);
 	own->flags = (own->flags & ~SBVS_RETHER_BACKLOG) | (backlog ? SBVS_RETHER_BACKLOG : 0);
 
-	if (now >= ring->beat_at) {
-		ring->beat_at = now + ring->times.beat;
+	if (now >= ring->heartbeat_at) {
+		ring->heartbeat_at = now + ring->times.heartbeat;
 		if (ring->token.members.count > 1)
 			queue_frame(ring, SBVS_RETHER_ALIVE);
 		return false;

@@ -54,10 +54,10 @@ static const struct sbvs_map *choose_track(const struct sbvs_stream *stream,
 				   scale < 0 ? "rewind" : "fast-forward"));
 }
 
-static u64 skipped(u64 position_us, s64 skip_us, u64 span_us)
+static u64 skipped(u64 position_us, s64 skip_us, u64 duration_us)
 {
-	skip_us = clamp_t(s64, skip_us, -(s64)span_us, span_us);
-	return clamp_t(s64, position_us + skip_us, 0, span_us);
+	skip_us = clamp_t(s64, skip_us, -(s64)duration_us, duration_us);
+	return clamp_t(s64, position_us + skip_us, 0, duration_us);
 }
 
 static int find_target(struct target *target, const struct sbvs_stream *stream,
@@ -73,7 +73,7 @@ static int find_target(struct target *target, const struct sbvs_stream *stream,
 	*target = (struct target){
 		.map = map,
 		.position_us = change->has_position ? change->position_us :
-			       skipped(status->position_us, change->skip_us, map->span_us),
+			       skipped(status->position_us, change->skip_us, map->duration_us),
 		.until_us = change->has_until ? change->until_us : stream->until_us,
 		.speed = change->has_speed ? change->speed : status->speed,
 		.paused = change->has_paused ? change->paused : stream->paused,

@@ -54,7 +54,7 @@ void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome)
 	list_del(&stream->in_schedule);
 	title->schedule->streams.count--;
 
-	/* Blocks are cached for the streams that follow, and the last stream has none. */
+	/* Blocks are cached for the streams that follow, and none is left. */
 	if (!--title->nr_streams && !title->pin.blocks)
 		sbvs_cache_evict_title(title);
 

@@ -14,9 +14,10 @@ static bool same_track(const struct sbvs_map *a, const struct sbvs_map *b)
 {
 	u32 i;
 
-	if (a->stamp != b->stamp || a->length_us != b->length_us || a->span_us != b->span_us ||
-	    a->scale != b->scale || a->base != b->base || a->nr_blocks != b->nr_blocks ||
-	    a->nr_entries != b->nr_entries || !a->nr_guards != !b->nr_guards ||
+	if (a->stamp != b->stamp || a->length_us != b->length_us ||
+	    a->duration_us != b->duration_us || a->scale != b->scale || a->base != b->base ||
+	    a->nr_blocks != b->nr_blocks || a->nr_entries != b->nr_entries ||
+	    !a->nr_guards != !b->nr_guards ||
 	    memcmp(a->entries, b->entries, a->nr_entries * sizeof(*a->entries)))
 		return false;
 	for (i = 0; i < a->nr_blocks; i++) {

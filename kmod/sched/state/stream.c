@@ -10,9 +10,9 @@ DEFINE_XARRAY_ALLOC1(sbvs_streams);
 int sbvs_stream_check_range(const struct sbvs_map *map, u64 from_us, u64 until_us,
 			    struct sbvs_reason *reason)
 {
-	if (from_us > map->span_us)
+	if (from_us > map->duration_us)
 		return sbvs_refuse(reason, -ERANGE, "that is past the title's end, at %llu ms",
-				   div_u64(map->span_us, USEC_PER_MSEC));
+				   div_u64(map->duration_us, USEC_PER_MSEC));
 	if (until_us && (map->scale > 0 ? until_us <= from_us : until_us >= from_us))
 		return sbvs_refuse(reason, -ERANGE,
 				   "the stop position does not come after the start");
@@ -119,7 +119,7 @@ static u64 position_of(const struct sbvs_playout *playout)
 		return sbvs_position(map, sbvs_playout_track_us(playout));
 	if (cursor->stop < map->nr_entries)
 		return sbvs_entry_position(map, cursor->stop);
-	return map->scale > 0 ? map->span_us : 0;
+	return map->scale > 0 ? map->duration_us : 0;
 }
 
 struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream)
