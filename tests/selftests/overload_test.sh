@@ -10,9 +10,9 @@
 . "$here/lib/load.sh"
 . "$here/lib/faults.sh"
 
-readonly CODECS=(mpeg2 h264) STREAMS=4 PLAY_S=12 APART_S=30
-# In percent more time than an SSD. The second is about 1.6 times what the streams leave room for.
-readonly CALIBRATED=20000 OVERLOADED=140000
+readonly CODECS=(mpeg2 h264) STREAMS=4 PLAY_S=20 APART_S=30
+# In percent more time than an SSD. At the second, the streams need about twice what the disk can do.
+readonly CALIBRATED=20000 OVERLOADED=220000
 
 # start_streams --shed|--no-shed [OPTION...]: paused, as $ids. The options are the last two's.
 start_streams() {
@@ -35,11 +35,17 @@ start_streams() {
 	done
 }
 
-# resume_streams SLOWER
+# resume_streams SLOWER: all at once, or in a slow guest the first would end before the last began.
 resume_streams() {
+	local pids=() pid
+
 	set_slowdisks slower "$1" "${disks[@]}"
 	for id in "${ids[@]}"; do
-		control resume "$id"
+		spawn vsctl stream resume "$id" >/dev/null
+		pids+=($!)
+	done
+	for pid in "${pids[@]}"; do
+		wait "$pid"
 	done
 }
 
