@@ -20,6 +20,11 @@ cmdline=(
 	sysctl.kernel.panic_on_rcu_stall=1 hostname=guest "${quirks[@]}"
 )
 
+# A guest that the host interrupts while it times its TSC can get a clock that runs many times too
+# fast. Without icount that TSC is the host's, whose rate in MHz is half its BogoMIPS.
+tsc_khz=$(awk '$1 == "bogomips" { printf "%d", $3 * 500; exit }' /proc/cpuinfo)
+[[ $icount || -z $tsc_khz ]] || cmdline+=("tsc_early_khz=$tsc_khz")
+
 qemu=(
 	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -m "${memory}G"
 	-kernel "$module_dir/vmlinuz" -initrd "$run/initramfs" -append "${cmdline[*]}"
