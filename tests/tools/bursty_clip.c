@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: bursty_clip SEED SECONDS BITS-A-SECOND >FILE
+ * Usage: bursty_clip SEED SECONDS BITS-A-SECOND [LONGEST-SCENE] >FILE
  *
- * Writes a TS of variable rate: scenes of one to three seconds, of which one
- * second in seven runs at three times the mean. Its MPEG-2 video has headers
- * but no pictures, and each packet of it says when it is due.
+ * Writes a TS of variable rate. Its scenes last up to LONGEST-SCENE seconds, by
+ * default three, and one second in seven runs at three times the mean. Its MPEG-2
+ * video has headers but no pictures, and each packet of it says when it is due.
  */
 #include <err.h>
 #include <stdio.h>
@@ -18,7 +18,7 @@
 #define DECODING_DELAY_US	500000
 #define PEAK			3.0
 #define SECONDS_A_PEAK		7
-#define LONGEST_SCENE		3
+#define USUAL_LONGEST_SCENE	3
 #define TABLE_PACKETS		2
 #define MAX_SECONDS		(3 * 3600)
 #define MIN_BITS		64000
@@ -121,7 +121,7 @@ static void write_frame(int frame, int nr_packets)
 }
 
 /* Each second's rate, as a multiple of the mean. */
-static void draw_scenes(double *rates, int seconds)
+static void draw_scenes(double *rates, int seconds, int longest_scene)
 {
 	int peaks = seconds / SECONDS_A_PEAK, peaks_left = peaks;
 	double calm_sum = 0;
@@ -130,7 +130,7 @@ static void draw_scenes(double *rates, int seconds)
 		bool peak = lrand48() % (seconds - at) < peaks_left;
 		double rate = 1 + 2 * drand48();
 
-		for (int left = 1 + lrand48() % LONGEST_SCENE; left && at < seconds; left--) {
+		for (int left = 1 + lrand48() % longest_scene; left && at < seconds; left--) {
 			peak = peaks_left && (peak || peaks_left == seconds - at);
 			peaks_left -= peak;
 			rates[at] = peak ? 0 : rate;
@@ -143,15 +143,17 @@ static void draw_scenes(double *rates, int seconds)
 
 int main(int argc, char **argv)
 {
-	int seconds = argc == 4 ? atoi(argv[2]) : 0, bits = argc == 4 ? atoi(argv[3]) : 0;
+	int seconds = argc > 3 ? atoi(argv[2]) : 0, bits = argc > 3 ? atoi(argv[3]) : 0;
+	int longest_scene = argc > 4 ? atoi(argv[4]) : USUAL_LONGEST_SCENE;
 	static double rates[MAX_SECONDS];
 	double owed = 0;
 
-	if (seconds < SECONDS_A_PEAK || seconds > MAX_SECONDS || bits < MIN_BITS)
-		errx(2, "usage: bursty_clip SEED SECONDS(%d..%d) BITS-A-SECOND(%d..)",
+	if (argc > 5 || seconds < SECONDS_A_PEAK || seconds > MAX_SECONDS || bits < MIN_BITS ||
+	    longest_scene < 1)
+		errx(2, "usage: bursty_clip SEED SECONDS(%d..%d) BITS-A-SECOND(%d..) [SCENE]",
 		     SECONDS_A_PEAK, MAX_SECONDS, MIN_BITS);
 	srand48(atoi(argv[1]));
-	draw_scenes(rates, seconds);
+	draw_scenes(rates, seconds, longest_scene);
 
 	for (int frame = 0; frame < seconds * FRAMES_A_SECOND; frame++) {
 		owed += rates[frame / FRAMES_A_SECOND] * bits / (8 * TS_SIZE * FRAMES_A_SECOND);

@@ -29,7 +29,8 @@ set_policy() {
 	vsctl admission set --array "$array" "$@" >/dev/null
 }
 
-# generate_load WARM-UP SECONDS SEED [STREAMS]: leaves its figures in $seen and $seen_line.
+# generate_load WARM-UP SECONDS SEED [STREAMS] [OPTION...]: leaves its figures in $seen and
+# $seen_line.
 generate_load() {
 	seen_line=$("$here/load_generator" "$array" $SPACING_S "$@")
 	seen=()

@@ -12,8 +12,8 @@
 enum viewer_state { ABSENT, WATCHING, PAUSED, SCANNING };
 
 /*
- * Each viewer has a place in a title that moves on with the clock. It stays
- * near that, and so away from all others, with whom it would share reads.
+ * Each viewer has a place in a title that moves on with the clock. Short seeks
+ * keep it near that, and so away from all others, with whom it would share reads.
  */
 struct viewer {
 	const struct title *title;
@@ -37,6 +37,8 @@ struct load {
 	int device;
 	int socket;		/* all streams arrive here */
 	__s64 opened_ns;
+	__s64 longest_seek_ns;	/* from a viewer's place */
+	__s64 longest_pause_ns;
 
 	struct title titles[MAX_TITLES];
 	int nr_titles;

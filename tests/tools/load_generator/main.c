@@ -1,16 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: load_generator ARRAY SPACING WARM-UP SECONDS SEED [STREAMS]
+ * Usage: load_generator [--seek S] [--pause S] ARRAY SPACING WARM-UP SECONDS SEED [STREAMS]
  *
  * Viewers come and go and press buttons, SPACING seconds apart on ARRAY's
  * titles, which bursty_clip made. Ten a second ask to come in, so the array
  * is as full as admission lets it be. With STREAMS they keep to that number,
  * and the run ends at its first fault.
  *
+ * A viewer seeks up to --seek seconds from its place (default 4), and pauses
+ * for up to --pause seconds (default 2).
+ *
  * Prints one line of figures. The means leave out the first WARM-UP seconds,
  * which come before the SECONDS; the faults do not.
  */
 #include <err.h>
+#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -83,15 +87,42 @@ static void report(const struct load *load, const struct tally *tally)
 	printf(" shed_frames=%llu", load->reported.shed_frames);
 }
 
+static bool parse_options(struct load *load, int argc, char **argv)
+{
+	static const struct option known[] = {
+		{ "seek", required_argument, NULL, 's' },
+		{ "pause", required_argument, NULL, 'p' },
+		{}
+	};
+	int option;
+
+	load->longest_seek_ns = 4 * SECOND_NS;
+	load->longest_pause_ns = 2 * SECOND_NS;
+	while ((option = getopt_long(argc, argv, "", known, NULL)) != -1) {
+		if (option == '?' || atoi(optarg) < 1)
+			return false;
+		if (option == 's')
+			load->longest_seek_ns = atoi(optarg) * SECOND_NS;
+		else
+			load->longest_pause_ns = atoi(optarg) * SECOND_NS;
+	}
+	return true;
+}
+
 int main(int argc, char **argv)
 {
-	int limit = argc == 7 ? atoi(argv[6]) : 0;
 	__u64 before[2], after[2];
 	static struct load load;
 	struct tally tally;
+	bool valid;
+	int limit;
 
-	if (argc < 6 || argc > 7 || atoi(argv[2]) < 1)
-		errx(2, "usage: load_generator ARRAY SPACING WARM-UP SECONDS SEED [STREAMS]");
+	valid = parse_options(&load, argc, argv);
+	argc -= optind - 1;
+	argv += optind - 1;
+	if (!valid || argc < 6 || argc > 7 || atoi(argv[2]) < 1)
+		errx(2, "usage: load_generator [OPTION...] ARRAY SPACING WARM-UP SECONDS SEED [N]");
+	limit = argc == 7 ? atoi(argv[6]) : 0;
 	srand48(atoi(argv[5]));
 	load_open(&load, argv[1], atoi(argv[2]) * SECOND_NS);
 

@@ -13,26 +13,27 @@
 #include "load.h"
 
 #define MEAN_WATCH_NS	(30 * SECOND_NS)
-#define LONGEST_BREAK_NS (2 * SECOND_NS)
-#define WANDER_NS	(4 * SECOND_NS)
+#define LONGEST_SCAN_NS	(2 * SECOND_NS)
 #define SCAN_SCALE	(4 * SBVS_NORMAL_RATE)
 /* A scan that ran into either end of the title would play on from there. */
 #define SCAN_ROOM_US	30000000
 
 static __u64 viewer_position_us(const struct load *load, const struct viewer *viewer)
 {
-	__u64 at_ns = viewer->offset_ns + clock_ns() - load->opened_ns + drand48() * WANDER_NS;
+	__u64 at_ns = viewer->offset_ns + clock_ns() - load->opened_ns +
+		      drand48() * load->longest_seek_ns;
 
 	return at_ns / 1000 % viewer->title->duration_us;
 }
 
-static void enter_state(struct viewer *viewer, enum viewer_state state)
+static void enter_state(const struct load *load, struct viewer *viewer, enum viewer_state state)
 {
+	__s64 longest_ns = state == PAUSED ? load->longest_pause_ns : LONGEST_SCAN_NS;
 	__s64 now_ns = clock_ns();
 
 	viewer->state = state;
 	viewer->next_action_ns = now_ns + (state == WATCHING ? -log(1 - drand48()) * MEAN_WATCH_NS :
-							       drand48() * LONGEST_BREAK_NS);
+							       drand48() * longest_ns);
 }
 
 static struct viewer *choose_viewer(struct load *load)
@@ -80,7 +81,7 @@ void viewer_arrive(struct load *load)
 	viewer->stream = stream;
 	viewer->checker = (struct checker) { .observed = &load->observed };
 	checker_expect_part(&viewer->checker, clock_ns(), false);
-	enter_state(viewer, WATCHING);
+	enter_state(load, viewer, WATCHING);
 	load->nr_watching[viewer->title - load->titles]++;
 	load->nr_streams++;
 	load->starts++;
@@ -142,14 +143,18 @@ static void change(struct load *load, struct viewer *viewer, enum viewer_state s
 		nla_put_u64(request, SBVS_A_POSITION_US, viewer_position_us(load, viewer));
 	}
 	press(load, viewer, request, state);
-	enter_state(viewer, state);
+	enter_state(load, viewer, state);
 	load->buttons++;
 }
 
-static bool has_room_to_scan(const struct load *load, const struct viewer *viewer)
+static bool has_room_to_scan(struct load *load, const struct viewer *viewer)
 {
-	__u64 position_us = viewer_position_us(load, viewer);
+	static const int type = SBVS_A_POSITION_US;
+	__u64 position_us;
 
+	control_ask(&load->control,
+		    control_request(&load->control, SBVS_CMD_STREAM_GET, viewer->stream), &type,
+		    &position_us, 1);
 	return position_us > SCAN_ROOM_US &&
 	       position_us + SCAN_ROOM_US < viewer->title->duration_us;
 }
