@@ -18,9 +18,9 @@
 #include <err.h>
 #include <errno.h>
 #include <netdb.h>
-#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/epoll.h>
 #include <unistd.h>
 
 #include "ts.h"
@@ -32,6 +32,7 @@
 
 enum { INPUT, MEDIA, CONTROL, CONNECTION, NR_SOURCES };
 
+static int sources[NR_SOURCES];
 static FILE *media, *events;
 static unsigned int packets;
 static __u16 next_seq;
@@ -64,6 +65,8 @@ static void take_rtp(const __u8 *packet, size_t size, int port)
 	take_ts(packet + RTP_SIZE, size - RTP_SIZE);
 }
 
+static void read_datagrams(int fd, bool rtcp);
+
 static void take_rtcp(const __u8 *packet, size_t size)
 {
 	size_t at = 0, last = 0;
@@ -75,6 +78,8 @@ static void take_rtcp(const __u8 *packet, size_t size)
 	if (at != size || size < RTCP_SR_SIZE || packet[1] != RTCP_SR) {
 		fputs("fault not a sender report\n", events);
 	} else if (packet[last + 1] == RTCP_BYE) {
+		/* It may have been read with an earlier report, ahead of the last media. */
+		read_datagrams(sources[MEDIA], false);
 		fflush(media);
 		fprintf(events, "bye %08llX %llu %u\n", big_endian(packet + last + 4, 4),
 			big_endian(packet + 20, 4), packets);
@@ -205,7 +210,8 @@ static int open_udp(char after)
 
 int main(int argc, char **argv)
 {
-	struct pollfd sources[NR_SOURCES] = {};
+	int ready = epoll_create1(0);
+	struct epoll_event event;
 
 	if (argc != 5)
 		errx(2, "usage: rtsp_viewer ADDRESS PORT MEDIA-FILE EVENT-FILE");
@@ -215,23 +221,31 @@ int main(int argc, char **argv)
 		err(1, "cannot create the files");
 	setlinebuf(events);
 
-	sources[INPUT].fd = STDIN_FILENO;
-	sources[CONNECTION].fd = connect_to(argv[1], argv[2]);
-	sources[MEDIA].fd = open_udp('-');
-	sources[CONTROL].fd = open_udp('\n');
+	sources[INPUT] = STDIN_FILENO;
+	sources[CONNECTION] = connect_to(argv[1], argv[2]);
+	sources[MEDIA] = open_udp('-');
+	sources[CONTROL] = open_udp('\n');
 	fflush(stdout);
-	for (int i = 0; i < NR_SOURCES; i++)
-		sources[i].events = POLLIN;
 
-	while (poll(sources, NR_SOURCES, -1) > 0) {
-		if (sources[MEDIA].revents)
-			read_datagrams(sources[MEDIA].fd, false);
-		if (sources[CONTROL].revents)
-			read_datagrams(sources[CONTROL].fd, true);
-		if (sources[CONNECTION].revents)
-			read_connection(sources[CONNECTION].fd);
-		if (sources[INPUT].revents)
-			copy_input(sources[CONNECTION].fd);
+	/*
+	 * epoll gives the sources in the order in which they became readable. On a busy
+	 * machine a reply and the first packet after it may both be waiting by now.
+	 */
+	for (int i = 0; i < NR_SOURCES; i++) {
+		event.events = i == MEDIA || i == CONTROL ? EPOLLIN | EPOLLET : EPOLLIN;
+		event.data.u32 = i;
+		if (epoll_ctl(ready, EPOLL_CTL_ADD, sources[i], &event))
+			err(1, "epoll");
 	}
-	err(1, "poll");
+	while (TEMP_FAILURE_RETRY(epoll_wait(ready, &event, 1, -1)) > 0) {
+		int source = event.data.u32;
+
+		if (source == CONNECTION)
+			read_connection(sources[CONNECTION]);
+		else if (source == INPUT)
+			copy_input(sources[CONNECTION]);
+		else
+			read_datagrams(sources[source], source == CONTROL);
+	}
+	err(1, "epoll");
 }
