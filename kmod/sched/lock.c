@@ -3,4 +3,12 @@
 
 #include "lock.h"
 
-DEFINE_MUTEX(sbvs_lock);	/* lock.h says what it protects */
+/* lock.h says what it protects. */
+DEFINE_MUTEX(sbvs_lock);
+
+void sbvs_lock_break(void)
+{
+	mutex_unlock(&sbvs_lock);
+	cond_resched();
+	mutex_lock(&sbvs_lock);
+}

@@ -16,11 +16,6 @@
 extern struct mutex sbvs_lock;
 
 /* Lets a waiting cycle run. For long walks by id, which survive whatever changes meanwhile. */
-static inline void sbvs_lock_break(void)
-{
-	mutex_unlock(&sbvs_lock);
-	cond_resched();
-	mutex_lock(&sbvs_lock);
-}
+void sbvs_lock_break(void);
 
 #endif /* _SBVS_SCHED_LOCK_H */
