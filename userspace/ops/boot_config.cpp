@@ -5,9 +5,9 @@
 
 #include "settings/table.hpp"
 #include "uapi/sbvs_format.h"
+#include "util/error.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
-#include "util/error.hpp"
 
 namespace sbvs::ops {
 namespace {
