@@ -11,7 +11,7 @@ BENCHMARKS = $(if $(B),tests/bench/$(B),$(shell find tests/bench -maxdepth 1 -ty
 	2>/dev/null | sort))
 
 .PHONY: all programs module install uninstall deb setup demo
-.PHONY: check test test-all test-install selftest kselftest bench fuzz lint format clean help
+.PHONY: check test test-kasan test-all test-install selftest kselftest bench fuzz lint format clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -52,8 +52,11 @@ demo: ## stream FILE=, or a generated clip, from a guest and decode it
 check: ## the quick tests: the unit tests, and a few cases in one guest
 	tests/run check
 
-test: ## every test once, and the kernel's main paths under KASAN; narrow with TESTS= and KERNELS=
+test: ## the tests that every change must pass; narrow with TESTS= and KERNELS=
 	tests/run test
+
+test-kasan: ## the module's main paths on the debug kernel, under KASAN and lockdep
+	tests/run kasan
 
 test-all: ## every selftest on every kernel, and the rest of "make test"
 	tests/run all

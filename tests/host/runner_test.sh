@@ -82,6 +82,7 @@ cat >plan <<-EOF
 	check host unit # a comment
 	check 6.12 b_test.sh:x,y
 	test debug b_test.sh:x
+	kasan debug b_test.sh:y
 	test 6.12 a_test
 	    b_test.sh timing_c_test.sh
 EOF
@@ -94,6 +95,7 @@ expect "all is every test on every kernel" "$(jobs_of all)" "$timed;guest 6.12 $
 ${timed/6.12/6.1};guest 6.1 $untimed;script d_test.sh;guest debug $untimed;$unit"
 expect "TESTS narrows" "$(TESTS='tests/selftests/a_test.c d_test.sh' jobs_of test)" \
 	"guest 6.12 a_test;script d_test.sh"
+expect "kasan runs its own entries alone" "$(jobs_of kasan)" "guest debug b_test.sh:y"
 expect "KERNELS runs tests whole" "$(KERNELS=debug TESTS=b_test.sh jobs_of test)" \
 	"guest debug b_test.sh"
 expect "a server runs the selftests only" "$(KERNELS=host jobs_of test)" \
@@ -105,7 +107,7 @@ expect "an unknown kernel is refused" "$(KERNELS=5.10 jobs_of test)" \
 touch selftests/e_test.sh
 echo 'test 6.1 e_test.sh:x' >>plan
 expect "a test that the plan leaves out is refused" "$(jobs_of test)" \
-	"list-jobs: tests/plan: 'make test' never runs all of e_test.sh"
+	"list-jobs: tests/plan: neither test nor kasan runs all of e_test.sh"
 rm selftests/e_test.sh
 expect "a plan's unknown test is refused" "$(jobs_of test)" \
 	"list-jobs: tests/plan: there is no test 'e_test.sh'"
