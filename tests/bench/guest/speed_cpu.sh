@@ -161,7 +161,7 @@ test_nginx() {
 
 [[ -z ${PROFILE-} ]] || perf record -q -a -e cpu-clock -o rehearsal.data -- sleep 0
 condition "Unless a row says otherwise, the film is in memory; for SBVS it is a pinned title."
-condition "From disk, the look-ahead is 1 and cache_mb is 0."
+condition "From disk, the look-ahead is 1 and cache_mb is 0. tests/bench/defaults has the defaults."
 condition "The network device is virtual, so no driver is counted. TCP includes its receiver."
 make_wire
 make_array array 1 64

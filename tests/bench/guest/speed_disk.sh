@@ -232,7 +232,7 @@ test_disks() {
 }
 
 condition "The disks are modelled (hdd7200)."
-condition "These are not the default settings. The ratios are" \
+condition "These are not the default settings, which tests/bench/defaults measures. The ratios are" \
 	"for 40 Mb/s, a $CYCLE cycle, --keep $KEEP_PERCENT and a look-ahead of $LOOK_AHEAD."
 condition "The peer gets the memory that SBVS touched, not the larger amount that SBVS reserved." \
 	"memory_mb is set above what the guest has."
