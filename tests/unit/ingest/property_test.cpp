@@ -11,6 +11,7 @@
 #include "ingest/timing/smoother.hpp"
 #include "ingest/ts/packet_fields.hpp"
 #include "loaded.hpp"
+#include "util/advice.hpp"
 #include "util/error.hpp"
 
 namespace sbvs::ingest::test {
@@ -157,9 +158,11 @@ std::string small_clip(const std::string& extension) {
 }
 
 RC_GTEST_PROP(IngestDamage, AVerbatimStreamIsStoredSoundlyOrRefusedForItsDamage, ()) {
-    expect_one_of(load_damaged(damage(read_file(small_clip("ts")), 0), true),
-                  {"loaded", ".* is not a transport stream; leave out --verbatim .*",
-                   ".* starts with neither media nor a clock; check that it plays"});
+    expect_one_of(
+        load_damaged(damage(read_file(small_clip("ts")), 0), true),
+        {"loaded",
+         (".* is not a transport stream; leave out " + option("verbatim") + " .*").c_str(),
+         ".* starts with neither media nor a clock; check that it plays"});
 }
 
 RC_GTEST_PROP(IngestDamage, ARemuxedFileIsStoredSoundlyOrRefusedForItsDamage, ()) {
@@ -169,7 +172,9 @@ RC_GTEST_PROP(IngestDamage, ARemuxedFileIsStoredSoundlyOrRefusedForItsDamage, ()
                    ".* looks like .*, but is cut short or damaged .*; get a whole copy",
                    ".* holds no video or audio that can be decoded; check that it plays",
                    ".* ends before its first whole (key frame|frame of sound); get a whole copy",
-                   ".* which a transport stream cannot carry; (add --transcode|FFmpeg cannot) .*",
+                   (".* which a transport stream cannot carry; (add " + option("transcode") +
+                    "|FFmpeg cannot) .*")
+                       .c_str(),
                    "the video's parameter sets are damaged; get a whole copy of the file",
                    "a track is damaged, or in a form .*; re-encode the file with ffmpeg"});
 }

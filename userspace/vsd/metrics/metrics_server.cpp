@@ -85,7 +85,7 @@ void MetricsServer::send(const ScrapePtr& scrape, Reply reply, bool with_body) {
     const auto on_sent = [this, scrape, reply = std::move(reply)](std::error_code, std::size_t) {
         // To close with input unread would reset the connection, and could lose the reply.
         std::error_code ignored;
-        scrape->socket.shutdown(tcp::socket::shutdown_send, ignored);
+        std::ignore = scrape->socket.shutdown(tcp::socket::shutdown_send, ignored);
         scrape->input.clear();
         asio::async_read(scrape->socket, asio::dynamic_buffer(scrape->input, limits_.request_size),
                          [this, scrape](std::error_code error, std::size_t) {
@@ -99,9 +99,9 @@ void MetricsServer::send(const ScrapePtr& scrape, Reply reply, bool with_body) {
 void MetricsServer::end(const ScrapePtr& scrape, bool by_force) {
     std::error_code ignored;
     if (by_force) {
-        scrape->socket.set_option(asio::socket_base::linger(true, 0), ignored);
+        std::ignore = scrape->socket.set_option(asio::socket_base::linger(true, 0), ignored);
     }
-    scrape->socket.close(ignored);
+    std::ignore = scrape->socket.close(ignored);
     scrape->deadline.cancel();
     scrapes_.remove(scrape);
 }

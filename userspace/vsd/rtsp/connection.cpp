@@ -179,11 +179,11 @@ void Connection::close(std::string_view why) {
         std::error_code ignored;
         // Do not leave the kernel holding a full buffer for a viewer that is not reading.
         if (has_unsent()) {
-            socket_.set_option(asio::socket_base::linger(true, 0), ignored);
+            std::ignore = socket_.set_option(asio::socket_base::linger(true, 0), ignored);
         }
         room_watch_.reset();
         link_.reset();
-        socket_.close(ignored);
+        std::ignore = socket_.close(ignored);
     });
 }
 
