@@ -49,7 +49,7 @@ demo: ## stream FILE=, or a generated clip, from a guest and decode it
 	scripts/guest-module 6.12
 	scripts/demo $${FILE:+"$$FILE"}
 
-check: ## the quick tests: the unit tests, and a few cases in one guest
+check: ## the quick unit tests, and a few cases in one guest
 	tests/run check
 
 test: ## the tests that every change must pass; narrow with TESTS= and KERNELS=
