@@ -16,6 +16,7 @@ foreach(source ${sources})
   target_sources(unit_tests PRIVATE ${source})
   target_link_libraries(unit_tests PRIVATE sbvs_${part})
 endforeach()
+sbvs_unite_folders(unit_tests)
 
 # tests/fuzz/Makefile builds the fuzzers. This only gives clang-tidy commands for them.
 file(GLOB fuzzers CONFIGURE_DEPENDS ../fuzz/*_fuzzer.cpp)

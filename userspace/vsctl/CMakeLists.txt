@@ -8,6 +8,8 @@ sbvs_library(sbvs_vsctl cli commands plan term top watch)
 target_link_libraries(sbvs_vsctl
   PUBLIC sbvs_ops sbvs_plan
   PRIVATE sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json ${curses_LINK_LIBRARIES})
+# The macros of curses would reach the files after it.
+set_source_files_properties(top/screen.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(cli/command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS SBVS_VERSION="${SBVS_VERSION}")
 

@@ -13,7 +13,7 @@ extern "C" {
 namespace sbvs::test {
 namespace {
 
-constexpr u32 kBudgetUs = 900'000;
+constexpr u32 kPolicyBudgetUs = 900'000;
 constexpr std::array kMeasuring{SBVS_POLICY_DETERMINISTIC_AVERAGE, SBVS_POLICY_STATISTICAL_WORST,
                                 SBVS_POLICY_STATISTICAL_AVERAGE, SBVS_POLICY_NO_PREDICTION};
 
@@ -23,16 +23,16 @@ struct Rendition {
 };
 
 // On its disks a read takes 9 ms and a millisecond a page, and a turn 8 ms.
-class Server {
+class PolicyServer {
 public:
-    explicit Server(u32 nr_disks = 1) {
+    explicit PolicyServer(u32 nr_disks = 1) {
         sbvs_disk_model model{.rate = SBVS_ALIGN * 1000, .access_us = 9000, .rotation_us = 8000};
         sbvs_model_prepare(&model, kDiskSectors);
         models_.assign(nr_disks, model);
         ledger_.models = models_.data();
         ledger_.nr_disks = nr_disks;
         for (sbvs_column& disk : ledger_.disks) {
-            disk.budget_us = kBudgetUs;
+            disk.budget_us = kPolicyBudgetUs;
         }
     }
 
@@ -95,14 +95,14 @@ private:
 
 // Whether one more gets in, on one disk where 40 streams took these times.
 bool admits_after(sbvs_policy policy, const std::vector<u32>& service_ms) {
-    Server server;
+    PolicyServer server;
     const Rendition& title = server.add({10});
     server.run(title, 40, service_ms);
     return server.offer(policy, title);
 }
 
 TEST(PolicyProfile, SumsUpTheVisits) {
-    Server server(2);
+    PolicyServer server(2);
     const sbvs_profile& profile = server.add({1, 1, 1, 21}).profile;
     EXPECT_NEAR(profile.mean_us, 15'000, 20);
     EXPECT_NEAR(profile.peak_us, 30'000, 20);
@@ -114,15 +114,15 @@ TEST(PolicyProfile, SumsUpTheVisits) {
 }
 
 TEST(Policy, WorstCaseCountsThePeakAndAWholeTurn) {
-    Server server;
+    PolicyServer server;
     EXPECT_EQ(server.fill(SBVS_POLICY_DETERMINISTIC_WORST, server.add({1, 1, 1, 21})), 900U / 34);
     EXPECT_STREQ(server.verdict.unit, "us a cycle");
     EXPECT_NEAR(server.verdict.shortfall.needed_us, 34'000, 20);
-    EXPECT_NEAR(server.verdict.shortfall.left_us, kBudgetUs - 26 * 34'000, 26 * 20);
+    EXPECT_NEAR(server.verdict.shortfall.left_us, kPolicyBudgetUs - 26 * 34'000, 26 * 20);
 }
 
 TEST(Policy, AFastStreamCountsAsSeveral) {
-    Server server;
+    PolicyServer server;
     EXPECT_EQ(server.fill(SBVS_POLICY_SLOTS, server.add({1}), 12, 3 * SBVS_NORMAL_RATE), 4U);
 }
 
@@ -148,7 +148,7 @@ TEST(Policy, NoPredictionAdmitsUntilACycleOverruns) {
 }
 
 TEST(Policy, RemembersThatOneMoreOverranButNotForEver) {
-    Server server;
+    PolicyServer server;
     const Rendition& title = server.add({10});
     server.run(title, 41, {1010});
     server.run(title, 40, {800});
@@ -159,7 +159,7 @@ TEST(Policy, RemembersThatOneMoreOverranButNotForEver) {
 
 TEST(Policy, ACrowdWithoutHistoryFillsTheDiskAndNoMore) {
     for (const sbvs_policy policy : kMeasuring) {
-        Server server;
+        PolicyServer server;
         const std::size_t admitted = server.fill(policy, server.add({11}));
         EXPECT_GE(admitted, 40U) << policy;
         EXPECT_LE(admitted, 1000U / 20) << policy;
@@ -168,7 +168,7 @@ TEST(Policy, ACrowdWithoutHistoryFillsTheDiskAndNoMore) {
 
 TEST(Policy, ACrowdDoesNotAllGetInOnOneMeasurement) {
     for (const sbvs_policy policy : kMeasuring) {
-        Server server;
+        PolicyServer server;
         const Rendition& title = server.add({11});
         server.run(title, 10, {600});
         const std::size_t admitted = server.fill(policy, title);
@@ -179,11 +179,11 @@ TEST(Policy, ACrowdDoesNotAllGetInOnOneMeasurement) {
 
 TEST(Policy, OneCycleCanRefuseButNotAdmit) {
     for (const sbvs_policy policy : kMeasuring) {
-        Server lull;
+        PolicyServer lull;
         const Rendition& title = lull.add({11});
         lull.run(title, 50, {100}, 1);
         EXPECT_FALSE(lull.offer(policy, title)) << policy;
-        Server overrun;
+        PolicyServer overrun;
         overrun.run(title, 5, {1100}, 1);
         EXPECT_FALSE(overrun.offer(policy, title)) << policy;
     }
@@ -191,7 +191,7 @@ TEST(Policy, OneCycleCanRefuseButNotAdmit) {
 
 TEST(Policy, TheHistoryOfStreamsThatHaveLeftIsNotHeldAgainstTheNext) {
     for (const sbvs_policy policy : kMeasuring) {
-        Server server;
+        PolicyServer server;
         const Rendition& title = server.add({11});
         server.run(title, 1, {5000});
         server.viewers.clear();
@@ -201,15 +201,15 @@ TEST(Policy, TheHistoryOfStreamsThatHaveLeftIsNotHeldAgainstTheNext) {
 
 TEST(Policy, NormalLeavesRoomForTheDeviation) {
     // 15 n + 3.09 * sqrt(80.3 n) is 894.8 ms at 47, and 911.9 at 48.
-    Server server;
+    PolicyServer server;
     EXPECT_EQ(server.fill(SBVS_POLICY_NORMAL, server.add({1, 1, 1, 21})), 47U);
 }
 
 TEST(Policy, ConvolutionSeesTheSkewThatNormalMisses) {
     std::vector<u32> rare_peak(40, 1);
     rare_peak.back() = 231;
-    Server exact;
-    Server approximate;
+    PolicyServer exact;
+    PolicyServer approximate;
     // Reads of 10 ms, and one in 40 of 240. A cycle holds three of those but not four, whose
     // chance is 427 in a million among 15 streams and 559 among 16.
     EXPECT_EQ(exact.fill(SBVS_POLICY_CONVOLUTION, exact.add(rare_peak), 500), 15U);
@@ -218,15 +218,15 @@ TEST(Policy, ConvolutionSeesTheSkewThatNormalMisses) {
 
 TEST(Policy, ALowerRiskAdmitsFewer) {
     for (const sbvs_policy policy : {SBVS_POLICY_CONVOLUTION, SBVS_POLICY_NORMAL}) {
-        Server wary;
-        Server bold;
+        PolicyServer wary;
+        PolicyServer bold;
         EXPECT_LT(wary.fill(policy, wary.add({1, 1, 1, 21}), 1),
                   bold.fill(policy, bold.add({1, 1, 1, 21}), 100'000));
     }
 }
 
 TEST(Policy, ConvolutionPoolsTitlesOfDifferentSizes) {
-    Server server;
+    PolicyServer server;
     server.run(server.add({11}), 20, {});
     // At 20 ms each these take 400; the pool then draws more than its share of 50 ms reads.
     const std::size_t large = server.fill(SBVS_POLICY_CONVOLUTION, server.add({41})) - 20;
@@ -235,7 +235,7 @@ TEST(Policy, ConvolutionPoolsTitlesOfDifferentSizes) {
 }
 
 TEST(Policy, SlotsPutAStartOffUntilAColumnHasRoom) {
-    Server server(4);
+    PolicyServer server(4);
     EXPECT_EQ(server.fill(SBVS_POLICY_SLOTS, server.add({1}), 2), 8U);
     EXPECT_STREQ(server.verdict.unit, "slots");
     for (std::size_t i = 0; i < server.viewers.size(); ++i) {
@@ -244,7 +244,7 @@ TEST(Policy, SlotsPutAStartOffUntilAColumnHasRoom) {
 }
 
 TEST(Policy, SlotsSeeAMeetingThatComesLater) {
-    Server server(4);
+    PolicyServer server(4);
     ASSERT_TRUE(server.offer(SBVS_POLICY_SLOTS, server.add({1}, 1000, 3), 1));
     EXPECT_FALSE(server.offer(SBVS_POLICY_SLOTS, server.add({1}, 5), 1));
     EXPECT_EQ(server.verdict.shortfall.disk, 3U);
@@ -252,21 +252,21 @@ TEST(Policy, SlotsSeeAMeetingThatComesLater) {
 }
 
 TEST(Policy, ASlotIsAsLongAsTheLargestReadByDefault) {
-    Server server;
+    PolicyServer server;
     EXPECT_EQ(server.fill(SBVS_POLICY_SLOTS, server.add({1, 1, 1, 31})), 900U / 40);
 }
 
 TEST(Policy, FixedCountsStreamsWhereverTheyRead) {
-    Server given(4);
+    PolicyServer given(4);
     EXPECT_EQ(given.fill(SBVS_POLICY_FIXED, given.add({500}, 1000), 25), 100U);
     EXPECT_STREQ(given.verdict.unit, "streams");
-    Server by_default(4);
+    PolicyServer by_default(4);
     EXPECT_EQ(by_default.fill(SBVS_POLICY_FIXED, by_default.add({1, 1, 1, 29})), 4 * 900U / 17);
 }
 
 TEST(Policy, EveryPolicyRefusesABlockLongerThanTheCycle) {
     for (int policy = SBVS_POLICY_DETERMINISTIC_WORST; policy <= SBVS_POLICY_MAX; ++policy) {
-        Server server;
+        PolicyServer server;
         EXPECT_FALSE(server.offer(static_cast<sbvs_policy>(policy), server.add({16384}))) << policy;
         EXPECT_GT(server.verdict.shortfall.needed_us, server.verdict.shortfall.left_us) << policy;
     }

@@ -10,13 +10,15 @@
 namespace sbvs::simulation {
 namespace {
 
-constexpr sbvs_ring_params kParams{.rate_kbps = 25'000, .cycle_us = 20'000, .ordinary_percent = 15};
+constexpr sbvs_ring_params kScheduleParams{
+    .rate_kbps = 25'000, .cycle_us = 20'000, .ordinary_percent = 15};
 constexpr int kUpsets = 16;
 constexpr int kSettlingCycles = 25;
 constexpr int kWatchedCycles = 20;
 
 // Worked out apart from the ring's own capacity.
-constexpr s64 kReservable = kParams.cycle_us * 10LL * (100 - kParams.ordinary_percent);
+constexpr s64 kReservable =
+    kScheduleParams.cycle_us * 10LL * (100 - kScheduleParams.ordinary_percent);
 
 void upset(Segment& segment, std::mt19937_64& random) {
     Node& node = segment[random() % segment.nodes().size()];
@@ -96,7 +98,7 @@ void expect_settled(const std::vector<Node*>& side, s64 cycle) {
 
 void run_schedule(u64 seed) {
     std::mt19937_64 random(seed);
-    Segment segment(2 + static_cast<int>(random() % 6), kParams, seed);
+    Segment segment(2 + static_cast<int>(random() % 6), kScheduleParams, seed);
     const auto up_to = [&](int percent) { return static_cast<double>(random() % percent) / 100; };
 
     segment.tap = [](const sbvs_frame& frame, const Bytes&) {

@@ -19,26 +19,26 @@ using namespace std::chrono_literals;
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-struct Coding {
+struct Encoder {
     const char* name;
     const char* options;
 };
 
-void PrintTo(const Coding& coding, std::ostream* out) {
+void PrintTo(const Encoder& coding, std::ostream* out) {
     *out << coding.name;
 }
 
-constexpr Coding kH264{"h264", "-c:v libx264 -preset veryfast -crf 12 -g 25 -sc_threshold 0"};
-constexpr Coding kMpeg2{"mpeg2", "-c:v mpeg2video -g 24 -bf 2 -q:v 3"};
-constexpr Coding kHevc{"hevc", "-c:v libx265 -preset ultrafast -crf 14 -g 25"};
-constexpr Coding kOpenH264{"open_h264",
-                           "-c:v libx264 -preset veryfast -crf 12 -g 25 -sc_threshold 0 -bf 3 "
-                           "-b_strategy 0 -x264-params open-gop=1:slices=2"};
-constexpr Coding kInterlacedCavlc{"interlaced_cavlc",
-                                  "-c:v libx264 -preset veryfast -crf 12 -g 25 -sc_threshold 0 "
-                                  "-x264-params open-gop=1:cabac=0:bff=1:cqm=jvt"};
+constexpr Encoder kH264{"h264", "-c:v libx264 -preset veryfast -crf 12 -g 25 -sc_threshold 0"};
+constexpr Encoder kMpeg2{"mpeg2", "-c:v mpeg2video -g 24 -bf 2 -q:v 3"};
+constexpr Encoder kHevc{"hevc", "-c:v libx265 -preset ultrafast -crf 14 -g 25"};
+constexpr Encoder kOpenH264{"open_h264",
+                            "-c:v libx264 -preset veryfast -crf 12 -g 25 -sc_threshold 0 -bf 3 "
+                            "-b_strategy 0 -x264-params open-gop=1:slices=2"};
+constexpr Encoder kInterlacedCavlc{"interlaced_cavlc",
+                                   "-c:v libx264 -preset veryfast -crf 12 -g 25 -sc_threshold 0 "
+                                   "-x264-params open-gop=1:cabac=0:bff=1:cqm=jvt"};
 
-Options trick_options(const Coding& coding, Trick trick) {
+Options trick_options(const Encoder& coding, Trick trick) {
     Options options = options_for(make_clip(std::string("long_") + coding.name + ".ts", 24,
                                             std::string("-c:a mp2 -b:a 64k ") + coding.options));
     options.trick = trick;
@@ -79,7 +79,7 @@ std::vector<int> watch(const Loaded& loaded, std::size_t number) {
     return numbers;
 }
 
-class IngestKeyFrameScan : public testing::TestWithParam<Coding> {};
+class IngestKeyFrameScan : public testing::TestWithParam<Encoder> {};
 
 TEST_P(IngestKeyFrameScan, ShowsTheSourcesKeyFramesInOrderForAQuarterMore) {
     const Options options = trick_options(GetParam(), Trick::kKeyFrames);
@@ -113,7 +113,7 @@ INSTANTIATE_TEST_SUITE_P(All, IngestKeyFrameScan,
                          testing::Values(kH264, kMpeg2, kHevc, kOpenH264, kInterlacedCavlc),
                          testing::PrintToStringParamName());
 
-class IngestScan : public testing::TestWithParam<Coding> {};
+class IngestScan : public testing::TestWithParam<Encoder> {};
 
 TEST_P(IngestScan, SmoothShowsEveryNthFrame) {
     Options options = trick_options(GetParam(), Trick::kSmooth);

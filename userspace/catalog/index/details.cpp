@@ -10,7 +10,7 @@
 namespace sbvs::catalog {
 namespace {
 
-enum : Tag { kMaps = 1, kTrack };
+enum : Tag { kMaps = 1, kTrackContents };
 enum : Tag { kContent = 1 };
 
 constexpr std::uint64_t kBatchSize = 16 << 20;
@@ -23,7 +23,7 @@ Details decode(const Index& index, const Title& title, ByteView stored) {
     const Record record(stored.first(title.details_size));
     const ByteView maps = record.bytes(kMaps);
     Details details{.maps = Bytes(maps.begin(), maps.end())};
-    for (const ByteView track : record.all(kTrack)) {
+    for (const ByteView track : record.all(kTrackContents)) {
         auto& contents = details.contents.emplace_back();
         for (const ByteView content : Record(track).all(kContent)) {
             contents.push_back(Record::to_text(content));
@@ -74,7 +74,7 @@ Bytes encode_details(const Details& details) {
         for (const std::string& content : contents) {
             track.put_text(kContent, content);
         }
-        record.put_record(kTrack, track);
+        record.put_record(kTrackContents, track);
     }
     return record.take();
 }

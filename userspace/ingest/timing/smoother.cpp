@@ -9,7 +9,7 @@ namespace sbvs::ingest {
 namespace {
 
 constexpr Ticks kLookAhead = 1500 * kMillisecond;
-constexpr std::size_t kMaxHeldPackets = 1 << 18;
+constexpr std::size_t kMaxPacketsAhead = 1 << 18;
 constexpr Ticks kLastWindow = 100 * kMillisecond;
 // What a unit gets when the file has it too late to be on time.
 constexpr Ticks kLateWindow = kMillisecond;
@@ -25,7 +25,7 @@ void Smoother::push(PesUnit unit) {
     units_.insert(place, std::move(unit));
 
     while (!units_.empty() && (units_.back().decoded - units_.front().decoded > kLookAhead ||
-                               held_packets_ > kMaxHeldPackets)) {
+                               held_packets_ > kMaxPacketsAhead)) {
         send_first();
     }
 }

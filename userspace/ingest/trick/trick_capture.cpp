@@ -8,9 +8,6 @@ namespace sbvs::ingest {
 
 namespace {
 
-// Times that were rounded must still count as a whole interval apart.
-constexpr Ticks kRounding = kMillisecond;
-
 bool comes_after(const GopSpool& spool, Ticks position, Ticks interval) {
     return spool.gops().empty() || position >= spool.gops().back().position + interval;
 }

@@ -10,6 +10,8 @@ namespace sbvs::ingest {
 
 // A trick track shows at most ten key frames a second.
 constexpr Ticks kShortestKeyFrameInterval = 100 * kMillisecond;
+// Times that were rounded must still count as a whole interval apart.
+constexpr Ticks kRounding = kMillisecond;
 
 // What trick tracks need of a track's video.
 struct CapturedVideo {

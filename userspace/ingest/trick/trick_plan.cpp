@@ -25,7 +25,6 @@ constexpr double kLeastRate = 4 * kStoredPacketSize;
 constexpr double kSlowdown = 1.1;
 constexpr int kMaxSlowdowns = 30;
 constexpr double kThinning = 1.05;
-constexpr Ticks kRounding = kMillisecond;
 
 double idle_block_size(std::chrono::microseconds cycle) {
     return sizeof(sbvs_block_header) + kIdleRate * to_seconds(to_ticks(cycle));

@@ -12,7 +12,7 @@ namespace sbvs::ingest {
 
 namespace {
 
-constexpr Ticks kShortestEntryInterval = kShortestKeyFrameInterval - kMillisecond;
+constexpr Ticks kShortestEntryInterval = kShortestKeyFrameInterval - kRounding;
 
 class NoSink : public Sink {
 public:

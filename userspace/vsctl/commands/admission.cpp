@@ -30,11 +30,11 @@ kernel::AdmissionChange parse_change(const Arguments& arguments) {
     return change;
 }
 
-void set(const Arguments& arguments) {
+void admission_set(const Arguments& arguments) {
     ops::set_admission(context(), {arguments.value("--array"), parse_change(arguments)});
 }
 
-std::string describe(const kernel::Admission& admission) {
+std::string describe_admission(const kernel::Admission& admission) {
     std::string text(kernel::policy_name(admission.policy));
     if (admission.parameter != 0) {
         text += takes_risk(admission.policy)
@@ -49,7 +49,8 @@ std::string describe(const kernel::Admission& admission) {
 
 void print(const ops::AdmissionReport& report) {
     const kernel::Server& server = report.server;
-    say(fmt::format("Array {}: {}", quote(report.array.name), describe(report.array.admission)));
+    say(fmt::format("Array {}: {}", quote(report.array.name),
+                    describe_admission(report.array.admission)));
     say(fmt::format("  {}, {} cycle", count_of(report.array.nr_streams, "stream"),
                     format_span(report.array.cycle)));
     say(fmt::format("  Memory: {} of {} reserved, {} cached; {} of {} blocks were found there",
@@ -73,7 +74,7 @@ void print(const ops::AdmissionReport& report) {
     }
 }
 
-void show(const Arguments& arguments) {
+void admission_show(const Arguments& arguments) {
     const auto rendition = arguments.number("--rendition", 0, SBVS_MAX_TRACKS - 1);
     if (rendition && !arguments.has("TITLE")) {
         throw UsageError("--rendition needs a TITLE");
@@ -94,7 +95,7 @@ Command show_command() {
                         {"--rendition", "N", "Count for this rendition"},
                         array_option(),
                         json_option()},
-            .run = show,
+            .run = admission_show,
             .footer =
                 "BUDGET is what streams may book of a cycle, and RESERVED their mean cost.\n"
                 "PREDICTED and MEASURED are of the last cycle's reads. FACTOR is how much slower\n"
@@ -114,7 +115,7 @@ Command set_command() {
                         {"--risk", "P", "Chance of overload in a cycle (convolution, normal)"},
                         {"--per-disk", "N", "Slots or streams a disk (slots, fixed)"},
                         array_option()},
-            .run = set,
+            .run = admission_set,
             .footer =
                 "Policies:\n"
                 "  trace                  books every block's real cost (the default)\n"

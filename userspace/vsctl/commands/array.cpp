@@ -21,7 +21,7 @@ std::string parse_name(const std::string& text) {
     return text;
 }
 
-void create(const Arguments& arguments) {
+void array_create(const Arguments& arguments) {
     ops::CreateArray request{.disks = arguments.all("DEV"),
                              .name = arguments.parse("--name", parse_name),
                              .force = arguments.has("--force")};
@@ -42,11 +42,11 @@ Command array_create_command() {
                      "The I/O cycle, 100ms to 10s (default 1s); longer needs fewer seeks and more "
                      "memory"},
                     {"--force", "", "Destroy file systems, partition tables and stopped arrays"}},
-        .run = create,
+        .run = array_create,
         .footer = "Example: vsctl array create /dev/sd[b-e] --name films"};
 }
 
-void start(const Arguments& arguments) {
+void array_start(const Arguments& arguments) {
     ops::start_arrays(context(),
                       {arguments.all("DEV"), arguments.value("--array"), arguments.has("--force")},
                       [](const ops::StartedArray& array) { say(describe(array)); });
@@ -59,10 +59,10 @@ Command array_start_command() {
                          Count::kAny},
                         {"--array", "NAME", "Start only this one, by name or UUID"},
                         {"--force", "", "Start even with more than one disk missing"}},
-            .run = start};
+            .run = array_start};
 }
 
-void stop(const Arguments& arguments) {
+void array_stop(const Arguments& arguments) {
     arguments.exclude("--all", "--array");
     if (arguments.has("--all")) {
         ops::stop_all_arrays(context(), arguments.has("--force"));
@@ -77,7 +77,7 @@ Command array_stop_command() {
             .options = {array_option(),
                         {"--all", "", "Stop every array"},
                         {"--force", "", "End its streams, and any load in progress"}},
-            .run = stop};
+            .run = array_stop};
 }
 
 void print_change(const ops::Recalibration& change) {
@@ -96,7 +96,7 @@ void print_change(const ops::Recalibration& change) {
     table.print();
 }
 
-void calibrate(const Arguments& arguments) {
+void array_calibrate(const Arguments& arguments) {
     run_cancellable("if the array is left stopped, run 'vsctl array start'",
                     [&](const ops::Context& context) {
                         print_change(ops::calibrate_array(context, arguments.value("--array")));
@@ -107,13 +107,13 @@ Command array_calibrate_command() {
     return {.name = "calibrate",
             .help = "Time an idle array's disks again, for admission",
             .options = {array_option()},
-            .run = calibrate,
+            .run = array_calibrate,
             .footer =
                 "It only reads, and then stores the figures in the catalog. The array is "
                 "stopped meanwhile, for up to 45 s a disk."};
 }
 
-void add(const Arguments& arguments) {
+void array_add(const Arguments& arguments) {
     const ops::AddDisk request{arguments.value("--array"), arguments.text("DEV"),
                                arguments.has("--force")};
     run_cancellable("", [&](const ops::Context& context) {
@@ -129,11 +129,11 @@ Command array_add_command() {
             .options = {{"DEV", "", "A block device", Count::kOne},
                         array_option(),
                         {"--force", "", "Destroy a file system, partition table or stopped array"}},
-            .run = add,
+            .run = array_add,
             .footer = "New titles use it at once; 'vsctl array reorganize' spreads the others."};
 }
 
-void reorganize(const Arguments& arguments) {
+void array_reorganize(const Arguments& arguments) {
     run_cancellable("every title is whole", [&](const ops::Context& context) {
         const auto result = ops::reorganize_array(context, arguments.value("--array"));
         say(fmt::format("Moved {} of array {}", count_of(result.nr_moved, "title"),
@@ -145,13 +145,13 @@ Command array_reorganize_command() {
     return {.name = "reorganize",
             .help = "Gather the free space, and put the most played titles in the fastest zone",
             .options = {array_option()},
-            .run = reorganize,
+            .run = array_reorganize,
             .footer =
                 "Streams play on. Titles are also spread over disks that were added later.\n"
                 "It needs room for a copy of the titles that are in the way of the next."};
 }
 
-void replace(const Arguments& arguments) {
+void array_replace(const Arguments& arguments) {
     const ops::ReplaceDisk request{arguments.value("--array"), arguments.text("OLD"),
                                    arguments.text("NEW"), arguments.has("--force")};
     run_cancellable("run the same command again to go on", [&](const ops::Context& context) {
@@ -173,7 +173,7 @@ Command array_replace_command() {
                         {"NEW", "", "A block device that is at least as large", Count::kOne},
                         array_option(),
                         {"--force", "", "Destroy a file system, partition table or stopped array"}},
-            .run = replace,
+            .run = array_replace,
             .footer =
                 "Titles without redundancy are copied from OLD, as far as that can be read.\n"
                 "After an interruption, the same command goes on where it was."};
@@ -201,7 +201,7 @@ void report_check(const ops::CheckedArray& checked, bool json) {
     }
 }
 
-void check(const Arguments& arguments) {
+void array_check(const Arguments& arguments) {
     run_cancellable("the check is incomplete", [&](const ops::Context& context) {
         report_check(ops::check_array(context, arguments.value("--array")),
                      arguments.has("--json"));
@@ -212,7 +212,7 @@ Command array_check_command() {
     return {.name = "check",
             .help = "Read every block, repair what redundancy allows, and name the damaged titles",
             .options = {array_option(), json_option()},
-            .run = check,
+            .run = array_check,
             .footer = "It reads in the cycles' slack, so streams play on."};
 }
 

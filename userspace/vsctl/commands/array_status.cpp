@@ -38,7 +38,7 @@ void print(const ops::ArrayReport& array) {
     table.print("  ");
 }
 
-void status(const Arguments& arguments) {
+void array_status(const Arguments& arguments) {
     const auto reports = ops::array_status(context(), arguments.value("--array"));
     if (arguments.has("--json")) {
         print_json(ops::to_json(reports));
@@ -61,7 +61,7 @@ Command array_status_command() {
     return {.name = "status",
             .help = "Show the running arrays, their space and their disks' load",
             .options = {array_option(), json_option()},
-            .run = status,
+            .run = array_status,
             .footer =
                 "RESERVED and BUSY are shares of the time that streams may take in each "
                 "cycle:\nwhat admission has promised, and what the last cycle took."};

@@ -25,7 +25,7 @@ Option channels_option() {
     return {"--channels", "FILE", fmt::format("Instead of {}", ops::kChannelsPath)};
 }
 
-void check(const Arguments& arguments) {
+void boot_check(const Arguments& arguments) {
     ops::load_boot_config(arguments.value("--config"));
     const ops::Channels channels = ops::load_channels(arguments.value("--channels"));
     say(fmt::format("The settings are valid, with {}", count_of(channels.size(), "channel")));
@@ -38,7 +38,7 @@ void announce(const Result& result) {
     flush_output();
 }
 
-void start_arrays(const Arguments& arguments) {
+void boot_arrays(const Arguments& arguments) {
     ops::boot_arrays(
         context(), {ops::load_boot_config(arguments.value("--config")), arguments.value("--array")},
         announce<ops::StartedArray>);
@@ -49,10 +49,10 @@ Command boot_arrays_command() {
         .name = "arrays",
         .help = "Start each array once its disks are there, or without one after a wait",
         .options = {{"--array", "NAME", "Only this one, by name or UUID"}, boot_config_option()},
-        .run = start_arrays};
+        .run = boot_arrays};
 }
 
-void restore_rings(const Arguments& arguments) {
+void boot_net(const Arguments& arguments) {
     const auto failed = ops::boot_net(context(), ops::load_boot_config(arguments.value("--config")),
                                       announce<kernel::Ring>);
     if (!failed.empty()) {
@@ -73,7 +73,7 @@ Descriptor catch_hang_ups() {
     return descriptor;
 }
 
-void play_channels(const Arguments& arguments) {
+void boot_channels(const Arguments& arguments) {
     const Descriptor hang_ups = catch_hang_ups();
     const ops::Channels channels = ops::load_channels(arguments.value("--channels"));
     ops::ChannelSupervisor supervisor(context());
@@ -99,17 +99,17 @@ Command boot_channels_command() {
     return {.name = "channels",
             .help = "Keep the looping channels playing, until interrupted",
             .options = {channels_option()},
-            .run = play_channels,
+            .run = boot_channels,
             .footer =
                 "A channel that lacks its title, its route or room is tried every 2 s.\n"
                 "SIGHUP reads the file again, and disturbs only the channels that changed."};
 }
 
-void stop(const Arguments& /*arguments*/) {
+void boot_stop(const Arguments& /*arguments*/) {
     ops::shut_down(context());
 }
 
-void identify(const Arguments& arguments) {
+void boot_identify(const Arguments& arguments) {
     if (const auto disk = ops::identify_disk(context(), arguments.text("DEV"))) {
         say("SBVS_ARRAY_UUID=" + format_uuid(disk->array));
         say("SBVS_ARRAY_NAME=" + disk->array_name);
@@ -125,20 +125,20 @@ Command boot_command() {
                 {.name = "check",
                  .help = "Check boot.toml and channels.toml; it needs no module",
                  .options = {boot_config_option(), channels_option()},
-                 .run = check},
+                 .run = boot_check},
                 boot_arrays_command(),
                 {.name = "net",
                  .help = "Restore RETHER on the devices that had it",
                  .options = {boot_config_option()},
-                 .run = restore_rings},
+                 .run = boot_net},
                 boot_channels_command(),
                 {.name = "stop",
                  .help = "End all streams, arrays and rings, but remember their settings",
-                 .run = stop},
+                 .run = boot_stop},
                 {.name = "identify",
                  .help = "Print a disk's array, if it has one, as udev reads it",
                  .options = {{"DEV", "", "A block device", Count::kOne}},
-                 .run = identify},
+                 .run = boot_identify},
             }};
 }
 

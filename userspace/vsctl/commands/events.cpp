@@ -11,7 +11,7 @@
 namespace sbvs::vsctl {
 namespace {
 
-std::string describe(const kernel::Event& event) {
+std::string describe_event(const kernel::Event& event) {
     std::string line(name_of(event.type));
     if (event.array_name) {
         line += " array " + quote(*event.array_name);
@@ -28,13 +28,13 @@ std::string describe(const kernel::Event& event) {
     return event.text ? line + ": " + *event.text : line;
 }
 
-void follow(const Arguments& arguments) {
+void follow_events(const Arguments& arguments) {
     ops::follow_events(context(), arguments.value("--array"), [&](const kernel::Event& event) {
         const auto now = std::chrono::system_clock::now();
         if (arguments.has("--json")) {
             print_json(ops::to_json(event, now));
         } else {
-            say(format_date_with_ms(now) + " " + describe(event));
+            say(format_date_with_ms(now) + " " + describe_event(event));
         }
         flush_output();
     });
@@ -47,7 +47,7 @@ Command events_command() {
             .help = "Print what happens in the server, until interrupted",
             .options = {{"--array", "NAME", "Only this array's, by name or UUID"},
                         {"--json", "", "Print a JSON object a line"}},
-            .run = follow};
+            .run = follow_events};
 }
 
 }  // namespace sbvs::vsctl

@@ -23,7 +23,7 @@ std::uint64_t parse_some_rate(std::string_view text) {
     return rate;
 }
 
-std::uint32_t parse_cycle(std::string_view text) {
+std::uint32_t parse_ring_cycle(std::string_view text) {
     const auto cycle = parse_time(text).count();
     if (cycle < SBVS_RETHER_MIN_CYCLE_US || cycle > SBVS_RETHER_MAX_CYCLE_US) {
         throw BadInput("{} is not from 2ms to 1s", quote(text));
@@ -56,7 +56,7 @@ kernel::RingSettings parse_settings(const Arguments& arguments) {
     arguments.exclude("--key-file", "--no-key");
     kernel::RingSettings settings{
         .bits_per_second = arguments.parse("--rate", parse_some_rate),
-        .cycle_us = arguments.parse("--cycle", parse_cycle),
+        .cycle_us = arguments.parse("--cycle", parse_ring_cycle),
         .ordinary_percent = arguments.parse("--ordinary", parse_ordinary)};
     if (arguments.has("--key-file")) {
         settings.key = read_key(arguments.text("--key-file"));
@@ -66,12 +66,12 @@ kernel::RingSettings parse_settings(const Arguments& arguments) {
     return settings;
 }
 
-void enable(const Arguments& arguments) {
+void net_enable(const Arguments& arguments) {
     say(describe(
         ops::enable_rether(context(), {arguments.text("DEV"), parse_settings(arguments)})));
 }
 
-void disable(const Arguments& arguments) {
+void net_disable(const Arguments& arguments) {
     ops::disable_rether(context(), {arguments.text("DEV"), arguments.has("--force")});
 }
 
@@ -85,7 +85,7 @@ kernel::Selector parse_selector(const Arguments& arguments) {
     return selector;
 }
 
-void reserve(const Arguments& arguments) {
+void net_reserve(const Arguments& arguments) {
     const kernel::Reservation reservation{
         .selector = parse_selector(arguments),
         .bits_per_second = arguments.parse("--rate", parse_some_rate).value(),
@@ -95,7 +95,7 @@ void reserve(const Arguments& arguments) {
                     describe(reservation.selector)));
 }
 
-void release(const Arguments& arguments) {
+void net_release(const Arguments& arguments) {
     ops::release_bandwidth(context(), {arguments.text("DEV"), parse_selector(arguments)});
 }
 
@@ -117,12 +117,12 @@ Command net_command() {
                          {"--ordinary", "PERCENT", "Kept for ordinary traffic (at first 10)"},
                          {"--key-file", "FILE", "Holds the ring's key, as 32 hexadecimal digits"},
                          {"--no-key", "", "Drop the key"}},
-             .run = enable,
+             .run = net_enable,
              .footer = "Streams that are already playing get no reservation."},
             {.name = "disable",
              .help = "Give a device its default qdisc back",
              .options = {device, {"--force", "", "Even if it has reservations"}},
-             .run = disable},
+             .run = net_disable},
             net_status_command(),
             {.name = "reserve",
              .help = "Reserve bandwidth for another program's traffic, or change that",
@@ -131,11 +131,11 @@ Command net_command() {
                          port,
                          mark,
                          {"--packet-size", "BYTES", "Of a typical IP packet (default the MTU)"}},
-             .run = reserve},
+             .run = net_reserve},
             {.name = "release",
              .help = "End a reservation",
              .options = {device, port, mark},
-             .run = release},
+             .run = net_release},
         }};
 }
 

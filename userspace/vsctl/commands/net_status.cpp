@@ -52,7 +52,7 @@ void print_ring(const kernel::Ring& ring) {
     }
 }
 
-void status(const Arguments& arguments) {
+void net_status(const Arguments& arguments) {
     const auto rings = ops::list_rings(context(), arguments.value("DEV"));
     if (arguments.has("--json")) {
         print_json(ops::to_json(rings));
@@ -72,7 +72,7 @@ Command net_status_command() {
     return {.name = "status",
             .help = "Show each device's ring, its reservations and its rotation time",
             .options = {{"DEV", "", "Only this device's"}, json_option()},
-            .run = status};
+            .run = net_status};
 }
 
 }  // namespace sbvs::vsctl

@@ -19,7 +19,7 @@ std::string url_of(const kernel::Stream& stream) {
     return fmt::format("{}://{}", scheme, stream.destination);
 }
 
-void list(const Arguments& arguments) {
+void stream_list(const Arguments& arguments) {
     const auto streams = ops::list_streams(context(), arguments.value("--array"));
     if (arguments.has("--json")) {
         print_json(ops::to_json(streams));
@@ -40,7 +40,7 @@ void list(const Arguments& arguments) {
     table.print();
 }
 
-void stop(const Arguments& arguments) {
+void stream_stop(const Arguments& arguments) {
     const auto ids = arguments.parse_all(
         "ID", [](std::string_view text) { return parse_number(text, 0, UINT32_MAX); });
     ops::stop_streams(context(), ids);
@@ -53,11 +53,11 @@ Command stream_command() {
                                   {.name = "list",
                                    .help = "List streams, with their positions and faults",
                                    .options = {array_option(), json_option()},
-                                   .run = list},
+                                   .run = stream_list},
                                   {.name = "stop",
                                    .help = "End streams, and free their reservations",
                                    .options = {{"ID", "", "The streams", Count::kOneOrMore}},
-                                   .run = stop}};
+                                   .run = stream_stop}};
     std::ranges::move(stream_control_commands(), std::back_inserter(commands));
     return {.name = "stream",
             .help = "Send titles to the network, and control them",

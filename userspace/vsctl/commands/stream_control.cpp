@@ -14,7 +14,7 @@ namespace {
 
 using kernel::StreamChange;
 
-std::string describe(const kernel::Stream& stream) {
+std::string describe_place(const kernel::Stream& stream) {
     std::string text = fmt::format("Stream {} is {}at {}", stream.id,
                                    stream.state == kernel::State::kPaused ? "paused " : "",
                                    format_time(stream.position));
@@ -40,7 +40,7 @@ Command control_command(std::string name, std::string help, std::vector<Option> 
         if (arguments.has("--json")) {
             print_json(ops::to_json(stream));
         } else {
-            say(describe(stream));
+            say(describe_place(stream));
         }
     };
     return {std::move(name), std::move(help), std::move(options), run};

@@ -63,7 +63,7 @@ void report_start(const ops::StartStream& request, const kernel::Stream& stream,
     flush_output();
 }
 
-void start(const Arguments& arguments) {
+void stream_start(const Arguments& arguments) {
     const bool json = arguments.has("--json");
     const ops::StartStream request = parse_request(arguments);
     run_cancellable("", [&](const ops::Context& context) {
@@ -104,7 +104,7 @@ Command stream_start_command() {
                     {"--dscp", "CLASS", "0 to 63, or a name such as af41"},
                     {"--interface", "NAME", "Send through this interface"},
                     json_option()},
-        .run = start,
+        .run = stream_start,
         .footer =
             "Examples:\n  vsctl stream start film rtp://192.0.2.7:5004 --at 1:30 --wait\n"
             "  vsctl stream start lobby 'udp://[ff15::1]:1234' --loop --interface eth1"};

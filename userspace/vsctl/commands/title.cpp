@@ -7,7 +7,7 @@
 namespace sbvs::vsctl {
 namespace {
 
-void remove(const Arguments& arguments) {
+void title_remove(const Arguments& arguments) {
     ops::remove_title(context(), {chosen_title(arguments), arguments.has("--force")});
 }
 
@@ -17,7 +17,7 @@ Command title_rm_command() {
             .options = {{"TITLE", "", "Its name", Count::kOne},
                         array_option(),
                         {"--force", "", "End the streams that are playing it"}},
-            .run = remove};
+            .run = title_remove};
 }
 
 std::vector<Option> pin_options() {

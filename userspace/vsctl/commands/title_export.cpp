@@ -44,7 +44,7 @@ private:
     Descriptor descriptor_;
 };
 
-void export_title(const Arguments& arguments) {
+void title_export(const Arguments& arguments) {
     const ops::ExportTitle request{chosen_title(arguments),
                                    arguments.number("--track", 0, SBVS_MAX_TRACKS - 1).value_or(0)};
     run_cancellable("the export is incomplete", [&](const ops::Context& context) {
@@ -66,7 +66,7 @@ Command title_export_command() {
                         {"-o,--output", "FILE", "Where to, or - for standard output", Count::kOne},
                         {"--track", "NUMBER", "Another track than the main one"},
                         array_option()},
-            .run = export_title};
+            .run = title_export};
 }
 
 }  // namespace sbvs::vsctl

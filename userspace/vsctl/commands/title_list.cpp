@@ -10,7 +10,7 @@
 namespace sbvs::vsctl {
 namespace {
 
-void list(const Arguments& arguments) {
+void title_list(const Arguments& arguments) {
     const auto titles = ops::list_titles(context(), arguments.value("--array"));
     if (arguments.has("--json")) {
         print_json(ops::to_json(titles));
@@ -64,7 +64,7 @@ void print(const ops::TitleReport& title) {
     }
 }
 
-void show(const Arguments& arguments) {
+void title_show(const Arguments& arguments) {
     const ops::TitleReport title = ops::show_title(context(), chosen_title(arguments));
     if (arguments.has("--json")) {
         print_json(ops::to_json(title));
@@ -79,14 +79,14 @@ Command title_list_command() {
     return {.name = "list",
             .help = "List the titles of the running arrays",
             .options = {array_option(), json_option()},
-            .run = list};
+            .run = title_list};
 }
 
 Command title_show_command() {
     return {.name = "show",
             .help = "Show a title's tracks",
             .options = {{"TITLE", "", "Its name", Count::kOne}, array_option(), json_option()},
-            .run = show};
+            .run = title_show};
 }
 
 }  // namespace sbvs::vsctl

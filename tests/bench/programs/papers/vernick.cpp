@@ -13,9 +13,9 @@ namespace {
 
 constexpr std::uint32_t kDisksPerBus = 2;
 constexpr std::uint32_t kNrVideos = 6;
-constexpr double kSeekSeconds = 0.006;  // the longest in a sweep, as he measured it (7.3.1)
+constexpr double kLongestSeekSeconds = 0.006;  // the longest in a sweep, as he measured it (7.3.1)
 constexpr int kCyclesBetweenArrivals = 10;
-constexpr std::uint32_t kCycles = 1500;
+constexpr std::uint32_t kSimulatedCycles = 1500;
 
 struct Row {
     int table;
@@ -53,7 +53,7 @@ double worst_case_seconds(const Row& row, const sbvs_drive_profile& drive) {
     const double tracks = bytes / SBVS_SECTOR_SIZE / drive.inner_track_sectors;
     const double medium = tracks * turn + (std::floor(tracks) + 1) * drive.head_switch_ns / 1e9;
     const double bus = bytes / drive.bus_rate;
-    return kSeekSeconds + turn + std::max(medium, bus) + (kDisksPerBus - 1) * bus;
+    return kLongestSeekSeconds + turn + std::max(medium, bus) + (kDisksPerBus - 1) * bus;
 }
 
 // One disk reading sweeps of 40, as for his table 12. Each read is anywhere in its fortieth.
@@ -91,7 +91,8 @@ plan::Library make_videos(const Row& row, const sbvs_drive_profile& drive) {
     // A little is left over, since the disks' shares of a block are not quite equal.
     const auto nr_blocks = static_cast<std::uint32_t>(0.99 * drive.sectors * disks.count *
                                                       SBVS_SECTOR_SIZE / kNrVideos / bytes);
-    plan::Library library(disks, plan::measure_drive(drive), {plan::Layout::kWide}, kCycles);
+    plan::Library library(disks, plan::measure_drive(drive), {plan::Layout::kWide},
+                          kSimulatedCycles);
     for (std::uint32_t video = 0; video < kNrVideos; ++video) {
         library.add({.block_bytes = std::vector(nr_blocks, bytes)});
     }
@@ -102,11 +103,11 @@ plan::Library make_videos(const Row& row, const sbvs_drive_profile& drive) {
 double first_overload(const Row& row, const sbvs_drive_profile& drive) {
     const plan::Library library = make_videos(row, drive);
     plan::Simulator simulator(library, std::chrono::seconds(row.cycle_seconds),
-                              {.policy = SBVS_POLICY_OFF, .look_ahead = 0}, kCycles);
+                              {.policy = SBVS_POLICY_OFF, .look_ahead = 0}, kSimulatedCycles);
     std::mt19937_64 random;
     while (simulator.tally().late_reads == 0) {
         const plan::PlacedTitle& video = library.titles().at(random() % kNrVideos);
-        simulator.offer({&video, static_cast<u32>(random() % video.nr_blocks), kCycles});
+        simulator.offer({&video, static_cast<u32>(random() % video.nr_blocks), kSimulatedCycles});
         for (int cycle = 0; cycle < kCyclesBetweenArrivals; ++cycle) {
             simulator.run_cycle();
         }
@@ -118,14 +119,15 @@ double first_overload(const Row& row, const sbvs_drive_profile& drive) {
 double most_admitted(const Row& row, const sbvs_drive_profile& drive) {
     const plan::Library library = make_videos(row, drive);
     plan::Simulator simulator(library, std::chrono::seconds(row.cycle_seconds),
-                              {.policy = SBVS_POLICY_STATISTICAL_WORST, .look_ahead = 0}, kCycles);
+                              {.policy = SBVS_POLICY_STATISTICAL_WORST, .look_ahead = 0},
+                              kSimulatedCycles);
     std::mt19937_64 random;
     std::bernoulli_distribution arrives(1.0 / kCyclesBetweenArrivals);
     std::size_t most = 0;
-    for (std::uint32_t cycle = 0; cycle < kCycles; ++cycle) {
+    for (std::uint32_t cycle = 0; cycle < kSimulatedCycles; ++cycle) {
         if (arrives(random)) {
             const plan::PlacedTitle& video = library.titles().at(random() % kNrVideos);
-            simulator.offer({&video, 0, kCycles});
+            simulator.offer({&video, 0, kSimulatedCycles});
         }
         most = std::max(most, simulator.nr_streams());
         simulator.run_cycle();
