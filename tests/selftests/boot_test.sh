@@ -135,6 +135,20 @@ test_an_array_waits_for_its_disks_but_not_for_ever() {
 	is_running
 }
 
+test_every_array_starts_though_the_log_is_full() {
+	local first
+
+	need_guest
+	make_array first 1 16
+	make_array array 1 16
+	vsctl array stop --all
+	settings 'wait = 0'
+	expect_exit 1 sh -c 'vsctl boot arrays --config boot.toml >/dev/full'
+	expect_match "the complaint" "$output" 'cannot write to standard output'
+	is_running
+	array=$first is_running
+}
+
 test_udev_is_told_a_disks_array() {
 	make_array array 1 16
 	make_null_disk blank 8
@@ -256,4 +270,5 @@ run_side_by_side \
 	test_channels_wait_loop_and_follow_their_file
 run_cases \
 	test_an_array_waits_for_its_disks_but_not_for_ever \
+	test_every_array_starts_though_the_log_is_full \
 	test_each_program_says_that_the_module_is_of_another_release

@@ -17,7 +17,9 @@ std::string without_digits(std::string text) {
 }  // namespace
 
 ChannelSupervisor::ChannelSupervisor(const Context& context)
-    : context_(context), owner_(context.host().open_device()) {}
+    : context_(context), owner_(context.host().open_device()) {
+    context.control();  // a failure to connect is no reason for a channel to wait
+}
 
 void ChannelSupervisor::configure(const Channels& channels) {
     std::erase_if(entries_, [&](const auto& named) {
@@ -32,10 +34,10 @@ void ChannelSupervisor::configure(const Channels& channels) {
     for (const auto& [name, channel] : channels) {
         entries_.try_emplace(name, Entry{channel});
     }
-    start_waiting();
+    start_pending();
 }
 
-void ChannelSupervisor::hear_notices() {
+void ChannelSupervisor::read_notices() {
     while (const auto notice = owner_->read_notice()) {
         for (auto& [name, entry] : entries_) {
             if (entry.stream == notice->stream) {
@@ -49,11 +51,11 @@ void ChannelSupervisor::hear_notices() {
     }
 }
 
-bool ChannelSupervisor::some_wait() const {
+bool ChannelSupervisor::has_pending() const {
     return std::ranges::any_of(entries_, [](const auto& named) { return named.second.waits(); });
 }
 
-void ChannelSupervisor::start_waiting() {
+void ChannelSupervisor::start_pending() {
     for (auto& [name, entry] : entries_) {
         if (entry.waits()) {
             try_to_start(name, entry);

@@ -18,12 +18,12 @@ public:
     // Channels that have not changed play on, and the others are tried at once.
     void configure(const Channels& channels);
 
-    // Call hear_notices() when fd() is readable. While some_wait(), call start_waiting() after
+    // Call read_notices() when fd() is readable. While has_pending(), call start_pending() after
     // each kRetryInterval of quiet: straight after a stream's end, its array may be half stopped.
     int fd() const { return owner_->fd(); }
-    void hear_notices();
-    bool some_wait() const;
-    void start_waiting();
+    void read_notices();
+    bool has_pending() const;
+    void start_pending();
 
 private:
     struct Entry {

@@ -104,17 +104,17 @@ TEST_F(OpsStream, WaitReturnsTheEndAndAStopRequestBringsItAbout) {
 TEST_F(OpsStream, AChannelWaitsForItsTitleAndSaysSoOnce) {
     std::optional<ChannelSupervisor> supervisor(context());
     supervisor->configure({{"lobby", {.title = "late", .destination = loopback}}});
-    supervisor->start_waiting();
-    EXPECT_TRUE(supervisor->some_wait());
+    supervisor->start_pending();
+    EXPECT_TRUE(supervisor->has_pending());
     load({"late"});
-    supervisor->start_waiting();
-    EXPECT_FALSE(supervisor->some_wait());
+    supervisor->start_pending();
+    EXPECT_FALSE(supervisor->has_pending());
     EXPECT_THAT(notes, ElementsAre(HasSubstr("waits to play 'late'"), HasSubstr("plays as")));
     EXPECT_TRUE(module.started.flags.loop);
 
     module.end_stream(module.last_id, Outcome::kWithdrawn);
-    supervisor->hear_notices();
-    supervisor->start_waiting();
+    supervisor->read_notices();
+    supervisor->start_pending();
     EXPECT_EQ(module.active.size(), 1U);
     supervisor.reset();
     EXPECT_THAT(module.active, IsEmpty());
@@ -126,8 +126,8 @@ TEST_F(OpsStream, NewSettingsDisturbOnlyTheChannelsThatChanged) {
     ChannelSupervisor supervisor(context());
     supervisor.configure(channels);
     stop_streams(context(), {3});
-    supervisor.hear_notices();
-    EXPECT_FALSE(supervisor.some_wait());
+    supervisor.read_notices();
+    EXPECT_FALSE(supervisor.has_pending());
 
     channels["changed"].from = 2s;
     supervisor.configure(channels);

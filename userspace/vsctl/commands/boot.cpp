@@ -6,6 +6,7 @@
 #include <sys/signalfd.h>
 
 #include <csignal>
+#include <cstdio>
 
 #include "ops/channels.hpp"
 #include "util/text.hpp"
@@ -31,11 +32,12 @@ void boot_check(const Arguments& arguments) {
     say(fmt::format("The settings are valid, with {}", count_of(channels.size(), "channel")));
 }
 
-// The journal should have it now, and not when the wait for the rest is over.
+// The journal should have it now, and not when the wait for the rest is over. If it cannot be
+// written, the rest must still start, so that is reported only at the end.
 template <typename Result>
 void announce(const Result& result) {
     say(describe(result));
-    flush_output();
+    std::fflush(stdout);
 }
 
 void boot_arrays(const Arguments& arguments) {
@@ -81,10 +83,10 @@ void boot_channels(const Arguments& arguments) {
     for (;;) {
         std::array<pollfd, 2> waits{{{supervisor.fd(), POLLIN}, {hang_ups.get(), POLLIN}}};
         const int retry_ms = ops::ChannelSupervisor::kRetryInterval.count();
-        if (poll(waits.data(), waits.size(), supervisor.some_wait() ? retry_ms : -1) == 0) {
-            supervisor.start_waiting();
+        if (poll(waits.data(), waits.size(), supervisor.has_pending() ? retry_ms : -1) == 0) {
+            supervisor.start_pending();
         }
-        supervisor.hear_notices();
+        supervisor.read_notices();
         if (signalfd_siginfo signal{}; read(hang_ups.get(), &signal, sizeof signal) > 0) {
             try {
                 supervisor.configure(ops::load_channels(arguments.value("--channels")));
