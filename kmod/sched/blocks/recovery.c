@@ -24,9 +24,9 @@ struct recovery {
 	struct list_head node;
 	struct sbvs_block *block;
 	struct sbvs_title *title;	/* NULL once nobody wants the block */
-	struct sbvs_recon *recon;		/* NULL if the block must be read again */
+	struct sbvs_recon *recon;	/* NULL if the block must be read again */
 	u32 nr_borrowed;		/* siblings that it has from the cache */
-	enum step step;			/* a REBUILDING one belongs to its worker */
+	enum step step;			/* a RECONSTRUCTING one belongs to its worker */
 	bool outdated;			/* see sbvs_recon_is_outdated() */
 	bool reconstructed;
 	struct work_struct reconstruct;
