@@ -116,15 +116,13 @@ void boot_arrays(const Context& context, const BootArrays& request,
 std::set<std::string> boot_net(const Context& context, const BootConfig& config,
                                const ForEach<kernel::Ring>& on_restored) {
     context.host().rether();  // waiting would not bring a module that is not loaded
-    std::set<std::string> devices;
-    if (const auto store = context.host().open_net_store()) {
-        devices = store->devices();
-    }
+    const auto store = context.host().open_net_store();
+    std::set<std::string> devices = store ? store->devices() : std::set<std::string>();
     keep_trying(context, config.wait, [&](bool last) {
         std::erase_if(devices, [&](const std::string& device) {
             kernel::Ring ring;
             try {
-                ring = restore_rether(context, device);
+                ring = restore_rether(context, device, store->net(device));
             } catch (const Error& error) {
                 if (last) {
                     context.observer().warning(fmt::format("{}: {}", device, error.what()));

@@ -29,10 +29,9 @@ void Context::sleep(std::chrono::milliseconds time) const {
     throw_if_cancelled();
 }
 
-Context Context::commit() const {
+void Context::commit() const {
     observer_.committing();
     throw_if_cancelled();
-    return uncancellable();
 }
 
 void Context::wait_readable(int fd, std::optional<std::chrono::milliseconds> time) const {

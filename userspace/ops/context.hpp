@@ -53,8 +53,8 @@ public:
     void throw_if_cancelled() const;
     void progress(const std::string& stage, std::uint64_t done, std::uint64_t total) const;
     void sleep(std::chrono::milliseconds time) const;
-    // The last such place. Returns the context for the steps that follow.
-    Context commit() const;
+    // The last such place before a change that cannot be undone.
+    void commit() const;
 
     // For steps that must be finished even after a stop, such as undoing others.
     Context uncancellable() const { return {host_, observer_}; }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// All that operations touch outside their process, so that tests can stand in for it.
+// The module, the disks and the stored settings, so that tests can stand in for them.
 #pragma once
 
 #include <memory>

@@ -18,15 +18,14 @@ std::uint32_t index_of(const Context& context, const std::string& device) {
     return *index;
 }
 
-std::optional<kernel::Ring> find_ring(const Context& context, const std::string& device) {
+std::optional<kernel::Ring> ring_on(const Context& context, std::optional<std::uint32_t> index) {
     std::vector<kernel::Ring> rings = context.host().rether().rings();
-    const auto index = context.host().interface_index(device);
     const auto ring = std::ranges::find(rings, index.value_or(0), &kernel::Ring::ifindex);
     return ring == rings.end() ? std::nullopt : std::optional(std::move(*ring));
 }
 
-kernel::Ring ring_of(const Context& context, const std::string& device) {
-    if (auto ring = find_ring(context, device)) {
+kernel::Ring find_ring(const Context& context, const std::string& device) {
+    if (auto ring = ring_on(context, context.host().interface_index(device))) {
         return *std::move(ring);
     }
     index_of(context, device);  // a device that does not exist gets a message of its own
@@ -38,7 +37,7 @@ bool configure(const Context& context, const std::string& device,
                const kernel::RingSettings& settings) {
     kernel::Rether& rether = context.host().rether();
     const std::uint32_t index = index_of(context, device);
-    const bool is_new = !find_ring(context, device);
+    const bool is_new = !ring_on(context, index);
     if (is_new) {
         rether.add_qdisc(index);
     }
@@ -58,23 +57,26 @@ bool configure(const Context& context, const std::string& device,
 kernel::Ring enable_rether(const Context& context, const EnableRether& request) {
     const bool is_new = configure(context, request.device, request.settings);
     remember_ring(context, request.device, request.settings, is_new);
-    return ring_of(context, request.device);
+    return find_ring(context, request.device);
 }
 
-kernel::Ring restore_rether(const Context& context, const std::string& device) {
-    const settings::NetSettings settings = context.host().open_net_store().value().net(device);
+kernel::Ring restore_rether(const Context& context, const std::string& device,
+                            const settings::NetSettings& settings) {
     configure(context, device, settings.ring);
+    kernel::Rether& rether = context.host().rether();
+    const std::uint32_t index = index_of(context, device);
     for (const kernel::Reservation& reservation : settings.reservations) {
-        context.host().rether().reserve(index_of(context, device), reservation);
+        rether.reserve(index, reservation);
     }
-    return ring_of(context, device);
+    return find_ring(context, device);
 }
 
 void disable_rether(const Context& context, const DisableRether& request) {
-    if (!find_ring(context, request.device) && forget_ring(context, request.device)) {
+    const auto running = ring_on(context, context.host().interface_index(request.device));
+    if (!running && forget_ring(context, request.device)) {
         return;  // the boot would have gone on waiting for a device that is gone
     }
-    const kernel::Ring ring = ring_of(context, request.device);
+    const kernel::Ring ring = running ? *running : find_ring(context, request.device);
     if ((ring.streams > 0 || !ring.reservations.empty()) && !request.force) {
         throw Busy("{} carries {} and {}, which would lose their guarantee; end them, or add {}",
                    ring.device, count_of(ring.streams, "stream"),
@@ -86,7 +88,7 @@ void disable_rether(const Context& context, const DisableRether& request) {
 
 std::vector<kernel::Ring> list_rings(const Context& context,
                                      const std::optional<std::string>& device) {
-    return device ? std::vector{ring_of(context, *device)} : context.host().rether().rings();
+    return device ? std::vector{find_ring(context, *device)} : context.host().rether().rings();
 }
 
 void reserve_bandwidth(const Context& context, const ReserveBandwidth& request) {

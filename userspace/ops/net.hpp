@@ -14,7 +14,8 @@ struct EnableRether {
 // Also changes the settings of a device that runs RETHER already.
 kernel::Ring enable_rether(const Context& context, const EnableRether& request);
 // Enables it as it was remembered, with its reservations.
-kernel::Ring restore_rether(const Context& context, const std::string& device);
+kernel::Ring restore_rether(const Context& context, const std::string& device,
+                            const settings::NetSettings& settings);
 
 struct DisableRether {
     std::string device;

@@ -85,11 +85,8 @@ void restore_admission(const Context& context, const Uuid& array) {
 void restore_pins(const Context& context, const Uuid& array) {
     or_warn(context, "no title is pinned", [&] {
         for (const std::string& title : recall(context, array).pins) {
-            or_warn(context, fmt::format("title {} is not pinned", quote(title)), [&] {
-                while (!context.control().pin_title(array, title, true)) {
-                    // Each call reads some more of the title.
-                }
-            });
+            or_warn(context, fmt::format("title {} is not pinned", quote(title)),
+                    [&] { apply_pin(context, array, title, true); });
         }
     });
 }

@@ -41,7 +41,7 @@ TitleReport show_title(const Context& context, const TitleName& title);
 
 std::uint64_t bits_per_second(const kernel::Track& track);
 // "main", "rendition" or "trick".
-std::string_view kind_of(const kernel::Track& track);
+std::string_view track_kind(const kernel::Track& track);
 
 struct AddTitle {
     TitleName title;

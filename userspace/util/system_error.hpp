@@ -61,6 +61,19 @@ private:
     int code_;
 };
 
+// Makes the call. Returns false if it fails with ENOENT, which is then no error.
+bool unless_absent(const auto& call) {
+    try {
+        call();
+        return true;
+    } catch (const SystemError& error) {
+        if (error.code() != ENOENT) {
+            throw;
+        }
+        return false;
+    }
+}
+
 inline std::string errno_text(int code) {
     return std::generic_category().message(code);
 }

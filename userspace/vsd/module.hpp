@@ -7,7 +7,9 @@
 namespace sbvs::vsd {
 
 struct Module {
-    explicit Module(ops::Host& host) : context(host), device(host.open_device()) {}
+    explicit Module(ops::Host& host) : context(host), device(host.open_device()) {
+        host.control();  // so that a failure ends vsd now, rather than refusing every request
+    }
 
     ops::Context context;
     // Streams are tied to it, so they end with the process however it dies.

@@ -31,6 +31,13 @@ TEST(BootConfig, TakesTimesAndOneArrayOrSeveral) {
                 ElementsAre("a", "b"));
 }
 
+TEST(BootConfig, AFileThatIsNamedMustExist) {
+    EXPECT_EQ(load_boot_config("/dev/null").wait, 30s);
+    EXPECT_THAT(load_channels("/dev/null"), testing::IsEmpty());
+    EXPECT_THROW(load_boot_config("/nonexistent/boot.toml"), Error);
+    EXPECT_THROW(load_channels("/nonexistent/channels.toml"), Error);
+}
+
 TEST(Channels, HaveTheOptionsOfStreamStart) {
     const Channels channels = parse_channels(R"(
         [channel.lobby]

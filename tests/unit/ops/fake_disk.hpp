@@ -13,6 +13,7 @@ struct FakeDisk {
     catalog::test::MemoryDisks data;  // just the one
     catalog::Calibration calibration{std::chrono::milliseconds(8), 100 << 20};
     std::optional<std::string> signature;
+    std::function<void()> after_timing = [] {};
     bool claimed = false;  // by the module, or by an exclusive open
 
     void claim() {
@@ -57,6 +58,7 @@ public:
     catalog::Calibration measure(catalog::Effort /*effort*/,
                                  const std::function<void()>& before_read) const override {
         before_read();
+        disk_.after_timing();
         return disk_.calibration;
     }
 

@@ -22,11 +22,12 @@ TEST_F(OpsMaintenance, CalibrateStoresTheNewFigures) {
 TEST_F(OpsMaintenance, CalibrateLeavesTheArrayRunningWhateverHappens) {
     const Words disks = make_array("films");
     load({"clip"});
+    pin_title(context(), {"clip"});
     host.attached.at(disks[0]).calibration.access = 5ms;
     cancel_at("Timing the disks");
     EXPECT_FAILS(calibrate_array(context(), {}), kCancelled, "");
     EXPECT_EQ(find_array(context(), {}).disks[0].spec.access, 8ms);
-    EXPECT_EQ(module.library.size(), 1U);
+    EXPECT_TRUE(module.library.at(0).pinned);
 
     forget_cancellation();
     play({"clip"});
@@ -69,6 +70,16 @@ TEST_F(OpsMaintenance, ReplaceFindsAMemberByNumberPathOrUuid) {
     EXPECT_EQ(replace(disks[1], disks[0]), 1U);  // a former member needs no force
     EXPECT_EQ(replace(uuid, host.attach_disk()), 2U);
     EXPECT_TRUE(is_whole({"clip"}));
+}
+
+TEST_F(OpsMaintenance, AReplacementThatIsCancelledInTimeIsNotWiped) {
+    lose_disk(make_array("films")[1]);
+    const ReplaceDisk request{{}, "missing", host.attach_disk(), true};
+    FakeDisk& disk = host.attached.at(request.new_disk);
+    disk.signature = "ext4";
+    disk.after_timing = [&] { stop.request_stop(); };
+    EXPECT_FAILS(replace_disk(context(), request), kCancelled, "");
+    EXPECT_EQ(disk.signature, "ext4");
 }
 
 TEST_F(OpsMaintenance, ACancelledRebuildGoesOnAndThenAnotherDiskCanFail) {

@@ -97,6 +97,10 @@ TEST_F(OpsTitle, RemoveNeedsForceWhileItPlays) {
     load({"clip"});
     play({"clip"});
     EXPECT_FAILS(remove_title(context(), {{"clip"}}), kBusy, "use \"force\" to end them");
+    stop.request_stop();
+    EXPECT_FAILS(remove_title(context(), {{"clip"}, true}), kCancelled, "");
+    forget_cancellation();
+    EXPECT_EQ(module.active.size(), 1U);
     EXPECT_TRUE(is_whole({"clip"}));
 
     remove_title(context(), {{"clip"}, true});
@@ -135,6 +139,11 @@ TEST_F(OpsTitle, APinLastsUntilItIsUndoneOrItsTitleGoes) {
 
     pin_title(context(), {"clip"});
     EXPECT_TRUE(is_pinned());
+    stop_all_arrays(context(), true);
+    cancel_at("Publishing titles");
+    start();
+    EXPECT_THAT(warnings, ElementsAre(HasSubstr("'clip' is not pinned")));
+    forget_cancellation();
     restart();
     EXPECT_TRUE(is_pinned());
     unpin_title(context(), {"clip"});

@@ -58,7 +58,7 @@ Recalibration calibrate_array(const Context& context, const ArrayName& name) {
         index = recalibrate(context, array);
     } catch (const Error&) {
         context.observer().committing();
-        activate(context, index, members);
+        activate(context.uncancellable(), index, members);
         throw;
     }
     activate(context, index, members);

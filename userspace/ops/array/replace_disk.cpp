@@ -118,6 +118,7 @@ catalog::RebuildCheckpoint begin_or_resume(const Context& context, const catalog
                         "play, or when the array next starts",
                         device.path(), member));
     }
+    context.throw_if_cancelled();
     device.wipe_signatures();
     return catalog::begin_rebuild(catalog, member, disk, calibration);
 }

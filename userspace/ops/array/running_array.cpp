@@ -23,6 +23,13 @@ std::optional<kernel::Array> find_running(const Context& context, const Uuid& uu
     return std::nullopt;
 }
 
+// The module reads a large title over several calls.
+void apply_pin(const Context& context, const Uuid& array, const std::string& title, bool pinned) {
+    while (!context.control().pin_title(array, title, pinned)) {
+        context.throw_if_cancelled();
+    }
+}
+
 catalog::Catalog RunningArray::read_catalog() {
     catalog::Catalog catalog(*this, array_.uuid);
     if (catalog.index().titles.size() != array_.nr_titles ||
@@ -103,13 +110,7 @@ bool RunningArray::present(std::size_t disk) const {
 }
 
 void RunningArray::withdraw(const std::string& title, bool force) {
-    try {
-        context_.control().remove_title(array_.uuid, title, force);
-    } catch (const SystemError& error) {
-        if (error.code() != ENOENT) {
-            throw;
-        }
-    }
+    unless_absent([&] { context_.control().remove_title(array_.uuid, title, force); });
 }
 
 catalog::Catalog RunningArray::open_locked() {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Opens a running array's catalog, through the module. Private to this library.
+// Reaches a running array and its catalog, through the module. Private to this library.
 #pragma once
 
 #include "catalog/index/catalog.hpp"
@@ -8,6 +8,8 @@
 namespace sbvs::ops {
 
 std::optional<kernel::Array> find_running(const Context& context, const Uuid& uuid);
+// Returns once the module holds all of the title in memory, or has let it go.
+void apply_pin(const Context& context, const Uuid& array, const std::string& title, bool pinned);
 
 // It must outlive the catalogs that it returns.
 //

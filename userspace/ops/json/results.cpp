@@ -72,7 +72,7 @@ Json describe(const ArrayReport& array) {
 Json describe(const kernel::Track& track) {
     Json json;
     json["number"] = track.number;
-    json["kind"] = kind_of(track);
+    json["kind"] = track_kind(track);
     json["base"] = track.base;
     json["scale"] = to_factor(track.scale);
     json["length_s"] = to_seconds(track.length);

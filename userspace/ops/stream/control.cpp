@@ -10,17 +10,6 @@ namespace {
 
 constexpr std::chrono::milliseconds kProgressInterval{500};
 
-// A stream may end at any moment.
-void unless_ended(const std::function<void()>& call) {
-    try {
-        call();
-    } catch (const SystemError& error) {
-        if (error.code() != ENOENT) {
-            throw;
-        }
-    }
-}
-
 }  // namespace
 
 std::vector<kernel::Stream> list_streams(const Context& context, const ArrayName& array) {
@@ -62,7 +51,7 @@ void stop_streams(const Context& context, const std::vector<kernel::StreamId>& i
 }
 
 void stop_stream_if_running(const Context& context, kernel::StreamId id) {
-    unless_ended([&] { context.control().stop_stream(id); });
+    unless_absent([&] { context.control().stop_stream(id); });
 }
 
 kernel::Notice wait_for_stream(const Context& context, kernel::Device& owner, kernel::StreamId id) {
@@ -80,7 +69,7 @@ kernel::Notice wait_for_stream(const Context& context, kernel::Device& owner, ke
         }
         context.wait_readable(owner.fd(), interval);
         if (interval) {
-            unless_ended([&] {
+            unless_absent([&] {
                 const kernel::Stream stream = show_stream(context, id);
                 context.observer().progress("Playing", stream.position.count(),
                                             stream.duration.count());

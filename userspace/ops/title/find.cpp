@@ -11,15 +11,7 @@ namespace sbvs::ops {
 namespace {
 
 bool is_published(const Context& context, const kernel::Array& array, const std::string& name) {
-    try {
-        context.control().title(name, array.uuid);
-        return true;
-    } catch (const SystemError& error) {
-        if (error.code() != ENOENT) {
-            throw;
-        }
-        return false;
-    }
+    return unless_absent([&] { context.control().title(name, array.uuid); });
 }
 
 bool is_in_catalog(const Context& context, const kernel::Array& array, const std::string& name) {

@@ -98,7 +98,7 @@ std::uint64_t bits_per_second(const kernel::Track& track) {
     return seconds > 0 ? std::llround(static_cast<double>(track.payload_bytes) * 8 / seconds) : 0;
 }
 
-std::string_view kind_of(const kernel::Track& track) {
+std::string_view track_kind(const kernel::Track& track) {
     if (track.scale != SBVS_NORMAL_RATE) {
         return "trick";
     }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 // Holds titles in memory, and lets them go.
+#include "ops/array/running_array.hpp"
 #include "ops/remember.hpp"
 #include "ops/title.hpp"
 #include "util/text.hpp"
@@ -10,10 +11,7 @@ namespace {
 void set_pinned(const Context& context, const TitleName& title, bool pinned) {
     const kernel::Array array = find_array_of_title(context, title);
     try {
-        // The module reads a large title over several calls.
-        while (!context.control().pin_title(array.uuid, title.name, pinned)) {
-            context.throw_if_cancelled();
-        }
+        apply_pin(context, array.uuid, title.name, pinned);
     } catch (const kernel::Refused& refusal) {
         throw kernel::Refused(
             fmt::format("cannot pin title {}: {}; unpin another, or raise the module's memory_mb",

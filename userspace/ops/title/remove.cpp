@@ -16,8 +16,9 @@ void remove_title(const Context& context, const RemoveTitle& request) {
     if (index.titles.erase(name) == 0) {
         throw_no_title(name);
     }
-    catalog.prepare_to_write();  // refuses a catalog that cannot be changed, before any stream is
-                                 // ended
+    // A catalog that cannot be changed is refused before any stream is ended.
+    catalog.prepare_to_write();
+    context.commit();
 
     // In this order, no stream ever reads space that is free.
     try {

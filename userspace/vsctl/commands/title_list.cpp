@@ -48,7 +48,7 @@ void print(const ops::TitleReport& title) {
     for (const kernel::Track& track : title.live->tracks) {
         table.add({std::to_string(track.number),
                    track.scale == SBVS_NORMAL_RATE
-                       ? std::string(ops::kind_of(track))
+                       ? std::string(ops::track_kind(track))
                        : fmt::format("{} of {}", format_factor(track.scale), track.base),
                    format_time(track.length), format_rate(ops::bits_per_second(track)),
                    format_size(track.disk_bytes), format_size(track.peak_block),
