@@ -76,14 +76,18 @@ test_what_cannot_be_guarded_is_refused() {
 
 # test_every_byte_comes_despite FAULT NUMBER
 test_every_byte_comes_despite() {
+	local plays
+
 	start_afresh
 	set_parameter disk_timeout_s 3
 	watch_events
 	inflict "$1" "${disks[$2]}"
-	expect_guarded_to_play
-	if ! member_is "$2" failed; then
+	# Errors drop a disk, not plays. A slow guest finds it silent at times, and reads around it.
+	for plays in {1..5}; do
 		expect_guarded_to_play
-	fi
+		! member_is "$2" failed || break
+		expect_between "a used disk's errors after $plays plays" "${json[errors]}" 0 60
+	done
 	wait_for has_event "disk_failed .*${disks[$2]#/dev/} was dropped"
 	expect_to_survive mirror-rotate nothing
 	expect_to_survive bare damaged

@@ -27,6 +27,8 @@ fi
 . "$here/../kselftest/ktap_helpers.sh"
 
 readonly SKIPPED=4
+PATIENCE_S=120
+[[ ${SBVS_GUEST_KERNEL-} != debug ]] || PATIENCE_S=480
 
 # Outcomes
 
@@ -101,7 +103,7 @@ expect_exit() {
 
 # wait_for COMMAND...: poll until it succeeds. The limit is there to end a hang, not as a deadline.
 wait_for() {
-	local limit=$((SECONDS + ${patience:-120}))
+	local limit=$((SECONDS + ${patience:-$PATIENCE_S}))
 
 	until "$@"; do
 		((SECONDS < limit)) || fail "gave up waiting for: $*"

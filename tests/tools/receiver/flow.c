@@ -2,6 +2,7 @@
 /* Accounts for one port's datagrams, and reports on them. */
 #include <err.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "flow.h"
@@ -19,8 +20,9 @@ static void span_init(struct span *span, __u64 offset)
 
 static struct span *span_begin(struct flow *flow, struct spans *spans)
 {
-	if (spans->count == MAX_SPANS)
-		errx(1, "port %d: more than %d jumps or marks", flow->port, MAX_SPANS);
+	spans->at = reallocarray(spans->at, spans->count + 1, sizeof(*spans->at));
+	if (!spans->at)
+		err(1, "port %d", flow->port);
 	span_init(&spans->at[spans->count], flow->whole.bytes);
 	return &spans->at[spans->count++];
 }

@@ -5,8 +5,6 @@
 #include "../ts.h"
 #include "lateness.h"
 
-#define MAX_SPANS	64
-
 struct datagram {
 	const __u8 *data;
 	size_t length;
@@ -24,7 +22,7 @@ struct span {
 };
 
 struct spans {
-	struct span at[MAX_SPANS];
+	struct span *at;
 	int count;
 };
 
