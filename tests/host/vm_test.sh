@@ -31,8 +31,9 @@ expect() {
 }
 
 # First, as a machine's first guest may add a notice about KVM to standard error.
-guest -- sh -c 'echo "<4>WARNING: planted" >/dev/kmsg'
+guest --poison -- sh -c 'cat /sys/kernel/slab/kmalloc-64/poison; echo "<4>WARNING: planted" >/dev/kmsg'
 expect "kernel warning fails" "$status $(grep -c planted err)" "123 1"
+expect "freed memory is poisoned" "$(<out)" 1
 
 guest --share 'a share' --disk disk,4k --env 'WORD=a "b"' -- sh -c '
 	printf "%s|" "$WORD" "$PWD" "$@"

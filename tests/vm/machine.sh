@@ -20,6 +20,8 @@ cmdline=(
 	sysctl.kernel.panic_on_rcu_stall=1 hostname=guest "${quirks[@]}"
 )
 
+[[ -z $poison ]] || cmdline+=('slub_debug=ZP,kmalloc-*')
+
 # A guest that the host interrupts while it times its TSC can get a clock that runs many times too
 # fast. Without icount that TSC is the host's, whose rate in MHz is half its BogoMIPS.
 tsc_khz=$(awk '$1 == "bogomips" { printf "%d", $3 * 500; exit }' /proc/cpuinfo)
