@@ -58,7 +58,7 @@ test: ## the tests that every change must pass; narrow with TESTS= and KERNELS=
 test-kasan: ## the module's main paths on the debug kernel, under KASAN and lockdep
 	tests/run kasan
 
-test-all: ## every selftest on every kernel, and the rest of "make test"
+test-all: ## "make test" with every selftest on both of Debian's kernels, and "make test-kasan"
 	tests/run all
 
 test-install: ## as root: install, reboot and purge in a clean Debian 12; narrow with TESTS=

@@ -91,8 +91,9 @@ unit='unit 0 2;unit 1 2' timed='icount 6.12 timing_c_test.sh' untimed='a_test b_
 expect "check follows the plan" "$(jobs_of check)" "$unit;guest 6.12 b_test.sh:x,y"
 expect "test adds the host's tests" "$(jobs_of test)" \
 	"$timed;guest 6.12 $untimed;script d_test.sh;guest debug b_test.sh:x;$unit"
-expect "all is every test on every kernel" "$(jobs_of all)" "$timed;guest 6.12 $untimed;\
-${timed/6.12/6.1};guest 6.1 $untimed;script d_test.sh;guest debug $untimed;$unit"
+expect "all is every test on Debian's kernels, and kasan" "$(jobs_of all)" \
+	"$timed;guest 6.12 $untimed;${timed/6.12/6.1};guest 6.1 $untimed;script d_test.sh;\
+guest debug b_test.sh:y;$unit"
 expect "TESTS narrows" "$(TESTS='tests/selftests/a_test.c d_test.sh' jobs_of test)" \
 	"guest 6.12 a_test;script d_test.sh"
 expect "kasan runs its own entries alone" "$(jobs_of kasan)" "guest debug b_test.sh:y"
