@@ -185,11 +185,24 @@ RC_GTEST_PROP(IngestDamage, AVerbatimStreamWhoseFirstHalfIsWholeAlwaysLoads, ())
     RC_ASSERT(load_damaged(damage(file, file.size() / 2), true) == "loaded");
 }
 
-// The same is not true of a TS. If it is cut at an unlucky place, the muxer refuses its last frame.
-RC_GTEST_PROP(IngestDamage, AMatroskaFileThatIsOnlyCutShortAlwaysLoads, ()) {
-    Bytes file = read_file(small_clip("mkv"));
+RC_GTEST_PROP(IngestDamage, AFileThatIsOnlyCutShortAlwaysLoads, ()) {
+    Bytes file = read_file(small_clip(pick(0, 2) == 0 ? "ts" : "mkv"));
     file.resize(pick(file.size() / 2, file.size()));
     RC_ASSERT(load_damaged(file, false) == "loaded");
+}
+
+TEST(IngestDamage, AStreamThatEndsInTheSyncWordOfAacLoads) {
+    Bytes file = read_file(make_clip("long_aac.ts", 30, "-vn -c:a aac -b:a 32k"));
+    const auto splits_sync_word = [&](std::size_t at) {
+        return file[at - 1] == 0xff && file[at + 3] >> 4 == 1 && file[at + 4] == 0xf1;
+    };
+    std::size_t end = file.size() - kPacketSize;
+    while (end > 0 && !splits_sync_word(end)) {
+        end -= kPacketSize;
+    }
+    ASSERT_GT(end, 0U);
+    file.resize(end);
+    EXPECT_EQ(refusal(options_for(write_file("cut_aac.ts", file))), "loaded");
 }
 
 }  // namespace

@@ -67,6 +67,10 @@ public:
 
     // These filters give one packet for each, at once.
     bool push(AvPacket packet) override {
+        // Half a sync word, where a file was cut. The muxer would refuse the whole file for it.
+        if (output().codec_id == AV_CODEC_ID_AAC && packet->size < 2) {
+            return false;
+        }
         if (parser_.codec() == VideoCodec::kNone) {
             handler_(std::move(packet));
             return true;
