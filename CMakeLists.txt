@@ -26,6 +26,10 @@ add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
 add_compile_definitions(_FILE_OFFSET_BITS=64)
 if(SBVS_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  # ASan's checks compile much faster as calls. GCC takes a folder's united sources for headers,
+  # and would warn of their private types.
+  add_compile_options(
+    "$<$<COMPILE_LANGUAGE:CXX>:--param=asan-instrumentation-with-call-threshold=0;-Wno-subobject-linkage>")
   add_link_options(-fsanitize=address,undefined)
 endif()
 
