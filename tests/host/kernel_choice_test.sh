@@ -4,8 +4,7 @@
 
 . "$(dirname "$0")/../../scripts/lib.sh"
 . "$top/scripts/apt.sh"
-
-cases=0
+. "$top/tests/host/tap.sh"
 
 apt-cache() {
 	printf '%s\n' "${archive[@]}"
@@ -13,15 +12,7 @@ apt-cache() {
 
 # expect NAME SERIES RELEASE
 expect() {
-	local chosen
-
-	chosen=$(apt_newest_kernel "$2") || chosen=none
-	if [[ $chosen == "$3" ]]; then
-		echo "ok $((++cases)) $1"
-	else
-		echo "# expected '$3', got '$chosen'"
-		echo "not ok $((++cases)) $1"
-	fi
+	check_eq "$1" "$(apt_newest_kernel "$2" || echo none)" "$3"
 }
 
 archive=(
@@ -39,4 +30,4 @@ expect "series that the archive lacks" 6.6 none
 archive+=(linux-headers-6.1.0-60-amd64 linux-image-6.1.0-61-amd64{,-unsigned})
 expect "headers or image alone passed over" 6.1 6.1.0-59-amd64
 
-echo "1..$cases"
+finish

@@ -4,23 +4,13 @@
 # out of a tier.
 
 . "$(dirname "$0")/../../scripts/lib.sh"
+. "$top/tests/host/tap.sh"
 set +e
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch" || exit
 unset KERNELS TESTS
-cases=0
-
-# expect NAME ACTUAL EXPECTED
-expect() {
-	if [[ $2 == "$3" ]]; then
-		echo "ok $((++cases)) $1"
-	else
-		echo "# expected '$3', got '${2//$'\n'/ }'"
-		echo "not ok $((++cases)) $1"
-	fi
-}
 
 # tally WHERE: standard input's passed, failed and skipped cases.
 tally() {
@@ -41,24 +31,24 @@ count() {
 printf '%s\n' '# * * commented out' '6.* a_test no such thing' '* b_test for b only' >skips
 ok='ok 1 selftests: sbvs: a_test'
 
-expect "passes and failures are counted" "$(count 6.1 "not $ok" 1..2 'ok 1' 'not ok 2')" "1 1 0"
-expect "a bad exit fails" "$(count 6.1 "not $ok # exit=1" 1..1 'ok 1')" "1 1 0"
-expect "no plan fails" "$(count 6.1 "$ok" 'ok 1')" "1 1 0"
-expect "too few cases fail" "$(count 6.1 "$ok" 1..2 'ok 1')" "1 1 0"
-expect "a program cut short fails" "$(count 6.1 '' 1..1 'ok 1')" "1 1 0"
-expect "a program that never ran fails" "$(tally 6.1 <<<1..1)" "0 1 0"
+check_eq "passes and failures are counted" "$(count 6.1 "not $ok" 1..2 'ok 1' 'not ok 2')" "1 1 0"
+check_eq "a bad exit fails" "$(count 6.1 "not $ok # exit=1" 1..1 'ok 1')" "1 1 0"
+check_eq "no plan fails" "$(count 6.1 "$ok" 'ok 1')" "1 1 0"
+check_eq "too few cases fail" "$(count 6.1 "$ok" 1..2 'ok 1')" "1 1 0"
+check_eq "a program cut short fails" "$(count 6.1 '' 1..1 'ok 1')" "1 1 0"
+check_eq "a program that never ran fails" "$(tally 6.1 <<<1..1)" "0 1 0"
 
-expect "an expected skip is a skip" "$(count 6.1 "$ok" 1..1 'ok 1 # SKIP no such thing')" "0 0 1"
-expect "and is shown" "$(grep -c 'no such thing' report)" 1
-expect "it fails elsewhere" "$(count debug "$ok" 1..1 'ok 1 # SKIP no such thing')" "0 1 0"
+check_eq "an expected skip is a skip" "$(count 6.1 "$ok" 1..1 'ok 1 # SKIP no such thing')" "0 0 1"
+check_eq "and is shown" "$(grep -c 'no such thing' report)" 1
+check_eq "it fails elsewhere" "$(count debug "$ok" 1..1 'ok 1 # SKIP no such thing')" "0 1 0"
 for line in 'ok 1 # SKIP for b only' 'ok 1 x: no clip # SKIP' 'ok 1 #skip commented out'; do
-	expect "an unexpected skip fails: ${line//#/}" "$(count 6.1 "$ok" 1..1 "$line")" "0 1 0"
+	check_eq "an unexpected skip fails: ${line//#/}" "$(count 6.1 "$ok" 1..1 "$line")" "0 1 0"
 done
-expect "a whole program's expected skip" \
+check_eq "a whole program's expected skip" \
 	"$(count 6.1 "$ok # SKIP" '1..0 # SKIP no such thing')" "0 0 1"
-expect "a whole program's other skip fails" "$(count 6.1 "$ok" '1..0 # SKIP no clip')" "0 1 0"
-expect "a skip by exit status fails" "$(count 6.1 "$ok # SKIP" 'no clip')" "0 1 0"
-expect "also after a case" "$(count 6.1 "$ok # SKIP" 1..1 'ok 1')" "1 1 0"
+check_eq "a whole program's other skip fails" "$(count 6.1 "$ok" '1..0 # SKIP no clip')" "0 1 0"
+check_eq "a skip by exit status fails" "$(count 6.1 "$ok # SKIP" 'no clip')" "0 1 0"
+check_eq "also after a case" "$(count 6.1 "$ok # SKIP" 1..1 'ok 1')" "1 1 0"
 
 cat >gtest <<-'EOF'
 	#!/bin/sh
@@ -70,7 +60,7 @@ cat >gtest <<-'EOF'
 EOF
 chmod +x gtest
 mapfile -t lines < <("$top/scripts/gtest-tap" ./gtest)
-expect "GoogleTest's skip fails" "$(count host "$ok" "${lines[@]}")" "1 2 0"
+check_eq "GoogleTest's skip fails" "$(count host "$ok" "${lines[@]}")" "1 2 0"
 
 jobs_of() {
 	"$top/scripts/list-jobs" "$1" "$scratch" 2>&1 | paste -sd ';'
@@ -88,33 +78,33 @@ cat >plan <<-EOF
 EOF
 unit='unit 0 2;unit 1 2' timed='icount 6.12 timing_c_test.sh' untimed='a_test b_test.sh'
 
-expect "check follows the plan" "$(jobs_of check)" "$unit;guest 6.12 b_test.sh:x,y"
-expect "test adds the host's tests" "$(jobs_of test)" \
+check_eq "check follows the plan" "$(jobs_of check)" "$unit;guest 6.12 b_test.sh:x,y"
+check_eq "test adds the host's tests" "$(jobs_of test)" \
 	"$timed;guest 6.12 $untimed;script d_test.sh;guest debug b_test.sh:x;$unit"
-expect "all is every test on Debian's kernels, and kasan" "$(jobs_of all)" \
+check_eq "all is every test on Debian's kernels, and kasan" "$(jobs_of all)" \
 	"$timed;guest 6.12 $untimed;${timed/6.12/6.1};guest 6.1 $untimed;script d_test.sh;\
 guest debug b_test.sh:y;$unit"
-expect "TESTS narrows" "$(TESTS='tests/selftests/a_test.c d_test.sh' jobs_of test)" \
+check_eq "TESTS narrows" "$(TESTS='tests/selftests/a_test.c d_test.sh' jobs_of test)" \
 	"guest 6.12 a_test;script d_test.sh"
-expect "kasan runs its own entries alone" "$(jobs_of kasan)" "guest debug b_test.sh:y"
-expect "KERNELS runs tests whole" "$(KERNELS=debug TESTS=b_test.sh jobs_of test)" \
+check_eq "kasan runs its own entries alone" "$(jobs_of kasan)" "guest debug b_test.sh:y"
+check_eq "KERNELS runs tests whole" "$(KERNELS=debug TESTS=b_test.sh jobs_of test)" \
 	"guest debug b_test.sh"
-expect "a server runs the selftests only" "$(KERNELS=host jobs_of test)" \
+check_eq "a server runs the selftests only" "$(KERNELS=host jobs_of test)" \
 	"server $untimed timing_c_test.sh"
-expect "an unknown test is refused" "$(TESTS=e_test jobs_of test)" \
+check_eq "an unknown test is refused" "$(TESTS=e_test jobs_of test)" \
 	"list-jobs: there is no test 'e_test'"
-expect "an unknown kernel is refused" "$(KERNELS=5.10 jobs_of test)" \
+check_eq "an unknown kernel is refused" "$(KERNELS=5.10 jobs_of test)" \
 	"list-jobs: there is no guest kernel '5.10'"
 touch selftests/e_test.sh
 echo 'test 6.1 e_test.sh:x' >>plan
-expect "a test that the plan leaves out is refused" "$(jobs_of test)" \
+check_eq "a test that the plan leaves out is refused" "$(jobs_of test)" \
 	"list-jobs: tests/plan: neither test nor kasan runs all of e_test.sh"
 rm selftests/e_test.sh
-expect "a plan's unknown test is refused" "$(jobs_of test)" \
+check_eq "a plan's unknown test is refused" "$(jobs_of test)" \
 	"list-jobs: tests/plan: there is no test 'e_test.sh'"
 
-expect "a wrong folder of samples is refused" \
+check_eq "a wrong folder of samples is refused" \
 	"$(SBVS_SAMPLES=/dev/null SBVS_BUILD=$scratch TESTS=none_test "$top/tests/run" 2>&1)" \
 	"run: SBVS_SAMPLES: '/dev/null' is not a folder"
 
-echo "1..$cases"
+finish
