@@ -81,7 +81,7 @@ struct sbvs_title_args {
 #define SBVS_STREAM_PAUSED	0x04	/* reserve now, play later */
 #define SBVS_STREAM_LOOP	0x08
 #define SBVS_STREAM_LINGER	0x10	/* at its end, wait for a seek or a stop */
-#define SBVS_STREAM_FALL_BACK	0x20	/* if refused, try the later renditions */
+#define SBVS_STREAM_FALL_BACK	0x20	/* without room, try the later renditions */
 #define SBVS_STREAM_BEST_EFFORT	0x40	/* takes only spare disk time, and is shed first */
 #define SBVS_STREAM_FLAGS	0x7f
 

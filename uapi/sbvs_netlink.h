@@ -23,7 +23,7 @@
 
 enum sbvs_cmd {
 	SBVS_CMD_UNSPEC,
-	/* Replies with VERSION, MEMORY_*, NET_CYCLE_US, NR_STREAMS, MAX_STREAMS, CACHE_*. */
+	/* Replies with VERSION, MEMORY_*, NET_CYCLE_US, NR_STREAMS, MAX_STREAMS, CACHE_*, CPU_*. */
 	SBVS_CMD_SERVER_GET,
 	/* Admin. ARRAY, ARRAY_NAME, CYCLE_US and a DISK per member, in order. */
 	SBVS_CMD_ARRAY_START,
@@ -39,7 +39,10 @@ enum sbvs_cmd {
 	 * MAP_CRC, PINNED, PLAYS, TRACKs.
 	 */
 	SBVS_CMD_TITLE_GET,
-	/* Dump, or one by STREAM: ARRAY, ARRAY_NAME, TITLE, DURATION_US, STREAM to RTP_TIME. */
+	/*
+	 * Dump, or one by STREAM: ARRAY, ARRAY_NAME, TITLE, DURATION_US, STREAM to
+	 * RTP_TIME, and QUEUED to WAITED_US.
+	 */
 	SBVS_CMD_STREAM_GET,
 	/*
 	 * STREAM and any of PAUSED, POSITION_US or SKIP_US, UNTIL_US, SCALE,
@@ -54,8 +57,9 @@ enum sbvs_cmd {
 	SBVS_CMD_EVENT,
 	/*
 	 * Admin. ARRAY and any of POLICY, POLICY_PARAMETER, LOOK_AHEAD, DELAYED,
-	 * KEEP_PERCENT and SHEDDING, which ARRAY_GET reports. No stream is ended.
-	 * EBUSY if LOOK_AHEAD changes or KEEP_PERCENT rises while there are streams.
+	 * KEEP_PERCENT, SHEDDING and STRICT, which ARRAY_GET reports. No stream is
+	 * ended. EBUSY if LOOK_AHEAD or STRICT changes, or KEEP_PERCENT rises, while
+	 * there are streams.
 	 */
 	SBVS_CMD_ADMISSION_SET,
 	/*
@@ -77,7 +81,8 @@ enum sbvs_cmd {
 	SBVS_CMD_ARRAY_REPLACE_DISK,
 	/*
 	 * Replies for all users' streams since the module was loaded, ended ones too:
-	 * PACKETS to STALLS, PLAYS, REFUSALS and CENSUS. Up to a network cycle old.
+	 * PACKETS to STALLS, WAITS, WAITED_US, NR_QUEUED, PLAYS, REFUSALS and CENSUS.
+	 * Up to a network cycle old.
 	 */
 	SBVS_CMD_TOTALS_GET,
 	/* Dump: ARRAY, ARRAY_NAME and a DISK per member, in order, with only CYCLE_TIMES. */
@@ -163,6 +168,17 @@ enum sbvs_attr {
 	SBVS_A_IFNAME,			/* string */
 	SBVS_A_CAPACITY,		/* u64: bits a second */
 	SBVS_A_RESERVED,		/* u64: bits a second, framing included */
+
+	SBVS_A_QUEUED,			/* flag: it is WAITING because its jump found no room */
+	SBVS_A_STARTS_IN_US,		/* u64: at the latest, if WAITING and its time is booked */
+	SBVS_A_WAITS,			/* u64: times that it was QUEUED */
+	SBVS_A_WAITED_US,		/* u64: for how long in all */
+	SBVS_A_NR_QUEUED,		/* u32: streams that are QUEUED now */
+	SBVS_A_STRICT,			/* u8: 1 books a whole rotation for every read */
+	SBVS_A_MEMORY_HELD,		/* u64, bytes: the pages that the module has taken */
+	SBVS_A_MEMORY_USED,		/* u64, bytes: of those, in streams' and pins' blocks */
+	SBVS_A_CPU_BUDGET,		/* u32: thousandths of one CPU, for all streams */
+	SBVS_A_CPU_RESERVED,		/* u32: the same, at the measured cost */
 
 	__SBVS_A_MAX
 };
@@ -258,6 +274,8 @@ enum sbvs_resource {
 	SBVS_RESOURCE_NETWORK,
 	SBVS_RESOURCE_STREAMS,		/* the parameter max_streams */
 	SBVS_RESOURCE_LOOK_AHEAD,	/* the blocks that one stream may hold */
+	SBVS_RESOURCE_CPU,
+	SBVS_RESOURCE_QUOTA,		/* the parameters user_streams and address_streams */
 
 	__SBVS_RESOURCE_MAX
 };
@@ -288,6 +306,8 @@ enum sbvs_event_type {
 	SBVS_EVENT_DISK_REPAIRED,
 	SBVS_EVENT_DISK_REPLACED,
 	SBVS_EVENT_SHEDDING,
+	SBVS_EVENT_STREAM_QUEUED,
+	SBVS_EVENT_STREAM_FELL_BACK,	/* to a later rendition, so as not to be queued */
 };
 
 #endif /* _UAPI_SBVS_NETLINK_H */
