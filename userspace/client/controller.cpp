@@ -161,7 +161,9 @@ void Controller::poll_server() {
         return;
     }
     const Progress progress = rtsp_.progress().value_or(Progress{});
-    if (!receiver_.heard_at() && progress.state != "waiting") {
+    if (progress.state == "waiting") {
+        flowing_since_ = Clock::now();
+    } else if (!receiver_.heard_at()) {
         if (Clock::now() - flowing_since_ >= timeout_) {
             fail(Cause::kNetwork,
                  "no media has come for {} s; if a firewall or NAT is in the way, use TCP",
@@ -207,7 +209,8 @@ Status Controller::status() const {
             .position = clamp(buffer.position()),
             .scale = scale_,
             .speed = speed_,
-            .buffered_bytes = buffer.size()};
+            .buffered_bytes = buffer.size(),
+            .wait = receiver_.wait(Clock::now())};
 }
 
 Statistics Controller::statistics() const {

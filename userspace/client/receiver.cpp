@@ -15,6 +15,7 @@ void Receiver::take_media(std::span<const std::uint8_t> bytes, Time arrival) {
     }
     ssrc_ = packet->ssrc;
     heard_at_ = arrival;
+    starts_by_.reset();
     if (diverted_) {
         set_aside(std::move(*packet));
     } else {
@@ -86,9 +87,21 @@ void Receiver::take_control(std::span<const std::uint8_t> bytes, Time now) {
         sender_report_at_ = now;
         sender_report_ = static_cast<std::uint32_t>(report->sender->ntp_time >> 16);
     }
+    starts_by_.reset();
+    if (const auto wait = report->wait_ms) {
+        starts_by_ =
+            wait == rtsp::kUnknownWait ? Time::max() : now + std::chrono::milliseconds(*wait);
+    }
     if (report->bye) {
         take_end(report->sender ? std::optional(report->sender->packets) : std::nullopt, now);
     }
+}
+
+double Receiver::wait(Time now) const {
+    if (starts_by_ == Time::max()) {
+        return -1;
+    }
+    return std::max(0.0, Seconds(starts_by_.value_or(now) - now).count());
 }
 
 void Receiver::take_end(std::optional<std::uint32_t> packets_sent, Time now) {

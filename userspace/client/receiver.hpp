@@ -39,6 +39,8 @@ public:
     bool ended() const { return ended_; }
     // When media last came, if it ever has.
     std::optional<Time> heard_at() const { return heard_at_; }
+    // As Status::wait.
+    double wait(Time now) const;
 
     // For a receiver report.
     std::optional<rtsp::Reception> report(Time now);
@@ -64,6 +66,7 @@ private:
     JitterMeter meter_{statistics_};
     std::optional<std::uint32_t> ssrc_;
     std::optional<Time> heard_at_;
+    std::optional<Time> starts_by_;  // while the server has it queued; the maximum if unknown
 
     bool diverted_ = false;
     std::deque<RtpPacket> aside_;

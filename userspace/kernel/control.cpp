@@ -172,6 +172,7 @@ void NetlinkControl::set_admission(const Uuid& array, const AdmissionChange& cha
     put_if_set<std::uint8_t>(request, SBVS_A_DELAYED, change.delayed);
     put_if_set<std::uint32_t>(request, SBVS_A_KEEP_PERCENT, change.keep_percent);
     put_if_set<std::uint8_t>(request, SBVS_A_SHEDDING, change.shedding);
+    put_if_set<std::uint8_t>(request, SBVS_A_STRICT, change.strict);
     socket_.call(request);
 }
 

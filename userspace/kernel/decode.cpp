@@ -62,6 +62,10 @@ Server decode_server(const Attributes& from) {
         .cache_bytes = from.get<std::uint64_t>(SBVS_A_CACHE_BYTES),
         .cache_hits = from.get<std::uint64_t>(SBVS_A_CACHE_HITS),
         .cache_misses = from.get<std::uint64_t>(SBVS_A_CACHE_MISSES),
+        .memory_held = if_present<std::uint64_t>(from, SBVS_A_MEMORY_HELD),
+        .memory_used = if_present<std::uint64_t>(from, SBVS_A_MEMORY_USED),
+        .cpu_budget = if_present<std::uint32_t>(from, SBVS_A_CPU_BUDGET),
+        .cpu_reserved = if_present<std::uint32_t>(from, SBVS_A_CPU_RESERVED),
     };
 }
 
@@ -77,7 +81,8 @@ Array decode_array(const Attributes& from) {
                       .look_ahead = from.get<std::uint32_t>(SBVS_A_LOOK_AHEAD),
                       .delayed = from.get<std::uint8_t>(SBVS_A_DELAYED) != 0,
                       .keep_percent = from.get<std::uint32_t>(SBVS_A_KEEP_PERCENT),
-                      .shedding = from.get<std::uint8_t>(SBVS_A_SHEDDING) != 0},
+                      .shedding = from.get<std::uint8_t>(SBVS_A_SHEDDING) != 0,
+                      .strict = if_present<bool>(from, SBVS_A_STRICT)},
     };
     for (const Attributes& disk : from.nests(SBVS_A_DISK)) {
         array.disks.push_back(decode_disk(disk));
@@ -134,6 +139,11 @@ Stream decode_stream(const Attributes& from) {
         .rtp_ssrc = from.get<std::uint32_t>(SBVS_A_RTP_SSRC),
         .rtp_seq = from.get<std::uint16_t>(SBVS_A_RTP_SEQ),
         .rtp_time = from.get<std::uint32_t>(SBVS_A_RTP_TIME),
+        .queued = from.has(SBVS_A_QUEUED),
+        .starts_in = from.has(SBVS_A_STARTS_IN_US) ? std::optional(from.time64(SBVS_A_STARTS_IN_US))
+                                                   : std::nullopt,
+        .waits = from.get<std::uint64_t>(SBVS_A_WAITS),
+        .waited = from.time64(SBVS_A_WAITED_US),
     };
 }
 

@@ -13,6 +13,8 @@ std::optional<T> if_present(const Attributes& from, int type) {
     }
     if constexpr (std::is_same_v<T, std::string>) {
         return from.text(type);
+    } else if constexpr (std::is_same_v<T, bool>) {
+        return from.get<std::uint8_t>(type) != 0;
     } else {
         return from.get<T>(type);
     }

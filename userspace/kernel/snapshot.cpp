@@ -17,6 +17,9 @@ Totals decode_totals(const Attributes& from) {
         .missed_blocks = from.get<std::uint64_t>(SBVS_A_MISSED_BLOCKS),
         .shed_frames = from.get<std::uint64_t>(SBVS_A_SHED_FRAMES),
         .stalls = from.get<std::uint64_t>(SBVS_A_STALLS),
+        .waits = from.get<std::uint64_t>(SBVS_A_WAITS),
+        .waited = from.time64(SBVS_A_WAITED_US),
+        .nr_queued = from.get<std::uint32_t>(SBVS_A_NR_QUEUED),
     };
     // All that a later module has added is "unknown", and must be so only once.
     for (const Attributes& nest : from.nests(SBVS_A_REFUSALS)) {
@@ -86,6 +89,10 @@ std::string_view name_of(sbvs_resource resource) {
             return "streams";
         case SBVS_RESOURCE_LOOK_AHEAD:
             return "look_ahead";
+        case SBVS_RESOURCE_CPU:
+            return "cpu";
+        case SBVS_RESOURCE_QUOTA:
+            return "quota";
         default:
             return "unknown";
     }

@@ -19,6 +19,9 @@ struct Totals {
     std::uint64_t missed_blocks = 0;
     std::uint64_t shed_frames = 0;
     std::uint64_t stalls = 0;
+    std::uint64_t waits = 0;
+    Microseconds waited{};
+    std::uint32_t nr_queued = 0;
     std::map<sbvs_resource, std::uint64_t> refusals;
     std::map<State, std::uint32_t> census;
 };

@@ -115,6 +115,10 @@ std::string_view name_of(EventType type) {
             return "disk_replaced";
         case EventType::kShedding:
             return "shedding";
+        case EventType::kStreamQueued:
+            return "stream_queued";
+        case EventType::kStreamFellBack:
+            return "stream_fell_back";
         case EventType::kRether:
             break;
     }

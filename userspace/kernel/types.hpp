@@ -31,6 +31,11 @@ struct Server {
     std::uint64_t cache_bytes = 0;
     std::uint64_t cache_hits = 0;
     std::uint64_t cache_misses = 0;
+    // A module of an earlier release reports none of these.
+    std::optional<std::uint64_t> memory_held;
+    std::optional<std::uint64_t> memory_used;
+    std::optional<std::uint32_t> cpu_budget;  // in thousandths of one CPU
+    std::optional<std::uint32_t> cpu_reserved;
 };
 
 struct DiskSpec {
@@ -85,6 +90,7 @@ struct Admission {
     bool delayed = false;
     std::uint32_t keep_percent = 0;
     bool shedding = false;
+    std::optional<bool> strict;  // a module of an earlier release has no such setting
 };
 
 struct AdmissionChange {
@@ -94,6 +100,9 @@ struct AdmissionChange {
     std::optional<bool> delayed;
     std::optional<std::uint32_t> keep_percent;
     std::optional<bool> shedding;
+    std::optional<bool> strict;
+
+    bool operator==(const AdmissionChange&) const = default;
 };
 
 // How many more streams of a title fit, and why the next would not.
@@ -192,6 +201,10 @@ struct Stream {
     std::uint32_t rtp_ssrc = 0;
     std::uint16_t rtp_seq = 0;
     std::uint32_t rtp_time = 0;
+    bool queued = false;
+    std::optional<Microseconds> starts_in;
+    std::uint64_t waits = 0;
+    Microseconds waited{};
 };
 
 // Applied together or not at all.
@@ -241,6 +254,8 @@ enum class EventType : std::uint32_t {
     kDiskRepaired = SBVS_EVENT_DISK_REPAIRED,
     kDiskReplaced = SBVS_EVENT_DISK_REPLACED,
     kShedding = SBVS_EVENT_SHEDDING,
+    kStreamQueued = SBVS_EVENT_STREAM_QUEUED,
+    kStreamFellBack = SBVS_EVENT_STREAM_FELL_BACK,
     kRether = 0x10000,  // plus an sbvs_rether_event
 };
 

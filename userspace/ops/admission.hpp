@@ -29,4 +29,7 @@ struct AdmissionReport {
 
 AdmissionReport show_admission(const Context& context, const ShowAdmission& request);
 
+// How full the fullest is of the array's disks and the server's memory, CPU and number of streams.
+std::uint32_t reserved_percent(const Context& context, const Uuid& array);
+
 }  // namespace sbvs::ops

@@ -58,6 +58,10 @@ void remember_admission(const Context& context, const Uuid& array) {
             const kernel::Admission& now = running->admission;
             settings.admission = {now.policy,  now.parameter,    now.look_ahead,
                                   now.delayed, now.keep_percent, now.shedding};
+            // An earlier release would refuse the whole file for a setting that it does not know.
+            if (now.strict.value_or(false)) {
+                settings.admission.strict = true;
+            }
         }
     });
 }

@@ -16,10 +16,12 @@ enum PacketType : std::uint8_t {
     kReceiverReport = 201,
     kSourceDescription = 202,
     kGoodbye = 203,
+    kApplication = 204,
 };
 
 constexpr std::uint32_t kVersion = 2;
 constexpr std::uint8_t kCnameItem = 1;
+constexpr std::uint32_t kWaitName = 0x57414954;  // "WAIT"
 constexpr std::size_t kSenderInfoSize = 20;
 constexpr std::size_t kReceptionSize = 24;
 constexpr std::int32_t kMostLost = 0x7fffff;
@@ -123,6 +125,8 @@ std::optional<Report> parse_report(Bytes packet) {
             parse_cname(body, report);
         } else if (type == kGoodbye) {
             report.bye = true;
+        } else if (type == kApplication && size >= 12 && word(body, 1) == kWaitName) {
+            report.wait_ms = word(body, 2);
         } else if ((type == kSenderReport || type == kReceiverReport) &&
                    !parse_report_body(type, packet[0] & 0x1f, body, report)) {
             return std::nullopt;
@@ -137,6 +141,9 @@ std::vector<std::uint8_t> to_bytes(const Report& report) {
     append(bytes, report.sender ? kSenderReport : kReceiverReport, report.reception ? 1 : 0,
            report_body(report));
     append(bytes, kSourceDescription, 1, description_body(report));
+    if (report.wait_ms) {
+        append(bytes, kApplication, 0, {report.ssrc, kWaitName, *report.wait_ms});
+    }
     if (report.bye) {
         append(bytes, kGoodbye, 1, {report.ssrc});
     }

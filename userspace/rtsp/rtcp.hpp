@@ -11,6 +11,8 @@
 
 namespace sbvs::rtsp {
 
+inline constexpr std::uint32_t kUnknownWait = UINT32_MAX;
+
 struct SenderInfo {
     std::uint64_t ntp_time = 0;
     std::uint32_t rtp_time = 0;  // the same instant on the stream's clock
@@ -39,6 +41,8 @@ struct Report {
     std::optional<Reception> reception;
     std::string cname;  // at most 255 bytes are sent
     bool bye = false;
+    // The sender is waiting for room, and starts within this time. It goes in an APP packet.
+    std::optional<std::uint32_t> wait_ms;
 
     bool operator==(const Report&) const = default;
 };

@@ -64,6 +64,7 @@ std::string encode(const ArraySettings& settings) {
     put(table, "delayed", admission.delayed);
     put(table, "keep_percent", admission.keep_percent);
     put(table, "shedding", admission.shedding);
+    put(table, "strict", admission.strict);
     toml::array pins;
     pins.insert(pins.cend(), settings.pins.begin(), settings.pins.end());
     table.insert("pins", std::move(pins));
@@ -81,6 +82,7 @@ ArraySettings decode_array(std::string_view document, const std::string& path) {
                    {"delayed", into(admission.delayed)},
                    {"keep_percent", into(admission.keep_percent)},
                    {"shedding", into(admission.shedding)},
+                   {"strict", into(admission.strict)},
                    {"pins", [&](Node n) { for_each_item(n, read_pin); }}});
     return settings;
 }

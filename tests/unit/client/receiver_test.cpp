@@ -136,6 +136,17 @@ TEST_F(ClientReceiver, CountsStallsButNotGapsThatTheViewerAskedFor) {
     EXPECT_NEAR(statistics.stalled, 3, 1e-6);
 }
 
+TEST_F(ClientReceiver, CountsDownAWaitUntilMediaComes) {
+    jump(0);
+    receiver.take_control(
+        sbvs::rtsp::to_bytes({.ssrc = kSsrc, .wait_ms = sbvs::rtsp::kUnknownWait}), now);
+    EXPECT_EQ(receiver.wait(now), -1);
+    receiver.take_control(sbvs::rtsp::to_bytes({.ssrc = kSsrc, .wait_ms = 2500}), now);
+    EXPECT_DOUBLE_EQ(receiver.wait(now + 1s), 1.5);
+    arrive({0});
+    EXPECT_EQ(receiver.wait(now), 0);
+}
+
 TEST_F(ClientReceiver, BoundsWhatItSetsAside) {
     jump(0);
     receiver.divert();

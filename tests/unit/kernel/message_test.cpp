@@ -55,6 +55,30 @@ TEST_F(Message, SkipsUnknownAttributesAndMissesAbsentOnes) {
     EXPECT_FALSE(event.title || event.array);
 }
 
+TEST_F(Message, TellsWhatAnOlderModuleLeavesOutFromZero) {
+    EXPECT_FALSE(decode_stream(received()).queued || decode_stream(received()).starts_in);
+    EXPECT_FALSE(decode_server(received()).memory_held || decode_server(received()).cpu_budget);
+    EXPECT_FALSE(decode_array(received()).admission.strict.has_value());
+
+    sent_.put_flag(SBVS_A_QUEUED, true);
+    sent_.put(SBVS_A_STARTS_IN_US, std::uint64_t{0});
+    sent_.put(SBVS_A_WAITS, std::uint64_t{2});
+    sent_.put(SBVS_A_WAITED_US, std::uint64_t{3000});
+    sent_.put(SBVS_A_STRICT, std::uint8_t{0});
+    sent_.put(SBVS_A_MEMORY_HELD, std::uint64_t{5});
+    sent_.put(SBVS_A_MEMORY_USED, std::uint64_t{4});
+    sent_.put(SBVS_A_CPU_BUDGET, 700U);
+    sent_.put(SBVS_A_CPU_RESERVED, 6U);
+    const Stream stream = decode_stream(received());
+    EXPECT_EQ(std::tuple(stream.queued, stream.starts_in, stream.waits, stream.waited),
+              std::tuple(true, 0ms, 2U, 3ms));
+    const Server server = decode_server(received());
+    EXPECT_EQ(
+        std::tuple(server.memory_held, server.memory_used, server.cpu_budget, server.cpu_reserved),
+        std::tuple(5U, 4U, 700U, 6U));
+    EXPECT_EQ(decode_array(received()).admission.strict, false);
+}
+
 TEST_F(Message, RefusesAnAttributeOfTheWrongSize) {
     sent_.put(SBVS_A_PACKETS, 1U);
     EXPECT_THROW(decode_stream(received()), SystemError);

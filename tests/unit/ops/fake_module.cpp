@@ -133,7 +133,8 @@ void FakeModule::fail_if_told(const std::string& call) {
 }
 
 kernel::Server FakeModule::server() {
-    return {.nr_streams = static_cast<std::uint32_t>(active.size())};
+    return {.nr_streams = static_cast<std::uint32_t>(active.size()),
+            .max_streams = static_cast<std::uint32_t>(capacity)};
 }
 
 kernel::Disk FakeModule::claim(const kernel::DiskSpec& spec) {
@@ -157,7 +158,8 @@ void FakeModule::release(const kernel::Disk& disk) {
 
 void FakeModule::start_array(const kernel::ArraySpec& spec) {
     fail_if_told("start_array");
-    kernel::Array array{.uuid = spec.uuid, .name = spec.name, .cycle = spec.cycle};
+    kernel::Array array{
+        .uuid = spec.uuid, .name = spec.name, .cycle = spec.cycle, .admission = {.strict = false}};
     for (const kernel::DiskSpec& disk : spec.disks) {
         array.disks.push_back(claim(disk));
     }
@@ -244,6 +246,7 @@ void FakeModule::set_admission(const Uuid& array, const kernel::AdmissionChange&
     admission.policy = change.policy.value_or(admission.policy);
     admission.look_ahead = change.look_ahead.value_or(admission.look_ahead);
     admission.keep_percent = change.keep_percent.value_or(admission.keep_percent);
+    admission.strict = change.strict ? change.strict : admission.strict;
 }
 
 kernel::Room FakeModule::room_for(const Uuid& array, const std::string& title,
@@ -282,6 +285,9 @@ kernel::Stream FakeModule::change_stream(kernel::StreamId id, const kernel::Stre
     changes.push_back(change);
     if (change.paused) {
         stream.state = *change.paused ? kernel::State::kPaused : kernel::State::kPlaying;
+        stream.queued = !*change.paused && wait.has_value();
+        stream.starts_in = stream.queued ? wait : std::nullopt;
+        stream.state = stream.queued ? kernel::State::kWaiting : stream.state;
     }
     if (change.position) {
         stream.position = *change.position - *change.position % 2s;

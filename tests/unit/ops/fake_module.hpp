@@ -41,6 +41,7 @@ public:
     std::vector<kernel::Title> library;
     std::map<kernel::StreamId, kernel::Stream> active;
     std::size_t capacity = 10;
+    std::optional<kernel::Microseconds> wait;  // a stream that resumes is queued for this long
     // The next call of that name fails with that errno.
     std::map<std::string, int> failures;
 

@@ -6,6 +6,7 @@
 #include "fixture.hpp"
 #include "ops/admission.hpp"
 #include "ops/boot.hpp"
+#include "ops/json.hpp"
 #include "ops/monitor.hpp"
 #include "ops/net.hpp"
 
@@ -40,6 +41,44 @@ TEST_F(OpsServer, AdmissionSettingsAddUpAndOutliveAStop) {
     EXPECT_EQ(admission.policy, SBVS_POLICY_FIXED);
     EXPECT_EQ(admission.look_ahead, 6U);
     EXPECT_EQ(admission.keep_percent, 20U);
+}
+
+TEST_F(OpsServer, StrictAdmissionIsRememberedOnlyWhileItIsOn) {
+    make_array("films");
+    for (const bool strict : {true, false}) {
+        set_admission(context(), {{}, {.strict = strict}});
+        stop_array(context(), {});
+        start();
+        EXPECT_THAT(to_json(show_admission(context(), {})),
+                    HasSubstr(fmt::format("\"strict\": {}", strict)));
+        std::ifstream file(std::filesystem::directory_iterator(host.state_directory)->path());
+        const std::string text(std::istreambuf_iterator<char>(file), {});
+        EXPECT_EQ(text.find("strict") != std::string::npos, strict);
+    }
+}
+
+TEST_F(OpsServer, AnOlderModuleCannotBeStrict) {
+    make_array("films");
+    auto& strict = module.running.begin()->second.admission.strict;
+    strict.reset();
+    EXPECT_FAILS(set_admission(context(), {{}, {.strict = true}}), kUnavailable, "too old");
+    set_admission(context(), {{}, {.strict = false}});
+    EXPECT_FALSE(strict.has_value());
+}
+
+TEST(OpsJson, ShowsWaitsMemoryAndCpu) {
+    using namespace std::chrono_literals;
+    EXPECT_THAT(
+        to_json(kernel::Stream{.queued = true, .starts_in = 2500ms, .waits = 3, .waited = 250ms}),
+        HasSubstr(
+            "\"queued\": true,\n  \"starts_in_s\": 2.5,\n  \"waits\": 3,\n  \"waited_s\": 0.25"));
+    EXPECT_THAT(to_json(AdmissionReport{.server = {.memory_held = 9,
+                                                   .memory_used = 7,
+                                                   .cpu_budget = 1500,
+                                                   .cpu_reserved = 250}}),
+                HasSubstr("\"memory_held_bytes\": 9,\n  \"memory_used_bytes\": 7,\n  "
+                          "\"budget_cpus\": 1.5,\n  \"reserved_cpus\": 0.25"));
+    EXPECT_THAT(to_json(AdmissionReport()), testing::Not(HasSubstr("cpus")));
 }
 
 TEST_F(OpsServer, AnArrayStartsEvenIfItsSettingsCannotBeRead) {

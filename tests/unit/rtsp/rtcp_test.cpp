@@ -23,6 +23,15 @@ TEST(Rtcp, AReceiverReportKeepsTheSignOfItsLoss) {
     EXPECT_EQ(parse_report(to_bytes(report)), report);
 }
 
+TEST(Rtcp, AWaitIsAnApplicationPacket) {
+    const Report report{.ssrc = 9, .sender = SenderInfo(), .wait_ms = 258};
+    const auto bytes = to_bytes(report);
+    EXPECT_EQ(
+        std::vector(bytes.end() - 16, bytes.end()),
+        (std::vector<std::uint8_t>{0x80, 204, 0, 3, 0, 0, 0, 9, 'W', 'A', 'I', 'T', 0, 0, 1, 2}));
+    EXPECT_EQ(parse_report(bytes), report);
+}
+
 TEST(Rtcp, DamagedPacketsAreRefused) {
     auto bytes = to_bytes({.ssrc = 1});
     EXPECT_FALSE(parse_report(std::span(bytes).first(bytes.size() - 1)));

@@ -4,6 +4,8 @@
 
 #include "../util/hostile_text.hpp"
 #include "util/text.hpp"
+#include "vsctl/term/describe.hpp"
+#include "vsctl/top/json.hpp"
 #include "vsctl/top/panels.hpp"
 #include "vsctl/top/view.hpp"
 
@@ -103,6 +105,30 @@ TEST_F(Top, NewFaultsComeBeforeOldOnesAndThoseBeforeTheRest) {
     EXPECT_THAT(screen(), ContainsRegex("TITLE\n +5000 [^\n]*\n +9000 [^\n]* 123k [^\n]*\n +1 "));
     update(11s);
     EXPECT_THAT(screen(), ContainsRegex("TITLE\n +9000 [^\n]*\n +5000 "));
+}
+
+TEST_F(Top, ShowsWhoIsQueuedAndForHowLong) {
+    update();
+    EXPECT_THAT(screen(), Not(ContainsRegex("Waits|CPU")));
+    snapshot.server = {.cpu_budget = 1400, .cpu_reserved = 250};
+    snapshot.totals = {.waits = 7, .waited = 4500ms, .nr_queued = 1};
+    streams[4999].queued = true;
+    streams[4999].starts_in = 2400ms;
+    update();
+    EXPECT_THAT(screen(), HasSubstr("none; 0.25 of 1.40 CPUs reserved\n"));
+    EXPECT_THAT(screen(), HasSubstr("Waits    1 queued now; 7 so far, 4.50 s in all\n"));
+    EXPECT_THAT(screen(), ContainsRegex("TITLE\n +5000 queued 2.40 s "));
+    sample.streams.resize(1);
+    EXPECT_THAT(to_json(sample), HasSubstr("\"starts_in_s\": 2.4\n"));
+}
+
+TEST(DescribePlace, SaysWhenAQueuedStreamStarts) {
+    kernel::Stream stream{.id = 3, .position = 90s, .scale = 1000, .speed = 1000, .queued = true};
+    EXPECT_THAT(describe_place(stream),
+                testing::EndsWith("; it is queued, and starts when there is room"));
+    stream.starts_in = 2400ms;
+    EXPECT_THAT(describe_place(stream),
+                testing::EndsWith("; it is queued, and starts within 2.40 s"));
 }
 
 TEST_F(Top, FailedAndBusyDisksComeFirst) {

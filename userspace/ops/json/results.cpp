@@ -144,6 +144,11 @@ std::string encode(const kernel::Stream& stream, std::size_t depth) {
     add_counters(json, stream);
     json.add("shed_frames", stream.shed_frames);
     json.add("stalls", stream.stalls);
+    json.add("queued", stream.queued);
+    json.add("starts_in_s",
+             stream.starts_in ? std::optional(to_seconds(*stream.starts_in)) : std::nullopt);
+    json.add("waits", stream.waits);
+    json.add("waited_s", to_seconds(stream.waited));
     if (stream.flags.rtp) {
         json.add("rtp_ssrc", stream.rtp_ssrc);
         json.add("rtp_seq", stream.rtp_seq);
@@ -214,6 +219,20 @@ Json describe_ring(const kernel::Ring& ring) {
 
 }  // namespace
 
+void add_server(Json& json, const kernel::Server& server) {
+    json["memory_budget_bytes"] = server.memory_budget;
+    json["memory_reserved_bytes"] = server.memory_reserved;
+    json["cache_bytes"] = server.cache_bytes;
+    json["cache_hits"] = server.cache_hits;
+    json["cache_misses"] = server.cache_misses;
+    add_if_set(json, "memory_held_bytes", server.memory_held);
+    add_if_set(json, "memory_used_bytes", server.memory_used);
+    if (server.cpu_budget && server.cpu_reserved) {
+        json["budget_cpus"] = to_factor(*server.cpu_budget);
+        json["reserved_cpus"] = to_factor(*server.cpu_reserved);
+    }
+}
+
 std::string to_json(const std::vector<ArrayReport>& arrays) {
     return to_text(describe(arrays));
 }
@@ -232,13 +251,10 @@ std::string to_json(const AdmissionReport& report) {
     json["delayed"] = admission.delayed;
     json["keep_percent"] = admission.keep_percent;
     json["shedding"] = admission.shedding;
+    json["strict"] = admission.strict.value_or(false);
     json["cycle_s"] = to_seconds(report.array.cycle);
     json["streams"] = report.array.nr_streams;
-    json["memory_budget_bytes"] = report.server.memory_budget;
-    json["memory_reserved_bytes"] = report.server.memory_reserved;
-    json["cache_bytes"] = report.server.cache_bytes;
-    json["cache_hits"] = report.server.cache_hits;
-    json["cache_misses"] = report.server.cache_misses;
+    add_server(json, report.server);
     Json& disks = json["disks"] = Json::array();
     for (const kernel::Disk& disk : report.array.disks) {
         disks.push_back(describe(disk));

@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "kernel/types.hpp"
+
 namespace sbvs::ops {
 
 using Json = nlohmann::ordered_json;
@@ -12,5 +14,8 @@ using Json = nlohmann::ordered_json;
 inline std::string to_text(const Json& json, int indent = 2) {
     return json.dump(indent, ' ', true, Json::error_handler_t::replace);
 }
+
+// The server's memory, cache and CPU.
+void add_server(Json& json, const kernel::Server& server);
 
 }  // namespace sbvs::ops

@@ -9,6 +9,7 @@
 #include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/admission_options.hpp"
 #include "vsctl/commands/commands.hpp"
+#include "vsctl/term/describe.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
@@ -16,16 +17,21 @@ namespace {
 
 constexpr double kMillion = 1e6;
 
+std::optional<bool> parse_switch(const Arguments& arguments, const char* on, const char* off) {
+    arguments.exclude(on, off);
+    return arguments.has(on) || arguments.has(off) ? std::optional(arguments.has(on))
+                                                   : std::nullopt;
+}
+
 kernel::AdmissionChange parse_change(const Arguments& arguments) {
-    arguments.exclude("--delayed", "--immediate");
-    const sbvs_policy policy = *arguments.parse("POLICY", kernel::parse_policy);
-    kernel::AdmissionChange change = parse_admission(arguments, policy);
-    if (arguments.has("--delayed") || arguments.has("--immediate")) {
-        change.delayed = arguments.has("--delayed");
-    }
-    arguments.exclude("--shed", "--no-shed");
-    if (arguments.has("--shed") || arguments.has("--no-shed")) {
-        change.shedding = arguments.has("--shed");
+    const auto policy = arguments.parse("POLICY", kernel::parse_policy);
+    kernel::AdmissionChange change = parse_admission(arguments, policy.value_or(SBVS_POLICY_TRACE));
+    change.policy = policy;
+    change.delayed = parse_switch(arguments, "--delayed", "--immediate");
+    change.shedding = parse_switch(arguments, "--shed", "--no-shed");
+    change.strict = parse_switch(arguments, "--strict", "--no-strict");
+    if (change == kernel::AdmissionChange()) {
+        throw UsageError("give a POLICY, or an option to change");
     }
     return change;
 }
@@ -41,10 +47,11 @@ std::string describe_admission(const kernel::Admission& admission) {
                     ? fmt::format(" at a risk of {:g}", admission.parameter / kMillion)
                     : fmt::format(" at {} a disk", admission.parameter);
     }
-    return fmt::format("{}, {} of {} look-ahead, {}% kept{}", text,
+    return fmt::format("{}, {} of {} look-ahead, {}% kept{}{}", text,
                        count_of(admission.look_ahead, "cycle"),
                        admission.delayed ? "delayed" : "immediate", admission.keep_percent,
-                       admission.shedding ? "" : ", no shedding");
+                       admission.shedding ? "" : ", no shedding",
+                       admission.strict.value_or(false) ? ", strict" : "");
 }
 
 void print(const ops::AdmissionReport& report) {
@@ -57,6 +64,13 @@ void print(const ops::AdmissionReport& report) {
                     format_size(server.memory_reserved), format_size(server.memory_budget),
                     format_size(server.cache_bytes), server.cache_hits,
                     server.cache_hits + server.cache_misses));
+    if (server.memory_held && server.memory_used) {
+        say(fmt::format("  The module holds {}, and {} of that is in use",
+                        format_size(*server.memory_held), format_size(*server.memory_used)));
+    }
+    if (server.cpu_budget) {
+        say("  " + describe_cpu(server));
+    }
 
     Table table(
         {"DEVICE", ">BUDGET", ">RESERVED", ">PREDICTED", ">MEASURED", ">FACTOR", ">OVERRUNS"});
@@ -103,32 +117,35 @@ Command show_command() {
 }
 
 Command set_command() {
-    return {.name = "set",
-            .help = "Choose how streams are admitted from now on",
-            .options = {{"POLICY", "", "One of those below", Count::kOne},
-                        {"--look-ahead", "CYCLES", "How early a block may be read, 0 to 8"},
-                        {"--delayed", "", "Start new streams that many cycles late"},
-                        {"--immediate", "", "Start new streams at once, from the slack"},
-                        {"--keep", "PERCENT", "Of each cycle, for seeks and loading, 2 to 50"},
-                        {"--shed", "", "Leave frames out of a cycle that cannot fit (the default)"},
-                        {"--no-shed", "", "Let such a cycle overrun instead"},
-                        {"--risk", "P", "Chance of overload in a cycle (convolution, normal)"},
-                        {"--per-disk", "N", "Slots or streams a disk (slots, fixed)"},
-                        array_option()},
-            .run = admission_set,
-            .footer =
-                "Policies:\n"
-                "  trace                  books every block's real cost (the default)\n"
-                "  deterministic-worst    the worst case for every read\n"
-                "  deterministic-average  measured time, plus the worst case\n"
-                "  statistical-worst      the longest measured time\n"
-                "  statistical-average    the mean measured time\n"
-                "  no-prediction          admits until a cycle overruns\n"
-                "  convolution            the chance of overload, from the blocks' sizes\n"
-                "  normal                 the same by a normal approximation\n"
-                "  slots                  a table of equal slots\n"
-                "  fixed                  a number of streams a disk\n"
-                "  off                    checks memory and links only"};
+    return {
+        .name = "set",
+        .help = "Choose how streams are admitted from now on",
+        .options = {{"POLICY", "", "One of those below; without it, the policy stays"},
+                    {"--look-ahead", "CYCLES", "How early a block may be read, 0 to 8"},
+                    {"--delayed", "", "Start new streams that many cycles late"},
+                    {"--immediate", "", "Start new streams at once, from the slack"},
+                    {"--keep", "PERCENT", "Of each cycle, for seeks and loading, 2 to 50"},
+                    {"--shed", "", "Leave frames out of a cycle that cannot fit (the default)"},
+                    {"--no-shed", "", "Let such a cycle overrun instead"},
+                    {"--strict", "", "Book a whole rotation for every read"},
+                    {"--no-strict", "", "Book the expected rotation, with a margin (the default)"},
+                    {"--risk", "P", "Chance of overload in a cycle (convolution, normal)"},
+                    {"--per-disk", "N", "Slots or streams a disk (slots, fixed)"},
+                    array_option()},
+        .run = admission_set,
+        .footer =
+            "Policies:\n"
+            "  trace                  books every block's real cost (the default)\n"
+            "  deterministic-worst    the worst case for every read\n"
+            "  deterministic-average  measured time, plus the worst case\n"
+            "  statistical-worst      the longest measured time\n"
+            "  statistical-average    the mean measured time\n"
+            "  no-prediction          admits until a cycle overruns\n"
+            "  convolution            the chance of overload, from the blocks' sizes\n"
+            "  normal                 the same by a normal approximation\n"
+            "  slots                  a table of equal slots\n"
+            "  fixed                  a number of streams a disk\n"
+            "  off                    checks memory and links only"};
 }
 
 }  // namespace

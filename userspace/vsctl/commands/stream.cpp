@@ -31,7 +31,7 @@ void stream_list(const Arguments& arguments) {
     }
     Table table({">ID", "STATE", ">AT", ">SPEED", ">PACKETS", ">LATE", ">MISSED", "TO", "TITLE"});
     for (const kernel::Stream& stream : streams) {
-        table.add({std::to_string(stream.id), std::string(name_of(stream.state)),
+        table.add({std::to_string(stream.id), describe_state(stream),
                    format_time(std::chrono::floor<std::chrono::seconds>(stream.position)),
                    describe_pace(stream), std::to_string(stream.packets),
                    std::to_string(stream.late_packets), std::to_string(stream.missed_blocks),

@@ -14,19 +14,6 @@ namespace {
 
 using kernel::StreamChange;
 
-std::string describe_place(const kernel::Stream& stream) {
-    std::string text = fmt::format("Stream {} is {}at {}", stream.id,
-                                   stream.state == kernel::State::kPaused ? "paused " : "",
-                                   format_time(stream.position));
-    if (stream.scale != SBVS_NORMAL_RATE || stream.speed != SBVS_NORMAL_RATE) {
-        text += ", speed " + describe_pace(stream);
-    }
-    if (stream.rendition != 0) {
-        text += fmt::format(", rendition {}", stream.rendition);
-    }
-    return text;
-}
-
 Command control_command(std::string name, std::string help, std::vector<Option> options,
                         StreamChange (*make_change)(const Arguments&)) {
     options.insert(

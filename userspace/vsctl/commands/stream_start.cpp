@@ -98,7 +98,7 @@ Command stream_start_command() {
                     {"--wait", "", "Return when the stream ends; Ctrl-C stops it"},
                     {"--paused", "", "Reserve now, and play at 'stream resume'"},
                     {"--rendition", "TRACK", "A lower-rate version, as 'title show' numbers it"},
-                    {"--fall-back", "", "If refused, try the lower-rate versions"},
+                    {"--fall-back", "", "Take a lower-rate version rather than be refused or wait"},
                     {"--best-effort", "", "No guarantee: take spare disk time, and be shed first"},
                     {"--ttl", "HOPS", "Time to live; for multicast the default is 1"},
                     {"--dscp", "CLASS", "0 to 63, or a name such as af41"},

@@ -37,4 +37,34 @@ std::string describe_pace(const kernel::Stream& stream) {
         static_cast<std::int32_t>(std::int64_t{stream.scale} * stream.speed / SBVS_NORMAL_RATE));
 }
 
+std::string describe_state(const kernel::Stream& stream) {
+    if (!stream.queued) {
+        return std::string(name_of(stream.state));
+    }
+    return stream.starts_in ? "queued " + format_span(*stream.starts_in) : "queued";
+}
+
+std::string describe_place(const kernel::Stream& stream) {
+    std::string text = fmt::format("Stream {} is {}at {}", stream.id,
+                                   stream.state == kernel::State::kPaused ? "paused " : "",
+                                   format_time(stream.position));
+    if (stream.scale != SBVS_NORMAL_RATE || stream.speed != SBVS_NORMAL_RATE) {
+        text += ", speed " + describe_pace(stream);
+    }
+    if (stream.rendition != 0) {
+        text += fmt::format(", rendition {}", stream.rendition);
+    }
+    if (stream.queued) {
+        text += "; it is queued, and starts ";
+        text +=
+            stream.starts_in ? "within " + format_span(*stream.starts_in) : "when there is room";
+    }
+    return text;
+}
+
+std::string describe_cpu(const kernel::Server& server) {
+    return fmt::format("{:.2f} of {:.2f} CPUs reserved", server.cpu_reserved.value_or(0) / 1000.0,
+                       server.cpu_budget.value_or(0) / 1000.0);
+}
+
 }  // namespace sbvs::vsctl

@@ -20,5 +20,12 @@ std::string describe(const kernel::Selector& selector);
 
 // "1x", "-4x", "0.5x".
 std::string describe_pace(const kernel::Stream& stream);
+// "playing", "queued", "queued 2.40 s".
+std::string describe_state(const kernel::Stream& stream);
+// Where it is after a change, and when it will start if it must wait.
+std::string describe_place(const kernel::Stream& stream);
+
+// "0.25 of 1.40 CPUs reserved".
+std::string describe_cpu(const kernel::Server& server);
 
 }  // namespace sbvs::vsctl

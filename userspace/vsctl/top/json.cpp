@@ -19,12 +19,15 @@ void add_counters(Json& json, const auto& counters) {
     json["missed_blocks"] = counters.missed_blocks;
     json["shed_frames"] = counters.shed_frames;
     json["stalls"] = counters.stalls;
+    json["waits"] = counters.waits;
+    json["waited_s"] = to_seconds(counters.waited);
 }
 
 Json describe(const kernel::Totals& totals) {
     Json json;
     json["plays"] = totals.plays;
     add_counters(json, totals);
+    json["queued_streams"] = totals.nr_queued;
     for (const auto& [state, count] : totals.census) {
         json["states"][std::string(name_of(state))] = count;
     }
@@ -78,6 +81,8 @@ Json describe(const RatedStream& rated) {
               {"position_s", to_seconds(stream.position)},
               {"duration_s", to_seconds(stream.duration)}};
     add_counters(json, stream);
+    json["queued"] = stream.queued;
+    json["starts_in_s"] = stream.starts_in ? Json(to_seconds(*stream.starts_in)) : Json();
     return json;
 }
 
@@ -94,14 +99,10 @@ Json describe(const std::vector<T>& items) {
 
 std::string to_json(const Sample& sample) {
     const kernel::Snapshot& snapshot = sample.snapshot;
-    Json json{{"version", snapshot.server.version},
-              {"memory_budget_bytes", snapshot.server.memory_budget},
-              {"memory_reserved_bytes", snapshot.server.memory_reserved},
-              {"cache_bytes", snapshot.server.cache_bytes},
-              {"cache_hits", snapshot.server.cache_hits},
-              {"cache_misses", snapshot.server.cache_misses},
-              {"totals", snapshot.totals ? describe(*snapshot.totals) : Json()},
-              {"disks", Json::array()}};
+    Json json{{"version", snapshot.server.version}};
+    ops::add_server(json, snapshot.server);
+    json["totals"] = snapshot.totals ? describe(*snapshot.totals) : Json();
+    json["disks"] = Json::array();
     for (const kernel::Array& array : snapshot.arrays) {
         for (const kernel::Disk& disk : array.disks) {
             json["disks"].push_back(describe(array, disk));

@@ -78,6 +78,12 @@ Line memory_line(const kernel::Server& server) {
                     percent(share(server.cache_hits, server.cache_hits + server.cache_misses)))};
 }
 
+Line waits_line(const kernel::Totals& totals) {
+    return {fmt::format("Waits    {} queued now; {} so far, {} in all", totals.nr_queued,
+                        brief(totals.waits), format_span(totals.waited)),
+            totals.nr_queued > 0 ? Style::kWarning : Style::kPlain};
+}
+
 Line faults_line(const kernel::Totals& totals, Health health) {
     return {
         fmt::format("Faults   {} late, {} dropped, {} missed, {} shed, {} stalled",
@@ -86,15 +92,16 @@ Line faults_line(const kernel::Totals& totals, Health health) {
         style_of(health)};
 }
 
-Line refusals_line(const kernel::Totals& totals) {
+Line admission_line(const kernel::Totals& totals, const kernel::Server& server) {
     std::vector<std::string> parts;
     for (const auto& [resource, count] : totals.refusals) {
         if (count > 0) {
             parts.push_back(fmt::format("{} for {}", brief(count), kernel::name_of(resource)));
         }
     }
-    return {fmt::format("Admitted {}; refused {}{}", brief(totals.plays),
-                        parts.empty() ? "none" : "", fmt::join(parts, ", "))};
+    return {fmt::format("Admitted {}; refused {}{}{}", brief(totals.plays),
+                        parts.empty() ? "none" : "", fmt::join(parts, ", "),
+                        server.cpu_budget ? "; " + describe_cpu(server) : "")};
 }
 
 struct Member {
@@ -201,10 +208,10 @@ Panel rings_panel(const std::vector<kernel::Ring>& rings) {
 Row stream_row(const RatedStream& rated) {
     const kernel::Stream& stream = rated.stream;
     return {
-        .cells = {std::to_string(stream.id), std::string(name_of(stream.state)),
-                  clock_time(stream.position), clock_time(stream.duration), describe_pace(stream),
-                  brief(stream.late_packets), brief(stream.dropped_packets),
-                  brief(stream.missed_blocks), brief(stream.shed_frames), brief(stream.stalls),
+        .cells = {std::to_string(stream.id), describe_state(stream), clock_time(stream.position),
+                  clock_time(stream.duration), describe_pace(stream), brief(stream.late_packets),
+                  brief(stream.dropped_packets), brief(stream.missed_blocks),
+                  brief(stream.shed_frames), brief(stream.stalls), brief(stream.waits),
                   stream.destination, stream.title},
         .style = style_of(rated.health)};
 }
@@ -221,6 +228,7 @@ Panel streams_panel(const std::vector<RatedStream>& streams) {
              {"MISS", kNumber},
              {"SHED", kNumber, 1},
              {"STALL", kNumber, 4},
+             {"WAITS", kNumber, 6},
              {"TO", kText, 2},
              {"TITLE", kName}},
             streams.size(),
@@ -233,7 +241,10 @@ std::vector<Line> summary_of(const Sample& sample) {
     std::vector<Line> lines{streams_line(sample), memory_line(sample.snapshot.server)};
     if (const auto& totals = sample.snapshot.totals) {
         lines.push_back(faults_line(*totals, sample.health));
-        lines.push_back(refusals_line(*totals));
+        lines.push_back(admission_line(*totals, sample.snapshot.server));
+        if (totals->waits > 0) {
+            lines.push_back(waits_line(*totals));
+        }
     } else {
         lines.push_back({fmt::format("The module, {}, is too old to report totals and links.",
                                      printable(sample.snapshot.server.version))});

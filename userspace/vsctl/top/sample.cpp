@@ -30,7 +30,7 @@ Sample Sampler::next(kernel::Snapshot snapshot, std::vector<kernel::Stream> stre
     for (kernel::Stream& stream : streams) {
         Record& record = records[stream.id] = records_[stream.id];
         Health health = rate(record, faults_of(stream), now);
-        if (stream.state == kernel::State::kBlocked) {
+        if (stream.state == kernel::State::kBlocked || stream.queued) {
             health = std::max(health, Health::kHadFaults);
         }
         sample.streams.push_back({std::move(stream), health});

@@ -28,6 +28,9 @@ std::string activity(const client::Status& status) {
     if (status.state != client::State::kPlaying) {
         return "ended";
     }
+    if (status.wait != 0) {
+        return status.wait < 0 ? "queued" : fmt::format("queued {:.1f} s", status.wait);
+    }
     if (status.scale != 1) {
         return fmt::format("{} {:g}x", status.scale < 0 ? "rewind" : "forward",
                            std::abs(status.scale));

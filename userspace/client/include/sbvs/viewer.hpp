@@ -76,7 +76,8 @@ struct Status {
     double scale = 1;
     double speed = 1;
     std::size_t buffered_bytes = 0;
-    std::uint64_t reserved[8] = {};
+    double wait = 0;  // while a full server has it queued: at most how long, or -1 if unknown
+    std::uint64_t reserved[7] = {};
 };
 
 struct Statistics {
