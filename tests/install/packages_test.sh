@@ -40,6 +40,7 @@ vsd_runs_confined_and_serves_metrics() {
 	expect "vsd's process" "$(server 'pid=$(systemctl show --value -p MainPID vsd)
 		ps -o user= $pid; sed -nE "s/^(CapBnd|NoNewPrivs|Seccomp):\t0*(.)$/\2/p" /proc/$pid/status' |
 		xargs)" '_vsd 0 1 2'
+	server '[ "$(cat /sys/module/sbvs/parameters/server_uid)" = "$(id -u _vsd)" ]'
 	server 'systemd-analyze security --threshold=20 vsd'
 	server 'printf "GET /metrics HTTP/1.0\r\n\r\n" | socat -t 60 - TCP:127.0.0.1:9554,shut-none' |
 		grep '^sbvs_'

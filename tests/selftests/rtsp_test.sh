@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
-# vsd on the real module, always unprivileged. tests/host/players_test.sh has the stock players.
+# vsd on the real module, mostly unprivileged. tests/host/players_test.sh has the stock players.
 #
 #	vsd  10.0.N.1, fd00:N::1  <-- veth -->  10.0.N.2, fd00:N::2  a viewer that is not on loopback
 
@@ -359,6 +359,50 @@ test_admission_gives_a_lower_rendition_or_its_reason() {
 	expect_match "the reason" "$answer" 'not enough memory: it needs [0-9]+'
 }
 
+is_admitted() {
+	session='' send SETUP Short "$(transport udp)"
+	expect_reply '(200|453)'
+	[[ $answer == *' 200 '* ]]
+}
+
+# One address takes all four streams that there are, and watches only the first.
+test_another_address_gets_the_streams_that_are_not_watched() {
+	local watched unplayed paused stuck
+
+	wait_for is_idle
+	set_parameter max_streams 4
+	start_vsd --root 'limits.idle_streams_per_address = 0' 'limits.idle_time = "1h"'
+	connect
+	set_up numbered tcp
+	ask 200 PLAY numbered 'Scale: 0.01'
+	watched=$id
+	connect
+	set_up numbered udp
+	ask 200 PLAY numbered 'Scale: 0.01'
+	ask 200 PAUSE numbered
+	paused=$id
+	connect
+	set_up numbered udp
+	unplayed=$id
+	connect
+	set_up heavy tcp
+	play_and_stick
+	stuck=$id
+	connect
+	ask 453 SETUP Short "$(transport udp)"
+
+	connect ::1
+	for id in "$unplayed" "$paused" "$stuck"; do
+		wait_for is_admitted
+		session=${header[Session]%;*} ask 200 PLAY Short 'Scale: 0.01'
+		wait_for_end 'nobody was watching'
+		# So that the third comes from an address that has fewer than the first one has left.
+		[[ $id != "$paused" ]] || connect_from_afar 4
+	done
+	ask 453 SETUP Short "$(transport udp)"
+	read_stream "$watched"
+}
+
 test_vsd_says_what_is_wrong_with_how_it_was_started() {
 	printf '[limits]\nidle = 3\n' >bad.toml
 	expect_exit 1 vsd --check-config --config bad.toml
@@ -402,4 +446,4 @@ run_side_by_side test_media_goes_only_to_the_address_that_asked \
 	test_a_stream_stopped_by_the_operator_ends_with_a_goodbye \
 	test_vsd_says_what_is_wrong_with_how_it_was_started
 run_cases test_admission_gives_a_lower_rendition_or_its_reason \
-	test_nothing_stays_reserved
+	test_another_address_gets_the_streams_that_are_not_watched test_nothing_stays_reserved

@@ -137,7 +137,7 @@ expect_refusal() {
 	scrape
 	expect_exit $REFUSED vsctl stream "${@:2}"
 	scrape
-	for resource in disk memory network streams look_ahead; do
+	for resource in disk memory network streams look_ahead cpu quota; do
 		expect_rise "refusals_total{resource=$resource}" "$([[ $resource == "$1" ]] && echo 1 || echo 0)"
 	done
 }

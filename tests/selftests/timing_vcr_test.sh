@@ -6,6 +6,8 @@
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/rtsp.sh"
 
 readonly FIRST_PACKET_US=100000 TRIES=10 STEADY=4
 
@@ -111,6 +113,44 @@ test_fifty_random_viewers_never_make_a_steady_stream_late() {
 	expect_got "$steady.alone" packets=1..
 }
 
+test_sixty_rtsp_seekers_do_not_keep_a_newcomer_waiting() {
+	local -A crowd=()
+	local figures
+
+	make_slow_array 4 128
+	"$here/bursty_clip" 1 7200 64000 >film.ts
+	vsctl title add --array "$array" --name film --verbatim --trick none film.ts >/dev/null
+	start_vsd --root
+	figures=$("$here/rtsp_crowd" "$server_port" film 7000 60 10)
+	note "$figures"
+	store_fields crowd "$figures"
+	expect_between "the longest start" "${crowd[worst_us]}" 0 $FIRST_PACKET_US
+	expect_between "the seeks of the least served" "${crowd[fewest_seeks]}" $((crowd[seeks] / 60 - 1)) ''
+}
+
+# test_one_address_cannot_take_the_disks_by SETUP|PLAY: root and loopback have no quota in the module.
+test_one_address_cannot_take_the_disks_by() {
+	local taken=0 others
+
+	make_slowdisks 2 fireball 32
+	create_array array "${disks[@]}"
+	add_title small constant_minute.ts --verbatim --trick none
+	start_vsd --root
+	connect 127.0.0.1
+	while session='' send SETUP small "$(transport raw)" && expect_reply '(200|453)' &&
+		[[ $answer == *' 200 '* ]]; do
+		taken=$((taken + 1))
+		[[ $1 != PLAY ]] || session=${header[Session]%;*} ask 200 PLAY small "Range: npt=$taken-"
+	done
+	expect_between "the streams of one address" $taken 9 63
+	connect ::1
+	for ((others = 0; others < 4; others++)); do
+		ask 200 SETUP small "$(transport raw)"
+	done
+	note "one address took $taken streams"
+	[[ $1 != PLAY ]] || ! has_line "$server_log" 'vsd: stream .*ended' || fail "${BASH_REMATCH[0]}"
+}
+
 test_nothing_stays_reserved() {
 	wait_for is_idle
 }
@@ -132,6 +172,7 @@ test_the_receiver_sees() {
 	expect_got "$port" "$1"
 }
 
+need_programs vsd
 need_clips constant_minute.ts constant.ts numbered_long.mp4 short.mp4 short_low.mp4
 make_slow_array 4 128
 add_title minute constant_minute.ts --verbatim
@@ -145,7 +186,9 @@ run_cases test_the_first_packet_comes_within_100_ms_of_a_start_or_a_seek \
 	'test_the_rate_is_kept_at 0.05 50 2' 'test_the_rate_is_kept_at 0.7 700 8' \
 	'test_the_rate_is_kept_at 3 3000 30' test_a_hold_lasts_its_cycles \
 	test_a_loop_has_no_gap_at_its_joins \
-	test_fifty_random_viewers_never_make_a_steady_stream_late test_nothing_stays_reserved \
+	test_fifty_random_viewers_never_make_a_steady_stream_late \
+	test_sixty_rtsp_seekers_do_not_keep_a_newcomer_waiting \
+	'test_one_address_cannot_take_the_disks_by '{SETUP,PLAY} test_nothing_stays_reserved \
 	'test_the_receiver_sees lost=1.. loss 20%' 'test_the_receiver_sees late=1.. delay 30ms' \
 	'test_the_receiver_sees drift_us=4000..6000 delay 5ms' \
 	'test_the_receiver_sees reordered=1.. delay 50ms 50ms'

@@ -18,6 +18,7 @@ struct Activity {
     Count connections;
     Count sessions;
     Count sessions_opened;
+    Count sessions_reclaimed;
     std::array<Count, 200> refusals;  // by status, from kFirstRefusal
 
     void count_reply(rtsp::Status status) {

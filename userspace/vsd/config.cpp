@@ -72,6 +72,10 @@ Limits read_limits(Node node) {
         {"connections_per_address",
          [&](Node n) { limits.connections_per_address = number(n, 1, kMost); }},
         {"streams_per_address", [&](Node n) { limits.streams_per_address = number(n, 1, kMost); }},
+        {"share_per_address", [&](Node n) { limits.share_per_address = number(n, 1, kMost); }},
+        {"busy_percent", [&](Node n) { limits.busy_percent = number(n, 1, 100); }},
+        {"idle_streams_per_address",
+         [&](Node n) { limits.idle_streams_per_address = number(n, 0, kMost); }},
     };
     read_table(node, table);
     return limits;

@@ -37,6 +37,9 @@ struct Limits {
     std::size_t connections = 4096;
     std::size_t connections_per_address = 128;
     std::size_t streams_per_address = 64;
+    std::size_t share_per_address = 8;
+    std::uint32_t busy_percent = 75;
+    std::size_t idle_streams_per_address = 2;
 
     bool operator==(const Limits&) const = default;
 };

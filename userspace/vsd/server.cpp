@@ -154,8 +154,14 @@ private:
     SessionTable sessions_{config_, module_, activity_};
     Methods methods_{config_, module_, sessions_, activity_};
     UdpPorts udp_ports_{config_.udp_ports, config_.dscp};
-    Connection::Context context_{config_,  *module_.device, udp_ports_,
-                                 methods_, activity_,       std::bind_front(&Server::forget, this)};
+    SlowLane slow_lane_{io_};
+    Connection::Context context_{config_,
+                                 *module_.device,
+                                 udp_ports_,
+                                 methods_,
+                                 slow_lane_,
+                                 activity_,
+                                 std::bind_front(&Server::forget, this)};
 };
 
 }  // namespace

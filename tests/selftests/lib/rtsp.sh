@@ -18,13 +18,19 @@ grant_device() {
 	mount --bind device/sbvs /dev/sbvs
 }
 
-# start_vsd [SETTING...]: as user 65534, on $server_port. That user may be unable to reach the
-# build directory, so the program and its settings are passed as descriptors.
+# start_vsd [--root] [SETTING...]: as user 65534 or as root, on $server_port. That user may be unable
+# to reach the build directory, so the program and its settings are passed as descriptors.
 start_vsd() {
+	local user=("${NOBODY[@]}")
+
+	if [[ ${1-} == --root ]]; then
+		user=()
+		shift
+	fi
 	server_port=$((8554 + case_number)) server_log=$PWD/vsd.log
 	printf '%s\n' "listen = '*:$server_port'" "$@" >vsd.toml
 	chmod a+r vsd.toml
-	spawn "${NOBODY[@]}" /proc/self/fd/8 --config /proc/self/fd/9 8<"$(command -v vsd)" \
+	spawn "${user[@]}" /proc/self/fd/8 --config /proc/self/fd/9 8<"$(command -v vsd)" \
 		9<vsd.toml 2>"$server_log"
 	server=$!
 	wait_for is_serving

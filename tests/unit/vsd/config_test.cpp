@@ -33,6 +33,9 @@ TEST(VsdConfig, ReadsEverySetting) {
         connections = 5
         connections_per_address = 6
         streams_per_address = 7
+        share_per_address = 3
+        busy_percent = 40
+        idle_streams_per_address = 0
         [authentication]
         users.alice = { password = "secret" }
         users.bob = { md5 = "0123456789abcdef0123456789abcdef" }
@@ -45,7 +48,7 @@ TEST(VsdConfig, ReadsEverySetting) {
         .udp_ports = {4000, 4001},
         .dscp = 34,
         .fall_back = false,
-        .limits = {4096, 3s, 90s, 2h, 5, 6, 7},
+        .limits = {4096, 3s, 90s, 2h, 5, 6, 7, 3, 40, 0},
         .authentication = {{"ship",
                             {{"alice", rtsp::password_hash("alice", "ship", "secret")},
                              {"bob", "0123456789abcdef0123456789abcdef"}}}},

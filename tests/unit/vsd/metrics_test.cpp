@@ -35,8 +35,26 @@ TEST(VsdMetrics, WhatAnOlderModuleLacksIsLeftOutRatherThanZero) {
                                     .rings = {{.device = "eth1"}}};
     const std::string text = format_metrics(snapshot, {});
     EXPECT_THAT(text, HasSubstr("\nsbvs_disk_errors_total{"));
-    for (const char* name : {"late_packets", "disk_cycle_seconds", "ring_rotation_seconds"}) {
+    for (const char* name : {"late_packets", "disk_cycle_seconds", "ring_rotation_seconds",
+                             "memory_held", "cpu_budget"}) {
         EXPECT_THAT(text, Not(HasSubstr(name)));
+    }
+}
+
+TEST(VsdMetrics, ShowWaitsMemoryCpuAndQuotas) {
+    const std::string text = format_metrics(
+        {.server = {.memory_held = 9, .memory_used = 7, .cpu_budget = 1400, .cpu_reserved = 250},
+         .totals = kernel::Totals{.waits = 3,
+                                  .waited = 1500ms,
+                                  .nr_queued = 2,
+                                  .refusals = {{SBVS_RESOURCE_CPU, 4}, {SBVS_RESOURCE_QUOTA, 5}}}},
+        {});
+    for (const char* line :
+         {"memory_held_bytes 9", "memory_used_bytes 7", "cpu_budget_seconds 1.4",
+          "cpu_reserved_seconds 0.25", "waits_total 3", "waited_seconds_total 1.5",
+          "queued_streams 2", "refusals_total{resource=\"cpu\"} 4",
+          "refusals_total{resource=\"quota\"} 5"}) {
+        EXPECT_THAT(text, HasSubstr(fmt::format("\nsbvs_{}\n", line)));
     }
 }
 

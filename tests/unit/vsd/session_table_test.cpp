@@ -131,6 +131,96 @@ TEST_F(VsdSessions, TheOperatorCanLimitPausesAndBackPressure) {
     EXPECT_FALSE(alive());
 }
 
+TEST_F(VsdSessions, AQueuedViewerIsToldWhenItStartsAndIsNotTimedOut) {
+    config.limits.pause_time = 100s;
+    module.wait = 2500ms;
+    start_playing(kUdp);
+    ASSERT_EQ(peer.reports.size(), 1U);
+    EXPECT_EQ(peer.reports.back().wait_ms, 2500U);
+    ASSERT_EQ(ask("GET_PARAMETER", {}, "queued\r\nstarts_in"), 200);
+    EXPECT_EQ(peer.response.body, "queued: 1\r\nstarts_in: 2.500\r\n");
+
+    stream().starts_in.reset();
+    pass(10min);
+    ASSERT_TRUE(alive());
+    EXPECT_EQ(peer.reports.size(), 601U);
+    EXPECT_EQ(peer.reports.back().wait_ms, rtsp::kUnknownWait);
+
+    stream().queued = false;
+    pass(59s);
+    EXPECT_FALSE(peer.reports.back().wait_ms);
+    EXPECT_TRUE(alive());
+    pass(2s);
+    EXPECT_FALSE(alive());
+}
+
+TEST_F(VsdSessions, AQueuedViewerWithoutAConnectionMustStillBeHeard) {
+    module.wait = 1h;
+    start_playing(kUdp);
+    sessions.lose_connection(peer, "closed", now);
+    pass(61s);
+    EXPECT_FALSE(alive());
+}
+
+TEST_F(VsdSessions, AnAddressWithItsShareLeavesRoomForOthers) {
+    module.capacity = 80;
+    for (int i = 0; i < 60; ++i) {
+        start_playing(kUdp);
+    }
+    EXPECT_EQ(set_up(kUdp), 453);
+    EXPECT_THAT(peer.response.reason, testing::HasSubstr("60 streams, and the server is 75% full"));
+    for (int i = 0; i < 8; ++i) {
+        EXPECT_EQ(ask(stranger, "SETUP", {{"Transport", kUdp}}), 200);
+    }
+    EXPECT_EQ(ask(stranger, "SETUP", {{"Transport", kUdp}}), 453);
+    config.limits.busy_percent = 100;
+    EXPECT_EQ(ask(stranger, "SETUP", {{"Transport", kUdp}}), 200);
+}
+
+TEST_F(VsdSessions, AnAddressKeepsTwoIdleStreamsAndAllThatItWatches) {
+    module.capacity = 5;
+    start_playing(kTcp);
+    for (int i = 0; i < 2; ++i) {
+        start_playing(kTcp);
+        ASSERT_EQ(ask("PAUSE"), 200);
+    }
+    start_playing(kTcp);
+    kernel::Stream& slow = stream();
+    slow.state = State::kBlocked;
+    ASSERT_EQ(set_up(kTcp), 200);
+    EXPECT_EQ(set_up(kTcp), 453);
+
+    EXPECT_EQ(ask(stranger, "SETUP", {{"Transport", kUdp}}), 200);
+    EXPECT_FALSE(module.active.contains(5));
+    pass(10s);
+    ++slow.packets;
+    EXPECT_EQ(ask(stranger, "SETUP", {{"Transport", kUdp}}), 453);
+    pass(2s);
+    EXPECT_EQ(ask(stranger, "SETUP", {{"Transport", kUdp}}), 200);
+    EXPECT_TRUE(module.active.contains(1));
+    EXPECT_EQ(activity.sessions_reclaimed, 2U);
+}
+
+TEST_F(VsdSessions, OnlyJumpsInQuickSuccessionAreRepeated) {
+    const auto is_repeated = [&](FakePeer& from, const char* method) {
+        return methods.is_repeated(from, rtsp::Request{method, url, {{"Session", session}}}, now);
+    };
+    start_playing(kUdp);
+    ASSERT_EQ(ask("PLAY"), 200);
+    EXPECT_FALSE(is_repeated(peer, "PLAY"));
+    ASSERT_EQ(ask("PLAY"), 200);
+    FakePeer reconnected;
+    EXPECT_TRUE(is_repeated(reconnected, "PLAY"));
+    EXPECT_FALSE(is_repeated(peer, "PAUSE") || is_repeated(peer, "SETUP"));
+
+    pass(5s);
+    methods.handle(peer, rtsp::Request{"PLAY", url, {{"Session", session}, {"CSeq", "1"}}}, now,
+                   5s);
+    EXPECT_TRUE(is_repeated(peer, "PLAY"));
+    pass(1s);
+    EXPECT_FALSE(is_repeated(peer, "PLAY"));
+}
+
 TEST_F(VsdSessions, ATcpSessionEndsWithItsConnection) {
     start_playing(kTcp);
     sessions.lose_connection(peer, "closed", now);

@@ -76,6 +76,19 @@ void add_server(Exposition& out, const kernel::Server& server) {
         .add(server.memory_budget);
     out.gauge("memory_reserved_bytes", "Memory that streams and pins have reserved.")
         .add(server.memory_reserved);
+    if (server.memory_held && server.memory_used) {
+        out.gauge("memory_held_bytes", "Memory that the module has taken.")
+            .add(*server.memory_held);
+        out.gauge("memory_used_bytes", "Of that, what is in streams' and pins' blocks.")
+            .add(*server.memory_used);
+    }
+    // A thousandth of a CPU is a millisecond of each second.
+    if (server.cpu_budget && server.cpu_reserved) {
+        out.gauge("cpu_budget_seconds", "CPU time in each second that streams may reserve.")
+            .add(std::chrono::milliseconds(*server.cpu_budget));
+        out.gauge("cpu_reserved_seconds", "CPU time in each second that they have reserved.")
+            .add(std::chrono::milliseconds(*server.cpu_reserved));
+    }
     out.gauge("cache_bytes", "Blocks kept for a following stream.").add(server.cache_bytes);
     out.counter("cache_hits_total", "Blocks found in memory.").add(server.cache_hits);
     out.counter("cache_misses_total", "Blocks that had to be read.").add(server.cache_misses);
@@ -103,6 +116,10 @@ void add_totals(Exposition& out, const kernel::Totals& totals) {
         .add(totals.shed_frames);
     out.counter("stalls_total", "Times that a stream fell a whole I/O cycle behind.")
         .add(totals.stalls);
+    out.gauge("queued_streams", "Streams that are waiting for room after a jump.")
+        .add(totals.nr_queued);
+    out.counter("waits_total", "Jumps that had to wait for room.").add(totals.waits);
+    out.counter("waited_seconds_total", "How long they waited.").add(totals.waited);
 }
 
 void add_arrays(Exposition& out, const Labelled<Array>& arrays) {
@@ -152,8 +169,8 @@ void add_cycle_times(Exposition& out, const kernel::Snapshot& snapshot) {
 void add_links(Exposition& out, const Labelled<Bandwidth>& links) {
     add_each(out.gauge("link_capacity_bytes_per_second", "The network device's speed."), links,
              [](const Bandwidth& link) { return link.capacity / 8; });
-    add_each(out.gauge("link_reserved_bytes_per_second", "The sum of its streams' peak rates."),
-             links, [](const Bandwidth& link) { return link.reserved / 8; });
+    add_each(out.gauge("link_reserved_bytes_per_second", "What its streams have reserved."), links,
+             [](const Bandwidth& link) { return link.reserved / 8; });
     add_each(out.gauge("link_streams", "Streams that leave by it."), links, &Bandwidth::nr_streams);
 }
 
@@ -192,6 +209,9 @@ void add_activity(Exposition& out, const Activity& activity) {
     out.gauge("vsd_sessions", "RTSP sessions.").add(activity.sessions);
     out.counter("vsd_sessions_opened_total", "RTSP sessions that were set up.")
         .add(activity.sessions_opened);
+    out.counter("vsd_sessions_reclaimed_total",
+                "Idle sessions that were ended for another address.")
+        .add(activity.sessions_reclaimed);
     // Zeroes too, or rate() would miss the first of each.
     out.counter("vsd_refusals_total", "RTSP replies that refused, by status.");
     for (std::size_t i = 0; i < activity.refusals.size(); ++i) {

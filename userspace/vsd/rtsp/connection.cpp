@@ -46,22 +46,24 @@ void Connection::read() {
             close(error == asio::error::eof ? "the viewer closed its connection" : error.message());
             return;
         }
-        take({input_.data(), size});
-        if (!closing_) {
-            read();
-        }
+        reader_.feed({input_.data(), size});
+        serve();
     };
     socket_.async_read_some(asio::buffer(input_), on_read);
 }
 
-void Connection::take(std::string_view bytes) {
+// Answers what has been read, and then reads on.
+void Connection::serve() {
     const auto now = Clock::now();
-    reader_.feed(bytes);
     try {
         for (std::optional<rtsp::Message> message; !closing_ && (message = reader_.next());) {
             message_began_.reset();
             if (std::holds_alternative<rtsp::Request>(*message)) {
                 used_at_ = now;
+            }
+            if (context_.methods.is_repeated(*this, *message, now)) {
+                postpone(std::move(*message), now);
+                return;
             }
             context_.methods.handle(*this, *message, now);
         }
@@ -71,6 +73,20 @@ void Connection::take(std::string_view bytes) {
     if (reader_.mid_message() && !message_began_) {
         message_began_ = now;
     }
+    if (!closing_) {
+        read();
+    }
+}
+
+// Nothing more is read meanwhile, so replies keep their order.
+void Connection::postpone(rtsp::Message message, Time asked) {
+    context_.slow_lane.join([this, self = shared_from_this(), message = std::move(message), asked] {
+        if (!closing_) {
+            const auto now = Clock::now();
+            context_.methods.handle(*this, message, now, now - asked);
+            serve();
+        }
+    });
 }
 
 void Connection::tick(Time now) {

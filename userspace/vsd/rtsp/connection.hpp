@@ -12,6 +12,7 @@
 #include "kernel/device.hpp"
 #include "rtsp/reader.hpp"
 #include "vsd/rtsp/methods.hpp"
+#include "vsd/rtsp/slow_lane.hpp"
 #include "vsd/rtsp/udp_ports.hpp"
 
 namespace sbvs::vsd {
@@ -26,6 +27,7 @@ public:
         kernel::Device& device;
         UdpPorts& udp_ports;
         Methods& methods;
+        SlowLane& slow_lane;
         Activity& activity;
         // Never called from within send(), so it may end sessions.
         std::function<void(Connection&, std::string_view why)> on_close;
@@ -51,7 +53,8 @@ private:
     };
 
     void read();
-    void take(std::string_view bytes);
+    void serve();
+    void postpone(rtsp::Message message, Time asked);
     void flush();
     bool write(std::string& bytes);
     void wait_for_room();

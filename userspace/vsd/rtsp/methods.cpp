@@ -83,8 +83,35 @@ Response refusal(const Rejection& rejection) {
             .body = sentence + "\r\n"};
 }
 
-void Methods::handle(Peer& peer, const rtsp::Message& message, Time now) {
+// Nothing for a request that needs no booking from the module.
+Streak* Methods::streak_of(Peer& peer, const rtsp::Request& request) {
+    if (request.method == "SETUP") {
+        return &peer.streak;
+    }
+    if (request.method != "PLAY" && (request.method != "SET_PARAMETER" || request.body.empty())) {
+        return nullptr;
+    }
+    try {
+        auto* session =
+            sessions_.find(rtsp::parse_session(request.headers.find("Session").value_or("")).id);
+        return session != nullptr && session->viewer().address == peer.address() ? &session->streak
+                                                                                 : nullptr;
+    } catch (const Rejection&) {
+        return nullptr;  // answer() will refuse it
+    }
+}
+
+bool Methods::is_repeated(Peer& peer, const rtsp::Message& message, Time now) {
+    const auto* request = std::get_if<rtsp::Request>(&message);
+    const Streak* streak = request != nullptr ? streak_of(peer, *request) : nullptr;
+    return streak != nullptr && streak->is_long(now);
+}
+
+void Methods::handle(Peer& peer, const rtsp::Message& message, Time now, Clock::duration waited) {
     if (const auto* request = std::get_if<rtsp::Request>(&message)) {
+        if (Streak* streak = streak_of(peer, *request)) {
+            streak->add(now - waited, now);
+        }
         answer(peer, *request, now);
     } else if (const auto* frame = std::get_if<rtsp::Frame>(&message)) {
         hear_frame(peer, *frame, now);
@@ -192,13 +219,12 @@ Response Methods::setup(Call& call) {
         throw Rejection(Status::kNotValidInThisState,
                         "a session has one stream and one transport; set up another");
     }
-    auto selection = titles_.select(call.request.uri, call.now);
+    const auto selection = titles_.select(call.request.uri, call.now);
     const auto transport =
         choose_transport(config_, call.peer, call.request.headers.find("Transport").value_or(""));
     call.viewer.is_ffmpeg =
         call.request.headers.find("User-Agent").value_or("").starts_with("Lavf");
-    call.session_id =
-        sessions_.open(call.peer, call.viewer, std::move(selection), transport, call.now);
+    call.session_id = sessions_.open(call.peer, call.viewer, selection, transport, call.now);
     call.session = sessions_.find(call.session_id);
     return {.headers = {{"Transport", to_string(call.session->transport())},
                         {"X-Rendition", std::to_string(call.session->rendition())}}};

@@ -16,7 +16,10 @@ public:
     Methods(const Config& config, Module& module, SessionTable& sessions, Activity& activity)
         : config_(config), titles_(module), sessions_(sessions), activity_(activity) {}
 
-    void handle(Peer& peer, const rtsp::Message& message, Time now);
+    // Whether it is a SETUP or a jump from a viewer that has just made several.
+    bool is_repeated(Peer& peer, const rtsp::Message& message, Time now);
+    // `waited` is how long ago the message came.
+    void handle(Peer& peer, const rtsp::Message& message, Time now, Clock::duration waited = {});
 
 private:
     // One request on its way to an answer.
@@ -30,6 +33,7 @@ private:
         std::function<void()> after_reply;
     };
 
+    Streak* streak_of(Peer& peer, const rtsp::Request& request);
     void answer(Peer& peer, const rtsp::Request& request, Time now);
     rtsp::Response dispatch(Call& call);
     void identify(Call& call);

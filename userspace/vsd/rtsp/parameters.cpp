@@ -26,6 +26,8 @@ rtsp::Headers readable(const kernel::Stream& stream) {
         {"rendition", std::to_string(stream.rendition)},
         {"packets", std::to_string(stream.packets)},
         {"late_packets", std::to_string(stream.late_packets)},
+        {"queued", stream.queued ? "1" : "0"},
+        {"starts_in", stream.starts_in ? rtsp::format_npt(*stream.starts_in) : "none"},
     };
 }
 

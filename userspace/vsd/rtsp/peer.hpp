@@ -13,6 +13,7 @@
 #include "rtsp/digest.hpp"
 #include "rtsp/rtcp.hpp"
 #include "rtsp/transport.hpp"
+#include "vsd/rtsp/streak.hpp"
 
 namespace sbvs::vsd {
 
@@ -58,6 +59,8 @@ public:
     const std::string nonce = rtsp::random_token(16);
     // Those that it controls. Each Session keeps its own entry.
     std::vector<Session*> sessions;
+    // Of its SETUPs. Jumps count for their session, which can change connections.
+    Streak streak;
 };
 
 }  // namespace sbvs::vsd

@@ -16,6 +16,10 @@ using namespace std::chrono_literals;
 namespace {
 
 constexpr Clock::duration kReportInterval = 5s;
+constexpr Clock::duration kQueuedReportInterval = 1s;
+
+// A viewer on a slow network is often blocked too, but not for this long.
+constexpr auto kStuckTime = 2s;
 
 // Over UDP, a viewer could otherwise read BYE on one port before the last media on the other.
 constexpr auto kByeDelay = 1s;
@@ -24,6 +28,15 @@ constexpr auto kByeDelay = 1s;
 bool changes_nothing(const kernel::StreamChange& change, const kernel::Stream& stream) {
     return !change.position && change.until.value_or(stream.until) == stream.until &&
            change.scale == stream.scale && change.speed == stream.speed;
+}
+
+std::optional<std::uint32_t> wait_ms(const kernel::Stream& stream) {
+    if (!stream.queued) {
+        return std::nullopt;
+    }
+    return stream.starts_in
+               ? std::chrono::ceil<std::chrono::milliseconds>(*stream.starts_in).count()
+               : rtsp::kUnknownWait;
 }
 
 }  // namespace
@@ -114,6 +127,9 @@ void Session::release(unsigned ticket) {
     phase_ = Phase::kPlaying;
     if (stream_.state == kernel::State::kFinished) {
         finish(moved_at_);
+    } else if (stream_.queued) {
+        // The reply had to go out before the module could tell.
+        report(moved_at_);
     }
 }
 
@@ -194,13 +210,37 @@ std::optional<std::string> Session::tick(Time now) {
     return check_limits(now);
 }
 
+void Session::note_progress(Time now) {
+    refresh();
+    if (phase_ == Phase::kPlaying &&
+        (stream_.state != kernel::State::kBlocked || stream_.packets != packets_when_moved_)) {
+        moved_at_ = now;
+        packets_when_moved_ = stream_.packets;
+    }
+}
+
+bool Session::is_idle(Time now) {
+    if (phase_ != Phase::kPlaying && phase_ != Phase::kCued) {
+        return true;
+    }
+    if (interleaved() && now - moved_at_ >= kStuckTime) {
+        unless_absent([&] { note_progress(now); });
+    }
+    return interleaved() && now - moved_at_ >= kStuckTime;
+}
+
 void Session::report(Time now) {
     report_at_ = now + std::min(kReportInterval, Clock::duration(limits_.idle_time) / 4);
     if (phase_ == Phase::kReady || phase_ == Phase::kLingering) {
         return;
     }
-    if (refresh().state != kernel::State::kBlocked && phase_ == Phase::kPlaying) {
-        moved_at_ = now;
+    note_progress(now);
+    if (stream_.queued) {
+        report_at_ = std::min(report_at_, now + kQueuedReportInterval);
+        // FFmpeg sends neither reports nor keep-alives until media comes.
+        if (peer_ != nullptr) {
+            heard_at_ = now;
+        }
     }
     // Reports must not pile up behind a viewer that has stopped reading.
     if (!interleaved() || !peer_->has_unsent()) {
@@ -223,6 +263,7 @@ void Session::send_rtcp(bool bye) {
                                    .bytes = static_cast<std::uint32_t>(stream_.bytes)},
         .cname = "vsd@" + server_address_,
         .bye = bye,
+        .wait_ms = bye ? std::nullopt : wait_ms(stream_),
     });
     // However far behind it is, FFmpeg reads its RTCP port first and stops at BYE. It takes RTCP
     // on either port, which other players do not.

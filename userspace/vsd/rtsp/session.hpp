@@ -67,7 +67,15 @@ public:
     std::optional<std::string> tick(Time now);
     void send_bye();
 
+    // Whether nobody is watching: it has not played yet, is paused or has ended, or its viewer has
+    // stopped reading.
+    bool is_idle(Time now);
+    // The least has the most to spare: one that never played, and then the longest still.
+    std::pair<bool, Time> worth() const { return {phase_ != Phase::kReady, moved_at_}; }
+
     std::string summary() const;
+
+    Streak streak;  // of its jumps
 
 private:
     enum class Phase {
@@ -83,6 +91,7 @@ private:
     void attach(Peer* peer);
     void finish(Time now);
     bool drain_feedback(Time now);
+    void note_progress(Time now);
     void report(Time now);
     void send_rtcp(bool bye);
     std::optional<std::string> check_limits(Time now) const;
@@ -101,6 +110,7 @@ private:
     unsigned ticket_ = 0;
     Time heard_at_;
     Time moved_at_;  // when it was last known to be sending
+    std::uint64_t packets_when_moved_ = 0;
     Time report_at_;
     std::optional<std::int32_t> packets_lost_;
 };

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "ops/admission.hpp"
 #include "util/system_error.hpp"
 #include "util/text.hpp"
 #include "vsd/log.hpp"
@@ -30,7 +31,7 @@ bool controls(const Peer& peer, const Session& session) {
 
 }  // namespace
 
-std::string SessionTable::open(Peer& peer, const Viewer& viewer, Selection selection,
+std::string SessionTable::open(Peer& peer, const Viewer& viewer, const Selection& selection,
                                const rtsp::Transport& transport, Time now) {
     // When UDP stays silent, FFmpeg sets the title up again over TCP with no TEARDOWN.
     if (transport.interleaved) {
@@ -41,8 +42,7 @@ std::string SessionTable::open(Peer& peer, const Viewer& viewer, Selection selec
         });
     }
 
-    const std::size_t streams = std::ranges::count_if(
-        table_, [&](const auto& entry) { return entry.second.viewer().address == viewer.address; });
+    const std::size_t streams = streams_of(viewer.address);
     if (streams >= config_.limits.streams_per_address) {
         throw rtsp::Rejection(rtsp::Status::kNotEnoughBandwidth,
                               "{} already has {} streams, the limit for one address; stop one",
@@ -50,15 +50,73 @@ std::string SessionTable::open(Peer& peer, const Viewer& viewer, Selection selec
     }
 
     auto id = rtsp::random_token(kIdBytes);
-    auto& session =
-        table_.try_emplace(id, config_, module_, peer, viewer, std::move(selection), transport, now)
-            .first->second;
+    while (!table_.contains(id)) {
+        try {
+            check_share(viewer.address, streams, selection.title.array);
+            table_.try_emplace(id, config_, module_, peer, viewer, selection, transport, now);
+        } catch (const kernel::Refused&) {
+            if (!reclaim(streams, now)) {
+                throw;
+            }
+        }
+    }
+    const auto& session = table_.at(id);
     activity_.sessions = table_.size();
     ++activity_.sessions_opened;
     log("stream {}: {} to {}{}, {}", session.stream_id(), quote(session.selection().title.name),
         viewer.user.empty() ? "" : viewer.user + " at ", viewer.address,
         to_string(session.transport()));
     return id;
+}
+
+std::size_t SessionTable::streams_of(const std::string& address) const {
+    return std::ranges::count_if(
+        table_, [&](const auto& entry) { return entry.second.viewer().address == address; });
+}
+
+// The module has a like quota, but not for loopback addresses, nor for a vsd that runs as root.
+void SessionTable::check_share(const std::string& address, std::size_t streams,
+                               const Uuid& array) const {
+    const auto& limits = config_.limits;
+    if (streams < limits.share_per_address || limits.busy_percent == 100) {
+        return;
+    }
+    if (const auto busy = ops::reserved_percent(module_.context, array);
+        busy >= limits.busy_percent) {
+        throw kernel::Refused(fmt::format(
+            "{} already has {} streams, and the server is {}% full; the rest is kept for others",
+            address, streams, busy));
+    }
+}
+
+bool SessionTable::reclaim(std::size_t askers_streams, Time now) {
+    struct Holder {
+        std::size_t streams = 0;
+        std::vector<Table::iterator> idle;
+    };
+    std::map<std::string, Holder> holders;
+    for (const auto& [id, session] : table_) {
+        ++holders[session.viewer().address].streams;
+    }
+    // An address never loses a stream to one that would then have more than it had.
+    const std::size_t least_streams =
+        std::max(askers_streams, config_.limits.idle_streams_per_address) + 1;
+    for (auto entry = table_.begin(); entry != table_.end(); ++entry) {
+        Holder& holder = holders[entry->second.viewer().address];
+        if (holder.streams >= least_streams && entry->second.is_idle(now)) {
+            holder.idle.push_back(entry);
+        }
+    }
+    const auto most = std::ranges::max_element(
+        holders, {}, [](const auto& entry) { return entry.second.idle.size(); });
+    if (most == holders.end() ||
+        most->second.idle.size() <= config_.limits.idle_streams_per_address) {
+        return false;
+    }
+    visit(std::ranges::min(most->second.idle, {}, [](auto entry) { return entry->second.worth(); }),
+          [](Session&) { return "nobody was watching, and another address needed the room"; });
+    ++activity_.sessions_reclaimed;
+    return true;
 }
 
 Session* SessionTable::find(const std::string& id) {

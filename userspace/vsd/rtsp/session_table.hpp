@@ -17,7 +17,7 @@ public:
         : config_(config), module_(module), activity_(activity) {}
 
     // Returns the new session's id. Throws rtsp::Rejection, or what the module does.
-    std::string open(Peer& peer, const Viewer& viewer, Selection selection,
+    std::string open(Peer& peer, const Viewer& viewer, const Selection& selection,
                      const rtsp::Transport& transport, Time now);
     Session* find(const std::string& id);
     void close(const std::string& id, std::string_view why);
@@ -33,6 +33,11 @@ public:
 private:
     using Table = std::map<std::string, Session>;
     using CloseReason = std::optional<std::string>;
+
+    std::size_t streams_of(const std::string& address) const;
+    void check_share(const std::string& address, std::size_t streams, const Uuid& array) const;
+    // Ends one idle session of the address that has the most of them. False if none may be ended.
+    bool reclaim(std::size_t askers_streams, Time now);
 
     // Closes the session if `action` gives a reason to, or fails.
     void visit(Table::iterator entry, const std::function<CloseReason(Session&)>& action);
