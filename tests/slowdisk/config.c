@@ -8,6 +8,7 @@
 
 #define DEFAULT_SIZE_MB	1024
 #define MAX_SIZE_MB	(32 << 20)
+#define MAX_MAGNIFY	1024
 
 /* Protects each disk's gendisk, and the settings that are fixed while it exists. */
 static DEFINE_MUTEX(power_lock);
@@ -44,6 +45,11 @@ static ssize_t slowdisk_sector_size_store(struct config_item *item, const char *
 	if (!sysfs_streq(page, "512") && !sysfs_streq(page, "4096"))
 		return -EINVAL;
 	return store_fixed(to_disk(item), &to_disk(item)->sector_size, page, length, 512, 4096);
+}
+
+static ssize_t slowdisk_magnify_store(struct config_item *item, const char *page, size_t length)
+{
+	return store_fixed(to_disk(item), &to_disk(item)->magnify, page, length, 1, MAX_MAGNIFY);
 }
 
 static ssize_t slowdisk_bus_store(struct config_item *item, const char *page, size_t length)
@@ -200,6 +206,7 @@ static ssize_t slowdisk_counts_show(struct config_item *item, char *page)
 
 CONFIGFS_ATTR_WO(slowdisk_, size_mb);
 CONFIGFS_ATTR_WO(slowdisk_, sector_size);
+CONFIGFS_ATTR_WO(slowdisk_, magnify);
 CONFIGFS_ATTR_WO(slowdisk_, bus);
 CONFIGFS_ATTR_WO(slowdisk_, profile);
 CONFIGFS_ATTR_WO(slowdisk_, power);
@@ -216,6 +223,7 @@ CONFIGFS_ATTR_RO(slowdisk_, counts);
 static struct configfs_attribute *disk_attributes[] = {
 	&slowdisk_attr_size_mb,
 	&slowdisk_attr_sector_size,
+	&slowdisk_attr_magnify,
 	&slowdisk_attr_bus,
 	&slowdisk_attr_profile,
 	&slowdisk_attr_power,
@@ -253,6 +261,7 @@ static struct config_item *make_disk(struct config_group *group, const char *nam
 	disk->profile = sbvs_drive_profile_at(0);
 	disk->size_mb = DEFAULT_SIZE_MB;
 	disk->sector_size = SECTOR_SIZE;
+	disk->magnify = 1;
 	disk->mechanics = true;
 	xa_init(&disk->pages);
 	slowdisk_timing_init(disk);

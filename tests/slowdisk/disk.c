@@ -129,7 +129,7 @@ int slowdisk_power_on(struct slowdisk *disk)
 	disk->number = ida_alloc(&numbers, GFP_KERNEL);
 	if (disk->number < 0)
 		return disk->number;
-	sbvs_drive_init(&disk->drive, disk->profile, sectors, disk->number);
+	sbvs_drive_init(&disk->drive, disk->profile, sectors * disk->magnify, disk->number);
 
 	disk->tags = (struct blk_mq_tag_set) {
 		.ops = &queue_ops,

@@ -42,6 +42,7 @@ struct slowdisk {
 	const struct sbvs_drive_profile *profile;
 	u32 size_mb;
 	u32 sector_size;
+	u32 magnify;			/* a sector takes as long as this many of the drive's */
 	u32 bus_number;			/* 0 for a bus of its own */
 
 	struct gendisk *gendisk;

@@ -16,10 +16,15 @@ static struct sbvs_bus *bus_of(struct slowdisk *disk)
 	return disk->bus_number ? &shared_buses[disk->bus_number - 1] : &disk->own_bus;
 }
 
+static u32 sectors_served(const struct slowdisk *disk)
+{
+	return blk_rq_sectors(blk_mq_rq_from_pdu(disk->serving)) * disk->magnify;
+}
+
 static u64 transfer(struct slowdisk *disk, u64 ready_ns)
 {
 	u64 done_ns = sbvs_bus_transfer(bus_of(disk), disk->profile, ready_ns,
-					blk_rq_sectors(blk_mq_rq_from_pdu(disk->serving)));
+					sectors_served(disk));
 
 	disk->wants_bus = false;
 	return done_ns + div_u64((done_ns - disk->started_ns) * disk->slower_percent, 100);
@@ -40,7 +45,8 @@ static void serve_next(struct slowdisk *disk)
 
 	if (disk->mechanics) {
 		wake_ns = sbvs_drive_access(&disk->drive, bus_of(disk), disk->started_ns,
-					    blk_rq_pos(request), blk_rq_sectors(request));
+					    blk_rq_pos(request) * disk->magnify,
+					    sectors_served(disk));
 		/* Until then, another disk may get to a shared bus first. */
 		if (disk->bus_number)
 			disk->wants_bus = true;
