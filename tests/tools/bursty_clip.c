@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: bursty_clip SEED SECONDS BITS-A-SECOND [LONGEST-SCENE] >FILE
+ * Usage: bursty_clip [OPTION...] SEED SECONDS BITS-A-SECOND >FILE
  *
- * Writes a TS of variable rate. Its scenes last up to LONGEST-SCENE seconds, by
- * default three, and one second in seven runs at three times the mean. Its MPEG-2
- * video has headers but no pictures, and each packet of it says when it is due.
+ * Writes a TS of variable rate, in which one second in seven runs at three times
+ * the mean. Its MPEG-2 video has headers but no pictures, and each packet of it
+ * says when it is due.
+ *
+ *	--scene S	scenes last up to S seconds (default 3)
+ *	--busy FROM-TO	the rate is constant, but three times that in these seconds
+ *	--list		print the busy scenes' FROM and TO instead of the clip
  */
 #include <err.h>
+#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -21,7 +26,7 @@
 #define USUAL_LONGEST_SCENE	3
 #define TABLE_PACKETS		2
 #define MAX_SECONDS		(3 * 3600)
-#define MIN_BITS		64000
+#define MIN_BITS		30000
 
 static const __u8 pat[] = { 0x00, 0xb0, 13, 0, 1, 0xc1, 0, 0, 0, 1, 0xf0, 0x00 };
 static const __u8 pmt[] = {
@@ -141,25 +146,71 @@ static void draw_scenes(double *rates, int seconds, int longest_scene)
 		rates[at] = rates[at] ? rates[at] * (seconds - peaks * PEAK) / calm_sum : PEAK;
 }
 
-int main(int argc, char **argv)
+static void write_clip(const double *rates, int seconds, int bits)
 {
-	int seconds = argc > 3 ? atoi(argv[2]) : 0, bits = argc > 3 ? atoi(argv[3]) : 0;
-	int longest_scene = argc > 4 ? atoi(argv[4]) : USUAL_LONGEST_SCENE;
-	static double rates[MAX_SECONDS];
 	double owed = 0;
-
-	if (argc > 5 || seconds < SECONDS_A_PEAK || seconds > MAX_SECONDS || bits < MIN_BITS ||
-	    longest_scene < 1)
-		errx(2, "usage: bursty_clip SEED SECONDS(%d..%d) BITS-A-SECOND(%d..) [SCENE]",
-		     SECONDS_A_PEAK, MAX_SECONDS, MIN_BITS);
-	srand48(atoi(argv[1]));
-	draw_scenes(rates, seconds, longest_scene);
 
 	for (int frame = 0; frame < seconds * FRAMES_A_SECOND; frame++) {
 		owed += rates[frame / FRAMES_A_SECOND] * bits / (8 * TS_SIZE * FRAMES_A_SECOND);
 		write_frame(frame, (int)owed);
 		owed -= (int)owed;
 	}
+}
+
+static void list_busy_scenes(const double *rates, int seconds)
+{
+	for (int at = 0; at < seconds; at++) {
+		int from = at;
+
+		while (at < seconds && rates[at] == PEAK)
+			at++;
+		if (at > from)
+			printf("%d %d\n", from, at);
+	}
+}
+
+static void exit_with_usage(void)
+{
+	errx(2, "usage: bursty_clip [OPTION...] SEED SECONDS(%d..%d) BITS-A-SECOND(%d..)",
+	     SECONDS_A_PEAK, MAX_SECONDS, MIN_BITS);
+}
+
+int main(int argc, char **argv)
+{
+	static const struct option known[] = {
+		{ "scene", required_argument, NULL, 's' },
+		{ "busy", required_argument, NULL, 'b' },
+		{ "list", no_argument, NULL, 'l' },
+		{}
+	};
+	int longest_scene = USUAL_LONGEST_SCENE, from = -1, to = -1, option, seconds, bits;
+	static double rates[MAX_SECONDS];
+	bool list = false;
+
+	while ((option = getopt_long(argc, argv, "", known, NULL)) != -1) {
+		if (option == 's')
+			longest_scene = atoi(optarg);
+		else if (option == 'l')
+			list = true;
+		else if (option != 'b' || sscanf(optarg, "%d-%d", &from, &to) != 2)
+			exit_with_usage();
+	}
+	if (argc - optind != 3)
+		exit_with_usage();
+	seconds = atoi(argv[optind + 1]);
+	bits = atoi(argv[optind + 2]);
+	if (seconds < SECONDS_A_PEAK || seconds > MAX_SECONDS || bits < MIN_BITS ||
+	    longest_scene < 1)
+		exit_with_usage();
+
+	srand48(atoi(argv[optind]));
+	draw_scenes(rates, seconds, longest_scene);
+	for (int at = 0; from >= 0 && at < seconds; at++)
+		rates[at] = at >= from && at < to ? PEAK : 1;
+	if (list)
+		list_busy_scenes(rates, seconds);
+	else
+		write_clip(rates, seconds, bits);
 	if (fflush(stdout))
 		err(1, "cannot write");
 	return 0;

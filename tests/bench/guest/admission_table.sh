@@ -14,8 +14,6 @@
 : "${POLICIES=deterministic-worst deterministic-average statistical-worst statistical-average
 	no-prediction convolution normal slots fixed}"
 : "${LONG_CYCLES:=2000}" "${CYCLES:=200}" "${DISKS:=4}" "${SEED:=1}"
-# The furthest that a viewer seeks from its place, the longest scene and the longest pause.
-: "${SEEK_S:=4}" "${SCENE_S:=3}" "${PAUSE_S:=2}"
 
 readonly CYCLE_MS=500 BITS=256000 TITLES=$DISKS VIEWERS=$((80 * DISKS)) DISK_MIB=52 WARM_UP_S=20
 readonly TITLE_S=$((VIEWERS * SPACING_S / TITLES + 1)) PLANNER_PERCENT=5
@@ -26,7 +24,7 @@ add_titles() {
 	local i
 
 	for ((i = 0; i < TITLES; i++)); do
-		"$here/bursty_clip" $((SEED * TITLES + i)) $TITLE_S $BITS "$SCENE_S" >"title$i.ts"
+		"$here/bursty_clip" $((SEED * TITLES + i)) $TITLE_S $BITS >"title$i.ts"
 		vsctl title add --array "$array" --verbatim --trick-speeds 4 --layout "$1" \
 			"title$i.ts" >/dev/null
 	done
@@ -70,8 +68,7 @@ measure() {
 	else
 		set_policy "$1" --no-shed
 	fi
-	generate_load $WARM_UP_S $(($2 * CYCLE_MS / 1000)) "$SEED" "${@:3}" \
-		--seek "$SEEK_S" --pause "$PAUSE_S"
+	generate_load $WARM_UP_S $(($2 * CYCLE_MS / 1000)) "$SEED" "${@:3}"
 	[[ -z ${VERBOSE-} ]] || note "$*: $seen_line"
 }
 
@@ -151,35 +148,13 @@ test_layout() {
 	compare_planner "$1" "$admitted"
 }
 
-# Viewers seek anywhere, so one that was booked for calm scenes may land in a long busy one. If it
-# cannot be booked there it plays from the slack, and the guarantee allows it to stall. So a stall
-# here is a missed aim, not a failure.
-test_harsh_viewers() {
-	local SEEK_S=$TITLE_S SCENE_S=60 PAUSE_S=60
-
-	make_full_array rotate
-	measure trace "$CYCLES"
-	format_row rotate "trace, harsh viewers" "$CYCLES"
-	print_row "${row[@]}"
-	expect_between refusals "${seen[refusals]}" 1
-	expect_between buttons "${seen[buttons]}" 1
-	result admission.harsh.streams "Harsh viewers: trace admits" \
-		"$(tenths "${seen[admitted_tenths]}")" streams
-	result admission.harsh.stalls "  stalls" "${seen[stalls]}" ""
-	expect_between "the longest wait, in ms" "${seen[wait_ms]}" 1 $LONGEST_WAIT_MS
-	figure "  late packets" "${seen[late]}" ""
-	figure "  frames shed" "${seen[shed_frames]}" ""
-}
-
 condition "The disks are modelled (fireball). The planner uses the same model, so to agree with it" \
 	"says nothing about real drives."
 condition "The cycle is $CYCLE_MS ms, the titles are of $((BITS / 1000)) kb/s, and cache_mb is 0."
-condition "But for the harsh ones, viewers seek within $SEEK_S s of their place and pause for up to" \
-	"$PAUSE_S s, and scenes last up to $SCENE_S s."
+condition "Viewers seek within 4 s of their place and pause for up to 2 s. Scenes last up to 3 s."
 need_slowdisk
 keep_no_blocks
 print_row LAYOUT POLICY CYCLES ADMITTED PLAYING LATE LOST MISSED STALLS START WAIT SHARED
 for layout in $LAYOUTS; do
 	run_cases "test_layout $layout"
 done
-[[ " $LAYOUTS " != *" rotate "* ]] || run_cases test_harsh_viewers

@@ -21,7 +21,7 @@ read_settings() {
 			die "'$setting' is not one of its settings: ${1:-it has none}"
 		case ${setting%%=*} in
 		VERBOSE | PROFILE | POLICIES) ;;
-		CASES | LAYOUTS | SBVS_SCHEMES) judge_options+=(--narrowed) ;;
+		CASES | LAYOUTS | MODELS | PARTS | SBVS_SCHEMES) judge_options+=(--narrowed) ;;
 		*) judge_options+=(--altered) ;;
 		esac
 		settings+=("$setting")

@@ -2,7 +2,7 @@
 # shellcheck shell=bash disable=SC2034,SC2154
 # Filling $array with bursty streams that come, go and press buttons. Sourced after slowdisk.sh.
 
-# Viewers are this far apart in a title: more than they wander and the server reads ahead.
+# The load generator's gentle viewers are this far apart in a title.
 readonly SPACING_S=12
 
 declare -A seen=()
@@ -16,6 +16,15 @@ keep_no_blocks() {
 add_bursty_title() {
 	"$here/bursty_clip" "$2" "$3" "$4" >"$scratch/bursty.ts"
 	vsctl title add --array "$array" --name "$1" --verbatim "${@:5}" "$scratch/bursty.ts" >/dev/null
+}
+
+# list_busy_scenes NAME BURSTY_CLIP-ARGUMENT...: as lines for the load generator's --harsh.
+list_busy_scenes() {
+	local from to
+
+	"$here/bursty_clip" --list "${@:2}" | while read -r from to; do
+		echo "$1 $from $to"
+	done
 }
 
 # Runs a command with $disks answering at once, as loading would otherwise take long.
@@ -32,7 +41,7 @@ set_policy() {
 # generate_load WARM-UP SECONDS SEED [STREAMS] [OPTION...]: leaves its figures in $seen and
 # $seen_line.
 generate_load() {
-	seen_line=$("$here/load_generator" "$array" $SPACING_S "$@")
+	seen_line=$("$here/load_generator" "$array" "$@")
 	seen=()
 	store_fields seen "$seen_line"
 }

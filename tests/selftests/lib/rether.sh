@@ -5,8 +5,10 @@
 #	node 1: eth 10.9.0.1 --- port1 --+
 #	node 2: eth 10.9.0.2 --- port2 --+-- [medium] -- bridge "wire", in the namespace $hub
 #
-# The medium is one 100 Mb/s bottleneck with room for 32 frames, which all that any node sends
-# goes through.
+# The medium is one bottleneck of $medium_mbps with room for 32 frames, which all that any node
+# sends goes through.
+
+medium_mbps=100
 
 need_programs tc nsenter
 need_module veth
@@ -72,7 +74,7 @@ add_medium() {
 	need_module ifb numifbs=0
 	on hub ip link add medium up type ifb
 	{
-		echo "qdisc add dev medium root netem rate 100mbit 24 limit 32"
+		echo "qdisc add dev medium root netem rate ${medium_mbps}mbit 24 limit 32"
 		for ((i = 1; i <= nodes; i++)); do
 			echo "qdisc add dev port$i ingress"
 			echo "filter add dev port$i ingress pref 9 matchall" \
@@ -86,7 +88,7 @@ enable_all() {
 	local i
 
 	for ((i = 1; i <= nodes; i++)); do
-		on "$i" vsctl net enable eth --rate 100M "$@" >/dev/null
+		on "$i" vsctl net enable eth --rate "${medium_mbps}M" "$@" >/dev/null
 	done
 }
 

@@ -22,17 +22,14 @@ static void raise_to(__s64 *most, __s64 value)
 
 static void end_wait(struct checker *checker, __s64 now_ns)
 {
-	struct observed *observed = checker->observed;
-
 	if (checker->asked_ns)
-		raise_to(checker->last_ns ? &observed->longest_wait_ns :
-					    &observed->longest_start_ns,
-			 now_ns - checker->asked_ns);
+		waits_add(&checker->observed->waits[checker->cause], now_ns - checker->asked_ns);
 	checker->asked_ns = 0;
 }
 
-void checker_expect_part(struct checker *checker, __s64 now_ns, bool scanning)
+void checker_expect_part(struct checker *checker, __s64 now_ns, enum cause cause, bool scanning)
 {
+	checker->cause = cause;
 	checker->asked_ns = now_ns;
 	checker->scanning = scanning;
 }
@@ -53,7 +50,7 @@ void checker_cut(struct checker *checker)
 		return;
 	end_part(checker, cut->time_ns);
 	if (cut->plays_on)
-		checker_expect_part(checker, cut->time_ns, cut->scanning);
+		checker_expect_part(checker, cut->time_ns, cut->cause, cut->scanning);
 	checker->cut.time_ns = 0;
 }
 
@@ -84,6 +81,18 @@ static void take_delay(struct checker *checker, __s64 time_ns, __s64 due_ns)
 	checker->last_ns = time_ns;
 }
 
+/* The next turn should keep the last one's schedule, but is judged by its own. */
+static void take_join(struct checker *checker, __s64 time_ns)
+{
+	struct observed *observed = checker->observed;
+
+	observed->joins++;
+	observed->gapped_joins += time_ns - checker->length_ns - checker->least_delay_ns > LATE_NS;
+	observed->lost += checker->length_ns - checker->position_ns > SILENCE_NS;
+	checker->in_part = false;
+	checker_expect_part(checker, checker->last_ns, OTHER, false);
+}
+
 static void take_clip(struct checker *checker, const __u8 *packets, int count, __s64 time_ns)
 {
 	bool dated = false;
@@ -97,11 +106,9 @@ static void take_clip(struct checker *checker, const __u8 *packets, int count, _
 			errx(1, "a packet has wrong bytes");
 		stamp = bursty_stamp(packets + i * TS_SIZE);
 
-		/* A loop may wait, as a seek does. */
-		if (checker->in_part && !stamp.number) {
-			checker->in_part = false;
-			checker->asked_ns = checker->last_ns;
-		}
+		if (checker->in_part && !stamp.number)
+			take_join(checker, time_ns);
+		checker->position_ns = stamp.due_us * 1000LL;
 		checker->observed->lost += checker->in_part && stamp.number != checker->next_number;
 		checker->next_number = stamp.number + 1;
 		if (!dated)

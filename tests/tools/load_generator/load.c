@@ -1,18 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The viewers, and the sockets that they share. One socket receives all, as that costs least. */
+#include <arpa/inet.h>
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <netinet/in.h>
 #include <string.h>
 #include <time.h>
 
-#include "../address.h"
 #include "../socket_option.h"
 #include "load.h"
 
 #define BATCH		64
 #define SOCKET_BUFFER	(256 << 20)
+/* 127.1.0.1. Each viewer has an address, as the server treats those at one address as one. */
+#define FIRST_ADDRESS	0x7f010001
 
 /* The clock of the arrival times. */
 __s64 clock_ns(void)
@@ -23,38 +24,22 @@ __s64 clock_ns(void)
 	return now.tv_sec * SECOND_NS + now.tv_nsec;
 }
 
-static int open_socket(struct sockaddr_in *address)
+/* For every address of the loopback device. */
+static int open_socket(in_port_t *port)
 {
+	struct sockaddr_in address = { .sin_family = AF_INET };
 	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK, 0);
-	socklen_t size = sizeof(*address);
+	socklen_t size = sizeof(address);
 
-	*address = ipv4_address(LOOPBACK, 0);
-	if (fd < 0 || bind(fd, address, size) || getsockname(fd, address, &size))
+	if (fd < 0 || setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, "lo", sizeof("lo")) ||
+	    bind(fd, &address, size) || getsockname(fd, &address, &size))
 		err(1, "cannot open a socket");
+	*port = ntohs(address.sin_port);
 	return fd;
 }
 
-static void add_viewers(struct load *load, const struct title *title, __s64 spacing_ns,
-			const struct sockaddr_in *to)
+void load_open(struct load *load, const char *array)
 {
-	for (__s64 at = spacing_ns; at <= (__s64)title->duration_us * 1000; at += spacing_ns) {
-		struct viewer *viewer = &load->viewers[load->nr_viewers];
-		struct sockaddr_in from;
-
-		if (load->nr_viewers++ == MAX_VIEWERS)
-			errx(1, "the titles have room for more than %d viewers", MAX_VIEWERS);
-		*viewer = (struct viewer) { .title = title, .offset_ns = at };
-		viewer->socket = open_socket(&from);
-		if (connect(viewer->socket, to, sizeof(*to)))
-			err(1, "cannot connect a socket");
-		load->by_port[from.sin_port] = viewer;
-	}
-}
-
-void load_open(struct load *load, const char *array, __s64 spacing_ns)
-{
-	struct sockaddr_in address;
-
 	control_open(&load->control);
 	load->nr_titles = control_list_titles(&load->control, array, load->titles, MAX_TITLES);
 	if (!load->nr_titles)
@@ -63,35 +48,54 @@ void load_open(struct load *load, const char *array, __s64 spacing_ns)
 	if (load->device < 0)
 		err(1, "/dev/" SBVS_DEVICE_NAME);
 
-	load->socket = open_socket(&address);
+	load->socket = open_socket(&load->port);
 	set_option(load->socket, SOL_SOCKET, SO_RCVBUFFORCE, SOCKET_BUFFER);
 	set_option(load->socket, SOL_SOCKET, SO_TIMESTAMPNS, 1);
-	for (int i = 0; i < load->nr_titles; i++)
-		add_viewers(load, &load->titles[i], spacing_ns, &address);
+	set_option(load->socket, SOL_IP, IP_RECVORIGDSTADDR, 1);
+	/* Nobody reads vsd's reports, but to vsd a closed port is a viewer that has gone. */
+	open_socket(&load->rtcp_port);
 	load->opened_ns = clock_ns();
 }
 
-static void take(struct load *load, const struct mmsghdr *received)
+struct viewer *load_add_viewer(struct load *load)
 {
-	const struct msghdr *message = &received->msg_hdr;
-	const struct sockaddr_in *from = message->msg_name;
-	const struct cmsghdr *control = CMSG_FIRSTHDR(message);
-	struct viewer *viewer = load->by_port[from->sin_port];
-	const struct timespec *time;
+	struct viewer *viewer = &load->viewers[load->nr_viewers];
 
-	if (!control || !viewer || viewer->state == ABSENT)
-		errx(1, "a datagram came from port %d, which has no stream", ntohs(from->sin_port));
-	time = (const void *)CMSG_DATA(control);
-	checker_receive(&viewer->checker, message->msg_iov->iov_base, received->msg_len,
-			time->tv_sec * SECOND_NS + time->tv_nsec);
+	if (load->nr_viewers == MAX_VIEWERS)
+		errx(1, "there is room for more than %d viewers", MAX_VIEWERS);
+	viewer->address = (struct sockaddr_in) {
+		.sin_family = AF_INET,
+		.sin_port = htons(load->port),
+		.sin_addr.s_addr = htonl(FIRST_ADDRESS + load->nr_viewers++),
+	};
+	return viewer;
+}
+
+static void take(struct load *load, struct mmsghdr *received)
+{
+	struct msghdr *message = &received->msg_hdr;
+	struct cmsghdr *first = CMSG_FIRSTHDR(message);
+	struct cmsghdr *second = first ? CMSG_NXTHDR(message, first) : NULL;
+	const struct sockaddr_in *to;
+	const struct timespec *time;
+	__u32 index;
+
+	if (!second || first->cmsg_type != SCM_TIMESTAMPNS)
+		errx(1, "a datagram came without its time and address");
+	time = (const void *)CMSG_DATA(first);
+	to = (const void *)CMSG_DATA(second);
+	index = ntohl(to->sin_addr.s_addr) - FIRST_ADDRESS;
+	if (index >= MAX_VIEWERS || load->viewers[index].state == ABSENT)
+		errx(1, "a datagram came to %s, which has no stream", inet_ntoa(to->sin_addr));
+	checker_receive(&load->viewers[index].checker, message->msg_iov->iov_base,
+			received->msg_len, time->tv_sec * SECOND_NS + time->tv_nsec);
 }
 
 void load_listen(struct load *load)
 {
 	static struct {
 		struct iovec vector;
-		struct sockaddr_in from;
-		struct cmsghdr control[2];
+		struct cmsghdr control[4];
 		__u8 data[2048];
 	} slots[BATCH];
 	struct mmsghdr messages[BATCH];
@@ -101,8 +105,6 @@ void load_listen(struct load *load)
 		for (int i = 0; i < BATCH; i++) {
 			slots[i].vector = (struct iovec) { slots[i].data, sizeof(slots[i].data) };
 			messages[i].msg_hdr = (struct msghdr) {
-				.msg_name = &slots[i].from,
-				.msg_namelen = sizeof(slots[i].from),
 				.msg_iov = &slots[i].vector,
 				.msg_iovlen = 1,
 				.msg_control = slots[i].control,

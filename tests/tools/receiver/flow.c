@@ -9,6 +9,8 @@
 
 #define MARK		"mark "
 #define MARK_LENGTH	((int)sizeof(MARK) - 1)
+/* A full datagram takes a little longer at 100 Mb/s. */
+#define BACK_TO_BACK_NS	100000
 
 static void span_init(struct span *span, __u64 offset)
 {
@@ -155,6 +157,14 @@ static void take_payload(struct flow *flow, const __u8 *payload, size_t length, 
 		err(1, "cannot save port %d", flow->port);
 }
 
+static void count_burst(struct flow *flow, __s64 time_ns)
+{
+	flow->burst = time_ns - flow->last_ns < BACK_TO_BACK_NS ? flow->burst + 1 : 1;
+	flow->last_ns = time_ns;
+	if (flow->burst > flow->longest_burst)
+		flow->longest_burst = flow->burst;
+}
+
 void flow_receive(struct flow *flow, const struct datagram *datagram)
 {
 	size_t header = datagram->data[0] == RTP_PLAIN ? RTP_SIZE : 0;
@@ -172,6 +182,8 @@ void flow_receive(struct flow *flow, const struct datagram *datagram)
 	flow->tos = first || flow->tos == datagram->tos ? datagram->tos : -1;
 	if (datagram->length > flow->largest)
 		flow->largest = datagram->length;
+	if (datagram->time_ns)
+		count_burst(flow, datagram->time_ns);
 	if (header)
 		take_rtp_header(flow, datagram);
 	take_payload(flow, datagram->data + header, datagram->length - header, datagram->time_ns);
@@ -213,6 +225,8 @@ void flow_print(const struct flow *flow, __s64 late_ns)
 	       flow->parts.count, flow->sum, flow->malformed, flow->breaks, flow->largest,
 	       flow->ttl, flow->tos);
 	printf(" frames=%llu", flow->frames);
+	if (flow->longest_burst)
+		printf(" burst=%d", flow->longest_burst);
 	rtp_print(&flow->rtp, late_ns);
 	lateness_print(&flow->lateness, "", late_ns);
 

@@ -42,6 +42,8 @@ struct flow {
 	size_t largest;
 	int ttl, tos;	/* -1 if they varied */
 	bool in_jump;
+	__s64 last_ns;
+	int burst, longest_burst;	/* datagrams that came back to back */
 	struct span whole;
 	struct spans parts;	/* each begins with a jump */
 	struct spans marks;	/* each begins with a mark */
