@@ -47,9 +47,9 @@ static void enter(struct sbvs_load *row, u64 disks, struct sbvs_load visit, u32 
 		load_add(&row[sbvs_take_disk(&disks)], visit, count);
 }
 
-static void enter_viewer(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewer)
+static void enter_viewer(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewer,
+			 struct sbvs_load visit)
 {
-	struct sbvs_load visit = weigh(occupancy, viewer->profile);
 	u32 blocks = 0, cycle;
 
 	if (viewer->profile->steady_disks) {
@@ -65,18 +65,69 @@ static void enter_viewer(struct sbvs_occupancy *occupancy, const struct sbvs_vie
 	}
 }
 
-void sbvs_occupancy_count(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewers,
-			  u32 nr_viewers)
+static void clear_loads(struct sbvs_occupancy *occupancy)
 {
-	u32 cycle, disk, i;
+	u32 cycle, disk;
 
 	for (disk = 0; disk < occupancy->nr_disks; disk++) {
 		occupancy->steady[disk] = (struct sbvs_load){ 0 };
 		for (cycle = 0; cycle < SBVS_OCCUPANCY_CYCLES; cycle++)
 			occupancy->moving[cycle][disk] = (struct sbvs_load){ 0 };
 	}
+}
+
+void sbvs_occupancy_add(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewers,
+			u32 nr_viewers)
+{
+	u32 i;
+
 	for (i = 0; i < nr_viewers; i++) {
-		enter_viewer(occupancy, &viewers[i]);
+		enter_viewer(occupancy, &viewers[i], weigh(occupancy, viewers[i].profile));
+		sbvs_yield(i);
+	}
+}
+
+void sbvs_occupancy_count(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewers,
+			  u32 nr_viewers)
+{
+	clear_loads(occupancy);
+	sbvs_occupancy_add(occupancy, viewers, nr_viewers);
+}
+
+/* At least 1. */
+static u64 heaviest_mean(const struct sbvs_occupancy *occupancy)
+{
+	u64 heaviest = 1;
+	u32 cycle, disk;
+
+	for (cycle = 0; cycle < SBVS_OCCUPANCY_CYCLES; cycle++) {
+		for (disk = 0; disk < occupancy->nr_disks; disk++) {
+			u64 mean = occupancy->steady[disk].mean +
+				   occupancy->moving[cycle][disk].mean;
+
+			if (mean > heaviest)
+				heaviest = mean;
+		}
+	}
+	return heaviest;
+}
+
+void sbvs_occupancy_count_measured(struct sbvs_occupancy *occupancy,
+				   const struct sbvs_viewer *viewers, u32 nr_viewers,
+				   u64 heaviest_us, u32 extra_us)
+{
+	u64 modelled_us;
+	u32 i;
+
+	occupancy->weight = SBVS_WEIGHT_TYPICAL;
+	sbvs_occupancy_count(occupancy, viewers, nr_viewers);
+	modelled_us = heaviest_mean(occupancy);
+
+	clear_loads(occupancy);
+	for (i = 0; i < nr_viewers; i++) {
+		u64 visit_us = div64_u64(viewers[i].profile->mean_us * heaviest_us, modelled_us);
+
+		enter_viewer(occupancy, &viewers[i], (struct sbvs_load){ visit_us + extra_us, 0 });
 		sbvs_yield(i);
 	}
 }

@@ -56,6 +56,18 @@ struct sbvs_peak {
 void sbvs_occupancy_count(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewers,
 			  u32 nr_viewers);
 
+/* Adds to what has been counted. */
+void sbvs_occupancy_add(struct sbvs_occupancy *occupancy, const struct sbvs_viewer *viewers,
+			u32 nr_viewers);
+
+/*
+ * Counts each visit at its mean cost, scaled so that the heaviest load comes to
+ * @heaviest_us, and then at @extra_us more. It changes the caller's weight.
+ */
+void sbvs_occupancy_count_measured(struct sbvs_occupancy *occupancy,
+				   const struct sbvs_viewer *viewers, u32 nr_viewers,
+				   u64 heaviest_us, u32 extra_us);
+
 struct sbvs_peak sbvs_occupancy_peak(const struct sbvs_occupancy *occupancy,
 				     const struct sbvs_viewer *viewer, u32 delay);
 

@@ -78,15 +78,8 @@ static bool worst_case_admits(const struct sbvs_policy_query *query,
 static u64 measured_us(const struct sbvs_policy_query *query, u32 nr_streams)
 {
 	struct sbvs_service service = sbvs_history_service(query->history, nr_streams);
-	u32 turn_us = 0, disk;
 
 	switch (query->policy) {
-	case SBVS_POLICY_DETERMINISTIC_AVERAGE:
-		for (disk = 0; disk < query->ledger->nr_disks; disk++) {
-			if (query->ledger->models[disk].rotation_us > turn_us)
-				turn_us = query->ledger->models[disk].rotation_us;
-		}
-		return service.mean_us + (u64)nr_streams * turn_us / 2;
 	case SBVS_POLICY_STATISTICAL_WORST:
 		return service.peak_us + service.deviation_us;
 	case SBVS_POLICY_STATISTICAL_AVERAGE:
@@ -103,10 +96,9 @@ static u64 measured_us(const struct sbvs_policy_query *query, u32 nr_streams)
  */
 static struct sbvs_peak add_unmeasured(const struct sbvs_policy_query *query, u32 covered)
 {
-	enum sbvs_weight weight = query->policy == SBVS_POLICY_DETERMINISTIC_AVERAGE ?
-				  SBVS_WEIGHT_WORST : SBVS_WEIGHT_TYPICAL;
 	u32 sigmas = query->policy == SBVS_POLICY_STATISTICAL_WORST ? PEAK_SIGMAS : MEAN_SIGMAS;
-	struct sbvs_occupancy *occupancy = count_occupancy(query, covered, weight, sigmas);
+	struct sbvs_occupancy *occupancy = count_occupancy(query, covered, SBVS_WEIGHT_TYPICAL,
+							   sigmas);
 	u64 known_us = measured_us(query, covered);
 	struct sbvs_peak peak;
 	u32 disk;
@@ -131,7 +123,41 @@ static u64 larger(u64 a, u64 b)
 	return a > b ? a : b;
 }
 
-/* Vernick 7.3.2 to 7.3.5. */
+/*
+ * Vernick 7.3.2: what the streams were measured to need, and half a turn more for each read.
+ * His streams all read every disk. Here the measurement is of the busiest disk, so each disk
+ * is charged in proportion to the reads that it has. The other streams count at their worst.
+ */
+static bool average_case_admits(const struct sbvs_policy_query *query,
+				struct sbvs_policy_result *result)
+{
+	struct sbvs_occupancy *occupancy = &query->scratch->occupancy;
+	u32 running = query->nr_viewers - 1;
+	u32 covered = sbvs_history_covers(query->history, running);
+	u64 mean_us = sbvs_history_service(query->history, covered).mean_us;
+	struct sbvs_peak peak;
+	u32 turn_us = 0, disk;
+
+	occupancy->sigmas = 0;
+	occupancy->nr_disks = query->ledger->nr_disks;
+	for (disk = 0; disk < occupancy->nr_disks; disk++) {
+		const struct sbvs_disk_model *model = &query->ledger->models[disk];
+		u32 sweep_us = covered ? 0 : model->sweep_us;
+
+		occupancy->room[disk] = sweep_us < query->cycle_us ? query->cycle_us - sweep_us : 0;
+		turn_us = (u32)larger(turn_us, model->rotation_us);
+	}
+	sbvs_occupancy_count_measured(occupancy, query->viewers, covered, mean_us, turn_us / 2);
+	occupancy->weight = SBVS_WEIGHT_WORST;
+	sbvs_occupancy_add(occupancy, query->viewers + covered, running - covered);
+
+	peak = find_peak(query, 0);
+	/* Too few cycles cannot show that there is room, but they can show that there is none. */
+	peak.after = larger(peak.after, sbvs_history_service(query->history, running).mean_us);
+	return decide(peak, occupancy->room[peak.disk], TIME_UNIT, result);
+}
+
+/* Vernick 7.3.3 to 7.3.5. */
 static bool measurement_admits(const struct sbvs_policy_query *query,
 			       struct sbvs_policy_result *result)
 {
@@ -275,6 +301,7 @@ bool sbvs_policy_admits(const struct sbvs_policy_query *query, struct sbvs_polic
 	case SBVS_POLICY_DETERMINISTIC_WORST:
 		return worst_case_admits(query, result);
 	case SBVS_POLICY_DETERMINISTIC_AVERAGE:
+		return average_case_admits(query, result);
 	case SBVS_POLICY_STATISTICAL_WORST:
 	case SBVS_POLICY_STATISTICAL_AVERAGE:
 	case SBVS_POLICY_NO_PREDICTION:

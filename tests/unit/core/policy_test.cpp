@@ -47,6 +47,14 @@ public:
         return added;
     }
 
+    const Rendition& add_mirrored(u32 pages) {
+        Rendition& added =
+            renditions_.emplace_back(Rendition{MadeMap(std::vector(240, pages), ledger_.nr_disks)});
+        sbvs_profile_build(&added.profile, added.made.guard(1).checked(), models_.data(),
+                           ledger_.nr_disks);
+        return added;
+    }
+
     bool offer(sbvs_policy policy, const Rendition& rendition, u32 parameter = 0,
                u32 speed = SBVS_NORMAL_RATE) {
         viewers.push_back({&rendition.profile, &rendition.made.map, 0, speed});
@@ -130,6 +138,30 @@ TEST(Policy, DeterministicAverageAddsHalfATurnAStream) {
     // 40 half turns are 160 ms, and the newcomer's worst is 23.
     EXPECT_TRUE(admits_after(SBVS_POLICY_DETERMINISTIC_AVERAGE, {716, 916}));
     EXPECT_FALSE(admits_after(SBVS_POLICY_DETERMINISTIC_AVERAGE, {718, 918}));
+}
+
+TEST(Policy, DeterministicAverageChargesADiskOnlyForTheStreamsThatReadIt) {
+    // 160 rotating streams are 40 to each of four disks, so the limit is that of one disk with 40.
+    const auto admits = [](u32 service_ms) {
+        PolicyServer server(4);
+        const Rendition& title = server.add({10});
+        server.run(title, 160, {service_ms});
+        for (u32 i = 0; i < 160; ++i) {
+            server.viewers[i].block = i % 4;
+        }
+        return server.offer(SBVS_POLICY_DETERMINISTIC_AVERAGE, title);
+    };
+    EXPECT_TRUE(admits(816));
+    EXPECT_FALSE(admits(818));
+}
+
+TEST(Policy, DeterministicAverageStartsAStreamWhereTheDisksHaveRoom) {
+    PolicyServer server(2);
+    const Rendition& title = server.add({10});
+    // All 40 read one disk at a time, and fill it. The other has room for 43 at their worst.
+    server.run(title, 40, {830});
+    EXPECT_EQ(server.fill(SBVS_POLICY_DETERMINISTIC_AVERAGE, title), 40U + 1000 / 23);
+    EXPECT_EQ(server.viewers.back().wait, 1U);
 }
 
 TEST(Policy, StatisticalWorstAddsTheDeviationAndAShareToThePeak) {
@@ -262,6 +294,19 @@ TEST(Policy, FixedCountsStreamsWhereverTheyRead) {
     EXPECT_STREQ(given.verdict.unit, "streams");
     PolicyServer by_default(4);
     EXPECT_EQ(by_default.fill(SBVS_POLICY_FIXED, by_default.add({1, 1, 1, 29})), 4 * 900U / 17);
+}
+
+// As in Pang's server, a block is read from one of its copies, and no failure is allowed for.
+TEST(Policy, AMirrorCostsNoStreams) {
+    for (int number = SBVS_POLICY_DETERMINISTIC_WORST; number <= SBVS_POLICY_MAX; ++number) {
+        const auto policy = static_cast<sbvs_policy>(number);
+        PolicyServer bare(4);
+        PolicyServer mirrored(4);
+        EXPECT_EQ(mirrored.fill(policy, mirrored.add_mirrored(51)),
+                  bare.fill(policy, bare.add({51})))
+            << policy;
+        EXPECT_GT(mirrored.viewers.size(), 40U) << policy;
+    }
 }
 
 TEST(Policy, EveryPolicyRefusesABlockLongerThanTheCycle) {
