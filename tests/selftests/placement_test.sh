@@ -77,6 +77,45 @@ test_admission_show_counts_the_streams_that_then_fit() {
 	start_stream wide udp://127.0.0.1:9 --paused
 }
 
+# expect_on_subset: the title is listed with its disks, plays, and reads no other disk.
+expect_on_subset() {
+	local before
+
+	expect_match "the list" "$(vsctl title list --array "$array")" ' wide@1-3 +any_disk +part'
+	expect_match "the title" "$(vsctl title show --array "$array" part)" \
+		'Layout wide@1-3, redundancy parity.*in units of'
+	read_json "$(vsctl title show --array "$array" part --json)"
+	expect_eq "the layout" "${json[layout]}" wide@1-3
+	expect_between "the unit" "${json[unit_bytes]}" 4096 ''
+	read_disk "${disks[0]}"
+	before=${json[reads]}
+	expect_to_play part
+	read_disk "${disks[0]}"
+	expect_eq "the reads of the disk outside the subset" "${json[reads]}" "$before"
+}
+
+test_a_title_keeps_to_its_subset_of_the_disks() {
+	local array disks spare
+
+	make_null_disk spare 16
+	make_array array 4 16 --cycle 200ms
+	expect_exit 2 vsctl title add --array "$array" --layout wide@3-1 "$SBVS_MEDIA/constant.ts"
+	expect_exit 1 vsctl title add --array "$array" --layout wide@1-4 "$SBVS_MEDIA/constant.ts"
+	expect_match "the refusal" "$output" 'has no disk 4'
+	add_title staggered constant.ts --verbatim --trick none --layout wide:2
+	add_title part constant.ts --verbatim --trick none --layout wide@1-3 --blocks hybrid \
+		--redundancy parity
+	expect_on_subset
+	expect_to_play staggered
+
+	vsctl title rm --array "$array" staggered
+	expect_exit 0 vsctl array reorganize --array "$array"
+	expect_match "its report" "$output" 'Moved 1 title'
+	expect_exit 0 vsctl array replace --array "$array" 2 "$spare"
+	expect_exit 0 vsctl array check --array "$array"
+	expect_on_subset
+}
+
 need_clips constant.ts
 make_null_disk newcomer 16
 make_array array 2 16 --cycle 200ms
@@ -85,4 +124,5 @@ run_side_by_side 'test_the_same_bytes_arrive_with wide hybrid' \
 	'test_the_same_bytes_arrive_with decluster:3 cdl' 'test_the_same_bytes_arrive_with single ctl'
 run_cases test_a_stream_plays_on_while_a_disk_is_added_and_its_title_moves \
 	test_the_larger_array_starts_again_and_needs_its_new_disk \
-	test_admission_show_counts_the_streams_that_then_fit
+	test_admission_show_counts_the_streams_that_then_fit \
+	test_a_title_keeps_to_its_subset_of_the_disks

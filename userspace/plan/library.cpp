@@ -66,6 +66,9 @@ bool Library::add(const Cut& cut, double depth) {
 
 bool Library::place(PlacedTitle& title, const Cut& cut) {
     catalog::Placement placement(space_, layout_, (titles_.size() - 1) % disks_.count, redundancy_);
+    if (cut.unit != 0) {
+        placement.set_unit(0, cut.unit);
+    }
     for (const std::uint32_t bytes : cut.block_bytes) {
         const auto pieces = placement.next_block(0, bytes);
         if (!pieces) {

@@ -35,6 +35,12 @@ std::vector<Choice> list_choices(const Server& server, Search search) {
                       [&](Layout layout) { return !goes_with(server.redundancy, layout); });
     }
     for (const Layout layout : search.layouts) {
+        if (layout.subset != 0) {
+            throw BadInput(
+                "the planner uses all of its disks; for {}, leave out the subset and give its size "
+                "with {}",
+                format_layout(layout), option("disks"));
+        }
         check_redundancy(server.redundancy, layout, server.disks.count);
     }
     if (search.blockings.empty()) {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "format/hybrid.hpp"
 #include "plan/core.hpp"
 #include "util/advice.hpp"
 #include "util/error.hpp"
@@ -21,7 +22,6 @@ constexpr double kTablePacketsPerSecond = 20;
 constexpr double kDatagramHeaders = 12 + 8 + 20 + 38;  // RTP, UDP, IPv4, Ethernet with its gap
 constexpr double kStoredDatagram = SBVS_MAX_DATAGRAM + sizeof(sbvs_slice);
 constexpr double kStoredPerSent = kStoredDatagram / SBVS_MAX_DATAGRAM;
-constexpr double kUnitsPerMeanBlock = 4;
 // Sums of fractions that should be whole must not round up to one more.
 constexpr double kRoundingError = 1e-6;
 
@@ -114,9 +114,10 @@ Cut cut(const Title& title, std::chrono::microseconds cycle, Blocking blocking) 
         result.prebuffer_seconds = 8 * result.prebuffer_bytes / title.bits_per_second();
         std::ranges::fill(sizes, mean);
     }
-    const double unit = blocking == Blocking::kHybrid
-                            ? round_up(mean / kUnitsPerMeanBlock, SBVS_ALIGN)
-                            : SBVS_ALIGN;
+    if (blocking == Blocking::kHybrid) {
+        result.unit = format::hybrid_unit(std::min<double>(mean, SBVS_MAX_BLOCK_SIZE));
+    }
+    const double unit = std::max<double>(result.unit, SBVS_ALIGN);
     // A hybrid block is topped up from the next one's data, where the others are padded.
     double carried = 0;
     for (const double size : sizes) {

@@ -46,6 +46,7 @@ struct Cut {
     double prebuffer_bytes = 0;
     double prebuffer_seconds = 0;
     std::chrono::microseconds cycle{};  // without it, the blocks are never read in batches
+    std::uint32_t unit = 0;             // of hybrid blocks
 };
 
 // Throws Error if a block would be too large or there would be too many.

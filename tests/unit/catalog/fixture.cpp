@@ -61,9 +61,12 @@ MemoryDisks make_array(const std::vector<std::uint64_t>& sizes) {
 }
 
 void add_title(Disks& disks, const std::string& name, const Shape& shape, Layout layout,
-               Redundancy redundancy) {
+               Redundancy redundancy, const Units& units) {
     Catalog catalog(disks, kArray);
     TitleWriter writer(catalog, name, layout, redundancy);
+    for (const auto& [track, unit] : units) {
+        writer.set_unit(track, unit);
+    }
     format::Title title{.duration = 1s * shape[0].size()};
     for (const auto& blocks : shape) {
         const auto track = static_cast<std::uint16_t>(title.tracks.size());

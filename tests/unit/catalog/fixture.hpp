@@ -23,7 +23,7 @@ Index make_index(const std::vector<std::uint64_t>& sizes);
 MemoryDisks make_array(const std::vector<std::uint64_t>& sizes);
 
 void add_title(Disks& disks, const std::string& name, const Shape& shape = {{2, 1, 3, 1}, {1}},
-               Layout layout = {}, Redundancy redundancy = {});
+               Layout layout = {}, Redundancy redundancy = {}, const Units& units = {});
 // A BlockCheck for those titles.
 bool is_block(ByteView block, const sbvs_block_id& id, bool guarded);
 void remove_title(Disks& disks, const std::string& name);

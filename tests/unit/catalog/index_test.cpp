@@ -36,6 +36,10 @@ bool is_refused(const std::function<void(Index&, Title&)>& change) {
 }
 
 TEST(Index, SurvivesEncoding) {
+    Index index = sample_index();
+    index.titles.at("a").layout = parse_layout("wide:2@1");
+    index.titles.at("a").units = {{0, 8192}, {63, 4096}};
+    EXPECT_EQ(decode_index(encode_index(index)), index);
     EXPECT_EQ(decode_index(encode_index(sample_index())), sample_index());
 }
 
@@ -84,6 +88,9 @@ TEST(Index, NonsenseIsRefused) {
     EXPECT_TRUE(is_refused([](Index& index, Title&) { index.members[1].uuid = {2}; }));
     EXPECT_TRUE(is_refused([](Index& index, Title&) { index.cycle = 1ms; }));
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.start_disk = 2; }));
+    EXPECT_TRUE(is_refused([](Index&, Title& title) { title.layout.subset = 0b100; }));
+    EXPECT_TRUE(is_refused([](Index&, Title& title) { title.units[0] = 3 * 4096; }));
+    EXPECT_TRUE(is_refused([](Index&, Title& title) { title.units[0] = 512; }));
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.footprint[0].disk = 2; }));
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.footprint[0].offset -= 4096; }));
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.footprint[0].offset += 512; }));

@@ -61,6 +61,11 @@ protected:
             degraded.dead = disk;
             EXPECT_THAT(check_array(degraded), testing::Contains("film")) << disk;
         }
+        const Title film = Catalog(disks_, kArray).index().titles.at("film");
+        EXPECT_EQ(format_layout(film.layout), GetParam().layout);
+        for (const Extent& extent : film.footprint) {
+            EXPECT_TRUE(parse_layout(GetParam().layout).allows(extent.disk)) << extent.disk;
+        }
     }
 
     Extents extents() { return Catalog(disks_, kArray).index().titles.at("film").extents(); }
@@ -112,13 +117,14 @@ TEST_P(Guarded, StaysSoWhenItIsMoved) {
     expect_to_survive_each_disk();
 }
 
-INSTANTIATE_TEST_SUITE_P(Schemes, Guarded,
-                         testing::Values(Scheme{"mirror", "rotate", 2}, Scheme{"mirror", "wide", 3},
-                                         Scheme{"mirror", "decluster:3", 4},
-                                         Scheme{"mirror", "single", 3},
-                                         Scheme{"parity", "rotate", 3},
-                                         Scheme{"parity", "rotate", 7},
-                                         Scheme{"parity", "wide", 4}));
+INSTANTIATE_TEST_SUITE_P(
+    Schemes, Guarded,
+    testing::Values(Scheme{"mirror", "rotate", 2}, Scheme{"mirror", "wide", 3},
+                    Scheme{"mirror", "decluster:3", 4}, Scheme{"mirror", "single", 3},
+                    Scheme{"parity", "rotate", 3}, Scheme{"parity", "rotate", 7},
+                    Scheme{"parity", "wide", 4}, Scheme{"mirror", "rotate@1,3", 4},
+                    Scheme{"mirror", "wide:2", 5}, Scheme{"parity", "rotate@1-2,4", 5},
+                    Scheme{"parity", "wide@0-1,3", 5}, Scheme{"parity", "wide:2@1-4", 6}));
 
 std::string disks_of_guards(Redundancy redundancy, std::size_t nr_disks, int nr_blocks) {
     Placement placement(make_index(std::vector(nr_disks, 8 * kMiB)), {}, redundancy);

@@ -14,8 +14,8 @@ using testing::HasSubstr;
 const ReorganizeHooks kQuiet{[](const auto&, const auto&) {}, [](const auto&, auto, auto) {},
                              is_block};
 
-std::string disks_of_blocks(const std::string& layout) {
-    Placement placement(make_index(std::vector(3, 8 * kMiB)), parse_layout(layout));
+std::string disks_of_blocks(const std::string& layout, std::size_t nr_disks = 3) {
+    Placement placement(make_index(std::vector(nr_disks, 8 * kMiB)), parse_layout(layout));
     std::string disks;
     for (int block = 0; block < 7; ++block) {
         const Extents pieces = placement.next_block(0, 4 * SBVS_ALIGN).value();
@@ -35,8 +35,31 @@ TEST(Layout, DealsBlocksAsItsNameSays) {
     EXPECT_EQ(disks_of_blocks("wide"), "012 120 201 012 120 201 012 ");
 }
 
+TEST(Layout, KeepsToItsSubsetAndItsWidth) {
+    EXPECT_EQ(disks_of_blocks("rotate@1,3-4", 6), "1 3 4 1 3 4 1 ");
+    EXPECT_EQ(disks_of_blocks("decluster:2@2,5", 6), "2 2 5 5 2 2 5 ");
+    EXPECT_EQ(disks_of_blocks("single@4", 6), "4 4 4 4 4 4 4 ");
+    EXPECT_EQ(disks_of_blocks("wide@2-3", 6), "23 32 23 32 23 32 23 ");
+    EXPECT_EQ(disks_of_blocks("wide:2", 5), "01 23 40 12 34 01 23 ");
+    EXPECT_EQ(disks_of_blocks("wide:2@1-4", 6), "12 34 12 34 12 34 12 ");
+    EXPECT_EQ(disks_of_blocks("wide:8", 3), disks_of_blocks("wide", 3));
+}
+
+TEST(Layout, IsWrittenAsItIsRead) {
+    for (const char* text : {"wide:4", "single@63", "rotate@0-63", "wide:2@0,2-4,62-63"}) {
+        EXPECT_EQ(format_layout(parse_layout(text)), text);
+    }
+    EXPECT_EQ(format_layout(parse_layout("decluster:4@3,1,2-3,7")), "decluster:4@1-3,7");
+}
+
 TEST(Layout, RefusesWhatIsNotOne) {
-    for (const char* text : {"", "Wide", "decluster", "decluster:0", "decluster:2x"}) {
+    for (const char* disks : {"", "64", "1,", "2-1", "1-", "-1", "1-2-3", "a", "1@2", "1, 2"}) {
+        EXPECT_THAT(message_of([&] { parse_layout(std::string("wide@") + disks); }),
+                    HasSubstr("is not a list of disk numbers"))
+            << disks;
+    }
+    for (const char* text :
+         {"", "Wide", "decluster", "decluster:0", "decluster:2x", "wide:1", "wide:65", "@1"}) {
         EXPECT_THAT(message_of([&] { parse_layout(text); }), HasSubstr("is not one of")) << text;
     }
 }

@@ -30,6 +30,25 @@ TEST_F(OpsTitle, AddPublishesATitleThatExportsAsItWasGiven) {
     EXPECT_FAILS(load({"clip"}), kConflict, "already has a title 'clip'");
 }
 
+TEST_F(OpsTitle, HybridBlocksLieInWholeUnitsOnTheDisksAskedFor) {
+    load({"first"});
+    add_title(context(), {{"clip"},
+                          {.path = clip(),
+                           .verbatim = true,
+                           .trick = ingest::Trick::kNone,
+                           .blocks = ingest::Blocks::kHybrid},
+                          catalog::parse_layout("rotate@1-2")});
+    const TitleReport report = show_title(context(), {"clip"});
+    const std::uint32_t unit = report.entry->units.at(0);
+    EXPECT_GT(unit, SBVS_ALIGN);
+    for (const catalog::Extent& extent : report.entry->footprint) {
+        EXPECT_EQ((extent.offset | extent.size) % unit, 0U);
+        EXPECT_NE(extent.disk, 0);
+    }
+    EXPECT_TRUE(is_whole({"clip"}));
+    EXPECT_THAT(to_json(list_titles(context(), {})), HasSubstr("\"layout\": \"rotate@1-2\""));
+}
+
 TEST_F(OpsTitle, AnAddThatFailsLeavesNothing) {
     const std::string noise = ingest::test::write_file("ops-empty", {});
     EXPECT_FAILS(add_title(context(), {{"clip"}, {.path = noise}}), kBadInput, "is empty");

@@ -55,6 +55,7 @@ TEST(PlanRedundancy, HasItsPriceInStreamsAndSpace) {
     EXPECT_THAT(price(Redundancy::kParity, {Layout::kWide}),
                 Pair(DoubleNear(0.9, 0.1), DoubleNear(0.35, 0.05)));
     EXPECT_THROW(price(Redundancy::kParity, {Layout::kSingle}), Error);
+    EXPECT_THROW(price(Redundancy::kNone, catalog::parse_layout("rotate@0-1")), Error);
 }
 
 TEST(PlanDrive, HasTheFiguresThatItWasGiven) {
@@ -87,14 +88,15 @@ TEST(PlanTitle, IsCutThreeWays) {
     };
     EXPECT_THAT(pages(Blocking::kCtl), testing::ElementsAre(96, 22, 22, 57));
     EXPECT_THAT(pages(Blocking::kCdl), testing::ElementsAre(49, 49, 49, 49));
-    EXPECT_THAT(pages(Blocking::kHybrid), testing::ElementsAre(104, 26, 13, 65));
+    EXPECT_THAT(pages(Blocking::kHybrid), testing::ElementsAre(96, 24, 24, 56));
     EXPECT_NEAR(cut(title, 1s, Blocking::kCdl).prebuffer_seconds, 0.95, 1e-9);
     EXPECT_THROW(cut(title_of_rate("", 1e9, 10), 1s, Blocking::kCtl), Error);
 }
 
 RC_GTEST_PROP(PlanLibrary, StoresEveryByteOnceInEveryLayout, ()) {
     const Disks disks{parse_drive("fireball"), *rc::gen::inRange(1U, 9U)};
-    const char* layout = *rc::gen::element<const char*>("wide", "rotate", "decluster:3", "single");
+    const char* layout =
+        *rc::gen::element<const char*>("wide", "wide:2", "rotate", "decluster:3", "single");
     Library library(disks, {.rate = 1 << 20}, catalog::parse_layout(layout), 0);
     Cut sizes;
     for (const u32 pages :

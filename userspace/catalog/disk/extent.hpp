@@ -34,12 +34,12 @@ struct Guard {
 
 using Guards = std::vector<Guard>;
 
-constexpr std::uint64_t align_down(std::uint64_t size) {
-    return size / SBVS_ALIGN * SBVS_ALIGN;
+constexpr std::uint64_t align_down(std::uint64_t size, std::uint64_t unit = SBVS_ALIGN) {
+    return size / unit * unit;
 }
 
-constexpr std::uint64_t align_up(std::uint64_t size) {
-    return align_down(size + SBVS_ALIGN - 1);
+constexpr std::uint64_t align_up(std::uint64_t size, std::uint64_t unit = SBVS_ALIGN) {
+    return align_down(size + unit - 1, unit);
 }
 
 std::uint64_t total_size(const Extents& extents);

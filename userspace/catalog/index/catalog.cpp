@@ -205,7 +205,8 @@ void Catalog::write_generation(Index index) {
             "array",
             quote(index.name), index_.titles.size());
     }
-    const Label head{.array = index.uuid,
+    const Label head{.write_features = index.write_features(),
+                     .array = index.uuid,
                      .array_name = index.name,
                      .generation = head_.generation + 1,
                      .index_offset = index.area_offset(head_.generation + 1),

@@ -39,7 +39,7 @@ public:
     const Index& index() const { return index_; }
     std::uint64_t generation() const { return head_.generation; }
     // False if a later release has used features that this one would lose.
-    bool writable() const { return head_.write_features == 0; }
+    bool writable() const { return head_.unknown_write_features() == 0; }
     Disks& disks() const { return *disks_; }
 
 private:

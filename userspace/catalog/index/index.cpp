@@ -2,6 +2,7 @@
 #include "catalog/index/index.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "catalog/index/label.hpp"
 #include "uapi/sbvs_ioctl.h"
@@ -23,7 +24,7 @@ enum : Tag { kUuid = 1, kSize, kAccess, kRate, kSweep, kRotation, kZoneRates, kL
 }
 namespace title_tag {
 enum : Tag { kName = 1, kStamp, kDuration, kAdded, kStartDisk, kFootprint, kSize, kCrc, kCopy };
-enum : Tag { kLayout = kCopy + 1, kMapsCrc, kRedundancy };
+enum : Tag { kLayout = kCopy + 1, kMapsCrc, kRedundancy, kWidth, kSubset, kUnits };
 }  // namespace title_tag
 
 constexpr std::uint64_t kMinAreaSize = 256 << 10;
@@ -92,6 +93,17 @@ RecordWriter encode_title(const std::string& name, const Title& title) {
     record.put_number(kLayout, title.layout.run);
     record.put_number(kMapsCrc, title.maps_crc);
     record.put_number(kRedundancy, static_cast<std::uint64_t>(title.redundancy));
+    if (title.layout != Layout{title.layout.run}) {
+        record.put_number(kWidth, title.layout.width);
+        record.put_number(kSubset, title.layout.subset);
+    }
+    if (!title.units.empty()) {
+        RecordWriter units;
+        for (const auto& [track, unit] : title.units) {
+            units.put_number(track + 1, unit);
+        }
+        record.put_record(kUnits, units);
+    }
     for (const Extents& copy : title.details_copies) {
         record.put_extents(kCopy, copy);
     }
@@ -111,6 +123,27 @@ Extents decode_extents(ByteView value, const Index& index) {
     return extents;
 }
 
+Layout decode_layout(const Record& record, const Index& index) {
+    using namespace title_tag;
+    const std::uint64_t all_members = UINT64_MAX >> (SBVS_MAX_DISKS - index.members.size());
+    return {static_cast<std::uint32_t>(record.number(kLayout, Layout::kSingle)),
+            static_cast<std::uint32_t>(number_or_zero(record, kWidth, SBVS_MAX_DISKS)),
+            number_or_zero(record, kSubset, all_members)};
+}
+
+Units decode_units(const Record& record) {
+    Units units;
+    for (Tag track = 0; track < SBVS_MAX_TRACKS; ++track) {
+        if (const std::uint64_t unit = number_or_zero(record, track + 1, SBVS_MAX_BLOCK_SIZE)) {
+            if (unit < SBVS_ALIGN || !std::has_single_bit(unit)) {
+                throw Damaged("a track's unit has an impossible size");
+            }
+            units[track] = unit;
+        }
+    }
+    return units;
+}
+
 Title decode_title(const Record& record, const Index& index) {
     using namespace title_tag;
     Title title{.stamp = record.number(kStamp, UINT64_MAX),
@@ -121,10 +154,13 @@ Title decode_title(const Record& record, const Index& index) {
                 .footprint = decode_extents(record.bytes(kFootprint), index),
                 .details_size = static_cast<std::uint32_t>(record.number(kSize, kMaxDetailsSize)),
                 .details_crc = static_cast<std::uint32_t>(record.number(kCrc, UINT32_MAX)),
-                .layout = {static_cast<std::uint32_t>(record.number(kLayout, Layout::kSingle))},
+                .layout = decode_layout(record, index),
                 .maps_crc = static_cast<std::uint32_t>(record.number(kMapsCrc, UINT32_MAX)),
                 .redundancy = static_cast<Redundancy>(number_or_zero(
                     record, kRedundancy, static_cast<std::uint64_t>(Redundancy::kParity)))};
+    if (!record.all(kUnits).empty()) {
+        title.units = decode_units(Record(record.bytes(kUnits)));
+    }
     for (const ByteView value : record.all(kCopy)) {
         const Extents& copy = title.details_copies.emplace_back(decode_extents(value, index));
         const auto too_large = [](const Extent& extent) { return extent.size > kMaxDetailsSize; };
@@ -157,8 +193,19 @@ std::uint64_t Index::data_start() const {
     return kLabelAreaSize + 2 * area_size;
 }
 
-std::size_t Index::nr_working() const {
-    return std::ranges::count(members, false, &Member::left_out);
+std::size_t Index::nr_working(Layout layout) const {
+    std::size_t count = 0;
+    for (std::size_t disk = 0; disk < members.size(); ++disk) {
+        count += layout.allows(disk) && !members[disk].left_out ? 1 : 0;
+    }
+    return count;
+}
+
+std::uint64_t Index::write_features() const {
+    const bool subsets = std::ranges::any_of(titles, [](const auto& entry) {
+        return entry.second.layout != Layout{entry.second.layout.run};
+    });
+    return subsets ? kFeatureSubsets : 0;
 }
 
 Index new_index(const Uuid& uuid, const std::string& name, microseconds cycle,

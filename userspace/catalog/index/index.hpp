@@ -23,6 +23,9 @@ struct Member {
     bool operator==(const Member&) const = default;
 };
 
+// By track, the size of the equal units that its blocks are made of, if they are: a power of two.
+using Units = std::map<std::uint16_t, std::uint32_t>;
+
 struct Title {
     std::uint64_t stamp = 0;
     std::chrono::microseconds duration{};
@@ -35,6 +38,7 @@ struct Title {
     Layout layout;
     std::uint32_t maps_crc = 0;  // as the module reports it, which tells whether it has been moved
     Redundancy redundancy = Redundancy::kNone;
+    Units units;
 
     // Its blocks and every copy of its details.
     Extents extents() const;
@@ -52,7 +56,10 @@ struct Index {
 
     std::uint64_t area_offset(std::uint64_t generation) const;
     std::uint64_t data_start() const;
-    std::size_t nr_working() const;
+    // Of the members that the layout allows.
+    std::size_t nr_working(Layout layout) const;
+    // What a release must know to change it; see Label.
+    std::uint64_t write_features() const;
     bool operator==(const Index&) const = default;
 };
 

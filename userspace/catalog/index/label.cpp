@@ -118,11 +118,11 @@ void check_readable(const Label& label) {
 }
 
 void check_writable(const Label& label) {
-    if (label.write_features != 0) {
+    if (label.unknown_write_features() != 0) {
         throw Unsupported(
             "array {} uses features ({:#x}) that this release can play but not change; "
             "upgrade SBVS",
-            quote(label.array_name), label.write_features);
+            quote(label.array_name), label.unknown_write_features());
     }
 }
 

@@ -18,6 +18,9 @@ constexpr std::array<std::uint64_t, 2> kLabelOffsets{0, 512 << 10};
 constexpr std::uint64_t kLabelAreaSize = 1 << 20;
 constexpr std::uint64_t kMaxIndexSize = 64 << 20;
 
+// A writer's feature: some title's layout has a width or a subset of the disks.
+constexpr std::uint64_t kFeatureSubsets = 1;
+
 struct Label {
     std::uint32_t version = kCatalogVersion;
     std::uint64_t read_features = 0;   // a reader must know all of these
@@ -30,6 +33,7 @@ struct Label {
     std::uint32_t index_size = 0;
     std::uint32_t index_crc = 0;
 
+    std::uint64_t unknown_write_features() const { return write_features & ~kFeatureSubsets; }
     bool operator==(const Label&) const = default;
 };
 

@@ -11,6 +11,14 @@ namespace {
 // Blocks leave this share of each disk, so that a full one can still hold copies of maps.
 constexpr std::uint64_t kBytesPerSparedByte = 512;
 
+using Hole = std::pair<std::uint64_t, std::uint64_t>;  // its end and its size
+
+// The bytes of the whole units in it.
+std::uint64_t room_in(const Hole& hole, std::uint64_t unit) {
+    const std::uint64_t start = align_up(hole.first - hole.second, unit);
+    return start < hole.first ? align_down(hole.first - start, unit) : 0;
+}
+
 }  // namespace
 
 FreeSpace::FreeSpace(const Index& index) : disks_(index.members.size()) {
@@ -78,7 +86,7 @@ void FreeSpace::forget_before(const std::vector<std::uint64_t>& offsets) {
 }
 
 std::optional<Extents> FreeSpace::take(std::uint16_t disk, std::uint64_t size,
-                                       std::size_t most_pieces) {
+                                       std::size_t most_pieces, std::uint64_t unit) {
     if (size > disks_[disk].free) {
         return std::nullopt;
     }
@@ -86,16 +94,21 @@ std::optional<Extents> FreeSpace::take(std::uint16_t disk, std::uint64_t size,
     auto hole = holes.upper_bound(disks_[disk].cursor);
     for (std::size_t tried = 0; tried < holes.size(); ++tried, ++hole) {
         hole = hole == holes.end() ? holes.begin() : hole;
-        if (hole->second >= size) {
-            return Extents{cut(disk, hole, size)};
+        if (room_in(*hole, unit) >= size) {
+            return Extents{cut(disk, hole, size, unit)};
         }
     }
-    return take_pieces(disk, size, most_pieces);
+    return take_pieces(disk, size, most_pieces, unit);
 }
 
-Extent FreeSpace::cut(std::uint16_t disk, Holes::iterator hole, std::uint64_t size) {
-    const Extent extent{disk, hole->first - hole->second, size};
-    hole->second -= size;
+Extent FreeSpace::cut(std::uint16_t disk, Holes::iterator hole, std::uint64_t size,
+                      std::uint64_t unit) {
+    const std::uint64_t start = hole->first - hole->second;
+    const Extent extent{disk, align_up(start, unit), size};
+    if (extent.offset > start) {
+        disks_[disk].holes.emplace(extent.offset, extent.offset - start);
+    }
+    hole->second = hole->first - extent.end();
     if (hole->second == 0) {
         disks_[disk].holes.erase(hole);
     }
@@ -105,22 +118,23 @@ Extent FreeSpace::cut(std::uint16_t disk, Holes::iterator hole, std::uint64_t si
 }
 
 std::optional<Extents> FreeSpace::take_pieces(std::uint16_t disk, std::uint64_t size,
-                                              std::size_t most) {
+                                              std::size_t most, std::uint64_t unit) {
     Holes& holes = disks_[disk].holes;
-    using Hole = std::pair<std::uint64_t, std::uint64_t>;
     std::vector<Hole> largest(std::min(most, holes.size()));
-    std::partial_sort_copy(holes.begin(), holes.end(), largest.begin(), largest.end(),
-                           [](const Hole& a, const Hole& b) { return a.second > b.second; });
+    std::partial_sort_copy(
+        holes.begin(), holes.end(), largest.begin(), largest.end(),
+        [&](const Hole& a, const Hole& b) { return room_in(a, unit) > room_in(b, unit); });
     std::uint64_t room = 0;
     for (const Hole& hole : largest) {
-        room += hole.second;
+        room += room_in(hole, unit);
     }
     if (room < size) {
         return std::nullopt;
     }
     Extents pieces;
     for (auto hole = largest.begin(); size > 0; ++hole) {
-        pieces.push_back(cut(disk, holes.find(hole->first), std::min(size, hole->second)));
+        pieces.push_back(
+            cut(disk, holes.find(hole->first), std::min(size, room_in(*hole, unit)), unit));
         size -= pieces.back().size;
     }
     std::ranges::sort(pieces);

@@ -30,7 +30,9 @@ public:
     void forget_before(const std::vector<std::uint64_t>& offsets);
 
     // In one piece if it can, following the last if it can; otherwise from the largest holes.
-    std::optional<Extents> take(std::uint16_t disk, std::uint64_t size, std::size_t most_pieces);
+    // Every piece begins and ends at a multiple of `unit`, which must divide `size`.
+    std::optional<Extents> take(std::uint16_t disk, std::uint64_t size, std::size_t most_pieces,
+                                std::uint64_t unit = SBVS_ALIGN);
 
 private:
     using Holes = std::map<std::uint64_t, std::uint64_t>;  // sizes by end
@@ -43,8 +45,10 @@ private:
         std::uint64_t cursor = 0;
     };
 
-    Extent cut(std::uint16_t disk, Holes::iterator hole, std::uint64_t size);
-    std::optional<Extents> take_pieces(std::uint16_t disk, std::uint64_t size, std::size_t most);
+    Extent cut(std::uint16_t disk, Holes::iterator hole, std::uint64_t size,
+               std::uint64_t unit = SBVS_ALIGN);
+    std::optional<Extents> take_pieces(std::uint16_t disk, std::uint64_t size, std::size_t most,
+                                       std::uint64_t unit);
 
     std::vector<Disk> disks_;
 };

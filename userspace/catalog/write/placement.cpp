@@ -2,6 +2,8 @@
 #include "catalog/write/placement.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <numeric>
 
 #include "catalog/index/track_map.hpp"
 #include "util/crc32c.hpp"
@@ -11,21 +13,25 @@ namespace {
 
 // Each piece costs every viewer a seek.
 constexpr std::size_t kMostBlockPieces = 8;
+constexpr std::size_t kMostSharePieces = SBVS_MAX_BLOCK_PIECES / SBVS_MAX_DISKS;
 constexpr std::size_t kMostDetailsPieces = 256;
 constexpr std::size_t kDetailsCopies = 3;
 
 }  // namespace
 
-std::uint16_t least_used_start(const Index& index) {
+std::uint16_t least_used_start(const Index& index, Layout layout) {
     std::vector<std::size_t> starts(index.members.size());
     for (const auto& [name, title] : index.titles) {
         ++starts[title.start_disk];
+    }
+    for (std::size_t disk = 0; disk < starts.size(); ++disk) {
+        starts[disk] = layout.allows(disk) ? starts[disk] : SIZE_MAX;
     }
     return static_cast<std::uint16_t>(std::ranges::min_element(starts) - starts.begin());
 }
 
 Placement::Placement(const Index& index, Layout layout, Redundancy redundancy)
-    : Placement(FreeSpace(index), layout, least_used_start(index), redundancy) {}
+    : Placement(FreeSpace(index), layout, least_used_start(index, layout), redundancy) {}
 
 Placement::Placement(FreeSpace space, Layout layout, std::uint16_t start_disk,
                      Redundancy redundancy)
@@ -34,23 +40,22 @@ Placement::Placement(FreeSpace space, Layout layout, std::uint16_t start_disk,
 }
 
 std::optional<Extents> Placement::next_block(std::uint16_t track, std::uint64_t size) {
-    TrackCursor& cursor = cursors_.at(track);
-    auto pieces =
-        layout_.run == Layout::kWide ? wide_block(cursor, size) : whole_block(cursor, size);
-    return pieces && guard(cursor, *pieces) ? pieces : std::nullopt;
+    auto pieces = layout_.run == Layout::kWide ? wide_block(track, size) : whole_block(track, size);
+    return pieces && guard(track, *pieces) ? pieces : std::nullopt;
 }
 
-bool Placement::guard(TrackCursor& cursor, const Extents& pieces) {
+bool Placement::guard(std::uint16_t track, const Extents& pieces) {
+    TrackCursor& cursor = cursors_.at(track);
     if (redundancy_ == Redundancy::kNone) {
         return true;
     }
     for (const Extent& piece : pieces) {
         if (std::ranges::count(cursor.group, piece.disk, &Extent::disk) > 0 &&
-            !close_group(cursor)) {
+            !close_group(track)) {
             return false;
         }
         cursor.group.push_back(piece);
-        if (redundancy_ == Redundancy::kMirror && !close_group(cursor)) {
+        if (redundancy_ == Redundancy::kMirror && !close_group(track)) {
             return false;
         }
     }
@@ -58,11 +63,12 @@ bool Placement::guard(TrackCursor& cursor, const Extents& pieces) {
     const bool full = layout_.run == Layout::kWide ||
                       cursor.group.size() == SBVS_MAX_GROUP_BLOCKS ||
                       cursor.group.size() + 1 >= disks_with_room(total_size(pieces));
-    return !full || close_group(cursor);
+    return !full || close_group(track);
 }
 
 // A replica goes on the next disk, which makes the chain. Parity goes where there is least of it.
-bool Placement::close_group(TrackCursor& cursor) {
+bool Placement::close_group(std::uint16_t track) {
+    TrackCursor& cursor = cursors_.at(track);
     if (cursor.group.empty()) {
         return true;
     }
@@ -70,14 +76,13 @@ bool Placement::close_group(TrackCursor& cursor) {
     std::vector<std::uint16_t> disks;
     for (auto disk = after(cursor.group.back().disk); disk != cursor.group.back().disk;
          disk = after(disk)) {
-        if (std::ranges::count(cursor.group, disk, &Extent::disk) == 0 &&
-            space_.has_room(disk, size)) {
+        if (std::ranges::count(cursor.group, disk, &Extent::disk) == 0 && has_room(disk, size)) {
             disks.push_back(disk);
         }
     }
     std::ranges::stable_sort(disks, {}, [&](std::uint16_t disk) { return parity_bytes_.at(disk); });
     for (const std::uint16_t disk : disks) {
-        if (const auto place = space_.take(disk, size, 1)) {
+        if (const auto place = space_.take(disk, size, 1, unit_for(track, size))) {
             parity_bytes_.at(disk) += redundancy_ == Redundancy::kParity ? size : 0;
             cursor.guards.push_back(
                 {place->front(), static_cast<std::uint32_t>(cursor.group.size())});
@@ -89,10 +94,16 @@ bool Placement::close_group(TrackCursor& cursor) {
 }
 
 bool Placement::close_groups() {
-    return std::ranges::all_of(cursors_, [&](TrackCursor& cursor) { return close_group(cursor); });
+    for (std::size_t track = 0; track < cursors_.size(); ++track) {
+        if (!close_group(track)) {
+            return false;
+        }
+    }
+    return true;
 }
 
-std::optional<Extents> Placement::whole_block(TrackCursor& cursor, std::uint64_t size) {
+std::optional<Extents> Placement::whole_block(std::uint16_t track, std::uint64_t size) {
+    TrackCursor& cursor = cursors_.at(track);
     const auto move_on = [&] {
         cursor.disk = after(cursor.disk);
         cursor.blocks = 0;
@@ -100,12 +111,12 @@ std::optional<Extents> Placement::whole_block(TrackCursor& cursor, std::uint64_t
     if (cursor.blocks == layout_.run) {
         move_on();
     }
-    const std::size_t most_pieces = redundancy_ == Redundancy::kParity ? 1 : kMostBlockPieces;
     for (std::size_t tried = 0; tried < space_.nr_disks(); ++tried, move_on()) {
-        if (!space_.has_room(cursor.disk, size)) {
+        if (!has_room(cursor.disk, size)) {
             continue;
         }
-        if (auto pieces = space_.take(cursor.disk, size, most_pieces)) {
+        if (auto pieces =
+                space_.take(cursor.disk, size, most_pieces(track, 1), unit_for(track, size))) {
             ++cursor.blocks;
             return pieces;
         }
@@ -113,30 +124,57 @@ std::optional<Extents> Placement::whole_block(TrackCursor& cursor, std::uint64_t
     return std::nullopt;
 }
 
-// The first disk moves on with each block, so that the odd pages are shared out too.
-std::optional<Extents> Placement::wide_block(TrackCursor& cursor, std::uint64_t size) {
-    const bool parity = redundancy_ == Redundancy::kParity;
-    const std::size_t most_pieces = parity ? 1 : SBVS_MAX_BLOCK_PIECES / SBVS_MAX_DISKS;
+// The first disk moves on with each block, so that the odd pages are shared out too. With a width
+// it moves past the block's disks, which is staggered striping.
+std::optional<Extents> Placement::wide_block(std::uint16_t track, std::uint64_t size) {
+    TrackCursor& cursor = cursors_.at(track);
+    const std::uint64_t unit = unit_for(track, size);
+    const std::size_t nr_allowed =
+        layout_.subset != 0 ? std::popcount(layout_.subset) : space_.nr_disks();
+    const std::size_t width = layout_.width != 0 ? layout_.width : nr_allowed;
+    const std::uint64_t usual_share = align_up(size / std::min(width, nr_allowed) + 1, unit);
     std::vector<std::uint16_t> disks;
     for (std::size_t i = 0; i < space_.nr_disks(); ++i, cursor.disk = after(cursor.disk)) {
-        if (space_.has_room(cursor.disk, align_up(size / space_.nr_disks() + 1))) {
+        if (has_room(cursor.disk, usual_share)) {
             disks.push_back(cursor.disk);
         }
     }
-    cursor.disk = after(cursor.disk);
-    if (parity && !disks.empty()) {
-        disks.pop_back();
+    if (disks.empty()) {
+        return std::nullopt;
     }
+    cursor.disk = disks[(width < disks.size() ? width : 1) % disks.size()];
+    disks.resize(std::min(width, disks.size() - (redundancy_ == Redundancy::kParity ? 1 : 0)));
 
     Extents pieces;
     for (std::size_t i = 0; i < disks.size() && size > 0; ++i) {
-        const std::uint64_t share = align_up((size - 1) / (disks.size() - i) + 1);
-        if (const auto part = space_.take(disks[i], share, most_pieces)) {
+        const std::uint64_t share = align_up((size - 1) / (disks.size() - i) + 1, unit);
+        if (const auto part =
+                space_.take(disks[i], share, most_pieces(track, disks.size()), unit)) {
             pieces.insert(pieces.end(), part->begin(), part->end());
             size -= share;
         }
     }
     return size == 0 ? std::optional(pieces) : std::nullopt;
+}
+
+// Smaller than the track's own only if that does not divide the block.
+std::uint64_t Placement::unit_for(std::uint16_t track, std::uint64_t size) const {
+    return units_.contains(track) ? std::gcd(size, units_.at(track)) : SBVS_ALIGN;
+}
+
+// Of one disk's share of a block. Whole units are few and large, so each may lie anywhere.
+std::size_t Placement::most_pieces(std::uint16_t track, std::size_t nr_shares) const {
+    if (redundancy_ == Redundancy::kParity) {
+        return 1;
+    }
+    if (units_.contains(track)) {
+        return SBVS_MAX_BLOCK_PIECES / nr_shares;
+    }
+    return layout_.run == Layout::kWide ? kMostSharePieces : kMostBlockPieces;
+}
+
+bool Placement::has_room(std::size_t disk, std::uint64_t size) const {
+    return layout_.allows(disk) && space_.has_room(disk, size);
 }
 
 std::vector<Extents> Placement::details(std::uint64_t size) {
@@ -156,6 +194,7 @@ bool Placement::finish(Title& entry, const Details& details, const Index& index)
     entry.layout = layout_;
     entry.redundancy = redundancy_;
     entry.start_disk = start_;
+    entry.units = units_;
     entry.footprint = footprint(parse_maps(details.maps, index));
     entry.maps_crc = crc32c(details.maps);
     entry.details_size = static_cast<std::uint32_t>(stored.size());
@@ -167,7 +206,7 @@ bool Placement::finish(Title& entry, const Details& details, const Index& index)
 std::size_t Placement::disks_with_room(std::uint64_t size) const {
     std::size_t count = 0;
     for (std::size_t disk = 0; disk < space_.nr_disks(); ++disk) {
-        count += space_.has_room(disk, size) ? 1 : 0;
+        count += has_room(disk, size) ? 1 : 0;
     }
     return count;
 }

@@ -9,8 +9,8 @@
 
 namespace sbvs::catalog {
 
-// The disk on which the fewest titles start.
-std::uint16_t least_used_start(const Index& index);
+// Of the layout's disks, the one on which the fewest titles start.
+std::uint16_t least_used_start(const Index& index, Layout layout);
 
 // Places one title. All its tracks start on one disk, and a disk without room drops out.
 class Placement {
@@ -21,6 +21,9 @@ public:
     std::uint16_t start_disk() const { return start_; }
     const FreeSpace& space_left() const { return space_; }
 
+    // Chang's hybrid placement: the track's blocks take whole units of the disks, wherever those
+    // are free. Call it before the track's first block.
+    void set_unit(std::uint16_t track, std::uint32_t unit) { units_[track] = unit; }
     // Empty if the array is full.
     std::optional<Extents> next_block(std::uint16_t track, std::uint64_t size);
     // Guards the tracks' last blocks. False if the array is full.
@@ -40,10 +43,13 @@ private:
         Guards guards;
     };
 
-    std::optional<Extents> whole_block(TrackCursor& cursor, std::uint64_t size);
-    std::optional<Extents> wide_block(TrackCursor& cursor, std::uint64_t size);
-    bool guard(TrackCursor& cursor, const Extents& pieces);
-    bool close_group(TrackCursor& cursor);
+    std::optional<Extents> whole_block(std::uint16_t track, std::uint64_t size);
+    std::optional<Extents> wide_block(std::uint16_t track, std::uint64_t size);
+    bool guard(std::uint16_t track, const Extents& pieces);
+    bool close_group(std::uint16_t track);
+    std::uint64_t unit_for(std::uint16_t track, std::uint64_t size) const;
+    std::size_t most_pieces(std::uint16_t track, std::size_t nr_shares) const;
+    bool has_room(std::size_t disk, std::uint64_t size) const;
     std::size_t disks_with_room(std::uint64_t size) const;
     std::uint16_t after(std::uint16_t disk) const;
 
@@ -51,6 +57,7 @@ private:
     Layout layout_;
     Redundancy redundancy_;
     std::uint16_t start_;
+    Units units_;
     std::array<std::uint64_t, SBVS_MAX_DISKS> parity_bytes_{};
     std::array<TrackCursor, SBVS_MAX_TRACKS> cursors_{};
 };

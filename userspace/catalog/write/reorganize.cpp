@@ -23,6 +23,9 @@ std::optional<Move> plan(const Catalog& catalog, const std::string& name, const 
     const Details old = read_details(catalog, name);
     Move move{catalog.index().titles.at(name), {.contents = old.contents}};
     Placement placement(space, move.entry.layout, start_disk, move.entry.redundancy);
+    for (const auto& [track, unit] : move.entry.units) {
+        placement.set_unit(track, unit);
+    }
 
     for (const sbvs_map& map : parse_maps(old.maps, catalog.index())) {
         std::vector<Extents> places;
@@ -140,7 +143,9 @@ void reorganize(Catalog& catalog, const std::vector<std::string>& order,
     packed.titles.clear();
 
     for (const std::string& name : order) {
-        std::optional<Move> move = plan(catalog, name, FreeSpace(packed), least_used_start(packed));
+        const Layout layout = catalog.index().titles.at(name).layout;
+        std::optional<Move> move =
+            plan(catalog, name, FreeSpace(packed), least_used_start(packed, layout));
         if (!move) {
             throw_full(packed, name);
         }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/write/title_writer.hpp"
 
+#include <bit>
+
 #include "util/advice.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
@@ -20,15 +22,25 @@ const Index& make_ready(Catalog& catalog, const std::string& name) {
     return catalog.index();
 }
 
+void check_subset(Layout layout, const Index& index) {
+    if (const std::size_t needed = std::bit_width(layout.subset); needed > index.members.size()) {
+        throw BadInput(
+            "array {} has no disk {}; its disks are numbered from 0 to {}, in the order of {}",
+            quote(index.name), needed - 1, index.members.size() - 1, operation("array status"));
+    }
+}
+
 }  // namespace
 
 TitleWriter::TitleWriter(Catalog& catalog, std::string name, Layout layout, Redundancy redundancy)
     : catalog_(catalog),
       name_(std::move(name)),
+      layout_(layout),
       redundancy_(redundancy),
       placement_(make_ready(catalog, name_), layout, redundancy),
       batch_(catalog.disks()) {
-    check_redundancy(redundancy, layout, catalog.index().nr_working());
+    check_subset(layout, catalog.index());
+    check_redundancy(redundancy, layout, catalog.index().nr_working(layout));
 }
 
 void TitleWriter::add_block(std::uint16_t track, Bytes block) {
@@ -89,11 +101,16 @@ Details TitleWriter::describe(const format::Title& title) const {
 }
 
 void TitleWriter::throw_full() const {
+    const FreeSpace space(catalog_.index());
+    std::uint64_t free = 0;
+    for (std::size_t disk = 0; disk < space.nr_disks(); ++disk) {
+        free += layout_.allows(disk) ? space.free(disk) : 0;
+    }
     throw Full(
-        "array {} is full: {} does not fit in the {} that is free; remove a title with "
+        "array {} is full: {} does not fit in the {} that is free{}; remove a title with "
         "{}, or use another array",
-        quote(catalog_.index().name), quote(name_),
-        format_size(FreeSpace(catalog_.index()).total_free()), operation("title rm"));
+        quote(catalog_.index().name), quote(name_), format_size(free),
+        layout_.subset != 0 ? " for " + format_layout(layout_) : "", operation("title rm"));
 }
 
 }  // namespace sbvs::catalog

@@ -13,12 +13,13 @@ namespace sbvs::catalog {
 
 class TitleWriter {
 public:
-    // Throws Error if the name is bad or taken, or the array cannot give that redundancy.
+    // Throws Error if the name is bad or taken, or the array lacks the disks for the rest.
     TitleWriter(Catalog& catalog, std::string name, Layout layout = {}, Redundancy redundancy = {});
 
     // What the blocks must carry.
     std::uint64_t stamp() const { return stamp_; }
 
+    void set_unit(std::uint16_t track, std::uint32_t unit) { placement_.set_unit(track, unit); }
     void add_block(std::uint16_t track, Bytes block);
     Details commit(const format::Title& title);
 
@@ -29,6 +30,7 @@ private:
     Catalog& catalog_;
     std::string name_;
     std::uint64_t stamp_ = random_u64();
+    Layout layout_;
     Redundancy redundancy_;
     Placement placement_;
     std::array<GuardWriter, SBVS_MAX_TRACKS> guards_;

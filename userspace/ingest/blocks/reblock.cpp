@@ -8,6 +8,7 @@
 #include <cstring>
 #include <map>
 
+#include "format/hybrid.hpp"
 #include "ingest/blocks/block_builder.hpp"
 #include "ingest/input/temp_file.hpp"
 
@@ -19,7 +20,6 @@ using std::chrono::microseconds;
 constexpr std::uint64_t kHeaderSize = sizeof(sbvs_block_header);
 // A block ends on a whole datagram, and never inside a lead-in.
 constexpr std::uint64_t kCdlOvershoot = 3 * (SBVS_MAX_DATAGRAM + 7 * sizeof(sbvs_slice));
-constexpr std::uint64_t kUnitsInMeanBlock = 4;
 
 constexpr std::uint64_t round_up(std::uint64_t size, std::uint64_t unit) {
     return (size + unit - 1) / unit * unit;
@@ -110,9 +110,12 @@ public:
           builder_({*this, options.cycle, options.stamp, track.base}) {
         const auto mean =
             static_cast<std::uint64_t>(bytes_in(std::min(options.cycle, track.length)));
-        unit_ = round_up(options.blocks == Blocks::kEqualSize ? kHeaderSize + mean + kCdlOvershoot
-                                                              : mean / kUnitsInMeanBlock + 1,
-                         SBVS_ALIGN);
+        if (options.blocks == Blocks::kEqualSize) {
+            unit_ = round_up(kHeaderSize + mean + kCdlOvershoot, SBVS_ALIGN);
+        } else {
+            unit_ = format::hybrid_unit(mean);
+            sink.unit(track.base, unit_);
+        }
     }
 
     void add(const Bytes& block) {
@@ -186,7 +189,8 @@ private:
     }
 
     void block(std::uint16_t track, Bytes bytes) override {
-        if (read_at<sbvs_block_header>(bytes, 0).nr_slices != 0) {
+        if (options_.blocks == Blocks::kHybrid ||
+            read_at<sbvs_block_header>(bytes, 0).nr_slices != 0) {
             bytes.resize(
                 std::min<std::uint64_t>(round_up(bytes.size(), unit_), SBVS_MAX_BLOCK_SIZE));
         }

@@ -106,6 +106,9 @@ Json describe(const TitleReport& title) {
     Json& tracks = json["tracks"] = Json::array();
     for (std::size_t i = 0; title.live && i < title.live->tracks.size(); ++i) {
         Json& track = tracks.emplace_back(describe(title.live->tracks[i]));
+        if (title.entry && title.entry->units.contains(i)) {
+            track["unit_bytes"] = title.entry->units.at(i);
+        }
         if (i < title.contents.size()) {
             track["contents"] = title.contents[i];
         }

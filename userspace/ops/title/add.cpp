@@ -14,6 +14,7 @@ public:
     ArraySink(const Context& context, catalog::TitleWriter& writer)
         : context_(context), writer_(writer) {}
 
+    void unit(std::uint16_t track, std::uint32_t bytes) override { writer_.set_unit(track, bytes); }
     void block(std::uint16_t track, std::vector<std::uint8_t> bytes) override {
         writer_.add_block(track, std::move(bytes));
     }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 // `vsctl title list` and `vsctl title show`.
+#include <algorithm>
+
 #include "ops/json.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
@@ -20,16 +22,29 @@ void title_list(const Arguments& arguments) {
         tell("There are no titles. 'vsctl title add FILE' loads one onto a running array.");
         return;
     }
-    Table table({"ARRAY", ">LENGTH", ">RATE", ">SIZE", ">TRACKS", ">STREAMS", "SURVIVES", "TITLE"});
+    // The layouts are worth a column only if they keep some title off some disks.
+    const bool subsets = std::ranges::any_of(titles, [](const ops::TitleReport& title) {
+        return title.entry && title.entry->layout.subset != 0;
+    });
+    const auto row = [&](std::vector<std::string> cells, const std::string& layout) {
+        if (subsets) {
+            cells.insert(cells.end() - 2, layout);
+        }
+        return cells;
+    };
+    Table table(
+        row({"ARRAY", ">LENGTH", ">RATE", ">SIZE", ">TRACKS", ">STREAMS", "SURVIVES", "TITLE"},
+            "LAYOUT"));
     for (const ops::TitleReport& title : titles) {
         const auto& live = title.live;
-        table.add({title.array_name,
-                   format_time(std::chrono::round<std::chrono::seconds>(title.duration())),
-                   live ? format_rate(title.bits_per_second()) : "unplayable",
-                   format_size(title.disk_bytes()),
-                   live ? std::to_string(live->tracks.size()) : "-",
-                   live ? std::to_string(live->nr_streams) : "-",
-                   std::string(title.entry ? title.survives() : "-"), title.name});
+        table.add(
+            row({title.array_name,
+                 format_time(std::chrono::round<std::chrono::seconds>(title.duration())),
+                 live ? format_rate(title.bits_per_second()) : "unplayable",
+                 format_size(title.disk_bytes()), live ? std::to_string(live->tracks.size()) : "-",
+                 live ? std::to_string(live->nr_streams) : "-",
+                 std::string(title.entry ? title.survives() : "-"), title.name},
+                title.entry ? catalog::format_layout(title.entry->layout) : "-"));
     }
     table.print();
 }
@@ -55,6 +70,9 @@ void print(const ops::TitleReport& title) {
                    format_size(track.prebuffer_bytes)});
     }
     table.print("  ");
+    for (const auto& [track, unit] : title.entry ? title.entry->units : catalog::Units()) {
+        say(fmt::format("  Track {} has hybrid blocks, in units of {}", track, format_size(unit)));
+    }
     for (const kernel::Track& track : title.live->tracks) {
         if (track.scale == SBVS_NORMAL_RATE && track.number < title.contents.size()) {
             for (const std::string& content : title.contents[track.number]) {

@@ -135,7 +135,7 @@ Command plan_command(const MediaReader& read_media) {
                     {"--together", "", "All viewers start at once, from the beginning"},
                     {"--cycle", "TIME", "Try this one; repeatable (0.25, 0.5, 1, 2, 4)",
                      Count::kAny},
-                    {"--layout", "LAYOUT", "wide, rotate, decluster:N or single; repeatable",
+                    {"--layout", "LAYOUT", "wide[:N], rotate, decluster:N or single; repeatable",
                      Count::kAny},
                     {"--blocks", "KIND", "ctl, cdl or hybrid; repeatable", Count::kAny},
                     {"--redundancy", "KIND", "none, mirror or parity (none)"},
