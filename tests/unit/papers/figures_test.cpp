@@ -26,6 +26,43 @@ TEST(Papers, ChangsIdealAdmissionHoldsWithinThreePercent) {
     expect_within(0.03, chang_ideal_admission());
 }
 
+TEST(Papers, ChangsDataLimitServesHisUsersAndOverloadsOnlyAtTheTypicalLimit) {
+    Figures figures = chang_data_limit();
+    // The model's disk overloads less often there than his real one, but too often all the same.
+    EXPECT_GT(figures.back().computed, 1);
+    figures.pop_back();
+    expect_within(0.01, figures);
+}
+
+TEST(Papers, ChangsCostsHoldWithinSevenPercent) {
+    expect_within(0.07, chang_costs());
+}
+
+double computed(const Figures& figures, const std::string& name) {
+    const auto figure = std::ranges::find(figures, name, &Figure::name);
+    return figure == figures.end() ? throw std::out_of_range(name) : figure->computed;
+}
+
+// The fit is to the period of 6 s, so the period of 3 s is a check.
+TEST(Papers, ChensStarvationBeginsAtTenSessionsAndGrowsInShorterPeriods) {
+    const Figures figures = chen_starvation();
+    EXPECT_EQ(computed(figures, "9 sessions, 6 s"), 0);
+    EXPECT_NEAR(computed(figures, "10 sessions, 6 s"), 0.15, 0.05);
+    EXPECT_NEAR(computed(figures, "10 sessions, 3 s"), 10, 2);
+}
+
+TEST(Papers, TheModuleShedsAboutAsManyFramesAsChensScheme) {
+    const Figures figures = chen_frame_loss(Loss::kModule);
+    EXPECT_NEAR(computed(figures, "13 sessions, 6 s"), 44, 4);
+    EXPECT_NEAR(computed(figures, "10 sessions, 3 s"), 7.5, 1.5);
+}
+
+TEST(Papers, VernicksAverageCaseAdmitsMoreThanHisWorstCaseWhereBlocksRotate) {
+    const Figures figures = vernick_policies_on_rotate();
+    EXPECT_GT(computed(figures, "deterministic-average"),
+              1.2 * computed(figures, "deterministic-worst"));
+}
+
 TEST(Papers, VernicksPrebufferIsExact) {
     expect_within(0, vernick_prebuffer());
 }

@@ -55,11 +55,15 @@ const plan::PlacedTitle& pick(const plan::Library& library, std::mt19937_64& ran
 }
 
 // His algorithm of 4.2. Requests queue by deadline, and whenever the disk is free it is given as
-// many as should last to the end of the time slice, in the order of their places.
+// many as should last to the end of the time slice, in the order of their places. A block
+// with a replica goes to the disk that has had less to read in this time slice (5.2).
 class PangServer {
 public:
     PangServer(const plan::Library& library, const plan::Admission& admission)
-        : library_(library), admission_(admission), machine_(library.disks()) {}
+        : library_(library),
+          admission_(admission),
+          machine_(library.disks()),
+          queues_(library.disks().count) {}
 
     void offer(const plan::Viewing& viewing) {
         const std::uint32_t delay = admission_.delayed ? admission_.look_ahead : 0;
@@ -67,15 +71,20 @@ public:
     }
 
     void run_cycle() {
+        std::vector<u64> asked_bytes(queues_.size());
         for (Stream& stream : streams_) {
             for (; stream.next < stream.title->nr_blocks &&
                    stream.first_due + stream.next <= slice_ + 1 + admission_.look_ahead;
                  ++stream.next) {
-                queue_.emplace(stream.first_due + stream.next, stream.title->pieces[stream.next]);
+                const sbvs_map_piece& copy = choose_copy(stream, asked_bytes);
+                asked_bytes[le16toh(copy.disk)] += le32toh(copy.length);
+                queues_[le16toh(copy.disk)].emplace(stream.first_due + stream.next, copy);
             }
         }
-        while (!queue_.empty() && machine_.free_ns(0) < (slice_ + 1) * kSliceNs) {
-            serve_batch();
+        for (std::uint32_t disk = 0; disk < queues_.size(); ++disk) {
+            while (!queues_[disk].empty() && machine_.free_ns(disk) < (slice_ + 1) * kSliceNs) {
+                serve_batch(disk);
+            }
         }
         ++slice_;
         std::erase_if(streams_, [&](const Stream& stream) {
@@ -96,22 +105,33 @@ private:
         std::uint64_t first_due;  // the slice before whose start its first block must be read
     };
 
-    void serve_batch() {
+    static const sbvs_map_piece& choose_copy(const Stream& stream, std::span<const u64> loads) {
+        const sbvs_map_piece& piece = stream.title->pieces[stream.next];
+        if (stream.title->guards.empty()) {
+            return piece;
+        }
+        const sbvs_map_piece& replica = stream.title->guards[stream.next].place;
+        return loads[le16toh(replica.disk)] < loads[le16toh(piece.disk)] ? replica : piece;
+    }
+
+    void serve_batch(std::uint32_t disk) {
+        auto& queue = queues_[disk];
         const sbvs_disk_model& model = library_.models().front();
-        plan::Sweeps batch(1);
-        std::uint64_t end_ns = std::max(machine_.free_ns(0), slice_ * kSliceNs);
-        while (!queue_.empty() && end_ns < (slice_ + 1) * kSliceNs) {
-            const auto [due, piece] = *queue_.begin();
-            queue_.erase(queue_.begin());
+        plan::Sweeps batch(queues_.size());
+        std::uint64_t end_ns = std::max(machine_.free_ns(disk), slice_ * kSliceNs);
+        while (!queue.empty() && end_ns < (slice_ + 1) * kSliceNs) {
+            const auto [due, piece] = *queue.begin();
+            queue.erase(queue.begin());
             const std::uint64_t sector = le64toh(piece.sector);
-            const bool joins = std::ranges::any_of(batch[0], [&](const plan::Read& read) {
+            const bool joins = std::ranges::any_of(batch[disk], [&](const plan::Read& read) {
                 return read.sector + read.nr_sectors == sector;
             });
             end_ns += 1000ULL * (sbvs_piece_cost(&model, &piece) - (joins ? model.access_us : 0));
-            batch[0].push_back({sector, le32toh(piece.length) / SBVS_SECTOR_SIZE, due * kSliceNs});
+            batch[disk].push_back(
+                {sector, le32toh(piece.length) / SBVS_SECTOR_SIZE, due * kSliceNs});
         }
         machine_.serve(batch, slice_ * kSliceNs);
-        for (const plan::Read& read : batch[0]) {
+        for (const plan::Read& read : batch[disk]) {
             tally_.count(read);
         }
     }
@@ -121,7 +141,7 @@ private:
     plan::Machine machine_;
     std::uint64_t slice_ = 0;
     std::vector<Stream> streams_;
-    std::multimap<std::uint64_t, sbvs_map_piece> queue_;
+    std::vector<std::multimap<std::uint64_t, sbvs_map_piece>> queues_;  // by deadline
     plan::Tally tally_;
 };
 
@@ -143,6 +163,7 @@ bool plays_smoothly(Server&& server, const plan::Library& library, std::size_t t
     return server.tally().late_seconds <= server.tally().late_reads / kFramesPerSecond;
 }
 
+// For each disk.
 double most_terminals(const plan::Library& library, Scheduler scheduler, std::uint32_t look_ahead,
                       bool delayed) {
     constexpr std::uint32_t kLongestClip = 200;
@@ -151,24 +172,29 @@ double most_terminals(const plan::Library& library, Scheduler scheduler, std::ui
                                     .look_ahead = look_ahead,
                                     .keep_percent = SBVS_MIN_KEEP_PERCENT,
                                     .delayed = delayed};
-    std::size_t terminals = 1;
+    std::size_t terminals = library.disks().count;
     while (scheduler == Scheduler::kPang
                ? plays_smoothly(PangServer(library, admission), library, terminals)
                : plays_smoothly(plan::Simulator(library, kTimeSlice, admission, kLongestClip),
                                 library, terminals)) {
-        ++terminals;
+        terminals += library.disks().count;
     }
-    return terminals - 1;
+    return 1.0 * terminals / library.disks().count - 1;
+}
+
+plan::Library make_clips(std::uint32_t nr_disks, plan::Redundancy redundancy) {
+    const plan::Disks disks{plan::parse_drive("elite9"), nr_disks};
+    plan::Library library(disks, plan::measure_drive(disks.drive), {}, 0, redundancy);
+    std::mt19937_64 random;
+    while (library.add(make_cut(kClips.at(library.titles().size() % kClips.size()), random))) {
+    }
+    return library;
 }
 
 }  // namespace
 
 Figures pang_terminals(Scheduler scheduler) {
-    const plan::Disks disks{plan::parse_drive("elite9")};
-    plan::Library library(disks, plan::measure_drive(disks.drive), {}, 0);
-    std::mt19937_64 random;
-    while (library.add(make_cut(kClips.at(library.titles().size() % kClips.size()), random))) {
-    }
+    const plan::Library library = make_clips(1, plan::Redundancy::kNone);
     const auto most = [&](std::uint32_t look_ahead, bool delayed) {
         return most_terminals(library, scheduler, look_ahead, delayed);
     };
@@ -177,6 +203,17 @@ Figures pang_terminals(Scheduler scheduler) {
             {"look-ahead 2, delayed", std::nullopt, most(2, true)},
             {"look-ahead 4, delayed (7.3)", 25, most(4, true)},
             {"look-ahead 8, delayed", std::nullopt, most(8, true)}};
+}
+
+// His 7.6, with his scheduler. Here every clip has a replica, and not only the popular ones.
+Figures pang_replicas() {
+    const auto most = [](std::uint32_t nr_disks, plan::Redundancy redundancy) {
+        return most_terminals(make_clips(nr_disks, redundancy), Scheduler::kPang, 4, true);
+    };
+    return {{"2 disks", 25, most(2, plan::Redundancy::kNone)},
+            {"2 disks, with replicas", 25, most(2, plan::Redundancy::kMirror)},
+            {"8 disks", std::nullopt, most(8, plan::Redundancy::kNone)},
+            {"8 disks, with replicas", std::nullopt, most(8, plan::Redundancy::kMirror)}};
 }
 
 }  // namespace sbvs::papers

@@ -24,6 +24,7 @@ struct Row {
     std::uint32_t nr_disks;
     // The streams that he reports.
     int worst_case;
+    int deterministic_average;
     int statistical_worst_case;
     int no_prediction;
 
@@ -32,18 +33,18 @@ struct Row {
 };
 
 constexpr std::array<Row, 12> kRows{{
-    {16, 1, 180, 2, 16, 24, 26},
-    {16, 1, 180, 4, 26, 32, 35},
-    {16, 1, 180, 6, 31, 38, 42},
-    {17, 2, 180, 2, 21, 31, 33},
-    {17, 2, 180, 4, 35, 45, 46},
-    {17, 2, 180, 6, 46, 58, 62},
-    {20, 1, 60, 2, 32, 47, 49},
-    {20, 1, 60, 4, 39, 56, 58},
-    {20, 1, 60, 6, 42, 61, 66},
-    {21, 2, 60, 2, 46, 66, 69},
-    {21, 2, 60, 4, 65, 83, 86},
-    {21, 2, 60, 6, 74, 98, 102},
+    {16, 1, 180, 2, 16, 21, 24, 26},
+    {16, 1, 180, 4, 26, 29, 32, 35},
+    {16, 1, 180, 6, 31, 33, 38, 42},
+    {17, 2, 180, 2, 21, 29, 31, 33},
+    {17, 2, 180, 4, 35, 42, 45, 46},
+    {17, 2, 180, 6, 46, 53, 58, 62},
+    {20, 1, 60, 2, 32, 40, 47, 49},
+    {20, 1, 60, 4, 39, 45, 56, 58},
+    {20, 1, 60, 6, 42, 48, 61, 66},
+    {21, 2, 60, 2, 46, 59, 66, 69},
+    {21, 2, 60, 4, 65, 70, 83, 86},
+    {21, 2, 60, 6, 74, 82, 98, 102},
 }};
 
 // His algorithms 7.1 and 7.2, for one stream. He gives no value for the bus's overhead.
@@ -85,14 +86,14 @@ sbvs_drive_profile benchmarked_fireball() {
 }
 
 // Six videos, each a sixth of every disk.
-plan::Library make_videos(const Row& row, const sbvs_drive_profile& drive) {
+plan::Library make_videos(const Row& row, const sbvs_drive_profile& drive,
+                          plan::Layout layout = {plan::Layout::kWide}) {
     const plan::Disks disks{drive, row.nr_disks, kDisksPerBus};
     const std::uint32_t bytes = (row.block_bytes() + SBVS_ALIGN - 1) / SBVS_ALIGN * SBVS_ALIGN;
     // A little is left over, since the disks' shares of a block are not quite equal.
     const auto nr_blocks = static_cast<std::uint32_t>(0.99 * drive.sectors * disks.count *
                                                       SBVS_SECTOR_SIZE / kNrVideos / bytes);
-    plan::Library library(disks, plan::measure_drive(drive), {plan::Layout::kWide},
-                          kSimulatedCycles);
+    plan::Library library(disks, plan::measure_drive(drive), layout, kSimulatedCycles);
     for (std::uint32_t video = 0; video < kNrVideos; ++video) {
         library.add({.block_bytes = std::vector(nr_blocks, bytes)});
     }
@@ -116,11 +117,9 @@ double first_overload(const Row& row, const sbvs_drive_profile& drive) {
 }
 
 // His experiment of 7.4.1, with videos played from their start: the most that are let in.
-double most_admitted(const Row& row, const sbvs_drive_profile& drive) {
-    const plan::Library library = make_videos(row, drive);
+double most_admitted(const Row& row, const plan::Library& library, sbvs_policy policy) {
     plan::Simulator simulator(library, std::chrono::seconds(row.cycle_seconds),
-                              {.policy = SBVS_POLICY_STATISTICAL_WORST, .look_ahead = 0},
-                              kSimulatedCycles);
+                              {.policy = policy, .look_ahead = 0}, kSimulatedCycles);
     std::mt19937_64 random;
     std::bernoulli_distribution arrives(1.0 / kCyclesBetweenArrivals);
     std::size_t most = 0;
@@ -153,9 +152,13 @@ Figures vernick_prebuffer() {
 
 Figures vernick_worst_case() {
     const sbvs_drive_profile drive = plan::parse_drive("fireball");
-    return for_rows(&Row::worst_case, [&](const Row& row) {
+    Figures figures = for_rows(&Row::worst_case, [&](const Row& row) {
         return std::floor(row.cycle_seconds / worst_case_seconds(row, drive));
     });
+    for (Figure& figure : figures) {
+        figure.fitted = true;  // by the drive's head switch
+    }
+    return figures;
 }
 
 Figures vernick_read_times() {
@@ -177,10 +180,27 @@ Figures vernick_measured_limits(Fireball fireball) {
                     [&](const Row& row) { return first_overload(row, drive); });
 }
 
+Figures vernick_deterministic_average() {
+    const sbvs_drive_profile drive = benchmarked_fireball();
+    return for_rows(&Row::deterministic_average, [&](const Row& row) {
+        return most_admitted(row, make_videos(row, drive), SBVS_POLICY_DETERMINISTIC_AVERAGE);
+    });
+}
+
+Figures vernick_policies_on_rotate() {
+    const Row& row = kRows[1];
+    const plan::Library library = make_videos(row, benchmarked_fireball(), {plan::Layout::kRotate});
+    return {{"deterministic-worst", std::nullopt,
+             most_admitted(row, library, SBVS_POLICY_DETERMINISTIC_WORST)},
+            {"deterministic-average", std::nullopt,
+             most_admitted(row, library, SBVS_POLICY_DETERMINISTIC_AVERAGE)}};
+}
+
 Figures vernick_statistical_worst_case() {
     const sbvs_drive_profile drive = benchmarked_fireball();
-    return for_rows(&Row::statistical_worst_case,
-                    [&](const Row& row) { return most_admitted(row, drive); });
+    return for_rows(&Row::statistical_worst_case, [&](const Row& row) {
+        return most_admitted(row, make_videos(row, drive), SBVS_POLICY_STATISTICAL_WORST);
+    });
 }
 
 }  // namespace sbvs::papers
