@@ -13,7 +13,7 @@ class Sink {
 public:
     virtual ~Sink() = default;
 
-    // Before a track's first hybrid block: all that hold datagrams are multiples of this size.
+    // Before a track's first hybrid block: all its blocks are multiples of this size.
     virtual void unit(std::uint16_t /*track*/, std::uint32_t /*bytes*/) {}
     // A whole, padded block. Each track's blocks come in order; tracks may interleave.
     virtual void block(std::uint16_t track, std::vector<std::uint8_t> bytes) = 0;
