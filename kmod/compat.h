@@ -8,6 +8,7 @@
 
 #include <linux/blkdev.h>
 #include <linux/file.h>
+#include <linux/shrinker.h>
 #include <linux/skbuff.h>
 #include <net/pkt_sched.h>
 /* For skb_gso_segment(), whose own header is not on every kernel. */
@@ -40,6 +41,44 @@ static inline void sbvs_frag_fill(skb_frag_t *frag, struct page *page, u32 offse
 static inline void sbvs_frag_fill(skb_frag_t *frag, struct page *page, u32 offset, u32 length)
 {
 	*frag = (skb_frag_t){ .bv_page = page, .bv_len = length, .bv_offset = offset };
+}
+
+#endif
+
+/* What follows the skb in the tracepoint for drops. Kbuild looks for the last in its header. */
+#ifdef SBVS_KFREE_SKB_HAS_RX_SK
+#define SBVS_KFREE_SKB_ARGS void *location, enum skb_drop_reason reason, struct sock *rx_sk
+#else
+#define SBVS_KFREE_SKB_ARGS void *location, enum skb_drop_reason reason
+#endif
+
+#ifdef SHRINKER_ALLOCATED
+
+#define sbvs_shrinker_alloc(name)	shrinker_alloc(0, name)
+#define sbvs_shrinker_free		shrinker_free
+
+static inline int sbvs_shrinker_register(struct shrinker *shrinker, const char *name)
+{
+	shrinker_register(shrinker);
+	return 0;
+}
+
+#else
+
+static inline struct shrinker *sbvs_shrinker_alloc(const char *name)
+{
+	return kzalloc(sizeof(struct shrinker), GFP_KERNEL);
+}
+
+static inline int sbvs_shrinker_register(struct shrinker *shrinker, const char *name)
+{
+	return register_shrinker(shrinker, "%s", name);
+}
+
+static inline void sbvs_shrinker_free(struct shrinker *shrinker)
+{
+	unregister_shrinker(shrinker);
+	kfree(shrinker);
 }
 
 #endif

@@ -11,10 +11,13 @@
 #include "api/device.h"
 #include "api/netlink.h"
 #include "array/member.h"
+#include "array/pool.h"
 #include "lib/workqueue.h"
+#include "net/drops.h"
 #include "net/pacer.h"
 #include "net/tcp_link.h"
 #include "rether/netlink.h"
+#include "sched/blocks/cache.h"
 #include "sched/control/teardown.h"
 
 static int __init sbvs_init(void)
@@ -25,6 +28,12 @@ static int __init sbvs_init(void)
 	if (err)
 		return err;
 
+	err = sbvs_cache_init();
+	if (err)
+		goto err_cache;
+	err = sbvs_drops_init();
+	if (err)
+		goto err_drops;
 	err = sbvs_links_init();
 	if (err)
 		goto err_links;
@@ -58,7 +67,12 @@ err_netlink:
 err_pacers:
 	sbvs_links_exit();
 err_links:
+	sbvs_drops_exit();
+err_drops:
+	sbvs_cache_exit();
+err_cache:
 	sbvs_wq_exit();
+	sbvs_pool_exit();
 	return err;
 }
 
@@ -71,7 +85,12 @@ static void __exit sbvs_exit(void)
 	sbvs_members_exit();
 	sbvs_pacers_exit();
 	sbvs_links_exit();
+	sbvs_drops_exit();
+	sbvs_cache_exit();
 	sbvs_wq_exit();
+	sbvs_pool_exit();
+	/* Streams and titles are freed after a grace period. */
+	rcu_barrier();
 
 	/* The last bio's completion may still be returning through our text. */
 	synchronize_rcu();

@@ -60,7 +60,8 @@ TRACE_EVENT(sbvs_cycle,
 			   __entry->cycle = schedule->admission.ledger.now;
 			   __entry->streams = schedule->streams.count;
 			   __entry->blocks = schedule->cycle.workload.nr_blocks;
-			   __entry->late_us = ktime_us_delta(began_ns, schedule->cycle.start_ns);
+			   __entry->late_us = ktime_us_delta(began_ns,
+							     schedule->cycle.feeder.start_ns);
 			   __entry->plan_us = ktime_us_delta(ktime_get(), began_ns);),
 	    TP_printk("cycle=%u streams=%u blocks=%u late_us=%u plan_us=%u array=%s",
 		      __entry->cycle, __entry->streams, __entry->blocks, __entry->late_us,

@@ -5,6 +5,7 @@
 #include "compat.h"
 #include "sched/admission/budget.h"
 #include "sched/admission/headroom.h"
+#include "sched/state/call.h"
 
 int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedule)
 {
@@ -15,13 +16,19 @@ int sbvs_nl_put_settings(struct sk_buff *skb, const struct sbvs_schedule *schedu
 	       nla_put_u32(skb, SBVS_A_LOOK_AHEAD, admission->ledger.look_ahead) ||
 	       nla_put_u8(skb, SBVS_A_DELAYED, admission->settings.delayed) ||
 	       nla_put_u8(skb, SBVS_A_SHEDDING, admission->settings.shedding) ||
+	       nla_put_u8(skb, SBVS_A_STRICT, admission->settings.strict) ||
 	       nla_put_u32(skb, SBVS_A_KEEP_PERCENT, admission->settings.keep_percent);
 }
 
-static int configure(struct sbvs_schedule *schedule, struct nlattr **attrs,
-		     struct sbvs_reason *reason)
+struct configure_call {
+	struct sbvs_call call;
+	struct nlattr **attrs;
+};
+
+static int configure(struct sbvs_call *call)
 {
-	const struct sbvs_admission *admission = &schedule->admission;
+	struct nlattr **attrs = container_of(call, struct configure_call, call)->attrs;
+	const struct sbvs_admission *admission = &call->schedule->admission;
 	u32 look_ahead = sbvs_u32_or(attrs[SBVS_A_LOOK_AHEAD], admission->ledger.look_ahead);
 	struct sbvs_settings settings = admission->settings;
 
@@ -35,23 +42,17 @@ static int configure(struct sbvs_schedule *schedule, struct nlattr **attrs,
 	if (attrs[SBVS_A_SHEDDING])
 		settings.shedding = nla_get_u8(attrs[SBVS_A_SHEDDING]);
 
-	return sbvs_budget_configure(schedule, &settings, look_ahead, reason);
+	if (attrs[SBVS_A_STRICT])
+		settings.strict = nla_get_u8(attrs[SBVS_A_STRICT]);
+	return sbvs_budget_configure(call->schedule, &settings, look_ahead, call->reason);
 }
 
 int sbvs_nl_admission_set(struct genl_info *info, struct sbvs_reason *reason)
 {
 	const struct nlattr *uuid = sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason);
-	struct sbvs_schedule *schedule;
-	int err;
+	struct configure_call call = { { configure, reason }, info->attrs };
 
-	if (!uuid)
-		return -EINVAL;
-
-	mutex_lock(&sbvs_lock);
-	schedule = sbvs_schedule_find(nla_data(uuid), reason);
-	err = schedule ? configure(schedule, info->attrs, reason) : -ENODEV;
-	mutex_unlock(&sbvs_lock);
-	return err;
+	return uuid ? sbvs_call_array(&call.call, nla_data(uuid)) : -EINVAL;
 }
 
 struct room {

@@ -3,6 +3,7 @@
 
 #include "array/health.h"
 #include "commands.h"
+#include "lib/alloc.h"
 #include "sched/admission/budget.h"
 #include "sched/control/array_disks.h"
 #include "sched/control/array_start.h"
@@ -92,7 +93,7 @@ static int parse_config(struct sbvs_array_config *config, struct genl_info *info
 
 int sbvs_nl_array_start(struct genl_info *info, struct sbvs_reason *reason)
 {
-	struct sbvs_array_config *config = kzalloc(sizeof(*config), GFP_KERNEL);
+	struct sbvs_array_config *config = kzalloc(sizeof(*config), SBVS_GFP);
 	int err;
 
 	if (!config)
@@ -156,7 +157,7 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 	const struct sbvs_disk_model *model = &schedule->array->config.models[i];
 	const struct sbvs_column *column = &admission->ledger.disks[i];
 	u32 correction = sbvs_correction_ratio(&admission->corrections[i]) * 1000 / SBVS_RATIO_UNIT;
-	struct sbvs_disk *disk = schedule->array->disks[i];
+	struct sbvs_disk *disk = sbvs_array_disk(schedule->array, i);
 	struct sbvs_disk_stats stats = sbvs_disk_stats(disk);
 	struct nlattr *nest = nla_nest_start(skb, SBVS_A_DISK);
 
@@ -206,7 +207,7 @@ static int fill_array(struct sk_buff *skb, void *object)
 	       nla_put_u32(skb, SBVS_A_CYCLE_US, schedule->array->config.cycle_us) ||
 	       nla_put_u32(skb, SBVS_A_NR_TITLES, schedule->titles.count) ||
 	       nla_put_u32(skb, SBVS_A_NR_STREAMS, schedule->streams.count);
-	for (i = 0; !full && i < schedule->array->config.nr_disks; i++)
+	for (i = 0; !full && i < sbvs_array_size(schedule->array); i++)
 		full = put_member(skb, schedule, i);
 	return full;
 }
@@ -233,7 +234,7 @@ static int fill_cycle_times(struct sk_buff *skb, void *object)
 	int full = sbvs_nl_put_array(skb, schedule);
 	u32 i;
 
-	for (i = 0; !full && i < schedule->array->config.nr_disks; i++)
+	for (i = 0; !full && i < sbvs_array_size(schedule->array); i++)
 		full = put_cycle_times(skb, &schedule->cycle.service_times[i]);
 	return full;
 }

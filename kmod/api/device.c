@@ -5,13 +5,14 @@
 #include <linux/module.h>
 #include <linux/poll.h>
 #include <linux/sizes.h>
-#include <linux/slab.h>
 #include <linux/uaccess.h>
 
 #include "array/transfer.h"
 #include "device.h"
+#include "lib/alloc.h"
 #include "sched/control/stream_start.h"
 #include "sched/control/teardown.h"
+#include "sched/control/title_add.h"
 #include "sched/control/title_move.h"
 
 struct client {
@@ -94,6 +95,19 @@ static int do_lock(struct client *client, const struct sbvs_lock_args *args,
 	return err;
 }
 
+/* As vmemdup_user(), which would have a program killed if memory were short. */
+static void *copy_in(const void __user *from, size_t size)
+{
+	void *copy = kvmalloc(size, SBVS_GFP);
+
+	if (!copy)
+		return ERR_PTR(-ENOMEM);
+	if (!copy_from_user(copy, from, size))
+		return copy;
+	kvfree(copy);
+	return ERR_PTR(-EFAULT);
+}
+
 static int do_io(struct client *client, const struct sbvs_io_args *args, struct sbvs_reason *reason)
 {
 	bool write = args->flags & SBVS_IO_WRITE;
@@ -112,8 +126,8 @@ static int do_io(struct client *client, const struct sbvs_io_args *args, struct 
 	if (IS_ERR(array))
 		return PTR_ERR(array);
 
-	transfers = vmemdup_user(u64_to_user_ptr(args->transfers),
-				 args->nr_transfers * sizeof(*transfers));
+	transfers = copy_in(u64_to_user_ptr(args->transfers),
+			    args->nr_transfers * sizeof(*transfers));
 	err = PTR_ERR_OR_ZERO(transfers);
 	if (!err) {
 		err = sbvs_transfer(array, transfers, args->nr_transfers, write, reason);
@@ -146,7 +160,7 @@ static int do_title_add(struct client *client, const struct sbvs_title_args *arg
 	if (IS_ERR(array))
 		return PTR_ERR(array);
 
-	maps = vmemdup_user(u64_to_user_ptr(args->maps), args->maps_size);
+	maps = copy_in(u64_to_user_ptr(args->maps), args->maps_size);
 	title = IS_ERR(maps) ? ERR_CAST(maps) :
 			       sbvs_title_create(array, args->name, maps, args->maps_size, reason);
 	if (IS_ERR(title))
@@ -246,7 +260,7 @@ static __poll_t device_poll(struct file *file, poll_table *table)
 
 static int device_open(struct inode *inode, struct file *file)
 {
-	struct client *client = kzalloc(sizeof(*client), GFP_KERNEL_ACCOUNT);
+	struct client *client = kzalloc(sizeof(*client), SBVS_GFP_ACCOUNT);
 
 	if (!client)
 		return -ENOMEM;

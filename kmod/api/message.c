@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reads requests and builds replies and dumps, for all of the netlink commands. */
 
+#include <linux/rcupdate_wait.h>
+
+#include "lib/alloc.h"
 #include "message.h"
 #include "sched/state/schedule.h"
 
 /* Enough for a title that has SBVS_MAX_TRACKS. */
 #define REPLY_SIZE	7600
-
-/* A dump drops the lock this often, since a caller who may see nothing never fills a message. */
-#define DUMP_STRIDE	32
 
 const struct nlattr *sbvs_nl_need(struct genl_info *info, enum sbvs_attr type, const char *name,
 				  struct sbvs_reason *reason)
@@ -20,7 +20,7 @@ const struct nlattr *sbvs_nl_need(struct genl_info *info, enum sbvs_attr type, c
 
 struct sk_buff *sbvs_nl_new_reply(void)
 {
-	return genlmsg_new(REPLY_SIZE, GFP_KERNEL);
+	return genlmsg_new(REPLY_SIZE, SBVS_GFP);
 }
 
 static int put_message(struct sk_buff *skb, void *header, sbvs_nl_fill_t *fill, void *object)
@@ -35,16 +35,25 @@ static int put_message(struct sk_buff *skb, void *header, sbvs_nl_fill_t *fill, 
 	return 0;
 }
 
-int sbvs_nl_reply(struct sk_buff *reply, struct genl_info *info, sbvs_nl_fill_t *fill, void *object)
+int sbvs_nl_fill_reply(struct sk_buff *reply, struct genl_info *info, sbvs_nl_fill_t *fill,
+		       void *object)
 {
 	void *header = genlmsg_put_reply(reply, info, &sbvs_family, 0, info->genlhdr->cmd);
-	int err = put_message(reply, header, fill, object);
 
-	if (err) {
-		nlmsg_free(reply);
-		return err;
-	}
-	return genlmsg_reply(reply, info);
+	return put_message(reply, header, fill, object);
+}
+
+int sbvs_nl_send_reply(struct sk_buff *reply, struct genl_info *info, int err)
+{
+	if (!err)
+		return genlmsg_reply(reply, info);
+	nlmsg_free(reply);
+	return err;
+}
+
+int sbvs_nl_reply(struct sk_buff *reply, struct genl_info *info, sbvs_nl_fill_t *fill, void *object)
+{
+	return sbvs_nl_send_reply(reply, info, sbvs_nl_fill_reply(reply, info, fill, object));
 }
 
 int sbvs_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb, sbvs_nl_fill_t *fill,
@@ -60,11 +69,11 @@ int sbvs_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb, sbvs_nl_f
 int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray *objects,
 		 sbvs_nl_fill_t *fill, bool (*visible)(struct sk_buff *request, void *object))
 {
-	unsigned long id, walked = 0;
+	unsigned long id;
 	void *object;
 	int err = 0;
 
-	mutex_lock(&sbvs_lock);
+	rcu_read_lock();
 	xa_for_each_start(objects, id, object, cb->args[0]) {
 		if (!visible || visible(cb->skb, object)) {
 			err = sbvs_nl_dump_one(skb, cb, fill, object);
@@ -72,9 +81,8 @@ int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray
 				break;
 		}
 		cb->args[0] = id + 1;
-		if (++walked % DUMP_STRIDE == 0)
-			sbvs_lock_break();
+		cond_resched_rcu();
 	}
-	mutex_unlock(&sbvs_lock);
+	rcu_read_unlock();
 	return skb->len ?: err;
 }

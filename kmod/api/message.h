@@ -15,6 +15,11 @@ typedef int sbvs_nl_fill_t(struct sk_buff *skb, void *object);
 
 /* Builds the reply in a message that was allocated before anything was changed. */
 struct sk_buff *sbvs_nl_new_reply(void);
+/* The two halves of the next, for an @object that may go before the reply can be sent. */
+int sbvs_nl_fill_reply(struct sk_buff *reply, struct genl_info *info, sbvs_nl_fill_t *fill,
+		       void *object);
+/* Frees @reply instead if there is an @err. */
+int sbvs_nl_send_reply(struct sk_buff *reply, struct genl_info *info, int err);
 int sbvs_nl_reply(struct sk_buff *reply, struct genl_info *info, sbvs_nl_fill_t *fill,
 		  void *object);
 
@@ -22,7 +27,7 @@ int sbvs_nl_reply(struct sk_buff *reply, struct genl_info *info, sbvs_nl_fill_t 
 int sbvs_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb, sbvs_nl_fill_t *fill,
 		     void *object);
 
-/* Dumps those of @objects that @visible, if given, allows. Takes sbvs_lock. */
+/* Dumps those of @objects that @visible, if given, allows. Both are called under RCU. */
 int sbvs_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct xarray *objects,
 		 sbvs_nl_fill_t *fill, bool (*visible)(struct sk_buff *request, void *object));
 

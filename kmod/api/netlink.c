@@ -33,6 +33,7 @@ static const struct nla_policy policy[SBVS_A_MAX + 1] = {
 	[SBVS_A_PINNED]		= NLA_POLICY_MAX(NLA_U8, 1),
 	[SBVS_A_MEMBER]		= { .type = NLA_U32 },
 	[SBVS_A_SHEDDING]	= NLA_POLICY_MAX(NLA_U8, 1),
+	[SBVS_A_STRICT]		= NLA_POLICY_MAX(NLA_U8, 1),
 };
 
 static int start_large_dump(struct netlink_callback *cb)

@@ -3,8 +3,10 @@
 
 #include <net/sock.h>
 
+#include "array/pool.h"
 #include "commands.h"
-#include "sched/admission/admission.h"
+#include "net/cpu.h"
+#include "sched/admission/quota.h"
 #include "sched/blocks/cache.h"
 #include "sched/blocks/memory.h"
 #include "sched/state/totals.h"
@@ -12,14 +14,21 @@
 static int fill_server(struct sk_buff *skb, void *unused)
 {
 	struct sbvs_cache_stats cache = sbvs_cache_stats();
+	struct sbvs_pool_stats pool = sbvs_pool_stats();
+	struct sbvs_cpu_use cpu = sbvs_cpu_use();
+	u64 used = max_t(s64, pool.total - pool.free - cache.kept_pages, 0);
 
 	return nla_put_string(skb, SBVS_A_VERSION, SBVS_VERSION) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_BUDGET, sbvs_memory_budget()) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_RESERVED, sbvs_memory_reserved()) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_BUDGET, sbvs_memory_budget() << PAGE_SHIFT) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_RESERVED, sbvs_memory_reserved() << PAGE_SHIFT) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_HELD, (u64)pool.total << PAGE_SHIFT) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_MEMORY_USED, used << PAGE_SHIFT) ||
+	       nla_put_u32(skb, SBVS_A_CPU_BUDGET, cpu.budget) ||
+	       nla_put_u32(skb, SBVS_A_CPU_RESERVED, cpu.reserved) ||
 	       nla_put_u32(skb, SBVS_A_NET_CYCLE_US, sbvs_net_cycle_ns() / NSEC_PER_USEC) ||
 	       nla_put_u32(skb, SBVS_A_NR_STREAMS, sbvs_nr_streams()) ||
 	       nla_put_u32(skb, SBVS_A_MAX_STREAMS, sbvs_max_streams()) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_BYTES, cache.kept_bytes) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_BYTES, cache.kept_pages << PAGE_SHIFT) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_HITS, cache.hits) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_CACHE_MISSES, cache.misses);
 }
@@ -27,14 +36,8 @@ static int fill_server(struct sk_buff *skb, void *unused)
 int sbvs_nl_server_get(struct genl_info *info, struct sbvs_reason *reason)
 {
 	struct sk_buff *reply = sbvs_nl_new_reply();
-	int err;
 
-	if (!reply)
-		return -ENOMEM;
-	mutex_lock(&sbvs_lock);
-	err = sbvs_nl_reply(reply, info, fill_server, NULL);
-	mutex_unlock(&sbvs_lock);
-	return err;
+	return reply ? sbvs_nl_reply(reply, info, fill_server, NULL) : -ENOMEM;
 }
 
 static int put_refusals(struct sk_buff *skb, enum sbvs_resource resource, u64 count)
@@ -66,6 +69,7 @@ static int fill_totals(struct sk_buff *skb, void *object)
 	u32 i;
 
 	full = sbvs_nl_put_counters(skb, &totals->counters) ||
+	       nla_put_u32(skb, SBVS_A_NR_QUEUED, totals->nr_queued) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_PLAYS, totals->plays);
 	for (i = SBVS_RESOURCE_DISK; !full && i < ARRAY_SIZE(totals->refusals); i++)
 		full = put_refusals(skb, i, totals->refusals[i]);

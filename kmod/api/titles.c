@@ -4,6 +4,7 @@
 #include "commands.h"
 #include "sched/control/teardown.h"
 #include "sched/control/title_pin.h"
+#include "sched/state/call.h"
 
 static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_reason *reason)
 {
@@ -26,11 +27,13 @@ int sbvs_nl_title_del(struct genl_info *info, struct sbvs_reason *reason)
 				 nla_data(info->attrs[SBVS_A_TITLE]), force, reason);
 }
 
+static int unpin(struct sbvs_call *call)
+{
+	return sbvs_unpin(call->title, call->reason);
+}
+
 int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_reason *reason)
 {
-	struct sbvs_title *title;
-	int err;
-
 	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
 	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", reason) ||
 	    !sbvs_nl_need(info, SBVS_A_PINNED, "whether to pin", reason))
@@ -39,11 +42,9 @@ int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_reason *reason)
 		return sbvs_pin(nla_data(info->attrs[SBVS_A_ARRAY]),
 				nla_data(info->attrs[SBVS_A_TITLE]), reason);
 
-	mutex_lock(&sbvs_lock);
-	title = find_title(info, reason);
-	err = PTR_ERR_OR_ZERO(title) ?: sbvs_unpin(title, reason);
-	mutex_unlock(&sbvs_lock);
-	return err;
+	return sbvs_call_title(&(struct sbvs_call){ unpin, reason },
+			       nla_data(info->attrs[SBVS_A_ARRAY]),
+			       nla_data(info->attrs[SBVS_A_TITLE]));
 }
 
 static int put_track(struct sk_buff *skb, const struct sbvs_map *map)
@@ -93,15 +94,11 @@ int sbvs_nl_title_get(struct genl_info *info, struct sbvs_reason *reason)
 	if (!reply)
 		return -ENOMEM;
 
-	mutex_lock(&sbvs_lock);
+	rcu_read_lock();
 	title = find_title(info, reason);
-	err = PTR_ERR_OR_ZERO(title);
-	if (err)
-		nlmsg_free(reply);
-	else
-		err = sbvs_nl_reply(reply, info, fill_title, title);
-	mutex_unlock(&sbvs_lock);
-	return err;
+	err = PTR_ERR_OR_ZERO(title) ?: sbvs_nl_fill_reply(reply, info, fill_title, title);
+	rcu_read_unlock();
+	return sbvs_nl_send_reply(reply, info, err);
 }
 
 int sbvs_nl_title_dump(struct sk_buff *skb, struct netlink_callback *cb)

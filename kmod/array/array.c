@@ -22,7 +22,24 @@ u64 sbvs_array_avoided(const struct sbvs_array *array)
 
 void sbvs_array_notify(struct sbvs_array *array)
 {
-	queue_work(sbvs_wq, array->fault_work);
+	if (!queue_work(sbvs_wq, &sbvs_array_get(array)->fault_work))
+		sbvs_array_put(array);
+}
+
+static void fault_work(struct work_struct *work)
+{
+	struct sbvs_array *array = container_of(work, struct sbvs_array, fault_work);
+
+	array->fault(array->user);
+	sbvs_array_put(array);
+}
+
+void sbvs_array_init(struct sbvs_array *array)
+{
+	kref_init(&array->kref);
+	init_waitqueue_head(&array->catalog);
+	INIT_LIST_HEAD(&array->all_disks);
+	INIT_WORK(&array->fault_work, fault_work);
 }
 
 bool sbvs_array_retire(struct sbvs_array *array, bool force)
@@ -49,6 +66,8 @@ static void release(struct kref *kref)
 	struct sbvs_array *array = container_of(kref, struct sbvs_array, kref);
 	struct sbvs_disk *disk, *next;
 
+	if (array->release)
+		array->release(array->user);
 	list_for_each_entry_safe(disk, next, &array->all_disks, in_array)
 		kfree(disk);
 	kvfree(array);

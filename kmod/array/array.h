@@ -4,6 +4,7 @@
 #define _SBVS_ARRAY_ARRAY_H
 
 #include <linux/kref.h>
+#include <linux/llist.h>
 #include <linux/uuid.h>
 
 #include "core/admission/disk_model.h"
@@ -39,10 +40,18 @@ struct sbvs_array {
 
 	struct sbvs_disk *disks[SBVS_MAX_DISKS];
 	struct list_head all_disks;	/* those that were replaced too */
-	struct work_struct *fault_work;
+	struct llist_head to_recover;	/* see sbvs_blocks_to_recover() */
+	struct work_struct fault_work;	/* has a reference while it is queued */
+
+	/* Its user sets these before any transfer. */
+	void *user;
+	void (*fault)(void *user);	/* a disk or a block needs attention */
+	void (*release)(void *user);	/* the last reference is gone */
 };
 
-/* Queues the fault work, from any context. */
+void sbvs_array_init(struct sbvs_array *array);
+
+/* Has @fault called by a worker. From any context, by a holder of a reference. */
 void sbvs_array_notify(struct sbvs_array *array);
 
 static inline struct sbvs_disk *sbvs_array_disk(const struct sbvs_array *array, u32 number)

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Opens an array's disks, adds and replaces them, and closes them. */
 
-#include <linux/slab.h>
-
 #include "assemble.h"
+#include "lib/alloc.h"
 #include "member.h"
 
 static bool is_rate(u64 rate)
@@ -79,7 +78,7 @@ struct sbvs_disk *sbvs_array_install(struct sbvs_array *array, struct sbvs_disk 
 }
 
 struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
-				   struct work_struct *fault_work, struct sbvs_reason *reason)
+				   struct sbvs_reason *reason)
 {
 	struct sbvs_array *array;
 	u32 i;
@@ -91,15 +90,12 @@ struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
 	if (!config->nr_disks)
 		return ERR_PTR(sbvs_refuse(reason, -EINVAL, "an array needs a disk"));
 
-	array = kvzalloc(sizeof(*array), GFP_KERNEL);
+	array = kvzalloc(sizeof(*array), SBVS_GFP);
 	if (!array)
 		return ERR_PTR(-ENOMEM);
-	kref_init(&array->kref);
+	sbvs_array_init(array);
 	array->config = *config;
 	array->config.nr_disks = 0;
-	array->fault_work = fault_work;
-	init_waitqueue_head(&array->catalog);
-	INIT_LIST_HEAD(&array->all_disks);
 
 	for (i = 0; i < config->nr_disks; i++) {
 		struct sbvs_disk *disk = sbvs_array_open_next(array, &config->members[i],

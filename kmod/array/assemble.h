@@ -5,9 +5,8 @@
 
 #include "array.h"
 
-/* @fault_work is queued when a disk or a block needs attention. It must outlast the array. */
 struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
-				   struct work_struct *fault_work, struct sbvs_reason *reason);
+				   struct sbvs_reason *reason);
 
 /* Lets the disks go, waiting for all that do not hang, and drops the opener's reference. */
 void sbvs_array_close(struct sbvs_array *array);

@@ -1,25 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reads a block's pieces, each from the disk that is best placed to give it. */
 
-#include <linux/slab.h>
-
 #include "block.h"
 #include "core/cycle/shed.h"
 #include "core/format/guard.h"
+#include "lib/alloc.h"
 #include "lib/workqueue.h"
+#include "net/cpu.h"
 
-static LLIST_HEAD(to_recover);
-
-static void destroy(struct work_struct *work)
-{
-	struct sbvs_block *block = container_of(work, struct sbvs_block, destroy);
-
-	sbvs_job_put(block->read);
-	sbvs_buffer_destroy(&block->buffer);
-	kvfree(block->descs);
-	kfree(block->places);
-	kfree(block);
-}
+/* A table has a slice for each datagram, and more where the frames' importance changes. */
+#define EXTRA_SLICES_A_SECOND	160
+#define SHORTEST_USUAL_SLICE	188
 
 struct sbvs_block *sbvs_block_get(struct sbvs_block *block)
 {
@@ -27,11 +18,16 @@ struct sbvs_block *sbvs_block_get(struct sbvs_block *block)
 	return block;
 }
 
-/* A worker frees it, since the caller may be releasing gigabytes while a cycle waits. */
+/* Its pages go back at once, since the next sweep may be counting on them. */
 void sbvs_block_put(struct sbvs_block *block)
 {
-	if (refcount_dec_and_test(&block->refs))
-		queue_work(sbvs_wq, &block->destroy);
+	if (!refcount_dec_and_test(&block->refs))
+		return;
+	sbvs_buffer_destroy(&block->buffer);
+	sbvs_job_put(block->read);
+	kvfree(block->descs);
+	kvfree(block->places);
+	kvfree(block);
 }
 
 void sbvs_block_settle(struct sbvs_block *block, const char *fault)
@@ -57,16 +53,16 @@ bool sbvs_block_watch(struct sbvs_block *block)
 /* From here on the recovery may replace @read. */
 static void request_recovery(struct sbvs_block *block, struct sbvs_array *array)
 {
-	struct work_struct *fault_work = array->fault_work;
-
+	sbvs_array_get(array);
 	WRITE_ONCE(block->needs_recovery, true);
-	llist_add(&sbvs_block_get(block)->to_recover, &to_recover);
-	queue_work(sbvs_wq, fault_work);
+	llist_add(&sbvs_block_get(block)->to_recover, &array->to_recover);
+	sbvs_array_notify(array);
+	sbvs_array_put(array);
 }
 
-struct llist_node *sbvs_blocks_to_recover(void)
+struct llist_node *sbvs_blocks_to_recover(struct sbvs_array *array)
 {
-	return llist_reverse_order(llist_del_all(&to_recover));
+	return llist_reverse_order(llist_del_all(&array->to_recover));
 }
 
 static const char *read_fault(const struct sbvs_job *read)
@@ -74,8 +70,6 @@ static const char *read_fault(const struct sbvs_job *read)
 	const struct sbvs_io *io;
 
 	for (io = read->ios; io < sbvs_job_end(read); io++) {
-		if (io->err == -ENOMEM)
-			return "there was no memory for it";
 		if (sbvs_io_unanswered(io))
 			return io->disk->dev ? "its disk did not answer" : "its disk is missing";
 		if (io->err)
@@ -87,6 +81,7 @@ static const char *read_fault(const struct sbvs_job *read)
 static void verify(struct work_struct *work)
 {
 	struct sbvs_block *block = container_of(work, struct sbvs_block, verify);
+	struct sbvs_cpu_timer timer = sbvs_cpu_start();
 	struct sbvs_job *read = block->read;
 
 	if (!READ_ONCE(block->nr_classes)) {
@@ -98,6 +93,7 @@ static void verify(struct work_struct *work)
 		else
 			sbvs_block_settle(block, block->fault);
 	}
+	sbvs_cpu_stop(timer);
 	sbvs_block_put(block);
 }
 
@@ -173,12 +169,17 @@ static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 	u32 count;
 
 	sbvs_map_pieces(map, block->id.index, &count);
-	places = kmalloc_array(count, sizeof(*places), GFP_KERNEL);
+	places = sbvs_alloc_record(count * sizeof(*places), 0);
 	read = places ? sbvs_job_alloc(array, count) : NULL;
-	if (!read) {
-		kfree(places);
+	if (read)
+		read->buffer.size = block->id.size;
+	if (!read || sbvs_buffer_populate(&read->buffer)) {
+		sbvs_job_put(read);
+		kvfree(places);
 		return -ENOMEM;
 	}
+	/* Adding the pieces counts it up again. */
+	read->buffer.size = 0;
 	sbvs_job_put(block->read);
 	swap(block->places, places);
 	block->read = read;
@@ -188,7 +189,7 @@ static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 	WRITE_ONCE(block->needs_recovery, false);
 
 	left_out = add_pieces(block, map, last_resort ? places : NULL);
-	kfree(places);
+	kvfree(places);
 	if (left_out) {
 		read->done = sbvs_job_notify_array;
 		block->fault = "its disk is lost, and so is a part of its parity group";
@@ -204,7 +205,7 @@ static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_map *map, u32 index,
 				   enum sbvs_lane lane)
 {
-	struct sbvs_block *block = kzalloc(sizeof(*block), GFP_KERNEL);
+	struct sbvs_block *block = sbvs_alloc_record(sizeof(*block), __GFP_ZERO);
 
 	if (!block)
 		return NULL;
@@ -217,12 +218,14 @@ struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_m
 		.track = map->track,
 	};
 	block->requested_ns = ktime_get_ns();
-	sbvs_buffer_init(&block->buffer, 0);
 	refcount_set(&block->refs, 1);
 	INIT_WORK(&block->verify, verify);
-	INIT_WORK(&block->destroy, destroy);
+	block->max_slices = min(block->id.size / SBVS_MAX_DATAGRAM +
+				map->cycle_us / (u32)(USEC_PER_SEC / EXTRA_SLICES_A_SECOND),
+				block->id.size / SHORTEST_USUAL_SLICE);
+	block->descs = sbvs_alloc_record((block->max_slices + 1) * sizeof(*block->descs), 0);
 
-	if (start_read(block, array, map, lane, false)) {
+	if (!block->descs || start_read(block, array, map, lane, false)) {
 		sbvs_block_put(block);
 		return NULL;
 	}

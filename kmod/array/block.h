@@ -27,6 +27,7 @@ struct sbvs_block {
 	u32 nr_slices;			/* when ready */
 	u32 last_frame;			/* when ready: the last slice to start one, or nr_slices */
 	struct sbvs_slice_desc *descs;	/* when ready: one for each slice, and SBVS_DESCS_END */
+	u32 max_slices;			/* that @descs has room for */
 	const char *fault;		/* when failed */
 	struct sbvs_buffer buffer;
 	u64 requested_ns;
@@ -53,7 +54,6 @@ struct sbvs_block {
 
 	refcount_t refs;
 	struct work_struct verify;
-	struct work_struct destroy;
 };
 
 /* How long a read is waited for: the two cycles that it may take, and some more. */
@@ -94,7 +94,7 @@ bool sbvs_block_watch(struct sbvs_block *block);
  * called. The fault work is queued for each, and again when its @read has
  * settled.
  */
-struct llist_node *sbvs_blocks_to_recover(void);
+struct llist_node *sbvs_blocks_to_recover(struct sbvs_array *array);
 
 /* Starts again once @read has settled. A @last_resort waits for the same disks, and can fail. */
 void sbvs_block_read_again(struct sbvs_block *block, const struct sbvs_map *map,

@@ -1,76 +1,55 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Allocates the pages that disks read into, and copies and checksums their contents. */
+/* Gathers the pages that disks read into, and copies and checksums their contents. */
 
 #include <linux/crc32c.h>
-#include <linux/slab.h>
 
 #include "buffer.h"
-
-void sbvs_buffer_init(struct sbvs_buffer *buffer, u32 size)
-{
-	buffer->pages = NULL;
-	buffer->size = size;
-	mutex_init(&buffer->lock);
-}
-
-static void free_pages_of(struct page **pages, u32 count)
-{
-	u32 i = 0;
-
-	while (i < count) {
-		struct page *head = pages[i];
-
-		i += compound_nr(head);
-		put_page(head);
-	}
-	kvfree(pages);
-}
-
-/* A datagram inside a compound page is one fragment, but they are not worth waiting for. */
-static struct page *alloc_run(u32 wanted, gfp_t gfp)
-{
-	gfp_t opportune = (gfp & ~__GFP_DIRECT_RECLAIM) | __GFP_COMP | __GFP_NOWARN;
-	unsigned int order = min_t(unsigned int, ilog2(wanted), PAGE_ALLOC_COSTLY_ORDER);
-	struct page *page = order ? alloc_pages(opportune, order) : NULL;
-
-	return page ?: alloc_page(gfp);
-}
-
-static struct page **alloc_pages_for(u32 size, gfp_t gfp)
-{
-	u32 count = DIV_ROUND_UP(size, PAGE_SIZE), filled = 0, i;
-	struct page **pages = kvmalloc_array(count, sizeof(*pages), GFP_KERNEL);
-
-	while (pages && filled < count) {
-		struct page *head = alloc_run(count - filled, gfp);
-
-		if (!head) {
-			free_pages_of(pages, filled);
-			return NULL;
-		}
-		for (i = 0; i < compound_nr(head); i++)
-			pages[filled++] = head + i;
-	}
-	return pages;
-}
-
-int sbvs_buffer_populate(struct sbvs_buffer *buffer, gfp_t gfp)
-{
-	int err;
-
-	mutex_lock(&buffer->lock);
-	if (!buffer->pages)
-		buffer->pages = alloc_pages_for(buffer->size, gfp);
-	err = buffer->pages ? 0 : -ENOMEM;
-	mutex_unlock(&buffer->lock);
-	return err;
-}
+#include "lib/alloc.h"
+#include "pool.h"
 
 void sbvs_buffer_destroy(struct sbvs_buffer *buffer)
 {
-	if (buffer->pages)
-		free_pages_of(buffer->pages, DIV_ROUND_UP(buffer->size, PAGE_SIZE));
-	mutex_destroy(&buffer->lock);
+	u32 i = 0;
+
+	while (i < buffer->nr_pages) {
+		struct page *head = buffer->pages[i];
+
+		i += compound_nr(head);
+		if (buffer->shared)
+			put_page(head);
+		else
+			sbvs_pool_put(head);
+	}
+	kvfree(buffer->pages);
+	*buffer = (struct sbvs_buffer){};
+}
+
+int sbvs_buffer_populate(struct sbvs_buffer *buffer)
+{
+	u32 count = DIV_ROUND_UP(buffer->size, PAGE_SIZE), i;
+
+	buffer->pages = sbvs_alloc_record(count * sizeof(*buffer->pages), 0);
+	if (!buffer->pages)
+		return -ENOMEM;
+	while (buffer->nr_pages < count) {
+		struct page *head = sbvs_pool_take(count - buffer->nr_pages);
+
+		if (!head)
+			return -ENOMEM;
+		for (i = 0; i < compound_nr(head); i++)
+			buffer->pages[buffer->nr_pages++] = head + i;
+	}
+	return 0;
+}
+
+void sbvs_buffer_clear(struct sbvs_buffer *buffer)
+{
+	u32 i;
+
+	for (i = 0; i < buffer->nr_pages; i++) {
+		clear_page(page_address(buffer->pages[i]));
+		cond_resched();
+	}
 }
 
 void sbvs_buffer_read(const struct sbvs_buffer *buffer, u32 offset, void *to, u32 length)
@@ -140,20 +119,21 @@ void sbvs_buffer_merge(struct sbvs_buffer *to, u32 to_offset, const struct sbvs_
 
 void sbvs_buffer_move(struct sbvs_buffer *to, struct sbvs_buffer *from)
 {
-	to->size = from->size;
-	swap(to->pages, from->pages);
+	*to = *from;
+	from->pages = NULL;
+	from->nr_pages = 0;
 }
 
 int sbvs_buffer_share(struct sbvs_buffer *to, const struct sbvs_buffer *from)
 {
-	u32 count = DIV_ROUND_UP(from->size, PAGE_SIZE), i;
+	struct page **pages = sbvs_alloc_record(from->nr_pages * sizeof(*pages), 0);
+	u32 i;
 
-	to->pages = kvmalloc_array(count, sizeof(*to->pages), GFP_KERNEL);
-	if (!to->pages)
+	if (!pages)
 		return -ENOMEM;
-	to->size = from->size;
-	memcpy(to->pages, from->pages, count * sizeof(*to->pages));
-	for (i = 0; i < count; i += compound_nr(to->pages[i]))
-		get_page(to->pages[i]);
+	memcpy(pages, from->pages, from->nr_pages * sizeof(*pages));
+	for (i = 0; i < from->nr_pages; i += compound_nr(pages[i]))
+		get_page(pages[i]);
+	*to = (struct sbvs_buffer){ pages, from->size, from->nr_pages, true };
 	return 0;
 }

@@ -5,20 +5,20 @@
 
 #include <linux/bvec.h>
 #include <linux/mm.h>
-#include <linux/mutex.h>
 
 /*
  * Pages for one transfer. Packets take references of their own, so a page may
- * outlive its buffer, and is never written again once it has been read into.
+ * outlive its buffer, and is not written again for as long as they have it.
  */
 struct sbvs_buffer {
 	struct page **pages;	/* one for each PAGE_SIZE, most of them parts of compound pages */
 	u32 size;
-	struct mutex lock;	/* makes the disks that share a buffer populate it once */
+	u32 nr_pages;		/* enough for the @size that it was populated with */
+	bool shared;		/* they are another buffer's, which returns them to the pool */
 };
 
-void sbvs_buffer_init(struct sbvs_buffer *buffer, u32 size);
-int sbvs_buffer_populate(struct sbvs_buffer *buffer, gfp_t gfp);
+/* Takes pages from the pool for its @size. The rest of it is zeroed. */
+int sbvs_buffer_populate(struct sbvs_buffer *buffer);
 void sbvs_buffer_destroy(struct sbvs_buffer *buffer);
 
 /* The contiguous memory at @offset, at most @length of it. */
@@ -41,6 +41,7 @@ static inline void *sbvs_bvec_address(const struct bio_vec *bvec)
 	return page_address(bvec->bv_page) + bvec->bv_offset;
 }
 
+void sbvs_buffer_clear(struct sbvs_buffer *buffer);
 void sbvs_buffer_read(const struct sbvs_buffer *buffer, u32 offset, void *to, u32 length);
 bool sbvs_buffer_is_zero(const struct sbvs_buffer *buffer, u32 offset, u32 length);
 u32 sbvs_buffer_crc(const struct sbvs_buffer *buffer, u32 offset, u32 length);

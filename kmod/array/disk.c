@@ -12,6 +12,7 @@
 #include "health.h"
 #include "job.h"
 #include "lib/workqueue.h"
+#include "net/cpu.h"
 #include "trace.h"
 
 #define WINDOW_US	20000
@@ -148,12 +149,6 @@ static void start(struct sbvs_io *io)
 	struct bio *bio;
 	u32 done = 0;
 
-	if (io->length && sbvs_buffer_populate(buffer, GFP_KERNEL)) {
-		finish(io, -ENOMEM);
-		return;
-	}
-
-	/* A wait for memory is not the disk's fault. */
 	spin_lock_irq(&io->disk->lock);
 	io->started_ns = ktime_get_ns();
 	trace_sbvs_read_start(io);
@@ -203,6 +198,8 @@ static void dispatch(struct work_struct *work)
 	struct sbvs_disk *disk = container_of(work, struct sbvs_disk, dispatch);
 	struct sbvs_io *batch[MAX_WINDOW + 1], *io;
 	sector_t head = ~(sector_t)0;
+	struct sbvs_cpu_timer timer;
+	bool background = false;
 	struct blk_plug plug;
 	u32 count = 0, i;
 
@@ -211,6 +208,7 @@ static void dispatch(struct work_struct *work)
 		if (io->sector == head && for_stream(io))
 			set_joined(io, true);
 		mark_in_flight(disk, io);
+		background |= !for_stream(io);
 		head = end_of(io);
 		batch[count++] = io;
 	}
@@ -218,10 +216,13 @@ static void dispatch(struct work_struct *work)
 		arm_watchdog(disk);
 	spin_unlock_irq(&disk->lock);
 
+	timer = sbvs_cpu_start();
 	blk_start_plug(&plug);
 	for (i = 0; i < count; i++)
 		start(batch[i]);
 	blk_finish_plug(&plug);
+	if (count && !background)
+		sbvs_cpu_stop(timer);
 }
 
 static struct sbvs_io *last_of_next_sweep(struct sbvs_disk *disk)

@@ -67,12 +67,6 @@ static inline bool sbvs_io_unanswered(const struct sbvs_io *io)
 	return err == -SBVS_ESKIPPED || err == -SBVS_EOVERDUE;
 }
 
-/* The extra cost of a read that takes the disk's arm away from its sweep. */
-static inline u32 sbvs_detour_us(const struct sbvs_disk_model *model)
-{
-	return model->sweep_us / 2;
-}
-
 struct sbvs_disk_stats {
 	u64 reads;
 	u64 read_bytes;

@@ -2,9 +2,9 @@
 /* Builds jobs from reads, writes and flushes, and counts their references. */
 
 #include <linux/sizes.h>
-#include <linux/slab.h>
 
 #include "job.h"
+#include "lib/alloc.h"
 #include "lib/workqueue.h"
 
 #define MAX_CHUNK_US	20000
@@ -21,12 +21,11 @@ static void destroy(struct work_struct *work)
 
 struct sbvs_job *sbvs_job_alloc(struct sbvs_array *array, u32 most_ios)
 {
-	struct sbvs_job *job = kvzalloc(struct_size(job, ios, most_ios), GFP_KERNEL);
+	struct sbvs_job *job = sbvs_alloc_record(struct_size(job, ios, most_ios), __GFP_ZERO);
 
 	if (!job)
 		return NULL;
 	job->array = sbvs_array_get(array);
-	sbvs_buffer_init(&job->buffer, 0);
 	refcount_set(&job->refs, 1);
 	atomic_set(&job->unsettled, 1);
 	INIT_WORK(&job->destroy, destroy);

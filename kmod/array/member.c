@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Opens and closes block devices. A worker closes them, so a hung one blocks nobody. */
 
-#include <linux/slab.h>
-
 #include "health.h"
+#include "lib/alloc.h"
 #include "lib/text.h"
 #include "lib/workqueue.h"
 #include "member.h"
@@ -66,7 +65,7 @@ static int open_device(struct sbvs_disk *disk, struct sbvs_reason *reason)
 struct sbvs_disk *sbvs_member_open(struct sbvs_array *array, u32 number, dev_t dev,
 				   struct sbvs_reason *reason)
 {
-	struct sbvs_disk *disk = kzalloc(sizeof(*disk), GFP_KERNEL);
+	struct sbvs_disk *disk = kzalloc(sizeof(*disk), SBVS_GFP);
 	int err;
 
 	if (!disk)

@@ -5,10 +5,9 @@
  * so if no read failed, each disk is suspected in turn.
  */
 
-#include <linux/slab.h>
-
 #include "core/format/guard.h"
 #include "health.h"
+#include "lib/alloc.h"
 #include "reconstruct.h"
 
 /* A disk that is this far behind with its background work gets no more. */
@@ -53,14 +52,15 @@ struct sbvs_recon *sbvs_recon_create(struct sbvs_block *block, const struct sbvs
 	u32 nr_pieces, first, count;
 	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block->id.index, &nr_pieces);
 	const struct sbvs_map_guard *guard = sbvs_guard_of(map, pieces);
-	struct sbvs_recon *recon = kzalloc(struct_size(recon, pieces, nr_pieces), GFP_KERNEL);
+	struct sbvs_recon *recon;
 
+	recon = sbvs_alloc_record(struct_size(recon, pieces, nr_pieces), __GFP_ZERO);
 	if (!recon)
 		return NULL;
 	recon->block = block;
 	recon->guards = sbvs_job_alloc(block->read->array, nr_pieces);
 	if (!recon->guards) {
-		kfree(recon);
+		kvfree(recon);
 		return NULL;
 	}
 	recon->guards->done = sbvs_job_notify_array;
@@ -68,6 +68,10 @@ struct sbvs_recon *sbvs_recon_create(struct sbvs_block *block, const struct sbvs
 	for (first = 0; first < nr_pieces; first += count, guard++) {
 		count = min(sbvs_group_size(map, guard), nr_pieces - first);
 		add_guard_read(recon, guard, pieces, first, count, suspect_all);
+	}
+	if (sbvs_buffer_populate(&recon->guards->buffer)) {
+		sbvs_recon_destroy(recon);
+		return NULL;
 	}
 	return recon;
 }
@@ -77,7 +81,7 @@ void sbvs_recon_destroy(struct sbvs_recon *recon)
 	while (recon->nr_siblings)
 		sbvs_block_put(recon->siblings[--recon->nr_siblings]);
 	sbvs_job_put(recon->guards);
-	kfree(recon);
+	kvfree(recon);
 }
 
 static bool may_go_better(const struct sbvs_job *job)
@@ -176,11 +180,10 @@ static bool try_each_disk(struct sbvs_recon *recon, struct sbvs_buffer *buffer)
 bool sbvs_reconstruct(struct sbvs_recon *recon)
 {
 	bool failed = has_failed(recon->block->read);
-	struct sbvs_buffer buffer;
+	struct sbvs_buffer buffer = { .size = recon->block->id.size };
 	bool accepted;
 
-	sbvs_buffer_init(&buffer, recon->block->id.size);
-	accepted = !sbvs_buffer_populate(&buffer, GFP_KERNEL) &&
+	accepted = !sbvs_buffer_populate(&buffer) &&
 		   (failed ? try_without(recon, 0, &buffer) : try_each_disk(recon, &buffer));
 	sbvs_buffer_destroy(&buffer);
 	return accepted;

@@ -11,6 +11,7 @@
 
 #include "health.h"
 #include "job.h"
+#include "pool.h"
 #include "transfer.h"
 
 static int explain(const struct sbvs_io *io, struct sbvs_reason *reason)
@@ -114,6 +115,16 @@ static void add_chunks(struct sbvs_job *job, const struct sbvs_transfer *transfe
 	}
 }
 
+static int carry_out(struct sbvs_job *job, const struct sbvs_transfer *transfers, bool write,
+		     struct sbvs_reason *reason)
+{
+	if (write)
+		return copy_user(&job->buffer, transfers, true) ?: run(job, reason);
+	/* A device can report success and fill nothing. */
+	sbvs_buffer_clear(&job->buffer);
+	return run(job, reason) ?: copy_user(&job->buffer, transfers, false);
+}
+
 int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfers, u32 count,
 		  bool write, struct sbvs_reason *reason)
 {
@@ -140,15 +151,15 @@ int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfer
 		return -ENOMEM;
 	add_chunks(job, transfers, count, write ? REQ_OP_WRITE | REQ_SYNC : REQ_OP_READ);
 
-	/* A device can report success and fill nothing. */
-	err = sbvs_buffer_populate(&job->buffer, write ? GFP_KERNEL : GFP_KERNEL | __GFP_ZERO);
-	if (!err && write)
-		err = copy_user(&job->buffer, transfers, true);
-	if (!err)
-		err = run(job, reason);
-	if (!err && !write)
-		err = copy_user(&job->buffer, transfers, false);
-
+	/* It brings its own pages to the pool, so that it takes none of the streams'. */
+	if (sbvs_pool_hold(PFN_UP(size), true)) {
+		err = sbvs_buffer_populate(&job->buffer) ?:
+		      carry_out(job, transfers, write, reason);
+		sbvs_pool_unhold(PFN_UP(size));
+	} else {
+		err = sbvs_refuse(reason, -ENOMEM, "the machine has no %u KiB of memory to spare",
+				  size / SZ_1K);
+	}
 	sbvs_job_put(job);
 	return err;
 }

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Checks a block that has been read, and describes its slices for the send path. */
 
-#include <linux/slab.h>
-
 #include "block.h"
-
-#define NO_MEMORY "there was no memory for it"
+#include "lib/alloc.h"
 
 static bool crc_matches(const struct sbvs_buffer *buffer, u32 start, u32 end, __le32 crc)
 {
@@ -43,44 +40,52 @@ static void locate(struct sbvs_slice_desc *desc, const struct sbvs_buffer *buffe
 		desc->spill = sbvs_buffer_bvec(buffer, offset + bvec.bv_len, 0).bv_page;
 }
 
-static const char *make_descs(struct sbvs_block *block, const struct sbvs_buffer *buffer,
-			      const struct sbvs_slice *slices, u32 count)
+/* @slices lie at the end of the descriptors' own room, and are used up before they are reached. */
+static void make_descs(struct sbvs_block *block, const struct sbvs_buffer *buffer,
+		       const struct sbvs_slice *slices, u32 count)
 {
-	struct sbvs_slice_desc *descs = kvmalloc_array(count + 1, sizeof(*descs), GFP_KERNEL);
+	struct sbvs_slice_desc *descs = block->descs;
 	u32 first = 0, i;
 
-	if (!descs)
-		return NO_MEMORY;
 	block->last_frame = count;
 	for (i = 0; i < count; i++) {
-		descs[i] = (struct sbvs_slice_desc){ .slice = slices[i] };
-		if (slices[i].importance < block->nr_classes)
+		struct sbvs_slice slice = slices[i];
+
+		descs[i] = (struct sbvs_slice_desc){ .slice = slice };
+		if (slice.importance < block->nr_classes)
 			locate(&descs[i], buffer);
-		if (slices[i].flags & SBVS_SLICE_FRAME)
+		if (slice.flags & SBVS_SLICE_FRAME)
 			block->last_frame = i;
-		if (!(slices[i].flags & SBVS_SLICE_JOINED))
+		if (!(slice.flags & SBVS_SLICE_JOINED))
 			first = i;
 		sbvs_datagram_grow(&descs[first]);
 	}
 	descs[count] = SBVS_DESCS_END;
-	block->descs = descs;
 	block->nr_slices = count;
-	return NULL;
 }
 
 static const char *take_table(struct sbvs_block *block, const struct sbvs_buffer *buffer,
 			      const struct sbvs_block_header *header)
 {
 	u32 count = le32_to_cpu(header->nr_slices);
-	struct sbvs_slice *slices = kvmalloc_array(count, sizeof(*slices), GFP_KERNEL);
+	struct sbvs_slice *slices;
 	const char *fault;
 
-	if (!slices)
-		return NO_MEMORY;
+	if (count > block->max_slices) {
+		struct sbvs_slice_desc *descs;
+
+		descs = sbvs_alloc_record((count + 1UL) * sizeof(*descs), 0);
+		if (!descs)
+			return "there was no memory for it";
+		kvfree(block->descs);
+		block->descs = descs;
+		block->max_slices = count;
+	}
+	slices = (struct sbvs_slice *)(block->descs + count + 1) - count;
 	sbvs_buffer_read(buffer, sizeof(*header), slices, count * sizeof(*slices));
-	fault = sbvs_table_check(header, slices, block->id.cycle_us) ?:
+	fault = sbvs_table_check(header, slices, block->id.cycle_us);
+	if (!fault)
 		make_descs(block, buffer, slices, count);
-	kvfree(slices);
 	return fault;
 }
 

@@ -8,13 +8,27 @@
 
 #ifdef __KERNEL__
 #include <asm/byteorder.h>
+#include <asm/page.h>
+#include <linux/math.h>
 #include <linux/math64.h>
 #include <linux/stddef.h>
 #include <linux/types.h>
+
+#define SBVS_PAGE_SHIFT PAGE_SHIFT
 #else
 #include "userspace.h"
 #endif
 
 #include "uapi/sbvs_format.h"
+
+static inline u64 sbvs_smaller(u64 a, u64 b)
+{
+	return a < b ? a : b;
+}
+
+static inline u64 sbvs_larger(u64 a, u64 b)
+{
+	return a > b ? a : b;
+}
 
 #endif /* _SBVS_CORE_BASE_H */

@@ -7,6 +7,7 @@
 #include <linux/types.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <sys/cdefs.h>
 
 typedef __u8 u8;
 typedef __u16 u16;
@@ -17,6 +18,8 @@ typedef __s64 s64;
 
 #define sizeof_field(type, ...) sizeof(((type *)0)->__VA_ARGS__)
 
+#define SBVS_PAGE_SHIFT 12
+
 #define le16_to_cpu le16toh
 #define le32_to_cpu le32toh
 #define le64_to_cpu le64toh
@@ -25,6 +28,11 @@ typedef __s64 s64;
 static inline u64 div64_u64(u64 dividend, u64 divisor)
 {
 	return dividend / divisor;
+}
+
+static inline u32 int_sqrt64(u64 square)
+{
+	return (u32)__builtin_sqrtl(square);
 }
 
 #endif /* _SBVS_CORE_USERSPACE_H */

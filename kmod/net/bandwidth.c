@@ -5,18 +5,26 @@
  * difference.
  */
 
+#include <linux/moduleparam.h>
 #include <linux/rtnetlink.h>
-#include <linux/slab.h>
 #include <net/dst.h>
 
 #include "bandwidth.h"
+#include "core/admission/tally.h"
+#include "lib/alloc.h"
 #include "rether/qdisc.h"
 #include "rether/reservation.h"
 
-/* What one stream has of a RETHER ring. It holds a reference to the node. */
+#define UNLIMITED (U64_MAX / 2)
+
+static unsigned int link_percent = SBVS_DEFAULT_LINK_PERCENT;
+module_param(link_percent, uint, 0644);
+MODULE_PARM_DESC(link_percent, "Share of a link's speed that streams may book (default 95)");
+
+/* One stream's part in a queue of a RETHER node. */
 struct sbvs_ring_account {
-	struct sbvs_node *node;
-	struct sbvs_ring_reservation reservation;
+	struct sbvs_ring_reservation share;
+	struct sbvs_flow *spare;	/* in case its socket has no queue yet */
 };
 
 struct sbvs_bandwidth_grant {
@@ -29,7 +37,7 @@ struct sbvs_device_ledger {
 	u64 net_cookie;
 	int ifindex;
 	u32 users;
-	u64 speed;		/* bits a second, when a stream last started */
+	u64 speed;		/* when a stream last started */
 	u64 reserved;
 };
 
@@ -69,8 +77,8 @@ bool sbvs_bandwidth_use_from(struct net *net, long ifindex, struct sbvs_bandwidt
 		use->ifindex = ledger->ifindex;
 		strscpy(use->name, dev->name, sizeof(use->name));
 		use->nr_streams = ledger->users;
-		use->capacity = ledger->speed;
-		use->reserved = ledger->reserved;
+		use->capacity = ledger->speed * 1000;
+		use->reserved = ledger->reserved * 1000;
 	}
 	spin_unlock(&ledgers_lock);
 	rcu_read_unlock();
@@ -84,7 +92,7 @@ static int open_ledger(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
 
 	if (!mbps)
 		return 0;
-	spare = kzalloc(sizeof(*spare), GFP_KERNEL);
+	spare = kzalloc(sizeof(*spare), SBVS_GFP);
 	if (!spare)
 		return -ENOMEM;
 
@@ -97,21 +105,22 @@ static int open_ledger(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
 		list_add(&ledger->list, &ledgers);
 	}
 	ledger->users++;
-	ledger->speed = mbps * 1000000ULL;
+	ledger->speed = mbps * 1000ULL;
 	spin_unlock(&ledgers_lock);
 
 	kfree(spare);
-	bandwidth->ledger = ledger;
+	bandwidth->device.ledger = ledger;
 	return 0;
 }
 
 static int open_ring(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
 {
-	bandwidth->ring = kzalloc(sizeof(*bandwidth->ring), GFP_KERNEL_ACCOUNT);
+	bandwidth->device.node = sbvs_node_get(dev);
+	bandwidth->ring = kzalloc(sizeof(*bandwidth->ring), SBVS_GFP_ACCOUNT);
 	if (!bandwidth->ring)
 		return -ENOMEM;
-	bandwidth->ring->node = sbvs_node_get(dev);
-	return 0;
+	bandwidth->ring->spare = kzalloc(sizeof(*bandwidth->ring->spare), SBVS_GFP_ACCOUNT);
+	return bandwidth->ring->spare ? 0 : -ENOMEM;
 }
 
 int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
@@ -124,7 +133,7 @@ int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 	if (!dst)
 		return 0;
 	bandwidth->sk = sk;
-	bandwidth->header_size = header_size;
+	bandwidth->framing = header_size + SBVS_ETHER_FRAMING;
 
 	rtnl_lock();
 	/* A device that is no longer registered may be freed without that lock. */
@@ -145,16 +154,18 @@ int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 
 void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth)
 {
-	struct sbvs_device_ledger *ledger = bandwidth->ledger;
+	struct sbvs_device_ledger *ledger = bandwidth->device.ledger;
 	struct sbvs_ring_account *ring = bandwidth->ring;
 
 	if (ring) {
-		sbvs_ring_reservation_release(&ring->reservation, ring->node);
-		sbvs_node_put(ring->node);
+		sbvs_ring_share_release(&ring->share, bandwidth->device.node);
+		kfree(ring->spare);
 		kfree(ring);
-	} else if (ledger) {
+	}
+	if (bandwidth->device.node)
+		sbvs_node_put(bandwidth->device.node);
+	if (ledger) {
 		spin_lock(&ledgers_lock);
-		ledger->reserved -= bandwidth->bits_per_s;
 		if (!--ledger->users) {
 			list_del(&ledger->list);
 			kfree(ledger);
@@ -163,67 +174,130 @@ void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth)
 	}
 }
 
-static struct sbvs_packet_rate rate_of(const struct sbvs_bandwidth *bandwidth,
-				       const struct sbvs_traffic *traffic)
+/* The part of each token cycle that @kbps takes. */
+static s64 ring_ns(const struct sbvs_ring_params *params, u64 kbps)
 {
-	u32 datagrams = traffic->datagrams_per_s ?: 1;
-
-	return (struct sbvs_packet_rate){
-		.packets_per_s = datagrams,
-		.packet_size = DIV_ROUND_UP_ULL(traffic->bytes_per_s, datagrams) +
-			       bandwidth->header_size,
-		.burst_us = traffic->burst_us,
-	};
+	return mul_u64_u64_div_u64(min_t(u64, kbps, U32_MAX), params->cycle_us * NSEC_PER_USEC,
+				   params->rate_kbps) + !!kbps;
 }
 
-static u64 wire_bits_per_s(const struct sbvs_packet_rate *rate)
+static u64 ring_kbps(const struct sbvs_ring_params *params, u64 ns)
 {
-	return (u64)rate->packets_per_s * (rate->packet_size + SBVS_ETHER_FRAMING) * BITS_PER_BYTE;
+	return mul_u64_u64_div_u64(ns, params->rate_kbps, params->cycle_us * NSEC_PER_USEC);
 }
 
-int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			 struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason)
-{
-	struct sbvs_packet_rate rate = rate_of(bandwidth, traffic);
-	u64 needed = wire_bits_per_s(&rate), speed, left;
-	struct sbvs_ring_account *ring = bandwidth->ring;
-
-	reason->lacking = SBVS_RESOURCE_NETWORK;
-	if (ring)
-		return sbvs_grant_check(&grant->ring, ring->node, &ring->reservation, &rate,
-					bandwidth->name, reason);
-	if (!bandwidth->ledger)
-		return 0;
-
-	spin_lock(&ledgers_lock);
-	speed = bandwidth->ledger->speed;
-	left = speed - min(speed, bandwidth->ledger->reserved - bandwidth->bits_per_s);
-	spin_unlock(&ledgers_lock);
-
-	/* A stream keeps what it has, even if the device has since slowed down. */
-	if (needed <= max(left, bandwidth->bits_per_s))
-		return 0;
-	return sbvs_refuse(reason, -ENOSPC,
-			   "not enough bandwidth on %s: it needs %llu kb/s, and %llu of %llu kb/s are left",
-			   bandwidth->name, DIV_ROUND_UP_ULL(needed, 1000), div_u64(left, 1000),
-			   div_u64(speed, 1000));
-}
-
-void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			struct sbvs_bandwidth_grant *grant)
+void sbvs_bandwidth_set_queue(struct sbvs_bandwidth *bandwidth, u32 mean, u32 peak, u32 burst_us)
 {
 	struct sbvs_selector selector = { SBVS_MATCH_SOCKET, (unsigned long)bandwidth->sk };
-	struct sbvs_packet_rate rate = rate_of(bandwidth, traffic);
+	struct sbvs_node *node = bandwidth->device.node;
+	struct sbvs_ring_params params;
 
-	if (bandwidth->ring) {
-		sbvs_ring_reservation_set(&bandwidth->ring->reservation, &grant->ring, selector,
-					  &rate);
-	} else if (bandwidth->ledger) {
+	if (!node)
+		return;
+	params = sbvs_node_params(node);
+	sbvs_ring_share_set(&bandwidth->ring->share, node, &bandwidth->ring->spare, selector,
+			    ring_ns(&params, mean ?: 1),
+			    sbvs_flow_limit_ns(&params, ring_ns(&params, peak), burst_us,
+					       SBVS_MAX_DATAGRAM + bandwidth->framing));
+}
+
+int sbvs_bandwidth_ask(const struct sbvs_bandwidth_hold *hold, u64 wanted,
+		       struct sbvs_bandwidth_grant *grant)
+{
+	struct sbvs_node *node = hold->device.node;
+	struct sbvs_ring_params params;
+
+	if (!node || !grant || sbvs_node_is_retired(node))
+		return 0;
+	params = sbvs_node_params(node);
+	return sbvs_grant_want(&grant->ring, node, ring_ns(&params, wanted) - hold->amount);
+}
+
+static u64 granted_ns(const struct sbvs_node *node, const struct sbvs_bandwidth_grant *grant)
+{
+	return grant && grant->ring.node == node ? grant->ring.ns : 0;
+}
+
+/* A node whose qdisc has gone limits nothing. */
+static u64 ring_supply(const struct sbvs_bandwidth_hold *hold, u64 more_ns)
+{
+	struct sbvs_ring_params params = sbvs_node_params(hold->device.node);
+
+	return sbvs_node_is_retired(hold->device.node) ? UNLIMITED :
+							 ring_kbps(&params, hold->amount + more_ns);
+}
+
+static u64 left_of(const struct sbvs_device_ledger *ledger)
+{
+	u64 bookable = div_u64(ledger->speed * min(READ_ONCE(link_percent), 100U), 100);
+
+	return bookable - min(bookable, ledger->reserved);
+}
+
+u64 sbvs_bandwidth_held(const struct sbvs_bandwidth_hold *hold)
+{
+	return hold->device.node ? ring_supply(hold, 0) : hold->amount;
+}
+
+/* Streams keep what they have, even if the device has since slowed down. */
+u64 sbvs_bandwidth_supply(const struct sbvs_bandwidth_hold *hold,
+			  const struct sbvs_bandwidth_grant *grant)
+{
+	u64 left;
+
+	if (hold->device.node)
+		return ring_supply(hold, granted_ns(hold->device.node, grant));
+	spin_lock(&ledgers_lock);
+	left = left_of(hold->device.ledger);
+	spin_unlock(&ledgers_lock);
+	return hold->amount + left;
+}
+
+void sbvs_bandwidth_resize(struct sbvs_bandwidth_hold *hold, u64 wanted,
+			   struct sbvs_bandwidth_grant *grant)
+{
+	struct sbvs_device_ledger *ledger = hold->device.ledger;
+	struct sbvs_node *node = hold->device.node;
+	s64 change;
+
+	if (node) {
+		struct sbvs_ring_params params = sbvs_node_params(node);
+
+		change = min_t(s64, ring_ns(&params, wanted) - hold->amount,
+			       granted_ns(node, grant));
+		if (change)
+			sbvs_grant_to_streams(change > 0 ? &grant->ring : NULL, node, change);
+	} else {
 		spin_lock(&ledgers_lock);
-		bandwidth->ledger->reserved += wire_bits_per_s(&rate) - bandwidth->bits_per_s;
+		change = min_t(s64, wanted - hold->amount, left_of(ledger));
+		ledger->reserved += change;
 		spin_unlock(&ledgers_lock);
-		bandwidth->bits_per_s = wire_bits_per_s(&rate);
 	}
+	hold->amount += change;
+}
+
+u64 sbvs_bandwidth_capacity(const struct sbvs_device *device)
+{
+	return device->node ? sbvs_node_params(device->node).rate_kbps :
+			      READ_ONCE(device->ledger->speed);
+}
+
+int sbvs_bandwidth_refuse(const struct sbvs_bandwidth *bandwidth, u64 needed, u64 left,
+			  struct sbvs_reason *reason)
+{
+	struct sbvs_ring_params params;
+
+	if (!bandwidth->device.node)
+		return sbvs_refuse(reason, -ENOSPC,
+				   "not enough bandwidth on %s: it needs %llu kb/s, and %llu of %llu kb/s are left",
+				   bandwidth->name, needed, left,
+				   sbvs_bandwidth_capacity(&bandwidth->device));
+	params = sbvs_node_params(bandwidth->device.node);
+	return sbvs_refuse(reason, -ENOSPC,
+			   "not enough bandwidth on %s: it needs %llu us of each %u us token cycle, and %llu us are left",
+			   bandwidth->name,
+			   DIV_ROUND_UP_ULL(ring_ns(&params, needed), NSEC_PER_USEC),
+			   params.cycle_us, div_u64(ring_ns(&params, left), NSEC_PER_USEC));
 }
 
 int sbvs_bandwidth_negotiate(sbvs_attempt_t *attempt, void *context, struct sbvs_reason *reason)

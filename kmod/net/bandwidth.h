@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Reserves a stream's bandwidth on the network device that it leaves by. */
+/* Reserves bandwidth on the network device that a stream leaves by. Rates are in kb/s. */
 #ifndef _SBVS_NET_BANDWIDTH_H
 #define _SBVS_NET_BANDWIDTH_H
 
@@ -11,28 +11,26 @@ struct dst_entry;
 struct net;
 struct sock;
 
-/* What a stream sends at most. */
-struct sbvs_traffic {
-	u64 bytes_per_s;	/* of payload */
-	u32 datagrams_per_s;
-	u32 burst_us;		/* the rate holds over this long, but not within it */
+/* A device that limits its streams. With neither member, it limits nothing. */
+struct sbvs_device {
+	struct sbvs_node *node;			/* if it runs RETHER */
+	struct sbvs_device_ledger *ledger;	/* if it does not, and has a speed */
 };
 
-/* One stream's bandwidth. With neither @ring nor @ledger, the device limits nothing. */
+/* One stream's way onto its device, which it keeps from being freed. */
 struct sbvs_bandwidth {
-	struct sbvs_ring_account *ring;		/* if the device runs RETHER */
-	struct sbvs_device_ledger *ledger;	/* if it does not, and has a speed */
-	u64 bits_per_s;				/* in @ledger */
+	struct sbvs_device device;
+	struct sbvs_ring_account *ring;		/* its queue, on a ring */
 	const struct sock *sk;
-	u32 header_size;			/* of a datagram, from IP's inwards */
+	u32 framing;				/* what a datagram gains on the wire */
 	char name[IFNAMSIZ];
 };
 
-/* Whether the device sends only while it holds a token. */
-static inline bool sbvs_bandwidth_needs_token(const struct sbvs_bandwidth *bandwidth)
-{
-	return bandwidth->ring;
-}
+/* What one array's streams have of a device, between them. It must not outlast them. */
+struct sbvs_bandwidth_hold {
+	struct sbvs_device device;
+	u64 amount;				/* kb/s, or ns of each token cycle */
+};
 
 /* What streams have of one ordinary device. */
 struct sbvs_bandwidth_use {
@@ -49,11 +47,12 @@ bool sbvs_bandwidth_use_from(struct net *net, long ifindex, struct sbvs_bandwidt
 /* Finds out what limits @dst, which may be NULL. Takes the RTNL lock. */
 int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
 			const struct sock *sk, u32 header_size);
-
-/* Releases what it holds. Never waits for the token. */
+/* Never waits for the token. */
 void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth);
+/* On a ring, gives the stream a queue that is sure of @mean, and holds @burst_us of @peak. */
+void sbvs_bandwidth_set_queue(struct sbvs_bandwidth *bandwidth, u32 mean, u32 peak, u32 burst_us);
 
-/* What the network has granted so far, during one call of sbvs_bandwidth_negotiate(). */
+/* What a ring has granted so far, during one call of sbvs_bandwidth_negotiate(). */
 struct sbvs_bandwidth_grant;
 
 typedef int sbvs_attempt_t(void *context, struct sbvs_bandwidth_grant *grant,
@@ -61,24 +60,27 @@ typedef int sbvs_attempt_t(void *context, struct sbvs_bandwidth_grant *grant,
 
 /*
  * Admission runs under a lock that must not wait for a RETHER token. So it is
- * written as an @attempt:
- *
- *	lock();
- *	err = sbvs_bandwidth_check(..., grant, reason) ?: admit_the_rest();
- *	if (!err)
- *		sbvs_bandwidth_set(..., grant);
- *	unlock();
- *
- * When that returns the check's -EAGAIN, this waits for the token and calls it
- * again. Returns the last attempt's result, or why no token came. The attempt's
- * lock serialises each check and set with all others.
+ * written as an @attempt, which gives up when sbvs_bandwidth_ask() returns
+ * -EAGAIN. This then waits for the token, and calls it again. Returns the last
+ * attempt's result, or why no token came.
  */
 int sbvs_bandwidth_negotiate(sbvs_attempt_t *attempt, void *context, struct sbvs_reason *reason);
 
-/* Whether @traffic may replace what is reserved: 0, -ENOSPC or -EAGAIN. It reserves nothing. */
-int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			 struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason);
-void sbvs_bandwidth_set(struct sbvs_bandwidth *bandwidth, const struct sbvs_traffic *traffic,
-			struct sbvs_bandwidth_grant *grant);
+/* In these, @grant may be NULL, and then a ring gives nothing more. */
+
+/* Returns 0 once the supply is @wanted, or as near to that as the ring allows. */
+int sbvs_bandwidth_ask(const struct sbvs_bandwidth_hold *hold, u64 wanted,
+		       struct sbvs_bandwidth_grant *grant);
+/* What @hold has, and what it could have at once. */
+u64 sbvs_bandwidth_held(const struct sbvs_bandwidth_hold *hold);
+u64 sbvs_bandwidth_supply(const struct sbvs_bandwidth_hold *hold,
+			  const struct sbvs_bandwidth_grant *grant);
+/* Makes it @wanted, or as much of that as the supply allows. */
+void sbvs_bandwidth_resize(struct sbvs_bandwidth_hold *hold, u64 wanted,
+			   struct sbvs_bandwidth_grant *grant);
+
+u64 sbvs_bandwidth_capacity(const struct sbvs_device *device);
+int sbvs_bandwidth_refuse(const struct sbvs_bandwidth *bandwidth, u64 needed, u64 left,
+			  struct sbvs_reason *reason);
 
 #endif /* _SBVS_NET_BANDWIDTH_H */

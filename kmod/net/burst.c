@@ -5,6 +5,7 @@
  * a fragment apart.
  */
 
+#include <linux/moduleparam.h>
 #include <net/sock.h>
 
 #include "burst.h"
@@ -16,6 +17,10 @@
 
 /* Whole cache lines, so that the next head is aligned as this one is. */
 #define SCRATCH_SIZE	(HEAD_SIZE + SKB_DATA_ALIGN(MAX_SKB_FRAGS / 2 * SBVS_FRAMED_RTP_SIZE))
+
+unsigned int sbvs_burst_datagrams = 8;
+module_param_named(burst_datagrams, sbvs_burst_datagrams, uint, 0644);
+MODULE_PARM_DESC(burst_datagrams, "Most that a UDP stream sends back to back (default 8; 0: any)");
 
 void sbvs_burst_flush(struct sbvs_burst *burst)
 {
@@ -32,9 +37,9 @@ void sbvs_burst_flush(struct sbvs_burst *burst)
 
 	if (unlikely(sender->link))
 		sbvs_link_send(sender->link, skb);
-	else if (!sbvs_udp_send(&sender->udp, skb, burst->segments,
-				sender->header_size + burst->segment_size))
-		sender->stats.dropped += burst->segments;
+	else
+		sender->stats.dropped += sbvs_udp_send(&sender->udp, skb, burst->segments,
+						       sender->header_size + burst->segment_size);
 }
 
 /* With its head in the scratch page, which saves one of alloc_skb()'s two allocations. */
@@ -68,6 +73,7 @@ static bool start_skb(struct sbvs_burst *burst, u32 size)
 		sender->unroutable = !burst->segments_left;
 		if (sender->unroutable)
 			return false;
+		burst->segments_left = min(burst->segments_left, burst->quota ?: 1);
 	}
 	burst->segments = 0;
 	burst->bytes = 0;
@@ -161,8 +167,6 @@ fill_skb(struct sbvs_burst *burst, const struct sbvs_slice_desc *desc, u64 start
 	/* Segmentation cuts at equal sizes, so only an skb's last datagram may be short. */
 	if (header_size != SBVS_FRAMED_RTP_SIZE && unlikely(size < burst->segment_size))
 		burst->segments_left = 1;
-	if (unlikely(burst->segments_left == 1))
-		end = frag;
 
 	/*
 	 * A header in the skb's head saves a fragment. Not on a link, where linear means
@@ -193,11 +197,10 @@ fill_skb(struct sbvs_burst *burst, const struct sbvs_slice_desc *desc, u64 start
 		if ((s32)sbvs_desc_due(desc) > until_us || desc->size != size ||
 		    (desc->slice.flags & SBVS_SLICE_ENTRY) || frag + desc->nr_frags >= end)
 			break;
-		/* With headers, the fragments run out first. */
+		if (count == burst->segments_left)
+			break;
 		if (header_size)
 			header = attach_header(frag++, &headers, header_size);
-		else if (count == burst->segments_left)
-			break;
 	}
 
 	shinfo->nr_frags = frag - shinfo->frags;
@@ -205,6 +208,7 @@ fill_skb(struct sbvs_burst *burst, const struct sbvs_slice_desc *desc, u64 start
 	burst->sender->rtp.seq = rtp.seq;
 	burst->segments += count;
 	burst->segments_left -= count;
+	burst->quota -= min(burst->quota, count);
 	burst->bytes += count * size;
 	return desc;
 }
@@ -214,7 +218,6 @@ const struct sbvs_slice_desc *sbvs_burst_add(struct sbvs_burst *burst,
 					     u64 start_us, s32 until_us)
 {
 	BUILD_BUG_ON(2 * SBVS_MAX_DATAGRAM_SLICES >= MAX_SKB_FRAGS);
-	BUILD_BUG_ON(MAX_SKB_FRAGS / 2 >= SBVS_UDP_MAX_SEGMENTS);
 
 	if (burst->skb && !fits(burst, desc))
 		sbvs_burst_flush(burst);

@@ -11,11 +11,20 @@ struct sbvs_burst {
 	struct sbvs_sender *sender;
 	struct page_frag *scratch;	/* has room for all the headers that @skb can take */
 	struct sk_buff *skb;		/* being filled, or NULL */
+	u32 quota;			/* how many more datagrams it may have */
 	u32 segments;
 	u32 segments_left;
 	u32 segment_size;		/* without the header */
 	u32 bytes;			/* likewise */
 };
+
+extern unsigned int sbvs_burst_datagrams;
+
+/* The most datagrams that @sender sends back to back. TCP has its own limits. */
+static inline u32 sbvs_burst_limit(const struct sbvs_sender *sender)
+{
+	return (sender->link ? 0 : READ_ONCE(sbvs_burst_datagrams)) ?: U32_MAX;
+}
 
 static inline struct sbvs_burst sbvs_burst_begin(struct sbvs_sender *sender,
 						 struct page_frag *scratch)
@@ -23,6 +32,7 @@ static inline struct sbvs_burst sbvs_burst_begin(struct sbvs_sender *sender,
 	return (struct sbvs_burst){
 		.sender = sender,
 		.scratch = sender->link ? &sender->scratch : scratch,
+		.quota = sbvs_burst_limit(sender),
 	};
 }
 

@@ -1,28 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * One real-time thread for each CPU runs the streams that are due, and looks at
- * no others. The network cycle is divided into slots of a millisecond and the
- * streams are dealt over them, so that their bursts do not all meet on the wire
- * and a thread wakes at most once a slot.
+ * One real-time thread for each CPU that is not isolated runs the streams that
+ * are due, and looks at no others. The network cycle is divided into slots of a
+ * millisecond and the streams are dealt over them, so that their bursts do not
+ * all meet on the wire and a thread seldom wakes more than once a slot.
  */
 
 #include <linux/kthread.h>
 #include <linux/mm.h>
 #include <linux/moduleparam.h>
 #include <linux/sched.h>
-#include <linux/slab.h>
+#include <linux/sched/isolation.h>
 
+#include "lib/alloc.h"
 #include "pacer.h"
 
 #define SLOT_US		1000
-#define MAX_SLOTS	50
 
 /* A wake-up costs as much as two streams' bursts, so a light load keeps to a few slots. */
 #define FAVOURED_EVERY	5
 #define HEAD_START	64
 
+/* Up to 70 Mb/s, a stream's ticks are halved no more often than this. */
+#define USUAL_HALVINGS	4
+
 /* The most streams that are run before the lock is dropped and the clock is read again. */
 #define MAX_RUNS	8
+
+/* A pacer that is busier than this gives up its priority, or it would starve those who feed it. */
+#define BUSY_PERCENT	85
+#define BUSY_WINDOW_NS	(50 * NSEC_PER_MSEC)
 
 unsigned int sbvs_net_cycle_us = 20000;
 module_param_named(net_cycle_us, sbvs_net_cycle_us, uint, 0444);
@@ -37,19 +44,28 @@ struct sbvs_pacer {
 	struct sbvs_paced *leader;	/* queued, and likely to have the next one's tick */
 	struct page_frag scratch;
 	struct task_struct *thread;
-	unsigned int nr_attached;
+	u64 weight;			/* of its streams; under attach_lock */
+
+	/* The thread's own. */
+	s64 window_start_ns;
+	u64 window_runtime_ns;
+	bool yielding;
 } ____cacheline_aligned;
 
 static struct sbvs_pacer *pacers;
 static unsigned int nr_pacers;
-static unsigned int slot_users[MAX_SLOTS];
+
+/* Protects all struct sbvs_slots, and the pacers' weights. */
+static DEFINE_SPINLOCK(attach_lock);
+static struct sbvs_slots slots;
 
 s64 sbvs_paced_tick(const struct sbvs_paced *paced, s64 when)
 {
-	u32 cycle = sbvs_net_cycle_ns(), past;
+	u32 period = sbvs_net_cycle_ns() >> paced->halvings, past;
 
-	div_u64_rem(when + cycle - paced->slot * SLOT_US * NSEC_PER_USEC, cycle, &past);
-	return past ? when + cycle - past : when;
+	div_u64_rem(when + sbvs_net_cycle_ns() - paced->slot * SLOT_US * NSEC_PER_USEC, period,
+		    &past);
+	return past ? when + period - past : when;
 }
 
 static void dequeue(struct sbvs_pacer *pacer, struct sbvs_paced *paced)
@@ -100,15 +116,15 @@ static void requeue(struct sbvs_pacer *pacer, struct sbvs_paced *paced, s64 next
 		return;
 	paced->node.expires = sbvs_paced_tick(paced, max(next, now + 1));
 	timerqueue_add(&pacer->queue, &paced->node);
-	if (paced->node.expires <= now + sbvs_net_cycle_ns())
+	if (paced->node.expires <= now + (sbvs_net_cycle_ns() >> paced->halvings))
 		pacer->leader = paced;
 }
 
 /* Whether @paced is next due at its leader's tick, which is the first of its slot after now. */
 static bool follows(const struct sbvs_paced *paced, const struct sbvs_paced *leader, s64 next)
 {
-	return leader && leader->slot == paced->slot && next > SBVS_PACE_AGAIN &&
-	       next <= leader->node.expires;
+	return leader && leader->slot == paced->slot && leader->halvings == paced->halvings &&
+	       next > SBVS_PACE_AGAIN && next <= leader->node.expires;
 }
 
 /* Runs those that are due for as long as they go on with the leader. */
@@ -137,6 +153,21 @@ static void run_some(struct sbvs_pacer *pacer, s64 now)
 		requeue(pacer, stray, next, now);
 }
 
+static void check_priority(struct sbvs_pacer *pacer, s64 now)
+{
+	u64 runtime_ns = current->se.sum_exec_runtime;
+	bool busy = (runtime_ns - pacer->window_runtime_ns) * 100 >
+		    (now - pacer->window_start_ns) * BUSY_PERCENT;
+
+	if (busy && !pacer->yielding)
+		sched_set_normal(current, MIN_NICE);
+	else if (!busy && pacer->yielding)
+		sched_set_fifo(current);
+	pacer->yielding = busy;
+	pacer->window_start_ns = now;
+	pacer->window_runtime_ns = runtime_ns;
+}
+
 static int pace(void *data)
 {
 	struct sbvs_pacer *pacer = data;
@@ -150,6 +181,8 @@ static int pace(void *data)
 		if (!list_empty(&pacer->due)) {
 			run_some(pacer, now);
 			spin_unlock_bh(&pacer->lock);
+			if (unlikely(now - pacer->window_start_ns >= BUSY_WINDOW_NS))
+				check_priority(pacer, now);
 			cond_resched();
 			continue;
 		}
@@ -197,36 +230,90 @@ void sbvs_paced_stop(struct sbvs_paced *paced)
 	spin_unlock_bh(&paced->pacer->lock);
 }
 
-static unsigned int slot_load(unsigned int slot, bool evenly)
+/* How often their ticks would come close, more so at the rates that most streams tick at. */
+static u32 closeness(unsigned int slot, unsigned int other)
 {
-	return slot_users[slot] + (!evenly && slot % FAVOURED_EVERY ? HEAD_START : 0);
+	u32 apart_us = abs((int)slot - (int)other) * SLOT_US, score = 0, halvings;
+
+	for (halvings = 0; halvings <= USUAL_HALVINGS; halvings++) {
+		u32 period_us = sbvs_net_cycle_us >> halvings, gap_us = apart_us % period_us;
+
+		gap_us = min(gap_us, period_us - gap_us);
+		if (gap_us < min_t(u32, SLOT_US, period_us / 3))
+			score += BIT(USUAL_HALVINGS - halvings);
+	}
+	return score;
 }
 
-void sbvs_paced_attach(struct sbvs_paced *paced, bool evenly)
+/* Lower is better. The streams to its own address count before all others. */
+static u64 slot_load(unsigned int slot, const struct sbvs_slots *neighbours, bool evenly)
 {
+	unsigned int i;
+	u64 met = 0;
+
+	for (i = 0; neighbours->total && i < sbvs_net_cycle_us / SLOT_US; i++)
+		met += neighbours->users[i] ? neighbours->users[i] * closeness(slot, i) : 0;
+	return met << 32 |
+	       (slots.users[slot] + (!evenly && slot % FAVOURED_EVERY ? HEAD_START : 0));
+}
+
+static void count_in(struct sbvs_paced *paced, struct sbvs_slots *neighbours, int count)
+{
+	slots.users[paced->slot] += count;
+	neighbours->users[paced->slot] += count;
+	WRITE_ONCE(neighbours->total, neighbours->total + count);
+	paced->pacer->weight += (u64)paced->weight * count;
+}
+
+void sbvs_paced_attach(struct sbvs_paced *paced, struct sbvs_slots *neighbours, u32 weight,
+		       bool evenly)
+{
+	u64 least = U64_MAX;
 	unsigned int i;
 
 	timerqueue_init(&paced->node);
 	INIT_LIST_HEAD(&paced->peers);
-	paced->slot = 0;
-	for (i = 1; i < sbvs_net_cycle_us / SLOT_US; i++) {
-		if (slot_load(i, evenly) < slot_load(paced->slot, evenly))
-			paced->slot = i;
-	}
+	paced->weight = weight;
 	paced->pacer = &pacers[0];
+
+	spin_lock(&attach_lock);
+	for (i = 0; i < sbvs_net_cycle_us / SLOT_US; i++) {
+		u64 load = slot_load(i, neighbours, evenly);
+
+		if (load < least) {
+			least = load;
+			paced->slot = i;
+		}
+	}
 	for (i = 1; i < nr_pacers; i++) {
-		if (pacers[i].nr_attached < paced->pacer->nr_attached)
+		if (pacers[i].weight < paced->pacer->weight)
 			paced->pacer = &pacers[i];
 	}
-	slot_users[paced->slot]++;
-	paced->pacer->nr_attached++;
+	count_in(paced, neighbours, 1);
+	spin_unlock(&attach_lock);
 }
 
-void sbvs_paced_detach(struct sbvs_paced *paced)
+void sbvs_paced_detach(struct sbvs_paced *paced, struct sbvs_slots *neighbours)
 {
 	sbvs_paced_stop(paced);
-	slot_users[paced->slot]--;
-	paced->pacer->nr_attached--;
+	spin_lock(&attach_lock);
+	count_in(paced, neighbours, -1);
+	spin_unlock(&attach_lock);
+}
+
+unsigned int sbvs_nr_pacers(void)
+{
+	return nr_pacers;
+}
+
+u64 sbvs_pacers_runtime_ns(void)
+{
+	u64 runtime_ns = 0;
+	unsigned int i;
+
+	for (i = 0; i < nr_pacers; i++)
+		runtime_ns += READ_ONCE(pacers[i].thread->se.sum_exec_runtime);
+	return runtime_ns;
 }
 
 /* The CPU is only a preference: a pacer whose CPU goes offline carries on elsewhere. */
@@ -253,16 +340,16 @@ int sbvs_pacers_init(void)
 	unsigned int cpu;
 	int err;
 
-	if (sbvs_net_cycle_us < SLOT_US || sbvs_net_cycle_us > MAX_SLOTS * SLOT_US) {
-		pr_err("net_cycle_us must be from %u to %u\n", SLOT_US, MAX_SLOTS * SLOT_US);
+	if (sbvs_net_cycle_us < SLOT_US || sbvs_net_cycle_us > SBVS_MAX_SLOTS * SLOT_US) {
+		pr_err("net_cycle_us must be from %u to %u\n", SLOT_US, SBVS_MAX_SLOTS * SLOT_US);
 		return -EINVAL;
 	}
 
-	pacers = kcalloc(nr_cpu_ids, sizeof(*pacers), GFP_KERNEL);
+	pacers = kcalloc(nr_cpu_ids, sizeof(*pacers), SBVS_GFP);
 	if (!pacers)
 		return -ENOMEM;
 
-	for_each_online_cpu(cpu) {
+	for_each_cpu_and(cpu, cpu_online_mask, housekeeping_cpumask(HK_TYPE_DOMAIN)) {
 		err = add_pacer(cpu);
 		if (err) {
 			sbvs_pacers_exit();

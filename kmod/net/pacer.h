@@ -10,12 +10,24 @@
 #define SBVS_PACE_STOP	0	/* until sbvs_paced_start() */
 #define SBVS_PACE_AGAIN	1	/* as soon as the others that are due have run */
 
-/* Something that is run at ticks of its own, a network cycle apart. */
+#define SBVS_MAX_SLOTS	50
+/* A stream ticks at most 2 to this power times in a network cycle. */
+#define SBVS_MAX_HALVINGS 8
+
+/* How many streams tick in each millisecond of the network cycle. */
+struct sbvs_slots {
+	u32 users[SBVS_MAX_SLOTS];
+	u32 total;
+};
+
+/* Something that is run at ticks of its own, a network cycle apart or a fraction of one. */
 struct sbvs_paced {
 	struct timerqueue_node node;
 	struct list_head peers;		/* those with the same tick, or the pacer's that are due */
 	struct sbvs_pacer *pacer;
-	u32 slot;
+	u16 slot;
+	u16 halvings;			/* of the time between its ticks; a run may change it */
+	u32 weight;
 
 	/* Called under the pacer's lock and RCU's. @scratch is the pacer's, for packet headers. */
 	s64 (*run)(struct sbvs_paced *paced, s64 now, struct page_frag *scratch);
@@ -31,12 +43,17 @@ static inline u32 sbvs_net_cycle_ns(void)
 	return sbvs_net_cycle_us * NSEC_PER_USEC;
 }
 
+unsigned int sbvs_nr_pacers(void);
+u64 sbvs_pacers_runtime_ns(void);
+
 /*
- * Takes the least used CPU and slot; without @evenly, one of a few slots
- * while the load is light. The caller serialises these two.
+ * Takes the CPU with the least @weight, and a slot that is as far as may be from
+ * the @neighbours', which it joins. Without @evenly it keeps to a few slots while
+ * the load is light.
  */
-void sbvs_paced_attach(struct sbvs_paced *paced, bool evenly);
-void sbvs_paced_detach(struct sbvs_paced *paced);
+void sbvs_paced_attach(struct sbvs_paced *paced, struct sbvs_slots *neighbours, u32 weight,
+		       bool evenly);
+void sbvs_paced_detach(struct sbvs_paced *paced, struct sbvs_slots *neighbours);
 
 /* Runs a stopped @paced at its first tick from @when. */
 void sbvs_paced_start(struct sbvs_paced *paced, s64 when);

@@ -9,12 +9,15 @@
 
 #define TCP_HEADERS 72	/* with IPv6's, and timestamps */
 
-static void describe(struct sbvs_sender *sender, struct socket *socket)
+static int find_address(struct sbvs_sender *sender)
 {
-	struct sockaddr_storage peer;
+	struct socket *socket = sender->link ? sbvs_link_socket(sender->link) : sender->udp.socket;
+	struct sockaddr_storage address = {};
 
-	if (kernel_getpeername(socket, (struct sockaddr *)&peer) > 0)
-		snprintf(sender->destination, sizeof(sender->destination), "%pISpc", &peer);
+	if (kernel_getpeername(socket, (struct sockaddr *)&address) > 0)
+		snprintf(sender->destination, sizeof(sender->destination), "%pISpc", &address);
+	sender->address = sbvs_address_get(sock_net(socket->sk), &address);
+	return sender->address ? 0 : -ENOMEM;
 }
 
 static int open_link(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
@@ -26,7 +29,6 @@ static int open_link(struct sbvs_sender *sender, const struct sbvs_stream_args *
 	}
 	sender->header_size = SBVS_FRAMED_RTP_SIZE;
 	sender->rtp.channel = args->channel;
-	describe(sender, sbvs_link_socket(sender->link));
 	return 0;
 }
 
@@ -57,8 +59,6 @@ static int open_socket(struct sbvs_sender *sender, const struct sbvs_stream_args
 		       sbvs_refuse(reason, -ENOTSOCK, "the destination is not a socket or a link");
 	if (err)
 		fput(file);
-	else
-		describe(sender, socket);
 	return err;
 }
 
@@ -89,7 +89,7 @@ int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *
 
 	if (err)
 		return err;
-	err = open_bandwidth(sender);
+	err = find_address(sender) ?: open_bandwidth(sender);
 	if (err)
 		sbvs_sender_close(sender);
 	return err;
@@ -98,6 +98,8 @@ int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *
 void sbvs_sender_close(struct sbvs_sender *sender)
 {
 	sbvs_bandwidth_close(&sender->bandwidth);
+	if (sender->address)
+		sbvs_address_put(sender->address);
 	if (sender->scratch.page)
 		put_page(sender->scratch.page);
 	if (sender->link)

@@ -6,6 +6,7 @@
 #include <linux/inet.h>
 
 #include "bandwidth.h"
+#include "address.h"
 #include "rtp.h"
 #include "tcp_link.h"
 #include "udp.h"
@@ -31,13 +32,20 @@ struct sbvs_sender {
 	/* For headers on a link. A stuck viewer would otherwise pin a shared page for each. */
 	struct page_frag scratch;
 	char destination[SBVS_DESTINATION_SIZE];
+	struct sbvs_address *address;
 	struct sbvs_bandwidth bandwidth;
 };
 
 /* @sender is zeroed. May wait for the socket's lock and the RTNL lock. */
 int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *args,
 		     struct sbvs_reason *reason);
+/* @sender may be freed after an RCU grace period. So it may after a failure to open it. */
 void sbvs_sender_close(struct sbvs_sender *sender);
+
+static inline u64 sbvs_sender_dropped(const struct sbvs_sender *sender)
+{
+	return sender->stats.dropped + atomic_long_read(&sender->udp.drops.count);
+}
 
 static inline bool sbvs_sender_full(const struct sbvs_sender *sender)
 {

@@ -15,6 +15,8 @@
 #include <net/tcp.h>
 
 #include "compat.h"
+#include "cpu.h"
+#include "lib/alloc.h"
 #include "tcp_link.h"
 
 /* Of queued skbs' true size. Replies have their own, so a full link can still answer. */
@@ -142,6 +144,7 @@ static void mark_broken(struct sbvs_link *link)
 static void push(struct work_struct *work)
 {
 	struct sbvs_link *link = container_of(work, struct sbvs_link, push);
+	struct sbvs_cpu_timer timer = sbvs_cpu_start();
 	struct sock *sk = link->socket->sk;
 	int err;
 
@@ -151,6 +154,7 @@ static void push(struct work_struct *work)
 	err = send_queued(link, sk);
 	release_sock(sk);
 	tcp_sock_set_cork(sk, false);
+	sbvs_cpu_stop(timer);
 
 	if (err && err != -EAGAIN)
 		mark_broken(link);
@@ -218,7 +222,7 @@ static ssize_t link_write(struct file *file, const char __user *data, size_t siz
 	if (!size)
 		return 0;
 
-	skb = alloc_skb(size, GFP_KERNEL_ACCOUNT);
+	skb = alloc_skb(size, SBVS_GFP_ACCOUNT);
 	if (!skb)
 		return -ENOMEM;
 	if (copy_from_user(skb_put(skb, size), data, size)) {
@@ -282,7 +286,7 @@ int sbvs_link_create(int fd, struct sbvs_reason *reason)
 		return sbvs_refuse(reason, ret, "descriptor %d is not a socket", fd);
 
 	ret = check_socket(socket->sk, reason);
-	link = ret ? NULL : kzalloc(sizeof(*link), GFP_KERNEL_ACCOUNT);
+	link = ret ? NULL : kzalloc(sizeof(*link), SBVS_GFP_ACCOUNT);
 	if (!link) {
 		sockfd_put(socket);
 		return ret ?: -ENOMEM;

@@ -41,6 +41,7 @@ int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_reaso
 		udp->priority = READ_ONCE(sk->sk_priority);
 		udp->family = family_of(sk);
 		udp->family->copy_flow(udp, sk);
+		sbvs_drops_watch(&udp->drops, sk);
 	} else {
 		err = sbvs_refuse(reason, -ENOTCONN, "the destination socket is not connected");
 	}
@@ -50,6 +51,7 @@ int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_reaso
 
 void sbvs_udp_close(struct sbvs_udp *udp)
 {
+	sbvs_drops_unwatch(&udp->drops);
 	dst_release(udp->dst);
 	sockfd_put(udp->socket);
 }
@@ -67,16 +69,17 @@ u32 sbvs_udp_prepare(struct sbvs_udp *udp)
 	return dst_xfrm(udp->dst) ? 1 : SBVS_UDP_MAX_SEGMENTS;
 }
 
-bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size)
+u32 sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size)
 {
 	struct skb_shared_info *shinfo = skb_shinfo(skb);
 	struct sock *sk = udp->socket->sk;
 	struct udphdr *header = __skb_push(skb, sizeof(*header));
+	long drops = atomic_long_read(&udp->drops.count);
 	int err;
 
 	if (unlikely(sk_wmem_alloc_get(sk) > MAX_QUEUED)) {
 		kfree_skb(skb);
-		return false;
+		return segments;
 	}
 
 	skb_reset_transport_header(skb);
@@ -97,5 +100,6 @@ bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 
 	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "IPsec takes a reference to the route");
 	skb_dst_set_noref(skb, udp->dst);
 	err = udp->family->output(udp, skb, segments);
-	return !net_xmit_eval(err);
+	return unlikely(net_xmit_eval(err)) && atomic_long_read(&udp->drops.count) == drops ?
+	       segments : 0;
 }

@@ -9,6 +9,7 @@
 #include <linux/udp.h>
 #include <net/flow.h>
 
+#include "drops.h"
 #include "lib/reason.h"
 
 #define SBVS_UDP_HEADROOM (LL_MAX_HEADER + sizeof(struct ipv6hdr) + sizeof(struct udphdr))
@@ -30,6 +31,7 @@ struct sbvs_udp {
 	u8 hop_limit;		/* what that came to when @dst was found */
 	u8 tos;
 	struct flowi flow;
+	struct sbvs_drops drops;
 };
 
 struct sbvs_udp_family {
@@ -45,15 +47,16 @@ extern const struct sbvs_udp_family sbvs_udp6;
 
 /* Takes over the reference to @socket if it succeeds. */
 int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_reason *reason);
+/* @udp may be freed after an RCU grace period. */
 void sbvs_udp_close(struct sbvs_udp *udp);
 
 /* Renews the route. Returns how many datagrams one skb may hold: 0 without a route. */
 u32 sbvs_udp_prepare(struct sbvs_udp *udp);
 
 /*
- * Sends and consumes a prepared @skb of @segments datagrams. Returns false if it was dropped.
- * The caller holds RCU's read lock.
+ * Sends and consumes a prepared @skb of @segments datagrams. Returns how many it
+ * knows to be lost that are not counted in @drops. The caller holds RCU's read lock.
  */
-bool sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size);
+u32 sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size);
 
 #endif /* _SBVS_NET_UDP_H */

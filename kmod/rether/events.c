@@ -5,6 +5,7 @@
 #include <net/sock.h>
 
 #include "events.h"
+#include "lib/alloc.h"
 #include "netlink.h"
 
 static void describe(char *text, size_t size, const struct sbvs_node_event *event)
@@ -34,7 +35,7 @@ static void send_event(struct net *net, const struct net_device *dev,
 		       const struct sbvs_node_event *event)
 {
 	struct genl_family *family = &sbvs_rether_family;
-	struct sk_buff *skb = genlmsg_new(2 * SBVS_WHY_SIZE, GFP_KERNEL);
+	struct sk_buff *skb = genlmsg_new(2 * SBVS_WHY_SIZE, SBVS_GFP);
 	void *header = skb ? genlmsg_put(skb, 0, 0, family, 0, SBVS_RETHER_CMD_EVENT) : NULL;
 	char text[SBVS_WHY_SIZE];
 
@@ -49,7 +50,7 @@ static void send_event(struct net *net, const struct net_device *dev,
 		return;
 	}
 	genlmsg_end(skb, header);
-	genlmsg_multicast_netns(family, net, skb, 0, 0, GFP_KERNEL);
+	genlmsg_multicast_netns(family, net, skb, 0, 0, SBVS_GFP);
 }
 
 void sbvs_rether_broadcast(struct net_device *dev, const struct sbvs_node_event *event)

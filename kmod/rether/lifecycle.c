@@ -5,6 +5,7 @@
 #include <net/sch_generic.h>
 
 #include "events.h"
+#include "lib/alloc.h"
 #include "lifecycle.h"
 #include "rule.h"
 #include "transport.h"
@@ -60,7 +61,7 @@ static void destroy(struct kref *kref)
 
 struct sbvs_node *sbvs_node_create(struct Qdisc *qdisc)
 {
-	struct sbvs_node *node = kvzalloc(sizeof(*node), GFP_KERNEL_ACCOUNT);
+	struct sbvs_node *node = kvzalloc(sizeof(*node), SBVS_GFP_ACCOUNT);
 	struct net_device *dev = qdisc_dev(qdisc);
 	struct sbvs_ring_params params;
 	int err;

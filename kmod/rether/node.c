@@ -22,6 +22,26 @@ void sbvs_node_put(struct sbvs_node *node)
 	kref_put(&node->kref, node->release);
 }
 
+struct sbvs_ring_params sbvs_node_params(struct sbvs_node *node)
+{
+	struct sbvs_ring_params params;
+
+	spin_lock_bh(&node->lock);
+	params = node->ring.params;
+	spin_unlock_bh(&node->lock);
+	return params;
+}
+
+bool sbvs_node_is_retired(struct sbvs_node *node)
+{
+	bool retired;
+
+	spin_lock_bh(&node->lock);
+	retired = !node->qdisc;
+	spin_unlock_bh(&node->lock);
+	return retired;
+}
+
 void sbvs_node_kick(struct sbvs_node *node)
 {
 	lockdep_assert_held(&node->lock);

@@ -22,8 +22,8 @@ struct sbvs_node_event {
  * gone.
  *
  * Lock order: @rules_lock, @request_lock, the qdisc's root lock, @lock. The
- * first two are held while waiting for the token, so never under sbvs_lock or
- * the RTNL lock.
+ * first two are held while waiting for the token, so never under an array's
+ * lock or the RTNL lock.
  */
 struct sbvs_node {
 	/* Protects all below that has no lock of its own. */
@@ -57,6 +57,10 @@ struct sbvs_node {
 };
 
 void sbvs_node_put(struct sbvs_node *node);
+
+/* These two take the node's lock. */
+struct sbvs_ring_params sbvs_node_params(struct sbvs_node *node);
+bool sbvs_node_is_retired(struct sbvs_node *node);
 
 /* Has the qdisc look at the ring again. Under the node's lock. */
 void sbvs_node_kick(struct sbvs_node *node);

@@ -1,18 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Asks the ring for time, and gives what is granted to a flow. */
 
-#include <linux/slab.h>
-
+#include "lib/alloc.h"
 #include "reservation.h"
 
 /* A flow's queue holds its burst, what gathers while a ring recovers, and an offloaded skb. */
 #define SPARE_CYCLES	8
 #define SPARE_PACKETS	64
-
-static s64 cost_of(const struct sbvs_node *node, const struct sbvs_packet_rate *rate)
-{
-	return sbvs_reservation_ns(&node->ring.params, rate->packets_per_s, rate->packet_size);
-}
 
 static void attach_node(struct sbvs_grant *grant, struct sbvs_node *node)
 {
@@ -28,32 +22,25 @@ int sbvs_grant_check(struct sbvs_grant *grant, struct sbvs_node *node,
 		     const struct sbvs_packet_rate *rate, const char *name,
 		     struct sbvs_reason *reason)
 {
-	u32 cycle_us;
-	bool retired;
-	s64 cost;
+	struct sbvs_ring_params params = sbvs_node_params(node);
+	s64 cost = sbvs_reservation_ns(&params, rate->packets_per_s, rate->packet_size);
 
 	attach_node(grant, node);
 	if (!reservation->flow && !grant->spare) {
-		grant->spare = kzalloc(sizeof(*grant->spare), GFP_KERNEL_ACCOUNT);
+		grant->spare = kzalloc(sizeof(*grant->spare), SBVS_GFP_ACCOUNT);
 		if (!grant->spare)
 			return -ENOMEM;
 	}
 
-	spin_lock_bh(&node->lock);
-	cost = cost_of(node, rate);
-	cycle_us = node->ring.params.cycle_us;
-	retired = !node->qdisc;
-	spin_unlock_bh(&node->lock);
-
 	/* A node whose qdisc has gone limits nothing. */
 	grant->lacking_ns = cost - reservation->ns - grant->ns;
-	if (grant->lacking_ns <= 0 || retired)
+	if (grant->lacking_ns <= 0 || sbvs_node_is_retired(node))
 		return 0;
 	if (!grant->refused || grant->lacking_ns <= grant->room_ns)
 		return -EAGAIN;
 	return sbvs_refuse(reason, -ENOSPC,
 			   "not enough bandwidth on %s: it needs %llu us of each %u us token cycle, and %llu us are left",
-			   name, DIV_ROUND_UP_ULL(cost, NSEC_PER_USEC), cycle_us,
+			   name, DIV_ROUND_UP_ULL(cost, NSEC_PER_USEC), params.cycle_us,
 			   div_u64(reservation->ns + grant->ns + grant->room_ns, NSEC_PER_USEC));
 }
 
@@ -163,55 +150,91 @@ void sbvs_grant_release(struct sbvs_grant *grant)
 	*grant = (struct sbvs_grant){};
 }
 
-static void resize(struct sbvs_node *node, struct sbvs_ring_reservation *reservation, s64 ns,
+int sbvs_grant_want(struct sbvs_grant *grant, struct sbvs_node *node, s64 ns)
+{
+	attach_node(grant, node);
+	grant->lacking_ns = ns - grant->ns;
+	if (grant->refused)
+		grant->lacking_ns = min(grant->lacking_ns, grant->room_ns);
+	return grant->lacking_ns > 0 ? -EAGAIN : 0;
+}
+
+void sbvs_grant_to_streams(struct sbvs_grant *grant, struct sbvs_node *node, s64 ns)
+{
+	spin_lock_bh(&node->lock);
+	node->streams_ns += ns;
+	if (ns > 0) {
+		grant->ns -= ns;
+	} else {
+		sbvs_ring_release(&node->ring, -ns);
+		sbvs_node_kick(node);
+	}
+	spin_unlock_bh(&node->lock);
+}
+
+s64 sbvs_flow_limit_ns(const struct sbvs_ring_params *params, s64 ns, u32 burst_us, u32 packet_size)
+{
+	return ns * (SPARE_CYCLES + burst_us / params->cycle_us) +
+	       sbvs_wire_ns(params, SPARE_PACKETS, packet_size);
+}
+
+static void resize(struct sbvs_node *node, struct sbvs_ring_reservation *share, s64 ns,
 		   s64 limit_ns)
 {
-	struct sbvs_flow *flow = reservation->flow;
+	struct sbvs_flow *flow = share->flow;
 
-	if (flow->selector.match == SBVS_MATCH_SOCKET) {
-		node->nr_streams += !!ns - !!reservation->ns;
-		node->streams_ns += ns - reservation->ns;
+	if (flow->selector.match == SBVS_MATCH_SOCKET)
+		node->nr_streams += !!ns - !!share->ns;
+	flow->quantum_ns += ns - share->ns;
+	flow->limit_ns += limit_ns - share->limit_ns;
+	share->ns = ns;
+	share->limit_ns = limit_ns;
+}
+
+void sbvs_ring_share_set(struct sbvs_ring_reservation *share, struct sbvs_node *node,
+			 struct sbvs_flow **spare, struct sbvs_selector selector, s64 ns,
+			 s64 limit_ns)
+{
+	spin_lock_bh(&node->lock);
+	/* Streams on one TCP connection have one flow between them. */
+	share->flow = share->flow ?: sbvs_queue_find(&node->queue, selector);
+	if (!share->flow) {
+		swap(share->flow, *spare);
+		sbvs_queue_add_flow(&node->queue, share->flow, selector);
 	}
-	flow->quantum_ns += ns - reservation->ns;
-	flow->limit_ns += limit_ns - reservation->limit_ns;
-	reservation->ns = ns;
-	reservation->limit_ns = limit_ns;
+	resize(node, share, ns, limit_ns);
+	spin_unlock_bh(&node->lock);
+}
+
+void sbvs_ring_share_release(struct sbvs_ring_reservation *share, struct sbvs_node *node)
+{
+	if (!share->flow)
+		return;
+	spin_lock_bh(&node->lock);
+	resize(node, share, 0, 0);
+	if (!share->flow->quantum_ns)
+		sbvs_queue_remove_flow(&node->queue, share->flow);
+	sbvs_node_kick(node);
+	spin_unlock_bh(&node->lock);
+	share->flow = NULL;
 }
 
 void sbvs_ring_reservation_set(struct sbvs_ring_reservation *reservation, struct sbvs_grant *grant,
 			       struct sbvs_selector selector, const struct sbvs_packet_rate *rate)
 {
-	struct sbvs_node *node = grant->node;
-	const struct sbvs_ring_params *params = &node->ring.params;
-	s64 cost;
+	struct sbvs_ring_params params = sbvs_node_params(grant->node);
+	s64 cost = sbvs_reservation_ns(&params, rate->packets_per_s, rate->packet_size);
 
-	spin_lock_bh(&node->lock);
-	/* Streams on one TCP connection have one flow between them. */
-	reservation->flow = reservation->flow ?: sbvs_queue_find(&node->queue, selector);
-	if (!reservation->flow) {
-		swap(reservation->flow, grant->spare);
-		sbvs_queue_add_flow(&node->queue, reservation->flow, selector);
-	}
-
-	cost = cost_of(node, rate);
 	grant->ns -= cost - reservation->ns;
-	resize(node, reservation, cost, cost * (SPARE_CYCLES + rate->burst_us / params->cycle_us) +
-					sbvs_wire_ns(params, SPARE_PACKETS, rate->packet_size));
-	spin_unlock_bh(&node->lock);
+	sbvs_ring_share_set(reservation, grant->node, &grant->spare, selector, cost,
+			    sbvs_flow_limit_ns(&params, cost, rate->burst_us, rate->packet_size));
 }
 
 void sbvs_ring_reservation_release(struct sbvs_ring_reservation *reservation,
 				   struct sbvs_node *node)
 {
-	if (!reservation->flow)
-		return;
-
 	spin_lock_bh(&node->lock);
 	sbvs_ring_release(&node->ring, reservation->ns);
-	resize(node, reservation, 0, 0);
-	if (!reservation->flow->quantum_ns)
-		sbvs_queue_remove_flow(&node->queue, reservation->flow);
-	sbvs_node_kick(node);
 	spin_unlock_bh(&node->lock);
-	reservation->flow = NULL;
+	sbvs_ring_share_release(reservation, node);
 }

@@ -53,6 +53,23 @@ bool sbvs_grant_wait(struct sbvs_grant *grant, int *err, struct sbvs_reason *rea
 /* Gives back what is left. */
 void sbvs_grant_release(struct sbvs_grant *grant);
 
+/* The same as a check, for @ns more or as much of that as the ring has. It never refuses. */
+int sbvs_grant_want(struct sbvs_grant *grant, struct sbvs_node *node, s64 ns);
+/*
+ * The server's streams have their time between them. This gives them @ns of
+ * @grant, or with a negative @ns gives theirs back to the ring.
+ */
+void sbvs_grant_to_streams(struct sbvs_grant *grant, struct sbvs_node *node, s64 ns);
+
+/* How long a queue may be, for a flow of @ns in each cycle. */
+s64 sbvs_flow_limit_ns(const struct sbvs_ring_params *params, s64 ns, u32 burst_us,
+		       u32 packet_size);
+/* Gives a flow time that is promised already. It takes *@spare if there is no such flow yet. */
+void sbvs_ring_share_set(struct sbvs_ring_reservation *share, struct sbvs_node *node,
+			 struct sbvs_flow **spare, struct sbvs_selector selector, s64 ns,
+			 s64 limit_ns);
+void sbvs_ring_share_release(struct sbvs_ring_reservation *share, struct sbvs_node *node);
+
 /* Follows a check that passed, and cannot fail. */
 void sbvs_ring_reservation_set(struct sbvs_ring_reservation *reservation, struct sbvs_grant *grant,
 			       struct sbvs_selector selector, const struct sbvs_packet_rate *rate);

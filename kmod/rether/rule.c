@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reservations for other programs than the server. */
 
-#include <linux/slab.h>
-
+#include "lib/alloc.h"
 #include "rule.h"
 
 #define MAX_RULES 1024
@@ -53,13 +52,13 @@ static int reserve(struct sbvs_node *node, struct sbvs_rule *rule, const struct 
 static int add(struct sbvs_node *node, const struct sbvs_rule *wanted, const char *name,
 	       struct sbvs_reason *reason)
 {
-	struct sbvs_rule *rule = kzalloc(sizeof(*rule), GFP_KERNEL_ACCOUNT);
+	struct sbvs_rule *rule = kzalloc(sizeof(*rule), SBVS_GFP_ACCOUNT);
 	u32 id;
 	int err;
 
 	if (!rule)
 		return -ENOMEM;
-	err = xa_alloc(&node->rules, &id, rule, XA_LIMIT(0, MAX_RULES - 1), GFP_KERNEL_ACCOUNT);
+	err = xa_alloc(&node->rules, &id, rule, XA_LIMIT(0, MAX_RULES - 1), SBVS_GFP_ACCOUNT);
 	if (err) {
 		kfree(rule);
 		if (err != -EBUSY)

@@ -1,56 +1,63 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Runs the pacers' deferred work, one item for each time that it takes sbvs_lock. */
+/* Runs an array's deferred work, one item for each time that it takes the lock. */
 
-#include <linux/spinlock.h>
+#include <linux/sched.h>
 
 #include "deferred.h"
 #include "lib/workqueue.h"
-#include "lock.h"
 
-/* Protects the list. An item that is taken off it stays alive while sbvs_lock is held. */
-static DEFINE_SPINLOCK(deferred_lock);
-static LIST_HEAD(deferred);
-
-static struct sbvs_deferred *take_next(void)
+static struct sbvs_deferred *take_next(struct sbvs_worker *worker)
 {
 	struct sbvs_deferred *item;
 
-	spin_lock_bh(&deferred_lock);
-	item = list_first_entry_or_null(&deferred, struct sbvs_deferred, node);
+	spin_lock_bh(&worker->items_lock);
+	item = list_first_entry_or_null(&worker->items, struct sbvs_deferred, node);
 	if (item)
 		list_del_init(&item->node);
-	spin_unlock_bh(&deferred_lock);
+	spin_unlock_bh(&worker->items_lock);
 	return item;
 }
 
-static void run_deferred(struct work_struct *work)
+static void run_items(struct work_struct *work)
 {
+	struct sbvs_worker *worker = container_of(work, struct sbvs_worker, work);
 	struct sbvs_deferred *item;
 
-	do {
-		mutex_lock(&sbvs_lock);
-		item = take_next();
-		if (item)
-			item->func(item);
-		mutex_unlock(&sbvs_lock);
+	while ((item = take_next(worker))) {
+		mutex_lock(worker->lock);
+		item->func(item);
+		mutex_unlock(worker->lock);
 		cond_resched();
-	} while (item);
+	}
 }
 
-static DECLARE_WORK(deferred_work, run_deferred);
+void sbvs_worker_init(struct sbvs_worker *worker, struct mutex *lock)
+{
+	worker->lock = lock;
+	spin_lock_init(&worker->items_lock);
+	INIT_LIST_HEAD(&worker->items);
+	INIT_WORK(&worker->work, run_items);
+}
+
+void sbvs_worker_destroy(struct sbvs_worker *worker)
+{
+	cancel_work_sync(&worker->work);
+}
 
 void sbvs_deferred_queue(struct sbvs_deferred *item)
 {
-	spin_lock(&deferred_lock);
+	struct sbvs_worker *worker = item->worker;
+
+	spin_lock_bh(&worker->items_lock);
 	if (list_empty(&item->node))
-		list_add_tail(&item->node, &deferred);
-	spin_unlock(&deferred_lock);
-	queue_work(sbvs_wq, &deferred_work);
+		list_add_tail(&item->node, &worker->items);
+	spin_unlock_bh(&worker->items_lock);
+	queue_work(sbvs_wq, &worker->work);
 }
 
 void sbvs_deferred_cancel(struct sbvs_deferred *item)
 {
-	spin_lock_bh(&deferred_lock);
+	spin_lock_bh(&item->worker->items_lock);
 	list_del_init(&item->node);
-	spin_unlock_bh(&deferred_lock);
+	spin_unlock_bh(&item->worker->items_lock);
 }

@@ -46,11 +46,11 @@ void check_booking(const sbvs_map& map) {
         ledger.disks[disk] = {cells.at(disk).data(), test::kCycleUs};
     }
     const u32 first = map.stamp % map.nr_blocks;
-    sbvs_booking booking =
-        sbvs_booking_draft(&ledger, &map, first, map.nr_blocks, 1, 0, SBVS_NORMAL_RATE);
+    sbvs_booking booking = sbvs_booking_draft(
+        &map, first, std::min(map.nr_blocks, first + kHorizon / 2), 1, SBVS_NORMAL_RATE);
     booking.batch = sbvs_batch_choose(&map, models.data());
     sbvs_shortfall shortfall{};
-    sbvs_ledger_find(&ledger, &booking, 2, SBVS_CLAIM_NEW, &shortfall);
+    sbvs_ledger_fits(&ledger, &booking, SBVS_CLAIM_NEW, &shortfall);
     sbvs_ledger_add(&ledger, &booking);
     sbvs_ledger_take(&ledger, &booking, std::min(first + 1, booking.end - 1));
     sbvs_ledger_remove(&ledger, &booking);

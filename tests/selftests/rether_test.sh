@@ -230,7 +230,8 @@ test_an_ordinary_device_admits_up_to_its_speed() {
 	first=$id
 	start_stream heavy rtp://10.8.0.2:9 --paused
 	expect_exit $REFUSED play heavy rtp://10.8.0.2:9
-	expect_match "the refusal" "$output" "on slow: it needs 21[0-9]{3} kb/s, and [67][0-9]{3} of 50000"
+	# A paused stream keeps its mean rate. 5% of the link is for other traffic, and 3% for bursts.
+	expect_match "the refusal" "$output" "on slow: it needs 20[0-9]{3} kb/s, and [34][0-9]{3} of 50000"
 	expect_exit $REFUSED vsctl stream speed "$id" 2 --deliver
 
 	# A slowed stream keeps enough to return to normal.

@@ -165,6 +165,23 @@ test_a_pinned_title_costs_no_reads() {
 	expect_between "bytes read once unpinned" "$read_bytes" $CLIP_BYTES
 }
 
+# Without look-ahead there are no batches. A read then takes about 17 ms, and half a turn 5.6.
+test_strict_admission_books_a_whole_rotation() {
+	local usual
+
+	defer set_policy trace --no-strict --look-ahead 4
+	set_policy trace --look-ahead 0
+	read_json "$(vsctl admission show --array "$array" clip --json)"
+	usual=${json[more_streams]}
+	set_policy --strict
+	read_json "$(vsctl admission show --array "$array" clip --json)"
+	expect_between "the streams that fit, of $usual" "${json[more_streams]}" $((usual * 7 / 10)) \
+		$((usual * 87 / 100))
+	start_stream clip udp://127.0.0.1:9
+	expect_exit 1 vsctl admission set --array "$array" --no-strict
+	expect_match "the refusal" "$output" 'stop them first'
+}
+
 # On one disk, a title's blocks lie end to end.
 make_slowdisks 1 fireball 16
 create_array array "${disks[@]}"
@@ -177,4 +194,4 @@ run_cases test_calibration_finds_the_mechanics \
 	test_look_ahead_joins_neighbouring_blocks \
 	"test_a_stream_starts --immediate 0 100" "test_a_stream_starts --delayed 3000 4100" \
 	test_a_following_viewer_reads_from_the_cache \
-	test_a_pinned_title_costs_no_reads
+	test_a_pinned_title_costs_no_reads test_strict_admission_books_a_whole_rotation

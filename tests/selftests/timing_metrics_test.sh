@@ -167,7 +167,8 @@ test_a_link_shows_its_reservations_and_its_losses() {
 	start_stream constant udp://10.8.2.2:9 --loop
 	scrape
 	expect_metric 'link_capacity_bytes_per_second{device=wire}' 1250000000
-	expect_metric 'link_reserved_bytes_per_second{device=wire}' 62500 80000
+	# A stream that is alone has its 500 kb/s, and as much again for bursts.
+	expect_metric 'link_reserved_bytes_per_second{device=wire}' 125000 142500
 	expect_metric 'link_streams{device=wire}' 1
 	ip link set wire down
 	nap 2

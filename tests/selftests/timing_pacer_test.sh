@@ -9,13 +9,13 @@
 
 readonly STREAMS=16 PHASES=4
 
-# Into $ids.
+# Into $ids. Each has its own address, or it would be given a tick of its own.
 start_streams() {
 	local i
 
 	start_receiver $STREAMS --late $LATE_MS
 	for ((i = 0; i < STREAMS; i++)); do
-		start_stream film "rtp://127.0.0.1:$((port + i))"
+		start_stream film "rtp://127.0.1.$((i + 1)):$((port + i))"
 		ids[i]=$id
 	done
 	nap 2
@@ -54,10 +54,43 @@ test_a_stream_stops_without_those_that_share_its_tick() {
 	done
 }
 
-need_clips constant_minute.ts
+# The pacer's scheduling policy is the 41st field, and 0 is the ordinary one.
+test_an_overloaded_pacer_leaves_time_for_reading() {
+	local pacer i stat ordinary=0 ids=()
+
+	pacer=$(grep -l '^sbvs-pacer' /proc/[0-9]*/comm)
+	add_title heavy constant_heavy.ts --verbatim --trick none
+	vsctl title pin --array "$array" heavy >/dev/null
+	set_parameter burst_datagrams 1
+	set_parameter cpu_percent 10000
+	for i in {1..24}; do
+		ids+=("$(vsctl stream start --array "$array" heavy udp://127.0.0.1:9 --paused)")
+		defer stop_quietly "${ids[-1]}"
+		vsctl stream speed "${ids[-1]}" 8 --deliver >/dev/null
+	done
+	for i in "${ids[@]}"; do
+		vsctl stream resume "$i" >/dev/null &
+	done
+	for i in {1..30}; do
+		nap 0.02
+		read -ra stat <"${pacer%comm}stat"
+		ordinary=$((ordinary + (stat[40] == 0)))
+	done
+	wait
+	expect_between "the times that it had given up its priority" $ordinary 1
+
+	start_stream film udp://127.0.0.1:9
+	vsctl stream stop "${ids[@]}" &>/dev/null || true
+	nap 1
+	read -ra stat <"${pacer%comm}stat"
+	expect_eq "its policy afterwards" "${stat[40]}" 1
+}
+
+need_clips constant_minute.ts constant_heavy.ts
 make_array array 2 64
 add_title film constant_minute.ts --verbatim --trick none
 rehearse film
 
 run_cases test_streams_are_spread_over_the_network_cycle \
-	test_a_stream_stops_without_those_that_share_its_tick
+	test_a_stream_stops_without_those_that_share_its_tick \
+	test_an_overloaded_pacer_leaves_time_for_reading

@@ -29,6 +29,7 @@ open_top() {
 	terminal -f /dev/null start-server \; set -g status off \; set -g default-terminal screen \; \
 		new-session -d -x 80 -y 24 "PATH=$PATH PS1='ready> ' exec bash --norc --noediting"
 	defer terminal kill-server
+	expect_screen 'ready>'
 	terminal send-keys "stty -g >before; ${1:-vsctl top}" Enter
 	expect_screen 'q quit'
 }

@@ -104,15 +104,6 @@ private:
     std::mt19937_64 random_;
 };
 
-// The module reserves for pairs of neighbours, enough for 3 blocks, the look-ahead and a batch or
-// parity group; and with redundancy, for a second try.
-std::uint64_t memory_for(const PlacedTitle& title, std::uint32_t look_ahead, std::uint32_t batch) {
-    const std::uint32_t depth = 3 + look_ahead +
-                                (title.map.cross_block_groups ? SBVS_MAX_GROUP_BLOCKS : batch) +
-                                (title.guards.empty() ? 0 : 1);
-    return std::min((depth + 1) / 2 * title.peak_pair_bytes, title.disk_bytes);
-}
-
 class Filling {
 public:
     Filling(const Server& server, const Choice& choice, Shelf& shelf, Simulator& simulator)
@@ -146,6 +137,8 @@ private:
         for (int refusals = 0; refusals <= kRetries;) {
             refusals = admit_next() ? 0 : refusals + 1;
         }
+        memory_bytes_ = simulator_.books().memory_bytes();
+        link_bits_per_second_ = simulator_.books().link_bits_per_second();
     }
 
     void leave(std::uint32_t count) {
@@ -156,6 +149,8 @@ private:
     Capacity sum_up(Capacity capacity) const {
         capacity.limit = capacity_.limit;
         capacity.tally = simulator_.tally();
+        capacity.memory_bytes = memory_bytes_;
+        capacity.link_bits_per_second = link_bits_per_second_;
         capacity.mean_start_seconds /= std::max(capacity.streams, 1U);
         return capacity;
     }
@@ -169,28 +164,20 @@ private:
         const Cut& cut = shelf_.cut_of(capacity_.streams);
         const Viewing viewing = shelf_.viewing_of(capacity_.streams);
         const double cycle = to_seconds(capacity_.choice.cycle);
-        const std::uint64_t memory =
-            capacity_.memory_bytes + memory_for(*viewing.title, server_.admission.look_ahead,
-                                                simulator_.batch_for(*viewing.title));
-        const double link = capacity_.link_bits_per_second + 8 * wire_bytes(cut.peak_bytes) / cycle;
         if (capacity_.streams >= server_.max_streams) {
             return refuse(Limit::kMaxStreams);
         }
-        if (memory > server_.memory_bytes.value_or(UINT64_MAX)) {
-            return refuse(Limit::kMemory);
-        }
-        if (link > server_.link_bits_per_second.value_or(UINT64_MAX)) {
-            return refuse(Limit::kLink);
-        }
         const auto delay = simulator_.offer(viewing);
         if (!delay) {
-            return refuse(Limit::kDisks);
+            const sbvs_tally* lacking = simulator_.lacking();
+            if (lacking == nullptr) {
+                return refuse(Limit::kDisks);
+            }
+            return refuse(simulator_.books().is_memory(lacking) ? Limit::kMemory : Limit::kLink);
         }
         const std::uint32_t lead = viewing.title->guards.empty() ? 0 : 1;
         const double wait = (*delay + lead) * cycle + cut.prebuffer_seconds;
         ++capacity_.streams;
-        capacity_.memory_bytes = memory;
-        capacity_.link_bits_per_second = link;
         capacity_.mean_start_seconds += kMeanStartCycles * cycle + wait;
         capacity_.worst_start_seconds =
             std::max(capacity_.worst_start_seconds, kWorstStartCycles * cycle + wait);
@@ -203,6 +190,8 @@ private:
     Shelf& shelf_;
     Simulator& simulator_;
     Capacity capacity_;
+    std::uint64_t memory_bytes_ = 0;
+    double link_bits_per_second_ = 0;
     std::map<std::uint32_t, Capacity> by_streams_{{0, capacity_}};
 };
 
@@ -219,7 +208,8 @@ Capacity find_capacity(const Server& server, const Choice& choice) {
         return {.choice = choice, .limit = Limit::kSpace};
     }
     Simulator simulator(shelf.library(), choice.cycle, server.admission,
-                        server.together ? kLongestViewing : kViewingBlocks);
+                        server.together ? kLongestViewing : kViewingBlocks,
+                        Supplies{server.memory_bytes, server.link_bits_per_second});
     // Viewers who come together find an idle array, whose corrections know nothing yet.
     if (!server.together) {
         Filling(server, choice, shelf, simulator).run_with_churn();

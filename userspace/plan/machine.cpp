@@ -111,6 +111,20 @@ void add_reads(Sweeps& sweeps, const sbvs_map& map, std::uint32_t block,
     }
 }
 
+void add_balanced_reads(Sweeps& sweeps, const sbvs_map& map, std::uint32_t block,
+                        std::uint64_t deadline_ns) {
+    u32 count = 0;
+    const sbvs_map_piece* first = sbvs_map_pieces(&map, block, &count);
+    for (const sbvs_map_piece& piece : std::span(first, count)) {
+        const sbvs_map_guard* guard = map.nr_guards > 0 ? sbvs_guard_of(&map, &piece) : nullptr;
+        const sbvs_map_piece& other =
+            guard != nullptr && sbvs_group_size(&map, guard) == 1 ? guard->place : piece;
+        const sbvs_copy own{sweeps[le16toh(piece.disk)].size()};
+        const sbvs_copy replica{sweeps[le16toh(other.disk)].size()};
+        add_read(sweeps, sbvs_prefer_replica(&own, &replica) ? other : piece, deadline_ns);
+    }
+}
+
 void add_guard_reads(Sweeps& sweeps, const sbvs_map& map, std::uint32_t block,
                      std::uint64_t deadline_ns) {
     u32 count = 0;

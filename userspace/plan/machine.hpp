@@ -44,6 +44,9 @@ private:
 };
 
 void add_reads(Sweeps& sweeps, const sbvs_map& map, std::uint32_t block, std::uint64_t deadline_ns);
+// The same, but a piece that has a replica is read from the disk that has fewer reads.
+void add_balanced_reads(Sweeps& sweeps, const sbvs_map& map, std::uint32_t block,
+                        std::uint64_t deadline_ns);
 // The same for its guards, which a failed disk may call for.
 void add_guard_reads(Sweeps& sweeps, const sbvs_map& map, std::uint32_t block,
                      std::uint64_t deadline_ns);

@@ -2,19 +2,8 @@
 #include "plan/simulator.hpp"
 
 #include <algorithm>
-#include <bit>
 
 namespace sbvs::plan {
-namespace {
-
-// Covers the longest that a start is put off.
-constexpr std::uint32_t kHorizonMargin = 32;
-
-const u32* mean_of(const PlacedTitle& title, const sbvs_booking& booking) {
-    return (booking.batch > 1 ? title.batched_us : title.mean_us).data();
-}
-
-}  // namespace
 
 void Tally::count(const Read& read) {
     ++reads;
@@ -39,9 +28,15 @@ struct Simulator::Sweep : sbvs_sweep {
     static sbvs_fetch fetch_block(sbvs_sweep* sweep, sbvs_booking* booking, u32 block) {
         auto& self = *static_cast<Sweep*>(sweep);
         const auto deadline_ns = self.simulator.start_ns(sbvs_booking_due(booking, block) + 1);
-        add_reads(self.reads, *booking->map, block, deadline_ns);
-        if (booking->map->nr_guards > 0 && !sbvs_booking_shares_guard(booking, block)) {
-            add_guard_reads(self.reads, *booking->map, block, deadline_ns);
+        const sbvs_map& map = *booking->map;
+        if (self.greedy) {
+            add_balanced_reads(self.reads, map, block, deadline_ns);
+            return SBVS_FETCH_READ;
+        }
+        // Guards are read as they were booked, as if a disk had failed.
+        add_reads(self.reads, map, block, deadline_ns);
+        if (map.nr_guards > 0 && !sbvs_booking_shares_guard(booking, block)) {
+            add_guard_reads(self.reads, map, block, deadline_ns);
         }
         return SBVS_FETCH_READ;
     }
@@ -51,57 +46,47 @@ struct Simulator::Sweep : sbvs_sweep {
 };
 
 Simulator::Simulator(const Library& library, std::chrono::microseconds cycle,
-                     const Admission& admission, std::uint32_t longest)
+                     const Admission& admission, std::uint32_t longest,
+                     std::optional<Supplies> supplies)
     : cycle_us_(cycle.count()),
-      admission_(admission),
-      machine_(library.disks()),
-      corrections_(library.disks().count) {
-    ledger_.models = library.models().data();
-    ledger_.nr_disks = library.disks().count;
-    ledger_.horizon = std::bit_ceil(longest + kHorizonMargin);
-    ledger_.look_ahead = admission.look_ahead;
-    cells_.resize(std::size_t{ledger_.horizon} * ledger_.nr_disks);
-    for (std::uint32_t disk = 0; disk < ledger_.nr_disks; ++disk) {
-        ledger_.disks[disk].cells = &cells_[std::size_t{ledger_.horizon} * disk];
-        update_budget(disk);
-    }
-}
+      books_(library, cycle, admission, longest, supplies),
+      machine_(library.disks()) {}
 
 std::optional<std::uint32_t> Simulator::offer(const Viewing& viewing) {
+    const Admission& admission = books_.admission;
     const PlacedTitle& title = *viewing.title;
     const u32 next = ledger_.now + 1;
-    sbvs_booking booking = sbvs_booking_draft(
-        &ledger_, &title.map, viewing.first, viewing.first + viewing.nr_blocks,
-        next + (admission_.delayed ? admission_.look_ahead : 0), 0, SBVS_NORMAL_RATE);
-    booking.batch = batch_for(title);
-    const bool admitted = admission_.policy == SBVS_POLICY_OFF ||
-                          (admission_.policy == SBVS_POLICY_TRACE ? trace_admits(title, booking)
-                                                                  : paper_admits(title, booking));
-    if (!admitted) {
+    const sbvs_demand demand = books_.demand_of(title, false);
+    sbvs_booking booking =
+        sbvs_booking_draft(&books_.map_of(title), viewing.first, viewing.first + viewing.nr_blocks,
+                           next + (admission.delayed ? admission.look_ahead : 0), SBVS_NORMAL_RATE);
+    booking.batch = demand.batch;
+    booking.lead = title.guards.empty() ? 0 : 1;
+    std::ranges::copy(demand.shares, booking.shares);
+
+    const bool traced = admission.policy == SBVS_POLICY_TRACE;
+    const sbvs_feeder feeder{.ledger = &ledger_, .overbooks = !traced};
+    shortfall_ = {};
+    if (!traced && admission.policy != SBVS_POLICY_OFF && !paper_admits(title, booking)) {
         return std::nullopt;
     }
-    sbvs_ledger_charge_mean(&ledger_, mean_of(title, booking), SBVS_NORMAL_RATE, true);
-    sbvs_ledger_add(&ledger_, &booking);
+    books_.charge(demand, 1);
+    if (sbvs_feed_admits(&feeder, &demand, &booking, sbvs_ledger_max_delay(&ledger_), &shortfall_) <
+        0) {
+        books_.charge(demand, -1);
+        return std::nullopt;
+    }
+    sbvs_book_add(&ledger_, &booking);
     bookings_.push_back(booking);
-    titles_.push_back(&title);
-    return booking.cycle - next;
-}
-
-std::uint32_t Simulator::batch_for(const PlacedTitle& title) const {
-    return admission_.policy == SBVS_POLICY_TRACE ? sbvs_ledger_batch(&ledger_, title.batch) : 1;
-}
-
-bool Simulator::trace_admits(const PlacedTitle& title, sbvs_booking& booking) const {
-    sbvs_shortfall shortfall;
-    return sbvs_ledger_mean_fits(&ledger_, mean_of(title, booking), SBVS_NORMAL_RATE, &shortfall) &&
-           sbvs_ledger_find(&ledger_, &booking, sbvs_ledger_max_delay(&ledger_), SBVS_CLAIM_NEW,
-                            &shortfall) >= 0;
+    streams_.push_back({&title, demand});
+    return sbvs_booking_due(&booking, booking.start) - next;
 }
 
 sbvs_viewer Simulator::viewer_of(const PlacedTitle& title, const sbvs_booking& booking) const {
     const u32 next = ledger_.now + 1;
-    const u32 start = std::max(booking.cycle, next);
-    return {&title.profile, &title.map, booking.origin + start - booking.cycle, SBVS_NORMAL_RATE,
+    const u32 due = sbvs_booking_due(&booking, booking.start);
+    const u32 start = std::max(due, next);
+    return {&title.profile, &title.map, booking.start + start - due, SBVS_NORMAL_RATE,
             start - next};
 }
 
@@ -109,11 +94,11 @@ bool Simulator::paper_admits(const PlacedTitle& title, sbvs_booking& booking) {
     std::vector<sbvs_viewer> viewers;
     viewers.reserve(bookings_.size() + 1);
     for (std::size_t i = 0; i < bookings_.size(); ++i) {
-        viewers.push_back(viewer_of(*titles_[i], bookings_[i]));
+        viewers.push_back(viewer_of(*streams_[i].title, bookings_[i]));
     }
     viewers.push_back(viewer_of(title, booking));
-    const sbvs_policy_query query{.policy = admission_.policy,
-                                  .parameter = admission_.parameter,
+    const sbvs_policy_query query{.policy = books_.admission.policy,
+                                  .parameter = books_.admission.parameter,
                                   .ledger = &ledger_,
                                   .cycle_us = cycle_us_,
                                   .history = &history_,
@@ -124,7 +109,7 @@ bool Simulator::paper_admits(const PlacedTitle& title, sbvs_booking& booking) {
     if (!sbvs_policy_admits(&query, &verdict)) {
         return false;
     }
-    booking.cycle += verdict.delay;
+    booking.time += verdict.delay * SBVS_ONE_CYCLE;
     return true;
 }
 
@@ -133,10 +118,10 @@ std::uint64_t Simulator::start_ns(std::uint32_t cycle) const {
 }
 
 void Simulator::run_cycle() {
-    sbvs_ledger_advance(&ledger_, 1);
+    books_.advance();
     const std::uint64_t now_ns = start_ns(ledger_.now);
     Sweep sweep(*this);
-    sweep.greedy = admission_.policy != SBVS_POLICY_TRACE;
+    sweep.greedy = books_.admission.policy != SBVS_POLICY_TRACE;
     std::vector<u32> backlog_us(ledger_.nr_disks);
     for (std::uint32_t disk = 0; disk < ledger_.nr_disks; ++disk) {
         const std::uint64_t backlog_ns = std::max(machine_.free_ns(disk), now_ns) - now_ns;
@@ -160,9 +145,7 @@ void Simulator::measure(const Sweep& sweep, std::span<const u32> backlog_us) {
     for (std::uint32_t disk = 0; disk < ledger_.nr_disks; ++disk) {
         const u32 service_us = std::min<std::uint64_t>(
             (machine_.free_ns(disk) - start_ns(ledger_.now)) / 1000 - backlog_us[disk], INT32_MAX);
-        sbvs_correction_update(&corrections_[disk], &ledger_.models[disk],
-                               sweep.used_us[disk] - backlog_us[disk], service_us, cycle_us_);
-        update_budget(disk);
+        books_.correct(disk, sweep.used_us[disk] - backlog_us[disk], service_us);
         longest_us = std::max(longest_us, service_us);
         tally_.busy_seconds += service_us / 1e6;
         for (const Read& read : sweep.reads[disk]) {
@@ -172,18 +155,11 @@ void Simulator::measure(const Sweep& sweep, std::span<const u32> backlog_us) {
     sbvs_history_add(&history_, bookings_.size(), longest_us);
 }
 
-void Simulator::update_budget(std::uint32_t disk) {
-    sbvs_ledger_set_budget(&ledger_, disk,
-                           sbvs_budget_us(&corrections_[disk], &ledger_.models[disk], cycle_us_,
-                                          admission_.keep_percent));
-}
-
 void Simulator::end_stream(std::size_t index) {
-    sbvs_ledger_remove(&ledger_, &bookings_[index]);
-    sbvs_ledger_charge_mean(&ledger_, mean_of(*titles_[index], bookings_[index]), SBVS_NORMAL_RATE,
-                            false);
+    sbvs_book_remove(&ledger_, &bookings_[index]);
+    books_.charge(streams_[index].demand, -1);
     bookings_.erase(bookings_.begin() + index);
-    titles_.erase(titles_.begin() + index);
+    streams_.erase(streams_.begin() + index);
 }
 
 void Simulator::stop_newest(std::size_t count) {
@@ -197,7 +173,7 @@ void Simulator::stop_all() {
     // What they left undone is not held against the streams that follow.
     for (std::uint32_t disk = 0; disk < ledger_.nr_disks; ++disk) {
         while (machine_.free_ns(disk) > start_ns(ledger_.now + 1)) {
-            sbvs_ledger_advance(&ledger_, 1);
+            books_.advance();
         }
     }
 }

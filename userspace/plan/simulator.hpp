@@ -5,18 +5,9 @@
 #include <memory>
 #include <optional>
 
-#include "plan/library.hpp"
+#include "plan/books.hpp"
 
 namespace sbvs::plan {
-
-// As `vsctl admission set` has them.
-struct Admission {
-    sbvs_policy policy = SBVS_POLICY_TRACE;
-    std::uint32_t parameter = 0;
-    std::uint32_t look_ahead = SBVS_DEFAULT_LOOK_AHEAD;
-    std::uint32_t keep_percent = SBVS_DEFAULT_KEEP_PERCENT;
-    bool delayed = false;
-};
 
 // A wish to play some of a title's blocks.
 struct Viewing {
@@ -40,44 +31,48 @@ class Simulator {
 public:
     // No viewing may be longer than `longest` blocks. The library must outlive it.
     Simulator(const Library& library, std::chrono::microseconds cycle, const Admission& admission,
-              std::uint32_t longest);
+              std::uint32_t longest, std::optional<Supplies> supplies = {});
     Simulator(const Simulator&) = delete;
     Simulator& operator=(const Simulator&) = delete;
 
     // If it is admitted, returns by how many cycles its start is put off.
     std::optional<std::uint32_t> offer(const Viewing& viewing);
-    std::uint32_t batch_for(const PlacedTitle& title) const;
-    void set_policy(sbvs_policy policy) { admission_.policy = policy; }
+    // What the last refused offer lacked, if not the disks' time.
+    const sbvs_tally* lacking() const { return shortfall_.tally; }
+    void set_policy(sbvs_policy policy) { books_.admission.policy = policy; }
     void run_cycle();
     void stop_newest(std::size_t count);
     // The corrections keep what they have learnt.
     void stop_all();
 
     std::size_t nr_streams() const { return bookings_.size(); }
+    Books& books() { return books_; }
     const Tally& tally() const { return tally_; }
     void clear_tally() { tally_ = {}; }
 
 private:
     struct Sweep;
 
-    bool trace_admits(const PlacedTitle& title, sbvs_booking& booking) const;
+    struct Stream {
+        const PlacedTitle* title;
+        sbvs_demand demand;
+    };
+
     bool paper_admits(const PlacedTitle& title, sbvs_booking& booking);
     sbvs_viewer viewer_of(const PlacedTitle& title, const sbvs_booking& booking) const;
     std::uint64_t start_ns(std::uint32_t cycle) const;
     void measure(const Sweep& sweep, std::span<const u32> backlog_us);
-    void update_budget(std::uint32_t disk);
     void end_stream(std::size_t index);
 
     u32 cycle_us_;
-    Admission admission_;
+    Books books_;
+    sbvs_ledger& ledger_ = books_.ledger;
     Machine machine_;
-    std::vector<sbvs_cell> cells_;
-    sbvs_ledger ledger_{};
-    std::vector<sbvs_correction> corrections_;
+    sbvs_shortfall shortfall_{};
     sbvs_history history_{};
     std::unique_ptr<sbvs_policy_scratch> scratch_ = std::make_unique<sbvs_policy_scratch>();
     std::vector<sbvs_booking> bookings_;
-    std::vector<const PlacedTitle*> titles_;  // of each booking
+    std::vector<Stream> streams_;  // of each booking
     Tally tally_;
 };
 

@@ -3,8 +3,8 @@
 
 #include "correction.h"
 
-/* A disk may turn out much slower than its model, but is trusted to be only a little faster. */
-#define MIN_RATIO	(SBVS_RATIO_UNIT * 7 / 8)
+/* A disk that is faster than its model may be so only for today's audience. */
+#define MIN_RATIO	SBVS_RATIO_UNIT
 #define MAX_RATIO	(SBVS_RATIO_UNIT * 8)
 
 #define LEARNING_CYCLES		16
@@ -70,4 +70,14 @@ u32 sbvs_budget_us(const struct sbvs_correction *correction, const struct sbvs_d
 	if (kept_us >= cycle_us)
 		return 0;
 	return sbvs_capacity_us(model, cycle_us - kept_us, sbvs_correction_ratio(correction));
+}
+
+s64 sbvs_slack_needed_us(const struct sbvs_correction *correction,
+			 const struct sbvs_disk_model *model, u32 kept_us, u64 busy_us,
+			 bool in_sweep)
+{
+	busy_us += sbvs_detour_us(model) + (in_sweep ? model->sweep_us : 0);
+	busy_us = busy_us * sbvs_correction_ratio(correction) / SBVS_RATIO_UNIT;
+	/* It leaves a quarter of the kept time as a margin, or borrows half of the next. */
+	return (s64)busy_us + (in_sweep ? kept_us / 4 : -(s64)(kept_us / 2));
 }

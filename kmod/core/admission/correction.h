@@ -38,4 +38,18 @@ u32 sbvs_capacity_us(const struct sbvs_disk_model *model, u32 time_us, u32 ratio
 u32 sbvs_budget_us(const struct sbvs_correction *correction, const struct sbvs_disk_model *model,
 		   u32 cycle_us, u32 keep_percent);
 
+/* A new budget takes a pass over the whole ledger, so a change must be worth it. */
+static inline bool sbvs_budget_has_changed(u32 old_us, u32 new_us)
+{
+	return (old_us > new_us ? old_us - new_us : new_us - old_us) > old_us / 128;
+}
+
+/*
+ * How much of the cycle must be left for a read that is not booked. @busy_us is
+ * its cost and that of the disk's unfinished reads, which may be @in_sweep.
+ */
+s64 sbvs_slack_needed_us(const struct sbvs_correction *correction,
+			 const struct sbvs_disk_model *model, u32 kept_us, u64 busy_us,
+			 bool in_sweep);
+
 #endif /* _SBVS_CORE_ADMISSION_CORRECTION_H */

@@ -48,6 +48,19 @@ static inline u32 sbvs_read_cost(const struct sbvs_disk_model *models,
 	       (joined ? models[le16_to_cpu(piece->disk)].access_us : 0);
 }
 
+/* The extra cost of a read that takes the disk's arm away from its sweep. */
+static inline u32 sbvs_detour_us(const struct sbvs_disk_model *model)
+{
+	return model->sweep_us / 2;
+}
+
+/* A model whose every read waits for a whole turn of the platter, and not for half of one. */
+static inline struct sbvs_disk_model sbvs_strict_model(struct sbvs_disk_model model)
+{
+	model.access_us += model.rotation_us / 2;
+	return model;
+}
+
 /* The most that any @count neighbouring blocks hold, in bytes. */
 u64 sbvs_peak_run(const struct sbvs_map *map, u32 count);
 

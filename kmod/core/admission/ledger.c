@@ -24,96 +24,27 @@
 #define NEW_EIGHTHS	4
 #define RUNNING_EIGHTHS	7
 
-/* With the disks' mean load at their budget, a stream that seeks would find no room. */
-#define MEAN_LOAD_PERCENT	98
-
 #define MIN_DELAY_LIMIT	4
 #define MAX_DELAY_LIMIT	8
 
-/* In blocks, each way: more than a start is put off. */
-#define PEAK_REACH	16
-
 #define SQUARE_SHIFT	20
+
+/* What a booking reads from one disk in one cycle, which is entered as one read. */
+struct visit {
+	u32 ahead;		/* counted from now; 0 if there is none */
+	u32 cost_us;
+	u32 pushed_us;		/* by the booking, out of the later cycles */
+};
 
 /* One pass over a booking, from its last cycle to its first. */
 struct pass {
 	const struct sbvs_ledger *ledger;
-	const struct sbvs_booking *booking;
-	u32 block;		/* those from here on are done */
-	u32 block_ahead;	/* when the one before it is due; 0 if there is none */
-	u32 ahead;		/* the cycle in hand, counted from now */
-	u64 changed;		/* the disks that need working out in it */
-	u32 cost_us[SBVS_MAX_DISKS];
+	u32 copies;		/* that it tries or adds, or minus those that it removes */
+	u32 eighths;		/* of the look-ahead, if it only tries them */
+	u32 step;
+	struct sbvs_shortfall *shortfall;
+	struct visit visits[SBVS_MAX_DISKS];	/* the latest of each disk, not yet dealt with */
 };
-
-/* The last cell stays empty, as the one that the pass starts from. */
-static void keep_within_horizon(const struct sbvs_ledger *ledger, struct sbvs_booking *booking)
-{
-	u32 ahead = booking->cycle - ledger->now;
-	u32 cycles = ahead + 2 < ledger->horizon ? ledger->horizon - 2 - ahead : 0;
-	u32 blocks = cycles * booking->speed / SBVS_NORMAL_RATE;
-
-	if (booking->end - booking->origin > blocks)
-		booking->end = booking->origin + blocks;
-}
-
-struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const struct sbvs_map *map,
-				       u32 first, u32 end, u32 cycle, u32 offset, u32 speed)
-{
-	struct sbvs_booking booking = { map, first, end, 0, first, cycle, offset, speed, 1 };
-
-	keep_within_horizon(ledger, &booking);
-	return booking;
-}
-
-static void pass_step_to(struct pass *pass, u32 block)
-{
-	const struct sbvs_booking *booking = pass->booking;
-	s32 ahead = 0;
-
-	if (block > booking->first)
-		ahead = (s32)(sbvs_booking_due(booking, block - 1) - pass->ledger->now);
-	pass->block = block;
-	pass->block_ahead = ahead > 0 ? (u32)ahead : 0;
-}
-
-static void pass_begin(struct pass *pass, const struct sbvs_ledger *ledger,
-		       const struct sbvs_booking *booking)
-{
-	u32 disk;
-
-	pass->ledger = ledger;
-	pass->booking = booking;
-	pass->changed = 0;
-	for (disk = 0; disk < ledger->nr_disks; disk++)
-		pass->cost_us[disk] = 0;
-	pass_step_to(pass, booking->end);
-}
-
-static bool is_taken(const struct sbvs_booking *booking, u32 block)
-{
-	return block - booking->first < 64 && (booking->taken >> (block - booking->first) & 1);
-}
-
-/* Goes to the next cycle that the booking changes, and gathers its costs there. */
-static inline bool pass_next(struct pass *pass)
-{
-	pass->ahead = pass->changed ? pass->ahead - 1 : pass->block_ahead;
-	if (!pass->ahead)
-		return false;
-	sbvs_yield(pass->ahead);
-
-	for (; pass->block_ahead == pass->ahead; pass_step_to(pass, pass->block - 1)) {
-		const struct sbvs_booking *booking = pass->booking;
-		u32 block = pass->block - 1;
-		bool joined = sbvs_booking_saves_seek(booking, block);
-
-		if (!is_taken(booking, block))
-			pass->changed |= sbvs_booking_charge(booking, block, joined,
-							     pass->ledger->models, pass->cost_us);
-	}
-	return true;
-}
 
 static u32 square_of(u32 cost_us)
 {
@@ -141,24 +72,24 @@ static u64 rounding_of(u64 due_us, u64 squares, u32 budget_us)
 	return due_us > usable_us ? div64_u64(squares, usable_us) : read_us;
 }
 
-/* A cycle's early_us, if it had a further read of @read_us, and @pushed_us more from the next. */
-static inline u32 early_with(const struct sbvs_ledger *ledger, u32 disk, u32 cycle, u32 read_us,
-			     u32 pushed_us)
+/* A cycle's early_us with @copies more reads of @read_us, and @pushed_us more from the next. */
+static __always_inline u32 early_with(const struct sbvs_ledger *ledger, u32 disk, u32 cycle,
+				      u32 read_us, u32 copies, u32 pushed_us)
 {
 	const struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
 	u32 budget_us = ledger->disks[disk].budget_us;
-	u64 due_us = (u64)cell->due_us + read_us;
+	u64 due_us = cell->due_us + (u64)read_us * copies;
 	u64 load_us = due_us + sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us + pushed_us;
 
 	if (load_us <= budget_us)
 		return 0;
-	load_us += rounding_of(due_us, (u64)cell->squares + square_of(read_us), budget_us);
+	load_us += rounding_of(due_us, cell->squares + (u64)square_of(read_us) * copies, budget_us);
 	return load_us - budget_us < ~0U ? (u32)(load_us - budget_us) : ~0U;
 }
 
-static u32 early_of(const struct sbvs_ledger *ledger, u32 disk, u32 cycle)
+static __always_inline u32 early_of(const struct sbvs_ledger *ledger, u32 disk, u32 cycle)
 {
-	return early_with(ledger, disk, cycle, 0, 0);
+	return early_with(ledger, disk, cycle, 0, 0, 0);
 }
 
 static u64 early_limit(const struct sbvs_ledger *ledger, u32 disk, u32 ahead, u32 eighths)
@@ -170,11 +101,10 @@ static u64 early_limit(const struct sbvs_ledger *ledger, u32 disk, u32 ahead, u3
 }
 
 /* Of @needed_us, there is room for all but @over_us, or for what the budget holds as it is. */
-static bool fall_short(const struct pass *pass, u32 disk, u32 needed_us, u64 over_us,
-		       struct sbvs_shortfall *shortfall)
+static bool fall_short(const struct pass *pass, u32 disk, u32 ahead, u32 needed_us, u64 over_us)
 {
 	const struct sbvs_ledger *ledger = pass->ledger;
-	u32 cycle = ledger->now + pass->ahead;
+	u32 cycle = ledger->now + ahead;
 	u64 load_us = (u64)sbvs_ledger_cell(ledger, disk, cycle)->due_us +
 		      sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us;
 	s64 free_us = (s64)ledger->disks[disk].budget_us - (s64)load_us;
@@ -182,82 +112,149 @@ static bool fall_short(const struct pass *pass, u32 disk, u32 needed_us, u64 ove
 
 	if (left_us < free_us)
 		left_us = free_us;
-	*shortfall = (struct sbvs_shortfall){ disk, needed_us, left_us > 0 ? (u32)left_us : 0,
-					      pass->block };
+	*pass->shortfall = (struct sbvs_shortfall){ disk, needed_us, left_us > 0 ? (u32)left_us : 0,
+						    pass->step };
 	return false;
+}
+
+/* Tries a disk's visit, and follows what it pushes into earlier cycles as far as @next. */
+static __always_inline bool try_visit(struct pass *pass, u32 disk, u32 next)
+{
+	const struct sbvs_ledger *ledger = pass->ledger;
+	struct visit *visit = &pass->visits[disk];
+	u32 read_us = visit->cost_us, ahead;
+
+	for (ahead = visit->ahead; ahead > next; ahead--, read_us = 0) {
+		u32 cycle = ledger->now + ahead, before_us;
+		u32 early_us = early_with(ledger, disk, cycle, read_us, pass->copies,
+					  visit->pushed_us);
+		u64 limit_us;
+
+		if (!early_us) {
+			visit->pushed_us = 0;
+			break;
+		}
+		if (read_us > ledger->disks[disk].budget_us)
+			return fall_short(pass, disk, ahead, read_us, read_us);
+		limit_us = early_limit(ledger, disk, ahead, pass->eighths);
+		if (early_us > limit_us)
+			return fall_short(pass, disk, ahead,
+					  sbvs_add_capped(read_us, visit->pushed_us),
+					  early_us - limit_us);
+		before_us = sbvs_ledger_cell(ledger, disk, cycle)->early_us;
+		visit->pushed_us = early_us > before_us ? early_us - before_us : 0;
+	}
+	return true;
+}
+
+/* Enters it, and works the earlier cycles out again as far as @next. */
+static __always_inline bool enter_visit(struct pass *pass, u32 disk, u32 next)
+{
+	const struct sbvs_ledger *ledger = pass->ledger;
+	const struct visit *visit = &pass->visits[disk];
+	u32 cycle = ledger->now + visit->ahead, last = ledger->now + next;
+	struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
+
+	/* Left to wrap, so that a removal always undoes an addition. */
+	cell->due_us += visit->cost_us * pass->copies;
+	cell->squares += square_of(visit->cost_us) * pass->copies;
+	do {
+		u32 early_us = early_of(ledger, disk, cycle);
+
+		if (early_us == cell->early_us)
+			break;
+		cell->early_us = early_us;
+		cell = sbvs_ledger_cell(ledger, disk, --cycle);
+	} while (cycle != last);
+	return true;
+}
+
+/* Deals with the disk's last visit, unless this read is part of it. */
+static __always_inline bool add_read(struct pass *pass, u32 disk, u32 ahead, u32 cost_us,
+				     const bool enters)
+{
+	struct visit *visit = &pass->visits[disk];
+
+	if (visit->ahead == ahead) {
+		visit->cost_us = sbvs_add_capped(visit->cost_us, cost_us);
+		return true;
+	}
+	if (visit->ahead &&
+	    !(enters ? enter_visit(pass, disk, ahead) : try_visit(pass, disk, ahead)))
+		return false;
+	visit->ahead = ahead;
+	visit->cost_us = cost_us;
+	return true;
+}
+
+/* As sbvs_booking_charge() has them. */
+static __always_inline bool add_reads(struct pass *pass, const struct sbvs_map *map, u32 block,
+				      u32 ahead, bool leads, const bool enters)
+{
+	const struct sbvs_disk_model *models = pass->ledger->models;
+	bool joined = !leads && !map->cross_block_groups;
+	const struct sbvs_map_guard *guard;
+	const struct sbvs_map_piece *piece;
+	u32 count;
+
+	for (piece = sbvs_map_pieces(map, block, &count); count; count--, piece++) {
+		if (!add_read(pass, le16_to_cpu(piece->disk), ahead,
+			      sbvs_read_cost(models, piece, joined), enters))
+			return false;
+	}
+	if (!map->nr_guards || (!leads && map->cross_block_groups))
+		return true;
+	for (guard = sbvs_block_guards(map, block, &count); count; count--, guard++) {
+		if (!add_read(pass, le16_to_cpu(guard->place.disk), ahead,
+			      sbvs_guard_cost(models, guard, joined), enters))
+			return false;
+	}
+	return true;
+}
+
+/* Admission spends its time here, so there is a copy that tries and a copy that @enters. */
+static __always_inline bool run_pass(struct pass *pass, const struct sbvs_booking *from,
+				     const bool enters)
+{
+	const struct sbvs_booking booking = *from;
+	u32 leader = booking.end, step, disk;
+	s32 ahead = 0;
+
+	for (disk = 0; disk < pass->ledger->nr_disks; disk++)
+		pass->visits[disk] = (struct visit){ 0 };
+
+	for (step = booking.no_reads ? booking.first : booking.end; step-- > booking.first;) {
+		if (step < leader) {
+			leader = sbvs_booking_batch_start(&booking, step);
+			ahead = (s32)((u32)(sbvs_booking_time(&booking, leader) >> 32) -
+				      pass->ledger->now);
+			if (ahead <= 0)
+				break;
+		}
+		pass->step = step;
+		if (!sbvs_booking_is_taken(&booking, step) &&
+		    !add_reads(pass, booking.map, sbvs_booking_block(&booking, step), ahead,
+			       step == leader, enters))
+			return false;
+		sbvs_yield(step);
+	}
+	for (disk = 0; disk < pass->ledger->nr_disks; disk++) {
+		if (!add_read(pass, disk, 0, 0, enters))
+			return false;
+	}
+	return true;
 }
 
 bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
 		      enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
 {
-	u32 eighths = claim == SBVS_CLAIM_NEW ? NEW_EIGHTHS : RUNNING_EIGHTHS;
-	u32 pushed_us[SBVS_MAX_DISKS] = { 0 };	/* by the booking, out of the later cycles */
 	struct pass pass;
-	u64 left;
 
-	for (pass_begin(&pass, ledger, booking); pass_next(&pass);) {
-		u32 cycle = ledger->now + pass.ahead;
-
-		for (left = pass.changed; left;) {
-			u32 disk = sbvs_take_disk(&left);
-			u32 budget_us = ledger->disks[disk].budget_us;
-			u32 read_us = pass.cost_us[disk];
-			u32 early_us = early_with(ledger, disk, cycle, read_us, pushed_us[disk]);
-			u32 before_us;
-			u64 limit_us;
-
-			pass.cost_us[disk] = 0;
-			if (!early_us) {
-				pushed_us[disk] = 0;
-				pass.changed &= ~((u64)1 << disk);
-				continue;
-			}
-			if (read_us > budget_us)
-				return fall_short(&pass, disk, read_us, read_us, shortfall);
-			limit_us = early_limit(ledger, disk, pass.ahead, eighths);
-			if (early_us > limit_us)
-				return fall_short(&pass, disk,
-						  sbvs_add_capped(read_us, pushed_us[disk]),
-						  early_us - limit_us, shortfall);
-			before_us = sbvs_ledger_cell(ledger, disk, cycle)->early_us;
-			pushed_us[disk] = early_us > before_us ? early_us - before_us : 0;
-		}
-	}
-	return true;
-}
-
-/* If a part of a booking does not fit, neither does the whole. */
-static bool fits_near_peak(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
-			   enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
-{
-	struct sbvs_booking part = *booking;
-
-	if (shortfall->block + PEAK_REACH < part.end)
-		part.end = shortfall->block + PEAK_REACH;
-	if (shortfall->block > part.first + 64 + PEAK_REACH) {	/* past all that @taken covers */
-		part.first = shortfall->block - PEAK_REACH;
-		part.taken = 0;
-	}
-	return sbvs_ledger_fits(ledger, &part, claim, shortfall);
-}
-
-int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
-		     enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
-{
-	struct sbvs_booking candidate = *booking;
-	u32 delay;
-
-	for (delay = 0; delay <= most; delay++, candidate.cycle++) {
-		keep_within_horizon(ledger, &candidate);
-		/* The last try's peak is most likely still in the way, which is quick to see. */
-		if (delay && !fits_near_peak(ledger, &candidate, claim, shortfall))
-			continue;
-		if (sbvs_ledger_fits(ledger, &candidate, claim, shortfall)) {
-			*booking = candidate;
-			return (int)delay;
-		}
-	}
-	return -1;
+	pass.ledger = ledger;
+	pass.copies = 1 + booking->more;
+	pass.eighths = claim == SBVS_CLAIM_NEW ? NEW_EIGHTHS : RUNNING_EIGHTHS;
+	pass.shortfall = shortfall;
+	return run_pass(&pass, booking, false);
 }
 
 /* Long enough to try every disk of a small array first. */
@@ -271,31 +268,19 @@ u32 sbvs_ledger_max_delay(const struct sbvs_ledger *ledger)
 static void enter(struct sbvs_ledger *ledger, const struct sbvs_booking *booking, bool add)
 {
 	struct pass pass;
-	u64 left;
 
-	for (pass_begin(&pass, ledger, booking); pass_next(&pass);) {
-		u32 cycle = ledger->now + pass.ahead;
-
-		for (left = pass.changed; left;) {
-			u32 disk = sbvs_take_disk(&left);
-			struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
-			u32 read_us = pass.cost_us[disk];
-			u32 early_us;
-
-			/* Left to wrap, so that a removal always undoes an addition. */
-			cell->due_us += add ? read_us : -read_us;
-			cell->squares += add ? square_of(read_us) : -square_of(read_us);
-			pass.cost_us[disk] = 0;
-			early_us = early_of(ledger, disk, cycle);
-			if (early_us == cell->early_us)
-				pass.changed &= ~((u64)1 << disk);
-			cell->early_us = early_us;
-		}
-	}
+	pass.ledger = ledger;
+	pass.copies = add ? 1 + booking->more : ~booking->more;
+	run_pass(&pass, booking, true);
 }
 
 void sbvs_ledger_add(struct sbvs_ledger *ledger, const struct sbvs_booking *booking)
 {
+	s32 ahead = booking->first < booking->end ?
+		    (s32)(sbvs_booking_due(booking, booking->end - 1) - ledger->now) : 0;
+
+	if (ahead > (s32)ledger->extent)
+		ledger->extent = ahead;
 	enter(ledger, booking, true);
 }
 
@@ -304,64 +289,26 @@ void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *b
 	enter(ledger, booking, false);
 }
 
-void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 block)
+void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 step)
 {
 	struct sbvs_booking part = *booking;
-	u32 due = sbvs_booking_due(booking, block);
+	u32 due = sbvs_booking_due(booking, step);
 
-	if (is_taken(booking, block))
+	if (sbvs_booking_is_taken(booking, step))
 		return;
 
 	/* What a stream has due in one cycle was entered as one read. */
-	for (part.end = block + 1; part.end < booking->end; part.end++) {
+	for (part.end = step + 1; part.end < booking->end; part.end++) {
 		if (sbvs_booking_due(booking, part.end) != due)
 			break;
 	}
 	enter(ledger, &part, false);
-	booking->taken |= (u64)1 << (block - booking->first);
+	booking->taken |= (u64)1 << (step - booking->first);
 	part.taken = booking->taken;
 	enter(ledger, &part, true);
 
 	for (; booking->taken & 1; booking->taken >>= 1)
 		booking->first++;
-}
-
-/* A slow stream is charged in full, so that it can always go back to normal speed. */
-static u64 mean_at_speed(u32 mean_us, u32 speed)
-{
-	return speed <= SBVS_NORMAL_RATE ? mean_us :
-					   div64_u64((u64)mean_us * speed, SBVS_NORMAL_RATE);
-}
-
-bool sbvs_ledger_mean_fits(const struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed,
-			   struct sbvs_shortfall *shortfall)
-{
-	u32 disk;
-
-	for (disk = 0; disk < ledger->nr_disks; disk++) {
-		const struct sbvs_column *column = &ledger->disks[disk];
-		u32 limit_us = column->budget_us / 100 * MEAN_LOAD_PERCENT;
-		u64 load_us = column->mean_load_us;
-		u32 left_us = load_us < limit_us ? limit_us - (u32)load_us : 0;
-		u64 needed_us = mean_at_speed(mean_us[disk], speed);
-
-		if (needed_us > left_us) {
-			*shortfall = (struct sbvs_shortfall){ disk, (u32)needed_us, left_us, 0 };
-			return false;
-		}
-	}
-	return true;
-}
-
-void sbvs_ledger_charge_mean(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed, bool add)
-{
-	u32 disk;
-
-	for (disk = 0; disk < ledger->nr_disks; disk++) {
-		u64 load_us = mean_at_speed(mean_us[disk], speed);
-
-		ledger->disks[disk].mean_load_us += add ? load_us : -load_us;
-	}
 }
 
 void sbvs_ledger_advance(struct sbvs_ledger *ledger, u32 cycles)
@@ -373,6 +320,7 @@ void sbvs_ledger_advance(struct sbvs_ledger *ledger, u32 cycles)
 			*sbvs_ledger_cell(ledger, disk, ledger->now + i) = (struct sbvs_cell){ 0 };
 	}
 	ledger->now += cycles;
+	ledger->extent = ledger->extent > cycles ? ledger->extent - cycles : 0;
 }
 
 void sbvs_ledger_set_budget(struct sbvs_ledger *ledger, u32 disk, u32 budget_us)
@@ -380,10 +328,33 @@ void sbvs_ledger_set_budget(struct sbvs_ledger *ledger, u32 disk, u32 budget_us)
 	u32 ahead;
 
 	ledger->disks[disk].budget_us = budget_us;
-	for (ahead = ledger->horizon - 1; ahead; ahead--) {
+	for (ahead = ledger->extent; ahead; ahead--) {
 		u32 cycle = ledger->now + ahead;
 
 		sbvs_ledger_cell(ledger, disk, cycle)->early_us = early_of(ledger, disk, cycle);
 		sbvs_yield(ahead);
+	}
+}
+
+void sbvs_ledger_copy(struct sbvs_ledger *to, const struct sbvs_ledger *from)
+{
+	u32 disk, ahead;
+
+	to->models = from->models;
+	to->look_ahead = from->look_ahead;
+	to->now = from->now;
+	to->reach = from->reach;
+	to->extent = from->extent;
+	to->nr_waiting = from->nr_waiting;
+	for (disk = 0; disk < from->nr_disks; disk++) {
+		struct sbvs_cell *cells = to->disks[disk].cells;
+
+		to->disks[disk] = from->disks[disk];
+		to->disks[disk].cells = cells;
+		for (ahead = 1; ahead <= from->extent; ahead++) {
+			*sbvs_ledger_cell(to, disk, from->now + ahead) =
+				*sbvs_ledger_cell(from, disk, from->now + ahead);
+			sbvs_yield(ahead);
+		}
 	}
 }

@@ -15,7 +15,10 @@ struct sbvs_cell {
 struct sbvs_column {
 	struct sbvs_cell *cells;	/* a horizon of them, by cycle; zeroed at first */
 	u32 budget_us;			/* of each cycle; change it with sbvs_ledger_set_budget() */
-	u64 mean_load_us;			/* the sum of the streams' mean costs */
+	/* Sums over the streams: see mean.h. */
+	u64 mean_load_us;
+	u64 playing_us;
+	u64 variance;
 };
 
 /* Every disk's time in every future cycle. Cycle numbers wrap. */
@@ -23,36 +26,43 @@ struct sbvs_ledger {
 	struct sbvs_column disks[SBVS_MAX_DISKS];
 	const struct sbvs_disk_model *models;
 	u32 nr_disks;
-	u32 horizon;		/* a power of two */
+	u32 horizon;		/* a power of two: see sbvs_horizon_for() */
 	u32 look_ahead;		/* how many cycles early a block may be read */
 	u32 now;		/* the cycle whose sweep was planned last */
+	u32 reach;		/* what has no end is booked for so many cycles: see book.h */
+	u32 extent;		/* nothing is booked more cycles ahead than this */
+	u32 nr_waiting;		/* jumps that wait long for the disks */
 };
 
-/* How much of the look-ahead a booking may count on. */
+/* How much of each resource a booking may count on. */
 enum sbvs_claim {
-	SBVS_CLAIM_NEW,		/* some is left over for the running streams' seeks */
+	SBVS_CLAIM_NEW,		/* some is left over for the running streams' jumps */
 	SBVS_CLAIM_RUNNING,
+	SBVS_NR_CLAIMS
 };
 
 struct sbvs_shortfall {
 	u32 disk;
 	u32 needed_us;
 	u32 left_us;
-	u32 block;	/* the booking's first from that cycle on; 0 if it is the mean that lacks */
+	u32 step;		/* the booking's, about where it fell short */
+	/* If this is set it lacked, and not a disk. The two figures are then in its units. */
+	struct sbvs_tally *tally;
+	bool in_mean;		/* and not at a peak */
+	bool others_wait;	/* what there is of it is kept for them */
 };
 
-/* Books @map's blocks from @first to @end, the first in @cycle, as far as the horizon. */
-struct sbvs_booking sbvs_booking_draft(const struct sbvs_ledger *ledger, const struct sbvs_map *map,
-				       u32 first, u32 end, u32 cycle, u32 offset, u32 speed);
-
+/* These take the booking's steps from @first to @end, which must lie within the horizon. */
 bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
 		      enum sbvs_claim claim, struct sbvs_shortfall *shortfall);
+/* They do not ask whether it fits. A removed booking can be added again. */
+void sbvs_ledger_add(struct sbvs_ledger *ledger, const struct sbvs_booking *booking);
+void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *booking);
 
-/* Puts @booking off by up to @most cycles until it fits. Returns by how many, or -1. */
-int sbvs_ledger_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
-		     enum sbvs_claim claim, struct sbvs_shortfall *shortfall);
+/* Notes that @step, one of the first 64 of @booking, no longer needs reading. */
+void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 step);
 
-/* How many cycles a start is put off at most. */
+/* How many cycles a new stream's start is put off at most. */
 u32 sbvs_ledger_max_delay(const struct sbvs_ledger *ledger);
 
 /* @batch, or 1 if the look-ahead is too short to even out the cycles that batches fall due in. */
@@ -61,22 +71,12 @@ static inline u32 sbvs_ledger_batch(const struct sbvs_ledger *ledger, u32 batch)
 	return batch <= ledger->look_ahead ? batch : 1;
 }
 
-/* These do not ask whether it fits. A removed booking can be added again. */
-void sbvs_ledger_add(struct sbvs_ledger *ledger, const struct sbvs_booking *booking);
-void sbvs_ledger_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *booking);
-
-/* Notes that @block, one of the first 64 of @booking, no longer needs reading. */
-void sbvs_ledger_take(struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 block);
-
-/* Whether the disks can bear @mean_us at @speed, on top of the mean load that they have. */
-bool sbvs_ledger_mean_fits(const struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed,
-			   struct sbvs_shortfall *shortfall);
-void sbvs_ledger_charge_mean(struct sbvs_ledger *ledger, const u32 *mean_us, u32 speed, bool add);
-
 /* Moves @now on. What was due by then is forgotten. */
 void sbvs_ledger_advance(struct sbvs_ledger *ledger, u32 cycles);
-
 void sbvs_ledger_set_budget(struct sbvs_ledger *ledger, u32 disk, u32 budget_us);
+
+/* Into a ledger of as many disks, whose cells are zeroed and whose horizon is no shorter. */
+void sbvs_ledger_copy(struct sbvs_ledger *to, const struct sbvs_ledger *from);
 
 /* Whole reads seldom add up to a budget, so those that are promised may exceed it by this. */
 static inline u32 sbvs_overdraft_us(u32 budget_us)

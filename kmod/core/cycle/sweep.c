@@ -9,31 +9,32 @@
 enum pass { PROMISED, FILL };
 
 static s32 cycles_until(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking,
-			u32 block)
+			u32 step)
 {
-	return (s32)(sbvs_booking_due(booking, block) - sweep->ledger->now);
+	return (s32)(sbvs_booking_due(booking, step) - sweep->ledger->now);
 }
 
-static bool within(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking, u32 block,
+static bool within(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking, u32 step,
 		   u32 ahead)
 {
-	return block < booking->end && block - booking->first < 64 &&
-	       cycles_until(sweep, booking, block) <= (s32)ahead;
+	return step < booking->end && step - booking->first < 64 &&
+	       cycles_until(sweep, booking, step) <= (s32)ahead;
 }
 
-static bool is_booked(const struct sbvs_booking *booking, u32 block)
+static bool is_booked(const struct sbvs_booking *booking, u32 step)
 {
-	return block >= booking->first && block - booking->first < 64 &&
-	       !(booking->taken >> (block - booking->first) & 1);
+	return step >= booking->first && step - booking->first < 64 &&
+	       !(booking->taken >> (step - booking->first) & 1);
 }
 
 /* Whether every piece of the next block starts where this block's ends. */
-static bool runs_on(const struct sbvs_booking *booking, u32 block)
+static bool runs_on(const struct sbvs_booking *booking, u32 step)
 {
 	const struct sbvs_map_piece *here, *next;
-	u32 count, next_count, i;
+	u32 block = sbvs_booking_block(booking, step), count, next_count, i;
 
-	if (block + 1 >= booking->end || booking->map->cross_block_groups)
+	if (step + 1 >= booking->end || booking->map->cross_block_groups ||
+	    sbvs_booking_begins_turn(booking, step + 1))
 		return false;
 	here = sbvs_map_pieces(booking->map, block, &count);
 	next = sbvs_map_pieces(booking->map, block + 1, &next_count);
@@ -50,18 +51,18 @@ static bool is_overbooked(const struct sbvs_sweep *sweep, u32 disk)
 }
 
 /* The promised pass wants only batches that relieve a disk which is overbooked. */
-static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking, u32 block,
+static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking, u32 step,
 		  enum pass pass, bool joined)
 {
 	const struct sbvs_disk_model *models = sweep->ledger->models;
-	u32 end = sbvs_booking_batch_end(booking, block);
+	u32 end = sbvs_booking_batch_end(booking, step);
 	u32 cost_us[SBVS_MAX_DISKS] = { 0 };
-	u64 disks = sbvs_booking_charge(booking, block, joined, models, cost_us);
+	u64 disks = sbvs_booking_charge(booking, step, joined, models, cost_us);
 	bool wanted = pass == FILL;
 
-	while (++block < end) {
-		joined = sbvs_booking_saves_seek(booking, block);
-		disks |= sbvs_booking_charge(booking, block, joined, models, cost_us);
+	while (++step < end) {
+		joined = sbvs_booking_saves_seek(booking, step);
+		disks |= sbvs_booking_charge(booking, step, joined, models, cost_us);
 	}
 	while (disks) {
 		u32 disk = sbvs_take_disk(&disks);
@@ -76,80 +77,80 @@ static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *boo
 	return wanted;
 }
 
-static enum sbvs_fetch fetch(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u32 block,
+static enum sbvs_fetch fetch(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u32 step,
 			     bool joined)
 {
-	enum sbvs_fetch result = sweep->fetch(sweep, booking, block);
+	enum sbvs_fetch result = sweep->fetch(sweep, booking, step);
 
 	if (result != SBVS_FETCH_DECLINED)
-		sbvs_ledger_take(sweep->ledger, booking, block);
+		sbvs_ledger_take(sweep->ledger, booking, step);
 	if (result == SBVS_FETCH_READ)
-		sbvs_booking_charge(booking, block, joined, sweep->ledger->models, sweep->used_us);
+		sbvs_booking_charge(booking, step, joined, sweep->ledger->models, sweep->used_us);
 	return result;
 }
 
-/* Fetches from @block to the end of its batch. Returns what became of the last that it tried. */
+/* Fetches from @step to the end of its batch. Returns what became of the last that it tried. */
 static enum sbvs_fetch fetch_batch(struct sbvs_sweep *sweep, struct sbvs_booking *booking,
-				   u32 block, bool joined)
+				   u32 step, bool joined)
 {
-	u32 end = sbvs_booking_batch_end(booking, block);
-	enum sbvs_fetch result = fetch(sweep, booking, block, joined);
+	u32 end = sbvs_booking_batch_end(booking, step);
+	enum sbvs_fetch result = fetch(sweep, booking, step, joined);
 
-	while (result != SBVS_FETCH_DECLINED && ++block < end && is_booked(booking, block)) {
-		joined = result == SBVS_FETCH_READ && sbvs_booking_saves_seek(booking, block);
-		result = fetch(sweep, booking, block, joined);
+	while (result != SBVS_FETCH_DECLINED && ++step < end && is_booked(booking, step)) {
+		joined = result == SBVS_FETCH_READ && sbvs_booking_saves_seek(booking, step);
+		result = fetch(sweep, booking, step, joined);
 	}
 	return result;
 }
 
 /* A run that goes on past the look-ahead is left until more of it can be read at once. */
 static bool worth_putting_off(const struct sbvs_sweep *sweep, const struct sbvs_booking *booking,
-			      u32 block)
+			      u32 step)
 {
-	if (booking->batch > 1 || cycles_until(sweep, booking, block) <= 1)
+	if (booking->batch > 1 || cycles_until(sweep, booking, step) <= 1)
 		return false;
-	for (; runs_on(booking, block); block++) {
-		if (!within(sweep, booking, block + 1, sweep->ledger->look_ahead))
+	for (; runs_on(booking, step); step++) {
+		if (!within(sweep, booking, step + 1, sweep->ledger->look_ahead))
 			return true;
 	}
 	return false;
 }
 
-static void fetch_run(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u32 block,
+static void fetch_run(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u32 step,
 		      enum pass pass)
 {
 	bool joined = false;
 
-	while (wants(sweep, booking, block, pass, joined) &&
-	       fetch_batch(sweep, booking, block, joined) == SBVS_FETCH_READ) {
-		block = sbvs_booking_batch_end(booking, block);
-		joined = runs_on(booking, block - 1);
+	while (wants(sweep, booking, step, pass, joined) &&
+	       fetch_batch(sweep, booking, step, joined) == SBVS_FETCH_READ) {
+		step = sbvs_booking_batch_end(booking, step);
+		joined = runs_on(booking, step - 1);
 		if ((pass == PROMISED && !sweep->greedy) || !joined ||
-		    !within(sweep, booking, block, sweep->ledger->look_ahead) ||
-		    !is_booked(booking, block))
+		    !within(sweep, booking, step, sweep->ledger->look_ahead) ||
+		    !is_booked(booking, step))
 			return;
 	}
 }
 
 /* The end of a batch is not read without its start, which would then cost more than was booked. */
-static bool leads_batch(const struct sbvs_booking *booking, u32 block)
+static bool leads_batch(const struct sbvs_booking *booking, u32 step)
 {
-	return is_booked(booking, block) &&
-	       !(sbvs_booking_joins(booking, block) && is_booked(booking, block - 1));
+	return is_booked(booking, step) &&
+	       !(sbvs_booking_joins(booking, step) && is_booked(booking, step - 1));
 }
 
 static void look_ahead(struct sbvs_sweep *sweep, u32 ahead, enum pass pass)
 {
 	struct sbvs_booking *booking = NULL;
-	u32 block;
+	u32 step;
 
 	while ((booking = sweep->next(sweep, booking))) {
-		for (block = booking->first; block < booking->first ||
-		     within(sweep, booking, block, ahead); block++) {
-			if (leads_batch(booking, block) &&
-			    cycles_until(sweep, booking, block) == (s32)ahead &&
-			    (pass == PROMISED || !worth_putting_off(sweep, booking, block)))
-				fetch_run(sweep, booking, block, pass);
+		for (step = booking->first; step < booking->first ||
+		     within(sweep, booking, step, ahead); step++) {
+			if (leads_batch(booking, step) &&
+			    cycles_until(sweep, booking, step) == (s32)ahead &&
+			    (pass == PROMISED || !worth_putting_off(sweep, booking, step)))
+				fetch_run(sweep, booking, step, pass);
 		}
 	}
 }

@@ -17,7 +17,7 @@ struct sbvs_sweep {
 
 	/* The bookings of the running streams: the first for NULL, and NULL after the last. */
 	struct sbvs_booking *(*next)(struct sbvs_sweep *sweep, struct sbvs_booking *booking);
-	enum sbvs_fetch (*fetch)(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u32 block);
+	enum sbvs_fetch (*fetch)(struct sbvs_sweep *sweep, struct sbvs_booking *booking, u32 step);
 
 	/* No promise rests on the ledger, so saving a seek comes before urgency. */
 	bool greedy;

@@ -156,14 +156,32 @@ struct sbvs_span sbvs_cursor_take(struct sbvs_cursor *cursor)
 	return span;
 }
 
+struct sbvs_span sbvs_cursor_peek(const struct sbvs_cursor *cursor, u32 skip)
+{
+	struct sbvs_cursor ahead = *cursor;
+
+	while (skip--)
+		sbvs_cursor_take(&ahead);
+	return ahead.next;
+}
+
 u32 sbvs_cursor_end(const struct sbvs_cursor *cursor)
 {
 	return cursor->done ? cursor->next.index : last_block(cursor) + 1;
 }
 
-u32 sbvs_cursor_loop_blocks(const struct sbvs_cursor *cursor)
+struct sbvs_turn sbvs_cursor_turn(const struct sbvs_cursor *cursor)
 {
-	return last_block(cursor) - block_at(cursor->map, entry_due(cursor->map, 0)) + 1;
+	const struct sbvs_map *map = cursor->map;
+	u64 end_us = stops_early(cursor) ? entry_due(map, cursor->stop) : map->length_us;
+	u32 first = block_at(map, entry_due(map, 0)), last = last_block(cursor);
+
+	return (struct sbvs_turn){
+		.first = first,
+		.nr_blocks = last - first + 1,
+		.enter_us = (u32)(entry_due(map, 0) - (u64)first * map->cycle_us),
+		.leave_us = (u32)(end_us - (u64)last * map->cycle_us),
+	};
 }
 
 s64 sbvs_scaled_clock_time(const struct sbvs_anchor *anchor, s64 stream_us)

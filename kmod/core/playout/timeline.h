@@ -47,12 +47,22 @@ struct sbvs_cursor {
 /* Goes on from @entry, or from the very start if that is NOWHERE, at stream time @at_us. */
 void sbvs_cursor_jump(struct sbvs_cursor *cursor, u32 entry, s64 at_us);
 struct sbvs_span sbvs_cursor_take(struct sbvs_cursor *cursor);
+/* The span that it would yield after @skip others. */
+struct sbvs_span sbvs_cursor_peek(const struct sbvs_cursor *cursor, u32 skip);
 
 /* The block after the last that it takes before it ends or loops. */
 u32 sbvs_cursor_end(const struct sbvs_cursor *cursor);
 
-/* How many blocks one turn of a loop has. */
-u32 sbvs_cursor_loop_blocks(const struct sbvs_cursor *cursor);
+/* What a loop plays in each turn after its first. */
+struct sbvs_turn {
+	/* The blocks that it touches. */
+	u32 first;
+	u32 nr_blocks;
+	u32 enter_us;		/* into the first block */
+	u32 leave_us;		/* into the last */
+};
+
+struct sbvs_turn sbvs_cursor_turn(const struct sbvs_cursor *cursor);
 
 /* Stream time @stream_us falls at clock time @clock_ns. */
 struct sbvs_anchor {

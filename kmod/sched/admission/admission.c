@@ -1,91 +1,51 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Works out what a stream needs, asks the array's policy, and enters the reservation. */
-
-#include <linux/moduleparam.h>
-#include <linux/slab.h>
+/* Works out what a stream needs, asks the array's policy and its ledger, and explains a refusal. */
 
 #include "admission.h"
 #include "budget.h"
-#include "sched/blocks/cache.h"
+#include "lib/alloc.h"
+#include "net/cpu.h"
 #include "sched/blocks/memory.h"
-#include "sched/state/stream.h"
-
-static unsigned int max_streams = 16384;
-module_param(max_streams, uint, 0644);
-MODULE_PARM_DESC(max_streams, "Most streams at once, on all arrays (default 16384, at most 65536)");
-
-static u32 nr_streams;
-
-/* One decision, or a series of them on a copy of the ledger. */
-struct decision {
-	const struct sbvs_request *request;
-	struct sbvs_ledger *ledger;
-	const struct sbvs_reservation *old;	/* which the new one would replace */
-	struct sbvs_reservation wanted;
-	u32 nr_simulated;			/* streams like it that are supposed admitted */
-	u8 *simulated_due;
-};
-
-u32 sbvs_nr_streams(void)
-{
-	return nr_streams;
-}
-
-u32 sbvs_max_streams(void)
-{
-	return min(READ_ONCE(max_streams), SBVS_STREAM_LIMIT);
-}
 
 /* A stream keeps its batch when the settings change, since slowing down is never refused. */
-static u32 batch_for(const struct sbvs_schedule *schedule, const struct sbvs_needs *needs,
-		     const struct sbvs_reservation *old)
+static u32 batch_for(const struct sbvs_request *request, const struct sbvs_needs *needs)
 {
-	if (old->needs == needs)
-		return old->batch;
-	if (schedule->admission.settings.policy != SBVS_POLICY_TRACE)
+	const struct sbvs_admission *admission = &request->title->schedule->admission;
+
+	if (request->stream && request->stream->feed.demand.needs == needs)
+		return request->stream->feed.demand.batch;
+	if (admission->settings.policy != SBVS_POLICY_TRACE)
 		return 1;
-	return sbvs_ledger_batch(&schedule->admission.ledger, needs->batch);
+	return sbvs_ledger_batch(&admission->ledger, needs->batch);
 }
 
-static const u32 *mean_of(const struct sbvs_reservation *reservation)
+struct sbvs_demand sbvs_demand_for(const struct sbvs_request *request)
 {
-	return reservation->batch > 1 ? reservation->needs->batched_us :
-					reservation->needs->mean_us;
-}
-
-/*
- * A stream needs memory for the blocks that it sends in this cycle and the next,
- * and for those of the look-ahead. Its blocks do not begin when the cycles do,
- * which adds one block, and one more lets it start late. A loop adds two, for
- * the partial blocks on either side of its join. The last block may bring the
- * rest of a batch or a parity group with it.
- */
-static struct sbvs_reservation size_reservation(const struct sbvs_request *request,
-						const struct sbvs_reservation *old)
-{
-	const struct sbvs_title *title = request->title;
-	const struct sbvs_needs *needs = title->needs[request->cursor.map->base];
-	u32 pace = DIV_ROUND_UP(request->speed, SBVS_NORMAL_RATE);
-	u32 depth = (2 + title->lead + title->schedule->admission.ledger.look_ahead) * pace + 2;
-	struct sbvs_reservation wanted = {
-		.needs = needs,
+	const struct sbvs_stream *stream = request->stream;
+	struct sbvs_title *title = request->title;
+	struct sbvs_admission *admission = &title->schedule->admission;
+	struct sbvs_wish wish = {
+		.map = &title->tracks[request->rendition],
+		.needs = &title->renditions[request->rendition]->needs,
 		.speed = request->speed,
-		.depth = depth + (request->cursor.loop ? 2 : 0),
-		.batch = batch_for(title->schedule, needs, old),
-		.from_pin = title->pin.complete,
-		.best_effort = request->best_effort,
+		.loop = request->cursor.loop,
+		.pinned = title->pin.complete,
+		.ticks_per_s = USEC_PER_SEC / sbvs_net_cycle_us,
+		.tallies[SBVS_AMOUNT_MEMORY] = &admission->memory->tally,
+		.tallies[SBVS_AMOUNT_CPU] = &admission->cpu->tally,
 	};
 
-	if (wanted.depth + wanted.batch - 1 > SBVS_MAX_DEPTH)
-		wanted.batch = 1;
-	wanted.depth += (needs->cross_block_groups ? SBVS_MAX_GROUP_BLOCKS : wanted.batch) - 1;
-	if (!wanted.from_pin)
-		wanted.memory = min(DIV_ROUND_UP(wanted.depth, SBVS_RUN_BLOCKS) * needs->peak_run,
-				    needs->bytes);
-	return wanted;
+	sbvs_title_follow_settings(title, title->schedule);
+	wish.batch = batch_for(request, wish.needs);
+	if (stream) {
+		wish.best_effort = stream->flags & SBVS_STREAM_BEST_EFFORT;
+		wish.framing = stream->playout.sender.bandwidth.framing;
+		wish.tallies[SBVS_AMOUNT_LINK] = stream->link ? &stream->link->tally : NULL;
+	}
+	return sbvs_demand_of(&admission->ledger, &wish);
 }
 
-static int refuse_disk(const struct decision *decision, const struct sbvs_shortfall *shortfall,
+static int refuse_disk(const struct sbvs_decision *decision, const struct sbvs_shortfall *shortfall,
 		       const char *unit, struct sbvs_reason *reason)
 {
 	reason->lacking = SBVS_RESOURCE_DISK;
@@ -95,83 +55,118 @@ static int refuse_disk(const struct decision *decision, const struct sbvs_shortf
 			   shortfall->needed_us, unit, shortfall->left_us);
 }
 
-/* The ledger's own budget may be more than the disk has left; see budget.c. */
-static bool finds_slowed_disk(const struct decision *decision, struct sbvs_shortfall *shortfall)
+/* The ledger knows by how much one block was too many. The stream's need is at least its mean. */
+static int refuse_amount(const struct sbvs_decision *decision, enum sbvs_amount kind,
+			 const struct sbvs_shortfall *shortfall, struct sbvs_reason *reason)
 {
-	const u32 *mean_us = mean_of(&decision->wanted);
-	u32 i;
+	u64 needed = max(shortfall->needed_us, decision->demand.means[kind]);
+	u64 left = needed - (shortfall->needed_us - shortfall->left_us);
 
-	for (i = 0; i < decision->ledger->nr_disks; i++) {
-		u32 budget_us = sbvs_budget_of(decision->request->title->schedule, i);
-
-		*shortfall = (struct sbvs_shortfall){ .disk = i, .needed_us = mean_us[i] };
-		if (mean_us[i] && decision->ledger->disks[i].mean_load_us >= budget_us)
-			return true;
-	}
-	return false;
+	if (kind == SBVS_AMOUNT_MEMORY)
+		return sbvs_memory_refuse(needed, left, reason);
+	if (kind == SBVS_AMOUNT_LINK)
+		return sbvs_bandwidth_refuse(&decision->request->stream->playout.sender.bandwidth,
+					     needed, left, reason);
+	return sbvs_refuse(reason, -ENOSPC,
+			   "not enough CPU time: it needs %llu us a second, and %llu are left",
+			   sbvs_cpu_us(needed) + 1, sbvs_cpu_us(left));
 }
 
-static int admit_by_trace(struct decision *decision, u32 due, struct sbvs_reason *reason)
+static int refuse(const struct sbvs_decision *decision, const struct sbvs_shortfall *shortfall,
+		  struct sbvs_reason *reason)
 {
-	const struct sbvs_cursor *cursor = &decision->request->cursor;
-	struct sbvs_reservation *wanted = &decision->wanted;
-	const struct sbvs_ledger *ledger = decision->ledger;
-	struct sbvs_shortfall shortfall;
+	static const struct {
+		enum sbvs_resource resource;
+		const char *name;
+	} lacks[] = {
+		[SBVS_AMOUNT_MEMORY] = { SBVS_RESOURCE_MEMORY, "memory" },
+		[SBVS_AMOUNT_LINK] = { SBVS_RESOURCE_NETWORK, "bandwidth" },
+		[SBVS_AMOUNT_CPU] = { SBVS_RESOURCE_CPU, "CPU time" },
+		[SBVS_NR_AMOUNTS] = { SBVS_RESOURCE_DISK, "disk time" },
+	};
+	u32 kind = shortfall->tally ? 0 : SBVS_NR_AMOUNTS;
 
-	if (!sbvs_ledger_mean_fits(ledger, mean_of(wanted), wanted->speed, &shortfall) ||
-	    finds_slowed_disk(decision, &shortfall))
-		return refuse_disk(decision, &shortfall, "us in a mean cycle", reason);
+	while (shortfall->tally && decision->demand.shares[kind].tally != shortfall->tally)
+		kind++;
+	reason->lacking = lacks[kind].resource;
+	if (shortfall->others_wait)
+		return sbvs_refuse(reason, -ENOSPC,
+				   "not enough %s: viewers who have jumped are waiting for it",
+				   lacks[kind].name);
+	if (shortfall->tally)
+		return refuse_amount(decision, kind, shortfall, reason);
+	return refuse_disk(decision, shortfall,
+			   shortfall->in_mean ? "us in a mean cycle" : "us at a peak", reason);
+}
 
-	wanted->booking = sbvs_booking_draft(ledger, cursor->map, cursor->next.index,
-					     sbvs_cursor_end(cursor),
-					     ledger->now + max(due, 1U), 0, wanted->speed);
-	wanted->booking.batch = wanted->batch;
-	if (sbvs_ledger_find(ledger, &wanted->booking, sbvs_ledger_max_delay(ledger),
-			     SBVS_CLAIM_NEW, &shortfall) < 0)
-		return refuse_disk(decision, &shortfall, "us at a peak", reason);
-	return due;
+/* The ledger's own budget may be more than the disk has left; see budget.c. */
+static int check_slowed_disks(const struct sbvs_decision *decision, struct sbvs_reason *reason)
+{
+	const struct sbvs_ledger *ledger = decision->feeder->ledger;
+	const u32 *mean_us = decision->demand.mean.cost_us;
+	u32 i;
+
+	for (i = 0; i < ledger->nr_disks; i++) {
+		u32 budget_us = sbvs_budget_of(decision->request->title->schedule, i);
+
+		if (mean_us[i] && ledger->disks[i].mean_load_us >= (u64)budget_us + mean_us[i])
+			return refuse_disk(decision, &(struct sbvs_shortfall){ i, mean_us[i] },
+					   "us in a mean cycle", reason);
+	}
+	return 0;
 }
 
 /* @block is due @ahead cycles from now, or was. */
-static struct sbvs_viewer viewer_at(const struct sbvs_reservation *reservation,
-				    const struct sbvs_map *map, u32 block, s32 ahead)
+static struct sbvs_viewer viewer_at(const struct sbvs_demand *demand, const struct sbvs_map *map,
+				    u32 block, s32 ahead)
 {
 	return (struct sbvs_viewer){
-		.profile = &reservation->needs->profile,
+		.profile = &container_of(demand->needs, struct sbvs_rendition, needs)->profile,
 		.map = map,
 		.block = min_t(u32, ahead > 0 ? block : block + 1 - ahead, map->nr_blocks - 1),
 		.wait = ahead > 0 ? ahead - 1 : 0,
-		.speed = reservation->speed,
+		.speed = demand->mean.speed,
 	};
 }
 
-static u32 list_viewers(struct sbvs_viewer *viewers, const struct decision *decision)
+static struct sbvs_viewer viewer_of(const struct sbvs_feed *feed, u32 now)
+{
+	const struct sbvs_booking *booking = &feed->booking;
+
+	if (!feed->booked || booking->first == booking->last)
+		return viewer_at(&feed->demand, feed->cursor->map, feed->cursor->next.index, 1);
+	/* Counted from its start, as what it has read ahead does not change its place in turn. */
+	if (!sbvs_booking_turns(booking, booking->first))
+		return viewer_at(&feed->demand, booking->map, booking->start,
+				 (u32)(booking->time >> 32) - now);
+	return viewer_at(&feed->demand, booking->map, sbvs_booking_block(booking, booking->first),
+			 (u32)(sbvs_booking_time(booking, booking->first) >> 32) - now);
+}
+
+static u32 list_viewers(struct sbvs_viewer *viewers, const struct sbvs_decision *decision)
 {
 	const struct sbvs_cursor *asking = &decision->request->cursor;
 	const struct sbvs_schedule *schedule = decision->request->title->schedule;
-	u32 now = schedule->admission.ledger.now;
 	const struct sbvs_stream *stream;
 	u32 count = 0, i;
 
 	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
-		const struct sbvs_reservation *theirs = &stream->reservation;
-
-		if (theirs != decision->old && sbvs_has_disk_time(theirs))
-			viewers[count++] = viewer_at(theirs, stream->playout.cursor.map,
-						     theirs->booking.origin,
-						     theirs->booking.cycle - now);
+		if (stream != decision->request->stream && sbvs_has_disk_time(&stream->feed.demand))
+			viewers[count++] = viewer_of(&stream->feed, schedule->admission.ledger.now);
 		cond_resched();
 	}
 	for (i = 0; i < decision->nr_simulated; i++)
-		viewers[count++] = viewer_at(&decision->wanted, asking->map, asking->next.index,
+		viewers[count++] = viewer_at(&decision->demand, asking->map, asking->next.index,
 					     decision->simulated_due[i]);
-	viewers[count++] = viewer_at(&decision->wanted, asking->map, asking->next.index, 1);
+	viewers[count++] = viewer_at(&decision->demand, asking->map, asking->next.index, 1);
 	return count;
 }
 
-static int admit_by_policy(const struct decision *decision, u32 due, struct sbvs_reason *reason)
+static int admit_by_policy(const struct sbvs_decision *decision, u32 due,
+			   struct sbvs_reason *reason)
 {
 	const struct sbvs_schedule *schedule = decision->request->title->schedule;
+	u32 most = schedule->streams.count + decision->nr_simulated + 1;
 	struct {
 		struct sbvs_policy_scratch scratch;
 		struct sbvs_viewer viewers[];
@@ -179,15 +174,13 @@ static int admit_by_policy(const struct decision *decision, u32 due, struct sbvs
 	struct sbvs_policy_result result = {};
 	bool admitted;
 
-	room = kvmalloc(struct_size(room, viewers,
-				    schedule->streams.count + decision->nr_simulated + 1),
-			GFP_KERNEL);
+	room = sbvs_alloc_record(struct_size(room, viewers, most), 0);
 	if (!room)
 		return -ENOMEM;
 	admitted = sbvs_policy_admits(&(struct sbvs_policy_query){
 		.policy = schedule->admission.settings.policy,
 		.parameter = schedule->admission.settings.parameter,
-		.ledger = decision->ledger,
+		.ledger = decision->feeder->ledger,
 		.cycle_us = schedule->array->config.cycle_us,
 		.history = &schedule->admission.history,
 		.viewers = room->viewers,
@@ -195,122 +188,68 @@ static int admit_by_policy(const struct decision *decision, u32 due, struct sbvs
 		.scratch = &room->scratch,
 	}, &result);
 	kvfree(room);
-
 	if (!admitted)
 		return refuse_disk(decision, &result.shortfall, result.unit, reason);
+
 	/* A slot is a place in time, so its stream cannot start early from the slack. */
 	if (result.delay || schedule->admission.settings.policy == SBVS_POLICY_SLOTS)
 		return 1 + result.delay;
 	return due;
 }
 
-/* Checks the limits that do not depend on the disks. */
-static int check_room(const struct decision *decision, struct sbvs_reason *reason)
-{
-	const struct sbvs_reservation *old = decision->old, *wanted = &decision->wanted;
-
-	reason->lacking = SBVS_RESOURCE_STREAMS;
-	if (!old->needs && nr_streams + decision->nr_simulated >= sbvs_max_streams())
-		return sbvs_refuse(reason, -ENOSPC,
-				   "too many streams: it needs 1, and 0 of max_streams %u are left",
-				   sbvs_max_streams());
-
-	reason->lacking = SBVS_RESOURCE_LOOK_AHEAD;
-	if (wanted->depth > SBVS_MAX_DEPTH)
-		return sbvs_refuse(reason, -ENOSPC,
-				   "too fast for the look-ahead: it needs %u blocks, and has %u",
-				   wanted->depth, SBVS_MAX_DEPTH);
-
-	reason->lacking = SBVS_RESOURCE_MEMORY;
-	return sbvs_memory_check(old->memory, wanted->memory * (decision->nr_simulated + 1),
-				 reason);
-}
-
-static int decide(struct decision *decision, struct sbvs_reason *reason)
+static int ask_policy(const struct sbvs_decision *decision, struct sbvs_reason *reason)
 {
 	const struct sbvs_schedule *schedule = decision->request->title->schedule;
 	const struct sbvs_settings *settings = &schedule->admission.settings;
-	const struct sbvs_reservation *old = decision->old;
-	struct sbvs_reservation *wanted = &decision->wanted;
-	u32 due = settings->delayed ? decision->ledger->look_ahead : 0;
-	int err;
+	u32 due = settings->delayed ? decision->feeder->ledger->look_ahead : 0;
 
-	*wanted = size_reservation(decision->request, old);
-	err = check_room(decision, reason);
-	if (err || !sbvs_has_disk_time(wanted))
-		return err;
-
-	/* To slow down, or to come back to normal speed, is never refused. */
-	if (old->needs == wanted->needs &&
-	    wanted->speed <= max_t(u32, old->speed, SBVS_NORMAL_RATE))
+	if (!sbvs_has_disk_time(&decision->demand))
 		return 0;
 	if (settings->policy == SBVS_POLICY_OFF)
 		return due;
 	if (settings->policy == SBVS_POLICY_TRACE)
-		return admit_by_trace(decision, due, reason);
+		return check_slowed_disks(decision, reason) ?: due;
 	return admit_by_policy(decision, due, reason);
 }
 
-void sbvs_reservation_charge(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
-			     bool add)
+/* How many blocks a loop plays in a cycle. A very short one comes round many times. */
+static u64 loop_steps(const struct sbvs_cursor *cursor, u32 speed)
 {
-	if (!reservation->needs || !sbvs_has_disk_time(reservation))
-		return;
-	sbvs_ledger_charge_mean(ledger, mean_of(reservation), reservation->speed, add);
-	if (add)
-		sbvs_ledger_add(ledger, &reservation->booking);
-	else
-		sbvs_ledger_remove(ledger, &reservation->booking);
+	struct sbvs_turn turn = sbvs_cursor_turn(cursor);
+	u64 cycle_us = cursor->map->cycle_us;
+	u64 turn_us = (turn.nr_blocks - 1) * cycle_us + turn.leave_us - turn.enter_us;
+
+	if (!cursor->loop)
+		return 0;
+	return div64_u64(turn.nr_blocks * cycle_us * speed, (turn_us ?: 1) * SBVS_NORMAL_RATE) + 2;
 }
 
-static void replace(struct sbvs_reservation *old, const struct sbvs_reservation *new,
-		    struct sbvs_title *title)
+int sbvs_decide(struct sbvs_decision *decision, struct sbvs_reason *reason)
 {
-	nr_streams += !!new->needs - !!old->needs;
-	title->pin.nr_streams += new->from_pin - old->from_pin;
-	title->schedule->streams.nr_best_effort += new->best_effort - old->best_effort;
-	sbvs_memory_change(old->memory, new->memory);
-	*old = *new;
-}
-
-int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *request,
-	       struct sbvs_reason *reason)
-{
-	struct sbvs_ledger *ledger = &request->title->schedule->admission.ledger;
-	struct decision decision = { .request = request, .ledger = ledger, .old = reservation };
+	const struct sbvs_cursor *cursor = &decision->request->cursor;
+	const struct sbvs_feeder *feeder = decision->feeder;
+	u64 depth = max_t(u64, decision->demand.depth,
+			  loop_steps(cursor, decision->request->speed));
+	struct sbvs_shortfall shortfall;
+	u32 cycles, most;
 	int due;
 
-	lockdep_assert_held(&sbvs_lock);
-
-	sbvs_reservation_charge(reservation, ledger, false);
-	due = decide(&decision, reason);
-	if (due >= 0) {
-		decision.wanted.booking = (struct sbvs_booking){};
-		replace(reservation, &decision.wanted, request->title);
-		sbvs_cache_trim();
-	}
-	sbvs_reservation_charge(reservation, ledger, true);
-	return due;
-}
-
-void sbvs_reservation_release(struct sbvs_reservation *reservation, struct sbvs_title *title)
-{
-	lockdep_assert_held(&sbvs_lock);
-
-	sbvs_reservation_charge(reservation, &title->schedule->admission.ledger, false);
-	replace(reservation, &(struct sbvs_reservation){}, title);
-}
-
-int sbvs_admit_simulated(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
-			 u32 nr_simulated, struct sbvs_reason *reason)
-{
-	static const struct sbvs_reservation none;
-	struct decision decision = { request, copy, &none, {}, nr_simulated, dues };
-	int due = decide(&decision, reason);
-
+	reason->lacking = SBVS_RESOURCE_LOOK_AHEAD;
+	if (depth > SBVS_MAX_DEPTH)
+		return sbvs_refuse(reason, -ENOSPC,
+				   "too fast for the look-ahead: it needs %llu blocks, and has %u",
+				   depth, SBVS_MAX_DEPTH);
+	due = ask_policy(decision, reason);
 	if (due < 0)
 		return due;
-	sbvs_reservation_charge(&decision.wanted, copy, true);
-	dues[nr_simulated] = max(due, 1);
-	return 0;
+
+	cycles = max(due, 1) + 1 + decision->request->title->lead + decision->delay;
+	decision->booking = sbvs_feed_draft(feeder, &decision->demand, cursor,
+					    cursor->next.start_us, feeder->start_ns +
+					    (s64)cycles * feeder->cycle_us * NSEC_PER_USEC);
+	decision->booking.more = decision->more;
+	most = decision->request->stream ? sbvs_ledger_max_delay(feeder->ledger) : 0;
+	if (sbvs_feed_admits(feeder, &decision->demand, &decision->booking, most, &shortfall) < 0)
+		return refuse(decision, &shortfall, reason);
+	return due;
 }

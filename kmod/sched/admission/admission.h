@@ -1,43 +1,41 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Decides whether the disks and memory can take a stream, and reserves them for it. */
+/* Decides whether an array can take a stream. */
 #ifndef _SBVS_SCHED_ADMISSION_ADMISSION_H
 #define _SBVS_SCHED_ADMISSION_ADMISSION_H
 
-#include "core/playout/timeline.h"
-#include "sched/state/reservation.h"
-#include "sched/state/title.h"
+#include "sched/state/stream.h"
 
-#define SBVS_STREAM_LIMIT 65536U
-
-/* What a stream asks for. */
+/* What is asked for. */
 struct sbvs_request {
 	struct sbvs_title *title;
+	const struct sbvs_stream *stream;	/* NULL in a dry run */
+	u32 rendition;
 	struct sbvs_cursor cursor;
 	u32 speed;
-	bool best_effort;
 };
 
+/* One decision, on the array's ledger or on a copy. */
+struct sbvs_decision {
+	const struct sbvs_request *request;
+	const struct sbvs_feeder *feeder;
+	struct sbvs_demand demand;
+	struct sbvs_booking booking;	/* if it is admitted: where it would fit */
+
+	/* These are zero but in a dry run. */
+	u32 more;			/* further streams that it is for */
+	u32 delay;			/* the only one that the ledger is asked about */
+	u32 nr_simulated;		/* streams like it that are supposed admitted */
+	const u8 *simulated_due;
+};
+
+/* It draws on the array's own tallies. It may drop the lock. */
+struct sbvs_demand sbvs_demand_for(const struct sbvs_request *request);
+
 /*
- * Replaces @reservation, or leaves it as it was. The reads are known to fit but
- * are not yet booked. Returns the cycle, counted from this one, in which the
- * first block is to be due, or 0 for as soon as may be.
+ * The demand is charged already, and its tallies' limits are set. Returns the
+ * cycle, counted from this one, in which the first block is to be due, or 0 for
+ * as soon as may be. It books nothing.
  */
-int sbvs_admit(struct sbvs_reservation *reservation, const struct sbvs_request *request,
-	       struct sbvs_reason *reason);
-void sbvs_reservation_release(struct sbvs_reservation *reservation, struct sbvs_title *title);
-
-/* Takes a reservation out of the ledger and puts it back, around a change to its title's maps. */
-void sbvs_reservation_charge(const struct sbvs_reservation *reservation, struct sbvs_ledger *ledger,
-			     bool add);
-
-/*
- * A dry run on a @copy of the ledger, which has @nr_simulated such streams
- * already. It adds the cycle in which this one is first due to their @dues.
- */
-int sbvs_admit_simulated(const struct sbvs_request *request, struct sbvs_ledger *copy, u8 *dues,
-			 u32 nr_simulated, struct sbvs_reason *reason);
-
-u32 sbvs_nr_streams(void);
-u32 sbvs_max_streams(void);
+int sbvs_decide(struct sbvs_decision *decision, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_ADMISSION_ADMISSION_H */

@@ -1,25 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* How much of each disk's time the ledger may promise: by its settings, and by measurement. */
 
-#include <linux/slab.h>
-
 #include "array/health.h"
 #include "budget.h"
+#include "lib/alloc.h"
 
-/* A stream that plays for longer than the horizon books the rest when it gets there. */
-#define HORIZON_US	(6ULL * 3600 * USEC_PER_SEC)
-#define MAX_HORIZON	65536
-
-/* A new budget takes a pass over the whole horizon, so a change must be worth it. */
-#define MIN_CHANGE_SHIFT 7
-
-/* About what admission leaves between the mean load and the budget. */
+/* The ledger loses about this fraction to rounding. */
 #define PEAKS_SHIFT	5
-
-static u32 horizon_for(u32 cycle_us)
-{
-	return roundup_pow_of_two(min_t(u64, div_u64(HORIZON_US, cycle_us), MAX_HORIZON));
-}
 
 u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk)
 {
@@ -40,12 +27,13 @@ static u32 bookable(const struct sbvs_schedule *schedule, u32 disk)
 {
 	const struct sbvs_admission *admission = &schedule->admission;
 	u64 mean_load_us = admission->ledger.disks[disk].mean_load_us;
+	u64 needed_us = sbvs_mean_needed_us(&admission->ledger, disk);
 	u32 budget_us = sbvs_budget_of(schedule, disk);
 
 	if (mean_load_us <= budget_us + sbvs_overdraft_us(budget_us) ||
 	    !admission->settings.shedding || admission->settings.policy != SBVS_POLICY_TRACE)
 		return budget_us;
-	return min_t(u64, mean_load_us + (mean_load_us >> PEAKS_SHIFT), SBVS_MAX_COST_US);
+	return min_t(u64, needed_us + (needed_us >> PEAKS_SHIFT), SBVS_MAX_COST_US);
 }
 
 void sbvs_budget_init(struct sbvs_schedule *schedule)
@@ -55,28 +43,48 @@ void sbvs_budget_init(struct sbvs_schedule *schedule)
 	admission->settings.policy = SBVS_POLICY_TRACE;
 	admission->settings.keep_percent = SBVS_DEFAULT_KEEP_PERCENT;
 	admission->settings.shedding = true;
-	admission->ledger.models = schedule->array->config.models;
-	admission->ledger.horizon = horizon_for(schedule->array->config.cycle_us);
+	admission->ledger.models = admission->models;
+	admission->ledger.reach = sbvs_reach_for(0);
+	admission->ledger.horizon = sbvs_horizon_for(admission->ledger.reach);
 	admission->ledger.look_ahead = SBVS_DEFAULT_LOOK_AHEAD;
+	INIT_LIST_HEAD(&admission->accounts);
 }
 
-void sbvs_budget_destroy(struct sbvs_schedule *schedule)
+struct sbvs_cell *sbvs_budget_alloc_column(u32 horizon)
 {
-	u32 i;
-
-	for (i = 0; i < schedule->admission.ledger.nr_disks; i++)
-		kvfree(schedule->admission.ledger.disks[i].cells);
+	return kvcalloc(horizon, sizeof(struct sbvs_cell), SBVS_GFP);
 }
 
-struct sbvs_cell *sbvs_budget_alloc_column(u32 cycle_us)
+int sbvs_budget_alloc_columns(struct sbvs_ledger *ledger, u32 nr_disks, u32 horizon)
 {
-	return kvcalloc(horizon_for(cycle_us), sizeof(struct sbvs_cell), GFP_KERNEL);
+	ledger->horizon = horizon;
+	for (; ledger->nr_disks < nr_disks; ledger->nr_disks++) {
+		ledger->disks[ledger->nr_disks].cells = sbvs_budget_alloc_column(horizon);
+		if (!ledger->disks[ledger->nr_disks].cells)
+			return -ENOMEM;
+	}
+	return 0;
+}
+
+void sbvs_budget_free_columns(struct sbvs_ledger *ledger)
+{
+	while (ledger->nr_disks)
+		kvfree(ledger->disks[--ledger->nr_disks].cells);
+}
+
+static void set_model(struct sbvs_schedule *schedule, u32 disk)
+{
+	const struct sbvs_disk_model *model = &schedule->array->config.models[disk];
+	struct sbvs_admission *admission = &schedule->admission;
+
+	admission->models[disk] = admission->settings.strict ? sbvs_strict_model(*model) : *model;
 }
 
 void sbvs_budget_add_disk(struct sbvs_schedule *schedule, struct sbvs_cell *column)
 {
 	u32 disk = schedule->admission.ledger.nr_disks++;
 
+	set_model(schedule, disk);
 	schedule->admission.ledger.disks[disk].cells = column;
 	schedule->admission.ledger.disks[disk].budget_us = sbvs_budget_of(schedule, disk);
 }
@@ -117,7 +125,7 @@ void sbvs_budget_measure(struct sbvs_schedule *schedule)
 			worst = i;
 		}
 	}
-	if (worst_change > ledger->disks[worst].budget_us >> MIN_CHANGE_SHIFT)
+	if (sbvs_budget_has_changed(ledger->disks[worst].budget_us, bookable(schedule, worst)))
 		sbvs_ledger_set_budget(ledger, worst, bookable(schedule, worst));
 
 	note_history(schedule, longest_us);
@@ -142,14 +150,18 @@ int sbvs_budget_configure(struct sbvs_schedule *schedule, const struct sbvs_sett
 		return sbvs_refuse(reason, -ERANGE, "the look-ahead is at most %u cycles",
 				   SBVS_MAX_LOOK_AHEAD);
 	if (schedule->streams.count &&
-	    (look_ahead != ledger->look_ahead ||
+	    (look_ahead != ledger->look_ahead || settings->strict != admission->settings.strict ||
 	     settings->keep_percent > admission->settings.keep_percent))
 		return sbvs_refuse(reason, -EBUSY,
 				   "running streams count on the look-ahead and on the budget; stop them first");
 
 	admission->settings = *settings;
 	ledger->look_ahead = look_ahead;
-	for (i = 0; keep_changes && i < ledger->nr_disks; i++)
-		sbvs_ledger_set_budget(ledger, i, bookable(schedule, i));
+	schedule->cycle.feeder.overbooks = settings->policy != SBVS_POLICY_TRACE;
+	for (i = 0; i < ledger->nr_disks; i++) {
+		set_model(schedule, i);
+		if (keep_changes)
+			sbvs_ledger_set_budget(ledger, i, bookable(schedule, i));
+	}
 	return 0;
 }

@@ -5,10 +5,12 @@
 
 #include "sched/state/schedule.h"
 
-/* Needs no lock. */
+/* These four need no lock. */
 void sbvs_budget_init(struct sbvs_schedule *schedule);
-void sbvs_budget_destroy(struct sbvs_schedule *schedule);
-struct sbvs_cell *sbvs_budget_alloc_column(u32 cycle_us);
+struct sbvs_cell *sbvs_budget_alloc_column(u32 horizon);
+/* For a zeroed @ledger. What it has got is to be freed even if it fails. */
+int sbvs_budget_alloc_columns(struct sbvs_ledger *ledger, u32 nr_disks, u32 horizon);
+void sbvs_budget_free_columns(struct sbvs_ledger *ledger);
 
 /* Gives the ledger the array's next disk. */
 void sbvs_budget_add_disk(struct sbvs_schedule *schedule, struct sbvs_cell *column);

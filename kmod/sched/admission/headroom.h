@@ -7,7 +7,7 @@
 
 #include "lib/reason.h"
 
-/* Counts the further streams of a title that would be admitted. Takes sbvs_lock. */
+/* Counts the further streams of a title that would be admitted. Needs no lock. */
 int sbvs_headroom(const uuid_t *uuid, const char *name, u32 rendition, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_ADMISSION_HEADROOM_H */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * An array finds its faults in interrupts and workers that cannot take
- * sbvs_lock. This work takes it for them, to move the recoveries on and to
+ * its lock. This work takes it for them, to move the recoveries on and to
  * report the disks.
  */
 
@@ -32,19 +32,14 @@ static void report_disk(struct sbvs_schedule *schedule, u32 number)
 	*reported = (struct sbvs_disk_reported){ repairs, failure };
 }
 
-static void handle_faults(struct work_struct *work)
+void sbvs_handle_faults(void *user)
 {
-	struct sbvs_schedule *schedule;
-	unsigned long id;
+	struct sbvs_schedule *schedule = user;
 	u32 i;
 
-	mutex_lock(&sbvs_lock);
-	sbvs_recovery_advance();
-	xa_for_each(&sbvs_schedules, id, schedule) {
-		for (i = 0; i < schedule->admission.ledger.nr_disks; i++)
-			report_disk(schedule, i);
-	}
-	mutex_unlock(&sbvs_lock);
+	mutex_lock(&schedule->lock);
+	sbvs_recovery_advance(schedule);
+	for (i = 0; !schedule->stopped && i < schedule->admission.ledger.nr_disks; i++)
+		report_disk(schedule, i);
+	mutex_unlock(&schedule->lock);
 }
-
-DECLARE_WORK(sbvs_fault_work, handle_faults);

@@ -3,9 +3,7 @@
 #ifndef _SBVS_SCHED_BLOCKS_FAULT_H
 #define _SBVS_SCHED_BLOCKS_FAULT_H
 
-#include <linux/workqueue.h>
-
-/* What every array queues when a disk or a block needs attention. */
-extern struct work_struct sbvs_fault_work;
+/* An array's @fault, whose user is its schedule. Takes the lock. */
+void sbvs_handle_faults(void *user);
 
 #endif /* _SBVS_SCHED_BLOCKS_FAULT_H */

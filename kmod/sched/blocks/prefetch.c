@@ -4,31 +4,30 @@
 #include "cache.h"
 #include "prefetch.h"
 
+/* A short loop may come round many times in a cycle, but has no more blocks for that. */
+u32 sbvs_prefetch_depth(const struct sbvs_stream *stream)
+{
+	u32 depth = stream->feed.demand.depth;
+
+	BUILD_BUG_ON(BITS_PER_TYPE(stream->early) < SBVS_MAX_DEPTH);
+	return sbvs_is_resident(&stream->playout.cursor, depth) ? SBVS_MAX_DEPTH : depth;
+}
+
 bool sbvs_prefetch_has_room(const struct sbvs_stream *stream, u32 skip)
 {
 	const struct sbvs_playout *playout = &stream->playout;
-	u32 depth = stream->reservation.depth;
 
-	BUILD_BUG_ON(BITS_PER_TYPE(stream->early) < SBVS_MAX_DEPTH);
-
-	/* A short loop may come round many times in a cycle, but has no more blocks for that. */
-	if (playout->cursor.loop && sbvs_cursor_loop_blocks(&playout->cursor) < depth)
-		depth = SBVS_MAX_DEPTH;
-	return !playout->cursor.done && playout->tail + skip - stream->head < depth;
+	return !playout->cursor.done &&
+	       playout->tail + skip - stream->head < min(sbvs_prefetch_depth(stream),
+							 playout->queue_size);
 }
 
 /* A block that is read out of turn waits beyond the tail for those before it. */
-struct sbvs_block *sbvs_prefetch(struct sbvs_stream *stream, u32 skip, enum sbvs_lane lane)
+void sbvs_prefetch_add(struct sbvs_stream *stream, u32 skip, struct sbvs_block *block)
 {
 	struct sbvs_playout *playout = &stream->playout;
 	struct sbvs_cursor *cursor = &playout->cursor;
-	struct sbvs_block *block;
 
-	if (!sbvs_playout_make_room(playout, stream->head, playout->tail + skip + 1 - stream->head))
-		return NULL;
-	block = sbvs_cache_get(stream->title, cursor->map, cursor->next.index + skip, lane);
-	if (!block)
-		return NULL;
 	sbvs_playout_at(playout, playout->tail + skip)->block = block;
 	stream->early |= BIT_ULL(skip);
 
@@ -36,7 +35,6 @@ struct sbvs_block *sbvs_prefetch(struct sbvs_stream *stream, u32 skip, enum sbvs
 	for (; stream->early & 1; stream->early >>= 1)
 		sbvs_playout_at(playout, playout->tail++)->span = sbvs_cursor_take(cursor);
 	sbvs_paced_unlock(&playout->paced);
-	return block;
 }
 
 u32 sbvs_prefetch_take(struct sbvs_stream *stream, struct sbvs_block **blocks)
@@ -74,6 +72,10 @@ static void release_sent(struct sbvs_stream *stream)
 	u32 playing = smp_load_acquire(&playout->playing);
 
 	stream->running = phase == SBVS_PHASE_CUED || phase == SBVS_PHASE_PLAYING;
+	/* A resident loop's blocks stay until its second turn has taken them. */
+	if (stream->running && stream->feed.booking.first < stream->feed.booking.last &&
+	    sbvs_is_resident(&playout->cursor, stream->feed.demand.depth))
+		return;
 	for (; stream->head != playing; stream->head++)
 		sbvs_cache_put(stream->title, sbvs_playout_at(playout, stream->head)->block);
 }

@@ -9,11 +9,10 @@
  * that sweep was planned, they wait for slack for as long as the block can.
  */
 
-#include <linux/slab.h>
-
 #include "array/reconstruct.h"
 #include "cache.h"
 #include "core/format/guard.h"
+#include "lib/alloc.h"
 #include "lib/workqueue.h"
 #include "recovery.h"
 #include "slack.h"
@@ -31,8 +30,6 @@ struct recovery {
 	bool reconstructed;
 	struct work_struct reconstruct;
 };
-
-static LIST_HEAD(recoveries);
 
 static const struct sbvs_map *map_of(const struct recovery *recovery)
 {
@@ -70,7 +67,7 @@ static bool may_wait(const struct recovery *recovery)
 	if (!schedule->streams.count ||
 	    (cycle->planning && block->requested_ns >= cycle->planned_ns))
 		return false;
-	return block->cached.needed_ns >= cycle->start_ns + 2 * cycle->length_ns &&
+	return block->cached.needed_ns >= cycle->feeder.start_ns + 2 * cycle->length_ns &&
 	       !fits_slack(schedule, recovery->recon->guards);
 }
 
@@ -87,7 +84,8 @@ static bool borrow_siblings(struct recovery *recovery, enum sbvs_lane lane)
 
 		if (index == own)
 			continue;
-		sibling = sbvs_cache_get(recovery->title, map, index, lane);
+		sibling = sbvs_cache_share(recovery->title, map, index) ?:
+			  sbvs_cache_read(recovery->title, map, index, lane);
 		if (!sibling)
 			return false;
 		sibling->cached.shed_exempt = true;
@@ -150,22 +148,23 @@ static bool has_gathered(struct recovery *recovery)
 static void reconstruct(struct work_struct *work)
 {
 	struct recovery *recovery = container_of(work, struct recovery, reconstruct);
-	struct work_struct *fault_work = recovery->block->read->array->fault_work;
+	struct sbvs_array *array = sbvs_array_get(recovery->block->read->array);
 
 	recovery->reconstructed = sbvs_reconstruct(recovery->recon);
 	if (recovery->reconstructed)
 		sbvs_block_settle(recovery->block, NULL);
 	/* Pairs with the acquire in advance(), which may free the recovery at once. */
 	smp_store_release(&recovery->step, RECONSTRUCTED);
-	queue_work(sbvs_wq, fault_work);
+	sbvs_array_notify(array);
+	sbvs_array_put(array);
 }
 
-static void begin(struct sbvs_block *block)
+static void begin(struct sbvs_schedule *schedule, struct sbvs_block *block)
 {
 	struct recovery *recovery = NULL;
 
 	if (!block->abandoned && block->nr_classes)
-		recovery = kzalloc(sizeof(*recovery), GFP_KERNEL);
+		recovery = sbvs_alloc_record(sizeof(*recovery), __GFP_ZERO);
 	if (!recovery) {
 		sbvs_block_settle(block, block->fault);
 		sbvs_block_put(block);
@@ -175,7 +174,7 @@ static void begin(struct sbvs_block *block)
 	recovery->block = block;
 	recovery->title = block->cached.title;
 	INIT_WORK(&recovery->reconstruct, reconstruct);
-	list_add_tail(&recovery->node, &recoveries);
+	list_add_tail(&recovery->node, &schedule->recoveries);
 	if (!must_reread(recovery))
 		recovery->recon = sbvs_recon_create(block, map_of(recovery));
 	gather(recovery);
@@ -226,7 +225,7 @@ static void end(struct recovery *recovery)
 		sbvs_recon_destroy(recovery->recon);
 	sbvs_block_put(recovery->block);
 	list_del(&recovery->node);
-	kfree(recovery);
+	kvfree(recovery);
 }
 
 static void advance(struct recovery *recovery)
@@ -257,25 +256,25 @@ static void advance(struct recovery *recovery)
 	queue_work(sbvs_wq, &recovery->reconstruct);
 }
 
-void sbvs_recovery_begin(void)
+void sbvs_recovery_begin(struct sbvs_schedule *schedule)
 {
-	struct llist_node *needs_recovery = sbvs_blocks_to_recover();
+	struct llist_node *needs_recovery = sbvs_blocks_to_recover(schedule->array);
 	struct sbvs_block *block, *next;
 
-	lockdep_assert_held(&sbvs_lock);
+	lockdep_assert_held(&schedule->lock);
 
 	llist_for_each_entry_safe(block, next, needs_recovery, to_recover) {
-		begin(block);
+		begin(schedule, block);
 		cond_resched();
 	}
 }
 
-void sbvs_recovery_advance(void)
+void sbvs_recovery_advance(struct sbvs_schedule *schedule)
 {
 	struct recovery *recovery, *next;
 
-	sbvs_recovery_begin();
-	list_for_each_entry_safe(recovery, next, &recoveries, node) {
+	sbvs_recovery_begin(schedule);
+	list_for_each_entry_safe(recovery, next, &schedule->recoveries, node) {
 		advance(recovery);
 		cond_resched();
 	}
@@ -285,9 +284,7 @@ void sbvs_recovery_detach(struct sbvs_title *title)
 {
 	struct recovery *recovery;
 
-	lockdep_assert_held(&sbvs_lock);
-
-	list_for_each_entry(recovery, &recoveries, node) {
+	list_for_each_entry(recovery, &title->schedule->recoveries, node) {
 		if (recovery->title != title)
 			continue;
 		detach(recovery);

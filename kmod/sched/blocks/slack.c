@@ -11,24 +11,15 @@ bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cos
 	const struct sbvs_array_config *config = &schedule->array->config;
 	u32 kept_us = sbvs_kept_us(&config->models[disk], config->cycle_us,
 				   admission->settings.keep_percent);
-	s64 limit = schedule->cycle.start_ns + schedule->cycle.length_ns;
 	struct sbvs_disk_load load = sbvs_disk_load(schedule->array->disks[disk]);
-	u64 busy_us = load.backlog_us;
+	s64 needed_us = sbvs_slack_needed_us(&admission->corrections[disk], &config->models[disk],
+					     kept_us, load.backlog_us + cost_us,
+					     load.sweeping || kind == SBVS_SLACK_IN_SWEEP);
 
-	if (kind == SBVS_SLACK_IDLE && busy_us)
+	if (kind == SBVS_SLACK_IDLE && load.backlog_us)
 		return false;
-
-	/* Half of the next cycle's kept time may be borrowed, or a quarter is left as a margin. */
-	if (kind != SBVS_SLACK_IN_SWEEP && !load.sweeping)
-		limit += (u64)kept_us / 2 * NSEC_PER_USEC;
-	else
-		limit -= (u64)kept_us / 4 * NSEC_PER_USEC;
-
-	busy_us += cost_us + sbvs_detour_us(&config->models[disk]);
-	if (load.sweeping || kind == SBVS_SLACK_IN_SWEEP)
-		busy_us += config->models[disk].sweep_us;
-	busy_us = busy_us * sbvs_correction_ratio(&admission->corrections[disk]) / SBVS_RATIO_UNIT;
-	return ktime_get() + (s64)busy_us * NSEC_PER_USEC <= limit;
+	return ktime_get() + needed_us * NSEC_PER_USEC <=
+	       schedule->cycle.feeder.start_ns + schedule->cycle.length_ns;
 }
 
 static void charge(const struct sbvs_schedule *schedule, const struct sbvs_map_piece *piece,

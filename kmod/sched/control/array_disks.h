@@ -5,7 +5,7 @@
 
 #include "sched/state/schedule.h"
 
-/* These take sbvs_lock, and wait for disks without it. */
+/* These need no lock. */
 int sbvs_schedule_add_disk(const uuid_t *uuid, dev_t dev, const struct sbvs_disk_model *model,
 			   struct sbvs_reason *reason);
 int sbvs_schedule_replace_disk(const uuid_t *uuid, u32 number, dev_t dev,

@@ -5,7 +5,7 @@
 
 #include "sched/state/schedule.h"
 
-/* Takes sbvs_lock, and waits for the disks without it. */
+/* Needs no lock. */
 int sbvs_schedule_start(const struct sbvs_array_config *config, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_CONTROL_ARRAY_START_H */

@@ -4,11 +4,12 @@
  * rendition. Everything is checked before the stream is touched.
  */
 
+#include "sched/admission/account.h"
 #include "sched/admission/reserve.h"
+#include "sched/cycle/cue.h"
 #include "sched/cycle/cycle.h"
 #include "sched/state/totals.h"
 #include "stream_change.h"
-#include "stream_cue.h"
 
 /* Where a change leaves the stream. */
 struct target {
@@ -16,6 +17,7 @@ struct target {
 	u64 position_us;
 	u64 until_us;
 	u32 speed;
+	u32 rendition;		/* that it is to be admitted to */
 	bool paused;
 	bool jumps;
 };
@@ -40,9 +42,15 @@ static const struct sbvs_map *choose_track(const struct sbvs_stream *stream,
 					   struct sbvs_reason *reason)
 {
 	const struct sbvs_map *map = stream->playout.cursor.map;
-	u32 rendition = change->has_rendition ? change->rendition : map->base;
 	s32 scale = change->has_scale ? change->scale : map->scale;
+	u32 rendition = map->base;
 	int err;
+
+	/* One that has fallen back tries its own rendition again whenever it jumps. */
+	if (change->has_rendition)
+		rendition = change->rendition;
+	else if (change->has_position || change->has_skip || scale != map->scale)
+		rendition = stream->rendition;
 
 	if (rendition == map->base && scale == map->scale)
 		return map;
@@ -76,6 +84,7 @@ static int find_target(struct target *target, const struct sbvs_stream *stream,
 			       skipped(status->position_us, change->skip_us, map->duration_us),
 		.until_us = change->has_until ? change->until_us : stream->until_us,
 		.speed = change->has_speed ? change->speed : status->speed,
+		.rendition = change->has_rendition ? change->rendition : stream->rendition,
 		.paused = change->has_paused ? change->paused : stream->paused,
 		.jumps = change->has_position || change->has_skip || map != cursor->map,
 	};
@@ -95,16 +104,17 @@ static bool changes_nothing(const struct target *target, const struct sbvs_strea
 			    const struct sbvs_stream_status *status)
 {
 	if (target->jumps || change->has_hold || target->speed != status->speed ||
-	    target->until_us != stream->until_us || target->paused != stream->paused)
+	    target->rendition != stream->rendition || target->until_us != stream->until_us ||
+	    target->paused != stream->paused)
 		return false;
-	return status->state == SBVS_STATE_PLAYING || !change->has_paused;
+	return status->state == SBVS_STATE_PLAYING || status->queued || !change->has_paused;
 }
 
 static int readmit(struct sbvs_stream *stream, const struct target *target,
 		   struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason)
 {
-	struct sbvs_request request = { stream->title, stream->playout.cursor, target->speed,
-					stream->reservation.best_effort };
+	struct sbvs_request request = { stream->title, stream, target->rendition,
+					stream->playout.cursor, target->speed };
 
 	if (target->jumps) {
 		request.cursor.map = target->map;
@@ -127,7 +137,7 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 	s64 when;
 	int err;
 
-	lockdep_assert_held(&sbvs_lock);
+	lockdep_assert_held(&stream->title->schedule->lock);
 
 	sbvs_cycle_update(stream->title->schedule);
 	*status = sbvs_stream_status(stream);
@@ -135,15 +145,17 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 	if (err || changes_nothing(&target, stream, change, status))
 		return err;
 
-	if (target.speed != status->speed || target.map->base != playout->cursor.map->base) {
+	if (target.speed != status->speed || target.rendition != stream->rendition) {
 		err = readmit(stream, &target, grant, reason);
 		if (err == -ENOSPC)
 			sbvs_totals_count_refusal(reason);
-		if (err)
-			return err;
+	} else if (!target.paused) {
+		err = sbvs_accounts_ask(&stream->feed.demand, grant);
 	}
+	if (err)
+		return err;
 
-	sbvs_playout_halt(playout);
+	sbvs_stream_halt(stream);
 	stop_moved = target.until_us != stream->until_us;
 	stream->until_us = target.until_us;
 	stream->paused = target.paused;
@@ -154,8 +166,7 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 		sbvs_stream_set_stop(stream, target.position_us);
 
 	when = ktime_get() + change->hold_cycles * stream->title->schedule->cycle.length_ns;
-	when = sbvs_stream_cue(stream, when);
-	*status = sbvs_stream_status(stream);
-	sbvs_stream_play(stream, when);
+	sbvs_stream_cue(stream, when, grant);
+	*status = stream->shown;
 	return 0;
 }

@@ -1,21 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Starts a stream: finds its title, has it admitted, lists it and cues it. */
 
+#include "lib/alloc.h"
+#include "sched/admission/account.h"
+#include "sched/admission/quota.h"
 #include "sched/admission/reserve.h"
+#include "sched/cycle/cue.h"
 #include "sched/cycle/cycle.h"
+#include "sched/state/call.h"
 #include "sched/state/totals.h"
-#include "stream_cue.h"
 #include "stream_start.h"
 #include "stream_work.h"
+#include "trace.h"
 
-/* Puts the stream at the start of a rendition that is admitted. Returns as sbvs_admit(). */
+/* Puts the stream at the start of a rendition that is admitted. Returns as sbvs_decide(). */
 static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
 		 struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason)
 {
 	struct sbvs_request request = {
 		.title = stream->title,
+		.stream = stream,
 		.speed = SBVS_NORMAL_RATE,
-		.best_effort = stream->flags & SBVS_STREAM_BEST_EFFORT,
 	};
 	int due = -ENOSPC;
 
@@ -23,14 +28,11 @@ static int admit(struct sbvs_stream *stream, u32 rendition, u64 from_us,
 		if (!sbvs_title_has_rendition(stream->title, rendition))
 			continue;
 		sbvs_stream_seek(stream, &stream->title->tracks[rendition], from_us);
+		request.rendition = rendition;
 		request.cursor = stream->playout.cursor;
 		due = sbvs_stream_reserve(stream, &request, grant, reason);
 		if (due != -ENOSPC || !(stream->flags & SBVS_STREAM_FALL_BACK))
 			break;
-	}
-	if (due == -ENOSPC) {
-		sbvs_totals_count_refusal(reason);
-		sbvs_stream_event(stream, SBVS_EVENT_STREAM_REFUSED, "%s", reason->text);
 	}
 	return due;
 }
@@ -43,95 +45,126 @@ static s64 start_for(const struct sbvs_stream *stream, u32 due)
 
 	if (!due)
 		return ktime_get();
-	return cycle->start_ns + (due + 1 + stream->title->lead) * cycle->length_ns +
+	return cycle->feeder.start_ns + (due + 1 + stream->title->lead) * cycle->length_ns +
 	       (playout->at_us - playout->cursor.next.start_us) * NSEC_PER_USEC;
 }
 
 static void add_to_lists(struct sbvs_stream *stream, struct sbvs_owner *owner)
 {
+	struct sbvs_sender *sender = &stream->playout.sender;
 	struct sbvs_title *title = stream->title;
 
 	/* On a ring, bursts that coincide would make the turns uneven and some packets late. */
-	sbvs_paced_attach(&stream->playout.paced,
-			  sbvs_bandwidth_needs_token(&stream->playout.sender.bandwidth));
+	sbvs_paced_attach(&stream->playout.paced, &sender->address->slots,
+			  stream->feed.demand.means[SBVS_AMOUNT_CPU],
+			  sender->bandwidth.device.node);
+	stream->playout.deferred.worker = &title->schedule->worker;
 	list_add_tail(&stream->in_schedule, &title->schedule->streams.list);
 	title->schedule->streams.count++;
 	title->nr_streams++;
 	title->plays++;
 	sbvs_totals_count_play();
-	if (stream->notice) {
-		stream->owner = owner;
-		list_add_tail(&stream->in_owner, &owner->streams);
-	}
+	if (stream->tie)
+		sbvs_owner_tie(owner, stream->tie, stream->id);
 }
 
 struct start_call {
+	struct sbvs_call call;
 	struct sbvs_stream *stream;
 	const struct sbvs_stream_args *args;
 	struct sbvs_owner *owner;
+	struct sbvs_bandwidth_grant *grant;
 };
 
-static int start_locked(const struct start_call *call, struct sbvs_bandwidth_grant *grant,
-			struct sbvs_reason *reason)
+static int admit_and_cue(const struct start_call *start, struct sbvs_reason *reason)
 {
-	const struct sbvs_stream_args *args = call->args;
-	struct sbvs_stream *stream = call->stream;
-	struct sbvs_title *title;
+	struct sbvs_stream *stream = start->stream;
 	static u32 next_id;
 	int due, err;
 
-	title = sbvs_title_find((const uuid_t *)args->array, args->title, reason);
-	if (IS_ERR(title))
-		return PTR_ERR(title);
-	err = sbvs_title_check_rendition(title, args->rendition, reason) ?:
-	      sbvs_stream_check_range(&title->tracks[args->rendition], args->from_us,
-				      args->until_us, reason) ?:
-	      sbvs_owner_check_room(call->owner, reason);
-	if (err)
-		return err;
-
-	stream->title = title;
-	sbvs_cycle_update(title->schedule);
-	due = admit(stream, args->rendition, args->from_us, grant, reason);
+	due = admit(stream, start->args->rendition, start->args->from_us, start->grant, reason);
 	if (due < 0)
 		return due;
-	err = xa_alloc_cyclic(&sbvs_streams, &stream->id, stream, xa_limit_31b, &next_id,
-			      GFP_KERNEL);
+	err = xa_alloc_cyclic(&sbvs_streams, &stream->id, NULL, xa_limit_31b, &next_id,
+			      SBVS_GFP_NOW);
 	if (err < 0) {
-		sbvs_reservation_release(&stream->reservation, title);
+		sbvs_stream_unreserve(stream);
 		return err;
 	}
 
-	add_to_lists(stream, call->owner);
-	sbvs_stream_play(stream, sbvs_stream_cue(stream, start_for(stream, due)));
+	sbvs_cycle_update(stream->title->schedule);
+	add_to_lists(stream, start->owner);
 	sbvs_stream_event(stream, SBVS_EVENT_STREAM_STARTED, "to %s",
 			  stream->playout.sender.destination);
+	sbvs_stream_cue_new(stream, start_for(stream, due), start->grant);
+	/* Queries may see it from here on. Its place is reserved, so this cannot fail. */
+	xa_store(&sbvs_streams, stream->id, stream, SBVS_GFP_NOW);
 	return stream->id;
+}
+
+static int start_counted(const struct start_call *start, struct sbvs_reason *reason)
+{
+	int id = sbvs_quota_add_stream(reason);
+
+	if (id) {
+		trace_sbvs_admission(0, start->args->title, start->args->rendition,
+				     SBVS_NORMAL_RATE, id, reason->lacking);
+		return id;
+	}
+	id = sbvs_account_open_link(start->stream) ?: admit_and_cue(start, reason);
+	if (id < 0) {
+		sbvs_account_close_link(start->stream);
+		sbvs_quota_remove_stream();
+	}
+	return id;
+}
+
+static int start_on_title(struct sbvs_call *call)
+{
+	const struct start_call *start = container_of(call, struct start_call, call);
+	const struct sbvs_stream_args *args = start->args;
+	struct sbvs_reason *reason = call->reason;
+	struct sbvs_title *title = call->title;
+	int id;
+
+	id = sbvs_title_check_rendition(title, args->rendition, reason) ?:
+	     sbvs_stream_check_range(&title->tracks[args->rendition], args->from_us,
+				     args->until_us, reason) ?:
+	     sbvs_owner_check_room(start->owner, reason);
+	if (id)
+		return id;
+
+	start->stream->title = title;
+	sbvs_cycle_update(title->schedule);
+	id = start_counted(start, reason);
+	if (id == -ENOSPC) {
+		sbvs_totals_count_refusal(reason);
+		sbvs_stream_event(start->stream, SBVS_EVENT_STREAM_REFUSED, "%s", reason->text);
+	}
+	return id;
 }
 
 static int attempt_start(void *context, struct sbvs_bandwidth_grant *grant,
 			 struct sbvs_reason *reason)
 {
-	int id;
+	struct start_call *start = context;
 
-	mutex_lock(&sbvs_lock);
-	id = start_locked(context, grant, reason);
-	mutex_unlock(&sbvs_lock);
-	return id;
+	start->grant = grant;
+	return sbvs_call_title(&start->call, (const uuid_t *)start->args->array,
+			       start->args->title);
 }
 
 int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *owner,
 		      struct sbvs_reason *reason)
 {
-	struct start_call call = { .args = args, .owner = owner };
+	struct start_call start = { { start_on_title, reason }, .args = args, .owner = owner };
 	int id;
 
-	call.stream = sbvs_stream_alloc(args, sbvs_stream_work, reason);
-	if (IS_ERR(call.stream))
-		return PTR_ERR(call.stream);
-
-	id = sbvs_bandwidth_negotiate(attempt_start, &call, reason);
+	start.stream = sbvs_stream_alloc(args, sbvs_stream_work, reason);
+	if (IS_ERR(start.stream))
+		return PTR_ERR(start.stream);
+	id = sbvs_bandwidth_negotiate(attempt_start, &start, reason);
 	if (id < 0)
-		sbvs_stream_free(call.stream);
+		sbvs_stream_free(start.stream);
 	return id;
 }

@@ -5,7 +5,7 @@
 
 #include "sched/state/stream.h"
 
-/* Returns the new stream's id. Takes sbvs_lock. */
+/* Returns the new stream's id. Needs no lock. */
 int sbvs_stream_start(const struct sbvs_stream_args *args, struct sbvs_owner *owner,
 		      struct sbvs_reason *reason);
 

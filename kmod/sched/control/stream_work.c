@@ -4,8 +4,8 @@
  * restarts or ends a stream that the pacer has stopped.
  */
 
+#include "sched/cycle/cue.h"
 #include "sched/cycle/cycle.h"
-#include "stream_cue.h"
 #include "stream_work.h"
 #include "teardown.h"
 
@@ -27,11 +27,6 @@ static void report_faults(struct sbvs_stream *stream, const struct sbvs_playout_
 	}
 }
 
-static void restart(struct sbvs_stream *stream)
-{
-	sbvs_stream_play(stream, sbvs_stream_cue(stream, ktime_get()));
-}
-
 /* A rewind that reaches the start of the title plays on forwards from there. */
 static void ran_out(struct sbvs_stream *stream)
 {
@@ -39,11 +34,12 @@ static void ran_out(struct sbvs_stream *stream)
 	const struct sbvs_map *map = cursor->map;
 
 	if (map->scale < 0 && cursor->stop == map->nr_entries) {
-		sbvs_playout_halt(&stream->playout);
+		sbvs_stream_halt(stream);
 		sbvs_stream_seek(stream, &stream->title->tracks[map->base], 0);
-		restart(stream);
+		sbvs_stream_cue(stream, ktime_get(), NULL);
 	} else if (stream->flags & SBVS_STREAM_LINGER) {
-		sbvs_phase_change(&stream->playout.phase, SBVS_PHASE_FINISHED);
+		sbvs_stream_halt(stream);
+		sbvs_stream_rest(stream, SBVS_PHASE_FINISHED);
 		sbvs_stream_post_notice(stream, SBVS_OUTCOME_FINISHED, true);
 	} else {
 		sbvs_stream_end(stream, SBVS_OUTCOME_FINISHED);
@@ -58,6 +54,7 @@ void sbvs_stream_work(struct sbvs_deferred *item)
 	enum sbvs_phase phase;
 	bool unroutable;
 
+	sbvs_cycle_update(stream->title->schedule);
 	sbvs_paced_lock(&playout->paced);
 	phase = playout->phase;
 	stats = playout->stats;
@@ -65,11 +62,13 @@ void sbvs_stream_work(struct sbvs_deferred *item)
 	sbvs_paced_unlock(&playout->paced);
 
 	report_faults(stream, &stats, unroutable);
-	sbvs_cycle_update(stream->title->schedule);
 
 	if (phase == SBVS_PHASE_SLIPPED) {
-		sbvs_playout_halt(playout);
-		restart(stream);
+		sbvs_stream_halt(stream);
+		sbvs_stream_cue(stream, ktime_get(), NULL);
+	} else if (phase == SBVS_PHASE_BLOCKED && stream->feed.booked) {
+		sbvs_stream_halt(stream);
+		sbvs_stream_rest(stream, SBVS_PHASE_BLOCKED);
 	} else if (phase == SBVS_PHASE_RAN_OUT) {
 		ran_out(stream);
 	} else if (phase == SBVS_PHASE_DISCONNECTED) {

@@ -5,9 +5,10 @@
 
 #include "sched/state/stream.h"
 
-/* Frees the stream. Alone among these, it is called under sbvs_lock. */
+/* Frees the stream. Alone among these, it is called by the array's worker. */
 void sbvs_stream_end(struct sbvs_stream *stream, enum sbvs_outcome outcome);
 
+int sbvs_stream_stop(u32 id, struct sbvs_reason *reason);
 /* Ends the streams that are tied to a descriptor, which is being closed. */
 void sbvs_owner_close(struct sbvs_owner *owner);
 
@@ -17,8 +18,5 @@ int sbvs_schedule_stop(const uuid_t *uuid, bool force, struct sbvs_reason *reaso
 
 /* Only once no caller can reach the module. */
 void sbvs_schedule_stop_all(void);
-
-/* Closes the disks of a schedule that is not listed and has no titles, and frees it. */
-void sbvs_schedule_destroy(struct sbvs_schedule *schedule);
 
 #endif /* _SBVS_SCHED_CONTROL_TEARDOWN_H */

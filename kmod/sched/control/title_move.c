@@ -1,14 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Switches a title to new places on the disks while its streams play. */
+/*
+ * Switches a title to new places on the disks while its streams play. A stream
+ * goes on reading the former places until its booking fits on the new ones.
+ */
 
 #include <linux/delay.h>
+#include <linux/sched/signal.h>
 
-#include "sched/admission/admission.h"
+#include "sched/admission/account.h"
 #include "sched/blocks/cache.h"
-#include "sched/state/stream.h"
+#include "sched/state/call.h"
 #include "title_move.h"
 
-#define POLL_MS 20
+#define POLL_MS		20
+#define RETRY_MS	1000
 
 static bool same_track(const struct sbvs_map *a, const struct sbvs_map *b)
 {
@@ -38,15 +43,24 @@ static bool same_title(const struct sbvs_title *a, const struct sbvs_title *b)
 	return a->nr_tracks == b->nr_tracks;
 }
 
-static void charge_streams(struct sbvs_title *title, bool add)
+struct move_call {
+	struct sbvs_call call;
+	struct sbvs_title *moved;	/* NULL once the title has taken it */
+};
+
+static void charge_streams(struct sbvs_title *title, s32 count)
 {
 	struct sbvs_ledger *ledger = &title->schedule->admission.ledger;
 	struct sbvs_stream *stream;
 
 	list_for_each_entry(stream, &title->schedule->streams.list, in_schedule) {
-		if (stream->title == title)
-			sbvs_reservation_charge(&stream->reservation, ledger, add);
-		cond_resched();
+		struct sbvs_booking *booking = &stream->feed.booking;
+
+		if (stream->title != title)
+			continue;
+		sbvs_mean_charge(ledger, &stream->feed.demand.mean, count);
+		if (count > 0 && stream->feed.booked)
+			booking->map = &title->former->tracks[booking->map->track];
 	}
 }
 
@@ -55,62 +69,108 @@ static void exchange(struct sbvs_title *title, struct sbvs_title *moved)
 {
 	u32 i;
 
-	charge_streams(title, false);
+	charge_streams(title, -1);
 	for (i = 0; i < title->nr_tracks; i++) {
 		struct sbvs_map *map = &title->tracks[i], *other = &moved->tracks[i];
 
-		map->blocks = other->blocks;
-		map->pieces = other->pieces;
-		map->entries = other->entries;
-		map->guards = other->guards;
-		map->nr_pieces = other->nr_pieces;
-		map->nr_guards = other->nr_guards;
-		map->cross_block_groups = other->cross_block_groups;
-		map->size = other->size;
-		if (title->needs[i])
-			*title->needs[i] = *moved->needs[i];
+		swap(map->blocks, other->blocks);
+		swap(map->pieces, other->pieces);
+		swap(map->entries, other->entries);
+		swap(map->guards, other->guards);
+		swap(map->nr_pieces, other->nr_pieces);
+		swap(map->nr_guards, other->nr_guards);
+		swap(map->cross_block_groups, other->cross_block_groups);
+		swap(map->size, other->size);
+		if (title->renditions[i])
+			*title->renditions[i] = *moved->renditions[i];
 	}
 	swap(title->maps, moved->maps);
-	title->map_crc = moved->map_crc;
 	title->serial = moved->serial;
-	charge_streams(title, true);
+	title->former = moved;
+	charge_streams(title, 1);
 }
 
-static struct sbvs_title *find_published(const struct sbvs_title *moved, struct sbvs_array *array,
-					 struct sbvs_reason *reason)
+/* Returns whether all its streams are booked on its present places. */
+static bool rebook(struct sbvs_title *title)
 {
-	struct sbvs_title *title = sbvs_title_find(&array->config.uuid, moved->name, reason);
+	struct sbvs_schedule *schedule = title->schedule;
+	struct sbvs_stream *stream;
+	bool all = true;
 
-	if (!IS_ERR(title) && title->schedule->array != array)
-		return ERR_PTR(sbvs_refuse(reason, -ENODEV, "the array was stopped"));
-	return title;
+	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
+		struct sbvs_feed *feed = &stream->feed;
+
+		if (stream->title != title || !feed->booked ||
+		    feed->booking.map == &title->tracks[feed->booking.map->track])
+			continue;
+		sbvs_accounts_set_limits(&feed->demand, NULL, false);
+		all &= sbvs_feed_move(&schedule->cycle.feeder, feed,
+				      &title->tracks[feed->booking.map->track]);
+		sbvs_schedule_break(schedule);
+	}
+	return all;
+}
+
+/* Returns 0, or in how many milliseconds to come again. */
+static int leave_former(struct sbvs_title *title)
+{
+	u64 timeout_ns = sbvs_read_timeout_ns(title->schedule->array->config.cycle_us);
+
+	if (!title->former)
+		return 0;
+	if (!title->left_ns && !rebook(title))
+		return RETRY_MS;
+	title->left_ns = title->left_ns ?: ktime_get_ns();
+	/* Past the time-out the disk has hung, and checksums still keep wrong bytes out. */
+	if (sbvs_cache_reading(title, title->left_ns) &&
+	    ktime_get_ns() < title->left_ns + timeout_ns)
+		return POLL_MS;
+
+	/* Until now it has shown the old checksum, so that an interrupted move is made again. */
+	title->map_crc = title->former->map_crc;
+	sbvs_title_free(title->former);
+	title->former = NULL;
+	title->left_ns = 0;
+	return 0;
+}
+
+static int step(struct sbvs_call *call)
+{
+	struct move_call *move = container_of(call, struct move_call, call);
+	struct sbvs_title *title = call->title;
+	int ms = leave_former(title);
+
+	if (ms || !move->moved)
+		return ms;
+	if (!same_title(title, move->moved))
+		return sbvs_refuse(call->reason, -EINVAL,
+				   "the maps differ in more than their pieces");
+	sbvs_title_follow_settings(title, call->schedule);
+	sbvs_title_follow_settings(move->moved, call->schedule);
+	exchange(title, move->moved);
+	move->moved = NULL;
+	return leave_former(title);
 }
 
 int sbvs_title_move(struct sbvs_title *moved, struct sbvs_array *array, struct sbvs_reason *reason)
 {
-	struct sbvs_title *title;
-	u64 now, limit;
-	int err;
+	struct move_call move = { { step, reason }, moved };
+	char name[SBVS_TITLE_NAME_SIZE];
+	int ms;
 
-	mutex_lock(&sbvs_lock);
-	title = find_published(moved, array, reason);
-	err = PTR_ERR_OR_ZERO(title);
-	if (!err && !same_title(title, moved))
-		err = sbvs_refuse(reason, -EINVAL, "the maps differ in more than their pieces");
-	if (!err)
-		exchange(title, moved);
-
-	/* Past the limit the disk has hung, and checksums still keep wrong bytes out. */
-	now = ktime_get_ns();
-	limit = now + sbvs_read_timeout_ns(array->config.cycle_us);
-	while (!err && !IS_ERR(title) && sbvs_cache_reading(title, now) && ktime_get_ns() < limit) {
-		mutex_unlock(&sbvs_lock);
-		msleep(POLL_MS);
-		mutex_lock(&sbvs_lock);
-		title = find_published(moved, array, reason);
+	strscpy(name, moved->name, sizeof(name));
+	while ((ms = sbvs_call_on(&move.call, array, name)) > 0) {
+		if (ms == RETRY_MS && signal_pending(current)) {
+			ms = sbvs_refuse(reason, -EINTR,
+					 "some streams have no room at the title's new places yet");
+			break;
+		}
+		msleep(ms);
 	}
-	mutex_unlock(&sbvs_lock);
-
-	sbvs_title_free(moved);
-	return err;
+	if (move.moved) {
+		sbvs_title_free(moved);
+		return ms;
+	}
+	/* If the title or its array has gone since, nothing reads the former places either. */
+	return ms == -EINTR ? ms : 0;
 }

@@ -5,7 +5,7 @@
 
 #include "sched/state/title.h"
 
-/* Gives a published title the places of @moved's blocks, and frees @moved. Takes sbvs_lock. */
+/* Gives a published title the places of @moved's blocks, and frees @moved. Needs no lock. */
 int sbvs_title_move(struct sbvs_title *moved, struct sbvs_array *array, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_CONTROL_TITLE_MOVE_H */

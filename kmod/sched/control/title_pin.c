@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Keeps a whole title in memory, where its streams cost no disk time (Kumar). */
 
-#include <linux/slab.h>
-
+#include "lib/alloc.h"
 #include "sched/blocks/cache.h"
 #include "sched/blocks/memory.h"
 #include "sched/blocks/slack.h"
 #include "sched/cycle/cycle.h"
+#include "sched/state/call.h"
 #include "title_pin.h"
 
 #define BLOCKS_PER_STEP	256
@@ -26,37 +26,59 @@ int sbvs_unpin(struct sbvs_title *title, struct sbvs_reason *reason)
 		return sbvs_refuse(reason, -EBUSY, "the pin is in use by %u stream%s",
 				   pin->nr_streams, pin->nr_streams == 1 ? "" : "s");
 
-	sbvs_memory_change(pin->bytes, 0);
 	for (i = 0; i < pin->nr_blocks; i++) {
 		sbvs_cache_put(title, pin->blocks[i]);
-		cond_resched();
+		sbvs_schedule_break(title->schedule);
 	}
+	sbvs_memory_release(pin->pages);
 	kvfree(pin->blocks);
 	*pin = (struct sbvs_pin){};
 	return 0;
 }
 
-static int reserve_memory(struct sbvs_title *title, struct sbvs_reason *reason)
+struct pin_call {
+	struct sbvs_call call;
+	/* What the title takes, and what the caller has got for it. The pin takes those over. */
+	u64 pages;
+	u32 nr_blocks;
+	struct sbvs_pin ready;
+};
+
+static void release_ready(struct pin_call *pin)
 {
-	struct sbvs_pin *pin = &title->pin;
-	u32 nr_blocks = 0, i;
-	u64 bytes = 0;
-	int err;
+	sbvs_memory_release(pin->ready.pages);
+	kvfree(pin->ready.blocks);
+	pin->ready = (struct sbvs_pin){};
+}
 
-	for (i = 0; i < title->nr_tracks; i++) {
-		nr_blocks += title->tracks[i].nr_blocks;
-		bytes += title->tracks[i].disk_bytes;
+/* The caller does this itself, since it can take long. */
+static int make_ready(struct pin_call *pin, struct sbvs_reason *reason)
+{
+	release_ready(pin);
+	if (!sbvs_memory_reserve(pin->pages, true))
+		return sbvs_memory_refuse(pin->pages, sbvs_memory_left(), reason);
+	pin->ready.pages = pin->pages;
+	pin->ready.nr_blocks = pin->nr_blocks;
+	pin->ready.blocks = kvmalloc_array(pin->nr_blocks, sizeof(*pin->ready.blocks), SBVS_GFP);
+	return pin->ready.blocks ? 0 : -ENOMEM;
+}
+
+static int take_ready(struct pin_call *pin, struct sbvs_title *title)
+{
+	const struct sbvs_map *map;
+
+	pin->pages = 0;
+	pin->nr_blocks = 0;
+	for (map = title->tracks; map < title->tracks + title->nr_tracks; map++) {
+		pin->nr_blocks += map->nr_blocks;
+		/* Where pages are large, each block may leave a part of one unused. */
+		pin->pages += (map->disk_bytes + (u64)map->nr_blocks * (PAGE_SIZE - SBVS_ALIGN)) >>
+			      PAGE_SHIFT;
 	}
-	err = sbvs_memory_check(0, bytes, reason);
-	if (err)
-		return err;
-	pin->blocks = kvmalloc_array(nr_blocks, sizeof(*pin->blocks), GFP_KERNEL);
-	if (!pin->blocks)
-		return -ENOMEM;
-
-	pin->bytes = bytes;
-	sbvs_memory_change(0, bytes);
-	sbvs_cache_trim();
+	if (pin->ready.pages != pin->pages || pin->ready.nr_blocks != pin->nr_blocks)
+		return -EAGAIN;
+	pin->ready.nr_blocks = 0;
+	swap(title->pin, pin->ready);
 	return 0;
 }
 
@@ -66,8 +88,7 @@ static bool may_read(struct sbvs_title *title)
 	const struct sbvs_pin *pin = &title->pin;
 	const struct sbvs_map *map = &title->tracks[pin->track];
 
-	return sbvs_cache_has(title, map, pin->index) ||
-	       sbvs_slack_fits(title->schedule, map, pin->index, SBVS_SLACK_IDLE) ||
+	return sbvs_slack_fits(title->schedule, map, pin->index, SBVS_SLACK_IDLE) ||
 	       (!title->schedule->streams.count && pin->nr_ready == pin->nr_blocks);
 }
 
@@ -93,9 +114,10 @@ static int read_more(struct sbvs_title *title, struct sbvs_reason *reason)
 	for (i = 0; i < BLOCKS_PER_STEP && pin->track < title->nr_tracks; i++) {
 		const struct sbvs_map *map = &title->tracks[pin->track];
 
-		if (!may_read(title))
+		block = sbvs_cache_share(title, map, pin->index);
+		if (!block && !may_read(title))
 			break;
-		block = sbvs_cache_get(title, map, pin->index, SBVS_LANE_URGENT);
+		block = block ?: sbvs_cache_read(title, map, pin->index, SBVS_LANE_URGENT);
 		if (!block)
 			return -ENOMEM;
 		pin->blocks[pin->nr_blocks++] = block;
@@ -109,34 +131,36 @@ static int read_more(struct sbvs_title *title, struct sbvs_reason *reason)
 	return pin->complete ? 0 : -EINPROGRESS;
 }
 
-static int step(struct sbvs_title *title, struct sbvs_reason *reason)
+static int step(struct sbvs_call *call)
 {
-	int err = title->pin.blocks ? 0 : reserve_memory(title, reason);
+	struct sbvs_title *title = call->title;
+	struct pin_call *pin = container_of(call, struct pin_call, call);
+	int err = title->pin.blocks ? 0 : take_ready(pin, title);
 
 	if (err || title->pin.complete)
 		return err;
-	err = read_more(title, reason);
+	err = read_more(title, call->reason);
 	if (err && err != -EINPROGRESS)
-		sbvs_unpin(title, reason);
+		sbvs_unpin(title, call->reason);
 	return err;
 }
 
 int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_reason *reason)
 {
 	unsigned long end = jiffies + msecs_to_jiffies(CALL_MS);
+	struct pin_call pin = { { step, reason } };
+	int err;
 
 	do {
-		struct sbvs_title *title;
-		int err;
+		err = sbvs_call_title(&pin.call, uuid, name);
+		if (err == -EAGAIN)
+			err = make_ready(&pin, reason) ?: -EAGAIN;
+		else if (err == -EINPROGRESS)
+			schedule_timeout_idle(1);
+	} while (err == -EAGAIN || (err == -EINPROGRESS && time_before(jiffies, end)));
 
-		mutex_lock(&sbvs_lock);
-		title = sbvs_title_find(uuid, name, reason);
-		err = PTR_ERR_OR_ZERO(title) ?: step(title, reason);
-		mutex_unlock(&sbvs_lock);
-		if (err != -EINPROGRESS)
-			return err;
-		schedule_timeout_idle(1);
-	} while (time_before(jiffies, end));
-
-	return sbvs_refuse(reason, -EINPROGRESS, "the title is not all in memory yet; ask again");
+	release_ready(&pin);
+	if (err == -EINPROGRESS)
+		return sbvs_refuse(reason, err, "the title is not all in memory yet; ask again");
+	return err;
 }

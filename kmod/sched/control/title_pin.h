@@ -7,11 +7,11 @@
 
 /*
  * Reads a title into memory, in the slack, and keeps it there. Returns
- * -EINPROGRESS until a call has finished the job. Takes sbvs_lock.
+ * -EINPROGRESS until a call has finished the job. Needs no lock.
  */
 int sbvs_pin(const uuid_t *uuid, const char *name, struct sbvs_reason *reason);
 
-/* Does nothing if the title is not pinned. */
+/* Does nothing if the title is not pinned. It may drop the lock. */
 int sbvs_unpin(struct sbvs_title *title, struct sbvs_reason *reason);
 
 #endif /* _SBVS_SCHED_CONTROL_TITLE_PIN_H */

@@ -4,11 +4,13 @@
  * however late its timer fires, and an array without streams has no timer.
  */
 
+#include "cue.h"
 #include "cycle.h"
 #include "feed.h"
 #include "lib/workqueue.h"
+#include "sched/admission/account.h"
 #include "sched/admission/budget.h"
-#include "sched/blocks/cache.h"
+#include "sched/blocks/memory.h"
 #include "sched/blocks/prefetch.h"
 #include "sched/blocks/recovery.h"
 #include "sched/state/event.h"
@@ -82,15 +84,15 @@ static void plan_sweeps(struct sbvs_schedule *schedule)
 
 	for (i = 0; i < array->config.nr_disks; i++)
 		sbvs_disk_sweep(array->disks[i]);
-	sbvs_cache_trim();
 }
 
 static void arm_timer(struct sbvs_cycle *cycle, s64 now)
 {
 	s64 step_ns = div_s64(cycle->length_ns, STEPS_PER_CYCLE);
-	s64 passed = div64_s64(now - cycle->start_ns, step_ns);
+	s64 passed = div64_s64(now - cycle->feeder.start_ns, step_ns);
 
-	hrtimer_start(&cycle->timer, cycle->start_ns + (passed + 1) * step_ns, HRTIMER_MODE_ABS);
+	hrtimer_start(&cycle->timer, cycle->feeder.start_ns + (passed + 1) * step_ns,
+		      HRTIMER_MODE_ABS);
 }
 
 void sbvs_cycle_update(struct sbvs_schedule *schedule)
@@ -99,22 +101,26 @@ void sbvs_cycle_update(struct sbvs_schedule *schedule)
 	s64 now = ktime_get();
 	u64 passed;
 
-	lockdep_assert_held(&sbvs_lock);
+	lockdep_assert_held(&schedule->lock);
 
 	if (!cycle->running) {
 		set_running(schedule, true);
 		/* What was measured before the array fell idle says nothing of its next streams. */
 		memset(&schedule->admission.history, 0, sizeof(schedule->admission.history));
-		cycle->start_ns = now;
+		cycle->feeder.start_ns = now;
 	} else {
-		passed = div64_u64(now - cycle->start_ns, cycle->length_ns);
+		passed = div64_u64(now - cycle->feeder.start_ns, cycle->length_ns);
 		if (!passed)
 			return;
-		cycle->start_ns += passed * cycle->length_ns;
+		cycle->feeder.start_ns += passed * cycle->length_ns;
+		sbvs_accounts_advance(schedule, passed);
 		sbvs_ledger_advance(&schedule->admission.ledger, passed);
 		end_cycle(schedule);
 		plan_sweeps(schedule);
 		trace_sbvs_cycle(schedule, now);
+		sbvs_accounts_review(schedule);
+		sbvs_cue_tend(schedule);
+		sbvs_memory_trim_cache();
 	}
 	arm_timer(cycle, now);
 }
@@ -124,7 +130,7 @@ static void step(struct sbvs_schedule *schedule)
 	struct sbvs_cycle *cycle = &schedule->cycle;
 	s64 now = ktime_get();
 
-	if (!cycle->running || now - cycle->start_ns >= cycle->length_ns) {
+	if (!cycle->running || now - cycle->feeder.start_ns >= cycle->length_ns) {
 		sbvs_cycle_update(schedule);
 	} else {
 		sbvs_prefetch_release_sent(schedule);
@@ -136,15 +142,15 @@ static void timer_work(struct work_struct *work)
 {
 	struct sbvs_schedule *schedule = container_of(work, struct sbvs_schedule, cycle.timer_work);
 
-	mutex_lock(&sbvs_lock);
+	mutex_lock(&schedule->lock);
 	if (schedule->streams.count) {
 		step(schedule);
 	} else {
 		set_running(schedule, false);
 		/* A pin may share a block whose recovery was waiting for a sweep. */
-		sbvs_recovery_advance();
+		sbvs_recovery_advance(schedule);
 	}
-	mutex_unlock(&sbvs_lock);
+	mutex_unlock(&schedule->lock);
 }
 
 static enum hrtimer_restart timer_fired(struct hrtimer *timer)
@@ -161,6 +167,7 @@ void sbvs_cycle_init(struct sbvs_schedule *schedule)
 	for (i = 0; i < schedule->array->config.nr_disks; i++)
 		sbvs_cycle_reset_times(schedule, i);
 	cycle->length_ns = (s64)schedule->array->config.cycle_us * NSEC_PER_USEC;
+	sbvs_cue_init(schedule);
 	hrtimer_init(&cycle->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	cycle->timer.function = timer_fired;
 	INIT_WORK(&cycle->timer_work, timer_work);

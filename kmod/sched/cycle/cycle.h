@@ -5,7 +5,7 @@
 
 #include "sched/state/schedule.h"
 
-/* These two are called without sbvs_lock, while the schedule is unlisted. */
+/* These two are called without the lock, while the schedule is unlisted. */
 void sbvs_cycle_init(struct sbvs_schedule *schedule);
 void sbvs_cycle_destroy(struct sbvs_schedule *schedule);
 

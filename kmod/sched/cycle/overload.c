@@ -6,10 +6,10 @@
  * overrun.
  */
 
-#include <linux/slab.h>
 #include <linux/sort.h>
 
 #include "core/cycle/shed.h"
+#include "lib/alloc.h"
 #include "overload.h"
 #include "sched/state/event.h"
 #include "sched/state/stream.h"
@@ -149,8 +149,8 @@ static void cut(const struct candidate *candidate, const struct sbvs_victim *vic
 static void shed(struct sbvs_schedule *schedule, bool best_effort, s64 *excess_us)
 {
 	u32 count = list_candidates(schedule, best_effort, NULL), i;
-	struct candidate *candidates = kvmalloc_array(count, sizeof(*candidates), GFP_KERNEL);
-	struct sbvs_victim *victims = kvmalloc_array(count, sizeof(*victims), GFP_KERNEL);
+	struct candidate *candidates = sbvs_alloc_record(count * sizeof(*candidates), 0);
+	struct sbvs_victim *victims = sbvs_alloc_record(count * sizeof(*victims), 0);
 
 	if (candidates && victims) {
 		count = list_candidates(schedule, best_effort, candidates);
@@ -158,7 +158,7 @@ static void shed(struct sbvs_schedule *schedule, bool best_effort, s64 *excess_u
 		for (i = 0; i < count; i++)
 			victims[i] = victim_of(&candidates[i]);
 		sbvs_shed(victims, count, best_effort ? 0 : SBVS_ESSENTIAL_CLASSES,
-			  schedule->admission.ledger.models, excess_us);
+			  schedule->array->config.models, excess_us);
 		for (i = 0; i < count; i++)
 			cut(&candidates[i], &victims[i]);
 	}

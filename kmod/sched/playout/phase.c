@@ -18,16 +18,16 @@ static const u16 transitions[SBVS_NR_PHASES] = {
 	[SBVS_PHASE_CUED] = FROM(PAUSED),
 	/* The pacer finds that its first blocks are in, or are not worth waiting for. */
 	[SBVS_PHASE_PLAYING] = FROM(CUED),
-	/* The pacer finds it over a cycle behind, because its link was full. */
-	[SBVS_PHASE_BLOCKED] = FROM(PLAYING),
+	/* The pacer finds it over a cycle behind, as its link was full. It is then unbooked. */
+	[SBVS_PHASE_BLOCKED] = FROM(PLAYING) | FROM(PAUSED),
 	/* The pacer finds it over a cycle behind or out of blocks, or its link has room again. */
 	[SBVS_PHASE_SLIPPED] = FROM(PLAYING) | FROM(BLOCKED),
 	/* The pacer has sent its last block. */
 	[SBVS_PHASE_RAN_OUT] = FROM(PLAYING),
 	/* The pacer finds its link broken. */
 	[SBVS_PHASE_DISCONNECTED] = FROM(CUED) | FROM(PLAYING) | FROM(BLOCKED),
-	/* The scheduler keeps a stream that was asked to linger. */
-	[SBVS_PHASE_FINISHED] = FROM(RAN_OUT),
+	/* The scheduler keeps a stream that has run out and was asked to linger. */
+	[SBVS_PHASE_FINISHED] = FROM(PAUSED),
 };
 
 void sbvs_phase_change(enum sbvs_phase *phase, enum sbvs_phase to)

@@ -9,7 +9,7 @@ enum sbvs_phase {
 	SBVS_PHASE_FINISHED,		/* it has played to its end, and lingers */
 
 	/* On the pacer. */
-	SBVS_PHASE_CUED,		/* it starts once its first blocks are in */
+	SBVS_PHASE_CUED,		/* it starts at its time, once its first blocks are in */
 	SBVS_PHASE_PLAYING,
 	SBVS_PHASE_BLOCKED,		/* until its TCP link has room */
 
@@ -23,7 +23,7 @@ enum sbvs_phase {
 
 /*
  * The only way in which a phase changes. A stream that is on the pacer needs the
- * pacer's lock for it, and any other needs sbvs_lock.
+ * pacer's lock for it, and any other needs its array's.
  */
 void sbvs_phase_change(enum sbvs_phase *phase, enum sbvs_phase to);
 

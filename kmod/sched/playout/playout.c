@@ -2,11 +2,12 @@
 /*
  * The send path: at each tick it walks the block's slices and sends what has
  * come due. All of it runs under the pacer's lock and never sleeps. It cannot
- * take sbvs_lock, so whatever needs that is queued as deferred work.
+ * take its array's lock, so whatever needs that is queued as deferred work.
  */
 
-#include <linux/slab.h>
-
+#include "core/cycle/demand.h"
+#include "lib/alloc.h"
+#include "net/cpu.h"
 #include "playout.h"
 #include "thinned.h"
 
@@ -15,7 +16,10 @@
 #define SKIP_EFFORT	1
 #define SEND_EFFORT	64	/* for each slice */
 
-/* Enough at normal speed, but for a very short loop. */
+/* Eight datagrams in this time are 70 Mb/s, which a port of 100 Mb/s passes. */
+#define SHORTEST_GAP_US	1250
+
+/* Enough at normal speed, but for a resident loop. */
 #define USUAL_QUEUE_SIZE	16
 
 #define BLOCKED_POLL_NS	(50 * NSEC_PER_MSEC)
@@ -158,6 +162,53 @@ static void send_due(struct sbvs_playout *playout, struct run *run,
 	run->effort += SEND_EFFORT * (playout->slice - first);
 }
 
+/* The stream time in which a full burst, and one datagram more, will have come due. */
+static u32 burst_span_us(const struct sbvs_playout *playout, const struct sbvs_block *block,
+			 u32 limit, u32 enough_us)
+{
+	const struct sbvs_slice_desc *desc = &block->descs[playout->slice];
+	const struct sbvs_slice_desc *end = &block->descs[block->nr_slices];
+	u32 first_us = sbvs_desc_due(desc), count = limit;
+
+	/* No datagram has less than one slice, so this is usually all that it takes. */
+	if (limit < end - desc && sbvs_desc_due(desc + limit) - first_us >= enough_us)
+		return enough_us;
+	for (; count && desc < end; count--)
+		desc += desc->nr_descs ?: 1;
+	if (desc < end)
+		return sbvs_desc_due(desc) - first_us;
+	return min_t(u64, div_u64((u64)block->id.cycle_us * limit * SBVS_MAX_DATAGRAM,
+				  block->id.size), enough_us);
+}
+
+/*
+ * A stream ticks often enough that no more than a burst comes due in between.
+ * If more has all the same, it ticks twice as often to catch up. A stream that is
+ * slow on the whole leaves gaps even in a peak, unless that makes it late.
+ */
+static void choose_ticks(struct sbvs_playout *playout, const struct run *run,
+			 const struct sbvs_block *block)
+{
+	u32 limit = sbvs_burst_limit(&playout->sender), speed = playout->anchor.speed;
+	u32 tick_us = sbvs_net_cycle_us * speed / SBVS_NORMAL_RATE, span_us, halvings = 0;
+
+	if (limit == U32_MAX) {
+		playout->paced.halvings = 0;
+		return;
+	}
+	span_us = burst_span_us(playout, block, limit, tick_us);
+	if (playout->at_us <= run->due_us)
+		span_us = min(span_us, tick_us) / 2;
+	if (unlikely(span_us < tick_us) && playout->at_us + tick_us > run->due_us)
+		span_us = max_t(u64, span_us,
+				min_t(u64, SHORTEST_GAP_US * speed / SBVS_NORMAL_RATE,
+				      div_u64((u64)block->id.cycle_us * limit * SBVS_MAX_DATAGRAM,
+					      2 * block->id.size)));
+	while (tick_us >> halvings > span_us && halvings < SBVS_MAX_HALVINGS)
+		halvings++;
+	playout->paced.halvings = halvings;
+}
+
 static s64 play_block(struct sbvs_playout *playout, struct run *run,
 		      const struct sbvs_queued_span *queued)
 {
@@ -181,8 +232,10 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run,
 		}
 
 		playout->at_us = queued->span.start_us + le32_to_cpu(slice->due_us);
-		if (playout->at_us > run->due_us)
+		if (playout->at_us > run->due_us || !run->burst.quota) {
+			choose_ticks(playout, run, block);
 			return sbvs_clock_time(&playout->anchor, playout->at_us);
+		}
 		playout->throttled = sbvs_sender_full(&playout->sender);
 		if (unlikely(playout->throttled))
 			return run->now;
@@ -229,6 +282,8 @@ static s64 play_span(struct sbvs_playout *playout, struct run *run)
 
 	if (playout->at_us > run->due_us)
 		return sbvs_clock_time(&playout->anchor, playout->at_us);
+	if (!given && READ_ONCE(playout->booked_out))
+		return stop_and_defer(playout, SBVS_PHASE_SLIPPED);
 	if (!given)
 		return stall(playout);
 	if (worth_waiting(queued->block, run->now))
@@ -254,6 +309,7 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 		if (!playout->throttled)
 			return stall(playout);
 		sbvs_phase_change(&playout->phase, SBVS_PHASE_BLOCKED);
+		sbvs_deferred_queue(&playout->deferred);
 		return now;
 	}
 	if (behind > net_cycle) {
@@ -265,6 +321,7 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 	while ((next = play_span(playout, &run)) == NEXT_SPAN)
 		next_span(playout);
 	sbvs_burst_flush(&run.burst);
+	sbvs_cpu_count(SBVS_RUN_WORK + run.effort / SEND_EFFORT);
 
 	if (unlikely(playout->sender.unroutable != was_unroutable))
 		sbvs_deferred_queue(&playout->deferred);
@@ -311,47 +368,46 @@ int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_func_t *work)
 	playout->anchor.speed = SBVS_NORMAL_RATE;
 	sbvs_deferred_init(&playout->deferred, work);
 	playout->queue_size = USUAL_QUEUE_SIZE;
-	playout->queue = kcalloc(USUAL_QUEUE_SIZE, sizeof(*playout->queue), GFP_KERNEL_ACCOUNT);
+	playout->queue = kcalloc(USUAL_QUEUE_SIZE, sizeof(*playout->queue), SBVS_GFP_ACCOUNT);
 	return playout->queue ? 0 : -ENOMEM;
 }
 
 void sbvs_playout_destroy(struct sbvs_playout *playout)
 {
-	kfree(playout->queue);
+	kvfree(playout->queue);
 }
 
-bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count)
+void sbvs_playout_make_room(struct sbvs_playout *playout, u32 count)
 {
-	u32 size = roundup_pow_of_two(count), i;
+	u32 size = roundup_pow_of_two(count);
 	struct sbvs_queued_span *queue;
 
 	if (size <= playout->queue_size)
-		return true;
-	queue = kcalloc(size, sizeof(*queue), GFP_KERNEL_ACCOUNT);
+		return;
+	queue = sbvs_alloc_record(size * sizeof(*queue), 0);
 	if (!queue)
-		return false;
-	for (i = oldest; i != oldest + playout->queue_size; i++)
-		queue[i & (size - 1)] = *sbvs_playout_at(playout, i);
-
-	sbvs_paced_lock(&playout->paced);
-	swap(playout->queue, queue);
+		return;
+	kvfree(playout->queue);
+	playout->queue = queue;
 	playout->queue_size = size;
-	sbvs_paced_unlock(&playout->paced);
-	kfree(queue);
-	return true;
 }
 
-void sbvs_playout_halt(struct sbvs_playout *playout)
+void sbvs_playout_rewind(struct sbvs_playout *playout)
 {
-	sbvs_paced_stop(&playout->paced);
-	sbvs_phase_change(&playout->phase, SBVS_PHASE_PAUSED);
-	playout->throttled = false;
-
 	if (playout->playing != playout->tail) {
 		playout->cursor.next = sbvs_playout_at(playout, playout->playing)->span;
 		playout->cursor.done = false;
 		playout->playing = playout->tail;
 	}
+	playout->primed = playout->tail;
+}
+
+void sbvs_playout_halt(struct sbvs_playout *playout)
+{
+	sbvs_phase_change(&playout->phase, SBVS_PHASE_PAUSED);
+	playout->throttled = false;
+	playout->paced.halvings = 0;
+	sbvs_playout_rewind(playout);
 }
 
 void sbvs_playout_jump(struct sbvs_playout *playout, const struct sbvs_map *map, u32 entry)

@@ -42,6 +42,7 @@ struct sbvs_playout {
 	bool recovering;	/* it is seeking because a block was missed */
 	bool leading_in;
 	bool throttled;		/* the last run ended at a full link */
+	bool booked_out;	/* its booking ends with its queue, so it will have to wait */
 	struct sbvs_thinner thinner;
 
 	struct sbvs_queued_span *queue;
@@ -68,16 +69,16 @@ static inline u64 sbvs_playout_track_us(const struct sbvs_playout *playout)
 	return playout->at_us - playout->track_start_us;
 }
 
-/* @work is run when the pacer has stopped it, or has a missed block or a route to report. */
+/* @work is run when the pacer has stopped it, or has something to report. */
 int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_func_t *work);
 void sbvs_playout_destroy(struct sbvs_playout *playout);
 
-/* Grows the queue to hold @count spans from @oldest on. Returns false for want of memory. */
-bool sbvs_playout_make_room(struct sbvs_playout *playout, u32 oldest, u32 count);
-
-/* Takes it off the pacer, and moves its cursor back to the first span that is unfinished. */
+/* Grows the empty queue of a halted playout to hold @count spans, if there is memory. */
+void sbvs_playout_make_room(struct sbvs_playout *playout, u32 count);
+/* Moves its cursor back to the first span that is unfinished. It is off the pacer. */
+void sbvs_playout_rewind(struct sbvs_playout *playout);
+/* The same, and it becomes PAUSED. */
 void sbvs_playout_halt(struct sbvs_playout *playout);
-
 /* Moves a halted playout to @entry of @map, or with SBVS_NOWHERE to its very start. */
 void sbvs_playout_jump(struct sbvs_playout *playout, const struct sbvs_map *map, u32 entry);
 

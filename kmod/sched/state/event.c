@@ -8,9 +8,9 @@ static void (*listener)(const struct sbvs_event *event);
 
 void sbvs_events_listen(void (*new_listener)(const struct sbvs_event *event))
 {
-	mutex_lock(&sbvs_lock);
-	listener = new_listener;
-	mutex_unlock(&sbvs_lock);
+	WRITE_ONCE(listener, new_listener);
+	if (!new_listener)
+		synchronize_rcu();
 }
 
 void sbvs_event(const struct sbvs_schedule *schedule, const char *title, u32 stream,
@@ -22,14 +22,15 @@ void sbvs_event(const struct sbvs_schedule *schedule, const char *title, u32 str
 		.title = title,
 		.stream = stream,
 	};
+	void (*tell)(const struct sbvs_event *event);
 	va_list args;
-
-	lockdep_assert_held(&sbvs_lock);
-	if (!listener)
-		return;
 
 	va_start(args, format);
 	sbvs_format_printable(event.text, sizeof(event.text), format, args);
 	va_end(args);
-	listener(&event);
+	rcu_read_lock();
+	tell = READ_ONCE(listener);
+	if (tell)
+		tell(&event);
+	rcu_read_unlock();
 }

@@ -14,7 +14,7 @@ struct sbvs_event {
 	char text[SBVS_WHY_SIZE];
 };
 
-/* Sets the function that is given each event, or with NULL none. Takes sbvs_lock. */
+/* Sets the function that is given each event, or with NULL none. It must not sleep. */
 void sbvs_events_listen(void (*listener)(const struct sbvs_event *event));
 
 __printf(5, 6) void sbvs_event(const struct sbvs_schedule *schedule, const char *title, u32 stream,

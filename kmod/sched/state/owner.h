@@ -5,34 +5,39 @@
 
 #include <linux/wait.h>
 
-#include "schedule.h"
+#include "lib/reason.h"
 
-/* A descriptor that streams can be tied to. */
+/* A descriptor that streams can be tied to. They may be on any arrays. */
 struct sbvs_owner {
-	struct list_head streams;
+	spinlock_t lock;	/* protects the rest, and its ties */
+	struct list_head ties;
 	struct list_head unread;
 	u32 nr_ended;		/* of @unread, those whose streams are gone */
 	wait_queue_head_t readers;
 };
 
-/* A tied stream's notice. It is allocated with the stream, so that it is never lost. */
-struct sbvs_queued_notice {
-	struct list_head node;
-	struct sbvs_notice body;
+/* It is allocated with its stream, so that the stream's notice is never lost. */
+struct sbvs_tie {
+	struct sbvs_owner *owner;
+	struct list_head in_owner;
+	struct list_head in_unread;
+	struct sbvs_notice notice;
 };
 
 void sbvs_owner_init(struct sbvs_owner *owner);
-
-/* Frees the unread notices of an owner that has no streams left. Needs no lock. */
+/* Frees the unread notices of an owner that has no streams left. */
 void sbvs_owner_destroy(struct sbvs_owner *owner);
 
 /* Keeps a program that never reads its notices from filling memory with them. */
 int sbvs_owner_check_room(const struct sbvs_owner *owner, struct sbvs_reason *reason);
+void sbvs_owner_tie(struct sbvs_owner *owner, struct sbvs_tie *tie, u32 stream);
+/* The id of its oldest stream, or 0. */
+u32 sbvs_owner_first_stream(struct sbvs_owner *owner);
 
-/* Unless its stream lingers, the owner frees @queued. */
-void sbvs_owner_post(struct sbvs_owner *owner, struct sbvs_queued_notice *queued);
+/* Unless the stream lingers, this unties it, and the owner frees @tie. */
+void sbvs_tie_post(struct sbvs_tie *tie, const struct sbvs_notice *notice);
+void sbvs_tie_withdraw_notice(struct sbvs_tie *tie);
 
-/* These two need no lock held. */
 bool sbvs_owner_has_notice(const struct sbvs_owner *owner);
 bool sbvs_owner_take_notice(struct sbvs_owner *owner, struct sbvs_notice *notice);
 

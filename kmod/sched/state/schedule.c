@@ -10,8 +10,6 @@ struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_reason 
 	struct sbvs_schedule *schedule;
 	unsigned long id;
 
-	lockdep_assert_held(&sbvs_lock);
-
 	xa_for_each(&sbvs_schedules, id, schedule) {
 		if (uuid_equal(&schedule->array->config.uuid, uuid))
 			return schedule;
@@ -25,9 +23,9 @@ struct sbvs_array *sbvs_schedule_get_array(const uuid_t *uuid, struct sbvs_reaso
 	struct sbvs_schedule *schedule;
 	struct sbvs_array *array;
 
-	mutex_lock(&sbvs_lock);
+	rcu_read_lock();
 	schedule = sbvs_schedule_find(uuid, reason);
 	array = schedule ? sbvs_array_get(schedule->array) : ERR_PTR(-ENODEV);
-	mutex_unlock(&sbvs_lock);
+	rcu_read_unlock();
 	return array;
 }

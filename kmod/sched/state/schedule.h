@@ -9,15 +9,18 @@
 
 #include "array/array.h"
 #include "core/admission/correction.h"
+#include "core/cycle/feed.h"
 #include "core/policy/policy.h"
 #include "lib/histogram.h"
-#include "sched/lock.h"
+#include "net/bandwidth.h"
+#include "sched/deferred.h"
 
-/* Of struct sbvs_schedule, by id. */
+/* Of struct sbvs_schedule, by id. Like the lists of titles and streams, it is read under RCU. */
 extern struct xarray sbvs_schedules;
 
 /* The titles that are published on an array. */
 struct sbvs_title_index {
+	spinlock_t lock;		/* protects the tree, so that queries need no other */
 	struct rb_root by_name;
 	u32 count;
 };
@@ -35,12 +38,29 @@ struct sbvs_settings {
 	u32 keep_percent;
 	bool delayed;
 	bool shedding;
+	bool strict;
+};
+
+/* What an array's streams have booked of memory, of a link or of CPU time, and hold for it. */
+struct sbvs_account {
+	struct sbvs_tally tally;
+	enum sbvs_amount kind;
+	struct list_head node;
+	u64 held;
+
+	/* A link has these instead of @held. */
+	struct sbvs_bandwidth_hold link;
+	u32 nr_streams;
 };
 
 /* What an array has promised, and what it goes by when it promises more. */
 struct sbvs_admission {
 	struct sbvs_settings settings;
 	struct sbvs_ledger ledger;
+	struct sbvs_disk_model models[SBVS_MAX_DISKS];	/* the ledger's, which may be strict */
+	struct list_head accounts;
+	struct sbvs_account *memory;
+	struct sbvs_account *cpu;
 	struct sbvs_correction corrections[SBVS_MAX_DISKS];
 	struct sbvs_history history;
 };
@@ -56,7 +76,7 @@ struct sbvs_cycle {
 	struct hrtimer timer;
 	struct work_struct timer_work;
 	s64 length_ns;
-	s64 start_ns;
+	struct sbvs_feeder feeder;	/* has the cycle's start */
 	u64 planned_ns;		/* when the planning of this cycle's sweeps began */
 	bool planning;
 	bool running;		/* false while the array is idle */
@@ -75,9 +95,22 @@ struct sbvs_disk_reported {
 	const char *failure;
 };
 
+/* It lasts as long as its array's structure, whose references count for both. */
 struct sbvs_schedule {
 	struct sbvs_array *array;
 	u32 id;
+
+	/*
+	 * Protects the rest, and the array's titles, streams and recoveries, but for the
+	 * streams' playouts. Every cycle needs it, so only workers take it, and never
+	 * across a wait for a disk, a socket, a token or memory. Functions in sched/
+	 * expect it to be held unless they say otherwise. Queries read single values
+	 * without it.
+	 */
+	struct mutex lock;
+	struct sbvs_worker worker;
+	bool stopped;
+	struct list_head recoveries;
 	struct sbvs_title_index titles;
 	struct sbvs_stream_list streams;
 	struct sbvs_admission admission;
@@ -85,9 +118,31 @@ struct sbvs_schedule {
 	struct sbvs_disk_reported reported[SBVS_MAX_DISKS];
 };
 
+/* Under RCU. */
 struct sbvs_schedule *sbvs_schedule_find(const uuid_t *uuid, struct sbvs_reason *reason);
-
-/* Returns a reference to a running array. Takes sbvs_lock. */
+/* Returns a reference to a running array. Needs no lock. */
 struct sbvs_array *sbvs_schedule_get_array(const uuid_t *uuid, struct sbvs_reason *reason);
+
+/*
+ * The array's worker may drop the lock for anything slow. Cycles run meanwhile,
+ * but no title or stream comes or goes, since that is the worker's own job.
+ */
+static inline void sbvs_schedule_step_aside(struct sbvs_schedule *schedule)
+{
+	mutex_unlock(&schedule->lock);
+}
+
+static inline void sbvs_schedule_step_back(struct sbvs_schedule *schedule)
+{
+	cond_resched();
+	mutex_lock(&schedule->lock);
+}
+
+/* Lets a waiting cycle run. */
+static inline void sbvs_schedule_break(struct sbvs_schedule *schedule)
+{
+	sbvs_schedule_step_aside(schedule);
+	sbvs_schedule_step_back(schedule);
+}
 
 #endif /* _SBVS_SCHED_STATE_SCHEDULE_H */

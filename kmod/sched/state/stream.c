@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A stream's own state: its memory, its position in the title, its status and its notice. */
 
-#include <linux/slab.h>
-
+#include "lib/alloc.h"
 #include "stream.h"
 
 DEFINE_XARRAY_ALLOC1(sbvs_streams);
@@ -45,69 +44,89 @@ void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u6
 	sbvs_stream_set_stop(stream, position_us);
 }
 
+int sbvs_refuse_no_stream(u32 id, struct sbvs_reason *reason)
+{
+	return sbvs_refuse(reason, -ENOENT, "there is no stream %u", id);
+}
+
+static void free_stream(struct rcu_head *rcu)
+{
+	struct sbvs_stream *stream = container_of(rcu, struct sbvs_stream, rcu);
+
+	put_cred(stream->cred);
+	kfree(stream);
+}
+
 void sbvs_stream_free(struct sbvs_stream *stream)
 {
 	sbvs_sender_close(&stream->playout.sender);
 	sbvs_playout_destroy(&stream->playout);
-	put_cred(stream->cred);
-	kfree(stream->notice);
-	kfree(stream);
+	kfree(stream->tie);
+	call_rcu(&stream->rcu, free_stream);
 }
 
 struct sbvs_stream *sbvs_stream_alloc(const struct sbvs_stream_args *args,
 				      sbvs_deferred_func_t *work,
 				      struct sbvs_reason *reason)
 {
-	struct sbvs_stream *stream = kzalloc(sizeof(*stream), GFP_KERNEL_ACCOUNT);
+	struct sbvs_stream *stream = kzalloc(sizeof(*stream), SBVS_GFP_ACCOUNT);
 	int err;
 
 	if (!stream)
 		return ERR_PTR(-ENOMEM);
 	err = sbvs_sender_open(&stream->playout.sender, args, reason);
 	if (err) {
-		kfree(stream);
+		call_rcu(&stream->rcu, free_stream);
 		return ERR_PTR(err);
 	}
 
+	stream->feed.cursor = &stream->playout.cursor;
 	stream->flags = args->flags;
 	stream->paused = args->flags & SBVS_STREAM_PAUSED;
 	stream->until_us = args->until_us;
 	stream->cred = get_current_cred();
-
-	if (sbvs_playout_init(&stream->playout, work))
-		goto no_memory;
-	if (args->flags & SBVS_STREAM_TIED) {
-		stream->notice = kzalloc(sizeof(*stream->notice), GFP_KERNEL_ACCOUNT);
-		if (!stream->notice)
-			goto no_memory;
-		INIT_LIST_HEAD(&stream->notice->node);
+	stream->by_admin = ns_capable_noaudit(&init_user_ns, CAP_SYS_ADMIN);
+	if (args->flags & SBVS_STREAM_TIED)
+		stream->tie = kzalloc(sizeof(*stream->tie), SBVS_GFP_ACCOUNT);
+	if (sbvs_playout_init(&stream->playout, work) ||
+	    ((args->flags & SBVS_STREAM_TIED) && !stream->tie)) {
+		sbvs_stream_free(stream);
+		return ERR_PTR(-ENOMEM);
 	}
 	return stream;
-
-no_memory:
-	sbvs_stream_free(stream);
-	return ERR_PTR(-ENOMEM);
 }
 
 void sbvs_stream_post_notice(struct sbvs_stream *stream, enum sbvs_outcome outcome, bool lingers)
 {
 	const struct sbvs_playout *playout = &stream->playout;
 
-	if (!stream->owner)
+	if (!stream->tie)
 		return;
-	stream->notice->body = (struct sbvs_notice){
+	sbvs_tie_post(stream->tie, &(struct sbvs_notice){
 		.stream = stream->id,
 		.outcome = outcome,
 		.lingers = lingers,
 		.packets = playout->sender.stats.packets,
 		.bytes = playout->sender.stats.bytes,
 		.late_packets = playout->stats.late,
-		.dropped_packets = playout->sender.stats.dropped,
+		.dropped_packets = sbvs_sender_dropped(&playout->sender),
 		.missed_blocks = playout->stats.missed,
-	};
-	sbvs_owner_post(stream->owner, stream->notice);
+	});
 	if (!lingers)
-		stream->notice = NULL;
+		stream->tie = NULL;
+}
+
+static u64 waited_ns(const struct sbvs_wait *wait, s64 now)
+{
+	s64 this_ns = wait->from_ns ? min(now, wait->start_ns) - wait->from_ns : 0;
+
+	return wait->earlier_ns + max(this_ns, 0LL);
+}
+
+void sbvs_stream_end_wait(struct sbvs_stream *stream)
+{
+	stream->wait.earlier_ns = waited_ns(&stream->wait, ktime_get());
+	stream->wait.from_ns = 0;
 }
 
 static u64 position_of(const struct sbvs_playout *playout)
@@ -122,7 +141,7 @@ static u64 position_of(const struct sbvs_playout *playout)
 	return map->scale > 0 ? map->duration_us : 0;
 }
 
-struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream)
+static struct sbvs_stream_status status_of(const struct sbvs_stream *stream)
 {
 	static const enum sbvs_state states[] = {
 		[SBVS_PHASE_PAUSED] = SBVS_STATE_PAUSED,
@@ -134,17 +153,19 @@ struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream)
 		[SBVS_PHASE_RAN_OUT] = SBVS_STATE_PLAYING,
 		[SBVS_PHASE_DISCONNECTED] = SBVS_STATE_BLOCKED,
 	};
-	struct sbvs_playout *playout = &stream->playout;
-	struct sbvs_stream_status status;
-	s64 stream_us;
+	const struct sbvs_playout *playout = &stream->playout;
+	s64 now = ktime_get(), stream_us;
 
-	sbvs_paced_lock(&playout->paced);
 	stream_us = playout->phase == SBVS_PHASE_PLAYING ?
-		    min(sbvs_stream_time(&playout->anchor, ktime_get()), playout->at_us) :
+		    min(sbvs_stream_time(&playout->anchor, now), playout->at_us) :
 		    playout->at_us;
-	status = (struct sbvs_stream_status){
+	return (struct sbvs_stream_status){
 		.state = states[playout->phase],
+		.queued = playout->phase == SBVS_PHASE_CUED && stream->wait.from_ns,
+		.start_ns = playout->phase == SBVS_PHASE_CUED ? stream->wait.start_ns : S64_MAX,
 		.position_us = position_of(playout),
+		.until_us = stream->until_us,
+		.map = playout->cursor.map,
 		.speed = playout->anchor.speed,
 		.rtp_time = sbvs_rtp_time(&playout->sender.rtp, stream_us),
 		.rtp_seq = playout->sender.rtp.seq,
@@ -152,12 +173,40 @@ struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream)
 			.packets = playout->sender.stats.packets,
 			.bytes = playout->sender.stats.bytes,
 			.late = playout->stats.late,
-			.dropped = playout->sender.stats.dropped,
+			.dropped = sbvs_sender_dropped(&playout->sender),
 			.missed = playout->stats.missed,
 			.shed = playout->stats.shed,
 			.stalls = playout->stats.stalls,
+			.waits = stream->wait.count,
+			.waited_us = div_u64(waited_ns(&stream->wait, now), NSEC_PER_USEC),
 		},
 	};
-	sbvs_paced_unlock(&playout->paced);
+}
+
+struct sbvs_stream_status sbvs_stream_status(struct sbvs_stream *stream)
+{
+	struct sbvs_stream_status status;
+
+	sbvs_paced_lock(&stream->playout.paced);
+	status = stream->frozen ? stream->shown : status_of(stream);
+	sbvs_paced_unlock(&stream->playout.paced);
 	return status;
+}
+
+static void set_frozen(struct sbvs_stream *stream, bool frozen)
+{
+	sbvs_paced_lock(&stream->playout.paced);
+	stream->shown = status_of(stream);
+	stream->frozen = frozen;
+	sbvs_paced_unlock(&stream->playout.paced);
+}
+
+void sbvs_stream_freeze(struct sbvs_stream *stream)
+{
+	set_frozen(stream, true);
+}
+
+void sbvs_stream_thaw(struct sbvs_stream *stream)
+{
+	set_frozen(stream, false);
 }

@@ -2,22 +2,30 @@
 /* Makes a title from its maps, publishes it, and finds titles and their tracks. */
 
 #include <linux/crc32c.h>
-#include <linux/slab.h>
 
 #include "event.h"
+#include "lib/alloc.h"
 #include "title.h"
 
 DEFINE_XARRAY_ALLOC(sbvs_titles);
 
-void sbvs_title_free(struct sbvs_title *title)
+static void free_title(struct rcu_head *rcu)
 {
+	struct sbvs_title *title = container_of(rcu, struct sbvs_title, rcu);
 	u32 i;
 
 	for (i = 0; i < title->nr_tracks; i++)
-		kfree(title->needs[i]);
+		kfree(title->renditions[i]);
 	kfree(title->tracks);
 	kvfree(title->maps);
 	kfree(title);
+}
+
+void sbvs_title_free(struct sbvs_title *title)
+{
+	if (title->former)
+		call_rcu(&title->former->rcu, free_title);
+	call_rcu(&title->rcu, free_title);
 }
 
 static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array, u32 size,
@@ -37,7 +45,7 @@ static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array
 
 		if (track == SBVS_MAX_TRACKS)
 			return sbvs_refuse(reason, -E2BIG, "a title has at most %u tracks", track);
-		tracks = krealloc_array(title->tracks, track + 1, sizeof(*tracks), GFP_KERNEL);
+		tracks = krealloc_array(title->tracks, track + 1, sizeof(*tracks), SBVS_GFP);
 		if (!tracks)
 			return -ENOMEM;
 		title->tracks = tracks;
@@ -54,38 +62,53 @@ static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array
 	return 0;
 }
 
-static int work_out_needs(struct sbvs_title *title, const struct sbvs_array *array)
+static void work_out_needs(struct sbvs_title *title, const struct sbvs_disk_model *models)
 {
-	const struct sbvs_disk_model *models = array->config.models;
 	u32 i;
 
 	for (i = 0; i < title->nr_tracks; i++) {
 		const struct sbvs_map *map = &title->tracks[i];
-		struct sbvs_needs *needs = title->needs[map->base];
+		struct sbvs_needs *needs = &title->renditions[map->base]->needs;
 
-		if (!needs) {
-			needs = kzalloc(sizeof(*needs), GFP_KERNEL);
-			if (!needs)
-				return -ENOMEM;
-			title->needs[i] = needs;
-			needs->batch = sbvs_batch_choose(map, models);
-			sbvs_profile_build(&needs->profile, map, models, sbvs_array_size(array));
-		}
-		sbvs_mean_cost(needs->mean_us, map, models, 1);
-		sbvs_mean_cost(needs->batched_us, map, models, needs->batch);
-		needs->cross_block_groups |= map->cross_block_groups;
-		needs->peak_block = max(needs->peak_block, map->peak_block);
-		needs->peak_run = max(needs->peak_run, sbvs_peak_run(map, SBVS_RUN_BLOCKS));
-		needs->bytes = max(needs->bytes, map->disk_bytes);
+		if (map->base == i)
+			memset(needs, 0, sizeof(*needs));
+		sbvs_needs_add(needs, map, models);
+	}
+}
+
+static int add_renditions(struct sbvs_title *title, const struct sbvs_array *array)
+{
+	u32 i;
+
+	for (i = 0; i < title->nr_tracks; i++) {
+		if (!sbvs_title_has_rendition(title, i))
+			continue;
+		title->renditions[i] = kzalloc(sizeof(*title->renditions[i]), SBVS_GFP);
+		if (!title->renditions[i])
+			return -ENOMEM;
+		sbvs_profile_build(&title->renditions[i]->profile, &title->tracks[i],
+				   array->config.models, sbvs_array_size(array));
 		cond_resched();
 	}
+	work_out_needs(title, array->config.models);
 	return 0;
+}
+
+/* The settings change only while the array has no streams, so none is using the old needs. */
+void sbvs_title_follow_settings(struct sbvs_title *title, struct sbvs_schedule *schedule)
+{
+	if (title->strict == schedule->admission.settings.strict)
+		return;
+	title->strict = schedule->admission.settings.strict;
+	sbvs_schedule_step_aside(schedule);
+	work_out_needs(title, schedule->admission.models);
+	sbvs_schedule_step_back(schedule);
 }
 
 struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char *name, void *maps,
 				     u32 size, struct sbvs_reason *reason)
 {
-	struct sbvs_title *title = kzalloc(sizeof(*title), GFP_KERNEL);
+	struct sbvs_title *title = kzalloc(sizeof(*title), SBVS_GFP);
 	static atomic64_t serial;
 	int err;
 
@@ -98,7 +121,7 @@ struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char 
 	strscpy(title->name, name, sizeof(title->name));
 	xa_init(&title->cache);
 
-	err = parse_tracks(title, array, size, reason) ?: work_out_needs(title, array);
+	err = parse_tracks(title, array, size, reason) ?: add_renditions(title, array);
 	if (err) {
 		sbvs_title_free(title);
 		return ERR_PTR(err);
@@ -118,52 +141,53 @@ static bool name_before(struct rb_node *a, const struct rb_node *b)
 	return compare_name(rb_entry(a, struct sbvs_title, by_name)->name, b) < 0;
 }
 
-static struct sbvs_title *find_on(const struct sbvs_schedule *schedule, const char *name)
+struct sbvs_title *sbvs_title_on(struct sbvs_schedule *schedule, const char *name)
 {
-	struct rb_node *node = rb_find(name, &schedule->titles.by_name, compare_name);
+	struct rb_node *node;
 
+	spin_lock(&schedule->titles.lock);
+	node = rb_find(name, &schedule->titles.by_name, compare_name);
+	spin_unlock(&schedule->titles.lock);
 	return rb_entry_safe(node, struct sbvs_title, by_name);
 }
 
-static int publish(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_reason *reason)
+int sbvs_title_publish(struct sbvs_title *title, struct sbvs_schedule *schedule,
+		       struct sbvs_reason *reason)
 {
-	struct sbvs_schedule *schedule = sbvs_schedule_find(&array->config.uuid, reason);
 	int err;
 
-	if (!schedule || schedule->array != array)
-		return sbvs_refuse(reason, -ENODEV, "the array was stopped");
-	if (find_on(schedule, title->name))
+	if (sbvs_title_on(schedule, title->name))
 		return sbvs_refuse(reason, -EEXIST, "the array already has a title of that name");
-
-	err = xa_alloc(&sbvs_titles, &title->id, title, xa_limit_31b, GFP_KERNEL);
+	title->schedule = schedule;
+	sbvs_schedule_step_aside(schedule);
+	err = xa_alloc(&sbvs_titles, &title->id, title, xa_limit_31b, SBVS_GFP);
+	sbvs_schedule_step_back(schedule);
 	if (err)
 		return err;
-	title->schedule = schedule;
+
+	spin_lock(&schedule->titles.lock);
 	rb_add(&title->by_name, &schedule->titles.by_name, name_before);
+	spin_unlock(&schedule->titles.lock);
 	schedule->titles.count++;
 	sbvs_event(schedule, title->name, 0, SBVS_EVENT_TITLE_ADDED, "%u track%s", title->nr_tracks,
 		   title->nr_tracks == 1 ? "" : "s");
 	return 0;
 }
 
-int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_reason *reason)
-{
-	int err;
-
-	mutex_lock(&sbvs_lock);
-	err = publish(title, array, reason);
-	mutex_unlock(&sbvs_lock);
-
-	if (err)
-		sbvs_title_free(title);
-	return err;
-}
-
 void sbvs_title_unpublish(struct sbvs_title *title)
 {
-	rb_erase(&title->by_name, &title->schedule->titles.by_name);
-	title->schedule->titles.count--;
+	struct sbvs_title_index *titles = &title->schedule->titles;
+
+	spin_lock(&titles->lock);
+	rb_erase(&title->by_name, &titles->by_name);
+	spin_unlock(&titles->lock);
+	titles->count--;
 	xa_erase(&sbvs_titles, title->id);
+}
+
+int sbvs_refuse_no_title(struct sbvs_reason *reason)
+{
+	return sbvs_refuse(reason, -ENOENT, "there is no title of that name");
 }
 
 struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct sbvs_reason *reason)
@@ -176,7 +200,7 @@ struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct 
 		return ERR_PTR(-ENODEV);
 
 	xa_for_each(&sbvs_schedules, id, schedule) {
-		struct sbvs_title *title = find_on(schedule, name);
+		struct sbvs_title *title = sbvs_title_on(schedule, name);
 
 		if (!title || (uuid && !uuid_equal(uuid, &schedule->array->config.uuid)))
 			continue;
@@ -185,7 +209,7 @@ struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name, struct 
 						   "several arrays have a title of that name"));
 		found = title;
 	}
-	return found ?: ERR_PTR(sbvs_refuse(reason, -ENOENT, "there is no title of that name"));
+	return found ?: ERR_PTR(sbvs_refuse_no_title(reason));
 }
 
 bool sbvs_title_has_rendition(const struct sbvs_title *title, u32 track)

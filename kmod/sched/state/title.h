@@ -8,18 +8,8 @@
 /* Of struct sbvs_title, by id. */
 extern struct xarray sbvs_titles;
 
-/* Memory is reserved in runs of this many neighbouring blocks. */
-#define SBVS_RUN_BLOCKS 2
-
-/* What a stream reserves to play a rendition or any of its trick tracks. */
-struct sbvs_needs {
-	u32 mean_us[SBVS_MAX_DISKS];
-	u32 batched_us[SBVS_MAX_DISKS];	/* the same, when read in batches */
-	u32 batch;
-	bool cross_block_groups;
-	u32 peak_block;
-	u64 peak_run;
-	u64 bytes;
+struct sbvs_rendition {
+	struct sbvs_needs needs;
 	struct sbvs_profile profile;
 };
 
@@ -27,7 +17,7 @@ struct sbvs_pin {
 	struct sbvs_block **blocks;	/* NULL if the title is not pinned */
 	u32 nr_blocks;
 	u32 nr_streams;			/* that depend on it */
-	u64 bytes;
+	u64 pages;
 	bool complete;
 
 	/* Until then, the next block to ask for, and how many have arrived. */
@@ -47,10 +37,14 @@ struct sbvs_title {
 	u32 lead;			/* cycles that its blocks are due early, for a second try */
 	u32 nr_tracks;
 	struct sbvs_map *tracks;
-	struct sbvs_needs *needs[SBVS_MAX_TRACKS];	/* only renditions have any */
+	struct sbvs_rendition *renditions[SBVS_MAX_TRACKS];	/* NULL for a trick track */
+	bool strict;			/* their needs are by the strict models */
 	void *maps;
 	u32 map_crc;
 	u64 serial;			/* identifies these maps, and changes with a move */
+	struct sbvs_title *former;	/* its old places, which some bookings are still for */
+	u64 left_ns;			/* when the last of those left them, or 0 */
+	struct rcu_head rcu;
 	char name[SBVS_TITLE_NAME_SIZE];
 };
 
@@ -59,15 +53,20 @@ struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char 
 				     u32 size, struct sbvs_reason *reason);
 void sbvs_title_free(struct sbvs_title *title);
 
-/* Publishes @title, or frees it. Takes sbvs_lock. */
-int sbvs_title_add(struct sbvs_title *title, struct sbvs_array *array, struct sbvs_reason *reason);
+/* Works its needs out again if @schedule's models have changed. It may drop the lock. */
+void sbvs_title_follow_settings(struct sbvs_title *title, struct sbvs_schedule *schedule);
 
-/* Undoes sbvs_title_add(), but does not free the title. */
+/* It may drop the lock. */
+int sbvs_title_publish(struct sbvs_title *title, struct sbvs_schedule *schedule,
+		       struct sbvs_reason *reason);
+/* Does not free it. */
 void sbvs_title_unpublish(struct sbvs_title *title);
 
-/* Looks on one array, or with no @uuid on all of them. */
+/* These two may be called under RCU instead. With no @uuid, the second looks on all arrays. */
+struct sbvs_title *sbvs_title_on(struct sbvs_schedule *schedule, const char *name);
 struct sbvs_title *sbvs_title_find(const uuid_t *uuid, const char *name,
 				   struct sbvs_reason *reason);
+int sbvs_refuse_no_title(struct sbvs_reason *reason);
 
 bool sbvs_title_has_rendition(const struct sbvs_title *title, u32 track);
 int sbvs_title_check_rendition(const struct sbvs_title *title, u32 track,

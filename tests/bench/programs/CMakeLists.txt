@@ -10,4 +10,8 @@ add_executable(decision decision.cpp)
 set_target_properties(decision PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
 target_link_libraries(decision PRIVATE sbvs_kernel sbvs_plan)
 
+add_executable(rehearsal rehearsal.cpp)
+set_target_properties(rehearsal PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
+target_link_libraries(rehearsal PRIVATE sbvs_plan)
+
 add_subdirectory(papers)

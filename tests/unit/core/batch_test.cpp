@@ -56,13 +56,8 @@ TEST(Batch, EndsAtAGapAndBeginsWhereAStreamDoes) {
     for (u32 block = 6; block < 12; ++block) {
         title.pieces[block].sector += 800;
     }
-    const sbvs_booking booking{.map = title.checked(),
-                               .first = 1,
-                               .end = 11,
-                               .origin = 1,
-                               .cycle = 101,
-                               .speed = SBVS_NORMAL_RATE,
-                               .batch = 4};
+    sbvs_booking booking = sbvs_booking_draft(title.checked(), 1, 11, 101, SBVS_NORMAL_RATE);
+    booking.batch = 4;
     std::vector<u32> due;
     std::vector<u32> ends;
     for (u32 block = 1; block < 11; ++block) {

@@ -22,9 +22,9 @@ TEST(Correction, ASlowDiskLosesBudgetAndGetsItBackWhenIdle) {
     EXPECT_NEAR(budget_after(correction, 1000, 0, 0), 900'000, 3000);
 }
 
-TEST(Correction, AFastDiskIsTrustedOnlyALittle) {
+TEST(Correction, AFastDiskGetsNoMoreThanItsCalibration) {
     sbvs_correction correction{};
-    EXPECT_NEAR(budget_after(correction, 200, 800'000, 100'000), 900'000.0 * 8 / 7, 10);
+    EXPECT_EQ(budget_after(correction, 200, 800'000, 100'000), 900'000);
 }
 
 TEST(Correction, AFewSlowReadsChangeNothing) {

@@ -33,7 +33,8 @@ public:
                 .nr_disks = nr_disks,
                 .horizon = 256,
                 .look_ahead = look_ahead,
-                .now = ~20U};
+                .now = ~20U,
+                .reach = 189};
         for (u32 disk = 0; disk < nr_disks; ++disk) {
             sbvs_model_prepare(&models_[disk], kDiskSectors);
             book.disks[disk] = {cells_[disk].data(), kBudgetUs};
@@ -44,9 +45,9 @@ public:
     int admit(const MadeMap& title, sbvs_claim claim = SBVS_CLAIM_NEW, u32 speed = 1000) {
         Viewer& viewer = viewers.emplace_back(title);
         const sbvs_map* map = viewer.title.checked();
-        viewer.booking = sbvs_booking_draft(&book, map, 0, map->nr_blocks, book.now + 1, 0, speed);
+        viewer.booking = sbvs_booking_draft(map, 0, map->nr_blocks, book.now + 1, speed);
         viewer.booking.batch = batch;
-        const int delay = sbvs_ledger_find(&book, &viewer.booking, 4, claim, &shortfall);
+        const int delay = sbvs_book_find(&book, &viewer.booking, 4, claim, &shortfall);
         if (delay < 0) {
             viewers.pop_back();
         } else {
@@ -209,8 +210,8 @@ TEST(Ledger, FindsTheFirstDelayAtWhichTheWholeTitleFits) {
             MadeMap title(pages, 5);
             int expected = -1;
             for (int delay = 4; delay >= 0; --delay) {
-                const sbvs_booking booking = sbvs_booking_draft(
-                    &server.book, title.checked(), 0, 240, server.book.now + 1 + delay, 0, 1000);
+                const sbvs_booking booking =
+                    sbvs_booking_draft(title.checked(), 0, 240, server.book.now + 1 + delay, 1000);
                 if (sbvs_ledger_fits(&server.book, &booking, SBVS_CLAIM_NEW, &server.shortfall)) {
                     expected = delay;
                 }
@@ -222,19 +223,27 @@ TEST(Ledger, FindsTheFirstDelayAtWhichTheWholeTitleFits) {
     EXPECT_EQ(outcomes.size(), 6U) << "a refusal and every delay were seen";
 }
 
-TEST(Ledger, BooksALongTitleAsFarAsItsHorizon) {
+TEST(Ledger, BooksWhatHasNoEndInSightAsFarAsItsReach) {
     Server server(2, 4);
     ASSERT_EQ(server.admit({steady(10, 1000), 2}), 0);
-    EXPECT_EQ(server.viewers.front().booking.end, 253);
+    EXPECT_EQ(server.viewers.front().booking.end, 252);
     server.expect_exact();
 }
 
 TEST(Ledger, ASlowStreamKeepsAWholeShareAndAFastOneNeedsMore) {
     Server server(1, 4);
     const u32 mean_us[SBVS_MAX_DISKS]{400'000};
-    sbvs_ledger_charge_mean(&server.book, mean_us, 100, true);
-    EXPECT_TRUE(sbvs_ledger_mean_fits(&server.book, mean_us, 1000, &server.shortfall));
-    EXPECT_FALSE(sbvs_ledger_mean_fits(&server.book, mean_us, 1500, &server.shortfall));
+    const auto fits = [&](u32 speed) {
+        const sbvs_mean mean{.cost_us = mean_us, .speed = speed};
+        sbvs_mean_charge(&server.book, &mean, 1);
+        const bool fit = sbvs_mean_fits(&server.book, &mean, 100, &server.shortfall);
+        sbvs_mean_charge(&server.book, &mean, -1);
+        return fit;
+    };
+    const sbvs_mean slow{.cost_us = mean_us, .speed = 100};
+    sbvs_mean_charge(&server.book, &slow, 1);
+    EXPECT_TRUE(fits(1000));
+    EXPECT_FALSE(fits(1500));
     EXPECT_EQ(server.shortfall.needed_us, 600'000);
 }
 

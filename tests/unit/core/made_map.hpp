@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "format/core.hpp"
+#include "plan/core.hpp"
 
 namespace sbvs::test {
 

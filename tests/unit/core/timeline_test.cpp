@@ -68,7 +68,7 @@ TEST(Timeline, ALoopJoinsItsEndToItsFirstEntryWithoutAGap) {
     EXPECT_EQ(again.index, 0);
     EXPECT_EQ(again.enter_us, 100'000);
     EXPECT_EQ(again.start_us + again.enter_us, 41'000'000);
-    EXPECT_EQ(sbvs_cursor_loop_blocks(&cursor), 4);
+    EXPECT_EQ(sbvs_cursor_turn(&cursor).nr_blocks, 4);
 }
 
 // Were the rounding the other way, the pacer would wake with nothing due and lose a tick.

@@ -24,7 +24,8 @@ constexpr std::uint32_t kMostStreams = 65536;
 constexpr double kHighestPrice = 1e12;
 
 plan::Admission parse_planned_admission(const Arguments& arguments) {
-    plan::Admission admission{.delayed = arguments.has("--delayed")};
+    plan::Admission admission{.delayed = arguments.has("--delayed"),
+                              .strict = arguments.has("--strict")};
     const sbvs_policy policy =
         arguments.parse("--policy", kernel::parse_policy).value_or(admission.policy);
     if (policy == SBVS_POLICY_OFF) {
@@ -140,9 +141,10 @@ Command plan_command(const MediaReader& read_media) {
                     {"--blocks", "KIND", "ctl, cdl or hybrid; repeatable", Count::kAny},
                     {"--redundancy", "KIND", "none, mirror or parity (none)"},
                     {"--max-delay", "TIME", "The mean start delay that the best may have (5s)"},
-                    {"--policy", "POLICY", "As for 'admission set', like the next five (trace)"},
+                    {"--policy", "POLICY", "As for 'admission set', like the next six (trace)"},
                     {"--look-ahead", "CYCLES", "How early a block may be read (4)"},
                     {"--delayed", "", "Start new streams that many cycles late"},
+                    {"--strict", "", "Book a whole rotation for every read"},
                     {"--keep", "PERCENT", "Of each cycle, for seeks and loading (8)"},
                     {"--risk", "P", "Chance of overload in a cycle (convolution, normal)"},
                     {"--per-disk", "N", "Slots or streams a disk (slots, fixed)"},
