@@ -22,6 +22,9 @@ cmdline=(
 
 [[ -z $poison ]] || cmdline+=('slub_debug=ZP,kmalloc-*')
 
+# Without icount the module would take the time that the host is busy elsewhere for its own cost.
+[[ $icount ]] || cmdline+=(sbvs.cpu_percent=10000)
+
 # A guest that the host interrupts while it times its TSC can get a clock that runs many times too
 # fast. Without icount that TSC is the host's, whose rate in MHz is half its BogoMIPS.
 tsc_khz=$(awk '$1 == "bogomips" { printf "%d", $3 * 500; exit }' /proc/cpuinfo)
