@@ -66,7 +66,7 @@ make_cgroup() {
 	mkdir cgroups
 	mount -t cgroup2 none cgroups
 	defer umount "$PWD/cgroups"
-	echo +cpu >cgroups/cgroup.subtree_control
+	echo +cpu +memory >cgroups/cgroup.subtree_control
 	group=$PWD/cgroups/caller
 	mkdir "$group"
 	defer wait_for rmdir "$group"
@@ -114,9 +114,28 @@ frozen() {
 	done
 }
 
-# test_no_stream_waits_for_a_caller_that_is throttled|idle|frozen
+# Past this limit, the kernel has it sleep for up to 2 s at a time.
+short_of_memory() {
+	echo 64K >"$group/memory.high"
+	nap 14
+	echo max >"$group/memory.high"
+}
+
+# expect_all_on_time: ends the streams of start_receiver and start_viewers.
+expect_all_on_time() {
+	local i
+
+	stop_receivers
+	note_timing "$port" $STREAMS
+	for ((i = port; i < port + STREAMS; i++)); do
+		expect_whole $i
+		expect_got $i late=0 media_us=12000000..
+	done
+}
+
+# test_no_stream_waits_for_a_caller_that_is throttled|idle|frozen|short_of_memory
 test_no_stream_waits_for_a_caller_that_is() {
-	local caller i
+	local caller
 
 	make_cgroup
 	start_receiver $STREAMS --late $LATE_MS
@@ -128,14 +147,8 @@ test_no_stream_waits_for_a_caller_that_is() {
 	: >enough
 	wait $caller
 	nap 2
-	stop_receivers
-
 	note "$1, it started $(wc -l <calls) streams"
-	note_timing "$port" $STREAMS
-	for ((i = port; i < port + STREAMS; i++)); do
-		expect_whole $i
-		expect_got $i late=0 media_us=12000000..
-	done
+	expect_all_on_time
 }
 
 test_admission_show_of_a_long_title_is_quick() {
@@ -167,10 +180,10 @@ read_free_memory() {
 	free_kib=$((free_kib + 4 * count))
 }
 
-# It runs first, before the module has pages left over from other streams.
 test_little_more_memory_is_reserved_than_is_used() {
 	local i port=9 before reserved=0 taken=0 used=0
 
+	nap 3 # the pool keeps for a second the pages that loading used
 	read_free_memory
 	before=$free_kib
 	start_viewers 30 8
@@ -195,16 +208,21 @@ set_sysctl() {
 	echo "$2" >"/proc/sys/vm/$1"
 }
 
-# Huge pages take most of the memory, since those need not be cleared.
-test_a_pin_is_refused_when_memory_is_short() {
-	local hog kills status=0
-
+# Huge pages take most of the memory, since those need not be cleared. Leaves in $kills how many
+# programs the kernel has killed for memory so far.
+make_memory_scarce() {
 	need_guest
 	read_kernel_count /proc/vmstat oom_kill
 	kills=$count
 	set_sysctl min_free_kbytes 4096
 	read_free_memory
 	set_sysctl nr_hugepages $((free_kib / 2048 - 64))
+}
+
+test_a_pin_is_refused_when_memory_is_short() {
+	local hog kills status=0
+
+	make_memory_scarce
 	spawn "$here/hog" memory $LEFT_MIB >taken
 	hog=$!
 	echo 1000 >/proc/$hog/oom_score_adj
@@ -218,6 +236,25 @@ test_a_pin_is_refused_when_memory_is_short() {
 	expect_match "the refusal" "$output" memory
 }
 
+test_streams_play_on_while_a_program_takes_all_memory() {
+	local kills i
+
+	make_memory_scarce
+	start_receiver $STREAMS --late $LATE_MS
+	start_viewers $STREAMS 10
+	for i in {1..4}; do
+		nap 3.1
+		(
+			echo 1000 >/proc/self/oom_score_adj
+			exec "$here/hog" memory -1
+		) || true
+	done
+	nap 1
+	read_kernel_count /proc/vmstat oom_kill
+	expect_eq "the programs killed for their memory" $((count - kills)) 4
+	expect_all_on_time
+}
+
 keep_no_blocks
 need_slowdisk
 make_array array 2 96 --cycle 250ms
@@ -228,5 +265,6 @@ add_bursty_title film 1 250 400000 --trick none
 rehearse film
 
 run_cases test_little_more_memory_is_reserved_than_is_used test_viewers_rush_to_a_busy_scene \
-	"test_no_stream_waits_for_a_caller_that_is "{throttled,idle,frozen} \
-	test_admission_show_of_a_long_title_is_quick test_a_pin_is_refused_when_memory_is_short
+	"test_no_stream_waits_for_a_caller_that_is "{throttled,idle,frozen,short_of_memory} \
+	test_admission_show_of_a_long_title_is_quick test_a_pin_is_refused_when_memory_is_short \
+	test_streams_play_on_while_a_program_takes_all_memory

@@ -3,7 +3,8 @@
  * Usage: hog cpu | hog memory MIB
  *
  * Takes all the CPU time that it can get, or all but MIB of the available
- * memory, until it is killed. It prints a line when it has the memory.
+ * memory, until it is killed. It prints a line when it has the memory. With a
+ * negative MIB it goes on until the kernel kills it.
  */
 #include <err.h>
 #include <stdio.h>
