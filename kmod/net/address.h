@@ -10,6 +10,7 @@
 
 struct sbvs_address {
 	struct sbvs_slots slots;	/* that its streams tick in; the pacers' own */
+	atomic64_t quiet_ns;		/* the end of the gap after the last burst to it */
 	bool is_viewer;			/* and neither this machine nor a multicast group */
 
 	struct hlist_node node;
@@ -17,6 +18,19 @@ struct sbvs_address {
 	u64 net_cookie;
 	struct in6_addr ip;		/* mapped, if it is IPv4's */
 };
+
+/* Between two bursts to one address. */
+#define SBVS_BURST_GAP_NS	(250 * NSEC_PER_USEC)
+/* An address that has more streams is a relay, whose port is fast. */
+#define SBVS_MOST_SPACED	16
+
+/* Whether its streams must leave a gap after each other's bursts. */
+static inline bool sbvs_address_is_spaced(const struct sbvs_address *address)
+{
+	u32 count = READ_ONCE(address->slots.total);
+
+	return count > 1 && count <= SBVS_MOST_SPACED;
+}
 
 /* Returns NULL for want of memory. */
 struct sbvs_address *sbvs_address_get(const struct net *net, const struct sockaddr_storage *from);

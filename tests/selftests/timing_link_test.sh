@@ -162,5 +162,5 @@ rehearse varying
 
 run_cases test_a_fast_title_passes_a_port_with_a_small_buffer \
 	test_what_a_slow_port_drops_is_counted_exactly \
-	"test_bursts_are_short_with "{"1 heavy","2 heavy","5 steady"} \
+	"test_bursts_are_short_with "{"1 heavy","2 heavy","4 heavy","5 steady"} \
 	test_variable_rates_fill_a_link test_variable_rates_fill_a_ring

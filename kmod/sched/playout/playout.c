@@ -294,6 +294,7 @@ static s64 play_span(struct sbvs_playout *playout, struct run *run)
 static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch)
 {
 	s64 behind = now - sbvs_clock_time(&playout->anchor, playout->at_us);
+	struct sbvs_address *address = playout->sender.address;
 	bool was_unroutable = playout->sender.unroutable;
 	u32 net_cycle = sbvs_net_cycle_ns();
 	struct run run = {
@@ -302,6 +303,7 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 		.due_us = sbvs_stream_time(&playout->anchor, now),
 		.late_us = S64_MIN,
 	};
+	bool spaced = run.burst.quota != U32_MAX && sbvs_address_is_spaced(address);
 	s64 next;
 
 	/* To catch up from further behind would flood the viewer and outrun the reads. */
@@ -317,10 +319,17 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 
 		run.late_us = sbvs_stream_time(&playout->anchor, missed_tick);
 	}
+	/* Ticks that lie apart still meet when a pacer is held up, or a stream catches up. */
+	if (unlikely(spaced) && behind < net_cycle / 2 && now < atomic64_read(&address->quiet_ns)) {
+		playout->paced.halvings = SBVS_MAX_HALVINGS;
+		return atomic64_read(&address->quiet_ns);
+	}
 
 	while ((next = play_span(playout, &run)) == NEXT_SPAN)
 		next_span(playout);
 	sbvs_burst_flush(&run.burst);
+	if (unlikely(spaced))
+		atomic64_set(&address->quiet_ns, ktime_get_ns() + SBVS_BURST_GAP_NS);
 	sbvs_cpu_count(SBVS_RUN_WORK + run.effort / SEND_EFFORT);
 
 	if (unlikely(playout->sender.unroutable != was_unroutable))
