@@ -76,7 +76,7 @@ static int open_bandwidth(struct sbvs_sender *sender)
 					   sender->header_size);
 	}
 	sk = sbvs_link_socket(sender->link)->sk;
-	dst = sk_dst_get(sk);
+	dst = sbvs_link_route(sender->link);
 	err = sbvs_bandwidth_open(&sender->bandwidth, dst, sk, TCP_HEADERS + sender->header_size);
 	dst_release(dst);
 	return err;

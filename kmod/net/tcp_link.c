@@ -42,6 +42,11 @@ struct sbvs_link {
 /* Apart from the cycles' workers, as a socket's owner decides how long its lock is held. */
 static struct workqueue_struct *link_wq;
 
+static bool is_connected(const struct sock *sk)
+{
+	return (1 << READ_ONCE(sk->sk_state)) & (TCPF_ESTABLISHED | TCPF_CLOSE_WAIT);
+}
+
 /* Only replies are linear. */
 static u32 *account_of(struct sbvs_link *link, const struct sk_buff *skb)
 {
@@ -170,6 +175,15 @@ static int socket_woke(wait_queue_entry_t *wait, unsigned int mode, int sync, vo
 	return 0;
 }
 
+/* A worker's last close goes on a list that the whole kernel shares, so it must not wait. */
+static void stop_lingering(struct sock *sk)
+{
+	lock_sock(sk);
+	if (sk->sk_lingertime)
+		sock_reset_flag(sk, SOCK_LINGER);
+	release_sock(sk);
+}
+
 static void destroy(struct work_struct *work)
 {
 	struct sbvs_link *link = container_of(work, struct sbvs_link, destroy);
@@ -178,6 +192,7 @@ static void destroy(struct work_struct *work)
 	cancel_work_sync(&link->push);
 	push(&link->push);
 	mark_broken(link);
+	stop_lingering(link->socket->sk);
 	sockfd_put(link->socket);
 	kfree(link);
 }
@@ -195,6 +210,20 @@ void sbvs_link_put(struct sbvs_link *link)
 struct socket *sbvs_link_socket(const struct sbvs_link *link)
 {
 	return link->socket;
+}
+
+/* A socket forgets its route when some of its options change, until it next sends. */
+struct dst_entry *sbvs_link_route(const struct sbvs_link *link)
+{
+	struct sock *sk = link->socket->sk;
+	struct dst_entry *dst;
+
+	lock_sock(sk);
+	if (is_connected(sk))
+		inet_csk(sk)->icsk_af_ops->rebuild_header(sk);
+	dst = sk_dst_get(sk);
+	release_sock(sk);
+	return dst;
 }
 
 void sbvs_link_send(struct sbvs_link *link, struct sk_buff *skb)
@@ -270,7 +299,7 @@ static int check_socket(struct sock *sk, struct sbvs_reason *reason)
 	if ((sk->sk_family != AF_INET && sk->sk_family != AF_INET6) || !sk_is_tcp(sk) ||
 	    inet_csk_has_ulp(sk))
 		return sbvs_refuse(reason, -EPROTOTYPE, "a link needs a plain TCP socket");
-	if (!((1 << READ_ONCE(sk->sk_state)) & (TCPF_ESTABLISHED | TCPF_CLOSE_WAIT)))
+	if (!is_connected(sk))
 		return sbvs_refuse(reason, -ENOTCONN, "the link's socket is not connected");
 	return 0;
 }

@@ -164,6 +164,50 @@ CASE(only_a_connected_udp_socket_is_a_destination)
 	EXPECT_REFUSAL(call(&rig, SBVS_IOC_LINK, &link), ENOTCONN, "not connected");
 }
 
+/* Returns a link over a new connection, whose server's end is left in @server. */
+static int open_link(int *server)
+{
+	struct sockaddr_in address = { AF_INET, .sin_addr = { htonl(INADDR_LOOPBACK) } };
+	struct sbvs_link_args link = { .fd = socket(AF_INET, SOCK_STREAM, 0) };
+	int listener = socket(AF_INET, SOCK_STREAM, 0);
+	socklen_t size = sizeof(address);
+
+	*server = link.fd;
+	if (bind(listener, (void *)&address, size) || listen(listener, 1) ||
+	    getsockname(listener, (void *)&address, &size) ||
+	    connect(link.fd, (void *)&address, size))
+		return -errno;
+	return call(&rig, SBVS_IOC_LINK, &link);
+}
+
+/* Bandwidth is booked by the route, and a socket without one has no MTU. */
+CASE(a_stream_finds_the_route_that_its_socket_has_forgotten)
+{
+	int server, link = open_link(&server), tos = 0x80, mtu;
+	socklen_t size = sizeof(mtu);
+
+	ASSERT_EQ(0, setsockopt(server, SOL_IP, IP_TOS, &tos, sizeof(tos)));
+	ASSERT_EQ(-1, getsockopt(server, SOL_IP, IP_MTU, &mtu, &size));
+	EXPECT_LT(0, start_stream(&rig, link,
+				  SBVS_STREAM_RTP | SBVS_STREAM_TIED | SBVS_STREAM_PAUSED));
+	EXPECT_EQ(0, getsockopt(server, SOL_IP, IP_MTU, &mtu, &size));
+}
+
+CASE(a_link_does_not_leave_its_socket_to_linger)
+{
+	struct linger linger = { 1, 1000 };
+	int server, link = open_link(&server);
+	socklen_t size = sizeof(linger);
+
+	ASSERT_EQ(0, setsockopt(server, SOL_SOCKET, SO_LINGER, &linger, size));
+	ASSERT_EQ(0, close(link));
+	for (int tries = 0; linger.l_onoff && tries < 600; tries++) {
+		usleep(100000);
+		ASSERT_EQ(0, getsockopt(server, SOL_SOCKET, SO_LINGER, &linger, &size));
+	}
+	EXPECT_EQ(0, linger.l_onoff);
+}
+
 CASE(only_a_tied_stream_ends_with_its_descriptor)
 {
 	int tied = start_stream(&rig, rig.sender, SBVS_STREAM_LOOP | SBVS_STREAM_TIED);
