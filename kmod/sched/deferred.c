@@ -11,7 +11,8 @@ static struct sbvs_deferred *take_next(struct sbvs_worker *worker)
 	struct sbvs_deferred *item;
 
 	spin_lock_bh(&worker->items_lock);
-	item = list_first_entry_or_null(&worker->items, struct sbvs_deferred, node);
+	item = list_first_entry_or_null(&worker->urgent, struct sbvs_deferred, node) ?:
+	       list_first_entry_or_null(&worker->calls, struct sbvs_deferred, node);
 	if (item)
 		list_del_init(&item->node);
 	spin_unlock_bh(&worker->items_lock);
@@ -35,7 +36,8 @@ void sbvs_worker_init(struct sbvs_worker *worker, struct mutex *lock)
 {
 	worker->lock = lock;
 	spin_lock_init(&worker->items_lock);
-	INIT_LIST_HEAD(&worker->items);
+	INIT_LIST_HEAD(&worker->urgent);
+	INIT_LIST_HEAD(&worker->calls);
 	INIT_WORK(&worker->work, run_items);
 }
 
@@ -50,7 +52,7 @@ void sbvs_deferred_queue(struct sbvs_deferred *item)
 
 	spin_lock_bh(&worker->items_lock);
 	if (list_empty(&item->node))
-		list_add_tail(&item->node, &worker->items);
+		list_add_tail(&item->node, item->is_call ? &worker->calls : &worker->urgent);
 	spin_unlock_bh(&worker->items_lock);
 	queue_work(sbvs_wq, &worker->work);
 }

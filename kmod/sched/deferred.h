@@ -14,8 +14,9 @@
 /* Its items run one after another, even if one drops @lock for a while. */
 struct sbvs_worker {
 	struct mutex *lock;		/* its array's */
-	spinlock_t items_lock;		/* protects @items */
-	struct list_head items;
+	spinlock_t items_lock;		/* protects the two lists */
+	struct list_head urgent;	/* the pacers' items, which no crowd of calls may delay */
+	struct list_head calls;
 	struct work_struct work;
 };
 
@@ -28,6 +29,7 @@ struct sbvs_deferred {
 	struct list_head node;
 	struct sbvs_worker *worker;	/* set before it is first queued */
 	sbvs_deferred_func_t *func;
+	bool is_call;
 };
 
 void sbvs_worker_init(struct sbvs_worker *worker, struct mutex *lock);

@@ -33,6 +33,7 @@ int sbvs_call_on(struct sbvs_call *call, struct sbvs_array *array, const char *n
 	call->name = name;
 	init_completion(&call->done);
 	sbvs_deferred_init(&call->item, run);
+	call->item.is_call = true;
 	call->item.worker = &call->schedule->worker;
 	sbvs_deferred_queue(&call->item);
 	wait_for_completion(&call->done);
