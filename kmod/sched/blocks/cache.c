@@ -178,6 +178,7 @@ static unsigned long follower_of(struct sbvs_title *title, struct sbvs_block *bl
 
 void sbvs_cache_put(struct sbvs_title *title, struct sbvs_block *block)
 {
+	u32 pages = PFN_UP(block->id.size), evicted = 0, count;
 	unsigned long distance;
 
 	/* Only the array's own lock lets @users change while there are any. */
@@ -192,7 +193,7 @@ void sbvs_cache_put(struct sbvs_title *title, struct sbvs_block *block)
 	spin_unlock(&cache_lock);
 
 	/* Its pages were its stream's, so others must take their place in the pool. */
-	if (distance && !sbvs_pool_hold(PFN_UP(block->id.size), false))
+	if (distance && !sbvs_pool_hold(pages, false))
 		distance = 0;
 
 	spin_lock(&cache_lock);
@@ -204,11 +205,12 @@ void sbvs_cache_put(struct sbvs_title *title, struct sbvs_block *block)
 	xa_clear_mark(&title->cache, block_key(block), IN_USE);
 	block->cached.needed_ns = ktime_get_ns() + distance * title->schedule->cycle.length_ns;
 	rb_add(&block->cached.node, &kept, needed_sooner);
-	stats.kept_pages += PFN_UP(block->id.size);
+	stats.kept_pages += pages;
 	spin_unlock(&cache_lock);
 
-	while (evict_one(READ_ONCE(most_pages)))
-		;
+	/* No more than it has added, as a sweep may be waiting to be planned. */
+	while (evicted < pages && (count = evict_one(READ_ONCE(most_pages))))
+		evicted += count;
 }
 
 void sbvs_cache_evict_title(struct sbvs_title *title)

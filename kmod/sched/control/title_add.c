@@ -105,9 +105,11 @@ static void extend_reach(struct sbvs_schedule *schedule, u32 reach)
 							  reach;
 		sbvs_accounts_review(schedule);
 		list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
-			if (stream->feed.booked && !stream->paused)
+			if (stream->feed.booked && !stream->paused) {
 				sbvs_book_extend(ledger, &stream->feed.booking,
 						 schedule->cycle.feeder.overbooks);
+				sbvs_accounts_settle(&stream->feed.demand, NULL);
+			}
 			sbvs_schedule_break(schedule);
 		}
 	}

@@ -280,6 +280,8 @@ void sbvs_cue_tend(struct sbvs_schedule *schedule)
 	struct sbvs_stream *stream;
 
 	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
+		u32 end = stream->feed.booking.end;
+
 		cond_resched();
 		if (!stream->running)
 			continue;
@@ -289,5 +291,8 @@ void sbvs_cue_tend(struct sbvs_schedule *schedule)
 		} else if (sbvs_feed_tend(&schedule->cycle.feeder, &stream->feed)) {
 			hasten(stream);
 		}
+		/* What its booking has grown into is held before another array takes it. */
+		if (stream->feed.booking.end != end)
+			sbvs_accounts_settle(&stream->feed.demand, NULL);
 	}
 }
