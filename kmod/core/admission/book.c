@@ -84,9 +84,8 @@ static bool fits_near_peak(const struct sbvs_ledger *ledger, const struct sbvs_b
 {
 	struct sbvs_booking part = *booking;
 
-	/* A disk's visit is tried only when the pass comes to that disk again. */
-	if (shortfall->step + PEAK_STEPS + SBVS_MAX_BATCH * ledger->nr_disks < part.end)
-		part.end = shortfall->step + PEAK_STEPS + SBVS_MAX_BATCH * ledger->nr_disks;
+	if (shortfall->step + PEAK_STEPS < part.end)
+		part.end = shortfall->step + PEAK_STEPS;
 	if (shortfall->step > part.first + PEAK_STEPS + moved)
 		part.first = shortfall->step - PEAK_STEPS - moved;
 	return shortfall->tally ? sbvs_tallies_fit(ledger, &part, part.first, claim, shortfall) :

@@ -28,13 +28,8 @@
 #define MAX_DELAY_LIMIT	8
 
 #define SQUARE_SHIFT	20
-
-/* What a booking reads from one disk in one cycle, which is entered as one read. */
-struct visit {
-	u32 ahead;		/* counted from now; 0 if there is none */
-	u32 cost_us;
-	u32 pushed_us;		/* by the booking, out of the later cycles */
-};
+/* It is quicker to look at so many disks than to work out what one piece costs. */
+#define DISKS_A_PIECE	4
 
 /* One pass over a booking, from its last cycle to its first. */
 struct pass {
@@ -43,7 +38,10 @@ struct pass {
 	u32 eighths;		/* of the look-ahead, if it only tries them */
 	u32 step;
 	struct sbvs_shortfall *shortfall;
-	struct visit visits[SBVS_MAX_DISKS];	/* the latest of each disk, not yet dealt with */
+	u32 access_us;		/* these two are the worst of any disk, if it only tries them */
+	u32 page_ns;
+	u32 cost_us[SBVS_MAX_DISKS];	/* in the cycle at hand, which is entered as one read */
+	u32 pushed_us[SBVS_MAX_DISKS];	/* by the booking, out of the later cycles */
 };
 
 static u32 square_of(u32 cost_us)
@@ -117,96 +115,86 @@ static bool fall_short(const struct pass *pass, u32 disk, u32 ahead, u32 needed_
 	return false;
 }
 
-/* Tries a disk's visit, and follows what it pushes into earlier cycles as far as @next. */
-static __always_inline bool try_visit(struct pass *pass, u32 disk, u32 next)
+/* Tries @read_us in a cycle, and notes what that pushes out of it. */
+static __always_inline bool try_read(struct pass *pass, u32 disk, u32 ahead, u32 read_us)
 {
 	const struct sbvs_ledger *ledger = pass->ledger;
-	struct visit *visit = &pass->visits[disk];
-	u32 read_us = visit->cost_us, ahead;
+	u32 cycle = ledger->now + ahead, pushed_us = pass->pushed_us[disk], before_us;
+	u32 early_us = early_with(ledger, disk, cycle, read_us, pass->copies, pushed_us);
+	u64 limit_us;
 
-	for (ahead = visit->ahead; ahead > next; ahead--, read_us = 0) {
-		u32 cycle = ledger->now + ahead, before_us;
-		u32 early_us = early_with(ledger, disk, cycle, read_us, pass->copies,
-					  visit->pushed_us);
-		u64 limit_us;
-
-		if (!early_us) {
-			visit->pushed_us = 0;
-			break;
-		}
-		if (read_us > ledger->disks[disk].budget_us)
-			return fall_short(pass, disk, ahead, read_us, read_us);
-		limit_us = early_limit(ledger, disk, ahead, pass->eighths);
-		if (early_us > limit_us)
-			return fall_short(pass, disk, ahead,
-					  sbvs_add_capped(read_us, visit->pushed_us),
-					  early_us - limit_us);
-		before_us = sbvs_ledger_cell(ledger, disk, cycle)->early_us;
-		visit->pushed_us = early_us > before_us ? early_us - before_us : 0;
-	}
+	pass->pushed_us[disk] = 0;
+	if (!early_us)
+		return true;
+	if (read_us > ledger->disks[disk].budget_us)
+		return fall_short(pass, disk, ahead, read_us, read_us);
+	limit_us = early_limit(ledger, disk, ahead, pass->eighths);
+	if (early_us > limit_us)
+		return fall_short(pass, disk, ahead, sbvs_add_capped(read_us, pushed_us),
+				  early_us - limit_us);
+	before_us = sbvs_ledger_cell(ledger, disk, cycle)->early_us;
+	pass->pushed_us[disk] = early_us > before_us ? early_us - before_us : 0;
 	return true;
 }
 
-/* Enters it, and works the earlier cycles out again as far as @next. */
-static __always_inline bool enter_visit(struct pass *pass, u32 disk, u32 next)
+/* Enters it. Returns whether that changes what must be read before the cycle. */
+static __always_inline bool enter_read(struct pass *pass, u32 disk, u32 ahead, u32 read_us)
 {
-	const struct sbvs_ledger *ledger = pass->ledger;
-	const struct visit *visit = &pass->visits[disk];
-	u32 cycle = ledger->now + visit->ahead, last = ledger->now + next;
-	struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
+	u32 cycle = pass->ledger->now + ahead, before_us;
+	struct sbvs_cell *cell = sbvs_ledger_cell(pass->ledger, disk, cycle);
 
 	/* Left to wrap, so that a removal always undoes an addition. */
-	cell->due_us += visit->cost_us * pass->copies;
-	cell->squares += square_of(visit->cost_us) * pass->copies;
-	do {
-		u32 early_us = early_of(ledger, disk, cycle);
+	cell->due_us += read_us * pass->copies;
+	cell->squares += square_of(read_us) * pass->copies;
+	before_us = cell->early_us;
+	cell->early_us = early_of(pass->ledger, disk, cycle);
+	return cell->early_us != before_us;
+}
 
-		if (early_us == cell->early_us)
-			break;
-		cell->early_us = early_us;
-		cell = sbvs_ledger_cell(ledger, disk, --cycle);
-	} while (cycle != last);
+/*
+ * Deals with the reads on @disks in the cycle at hand, and follows their effect
+ * on the earlier ones as far as @next. Leaves in @disks those where it goes on.
+ */
+static __always_inline bool run_cycles(struct pass *pass, u64 *disks, u32 ahead, u32 next,
+				       const bool enters)
+{
+	for (; *disks && ahead > next; ahead--) {
+		u64 left = *disks;
+
+		for (*disks = 0; left;) {
+			u32 disk = sbvs_take_disk(&left), read_us = pass->cost_us[disk];
+
+			pass->cost_us[disk] = 0;
+			if (!enters && !try_read(pass, disk, ahead, read_us))
+				return false;
+			if (enters ? enter_read(pass, disk, ahead, read_us) : pass->pushed_us[disk])
+				*disks |= (u64)1 << disk;
+		}
+	}
 	return true;
 }
 
-/* Deals with the disk's last visit, unless this read is part of it. */
-static __always_inline bool add_read(struct pass *pass, u32 disk, u32 ahead, u32 cost_us,
-				     const bool enters)
+/* Whether each disk has room for all of @step, which is then not worth costing by the piece. */
+static __always_inline bool has_plenty(const struct pass *pass, const struct sbvs_booking *booking,
+				       u32 step, u32 ahead)
 {
-	struct visit *visit = &pass->visits[disk];
+	const struct sbvs_ledger *ledger = pass->ledger;
+	u32 block = sbvs_booking_block(booking, step), cycle = ledger->now + ahead, count, disk;
+	u64 pages = le32_to_cpu(booking->map->blocks[block].size) / SBVS_ALIGN, most_us;
 
-	if (visit->ahead == ahead) {
-		visit->cost_us = sbvs_add_capped(visit->cost_us, cost_us);
-		return true;
-	}
-	if (visit->ahead &&
-	    !(enters ? enter_visit(pass, disk, ahead) : try_visit(pass, disk, ahead)))
+	sbvs_map_pieces(booking->map, block, &count);
+	if (count == 1 || count * DISKS_A_PIECE < ledger->nr_disks ||
+	    booking->map->cross_block_groups ||
+	    (step > booking->first && sbvs_booking_due(booking, step - 1) == cycle))
 		return false;
-	visit->ahead = ahead;
-	visit->cost_us = cost_us;
-	return true;
-}
 
-/* As sbvs_booking_charge() has them. */
-static __always_inline bool add_reads(struct pass *pass, const struct sbvs_map *map, u32 block,
-				      u32 ahead, bool leads, const bool enters)
-{
-	const struct sbvs_disk_model *models = pass->ledger->models;
-	bool joined = !leads && !map->cross_block_groups;
-	const struct sbvs_map_guard *guard;
-	const struct sbvs_map_piece *piece;
-	u32 count;
-
-	for (piece = sbvs_map_pieces(map, block, &count); count; count--, piece++) {
-		if (!add_read(pass, le16_to_cpu(piece->disk), ahead,
-			      sbvs_read_cost(models, piece, joined), enters))
-			return false;
-	}
-	if (!map->nr_guards || (!leads && map->cross_block_groups))
-		return true;
-	for (guard = sbvs_block_guards(map, block, &count); count; count--, guard++) {
-		if (!add_read(pass, le16_to_cpu(guard->place.disk), ahead,
-			      sbvs_guard_cost(models, guard, joined), enters))
+	/* A guard is no longer than its group's pieces, and on none of their disks. */
+	most_us = ((u64)count * (pass->access_us + 1) + (pages * pass->page_ns * 1049 >> 20)) *
+		  pass->copies;
+	for (disk = 0; disk < ledger->nr_disks; disk++) {
+		if (most_us + sbvs_ledger_cell(ledger, disk, cycle)->due_us +
+		    sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us >
+		    ledger->disks[disk].budget_us)
 			return false;
 	}
 	return true;
@@ -217,32 +205,51 @@ static __always_inline bool run_pass(struct pass *pass, const struct sbvs_bookin
 				     const bool enters)
 {
 	const struct sbvs_booking booking = *from;
-	u32 leader = booking.end, step, disk;
-	s32 ahead = 0;
+	u32 leader = booking.end, ahead = 0, step, disk;
+	u64 disks = 0;
 
-	for (disk = 0; disk < pass->ledger->nr_disks; disk++)
-		pass->visits[disk] = (struct visit){ 0 };
+	for (disk = 0; disk < pass->ledger->nr_disks; disk++) {
+		pass->cost_us[disk] = 0;
+		pass->pushed_us[disk] = 0;
+	}
 
 	for (step = booking.no_reads ? booking.first : booking.end; step-- > booking.first;) {
 		if (step < leader) {
+			s32 next;
+
 			leader = sbvs_booking_batch_start(&booking, step);
-			ahead = (s32)((u32)(sbvs_booking_time(&booking, leader) >> 32) -
-				      pass->ledger->now);
-			if (ahead <= 0)
+			next = (s32)((u32)(sbvs_booking_time(&booking, leader) >> 32) -
+				     pass->ledger->now);
+			if (next <= 0)
 				break;
+			if (!run_cycles(pass, &disks, ahead, next, enters))
+				return false;
+			ahead = next;
 		}
 		pass->step = step;
 		if (!sbvs_booking_is_taken(&booking, step) &&
-		    !add_reads(pass, booking.map, sbvs_booking_block(&booking, step), ahead,
-			       step == leader, enters))
-			return false;
+		    (enters || disks || !has_plenty(pass, &booking, step, ahead)))
+			disks |= sbvs_booking_charge(&booking, step,
+						     step != leader &&
+						     !booking.map->cross_block_groups,
+						     pass->ledger->models, pass->cost_us);
 		sbvs_yield(step);
 	}
-	for (disk = 0; disk < pass->ledger->nr_disks; disk++) {
-		if (!add_read(pass, disk, 0, 0, enters))
-			return false;
+	return run_cycles(pass, &disks, ahead, 0, enters);
+}
+
+static void find_worst_costs(struct pass *pass)
+{
+	const struct sbvs_disk_model *model = pass->ledger->models;
+	u32 zone;
+
+	pass->access_us = 0;
+	pass->page_ns = 0;
+	for (; model < pass->ledger->models + pass->ledger->nr_disks; model++) {
+		pass->access_us = (u32)sbvs_larger(pass->access_us, model->access_us);
+		for (zone = 0; zone < SBVS_NR_ZONES; zone++)
+			pass->page_ns = (u32)sbvs_larger(pass->page_ns, model->page_ns[zone]);
 	}
-	return true;
 }
 
 bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,
@@ -254,6 +261,7 @@ bool sbvs_ledger_fits(const struct sbvs_ledger *ledger, const struct sbvs_bookin
 	pass.copies = 1 + booking->more;
 	pass.eighths = claim == SBVS_CLAIM_NEW ? NEW_EIGHTHS : RUNNING_EIGHTHS;
 	pass.shortfall = shortfall;
+	find_worst_costs(&pass);
 	return run_pass(&pass, booking, false);
 }
 
