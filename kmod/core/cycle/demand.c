@@ -24,6 +24,10 @@ static void size_depth(struct sbvs_demand *demand, const struct sbvs_wish *wish,
 	demand->batch = depth + wish->batch - 1 > SBVS_MAX_DEPTH ? 1 : wish->batch;
 	demand->depth = depth - 1 +
 			(wish->needs->cross_block_groups ? SBVS_MAX_GROUP_BLOCKS : demand->batch);
+	/* A guarded title may get such groups while it plays, by being reorganized. */
+	if (wish->map->nr_guards && demand->depth < SBVS_MAX_DEPTH)
+		demand->depth = (u32)sbvs_smaller(depth - 1 + SBVS_MAX_GROUP_BLOCKS,
+						  SBVS_MAX_DEPTH);
 }
 
 static u32 pages_in(u64 bytes)

@@ -10,7 +10,9 @@ u32 sbvs_prefetch_depth(const struct sbvs_stream *stream)
 	u32 depth = stream->feed.demand.depth;
 
 	BUILD_BUG_ON(BITS_PER_TYPE(stream->early) < SBVS_MAX_DEPTH);
-	return sbvs_is_resident(&stream->playout.cursor, depth) ? SBVS_MAX_DEPTH : depth;
+	if (depth > SBVS_MAX_DEPTH || sbvs_is_resident(&stream->playout.cursor, depth))
+		return SBVS_MAX_DEPTH;
+	return depth;
 }
 
 bool sbvs_prefetch_has_room(const struct sbvs_stream *stream, u32 skip)

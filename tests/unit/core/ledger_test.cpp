@@ -166,6 +166,40 @@ TEST(Ledger, RefusesTheFirstThatDoesNotFitAndSaysWhatIsLeft) {
     EXPECT_NEAR(server.shortfall.left_us, 100'000, 800);
 }
 
+// Each block has a piece of `pages` on every disk.
+MadeMap wide(u32 pages, u32 nr_disks) {
+    MadeMap title(steady(pages, std::size_t{20} * nr_disks), nr_disks);
+    title.blocks.resize(20);
+    for (u32 block = 0; block < 20; ++block) {
+        title.blocks[block] = {block * nr_disks, nr_disks * pages * SBVS_ALIGN};
+    }
+    title.header.length_us = title.header.span_us = std::uint64_t{20} * kCycleUs;
+    return title;
+}
+
+TEST(Ledger, AdmitsWideTitlesToTheLastThatFitsOnTheFullestDisk) {
+    for (const u32 times : {1, 2, 8}) {
+        Server server(4, 0);
+        sbvs_ledger_set_budget(&server.book, 3, 490'000);
+        u32 admitted = 0;
+        while (admitted < 100 && server.admit(wide(15, 4), SBVS_CLAIM_NEW, times * 1000) == 0) {
+            ++admitted;
+        }
+        EXPECT_EQ(admitted, 24 / times) << "at " << times << " times the speed";
+    }
+}
+
+TEST(Demand, HasRoomForTheParityGroupsThatReorganizingMayBring) {
+    const Server server(4, 4);
+    MadeMap title = MadeMap(steady(10), 4).guard(1);
+    sbvs_needs needs{};
+    sbvs_needs_add(&needs, title.checked(), server.book.models);
+    const sbvs_wish wish{.map = &title.map, .needs = &needs, .speed = 1000, .batch = 1};
+    const u32 depth = sbvs_demand_of(&server.book, &wish).depth;
+    needs.cross_block_groups = true;
+    EXPECT_EQ(depth, sbvs_demand_of(&server.book, &wish).depth);
+}
+
 TEST(Ledger, PutsAStartOffUntilItsDiskIsFree) {
     Server server(3, 0);
     for (int delay = 0; delay < 3; ++delay) {
