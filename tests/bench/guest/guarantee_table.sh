@@ -15,7 +15,7 @@
 : "${CALM_S:=120}" "${RUSHES:=3}" "${DISKS:=2}"
 
 readonly BITS=128000 TITLES=4 TITLE_S=3600 SCENE_S=60 SHORT_S=10 WARM_UP_S=20
-readonly DISK_MIB=$((TITLES * 80 / DISKS)) LIMIT_PERCENT=3
+readonly DISK_MIB=$((TITLES * 80 / DISKS))
 # Each datagram costs the emulator time, so the titles are thin and the disks magnify them.
 declare -rA MAGNIFY=([fireball]=8 [hdd7200]=256 [ssd]=1024)
 
@@ -99,9 +99,9 @@ report_waits() {
 	figure "  the longest" "${sorted[-1]}" ms
 }
 
-# run_seeds MODEL: leaves what went wrong in $faults, and the first seed's means in $first.
+# run_seeds MODEL: leaves what went wrong in $faults, and the mean streams in $admitted, in tenths.
 run_seeds() {
-	local seed runs=0 admitted=0 playing=0 rush_ms=0 field
+	local seed runs=0 playing=0 rush_ms=0 field
 
 	for seed in $SEEDS; do
 		measure trace "$seed" --rushes "$RUSHES" --waits waits
@@ -110,52 +110,51 @@ run_seeds() {
 		for field in refusals buttons rtsp_starts joins; do
 			[[ ${seen[$field]} != 0 ]] || faults+="seed $seed had no $field"$'\n'
 		done
-		((runs++)) || first=("${seen[admitted_tenths]}" "${seen[playing_tenths]}")
+		runs=$((runs + 1))
 		admitted=$((admitted + seen[admitted_tenths]))
 		playing=$((playing + seen[playing_tenths]))
 		rush_ms=$((seen[rush_ms] > rush_ms ? seen[rush_ms] : rush_ms))
 	done
-	figure "$1: trace admits" "$(tenths $((admitted / runs)))" streams
+	admitted=$((admitted / runs))
+	figure "$1: trace admits" "$(tenths $admitted)" streams
 	result "guarantee.$1.playing" "  of which there play" "$(tenths $((playing / runs)))" streams
 	report_waits "$1"
 	figure "  the longest wait in a rush" $rush_ms ms
 }
 
-# find_limit MODEL SEED: the most streams that run clean with admission off, and with no rush. A run
-# ends at its first fault, so coming from above costs least.
-find_limit() {
-	local clean=0 failed=0 playing step=$((first[0] / 100 + 1)) try=$((first[0] * 12 / 100))
+# runs_clean MODEL STREAMS: with admission off, on every seed.
+runs_clean() {
+	local seed
 
-	while ((!clean || !failed || failed > clean + 1 + clean * LIMIT_PERCENT / 100)); do
-		expect_between "the streams to try" $try 1
-		measure off "$2" $try
-		if ((seen[clean])); then
-			clean=$try playing=${seen[playing_tenths]}
-			print_run "$1" off "$2"
-			((seen[refusals] == 0)) || fail "streams were refused: $seen_line"
-		else
-			failed=$try
-		fi
-		try=$((!clean ? failed - step : !failed ? clean + step : (clean + failed) / 2))
+	for seed in $SEEDS; do
+		measure off "$seed" "$2" --rushes "$RUSHES"
+		[[ ${seen[clean]-} ]] || fail "the load generator failed"
+		print_run "$1" off "$seed"
+		((seen[refusals] == 0)) || fail "streams were refused: $seen_line"
+		((seen[clean])) || return 1
 	done
-	figure "$1: the most that run clean with admission off" $clean streams
-	result "guarantee.$1.percent_of_limit" "  against those that then play, trace plays" \
-		"$(tenths $((first[1] * 1000 / playing)))" %
+}
+
+# bound_limit MODEL: a run ends at its first fault, so a bound on the limit costs far less than the
+# limit itself. This begins just above what trace admits, and looks only further up.
+bound_limit() {
+	local streams=$((admitted / 10 + 1))
+
+	while runs_clean "$1" $streams; do
+		streams=$((streams + streams / 32 + 1))
+	done
+	figure "$1: with admission off, there is a fault among" $streams streams
+	result "guarantee.$1.percent_of_limit" "  so of those that run clean, trace admits at least" \
+		"$(tenths $((admitted * 100 / (streams - 1))))" %
 }
 
 test_model() {
-	local faults='' first=() seed=${SEEDS%% *}
+	local faults='' admitted=0
 
 	copy_array "$1"
 	start_vsd 'metrics = false' '[limits]' "idle_time = '1h'"
-	if [[ $PARTS == *seeds* ]]; then
-		run_seeds "$1"
-	else
-		measure trace "$seed"
-		print_run "$1" trace "$seed"
-		first=("${seen[admitted_tenths]}" "${seen[playing_tenths]}")
-	fi
-	[[ $PARTS != *limit* ]] || find_limit "$1" "$seed"
+	run_seeds "$1"
+	[[ $PARTS != *limit* ]] || bound_limit "$1"
 	[[ -z $faults ]] || fail "$faults"
 }
 
@@ -166,7 +165,7 @@ condition "$DISKS disks hold $TITLES titles of an hour at $((BITS / 1000)) kb/s,
 	"one. cache_mb is 0."
 condition "The modelled disks magnify them: fireball ${MAGNIFY[fireball]} times, hdd7200" \
 	"${MAGNIFY[hdd7200]} and ssd ${MAGNIFY[ssd]}. Each null_blk gives 1 MiB/s."
-condition "Means, seeks at random and the limit are of $CALM_S s without a rush."
+condition "Means and seeks at random are of $CALM_S s without a rush."
 keep_no_blocks
 grant_device
 make_originals
