@@ -19,14 +19,18 @@
 #include "rether/netlink.h"
 #include "sched/blocks/cache.h"
 #include "sched/control/teardown.h"
+#include "sched/state/stream.h"
 
 static int __init sbvs_init(void)
 {
 	int err;
 
-	err = sbvs_wq_init();
+	err = sbvs_streams_init();
 	if (err)
 		return err;
+	err = sbvs_wq_init();
+	if (err)
+		goto err_wq;
 
 	err = sbvs_cache_init();
 	if (err)
@@ -73,6 +77,9 @@ err_drops:
 err_cache:
 	sbvs_wq_exit();
 	sbvs_pool_exit();
+	rcu_barrier();
+err_wq:
+	sbvs_streams_exit();
 	return err;
 }
 
@@ -91,6 +98,7 @@ static void __exit sbvs_exit(void)
 	sbvs_pool_exit();
 	/* Streams and titles are freed after a grace period. */
 	rcu_barrier();
+	sbvs_streams_exit();
 
 	/* The last bio's completion may still be returning through our text. */
 	synchronize_rcu();

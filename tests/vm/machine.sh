@@ -20,7 +20,7 @@ cmdline=(
 	sysctl.kernel.panic_on_rcu_stall=1 hostname=guest "${quirks[@]}"
 )
 
-[[ -z $poison ]] || cmdline+=('slub_debug=ZP,kmalloc-*')
+[[ -z $poison ]] || cmdline+=('slub_debug=ZP,kmalloc-*,sbvs_*')
 
 # Without icount the module would take the time that the host is busy elsewhere for its own cost.
 [[ $icount ]] || cmdline+=(sbvs.cpu_percent=10000)

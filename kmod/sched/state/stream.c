@@ -5,6 +5,19 @@
 #include "stream.h"
 
 DEFINE_XARRAY_ALLOC1(sbvs_streams);
+/* A stream is a little over 1 KiB, which kmalloc() would round up to 2. */
+static struct kmem_cache *stream_slab;
+
+int sbvs_streams_init(void)
+{
+	stream_slab = KMEM_CACHE(sbvs_stream, SLAB_HWCACHE_ALIGN);
+	return stream_slab ? 0 : -ENOMEM;
+}
+
+void sbvs_streams_exit(void)
+{
+	kmem_cache_destroy(stream_slab);
+}
 
 int sbvs_stream_check_range(const struct sbvs_map *map, u64 from_us, u64 until_us,
 			    struct sbvs_reason *reason)
@@ -54,7 +67,7 @@ static void free_stream(struct rcu_head *rcu)
 	struct sbvs_stream *stream = container_of(rcu, struct sbvs_stream, rcu);
 
 	put_cred(stream->cred);
-	kfree(stream);
+	kmem_cache_free(stream_slab, stream);
 }
 
 void sbvs_stream_free(struct sbvs_stream *stream)
@@ -69,7 +82,7 @@ struct sbvs_stream *sbvs_stream_alloc(const struct sbvs_stream_args *args,
 				      sbvs_deferred_func_t *work,
 				      struct sbvs_reason *reason)
 {
-	struct sbvs_stream *stream = kzalloc(sizeof(*stream), SBVS_GFP_ACCOUNT);
+	struct sbvs_stream *stream = kmem_cache_zalloc(stream_slab, SBVS_GFP_ACCOUNT);
 	int err;
 
 	if (!stream)

@@ -86,6 +86,10 @@ struct sbvs_stream {
 	sbvs_event(s->title->schedule, s->title->name, s->id, __VA_ARGS__);	\
 })
 
+int sbvs_streams_init(void);
+/* After rcu_barrier(). */
+void sbvs_streams_exit(void);
+
 /* Opens the destination, so the program itself calls it. @work is the deferred work. */
 struct sbvs_stream *sbvs_stream_alloc(const struct sbvs_stream_args *args,
 				      sbvs_deferred_func_t *work, struct sbvs_reason *reason);

@@ -12,11 +12,11 @@
 readonly FEW=1000 MANY=10000 LOW_BITS=128000 LOW_S=600 IDLE_S=20 PACED_STREAMS=40
 
 # The slabs that hold the module's allocations. Sockets and files have caches of their own.
-kmalloc_bytes() {
+slab_bytes() {
 	local name objects size total=0
 
 	while read -r name objects _ size _; do
-		[[ $name != kmalloc-* && $name != radix_tree_node ]] || ((total += objects * size))
+		[[ $name != @(kmalloc-*|radix_tree_node|sbvs_*) ]] || ((total += objects * size))
 	done </proc/slabinfo
 	echo $total
 }
@@ -25,7 +25,8 @@ kmalloc_bytes() {
 test_streams() {
 	local before
 
-	before=$(kmalloc_bytes)
+	grep -q '^sbvs_stream ' /proc/slabinfo || fail "the streams' slab is merged with another"
+	before=$(slab_bytes)
 	start_many_streams low "$1" --loop --apart 1
 	meter_cost $WIRE $UDP_FRAMING
 	expect_right "$1"
@@ -34,7 +35,7 @@ test_streams() {
 	(($1 == MANY)) || return 0
 
 	result scale.kernel_bytes_a_stream "Kernel memory a stream" \
-		$((($(kmalloc_bytes) - before) / $1)) bytes
+		$((($(slab_bytes) - before) / $1)) bytes
 	meter lo -- chrt -o 0 vsctl stream list
 	result scale.stream_list_ms "stream list, while they play" \
 		$((metered[elapsed_ns] / 1000000)) ms
