@@ -116,7 +116,7 @@ run_seeds() {
 		rush_ms=$((seen[rush_ms] > rush_ms ? seen[rush_ms] : rush_ms))
 	done
 	admitted=$((admitted / runs))
-	figure "$1: trace admits" "$(tenths $admitted)" streams
+	figure "$1: trace admits" "$(tenths "$admitted")" streams
 	result "guarantee.$1.playing" "  of which there play" "$(tenths $((playing / runs)))" streams
 	report_waits "$1"
 	figure "  the longest wait in a rush" $rush_ms ms
