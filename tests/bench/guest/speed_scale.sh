@@ -16,7 +16,7 @@ slab_bytes() {
 	local name objects size total=0
 
 	while read -r name objects _ size _; do
-		[[ $name != @(kmalloc-*|radix_tree_node|sbvs_*) ]] || ((total += objects * size))
+		[[ $name != @(kmalloc-*|radix_tree_node|sbvs_*) ]] || total=$((total + objects * size))
 	done </proc/slabinfo
 	echo $total
 }
