@@ -6,13 +6,17 @@
 #include "deferred.h"
 #include "lib/workqueue.h"
 
-static struct sbvs_deferred *take_next(struct sbvs_worker *worker)
+/* Stalling streams can queue items without end, and it takes a call to stop them. */
+#define URGENT_IN_A_ROW 4
+
+static struct sbvs_deferred *take_next(struct sbvs_worker *worker, bool call_first)
 {
-	struct sbvs_deferred *item;
+	struct sbvs_deferred *urgent, *call, *item;
 
 	spin_lock_bh(&worker->items_lock);
-	item = list_first_entry_or_null(&worker->urgent, struct sbvs_deferred, node) ?:
-	       list_first_entry_or_null(&worker->calls, struct sbvs_deferred, node);
+	urgent = list_first_entry_or_null(&worker->urgent, struct sbvs_deferred, node);
+	call = list_first_entry_or_null(&worker->calls, struct sbvs_deferred, node);
+	item = call_first ? call ?: urgent : urgent ?: call;
 	if (item)
 		list_del_init(&item->node);
 	spin_unlock_bh(&worker->items_lock);
@@ -23,8 +27,10 @@ static void run_items(struct work_struct *work)
 {
 	struct sbvs_worker *worker = container_of(work, struct sbvs_worker, work);
 	struct sbvs_deferred *item;
+	unsigned int in_a_row = 0;
 
-	while ((item = take_next(worker))) {
+	while ((item = take_next(worker, in_a_row >= URGENT_IN_A_ROW))) {
+		in_a_row = item->is_call ? 0 : in_a_row + 1;
 		mutex_lock(worker->lock);
 		item->func(item);
 		mutex_unlock(worker->lock);

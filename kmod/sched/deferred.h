@@ -15,7 +15,7 @@
 struct sbvs_worker {
 	struct mutex *lock;		/* its array's */
 	spinlock_t items_lock;		/* protects the two lists */
-	struct list_head urgent;	/* the pacers' items, which no crowd of calls may delay */
+	struct list_head urgent;	/* the pacers' items, which go before any crowd of calls */
 	struct list_head calls;
 	struct work_struct work;
 };

@@ -7,7 +7,7 @@
 . "$here/lib/streams.sh"
 . "$here/lib/timing.sh"
 
-readonly STREAMS=16 PHASES=4
+readonly STREAMS=16 PHASES=4 CROWD=100
 
 # Into $ids. Each has its own address, or it would be given a tick of its own.
 start_streams() {
@@ -86,11 +86,30 @@ test_an_overloaded_pacer_leaves_time_for_reading() {
 	expect_eq "its policy afterwards" "${stat[40]}" 1
 }
 
-need_clips constant_minute.ts constant_heavy.ts
+# So many stall that the array's worker never runs out of streams to start again.
+test_stalling_streams_do_not_keep_calls_waiting() {
+	local array disks said=$scratch/started
+
+	make_array array 1 64 --cycle 100ms
+	# A loop is booked for as long as the longest title lasts, so this makes each start slow.
+	add_title long still_long.mp4 --trick none
+	add_title heavy constant_heavy.ts --verbatim --trick none
+	vsctl title pin --array "$array" heavy >/dev/null
+	set_parameter burst_datagrams 1
+	set_parameter cpu_percent 10000
+	chrt -f -p 90 $BASHPID
+	spawn "$here/many_streams" --loop --to 127.0.0.1 "$array" heavy $CROWD >"$said"
+	patience=5 wait_for test -s "$said"
+	expect_between "the streams that have stalled" \
+		"$(vsctl stream list --json | jq '[.. | .stalls? | select(. > 0)] | length')" $((CROWD / 2))
+}
+
+need_clips constant_minute.ts constant_heavy.ts still_long.mp4
 make_array array 2 64
 add_title film constant_minute.ts --verbatim --trick none
 rehearse film
 
 run_cases test_streams_are_spread_over_the_network_cycle \
 	test_a_stream_stops_without_those_that_share_its_tick \
-	test_an_overloaded_pacer_leaves_time_for_reading
+	test_an_overloaded_pacer_leaves_time_for_reading \
+	test_stalling_streams_do_not_keep_calls_waiting
