@@ -60,9 +60,9 @@ struct sbvs_stream {
 	u64 early;		/* bit i: the span i beyond the tail has its block already */
 	u32 loss;		/* how much was cut from its blocks of late */
 	bool running;		/* when this cycle began */
+	bool paused;
 	u32 id;
 	u32 flags;
-	bool paused;
 	u64 until_us;
 	const struct cred *cred;
 	bool by_admin;
