@@ -25,6 +25,7 @@
 static const char usage[] =
 	"Usage: many_streams [OPTION...] ARRAY TITLE COUNT\n"
 	"  --to ADDRESS     play RTP to every other port from 10000, rather than pause\n"
+	"  --viewers        give each stream the address after the last one's\n"
 	"  --accept PORT    or play to whoever connects on loopback\n"
 	"  --apart SECONDS  start each stream this much further into the title\n"
 	"  --distinct       play TITLE.0, TITLE.1 and so on\n"
@@ -36,7 +37,7 @@ struct options {
 	int listener;
 	__u64 apart_us;
 	__u32 flags;
-	bool distinct, fill;
+	bool distinct, fill, viewers;
 };
 
 static struct title titles[MAX_TITLES];
@@ -93,13 +94,15 @@ static int accept_link(int device, int listener)
 	return link;
 }
 
-static int connect_to(const char *address, int port)
+static int connect_stream(const struct options *options, int number)
 {
-	struct sockaddr_in to = ipv4_address(address, port);
+	struct sockaddr_in to = ipv4_address(options->address, FIRST_PORT + 2 * number);
 	int fd = socket(AF_INET, SOCK_DGRAM, 0);
 
+	if (options->viewers)
+		to.sin_addr.s_addr = htonl(ntohl(to.sin_addr.s_addr) + number);
 	if (connect(fd, &to, sizeof(to)))
-		err(1, "cannot connect to %s", address);
+		err(1, "cannot connect to %s", inet_ntoa(to.sin_addr));
 	return fd;
 }
 
@@ -113,7 +116,7 @@ static long long start_stream(int device, const struct title *title, const struc
 		.from_us = number * options->apart_us % title->duration_us,
 		.flags = options->flags,
 		.fd = options->listener ? accept_link(device, options->listener) :
-		      connect_to(options->address, FIRST_PORT + 2 * number),
+		      connect_stream(options, number),
 	};
 	long long took_us;
 
@@ -132,6 +135,7 @@ static struct options parse_options(int argc, char **argv)
 {
 	static const struct option known[] = {
 		{ "to", required_argument, NULL, 't' },
+		{ "viewers", no_argument, NULL, 'v' },
 		{ "accept", required_argument, NULL, 'c' },
 		{ "apart", required_argument, NULL, 'a' },
 		{ "distinct", no_argument, NULL, 'd' },
@@ -145,6 +149,8 @@ static struct options parse_options(int argc, char **argv)
 	while ((option = getopt_long(argc, argv, "", known, NULL)) > '?') {
 		if (option == 't')
 			options.address = optarg;
+		else if (option == 'v')
+			options.viewers = true;
 		else if (option == 'c')
 			options.listener = listen_on(atoi(optarg));
 		else if (option == 'a')

@@ -28,10 +28,19 @@ report() {
 
 test_sbvs() {
 	set_offload "$1"
-	start_many_streams film $STREAMS
+	start_many_streams film $STREAMS --viewers
 	meter_cost $WIRE $UDP_FRAMING
 	expect_right $STREAMS "$films/film.ts"
 	report "sbvs.$1" "SBVS, offload $1" $STREAMS
+}
+
+# Streams to one address must not burst together, so the pacer wakes more often.
+test_sbvs_to_one_address() {
+	set_offload on
+	start_many_streams film $STREAMS
+	meter_cost $WIRE $UDP_FRAMING
+	expect_right $STREAMS "$films/film.ts"
+	report relay "SBVS to one address, offload on" $STREAMS
 }
 
 test_tuned_sender() {
@@ -107,7 +116,7 @@ test_sbvs_from_disk() {
 	make_array array 2 400
 	set_policy trace --look-ahead 1
 	vsctl title add --array "$array" --name long --trick none "$SBVS_FILMS/long.mp4" >/dev/null
-	start_many_streams long $STREAMS --apart $APART_S
+	start_many_streams long $STREAMS --apart $APART_S --viewers
 	nap 4
 	read_json "$(vsctl admission show --array "$array" --json)"
 	hits=${json[cache_hits]}
@@ -172,8 +181,8 @@ for offload in on off; do
 		run_cases "test_tuned_sender $method $offload"
 	done
 done
-run_cases test_multicat test_ffmpeg test_sbvs_from_disk test_sbvs_over_tcp \
-	"test_nginx $((1000 / TICK_MS)) off" "test_nginx 1 on"
+run_cases test_multicat test_ffmpeg test_sbvs_to_one_address test_sbvs_from_disk \
+	test_sbvs_over_tcp "test_nginx $((1000 / TICK_MS)) off" "test_nginx 1 on"
 
 for offload in on off; do
 	compare cpu.multicat.offload_$offload "multicat against SBVS, offload $offload" \
