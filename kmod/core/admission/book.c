@@ -15,6 +15,8 @@
 #define PEAK_STEPS	16
 /* Every delay up to this is tried, and after it they grow by this fraction. */
 #define DELAY_GROWTH	16
+/* Only a queued stream looks further ahead than this, and it can look again later. */
+#define SHORT_SEARCH	12
 
 u32 sbvs_reach_for(u32 nr_blocks)
 {
@@ -95,10 +97,13 @@ static bool fits_near_peak(const struct sbvs_ledger *ledger, const struct sbvs_b
 int sbvs_book_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
 		   enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
 {
+	bool gives_way = most > SHORT_SEARCH && ledger->cycle_is_due;
 	struct sbvs_booking candidate = *booking;
 	u32 delay, moved = 0;
 
 	for (delay = 0; delay <= most; delay += moved) {
+		if (gives_way && ledger->cycle_is_due(ledger))
+			break;
 		candidate.time = booking->time + delay * SBVS_ONE_CYCLE;
 		sbvs_book_fix_end(ledger, &candidate);
 		/* The last try's peak is most likely still in the way, which is quick to see. */

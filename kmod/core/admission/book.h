@@ -21,7 +21,11 @@ u32 sbvs_horizon_for(u32 reach);
 /* Sets the @end of a booking that is not entered: at its @last, or past the reach. */
 void sbvs_book_fix_end(const struct sbvs_ledger *ledger, struct sbvs_booking *booking);
 
-/* Puts @booking off by up to @most cycles until it fits. Returns by how many, or -1. */
+/*
+ * Puts @booking off by up to @most cycles until it fits. Returns by how many, or
+ * -1. Each try is a pass over the title, so a queued stream's long search gives
+ * up when a cycle is due.
+ */
 int sbvs_book_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
 		   enum sbvs_claim claim, struct sbvs_shortfall *shortfall);
 bool sbvs_book_fits(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking,

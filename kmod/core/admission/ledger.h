@@ -32,6 +32,8 @@ struct sbvs_ledger {
 	u32 reach;		/* what has no end is booked for so many cycles: see book.h */
 	u32 extent;		/* nothing is booked more cycles ahead than this */
 	u32 nr_waiting;		/* jumps that wait long for the disks */
+	/* Whether the next sweep waits to be planned. NULL if none ever does. */
+	bool (*cycle_is_due)(const struct sbvs_ledger *ledger);
 };
 
 /* How much of each resource a booking may count on. */

@@ -6,6 +6,7 @@
  */
 
 #include "cue.h"
+#include "cycle.h"
 #include "sched/admission/account.h"
 #include "sched/blocks/cache.h"
 #include "sched/blocks/prefetch.h"
@@ -54,8 +55,17 @@ static void unprime(struct sbvs_feeder *feeder, struct sbvs_feed *feed)
 	sbvs_prefetch_release_all(stream);
 }
 
+static bool cycle_is_due(const struct sbvs_ledger *ledger)
+{
+	const struct sbvs_schedule *schedule = container_of(ledger, struct sbvs_schedule,
+							    admission.ledger);
+
+	return sbvs_cycle_passed_ns(schedule) >= schedule->cycle.length_ns;
+}
+
 void sbvs_cue_init(struct sbvs_schedule *schedule)
 {
+	schedule->admission.ledger.cycle_is_due = cycle_is_due;
 	schedule->cycle.feeder = (struct sbvs_feeder){
 		.ledger = &schedule->admission.ledger,
 		.cycle_us = schedule->array->config.cycle_us,
@@ -248,9 +258,14 @@ void sbvs_stream_rest(struct sbvs_stream *stream, enum sbvs_phase phase)
 /* Its start is cycles away, so its pacer is not running it. */
 static void hasten(struct sbvs_stream *stream)
 {
+	const struct sbvs_schedule *schedule = stream->title->schedule;
 	struct sbvs_feed *feed = &stream->feed;
 	s64 when = max(ktime_get(), stream->wait.from_ns);
 	bool hastened;
+
+	/* The rest of the cycle is for calls. It looks again in a later one. */
+	if (sbvs_cycle_passed_ns(schedule) > schedule->cycle.length_ns / 2)
+		return;
 
 	/* The accounts hold room for one more stream while any is waiting for them. */
 	sbvs_accounts_set_limits(&feed->demand, NULL, true);

@@ -6,6 +6,7 @@
  */
 
 #include "core/cycle/sweep.h"
+#include "cycle.h"
 #include "feed.h"
 #include "overload.h"
 #include "sched/admission/budget.h"
@@ -170,15 +171,18 @@ static void count_backlogs(struct sbvs_sweep *sweep, struct sbvs_array *array)
 					  SBVS_MAX_COST_US);
 }
 
-/* Only time that the disks really have is filled. */
+/* Only time that the disks really have is filled, which is less if the cycle began late. */
 static void fill(struct sbvs_sweep *sweep, struct sbvs_schedule *schedule)
 {
+	u32 passed_us = div_u64(min(sbvs_cycle_passed_ns(schedule), schedule->cycle.length_ns),
+				NSEC_PER_USEC);
 	u32 i;
 
 	count_backlogs(sweep, schedule->array);
 	for (i = 0; i < sweep->ledger->nr_disks; i++) {
 		u32 booked_us = sweep->ledger->disks[i].budget_us;
 
+		sweep->used_us[i] += passed_us;
 		sweep->used_us[i] += schedule->cycle.shedding & BIT_ULL(i) ? booked_us :
 				     booked_us - min(booked_us, sbvs_budget_of(schedule, i));
 	}

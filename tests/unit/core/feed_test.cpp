@@ -245,6 +245,23 @@ TEST(Feed, AJumpWithoutRoomIsQueuedAheadOfNewcomersAndMovesUp) {
     EXPECT_TRUE(array.admits(with_scene(10, 1, 0, 0, 0)));
 }
 
+TEST(Feed, AQueuedStreamsSearchGivesWayToTheCycleAndIsTakenUpAgain) {
+    Array array(300);
+    array.book.cycle_is_due = [](const sbvs_ledger*) { return true; };
+    const MadeMap busy = with_scene(300, 1, 0, 60, 800);
+    ASSERT_EQ(array.cue(array.add(busy)), 0);
+    Fed& second = array.add(busy);
+    ASSERT_EQ(array.cue(second), -1);
+
+    EXPECT_EQ(sbvs_feed_queue(&array, &second, 0, &second.when), -1);
+    EXPECT_FALSE(array.admits(with_scene(10, 1, 0, 0, 0)));
+
+    array.book.cycle_is_due = [](const sbvs_ledger*) { return false; };
+    array.run_cycle();
+    EXPECT_TRUE(second.booked);
+    EXPECT_NEAR(second.when, 62 * kCycleNs, 6 * kCycleNs);
+}
+
 TEST(Feed, AStreamMovesToNewPlacesOnlyWhereItFits) {
     Array array(100);
     const std::vector<u32> pages(100, 600);
