@@ -84,7 +84,7 @@ struct sbvs_cycle {
 
 	/* Sets of disks. */
 	u64 shedding;		/* their last sweep was cut */
-	u64 strained;		/* it was cut, or it overran */
+	u64 strained;		/* it was cut, or it overran by more than the kept time */
 
 	struct sbvs_histogram service_times[SBVS_MAX_DISKS];
 };
