@@ -17,7 +17,7 @@
 
 readonly CYCLE_MS=500 BITS=256000 TITLES=$DISKS VIEWERS=$((80 * DISKS)) DISK_MIB=52 WARM_UP_S=20
 readonly TITLE_S=$((VIEWERS * SPACING_S / TITLES + 1)) PLANNER_PERCENT=5
-# The guarantee's bound for a start or a jump on a full array.
+# The guarantee's bound for a start on a full array. A jump is queued instead, so it has none.
 readonly LONGEST_WAIT_MS=$((((DISKS < 4 ? 4 : DISKS > 8 ? 8 : DISKS) + 6) * CYCLE_MS))
 
 add_titles() {
@@ -115,10 +115,14 @@ report_trace() {
 	((seen[clean])) || fail "trace had faults: $seen_line"
 	expect_between refusals "${seen[refusals]}" 1
 	expect_between buttons "${seen[buttons]}" 1
+	expect_between "the longest start, in ms" "${seen[start_ms]}" 1 $LONGEST_WAIT_MS
+	[[ $1 == rotate ]] || return 0
+	expect_between "the 99th percentile of seeks, in ms" "${seen[seek_p99_ms]}" 1 $LONGEST_WAIT_MS
+	result "admission.$1.median_seek_ms" "$1: the median seek" "${seen[seek_median_ms]}" ms
+	result "admission.$1.p99_seek_ms" "$1: the 99th percentile" "${seen[seek_p99_ms]}" ms
 	for longest in start wait; do
-		expect_between "the longest $longest, in ms" "${seen[${longest}_ms]}" 1 $LONGEST_WAIT_MS
-		[[ $1 != rotate ]] || result "admission.$1.longest_${longest}_ms" \
-			"$1: the longest $longest" "${seen[${longest}_ms]}" ms
+		result "admission.$1.longest_${longest}_ms" "$1: the longest $longest" \
+			"${seen[${longest}_ms]}" ms
 	done
 }
 
