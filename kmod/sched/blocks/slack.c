@@ -9,8 +9,7 @@ bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cos
 {
 	const struct sbvs_admission *admission = &schedule->admission;
 	const struct sbvs_array_config *config = &schedule->array->config;
-	u32 kept_us = sbvs_kept_us(&config->models[disk], config->cycle_us,
-				   admission->settings.keep_percent);
+	u32 kept_us = sbvs_kept_of(schedule, disk);
 	struct sbvs_disk_load load = sbvs_disk_load(schedule->array->disks[disk]);
 	s64 needed_us = sbvs_slack_needed_us(&admission->corrections[disk], &config->models[disk],
 					     kept_us, load.backlog_us + cost_us,

@@ -54,16 +54,6 @@ static bool end_disk_cycle(struct sbvs_schedule *schedule, u32 number)
 	return overrun;
 }
 
-/* A healthy sweep is unlucky now and then. The next one's kept time absorbs that. */
-static bool overran_by_chance(const struct sbvs_schedule *schedule, u32 disk)
-{
-	const struct sbvs_array_config *config = &schedule->array->config;
-
-	return sbvs_disk_load(schedule->array->disks[disk]).backlog_us <=
-	       sbvs_kept_us(&config->models[disk], config->cycle_us,
-			    schedule->admission.settings.keep_percent);
-}
-
 static void end_cycle(struct sbvs_schedule *schedule)
 {
 	struct sbvs_array *array = schedule->array;
@@ -73,7 +63,8 @@ static void end_cycle(struct sbvs_schedule *schedule)
 	for (i = 0; i < array->config.nr_disks; i++) {
 		if (!end_disk_cycle(schedule, i))
 			continue;
-		if (!overran_by_chance(schedule, i))
+		/* A healthy sweep is unlucky now and then. The next one's kept time absorbs it. */
+		if (sbvs_disk_load(array->disks[i]).backlog_us > sbvs_kept_of(schedule, i))
 			schedule->cycle.strained |= BIT_ULL(i);
 		sbvs_array_event(schedule, SBVS_EVENT_CYCLE_OVERRUN,
 				 "%s did not finish its reads within the cycle",

@@ -48,11 +48,9 @@ static u32 capacity_of(const struct sbvs_schedule *schedule, u32 disk, u32 time_
 
 static s64 excess_of(const struct sbvs_schedule *schedule, u32 disk, bool best_effort)
 {
-	const struct sbvs_array_config *config = &schedule->array->config;
 	s64 backlog_us = sbvs_disk_load(schedule->array->disks[disk]).backlog_us;
-	u32 cycle_us = config->cycle_us;
-	u32 kept_us = min(sbvs_kept_us(&config->models[disk], cycle_us,
-				       schedule->admission.settings.keep_percent), cycle_us);
+	u32 cycle_us = schedule->array->config.cycle_us;
+	u32 kept_us = min(sbvs_kept_of(schedule, disk), cycle_us);
 
 	if (best_effort)
 		return backlog_us - capacity_of(schedule, disk, cycle_us - kept_us);

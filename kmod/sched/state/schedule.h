@@ -145,4 +145,13 @@ static inline void sbvs_schedule_break(struct sbvs_schedule *schedule)
 	sbvs_schedule_step_back(schedule);
 }
 
+/* The part of each of a disk's cycles that is promised to no stream. */
+static inline u32 sbvs_kept_of(const struct sbvs_schedule *schedule, u32 disk)
+{
+	const struct sbvs_array_config *config = &schedule->array->config;
+
+	return sbvs_kept_us(&config->models[disk], config->cycle_us,
+			    schedule->admission.settings.keep_percent);
+}
+
 #endif /* _SBVS_SCHED_STATE_SCHEDULE_H */
