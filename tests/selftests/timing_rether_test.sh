@@ -24,7 +24,7 @@ make_medium() {
 	add_medium
 }
 
-# wire_kbps PORT: what came to it, with its framing. Without RETHER a sender can be shut out.
+# wire_kbps PORT[.SPAN]: what came to it, with its framing. Without RETHER a sender can be shut out.
 wire_kbps() {
 	if ((${got[$1.packets]} < 2)); then
 		echo 0
@@ -57,23 +57,30 @@ stop_streams() {
 }
 
 # The streams play undisturbed at first, which gives the receiver their least delay to count from.
+# The shares count from a mark, because the first flooder has the ring to itself for a moment.
 flood() {
 	local i floods flooders=()
 
 	start_receiver --in "$hub.5" 3 --late $RING_LATE_MS
 	floods=$port
-	nap 1.2
+	on 5 ip link set lo up
+	nap 1
 	for i in 2 3 4; do
 		talk $i 5 $((floods + i - 2)) $FLOOD_KBPS
 		flooders+=($!)
 	done
+	nap 0.2
+	on 5 bash -c "$(declare -f mark); for i in 0 1 2; do mark \$(($floods + i)) all; done"
 	nap "$FLOOD_SECONDS"
 	stop_receivers
 	kill "${flooders[@]}"
 	stop_streams
 
 	note_timing "$streams" $STREAMS
-	shares=("$(wire_kbps "$floods")" "$(wire_kbps $((floods + 1)))" "$(wire_kbps $((floods + 2)))")
+	shares=()
+	for i in 0 1 2; do
+		shares+=("$(wire_kbps $((floods + i)).all)")
+	done
 	note "the flooders offered $FLOOD_KBPS kb/s each, and got ${shares[*]}"
 }
 
