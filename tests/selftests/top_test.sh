@@ -110,7 +110,7 @@ test_an_error_is_shown_on_a_restored_terminal() {
 	open_top
 	vsctl net disable ring --force >/dev/null
 	defer modprobe sbvs
-	rmmod sbvs
+	wait_for rmmod sbvs # a listing in progress holds the module
 	expect_shell 1
 	expect_screen 'vsctl: .*not loaded'
 }

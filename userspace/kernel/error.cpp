@@ -49,6 +49,14 @@ void throw_failure(int code, std::string_view why) {
     throw SystemError(code, message);
 }
 
+// Netlink itself refuses, with no sentence, a dump while the module unloads and any request after.
+void throw_netlink_failure(int code, std::string_view why) {
+    if (why.empty() && (code == EPROTONOSUPPORT || code == ENOENT)) {
+        throw_module_absent();
+    }
+    throw_failure(code, why);
+}
+
 void throw_module_absent() {
     throw SystemError(ENODEV, fmt::format("the sbvs module is not loaded{}; or, in the source "
                                           "tree, 'sudo insmod build/sbvs.ko'",

@@ -19,6 +19,7 @@ public:
 
 // `why` is the kernel's sentence, and may be empty.
 [[noreturn]] void throw_failure(int code, std::string_view why);
+[[noreturn]] void throw_netlink_failure(int code, std::string_view why);
 [[noreturn]] void throw_module_absent();
 
 }  // namespace sbvs::kernel

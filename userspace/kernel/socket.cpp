@@ -28,7 +28,7 @@ void check_ending(const nlmsghdr& header) {
     const int code = -*static_cast<const int*>(nlmsg_data(&header));
     if (code > 0) {
         const std::size_t fixed = header.nlmsg_type == NLMSG_ERROR ? sizeof(nlmsgerr) : sizeof(int);
-        throw_failure(code, attributes_after(header, fixed).text(NLMSGERR_ATTR_MSG));
+        throw_netlink_failure(code, attributes_after(header, fixed).text(NLMSGERR_ATTR_MSG));
     }
 }
 
@@ -38,6 +38,14 @@ void check_libnl(int result) {
     }
 }
 
+int check_resolved(int id) {
+    if (id == -NLE_OBJ_NOTFOUND) {
+        throw_module_absent();
+    }
+    check_libnl(id);
+    return id;
+}
+
 }  // namespace
 
 Socket::Socket(const char* family) : socket_(nl_socket_alloc(), nl_socket_free), name_(family) {
@@ -45,11 +53,7 @@ Socket::Socket(const char* family) : socket_(nl_socket_alloc(), nl_socket_free),
         throw std::bad_alloc();
     }
     check_libnl(genl_connect(socket_.get()));
-    family_ = genl_ctrl_resolve(socket_.get(), name_);
-    if (family_ == -NLE_OBJ_NOTFOUND) {
-        throw_module_absent();
-    }
-    check_libnl(family_);
+    family_ = check_resolved(genl_ctrl_resolve(socket_.get(), name_));
 
     // With capped acks, the kernel's sentence follows the error directly.
     for (const int option : {NETLINK_EXT_ACK, NETLINK_CAP_ACK}) {
@@ -91,8 +95,7 @@ void Socket::dump(std::uint8_t command, const Handler& on_reply) {
 }
 
 void Socket::subscribe(const char* group) {
-    const int id = genl_ctrl_resolve_grp(socket_.get(), name_, group);
-    check_libnl(id);
+    const int id = check_resolved(genl_ctrl_resolve_grp(socket_.get(), name_, group));
     if (setsockopt(fd(), SOL_NETLINK, NETLINK_ADD_MEMBERSHIP, &id, sizeof id) < 0) {
         throw_failure(errno, errno == EPERM ? "only an administrator may listen to events" : "");
     }

@@ -107,6 +107,20 @@ std::string failure(int code, std::string_view why) {
     }
 }
 
+int netlink_code(int code, std::string_view why) {
+    try {
+        throw_netlink_failure(code, why);
+    } catch (const SystemError& error) {
+        return error.code();
+    }
+}
+
+TEST(KernelError, TellsAModuleThatWentAwayFromAMissingTitle) {
+    EXPECT_EQ(netlink_code(EPROTONOSUPPORT, ""), ENODEV);
+    EXPECT_EQ(netlink_code(ENOENT, ""), ENODEV);
+    EXPECT_EQ(netlink_code(ENOENT, "there is no title of that name"), ENOENT);
+}
+
 TEST(KernelError, CarriesTheKernelsSentence) {
     EXPECT_EQ(failure(ENOSPC, "no memory"), "refused: no memory");
     EXPECT_EQ(failure(ENOENT, "no title \033"), "no title \\x1b");
