@@ -13,6 +13,11 @@ namespace sbvs::catalog {
 // Whether the bytes are that block. In a guarded one, even the padding must be right.
 using BlockCheck = std::function<bool(ByteView block, const sbvs_block_id& id, bool guarded)>;
 
+// How many of its disks a title can lose, whichever they are, and still be read whole.
+constexpr std::size_t bearable_losses(Redundancy redundancy) {
+    return redundancy == Redundancy::kNone ? 0 : 1;
+}
+
 // A block, or the blocks that share a guard, with their guards: all that can reconstruct one
 // another.
 class Stripe {
