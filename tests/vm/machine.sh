@@ -30,11 +30,17 @@ cmdline=(
 tsc_khz=$(awk '$1 == "bogomips" { printf "%d", $3 * 500; exit }' /proc/cpuinfo)
 [[ $icount || -z $tsc_khz ]] || cmdline+=("tsc_early_khz=$tsc_khz")
 
+[[ -z $iommu ]] || cmdline+=(intel_iommu=on iommu.passthrough=0 iommu.strict=1)
+
 qemu=(
 	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -m "${memory}G"
 	-kernel "$module_dir/vmlinuz" -initrd "$run/initramfs" -append "${cmdline[*]}"
-	-serial "file:$run/console" -device virtio-serial-pci
+	-serial "file:$run/console"
 )
+
+# It must come before the devices that it serves.
+[[ -z $iommu ]] || qemu+=(-device 'intel-iommu,intremap=off')
+qemu+=(-device virtio-serial-pci)
 
 if [[ $icount ]]; then
 	qemu+=("${emulated[@]}" -accel tcg -icount 'shift=0,sleep=off' -smp 1)
@@ -54,23 +60,4 @@ for i in "${!shares[@]}"; do
 	qemu+=(-virtfs "$virtfs,mount_tag=share$i,path=$(quote "${shares[i]}")")
 done
 
-if ((${#disks[@]} == 0)); then
-	disks=("$run"/vd{a..d})
-	truncate -s 1G "${disks[@]}"
-fi
-for i in "${!disks[@]}"; do
-	image=$(realpath "${disks[i]%,4k}")
-	sector=512
-	[[ ${disks[i]} != *,4k ]] || sector=4096
-	qemu+=(-drive "if=none,id=disk$i,format=raw,cache=unsafe,file=$(quote "$image")")
-	sizes=logical_block_size=$sector,physical_block_size=$sector
-	qemu+=(-device "virtio-blk-pci,drive=disk$i,$sizes")
-done
-
-if ((${#ports[@]})); then
-	netdev=user,id=net,restrict=on,ipv6=off
-	for port in "${ports[@]}"; do
-		netdev+=,hostfwd=tcp:127.0.0.1:$port-10.0.2.15:$port
-	done
-	qemu+=(-netdev "$netdev" -device 'virtio-net-pci,netdev=net,romfile=')
-fi
+. "$top/tests/vm/devices.sh"
