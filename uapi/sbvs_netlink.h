@@ -187,7 +187,7 @@ enum sbvs_attr {
 
 /*
  * ARRAY_START needs MAJOR to RATE, and takes SWEEP_US to ZONE_RATES; ARRAY_GET reports
- * those and the rest to REPAIRS.
+ * those and the rest, except CYCLE_TIMES.
  * A member that is missing has the device number 0:0, and needs SIZE too.
  */
 enum sbvs_disk_attr {
@@ -215,6 +215,8 @@ enum sbvs_disk_attr {
 	SBVS_DISK_A_STATE,		/* u32: enum sbvs_disk_state */
 	SBVS_DISK_A_REPAIRS,		/* u64: bad pieces that were written again */
 	SBVS_DISK_A_CYCLE_TIMES,	/* struct sbvs_histogram: of SERVICE_US */
+	SBVS_DISK_A_DEVICE_NAME,	/* string: NAME, if it has or has had a device */
+	SBVS_DISK_A_BAD_PLACES,		/* u32: unreadable runs of sectors that are remembered */
 
 	__SBVS_DISK_A_MAX
 };
@@ -225,8 +227,8 @@ enum sbvs_disk_attr {
 enum sbvs_disk_state {
 	SBVS_DISK_OK,
 	SBVS_DISK_SILENT,		/* an answer is overdue */
-	SBVS_DISK_FAILED,		/* until it is replaced, or its array is stopped */
-	SBVS_DISK_MISSING,
+	SBVS_DISK_FAILED,		/* until it is replaced or returns, or its array stops */
+	SBVS_DISK_MISSING,		/* from the start, or since its device was removed */
 };
 
 /* As in struct sbvs_map_header. */
@@ -308,6 +310,7 @@ enum sbvs_event_type {
 	SBVS_EVENT_SHEDDING,
 	SBVS_EVENT_STREAM_QUEUED,
 	SBVS_EVENT_STREAM_FELL_BACK,	/* to a later rendition, so as not to be queued */
+	SBVS_EVENT_DISK_RETURNED,	/* it was dropped for a time-out, and answers again */
 };
 
 #endif /* _UAPI_SBVS_NETLINK_H */

@@ -160,10 +160,11 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 	struct sbvs_disk *disk = sbvs_array_disk(schedule->array, i);
 	struct sbvs_disk_stats stats = sbvs_disk_stats(disk);
 	struct nlattr *nest = nla_nest_start(skb, SBVS_A_DISK);
+	dev_t dev = READ_ONCE(disk->dev);
 
 	if (!nest ||
-	    nla_put_u32(skb, SBVS_DISK_A_MAJOR, MAJOR(disk->dev)) ||
-	    nla_put_u32(skb, SBVS_DISK_A_MINOR, MINOR(disk->dev)) ||
+	    nla_put_u32(skb, SBVS_DISK_A_MAJOR, MAJOR(dev)) ||
+	    nla_put_u32(skb, SBVS_DISK_A_MINOR, MINOR(dev)) ||
 	    nla_put_u32(skb, SBVS_DISK_A_ACCESS_US, model->access_us) ||
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_RATE, model->rate) ||
 	    nla_put_string(skb, SBVS_DISK_A_NAME, disk->name) ||
@@ -183,7 +184,8 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 			stats.predicted_us ? stats.predicted_us + model->sweep_us : 0) ||
 	    nla_put_u32(skb, SBVS_DISK_A_CORRECTION, correction) ||
 	    nla_put_u32(skb, SBVS_DISK_A_STATE, sbvs_disk_state(disk)) ||
-	    sbvs_nl_put_u64(skb, SBVS_DISK_A_REPAIRS, stats.repairs))
+	    sbvs_nl_put_u64(skb, SBVS_DISK_A_REPAIRS, stats.repairs) ||
+	    (disk->handle.bdev && nla_put_string(skb, SBVS_DISK_A_DEVICE_NAME, disk->name)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;

@@ -113,14 +113,14 @@ static void finish(struct sbvs_io *io, int err)
 	trace_sbvs_read_done(io, err);
 	mark_completed(disk, io);
 	unaccount(disk, io);
-	sbvs_health_completed(disk, io, err);
+	err = sbvs_health_completed(disk, io, err);
 	if (first_queued(disk))
 		queue_work(sbvs_wq, &disk->dispatch);
 
 	/* Under the lock, so that no callback is still to come once the disk has drained. */
 	settle(io, err);
 	sbvs_job_put(io->job);
-	if (disk->closed)
+	if (disk->closed || disk->state == SBVS_DISK_MISSING)
 		wake_up(&disk->drained);
 	spin_unlock_irqrestore(&disk->lock, flags);
 }
@@ -401,7 +401,7 @@ bool sbvs_disk_end_cycle(struct sbvs_disk *disk)
 	disk->busy_ns = 0;
 	disk->completed_us = 0;
 
-	overrun = disk->unfinished[SBVS_LANE_SWEEP] && disk->state != SBVS_DISK_FAILED;
+	overrun = disk->unfinished[SBVS_LANE_SWEEP] && disk->state < SBVS_DISK_FAILED;
 	stats->overruns += overrun;
 	spin_unlock_irq(&disk->lock);
 	return overrun;
@@ -486,6 +486,14 @@ void sbvs_disk_shut(struct sbvs_disk *disk)
 	spin_lock_irq(&disk->lock);
 	disk->closed = true;
 	drop_queued(disk, true, -ESHUTDOWN);
+	spin_unlock_irq(&disk->lock);
+}
+
+void sbvs_disk_abandon(struct sbvs_disk *disk)
+{
+	spin_lock_irq(&disk->lock);
+	drop_queued(disk, true, -SBVS_ESKIPPED);
+	give_up(disk, true);
 	spin_unlock_irq(&disk->lock);
 }
 

@@ -84,13 +84,15 @@ struct sbvs_disk {
 	struct sbvs_array *array;
 	const struct sbvs_disk_model *model;
 	u32 number;
-	struct sbvs_bdev handle;
-	dev_t dev;		/* 0 if it is missing */
+	struct sbvs_bdev handle;	/* has no bdev if it was missing from the start */
+	dev_t dev;		/* 0 once it is missing, as another device may get the number */
 	char name[BDEVNAME_SIZE];
 	struct list_head in_array;
+	struct list_head watched;	/* removal.c's own */
 	struct work_struct dispatch;
 	struct delayed_work watchdog;
 	struct work_struct close;
+	atomic_t closing;	/* @close has been queued */
 	struct completion released;
 	wait_queue_head_t drained;
 
@@ -123,7 +125,10 @@ void sbvs_disk_init(struct sbvs_disk *disk);
 /* Fails what is queued, and all later submissions. It must not race with sbvs_disk_sweep(). */
 void sbvs_disk_shut(struct sbvs_disk *disk);
 
-/* Waits, for ever if need be, for what a disk that is shut has in flight. */
+/* Gives up all that a missing disk has. It must not race with sbvs_disk_sweep() either. */
+void sbvs_disk_abandon(struct sbvs_disk *disk);
+
+/* Waits, for ever if need be, for what a disk that is shut or abandoned has in flight. */
 void sbvs_disk_drain(struct sbvs_disk *disk);
 
 /* Queues each of a job's transfers on its disk, except those that have an @err already. */

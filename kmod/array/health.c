@@ -3,7 +3,9 @@
  * Decides whether a disk can be counted on.
  *
  * SILENT	its oldest transfer is a quarter of a cycle overdue; until that ends
- * FAILED	that transfer has taken disk_timeout_s, or its errors have piled up
+ * FAILED	that transfer has taken disk_timeout_s, its errors have piled up, or
+ *		it could not write
+ * MISSING	its device was removed, or the array was started without it
  *
  * A failed disk is still read where no other has the data, since every block is
  * checked. So dropping a disk never loses what it could have given.
@@ -11,8 +13,8 @@
 
 #include <linux/moduleparam.h>
 
-#include "array.h"
 #include "health.h"
+#include "job.h"
 
 /* A good transfer lowers the score by one, so a disk is dropped if over a ninth of them fail. */
 #define SCORE_PER_ERROR	8
@@ -24,10 +26,20 @@ MODULE_PARM_DESC(disk_timeout_s, "Seconds without an answer until a disk is drop
 
 static void fail(struct sbvs_disk *disk, const char *failure)
 {
-	if (disk->state == SBVS_DISK_FAILED)
+	if (disk->state >= SBVS_DISK_FAILED)
 		return;
 	WRITE_ONCE(disk->state, SBVS_DISK_FAILED);
 	disk->failure = failure;
+	sbvs_array_notify(disk->array);
+}
+
+static void set_missing(struct sbvs_disk *disk)
+{
+	if (disk->state == SBVS_DISK_MISSING)
+		return;
+	WRITE_ONCE(disk->dev, 0);
+	WRITE_ONCE(disk->state, SBVS_DISK_MISSING);
+	disk->failure = "its device was removed, so it is missing";
 	sbvs_array_notify(disk->array);
 }
 
@@ -37,6 +49,25 @@ static void count_error(struct sbvs_disk *disk)
 	disk->error_score = min(disk->error_score + SCORE_PER_ERROR, MAX_ERROR_SCORE);
 	if (disk->error_score == MAX_ERROR_SCORE)
 		fail(disk, "it keeps failing");
+}
+
+/*
+ * A disk that cannot write would fail every command, so the array goes on without it. But when
+ * several fail together the fault is more likely their adapter's, and must not split the array.
+ */
+static bool can_be_spared(const struct sbvs_disk *disk)
+{
+	u32 i = sbvs_array_size(disk->array), nr_others = 0;
+
+	while (i--) {
+		const struct sbvs_disk *other = sbvs_array_disk(disk->array, i);
+		enum sbvs_disk_state state = sbvs_disk_state(other);
+
+		if (state == SBVS_DISK_FAILED)
+			return false;
+		nr_others += other != disk && state == SBVS_DISK_OK;
+	}
+	return nr_others;
 }
 
 /* How long the oldest transfer in flight has taken. */
@@ -81,8 +112,14 @@ int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)
 	return disk->state == SBVS_DISK_FAILED && op_is_write(io->op) ? -SBVS_ESKIPPED : 0;
 }
 
-void sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int err)
+int sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int err)
 {
+	/* A device that is being removed fails its transfers before it is reported gone. */
+	if (err && !disk_live(disk->handle.bdev->bd_disk)) {
+		set_missing(disk);
+		return -SBVS_ESKIPPED;
+	}
+
 	disk->last_completion_ns = ktime_get_ns();
 	if (!err) {
 		disk->error_score -= !!disk->error_score;
@@ -91,12 +128,15 @@ void sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int
 			sbvs_array_notify(disk->array);
 	} else if (err != -ENOMEM) {
 		count_error(disk);
+		if (op_is_write(io->op) && !sbvs_job_is_repair(io->job) && can_be_spared(disk))
+			fail(disk, "it could not write");
 	}
 
 	if (list_empty(&disk->in_flight))
 		disk->hung = false;
 	if (disk->state == SBVS_DISK_SILENT && !is_overdue(disk))
 		WRITE_ONCE(disk->state, SBVS_DISK_OK);
+	return err;
 }
 
 /* A disk that has become very slow is silent at times too, but goes on answering. */
@@ -106,6 +146,13 @@ bool sbvs_health_has_stopped(const struct sbvs_disk *disk)
 		return disk->state != SBVS_DISK_OK;
 	return ktime_get_ns() - disk->last_completion_ns >
 	       disk->array->config.cycle_us / 2 * NSEC_PER_USEC;
+}
+
+void sbvs_disk_set_missing(struct sbvs_disk *disk)
+{
+	spin_lock_irq(&disk->lock);
+	set_missing(disk);
+	spin_unlock_irq(&disk->lock);
 }
 
 void sbvs_disk_count_corruption(struct sbvs_disk *disk)

@@ -13,6 +13,9 @@ static inline enum sbvs_disk_state sbvs_disk_state(const struct sbvs_disk *disk)
 /* Why it was dropped, as a phrase, or NULL. */
 const char *sbvs_disk_failure(struct sbvs_disk *disk);
 
+/* Its device was removed. The array's fault work then lets go of it. */
+void sbvs_disk_set_missing(struct sbvs_disk *disk);
+
 /* Counts an error against a disk that returned wrong bytes without reporting one. */
 void sbvs_disk_count_corruption(struct sbvs_disk *disk);
 
@@ -20,7 +23,8 @@ void sbvs_disk_count_corruption(struct sbvs_disk *disk);
 void sbvs_health_init(struct sbvs_disk *disk);
 int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io);
 void sbvs_health_check(struct sbvs_disk *disk);
-void sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int err);
+/* Returns the transfer's outcome. */
+int sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int err);
 bool sbvs_health_has_stopped(const struct sbvs_disk *disk);
 
 #endif /* _SBVS_ARRAY_HEALTH_H */

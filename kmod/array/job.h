@@ -41,6 +41,11 @@ void sbvs_job_add_chunks(struct sbvs_job *job, u32 disk, sector_t sector, u32 of
 u32 sbvs_job_nr_chunks(const struct sbvs_array *array, u32 disk, u32 length);
 void sbvs_job_add_flush(struct sbvs_job *job, u32 disk);
 
+static inline bool sbvs_job_is_repair(const struct sbvs_job *job)
+{
+	return job->ios[job->nr_ios - 1].ends_repair;
+}
+
 static inline bool sbvs_job_settled(const struct sbvs_job *job)
 {
 	/* Pairs with the decrement in sbvs_job_settle(), which publishes the errors. */

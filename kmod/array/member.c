@@ -6,6 +6,7 @@
 #include "lib/text.h"
 #include "lib/workqueue.h"
 #include "member.h"
+#include "removal.h"
 
 /* Closing a device can hang too, even with none of our transfers in flight. */
 #define SLOW_CLOSE (30 * HZ)
@@ -18,7 +19,8 @@ static void release(struct work_struct *work)
 	struct sbvs_disk *disk = container_of(work, struct sbvs_disk, close);
 
 	sbvs_disk_drain(disk);
-	if (disk->dev) {
+	if (disk->handle.bdev) {
+		sbvs_removal_unwatch(disk);
 		invalidate_bdev(disk->handle.bdev);
 		sbvs_bdev_close(&disk->handle);
 	}
@@ -52,9 +54,11 @@ static int open_device(struct sbvs_disk *disk, struct sbvs_reason *reason)
 
 	snprintf(disk->name, sizeof(disk->name), "%pg", disk->handle.bdev);
 	fault = unsuitable(disk->handle.bdev);
-	if (fault) {
+	err = fault ? sbvs_refuse(reason, -EINVAL, "%s %s", disk->name, fault) :
+		      sbvs_removal_listen(disk->handle.bdev);
+	if (err) {
 		sbvs_bdev_close(&disk->handle);
-		return sbvs_refuse(reason, -EINVAL, "%s %s", disk->name, fault);
+		return err;
 	}
 
 	/* Our bios bypass the page cache, so nothing there may be written over them later. */
@@ -81,6 +85,7 @@ struct sbvs_disk *sbvs_member_open(struct sbvs_array *array, u32 number, dev_t d
 		kfree(disk);
 		return ERR_PTR(err);
 	}
+	INIT_LIST_HEAD(&disk->watched);
 	INIT_WORK(&disk->close, release);
 	init_completion(&disk->released);
 	sbvs_disk_init(disk);
@@ -88,12 +93,25 @@ struct sbvs_disk *sbvs_member_open(struct sbvs_array *array, u32 number, dev_t d
 	return disk;
 }
 
-void sbvs_member_close(struct sbvs_disk *disk)
+static void queue_release(struct sbvs_disk *disk)
 {
-	sbvs_disk_shut(disk);
+	if (atomic_xchg(&disk->closing, true))
+		return;
 	sbvs_array_get(disk->array);
 	atomic_inc(&nr_closing);
 	queue_work(sbvs_wq, &disk->close);
+}
+
+void sbvs_member_close(struct sbvs_disk *disk)
+{
+	sbvs_disk_shut(disk);
+	queue_release(disk);
+}
+
+void sbvs_member_let_go(struct sbvs_disk *disk)
+{
+	sbvs_disk_abandon(disk);
+	queue_release(disk);
 }
 
 void sbvs_member_await(struct sbvs_disk *disk, unsigned long deadline)
@@ -113,4 +131,5 @@ void sbvs_member_await(struct sbvs_disk *disk, unsigned long deadline)
 void sbvs_members_exit(void)
 {
 	wait_event_idle(all_closed, !atomic_read(&nr_closing));
+	sbvs_removal_exit();
 }

@@ -9,10 +9,16 @@
 struct sbvs_disk *sbvs_member_open(struct sbvs_array *array, u32 number, dev_t dev,
 				   struct sbvs_reason *reason);
 
-/* Shuts the disk now, and lets its device go when that has answered. Once for each disk. */
+/* Shuts the disk now, and lets its device go when that has answered. */
 void sbvs_member_close(struct sbvs_disk *disk);
 
-/* Waits for that, but a disk that seems to hang only until @deadline, in jiffies. */
+/*
+ * Lets go of a removed device, so that its name is free for its return. The disk stays a
+ * member. It must not race with sbvs_disk_sweep().
+ */
+void sbvs_member_let_go(struct sbvs_disk *disk);
+
+/* Waits until it is closed, but a disk that seems to hang only until @deadline, in jiffies. */
 void sbvs_member_await(struct sbvs_disk *disk, unsigned long deadline);
 #define SBVS_CLOSE_TIMEOUT (2 * HZ)
 

@@ -20,15 +20,6 @@ start_afresh() {
 	restart_array "${disks[@]}"
 }
 
-watch_events() {
-	spawn vsctl events --array "$array" >told 2>listening
-	wait_for test -s listening
-}
-
-has_event() {
-	[[ $(<told) =~ $1 ]]
-}
-
 start_guarded() {
 	local i
 

@@ -32,6 +32,8 @@ Disk decode_disk(const Attributes& from) {
         .correction = from.get<std::uint32_t>(SBVS_DISK_A_CORRECTION),
         .state = from.get<DiskState>(SBVS_DISK_A_STATE),
         .repairs = from.get<std::uint64_t>(SBVS_DISK_A_REPAIRS),
+        .device_name = from.text(SBVS_DISK_A_DEVICE_NAME),
+        .bad_places = from.get<std::uint32_t>(SBVS_DISK_A_BAD_PLACES),
     };
 }
 

@@ -113,6 +113,8 @@ std::string_view name_of(EventType type) {
             return "disk_repaired";
         case EventType::kDiskReplaced:
             return "disk_replaced";
+        case EventType::kDiskReturned:
+            return "disk_returned";
         case EventType::kShedding:
             return "shedding";
         case EventType::kStreamQueued:

@@ -79,6 +79,8 @@ struct Disk {
     std::uint32_t correction = 0;  // in thousandths
     DiskState state{};
     std::uint64_t repairs = 0;
+    std::string device_name{};  // such as "vdc", even once it is pulled; empty if it never had one
+    std::uint32_t bad_places = 0;
 
     bool lost() const { return state == DiskState::kFailed || state == DiskState::kMissing; }
 };
@@ -256,6 +258,7 @@ enum class EventType : std::uint32_t {
     kShedding = SBVS_EVENT_SHEDDING,
     kStreamQueued = SBVS_EVENT_STREAM_QUEUED,
     kStreamFellBack = SBVS_EVENT_STREAM_FELL_BACK,
+    kDiskReturned = SBVS_EVENT_DISK_RETURNED,
     kRether = 0x10000,  // plus an sbvs_rether_event
 };
 

@@ -6,6 +6,7 @@
  */
 
 #include "array/health.h"
+#include "array/member.h"
 #include "fault.h"
 #include "lib/text.h"
 #include "recovery.h"
@@ -22,7 +23,9 @@ static void report_disk(struct sbvs_schedule *schedule, u32 number)
 	if (repairs != reported->repairs)
 		sbvs_array_event(schedule, SBVS_EVENT_DISK_REPAIRED,
 				 "%s had a bad piece, which was written again", disk->name);
-	if (failure && !reported->failure) {
+	if (failure != reported->failure) {
+		if (sbvs_disk_state(disk) == SBVS_DISK_MISSING)
+			sbvs_member_let_go(disk);
 		sbvs_array_event(schedule, SBVS_EVENT_DISK_FAILED, "%s was dropped: %s", disk->name,
 				 failure);
 		pr_err("%s was dropped from array %pUb: %s\n",

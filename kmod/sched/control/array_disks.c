@@ -3,6 +3,7 @@
 
 #include "array/assemble.h"
 #include "array/member.h"
+#include "array/removal.h"
 #include "array_disks.h"
 #include "sched/admission/budget.h"
 #include "sched/cycle/cycle.h"
@@ -35,6 +36,7 @@ static int install(struct sbvs_call *call)
 	schedule->reported[new->number] = (struct sbvs_disk_reported){};
 	sbvs_cycle_reset_times(schedule, new->number);
 	*disk = sbvs_array_install(schedule->array, new);
+	sbvs_removal_watch(new);
 	if (column) {
 		sbvs_budget_add_disk(schedule, column);
 	} else {

@@ -2,6 +2,7 @@
 /* Starts an array: opens its disks, gives it an empty ledger, and lists its schedule. */
 
 #include "array/assemble.h"
+#include "array/removal.h"
 #include "array_start.h"
 #include "lib/alloc.h"
 #include "sched/admission/account.h"
@@ -67,6 +68,7 @@ static int list(struct sbvs_schedule *schedule, struct sbvs_reason *reason)
 {
 	const struct sbvs_array_config *config = &schedule->array->config;
 	int err;
+	u32 i;
 
 	mutex_lock(&listing_lock);
 	err = check_unused(&config->uuid, reason) ?:
@@ -74,6 +76,8 @@ static int list(struct sbvs_schedule *schedule, struct sbvs_reason *reason)
 	if (!err) {
 		/* Once it is listed, another program may stop it. */
 		sbvs_array_event(schedule, SBVS_EVENT_ARRAY_STARTED, "%u disks", config->nr_disks);
+		for (i = 0; i < config->nr_disks; i++)
+			sbvs_removal_watch(schedule->array->disks[i]);
 		xa_store(&sbvs_schedules, schedule->id, schedule, SBVS_GFP);
 	}
 	mutex_unlock(&listing_lock);

@@ -42,3 +42,13 @@ restart_array() {
 	heal "$@"
 	expect_exit 0 vsctl array start "$@"
 }
+
+watch_events() {
+	spawn vsctl events --array "$array" >told 2>listening
+	wait_for test -s listening
+}
+
+# has_event REGEX: since watch_events.
+has_event() {
+	[[ $(<told) =~ $1 ]]
+}

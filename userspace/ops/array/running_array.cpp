@@ -71,6 +71,19 @@ catalog::Catalog RunningArray::lock_catalog() {
             context_.sleep(kLockRetry);
         } while (!device_->try_lock(array_.uuid));
     }
+    // A disk that died while the array was idle is found, and dropped, by the first write to it.
+    const auto nr_lost = [&] { return std::ranges::count_if(array_.disks, &kernel::Disk::lost); };
+    refresh();
+    const auto lost_before = nr_lost();
+    try {
+        return open_locked();
+    } catch (const SystemError& error) {
+        refresh();
+        if (nr_lost() != lost_before + 1) {
+            throw;
+        }
+        context_.observer().warning(fmt::format("{}; going on without that disk", error.what()));
+    }
     return open_locked();
 }
 

@@ -1,0 +1,130 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# What the module makes of a disk that is pulled, is dead, has a bad sector or stops for a while.
+
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/faults.sh"
+
+need_clips constant.ts
+clip=$SBVS_MEDIA/constant.ts
+
+# make_pair [DEVICE]: $array on $disks, which are slowdisks unless the second is given.
+make_pair() {
+	make_slowdisks $((2 - $#)) ssd 8 mechanics=0
+	defer heal "${disks[@]}"
+	disks+=("$@")
+	create_array array "${disks[@]}" --cycle 200ms --force
+}
+
+# add_clip NAME REDUNDANCY [OPTION...]
+add_clip() {
+	add_title "$1" constant.ts --verbatim --trick none --redundancy "${@:2}"
+}
+
+expect_to_play_whole() {
+	start_receiver 1 --save
+	play "$1" "rtp://127.0.0.1:$port" 2>/dev/null
+	stop_receivers
+	cmp "$port.ts" "$clip"
+}
+
+# Each leaves a disk in $device, and the commands that pull it and put it back in $pull and $push.
+
+offer_virtio() {
+	local path
+
+	need_guest
+	device=/dev/vdd
+	path=$(realpath /sys/block/vdd/device)
+	pull="echo ${path##*/} >/sys/bus/virtio/drivers/virtio_blk/unbind"
+	push=${pull/unbind/bind}
+}
+
+has_scsi_disk() {
+	compgen -G '/sys/bus/pseudo/drivers/scsi_debug/adapter0/host*/target*/*/block/sd*' >found
+}
+
+offer_scsi() {
+	local path host
+
+	need_guest
+	need_module sd_mod
+	need_module scsi_debug dev_size_mb=8 delay=0
+	defer wait_for rmmod scsi_debug
+	wait_for has_scsi_disk
+	path=$(<found) host=${path%/target*}
+	device=/dev/${path##*/}
+	wait_for test -b "$device"
+	pull="echo 1 >$path/device/delete"
+	push="echo - - - >/sys/class/scsi_host/${host##*/}/scan"
+}
+
+# test_an_idle_array_misses_a_pulled_disk_on KIND
+test_an_idle_array_misses_a_pulled_disk_on() {
+	local device pull push
+
+	"offer_$1"
+	make_pair "$device"
+	add_clip film mirror
+	watch_events
+	eval "$pull"
+	member_is 1 missing || fail "the disk is ${json[state]}"
+	expect_eq "its errors" "${json[errors]}" 0
+	wait_for has_event "disk_failed .*${device#/dev/} was dropped: its device was removed"
+	expect_match "the kernel's log" "$(dmesg | tail)" "${device#/dev/} was dropped .* missing"
+
+	# A device that is still held keeps its name from the disk that returns.
+	eval "$push"
+	wait_for test -b "$device"
+	member_is 1 missing
+	stop_array "$array"
+	vsctl array start "${disks[@]}"
+	member_is 1 ok
+}
+
+test_a_disk_is_pulled_with_reads_in_flight_and_so_is_its_replacement() {
+	local spare
+
+	make_slowdisk spare ssd 8 mechanics=0
+	make_pair
+	add_clip film mirror
+	set_parameter disk_timeout_s 3600
+	inflict hang "${disks[1]}"
+	start_receiver 1 --save
+	follow film "rtp://127.0.0.1:$port"
+	wait_for member_is 1 silent
+	set_slowdisks power 0 "${disks[1]}"
+	member_is 1 missing
+	wait "$follower"
+	stop_receivers
+	cmp "$port.ts" "$clip"
+
+	add_clip later none
+	vsctl array replace --array "$array" 1 "$spare"
+	member_is 1 ok
+	set_slowdisks power 0 "$spare"
+	member_is 1 missing
+}
+
+test_the_first_command_works_despite_a_dead_disk() {
+	make_pair
+	add_clip film mirror
+	inflict errors "${disks[1]}"
+	add_clip later none
+	expect_match "its warning" "$output" "${disks[1]#/dev/} could not write.*going on without"
+	member_is 1 failed
+	vsctl title export --array "$array" later -o - | cmp - "$clip"
+
+	# The last disk is not dropped for one error.
+	inflict errors "${disks[0]}"
+	expect_exit 1 vsctl title rm --array "$array" later
+	heal "${disks[0]}"
+	vsctl title rm --array "$array" later
+}
+
+run_cases "test_an_idle_array_misses_a_pulled_disk_on "{virtio,scsi} \
+	test_a_disk_is_pulled_with_reads_in_flight_and_so_is_its_replacement \
+	test_the_first_command_works_despite_a_dead_disk
