@@ -20,15 +20,44 @@
 #define SBVS_ARRAY_NAME_SIZE	64	/* with the NUL */
 
 #define SBVS_LOCK_WAIT		0x1	/* rather than fail with EBUSY */
+#define SBVS_LOCK_BESIDE_LEASES	0x2	/* the caller keeps off what others have leased */
 
 /*
- * Takes the array's catalog lock, which lasts until the descriptor is closed.
- * Writing and adding titles need it. A descriptor holds at most one.
+ * Takes the array's catalog lock, which lasts until SBVS_IOC_UNLOCK or until the
+ * descriptor is closed. Adding titles needs it, and so does writing outside a
+ * lease. A descriptor locks only one array in its life. Without
+ * SBVS_LOCK_BESIDE_LEASES, the lock is busy while another descriptor has a lease.
  */
 struct sbvs_lock_args {
 	__u64 why;
 	__u8 array[SBVS_UUID_SIZE];
 	__u32 flags;
+	__u32 reserved;
+};
+
+#define SBVS_MAX_LEASE_EXTENTS	0x100000
+
+struct sbvs_lease_extent {
+	__u64 sector;
+	__u64 nr_sectors;
+	__u32 disk;
+	__u32 reserved;
+};
+
+/*
+ * SBVS_IOC_LEASE needs the catalog lock. It makes @extents, which are in
+ * ascending order and may be none, the descriptor's lease: where it may write
+ * without the lock. The lease replaces any earlier one, and lasts until the
+ * descriptor is closed.
+ *
+ * SBVS_IOC_LEASES needs the lock too. It stores up to @nr_extents of the other
+ * descriptors' extents, and returns how many there are.
+ */
+struct sbvs_lease_args {
+	__u64 why;
+	__u8 array[SBVS_UUID_SIZE];
+	__u64 extents;
+	__u32 nr_extents;
 	__u32 reserved;
 };
 
@@ -160,5 +189,8 @@ struct sbvs_notice {
 #define SBVS_IOC_TITLE_ADD	_IOW(SBVS_IOC_MAGIC, 3, struct sbvs_title_args)
 #define SBVS_IOC_STREAM_START	_IOW(SBVS_IOC_MAGIC, 4, struct sbvs_stream_args)
 #define SBVS_IOC_LINK		_IOW(SBVS_IOC_MAGIC, 5, struct sbvs_link_args)
+#define SBVS_IOC_UNLOCK		_IOW(SBVS_IOC_MAGIC, 6, struct sbvs_lock_args)
+#define SBVS_IOC_LEASE		_IOW(SBVS_IOC_MAGIC, 7, struct sbvs_lease_args)
+#define SBVS_IOC_LEASES		_IOW(SBVS_IOC_MAGIC, 8, struct sbvs_lease_args)
 
 #endif /* _UAPI_SBVS_IOCTL_H */

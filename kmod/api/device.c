@@ -17,12 +17,13 @@
 
 struct client {
 	struct sbvs_owner owner;
-	struct sbvs_array *locked;	/* whose catalog lock it holds; set once */
+	struct sbvs_writer writer;
 };
 
 union args {
 	__u64 why;
 	struct sbvs_lock_args lock;
+	struct sbvs_lease_args lease;
 	struct sbvs_io_args io;
 	struct sbvs_title_args title;
 	struct sbvs_stream_args stream;
@@ -55,19 +56,20 @@ static struct sbvs_array *get_array(const __u8 *uuid, struct sbvs_reason *reason
 	return sbvs_schedule_get_array((const uuid_t *)uuid, reason);
 }
 
-static struct sbvs_array *get_locked_array(struct client *client, const __u8 *uuid,
-					   struct sbvs_reason *reason)
+/* Passes if the client has locked that array, now or earlier. */
+static int check_writer(struct client *client, const __u8 *uuid, struct sbvs_reason *reason)
 {
-	struct sbvs_array *array = READ_ONCE(client->locked);
+	struct sbvs_array *array = READ_ONCE(client->writer.array);
 
 	if (!array || !uuid_equal(&array->config.uuid, (const uuid_t *)uuid))
-		return ERR_PTR(sbvs_refuse(reason, -ENOLCK, "that needs the array's catalog lock"));
-	return sbvs_array_get(array);
+		return sbvs_refuse_unlocked(reason);
+	return 0;
 }
 
-static int refuse_second_lock(struct sbvs_reason *reason)
+static int check_locker(struct client *client, const __u8 *uuid, struct sbvs_reason *reason)
 {
-	return sbvs_refuse(reason, -EDEADLK, "the descriptor already holds a catalog lock");
+	return check_writer(client, uuid, reason) ?:
+	       sbvs_writer_check_lock(&client->writer, reason);
 }
 
 static int do_lock(struct client *client, const struct sbvs_lock_args *args,
@@ -76,23 +78,24 @@ static int do_lock(struct client *client, const struct sbvs_lock_args *args,
 	struct sbvs_array *array;
 	int err;
 
-	if ((args->flags & ~SBVS_LOCK_WAIT) || args->reserved)
+	if ((args->flags & ~(SBVS_LOCK_WAIT | SBVS_LOCK_BESIDE_LEASES)) || args->reserved)
 		return refuse_unknown(reason);
-	if (READ_ONCE(client->locked))
-		return refuse_second_lock(reason);
 
 	array = get_array(args->array, reason);
 	if (IS_ERR(array))
 		return PTR_ERR(array);
-
-	err = sbvs_array_lock(array, args->flags & SBVS_LOCK_WAIT, reason);
-	if (!err && cmpxchg(&client->locked, NULL, array)) {
-		sbvs_array_unlock(array);
-		err = refuse_second_lock(reason);
-	}
-	if (err)
-		sbvs_array_put(array);
+	err = sbvs_writer_lock(&client->writer, array, args->flags, reason);
+	sbvs_array_put(array);
 	return err;
+}
+
+static int do_unlock(struct client *client, const struct sbvs_lock_args *args,
+		     struct sbvs_reason *reason)
+{
+	if (args->flags || args->reserved)
+		return refuse_unknown(reason);
+	return check_writer(client, args->array, reason) ?:
+	       sbvs_writer_unlock(&client->writer, reason);
 }
 
 /* As vmemdup_user(), which would have a program killed if memory were short. */
@@ -108,6 +111,50 @@ static void *copy_in(const void __user *from, size_t size)
 	return ERR_PTR(-EFAULT);
 }
 
+static int check_lease_args(struct client *client, const struct sbvs_lease_args *args,
+			    struct sbvs_reason *reason)
+{
+	if (args->reserved)
+		return refuse_unknown(reason);
+	if (args->nr_extents > SBVS_MAX_LEASE_EXTENTS)
+		return sbvs_refuse(reason, -E2BIG, "one call has at most %u extents",
+				   SBVS_MAX_LEASE_EXTENTS);
+	return check_locker(client, args->array, reason);
+}
+
+static int do_lease(struct client *client, const struct sbvs_lease_args *args,
+		    struct sbvs_reason *reason)
+{
+	int err = check_lease_args(client, args, reason);
+	struct sbvs_lease_extent *extents;
+
+	if (err)
+		return err;
+	extents = copy_in(u64_to_user_ptr(args->extents), args->nr_extents * sizeof(*extents));
+	if (IS_ERR(extents))
+		return PTR_ERR(extents);
+	return sbvs_writer_set_lease(&client->writer, extents, args->nr_extents, reason);
+}
+
+static int do_list_leases(struct client *client, const struct sbvs_lease_args *args,
+			  struct sbvs_reason *reason)
+{
+	int ret = check_lease_args(client, args, reason);
+	struct sbvs_lease_extent *extents;
+
+	if (ret)
+		return ret;
+	extents = kvmalloc_array(args->nr_extents, sizeof(*extents), SBVS_GFP);
+	if (!extents)
+		return -ENOMEM;
+	ret = sbvs_writer_list_others(&client->writer, extents, args->nr_extents);
+	if (copy_to_user(u64_to_user_ptr(args->extents), extents,
+			 min_t(u32, ret, args->nr_extents) * sizeof(*extents)))
+		ret = -EFAULT;
+	kvfree(extents);
+	return ret;
+}
+
 static int do_io(struct client *client, const struct sbvs_io_args *args, struct sbvs_reason *reason)
 {
 	bool write = args->flags & SBVS_IO_WRITE;
@@ -121,8 +168,10 @@ static int do_io(struct client *client, const struct sbvs_io_args *args, struct 
 		return sbvs_refuse(reason, -E2BIG, "one call has at most %u transfers",
 				   SBVS_MAX_TRANSFERS);
 
-	array = write ? get_locked_array(client, args->array, reason) : get_array(args->array,
-										  reason);
+	err = write ? check_writer(client, args->array, reason) : 0;
+	if (err)
+		return err;
+	array = write ? sbvs_array_get(client->writer.array) : get_array(args->array, reason);
 	if (IS_ERR(array))
 		return PTR_ERR(array);
 
@@ -130,7 +179,10 @@ static int do_io(struct client *client, const struct sbvs_io_args *args, struct 
 			    args->nr_transfers * sizeof(*transfers));
 	err = PTR_ERR_OR_ZERO(transfers);
 	if (!err) {
-		err = sbvs_transfer(array, transfers, args->nr_transfers, write, reason);
+		if (write)
+			err = sbvs_writer_check_writes(&client->writer, transfers,
+						       args->nr_transfers, reason);
+		err = err ?: sbvs_transfer(array, transfers, args->nr_transfers, write, reason);
 		kvfree(transfers);
 	}
 	if (!err && (args->flags & SBVS_IO_FLUSH))
@@ -152,25 +204,19 @@ static int do_title_add(struct client *client, const struct sbvs_title_args *arg
 	if (args->maps_size > SBVS_MAX_TITLE_MAP)
 		return sbvs_refuse(reason, -E2BIG, "a title's maps take at most %u MiB",
 				   SBVS_MAX_TITLE_MAP / SZ_1M);
-	err = check_name(args->name, reason);
+	err = check_name(args->name, reason) ?: check_locker(client, args->array, reason);
 	if (err)
 		return err;
 
-	array = get_locked_array(client, args->array, reason);
-	if (IS_ERR(array))
-		return PTR_ERR(array);
-
+	array = client->writer.array;
 	maps = copy_in(u64_to_user_ptr(args->maps), args->maps_size);
 	title = IS_ERR(maps) ? ERR_CAST(maps) :
 			       sbvs_title_create(array, args->name, maps, args->maps_size, reason);
 	if (IS_ERR(title))
-		err = PTR_ERR(title);
-	else if (args->flags & SBVS_TITLE_MOVED)
-		err = sbvs_title_move(title, array, reason);
-	else
-		err = sbvs_title_add(title, array, reason);
-	sbvs_array_put(array);
-	return err;
+		return PTR_ERR(title);
+	if (args->flags & SBVS_TITLE_MOVED)
+		return sbvs_title_move(title, array, reason);
+	return sbvs_title_add(title, array, reason);
 }
 
 static int do_stream_start(struct client *client, const struct sbvs_stream_args *args,
@@ -193,6 +239,12 @@ static int call(struct client *client, unsigned int command, const union args *a
 	switch (command) {
 	case SBVS_IOC_LOCK:
 		return check_admin(reason) ?: do_lock(client, &args->lock, reason);
+	case SBVS_IOC_UNLOCK:
+		return check_admin(reason) ?: do_unlock(client, &args->lock, reason);
+	case SBVS_IOC_LEASE:
+		return check_admin(reason) ?: do_lease(client, &args->lease, reason);
+	case SBVS_IOC_LEASES:
+		return check_admin(reason) ?: do_list_leases(client, &args->lease, reason);
 	case SBVS_IOC_IO:
 		return check_admin(reason) ?: do_io(client, &args->io, reason);
 	case SBVS_IOC_TITLE_ADD:
@@ -265,6 +317,7 @@ static int device_open(struct inode *inode, struct file *file)
 	if (!client)
 		return -ENOMEM;
 	sbvs_owner_init(&client->owner);
+	sbvs_writer_init(&client->writer);
 	file->private_data = client;
 	return stream_open(inode, file);
 }
@@ -274,10 +327,7 @@ static int device_release(struct inode *inode, struct file *file)
 	struct client *client = file->private_data;
 
 	sbvs_owner_close(&client->owner);
-	if (client->locked) {
-		sbvs_array_unlock(client->locked);
-		sbvs_array_put(client->locked);
-	}
+	sbvs_writer_close(&client->writer);
 	kfree(client);
 	return 0;
 }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Keeps an array's references and its catalog lock. */
+/* Keeps an array's references, and tells its user of faults. */
 
-#include <linux/sched/signal.h>
 #include <linux/slab.h>
 
 #include "array.h"
@@ -37,22 +36,9 @@ static void fault_work(struct work_struct *work)
 void sbvs_array_init(struct sbvs_array *array)
 {
 	kref_init(&array->kref);
-	init_waitqueue_head(&array->catalog);
+	sbvs_writers_init(&array->writers);
 	INIT_LIST_HEAD(&array->all_disks);
 	INIT_WORK(&array->fault_work, fault_work);
-}
-
-bool sbvs_array_retire(struct sbvs_array *array, bool force)
-{
-	bool retired;
-
-	spin_lock(&array->catalog.lock);
-	retired = force || !array->locked;
-	array->retired = retired;
-	spin_unlock(&array->catalog.lock);
-
-	wake_up_all(&array->catalog);
-	return retired;
 }
 
 struct sbvs_array *sbvs_array_get(struct sbvs_array *array)
@@ -76,32 +62,4 @@ static void release(struct kref *kref)
 void sbvs_array_put(struct sbvs_array *array)
 {
 	kref_put(&array->kref, release);
-}
-
-int sbvs_array_lock(struct sbvs_array *array, bool wait, struct sbvs_reason *reason)
-{
-	int err = 0;
-
-	spin_lock(&array->catalog.lock);
-	if (wait)
-		err = wait_event_interruptible_locked(array->catalog,
-						      !array->locked || array->retired);
-	if (array->retired)
-		err = sbvs_refuse(reason, -ENODEV, "the array was stopped");
-	else if (!array->locked)
-		array->locked = true;
-	else if (!err)
-		err = sbvs_refuse(reason, -EBUSY,
-				  "another program is changing the array's catalog");
-	spin_unlock(&array->catalog.lock);
-	return err;
-}
-
-void sbvs_array_unlock(struct sbvs_array *array)
-{
-	spin_lock(&array->catalog.lock);
-	array->locked = false;
-	spin_unlock(&array->catalog.lock);
-
-	wake_up_all(&array->catalog);
 }

@@ -9,6 +9,7 @@
 
 #include "core/admission/disk_model.h"
 #include "disk.h"
+#include "writer.h"
 
 #define SBVS_MAX_ACCESS_US	1000000
 #define SBVS_MIN_DISK_RATE	65536ULL
@@ -34,9 +35,7 @@ struct sbvs_array {
 	struct sbvs_array_config config;
 	u64 sectors[SBVS_MAX_DISKS];
 
-	wait_queue_head_t catalog;	/* its lock protects the next two */
-	bool locked;
-	bool retired;
+	struct sbvs_writers writers;
 
 	struct sbvs_disk *disks[SBVS_MAX_DISKS];
 	struct list_head all_disks;	/* those that were replaced too */
@@ -69,14 +68,7 @@ static inline u32 sbvs_array_size(const struct sbvs_array *array)
 	return smp_load_acquire(&array->config.nr_disks);
 }
 
-/* From now on nobody gets the catalog lock. Fails if that is held, unless @force. */
-bool sbvs_array_retire(struct sbvs_array *array, bool force);
-
 struct sbvs_array *sbvs_array_get(struct sbvs_array *array);
 void sbvs_array_put(struct sbvs_array *array);
-
-/* Programs take the catalog lock to exclude each other. Only its holder may write. */
-int sbvs_array_lock(struct sbvs_array *array, bool wait, struct sbvs_reason *reason);
-void sbvs_array_unlock(struct sbvs_array *array);
 
 #endif /* _SBVS_ARRAY_ARRAY_H */

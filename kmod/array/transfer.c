@@ -40,7 +40,7 @@ static void wake_caller(struct sbvs_job *job)
 
 /*
  * On return nothing is in flight but on a disk that has been dropped for good,
- * so a killed writer's lock outlasts the writes that matter.
+ * so a killed writer's lock or lease outlasts the writes that matter.
  */
 static int run(struct sbvs_job *job, struct sbvs_reason *reason)
 {

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "../unit/catalog/memory_disks.hpp"
+#include "../unit/catalog/memory_writer.hpp"
 #include "catalog/repair/scrub.hpp"
 #include "catalog/write/title_writer.hpp"
 #include "seeds.hpp"
@@ -20,12 +21,13 @@ constexpr Uuid kArray{1};
 constexpr std::size_t kDisks = 3;
 
 void add_title(Disks& disks, const std::string& name) {
-    Catalog catalog(disks, kArray);
-    TitleWriter writer(catalog, name, {}, Redundancy::kParity);
+    test::MemoryWriter shared(disks, kArray);
+    TitleWriter writer(shared, name, {}, Redundancy::kParity);
     for (const std::size_t pages : {1, 2, 1}) {
         writer.add_block(0, Bytes(pages * SBVS_ALIGN));
     }
-    writer.commit({3s, {{.scale = SBVS_NORMAL_RATE, .length = 3s, .entries = {{}}}}});
+    writer.finish({3s, {{.scale = SBVS_NORMAL_RATE, .length = 3s, .entries = {{}}}}});
+    shared.with_lock([&](Catalog& catalog) { writer.commit(catalog); });
 }
 
 const MemoryDisks& good_array() {
@@ -78,9 +80,8 @@ void use(MemoryDisks& disks) {
     if (std::ranges::max(catalog.index().members, {}, &Member::size).size > kMinDiskSize) {
         return;
     }
-    scrub(
-        catalog, [](ByteView, const sbvs_block_id& id, bool) { return id.index != 1; },
-        [](auto, auto) {});
+    test::MemoryWriter shared(disks, kArray);
+    scrub(shared, {[](ByteView, const sbvs_block_id& id, bool) { return id.index != 1; }});
     add_title(disks, "another");
 }
 

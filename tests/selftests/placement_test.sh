@@ -81,7 +81,7 @@ test_admission_show_counts_the_streams_that_then_fit() {
 expect_on_subset() {
 	local before
 
-	expect_match "the list" "$(vsctl title list --array "$array")" ' wide@1-3 +any_disk +part'
+	expect_match "the list" "$(vsctl title list --array "$array")" ' wide@1-3 +parity +ok +part'
 	expect_match "the title" "$(vsctl title show --array "$array" part)" \
 		'Layout wide@1-3, redundancy parity.*in units of'
 	read_json "$(vsctl title show --array "$array" part --json)"

@@ -70,6 +70,18 @@ record() {
 	done_with reorganize
 	vsctl array replace --array "$array" 1 "${disks[3]}" &>/dev/null
 	done_with replace
+	vsctl array spare --array "$array" "${disks[1]}" &>/dev/null
+	done_with spare
+	vsctl array check --array "$array" >/dev/null
+	done_with check
+
+	vsctl array stop --array "$array"
+	vsctl array start "${disks[0]}" "${disks[3]}" &>/dev/null
+	vsctl array set --array "$array" --redundancy mirror >/dev/null
+	done_with set
+	expect_exit 0 vsctl array start "${disks[2]}"
+	expect_match "its report" "$output" 'took back'
+	done_with rejoin
 
 	vsctl array stop --array "$array"
 	for each in "${slices[@]}" "$recorder"; do
@@ -80,11 +92,16 @@ record() {
 
 # cut ENTRY [SEED]: the array must start with all its members and check clean. Sets $titles.
 cut() {
+	local disk labelled=()
+
 	"$here/replay" "$top/log" "$top/image" "$@"
-	# The new disk may have no label yet.
+	# The disk that is being labelled may have no label.
 	if ! output=$(vsctl array start "${disks[@]}" 2>&1); then
-		expect_match "the refusal" "$output" "${disks[3]} is not part of an array"
-		expect_exit 0 vsctl array start "${disks[@]:0:3}"
+		expect_match "the refusal" "$output" "(${disks[1]}|${disks[3]}) is not part of an array"
+		for disk in "${disks[@]}"; do
+			[[ $disk == "${BASH_REMATCH[1]}" ]] || labelled+=("$disk")
+		done
+		expect_exit 0 vsctl array start "${labelled[@]}"
 	fi
 	expect_match "the start after a cut at $*" "$output" '^Started array [^:]*: 3 disks'
 	expect_exit 0 vsctl array check --array "$array"
@@ -131,4 +148,4 @@ done < <("$here/replay" log)
 make_image image image
 slice "$image"
 run_cases "test_cuts_during add 1 2" "test_cuts_during rm 2 1" \
-	"test_cuts_during reorganize 1 1" "test_cuts_during replace 1 1"
+	"test_cuts_during "{reorganize,replace,spare,check,set,rejoin}" 1 1"

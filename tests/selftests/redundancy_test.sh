@@ -49,8 +49,8 @@ expect_guarded_to_play() {
 	expect_guarded_whole
 }
 
-# expect_to_survive TITLE WHAT
-expect_to_survive() {
+# expect_health TITLE WORD
+expect_health() {
 	expect_match "the titles" "$(vsctl title list --array "$array")" " $2 +$1(\$|"$'\n'")"
 }
 
@@ -80,8 +80,8 @@ test_every_byte_comes_despite() {
 		expect_between "a used disk's errors after $plays plays" "${json[errors]}" 0 60
 	done
 	wait_for has_event "disk_failed .*${disks[$2]#/dev/} was dropped"
-	expect_to_survive mirror-rotate nothing
-	expect_to_survive bare damaged
+	expect_health mirror-rotate degraded
+	expect_health bare incomplete
 }
 
 has_repairs() {
@@ -117,7 +117,7 @@ test_a_check_repairs_and_names_what_it_cannot() {
 
 	restart_array "${disks[@]:1}"
 	expect_exit 1 vsctl array check --array "$array"
-	expect_match "the check" "$output" "Title 'bare' is damaged.*1 title could not be mended"
+	expect_match "the check" "$output" "Title 'bare' is incomplete.*disk 0 is missing"
 }
 
 test_a_bare_title_skips_what_is_lost_and_sends_nothing_wrong() {
@@ -181,19 +181,19 @@ test_every_byte_comes_while_one_disk_hangs_and_the_others_stumble() {
 	expect_guarded_to_play
 }
 
-test_a_stale_disk_is_left_out_and_can_replace_itself() {
+test_a_disk_that_missed_a_change_takes_its_place_again() {
 	restart_array "${disks[@]:0:3}"
 	expect_match "the warning" "$output" 'disk 3 .* is missing'
 	expect_guarded_to_play
 	vsctl title export --array "$array" parity-wide -o - | cmp - "$clip"
 	add_title later constant.ts --verbatim --trick none --redundancy parity
-	expect_to_survive later any_disk
+	expect_health later ok
 
 	restart_array "${disks[@]}"
-	expect_match "the warning" "$output" "${disks[3]} is a stale copy of disk 3"
-	member_is 3 missing
+	member_is 3 ok
+	# Earlier releases needed this.
 	vsctl array replace --array "$array" missing "${disks[3]}"
-	expect_to_survive parity-wide any_disk
+	expect_health parity-wide ok
 	expect_clean_check
 }
 
@@ -249,5 +249,5 @@ run_cases test_what_cannot_be_guarded_is_refused \
 	test_a_hung_disk_holds_up_no_command \
 	test_a_disk_that_answers_again_is_used_again \
 	test_every_byte_comes_while_one_disk_hangs_and_the_others_stumble \
-	test_a_stale_disk_is_left_out_and_can_replace_itself \
+	test_a_disk_that_missed_a_change_takes_its_place_again \
 	test_an_interrupted_replacement_goes_on_and_then_another_disk_can_fail

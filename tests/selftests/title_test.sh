@@ -51,7 +51,7 @@ spawn_load() {
 	load=$!
 }
 
-# spawn_stuck_load NAME: one that holds the lock, and has half of its input until "release" exists.
+# spawn_stuck_load NAME: one that has half of its input until "release" exists.
 spawn_stuck_load() {
 	mkfifo feed
 	spawn_load --name "$1" feed 2>stuck.log
@@ -205,18 +205,18 @@ test_Ctrl-C_abandons_a_load() {
 	expect_no_titles_or_used_space
 }
 
-test_a_second_load_waits_and_a_reader_does_not() {
-	local first
-
+test_a_load_holds_up_no_other_load_or_removal_but_a_reorganization() {
 	new_array 8 8
+	title add --verbatim --name old "$clip"
 	spawn_stuck_load first
-	first=$load
-	spawn_load --name second "$clip" 2>second.log
-	wait_for grep -q "Waiting for another command" second.log
-	expect_eq "the titles meanwhile" "$(title list --json)" "[]"
+	title add --verbatim --name second "$clip"
+	title rm old
+	expect_eq "the titles meanwhile" "$(title list --json | jq -r '.[].name')" second
+	spawn vsctl array reorganize --array "$array" 2>reorganize.log
+	wait_for grep -q "Waiting for another command" reorganize.log
 
 	touch release
-	wait "$first"
+	wait $!
 	wait "$load"
 	expect_export first "$clip"
 	expect_export second "$clip"
@@ -251,7 +251,7 @@ run_side_by_side \
 	test_odd_names_work_and_a_duplicate_is_refused \
 	test_a_title_in_use_is_removed_only_by_force \
 	test_Ctrl-C_abandons_a_load \
-	test_a_second_load_waits_and_a_reader_does_not
+	test_a_load_holds_up_no_other_load_or_removal_but_a_reorganization
 run_side_by_side \
 	test_a_WebM_is_refused_until_it_is_transcoded \
 	test_the_chosen_program_is_the_one_that_plays \

@@ -138,6 +138,69 @@ CASE(writing_needs_the_lock_which_ends_with_its_descriptor)
 	EXPECT_EQ(0, lock(&rig));
 }
 
+static int lease(struct sbvs_lease_extent *extents, __u32 count, unsigned long command)
+{
+	struct sbvs_lease_args args = { .extents = (uintptr_t)extents, .nr_extents = count };
+
+	return call(&rig, command, &args);
+}
+
+static int write_page(__u64 sector, __u32 nr_pages)
+{
+	static char data[2 * SBVS_ALIGN];
+
+	return transfer(&rig, data, 0, sector, nr_pages * SBVS_ALIGN, SBVS_IO_WRITE);
+}
+
+CASE(a_lease_lets_its_holder_write_there_and_nowhere_else)
+{
+	struct sbvs_lease_extent extents[] = { { 64, 16 }, { 128, 8 } };
+	struct sbvs_lease_extent backwards[] = { { 128, 8 }, { 64, 16 } };
+	struct sbvs_lease_extent wrapping = { 8, ~0ULL }, elsewhere = { 8, 8, 1 };
+	struct sbvs_lock_args args = {};
+
+	EXPECT_REFUSAL(lease(backwards, 2, SBVS_IOC_LEASE), EINVAL, "after the one before");
+	EXPECT_REFUSAL(lease(&wrapping, 1, SBVS_IOC_LEASE), EINVAL, "past the end");
+	EXPECT_REFUSAL(lease(&elsewhere, 1, SBVS_IOC_LEASE), EINVAL, "lacks");
+	EXPECT_REFUSAL(lease(extents, ~0U, SBVS_IOC_LEASE), E2BIG, "at most");
+	EXPECT_EQ(-EFAULT, lease(NULL, 1, SBVS_IOC_LEASE));
+	ASSERT_EQ(0, lease(extents, 2, SBVS_IOC_LEASE));
+	ASSERT_EQ(0, call(&rig, SBVS_IOC_UNLOCK, &args));
+
+	EXPECT_EQ(0, write_page(64, 2));
+	EXPECT_EQ(0, write_page(128, 1));
+	EXPECT_REFUSAL(write_page(56, 1), ENOLCK, "lease");
+	EXPECT_REFUSAL(write_page(72, 2), ENOLCK, "lease");
+	EXPECT_REFUSAL(write_page(136, 1), ENOLCK, "lease");
+	EXPECT_REFUSAL(publish(&rig, &self->map, 0), ENOLCK, "lock");
+	EXPECT_REFUSAL(lease(extents, 1, SBVS_IOC_LEASE), ENOLCK, "lock");
+	EXPECT_REFUSAL(call(&rig, SBVS_IOC_UNLOCK, &args), ENOLCK, "lock");
+	EXPECT_REFUSAL(send_request(&rig, request(&rig, SBVS_CMD_ARRAY_STOP)), EBUSY, "catalog");
+}
+
+CASE(only_a_program_that_knows_of_leases_gets_the_lock_beside_one)
+{
+	struct sbvs_lease_extent extents[] = { { 64, 16 }, { 128, 8 } }, listed[2] = {};
+	struct sbvs_lock_args beside = { .flags = SBVS_LOCK_BESIDE_LEASES }, plain = {};
+	int lessee = rig.device;
+
+	ASSERT_EQ(0, lease(extents, 2, SBVS_IOC_LEASE));
+	EXPECT_EQ(0, lease(listed, 2, SBVS_IOC_LEASES));
+	ASSERT_EQ(0, call(&rig, SBVS_IOC_UNLOCK, &plain));
+
+	rig.device = open("/dev/" SBVS_DEVICE_NAME, O_RDWR);
+	EXPECT_REFUSAL(lock(&rig), EBUSY, "another program");
+	ASSERT_EQ(0, call(&rig, SBVS_IOC_LOCK, &beside));
+	EXPECT_EQ(2, lease(listed, 1, SBVS_IOC_LEASES));
+	EXPECT_EQ(64, listed[0].sector);
+	EXPECT_EQ(0, listed[1].sector);
+	ASSERT_EQ(0, call(&rig, SBVS_IOC_UNLOCK, &plain));
+
+	close(lessee);
+	EXPECT_EQ(0, lock(&rig));
+	EXPECT_EQ(0, lease(listed, 2, SBVS_IOC_LEASES));
+}
+
 CASE(a_disk_is_held_exclusively)
 {
 	struct nl_msg *add = with_disk(request(&rig, SBVS_CMD_ARRAY_ADD_DISK), rig.minor);

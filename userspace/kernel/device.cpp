@@ -44,6 +44,11 @@ void copy_name(const std::string& name, std::span<char, SBVS_TITLE_NAME_SIZE> fi
     std::ranges::copy(name, field.begin());
 }
 
+sbvs_lease_args lease_args(std::span<const sbvs_lease_extent> extents) {
+    return {.extents = address(extents.data()),
+            .nr_extents = static_cast<std::uint32_t>(extents.size())};
+}
+
 // Splits the work into calls that keep to the module's limits.
 template <typename Byte>
 void transfer(int fd, const Uuid& array, std::span<const Transfer<Byte>> all, std::uint32_t flags) {
@@ -91,7 +96,10 @@ class CharacterDevice final : public Device {
 public:
     CharacterDevice();
 
-    bool try_lock(const Uuid& array) override;
+    bool try_lock(const Uuid& array, std::uint32_t flags) override;
+    void unlock(const Uuid& array) override;
+    void lease(const Uuid& array, std::span<const sbvs_lease_extent> extents) override;
+    std::vector<sbvs_lease_extent> leased_by_others(const Uuid& array) override;
     void read(const Uuid& array, std::span<const Read> reads) override;
     void write(const Uuid& array, std::span<const Write> writes) override;
     void flush(const Uuid& array) override;
@@ -104,6 +112,8 @@ public:
 
 private:
     Descriptor descriptor_;
+    bool has_leases_ = true;  // the tools may be newer than the module that is loaded
+    bool locked_ = false;
 };
 
 }  // namespace
@@ -129,16 +139,49 @@ CharacterDevice::CharacterDevice() : descriptor_(open(kPath, O_RDWR | O_CLOEXEC 
     throw_errno("cannot open {}", kPath);
 }
 
-bool CharacterDevice::try_lock(const Uuid& array) {
-    try {
-        call(fd(), SBVS_IOC_LOCK, on_array(array, sbvs_lock_args{}));
+bool CharacterDevice::try_lock(const Uuid& array, std::uint32_t flags) {
+    if (locked_) {
         return true;
+    }
+    try {
+        call(fd(), SBVS_IOC_LOCK,
+             on_array(array, sbvs_lock_args{.flags = has_leases_ ? flags : 0}));
+        locked_ = true;
     } catch (const SystemError& error) {
+        if (error.code() == EINVAL && std::exchange(has_leases_, false)) {
+            return try_lock(array, 0);
+        }
         if (error.code() != EBUSY) {
             throw;
         }
-        return false;
     }
+    return locked_;
+}
+
+void CharacterDevice::unlock(const Uuid& array) {
+    if (has_leases_) {
+        call(fd(), SBVS_IOC_UNLOCK, on_array(array, sbvs_lock_args{}));
+        locked_ = false;
+    }
+}
+
+void CharacterDevice::lease(const Uuid& array, std::span<const sbvs_lease_extent> extents) {
+    if (has_leases_) {
+        call(fd(), SBVS_IOC_LEASE, on_array(array, lease_args(extents)));
+    }
+}
+
+// Leases can end meanwhile, but only the holder of the lock can add to them.
+std::vector<sbvs_lease_extent> CharacterDevice::leased_by_others(const Uuid& array) {
+    std::vector<sbvs_lease_extent> extents;
+    const auto list = [&] {
+        extents.resize(call(fd(), SBVS_IOC_LEASES, on_array(array, lease_args(extents))));
+    };
+    if (has_leases_) {
+        list();  // counts them
+        list();
+    }
+    return extents;
 }
 
 void CharacterDevice::read(const Uuid& array, std::span<const Read> reads) {

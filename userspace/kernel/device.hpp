@@ -12,13 +12,19 @@
 
 namespace sbvs::kernel {
 
-// An open /dev/sbvs. Closing it releases its catalog lock and ends the streams tied to it.
+// An open /dev/sbvs. Closing it releases its catalog lock and its lease, and ends the streams
+// tied to it.
 class Device {
 public:
     virtual ~Device() = default;
 
-    // False if another descriptor holds the lock.
-    [[nodiscard]] virtual bool try_lock(const Uuid& array) = 0;
+    // False if another descriptor holds the lock or, without SBVS_LOCK_BESIDE_LEASES, a lease.
+    [[nodiscard]] virtual bool try_lock(const Uuid& array, std::uint32_t flags) = 0;
+    // A module that lacks leases leaves the lock held instead, until the descriptor is closed.
+    virtual void unlock(const Uuid& array) = 0;
+    // These need the lock.
+    virtual void lease(const Uuid& array, std::span<const sbvs_lease_extent> extents) = 0;
+    virtual std::vector<sbvs_lease_extent> leased_by_others(const Uuid& array) = 0;
 
     // Any number of transfers of any size, done in no set order.
     virtual void read(const Uuid& array, std::span<const Read> reads) = 0;

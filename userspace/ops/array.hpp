@@ -24,13 +24,15 @@ struct StartedArray {
     std::size_t nr_disks = 0;
     std::size_t nr_titles = 0;
     std::uint64_t free_bytes = 0;
+    std::vector<std::string> rejoined;  // the disks that it took back, if it was running
 };
 
 struct CreateArray {
     std::vector<std::string> disks;
     std::optional<std::string> name;
     std::chrono::microseconds cycle = std::chrono::seconds(1);
-    bool force = false;  // destroy what the disks hold
+    bool force = false;                // destroy what the disks hold
+    catalog::Redundancy redundancy{};  // of titles that are loaded without a choice
 };
 
 // Nothing is written until every disk has passed its checks.
@@ -42,9 +44,34 @@ struct StartArrays {
     bool force = false;  // even with more than one disk missing
 };
 
-// One array's failure does not keep the others from starting.
+// One array's failure does not keep the others from starting. One that is running takes back the
+// disks that it has been missing.
 void start_arrays(const Context& context, const StartArrays& request,
                   const ForEach<StartedArray>& on_started);
+
+struct SplitArray {
+    std::vector<std::string> disks;  // those that share one history
+    std::optional<std::string> name;
+    bool force = false;  // even without some of them
+};
+
+struct SplitResult {
+    std::string name;
+    std::string former_name;
+    std::size_t nr_titles = 0;
+};
+
+// Gives stopped disks a new UUID and name, so that they and the rest are two arrays.
+SplitResult split_array(const Context& context, const SplitArray& request);
+
+struct SetArray {
+    ArrayName array;
+    std::optional<catalog::Redundancy> redundancy;
+    std::optional<std::chrono::days> check_interval;
+};
+
+// Returns all the settings.
+catalog::ArraySettings set_array(const Context& context, const SetArray& request);
 
 struct StopArray {
     ArrayName array;
@@ -60,22 +87,32 @@ struct Space {
     std::uint64_t free = 0;
 };
 
+struct SpareReport {
+    catalog::Spare spare;
+    std::optional<std::string> path;  // unless it is not attached
+};
+
 // What only the catalog knows, and so only an administrator can learn.
 struct ArrayUsage {
     std::uint64_t generation = 0;
     Space total;
     std::vector<Space> disks;
-    std::vector<Uuid> members;
+    std::vector<catalog::Member> members;
+    catalog::ArraySettings settings;
+    std::vector<SpareReport> spares;
 };
 
 struct ArrayReport {
     kernel::Array live;
     std::optional<ArrayUsage> usage;
+    std::vector<std::string> serials;  // by member; empty if it is not known
 };
 
 std::vector<ArrayReport> array_status(const Context& context, const ArrayName& name);
 // The disk's path, unless it is missing.
 std::optional<std::string> device_of(const kernel::Disk& disk);
+// The same, or the path that it had when it was pulled.
+std::optional<std::string> last_device_of(const kernel::Disk& disk);
 
 struct Recalibration {
     kernel::Array before;
@@ -98,9 +135,13 @@ struct AddedDisk {
 
 AddedDisk add_disk(const Context& context, const AddDisk& request);
 
+// These return the array's name. A spare is named by its path, its serial number or its UUID.
+std::string add_spare(const Context& context, const AddDisk& request);
+std::string remove_spare(const Context& context, const ArrayName& name, const std::string& disk);
+
 struct ReplaceDisk {
     ArrayName array;
-    std::string old_disk;  // its path, its number, its UUID or "missing"
+    std::string old_disk;  // its number, path, serial number or UUID, or "missing"
     std::string new_disk;
     bool force = false;  // destroy what the new disk holds
 };
@@ -109,6 +150,7 @@ struct ReplacedDisk {
     std::string array;
     std::size_t member = 0;
     std::uint64_t lost_blocks = 0;  // that could not be rebuilt
+    bool was_back = false;          // the new disk was that member, and had rejoined already
 };
 
 // After a cancellation or a crash, the same request goes on from where it was.
@@ -116,13 +158,19 @@ ReplacedDisk replace_disk(const Context& context, const ReplaceDisk& request);
 
 struct CheckedArray {
     std::string array;
-    std::size_t nr_titles = 0;
     catalog::ScrubReport scrub;
-    std::vector<std::size_t> lost_members;
+    std::map<std::size_t, kernel::DiskState> lost_members;
 };
 
-// Reads every block, and repairs what redundancy allows. Damage is a result, not an error.
-CheckedArray check_array(const Context& context, const ArrayName& name);
+// Reads every block of the wanted titles, or of all, and repairs what redundancy allows. Damage is
+// a result, not an error, and is recorded in the catalog.
+CheckedArray check_array(const Context& context, const ArrayName& name,
+                         const catalog::TitleFilter& wanted = {});
+
+// Takes back disks that return, rebuilds onto spares and checks titles when they are due, in every
+// running array, until a stop is requested. It reports through the observer.
+void monitor_arrays(const Context& context);
+bool is_monitored(const Context& context);
 
 struct ReorganizedArray {
     std::string array;

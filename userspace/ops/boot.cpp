@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "ops/array/activate.hpp"
+#include "ops/array/rejoin.hpp"
 #include "ops/array/running_array.hpp"
 #include "ops/net.hpp"
 #include "util/text.hpp"
@@ -25,7 +26,7 @@ void keep_trying(const Context& context, std::chrono::seconds patience,
     }
 }
 
-// A member that the catalog has left out would be of no use if it came.
+// A member that the catalog has left out may be gone for good, and can rejoin later if it is not.
 std::size_t count_awaited(const catalog::Index& index, const FoundArray& found) {
     const catalog::Assembly assembly = catalog::assemble(index, found.candidates);
     std::size_t awaited = 0;
@@ -43,7 +44,11 @@ public:
 
     // False while it is worth coming back to this array.
     bool attempt(const Uuid& uuid, const FoundArray& found, bool last) {
-        if (is_manual(uuid, found) || find_running(context_, uuid)) {
+        if (const auto running = find_running(context_, uuid)) {
+            take_back_disks(*running, found);
+            return true;
+        }
+        if (is_manual(uuid, found)) {
             return true;
         }
         std::optional<StartedArray> started;
@@ -74,6 +79,17 @@ public:
     std::size_t failures() const { return failures_; }
 
 private:
+    void take_back_disks(const kernel::Array& array, const FoundArray& found) const {
+        try {
+            if (auto disks = rejoin_disks(context_, array, found); !disks.empty()) {
+                on_started_(
+                    {.name = array.name, .was_running = true, .rejoined = std::move(disks)});
+            }
+        } catch (const Error& error) {
+            context_.observer().warning(error.what());
+        }
+    }
+
     bool is_manual(const Uuid& uuid, const FoundArray& found) const {
         return std::ranges::any_of(config_.manual_arrays, [&](const std::string& name) {
             return names_array(name, found.name, uuid);

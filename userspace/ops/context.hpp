@@ -58,6 +58,8 @@ public:
 
     // For steps that must be finished even after a stop, such as undoing others.
     Context uncancellable() const { return {host_, observer_}; }
+    // For a step that reports to another observer.
+    Context with(Observer& observer) const { return {host_, observer, stop_}; }
     // Returns when `fd` is readable, the time is up or a stop is requested.
     void wait_readable(int fd, std::optional<std::chrono::milliseconds> time = {}) const;
 

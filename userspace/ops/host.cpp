@@ -5,6 +5,8 @@
 
 #include <cstdlib>
 
+#include "catalog/disk/serial.hpp"
+
 namespace sbvs::ops {
 namespace {
 
@@ -21,6 +23,7 @@ public:
     kernel::Snapshot snapshot() override { return kernel::take_snapshot(); }
 
     std::vector<std::string> disks() override { return catalog::list_block_devices(); }
+    std::string disk_serial(dev_t device) override { return catalog::read_serial(device); }
     dev_t disk_number(const std::string& path) override { return catalog::device_number(path); }
     std::unique_ptr<catalog::BlockDevice> open_disk(const std::string& path,
                                                     catalog::BlockDevice::Access access) override {

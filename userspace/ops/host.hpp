@@ -30,6 +30,8 @@ public:
     // Block devices, by their paths.
     virtual std::vector<std::string> disks() = 0;
     virtual dev_t disk_number(const std::string& path) = 0;
+    // Empty if it has none.
+    virtual std::string disk_serial(dev_t device) = 0;
     virtual std::unique_ptr<catalog::BlockDevice> open_disk(
         const std::string& path, catalog::BlockDevice::Access access) = 0;
 

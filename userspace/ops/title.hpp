@@ -27,9 +27,14 @@ struct TitleReport {
     std::vector<std::vector<std::string>> contents;  // by track; only from show_title()
     std::uint64_t lost_disks = 0;                    // a bit for each that its array has lost
 
+    // These need `entry`.
+    // "ok"; "degraded" if it is whole but has lost a disk; "incomplete" if lost disks hold more of
+    // it than its redundancy covers; or "damaged" if blocks are gone for good.
+    std::string_view health() const;
     // The failure that it would come through: "any_disk" or "nothing"; or "damaged" if a lost disk
-    // has cost it blocks, and "doubtful" if two may have. It needs `entry`.
+    // has cost it blocks, and "doubtful" if several may have.
     std::string_view survives() const;
+
     std::chrono::microseconds duration() const { return live ? live->duration : entry->duration; }
     std::uint64_t disk_bytes() const;
     std::uint64_t bits_per_second() const;
@@ -47,7 +52,7 @@ struct AddTitle {
     TitleName title;
     ingest::Options media;  // without the cycle and the stamp, which the array decides
     catalog::Layout layout;
-    catalog::Redundancy redundancy{};
+    std::optional<catalog::Redundancy> redundancy;  // by default, the array's
 };
 
 struct AddedTitle {

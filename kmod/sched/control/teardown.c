@@ -154,7 +154,7 @@ static int empty_schedule(struct sbvs_call *call)
 		return sbvs_refuse(call->reason, -EBUSY, "the array is in use by %u stream%s",
 				   nr_streams, nr_streams == 1 ? "" : "s");
 	/* This is the last step that can refuse. After it nobody gets the catalog lock. */
-	if (!sbvs_array_retire(schedule->array, force))
+	if (!sbvs_writers_retire(&schedule->array->writers, force))
 		return sbvs_refuse(call->reason, -EBUSY,
 				   "the array is in use by a program that is changing its catalog");
 

@@ -198,7 +198,7 @@ TEST_F(CatalogTest, AMissingClonedOrShrunkMemberIsNamed) {
     EXPECT_EQ(refusal([](auto& found) { found[2].size *= 2; }), "no error");
 }
 
-TEST_F(CatalogTest, AMemberThatMissedOneCommitIsStale) {
+TEST_F(CatalogTest, AMemberThatLacksATitleIsStale) {
     const MemoryDisks backup = disks_;
     add_title(disks_, "c");
     disks_.copy_disk(2, backup, 2);
@@ -215,28 +215,14 @@ TEST_F(CatalogTest, AStaleCloneOfAMemberIsPassedOver) {
     EXPECT_THAT(assembly.ignored, testing::ElementsAre(HasSubstr("clone is a stale copy")));
 }
 
-TEST_F(CatalogTest, AnAbsentMemberGoesStaleOnlyIfTheCatalogChanges) {
+TEST_F(CatalogTest, NewTitlesAvoidAnAbsentMemberSoThatItCanComeBack) {
     disks_.dead = 2;
     open().recover();
-    disks_.dead.reset();
-    EXPECT_EQ(failure(), "no error");
-
-    disks_.dead = 2;
+    EXPECT_FALSE(open().index().members[2].left_out);
     add_title(disks_, "c");
     EXPECT_EQ(std::ranges::count(open().index().titles.at("c").extents(), 2, &Extent::disk), 0);
     disks_.dead.reset();
-    EXPECT_THAT(failure(), HasSubstr("disk2 is a stale copy"));
-}
-
-TEST(SplitArray, OfTwoHalvesThatEachWentOnOnlyOneIsUsed) {
-    MemoryDisks disks = make_array({8 * kMiB, 8 * kMiB});
-    for (const std::size_t absent : {0, 1}) {
-        disks.dead = absent;
-        add_title(disks, std::to_string(absent));
-    }
-    disks.dead.reset();
-    EXPECT_THAT(assemble(Catalog(disks, kArray).index(), candidates(disks)).absences,
-                testing::ElementsAre(HasSubstr("stale copy")));
+    EXPECT_THAT(assemble(open().index(), candidates(disks_)).absences, testing::IsEmpty());
 }
 
 }  // namespace

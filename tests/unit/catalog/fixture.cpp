@@ -4,7 +4,6 @@
 #include <cstring>
 
 #include "catalog/read/track_reader.hpp"
-#include "catalog/write/title_writer.hpp"
 
 namespace sbvs::catalog::test {
 namespace {
@@ -60,26 +59,75 @@ MemoryDisks make_array(const std::vector<std::uint64_t>& sizes) {
     return disks;
 }
 
+Load::Load(Disks& disks, const std::string& name, Shape shape, Layout layout, Redundancy redundancy,
+           const Units& units)
+    : name_(name),
+      shape_(std::move(shape)),
+      shared_(disks, kArray),
+      writer_(shared_, name, layout, redundancy) {
+    for (const auto& [track, unit] : units) {
+        writer_.set_unit(track, unit);
+    }
+}
+
+bool Load::add_block() {
+    for (; track_ < shape_.size() && block_ == shape_[track_].size(); block_ = 0) {
+        ++track_;
+    }
+    if (track_ == shape_.size()) {
+        return false;
+    }
+    const std::size_t size = std::size_t{shape_[track_][block_]} * SBVS_ALIGN;
+    writer_.add_block(track_, make_block(writer_.stamp(), track_, block_++, size));
+    return true;
+}
+
+void Load::commit() {
+    while (add_block()) {
+    }
+    format::Title title{.duration = 1s * shape_[0].size()};
+    for (const auto& blocks : shape_) {
+        title.tracks.push_back(
+            {.scale = title.tracks.empty() ? SBVS_NORMAL_RATE : 4 * SBVS_NORMAL_RATE,
+             .length = 1s * blocks.size(),
+             .entries = {{}},
+             .contents = {"video of " + name_}});
+    }
+    writer_.finish(title);
+    shared_.with_lock([&](Catalog& catalog) { writer_.commit(catalog); });
+}
+
 void add_title(Disks& disks, const std::string& name, const Shape& shape, Layout layout,
                Redundancy redundancy, const Units& units) {
-    Catalog catalog(disks, kArray);
-    TitleWriter writer(catalog, name, layout, redundancy);
-    for (const auto& [track, unit] : units) {
-        writer.set_unit(track, unit);
-    }
-    format::Title title{.duration = 1s * shape[0].size()};
-    for (const auto& blocks : shape) {
-        const auto track = static_cast<std::uint16_t>(title.tracks.size());
-        for (std::uint32_t index = 0; index < blocks.size(); ++index) {
-            writer.add_block(track,
-                             make_block(writer.stamp(), track, index, blocks[index] * SBVS_ALIGN));
+    Load(disks, name, shape, layout, redundancy, units).commit();
+}
+
+ScrubReport scrub_array(Disks& disks) {
+    MemoryWriter writer(disks, kArray);
+    return scrub(writer, {is_block});
+}
+
+std::uint64_t rebuild_onto(Disks& disks, std::uint16_t member, Disks& replacement,
+                           const RebuildHooks& hooks) {
+    MemoryWriter writer(disks, kArray);
+    std::optional<RebuildCheckpoint> checkpoint;
+    writer.with_lock([&](Catalog& catalog) {
+        checkpoint = find_rebuild(catalog, member, replacement);
+        if (!checkpoint) {
+            checkpoint = begin_rebuild(catalog, member, replacement, {{}, kMiB});
         }
-        title.tracks.push_back({.scale = track == 0 ? SBVS_NORMAL_RATE : 4 * SBVS_NORMAL_RATE,
-                                .length = 1s * blocks.size(),
-                                .entries = {{}},
-                                .contents = {"video of " + name}});
+    });
+    std::uint64_t lost = 0;
+    for (const auto& [title, blocks] : rebuild(writer, member, replacement, *checkpoint, hooks)) {
+        lost += blocks;
     }
-    writer.commit(title);
+    return lost;
+}
+
+void swap_in(MemoryDisks& disks, std::uint16_t member, const MemoryDisks& replacement) {
+    disks.copy_disk(member, replacement, 0);
+    disks.dead.reset();
+    Catalog(disks, kArray).recover();
 }
 
 void remove_title(Disks& disks, const std::string& name) {
@@ -94,7 +142,8 @@ std::vector<Candidate> candidates(MemoryDisks& disks) {
     const auto labels = read_labels(disks);
     for (std::size_t disk = 0; disk < labels.size(); ++disk) {
         if (identity(labels[disk])) {
-            found.push_back({fmt::format("disk{}", disk), disks.size(disk), labels[disk]});
+            found.push_back(
+                make_candidate(fmt::format("disk{}", disk), disks.size(disk), disks, disk));
         }
     }
     return found;

@@ -7,8 +7,13 @@
 
 #include "catalog/index/assembly.hpp"
 #include "catalog/index/catalog.hpp"
+#include "catalog/repair/rebuild.hpp"
+#include "catalog/repair/scrub.hpp"
+#include "catalog/write/reorganize.hpp"
+#include "catalog/write/title_writer.hpp"
 #include "format/core.hpp"
 #include "memory_disks.hpp"
+#include "memory_writer.hpp"
 
 namespace sbvs::catalog::test {
 
@@ -22,11 +27,38 @@ using Shape = std::vector<std::vector<std::uint32_t>>;
 Index make_index(const std::vector<std::uint64_t>& sizes);
 MemoryDisks make_array(const std::vector<std::uint64_t>& sizes);
 
+// A title that is loaded a block at a time.
+class Load {
+public:
+    Load(Disks& disks, const std::string& name, Shape shape, Layout layout = {},
+         Redundancy redundancy = {}, const Units& units = {});
+
+    // False once all have been added.
+    bool add_block();
+    // Adds the rest first.
+    void commit();
+    int nr_locks() const { return shared_.nr_locks; }
+
+private:
+    std::string name_;
+    Shape shape_;
+    MemoryWriter shared_;
+    TitleWriter writer_;
+    std::uint16_t track_ = 0;
+    std::uint32_t block_ = 0;
+};
+
 void add_title(Disks& disks, const std::string& name, const Shape& shape = {{2, 1, 3, 1}, {1}},
                Layout layout = {}, Redundancy redundancy = {}, const Units& units = {});
 // A BlockCheck for those titles.
 bool is_block(ByteView block, const sbvs_block_id& id, bool guarded);
 void remove_title(Disks& disks, const std::string& name);
+
+ScrubReport scrub_array(Disks& disks);
+// Begins or goes on. Returns how many blocks were lost.
+std::uint64_t rebuild_onto(Disks& disks, std::uint16_t member, Disks& replacement,
+                           const RebuildHooks& hooks = {is_block});
+void swap_in(MemoryDisks& disks, std::uint16_t member, const MemoryDisks& replacement);
 
 std::vector<Candidate> candidates(MemoryDisks& disks);
 

@@ -39,6 +39,18 @@ TEST(Index, SurvivesEncoding) {
     Index index = sample_index();
     index.titles.at("a").layout = parse_layout("wide:2@1");
     index.titles.at("a").units = {{0, 8192}, {63, 4096}};
+    Title& title = index.titles.at("a");
+    title.placed = 7;
+    index.titles["b"] = title;
+    title.placed = 9;
+    title.checked = std::chrono::sys_seconds(10s);
+    title.lost_blocks = 11;
+    title.unrebuilt = {{Uuid{4}, 12}};
+    index.members[0].serial = "WD-1";
+    index.settings = {Redundancy::kMirror, std::chrono::days(0)};
+    index.spares = {{{5}, 9 * kMiB, "WD-2"}};
+    index.departures = {{Uuid{6}, 3}};
+    EXPECT_EQ(index.write_features(), kFeatureSubsets | kFeatureLostBlocks | kFeatureSettings);
     EXPECT_EQ(decode_index(encode_index(index)), index);
     EXPECT_EQ(decode_index(encode_index(sample_index())), sample_index());
 }

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 // Mirrors and parity: placing them, reading through them, scrubbing and rebuilding.
-#include "catalog/repair/rebuild.hpp"
-#include "catalog/repair/scrub.hpp"
 #include "catalog/write/placement.hpp"
-#include "catalog/write/reorganize.hpp"
 #include "fixture.hpp"
 
 namespace sbvs::catalog::test {
@@ -15,26 +12,6 @@ using testing::IsEmpty;
 using testing::Key;
 
 const Shape kShape{{2, 1, 7, 3, 1, 9, 4, 4, 1, 2, 5}, {1, 2}};
-
-ScrubReport scrub_array(Disks& disks) {
-    Catalog catalog(disks, kArray);
-    return scrub(catalog, is_block, [](auto, auto) {});
-}
-
-// Returns how many blocks were lost.
-std::uint64_t rebuild_onto(Disks& disks, std::uint16_t member, Disks& replacement) {
-    const Catalog catalog(disks, kArray);
-    const auto found = find_rebuild(catalog, member, replacement);
-    const RebuildCheckpoint checkpoint =
-        found ? *found : begin_rebuild(catalog, member, replacement, {{}, kMiB});
-    return rebuild(catalog, member, replacement, checkpoint,
-                   {is_block, [](auto, auto) {}, [](auto&) {}});
-}
-
-void swap_in(MemoryDisks& disks, std::uint16_t member, const MemoryDisks& replacement) {
-    disks.copy_disk(member, replacement, 0);
-    disks.dead.reset();
-}
 
 struct Scheme {
     const char* redundancy;
@@ -195,7 +172,6 @@ TEST_F(Mixed, AStaleDiskThatReplacesItselfKeepsWhatItHad) {
     add_title(disks_, "later");
     EXPECT_EQ(rebuild_onto(disks_, 0, replacement_), 0U);
     swap_in(disks_, 0, replacement_);
-    Catalog(disks_, kArray).recover();
     EXPECT_EQ(check_array(disks_), (Names{"bare", "later", "safe"}));
 }
 
@@ -214,15 +190,18 @@ TEST_F(Mixed, ARebuildThatIsCutAnywhereGoesOnAndDoesLess) {
         EXPECT_EQ(findings.repairs + findings.damaged.size(), 0U);
     });
     EXPECT_GE(rewritten.size(), 5U);
-    EXPECT_EQ(*rewritten.begin(), SBVS_ALIGN);
+    EXPECT_EQ(*rewritten.begin(), 4 * SBVS_ALIGN);  // the index, the labels and the checkpoint
 }
 
-TEST_F(Mixed, ARebuildStartsAgainIfTheCatalogHasChanged) {
+TEST_F(Mixed, ARebuildGoesOnAfterTheCatalogHasChanged) {
     rebuild_onto(disks_, 2, replacement_);
     EXPECT_TRUE(find_rebuild(Catalog(disks_, kArray), 2, replacement_));
     EXPECT_FALSE(find_rebuild(Catalog(disks_, kArray), 1, replacement_));
     add_title(disks_, "later");
-    EXPECT_FALSE(find_rebuild(Catalog(disks_, kArray), 2, replacement_));
+    EXPECT_TRUE(find_rebuild(Catalog(disks_, kArray), 2, replacement_));
+    rebuild_onto(disks_, 2, replacement_);
+    swap_in(disks_, 2, replacement_);
+    EXPECT_EQ(check_array(disks_), (Names{"bare", "later", "safe"}));
 }
 
 // The cut commit may have reached only the disk that is then away for a while.

@@ -113,6 +113,37 @@ TEST(Reorganize, APowerCutAtAnyStepLosesNothing) {
     EXPECT_GT(steps, 20);
 }
 
+std::uint64_t bytes_to_reverse(int nr_titles) {
+    MemoryDisks disks = make_array(std::vector(2, 64 * kMiB));
+    Names order;
+    while (std::cmp_less(order.size(), nr_titles)) {
+        order.insert(order.begin(), std::to_string(order.size()));
+        add_title(disks, order.front(), {{1, 1}});
+    }
+    const std::uint64_t before = disks.bytes_written();
+    Catalog catalog(disks, kArray);
+    reorganize(catalog, order, kQuiet);
+    EXPECT_EQ(check_array(disks).size(), order.size());
+    return disks.bytes_written() - before;
+}
+
+TEST(Reorganize, WritesInProportionToTheNumberOfTitles) {
+    EXPECT_LE(bytes_to_reverse(100), 2 * bytes_to_reverse(50));
+}
+
+TEST(Reorganize, NeedsRoomOnlyForWhatIsInTheWayOfOneTitle) {
+    MemoryDisks disks = make_array({8 * kMiB});
+    Names order;
+    for (int i = 0; i < 90; ++i) {
+        order.insert(order.begin(), std::to_string(i));
+        add_title(disks, order.front(), {{15}});
+    }
+    Catalog catalog(disks, kArray);
+    reorganize(catalog, order, kQuiet);
+    EXPECT_EQ(check_array(disks).size(), order.size());
+    EXPECT_EQ(catalog.index().titles.at("89").footprint[0].offset, catalog.index().data_start());
+}
+
 TEST(Reorganize, SaysWhenThereIsNoRoomToMoveInAndHarmsNothing) {
     MemoryDisks disks = make_array({8 * kMiB});
     add_title(disks, "small");

@@ -9,13 +9,16 @@ namespace {
 
 class FakeEvents final : public kernel::Events {
 public:
-    explicit FakeEvents(std::vector<kernel::Event>& events) : events_(events) {}
+    explicit FakeEvents(FakeHost& host) : host_(host) {}
 
-    std::vector<kernel::Event> read() override { return std::exchange(events_, {}); }
+    std::vector<kernel::Event> read() override {
+        host_.on_listen();
+        return std::exchange(host_.events, {});
+    }
     int fd() const override { return always_readable_.get(); }
 
 private:
-    std::vector<kernel::Event>& events_;
+    FakeHost& host_;
     Descriptor always_readable_{eventfd(1, 0)};
 };
 
@@ -88,7 +91,7 @@ std::unique_ptr<kernel::Device> FakeHost::open_device() {
 
 std::unique_ptr<kernel::Events> FakeHost::open_events() {
     require_module();
-    return std::make_unique<FakeEvents>(events);
+    return std::make_unique<FakeEvents>(*this);
 }
 
 kernel::Snapshot FakeHost::snapshot() {

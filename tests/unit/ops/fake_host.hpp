@@ -36,6 +36,7 @@ public:
 
     std::vector<std::string> disks() override;
     dev_t disk_number(const std::string& path) override;
+    std::string disk_serial(dev_t device) override { return fmt::format("SN{}", device); }
     std::unique_ptr<catalog::BlockDevice> open_disk(const std::string& path,
                                                     catalog::BlockDevice::Access access) override;
     std::optional<std::uint32_t> interface_index(const std::string& name) override;
@@ -48,6 +49,7 @@ public:
     FakeRether ring_module;
     std::map<std::string, std::uint32_t> interfaces{{"eth1", 1}, {"eth2", 2}};
     std::vector<kernel::Event> events;  // that a listener will hear
+    std::function<void()> on_listen = [] {};
     std::filesystem::path state_directory;
 
 private:

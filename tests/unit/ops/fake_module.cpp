@@ -20,13 +20,34 @@ public:
     explicit FakeDevice(FakeModule& module) : module_(module) {}
     ~FakeDevice() override {
         std::erase_if(module_.lock_holders_, [&](auto& holder) { return holder.second == this; });
+        module_.leases_.erase(this);
         std::erase_if(module_.owners_, [&](auto& owner) {
             return owner.second == this && module_.active.erase(owner.first) > 0;
         });
     }
 
-    bool try_lock(const Uuid& array) override {
+    bool try_lock(const Uuid& array, std::uint32_t flags) override {
+        const auto is_other = [&](auto& lease) { return lease.first != this; };
+        if (flags != SBVS_LOCK_BESIDE_LEASES && std::ranges::any_of(module_.leases_, is_other)) {
+            return false;
+        }
         return module_.lock_holders_.try_emplace(array, this).first->second == this;
+    }
+    void unlock(const Uuid& array) override {
+        require_lock(array);
+        module_.lock_holders_.erase(array);
+    }
+    void lease(const Uuid& array, std::span<const sbvs_lease_extent> extents) override {
+        require_lock(array);
+        module_.leases_[this] = {extents.begin(), extents.end()};
+    }
+    std::vector<sbvs_lease_extent> leased_by_others(const Uuid& array) override {
+        require_lock(array);
+        std::vector<sbvs_lease_extent> all;
+        for (const auto& [device, extents] : module_.leases_) {
+            all.insert(all.end(), device == this ? extents.end() : extents.begin(), extents.end());
+        }
+        return all;
     }
 
     void read(const Uuid& array, std::span<const Read> reads) override {
@@ -35,12 +56,21 @@ public:
         }
     }
     void write(const Uuid& array, std::span<const Write> writes) override {
-        require_lock(array);
+        if (!module_.leases_.contains(this)) {
+            require_lock(array);
+        }
         for (const Write& write : writes) {
             disk(array, write.disk).write(write.offset, write.bytes);
         }
     }
-    void flush(const Uuid& array) override { require_lock(array); }
+    void flush(const Uuid& array) override {
+        require_lock(array);
+        for (const kernel::Disk& disk : module_.running.at(array).disks) {
+            if (!disk.lost()) {
+                module_.disks_.at(catalog::device_path(disk.name)).data.flush();
+            }
+        }
+    }
 
     void add_title(const Uuid& array, const std::string& name, std::span<const std::uint8_t> maps,
                    std::uint32_t flags) override {
@@ -153,6 +183,19 @@ kernel::Disk FakeModule::claim(const kernel::DiskSpec& spec) {
 void FakeModule::release(const kernel::Disk& disk) {
     if (disk.state != kernel::DiskState::kMissing) {
         disks_.at(catalog::device_path(disk.name)).claimed = false;
+    }
+}
+
+void FakeModule::pull_disk(const std::string& path) {
+    for (auto& [uuid, array] : running) {
+        for (kernel::Disk& disk : array.disks) {
+            if (catalog::device_path(disk.name) == path && !disk.lost()) {
+                release(disk);
+                disk.state = kernel::DiskState::kMissing;
+                disk.device_name = disk.name;
+                disk.spec.major = disk.spec.minor = 0;
+            }
+        }
     }
 }
 

@@ -17,6 +17,7 @@ public:
 
     std::unique_ptr<kernel::Device> open_device();
     void end_stream(kernel::StreamId id, kernel::Outcome outcome);
+    void pull_disk(const std::string& path);
 
     kernel::Server server() override;
     void start_array(const kernel::ArraySpec& spec) override;
@@ -63,6 +64,7 @@ private:
 
     FakeDisks& disks_;
     std::map<Uuid, const FakeDevice*> lock_holders_;
+    std::map<const FakeDevice*, std::vector<sbvs_lease_extent>> leases_;
     std::map<kernel::StreamId, FakeDevice*> owners_;
     int pin_calls_ = 0;
 };

@@ -23,7 +23,7 @@ std::string Ops::clip() {
     return ingest::test::make_clip("ops.ts", 4, "-c:v mpeg2video -an");
 }
 
-void Ops::load(const TitleName& title, Redundancy redundancy) {
+void Ops::load(const TitleName& title, std::optional<Redundancy> redundancy) {
     add_title(context(),
               {.title = title,
                .media = {.path = clip(), .verbatim = true, .trick = ingest::Trick::kNone},
@@ -75,8 +75,8 @@ void Ops::forget_cancellation() {
 
 void Ops::progress(const std::string& stage, std::uint64_t /*done*/, std::uint64_t /*total*/) {
     stages.insert(stage);
-    if (on_report) {
-        on_report(stage);
+    if (const auto hear = on_report) {  // a copy, as it may replace itself
+        hear(stage);
     }
 }
 

@@ -25,7 +25,7 @@ protected:
     Words make_array(const std::string& name, std::size_t nr_disks = 3);
     // A transport stream of four seconds.
     static std::string clip();
-    void load(const TitleName& title, Redundancy redundancy = {});
+    void load(const TitleName& title, std::optional<Redundancy> redundancy = {});
     // Whether exporting the title gives the clip, byte for byte.
     bool is_whole(const TitleName& title);
     // The first extent of the title on that member.

@@ -55,7 +55,7 @@ TEST_F(OpsMaintenance, AnAddedDiskIsAMemberAtTheNextStart) {
 TEST_F(OpsMaintenance, ReplaceFindsAMemberByNumberPathOrUuid) {
     const Words disks = make_array("films");
     load({"clip"});
-    const std::string uuid = format_uuid(array_status(context(), {}).at(0).usage->members[2]);
+    const std::string uuid = format_uuid(array_status(context(), {}).at(0).usage->members[2].uuid);
     const auto replace = [&](const std::string& old_disk, const std::string& new_disk) {
         return replace_disk(context(), {{}, old_disk, new_disk}).member;
     };
@@ -117,13 +117,13 @@ TEST_F(OpsMaintenance, CheckRepairsWhatItCanAndNamesTheRest) {
         host.attached.at(disks[0]).data.flip_bit(0, place_of({title}, 0).offset + 1000);
     }
     const CheckedArray checked = check_array(context(), {});
-    EXPECT_EQ(checked.nr_titles, 2U);
+    EXPECT_EQ(checked.scrub.nr_titles, 2U);
     EXPECT_EQ(checked.scrub.repairs, 1U);
     EXPECT_THAT(checked.scrub.damaged, ElementsAre(testing::Key("bare")));
     EXPECT_EQ(check_array(context(), {}).scrub.repairs, 0U);
 
     lose_disk(disks[2]);
-    EXPECT_THAT(check_array(context(), {}).lost_members, ElementsAre(2));
+    EXPECT_THAT(check_array(context(), {}).lost_members, ElementsAre(testing::Key(2)));
     cancel_at("Checking");
     EXPECT_FAILS(check_array(context(), {}), kCancelled, "");
 }
@@ -148,7 +148,7 @@ TEST_F(OpsMaintenance, ReorganizePutsTheMostPlayedFirstAndTellsTheModule) {
 
 TEST_F(OpsMaintenance, AWriterWaitsForTheLockUntilItIsFreeOrTheWaitIsCancelled) {
     make_array("films");
-    ASSERT_TRUE(owner->try_lock(find_array(context(), {}).uuid));
+    ASSERT_TRUE(owner->try_lock(find_array(context(), {}).uuid, 0));
     EXPECT_TRUE(array_status(context(), {}).at(0).usage);
     cancel_at("Waiting for another command");
     EXPECT_FAILS(check_array(context(), {}), kCancelled, "");

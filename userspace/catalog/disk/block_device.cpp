@@ -199,6 +199,9 @@ DirectDisks::DirectDisks(const BlockDevices& devices) {
 
 void DirectDisks::read(std::span<const Read> reads) {
     for (const Read& read : reads) {
+        if (!present(read.disk)) {
+            throw SystemError(EIO, "the disk is absent");
+        }
         devices_[read.disk]->read(read.offset, read.bytes);
     }
 }
@@ -211,7 +214,9 @@ void DirectDisks::write(std::span<const Write> writes) {
 
 void DirectDisks::flush() {
     for (const BlockDevice* device : devices_) {
-        device->flush();
+        if (device != nullptr) {
+            device->flush();
+        }
     }
 }
 

@@ -55,8 +55,11 @@ class DirectDisks : public Disks {
 public:
     explicit DirectDisks(const BlockDevice& device) : devices_{&device} {}
     explicit DirectDisks(const BlockDevices& devices);
+    // With null for each that is absent.
+    explicit DirectDisks(std::vector<const BlockDevice*> devices) : devices_(std::move(devices)) {}
 
     std::size_t count() const override { return devices_.size(); }
+    bool present(std::size_t disk) const override { return devices_[disk] != nullptr; }
     void read(std::span<const Read> reads) override;
     void write(std::span<const Write> writes) override;
     void flush() override;

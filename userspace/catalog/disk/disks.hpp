@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <span>
+#include <string>
 
 #include "util/transfer.hpp"
 
@@ -17,6 +18,8 @@ public:
     virtual std::size_t count() const = 0;
     // False for a member that is missing or has failed. To read from it may still work.
     virtual bool present(std::size_t /*disk*/) const { return true; }
+    // Empty if it is not known.
+    virtual std::string serial(std::size_t /*disk*/) const { return ""; }
     virtual void read(std::span<const Read> reads) = 0;
     // Until flush() returns, a power cut may keep any part of what was written.
     virtual void write(std::span<const Write> writes) = 0;

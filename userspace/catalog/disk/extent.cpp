@@ -25,6 +25,14 @@ void xor_into(std::span<std::uint8_t> sum, std::span<const std::uint8_t> bytes) 
     }
 }
 
+std::uint64_t disks_of(const Extents& extents) {
+    std::uint64_t disks = 0;
+    for (const Extent& extent : extents) {
+        disks |= disk_bit(extent.disk);
+    }
+    return disks;
+}
+
 Extents coalesce(Extents extents) {
     std::ranges::sort(extents);
     Extents joined;

@@ -42,7 +42,17 @@ constexpr std::uint64_t align_up(std::uint64_t size, std::uint64_t unit = SBVS_A
     return align_down(size + unit - 1, unit);
 }
 
+constexpr std::uint64_t disk_bit(std::size_t disk) {
+    return std::uint64_t{1} << disk;
+}
+
 std::uint64_t total_size(const Extents& extents);
+// A bit for each disk that they lie on.
+std::uint64_t disks_of(const Extents& extents);
+
+inline void append(Extents& extents, const Extents& more) {
+    extents.insert(extents.end(), more.begin(), more.end());
+}
 
 // `sum` is at least as long as `bytes`, which are aligned in size.
 void xor_into(std::span<std::uint8_t> sum, std::span<const std::uint8_t> bytes);

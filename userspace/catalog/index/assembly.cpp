@@ -25,6 +25,22 @@ std::uint64_t latest_possible_generation(const LabelPair& labels) {
     return labels[0] ? labels[0]->generation : labels[1]->generation + 1;
 }
 
+// One that is ahead of a running array has been changed without it.
+bool is_current(const Index& index, const Candidate& disk, std::uint64_t reached) {
+    const auto number = index.number_of(disk.member());
+    return number && !index.members[*number].left_out &&
+           latest_possible_generation(disk.labels) >= reached &&
+           (!disk.labels[1] || disk.labels[1]->generation <= reached);
+}
+
+bool lacks_a_title(const Index& index, std::size_t number, const Candidate& disk) {
+    const std::uint64_t held = generation_held(index, disk);
+    return std::ranges::any_of(index.titles, [&](const auto& entry) {
+        const Title& title = entry.second;
+        return title.placed > held && (disks_of(title.extents()) & disk_bit(number)) != 0;
+    });
+}
+
 std::string say_stale(const Index& index, std::size_t number, const Candidate& disk) {
     return fmt::format(
         "{} is a stale copy of disk {} of array {}: the catalog has changed without it since "
@@ -34,32 +50,46 @@ std::string say_stale(const Index& index, std::size_t number, const Candidate& d
 
 std::string say_missing(const Index& index, std::size_t number) {
     const Member& member = index.members[number];
-    return fmt::format("array {} has {} disks, and disk {} ({}, {}) is missing", quote(index.name),
-                       index.members.size(), number, format_size(member.size),
-                       format_uuid(member.uuid));
+    return fmt::format(
+        "array {} has {} disks, and disk {} ({}, {}) is missing", quote(index.name),
+        index.members.size(), number, format_size(member.size),
+        member.serial.empty() ? format_uuid(member.uuid) : "serial " + member.serial);
 }
 
-void seat_member(Assembly& assembly, const Index& index, const std::vector<Candidate>& candidates) {
-    const std::uint64_t reached = generation_reached_by_all(candidates);
+// The places of the member's copies, with the most recent first.
+std::vector<std::size_t> copies_of(const Member& member, const std::vector<Candidate>& candidates) {
+    std::vector<std::size_t> copies;
+    for (std::size_t i = 0; i < candidates.size(); ++i) {
+        if (candidates[i].member() == member.uuid) {
+            copies.push_back(i);
+        }
+    }
+    std::ranges::stable_sort(copies, std::greater(), [&](std::size_t i) {
+        return latest_possible_generation(candidates[i].labels);
+    });
+    return copies;
+}
+
+void seat_member(Assembly& assembly, const Index& index, const std::vector<Candidate>& candidates,
+                 std::uint64_t reached) {
     const std::size_t number = assembly.places.size();
     const Member& member = index.members[number];
     std::optional<std::size_t>& place = assembly.places.emplace_back();
     std::vector<std::string> stale;
 
-    for (std::size_t i = 0; i < candidates.size(); ++i) {
+    for (const std::size_t i : copies_of(member, candidates)) {
         const Candidate& disk = candidates[i];
-        if (identity(disk.labels)->member != member.uuid) {
-            continue;
-        }
-        if (member.left_out || latest_possible_generation(disk.labels) < reached) {
-            stale.push_back(say_stale(index, number, disk));
-        } else if (place) {
+        const bool current = is_current(index, disk, reached);
+        if (place && current) {
             throw Conflict(
                 "{} and {} are both disk {} of array {}; name the disks to use, leaving out "
                 "the copy",
                 candidates[*place].path, disk.path, number, quote(index.name));
-        } else {
+        }
+        if (!place && (current || !lacks_a_title(index, number, disk))) {
             place = i;
+        } else {
+            stale.push_back(say_stale(index, number, disk));
         }
     }
     if (!place) {
@@ -75,10 +105,23 @@ void seat_member(Assembly& assembly, const Index& index, const std::vector<Candi
 
 }  // namespace
 
-Assembly assemble(const Index& index, const std::vector<Candidate>& candidates) {
+Assembly assemble(const Index& index, const std::vector<Candidate>& candidates,
+                  std::uint64_t settled) {
+    const std::uint64_t reached = settled != 0 ? settled : generation_reached_by_all(candidates);
+    std::vector<std::string> current;
+    std::vector<const Candidate*> behind;
+    for (const Candidate& disk : candidates) {
+        if (is_current(index, disk, reached)) {
+            current.push_back(disk.path);
+        } else {
+            behind.push_back(&disk);
+        }
+    }
+    check_one_history(index, current, behind);
+
     Assembly assembly;
     while (assembly.places.size() < index.members.size()) {
-        seat_member(assembly, index, candidates);
+        seat_member(assembly, index, candidates, reached);
     }
     return assembly;
 }

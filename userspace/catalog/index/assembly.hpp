@@ -4,17 +4,9 @@
 
 #include <optional>
 
-#include "catalog/index/index.hpp"
-#include "catalog/index/label.hpp"
+#include "catalog/index/history.hpp"
 
 namespace sbvs::catalog {
-
-// A disk with a label of the array.
-struct Candidate {
-    std::string path;
-    std::uint64_t size = 0;
-    LabelPair labels;
-};
 
 struct Assembly {
     // For each member in order, its place among the candidates, unless it is missing or stale.
@@ -23,7 +15,10 @@ struct Assembly {
     std::vector<std::string> ignored;   // and for each stale copy of a member that is there
 };
 
-// Throws Error if a member has two current copies, or is smaller than it was.
-Assembly assemble(const Index& index, const std::vector<Candidate>& candidates);
+// A disk that has fallen behind is stale only if it lacks part of a title. `settled` is the
+// generation of an array that is running, whose own disks may not be among the candidates.
+// Throws Error if the disks have diverged, or a member has two current copies or has shrunk.
+Assembly assemble(const Index& index, const std::vector<Candidate>& candidates,
+                  std::uint64_t settled = 0);
 
 }  // namespace sbvs::catalog

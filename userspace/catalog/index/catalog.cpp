@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/index/catalog.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "catalog/index/rebuild_checkpoint.hpp"
 #include "util/advice.hpp"
 #include "util/crc32c.hpp"
@@ -46,16 +49,40 @@ Bytes find_good_copy(Disks& disks, const Label& head) {
     throw Damaged("no disk has a good copy of its index");
 }
 
-Index read_index(Disks& disks, const Label& head) {
+void check_place(const Label& head) {
     if (head.index_size > kMaxIndexSize || head.index_offset % SBVS_ALIGN != 0 ||
         head.index_offset > kLabelAreaSize + kMaxIndexSize) {
         throw Damaged("its label points nowhere");
     }
-    Index index = decode_index(ByteView(find_good_copy(disks, head)).first(head.index_size));
+}
+
+Index decode_copy(const Bytes& copy, const Label& head) {
+    Index index = decode_index(ByteView(copy).first(head.index_size));
     if (index.uuid != head.array || index.area_offset(head.generation) != head.index_offset) {
         throw Damaged("its label and its index disagree");
     }
+    // An earlier release does not say when it placed a title, so that may have been just now.
+    for (auto& [name, title] : index.titles) {
+        title.placed =
+            title.placed == 0 ? head.generation : std::min(title.placed, head.generation);
+    }
     return index;
+}
+
+Index read_index(Disks& disks, const Label& head) {
+    check_place(head);
+    return decode_copy(find_good_copy(disks, head), head);
+}
+
+// An index that is all but full must still take a removal or a loss, so it sheds what it can spare.
+Bytes encode_to_fit(Index& index) {
+    Bytes bytes = encode_index(index);
+    if (bytes.size() <= index.area_size) {
+        return bytes;
+    }
+    std::ranges::for_each(index.members, [](Member& member) { member.serial.clear(); });
+    std::ranges::for_each(index.titles, [](auto& entry) { entry.second.checked = {}; });
+    return encode_index(index);
 }
 
 void write_everywhere(Disks& disks, std::uint64_t offset, ByteView bytes) {
@@ -75,6 +102,19 @@ Label for_member(Label label, const Member& member) {
 }
 
 }  // namespace
+
+std::optional<Index> read_index_on(Disks& disks, std::size_t disk, const Label& label) {
+    try {
+        check_place(label);
+        Bytes copy(align_up(label.index_size));
+        if (read_index_copy(disks, disk, label, copy)) {
+            return decode_copy(copy, label);
+        }
+    } catch (const Damaged&) {
+        // It is the same to the caller as a copy that cannot be read.
+    }
+    return std::nullopt;
+}
 
 Catalog::Catalog(Disks& disks, const Uuid& array)
     : disks_(&disks), head_(newest_label(read_labels(disks), array)) {
@@ -102,7 +142,7 @@ void Catalog::create(Disks& disks, const Index& index) {
     Catalog(disks).write_generation(index);
 }
 
-Member Catalog::replacement_of(std::uint16_t disk, const Label& label) const {
+void Catalog::seat_replacement(Index& index, std::uint16_t disk, const Label& label) const {
     const std::optional<RebuildCheckpoint> checkpoint = read_checkpoint(*disks_, disk);
     const Member& old = index_.members[disk];
     if (!checkpoint || !checkpoint->complete || checkpoint->replaced != old.uuid ||
@@ -112,8 +152,17 @@ Member Catalog::replacement_of(std::uint16_t disk, const Label& label) const {
             "disk {} of array {} has another disk's label; stop the array and start it again", disk,
             quote(index_.name));
     }
-    return {
+    if (!old.left_out) {
+        index.departures[old.uuid] = head_.generation;
+    }
+    index.members[disk] = {
         .uuid = label.member, .size = old.size, .calibration = checkpoint->replacement.calibration};
+    std::erase_if(index.spares, [&](const Spare& spare) { return spare.uuid == label.member; });
+    for (auto& [name, title] : index.titles) {
+        if (const auto lost = title.unrebuilt.extract(label.member)) {
+            title.lost_blocks = std::max(title.lost_blocks, lost.mapped());
+        }
+    }
 }
 
 void Catalog::recover() {
@@ -123,23 +172,23 @@ void Catalog::recover() {
         newest_label(labels, index_.uuid).generation > head_.generation) {
         throw Conflict("array {} changed while this command ran; run it again", quote(index_.name));
     }
-    std::map<std::size_t, Member> replacements;
+    std::optional<Index> changed;
+    const auto change = [&]() -> Index& { return changed ? *changed : changed.emplace(index_); };
     bool settled = true;
     for (std::size_t disk = 0; disk < labels.size(); ++disk) {
         const Label wanted = for_member(head_, index_.members[disk]);
         const auto& found = identity(labels[disk]);
         if (found && found->member != wanted.member) {
-            replacements[disk] = replacement_of(disk, *found);
+            seat_replacement(change(), disk, *found);
+        } else if (found && index_.members[disk].left_out) {
+            change().members[disk].left_out = false;
         }
         settled = settled && (!disks_->present(disk) || labels[disk] == LabelPair{wanted, wanted});
     }
-    if (!replacements.empty()) {
-        Index index = index_;
-        for (const auto& [disk, member] : replacements) {
-            index.members[disk] = member;
-        }
-        write_generation(std::move(index));
+    if (changed) {
+        write_generation(*std::move(changed));
     } else if (!settled) {
+        repair_index();  // a disk that has been away lacks it
         write_labels(labels);
     }
 }
@@ -162,7 +211,10 @@ std::size_t Catalog::repair_index() {
             writes.push_back({static_cast<std::uint16_t>(disk), head_.index_offset, good});
         }
     }
-    disks_->write(writes);
+    if (!writes.empty()) {
+        disks_->write(writes);
+        disks_->flush();
+    }
     return writes.size();
 }
 
@@ -172,11 +224,14 @@ void Catalog::commit(Index index) {
 }
 
 void Catalog::label_new_disk(Disks& new_disk, const Uuid& member) const {
-    const Bytes bytes = find_good_copy(*disks_, head_);
     write_everywhere(new_disk, 0, Bytes(kLabelAreaSize));
-    write_everywhere(new_disk, head_.index_offset, bytes);
+    relabel(new_disk, member);
+}
+
+void Catalog::relabel(Disks& disk, const Uuid& member) const {
+    write_everywhere(disk, head_.index_offset, find_good_copy(*disks_, head_));
     for (const std::uint64_t offset : kLabelOffsets) {
-        write_everywhere(new_disk, offset, encode_label(for_member(head_, {member})));
+        write_everywhere(disk, offset, encode_label(for_member(head_, {member})));
     }
 }
 
@@ -194,11 +249,25 @@ void Catalog::add_member(Member member) {
     write_generation(std::move(index));
 }
 
-void Catalog::write_generation(Index index) {
+void Catalog::note_members(Index& index) const {
     for (std::size_t disk = 0; disk < index.members.size(); ++disk) {
-        index.members[disk].left_out |= !disks_->present(disk);
+        Member& member = index.members[disk];
+        if (!disks_->present(disk)) {
+            if (!std::exchange(member.left_out, true)) {
+                index.departures[member.uuid] = head_.generation;
+            }
+        } else if (std::string serial = disks_->serial(disk); !serial.empty()) {
+            member.serial = std::move(serial);
+        }
     }
-    Bytes bytes = encode_index(index);
+}
+
+void Catalog::write_generation(Index index) {
+    note_members(index);
+    for (auto& [name, title] : index.titles) {
+        title.placed = title.placed == 0 ? head_.generation + 1 : title.placed;
+    }
+    Bytes bytes = encode_to_fit(index);
     if (bytes.size() > index.area_size) {
         throw Full(
             "the catalog of array {} is full, with {} titles; remove some, or use another "

@@ -21,7 +21,8 @@ public:
 
     // Replaces whatever array the disks belonged to.
     static void create(Disks& disks, const Index& index);
-    // Finishes a commit or a replacement that was cut short, and repairs damaged labels.
+    // Finishes a commit or a replacement that was cut short, takes back a member that was left out
+    // and is present again, and repairs damaged labels.
     void recover();
     // The same, and commits that absent members are left out, as one may hold a newer catalog.
     // Call it before writing to free space, which another generation may have used.
@@ -33,6 +34,8 @@ public:
 
     // Gives a disk the catalog as it is, so that it is not stale at any moment of joining.
     void label_new_disk(Disks& new_disk, const Uuid& member) const;
+    // The same for a disk that has a label of this array, which it keeps until it has the new one.
+    void relabel(Disks& disk, const Uuid& member) const;
     // Makes a member of the last of the disks, which has been labelled. `member` lacks its UUID.
     void add_member(Member member);
 
@@ -45,7 +48,8 @@ public:
 private:
     explicit Catalog(Disks& disks) : disks_(&disks) {}
 
-    Member replacement_of(std::uint16_t disk, const Label& label) const;
+    void seat_replacement(Index& index, std::uint16_t disk, const Label& label) const;
+    void note_members(Index& index) const;
     void write_generation(Index index);
     void write_labels(const std::vector<LabelPair>& old_labels);
 
@@ -53,5 +57,8 @@ private:
     Label head_;  // what every member's labels should say, but for the member's UUID
     Index index_;
 };
+
+// One disk's own copy of the index that `label` points to. Empty if that is damaged.
+std::optional<Index> read_index_on(Disks& disks, std::size_t disk, const Label& label);
 
 }  // namespace sbvs::catalog

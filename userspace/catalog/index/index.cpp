@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "catalog/disk/serial.hpp"
 #include "catalog/index/label.hpp"
 #include "uapi/sbvs_ioctl.h"
 #include "util/text.hpp"
@@ -18,18 +19,26 @@ using std::chrono::sys_seconds;
 // Documentation/reference/format.md lists these. A tag is never reused.
 namespace array_tag {
 enum : Tag { kUuid = 1, kName, kCycle, kCreated, kAreaSize, kMember, kTitle };
-}
+enum : Tag { kRedundancy = kTitle + 1, kCheckDays, kSpare, kDeparture, kFirstPlaced };
+}  // namespace array_tag
 namespace member_tag {
 enum : Tag { kUuid = 1, kSize, kAccess, kRate, kSweep, kRotation, kZoneRates, kLeftOut };
-}
+enum : Tag { kSerial = kLeftOut + 1 };
+}  // namespace member_tag
 namespace title_tag {
 enum : Tag { kName = 1, kStamp, kDuration, kAdded, kStartDisk, kFootprint, kSize, kCrc, kCopy };
 enum : Tag { kLayout = kCopy + 1, kMapsCrc, kRedundancy, kWidth, kSubset, kUnits };
+enum : Tag { kPlaced = kUnits + 1, kChecked, kLostBlocks, kUnrebuilt };
 }  // namespace title_tag
+namespace count_tag {
+enum : Tag { kUuid = 1, kCount };
+}
 
 constexpr std::uint64_t kMinAreaSize = 256 << 10;
 constexpr std::uint64_t kDiskBytesPerAreaByte = 128;
 constexpr std::uint64_t kMaxDiskSize = 1ULL << 56;  // so that sums over members cannot overflow
+constexpr std::uint64_t kMaxGeneration = 1ULL << 60;
+constexpr std::uint64_t kLatestTime = 1ULL << 40;
 constexpr std::uint64_t kMaxDetailsSize = 2 * std::uint64_t{SBVS_MAX_TITLE_MAP};
 
 void check_name(std::string_view kind, std::string_view name, std::size_t size) {
@@ -52,6 +61,67 @@ std::string decode_name(const Record& record, Tag tag, std::size_t size) {
 
 std::uint64_t number_or_zero(const Record& record, Tag tag, std::uint64_t most) {
     return record.all(tag).empty() ? 0 : record.number(tag, most);
+}
+
+void put_unless_zero(RecordWriter& record, Tag tag, std::uint64_t value) {
+    if (value != 0) {
+        record.put_number(tag, value);
+    }
+}
+
+void put_by_uuid(RecordWriter& record, Tag tag, const std::map<Uuid, std::uint64_t>& counts) {
+    for (const auto& [uuid, count] : counts) {
+        RecordWriter entry;
+        entry.put_bytes(count_tag::kUuid, uuid);
+        entry.put_number(count_tag::kCount, count);
+        record.put_record(tag, entry);
+    }
+}
+
+std::map<Uuid, std::uint64_t> decode_by_uuid(const Record& record, Tag tag) {
+    std::map<Uuid, std::uint64_t> counts;
+    for (const ByteView value : record.all(tag)) {
+        const Record entry(value);
+        counts[entry.uuid(count_tag::kUuid)] = entry.number(count_tag::kCount);
+    }
+    return counts;
+}
+
+std::string decode_serial(const Record& record) {
+    const Tag tag = member_tag::kSerial;
+    std::string serial = record.all(tag).empty() ? "" : record.text(tag);
+    if (serial.size() > kMaxSerialSize || !is_printable(serial)) {
+        throw Damaged("a disk's serial number is too long, or is not text");
+    }
+    return serial;
+}
+
+Redundancy decode_redundancy(const Record& record, Tag tag) {
+    return static_cast<Redundancy>(
+        number_or_zero(record, tag, static_cast<std::uint64_t>(Redundancy::kParity)));
+}
+
+RecordWriter encode_spare(const Spare& spare) {
+    RecordWriter record;
+    record.put_bytes(member_tag::kUuid, spare.uuid);
+    record.put_number(member_tag::kSize, spare.size);
+    record.put_text(member_tag::kSerial, spare.serial);
+    return record;
+}
+
+Spare decode_spare(const Record& record) {
+    return {record.uuid(member_tag::kUuid), record.number(member_tag::kSize, kMaxDiskSize),
+            decode_serial(record)};
+}
+
+ArraySettings decode_settings(const Record& record) {
+    using namespace array_tag;
+    ArraySettings settings{.redundancy = decode_redundancy(record, kRedundancy)};
+    if (!record.all(kCheckDays).empty()) {
+        settings.check_interval =
+            std::chrono::days(record.number(kCheckDays, kMaxCheckInterval.count()));
+    }
+    return settings;
 }
 
 Calibration decode_calibration(const Record& record) {
@@ -79,7 +149,7 @@ void check_member(const Member& member, const Index& index) {
     }
 }
 
-RecordWriter encode_title(const std::string& name, const Title& title) {
+RecordWriter encode_title(const std::string& name, const Title& title, std::uint64_t first_placed) {
     using namespace title_tag;
     RecordWriter record;
     record.put_text(kName, name);
@@ -107,6 +177,10 @@ RecordWriter encode_title(const std::string& name, const Title& title) {
     for (const Extents& copy : title.details_copies) {
         record.put_extents(kCopy, copy);
     }
+    put_unless_zero(record, kPlaced, title.placed - first_placed);
+    put_unless_zero(record, kChecked, title.checked.time_since_epoch().count());
+    put_unless_zero(record, kLostBlocks, title.lost_blocks);
+    put_by_uuid(record, kUnrebuilt, title.unrebuilt);
     return record;
 }
 
@@ -144,7 +218,7 @@ Units decode_units(const Record& record) {
     return units;
 }
 
-Title decode_title(const Record& record, const Index& index) {
+Title decode_title(const Record& record, const Index& index, std::uint64_t first_placed) {
     using namespace title_tag;
     Title title{.stamp = record.number(kStamp, UINT64_MAX),
                 .duration = microseconds(record.number(kDuration)),
@@ -156,8 +230,11 @@ Title decode_title(const Record& record, const Index& index) {
                 .details_crc = static_cast<std::uint32_t>(record.number(kCrc, UINT32_MAX)),
                 .layout = decode_layout(record, index),
                 .maps_crc = static_cast<std::uint32_t>(record.number(kMapsCrc, UINT32_MAX)),
-                .redundancy = static_cast<Redundancy>(number_or_zero(
-                    record, kRedundancy, static_cast<std::uint64_t>(Redundancy::kParity)))};
+                .redundancy = decode_redundancy(record, kRedundancy),
+                .placed = first_placed + number_or_zero(record, kPlaced, kMaxGeneration),
+                .checked = sys_seconds(seconds(number_or_zero(record, kChecked, kLatestTime))),
+                .lost_blocks = number_or_zero(record, kLostBlocks, INT64_MAX),
+                .unrebuilt = decode_by_uuid(record, kUnrebuilt)};
     if (!record.all(kUnits).empty()) {
         title.units = decode_units(Record(record.bytes(kUnits)));
     }
@@ -180,7 +257,7 @@ Title decode_title(const Record& record, const Index& index) {
 Extents Title::extents() const {
     Extents all = footprint;
     for (const Extents& copy : details_copies) {
-        all.insert(all.end(), copy.begin(), copy.end());
+        append(all, copy);
     }
     return all;
 }
@@ -193,19 +270,39 @@ std::uint64_t Index::data_start() const {
     return kLabelAreaSize + 2 * area_size;
 }
 
-std::size_t Index::nr_working(Layout layout) const {
-    std::size_t count = 0;
-    for (std::size_t disk = 0; disk < members.size(); ++disk) {
-        count += layout.allows(disk) && !members[disk].left_out ? 1 : 0;
+std::optional<std::size_t> Index::number_of(const Uuid& member) const {
+    const auto found = std::ranges::find(members, member, &Member::uuid);
+    return found == members.end() ? std::nullopt : std::optional(found - members.begin());
+}
+
+std::optional<std::uint64_t> Index::departure(const Uuid& member) const {
+    const auto found = departures.find(member);
+    return found == departures.end() ? std::nullopt : std::optional(found->second);
+}
+
+Tenure Index::tenure(std::size_t disk) const {
+    return {members.at(disk).uuid, departure(members.at(disk).uuid)};
+}
+
+std::vector<Tenure> Index::tenures() const {
+    std::vector<Tenure> all;
+    while (all.size() < members.size()) {
+        all.push_back(tenure(all.size()));
     }
-    return count;
+    return all;
 }
 
 std::uint64_t Index::write_features() const {
-    const bool subsets = std::ranges::any_of(titles, [](const auto& entry) {
-        return entry.second.layout != Layout{entry.second.layout.run};
-    });
-    return subsets ? kFeatureSubsets : 0;
+    std::uint64_t features = settings != ArraySettings() || !spares.empty() ? kFeatureSettings : 0;
+    for (const auto& [name, title] : titles) {
+        features |= title.layout != Layout{title.layout.run} ? kFeatureSubsets : 0;
+        features |= title.lost_blocks > 0 ? kFeatureLostBlocks : 0;
+    }
+    return features;
+}
+
+sys_seconds seconds_now() {
+    return std::chrono::floor<seconds>(std::chrono::system_clock::now());
 }
 
 Index new_index(const Uuid& uuid, const std::string& name, microseconds cycle,
@@ -214,7 +311,7 @@ Index new_index(const Uuid& uuid, const std::string& name, microseconds cycle,
     return {.uuid = uuid,
             .name = name,
             .cycle = cycle,
-            .created = std::chrono::floor<seconds>(std::chrono::system_clock::now()),
+            .created = seconds_now(),
             .area_size = std::clamp(align_down(smallest / kDiskBytesPerAreaByte), kMinAreaSize,
                                     kMaxIndexSize),
             .members = std::move(members)};
@@ -235,6 +332,9 @@ RecordWriter encode_member(const Member& member) {
     }
     record.put_record(kZoneRates, zones);
     record.put_number(kLeftOut, member.left_out ? 1 : 0);
+    if (!member.serial.empty()) {
+        record.put_text(kSerial, member.serial);
+    }
     return record;
 }
 
@@ -243,7 +343,8 @@ Member decode_member(const Record& record) {
     return {.uuid = record.uuid(kUuid),
             .size = record.number(kSize, kMaxDiskSize),
             .calibration = decode_calibration(record),
-            .left_out = number_or_zero(record, kLeftOut, 1) != 0};
+            .left_out = number_or_zero(record, kLeftOut, 1) != 0,
+            .serial = decode_serial(record)};
 }
 
 Bytes encode_index(const Index& index) {
@@ -257,9 +358,23 @@ Bytes encode_index(const Index& index) {
     for (const Member& member : index.members) {
         record.put_record(kMember, encode_member(member));
     }
+    // Counting from the oldest keeps the index of an earlier release from growing.
+    std::uint64_t first_placed = index.titles.empty() ? 0 : UINT64_MAX;
     for (const auto& [name, title] : index.titles) {
-        record.put_record(kTitle, encode_title(name, title));
+        first_placed = std::min(first_placed, title.placed);
     }
+    for (const auto& [name, title] : index.titles) {
+        record.put_record(kTitle, encode_title(name, title, first_placed));
+    }
+    if (index.settings != ArraySettings()) {
+        record.put_number(kRedundancy, static_cast<std::uint64_t>(index.settings.redundancy));
+        record.put_number(kCheckDays, index.settings.check_interval.count());
+    }
+    for (const Spare& spare : index.spares) {
+        record.put_record(kSpare, encode_spare(spare));
+    }
+    put_by_uuid(record, kDeparture, index.departures);
+    put_unless_zero(record, kFirstPlaced, first_placed);
     return record.take();
 }
 
@@ -270,7 +385,9 @@ Index decode_index(ByteView bytes) {
                 .name = decode_name(record, kName, SBVS_ARRAY_NAME_SIZE),
                 .cycle = microseconds(record.number(kCycle, SBVS_MAX_CYCLE_US)),
                 .created = sys_seconds(seconds(record.number(kCreated))),
-                .area_size = record.number(kAreaSize, kMaxIndexSize)};
+                .area_size = record.number(kAreaSize, kMaxIndexSize),
+                .settings = decode_settings(record),
+                .departures = decode_by_uuid(record, kDeparture)};
     const auto members = record.all(kMember);
     if (members.empty() || members.size() > SBVS_MAX_DISKS ||
         index.cycle.count() < SBVS_MIN_CYCLE_US || index.area_size % SBVS_ALIGN != 0 ||
@@ -282,10 +399,15 @@ Index decode_index(ByteView bytes) {
         check_member(member, index);
         index.members.push_back(member);
     }
+    for (const ByteView value : record.all(kSpare)) {
+        index.spares.push_back(decode_spare(Record(value)));
+    }
+    const std::uint64_t first_placed = number_or_zero(record, kFirstPlaced, kMaxGeneration);
     for (const ByteView value : record.all(kTitle)) {
         const Record title(value);
         std::string name = decode_name(title, title_tag::kName, SBVS_TITLE_NAME_SIZE);
-        if (!index.titles.emplace(std::move(name), decode_title(title, index)).second) {
+        if (!index.titles.emplace(std::move(name), decode_title(title, index, first_placed))
+                 .second) {
             throw Damaged("two titles have the same name");
         }
     }

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <map>
+#include <optional>
 #include <string>
 
 #include "catalog/disk/calibration.hpp"
@@ -13,14 +14,35 @@
 namespace sbvs::catalog {
 
 constexpr std::uint64_t kMinDiskSize = 8 << 20;
+constexpr std::chrono::days kMaxCheckInterval{3650};
 
 struct Member {
     Uuid uuid{};
     std::uint64_t size = 0;  // what the array uses of it, from its start
     Calibration calibration;
-    bool left_out = false;  // the catalog has changed without it, so it must be replaced
+    bool left_out = false;  // it is absent, and the catalog has changed without it
+    std::string serial;     // to find it by, once it is gone
 
     bool operator==(const Member&) const = default;
+};
+
+// A disk that waits to replace a member. It is labelled, but takes no part in commits.
+struct Spare {
+    Uuid uuid{};
+    std::uint64_t size = 0;
+    std::string serial;
+
+    bool operator==(const Spare&) const = default;
+};
+
+// A member's UUID and its last departure. While that stays the same, the disk has not been away.
+using Tenure = std::pair<Uuid, std::optional<std::uint64_t>>;
+
+struct ArraySettings {
+    Redundancy redundancy = Redundancy::kNone;  // of a title that is loaded without a choice
+    std::chrono::days check_interval{30};       // 0 for never
+
+    bool operator==(const ArraySettings&) const = default;
 };
 
 // By track, the size of the equal units that its blocks are made of, if they are: a power of two.
@@ -39,6 +61,12 @@ struct Title {
     std::uint32_t maps_crc = 0;  // as the module reports it, which tells whether it has been moved
     Redundancy redundancy = Redundancy::kNone;
     Units units;
+    // No commit after this generation has moved it. A commit puts its own in place of 0.
+    std::uint64_t placed = 0;
+    std::chrono::sys_seconds checked{};  // when a scrub last read all of it
+    std::uint64_t lost_blocks = 0;       // at least so many are gone for good
+    // By the UUID of a disk being rebuilt, the blocks that are lost once that is a member.
+    std::map<Uuid, std::uint64_t> unrebuilt;
 
     // Its blocks and every copy of its details.
     Extents extents() const;
@@ -53,15 +81,24 @@ struct Index {
     std::uint64_t area_size = 0;  // of each of the two places for the index
     std::vector<Member> members;  // by the number that maps use
     std::map<std::string, Title> titles;
+    ArraySettings settings;
+    std::vector<Spare> spares;
+    // For each disk that has ever been left out or replaced, the generation after which that last
+    // happened. Two catalogs that disagree on these have been changed apart from each other.
+    std::map<Uuid, std::uint64_t> departures;
 
     std::uint64_t area_offset(std::uint64_t generation) const;
     std::uint64_t data_start() const;
-    // Of the members that the layout allows.
-    std::size_t nr_working(Layout layout) const;
+    std::optional<std::size_t> number_of(const Uuid& member) const;
+    std::optional<std::uint64_t> departure(const Uuid& member) const;
+    Tenure tenure(std::size_t disk) const;
+    std::vector<Tenure> tenures() const;
     // What a release must know to change it; see Label.
     std::uint64_t write_features() const;
     bool operator==(const Index&) const = default;
 };
+
+std::chrono::sys_seconds seconds_now();
 
 // Of an array with no titles.
 Index new_index(const Uuid& uuid, const std::string& name, std::chrono::microseconds cycle,

@@ -104,6 +104,10 @@ const std::optional<Label>& identity(const LabelPair& pair) {
     return pair[0] ? pair[0] : pair[1];
 }
 
+const Label& settled_label(const LabelPair& pair) {
+    return pair[1] ? *pair[1] : pair[0].value();
+}
+
 void check_readable(const Label& label) {
     if (label.version > kCatalogVersion) {
         throw Unsupported(

@@ -18,8 +18,11 @@ constexpr std::array<std::uint64_t, 2> kLabelOffsets{0, 512 << 10};
 constexpr std::uint64_t kLabelAreaSize = 1 << 20;
 constexpr std::uint64_t kMaxIndexSize = 64 << 20;
 
-// A writer's feature: some title's layout has a width or a subset of the disks.
-constexpr std::uint64_t kFeatureSubsets = 1;
+// The features that a writer must know.
+constexpr std::uint64_t kFeatureSubsets = 1;     // a title's layout has a width or a subset
+constexpr std::uint64_t kFeatureLostBlocks = 2;  // a title is marked as damaged
+constexpr std::uint64_t kFeatureSettings = 4;    // the array has settings or spares
+constexpr std::uint64_t kWriteFeatures = kFeatureSubsets | kFeatureLostBlocks | kFeatureSettings;
 
 struct Label {
     std::uint32_t version = kCatalogVersion;
@@ -33,7 +36,7 @@ struct Label {
     std::uint32_t index_size = 0;
     std::uint32_t index_crc = 0;
 
-    std::uint64_t unknown_write_features() const { return write_features & ~kFeatureSubsets; }
+    std::uint64_t unknown_write_features() const { return write_features & ~kWriteFeatures; }
     bool operator==(const Label&) const = default;
 };
 
@@ -47,6 +50,8 @@ std::optional<Label> decode_label(ByteView bytes);
 std::vector<LabelPair> read_labels(Disks& disks);
 // The first that is valid.
 const std::optional<Label>& identity(const LabelPair& pair);
+// The last that is valid. It is not of a commit that was cut short before it reached every disk.
+const Label& settled_label(const LabelPair& pair);
 
 // These throw Unsupported.
 void check_readable(const Label& label);

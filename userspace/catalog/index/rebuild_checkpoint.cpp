@@ -17,17 +17,22 @@ struct Header {
 };
 
 // Documentation/reference/format.md lists these.
-enum : Tag { kReplaced = 1, kReplacement, kGeneration, kTitle, kTrack, kBlock, kLost, kComplete };
+enum : Tag { kReplaced = 1, kReplacement, kGeneration, kComplete = 8 };
+enum : Tag { kPlaced = kComplete + 1, kStamp, kTrack, kBlock, kLost };
 
 RebuildCheckpoint decode(const Record& record) {
-    return {.replaced = record.uuid(kReplaced),
-            .replacement = decode_member(Record(record.bytes(kReplacement))),
-            .generation = record.number(kGeneration),
-            .title = record.number(kTitle),
-            .track = static_cast<std::uint32_t>(record.number(kTrack, SBVS_MAX_TRACKS)),
-            .block = static_cast<std::uint32_t>(record.number(kBlock, SBVS_MAX_BLOCKS)),
-            .lost_blocks = record.number(kLost),
-            .complete = record.number(kComplete, 1) != 0};
+    RebuildCheckpoint checkpoint{.replaced = record.uuid(kReplaced),
+                                 .replacement = decode_member(Record(record.bytes(kReplacement))),
+                                 .generation = record.number(kGeneration),
+                                 .complete = record.number(kComplete, 1) != 0};
+    // An earlier release went through the titles in another order, so its work is done again.
+    if (!record.all(kPlaced).empty()) {
+        checkpoint.title = {record.number(kPlaced), record.number(kStamp, UINT64_MAX)};
+        checkpoint.track = static_cast<std::uint32_t>(record.number(kTrack, SBVS_MAX_TRACKS));
+        checkpoint.block = static_cast<std::uint32_t>(record.number(kBlock, SBVS_MAX_BLOCKS));
+        checkpoint.lost_blocks = record.number(kLost);
+    }
+    return checkpoint;
 }
 
 }  // namespace
@@ -56,7 +61,8 @@ void write_checkpoint(Disks& replacement, const RebuildCheckpoint& checkpoint) {
     record.put_bytes(kReplaced, checkpoint.replaced);
     record.put_record(kReplacement, encode_member(checkpoint.replacement));
     record.put_number(kGeneration, checkpoint.generation);
-    record.put_number(kTitle, checkpoint.title);
+    record.put_number(kPlaced, checkpoint.title.first);
+    record.put_number(kStamp, checkpoint.title.second);
     record.put_number(kTrack, checkpoint.track);
     record.put_number(kBlock, checkpoint.block);
     record.put_number(kLost, checkpoint.lost_blocks);

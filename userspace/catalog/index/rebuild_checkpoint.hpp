@@ -12,12 +12,13 @@ namespace sbvs::catalog {
 struct RebuildCheckpoint {
     Uuid replaced{};
     Member replacement;
-    std::uint64_t generation = 0;  // of the catalog that the rest counts in
-    // The next block to do. Titles go by name.
-    std::uint64_t title = 0;
-    std::uint32_t track = 0;
+    std::uint64_t generation = 0;  // of the catalog, when it was last locked
+    // The next block to do. Titles go in the order in which they were placed, and then by stamp, so
+    // one that is added or moved meanwhile comes later.
+    std::pair<std::uint64_t, std::uint64_t> title;
+    std::uint32_t track = 0;  // SBVS_MAX_TRACKS once the title is done
     std::uint32_t block = 0;
-    std::uint64_t lost_blocks = 0;
+    std::uint64_t lost_blocks = 0;  // of that title
     bool complete = false;
 };
 

@@ -6,10 +6,31 @@
 
 #include "catalog/disk/write_batch.hpp"
 #include "catalog/index/details.hpp"
+#include "catalog/index/history.hpp"
 #include "catalog/read/track_reader.hpp"
+#include "util/text.hpp"
 
 namespace sbvs::catalog {
 namespace {
+
+using RebuildClock = std::chrono::steady_clock;
+using Turn = decltype(RebuildCheckpoint::title);
+
+// Each commit writes the whole index, so losses are gathered for this long.
+constexpr std::chrono::seconds kLossCommitInterval{5};
+
+Turn turn_of(const Title& title) {
+    return {title.placed, title.stamp};
+}
+
+// Nothing if the disk has no label of this array, or has diverged from it.
+std::optional<Candidate> as_candidate(const Index& index, Disks& disk) {
+    Candidate candidate = make_candidate("", 0, disk);
+    const std::optional<Label>& label = identity(candidate.labels);
+    return label && label->array == index.uuid && !has_diverged(index, candidate)
+               ? std::optional(candidate)
+               : std::nullopt;
+}
 
 Extents on_replacement(Extents extents) {
     std::ranges::for_each(extents, [](Extent& extent) { extent.disk = 0; });
@@ -18,37 +39,105 @@ Extents on_replacement(Extents extents) {
 
 class Rebuild {
 public:
-    Rebuild(const Catalog& catalog, std::uint16_t member, Disks& replacement,
-            const RebuildCheckpoint& checkpoint, const RebuildHooks& hooks)
-        : catalog_(catalog),
+    Rebuild(SharedCatalog& shared, std::uint16_t member, Disks& replacement,
+            RebuildCheckpoint checkpoint, const RebuildHooks& hooks)
+        : shared_(shared),
           member_(member),
           replacement_(replacement),
-          checkpoint_(checkpoint),
-          hooks_(hooks) {}
+          checkpoint_(std::move(checkpoint)),
+          hooks_(hooks) {
+        checkpoint_.complete = false;
+    }
 
-    std::uint64_t run() {
-        const auto& titles = catalog_.index().titles;
-        std::uint64_t number = 0;
-        for (const auto& [name, title] : titles) {
-            total_ += bytes_on_member(title);
-            done_ += number++ < checkpoint_.title ? bytes_on_member(title) : 0;
-        }
-        for (const auto& [name, title] : titles | std::views::drop(checkpoint_.title)) {
-            const std::uint64_t lost_before = checkpoint_.lost_blocks;
-            rebuild_title(name, title);
-            if (checkpoint_.lost_blocks > lost_before) {
-                hooks_.incomplete(name);
+    std::map<std::string, std::uint64_t> run() {
+        for (;;) {
+            std::vector<std::string> titles;
+            std::map<std::string, std::uint64_t> losses;
+            shared_.with_lock([&](Catalog& catalog) {
+                shared_.lease({});
+                record_losses(catalog);
+                catalog_ = catalog;
+                titles = titles_to_do();
+                if (titles.empty() && !is_being_loaded()) {
+                    losses = finish();
+                }
+            });
+            if (checkpoint_.complete) {
+                return losses;
             }
-            done_ += bytes_on_member(title);
-            ++checkpoint_.title;
-            checkpoint_.track = checkpoint_.block = 0;
+            if (titles.empty()) {
+                hooks_.await_loads();
+            }
+            std::ranges::for_each(titles, std::bind_front(&Rebuild::rebuild_title, this));
         }
-        checkpoint_.complete = true;
-        save_checkpoint();
-        return checkpoint_.lost_blocks;
     }
 
 private:
+    const Index& index() const { return catalog_->index(); }
+    Disks& disks() const { return catalog_->disks(); }
+    const Uuid& uuid() const { return checkpoint_.replacement.uuid; }
+
+    std::vector<std::string> titles_to_do() {
+        std::map<Turn, std::string> by_turn;
+        done_ = total_ = 0;
+        for (const auto& [name, title] : index().titles) {
+            const bool done = std::pair(turn_of(title), std::uint32_t{SBVS_MAX_TRACKS}) <=
+                              std::pair(checkpoint_.title, checkpoint_.track);
+            total_ += bytes_on_member(title);
+            done_ += done ? bytes_on_member(title) : 0;
+            if (!done && (disks_of(title.extents()) & disk_bit(member_)) != 0) {
+                by_turn.emplace(turn_of(title), name);
+            }
+        }
+        std::vector<std::string> names;
+        std::ranges::copy(std::views::values(by_turn), std::back_inserter(names));
+        return names;
+    }
+
+    // Such a load would fail if the disk were replaced under it.
+    bool is_being_loaded() const {
+        return disks().present(member_) &&
+               (disks_of(shared_.leased_by_others()) & disk_bit(member_)) != 0;
+    }
+
+    std::map<std::string, std::uint64_t> finish() {
+        writes_.finish();
+        catalog_->relabel(replacement_, uuid());
+        checkpoint_.generation = catalog_->generation();
+        checkpoint_.complete = true;
+        write_checkpoint(replacement_, checkpoint_);
+        hooks_.install();
+
+        std::map<std::string, std::uint64_t> losses;
+        for (const auto& [name, title] : index().titles) {
+            if (title.unrebuilt.contains(uuid())) {
+                losses[name] = title.unrebuilt.at(uuid());
+            }
+        }
+        return losses;
+    }
+
+    // A title that was removed or moved while it was read only seemed to have lost blocks.
+    void record_losses(Catalog& catalog) {
+        if (catalog.index().members.at(member_).uuid != checkpoint_.replaced) {
+            throw Conflict("disk {} of array {} has been replaced by another command", member_,
+                           quote(catalog.index().name));
+        }
+        losses_due_ = RebuildClock::now() + kLossCommitInterval;
+        if (unrecorded_.empty()) {
+            return;
+        }
+        Index changed = catalog.index();
+        for (auto& [name, title] : changed.titles) {
+            if (const auto lost = unrecorded_.extract(turn_of(title))) {
+                title.unrebuilt[uuid()] = lost.mapped();
+                std::erase_if(title.unrebuilt, [](auto& entry) { return entry.second == 0; });
+            }
+        }
+        unrecorded_.clear();
+        catalog.commit(std::move(changed));
+    }
+
     std::uint64_t bytes_on_member(const Title& title) const {
         std::uint64_t bytes = 0;
         for (const Extent& extent : title.footprint) {
@@ -57,12 +146,19 @@ private:
         return bytes;
     }
 
+    // It never passes a loss that the catalog does not have yet.
     void save_checkpoint() {
+        if (!unrecorded_.empty()) {
+            if (RebuildClock::now() < losses_due_) {
+                return;
+            }
+            shared_.with_lock([&](Catalog& catalog) { record_losses(catalog); });
+        }
         writes_.finish();
         write_checkpoint(replacement_, checkpoint_);
     }
 
-    // A stale member that replaces itself still has what nothing else can give.
+    // A disk that has been this member may still have what nothing else can give.
     void look_on_replacement(Stripe& stripe) {
         for (Stripe::Fragment& fragment : stripe.fragments()) {
             if (fragment.place.disk == member_ && !fragment.read && !fragment.known) {
@@ -71,11 +167,11 @@ private:
                 fragment.read = try_read(replacement_, {&read, 1});
             }
         }
-        stripe.reconstruct(catalog_.disks(), hooks_.check);
+        stripe.reconstruct(disks(), hooks_.check);
     }
 
     void rebuild_stripe(Stripe& stripe) {
-        stripe.reconstruct(catalog_.disks(), hooks_.check);
+        stripe.reconstruct(disks(), hooks_.check);
         if (stripe.nr_lost() > 0) {
             look_on_replacement(stripe);
         }
@@ -89,23 +185,38 @@ private:
         }
     }
 
-    void rebuild_title(const std::string& name, const Title& title) {
-        Details details;
+    void rebuild_title(const std::string& name) {
+        const Title& title = index().titles.at(name);
+        if (checkpoint_.title != turn_of(title)) {
+            checkpoint_.title = turn_of(title);
+            checkpoint_.lost_blocks = checkpoint_.track = checkpoint_.block = 0;
+        }
+        std::optional<Details> details;
         try {
-            details = read_details(catalog_, name);
+            details = read_details(*catalog_, name);
         } catch (const Damaged&) {
             ++checkpoint_.lost_blocks;
-            return;
         }
+        if (details) {
+            rebuild_tracks(title, *details);
+        }
+        if (checkpoint_.lost_blocks > 0 || title.unrebuilt.contains(uuid())) {
+            unrecorded_[turn_of(title)] = checkpoint_.lost_blocks;
+        }
+        checkpoint_.track = SBVS_MAX_TRACKS;
+        done_ += bytes_on_member(title);
+    }
+
+    void rebuild_tracks(const Title& title, const Details& details) {
         for (const Extents& copy : title.details_copies) {
             if (copy.front().disk == member_) {
                 writes_.add(on_replacement(copy), encode_details(details));
             }
         }
-        const std::vector<sbvs_map> maps = parse_maps(details.maps, catalog_.index());
+        const std::vector<sbvs_map> maps = parse_maps(details.maps, index());
         for (; checkpoint_.track < maps.size(); ++checkpoint_.track, checkpoint_.block = 0) {
             read_stripes(
-                catalog_.disks(), maps[checkpoint_.track], {checkpoint_.block, member_},
+                disks(), maps[checkpoint_.track], {checkpoint_.block, member_},
                 [&](std::span<Stripe> stripes, std::uint32_t next) {
                     std::ranges::for_each(stripes, [&](auto& one) { rebuild_stripe(one); });
                     checkpoint_.block = next;
@@ -131,12 +242,15 @@ private:
         return done / all;
     }
 
-    const Catalog& catalog_;
+    SharedCatalog& shared_;
     std::uint16_t member_;
     Disks& replacement_;
     RebuildCheckpoint checkpoint_;
     const RebuildHooks& hooks_;
+    std::optional<Catalog> catalog_;  // as it was when this pass over its titles began
     WriteBatch writes_{replacement_};
+    std::map<Turn, std::uint64_t> unrecorded_;  // the lost blocks of finished titles
+    RebuildClock::time_point losses_due_;
     std::uint64_t done_ = 0;  // of the member's bytes, those of the finished titles
     std::uint64_t total_ = 0;
 };
@@ -146,27 +260,40 @@ private:
 std::optional<RebuildCheckpoint> find_rebuild(const Catalog& catalog, std::uint16_t member,
                                               Disks& replacement) {
     const std::optional<RebuildCheckpoint> checkpoint = read_checkpoint(replacement, 0);
-    const std::optional<Label> label = identity(read_labels(replacement).front());
-    const bool goes_on = checkpoint && label && label->member == checkpoint->replacement.uuid &&
-                         checkpoint->replaced == catalog.index().members.at(member).uuid &&
-                         checkpoint->generation == catalog.generation();
+    const std::optional<Candidate> disk = as_candidate(catalog.index(), replacement);
+    const bool goes_on = checkpoint && disk && disk->member() == checkpoint->replacement.uuid &&
+                         checkpoint->replaced == catalog.index().members.at(member).uuid;
     return goes_on ? checkpoint : std::nullopt;
 }
 
-RebuildCheckpoint begin_rebuild(const Catalog& catalog, std::uint16_t member, Disks& replacement,
+RebuildCheckpoint begin_rebuild(Catalog& catalog, std::uint16_t member, Disks& replacement,
                                 const Calibration& calibration) {
-    const Member& old = catalog.index().members.at(member);
-    const RebuildCheckpoint checkpoint{.replaced = old.uuid,
-                                       .replacement = {random_uuid(), old.size, calibration},
-                                       .generation = catalog.generation()};
-    catalog.label_new_disk(replacement, checkpoint.replacement.uuid);
+    catalog.prepare_to_write();
+    const Index& index = catalog.index();
+    const Member& old = index.members.at(member);
+    RebuildCheckpoint checkpoint{.replaced = old.uuid,
+                                 .replacement = {random_uuid(), old.size, calibration},
+                                 .generation = catalog.generation()};
+    Uuid& uuid = checkpoint.replacement.uuid;
+    if (const std::optional<Candidate> disk = as_candidate(index, replacement)) {
+        if (const auto own = disk->own_index(); own && own->number_of(disk->member()) == member) {
+            checkpoint.title = {generation_held(index, *disk) + 1, 0};
+        } else if (std::ranges::count(index.spares, disk->member(), &Spare::uuid) > 0) {
+            uuid = disk->member();  // it stays a spare until it is complete
+        }
+        catalog.relabel(replacement, uuid);
+    } else {
+        catalog.label_new_disk(replacement, uuid);
+    }
     write_checkpoint(replacement, checkpoint);
     return checkpoint;
 }
 
-std::uint64_t rebuild(const Catalog& catalog, std::uint16_t member, Disks& replacement,
-                      RebuildCheckpoint checkpoint, const RebuildHooks& hooks) {
-    return Rebuild(catalog, member, replacement, checkpoint, hooks).run();
+std::map<std::string, std::uint64_t> rebuild(SharedCatalog& shared, std::uint16_t member,
+                                             Disks& replacement,
+                                             const RebuildCheckpoint& checkpoint,
+                                             const RebuildHooks& hooks) {
+    return Rebuild(shared, member, replacement, checkpoint, hooks).run();
 }
 
 }  // namespace sbvs::catalog

@@ -10,33 +10,105 @@
 namespace sbvs::catalog {
 namespace {
 
-class Scrubber {
-public:
-    Scrubber(Catalog& catalog, const BlockCheck& check,
-             std::function<void(std::uint64_t)> on_progress)
-        : catalog_(catalog),
-          disks_(catalog.disks()),
-          check_(check),
-          on_progress_(std::move(on_progress)) {}
+using ScrubClock = std::chrono::steady_clock;
 
-    ScrubReport run() {
-        findings_.repairs = catalog_.repair_index();
-        for (const auto& [name, title] : catalog_.index().titles) {
-            try {
-                scrub_title(name, title);
-            } catch (const Damaged&) {
-                findings_.damaged[name] = "no copy of its maps is good";
-            }
+// Each commit writes the whole index, so findings are gathered for this long.
+constexpr std::chrono::minutes kScrubCommitInterval{1};
+constexpr std::uint64_t kMostPendingRepairBytes = 16 << 20;
+
+struct Finding {
+    std::uint64_t blocks = 0;  // 0 if its maps cannot be read
+    std::uint64_t lost = 0;
+    std::uint64_t out_of_reach = 0;  // an absent disk may have them
+};
+
+// The catalog, and which disks were present, when the lock was last held.
+class View {
+public:
+    explicit View(const Catalog& catalog) : catalog_(catalog) {
+        for (std::size_t disk = 0; disk < catalog.disks().count(); ++disk) {
+            absent_ |= catalog.disks().present(disk) ? 0 : disk_bit(disk);
         }
-        repairs_.finish();
-        disks_.flush();
-        return findings_;
+    }
+
+    const Catalog& catalog() const { return catalog_; }
+    const Title& title(const std::string& name) const { return catalog_.index().titles.at(name); }
+    std::uint64_t absent() const { return absent_; }
+
+    // Whether what has been read of the title since this view is still true of it.
+    bool holds_for(const std::string& name, const View& now) const {
+        const Index& index = now.catalog().index();
+        if (!index.titles.contains(name) || now.title(name).placed != title(name).placed) {
+            return false;
+        }
+        return std::ranges::all_of(title(name).extents(), [&](const Extent& extent) {
+            return ((absent_ ^ now.absent_) & disk_bit(extent.disk)) == 0 &&
+                   index.tenure(extent.disk) == catalog_.index().tenure(extent.disk);
+        });
     }
 
 private:
+    Catalog catalog_;
+    std::uint64_t absent_ = 0;
+};
+
+class Scrubber {
+public:
+    Scrubber(SharedCatalog& shared, const ScrubHooks& hooks) : shared_(shared), hooks_(hooks) {}
+
+    ScrubReport run() {
+        shared_.with_lock([&](Catalog& catalog) { begin(catalog); });
+        while (!pending_.empty()) {
+            const auto due = ScrubClock::now() + kScrubCommitInterval;
+            std::map<std::string, Finding> findings;
+            for (auto next = pending_.begin();
+                 next != pending_.end() && (findings.empty() || ScrubClock::now() < due); ++next) {
+                findings[next->first] = scrub_title(next->first);
+            }
+            shared_.with_lock([&](Catalog& catalog) { record(catalog, findings); });
+        }
+        return report_;
+    }
+
+private:
+    void begin(Catalog& catalog) {
+        catalog.recover();
+        report_.repairs = catalog.repair_index();
+        for (const auto& [name, title] : catalog.index().titles) {
+            if (!hooks_.wanted || hooks_.wanted(name, title)) {
+                pending_[name] = title.stamp;
+                total_ += total_size(title.footprint);
+            }
+        }
+        view_.emplace(catalog);
+    }
+
+    Disks& disks() const { return view_->catalog().disks(); }
+
+    // Under the lock, since the title may have been removed and its space used again.
+    void write_repairs(const std::string& name) {
+        if (repairs_.empty()) {
+            return;
+        }
+        shared_.with_lock([&](Catalog& catalog) {
+            if (!view_->holds_for(name, View(catalog))) {
+                return;
+            }
+            WriteBatch batch(disks());
+            for (auto& [place, bytes] : repairs_) {
+                batch.add(place, std::move(bytes));
+            }
+            batch.finish();
+            disks().flush();
+            report_.repairs += repairs_.size();
+        });
+        repairs_.clear();
+        repair_bytes_ = 0;
+    }
+
     void repair(const Extents& place, Bytes bytes) {
-        repairs_.add(place, std::move(bytes));
-        ++findings_.repairs;
+        repair_bytes_ += bytes.size();
+        repairs_.emplace_back(place, std::move(bytes));
     }
 
     void scrub_details(const Title& title, const Details& details) {
@@ -45,63 +117,111 @@ private:
             Bytes stored(total_size(copy));
             std::vector<Read> reads;
             scatter(reads, copy, stored);
-            if (disks_.present(copy.front().disk) &&
-                !(try_read(disks_, reads) &&
+            if (disks().present(copy.front().disk) &&
+                !(try_read(disks(), reads) &&
                   std::equal(good.begin(), good.end(), stored.begin()))) {
                 repair(copy, good);
             }
         }
     }
 
-    void scrub_stripe(Stripe& stripe) {
-        stripe.reconstruct(disks_, check_);
+    void scrub_stripe(Stripe& stripe, Finding& finding) {
+        stripe.reconstruct(disks(), hooks_.check);
         stripe.recompute_guards();
+        std::uint64_t used = 0;
         for (Stripe::Fragment& fragment : stripe.fragments()) {
-            if (fragment.wrong && disks_.present(fragment.place.disk)) {
+            used |= disk_bit(fragment.place.disk);
+            if (fragment.wrong && disks().present(fragment.place.disk)) {
                 repair({fragment.place}, std::move(fragment.bytes));
             }
         }
-        on_progress_(findings_.bytes += stripe.size());
+        ((used & view_->absent()) != 0 ? finding.out_of_reach : finding.lost) += stripe.nr_lost();
+        report_.bytes += stripe.size();
+        hooks_.progress(std::min(report_.bytes, total_), total_);
     }
 
-    void scrub_title(const std::string& name, const Title& title) {
-        const Details details = read_details(catalog_, name);
+    Finding scrub_title(const std::string& name) {
+        const Title& title = view_->title(name);
+        Finding finding;
+        Details details;
+        try {
+            details = read_details(view_->catalog(), name);
+        } catch (const Damaged&) {
+            const bool away = std::ranges::any_of(title.details_copies, [&](const Extents& copy) {
+                return (disks_of(copy) & view_->absent()) != 0;
+            });
+            ++(away ? finding.out_of_reach : finding.lost);
+            return finding;
+        }
         scrub_details(title, details);
-        std::uint64_t lost = 0;
-        std::uint64_t blocks = 0;
-        for (const sbvs_map& map : parse_maps(details.maps, catalog_.index())) {
-            blocks += map.nr_blocks;
-            read_stripes(disks_, map, {.with_guards = true}, [&](std::span<Stripe> stripes, auto) {
-                for (Stripe& stripe : stripes) {
-                    scrub_stripe(stripe);
-                    lost += stripe.nr_lost();
+        for (const sbvs_map& map : parse_maps(details.maps, view_->catalog().index())) {
+            finding.blocks += map.nr_blocks;
+            read_stripes(disks(), map, {.with_guards = true}, [&](std::span<Stripe> stripes, auto) {
+                std::ranges::for_each(stripes, [&](Stripe& one) { scrub_stripe(one, finding); });
+                if (repair_bytes_ >= kMostPendingRepairBytes) {
+                    write_repairs(name);
                 }
             });
         }
-        if (lost > 0) {
-            findings_.damaged[name] =
-                fmt::format("{} of its {} blocks cannot be read or rebuilt", lost, blocks);
-        }
+        write_repairs(name);
+        return finding;
     }
 
-    Catalog& catalog_;
-    Disks& disks_;
-    const BlockCheck& check_;
-    std::function<void(std::uint64_t)> on_progress_;
-    WriteBatch repairs_{disks_};
-    ScrubReport findings_;
+    // Only reading all of a title can show that less of it is lost than was thought.
+    void note(const std::string& name, Title& title, const Finding& finding) {
+        title.lost_blocks =
+            std::clamp(title.lost_blocks, finding.lost, finding.lost + finding.out_of_reach);
+        // A commit for that alone would set a partial array's history apart from the rest's.
+        if (view_->absent() == 0) {
+            title.checked = seconds_now();
+        }
+        const auto say = [&](std::uint64_t count, std::string_view fault) {
+            return finding.blocks == 0
+                       ? std::string("no copy of its maps can be read")
+                       : fmt::format("{} of its {} blocks {}", count, finding.blocks, fault);
+        };
+        if (title.lost_blocks > 0) {
+            report_.damaged[name] = say(title.lost_blocks, "cannot be read or rebuilt");
+        } else if (finding.out_of_reach > 0) {
+            report_.incomplete[name] = say(finding.out_of_reach, "need a disk that is absent");
+        }
+        ++report_.nr_titles;
+    }
+
+    // A title that has changed under the scrub stays pending, unless it is gone.
+    void record(Catalog& catalog, const std::map<std::string, Finding>& findings) {
+        const View now(catalog);
+        Index index = catalog.index();
+        for (const auto& [name, finding] : findings) {
+            if (view_->holds_for(name, now)) {
+                note(name, index.titles.at(name), finding);
+                pending_.erase(name);
+            }
+        }
+        std::erase_if(pending_, [&](const auto& entry) {
+            const auto title = index.titles.find(entry.first);
+            return title == index.titles.end() || title->second.stamp != entry.second;
+        });
+        if (index != catalog.index()) {
+            catalog.commit(std::move(index));
+        }
+        view_.emplace(catalog);
+    }
+
+    SharedCatalog& shared_;
+    const ScrubHooks& hooks_;
+    std::optional<View> view_;
+    std::map<std::string, std::uint64_t> pending_;  // stamps, by name
+    std::vector<std::pair<Extents, Bytes>> repairs_;
+    std::uint64_t repair_bytes_ = 0;
+    std::uint64_t total_ = 0;
+    ScrubReport report_;
 };
 
 }  // namespace
 
-ScrubReport scrub(Catalog& catalog, const BlockCheck& check,
-                  const std::function<void(std::uint64_t done, std::uint64_t total)>& progress) {
-    catalog.recover();
-    std::uint64_t total = 0;
-    for (const auto& [name, title] : catalog.index().titles) {
-        total += total_size(title.footprint);
-    }
-    return Scrubber(catalog, check, [&](std::uint64_t done) { progress(done, total); }).run();
+ScrubReport scrub(SharedCatalog& shared, const ScrubHooks& hooks) {
+    return Scrubber(shared, hooks).run();
 }
 
 }  // namespace sbvs::catalog

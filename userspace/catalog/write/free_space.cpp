@@ -19,6 +19,10 @@ std::uint64_t room_in(const Hole& hole, std::uint64_t unit) {
     return start < hole.first ? align_down(hole.first - start, unit) : 0;
 }
 
+Extent start_of(std::uint16_t disk, const Hole& hole, std::uint64_t size, std::uint64_t unit) {
+    return {disk, align_up(hole.first - hole.second, unit), size};
+}
+
 }  // namespace
 
 FreeSpace::FreeSpace(const Index& index) : disks_(index.members.size()) {
@@ -75,69 +79,93 @@ bool FreeSpace::has_room(std::size_t disk, std::uint64_t size) const {
     return disks_[disk].free >= size + disks_[disk].spared;
 }
 
-void FreeSpace::forget_before(const std::vector<std::uint64_t>& offsets) {
-    for (std::size_t disk = 0; disk < disks_.size(); ++disk) {
-        Holes& holes = disks_[disk].holes;
-        while (!holes.empty() && holes.begin()->first - holes.begin()->second < offsets[disk]) {
-            const auto [end, size] = *holes.begin();
-            cut(disk, holes.begin(), std::min(size, offsets[disk] - (end - size)));
+std::uint64_t FreeSpace::exclude(const Extents& extents) {
+    std::uint64_t excluded = 0;
+    for (const Extent& extent : extents) {
+        Disk& disk = disks_.at(extent.disk);
+        for (auto hole = disk.holes.upper_bound(extent.offset);
+             hole != disk.holes.end() && hole->first - hole->second < extent.end();) {
+            const std::uint64_t start = hole->first - hole->second;
+            const std::uint64_t end = std::min(hole->first, extent.end());
+            if (start < extent.offset) {
+                disk.holes.emplace(extent.offset, extent.offset - start);
+            }
+            excluded += end - std::max(start, extent.offset);
+            disk.free -= end - std::max(start, extent.offset);
+            hole->second = hole->first - end;
+            hole = hole->second == 0 ? disk.holes.erase(hole) : std::next(hole);
         }
     }
+    return excluded;
+}
+
+void FreeSpace::adopt_holes(const FreeSpace& later) {
+    for (std::size_t disk = 0; disk < disks_.size(); ++disk) {
+        disks_[disk].holes = later.disks_.at(disk).holes;
+        disks_[disk].free = later.disks_.at(disk).free;
+    }
+}
+
+void FreeSpace::rewind() {
+    std::ranges::for_each(disks_, [](Disk& disk) { disk.cursor = 0; });
 }
 
 std::optional<Extents> FreeSpace::take(std::uint16_t disk, std::uint64_t size,
                                        std::size_t most_pieces, std::uint64_t unit) {
+    std::optional<Extents> pieces;
+    do {
+        pieces = find(disk, size, most_pieces, unit);
+    } while (pieces && claim_ && !claim_(*this, *pieces));
+    if (pieces) {
+        exclude(*pieces);
+        disks_[disk].cursor = pieces->back().end();
+        std::ranges::sort(*pieces);
+    }
+    return pieces;
+}
+
+Extents FreeSpace::take_from(std::uint16_t disk, std::uint64_t offset, std::uint64_t size) {
+    const Holes& holes = disks_[disk].holes;
+    Extents pieces;
+    for (auto hole = holes.upper_bound(offset); hole != holes.end() && size > 0; ++hole) {
+        pieces.push_back(start_of(disk, *hole, std::min(size, hole->second), SBVS_ALIGN));
+        size -= pieces.back().size;
+    }
+    exclude(pieces);
+    return pieces;
+}
+
+std::optional<Extents> FreeSpace::find(std::uint16_t disk, std::uint64_t size,
+                                       std::size_t most_pieces, std::uint64_t unit) const {
     if (size > disks_[disk].free) {
         return std::nullopt;
     }
-    Holes& holes = disks_[disk].holes;
+    const Holes& holes = disks_[disk].holes;
     auto hole = holes.upper_bound(disks_[disk].cursor);
     for (std::size_t tried = 0; tried < holes.size(); ++tried, ++hole) {
         hole = hole == holes.end() ? holes.begin() : hole;
         if (room_in(*hole, unit) >= size) {
-            return Extents{cut(disk, hole, size, unit)};
+            return Extents{start_of(disk, *hole, size, unit)};
         }
     }
-    return take_pieces(disk, size, most_pieces, unit);
+    return find_pieces(disk, size, most_pieces, unit);
 }
 
-Extent FreeSpace::cut(std::uint16_t disk, Holes::iterator hole, std::uint64_t size,
-                      std::uint64_t unit) {
-    const std::uint64_t start = hole->first - hole->second;
-    const Extent extent{disk, align_up(start, unit), size};
-    if (extent.offset > start) {
-        disks_[disk].holes.emplace(extent.offset, extent.offset - start);
-    }
-    hole->second = hole->first - extent.end();
-    if (hole->second == 0) {
-        disks_[disk].holes.erase(hole);
-    }
-    disks_[disk].free -= size;
-    disks_[disk].cursor = extent.end();
-    return extent;
-}
-
-std::optional<Extents> FreeSpace::take_pieces(std::uint16_t disk, std::uint64_t size,
-                                              std::size_t most, std::uint64_t unit) {
-    Holes& holes = disks_[disk].holes;
+std::optional<Extents> FreeSpace::find_pieces(std::uint16_t disk, std::uint64_t size,
+                                              std::size_t most, std::uint64_t unit) const {
+    const Holes& holes = disks_[disk].holes;
     std::vector<Hole> largest(std::min(most, holes.size()));
     std::partial_sort_copy(
         holes.begin(), holes.end(), largest.begin(), largest.end(),
         [&](const Hole& a, const Hole& b) { return room_in(a, unit) > room_in(b, unit); });
-    std::uint64_t room = 0;
-    for (const Hole& hole : largest) {
-        room += room_in(hole, unit);
-    }
-    if (room < size) {
-        return std::nullopt;
-    }
     Extents pieces;
     for (auto hole = largest.begin(); size > 0; ++hole) {
-        pieces.push_back(
-            cut(disk, holes.find(hole->first), std::min(size, room_in(*hole, unit)), unit));
+        if (hole == largest.end() || room_in(*hole, unit) == 0) {
+            return std::nullopt;
+        }
+        pieces.push_back(start_of(disk, *hole, std::min(size, room_in(*hole, unit)), unit));
         size -= pieces.back().size;
     }
-    std::ranges::sort(pieces);
     return pieces;
 }
 

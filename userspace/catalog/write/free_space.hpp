@@ -2,6 +2,7 @@
 // Finds and allocates the free space on an array's disks.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 
@@ -25,14 +26,26 @@ public:
     std::uint64_t total_free() const;
     // For a block or a guard, which leave a little of each disk to the titles' details.
     bool has_room(std::size_t disk, std::uint64_t size) const;
+    // Where the last that was taken from the disk ends.
+    std::uint64_t cursor(std::size_t disk) const { return disks_[disk].cursor; }
 
-    // Leaves only the space that lies beyond an offset on each disk.
-    void forget_before(const std::vector<std::uint64_t>& offsets);
+    // Returns how much of them was free.
+    std::uint64_t exclude(const Extents& extents);
+    // Takes over what is free in a later view of the same disks.
+    void adopt_holes(const FreeSpace& later);
+    // What is taken next comes from the start of the disks.
+    void rewind();
+
+    // `claim` may refuse the pieces, after changing what is free so that others are found.
+    using Claim = std::function<bool(FreeSpace& space, const Extents& pieces)>;
+    void ask_before_taking(Claim claim) { claim_ = std::move(claim); }
 
     // In one piece if it can, following the last if it can; otherwise from the largest holes.
     // Every piece begins and ends at a multiple of `unit`, which must divide `size`.
     std::optional<Extents> take(std::uint16_t disk, std::uint64_t size, std::size_t most_pieces,
                                 std::uint64_t unit = SBVS_ALIGN);
+    // Up to `size` of what follows `offset`, in however many pieces.
+    Extents take_from(std::uint16_t disk, std::uint64_t offset, std::uint64_t size);
 
 private:
     using Holes = std::map<std::uint64_t, std::uint64_t>;  // sizes by end
@@ -45,12 +58,13 @@ private:
         std::uint64_t cursor = 0;
     };
 
-    Extent cut(std::uint16_t disk, Holes::iterator hole, std::uint64_t size,
-               std::uint64_t unit = SBVS_ALIGN);
-    std::optional<Extents> take_pieces(std::uint16_t disk, std::uint64_t size, std::size_t most,
-                                       std::uint64_t unit);
+    std::optional<Extents> find(std::uint16_t disk, std::uint64_t size, std::size_t most_pieces,
+                                std::uint64_t unit) const;
+    std::optional<Extents> find_pieces(std::uint16_t disk, std::uint64_t size, std::size_t most,
+                                       std::uint64_t unit) const;
 
     std::vector<Disk> disks_;
+    Claim claim_;
 };
 
 }  // namespace sbvs::catalog

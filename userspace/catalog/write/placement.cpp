@@ -24,6 +24,10 @@ std::uint16_t least_used_start(const Index& index, Layout layout) {
     for (const auto& [name, title] : index.titles) {
         ++starts[title.start_disk];
     }
+    return least_used_start(std::move(starts), layout);
+}
+
+std::uint16_t least_used_start(std::vector<std::size_t> starts, Layout layout) {
     for (std::size_t disk = 0; disk < starts.size(); ++disk) {
         starts[disk] = layout.allows(disk) ? starts[disk] : SIZE_MAX;
     }

@@ -11,6 +11,7 @@ namespace sbvs::catalog {
 
 // Of the layout's disks, the one on which the fewest titles start.
 std::uint16_t least_used_start(const Index& index, Layout layout);
+std::uint16_t least_used_start(std::vector<std::size_t> starts, Layout layout);
 
 // Places one title. All its tracks start on one disk, and a disk without room drops out.
 class Placement {

@@ -12,16 +12,23 @@
 namespace sbvs::catalog {
 namespace {
 
+// Each commit writes the whole index. So a commit is shared by as many moves as copy this much for
+// every title in the array, which keeps the whole work in proportion to the number of titles.
+constexpr std::uint64_t kBatchBytesPerTitle = 64 << 10;
+
 // Where a title is to go.
 struct Move {
+    std::string name;
     Title entry;
     Details details;
 };
 
-std::optional<Move> plan(const Catalog& catalog, const std::string& name, const FreeSpace& space,
+// Takes the new place out of `space`.
+std::optional<Move> plan(const Catalog& catalog, const std::string& name, FreeSpace& space,
                          std::uint16_t start_disk) {
     const Details old = read_details(catalog, name);
-    Move move{catalog.index().titles.at(name), {.contents = old.contents}};
+    Move move{name, catalog.index().titles.at(name), {.contents = old.contents}};
+    space.rewind();
     Placement placement(space, move.entry.layout, start_disk, move.entry.redundancy);
     for (const auto& [track, unit] : move.entry.units) {
         placement.set_unit(track, unit);
@@ -44,11 +51,13 @@ std::optional<Move> plan(const Catalog& catalog, const std::string& name, const 
     if (!placement.finish(move.entry, move.details, catalog.index())) {
         return std::nullopt;
     }
+    space = placement.space_left();
     return move;
 }
 
-void carry_out(Catalog& catalog, const std::string& name, Move move, const ReorganizeHooks& hooks) {
-    const Details old = read_details(catalog, name);
+void copy_title(const Catalog& catalog, const Move& move, WriteBatch& batch,
+                const ReorganizeHooks& hooks) {
+    const Details old = read_details(catalog, move.name);
     const std::vector<sbvs_map> to = parse_maps(move.details.maps, catalog.index());
     std::uint64_t total = 0;
     for (const sbvs_map& map : to) {
@@ -56,7 +65,6 @@ void carry_out(Catalog& catalog, const std::string& name, Move move, const Reorg
     }
     std::uint64_t done = 0;
 
-    WriteBatch batch(catalog.disks());
     for (const sbvs_map& from : parse_maps(old.maps, catalog.index())) {
         const sbvs_map& map = to[from.track];
         Guards guards;
@@ -72,38 +80,62 @@ void carry_out(Catalog& catalog, const std::string& name, Move move, const Reorg
                            guard_writer.add_block(block, pieces);
                            guard_writer.write(guards, batch);
                        }
-                       hooks.progress(name, done += block.size(), total);
+                       hooks.progress(move.name, done += block.size(), total);
                    });
     }
     for (const Extents& copy : move.entry.details_copies) {
         batch.add(copy, encode_details(move.details));
     }
-    batch.finish();
-
-    Index index = catalog.index();
-    index.titles.at(name) = std::move(move.entry);
-    catalog.commit(std::move(index));
-    hooks.moved(name, move.details.maps);
 }
 
-// On each disk, where the last of `titles` ends.
-std::vector<std::uint64_t> ends_of(const Index& index) {
-    std::vector<std::uint64_t> ends(index.members.size());
-    for (const auto& [name, title] : index.titles) {
+void carry_out(Catalog& catalog, std::span<const Move> moves, const ReorganizeHooks& hooks) {
+    if (moves.empty()) {
+        return;
+    }
+    WriteBatch batch(catalog.disks());
+    Index index = catalog.index();
+    for (const Move& move : moves) {
+        copy_title(catalog, move, batch, hooks);
+        Title& entry = index.titles.at(move.name) = move.entry;
+        entry.placed = 0;
+    }
+    batch.finish();
+    catalog.commit(std::move(index));
+    for (const Move& move : moves) {
+        hooks.moved(move.name, move.details.maps);
+    }
+}
+
+// On each disk, everything up to where the last of some titles ends.
+class Reach {
+public:
+    explicit Reach(std::size_t nr_disks) : ends_(nr_disks) {}
+
+    void extend(const Title& title) {
         for (const Extent& extent : title.extents()) {
-            ends[extent.disk] = std::max(ends[extent.disk], extent.end());
+            ends_[extent.disk] = std::max(ends_[extent.disk], extent.end());
         }
     }
-    return ends;
-}
 
-bool overlap(const Extents& these, const Extents& those) {
-    Extents all = these;
-    all.insert(all.end(), those.begin(), those.end());
-    std::ranges::sort(all);
-    return std::ranges::adjacent_find(all, [](const Extent& a, const Extent& b) {
-               return a.disk == b.disk && a.end() > b.offset;
-           }) != all.end();
+    Extents extents() const {
+        Extents all;
+        for (const std::uint64_t end : ends_) {
+            all.push_back({static_cast<std::uint16_t>(all.size()), 0, end});
+        }
+        return all;
+    }
+
+private:
+    std::vector<std::uint64_t> ends_;
+};
+
+// `sorted` is coalesced.
+bool overlap(const Extents& sorted, const Extents& others) {
+    return std::ranges::any_of(others, [&](const Extent& other) {
+        const auto after = std::ranges::lower_bound(sorted, Extent{other.disk, other.end()});
+        return after != sorted.begin() && after[-1].disk == other.disk &&
+               after[-1].end() > other.offset;
+    });
 }
 
 [[noreturn]] void throw_full(const Index& index, const std::string& name) {
@@ -113,20 +145,109 @@ bool overlap(const Extents& these, const Extents& those) {
         quote(index.name), quote(name));
 }
 
-// Beyond all the titles if there is room, so that it is not in the way of the next one too.
-void push_aside(Catalog& catalog, const std::string& name, const Index& packed,
-                const ReorganizeHooks& hooks) {
-    for (const Index* beyond : {&catalog.index(), &packed}) {
-        FreeSpace space(catalog.index());
-        space.forget_before(ends_of(packed));
-        space.forget_before(ends_of(*beyond));
-        if (auto move = plan(catalog, name, space, catalog.index().titles.at(name).start_disk)) {
-            carry_out(catalog, name, *std::move(move), hooks);
+class Packer {
+public:
+    Packer(Catalog& catalog, const ReorganizeHooks& hooks)
+        : catalog_(catalog),
+          hooks_(hooks),
+          unpacked_(Index{.area_size = index().area_size, .members = index().members}),
+          packed_(index().members.size()),
+          starts_(index().members.size()) {}
+
+    void add(const std::string& name) {
+        const Title& title = index().titles.at(name);
+        std::optional<Move> move =
+            plan(catalog_, name, unpacked_, least_used_start(starts_, title.layout));
+        if (!move) {
+            throw_full(index(), name);
+        }
+        ++starts_[move->entry.start_disk];
+        if (move->entry == title) {
+            packed_.extend(title);
             return;
         }
+        batch_bytes_ += total_size(title.footprint);
+        batch_.push_back(*std::move(move));
+        if (batch_bytes_ >= kBatchBytesPerTitle * index().titles.size()) {
+            finish();
+        }
     }
-    throw_full(catalog.index(), name);
-}
+
+    void finish() {
+        for (std::span<const Move> rest = batch_; !rest.empty();) {
+            std::size_t count = rest.size();
+            while (!clear_the_way(rest.first(count))) {
+                count /= 2;
+            }
+            carry_out(catalog_, rest.first(count), hooks_);
+            std::ranges::for_each(rest.first(count),
+                                  [&](const Move& move) { packed_.extend(move.entry); });
+            rest = rest.subspan(count);
+        }
+        batch_.clear();
+        batch_bytes_ = 0;
+    }
+
+private:
+    const Index& index() const { return catalog_.index(); }
+
+    // Moves aside the titles that lie where `moves` are to go: beyond all the titles if there is
+    // room, so that they are not in the way of the next ones too. False if fewer might fit.
+    bool clear_the_way(std::span<const Move> moves) {
+        Extents wanted;
+        Reach packed = packed_;
+        for (const Move& move : moves) {
+            append(wanted, move.entry.extents());
+            packed.extend(move.entry);
+        }
+        wanted = coalesce(std::move(wanted));
+        Reach all = packed;
+        std::vector<std::string> in_the_way;
+        for (const auto& [name, title] : index().titles) {
+            all.extend(title);
+            if (overlap(wanted, title.extents())) {
+                in_the_way.push_back(name);
+            }
+        }
+        // Each commit frees space, which the titles that found none may then use.
+        for (std::span<const std::string> rest = in_the_way; !rest.empty();) {
+            std::vector<Move> aside = plan_aside(rest, all);
+            aside = aside.empty() ? plan_aside(rest, packed) : std::move(aside);
+            if (aside.empty() && moves.size() > 1) {
+                return false;
+            }
+            if (aside.empty()) {
+                throw_full(index(), rest.front());
+            }
+            carry_out(catalog_, aside, hooks_);
+            rest = rest.subspan(aside.size());
+        }
+        return true;
+    }
+
+    // For as many of the first of them as fit.
+    std::vector<Move> plan_aside(std::span<const std::string> names, const Reach& beyond) const {
+        FreeSpace space(index());
+        space.exclude(beyond.extents());
+        std::vector<Move> moves;
+        for (const std::string& name : names) {
+            auto move = plan(catalog_, name, space, index().titles.at(name).start_disk);
+            if (!move) {
+                break;
+            }
+            moves.push_back(*std::move(move));
+        }
+        return moves;
+    }
+
+    Catalog& catalog_;
+    const ReorganizeHooks& hooks_;
+    FreeSpace unpacked_;  // what would be free if there were only the titles added so far
+    Reach packed_;        // of those that are in their places
+    std::vector<std::size_t> starts_;
+    std::vector<Move> batch_;
+    std::uint64_t batch_bytes_ = 0;
+};
 
 }  // namespace
 
@@ -139,27 +260,9 @@ void reorganize(Catalog& catalog, const std::vector<std::string>& order,
         }
     }
     catalog.prepare_to_write();
-    Index packed = catalog.index();
-    packed.titles.clear();
-
-    for (const std::string& name : order) {
-        const Layout layout = catalog.index().titles.at(name).layout;
-        std::optional<Move> move =
-            plan(catalog, name, FreeSpace(packed), least_used_start(packed, layout));
-        if (!move) {
-            throw_full(packed, name);
-        }
-        packed.titles.emplace(name, move->entry);
-        if (move->entry == catalog.index().titles.at(name)) {
-            continue;
-        }
-        for (const std::string& other : order) {
-            if (overlap(move->entry.extents(), catalog.index().titles.at(other).extents())) {
-                push_aside(catalog, other, packed, hooks);
-            }
-        }
-        carry_out(catalog, name, *std::move(move), hooks);
-    }
+    Packer packer(catalog, hooks);
+    std::ranges::for_each(order, [&](const std::string& name) { packer.add(name); });
+    packer.finish();
 }
 
 }  // namespace sbvs::catalog

@@ -15,9 +15,9 @@ struct ReorganizeHooks {
 };
 
 // Packs all titles from the start of the disks, their fastest zone, in the given order and each by
-// its layout. Every move is a copy into free space and then a commit, so a crash
-// loses nothing. Throws Full if what is in the way has nowhere to go, and Error if a member is
-// absent.
+// its layout. Titles are copied into free space before a commit moves them, so a crash
+// loses nothing. It needs the array to itself. Throws Full if what is in the way has nowhere to go,
+// and Error if a member is absent.
 void reorganize(Catalog& catalog, const std::vector<std::string>& order,
                 const ReorganizeHooks& hooks);
 

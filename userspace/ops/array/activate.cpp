@@ -27,8 +27,10 @@ void check_absences(Observer& observer, const catalog::Assembly& assembly, bool 
                        count_of(assembly.absences.size(), "disk"), option("force"));
     }
     if (!assembly.absences.empty()) {
-        observer.warning(fmt::format("titles without redundancy will have gaps until {} mends that",
-                                     operation("array replace")));
+        observer.warning(
+            fmt::format("titles without redundancy will have gaps until the disk is back; if it is "
+                        "lost for good, use {}",
+                        operation("array replace")));
     }
 }
 

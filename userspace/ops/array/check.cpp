@@ -6,18 +6,17 @@
 
 namespace sbvs::ops {
 
-CheckedArray check_array(const Context& context, const ArrayName& name) {
+CheckedArray check_array(const Context& context, const ArrayName& name,
+                         const catalog::TitleFilter& wanted) {
     RunningArray array(context, find_array(context, name));
-    catalog::Catalog catalog = array.lock_catalog();
     const auto progress = [&](std::uint64_t done, std::uint64_t total) {
         context.progress("Checking", done, total);
     };
-    CheckedArray result{.array = catalog.index().name,
-                        .nr_titles = catalog.index().titles.size(),
-                        .scrub = catalog::scrub(catalog, format::verify_block, progress)};
+    CheckedArray result{.array = array.live().name,
+                        .scrub = catalog::scrub(array, {format::verify_block, progress, wanted})};
     for (std::size_t disk = 0; disk < array.live().disks.size(); ++disk) {
         if (array.live().disks[disk].lost()) {
-            result.lost_members.push_back(disk);
+            result.lost_members[disk] = array.live().disks[disk].state;
         }
     }
     return result;

@@ -52,10 +52,14 @@ catalog::Index format_disks(const Context& context, const CreateArray& request, 
     const catalog::BlockDevices devices = open_disks(context.host(), request);
     std::vector<catalog::Member> members;
     for (const catalog::Calibration& calibration : measure_disks(context, devices)) {
-        members.push_back(
-            {random_uuid(), catalog::align_down(devices[members.size()]->size()), calibration});
+        const catalog::BlockDevice& device = *devices[members.size()];
+        members.push_back({.uuid = random_uuid(),
+                           .size = catalog::align_down(device.size()),
+                           .calibration = calibration,
+                           .serial = context.host().disk_serial(device.number())});
     }
     catalog::Index index = catalog::new_index(uuid, name, request.cycle, std::move(members));
+    index.settings.redundancy = request.redundancy;
 
     context.commit();
     std::ranges::for_each(devices, &catalog::BlockDevice::wipe_signatures);
@@ -68,13 +72,13 @@ catalog::Index format_disks(const Context& context, const CreateArray& request, 
 
 StartedArray create_array(const Context& context, const CreateArray& request) {
     const Uuid uuid = random_uuid();
-    const std::string name = request.name.value_or("array-" + format_uuid(uuid).substr(0, 4));
-    catalog::check_array_name(name);
+    const std::string name = choose_array_name(request.name, uuid);
     if (request.cycle.count() < SBVS_MIN_CYCLE_US || request.cycle.count() > SBVS_MAX_CYCLE_US) {
         throw UsageError("an I/O cycle lasts from {} ms to {} s, not {}", SBVS_MIN_CYCLE_US / 1000,
                          SBVS_MAX_CYCLE_US / 1000000, format_span(request.cycle));
     }
     const std::vector<dev_t> numbers = distinct_numbers(context.host(), request.disks);
+    catalog::check_redundancy(request.redundancy, {}, numbers.size());
     if (std::ranges::count(find_arrays(context), name, &kernel::Array::name) > 0) {
         throw Conflict("an array {} is running already; choose another {}", quote(name),
                        option("name"));

@@ -3,10 +3,17 @@
 
 #include <sys/sysmacros.h>
 
+#include "catalog/index/history.hpp"
 #include "util/advice.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::ops {
+
+std::string choose_array_name(const std::optional<std::string>& name, const Uuid& uuid) {
+    std::string chosen = name.value_or("array-" + format_uuid(uuid).substr(0, 4));
+    catalog::check_array_name(chosen);
+    return chosen;
+}
 
 std::optional<catalog::Label> label_of(const catalog::BlockDevice& device) {
     catalog::DirectDisks disk(device);
@@ -22,6 +29,21 @@ void check_blank(const catalog::BlockDevice& device) {
     if (found) {
         throw Conflict("{} holds {}; use {} to destroy it", device.path(), *found, option("force"));
     }
+}
+
+void check_disposable(const catalog::BlockDevice& device, const catalog::Index& index,
+                      std::optional<std::size_t> member) {
+    catalog::DirectDisks disk(device);
+    const catalog::Candidate candidate =
+        catalog::make_candidate(device.path(), device.size(), disk);
+    const auto& label = catalog::identity(candidate.labels);
+    if (label && label->array == index.uuid && !device.find_signature()) {
+        catalog::check_one_history(index, {}, {&candidate});
+        if (const auto number = index.number_of(label->member); !number || number == member) {
+            return;
+        }
+    }
+    check_blank(device);
 }
 
 std::vector<catalog::Calibration> measure_disks(const Context& context,

@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 // Rebuilds a member of a running array onto another disk, which then takes its place.
-#include <sys/sysmacros.h>
-
 #include <algorithm>
 
 #include "catalog/repair/rebuild.hpp"
 #include "format/block_reader.hpp"
 #include "ops/array.hpp"
+#include "ops/array/member_name.hpp"
 #include "ops/array/new_disk.hpp"
 #include "ops/array/running_array.hpp"
-#include "util/advice.hpp"
 #include "util/text.hpp"
-#include "util/units.hpp"
 
 namespace sbvs::ops {
 namespace {
@@ -20,60 +17,19 @@ using catalog::BlockDevice;
 
 // Calibration alone varies by less than this.
 constexpr double kNoticeablySlower = 1.25;
+constexpr std::chrono::milliseconds kLoadPoll{500};
 
-std::optional<std::size_t> member_on(dev_t device, const kernel::Array& array) {
-    const auto found = std::ranges::find_if(array.disks, [&](const kernel::Disk& disk) {
-        return makedev(disk.spec.major, disk.spec.minor) == device;
-    });
-    return found == array.disks.end() ? std::nullopt : std::optional(found - array.disks.begin());
-}
-
-std::optional<std::size_t> member_by_uuid(const catalog::Index& index, std::string_view uuid) {
-    const auto found = std::ranges::find_if(index.members, [&](const catalog::Member& member) {
-        return format_uuid(member.uuid) == uuid;
-    });
-    return found == index.members.end() ? std::nullopt
-                                        : std::optional(found - index.members.begin());
-}
-
-// The disk may be dead, so it is opened only if the module does not have it.
-std::optional<std::size_t> member_by_path(const Context& context, const kernel::Array& array,
-                                          const std::string& path) {
-    if (const auto member = member_on(context.host().disk_number(path), array)) {
-        return member;
+// An operator who plugs a disk back in and names it here may find that it has rejoined by itself.
+std::optional<std::size_t> already_back(const Context& context, const kernel::Array& array,
+                                        const catalog::Index& index, const ReplaceDisk& request) {
+    const auto member = member_on(context.host().disk_number(request.new_disk), array);
+    if (!member || array.disks[*member].lost()) {
+        return std::nullopt;
     }
-    const auto label = label_of(*context.host().open_disk(path, BlockDevice::Access::kRead));
-    return label ? member_by_uuid(RunningArray(context, array).read_catalog().index(),
-                                  format_uuid(label->member))
-                 : std::nullopt;
-}
-
-std::size_t only_missing(const kernel::Array& array) {
-    const auto missing = kernel::DiskState::kMissing;
-    if (std::ranges::count(array.disks, missing, &kernel::Disk::state) != 1) {
-        throw Conflict("array {} does not have just one missing disk; give the disk's number",
-                       quote(array.name));
-    }
-    return std::ranges::find(array.disks, missing, &kernel::Disk::state) - array.disks.begin();
-}
-
-std::size_t find_member(const Context& context, const kernel::Array& array,
-                        const std::string& text) {
-    if (text == "missing") {
-        return only_missing(array);
-    }
-    if (!text.empty() && text.find_first_not_of("0123456789") == std::string::npos) {
-        return parse_number(text, 0, array.disks.size() - 1);
-    }
-    const auto member =
-        text.find('/') == std::string::npos
-            ? member_by_uuid(RunningArray(context, array).read_catalog().index(), text)
-            : member_by_path(context, array, text);
-    if (!member) {
-        throw NotFound("{} is not a disk of array {}; {} lists them", quote(text),
-                       quote(array.name), operation("array status"));
-    }
-    return *member;
+    const bool meant = request.old_disk == "missing"
+                           ? std::ranges::none_of(array.disks, &kernel::Disk::lost)
+                           : find_member(context, array, index, request.old_disk) == *member;
+    return meant ? member : std::nullopt;
 }
 
 std::unique_ptr<BlockDevice> open_replacement(Host& host, const std::string& path,
@@ -90,24 +46,17 @@ std::unique_ptr<BlockDevice> open_replacement(Host& host, const std::string& pat
     return device;
 }
 
-// The member itself, a former member and an unfinished replacement hold nothing that is wanted.
-bool is_disposable(const BlockDevice& device, const catalog::Index& index, std::size_t member) {
-    const auto label = label_of(device);
-    return label && label->array == index.uuid && !device.find_signature() &&
-           member_by_uuid(index, format_uuid(label->member)).value_or(member) == member;
-}
-
-catalog::RebuildCheckpoint begin_or_resume(const Context& context, const catalog::Catalog& catalog,
-                                           std::size_t member, const catalog::BlockDevices& devices,
-                                           bool force) {
+catalog::RebuildCheckpoint begin_or_resume(const Context& context, RunningArray& array,
+                                           const catalog::Catalog& catalog, std::size_t member,
+                                           const catalog::BlockDevices& devices, bool force) {
     const BlockDevice& device = *devices.front();
     catalog::DirectDisks disk(device);
     if (const auto checkpoint = catalog::find_rebuild(catalog, member, disk)) {
         context.observer().note(fmt::format("Going on with the rebuild onto {}", device.path()));
         return *checkpoint;
     }
-    if (!force && !is_disposable(device, catalog.index(), member)) {
-        check_blank(device);
+    if (!force) {
+        check_disposable(device, catalog.index(), member);
     }
     const catalog::Calibration calibration = measure_disks(context, devices).front();
     const catalog::Calibration& old = catalog.index().members[member].calibration;
@@ -118,50 +67,62 @@ catalog::RebuildCheckpoint begin_or_resume(const Context& context, const catalog
                         "play, or when the array next starts",
                         device.path(), member));
     }
-    context.throw_if_cancelled();
-    device.wipe_signatures();
-    return catalog::begin_rebuild(catalog, member, disk, calibration);
-}
-
-struct Rebuilt {
-    kernel::DiskSpec disk;
-    std::uint64_t lost_blocks = 0;
-};
-
-// The new disk serves no stream yet, so it is written directly. It is closed again on return.
-Rebuilt rebuild(const Context& context, const ReplaceDisk& request, const catalog::Catalog& catalog,
-                const kernel::Array& array, std::size_t member) {
-    catalog::BlockDevices devices;
-    devices.push_back(open_replacement(context.host(), request.new_disk, array, member));
-    const auto checkpoint = begin_or_resume(context, catalog, member, devices, request.force);
-
-    catalog::DirectDisks disk(devices);
-    const catalog::RebuildHooks hooks{
-        .check = format::verify_block,
-        .progress = [&](auto done, auto total) { context.progress("Rebuilding", done, total); },
-        .incomplete =
-            [&](const std::string& title) {
-                context.observer().warning(
-                    fmt::format("title {} has blocks that could not be rebuilt", quote(title)));
-            }};
-    return {disk_spec(devices.front()->number(), checkpoint.replacement.calibration),
-            catalog::rebuild(catalog, member, disk, checkpoint, hooks)};
+    catalog::RebuildCheckpoint checkpoint;
+    array.with_lock([&](catalog::Catalog& locked) {
+        context.throw_if_cancelled();
+        device.wipe_signatures();
+        checkpoint = catalog::begin_rebuild(locked, member, disk, calibration);
+    });
+    return checkpoint;
 }
 
 }  // namespace
 
+// The new disk serves no stream yet, so it is written directly.
 ReplacedDisk replace_disk(const Context& context, const ReplaceDisk& request) {
     RunningArray array(context, find_array(context, request.array));
-    const std::size_t member = find_member(context, array.live(), request.old_disk);
+    const catalog::Catalog catalog = array.read_catalog();
+    if (const auto member = already_back(context, array.live(), catalog.index(), request)) {
+        return {.array = array.live().name, .member = *member, .was_back = true};
+    }
+    const std::size_t member =
+        find_member(context, array.live(), catalog.index(), request.old_disk);
     if (std::ranges::count(array.live().disks, false, &kernel::Disk::lost) > 1) {
         array.set_aside(member);
     }
-    const catalog::Catalog catalog = array.lock_catalog();
-    const Rebuilt rebuilt = rebuild(context, request, catalog, array.live(), member);
+    catalog::BlockDevices devices;
+    devices.push_back(open_replacement(context.host(), request.new_disk, array.live(), member));
+    const auto checkpoint =
+        begin_or_resume(context, array, catalog, member, devices, request.force);
 
-    context.commit();
-    array.replace_disk(member, rebuilt.disk);
-    return {catalog.index().name, member, rebuilt.lost_blocks};
+    bool noted = false;
+    const auto await_loads = [&] {
+        if (!std::exchange(noted, true)) {
+            context.observer().note(
+                fmt::format("Waiting for a load that is writing to disk {}", member));
+        }
+        context.sleep(kLoadPoll);
+    };
+    const auto install = [&] {
+        const dev_t number = devices.front()->number();
+        context.commit();
+        devices.clear();  // so that the module can claim it
+        array.replace_disk(member, disk_spec(number, checkpoint.replacement.calibration));
+    };
+    const auto progress = [&](auto done, auto total) {
+        context.progress("Rebuilding", done, total);
+    };
+    catalog::DirectDisks disk(devices);
+    const auto losses = catalog::rebuild(array, member, disk, checkpoint,
+                                         {format::verify_block, progress, await_loads, install});
+
+    ReplacedDisk result{array.live().name, member};
+    for (const auto& [title, blocks] : losses) {
+        context.observer().warning(fmt::format("title {} is damaged: {} could not be rebuilt",
+                                               quote(title), count_of(blocks, "block")));
+        result.lost_blocks += blocks;
+    }
+    return result;
 }
 
 }  // namespace sbvs::ops

@@ -5,12 +5,14 @@
 #include <set>
 
 #include "catalog/index/details.hpp"
+#include "ops/array/member_name.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::ops {
 namespace {
 
-constexpr std::chrono::milliseconds kLockRetry{100};
+constexpr std::chrono::milliseconds kLockRetry{50};
+constexpr int kRetriesBeforeNote = 10;  // a commit is not worth one
 
 }  // namespace
 
@@ -36,7 +38,7 @@ catalog::Catalog RunningArray::read_catalog() {
         catalog.index().members.size() < array_.disks.size()) {
         // Whoever holds the lock will do it. A descriptor of its own frees the lock at once.
         RunningArray writer(context_, array_);
-        if (writer.device_->try_lock(array_.uuid)) {
+        if (writer.device_->try_lock(array_.uuid, SBVS_LOCK_BESIDE_LEASES)) {
             writer.open_locked();
         }
     }
@@ -62,16 +64,19 @@ void RunningArray::inspect(const Context& context, const kernel::Array& array,
     }
 }
 
-catalog::Catalog RunningArray::lock_catalog() {
-    if (!device_->try_lock(array_.uuid)) {
-        context_.observer().note(
-            fmt::format("Waiting for another command to finish with array {}", quote(array_.name)));
-        // The module can wait for the lock, but only a signal would cancel that wait.
-        do {
-            context_.sleep(kLockRetry);
-        } while (!device_->try_lock(array_.uuid));
+// The module can wait for the lock, but only a signal would cancel that wait.
+void RunningArray::await_lock(std::uint32_t flags) {
+    for (int retries = 0; !device_->try_lock(array_.uuid, flags); ++retries) {
+        if (retries == kRetriesBeforeNote) {
+            context_.observer().note(fmt::format(
+                "Waiting for another command to finish with array {}", quote(array_.name)));
+        }
+        context_.sleep(kLockRetry);
     }
-    // A disk that died while the array was idle is found, and dropped, by the first write to it.
+}
+
+// A disk that died while the array was idle is found, and dropped, by the first write to it.
+catalog::Catalog RunningArray::open_despite_a_dead_disk() {
     const auto nr_lost = [&] { return std::ranges::count_if(array_.disks, &kernel::Disk::lost); };
     refresh();
     const auto lost_before = nr_lost();
@@ -85,6 +90,46 @@ catalog::Catalog RunningArray::lock_catalog() {
         context_.observer().warning(fmt::format("{}; going on without that disk", error.what()));
     }
     return open_locked();
+}
+
+void RunningArray::unlock() {
+    locked_ = false;
+    device_->unlock(array_.uuid);
+}
+
+catalog::Catalog RunningArray::lock_catalog() {
+    await_lock(0);
+    return open_despite_a_dead_disk();
+}
+
+void RunningArray::with_lock(const std::function<void(catalog::Catalog&)>& step) {
+    await_lock(SBVS_LOCK_BESIDE_LEASES);
+    try {
+        catalog::Catalog catalog = open_despite_a_dead_disk();
+        step(catalog);
+    } catch (...) {
+        unlock();
+        throw;
+    }
+    unlock();
+}
+
+catalog::Extents RunningArray::leased_by_others() {
+    catalog::Extents extents;
+    for (const sbvs_lease_extent& extent : device_->leased_by_others(array_.uuid)) {
+        extents.push_back({static_cast<std::uint16_t>(extent.disk),
+                           extent.sector * SBVS_SECTOR_SIZE, extent.nr_sectors * SBVS_SECTOR_SIZE});
+    }
+    return extents;
+}
+
+void RunningArray::lease(const catalog::Extents& extents) {
+    std::vector<sbvs_lease_extent> sectors;
+    for (const catalog::Extent& extent : extents) {
+        sectors.push_back(
+            {extent.offset / SBVS_SECTOR_SIZE, extent.size / SBVS_SECTOR_SIZE, extent.disk});
+    }
+    device_->lease(array_.uuid, sectors);
 }
 
 void RunningArray::publish(const std::string& title, const catalog::Bytes& maps) {
@@ -104,6 +149,7 @@ catalog::Catalog RunningArray::add_disk(const kernel::DiskSpec& disk) {
 catalog::Catalog RunningArray::replace_disk(std::size_t member, const kernel::DiskSpec& disk) {
     context_.control().replace_disk(array_.uuid, member, disk);
     aside_.reset();
+    reconciled_ = false;  // the disk may have the only maps of some title
     return open_locked();
 }
 
@@ -116,10 +162,14 @@ void RunningArray::refresh() {
 // A query does not wait for a silent disk if another will do. A change must, or leave it out.
 bool RunningArray::present(std::size_t disk) const {
     const kernel::Disk& live = array_.disks.at(disk);
-    if (live.state == kernel::DiskState::kSilent && !locked_) {
+    if (live.state == kernel::DiskState::kSilent && !is_writer_) {
         return std::ranges::count(array_.disks, kernel::DiskState::kOk, &kernel::Disk::state) == 0;
     }
-    return !live.lost() && disk != aside_;
+    return !live.lost() && (disk != aside_ || locked_);
+}
+
+std::string RunningArray::serial(std::size_t disk) const {
+    return serial_of(context_.host(), array_.disks.at(disk));
 }
 
 void RunningArray::withdraw(const std::string& title, bool force) {
@@ -127,7 +177,7 @@ void RunningArray::withdraw(const std::string& title, bool force) {
 }
 
 catalog::Catalog RunningArray::open_locked() {
-    locked_ = true;
+    is_writer_ = locked_ = true;
     refresh();
     catalog::Catalog catalog(*this, array_.uuid);
     if (catalog.index().members.size() < array_.disks.size()) {
@@ -140,7 +190,10 @@ catalog::Catalog RunningArray::open_locked() {
     if (catalog.writable()) {
         catalog.recover();
     }
-    reconcile(catalog);
+    if (!reconciled_) {
+        reconcile(catalog);
+        reconciled_ = true;
+    }
     return catalog;
 }
 
@@ -199,7 +252,7 @@ void RunningArray::flush() {
     const std::vector<kernel::Disk> before = array_.disks;
     refresh();
     for (std::size_t disk = 0; disk < std::min(before.size(), array_.disks.size()); ++disk) {
-        if (array_.disks[disk].lost() && !before[disk].lost() && disk != aside_) {
+        if (array_.disks[disk].lost() && !before[disk].lost()) {
             throw SystemError(EIO, fmt::format("{} of array {} has failed; run the command again",
                                                before[disk].name, quote(array_.name)));
         }

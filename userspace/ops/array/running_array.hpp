@@ -2,7 +2,7 @@
 // Reaches a running array and its catalog, through the module. Private to this library.
 #pragma once
 
-#include "catalog/index/catalog.hpp"
+#include "catalog/index/shared_catalog.hpp"
 #include "ops/context.hpp"
 
 namespace sbvs::ops {
@@ -15,7 +15,7 @@ void apply_pin(const Context& context, const Uuid& array, const std::string& tit
 //
 // The catalog is the truth, and the module's titles are a copy. An operation that dies between
 // changing one and the other leaves them apart, until the next operation opens the catalog.
-class RunningArray : private catalog::Disks {
+class RunningArray : public catalog::SharedCatalog, private catalog::Disks {
 public:
     RunningArray(const Context& context, kernel::Array array)
         : context_(context), array_(std::move(array)), device_(context.host().open_device()) {}
@@ -25,8 +25,12 @@ public:
     // The same for queries, which go on without a damaged catalog, or without permission.
     static void inspect(const Context& context, const kernel::Array& array,
                         const std::function<void(const catalog::Catalog&)>& if_readable);
-    // Waits for other writers, and keeps them out while this object lasts.
+    // Waits for other writers to end, and keeps them out while this object lasts.
     catalog::Catalog lock_catalog();
+
+    void with_lock(const std::function<void(catalog::Catalog&)>& step) override;
+    catalog::Extents leased_by_others() override;
+    void lease(const catalog::Extents& extents) override;
 
     void publish(const std::string& title, const catalog::Bytes& maps);
     // Returns once the module has stopped reading the old places.
@@ -34,20 +38,24 @@ public:
     void withdraw(const std::string& title, bool force);
     // The catalog is locked, and has labelled the disk. Returns the catalog with the disk in it.
     catalog::Catalog add_disk(const kernel::DiskSpec& disk);
-    // Reads a member only as a last resort, until it is replaced. Nothing may be committed.
+    // Reads a member only as a last resort, except while the catalog is locked.
     void set_aside(std::size_t member) { aside_ = member; }
-    // The catalog is locked, and the disk has been rebuilt.
+    // The catalog is locked, and the disk has been rebuilt or is the member come back.
     catalog::Catalog replace_disk(std::size_t member, const kernel::DiskSpec& disk);
 
     const kernel::Array& live() const { return array_; }
 
 private:
+    void await_lock(std::uint32_t flags);
+    void unlock();
+    catalog::Catalog open_despite_a_dead_disk();
     catalog::Catalog open_locked();
     void refresh();
     void reconcile(const catalog::Catalog& catalog);
 
     std::size_t count() const override { return array_.disks.size(); }
     bool present(std::size_t disk) const override;
+    std::string serial(std::size_t disk) const override;
     void read(std::span<const Read> reads) override { device_->read(array_.uuid, reads); }
     void write(std::span<const Write> writes) override;
     void flush() override;
@@ -57,6 +65,8 @@ private:
     std::unique_ptr<kernel::Device> device_;
     std::optional<std::size_t> aside_;
     bool locked_ = false;
+    bool is_writer_ = false;  // it has held the lock
+    bool reconciled_ = false;
 };
 
 }  // namespace sbvs::ops

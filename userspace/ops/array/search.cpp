@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "catalog/index/catalog.hpp"
+#include "ops/array/member_name.hpp"
 
 namespace sbvs::ops {
 
@@ -11,8 +12,10 @@ using catalog::BlockDevice;
 
 bool examine_disk(const Context& context, const std::string& path, FoundArrays& arrays) {
     auto device = context.host().open_disk(path, BlockDevice::Access::kRead);
-    catalog::DirectDisks disk(*device);
-    const catalog::LabelPair labels = catalog::read_labels(disk).front();
+    std::list<catalog::DirectDisks> reader;
+    const catalog::Candidate candidate =
+        catalog::make_candidate(device->path(), device->size(), reader.emplace_back(*device));
+    const catalog::LabelPair& labels = candidate.labels;
     const auto& label = catalog::identity(labels);
     // The second label can outlive the making of a file system, which must not be written over.
     if (!label || (!labels[0] && device->find_signature())) {
@@ -21,7 +24,8 @@ bool examine_disk(const Context& context, const std::string& path, FoundArrays& 
     FoundArray& found = arrays[label->array];
     if (std::ranges::count(found.devices, device->number(), &BlockDevice::number) == 0) {
         found.name = label->array_name;
-        found.candidates.push_back({device->path(), device->size(), labels});
+        found.candidates.push_back(candidate);
+        found.readers.splice(found.readers.end(), reader);
         found.devices.push_back(std::move(device));
     }
     return true;
@@ -42,6 +46,29 @@ FoundArrays examine_all_disks(const Context& context) {
         throw SystemError(EACCES, "no permission to read the disks; run the command with sudo");
     }
     return arrays;
+}
+
+FoundArray examine_free_disks(const Context& context, const Uuid& array,
+                              const std::set<std::string>& serials) {
+    if (serials.empty()) {
+        return {};
+    }
+    Host& host = context.host();
+    const std::vector<kernel::Array> running = find_arrays(context);
+    FoundArrays arrays;
+    for (const std::string& path : host.disks()) {
+        try {
+            const dev_t number = host.disk_number(path);
+            const auto holds = [&](const kernel::Array& one) { return !!member_on(number, one); };
+            if (std::ranges::none_of(running, holds) &&
+                (serials.contains("") || serials.contains(host.disk_serial(number)))) {
+                examine_disk(context, path, arrays);
+            }
+        } catch (const SystemError&) {
+            // It is as good as absent.
+        }
+    }
+    return std::move(arrays[array]);
 }
 
 void keep_only(FoundArrays& arrays, const ArrayName& name) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 // Starts the arrays whose disks are attached.
 #include "ops/array/activate.hpp"
+#include "ops/array/rejoin.hpp"
 #include "ops/array/running_array.hpp"
 #include "util/advice.hpp"
 #include "util/text.hpp"
@@ -30,9 +31,10 @@ FoundArrays search(const Context& context, const StartArrays& request) {
 StartedArray start_unless_running(const Context& context, const Uuid& uuid, const FoundArray& found,
                                   bool force) {
     if (const auto running = find_running(context, uuid)) {
+        std::vector<std::string> rejoined = rejoin_disks(context, *running, found);
         // An earlier start may have died before it had published every title.
-        RunningArray(context, *running).read_catalog();
-        return {.name = running->name, .was_running = true};
+        RunningArray(context, find_array(context, format_uuid(uuid))).read_catalog();
+        return {.name = running->name, .was_running = true, .rejoined = std::move(rejoined)};
     }
     return assemble_and_activate(context, read_index(uuid, found), found, force);
 }

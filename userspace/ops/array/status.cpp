@@ -2,17 +2,23 @@
 // Reports the running arrays, with their free space.
 #include "catalog/write/free_space.hpp"
 #include "ops/array.hpp"
+#include "ops/array/member_name.hpp"
 #include "ops/array/running_array.hpp"
+#include "ops/array/spare.hpp"
 
 namespace sbvs::ops {
 namespace {
 
-ArrayUsage usage_of(const catalog::Catalog& catalog) {
-    const catalog::FreeSpace space(catalog.index());
-    ArrayUsage usage{catalog.generation(), {space.total_capacity(), space.total_free()}};
+ArrayUsage usage_of(const Context& context, const catalog::Catalog& catalog) {
+    const catalog::Index& index = catalog.index();
+    const catalog::FreeSpace space(index);
+    ArrayUsage usage{.generation = catalog.generation(),
+                     .total = {space.total_capacity(), space.total_free()},
+                     .members = index.members,
+                     .settings = index.settings,
+                     .spares = locate_spares(context, index)};
     for (std::size_t disk = 0; disk < space.nr_disks(); ++disk) {
         usage.disks.push_back({space.capacity(disk), space.free(disk)});
-        usage.members.push_back(catalog.index().members[disk].uuid);
     }
     return usage;
 }
@@ -22,10 +28,7 @@ std::optional<ArrayUsage> find_usage(const Context& context, const kernel::Array
     std::optional<ArrayUsage> usage;
     try {
         RunningArray::inspect(context, live, [&](const catalog::Catalog& catalog) {
-            // They differ while a disk is being added.
-            if (catalog.index().members.size() == live.disks.size()) {
-                usage = usage_of(catalog);
-            }
+            usage = usage_of(context, catalog);
         });
     } catch (const Error& error) {
         context.observer().warning(error.what());
@@ -43,7 +46,14 @@ std::vector<ArrayReport> array_status(const Context& context, const ArrayName& n
     // The module is asked again, as opening a catalog may have published titles.
     std::vector<ArrayReport> reports;
     for (const kernel::Array& array : find_arrays(context, name)) {
-        reports.push_back({array, usages[array.uuid]});
+        ArrayReport& report = reports.emplace_back(ArrayReport{array, usages[array.uuid]});
+        if (report.usage && report.usage->members.size() != array.disks.size()) {
+            report.usage.reset();  // a disk is being added
+        }
+        for (std::size_t i = 0; i < array.disks.size(); ++i) {
+            report.serials.push_back(serial_of(context.host(), array.disks[i],
+                                               report.usage ? &report.usage->members[i] : nullptr));
+        }
     }
     return reports;
 }
@@ -53,6 +63,10 @@ std::optional<std::string> device_of(const kernel::Disk& disk) {
         return std::nullopt;
     }
     return catalog::device_path(disk.name);
+}
+
+std::optional<std::string> last_device_of(const kernel::Disk& disk) {
+    return disk.device_name.empty() ? device_of(disk) : catalog::device_path(disk.device_name);
 }
 
 }  // namespace sbvs::ops

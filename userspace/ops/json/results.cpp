@@ -17,6 +17,10 @@ double to_factor(double thousandths) {
     return thousandths / SBVS_NORMAL_RATE;
 }
 
+Json or_null(const std::string& text) {
+    return text.empty() ? Json() : Json(text);
+}
+
 void add_space(Json& json, const Space& space) {
     json["capacity_bytes"] = space.capacity;
     json["free_bytes"] = space.free;
@@ -57,12 +61,24 @@ Json describe(const ArrayReport& array) {
     if (array.usage) {
         json["generation"] = array.usage->generation;
         add_space(json, array.usage->total);
+        json["redundancy"] = catalog::format_redundancy(array.usage->settings.redundancy);
+        json["check_every_days"] = array.usage->settings.check_interval.count();
+        json["spares"] = Json::array();
+        for (const auto& [spare, path] : array.usage->spares) {
+            json["spares"].push_back({{"uuid", format_uuid(spare.uuid)},
+                                      {"device", or_null(path.value_or(""))},
+                                      {"serial", or_null(spare.serial)},
+                                      {"size_bytes", spare.size}});
+        }
     }
     Json& disks = json["disks"] = Json::array();
     for (std::size_t i = 0; i < array.live.disks.size(); ++i) {
         Json& disk = disks.emplace_back(describe(array.live.disks[i]));
+        disk["number"] = i;
+        disk["last_device"] = or_null(last_device_of(array.live.disks[i]).value_or(""));
+        disk["serial"] = or_null(array.serials.at(i));
         if (array.usage) {
-            disk["uuid"] = format_uuid(array.usage->members.at(i));
+            disk["uuid"] = format_uuid(array.usage->members.at(i).uuid);
             add_space(disk, array.usage->disks.at(i));
         }
     }
@@ -100,6 +116,11 @@ Json describe(const TitleReport& title) {
         json["added"] = format_date(title.entry->added);
         json["layout"] = catalog::format_layout(title.entry->layout);
         json["redundancy"] = catalog::format_redundancy(title.entry->redundancy);
+        json["health"] = title.health();
+        json["lost_blocks"] = title.entry->lost_blocks;
+        json["checked"] = title.entry->checked == std::chrono::sys_seconds()
+                              ? Json()
+                              : Json(format_date(title.entry->checked));
         json["survives"] = title.survives();
         json["start_disk"] = title.entry->start_disk;
     }
@@ -274,9 +295,12 @@ std::string to_json(const catalog::ScrubReport& scrub) {
     Json json;
     json["checked_bytes"] = scrub.bytes;
     json["repairs"] = scrub.repairs;
-    json["damaged"] = Json::array();
-    for (const auto& [title, fault] : scrub.damaged) {
-        json["damaged"].push_back({{"title", title}, {"fault", fault}});
+    for (const auto& [key, titles] :
+         {std::pair("damaged", &scrub.damaged), std::pair("incomplete", &scrub.incomplete)}) {
+        json[key] = Json::array();
+        for (const auto& [title, fault] : *titles) {
+            json[key].push_back({{"title", title}, {"fault", fault}});
+        }
     }
     return to_text(json);
 }

@@ -47,18 +47,22 @@ void publish_or_undo(RunningArray& array, catalog::Catalog& catalog, const std::
 AddedTitle add_title(const Context& context, const AddTitle& request) {
     const std::string& name = request.title.name;
     RunningArray array(context, find_array(context, request.title.array));
-    catalog::Catalog catalog = array.lock_catalog();
-    catalog::TitleWriter writer(catalog, name, request.layout, request.redundancy);
+    catalog::TitleWriter writer(array, name, request.layout, request.redundancy);
     ingest::Options media = request.media;
-    media.cycle = catalog.index().cycle;
+    media.cycle = writer.cycle();
     media.stamp = writer.stamp();
     ArraySink sink(context, writer);
     const auto title = ingest::ingest(media, sink);
+    const catalog::Details details = writer.finish(title);
 
-    context.commit();
-    publish_or_undo(array, catalog, name, writer.commit(title));
-    return {title.duration, title.tracks.size(),
-            catalog::total_size(catalog.index().titles.at(name).footprint)};
+    AddedTitle added{title.duration, title.tracks.size()};
+    array.with_lock([&](catalog::Catalog& catalog) {
+        context.commit();
+        writer.commit(catalog);
+        publish_or_undo(array, catalog, name, details);
+        added.disk_bytes = catalog::total_size(catalog.index().titles.at(name).footprint);
+    });
+    return added;
 }
 
 }  // namespace sbvs::ops

@@ -20,6 +20,10 @@ std::uint64_t lost_disks(const kernel::Array& array) {
     return disks;
 }
 
+std::size_t nr_lost_disks(const TitleReport& title) {
+    return std::popcount(catalog::disks_of(title.entry->footprint) & title.lost_disks);
+}
+
 }  // namespace
 
 std::vector<TitleReport> list_titles(const Context& context, const ArrayName& array) {
@@ -66,16 +70,27 @@ TitleReport show_title(const Context& context, const TitleName& title) {
     return report;
 }
 
+std::string_view TitleReport::health() const {
+    if (entry->lost_blocks > 0) {
+        return "damaged";
+    }
+    const std::size_t lost = nr_lost_disks(*this);
+    if (lost > catalog::bearable_losses(entry->redundancy)) {
+        return "incomplete";
+    }
+    return lost == 0 ? "ok" : "degraded";
+}
+
 std::string_view TitleReport::survives() const {
-    std::uint64_t disks = 0;
-    for (const catalog::Extent& extent : entry->footprint) {
-        disks |= std::uint64_t{1} << extent.disk;
+    const std::size_t lost = nr_lost_disks(*this);
+    const std::size_t bearable = catalog::bearable_losses(entry->redundancy);
+    if (entry->lost_blocks > 0 || (bearable == 0 && lost > 0)) {
+        return "damaged";
     }
-    const int lost = std::popcount(disks & lost_disks);
-    if (entry->redundancy == catalog::Redundancy::kNone) {
-        return lost == 0 ? "nothing" : "damaged";
+    if (lost > bearable) {
+        return "doubtful";
     }
-    return lost == 0 ? "any_disk" : (lost == 1 ? "nothing" : "doubtful");
+    return lost < bearable ? "any_disk" : "nothing";
 }
 
 std::uint64_t TitleReport::disk_bytes() const {

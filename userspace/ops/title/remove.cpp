@@ -7,13 +7,12 @@
 #include "util/text.hpp"
 
 namespace sbvs::ops {
+namespace {
 
-void remove_title(const Context& context, const RemoveTitle& request) {
+void remove_locked(const Context& context, const RemoveTitle& request, RunningArray& array,
+                   catalog::Catalog& catalog) {
     const std::string& name = request.title.name;
-    RunningArray array(context, find_array_of_title(context, request.title));
-    catalog::Catalog catalog = array.lock_catalog();
-    catalog::Index index = catalog.index();
-    if (index.titles.erase(name) == 0) {
+    if (!catalog.index().titles.contains(name)) {
         throw_no_title(name);
     }
     // A catalog that cannot be changed is refused before any stream is ended.
@@ -29,8 +28,18 @@ void remove_title(const Context& context, const RemoveTitle& request) {
         throw SystemError(error.code(), fmt::format("cannot remove title {}: {}{}", quote(name),
                                                     error.what(), advice));
     }
+    catalog::Index index = catalog.index();
+    index.titles.erase(name);
     catalog.commit(std::move(index));
-    remember_pin(context, array.live().uuid, name, false);
+}
+
+}  // namespace
+
+void remove_title(const Context& context, const RemoveTitle& request) {
+    RunningArray array(context, find_array_of_title(context, request.title));
+    array.with_lock(
+        [&](catalog::Catalog& catalog) { remove_locked(context, request, array, catalog); });
+    remember_pin(context, array.live().uuid, request.title.name, false);
 }
 
 }  // namespace sbvs::ops

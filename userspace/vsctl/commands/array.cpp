@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// `vsctl array`, except for its status.
+// `vsctl array`, except for its status and its repairs.
 #include "ops/array.hpp"
 
 #include <algorithm>
@@ -21,14 +21,25 @@ std::string parse_name(const std::string& text) {
     return text;
 }
 
+Option default_redundancy_option() {
+    return {"--redundancy", "KIND",
+            "What new titles get unless they choose: none (at first), mirror or parity"};
+}
+
 void array_create(const Arguments& arguments) {
     ops::CreateArray request{.disks = arguments.all("DEV"),
                              .name = arguments.parse("--name", parse_name),
                              .force = arguments.has("--force")};
+    request.redundancy =
+        arguments.parse("--redundancy", catalog::parse_redundancy).value_or(request.redundancy);
     request.cycle = arguments.parse("--cycle", parse_io_cycle).value_or(request.cycle);
     run_cancellable("", [&](const ops::Context& context) {
         const ops::StartedArray array = ops::create_array(context, request);
         say(fmt::format("Created array {}: {}", quote(array.name), describe_size(array)));
+        say(request.redundancy == catalog::Redundancy::kNone
+                ? "New titles get redundancy none, so one failed disk damages them; 'vsctl array "
+                  "set' changes that"
+                : "New titles get redundancy " + catalog::format_redundancy(request.redundancy));
     });
 }
 
@@ -38,12 +49,13 @@ Command array_create_command() {
         .help = "Make an array of whole disks or partitions, and start it",
         .options = {{"DEV", "", "Block devices, of any sizes", Count::kOneOrMore},
                     {"--name", "NAME", "Default: array- and four digits of its UUID"},
+                    default_redundancy_option(),
                     {"--cycle", "TIME",
                      "The I/O cycle, 100ms to 10s (default 1s); longer needs fewer seeks and more "
                      "memory"},
                     {"--force", "", "Destroy file systems, partition tables and stopped arrays"}},
         .run = array_create,
-        .footer = "Example: vsctl array create /dev/sd[b-e] --name films"};
+        .footer = "Example: vsctl array create /dev/sd[b-e] --name films --redundancy parity"};
 }
 
 void array_start(const Arguments& arguments) {
@@ -59,7 +71,48 @@ Command array_start_command() {
                          Count::kAny},
                         {"--array", "NAME", "Start only this one, by name or UUID"},
                         {"--force", "", "Start even with more than one disk missing"}},
-            .run = array_start};
+            .run = array_start,
+            .footer = "An array that is running takes back the disks that it has been missing."};
+}
+
+void array_split(const Arguments& arguments) {
+    const ops::SplitResult split = ops::split_array(
+        context(),
+        {arguments.all("DEV"), arguments.parse("--name", parse_name), arguments.has("--force")});
+    say(fmt::format("Split array {}, with {}, from array {}; 'vsctl array start' starts both",
+                    quote(split.name), count_of(split.nr_titles, "title"),
+                    quote(split.former_name)));
+}
+
+Command array_split_command() {
+    return {.name = "split",
+            .help = "Keep both histories of an array whose disks were changed apart",
+            .options = {{"DEV", "", "The disks of one history, which become a new array",
+                         Count::kOneOrMore},
+                        {"--name", "NAME", "Default: array- and four digits of its new UUID"},
+                        {"--force", "", "Go on without some disks of that history"}},
+            .run = array_split,
+            .footer = "Each array then lacks the other's disks, until you replace those."};
+}
+
+void array_set(const Arguments& arguments) {
+    ops::SetArray request{arguments.value("--array"),
+                          arguments.parse("--redundancy", catalog::parse_redundancy)};
+    if (const auto days =
+            arguments.number("--check-every", 0, catalog::kMaxCheckInterval.count())) {
+        request.check_interval = std::chrono::days(*days);
+    }
+    say(describe(ops::set_array(context(), request)));
+}
+
+Command array_set_command() {
+    return {.name = "set",
+            .help = "Change an array's default redundancy, or how often its titles are checked",
+            .options = {default_redundancy_option(),
+                        {"--check-every", "DAYS", "30 at first; 0 for only on request"},
+                        array_option()},
+            .run = array_set,
+            .footer = "Titles that are loaded already keep their redundancy."};
 }
 
 void array_stop(const Arguments& arguments) {
@@ -151,80 +204,16 @@ Command array_reorganize_command() {
                 "It needs room for a copy of the titles that are in the way of the next."};
 }
 
-void array_replace(const Arguments& arguments) {
-    const ops::ReplaceDisk request{arguments.value("--array"), arguments.text("OLD"),
-                                   arguments.text("NEW"), arguments.has("--force")};
-    run_cancellable("run the same command again to go on", [&](const ops::Context& context) {
-        const ops::ReplacedDisk replaced = ops::replace_disk(context, request);
-        say(fmt::format("Replaced disk {} of array {} with {}", replaced.member,
-                        quote(replaced.array), request.new_disk));
-        if (replaced.lost_blocks > 0) {
-            throw Damaged("{} could not be rebuilt; 'vsctl array check' names the titles",
-                          count_of(replaced.lost_blocks, "block"));
-        }
-    });
-}
-
-Command array_replace_command() {
-    return {.name = "replace",
-            .help = "Rebuild a disk onto another, while streams play",
-            .options = {{"OLD", "", "Its device, its number from 0, its UUID, or 'missing'",
-                         Count::kOne},
-                        {"NEW", "", "A block device that is at least as large", Count::kOne},
-                        array_option(),
-                        {"--force", "", "Destroy a file system, partition table or stopped array"}},
-            .run = array_replace,
-            .footer =
-                "Titles without redundancy are copied from OLD, as far as that can be read.\n"
-                "After an interruption, the same command goes on where it was."};
-}
-
-void report_check(const ops::CheckedArray& checked, bool json) {
-    const catalog::ScrubReport& scrub = checked.scrub;
-    if (json) {
-        print_json(ops::to_json(scrub));
-    } else {
-        say(fmt::format("Checked array {}: {}, {}, {}", quote(checked.array),
-                        count_of(checked.nr_titles, "title"), format_size(scrub.bytes),
-                        count_of(scrub.repairs, "repair")));
-        for (const auto& [title, fault] : scrub.damaged) {
-            say(fmt::format("  Title {} is damaged: {}", quote(title), fault));
-        }
-    }
-    flush_output();
-    for (const std::size_t member : checked.lost_members) {
-        warn(fmt::format("the array lacks disk {}; see 'vsctl array replace'", member));
-    }
-    if (!scrub.damaged.empty()) {
-        throw Damaged("{} could not be mended; remove each and add it again",
-                      count_of(scrub.damaged.size(), "title"));
-    }
-}
-
-void array_check(const Arguments& arguments) {
-    run_cancellable("the check is incomplete", [&](const ops::Context& context) {
-        report_check(ops::check_array(context, arguments.value("--array")),
-                     arguments.has("--json"));
-    });
-}
-
-Command array_check_command() {
-    return {.name = "check",
-            .help = "Read every block, repair what redundancy allows, and name the damaged titles",
-            .options = {array_option(), json_option()},
-            .run = array_check,
-            .footer = "It reads in the cycles' slack, so streams play on."};
-}
-
 }  // namespace
 
 Command array_command() {
     return {.name = "array",
             .help = "Make, start and inspect the sets of disks that hold titles",
             .subcommands = {array_create_command(), array_start_command(), array_stop_command(),
-                            array_status_command(), array_calibrate_command(), array_add_command(),
-                            array_reorganize_command(), array_replace_command(),
-                            array_check_command()}};
+                            array_status_command(), array_set_command(), array_calibrate_command(),
+                            array_add_command(), array_reorganize_command(),
+                            array_replace_command(), array_spare_command(), array_check_command(),
+                            array_monitor_command(), array_split_command()}};
 }
 
 }  // namespace sbvs::vsctl

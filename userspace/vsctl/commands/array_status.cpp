@@ -5,6 +5,7 @@
 #include "util/units.hpp"
 #include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/commands.hpp"
+#include "vsctl/term/describe.hpp"
 #include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
@@ -12,6 +13,10 @@ namespace {
 
 std::string percent_of(std::chrono::microseconds part, std::chrono::microseconds whole) {
     return whole.count() > 0 ? fmt::format("{}%", part * 100 / whole) : "-";
+}
+
+std::string or_dash(const std::string& text) {
+    return text.empty() ? "-" : text;
 }
 
 void print(const ops::ArrayReport& array) {
@@ -24,18 +29,28 @@ void print(const ops::ArrayReport& array) {
                                format_size(array.usage->total.capacity));
     }
     say(summary);
+    if (array.usage) {
+        say("  " + describe(array.usage->settings));
+    }
 
-    Table table(
-        {"DEVICE", ">SIZE", ">FREE", ">ACCESS", ">RATE", ">RESERVED", ">BUSY", ">ERRORS", "STATE"});
+    Table table({">DISK", "DEVICE", "SERIAL", ">SIZE", ">FREE", ">ACCESS", ">RATE", ">RESERVED",
+                 ">BUSY", ">ERRORS", "STATE"});
     for (std::size_t i = 0; i < live.disks.size(); ++i) {
         const kernel::Disk& disk = live.disks[i];
-        table.add({ops::device_of(disk).value_or(disk.name), format_size(disk.size),
+        table.add({std::to_string(i), ops::last_device_of(disk).value_or("-"),
+                   or_dash(array.serials[i]), format_size(disk.size),
                    array.usage ? format_size(array.usage->disks.at(i).free) : "-",
                    format_span(disk.spec.access), format_size(disk.spec.bytes_per_second) + "/s",
                    percent_of(disk.reserved, disk.budget), percent_of(disk.service, disk.budget),
                    std::to_string(disk.errors), std::string(name_of(disk.state))});
     }
     table.print("  ");
+    for (const auto& [spare, path] :
+         array.usage ? array.usage->spares : decltype(array.usage->spares)()) {
+        say(fmt::format("  Spare {}, {}: {}",
+                        spare.serial.empty() ? format_uuid(spare.uuid) : spare.serial,
+                        format_size(spare.size), path.value_or("missing")));
+    }
 }
 
 void array_status(const Arguments& arguments) {

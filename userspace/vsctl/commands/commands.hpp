@@ -9,6 +9,10 @@ namespace sbvs::vsctl {
 
 Command array_command();
 Command array_status_command();
+Command array_replace_command();
+Command array_spare_command();
+Command array_check_command();
+Command array_monitor_command();
 Command title_command();
 Command stream_command();
 Command admission_command();

@@ -28,13 +28,13 @@ void title_list(const Arguments& arguments) {
     });
     const auto row = [&](std::vector<std::string> cells, const std::string& layout) {
         if (subsets) {
-            cells.insert(cells.end() - 2, layout);
+            cells.insert(cells.end() - 3, layout);
         }
         return cells;
     };
-    Table table(
-        row({"ARRAY", ">LENGTH", ">RATE", ">SIZE", ">TRACKS", ">STREAMS", "SURVIVES", "TITLE"},
-            "LAYOUT"));
+    Table table(row({"ARRAY", ">LENGTH", ">RATE", ">SIZE", ">TRACKS", ">STREAMS", "REDUNDANCY",
+                     "HEALTH", "TITLE"},
+                    "LAYOUT"));
     for (const ops::TitleReport& title : titles) {
         const auto& live = title.live;
         table.add(
@@ -43,7 +43,8 @@ void title_list(const Arguments& arguments) {
                  live ? format_rate(title.bits_per_second()) : "unplayable",
                  format_size(title.disk_bytes()), live ? std::to_string(live->tracks.size()) : "-",
                  live ? std::to_string(live->nr_streams) : "-",
-                 std::string(title.entry ? title.survives() : "-"), title.name},
+                 title.entry ? catalog::format_redundancy(title.entry->redundancy) : "-",
+                 std::string(title.entry ? title.health() : "-"), title.name},
                 title.entry ? catalog::format_layout(title.entry->layout) : "-"));
     }
     table.print();
@@ -55,9 +56,16 @@ void print(const ops::TitleReport& title) {
                     format_size(title.disk_bytes()), count_of(title.live->nr_streams, "stream"),
                     title.entry ? ", added " + format_date(title.entry->added) : ""));
     if (title.entry) {
-        say(fmt::format("  Layout {}, redundancy {}, survives {}",
+        say(fmt::format("  Layout {}, redundancy {}, health {}",
                         catalog::format_layout(title.entry->layout),
-                        catalog::format_redundancy(title.entry->redundancy), title.survives()));
+                        catalog::format_redundancy(title.entry->redundancy), title.health()));
+        if (title.entry->lost_blocks > 0) {
+            say(fmt::format("  It has lost at least {}; remove it and load it again",
+                            count_of(title.entry->lost_blocks, "block")));
+        }
+        if (title.entry->checked != std::chrono::sys_seconds()) {
+            say("  Last checked " + format_date(title.entry->checked));
+        }
     }
     Table table({">TRACK", "KIND", ">LENGTH", ">RATE", ">SIZE", ">PEAK BLOCK", ">PREBUFFER"});
     for (const kernel::Track& track : title.live->tracks) {
@@ -97,7 +105,10 @@ Command title_list_command() {
     return {.name = "list",
             .help = "List the titles of the running arrays",
             .options = {array_option(), json_option()},
-            .run = title_list};
+            .run = title_list,
+            .footer =
+                "HEALTH is ok; degraded (whole, but a disk is lost); incomplete (it needs a disk "
+                "that is lost);\nor damaged (blocks are gone for good, so load it again)."};
 }
 
 Command title_show_command() {

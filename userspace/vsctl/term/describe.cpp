@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsctl/term/describe.hpp"
 
+#include <fmt/format.h>
+
 #include "util/text.hpp"
 #include "util/units.hpp"
 
@@ -11,7 +13,18 @@ std::string describe_size(const ops::StartedArray& array) {
                        count_of(array.nr_titles, "title"), format_size(array.free_bytes));
 }
 
+std::string describe(const catalog::ArraySettings& settings) {
+    const auto days = settings.check_interval.count();
+    return fmt::format("New titles get redundancy {}. Titles are checked {}",
+                       catalog::format_redundancy(settings.redundancy),
+                       days == 0 ? "only on request" : "every " + count_of(days, "day"));
+}
+
 std::string describe(const ops::StartedArray& array) {
+    if (!array.rejoined.empty()) {
+        return fmt::format("Array {} took back {}", quote(array.name),
+                           fmt::join(array.rejoined, " "));
+    }
     return array.was_running
                ? fmt::format("Array {} is running already", quote(array.name))
                : fmt::format("Started array {}: {}", quote(array.name), describe_size(array));

@@ -10,6 +10,7 @@ namespace sbvs::vsctl {
 std::string describe_size(const ops::StartedArray& array);
 // That it was started, or was running already.
 std::string describe(const ops::StartedArray& array);
+std::string describe(const catalog::ArraySettings& settings);
 
 // The rate, the cycle, the ordinary reserve and whether there is a key.
 std::string describe_terms(const kernel::Ring& ring);
