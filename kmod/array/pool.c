@@ -10,6 +10,7 @@
 #include <linux/mm.h>
 #include <linux/workqueue.h>
 
+#include "compat.h"
 #include "lib/alloc.h"
 #include "pool.h"
 
@@ -86,7 +87,7 @@ void sbvs_pool_unhold(unsigned long pages)
 	held -= pages;
 	spin_unlock(&pool_lock);
 	if (pages)
-		queue_delayed_work(system_unbound_wq, &balance_work, TRIM_DELAY);
+		queue_delayed_work(system_dfl_wq, &balance_work, TRIM_DELAY);
 }
 
 bool sbvs_pool_hold(unsigned long pages, bool may_wait)
@@ -124,7 +125,7 @@ static bool refill(u32 most)
 {
 	struct page *spare;
 
-	queue_delayed_work(system_unbound_wq, &balance_work, TRIM_DELAY);
+	queue_delayed_work(system_dfl_wq, &balance_work, TRIM_DELAY);
 	if (grow(CHUNK_PAGES, most >= CHUNK_PAGES, SBVS_GFP_NOW, false))
 		return true;
 
@@ -148,7 +149,7 @@ struct page *sbvs_pool_take(u32 most)
 		lacking = total < held;
 		spin_unlock(&pool_lock);
 		if (lacking)
-			mod_delayed_work(system_unbound_wq, &balance_work, 0);
+			mod_delayed_work(system_dfl_wq, &balance_work, 0);
 	} while (!page && refill(most));
 	return page;
 }
@@ -163,7 +164,7 @@ void sbvs_pool_put(struct page *page)
 	over = total >= held + compound_nr(page);
 	spin_unlock(&pool_lock);
 	if (over && !delayed_work_pending(&balance_work))
-		queue_delayed_work(system_unbound_wq, &balance_work, TRIM_DELAY);
+		queue_delayed_work(system_dfl_wq, &balance_work, TRIM_DELAY);
 }
 
 struct sbvs_pool_stats sbvs_pool_stats(void)
@@ -215,7 +216,7 @@ static void balance(struct work_struct *work)
 	spin_unlock(&pool_lock);
 
 	if (grow(lacking, true, SBVS_GFP, false) < lacking)
-		queue_delayed_work(system_unbound_wq, &balance_work, RETRY_DELAY);
+		queue_delayed_work(system_dfl_wq, &balance_work, RETRY_DELAY);
 	sbvs_pool_trim();
 }
 

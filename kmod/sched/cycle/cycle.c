@@ -4,6 +4,7 @@
  * however late its timer fires, and an array without streams has no timer.
  */
 
+#include "compat.h"
 #include "cue.h"
 #include "cycle.h"
 #include "feed.h"
@@ -170,8 +171,7 @@ void sbvs_cycle_init(struct sbvs_schedule *schedule)
 		sbvs_cycle_reset_times(schedule, i);
 	cycle->length_ns = (s64)schedule->array->config.cycle_us * NSEC_PER_USEC;
 	sbvs_cue_init(schedule);
-	hrtimer_init(&cycle->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	cycle->timer.function = timer_fired;
+	hrtimer_setup(&cycle->timer, timer_fired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	INIT_WORK(&cycle->timer_work, timer_work);
 }
 
