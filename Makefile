@@ -58,7 +58,7 @@ test: ## the tests that every change must pass; narrow with TESTS= and KERNELS=
 test-kasan: ## the module's main paths on the debug kernel, under KASAN and lockdep
 	tests/run kasan
 
-test-all: ## "make test" with every selftest on both of Debian's kernels, and "make test-kasan"
+test-all: ## "make test" and "make test-kasan", and more kernels, Debian 13 and arm64
 	tests/run all
 
 test-install: ## as root: install, reboot and purge in a clean Debian 12; narrow with TESTS=

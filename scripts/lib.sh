@@ -25,6 +25,23 @@ die() {
 	exit 1
 }
 
+# packages_for PURPOSE...: what scripts/packages lists for them, one a line.
+packages_for() {
+	local purpose
+
+	for purpose; do
+		sed -n "s/^$purpose  *//p" "$top/scripts/packages" | grep . ||
+			die "no purpose '$purpose' in scripts/packages"
+	done | tr ' ' '\n' | sort -u
+}
+
+# with_usr ROOT COMMAND...: COMMAND sees the /usr of ROOT, and the rest of this machine's files.
+with_usr() {
+	# shellcheck disable=SC2016
+	PATH=/usr/bin:/usr/sbin LC_ALL=C unshare --map-root-user --mount \
+		sh -c 'mount --bind "$0/usr" /usr && exec "$@"' "$@"
+}
+
 # lock PATH: wait until no other script works on PATH, and hold it until this shell exits.
 lock() {
 	local fd

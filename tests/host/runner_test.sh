@@ -67,12 +67,14 @@ jobs_of() {
 }
 
 mkdir selftests host
-touch selftests/{a_test.c,b_test.sh,timing_c_test.sh} host/d_test.sh
+touch selftests/{a_test.c,b_test.sh,timing_c_test.sh} host/{d,slow}_test.sh
 cat >plan <<-EOF
 	check host unit # a comment
 	check 6.12 b_test.sh:x,y
 	test debug b_test.sh:x
 	kasan debug b_test.sh:y
+	all host slow_test.sh
+	all newest a_test
 	test 6.12 a_test
 	    b_test.sh timing_c_test.sh
 EOF
@@ -81,9 +83,9 @@ unit='unit 0 2;unit 1 2' timed='icount 6.12 timing_c_test.sh' untimed='a_test b_
 check_eq "check follows the plan" "$(jobs_of check)" "$unit;guest 6.12 b_test.sh:x,y"
 check_eq "test adds the host's tests" "$(jobs_of test)" \
 	"$timed;guest 6.12 $untimed;script d_test.sh;guest debug b_test.sh:x;$unit"
-check_eq "all is every test on Debian's kernels, and kasan" "$(jobs_of all)" \
-	"$timed;guest 6.12 $untimed;${timed/6.12/6.1};guest 6.1 $untimed;script d_test.sh;\
-guest debug b_test.sh:y;$unit"
+check_eq "all is its own entries, every test on Debian 12's kernels, and kasan" "$(jobs_of all)" \
+	"script slow_test.sh;guest newest a_test;$timed;guest 6.12 $untimed;${timed/6.12/6.1};\
+guest 6.1 $untimed;script d_test.sh;guest debug b_test.sh:y;$unit"
 check_eq "TESTS narrows" "$(TESTS='tests/selftests/a_test.c d_test.sh' jobs_of test)" \
 	"guest 6.12 a_test;script d_test.sh"
 check_eq "kasan runs its own entries alone" "$(jobs_of kasan)" "guest debug b_test.sh:y"
@@ -91,6 +93,11 @@ check_eq "KERNELS runs tests whole" "$(KERNELS=debug TESTS=b_test.sh jobs_of tes
 	"guest debug b_test.sh"
 check_eq "a server runs the selftests only" "$(KERNELS=host jobs_of test)" \
 	"server $untimed timing_c_test.sh"
+touch selftests/hardware_f_test.sh
+echo 'test 6.12 hardware_f_test.sh a_test' >>plan
+check_eq "tests of hardware have a guest of their own" \
+	"$(KERNELS='6.18 debug' TESTS='a_test hardware_f_test.sh' jobs_of test)" \
+	"guest 6.18 a_test;guest 6.18 hardware_f_test.sh;guest debug a_test"
 check_eq "an unknown test is refused" "$(TESTS=e_test jobs_of test)" \
 	"list-jobs: there is no test 'e_test'"
 check_eq "an unknown kernel is refused" "$(KERNELS=5.10 jobs_of test)" \

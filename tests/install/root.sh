@@ -19,18 +19,11 @@ install_kernel() {
 	in_root "$1" apt-get install -y "linux-image-$2-unsigned" "linux-headers-$2"
 }
 
-# archive_of SUITE: where this machine gets it.
-archive_of() {
-	# shellcheck disable=SC2016
-	apt-get indextargets --format '$(REPO_URI)' "Codename: $1" 'Origin: Debian' | sed -n 1p |
-		grep . || die "apt has no source for $1"
-}
-
 # Nothing here is for SBVS: only a kernel, an address, a way in, and a listener for UDP.
 bootstrap() {
 	debootstrap --include=dbus,openssh-server,socat,sudo,initramfs-tools,zstd bookworm root \
-		"$(archive_of bookworm)"
-	echo "deb $(archive_of bookworm-security) bookworm-security main" >>root/etc/apt/sources.list
+		"$(apt_archive bookworm)"
+	echo "deb $(apt_archive bookworm-security) bookworm-security main" >>root/etc/apt/sources.list
 	echo 'APT::Install-Recommends "false";' >root/etc/apt/apt.conf.d/lean
 	echo force-unsafe-io >root/etc/dpkg/dpkg.cfg.d/quick
 	echo server >root/etc/hostname
