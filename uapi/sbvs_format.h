@@ -175,7 +175,8 @@ struct sbvs_map_block {
  * @sector: in units of SBVS_SECTOR_SIZE
  * @length: in bytes
  * @disk: the member's number in its array
- * @rank: how many pieces before it share its guard; zero if it has none
+ * @rank: how many pieces before it share its guard; zero if it has none. In a
+ *	guard's own place, how many guards before it share its group
  */
 struct sbvs_map_piece {
 	__le64 sector;
@@ -190,7 +191,12 @@ struct sbvs_map_piece {
  * @first_piece: its group runs from here to the next guard's first
  * @reserved: zero
  *
- * The pieces of a group and its guard all lie on different disks. A group lies
+ * With double parity, every such guard of a title (P) is followed by a second one
+ * (Q) with the same @first_piece and a rank of 1. Q is RAID-6's: each byte is the
+ * sum of the pieces' bytes, each times 2 to the power of its rank, in GF(256)
+ * with the polynomial 0x11d.
+ *
+ * The pieces of a group and its guards all lie on different disks. A group lies
  * within one block, or is up to SBVS_MAX_GROUP_BLOCKS blocks of one piece each.
  */
 struct sbvs_map_guard {

@@ -123,7 +123,7 @@ static const struct sbvs_map_piece *choose_place(struct sbvs_array *array,
 	const struct sbvs_map_guard *guard = map->nr_guards ? sbvs_guard_of(map, piece) : NULL;
 	struct sbvs_copy own, replica;
 
-	if (!guard || sbvs_group_size(map, guard) > 1)
+	if (!guard || map->double_parity || sbvs_group_size(map, guard) > 1)
 		return piece;
 	own = estimate_copy(array, piece, avoided);
 	replica = estimate_copy(array, &guard->place, avoided);
@@ -149,6 +149,7 @@ static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map,
 		struct sbvs_io *io = sbvs_job_add_read(block->read, place);
 
 		block->places[i] = *place;
+		io->spare_alternates = map->double_parity;
 		if (block->guarded)
 			io->alternates = sbvs_group_disks(map, sbvs_guard_of(map, &pieces[i])) &
 					 ~sbvs_disk_bit(place);

@@ -50,6 +50,7 @@ struct sbvs_block {
 	bool needs_recovery;
 	bool watched;			/* the fault work is queued when it settles */
 	bool abandoned;
+	struct sbvs_recon *recon;	/* its recovery's, while it has one */
 	struct llist_node to_recover;
 
 	refcount_t refs;

@@ -42,6 +42,7 @@ struct sbvs_io {
 	blk_opf_t op;
 	enum sbvs_lane lane;
 	u64 alternates;		/* the disks that together can make up for it, if any */
+	u8 spare_alternates;	/* how many of those it can do without */
 	int err;
 	bool ends_repair;
 
@@ -56,7 +57,7 @@ struct sbvs_io {
 /* Whether other disks can make up for it, so that it need not wait for a silent one. */
 static inline bool sbvs_io_dispensable(const struct sbvs_io *io, u64 avoided)
 {
-	return io->alternates && !(io->alternates & avoided);
+	return io->alternates && hweight64(io->alternates & avoided) <= io->spare_alternates;
 }
 
 /* Whether it was skipped or given up, which says nothing about its sectors. */

@@ -2,7 +2,7 @@
 /*
  * Reconstructs a block from its guards. It uses new pages, since a hung disk
  * may yet write to the old ones. A checksum does not say which piece is wrong,
- * so if no read failed, each disk is suspected in turn.
+ * so each disk is suspected in turn, and with double parity each pair.
  */
 
 #include "core/format/guard.h"
@@ -24,60 +24,86 @@ static bool has_failed(const struct sbvs_job *read)
 	return false;
 }
 
-/* A guard that is not needed is not read, as its disk may be hung. */
-static void add_guard_read(struct sbvs_recon *recon, const struct sbvs_map_guard *guard,
-			   const struct sbvs_map_piece *pieces, u32 first, u32 count, bool all)
+/* Whether the group's other disks can make up for a guard, when the block's read has failed. */
+static void set_alternates(struct sbvs_io *io, u64 group_disks, u32 nr_guards, u64 erred)
 {
+	if (hweight64(erred) >= nr_guards)
+		return;
+	io->alternates = group_disks & ~erred & ~BIT_ULL(io->disk->number);
+	io->spare_alternates = nr_guards - 1 - hweight64(erred);
+}
+
+/* The guards of a group that is whole are not read, as their disks may be hung. */
+static void add_group(struct sbvs_recon *recon, const struct sbvs_map *map,
+		      const struct sbvs_map_piece *pieces, u32 first, u32 count, bool all)
+{
+	const struct sbvs_map_guard *guard = sbvs_guard_of(map, &pieces[first]);
 	const struct sbvs_map_piece *places = recon->block->places;
 	const struct sbvs_io *ios = recon->block->read->ios;
-	struct sbvs_io *io = NULL;
-	u32 i;
+	u64 avoided = sbvs_array_avoided(recon->guards->array), erred = 0, failed = 0;
+	u32 nr_guards = sbvs_guards_per_group(map), i;
 
 	for (i = first; i < first + count; i++) {
-		const struct sbvs_map_piece *other = places[i].disk == pieces[i].disk ?
-						     &guard->place : &pieces[i];
+		if (all || READ_ONCE(ios[i].err))
+			failed |= sbvs_disk_bit(&places[i]);
+		if (!sbvs_io_unanswered(&ios[i]))
+			erred |= failed & sbvs_disk_bit(&places[i]);
+	}
+	if (!failed)
+		return;
+	recon->groups[recon->nr_groups++] =
+		(struct sbvs_recon_group){ first, count, recon->guards->nr_ios };
 
-		if (!all && !READ_ONCE(ios[i].err))
-			continue;
-		io = io ?: sbvs_job_add_read(recon->guards, other);
-		if (sbvs_io_unanswered(&ios[i]))
-			io->alternates |= sbvs_disk_bit(&places[i]);
-		recon->pieces[i] = (struct sbvs_recon_piece){ io, first, count };
+	for (i = 0; i < nr_guards; i++) {
+		/* If the replica is what was read, the piece itself guards it. */
+		const struct sbvs_map_piece *place = places[first].disk == pieces[first].disk ?
+						     &guard[i].place : &pieces[first];
+		struct sbvs_io *io = sbvs_job_add_read(recon->guards, place);
+
+		/* Wrong data is on one disk at least, and nobody knows yet on which. */
+		set_alternates(io, sbvs_group_disks(map, guard), nr_guards,
+			       all ? sbvs_disk_bit(&places[first]) : erred);
+		if (sbvs_io_dispensable(io, avoided) && (avoided & sbvs_disk_bit(place)))
+			io->err = -SBVS_ESKIPPED;
 	}
 }
 
 struct sbvs_recon *sbvs_recon_create(struct sbvs_block *block, const struct sbvs_map *map)
 {
 	bool suspect_all = !has_failed(block->read);
-	u32 nr_pieces, first, count;
+	u32 nr_pieces, nr_guards, first, count;
 	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block->id.index, &nr_pieces);
-	const struct sbvs_map_guard *guard = sbvs_guard_of(map, pieces);
+	const struct sbvs_map_guard *guard = sbvs_block_guards(map, block->id.index, &nr_guards);
 	struct sbvs_recon *recon;
 
-	recon = sbvs_alloc_record(struct_size(recon, pieces, nr_pieces), __GFP_ZERO);
+	recon = sbvs_alloc_record(struct_size(recon, groups, nr_pieces), __GFP_ZERO);
 	if (!recon)
 		return NULL;
 	recon->block = block;
-	recon->guards = sbvs_job_alloc(block->read->array, nr_pieces);
+	recon->double_parity = map->double_parity;
+	recon->rank = le16_to_cpu(pieces->rank);
+	recon->guards = sbvs_job_alloc(block->read->array, nr_guards);
 	if (!recon->guards) {
 		kvfree(recon);
 		return NULL;
 	}
 	recon->guards->done = sbvs_job_notify_array;
 
-	for (first = 0; first < nr_pieces; first += count, guard++) {
+	for (first = 0; first < nr_pieces; first += count, guard += sbvs_guards_per_group(map)) {
 		count = min(sbvs_group_size(map, guard), nr_pieces - first);
-		add_guard_read(recon, guard, pieces, first, count, suspect_all);
+		add_group(recon, map, pieces, first, count, suspect_all);
 	}
 	if (sbvs_buffer_populate(&recon->guards->buffer)) {
 		sbvs_recon_destroy(recon);
 		return NULL;
 	}
+	block->recon = recon;
 	return recon;
 }
 
 void sbvs_recon_destroy(struct sbvs_recon *recon)
 {
+	recon->block->recon = NULL;
 	while (recon->nr_siblings)
 		sbvs_block_put(recon->siblings[--recon->nr_siblings]);
 	sbvs_job_put(recon->guards);
@@ -96,6 +122,46 @@ static bool may_go_better(const struct sbvs_job *job)
 	return false;
 }
 
+/* A sibling's reads may be of other places, if the title has moved in between. */
+static bool reads_the_same(const struct sbvs_job *a, const struct sbvs_job *b)
+{
+	u32 i;
+
+	for (i = 0; a->nr_ios == b->nr_ios && i < a->nr_ios; i++) {
+		if (a->ios[i].disk != b->ios[i].disk || a->ios[i].sector != b->ios[i].sector ||
+		    a->ios[i].length != b->ios[i].length)
+			return false;
+	}
+	return a->nr_ios == b->nr_ios;
+}
+
+static void share_guards(struct sbvs_recon *to, struct sbvs_recon *from)
+{
+	if (!to || !from || to->submitted || !from->submitted ||
+	    !reads_the_same(to->guards, from->guards) || may_go_better(from->guards) ||
+	    sbvs_job_has_err(from->guards, -ECANCELED))
+		return;
+	sbvs_job_put(to->guards);
+	refcount_inc(&from->guards->refs);
+	to->guards = from->guards;
+	to->submitted = true;
+	to->shared = true;
+	from->shared = true;
+}
+
+void sbvs_recon_submit(struct sbvs_recon *recon, enum sbvs_lane lane)
+{
+	u32 i;
+
+	for (i = 0; i < recon->nr_siblings; i++)
+		share_guards(recon, recon->siblings[i]->recon);
+	if (!recon->submitted)
+		sbvs_disks_submit(recon->guards, lane);
+	recon->submitted = true;
+	for (i = 0; i < recon->nr_siblings; i++)
+		share_guards(recon->siblings[i]->recon, recon);
+}
+
 bool sbvs_recon_is_outdated(const struct sbvs_recon *recon)
 {
 	u32 i;
@@ -109,82 +175,131 @@ bool sbvs_recon_is_outdated(const struct sbvs_recon *recon)
 	return may_go_better(recon->block->read) || may_go_better(recon->guards);
 }
 
-static bool reconstruct_piece(const struct sbvs_recon *recon, u32 piece, struct sbvs_buffer *to)
+static struct sbvs_term term_of(const struct sbvs_io *io, u64 suspects)
 {
-	const struct sbvs_recon_piece *lost_piece = &recon->pieces[piece];
-	const struct sbvs_job *read = recon->block->read;
-	const struct sbvs_io *lost = &read->ios[piece];
+	if (io->err || (suspects & BIT_ULL(io->disk->number)))
+		return (struct sbvs_term){};
+	return (struct sbvs_term){ &io->job->buffer, io->offset, io->length };
+}
+
+static struct sbvs_term term_of_sibling(const struct sbvs_block *sibling)
+{
+	if (sbvs_block_state(sibling) != SBVS_BLOCK_READY || sibling->nr_classes < SBVS_NR_CLASSES)
+		return (struct sbvs_term){};
+	return (struct sbvs_term){ &sibling->buffer, 0, sibling->buffer.size };
+}
+
+/* A block that has siblings is one piece, and any other has whole groups. */
+static bool solve_group(struct sbvs_recon *recon, const struct sbvs_recon_group *own, u64 suspects,
+			struct sbvs_buffer *to)
+{
+	const struct sbvs_io *guards = &recon->guards->ios[own->guard];
+	const struct sbvs_io *ios = &recon->block->read->ios[own->first];
+	struct sbvs_parity_group *group = &recon->scratch;
 	u32 i;
 
-	if (!lost_piece->guard || lost_piece->guard->err)
-		return false;
-	sbvs_buffer_merge(to, lost->offset, &recon->guards->buffer, lost_piece->guard->offset,
-			  lost->length,
-			  false);
+	group->nr_pieces = own->count + recon->nr_siblings;
+	group->p = term_of(guards, suspects);
+	if (recon->double_parity)
+		group->q = term_of(guards + 1, suspects);
+	for (i = 0; i < own->count; i++)
+		group->pieces[recon->rank + i] = term_of(&ios[i], suspects);
+	for (i = 0; i < recon->nr_siblings; i++)
+		group->pieces[i + (i >= recon->rank)] = term_of_sibling(recon->siblings[i]);
 
-	for (i = lost_piece->first; i < lost_piece->first + lost_piece->count; i++) {
-		if (i == piece)
+	for (i = 0; i < own->count; i++) {
+		if (group->pieces[recon->rank + i].buffer)
 			continue;
-		if (read->ios[i].err)
+		if (!sbvs_parity_solve(group, recon->rank + i, to, ios[i].offset, ios[i].length))
 			return false;
-		sbvs_buffer_merge(to, lost->offset, &read->buffer, read->ios[i].offset,
-				  min(lost->length, read->ios[i].length), true);
-	}
-	for (i = 0; i < recon->nr_siblings; i++) {
-		const struct sbvs_block *sibling = recon->siblings[i];
-
-		if (sbvs_block_state(sibling) != SBVS_BLOCK_READY)
-			return false;
-		sbvs_buffer_merge(to, lost->offset, &sibling->buffer, 0,
-				  min(lost->length, sibling->buffer.size), true);
+		__set_bit(own->first + i, recon->reconstructed);
 	}
 	return true;
 }
 
-/* Reconstructs the pieces that were not read, and all those of the @suspect disks. */
-static bool try_without(struct sbvs_recon *recon, u64 suspect, struct sbvs_buffer *buffer)
+/* Reconstructs the block without what could not be read, and without the @suspects' data. */
+static bool try_without(struct sbvs_recon *recon, u64 suspects, struct sbvs_buffer *buffer)
 {
 	const struct sbvs_job *read = recon->block->read;
 	u32 i;
 
-	for (i = 0; i < read->nr_ios; i++) {
+	bitmap_zero(recon->reconstructed, SBVS_MAX_BLOCK_PIECES);
+	for (i = 0; i < recon->nr_groups; i++) {
+		if (!solve_group(recon, &recon->groups[i], suspects, buffer))
+			return false;
+	}
+	if (bitmap_empty(recon->reconstructed, SBVS_MAX_BLOCK_PIECES))
+		return false;
+
+	for_each_clear_bit(i, recon->reconstructed, read->nr_ios) {
 		const struct sbvs_io *io = &read->ios[i];
 
-		recon->pieces[i].reconstructed = io->err || (suspect & BIT_ULL(io->disk->number));
-		if (!recon->pieces[i].reconstructed)
-			sbvs_buffer_merge(buffer, io->offset, &read->buffer, io->offset, io->length,
-					  false);
-		else if (!reconstruct_piece(recon, i, buffer))
+		if (io->err)
 			return false;
+		sbvs_buffer_merge(buffer, io->offset, &read->buffer, io->offset, io->length, false);
 	}
 	return !sbvs_block_verify(recon->block, buffer);
 }
 
-static bool try_each_disk(struct sbvs_recon *recon, struct sbvs_buffer *buffer)
+static u64 disks_read(const struct sbvs_job *job)
 {
 	const struct sbvs_io *io;
-	u64 tried = 0;
+	u64 disks = 0;
 
-	for (io = recon->block->read->ios; io < sbvs_job_end(recon->block->read); io++) {
-		u64 suspect = BIT_ULL(io->disk->number);
-
-		if (!(tried & suspect) && try_without(recon, suspect, buffer)) {
-			sbvs_disk_count_corruption(io->disk);
-			return true;
-		}
-		tried |= suspect;
+	for (io = job->ios; io < sbvs_job_end(job); io++) {
+		if (!io->err)
+			disks |= BIT_ULL(io->disk->number);
 	}
-	return false;
+	return disks;
+}
+
+/* Tries each of @disks as one more suspect. Returns the suspects that gave the block, or 0. */
+static u64 try_each(struct sbvs_recon *recon, u64 suspects, u64 disks, struct sbvs_buffer *buffer)
+{
+	while (disks) {
+		u64 more = suspects | BIT_ULL(sbvs_take_disk(&disks));
+
+		if (try_without(recon, more, buffer))
+			return more;
+	}
+	return 0;
+}
+
+static void count_corruption(const struct sbvs_job *job, u64 *culprits)
+{
+	const struct sbvs_io *io;
+
+	for (io = job->ios; io < sbvs_job_end(job); io++) {
+		if (*culprits & BIT_ULL(io->disk->number))
+			sbvs_disk_count_corruption(io->disk);
+		*culprits &= ~BIT_ULL(io->disk->number);
+	}
+}
+
+static bool try_suspects(struct sbvs_recon *recon, struct sbvs_buffer *buffer)
+{
+	u64 disks = disks_read(recon->block->read) | disks_read(recon->guards);
+	u64 culprits = try_each(recon, 0, disks, buffer);
+
+	while (!culprits && disks && recon->double_parity) {
+		u64 first = BIT_ULL(sbvs_take_disk(&disks));
+
+		culprits = try_each(recon, first, disks, buffer);
+	}
+	if (!culprits)
+		return false;
+	count_corruption(recon->block->read, &culprits);
+	count_corruption(recon->guards, &culprits);
+	return true;
 }
 
 bool sbvs_reconstruct(struct sbvs_recon *recon)
 {
-	bool failed = has_failed(recon->block->read);
 	struct sbvs_buffer buffer = { .size = recon->block->id.size };
 	bool accepted;
 
 	accepted = !sbvs_buffer_populate(&buffer) &&
-		   (failed ? try_without(recon, 0, &buffer) : try_each_disk(recon, &buffer));
+		   (try_without(recon, 0, &buffer) || try_suspects(recon, &buffer));
 	sbvs_buffer_destroy(&buffer);
 	return accepted;
 }
@@ -227,7 +342,7 @@ void sbvs_recon_repair(struct sbvs_recon *recon)
 	for (i = 0; i < read->nr_ios; i++) {
 		const struct sbvs_io *io = &read->ios[i];
 
-		if (recon->pieces[i].reconstructed && found_bad_sectors(io) &&
+		if (test_bit(i, recon->reconstructed) && found_bad_sectors(io) &&
 		    sbvs_disk_load(io->disk).nr_background < MAX_REPAIR_BACKLOG)
 			repair_piece(recon->block, io);
 	}

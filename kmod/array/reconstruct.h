@@ -4,24 +4,37 @@
 #define _SBVS_ARRAY_RECONSTRUCT_H
 
 #include "block.h"
+#include "parity.h"
 
 /* What it takes to reconstruct one block. It does not refer to the map. */
 struct sbvs_recon {
 	struct sbvs_block *block;
-	struct sbvs_job *guards;	/* the other copy, or the parity, of each suspect piece */
+	struct sbvs_job *guards;	/* the other copy, or the parity, of each suspect group */
+	bool submitted;			/* @guards have been, here or by a sibling */
+	bool shared;			/* a sibling has @guards too */
+	bool double_parity;
 	u32 nr_siblings;		/* the other blocks of its group, which its user supplies */
-	struct sbvs_block *siblings[SBVS_MAX_GROUP_BLOCKS - 1];
+	struct sbvs_block *siblings[SBVS_MAX_GROUP_BLOCKS - 1];		/* in order */
+	u32 rank;			/* how many of them come before the block */
 
-	struct sbvs_recon_piece {
-		const struct sbvs_io *guard;	/* NULL if the piece is not suspect */
-		u16 first;			/* its group's pieces within the block */
+	struct sbvs_parity_group scratch;
+	DECLARE_BITMAP(reconstructed, SBVS_MAX_BLOCK_PIECES);
+
+	u32 nr_groups;
+	struct sbvs_recon_group {
+		u16 first;		/* its pieces within the block */
 		u16 count;
-		bool reconstructed;
-	} pieces[];
+		u16 guard;		/* the first of its reads in @guards */
+	} groups[];			/* the suspect ones */
 };
 
-/* The caller submits @guards. The fault work is queued when they have settled. */
 struct sbvs_recon *sbvs_recon_create(struct sbvs_block *block, const struct sbvs_map *map);
+
+/*
+ * Reads the guards, once it has its siblings. Two blocks of one group share those
+ * reads, which were booked only once. The fault work is queued when they settle.
+ */
+void sbvs_recon_submit(struct sbvs_recon *recon, enum sbvs_lane lane);
 
 /* Puts the siblings too. */
 void sbvs_recon_destroy(struct sbvs_recon *recon);

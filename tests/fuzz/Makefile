@@ -19,7 +19,7 @@ $(OUTPUT)/rtsp_fuzzer: $(util) $(call all_of,userspace/rtsp/*.cpp)
 $(OUTPUT)/rether_fuzzer: $(call all_of,kmod/core/rether/*.c)
 $(OUTPUT)/map_fuzzer $(OUTPUT)/block_fuzzer: $(core)
 $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memory_disks \
-	$(addprefix userspace/catalog/,disk/disks disk/extent index/catalog index/details \
+	$(addprefix userspace/catalog/,disk/disks disk/extent disk/parity index/catalog index/details \
 	index/index index/label index/layout index/rebuild_checkpoint index/record index/track_map \
 	read/stripe read/track_reader repair/scrub write/free_space write/placement write/title_writer))
 $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \

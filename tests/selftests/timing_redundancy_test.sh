@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
 # Disks fail under as many bursty streams as admission allows, and every packet must come, right
-# and on time. SBVS_EVERY_DISK=1 gives each fault to each disk, and rebuilds a mirror too;
-# SBVS_SCHEMES chooses the titles.
+# and on time. SBVS_EVERY_DISK=1 gives each fault to each disk, rebuilds a mirror too, and tries
+# parity2 on more disks; SBVS_SCHEMES chooses the titles.
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"
@@ -77,6 +77,46 @@ test_no_packet_suffers_with() {
 		"none lost, wrong or late; worst $worst_us us"
 }
 
+# fail_two PAUSE FAULT NUMBER FAULT NUMBER
+fail_two() {
+	inflict "$2" "${disks[$3]}"
+	nap "$1"
+	inflict "$4" "${disks[$5]}"
+}
+
+# lose_pair NUMBER NUMBER PAUSE: the faults take turns.
+lose_pair() {
+	local number
+
+	under_load $((FAULT_S + $3)) fail_two "$3" "${FAULTS[seed % 3]}" "$1" \
+		"${FAULTS[(seed + seed / 3) % 3]}" "$2"
+	for number in "$1" "$2"; do
+		member_is "$number" failed || fail "disk $number is ${json[state]} in run $seed"
+	done
+	restart_array "${disks[@]}"
+}
+
+# test_no_packet_suffers_from_any_two_disks LAYOUT DISKS VIEWERS
+# Each disk has data of some groups, and P or Q of others.
+test_no_packet_suffers_from_any_two_disks() {
+	local seed=0 packets=0 worst_us=0 viewers=$3 a b
+
+	make_slowdisks "$2" fireball $((viewers / 3 + 4))
+	defer heal "${disks[@]}"
+	create_array array "${disks[@]}" --cycle 500ms
+	without_mechanics add_bursty_title film 1 $((viewers * SPACING_S + 1)) $BITS --trick-speeds 16 \
+		--redundancy parity2 --layout "$1"
+
+	for ((a = 0; a < $2; a++)); do
+		for ((b = a + 1; b < $2; b++)); do
+			lose_pair $a $b 0
+			lose_pair $b $a 6
+		done
+	done
+	note "parity2-$1:$2: $(tenths "${seen[admitted_tenths]}") streams; $packets packets in $seed" \
+		"runs, none lost, wrong or late; worst $worst_us us"
+}
+
 test_the_two_copies_of_a_mirror_share_its_reads() {
 	local first
 
@@ -99,3 +139,6 @@ run_cases test_the_two_copies_of_a_mirror_share_its_reads
 for scheme in ${SBVS_SCHEMES:-mirror-rotate parity-rotate}; do
 	run_cases "test_no_packet_suffers_with $scheme"
 done
+run_cases "test_no_packet_suffers_from_any_two_disks rotate 4 48"
+[[ -z ${SBVS_EVERY_DISK-} ]] || run_cases "test_no_packet_suffers_from_any_two_disks rotate 6 96" \
+	"test_no_packet_suffers_from_any_two_disks wide 5 30"

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <random>
 
+#include "catalog/read/stripe.hpp"
 #include "plan/drive.hpp"
 #include "plan/ideal.hpp"
 #include "util/units.hpp"
@@ -93,7 +94,7 @@ private:
                                        ? kFewestTitlesWhenFull * server_.disks.count
                                        : kFewestTitlesWhenFull;
         const auto most = static_cast<std::size_t>(
-            room() / bytes / (server_.redundancy == Redundancy::kNone ? 1 : 2));
+            room() / bytes / (1 + catalog::bearable_losses(server_.redundancy)));
         return std::max<std::size_t>(1, std::min(wanted + cuts_.size() - 1, most) / cuts_.size());
     }
 

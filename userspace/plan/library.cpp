@@ -88,6 +88,7 @@ bool Library::place(PlacedTitle& title, const Cut& cut) {
         title.guard_bytes += guard.place.size;
         title.map.cross_block_groups |= guard.count > 1 && layout_.run != Layout::kWide;
     }
+    title.map.double_parity = redundancy_ == Redundancy::kParity2;
     space_ = placement.space_left();
     return true;
 }

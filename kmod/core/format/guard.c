@@ -7,20 +7,20 @@ const struct sbvs_map_guard *sbvs_guard_of(const struct sbvs_map *map,
 					   const struct sbvs_map_piece *piece)
 {
 	u32 number = (u32)(piece - map->pieces);
-	u32 low = 0, high = map->nr_guards;
+	u32 low = 0, high = map->nr_guards >> map->double_parity;
 
-	if (map->nr_guards == map->nr_pieces)
+	if (sbvs_is_mirrored(map))
 		return &map->guards[number];
 
 	while (high - low > 1) {
 		u32 middle = low + (high - low) / 2;
 
-		if (le32_to_cpu(map->guards[middle].first_piece) <= number)
+		if (le32_to_cpu(map->guards[middle << map->double_parity].first_piece) <= number)
 			low = middle;
 		else
 			high = middle;
 	}
-	return &map->guards[low];
+	return &map->guards[low << map->double_parity];
 }
 
 const struct sbvs_map_guard *sbvs_block_guards(const struct sbvs_map *map, u32 block, u32 *count)
@@ -31,13 +31,14 @@ const struct sbvs_map_guard *sbvs_block_guards(const struct sbvs_map *map, u32 b
 	*count = 1;
 	for (i = 1; i < nr_pieces; i++)
 		*count += !pieces[i].rank;
+	*count *= sbvs_guards_per_group(map);
 	return sbvs_guard_of(map, pieces);
 }
 
 u64 sbvs_group_disks(const struct sbvs_map *map, const struct sbvs_map_guard *guard)
 {
 	const struct sbvs_map_piece *piece = &map->pieces[le32_to_cpu(guard->first_piece)];
-	u64 disks = sbvs_disk_bit(&guard->place);
+	u64 disks = sbvs_disk_bit(&guard->place) | sbvs_disk_bit(&guard[map->double_parity].place);
 	u32 count;
 
 	for (count = sbvs_group_size(map, guard); count; count--)

@@ -5,12 +5,26 @@
 
 #include "map.h"
 
+/* As many of a group's disks can be lost. */
+static inline u32 sbvs_guards_per_group(const struct sbvs_map *map)
+{
+	return 1 + map->double_parity;
+}
+
 static inline u32 sbvs_group_size(const struct sbvs_map *map, const struct sbvs_map_guard *guard)
 {
-	u32 end = guard + 1 < map->guards + map->nr_guards ? le32_to_cpu(guard[1].first_piece) :
-							     map->nr_pieces;
+	const struct sbvs_map_guard *next = guard + sbvs_guards_per_group(map) -
+					    le16_to_cpu(guard->place.rank);
+	u32 end = next < map->guards + map->nr_guards ? le32_to_cpu(next->first_piece) :
+							map->nr_pieces;
 
 	return end - le32_to_cpu(guard->first_piece);
+}
+
+/* Whether each piece has a replica. */
+static inline bool sbvs_is_mirrored(const struct sbvs_map *map)
+{
+	return map->nr_guards == map->nr_pieces && !map->double_parity;
 }
 
 /* Whether @block shares a guard with the one before it. */
@@ -20,14 +34,14 @@ static inline bool sbvs_group_joins(const struct sbvs_map *map, u32 block)
 	       map->pieces[le32_to_cpu(map->blocks[block].first_piece)].rank;
 }
 
-/* The rest of these are for maps that have guards. */
+/* The rest of these are for maps that have guards. This is the first of a group's. */
 const struct sbvs_map_guard *sbvs_guard_of(const struct sbvs_map *map,
 					   const struct sbvs_map_piece *piece);
 
 /* Returns the first guard of a block's pieces, and in @count how many they have. */
 const struct sbvs_map_guard *sbvs_block_guards(const struct sbvs_map *map, u32 block, u32 *count);
 
-/* The disks of a group, its guard's among them. Any one can be done without. */
+/* The disks of the group whose first guard this is, the guards' own among them. */
 u64 sbvs_group_disks(const struct sbvs_map *map, const struct sbvs_map_guard *guard);
 
 /* One of a mirrored piece's two places. */

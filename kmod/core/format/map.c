@@ -49,6 +49,7 @@ static const char *parse_header(struct sbvs_map *map, const struct sbvs_map_head
 	map->pieces = (const void *)(map->blocks + map->nr_blocks);
 	map->entries = (const void *)(map->pieces + map->nr_pieces);
 	map->guards = (const void *)(map->entries + map->nr_entries);
+	map->double_parity = map->nr_guards > 1 && map->guards[1].place.rank;
 	return NULL;
 }
 
@@ -147,11 +148,11 @@ static const char *check_entries(const struct sbvs_map *map)
 }
 
 static const char *check_group(const struct sbvs_map *map, const struct sbvs_map_guard *guard,
-			       u32 count)
+			       u32 count, const struct sbvs_geometry *geometry)
 {
 	const struct sbvs_map_piece *pieces = &map->pieces[le32_to_cpu(guard->first_piece)];
-	u64 disks = sbvs_disk_bit(&guard->place);
 	u32 longest = 0, i;
+	u64 disks = 0;
 
 	for (i = 0; i < count; i++) {
 		if (le16_to_cpu(pieces[i].rank) != i)
@@ -162,26 +163,38 @@ static const char *check_group(const struct sbvs_map *map, const struct sbvs_map
 		if (le32_to_cpu(pieces[i].length) > longest)
 			longest = le32_to_cpu(pieces[i].length);
 	}
-	if (le32_to_cpu(guard->place.length) != longest)
-		return "a guard is not as long as its longest piece";
+	for (i = 0; i < sbvs_guards_per_group(map); i++) {
+		const char *fault = check_piece(&guard[i].place, geometry);
+
+		if (fault)
+			return fault;
+		if (guard[i].first_piece != guard->first_piece || guard[i].reserved ||
+		    le16_to_cpu(guard[i].place.rank) != i)
+			return "its guards are out of order";
+		if (disks & sbvs_disk_bit(&guard[i].place))
+			return "a group uses one disk twice";
+		disks |= sbvs_disk_bit(&guard[i].place);
+		if (le32_to_cpu(guard[i].place.length) != longest)
+			return "a guard is not as long as its longest piece";
+	}
 	return NULL;
 }
 
 static const char *check_guards(const struct sbvs_map *map, const struct sbvs_geometry *geometry)
 {
+	u32 per_group = sbvs_guards_per_group(map), first = 0, count, i;
 	const char *fault = NULL;
-	u32 first = 0, count, i;
 
-	for (i = 0; !fault && i < map->nr_guards; i++, first += count) {
+	if (map->nr_guards % per_group)
+		return "a group lacks its second guard";
+	for (i = 0; !fault && i < map->nr_guards; i += per_group, first += count) {
 		const struct sbvs_map_guard *guard = &map->guards[i];
 
-		count = sbvs_group_size(map, guard);
+		count = guard->place.rank ? 0 : sbvs_group_size(map, guard);
 		if (le32_to_cpu(guard->first_piece) != first || !count ||
-		    count > map->nr_pieces - first || guard->reserved || guard->place.rank)
+		    count > map->nr_pieces - first)
 			return "its guards are out of order";
-		fault = check_piece(&guard->place, geometry);
-		if (!fault)
-			fault = check_group(map, guard, count);
+		fault = check_group(map, guard, count, geometry);
 	}
 	return fault;
 }
@@ -226,11 +239,32 @@ const char *sbvs_map_check_track(const struct sbvs_map *maps, u32 track)
 
 	if (map->track != track || map->stamp != maps[0].stamp)
 		return "it belongs elsewhere";
-	if (!map->nr_guards != !maps[0].nr_guards)
+	if (!map->nr_guards != !maps[0].nr_guards || map->double_parity != maps[0].double_parity)
 		return "it is not guarded as the main track is";
 	if (map->scale == SBVS_NORMAL_RATE)
 		return map->base == track ? NULL : "it is a rendition but names a base";
 	if (map->base >= track || maps[map->base].scale != SBVS_NORMAL_RATE)
 		return "its base is not an earlier rendition";
 	return NULL;
+}
+
+static void take_places(struct sbvs_map *to, const struct sbvs_map *from)
+{
+	to->blocks = from->blocks;
+	to->pieces = from->pieces;
+	to->entries = from->entries;
+	to->guards = from->guards;
+	to->size = from->size;
+	to->nr_pieces = from->nr_pieces;
+	to->nr_guards = from->nr_guards;
+	to->cross_block_groups = from->cross_block_groups;
+	to->double_parity = from->double_parity;
+}
+
+void sbvs_map_swap_places(struct sbvs_map *a, struct sbvs_map *b)
+{
+	const struct sbvs_map former = *a;
+
+	take_places(a, b);
+	take_places(b, &former);
 }

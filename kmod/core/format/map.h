@@ -28,6 +28,7 @@ struct sbvs_map {
 	u16 track;
 	u16 base;
 	bool cross_block_groups;	/* some parity group covers several blocks */
+	bool double_parity;		/* each group has two guards, P and then Q */
 };
 
 /* The array that a map must fit. */
@@ -46,6 +47,9 @@ const char *sbvs_map_parse(struct sbvs_map *map, const void *data, size_t size,
 
 /* Checks that @maps[@track] belongs with the tracks before it. */
 const char *sbvs_map_check_track(const struct sbvs_map *maps, u32 track);
+
+/* Exchanges where the blocks lie, between two maps of one track. */
+void sbvs_map_swap_places(struct sbvs_map *a, struct sbvs_map *b);
 
 /* Returns a block's first piece, and in @count how many it has. */
 static inline const struct sbvs_map_piece *sbvs_map_pieces(const struct sbvs_map *map, u32 block,

@@ -52,7 +52,7 @@ static bool fits_slack(const struct sbvs_schedule *schedule, const struct sbvs_j
 	const struct sbvs_io *io;
 
 	for (io = job->ios; io < sbvs_job_end(job); io++) {
-		if (!sbvs_disk_has_slack(schedule, io->disk->number, io->cost_us, kind))
+		if (!io->err && !sbvs_disk_has_slack(schedule, io->disk->number, io->cost_us, kind))
 			return false;
 	}
 	return true;
@@ -64,7 +64,7 @@ static bool may_wait(const struct recovery *recovery)
 	const struct sbvs_cycle *cycle = &schedule->cycle;
 	const struct sbvs_block *block = recovery->block;
 
-	if (!schedule->streams.count ||
+	if (!schedule->streams.count || recovery->recon->submitted ||
 	    (cycle->planning && block->requested_ns >= cycle->planned_ns))
 		return false;
 	return block->cached.needed_ns >= cycle->feeder.start_ns + 2 * cycle->length_ns &&
@@ -124,7 +124,7 @@ static void gather(struct recovery *recovery)
 		return;
 
 	if (!must_reread(recovery) && borrow_siblings(recovery, lane)) {
-		sbvs_disks_submit(recovery->recon->guards, lane);
+		sbvs_recon_submit(recovery->recon, lane);
 		return;
 	}
 	return_siblings(recovery);
@@ -184,7 +184,8 @@ static void detach(struct recovery *recovery)
 {
 	if (recovery->recon) {
 		return_siblings(recovery);
-		sbvs_disks_cancel(recovery->recon->guards);
+		if (!recovery->recon->shared)
+			sbvs_disks_cancel(recovery->recon->guards);
 	}
 	recovery->title = NULL;
 }

@@ -37,7 +37,8 @@ static void charge_alternates(const struct sbvs_schedule *schedule, const struct
 	const struct sbvs_map_piece *piece = lost - le16_to_cpu(lost->rank);
 	u32 count;
 
-	charge(schedule, &guard->place, cost_us);
+	for (count = 0; count < sbvs_guards_per_group(map); count++)
+		charge(schedule, &guard[count].place, cost_us);
 	for (count = sbvs_group_size(map, guard); alone && count; count--, piece++) {
 		if (piece != lost)
 			charge(schedule, piece, cost_us);

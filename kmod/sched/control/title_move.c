@@ -71,16 +71,7 @@ static void exchange(struct sbvs_title *title, struct sbvs_title *moved)
 
 	charge_streams(title, -1);
 	for (i = 0; i < title->nr_tracks; i++) {
-		struct sbvs_map *map = &title->tracks[i], *other = &moved->tracks[i];
-
-		swap(map->blocks, other->blocks);
-		swap(map->pieces, other->pieces);
-		swap(map->entries, other->entries);
-		swap(map->guards, other->guards);
-		swap(map->nr_pieces, other->nr_pieces);
-		swap(map->nr_guards, other->nr_guards);
-		swap(map->cross_block_groups, other->cross_block_groups);
-		swap(map->size, other->size);
+		sbvs_map_swap_places(&title->tracks[i], &moved->tracks[i]);
 		if (title->renditions[i])
 			*title->renditions[i] = *moved->renditions[i];
 	}

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 // Mirrors and parity: placing them, reading through them, scrubbing and rebuilding.
+#include "catalog/read/track_reader.hpp"
 #include "catalog/write/placement.hpp"
 #include "fixture.hpp"
+#include "util/system_error.hpp"
 
 namespace sbvs::catalog::test {
 namespace {
@@ -101,7 +103,127 @@ INSTANTIATE_TEST_SUITE_P(
                     Scheme{"parity", "rotate", 3}, Scheme{"parity", "rotate", 7},
                     Scheme{"parity", "wide", 4}, Scheme{"mirror", "rotate@1,3", 4},
                     Scheme{"mirror", "wide:2", 5}, Scheme{"parity", "rotate@1-2,4", 5},
-                    Scheme{"parity", "wide@0-1,3", 5}, Scheme{"parity", "wide:2@1-4", 6}));
+                    Scheme{"parity", "wide@0-1,3", 5}, Scheme{"parity", "wide:2@1-4", 6},
+                    Scheme{"parity2", "rotate", 4}, Scheme{"parity2", "rotate", 7},
+                    Scheme{"parity2", "wide", 5}, Scheme{"parity2", "wide:2@1-5", 6}));
+
+// Lacks a second disk.
+class TwoShort : public MemoryDisks {
+public:
+    TwoShort(const MemoryDisks& disks, std::size_t first, std::size_t second)
+        : MemoryDisks(disks), second_(second) {
+        dead = first;
+    }
+
+    bool present(std::size_t disk) const override { return disk != second_ && disk != dead; }
+
+    void read(std::span<const Read> reads) override {
+        if (std::ranges::count(reads, second_, &Read::disk) > 0) {
+            throw SystemError(EIO, "dead disk");
+        }
+        MemoryDisks::read(reads);
+    }
+
+private:
+    std::size_t second_;
+};
+
+std::size_t count_good_blocks(Disks& disks) {
+    const Catalog catalog(disks, kArray);
+    const Details details = read_details(catalog, "film");
+    std::size_t count = 0;
+    for (const sbvs_map& map : parse_maps(details.maps, catalog.index())) {
+        read_track(disks, map, is_block, [&](ByteView block, const sbvs_block_id& id) {
+            count += is_block(block, id, true) ? 1 : 0;
+        });
+    }
+    return count;
+}
+
+// Random titles with parity2, on 4 to 8 disks. Each is tried with every ordered pair of its disks.
+void for_every_pair(
+    const std::function<void(MemoryDisks, const Shape&, std::uint16_t, std::uint16_t)>& attempt) {
+    for (std::uint32_t seed = 0; seed < 8 && !testing::Test::HasFailure(); ++seed) {
+        std::mt19937 random(seed);
+        const std::size_t nr_disks = 4 + seed / 2 + seed / 6;
+        Shape shape{std::vector<std::uint32_t>(7 + random() % 6), {1}};
+        std::ranges::generate(shape[0], [&] { return 1 + random() % 9; });
+        MemoryDisks disks = make_array(std::vector(nr_disks, 8 * kMiB));
+        add_title(disks, "film", shape, {seed % 2 == 0 ? Layout::kRotate : Layout::kWide},
+                  Redundancy::kParity2);
+        for (std::size_t pair = 0; pair < nr_disks * nr_disks; ++pair) {
+            const std::uint16_t first = pair / nr_disks;
+            const std::uint16_t second = pair % nr_disks;
+            SCOPED_TRACE(fmt::format("seed {}, disks {} and {}", seed, first, second));
+            if (first != second) {
+                attempt(disks, shape, first, second);
+            }
+        }
+    }
+}
+
+// Damages every page of the title's blocks and guards on that disk. Returns how many there are.
+std::size_t spoil_disk(MemoryDisks& disks, std::uint16_t disk, bool unreadable) {
+    const Title film = Catalog(disks, kArray).index().titles.at("film");
+    std::size_t count = 0;
+    for (const Extent& extent : film.footprint) {
+        for (auto page = extent.offset; extent.disk == disk && page < extent.end();
+             page += SBVS_ALIGN, ++count) {
+            unreadable ? disks.make_unreadable(disk, page) : disks.flip_bit(disk, page + disk);
+        }
+    }
+    return count;
+}
+
+TEST(Parity2, IsReadAndRebuiltWithoutAnyTwoDisks) {
+    for_every_pair([](MemoryDisks disks, const Shape& shape, auto first, auto second) {
+        TwoShort degraded(disks, first, second);
+        EXPECT_EQ(count_good_blocks(degraded), shape[0].size() + 1);
+
+        for (const std::uint16_t member : {first, second}) {
+            MemoryDisks replacement({8 * kMiB});
+            disks.dead = second;
+            EXPECT_EQ(rebuild_onto(member == first ? degraded : disks, member, replacement), 0U);
+            swap_in(disks, member, replacement);
+        }
+        const ScrubReport findings = scrub_array(disks);
+        EXPECT_EQ(findings.repairs + findings.damaged.size(), 0U);
+    });
+}
+
+TEST(Parity2, ScrubbingRepairsAnyTwoDisksThatLieOrCannotBeRead) {
+    for_every_pair([](MemoryDisks disks, const Shape&, auto first, auto second) {
+        const std::size_t spoiled =
+            spoil_disk(disks, first, false) + spoil_disk(disks, second, first < second);
+        const ScrubReport findings = scrub_array(disks);
+        EXPECT_EQ(findings.repairs > 0, spoiled > 0);
+        EXPECT_THAT(findings.damaged, IsEmpty());
+        EXPECT_EQ(scrub_array(disks).repairs, 0U);
+    });
+}
+
+TEST(Parity2, AThirdDiskIsReportedAsDamage) {
+    MemoryDisks disks = make_array(std::vector(5, 8 * kMiB));
+    add_title(disks, "film", kShape, {}, Redundancy::kParity2);
+    for (const std::uint16_t disk : {0, 2, 3}) {
+        spoil_disk(disks, disk, false);
+    }
+    EXPECT_THAT(scrub_array(disks).damaged, ElementsAre(Key("film")));
+}
+
+TEST(Parity2, KeepsOlderReleasesOutForAsLongAsATitleHasIt) {
+    MemoryDisks disks = make_array(std::vector(4, 8 * kMiB));
+    const auto features = [&] { return identity(read_labels(disks).back())->read_features; };
+    add_title(disks, "single", kShape, {}, Redundancy::kParity);
+    EXPECT_EQ(features(), 0U);
+    for (const char* name : {"a", "b"}) {
+        add_title(disks, name, kShape, {}, Redundancy::kParity2);
+    }
+    remove_title(disks, "a");
+    EXPECT_EQ(features(), 1U);
+    remove_title(disks, "b");
+    EXPECT_EQ(features(), 0U);
+}
 
 std::string disks_of_guards(Redundancy redundancy, std::size_t nr_disks, int nr_blocks) {
     Placement placement(make_index(std::vector(nr_disks, 8 * kMiB)), {}, redundancy);
@@ -128,6 +250,8 @@ TEST(Redundancy, IsRefusedWhereItCannotBeHad) {
     };
     EXPECT_THAT(refusal("rotate", Redundancy::kParity), HasSubstr("at least 3 working disks"));
     EXPECT_THAT(refusal("single", Redundancy::kParity), HasSubstr("rotate or wide"));
+    EXPECT_THAT(refusal("rotate", Redundancy::kParity2), HasSubstr("at least 4 working disks"));
+    EXPECT_THAT(refusal("decluster:2", Redundancy::kParity2), HasSubstr("parity2 needs the"));
     disks.dead = 0;
     EXPECT_THAT(refusal("rotate", Redundancy::kMirror), HasSubstr("2 working disks, not 1"));
 }

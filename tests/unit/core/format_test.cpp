@@ -83,6 +83,40 @@ TEST(Map, NamesEachFaultOfItsGuards) {
     EXPECT_NE(words(long_group.parse()).find("too many blocks"), std::string::npos);
 }
 
+TEST(Map, NamesEachFaultOfItsSecondGuards) {
+    const Faults<MadeMap> faults{
+        {"accepted", [](auto&) {}},
+        {"lacks its second guard", [](auto& m) { m.guards.pop_back(); }},
+        {"out of order", [](auto& m) { m.guards[0].place.rank = 1; }},
+        {"out of order", [](auto& m) { m.guards[1].place.rank = 2; }},
+        {"out of order", [](auto& m) { m.guards[2].place.rank = 0xffff; }},
+        {"out of order", [](auto& m) { m.guards[3].place.rank = 0; }},
+        {"out of order", [](auto& m) { m.guards[3].first_piece = 0; }},
+        {"one disk twice", [](auto& m) { m.guards[1].place.disk = 0; }},
+        {"one disk twice", [](auto& m) { m.guards[1].place.disk = m.guards[0].place.disk; }},
+        {"array lacks", [](auto& m) { m.guards[3].place.disk = 64; }},
+        {"past the end of its disk", [](auto& m) { m.guards[3].place.sector = kDiskSectors; }},
+        {"longest piece", [](auto& m) { m.guards[1].place.length = SBVS_ALIGN; }},
+    };
+    for (const auto& [expected, spoil] : faults) {
+        MadeMap made({1, 5, 2, 1, 1}, 6);
+        spoil(made.guard(3).add_q());
+        made.pack();
+        const std::string fault = words(made.parse());
+        EXPECT_NE(fault.find(expected), std::string::npos) << expected << ": " << fault;
+    }
+}
+
+// Such a map has as many guards as pieces.
+TEST(Map, TwoGuardsForTwoPiecesAreNotReplicas) {
+    MadeMap made({1, 5, 2, 1}, 4);
+    const sbvs_map* map = made.guard(2).add_q().checked();
+    EXPECT_FALSE(sbvs_is_mirrored(map));
+    EXPECT_EQ(sbvs_guard_of(map, &map->pieces[3]), &map->guards[2]);
+    EXPECT_EQ(sbvs_group_size(map, &map->guards[3]), 2U);
+    EXPECT_EQ(sbvs_group_disks(map, map->guards), 0xfU);
+}
+
 void expect_pieces_on_their_disks(const MadeMap& made) {
     for (u32 block = 0, count = 0; block < made.map.nr_blocks; ++block) {
         for (const auto* piece = sbvs_map_pieces(&made.map, block, &count); count--; ++piece) {

@@ -3,6 +3,7 @@
 
 #include <cstring>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "format/core.hpp"
@@ -51,6 +52,17 @@ struct MadeMap {
             sbvs_map_piece& place = guards.back().place;
             place.length = std::max(place.length, pieces[i].length);
             place.disk = (pieces[i].disk + 1) % nr_disks;
+        }
+        return *this;
+    }
+
+    // Follows each guard with a Q, on the disk after it.
+    MadeMap& add_q() {
+        for (sbvs_map_guard guard : std::exchange(guards, {})) {
+            guards.push_back(guard);
+            guard.place.disk = (guard.place.disk + 1) % nr_disks;
+            guard.place.rank = 1;
+            guards.push_back(guard);
         }
         return *this;
     }

@@ -54,6 +54,7 @@ TEST(PlanRedundancy, HasItsPriceInStreamsAndSpace) {
                 Pair(DoubleNear(0.75, 0.05), DoubleNear(0.33, 0.01)));
     EXPECT_THAT(price(Redundancy::kParity, {Layout::kWide}),
                 Pair(DoubleNear(0.9, 0.1), DoubleNear(0.35, 0.05)));
+    EXPECT_THAT(price(Redundancy::kParity2, {}), Pair(DoubleNear(0.5, 0.05), DoubleNear(1, 0.01)));
     EXPECT_THROW(price(Redundancy::kParity, {Layout::kSingle}), Error);
     EXPECT_THROW(price(Redundancy::kNone, catalog::parse_layout("rotate@0-1")), Error);
 }

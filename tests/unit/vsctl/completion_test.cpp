@@ -38,7 +38,8 @@ TEST(Completion, OffersCommandsOptionsAndChoices) {
     EXPECT_THAT(offers("vsctl comp"), Optional(IsEmpty()));
     EXPECT_THAT(offers("vsctl nonsense "), Optional(IsEmpty()));
     EXPECT_THAT(offers("vsctl title export x --o"), Optional(ElementsAre("--output")));
-    EXPECT_THAT(offers("vsctl title add --redundancy p"), Optional(ElementsAre("parity")));
+    EXPECT_THAT(offers("vsctl title add --redundancy p"),
+                Optional(ElementsAre("parity", "parity2")));
     EXPECT_THAT(offers("vsctl title add --blocks=h"), Optional(ElementsAre("--blocks=hybrid")));
     EXPECT_THAT(offers("vsctl admission set --keep 9 --delayed tr"),
                 Optional(ElementsAre("trace")));

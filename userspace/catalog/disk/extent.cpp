@@ -2,7 +2,6 @@
 #include "catalog/disk/extent.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 namespace sbvs::catalog {
 
@@ -12,17 +11,6 @@ std::uint64_t total_size(const Extents& extents) {
         total += extent.size;
     }
     return total;
-}
-
-void xor_into(std::span<std::uint8_t> sum, std::span<const std::uint8_t> bytes) {
-    for (std::size_t at = 0; at < bytes.size(); at += sizeof(std::uint64_t)) {
-        std::uint64_t word = 0;
-        std::uint64_t other = 0;
-        std::memcpy(&word, &sum[at], sizeof word);
-        std::memcpy(&other, &bytes[at], sizeof other);
-        word ^= other;
-        std::memcpy(&sum[at], &word, sizeof word);
-    }
 }
 
 std::uint64_t disks_of(const Extents& extents) {

@@ -26,10 +26,11 @@ struct Extent {
 
 using Extents = std::vector<Extent>;
 
-// The XOR of `count` pieces of a track, which follow those of the guard before.
+// The parity of `count` pieces of a track, which follow those of the group before.
 struct Guard {
     Extent place;
     std::uint32_t count = 0;
+    std::uint16_t rank = 0;  // 0 for P or a replica; 1 for Q, which covers the same pieces
 };
 
 using Guards = std::vector<Guard>;
@@ -53,9 +54,6 @@ std::uint64_t disks_of(const Extents& extents);
 inline void append(Extents& extents, const Extents& more) {
     extents.insert(extents.end(), more.begin(), more.end());
 }
-
-// `sum` is at least as long as `bytes`, which are aligned in size.
-void xor_into(std::span<std::uint8_t> sum, std::span<const std::uint8_t> bytes);
 
 // Sorts, and joins neighbours.
 Extents coalesce(Extents extents);

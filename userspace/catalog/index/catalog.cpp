@@ -274,7 +274,8 @@ void Catalog::write_generation(Index index) {
             "array",
             quote(index.name), index_.titles.size());
     }
-    const Label head{.write_features = index.write_features(),
+    const Label head{.read_features = index.read_features(),
+                     .write_features = index.write_features(),
                      .array = index.uuid,
                      .array_name = index.name,
                      .generation = head_.generation + 1,

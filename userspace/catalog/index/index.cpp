@@ -98,7 +98,7 @@ std::string decode_serial(const Record& record) {
 
 Redundancy decode_redundancy(const Record& record, Tag tag) {
     return static_cast<Redundancy>(
-        number_or_zero(record, tag, static_cast<std::uint64_t>(Redundancy::kParity)));
+        number_or_zero(record, tag, static_cast<std::uint64_t>(Redundancy::kParity2)));
 }
 
 RecordWriter encode_spare(const Spare& spare) {
@@ -290,6 +290,12 @@ std::vector<Tenure> Index::tenures() const {
         all.push_back(tenure(all.size()));
     }
     return all;
+}
+
+std::uint64_t Index::read_features() const {
+    const bool parity2 = std::ranges::any_of(
+        titles, [](const auto& entry) { return entry.second.redundancy == Redundancy::kParity2; });
+    return parity2 ? kFeatureParity2 : 0;
 }
 
 std::uint64_t Index::write_features() const {

@@ -93,7 +93,8 @@ struct Index {
     std::optional<std::uint64_t> departure(const Uuid& member) const;
     Tenure tenure(std::size_t disk) const;
     std::vector<Tenure> tenures() const;
-    // What a release must know to change it; see Label.
+    // What a release must know to read it, and to change it; see Label.
+    std::uint64_t read_features() const;
     std::uint64_t write_features() const;
     bool operator==(const Index&) const = default;
 };

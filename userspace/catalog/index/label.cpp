@@ -115,9 +115,9 @@ void check_readable(const Label& label) {
             "upgrade SBVS",
             quote(label.array_name), label.version, kCatalogVersion);
     }
-    if (label.read_features != 0) {
+    if (const std::uint64_t unknown = label.read_features & ~kFeatureParity2; unknown != 0) {
         throw Unsupported("array {} uses features ({:#x}) that this release lacks; upgrade SBVS",
-                          quote(label.array_name), label.read_features);
+                          quote(label.array_name), unknown);
     }
 }
 

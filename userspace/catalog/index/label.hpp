@@ -18,6 +18,8 @@ constexpr std::array<std::uint64_t, 2> kLabelOffsets{0, 512 << 10};
 constexpr std::uint64_t kLabelAreaSize = 1 << 20;
 constexpr std::uint64_t kMaxIndexSize = 64 << 20;
 
+// The features that a reader must know.
+constexpr std::uint64_t kFeatureParity2 = 1;  // a title has double parity
 // The features that a writer must know.
 constexpr std::uint64_t kFeatureSubsets = 1;     // a title's layout has a width or a subset
 constexpr std::uint64_t kFeatureLostBlocks = 2;  // a title is marked as damaged

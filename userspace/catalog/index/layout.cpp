@@ -104,27 +104,28 @@ std::string format_layout(Layout layout) {
 }
 
 Redundancy parse_redundancy(std::string_view text) {
-    for (const auto redundancy : {Redundancy::kNone, Redundancy::kMirror, Redundancy::kParity}) {
+    for (const auto redundancy :
+         {Redundancy::kNone, Redundancy::kMirror, Redundancy::kParity, Redundancy::kParity2}) {
         if (text == format_redundancy(redundancy)) {
             return redundancy;
         }
     }
-    throw BadInput("{} is not one of none, mirror and parity", quote(text));
+    throw BadInput("{} is not one of none, mirror, parity and parity2", quote(text));
 }
 
 std::string format_redundancy(Redundancy redundancy) {
-    constexpr std::array kNames{"none", "mirror", "parity"};
+    constexpr std::array kNames{"none", "mirror", "parity", "parity2"};
     return kNames.at(static_cast<std::size_t>(redundancy));
 }
 
 bool goes_with(Redundancy redundancy, Layout layout) {
-    return redundancy != Redundancy::kParity || layout.run <= Layout::kRotate;
+    return !is_parity(redundancy) || layout.run <= Layout::kRotate;
 }
 
 void check_redundancy(Redundancy redundancy, Layout layout, std::size_t nr_disks) {
     if (!goes_with(redundancy, layout)) {
-        throw BadInput("parity needs the layout rotate or wide; {} can have a mirror",
-                       format_layout(layout));
+        throw BadInput("{} needs the layout rotate or wide; {} can have a mirror",
+                       format_redundancy(redundancy), format_layout(layout));
     }
     const std::size_t least = 1 + static_cast<std::size_t>(redundancy);
     if (layout.subset != 0 && nr_disks < least) {

@@ -32,11 +32,15 @@ struct Layout {
 Layout parse_layout(std::string_view text);
 std::string format_layout(Layout layout);
 
-enum class Redundancy { kNone, kMirror, kParity };
+enum class Redundancy { kNone, kMirror, kParity, kParity2 };
 
-// "none", "mirror" or "parity". Parsing throws Error.
+// "none", "mirror", "parity" or "parity2". Parsing throws Error.
 Redundancy parse_redundancy(std::string_view text);
 std::string format_redundancy(Redundancy redundancy);
+
+constexpr bool is_parity(Redundancy redundancy) {
+    return redundancy == Redundancy::kParity || redundancy == Redundancy::kParity2;
+}
 
 // Parity is of neighbouring pieces, so those must lie on different disks.
 bool goes_with(Redundancy redundancy, Layout layout);

@@ -49,7 +49,9 @@ std::vector<sbvs_map_guard> to_guards(const Guards& guards, std::span<sbvs_map_p
     std::vector<sbvs_map_guard> stored;
     std::uint32_t first = 0;
     for (const Guard& guard : guards) {
+        first -= guard.rank > 0 ? guard.count : 0;
         stored.push_back({.place = to_piece(guard.place), .first_piece = htole32(first)});
+        stored.back().place.rank = htole16(guard.rank);
         for (std::uint32_t rank = 0; rank < guard.count; ++rank) {
             pieces[first++].rank = htole16(rank);
         }
@@ -135,7 +137,7 @@ Extents block_extents(const sbvs_map& map, std::uint32_t block) {
 }
 
 Guard to_guard(const sbvs_map& map, const sbvs_map_guard& guard) {
-    return {to_extent(guard.place), sbvs_group_size(&map, &guard)};
+    return {to_extent(guard.place), sbvs_group_size(&map, &guard), le16toh(guard.place.rank)};
 }
 
 Extents footprint(const std::vector<sbvs_map>& maps) {

@@ -2,10 +2,33 @@
 #include "catalog/read/stripe.hpp"
 
 #include <algorithm>
+#include <set>
+
+#include "catalog/disk/parity.hpp"
 
 namespace sbvs::catalog {
+namespace {
 
-Stripe::Stripe(const sbvs_map& map, std::uint32_t first) {
+std::uint64_t disk_bit_of(const Stripe::Fragment& fragment) {
+    return std::uint64_t{1} << fragment.place.disk;
+}
+
+bool is_trusted(const Stripe::Fragment& fragment, std::uint64_t suspects) {
+    return fragment.known || (fragment.read && (disk_bit_of(fragment) & suspects) == 0);
+}
+
+ParityTerms trusted_terms(std::span<const Stripe::Fragment> fragments, std::uint64_t suspects) {
+    ParityTerms terms;
+    for (const Stripe::Fragment& fragment : fragments) {
+        terms.push_back(is_trusted(fragment, suspects) ? &fragment.bytes : nullptr);
+    }
+    return terms;
+}
+
+}  // namespace
+
+Stripe::Stripe(const sbvs_map& map, std::uint32_t first)
+    : guards_per_group_(sbvs_guards_per_group(&map)) {
     std::uint32_t index = first;
     do {
         const Extents pieces = block_extents(map, index);
@@ -21,11 +44,22 @@ Stripe::Stripe(const sbvs_map& map, std::uint32_t first) {
     u32 count = 0;
     const sbvs_map_guard* stored =
         map.nr_guards > 0 ? sbvs_block_guards(&map, first, &count) : nullptr;
-    for (std::size_t fragment = 0; count > 0; --count, fragment += groups_.back().nr_fragments) {
+    for (std::size_t fragment = 0; count > 0; --count) {
         const Guard guard = to_guard(map, *stored++);
-        groups_.push_back({fragment, guard.count});
+        if (guard.rank == 0) {
+            groups_.push_back({fragment, guard.count});
+            fragment += guard.count;
+        }
         fragments_.push_back({guard.place});
     }
+}
+
+std::span<Stripe::Fragment> Stripe::pieces_of(const Group& group) {
+    return fragments().subspan(group.first_fragment, group.nr_fragments);
+}
+
+std::span<Stripe::Fragment> Stripe::guards_of(const Group& group) {
+    return guards().subspan((&group - groups_.data()) * guards_per_group_, guards_per_group_);
 }
 
 Bytes Stripe::bytes_of(const Block& block) const {
@@ -66,37 +100,30 @@ void Stripe::check_blocks(const BlockCheck& check) {
     }
 }
 
-std::optional<Bytes> Stripe::reconstruct_piece(std::size_t piece) const {
-    const auto group = std::ranges::find_if(groups_, [&](const Group& each) {
+std::optional<Bytes> Stripe::reconstruct_piece(std::size_t piece, std::uint64_t suspects) {
+    const Group& group = *std::ranges::find_if(groups_, [&](const Group& each) {
         return piece < each.first_fragment + each.nr_fragments;
     });
-    const Fragment& guard = fragments_[nr_pieces_ + (group - groups_.begin())];
-    if (!guard.read) {
-        return std::nullopt;
+    auto bytes =
+        solve_piece(trusted_terms(pieces_of(group), suspects),
+                    trusted_terms(guards_of(group), suspects), piece - group.first_fragment);
+    if (bytes) {
+        bytes->resize(fragments_[piece].place.size);
     }
-    Bytes sum = guard.bytes;
-    for (std::size_t other = group->first_fragment;
-         other < group->first_fragment + group->nr_fragments; ++other) {
-        if (other != piece && !fragments_[other].read) {
-            return std::nullopt;
-        }
-        if (other != piece) {
-            xor_into(sum, fragments_[other].bytes);
-        }
-    }
-    sum.resize(fragments_[piece].place.size);
-    return sum;
+    return bytes;
 }
 
-// Reconstructs the pieces that were not read, and those on the suspect.
-bool Stripe::try_without(Block& block, std::optional<std::uint16_t> suspect,
-                         const BlockCheck& check) {
+// Reconstructs the pieces that were not read, and those on the suspects.
+bool Stripe::try_without(Block& block, std::uint64_t suspects, const BlockCheck& check) {
+    if (std::ranges::all_of(fragments().subspan(block.first_fragment, block.nr_fragments),
+                            [&](const Fragment& own) { return is_trusted(own, suspects); })) {
+        return false;
+    }
     std::vector<Bytes> pieces;
     Bytes whole;
     for (std::size_t i = block.first_fragment; i < block.first_fragment + block.nr_fragments; ++i) {
-        const Fragment& fragment = fragments_[i];
-        auto bytes =
-            fragment.read && fragment.place.disk != suspect ? fragment.bytes : reconstruct_piece(i);
+        auto bytes = is_trusted(fragments_[i], suspects) ? fragments_[i].bytes
+                                                         : reconstruct_piece(i, suspects);
         if (!bytes) {
             return false;
         }
@@ -113,14 +140,27 @@ bool Stripe::try_without(Block& block, std::optional<std::uint16_t> suspect,
     return block.verified;
 }
 
-// A checksum does not say which piece is wrong, so each disk is suspected in turn.
+// A checksum does not say which piece is wrong, so each disk is suspected in turn, and with double
+// parity each pair.
+bool Stripe::try_suspects(Block& block, const BlockCheck& check) {
+    std::set<std::uint64_t> disks;
+    for (const Fragment& fragment : fragments_) {
+        if (fragment.read && !fragment.known) {
+            disks.insert(disk_bit_of(fragment));
+        }
+    }
+    const auto try_each_with = [&](std::uint64_t first) {
+        return std::any_of(disks.upper_bound(first), disks.end(), [&](std::uint64_t disk) {
+            return try_without(block, first | disk, check);
+        });
+    };
+    return try_each_with(0) || (guards_per_group_ > 1 && std::ranges::any_of(disks, try_each_with));
+}
+
 void Stripe::reconstruct_blocks(const BlockCheck& check) {
     for (Block& block : blocks_) {
-        if (block.verified || groups_.empty() || try_without(block, std::nullopt, check)) {
-            continue;
-        }
-        for (std::size_t i = 0; i < block.nr_fragments && !block.verified; ++i) {
-            try_without(block, fragments_[block.first_fragment + i].place.disk, check);
+        if (!block.verified && !groups_.empty() && !try_without(block, 0, check)) {
+            try_suspects(block, check);
         }
     }
 }
@@ -145,19 +185,17 @@ void Stripe::reconstruct(Disks& disks, const BlockCheck& check) {
 }
 
 void Stripe::recompute_guards() {
-    for (std::size_t i = 0; i < groups_.size(); ++i) {
-        const auto group = fragments().subspan(groups_[i].first_fragment, groups_[i].nr_fragments);
-        if (!std::ranges::all_of(group, &Fragment::known)) {
+    for (const Group& group : groups_) {
+        if (!std::ranges::all_of(pieces_of(group), &Fragment::known)) {
             continue;
         }
-        Fragment& guard = guards()[i];
-        Bytes sum(guard.place.size);
-        for (const Fragment& piece : group) {
-            xor_into(sum, piece.bytes);
+        for (std::size_t rank = 0; rank < guards_per_group_; ++rank) {
+            Fragment& guard = guards_of(group)[rank];
+            Bytes sum = make_guard(trusted_terms(pieces_of(group), 0), rank);
+            guard.wrong = !guard.read || guard.bytes != sum;
+            guard.known = true;
+            guard.bytes = std::move(sum);
         }
-        guard.wrong = !guard.read || guard.bytes != sum;
-        guard.known = true;
-        guard.bytes = std::move(sum);
     }
 }
 

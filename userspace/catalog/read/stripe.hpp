@@ -15,6 +15,9 @@ using BlockCheck = std::function<bool(ByteView block, const sbvs_block_id& id, b
 
 // How many of its disks a title can lose, whichever they are, and still be read whole.
 constexpr std::size_t bearable_losses(Redundancy redundancy) {
+    if (redundancy == Redundancy::kParity2) {
+        return 2;
+    }
     return redundancy == Redundancy::kNone ? 0 : 1;
 }
 
@@ -64,10 +67,15 @@ private:
 
     void check_blocks(const BlockCheck& check);
     void reconstruct_blocks(const BlockCheck& check);
-    bool try_without(Block& block, std::optional<std::uint16_t> suspect, const BlockCheck& check);
-    std::optional<Bytes> reconstruct_piece(std::size_t piece) const;
+    bool try_suspects(Block& block, const BlockCheck& check);
+    // Suspects are sets of disks, with a bit for each.
+    bool try_without(Block& block, std::uint64_t suspects, const BlockCheck& check);
+    std::optional<Bytes> reconstruct_piece(std::size_t piece, std::uint64_t suspects);
+    std::span<Fragment> pieces_of(const Group& group);
+    std::span<Fragment> guards_of(const Group& group);
 
-    std::vector<Fragment> fragments_;  // the pieces, then a guard for each of groups_
+    std::vector<Fragment> fragments_;  // the pieces, then the guards of each of groups_
+    std::size_t guards_per_group_ = 0;
     std::size_t nr_pieces_ = 0;
     std::vector<Block> blocks_;
     std::vector<Group> groups_;

@@ -4,6 +4,7 @@
 
 #include <deque>
 
+#include "catalog/disk/parity.hpp"
 #include "catalog/disk/write_batch.hpp"
 #include "catalog/index/record.hpp"
 
@@ -20,12 +21,15 @@ public:
 
     // Writes those of the track's `guards` that it has not yet, and has all the pieces for.
     void write(const Guards& guards, WriteBatch& batch) {
-        for (; next_ < guards.size() && guards[next_].count <= pieces_.size(); ++next_) {
-            Bytes sum(guards[next_].place.size);
-            for (std::uint32_t i = 0; i < guards[next_].count; ++i, pieces_.pop_front()) {
-                xor_into(sum, pieces_.front());
+        while (next_ < guards.size() && guards[next_].count <= pieces_.size()) {
+            ParityTerms group;
+            while (group.size() < guards[next_].count) {
+                group.push_back(&pieces_[group.size()]);
             }
-            batch.add({guards[next_].place}, std::move(sum));
+            do {
+                batch.add({guards[next_].place}, make_guard(group, guards[next_].rank));
+            } while (++next_ < guards.size() && guards[next_].rank > 0);
+            pieces_.erase(pieces_.begin(), pieces_.begin() + std::ssize(group));
         }
     }
 

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "catalog/index/track_map.hpp"
+#include "catalog/read/stripe.hpp"
 #include "util/crc32c.hpp"
 
 namespace sbvs::catalog {
@@ -63,10 +64,10 @@ bool Placement::guard(std::uint16_t track, const Extents& pieces) {
             return false;
         }
     }
-    // One disk with room must stay outside the group.
+    // A disk with room must stay outside the group for each guard.
     const bool full = layout_.run == Layout::kWide ||
                       cursor.group.size() == SBVS_MAX_GROUP_BLOCKS ||
-                      cursor.group.size() + 1 >= disks_with_room(total_size(pieces));
+                      cursor.group.size() + nr_parities() >= disks_with_room(total_size(pieces));
     return !full || close_group(track);
 }
 
@@ -85,16 +86,23 @@ bool Placement::close_group(std::uint16_t track) {
         }
     }
     std::ranges::stable_sort(disks, {}, [&](std::uint16_t disk) { return parity_bytes_.at(disk); });
+    std::uint16_t rank = 0;
     for (const std::uint16_t disk : disks) {
         if (const auto place = space_.take(disk, size, 1, unit_for(track, size))) {
-            parity_bytes_.at(disk) += redundancy_ == Redundancy::kParity ? size : 0;
+            parity_bytes_.at(disk) += is_parity(redundancy_) ? size : 0;
             cursor.guards.push_back(
-                {place->front(), static_cast<std::uint32_t>(cursor.group.size())});
+                {place->front(), static_cast<std::uint32_t>(cursor.group.size()), rank++});
+        }
+        if (rank == bearable_losses(redundancy_)) {
             cursor.group.clear();
             return true;
         }
     }
     return false;
+}
+
+std::size_t Placement::nr_parities() const {
+    return is_parity(redundancy_) ? bearable_losses(redundancy_) : 0;
 }
 
 bool Placement::close_groups() {
@@ -143,11 +151,11 @@ std::optional<Extents> Placement::wide_block(std::uint16_t track, std::uint64_t 
             disks.push_back(cursor.disk);
         }
     }
-    if (disks.empty()) {
+    if (disks.size() <= nr_parities()) {
         return std::nullopt;
     }
     cursor.disk = disks[(width < disks.size() ? width : 1) % disks.size()];
-    disks.resize(std::min(width, disks.size() - (redundancy_ == Redundancy::kParity ? 1 : 0)));
+    disks.resize(std::min(width, disks.size() - nr_parities()));
 
     Extents pieces;
     for (std::size_t i = 0; i < disks.size() && size > 0; ++i) {
@@ -168,7 +176,7 @@ std::uint64_t Placement::unit_for(std::uint16_t track, std::uint64_t size) const
 
 // Of one disk's share of a block. Whole units are few and large, so each may lie anywhere.
 std::size_t Placement::most_pieces(std::uint16_t track, std::size_t nr_shares) const {
-    if (redundancy_ == Redundancy::kParity) {
+    if (is_parity(redundancy_)) {
         return 1;
     }
     if (units_.contains(track)) {

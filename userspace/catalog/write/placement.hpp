@@ -48,6 +48,7 @@ private:
     std::optional<Extents> wide_block(std::uint16_t track, std::uint64_t size);
     bool guard(std::uint16_t track, const Extents& pieces);
     bool close_group(std::uint16_t track);
+    std::size_t nr_parities() const;
     std::uint64_t unit_for(std::uint16_t track, std::uint64_t size) const;
     std::size_t most_pieces(std::uint16_t track, std::size_t nr_shares) const;
     bool has_room(std::size_t disk, std::uint64_t size) const;

@@ -114,7 +114,7 @@ Words ask_module(const Place& place, const std::string& name) {
 std::optional<Words> values_of(const Place& place, const Option& option) {
     static const std::map<std::string, Words> kChoices{
         {"--layout", {"rotate", "wide", "decluster:4", "single"}},
-        {"--redundancy", {"none", "mirror", "parity"}},
+        {"--redundancy", {"none", "mirror", "parity", "parity2"}},
         {"--blocks", {"ctl", "cdl", "hybrid"}},
         {"--trick", {"keyframes", "smooth", "gops", "none"}}};
     const std::string& name = option.name;

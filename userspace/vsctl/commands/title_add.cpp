@@ -123,7 +123,7 @@ Command title_add_command() {
              {"--program", "NUMBER", "Which program of a multi-program transport stream"},
              {"--layout", "LAYOUT",
               "rotate (default), wide[:N], decluster:N, single; add @0-3 for only those disks"},
-             {"--redundancy", "KIND", "none, mirror or parity, instead of the array's default"},
+             {"--redundancy", "KIND", "none, mirror, parity or parity2, if not the array's default"},
              {"--blocks", "KIND",
               "ctl (equal time; default), cdl (equal size), hybrid (equal units)"},
              {"--trick", "KIND", "Fast scan: keyframes (default), smooth (re-encoded), gops, none"},

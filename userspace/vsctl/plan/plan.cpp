@@ -139,7 +139,7 @@ Command plan_command(const MediaReader& read_media) {
                     {"--layout", "LAYOUT", "wide[:N], rotate, decluster:N or single; repeatable",
                      Count::kAny},
                     {"--blocks", "KIND", "ctl, cdl or hybrid; repeatable", Count::kAny},
-                    {"--redundancy", "KIND", "none, mirror or parity (none)"},
+                    {"--redundancy", "KIND", "none, mirror, parity or parity2 (none)"},
                     {"--max-delay", "TIME", "The mean start delay that the best may have (5s)"},
                     {"--policy", "POLICY", "As for 'admission set', like the next six (trace)"},
                     {"--look-ahead", "CYCLES", "How early a block may be read (4)"},
