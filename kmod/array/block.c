@@ -116,18 +116,25 @@ static struct sbvs_copy estimate_copy(struct sbvs_array *array, const struct sbv
 	};
 }
 
+static const struct sbvs_map_piece *less_loaded(struct sbvs_array *array,
+						const struct sbvs_map_piece *piece,
+						const struct sbvs_map_piece *replica, u64 avoided)
+{
+	struct sbvs_copy own = estimate_copy(array, piece, avoided);
+	struct sbvs_copy other = estimate_copy(array, replica, avoided);
+
+	return sbvs_prefer_replica(&own, &other) ? replica : piece;
+}
+
 static const struct sbvs_map_piece *choose_place(struct sbvs_array *array,
 						 const struct sbvs_map *map,
 						 const struct sbvs_map_piece *piece, u64 avoided)
 {
 	const struct sbvs_map_guard *guard = map->nr_guards ? sbvs_guard_of(map, piece) : NULL;
-	struct sbvs_copy own, replica;
 
 	if (!guard || map->double_parity || sbvs_group_size(map, guard) > 1)
 		return piece;
-	own = estimate_copy(array, piece, avoided);
-	replica = estimate_copy(array, &guard->place, avoided);
-	return sbvs_prefer_replica(&own, &replica) ? &guard->place : piece;
+	return less_loaded(array, piece, &guard->place, avoided);
 }
 
 /*
@@ -161,16 +168,65 @@ static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map,
 	return left_out;
 }
 
+static void submit(struct sbvs_block *block, bool left_out)
+{
+	struct sbvs_job *read = block->read;
+
+	block->submitted_ns = ktime_get_ns();
+	if (left_out) {
+		read->done = sbvs_job_notify_array;
+		block->fault = "its disk is lost, and so is a part of its parity group";
+		request_recovery(block, read->array);
+	} else {
+		read->done = queue_verify;
+		read->context = sbvs_block_get(block);
+	}
+	sbvs_disks_submit(read, block->lane);
+}
+
+/* It keeps both copies' places, as its title may move before it is submitted. */
+static void hold(struct sbvs_block *block, const struct sbvs_map *map)
+{
+	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block->id.index, &block->nr_held);
+	u32 i;
+
+	for (i = 0; i < block->nr_held; i++) {
+		block->places[i] = pieces[i];
+		block->places[block->nr_held + i] = sbvs_guard_of(map, &pieces[i])->place;
+	}
+}
+
+void sbvs_block_submit(struct sbvs_block *block, const unsigned long *replicas)
+{
+	struct sbvs_array *array = block->read->array;
+	u32 i;
+
+	for (i = 0; i < block->nr_held; i++) {
+		const struct sbvs_map_piece *piece = sbvs_held_place(block, i, false);
+		const struct sbvs_map_piece *replica = sbvs_held_place(block, i, true), *place;
+		struct sbvs_io *io;
+
+		place = replicas ? sbvs_held_place(block, i, test_bit(i, replicas)) :
+				   less_loaded(array, piece, replica, sbvs_array_avoided(array));
+		io = sbvs_job_add_read(block->read, place);
+		io->alternates = sbvs_disk_bit(place == piece ? replica : piece);
+		block->places[i] = *place;
+	}
+	block->nr_held = 0;
+	list_del_init(&block->held);
+	submit(block, false);
+}
+
 static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 		      const struct sbvs_map *map, enum sbvs_lane lane, bool last_resort)
 {
+	bool holds = !block->read && lane == SBVS_LANE_NEXT_SWEEP && sbvs_is_mirrored(map);
 	struct sbvs_map_piece *places;
 	struct sbvs_job *read;
-	bool left_out;
 	u32 count;
 
 	sbvs_map_pieces(map, block->id.index, &count);
-	places = sbvs_alloc_record(count * sizeof(*places), 0);
+	places = sbvs_alloc_record((holds ? 2 : 1) * count * sizeof(*places), 0);
 	read = places ? sbvs_job_alloc(array, count) : NULL;
 	if (read)
 		read->buffer.size = block->id.size;
@@ -189,17 +245,11 @@ static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 	WRITE_ONCE(block->nr_classes, SBVS_NR_CLASSES);
 	WRITE_ONCE(block->needs_recovery, false);
 
-	left_out = add_pieces(block, map, last_resort ? places : NULL);
+	if (holds)
+		hold(block, map);
+	else
+		submit(block, add_pieces(block, map, last_resort ? places : NULL));
 	kvfree(places);
-	if (left_out) {
-		read->done = sbvs_job_notify_array;
-		block->fault = "its disk is lost, and so is a part of its parity group";
-		request_recovery(block, array);
-	} else {
-		read->done = queue_verify;
-		read->context = sbvs_block_get(block);
-	}
-	sbvs_disks_submit(read, lane);
 	return 0;
 }
 
@@ -220,6 +270,7 @@ struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_m
 	};
 	block->requested_ns = ktime_get_ns();
 	refcount_set(&block->refs, 1);
+	INIT_LIST_HEAD(&block->held);
 	INIT_WORK(&block->verify, verify);
 	block->max_slices = min(block->id.size / SBVS_MAX_DATAGRAM +
 				map->cycle_us / (u32)(USEC_PER_SEC / EXTRA_SLICES_A_SECOND),
@@ -266,6 +317,7 @@ void sbvs_block_cut(struct sbvs_block *block, u32 nr_classes, u32 bytes)
 void sbvs_block_abandon(struct sbvs_block *block)
 {
 	block->abandoned = true;
+	list_del_init(&block->held);
 	if (sbvs_block_state(block) == SBVS_BLOCK_READING) {
 		sbvs_disks_cancel(block->read);
 		if (READ_ONCE(block->needs_recovery))

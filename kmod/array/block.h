@@ -31,6 +31,7 @@ struct sbvs_block {
 	const char *fault;		/* when failed */
 	struct sbvs_buffer buffer;
 	u64 requested_ns;
+	u64 submitted_ns;
 	struct sbvs_block_id id;
 
 	struct {
@@ -45,6 +46,8 @@ struct sbvs_block {
 
 	struct sbvs_job *read;
 	struct sbvs_map_piece *places;	/* where each of its transfers reads from */
+	u32 nr_held;			/* its pieces, for as long as it is held */
+	struct list_head held;		/* its holder's; it leaves when submitted or abandoned */
 	enum sbvs_lane lane;
 	bool guarded;			/* if its read fails, a recovery follows */
 	bool needs_recovery;
@@ -63,9 +66,21 @@ static inline u64 sbvs_read_timeout_ns(u32 cycle_us)
 	return 2 * ((u64)cycle_us * NSEC_PER_USEC + NSEC_PER_SEC);
 }
 
-/* Starts reading a block. Returns NULL for want of memory. */
+/*
+ * Starts reading a block, or returns NULL for want of memory. A mirrored one for the
+ * next sweep is only held, until sbvs_block_submit().
+ */
 struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_map *map, u32 index,
 				   enum sbvs_lane lane);
+
+/* Reads a held block: the pieces in @replicas from those, or with NULL from the less loaded disk. */
+void sbvs_block_submit(struct sbvs_block *block, const unsigned long *replicas);
+
+static inline const struct sbvs_map_piece *sbvs_held_place(const struct sbvs_block *block, u32 piece,
+							   bool replica)
+{
+	return &block->places[replica * block->nr_held + piece];
+}
 
 /* Gives the block up, while its array is still open. Never waits for a disk. */
 void sbvs_block_abandon(struct sbvs_block *block);

@@ -9,6 +9,7 @@
 #ifdef __KERNEL__
 #include <asm/byteorder.h>
 #include <asm/page.h>
+#include <linux/bitops.h>
 #include <linux/math.h>
 #include <linux/math64.h>
 #include <linux/stddef.h>

@@ -24,6 +24,7 @@ typedef __s64 s64;
 #define le32_to_cpu le32toh
 #define le64_to_cpu le64toh
 #define cpu_to_le32 htole32
+#define hweight64 __builtin_popcountll
 
 static inline u64 div64_u64(u64 dividend, u64 divisor)
 {

@@ -49,14 +49,17 @@ void check_booking(const sbvs_map& map) {
     sbvs_booking booking = sbvs_booking_draft(
         &map, first, std::min(map.nr_blocks, first + kHorizon / 2), 1, SBVS_NORMAL_RATE);
     booking.batch = sbvs_batch_choose(&map, models.data());
+    booking.chain = map.chain;
+    booking.chain_length = hweight64(map.chain);
     sbvs_shortfall shortfall{};
     sbvs_ledger_fits(&ledger, &booking, SBVS_CLAIM_NEW, &shortfall);
     sbvs_ledger_add(&ledger, &booking);
     sbvs_ledger_take(&ledger, &booking, std::min(first + 1, booking.end - 1));
     sbvs_ledger_remove(&ledger, &booking);
     for (const auto& column : cells) {
-        require(std::ranges::all_of(
-            column, [](sbvs_cell cell) { return (cell.due_us | cell.squares) == 0; }));
+        require(std::ranges::all_of(column, [](sbvs_cell cell) {
+            return (cell.due_us | cell.squares | cell.lean_us) == 0;
+        }));
     }
 }
 

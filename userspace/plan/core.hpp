@@ -4,6 +4,7 @@
 
 extern "C" {
 #include "kmod/core/admission/correction.h"
+#include "kmod/core/cycle/balance.h"
 #include "kmod/core/cycle/feed.h"
 #include "kmod/core/cycle/sweep.h"
 #include "kmod/core/policy/policy.h"

@@ -59,6 +59,7 @@ bool Library::add(const Cut& cut, double depth) {
     }
     title.map.cycle_us = cut.cycle.count();
     update_map(title);
+    title.map.chain = sbvs_find_chain(&title.map, disks_.count);
     sum_up(title);
     for (std::uint32_t i = 0; i < run_on_; ++i) {
         repeat_block(title, i % title.nr_blocks);

@@ -17,7 +17,8 @@ struct Simulator::Sweep : sbvs_sweep {
     explicit Sweep(Simulator& owner)
         : sbvs_sweep{&owner.ledger_, next_booking, fetch_block},
           simulator(owner),
-          reads(owner.ledger_.nr_disks) {}
+          reads(owner.ledger_.nr_disks),
+          unbooked_us(owner.ledger_.nr_disks) {}
 
     static sbvs_booking* next_booking(sbvs_sweep* sweep, sbvs_booking* booking) {
         auto& bookings = static_cast<Sweep*>(sweep)->simulator.bookings_;
@@ -35,14 +36,35 @@ struct Simulator::Sweep : sbvs_sweep {
         }
         // Guards are read as they were booked, as if a disk had failed.
         add_reads(self.reads, map, block, deadline_ns);
-        if (map.nr_guards > 0 && !sbvs_booking_shares_guard(booking, block)) {
+        if (map.nr_guards > 0 && !sbvs_booking_shares_guard(booking, block) &&
+            (booking->chain == 0 || self.takes_replicas(*booking, block))) {
             add_guard_reads(self.reads, map, block, deadline_ns);
         }
         return SBVS_FETCH_READ;
     }
 
+    // Each disk of a chain reads its booked share of the replicas, but in whole batches.
+    bool takes_replicas(const sbvs_booking& booking, u32 block) {
+        const bool joined = sbvs_booking_saves_seek(&booking, block);
+        u32 count = 0;
+        const sbvs_map_guard* first = sbvs_block_guards(booking.map, block, &count);
+        if (!joined) {
+            u32& seen = simulator.replicas_seen_.at(le16toh(first->place.disk));
+            took_replicas = ++seen % (booking.chain_length - 1) == 0;
+        }
+        for (const sbvs_map_guard& guard : std::span(first, count)) {
+            const u32 cost_us = sbvs_guard_cost(ledger->models, &guard, joined);
+            unbooked_us[le16toh(guard.place.disk)] +=
+                std::int64_t{took_replicas ? cost_us : 0} -
+                sbvs_chain_share(cost_us, booking.chain_length, booking.map->cycle_us);
+        }
+        return took_replicas;
+    }
+
     Simulator& simulator;
     Sweeps reads;
+    std::vector<std::int64_t> unbooked_us;  // what those cost more than `used_us` has for them
+    bool took_replicas = false;
 };
 
 Simulator::Simulator(const Library& library, std::chrono::microseconds cycle,
@@ -145,7 +167,9 @@ void Simulator::measure(const Sweep& sweep, std::span<const u32> backlog_us) {
     for (std::uint32_t disk = 0; disk < ledger_.nr_disks; ++disk) {
         const u32 service_us = std::min<std::uint64_t>(
             (machine_.free_ns(disk) - start_ns(ledger_.now)) / 1000 - backlog_us[disk], INT32_MAX);
-        books_.correct(disk, sweep.used_us[disk] - backlog_us[disk], service_us);
+        const std::int64_t predicted_us =
+            sweep.unbooked_us[disk] + sweep.used_us[disk] - backlog_us[disk];
+        books_.correct(disk, std::max<std::int64_t>(predicted_us, 0), service_us);
         longest_us = std::max(longest_us, service_us);
         tally_.busy_seconds += service_us / 1e6;
         for (const Read& read : sweep.reads[disk]) {

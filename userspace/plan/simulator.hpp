@@ -71,6 +71,7 @@ private:
     sbvs_shortfall shortfall_{};
     sbvs_history history_{};
     std::unique_ptr<sbvs_policy_scratch> scratch_ = std::make_unique<sbvs_policy_scratch>();
+    std::array<u32, SBVS_MAX_DISKS> replicas_seen_{};  // by the disk that they lie on
     std::vector<sbvs_booking> bookings_;
     std::vector<Stream> streams_;  // of each booking
     Tally tally_;

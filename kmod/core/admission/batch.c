@@ -17,6 +17,7 @@
 
 struct totals {
 	u64 disk_us[SBVS_MAX_DISKS];
+	s64 lean_us[SBVS_MAX_DISKS];
 	u64 total_us;
 	u64 peak_us;
 	u32 nr_reads;
@@ -28,9 +29,21 @@ static void sum_guards(struct totals *totals, const struct sbvs_map *map,
 	u32 count;
 	const struct sbvs_map_guard *guard = sbvs_block_guards(map, block, &count);
 
-	for (; count; count--, guard++)
-		totals->disk_us[le16_to_cpu(guard->place.disk)] +=
-			sbvs_guard_cost(models, guard, joined);
+	for (; count; count--, guard++) {
+		const struct sbvs_map_piece *piece = &map->pieces[le32_to_cpu(guard->first_piece)];
+		u32 cost_us = sbvs_guard_cost(models, guard, joined), share_us = cost_us;
+
+		if (map->chain && sbvs_is_link(map->chain, piece, &guard->place)) {
+			u32 own_us = sbvs_read_cost(models, piece, joined);
+			u32 length = hweight64(map->chain);
+
+			share_us = sbvs_chain_share(cost_us, length, map->cycle_us);
+			totals->lean_us[le16_to_cpu(piece->disk)] -=
+				own_us - sbvs_chain_share(own_us, length, map->cycle_us);
+		}
+		totals->disk_us[le16_to_cpu(guard->place.disk)] += share_us;
+		totals->lean_us[le16_to_cpu(guard->place.disk)] += cost_us - share_us;
+	}
 }
 
 static void sum_costs(struct totals *totals, const struct sbvs_map *map,
@@ -104,5 +117,21 @@ void sbvs_mean_cost(u32 *mean_us, const struct sbvs_map *map, const struct sbvs_
 
 		if (mean > mean_us[disk])
 			mean_us[disk] = mean < SBVS_MAX_COST_US ? (u32)mean : SBVS_MAX_COST_US;
+	}
+}
+
+void sbvs_mean_lean(s32 *lean_us, const struct sbvs_map *map, const struct sbvs_disk_model *models,
+		    u32 batch)
+{
+	struct totals totals;
+	u32 disk;
+
+	sum_costs(&totals, map, models, batch);
+	for (disk = 0; disk < SBVS_MAX_DISKS; disk++) {
+		s64 sum = totals.lean_us[disk];
+		s32 mean = (s32)sbvs_smaller(div64_u64(sum < 0 ? -sum : sum, map->nr_blocks),
+					     SBVS_MAX_COST_US);
+
+		lean_us[disk] = sum < 0 ? -mean : mean;
 	}
 }

@@ -7,7 +7,7 @@
 #ifndef _SBVS_CORE_ADMISSION_BATCH_H
 #define _SBVS_CORE_ADMISSION_BATCH_H
 
-#include "../format/guard.h"
+#include "chain.h"
 #include "disk_model.h"
 
 /* Each block after the first is one more that a stream must have memory for. */
@@ -39,6 +39,10 @@ u32 sbvs_batch_choose(const struct sbvs_map *map, const struct sbvs_disk_model *
 
 /* Raises @mean_us, on each disk, to what playing @map costs there in a mean cycle. */
 void sbvs_mean_cost(u32 *mean_us, const struct sbvs_map *map, const struct sbvs_disk_model *models,
+		    u32 batch);
+
+/* Sets @lean_us to the lean that goes with that cost, for a map with a chain. */
+void sbvs_mean_lean(s32 *lean_us, const struct sbvs_map *map, const struct sbvs_disk_model *models,
 		    u32 batch);
 
 #endif /* _SBVS_CORE_ADMISSION_BATCH_H */

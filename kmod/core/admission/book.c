@@ -94,6 +94,33 @@ static bool fits_near_peak(const struct sbvs_ledger *ledger, const struct sbvs_b
 				  sbvs_ledger_fits(ledger, &part, claim, shortfall);
 }
 
+/* A mirror whose disks are booked along another chain has both its copies booked in full. */
+static void choose_chain(const struct sbvs_ledger *ledger, struct sbvs_booking *booking)
+{
+	u64 disks = booking->map->chain;
+
+	booking->chain = disks;
+	booking->chain_length = hweight64(disks);
+	while (disks) {
+		const struct sbvs_column *column = &ledger->disks[sbvs_take_disk(&disks)];
+
+		if (column->nr_chained && column->chain != booking->map->chain)
+			booking->chain = 0;
+	}
+}
+
+static void enter_chain(struct sbvs_ledger *ledger, const struct sbvs_booking *booking, bool add)
+{
+	u64 disks = booking->chain;
+
+	while (disks) {
+		struct sbvs_column *column = &ledger->disks[sbvs_take_disk(&disks)];
+
+		column->chain = booking->chain;
+		column->nr_chained += add ? 1 : -1;
+	}
+}
+
 int sbvs_book_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
 		   enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
 {
@@ -101,6 +128,7 @@ int sbvs_book_find(const struct sbvs_ledger *ledger, struct sbvs_booking *bookin
 	struct sbvs_booking candidate = *booking;
 	u32 delay, moved = 0;
 
+	choose_chain(ledger, &candidate);
 	for (delay = 0; delay <= most; delay += moved) {
 		if (gives_way && ledger->cycle_is_due(ledger))
 			break;
@@ -135,6 +163,7 @@ void sbvs_book_add(struct sbvs_ledger *ledger, const struct sbvs_booking *bookin
 	sbvs_ledger_add(ledger, booking);
 	sbvs_tallies_enter(ledger, booking, oldest_step(booking), true);
 	enter_standing(booking, true);
+	enter_chain(ledger, booking, true);
 }
 
 void sbvs_book_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *booking)
@@ -142,6 +171,7 @@ void sbvs_book_remove(struct sbvs_ledger *ledger, const struct sbvs_booking *boo
 	sbvs_ledger_remove(ledger, booking);
 	sbvs_tallies_enter(ledger, booking, oldest_step(booking), false);
 	enter_standing(booking, false);
+	enter_chain(ledger, booking, false);
 }
 
 /* The steps from @end to the end of the next stride, without what the booking has already. */

@@ -48,7 +48,7 @@ u32 sbvs_booking_step_at(const struct sbvs_booking *booking, u32 cycle)
 }
 
 void sbvs_booking_charge_cycle(const struct sbvs_booking *booking, u32 cycle,
-			       const struct sbvs_disk_model *models, u32 *cost_us)
+			       const struct sbvs_disk_model *models, u32 *cost_us, u32 *lean_us)
 {
 	u32 step;
 
@@ -58,6 +58,6 @@ void sbvs_booking_charge_cycle(const struct sbvs_booking *booking, u32 cycle,
 		if (sbvs_booking_due(booking, step) == cycle &&
 		    !sbvs_booking_is_taken(booking, step))
 			sbvs_booking_charge(booking, step, sbvs_booking_saves_seek(booking, step),
-					    models, cost_us);
+					    models, cost_us, lean_us);
 	}
 }

@@ -53,6 +53,8 @@ struct sbvs_booking {
 	u64 loop_skip;		/* how far into its first block a turn begins */
 	u64 loop_short;		/* how much less than its whole blocks a turn lasts */
 
+	u64 chain;		/* its map's, or 0 if both copies of a mirror are booked in full */
+	u32 chain_length;
 	u32 batch;
 	u32 lead;		/* cycles that its blocks are due early, for a second try */
 	u32 more;		/* further streams that it stands for, in a dry run */
@@ -69,9 +71,9 @@ u32 sbvs_booking_boundary(const struct sbvs_booking *booking, u32 step);
 /* The first step from @first on that is not due before @cycle, or else @last. */
 u32 sbvs_booking_step_at(const struct sbvs_booking *booking, u32 cycle);
 
-/* Adds what it has still to read for @cycle to each disk's @cost_us. */
+/* Adds what it has still to read for @cycle to each disk's @cost_us and @lean_us. */
 void sbvs_booking_charge_cycle(const struct sbvs_booking *booking, u32 cycle,
-			       const struct sbvs_disk_model *models, u32 *cost_us);
+			       const struct sbvs_disk_model *models, u32 *cost_us, u32 *lean_us);
 
 static inline bool sbvs_booking_is_taken(const struct sbvs_booking *booking, u32 step)
 {
@@ -160,12 +162,31 @@ static inline u32 sbvs_add_capped(u32 a, u32 b)
 	return a + b < a ? ~0U : a + b;
 }
 
+/* Enters the leans of a piece and its replica, and returns what is left of the replica's cost. */
+static inline u32 sbvs_booking_lean(const struct sbvs_booking *booking,
+				    const struct sbvs_map_guard *guard, u32 replica_us, bool joined,
+				    const struct sbvs_disk_model *models, u32 *lean_us)
+{
+	const struct sbvs_map_piece *piece = &booking->map->pieces[le32_to_cpu(guard->first_piece)];
+	u32 length = booking->chain_length, cycle_us = booking->map->cycle_us;
+	u32 piece_us = sbvs_read_cost(models, piece, joined);
+	u32 share_us = sbvs_chain_share(replica_us, length, cycle_us);
+
+	if (!sbvs_is_link(booking->chain, piece, &guard->place))
+		return replica_us;
+	lean_us[le16_to_cpu(piece->disk)] -= piece_us - sbvs_chain_share(piece_us, length, cycle_us);
+	lean_us[le16_to_cpu(guard->place.disk)] += replica_us - share_us;
+	return share_us;
+}
+
 /*
  * Adds what @step is booked for to each disk's @cost_us, and returns those disks.
- * Guards are booked as if they were always read, which covers any one failure.
+ * Guards are booked as if they were always read, which covers all the failures that
+ * they can make up for. Replicas along a chain take less, and add to @lean_us.
  */
 static inline u64 sbvs_booking_charge(const struct sbvs_booking *booking, u32 step, bool joined,
-				      const struct sbvs_disk_model *models, u32 *cost_us)
+				      const struct sbvs_disk_model *models, u32 *cost_us,
+				      u32 *lean_us)
 {
 	u32 block = sbvs_booking_block(booking, step), count, disk;
 	const struct sbvs_map_piece *piece = sbvs_map_pieces(booking->map, block, &count);
@@ -181,9 +202,13 @@ static inline u64 sbvs_booking_charge(const struct sbvs_booking *booking, u32 st
 	if (!booking->map->nr_guards || sbvs_booking_shares_guard(booking, step))
 		return disks;
 	for (guard = sbvs_block_guards(booking->map, block, &count); count; count--, guard++) {
+		u32 guard_us = sbvs_guard_cost(models, guard, joined);
+
+		if (booking->chain)
+			guard_us = sbvs_booking_lean(booking, guard, guard_us, joined, models,
+						     lean_us);
 		disk = le16_to_cpu(guard->place.disk);
-		cost_us[disk] = sbvs_add_capped(cost_us[disk],
-						sbvs_guard_cost(models, guard, joined));
+		cost_us[disk] = sbvs_add_capped(cost_us[disk], guard_us);
 		disks |= (u64)1 << disk;
 	}
 	return disks;

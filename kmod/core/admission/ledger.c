@@ -41,6 +41,7 @@ struct pass {
 	u32 access_us;		/* these two are the worst of any disk, if it only tries them */
 	u32 page_ns;
 	u32 cost_us[SBVS_MAX_DISKS];	/* in the cycle at hand, which is entered as one read */
+	u32 lean_us[SBVS_MAX_DISKS];
 	u32 pushed_us[SBVS_MAX_DISKS];	/* by the booking, out of the later cycles */
 };
 
@@ -70,13 +71,23 @@ static u64 rounding_of(u64 due_us, u64 squares, u32 budget_us)
 	return due_us > usable_us ? div64_u64(squares, usable_us) : read_us;
 }
 
+/* What a cycle must hold, before any rounding. */
+static __always_inline u64 load_of(const struct sbvs_ledger *ledger, u32 disk, u32 cycle)
+{
+	const struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
+
+	return sbvs_worst_case(cell->due_us, cell->lean_us) +
+	       sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us;
+}
+
 /* A cycle's early_us with @copies more reads of @read_us, and @pushed_us more from the next. */
 static __always_inline u32 early_with(const struct sbvs_ledger *ledger, u32 disk, u32 cycle,
-				      u32 read_us, u32 copies, u32 pushed_us)
+				      u32 read_us, u32 lean_us, u32 copies, u32 pushed_us)
 {
 	const struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, cycle);
 	u32 budget_us = ledger->disks[disk].budget_us;
-	u64 due_us = cell->due_us + (u64)read_us * copies;
+	u64 due_us = sbvs_worst_case(cell->due_us + (u64)read_us * copies,
+				     cell->lean_us + lean_us * copies);
 	u64 load_us = due_us + sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us + pushed_us;
 
 	if (load_us <= budget_us)
@@ -87,7 +98,7 @@ static __always_inline u32 early_with(const struct sbvs_ledger *ledger, u32 disk
 
 static __always_inline u32 early_of(const struct sbvs_ledger *ledger, u32 disk, u32 cycle)
 {
-	return early_with(ledger, disk, cycle, 0, 0, 0);
+	return early_with(ledger, disk, cycle, 0, 0, 0, 0);
 }
 
 static u64 early_limit(const struct sbvs_ledger *ledger, u32 disk, u32 ahead, u32 eighths)
@@ -102,9 +113,7 @@ static u64 early_limit(const struct sbvs_ledger *ledger, u32 disk, u32 ahead, u3
 static bool fall_short(const struct pass *pass, u32 disk, u32 ahead, u32 needed_us, u64 over_us)
 {
 	const struct sbvs_ledger *ledger = pass->ledger;
-	u32 cycle = ledger->now + ahead;
-	u64 load_us = (u64)sbvs_ledger_cell(ledger, disk, cycle)->due_us +
-		      sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us;
+	u64 load_us = load_of(ledger, disk, ledger->now + ahead);
 	s64 free_us = (s64)ledger->disks[disk].budget_us - (s64)load_us;
 	s64 left_us = (s64)needed_us - (s64)over_us;
 
@@ -116,16 +125,18 @@ static bool fall_short(const struct pass *pass, u32 disk, u32 ahead, u32 needed_
 }
 
 /* Tries @read_us in a cycle, and notes what that pushes out of it. */
-static __always_inline bool try_read(struct pass *pass, u32 disk, u32 ahead, u32 read_us)
+static __always_inline bool try_read(struct pass *pass, u32 disk, u32 ahead, u32 read_us,
+				     u32 lean_us)
 {
 	const struct sbvs_ledger *ledger = pass->ledger;
 	u32 cycle = ledger->now + ahead, pushed_us = pass->pushed_us[disk], before_us;
-	u32 early_us = early_with(ledger, disk, cycle, read_us, pass->copies, pushed_us);
+	u32 early_us = early_with(ledger, disk, cycle, read_us, lean_us, pass->copies, pushed_us);
 	u64 limit_us;
 
 	pass->pushed_us[disk] = 0;
 	if (!early_us)
 		return true;
+	read_us = (u32)sbvs_smaller(sbvs_worst_case(read_us, lean_us), ~0U);
 	if (read_us > ledger->disks[disk].budget_us)
 		return fall_short(pass, disk, ahead, read_us, read_us);
 	limit_us = early_limit(ledger, disk, ahead, pass->eighths);
@@ -138,13 +149,15 @@ static __always_inline bool try_read(struct pass *pass, u32 disk, u32 ahead, u32
 }
 
 /* Enters it. Returns whether that changes what must be read before the cycle. */
-static __always_inline bool enter_read(struct pass *pass, u32 disk, u32 ahead, u32 read_us)
+static __always_inline bool enter_read(struct pass *pass, u32 disk, u32 ahead, u32 read_us,
+				       u32 lean_us)
 {
 	u32 cycle = pass->ledger->now + ahead, before_us;
 	struct sbvs_cell *cell = sbvs_ledger_cell(pass->ledger, disk, cycle);
 
 	/* Left to wrap, so that a removal always undoes an addition. */
 	cell->due_us += read_us * pass->copies;
+	cell->lean_us += lean_us * pass->copies;
 	cell->squares += square_of(read_us) * pass->copies;
 	before_us = cell->early_us;
 	cell->early_us = early_of(pass->ledger, disk, cycle);
@@ -163,11 +176,14 @@ static __always_inline bool run_cycles(struct pass *pass, u64 *disks, u32 ahead,
 
 		for (*disks = 0; left;) {
 			u32 disk = sbvs_take_disk(&left), read_us = pass->cost_us[disk];
+			u32 lean_us = pass->lean_us[disk];
 
 			pass->cost_us[disk] = 0;
-			if (!enters && !try_read(pass, disk, ahead, read_us))
+			pass->lean_us[disk] = 0;
+			if (!enters && !try_read(pass, disk, ahead, read_us, lean_us))
 				return false;
-			if (enters ? enter_read(pass, disk, ahead, read_us) : pass->pushed_us[disk])
+			if (enters ? enter_read(pass, disk, ahead, read_us, lean_us) :
+				     pass->pushed_us[disk])
 				*disks |= (u64)1 << disk;
 		}
 	}
@@ -192,9 +208,7 @@ static __always_inline bool has_plenty(const struct pass *pass, const struct sbv
 	most_us = ((u64)count * (pass->access_us + 1) + (pages * pass->page_ns * 1049 >> 20)) *
 		  pass->copies;
 	for (disk = 0; disk < ledger->nr_disks; disk++) {
-		if (most_us + sbvs_ledger_cell(ledger, disk, cycle)->due_us +
-		    sbvs_ledger_cell(ledger, disk, cycle + 1)->early_us >
-		    ledger->disks[disk].budget_us)
+		if (most_us + load_of(ledger, disk, cycle) > ledger->disks[disk].budget_us)
 			return false;
 	}
 	return true;
@@ -210,6 +224,7 @@ static __always_inline bool run_pass(struct pass *pass, const struct sbvs_bookin
 
 	for (disk = 0; disk < pass->ledger->nr_disks; disk++) {
 		pass->cost_us[disk] = 0;
+		pass->lean_us[disk] = 0;
 		pass->pushed_us[disk] = 0;
 	}
 
@@ -232,7 +247,8 @@ static __always_inline bool run_pass(struct pass *pass, const struct sbvs_bookin
 			disks |= sbvs_booking_charge(&booking, step,
 						     step != leader &&
 						     !booking.map->cross_block_groups,
-						     pass->ledger->models, pass->cost_us);
+						     pass->ledger->models, pass->cost_us,
+						     pass->lean_us);
 		sbvs_yield(step);
 	}
 	return run_cycles(pass, &disks, ahead, 0, enters);

@@ -10,6 +10,7 @@ struct sbvs_cell {
 	u32 due_us;		/* the reads that must be done by the end of this cycle */
 	u32 early_us;		/* of those and all later ones, what must be done before it */
 	u32 squares;		/* of the due reads' costs, summed: how coarse they are */
+	u32 lean_us;		/* that goes with @due_us: see chain.h */
 };
 
 struct sbvs_column {
@@ -19,6 +20,10 @@ struct sbvs_column {
 	u64 mean_load_us;
 	u64 playing_us;
 	u64 variance;
+	u32 mean_lean_us;
+	/* Leans cancel only within one chain, so a disk is booked along one at a time. */
+	u32 nr_chained;			/* bookings */
+	u64 chain;
 };
 
 /* Every disk's time in every future cycle. Cycle numbers wrap. */

@@ -66,6 +66,13 @@ static void charge_column(struct sbvs_column *column, const struct sbvs_mean *me
 	u64 deviation_us = cost_us * mean->swing / SBVS_SWING_UNIT;
 
 	column->mean_load_us += cost_us * count;
+	if (mean->lean_us) {
+		s32 lean_us = mean->lean_us[disk];
+		u32 size_us = (u32)div64_u64((u64)(lean_us < 0 ? -lean_us : lean_us) * speed,
+					     SBVS_NORMAL_RATE);
+
+		column->mean_lean_us += (lean_us < 0 ? -size_us : size_us) * count;
+	}
 	if (!mean->paused) {
 		column->playing_us += cost_us * count;
 		column->variance += deviation_us * deviation_us * count;
@@ -84,9 +91,9 @@ static u64 needed_us(const struct sbvs_ledger *ledger, const struct sbvs_column 
 {
 	u64 room_us = (u64)int_sqrt64(column->variance) / 10 * ROOM_SIGMAS;
 	u64 carried_us = (u64)column->budget_us * ledger->look_ahead / LONG_SCENE_CYCLES;
+	u64 playing_us = column->playing_us + room_us - sbvs_smaller(room_us, carried_us);
 
-	return sbvs_larger(column->playing_us + room_us - sbvs_smaller(room_us, carried_us),
-			   column->mean_load_us);
+	return sbvs_worst_case(sbvs_larger(playing_us, column->mean_load_us), column->mean_lean_us);
 }
 
 u64 sbvs_mean_needed_us(const struct sbvs_ledger *ledger, u32 disk)
@@ -105,8 +112,8 @@ bool sbvs_mean_fits(const struct sbvs_ledger *ledger, const struct sbvs_mean *me
 		u64 after_us = needed_us(ledger, &column), before_us;
 
 		/* A few streams alone are judged by their blocks, and not by statistics. */
-		if (column.mean_load_us < limit_us / 2 || after_us <= limit_us ||
-		    !mean->cost_us[disk])
+		if (sbvs_worst_case(column.mean_load_us, column.mean_lean_us) < limit_us / 2 ||
+		    after_us <= limit_us || !mean->cost_us[disk])
 			continue;
 		charge_column(&column, mean, disk, -1);
 		before_us = needed_us(ledger, &column);

@@ -10,6 +10,7 @@
 /* What one stream costs, wherever in its title it is. */
 struct sbvs_mean {
 	const u32 *cost_us;	/* in a mean cycle, on each disk; NULL if it reads none */
+	const s32 *lean_us;	/* that goes with it, or NULL: see chain.h */
 	u32 swing;		/* the standard deviation of that, as a share of it */
 	u32 speed;
 	bool paused;

@@ -11,7 +11,7 @@ static void add_peak_costs(u32 *peak_us, const struct sbvs_map *map,
 	u32 cost_us[SBVS_MAX_DISKS] = { 0 }, block;
 
 	for (block = 0; block < map->nr_blocks; block++) {
-		u64 disks = sbvs_booking_charge(&whole, block, false, models, cost_us);
+		u64 disks = sbvs_booking_charge(&whole, block, false, models, cost_us, NULL);
 
 		while (disks) {
 			u32 disk = sbvs_take_disk(&disks);
@@ -29,6 +29,8 @@ void sbvs_needs_add(struct sbvs_needs *needs, const struct sbvs_map *map,
 	if (!needs->batch) {
 		needs->batch = sbvs_batch_choose(map, models);
 		needs->swing = sbvs_swing_of(map, models, needs->batch);
+		if (map->chain)
+			sbvs_mean_lean(needs->lean_us, map, models, needs->batch);
 	}
 	sbvs_mean_cost(needs->mean_us, map, models, 1);
 	sbvs_mean_cost(needs->batched_us, map, models, needs->batch);

@@ -9,6 +9,7 @@
 struct sbvs_needs {
 	u32 mean_us[SBVS_MAX_DISKS];
 	u32 batched_us[SBVS_MAX_DISKS];	/* the same, when read in batches */
+	s32 lean_us[SBVS_MAX_DISKS];	/* of the rendition itself: see chain.h */
 	u32 peak_us[SBVS_MAX_DISKS];	/* of one block */
 	u32 batch;
 	u32 swing;

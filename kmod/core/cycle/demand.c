@@ -109,7 +109,7 @@ struct sbvs_demand sbvs_demand_of(const struct sbvs_ledger *ledger, const struct
 	const struct sbvs_needs *needs = wish->needs;
 	struct sbvs_demand demand = {
 		.needs = needs,
-		.mean = { .swing = needs->swing, .speed = wish->speed },
+		.mean = { .lean_us = needs->lean_us, .swing = needs->swing, .speed = wish->speed },
 		.pinned = wish->pinned,
 		.best_effort = wish->best_effort,
 	};

@@ -56,13 +56,13 @@ static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *boo
 {
 	const struct sbvs_disk_model *models = sweep->ledger->models;
 	u32 end = sbvs_booking_batch_end(booking, step);
-	u32 cost_us[SBVS_MAX_DISKS] = { 0 };
-	u64 disks = sbvs_booking_charge(booking, step, joined, models, cost_us);
+	u32 cost_us[SBVS_MAX_DISKS] = { 0 }, lean_us[SBVS_MAX_DISKS] = { 0 };
+	u64 disks = sbvs_booking_charge(booking, step, joined, models, cost_us, lean_us);
 	bool wanted = pass == FILL;
 
 	while (++step < end) {
 		joined = sbvs_booking_saves_seek(booking, step);
-		disks |= sbvs_booking_charge(booking, step, joined, models, cost_us);
+		disks |= sbvs_booking_charge(booking, step, joined, models, cost_us, lean_us);
 	}
 	while (disks) {
 		u32 disk = sbvs_take_disk(&disks);
@@ -70,7 +70,8 @@ static bool wants(const struct sbvs_sweep *sweep, const struct sbvs_booking *boo
 
 		if (pass == PROMISED)
 			limit_us += sbvs_overdraft_us(limit_us);
-		if ((u64)sweep->used_us[disk] + cost_us[disk] > limit_us)
+		if (sbvs_worst_case((u64)sweep->used_us[disk] + cost_us[disk],
+				    sweep->lean_us[disk] + lean_us[disk]) > limit_us)
 			return false;
 		wanted |= is_overbooked(sweep, disk);
 	}
@@ -85,7 +86,8 @@ static enum sbvs_fetch fetch(struct sbvs_sweep *sweep, struct sbvs_booking *book
 	if (result != SBVS_FETCH_DECLINED)
 		sbvs_ledger_take(sweep->ledger, booking, step);
 	if (result == SBVS_FETCH_READ)
-		sbvs_booking_charge(booking, step, joined, sweep->ledger->models, sweep->used_us);
+		sbvs_booking_charge(booking, step, joined, sweep->ledger->models, sweep->used_us,
+				    sweep->lean_us);
 	return result;
 }
 

@@ -23,6 +23,7 @@ struct sbvs_sweep {
 	bool greedy;
 
 	u32 used_us[SBVS_MAX_DISKS];	/* starts at what the disks have left over */
+	u32 lean_us[SBVS_MAX_DISKS];	/* that goes with it, and starts at zero */
 };
 
 /* What has been promised: the blocks that are due, and enough later ones to flatten the peaks. */

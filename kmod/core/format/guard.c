@@ -46,6 +46,24 @@ u64 sbvs_group_disks(const struct sbvs_map *map, const struct sbvs_map_guard *gu
 	return disks;
 }
 
+u64 sbvs_find_chain(const struct sbvs_map *map, u32 nr_disks)
+{
+	u64 all = ~(u64)0 >> (SBVS_MAX_DISKS - nr_disks), chain = 0;
+	bool skips = false;
+	u32 i;
+
+	if (!sbvs_is_mirrored(map))
+		return 0;
+	for (i = 0; i < map->nr_pieces; i++) {
+		chain |= sbvs_disk_bit(&map->pieces[i]) | sbvs_disk_bit(&map->guards[i].place);
+		skips |= !sbvs_is_link(all, &map->pieces[i], &map->guards[i].place);
+	}
+	/* A track that is short, or on a single disk, lies along a part of the array's chain. */
+	if (!skips)
+		chain = all;
+	return hweight64(chain) > 2 ? chain : 0;
+}
+
 bool sbvs_prefer_replica(const struct sbvs_copy *piece, const struct sbvs_copy *replica)
 {
 	if (piece->avoided != replica->avoided)

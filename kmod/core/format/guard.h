@@ -44,6 +44,22 @@ const struct sbvs_map_guard *sbvs_block_guards(const struct sbvs_map *map, u32 b
 /* The disks of the group whose first guard this is, the guards' own among them. */
 u64 sbvs_group_disks(const struct sbvs_map *map, const struct sbvs_map_guard *guard);
 
+/*
+ * The set of disks round which a mirror's replicas form a chain, each lying on
+ * the disk after its piece's. It is 0 for any other map, and for a chain of two,
+ * which can pass no reads on.
+ */
+u64 sbvs_find_chain(const struct sbvs_map *map, u32 nr_disks);
+
+/* Whether @replica is on the next disk of @chain. It is elsewhere if that one was full. */
+static inline bool sbvs_is_link(u64 chain, const struct sbvs_map_piece *piece,
+				const struct sbvs_map_piece *replica)
+{
+	u64 later = chain & -sbvs_disk_bit(piece) << 1, next = later ? later : chain;
+
+	return (next & -next) == sbvs_disk_bit(replica);
+}
+
 /* One of a mirrored piece's two places. */
 struct sbvs_copy {
 	u64 finish_us;		/* its disk's backlog and its own cost */

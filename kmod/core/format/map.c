@@ -230,6 +230,8 @@ const char *sbvs_map_parse(struct sbvs_map *map, const void *data, size_t size,
 		fault = check_guards(map, geometry);
 	if (!fault)
 		fault = check_cross_block_groups(map);
+	if (!fault)
+		map->chain = sbvs_find_chain(map, geometry->nr_disks);
 	return fault;
 }
 
@@ -254,6 +256,7 @@ static void take_places(struct sbvs_map *to, const struct sbvs_map *from)
 	to->pieces = from->pieces;
 	to->entries = from->entries;
 	to->guards = from->guards;
+	to->chain = from->chain;
 	to->size = from->size;
 	to->nr_pieces = from->nr_pieces;
 	to->nr_guards = from->nr_guards;

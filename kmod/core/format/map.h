@@ -16,6 +16,7 @@ struct sbvs_map {
 	u64 duration_us;
 	u64 payload_bytes;
 	u64 disk_bytes;
+	u64 chain;		/* see sbvs_find_chain() */
 	u32 size;		/* of the map itself */
 	u32 cycle_us;
 	u32 prebuffer_bytes;

@@ -133,6 +133,9 @@ struct sbvs_block *sbvs_cache_share(struct sbvs_title *title, const struct sbvs_
 
 	spin_lock(&cache_lock);
 	block = find(title, map, index);
+	/* One that is held for the next sweep would come too late for any but a sweep. */
+	if (block && block->nr_held && !title->schedule->cycle.planning)
+		block = NULL;
 	if (block) {
 		stats.hits++;
 		if (!block->cached.users++) {

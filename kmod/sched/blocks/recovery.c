@@ -68,7 +68,7 @@ static bool may_wait(const struct recovery *recovery)
 	    (cycle->planning && block->requested_ns >= cycle->planned_ns))
 		return false;
 	return block->cached.needed_ns >= cycle->feeder.start_ns + 2 * cycle->length_ns &&
-	       !fits_slack(schedule, recovery->recon->guards);
+	       (!list_empty(&cycle->held) || !fits_slack(schedule, recovery->recon->guards));
 }
 
 static bool borrow_siblings(struct recovery *recovery, enum sbvs_lane lane)

@@ -8,6 +8,7 @@
 #include "core/cycle/sweep.h"
 #include "cycle.h"
 #include "feed.h"
+#include "mirrors.h"
 #include "overload.h"
 #include "sched/admission/budget.h"
 #include "sched/blocks/cache.h"
@@ -70,6 +71,8 @@ static enum sbvs_fetch fetch_booked(struct sbvs_sweep *sweep, struct sbvs_bookin
 	block = found ?: sbvs_cache_read(stream->title, booking->map, index, SBVS_LANE_NEXT_SWEEP);
 	if (!block)
 		return SBVS_FETCH_DECLINED;
+	if (!found && block->nr_held)
+		list_add_tail(&block->held, &stream->title->schedule->cycle.held);
 	sbvs_prefetch_add(stream, skip, block);
 	if (!found || needed_at(stream, step) < block->cached.needed_ns)
 		block->cached.needed_ns = needed_at(stream, step);
@@ -92,6 +95,8 @@ static struct sbvs_block *read_spare(struct feed *feed, struct sbvs_stream *stre
 				SBVS_LANE_NEXT_SWEEP);
 	if (!block)
 		return NULL;
+	if (block->nr_held)
+		sbvs_block_submit(block, NULL);
 	feed->nr_reads++;
 	block->cached.best_effort = best_effort;
 
@@ -147,17 +152,20 @@ static void check_booked(const struct sbvs_stream *stream)
 static void audit_ledger(struct sbvs_schedule *schedule)
 {
 	const struct sbvs_ledger *ledger = &schedule->admission.ledger;
-	u32 cost_us[SBVS_MAX_DISKS] = {}, disk;
+	u32 cost_us[SBVS_MAX_DISKS] = {}, lean_us[SBVS_MAX_DISKS] = {}, disk;
 	const struct sbvs_stream *stream;
 
 	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
 		if (stream->feed.booked)
 			sbvs_booking_charge_cycle(&stream->feed.booking, ledger->now + 1,
-						  ledger->models, cost_us);
+						  ledger->models, cost_us, lean_us);
 	}
-	for (disk = 0; disk < ledger->nr_disks; disk++)
-		WARN_ONCE(cost_us[disk] != sbvs_ledger_cell(ledger, disk, ledger->now + 1)->due_us,
+	for (disk = 0; disk < ledger->nr_disks; disk++) {
+		const struct sbvs_cell *cell = sbvs_ledger_cell(ledger, disk, ledger->now + 1);
+
+		WARN_ONCE(cost_us[disk] != cell->due_us || lean_us[disk] != cell->lean_us,
 			  "the ledger of disk %u is not the sum of its bookings\n", disk);
+	}
 }
 
 /* What waits for a disk that does not answer must not keep back reads that go around it. */
@@ -165,6 +173,7 @@ static void count_backlogs(struct sbvs_sweep *sweep, struct sbvs_array *array)
 {
 	u32 i;
 
+	memset(sweep->lean_us, 0, sizeof(sweep->lean_us));
 	for (i = 0; i < sweep->ledger->nr_disks; i++)
 		sweep->used_us[i] = sbvs_disk_stats(array->disks[i]).stopped ? 0 :
 				    min_t(u64, sbvs_disk_load(array->disks[i]).backlog_us,
@@ -207,8 +216,14 @@ struct sbvs_workload sbvs_feed_cycle(struct sbvs_schedule *schedule)
 	count_backlogs(&feed.sweep, schedule->array);
 	sbvs_sweep_promised(&feed.sweep);
 	sbvs_recovery_advance(schedule);
+	if (!list_empty(&schedule->cycle.held)) {
+		sbvs_mirrors_submit(schedule);
+		/* Only now is it known what slack there is for the recoveries that can wait. */
+		sbvs_recovery_advance(schedule);
+	}
 	sbvs_overload_shed(schedule);
 	fill(&feed.sweep, schedule);
+	sbvs_mirrors_submit(schedule);
 	sbvs_recovery_begin(schedule);
 
 	/* After the look-ahead, which is what carries the others over a slow cycle. */

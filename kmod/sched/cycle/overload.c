@@ -81,7 +81,7 @@ static bool may_cut(const struct sbvs_schedule *schedule, const struct sbvs_bloc
 {
 	return block->cached.best_effort == best_effort && !block->cached.shed_exempt &&
 	       block->lane == SBVS_LANE_NEXT_SWEEP &&
-	       block->requested_ns >= schedule->cycle.planned_ns &&
+	       block->submitted_ns >= schedule->cycle.planned_ns &&
 	       !READ_ONCE(block->needs_recovery);
 }
 

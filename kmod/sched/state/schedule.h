@@ -81,6 +81,7 @@ struct sbvs_cycle {
 	bool planning;
 	bool running;		/* false while the array is idle */
 	struct sbvs_workload workload;
+	struct list_head held;	/* mirrored blocks whose copies are still to be chosen */
 
 	/* Sets of disks. */
 	u64 shedding;		/* their last sweep was cut */

@@ -360,13 +360,13 @@ u32 due_us(const Server& server, u32 disk, u32 ahead) {
     return sbvs_ledger_cell(&server.book, disk, server.book.now + ahead)->due_us / 1000;
 }
 
-TEST(Ledger, BooksAReplicaBesideItsPiece) {
-    Server server(3, 4);
-    ASSERT_EQ(server.admit(MadeMap({10, 20}, 3).guard(1)), 0);
-    EXPECT_EQ(std::vector({due_us(server, 0, 1), due_us(server, 1, 1), due_us(server, 2, 1)}),
-              std::vector<u32>({15, 15, 0}));
-    EXPECT_EQ(std::vector({due_us(server, 0, 2), due_us(server, 1, 2), due_us(server, 2, 2)}),
-              std::vector<u32>({0, 25, 25}));
+TEST(Ledger, BooksBothCopiesOfAMirrorOnTwoDisks) {
+    Server server(2, 4);
+    ASSERT_EQ(server.admit(MadeMap({10, 20}, 2).guard(1)), 0);
+    EXPECT_EQ(std::vector({due_us(server, 0, 1), due_us(server, 1, 1)}),
+              std::vector<u32>({15, 15}));
+    EXPECT_EQ(std::vector({due_us(server, 0, 2), due_us(server, 1, 2)}),
+              std::vector<u32>({25, 25}));
 }
 
 TEST(Ledger, BooksAndReadsAParityGroupAllAtOnce) {

@@ -38,7 +38,7 @@ Plan plan_for(const Server& server, const Search& search) {
     return make_plan(server, search, [](std::size_t, std::size_t) {});
 }
 
-// A mirror doubles every read. Parity adds one to three, as long as the longest of them.
+// A mirror and parity each cost one disk of the four, and double parity two.
 TEST(PlanRedundancy, HasItsPriceInStreamsAndSpace) {
     Server server{.disks = {parse_drive("elite9"), 4}, .titles = {title_of_rate("", 5e5, 300)}};
     const auto price = [&](Redundancy redundancy, Layout layout) {
@@ -49,7 +49,7 @@ TEST(PlanRedundancy, HasItsPriceInStreamsAndSpace) {
     };
     using testing::DoubleNear;
     using testing::Pair;
-    EXPECT_THAT(price(Redundancy::kMirror, {}), Pair(DoubleNear(0.5, 0.05), 1));
+    EXPECT_THAT(price(Redundancy::kMirror, {}), Pair(DoubleNear(0.75, 0.05), 1));
     EXPECT_THAT(price(Redundancy::kParity, {}),
                 Pair(DoubleNear(0.75, 0.05), DoubleNear(0.33, 0.01)));
     EXPECT_THAT(price(Redundancy::kParity, {Layout::kWide}),
