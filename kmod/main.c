@@ -13,11 +13,13 @@
 #include "array/member.h"
 #include "array/pool.h"
 #include "lib/workqueue.h"
+#include "net/capacity.h"
 #include "net/drops.h"
 #include "net/pacer.h"
 #include "net/tcp_link.h"
 #include "rether/netlink.h"
 #include "sched/blocks/cache.h"
+#include "sched/control/stream_move.h"
 #include "sched/control/teardown.h"
 #include "sched/state/stream.h"
 
@@ -41,6 +43,12 @@ static int __init sbvs_init(void)
 	err = sbvs_links_init();
 	if (err)
 		goto err_links;
+	err = sbvs_capacity_init();
+	if (err)
+		goto err_capacity;
+	err = sbvs_moves_init();
+	if (err)
+		goto err_moves;
 
 	err = sbvs_pacers_init();
 	if (err)
@@ -69,6 +77,10 @@ err_rether:
 err_netlink:
 	sbvs_pacers_exit();
 err_pacers:
+	sbvs_moves_exit();
+err_moves:
+	sbvs_capacity_exit();
+err_capacity:
 	sbvs_links_exit();
 err_links:
 	sbvs_drops_exit();
@@ -91,6 +103,8 @@ static void __exit sbvs_exit(void)
 	sbvs_schedule_stop_all();
 	sbvs_members_exit();
 	sbvs_pacers_exit();
+	sbvs_moves_exit();
+	sbvs_capacity_exit();
 	sbvs_links_exit();
 	sbvs_drops_exit();
 	sbvs_cache_exit();

@@ -20,6 +20,8 @@
 #define SBVS_MAX_LOOK_AHEAD	8
 #define SBVS_MIN_KEEP_PERCENT	2
 #define SBVS_MAX_KEEP_PERCENT	50
+#define SBVS_MIN_CAPACITY	1000ULL
+#define SBVS_MAX_CAPACITY	2000000000000ULL
 
 enum sbvs_cmd {
 	SBVS_CMD_UNSPEC,
@@ -41,7 +43,7 @@ enum sbvs_cmd {
 	SBVS_CMD_TITLE_GET,
 	/*
 	 * Dump, or one by STREAM: ARRAY, ARRAY_NAME, TITLE, DURATION_US, STREAM to
-	 * RTP_TIME, and QUEUED to WAITED_US.
+	 * RTP_TIME, QUEUED to WAITED_US, OBSTACLE and RIVAL.
 	 */
 	SBVS_CMD_STREAM_GET,
 	/*
@@ -88,10 +90,16 @@ enum sbvs_cmd {
 	/* Dump: ARRAY, ARRAY_NAME and a DISK per member, in order, with only CYCLE_TIMES. */
 	SBVS_CMD_CYCLE_TIMES_GET,
 	/*
-	 * Dump, of the devices in the caller's network namespace against whose speed
-	 * streams have reserved: IFINDEX, IFNAME, CAPACITY, RESERVED, NR_STREAMS.
+	 * Dump, of the devices in the caller's network namespace that have a capacity,
+	 * and have streams or have had it set: IFINDEX, IFNAME, CAPACITY, RESERVED,
+	 * NR_STREAMS, and LEFT to OVERBOOKED.
 	 */
 	SBVS_CMD_BANDWIDTH_GET,
+	/*
+	 * CAP_NET_ADMIN. IFNAME and CAPACITY, or 0 to go by its speed again. It holds
+	 * for any device that has that name in the caller's namespace, now or later.
+	 */
+	SBVS_CMD_BANDWIDTH_SET,
 };
 
 enum sbvs_attr {
@@ -131,7 +139,7 @@ enum sbvs_attr {
 	SBVS_A_PACKETS,			/* u64: datagrams, dropped ones included */
 	SBVS_A_BYTES,			/* u64: their payload */
 	SBVS_A_LATE_PACKETS,		/* u64 */
-	SBVS_A_DROPPED_PACKETS,		/* u64: no route, or no room in a queue */
+	SBVS_A_DROPPED_PACKETS,		/* u64: those that did not leave this machine */
 	SBVS_A_MISSED_BLOCKS,		/* u64 */
 	SBVS_A_SHED_FRAMES,		/* u64: left out of blocks that were sent */
 	SBVS_A_STALLS,			/* u64: times that its schedule slipped */
@@ -179,6 +187,13 @@ enum sbvs_attr {
 	SBVS_A_MEMORY_USED,		/* u64, bytes: of those, in streams' and pins' blocks */
 	SBVS_A_CPU_BUDGET,		/* u32: thousandths of one CPU, for all streams */
 	SBVS_A_CPU_RESERVED,		/* u32: the same, at the measured cost */
+
+	SBVS_A_OBSTACLE,		/* u32: enum sbvs_obstacle, if that has it BLOCKED */
+	SBVS_A_RIVAL,			/* u32: a stream that had its group and port at its start */
+	SBVS_A_LEFT,			/* u64: bits a second that streams could still reserve */
+	SBVS_A_PORT,			/* string: which has the least left, of it and its ports */
+	SBVS_A_CAPACITY_SET,		/* flag: by BANDWIDTH_SET */
+	SBVS_A_OVERBOOKED,		/* flag: PORT now has less than its streams reserved */
 
 	__SBVS_A_MAX
 };
@@ -288,8 +303,17 @@ enum sbvs_state {
 	SBVS_STATE_WAITING = 1,		/* for its first blocks, its turn or the end of a hold */
 	SBVS_STATE_PLAYING,
 	SBVS_STATE_PAUSED,
-	SBVS_STATE_BLOCKED,		/* its viewer has stopped reading the link */
+	SBVS_STATE_BLOCKED,		/* by an OBSTACLE, or a viewer that does not read */
 	SBVS_STATE_FINISHED,
+};
+
+/* What keeps a stream from sending. It keeps its pace, and its datagrams count as dropped. */
+enum sbvs_obstacle {
+	SBVS_OBSTACLE_NONE,
+	SBVS_OBSTACLE_NO_ROUTE,		/* or no source address, or its interface has gone */
+	SBVS_OBSTACLE_NO_CARRIER,
+	SBVS_OBSTACLE_NO_NEIGHBOUR,	/* the next hop is silent, or the table is full */
+	SBVS_OBSTACLE_NO_BANDWIDTH,	/* on the device that its route has moved to */
 };
 
 enum sbvs_event_type {

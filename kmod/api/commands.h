@@ -11,6 +11,8 @@
 int sbvs_nl_server_get(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_totals_get(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_bandwidth_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int sbvs_nl_bandwidth_set(struct sk_buff *request, struct genl_info *info,
+			  struct sbvs_reason *reason);
 
 /* arrays.c */
 extern const struct nla_policy sbvs_nl_disk_policy[SBVS_DISK_A_MAX + 1];

@@ -33,6 +33,8 @@ static const struct nla_policy policy[SBVS_A_MAX + 1] = {
 	[SBVS_A_PINNED]		= NLA_POLICY_MAX(NLA_U8, 1),
 	[SBVS_A_MEMBER]		= { .type = NLA_U32 },
 	[SBVS_A_SHEDDING]	= NLA_POLICY_MAX(NLA_U8, 1),
+	[SBVS_A_IFNAME]		= { .type = NLA_NUL_STRING, .len = IFNAMSIZ - 1 },
+	[SBVS_A_CAPACITY]	= { .type = NLA_U64 },
 	[SBVS_A_STRICT]		= NLA_POLICY_MAX(NLA_U8, 1),
 };
 
@@ -80,6 +82,8 @@ static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_rea
 		return sbvs_nl_stream_set(request, info, reason);
 	case SBVS_CMD_STREAM_STOP:
 		return sbvs_nl_stream_stop(request, info, reason);
+	case SBVS_CMD_BANDWIDTH_SET:
+		return sbvs_nl_bandwidth_set(request, info, reason);
 	default:
 		return -EOPNOTSUPP;
 	}
@@ -108,6 +112,7 @@ static const struct genl_small_ops small_ops[] = {
 	{ .cmd = SBVS_CMD_ARRAY_REPLACE_DISK, .doit = doit },
 	{ .cmd = SBVS_CMD_TOTALS_GET, .doit = doit },
 	{ .cmd = SBVS_CMD_BANDWIDTH_GET, .dumpit = sbvs_nl_bandwidth_dump },
+	{ .cmd = SBVS_CMD_BANDWIDTH_SET, .doit = doit },
 };
 
 static const struct genl_ops ops[] = {

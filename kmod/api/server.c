@@ -5,6 +5,7 @@
 
 #include "array/pool.h"
 #include "commands.h"
+#include "net/capacity.h"
 #include "net/cpu.h"
 #include "sched/admission/quota.h"
 #include "sched/blocks/cache.h"
@@ -91,23 +92,50 @@ int sbvs_nl_totals_get(struct genl_info *info, struct sbvs_reason *reason)
 
 static int fill_bandwidth(struct sk_buff *skb, void *object)
 {
-	const struct sbvs_bandwidth_use *use = object;
+	const struct sbvs_device_use *use = object;
 
 	return nla_put_u32(skb, SBVS_A_IFINDEX, use->ifindex) ||
 	       nla_put_string(skb, SBVS_A_IFNAME, use->name) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_CAPACITY, use->capacity) ||
-	       sbvs_nl_put_u64(skb, SBVS_A_RESERVED, use->reserved) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_CAPACITY, use->capacity * 1000) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_RESERVED, use->reserved * 1000) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_LEFT, use->left * 1000) ||
+	       nla_put_string(skb, SBVS_A_PORT, use->port) ||
+	       (use->is_set && nla_put_flag(skb, SBVS_A_CAPACITY_SET)) ||
+	       (use->overbooked && nla_put_flag(skb, SBVS_A_OVERBOOKED)) ||
 	       nla_put_u32(skb, SBVS_A_NR_STREAMS, use->nr_streams);
 }
 
 int sbvs_nl_bandwidth_dump(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	struct sbvs_bandwidth_use use;
+	struct sbvs_device_use use;
 	int err = 0;
 
-	while (!err && sbvs_bandwidth_use_from(sock_net(cb->skb->sk), cb->args[0], &use)) {
+	while (!err && sbvs_device_use_from(sock_net(cb->skb->sk), cb->args[0], &use)) {
 		err = sbvs_nl_dump_one(skb, cb, fill_bandwidth, &use);
 		cb->args[0] = (long)use.ifindex + !err;
 	}
 	return skb->len ?: err;
+}
+
+int sbvs_nl_bandwidth_set(struct sk_buff *request, struct genl_info *info,
+			  struct sbvs_reason *reason)
+{
+	const struct nlattr *name, *capacity;
+	u64 bits;
+
+	if (!netlink_capable(request, CAP_NET_ADMIN))
+		return sbvs_refuse(reason, -EPERM, "that needs CAP_NET_ADMIN; run it as root");
+	name = sbvs_nl_need(info, SBVS_A_IFNAME, "the device's name", reason);
+	capacity = name ? sbvs_nl_need(info, SBVS_A_CAPACITY, "the capacity", reason) : NULL;
+	if (!capacity)
+		return -EINVAL;
+
+	bits = nla_get_u64(capacity);
+	if (bits && (bits < SBVS_MIN_CAPACITY || bits > SBVS_MAX_CAPACITY))
+		return sbvs_refuse(reason, -ERANGE, "a capacity must be from 1 kb/s to 2 Tb/s");
+	if (!dev_valid_name(nla_data(name)))
+		return sbvs_refuse(reason, -EINVAL, "no network device can have that name");
+	if (!strcmp(nla_data(name), "lo"))
+		return sbvs_refuse(reason, -EINVAL, "streams are not booked on loopback");
+	return sbvs_capacity_set(genl_info_net(info), nla_data(name), div_u64(bits, 1000));
 }

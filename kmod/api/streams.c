@@ -79,7 +79,9 @@ static int fill_snapshot(struct sk_buff *skb, void *object)
 	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, map->duration_us) ||
 	       nla_put_u32(skb, SBVS_A_STREAM, stream->id) ||
 	       nla_put_u32(skb, SBVS_A_STATE, status->state) ||
+	       (status->obstacle && nla_put_u32(skb, SBVS_A_OBSTACLE, status->obstacle)) ||
 	       put_wait(skb, status) ||
+	       (stream->rival && nla_put_u32(skb, SBVS_A_RIVAL, stream->rival)) ||
 	       nla_put_u32(skb, SBVS_A_FLAGS, stream->flags) ||
 	       nla_put_u32(skb, SBVS_A_UID, uid) ||
 	       nla_put_string(skb, SBVS_A_DESTINATION, sender->destination) ||

@@ -20,11 +20,13 @@ static void set_ip(struct sbvs_address *address, const struct sockaddr_storage *
 	else if (from->ss_family == AF_INET6)
 		*ip = ((const struct sockaddr_in6 *)from)->sin6_addr;
 
-	if (ipv6_addr_v4mapped(ip))
-		address->is_viewer = !ipv4_is_loopback(ip->s6_addr32[3]) &&
-				  !ipv4_is_multicast(ip->s6_addr32[3]);
-	else
-		address->is_viewer = !ipv6_addr_loopback(ip) && !ipv6_addr_is_multicast(ip);
+	if (ipv6_addr_v4mapped(ip)) {
+		address->is_group = ipv4_is_multicast(ip->s6_addr32[3]);
+		address->is_viewer = !address->is_group && !ipv4_is_loopback(ip->s6_addr32[3]);
+	} else {
+		address->is_group = ipv6_addr_is_multicast(ip);
+		address->is_viewer = !address->is_group && !ipv6_addr_loopback(ip);
+	}
 }
 
 struct sbvs_address *sbvs_address_get(const struct net *net, const struct sockaddr_storage *from)

@@ -11,7 +11,8 @@
 struct sbvs_address {
 	struct sbvs_slots slots;	/* that its streams tick in; the pacers' own */
 	atomic64_t quiet_ns;		/* the end of the gap after the last burst to it */
-	bool is_viewer;			/* and neither this machine nor a multicast group */
+	bool is_group;			/* of multicast */
+	bool is_viewer;			/* and neither this machine nor a group */
 
 	struct hlist_node node;
 	u32 refs;

@@ -1,25 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Admits streams to a network device: through its ring if it runs RETHER, or
- * else against its speed. This is the only file outside rether/ that knows the
+ * else against its ports. This is the only file outside rether/ that knows the
  * difference.
  */
 
-#include <linux/moduleparam.h>
 #include <linux/rtnetlink.h>
-#include <net/dst.h>
 
 #include "bandwidth.h"
+#include "capacity.h"
 #include "core/admission/tally.h"
 #include "lib/alloc.h"
 #include "rether/qdisc.h"
 #include "rether/reservation.h"
 
 #define UNLIMITED (U64_MAX / 2)
-
-static unsigned int link_percent = SBVS_DEFAULT_LINK_PERCENT;
-module_param(link_percent, uint, 0644);
-MODULE_PARM_DESC(link_percent, "Share of a link's speed that streams may book (default 95)");
 
 /* One stream's part in a queue of a RETHER node. */
 struct sbvs_ring_account {
@@ -31,91 +26,19 @@ struct sbvs_bandwidth_grant {
 	struct sbvs_grant ring;
 };
 
-/* What streams have reserved on one ordinary device. It holds no reference to that. */
-struct sbvs_device_ledger {
-	struct list_head list;
-	u64 net_cookie;
-	int ifindex;
-	u32 users;
-	u64 speed;		/* when a stream last started */
-	u64 reserved;
-};
-
-/* Protects the list and all that is on it. */
-static DEFINE_SPINLOCK(ledgers_lock);
-static LIST_HEAD(ledgers);
-
-static struct sbvs_device_ledger *find_ledger(const struct net_device *dev)
+static int open_ring(struct sbvs_bandwidth *bandwidth, struct net *net, int ifindex)
 {
-	struct sbvs_device_ledger *ledger;
+	struct net_device *dev;
 
-	list_for_each_entry(ledger, &ledgers, list) {
-		if (ledger->net_cookie == dev_net(dev)->net_cookie &&
-		    ledger->ifindex == dev->ifindex)
-			return ledger;
-	}
-	return NULL;
-}
-
-bool sbvs_bandwidth_use_from(struct net *net, long ifindex, struct sbvs_bandwidth_use *use)
-{
-	const struct sbvs_device_ledger *ledger;
-	const struct net_device *dev;
-	bool found = false;
-
-	rcu_read_lock();
-	spin_lock(&ledgers_lock);
-	list_for_each_entry(ledger, &ledgers, list) {
-		if (ledger->net_cookie != net->net_cookie || ledger->ifindex < ifindex ||
-		    (found && ledger->ifindex > use->ifindex))
-			continue;
-		/* Streams outlive their device. */
-		dev = dev_get_by_index_rcu(net, ledger->ifindex);
-		if (!dev)
-			continue;
-		found = true;
-		use->ifindex = ledger->ifindex;
-		strscpy(use->name, dev->name, sizeof(use->name));
-		use->nr_streams = ledger->users;
-		use->capacity = ledger->speed * 1000;
-		use->reserved = ledger->reserved * 1000;
-	}
-	spin_unlock(&ledgers_lock);
-	rcu_read_unlock();
-	return found;
-}
-
-static int open_ledger(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
-{
-	u32 mbps = sbvs_device_speed_mbps(dev);
-	struct sbvs_device_ledger *spare, *ledger;
-
-	if (!mbps)
+	rtnl_lock();
+	dev = __dev_get_by_index(net, ifindex);
+	bandwidth->device.node = dev ? sbvs_node_get(dev) : NULL;
+	rtnl_unlock();
+	if (!bandwidth->device.node)
 		return 0;
-	spare = kzalloc(sizeof(*spare), SBVS_GFP);
-	if (!spare)
-		return -ENOMEM;
 
-	spin_lock(&ledgers_lock);
-	ledger = find_ledger(dev);
-	if (!ledger) {
-		swap(ledger, spare);
-		ledger->net_cookie = dev_net(dev)->net_cookie;
-		ledger->ifindex = dev->ifindex;
-		list_add(&ledger->list, &ledgers);
-	}
-	ledger->users++;
-	ledger->speed = mbps * 1000ULL;
-	spin_unlock(&ledgers_lock);
-
-	kfree(spare);
-	bandwidth->device.ledger = ledger;
-	return 0;
-}
-
-static int open_ring(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
-{
-	bandwidth->device.node = sbvs_node_get(dev);
+	sbvs_device_ledger_put(bandwidth->device.ledger);
+	bandwidth->device.ledger = NULL;
 	bandwidth->ring = kzalloc(sizeof(*bandwidth->ring), SBVS_GFP_ACCOUNT);
 	if (!bandwidth->ring)
 		return -ENOMEM;
@@ -123,38 +46,36 @@ static int open_ring(struct sbvs_bandwidth *bandwidth, struct net_device *dev)
 	return bandwidth->ring->spare ? 0 : -ENOMEM;
 }
 
-int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
-			const struct sock *sk, u32 header_size)
+int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct net *net, int ifindex)
 {
+	struct sbvs_device_ledger *ledger;
 	struct net_device *dev;
-	bool registered;
-	int err = 0;
+	bool is_rether;
 
-	if (!dst)
+	bandwidth->numa_node = NUMA_NO_NODE;
+	if (ifindex == LOOPBACK_IFINDEX) {
+		bandwidth->ifindex = ifindex;
 		return 0;
-	bandwidth->sk = sk;
-	bandwidth->framing = header_size + SBVS_ETHER_FRAMING;
-
-	rtnl_lock();
-	/* A device that is no longer registered may be freed without that lock. */
-	rcu_read_lock();
-	dev = READ_ONCE(dst->dev);
-	registered = dev->reg_state == NETREG_REGISTERED;
-	rcu_read_unlock();
-	if (registered) {
-		strscpy(bandwidth->name, dev->name, sizeof(bandwidth->name));
-		if (sbvs_is_rether(dev))
-			err = open_ring(bandwidth, dev);
-		else
-			err = open_ledger(bandwidth, dev);
 	}
-	rtnl_unlock();
-	return err;
+	/* A device that has no capacity gets a ledger too, as it may come to have one. */
+	ledger = sbvs_capacity_get_ledger(net, ifindex);
+	if (IS_ERR(ledger))
+		return PTR_ERR(ledger);
+	bandwidth->ifindex = ifindex;
+	bandwidth->numa_node = READ_ONCE(ledger->limits.numa_node);
+	bandwidth->device.ledger = ledger;
+
+	rcu_read_lock();
+	dev = dev_get_by_index_rcu(net, ifindex);
+	is_rether = dev && sbvs_is_rether(dev);
+	if (dev)
+		strscpy(bandwidth->name, dev->name, sizeof(bandwidth->name));
+	rcu_read_unlock();
+	return is_rether ? open_ring(bandwidth, net, ifindex) : 0;
 }
 
 void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth)
 {
-	struct sbvs_device_ledger *ledger = bandwidth->device.ledger;
 	struct sbvs_ring_account *ring = bandwidth->ring;
 
 	if (ring) {
@@ -164,14 +85,32 @@ void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth)
 	}
 	if (bandwidth->device.node)
 		sbvs_node_put(bandwidth->device.node);
-	if (ledger) {
-		spin_lock(&ledgers_lock);
-		if (!--ledger->users) {
-			list_del(&ledger->list);
-			kfree(ledger);
-		}
-		spin_unlock(&ledgers_lock);
-	}
+	if (bandwidth->device.ledger)
+		sbvs_device_ledger_put(bandwidth->device.ledger);
+	*bandwidth = (struct sbvs_bandwidth){ bandwidth->sk, bandwidth->framing };
+}
+
+/* A new device can be given the index of one that has gone. */
+bool sbvs_bandwidth_is_on(const struct sbvs_bandwidth *bandwidth, int ifindex)
+{
+	const struct sbvs_device_ledger *ledger = bandwidth->device.ledger;
+
+	return bandwidth->ifindex == ifindex && (!ledger || READ_ONCE(ledger->dev));
+}
+
+int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, struct sbvs_reason *reason)
+{
+	struct sbvs_device_use port;
+
+	if (!bandwidth->device.ledger)
+		return 0;
+	port = sbvs_device_ledger_tightest(bandwidth->device.ledger);
+	if (!port.overbooked)
+		return 0;
+	reason->lacking = SBVS_RESOURCE_NETWORK;
+	return sbvs_refuse(reason, -ENOSPC,
+			   "not enough bandwidth on %s: it is overbooked, with %llu of %llu kb/s reserved",
+			   port.name, port.reserved, port.capacity);
 }
 
 /* The part of each token cycle that @kbps takes. */
@@ -227,13 +166,6 @@ static u64 ring_supply(const struct sbvs_bandwidth_hold *hold, u64 more_ns)
 							 ring_kbps(&params, hold->amount + more_ns);
 }
 
-static u64 left_of(const struct sbvs_device_ledger *ledger)
-{
-	u64 bookable = div_u64(ledger->speed * min(READ_ONCE(link_percent), 100U), 100);
-
-	return bookable - min(bookable, ledger->reserved);
-}
-
 u64 sbvs_bandwidth_held(const struct sbvs_bandwidth_hold *hold)
 {
 	return hold->device.node ? ring_supply(hold, 0) : hold->amount;
@@ -243,20 +175,14 @@ u64 sbvs_bandwidth_held(const struct sbvs_bandwidth_hold *hold)
 u64 sbvs_bandwidth_supply(const struct sbvs_bandwidth_hold *hold,
 			  const struct sbvs_bandwidth_grant *grant)
 {
-	u64 left;
-
 	if (hold->device.node)
 		return ring_supply(hold, granted_ns(hold->device.node, grant));
-	spin_lock(&ledgers_lock);
-	left = left_of(hold->device.ledger);
-	spin_unlock(&ledgers_lock);
-	return hold->amount + left;
+	return hold->amount + sbvs_device_ledger_left(hold->device.ledger);
 }
 
 void sbvs_bandwidth_resize(struct sbvs_bandwidth_hold *hold, u64 wanted,
 			   struct sbvs_bandwidth_grant *grant)
 {
-	struct sbvs_device_ledger *ledger = hold->device.ledger;
 	struct sbvs_node *node = hold->device.node;
 	s64 change;
 
@@ -268,10 +194,7 @@ void sbvs_bandwidth_resize(struct sbvs_bandwidth_hold *hold, u64 wanted,
 		if (change)
 			sbvs_grant_to_streams(change > 0 ? &grant->ring : NULL, node, change);
 	} else {
-		spin_lock(&ledgers_lock);
-		change = min_t(s64, wanted - hold->amount, left_of(ledger));
-		ledger->reserved += change;
-		spin_unlock(&ledgers_lock);
+		change = sbvs_device_ledger_reserve(hold->device.ledger, wanted - hold->amount);
 	}
 	hold->amount += change;
 }
@@ -279,7 +202,7 @@ void sbvs_bandwidth_resize(struct sbvs_bandwidth_hold *hold, u64 wanted,
 u64 sbvs_bandwidth_capacity(const struct sbvs_device *device)
 {
 	return device->node ? sbvs_node_params(device->node).rate_kbps :
-			      READ_ONCE(device->ledger->speed);
+			      sbvs_device_ledger_tightest(device->ledger).capacity;
 }
 
 int sbvs_bandwidth_refuse(const struct sbvs_bandwidth *bandwidth, u64 needed, u64 left,
@@ -287,11 +210,13 @@ int sbvs_bandwidth_refuse(const struct sbvs_bandwidth *bandwidth, u64 needed, u6
 {
 	struct sbvs_ring_params params;
 
-	if (!bandwidth->device.node)
+	if (!bandwidth->device.node) {
+		struct sbvs_device_use port = sbvs_device_ledger_tightest(bandwidth->device.ledger);
+
 		return sbvs_refuse(reason, -ENOSPC,
 				   "not enough bandwidth on %s: it needs %llu kb/s, and %llu of %llu kb/s are left",
-				   bandwidth->name, needed, left,
-				   sbvs_bandwidth_capacity(&bandwidth->device));
+				   port.name, needed, left, port.capacity);
+	}
 	params = sbvs_node_params(bandwidth->device.node);
 	return sbvs_refuse(reason, -ENOSPC,
 			   "not enough bandwidth on %s: it needs %llu us of each %u us token cycle, and %llu us are left",

@@ -7,22 +7,25 @@
 
 #include "lib/reason.h"
 
-struct dst_entry;
 struct net;
 struct sock;
 
 /* A device that limits its streams. With neither member, it limits nothing. */
 struct sbvs_device {
 	struct sbvs_node *node;			/* if it runs RETHER */
-	struct sbvs_device_ledger *ledger;	/* if it does not, and has a speed */
+	struct sbvs_device_ledger *ledger;	/* if it does not, and is not loopback */
 };
 
-/* One stream's way onto its device, which it keeps from being freed. */
+/* One stream's way onto its device. */
 struct sbvs_bandwidth {
-	struct sbvs_device device;
-	struct sbvs_ring_account *ring;		/* its queue, on a ring */
+	/* Its user sets these two, and they stay when it is closed. */
 	const struct sock *sk;
 	u32 framing;				/* what a datagram gains on the wire */
+
+	int ifindex;				/* 0 while it is closed */
+	int numa_node;				/* of the hardware, or NUMA_NO_NODE */
+	struct sbvs_device device;
+	struct sbvs_ring_account *ring;		/* its queue, on a ring */
 	char name[IFNAMSIZ];
 };
 
@@ -32,23 +35,14 @@ struct sbvs_bandwidth_hold {
 	u64 amount;				/* kb/s, or ns of each token cycle */
 };
 
-/* What streams have of one ordinary device. */
-struct sbvs_bandwidth_use {
-	int ifindex;
-	char name[IFNAMSIZ];
-	u32 nr_streams;
-	u64 capacity;		/* bits a second */
-	u64 reserved;
-};
-
-/* That of the device in @net with the lowest index from @ifindex on. False if there is none. */
-bool sbvs_bandwidth_use_from(struct net *net, long ifindex, struct sbvs_bandwidth_use *use);
-
-/* Finds out what limits @dst, which may be NULL. Takes the RTNL lock. */
-int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct dst_entry *dst,
-			const struct sock *sk, u32 header_size);
+/* Finds out what limits a device, or returns -ENODEV. It may wait for the RTNL lock. */
+int sbvs_bandwidth_open(struct sbvs_bandwidth *bandwidth, struct net *net, int ifindex);
 /* Never waits for the token. */
 void sbvs_bandwidth_close(struct sbvs_bandwidth *bandwidth);
+/* Whether it is open on the device that now has @ifindex. */
+bool sbvs_bandwidth_is_on(const struct sbvs_bandwidth *bandwidth, int ifindex);
+/* Refuses a newcomer if a port has slowed down to less than its streams have reserved. */
+int sbvs_bandwidth_check(const struct sbvs_bandwidth *bandwidth, struct sbvs_reason *reason);
 /* On a ring, gives the stream a queue that is sure of @mean, and holds @burst_us of @peak. */
 void sbvs_bandwidth_set_queue(struct sbvs_bandwidth *bandwidth, u32 mean, u32 peak, u32 burst_us);
 

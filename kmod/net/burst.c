@@ -64,16 +64,14 @@ static bool start_skb(struct sbvs_burst *burst, u32 size)
 {
 	struct sbvs_sender *sender = burst->sender;
 
+	if (unlikely(sender->obstacle))
+		return false;
 	if (unlikely(sender->link)) {
 		burst->segment_size = SBVS_MAX_DATAGRAM;
 		burst->segments_left = U32_MAX;
 	} else {
 		burst->segment_size = size;
-		burst->segments_left = sbvs_udp_prepare(&sender->udp);
-		sender->unroutable = !burst->segments_left;
-		if (sender->unroutable)
-			return false;
-		burst->segments_left = min(burst->segments_left, burst->quota ?: 1);
+		burst->segments_left = min_t(u32, sender->udp.max_segments, burst->quota ?: 1);
 	}
 	burst->segments = 0;
 	burst->bytes = 0;

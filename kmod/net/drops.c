@@ -7,6 +7,7 @@
 
 #include <linux/hashtable.h>
 #include <linux/skbuff.h>
+#include <net/sock.h>
 #include <trace/events/skb.h>
 
 #include "compat.h"
@@ -15,6 +16,12 @@
 /* Serialises changes to the table. It is read under RCU. */
 static DEFINE_SPINLOCK(watched_lock);
 static DEFINE_HASHTABLE(watched, 12);
+
+/* What a socket receives is charged to it too. netem changes the destructor of what it delays. */
+static bool was_sent(const struct sk_buff *skb)
+{
+	return skb->destructor == sock_wfree || skb->destructor == sock_efree;
+}
 
 static void dropped(void *unused, struct sk_buff *skb, SBVS_KFREE_SKB_ARGS)
 {
@@ -25,8 +32,7 @@ static void dropped(void *unused, struct sk_buff *skb, SBVS_KFREE_SKB_ARGS)
 		return;
 	rcu_read_lock();
 	hash_for_each_possible_rcu(watched, drops, node, (unsigned long)skb->sk) {
-		/* What the socket receives is charged to it too, but by another destructor. */
-		if (drops->sk == skb->sk && skb->destructor == sock_wfree) {
+		if (drops->sk == skb->sk && was_sent(skb)) {
 			atomic_long_add(skb_shinfo(skb)->gso_segs ?: 1, &drops->count);
 			break;
 		}

@@ -6,6 +6,7 @@
  * all meet on the wire and a thread seldom wakes more than once a slot.
  */
 
+#include <linux/cpu.h>
 #include <linux/kthread.h>
 #include <linux/mm.h>
 #include <linux/moduleparam.h>
@@ -44,6 +45,7 @@ struct sbvs_pacer {
 	struct sbvs_paced *leader;	/* queued, and likely to have the next one's tick */
 	struct page_frag scratch;
 	struct task_struct *thread;
+	unsigned int cpu;
 	u64 weight;			/* of its streams; under attach_lock */
 
 	/* The thread's own. */
@@ -52,7 +54,9 @@ struct sbvs_pacer {
 	bool yielding;
 } ____cacheline_aligned;
 
-static struct sbvs_pacer *pacers;
+static struct sbvs_pacer **pacers;
+static struct cpumask pacer_cpus;
+static enum cpuhp_state hotplug_state;
 static unsigned int nr_pacers;
 
 /* Protects all struct sbvs_slots, and the pacers' weights. */
@@ -265,30 +269,50 @@ static void count_in(struct sbvs_paced *paced, struct sbvs_slots *neighbours, in
 	paced->pacer->weight += (u64)paced->weight * count;
 }
 
-void sbvs_paced_attach(struct sbvs_paced *paced, struct sbvs_slots *neighbours, u32 weight,
-		       bool evenly)
+/* NULL if @numa_node has none. */
+static struct sbvs_pacer *lightest_on(int numa_node)
+{
+	struct sbvs_pacer *lightest = NULL;
+	unsigned int i;
+
+	for (i = 0; i < nr_pacers; i++) {
+		if ((numa_node == NUMA_NO_NODE || cpu_to_node(pacers[i]->cpu) == numa_node) &&
+		    (!lightest || pacers[i]->weight < lightest->weight))
+			lightest = pacers[i];
+	}
+	return lightest;
+}
+
+/* Admission counts on every pacer, so those beside the card are favoured only until half full. */
+static struct sbvs_pacer *choose_pacer(const struct sbvs_pace_wish *wish)
+{
+	struct sbvs_pacer *near = lightest_on(wish->numa_node);
+
+	if (near && (near->weight + wish->weight) * nr_pacers * 2 <= wish->all_weight)
+		return near;
+	return lightest_on(NUMA_NO_NODE);
+}
+
+void sbvs_paced_attach(struct sbvs_paced *paced, struct sbvs_slots *neighbours,
+		       const struct sbvs_pace_wish *wish)
 {
 	u64 least = U64_MAX;
 	unsigned int i;
 
 	timerqueue_init(&paced->node);
 	INIT_LIST_HEAD(&paced->peers);
-	paced->weight = weight;
-	paced->pacer = &pacers[0];
+	paced->weight = wish->weight;
 
 	spin_lock(&attach_lock);
 	for (i = 0; i < sbvs_net_cycle_us / SLOT_US; i++) {
-		u64 load = slot_load(i, neighbours, evenly);
+		u64 load = slot_load(i, neighbours, wish->evenly);
 
 		if (load < least) {
 			least = load;
 			paced->slot = i;
 		}
 	}
-	for (i = 1; i < nr_pacers; i++) {
-		if (pacers[i].weight < paced->pacer->weight)
-			paced->pacer = &pacers[i];
-	}
+	paced->pacer = choose_pacer(wish);
 	count_in(paced, neighbours, 1);
 	spin_unlock(&attach_lock);
 }
@@ -312,32 +336,109 @@ u64 sbvs_pacers_runtime_ns(void)
 	unsigned int i;
 
 	for (i = 0; i < nr_pacers; i++)
-		runtime_ns += READ_ONCE(pacers[i].thread->se.sum_exec_runtime);
+		runtime_ns += READ_ONCE(pacers[i]->thread->se.sum_exec_runtime);
 	return runtime_ns;
 }
 
-/* The CPU is only a preference: a pacer whose CPU goes offline carries on elsewhere. */
 static int add_pacer(unsigned int cpu)
 {
-	struct sbvs_pacer *pacer = &pacers[nr_pacers];
+	struct sbvs_pacer *pacer = kzalloc_node(sizeof(*pacer), SBVS_GFP, cpu_to_node(cpu));
+	struct task_struct *thread;
 
+	if (!pacer)
+		return -ENOMEM;
+	thread = kthread_create_on_node(pace, pacer, cpu_to_node(cpu), "sbvs-pacer/%u", cpu);
+	if (IS_ERR(thread)) {
+		kfree(pacer);
+		return PTR_ERR(thread);
+	}
 	spin_lock_init(&pacer->lock);
 	INIT_LIST_HEAD(&pacer->due);
 	timerqueue_init_head(&pacer->queue);
-	pacer->thread = kthread_create_on_node(pace, pacer, cpu_to_node(cpu), "sbvs-pacer/%u", cpu);
-	if (IS_ERR(pacer->thread))
-		return PTR_ERR(pacer->thread);
+	pacer->thread = thread;
+	pacer->cpu = cpu;
+	pacers[nr_pacers++] = pacer;
 
-	set_cpus_allowed_ptr(pacer->thread, cpumask_of(cpu));
-	sched_set_fifo(pacer->thread);
-	wake_up_process(pacer->thread);
-	nr_pacers++;
+	/* From Linux 6.14, a thread that is not bound loses its affinity when it first runs. */
+	kthread_bind(thread, cpu);
+	sched_set_fifo(thread);
+	wake_up_process(thread);
+	return 0;
+}
+
+static void allow_cpus(unsigned int cpu, const struct cpumask *allowed)
+{
+	unsigned int i;
+
+	for (i = 0; i < nr_pacers; i++) {
+		if (pacers[i]->cpu == cpu)
+			set_cpus_allowed_ptr(pacers[i]->thread, allowed);
+	}
+}
+
+static int cpu_came(unsigned int cpu)
+{
+	allow_cpus(cpu, cpumask_of(cpu));
+	return 0;
+}
+
+/* Its pacer carries on beside the others. The scheduler's choice might be an isolated CPU. */
+static int cpu_goes(unsigned int cpu)
+{
+	allow_cpus(cpu, &pacer_cpus);
+	return 0;
+}
+
+/* If isolcpus and nohz_full leave no CPU between them, one without a tick has to do. */
+static void choose_cpus(void)
+{
+	unsigned int cpu, fallback = cpumask_first(cpu_online_mask);
+
+	for_each_online_cpu(cpu) {
+		if (!housekeeping_cpu(cpu, HK_TYPE_DOMAIN))
+			continue;
+		fallback = cpu;
+		if (housekeeping_cpu(cpu, HK_TYPE_TICK))
+			cpumask_set_cpu(cpu, &pacer_cpus);
+	}
+	if (cpumask_empty(&pacer_cpus))
+		cpumask_set_cpu(fallback, &pacer_cpus);
+}
+
+static void stop_pacers(void)
+{
+	while (nr_pacers) {
+		struct sbvs_pacer *pacer = pacers[--nr_pacers];
+
+		kthread_stop(pacer->thread);
+		if (pacer->scratch.page)
+			put_page(pacer->scratch.page);
+		kfree(pacer);
+	}
+	kfree(pacers);
+}
+
+static int start_pacers(void)
+{
+	unsigned int cpu;
+	int ret;
+
+	choose_cpus();
+	for_each_cpu(cpu, &pacer_cpus) {
+		ret = add_pacer(cpu);
+		if (ret)
+			return ret;
+	}
+	ret = cpuhp_setup_state_nocalls_cpuslocked(CPUHP_AP_ONLINE_DYN, "sbvs/pacer:online",
+						   cpu_came, cpu_goes);
+	if (ret < 0)
+		return ret;
+	hotplug_state = ret;
 	return 0;
 }
 
 int sbvs_pacers_init(void)
 {
-	unsigned int cpu;
 	int err;
 
 	if (sbvs_net_cycle_us < SLOT_US || sbvs_net_cycle_us > SBVS_MAX_SLOTS * SLOT_US) {
@@ -349,24 +450,16 @@ int sbvs_pacers_init(void)
 	if (!pacers)
 		return -ENOMEM;
 
-	for_each_cpu_and(cpu, cpu_online_mask, housekeeping_cpumask(HK_TYPE_DOMAIN)) {
-		err = add_pacer(cpu);
-		if (err) {
-			sbvs_pacers_exit();
-			return err;
-		}
-	}
-	return 0;
+	cpus_read_lock();
+	err = start_pacers();
+	cpus_read_unlock();
+	if (err)
+		stop_pacers();
+	return err;
 }
 
 void sbvs_pacers_exit(void)
 {
-	while (nr_pacers) {
-		struct sbvs_pacer *pacer = &pacers[--nr_pacers];
-
-		kthread_stop(pacer->thread);
-		if (pacer->scratch.page)
-			put_page(pacer->scratch.page);
-	}
-	kfree(pacers);
+	cpuhp_remove_state_nocalls(hotplug_state);
+	stop_pacers();
 }

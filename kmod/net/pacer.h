@@ -46,13 +46,17 @@ static inline u32 sbvs_net_cycle_ns(void)
 unsigned int sbvs_nr_pacers(void);
 u64 sbvs_pacers_runtime_ns(void);
 
-/*
- * Takes the CPU with the least @weight, and a slot that is as far as may be from
- * the @neighbours', which it joins. Without @evenly it keeps to a few slots while
- * the load is light.
- */
-void sbvs_paced_attach(struct sbvs_paced *paced, struct sbvs_slots *neighbours, u32 weight,
-		       bool evenly);
+/* What decides a stream's pacer and its slot. */
+struct sbvs_pace_wish {
+	u32 weight;
+	u64 all_weight;		/* that the pacers can bear between them */
+	int numa_node;		/* of its network card, or NUMA_NO_NODE */
+	bool evenly;		/* or else it keeps to a few slots while the load is light */
+};
+
+/* Takes a pacer, and a slot that is as far as may be from the @neighbours', which it joins. */
+void sbvs_paced_attach(struct sbvs_paced *paced, struct sbvs_slots *neighbours,
+		       const struct sbvs_pace_wish *wish);
 void sbvs_paced_detach(struct sbvs_paced *paced, struct sbvs_slots *neighbours);
 
 /* Runs a stopped @paced at its first tick from @when. */

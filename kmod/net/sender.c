@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Opens and closes a stream's destination, which is a UDP socket or a TCP link. */
+/* Opens, reviews and closes a stream's destination, which is a UDP socket or a TCP link. */
 
 #include <linux/file.h>
 #include <linux/random.h>
 #include <net/sock.h>
 
+#include "core/rether/params.h"
 #include "sender.h"
 
 #define TCP_HEADERS 72	/* with IPv6's, and timestamps */
@@ -62,24 +63,53 @@ static int open_socket(struct sbvs_sender *sender, const struct sbvs_stream_args
 	return err;
 }
 
+static void find_device(struct sbvs_sender *sender)
+{
+	sender->ifindex = sender->link ? sbvs_link_ifindex(sender->link) :
+					 sbvs_udp_route(&sender->udp);
+}
+
 static int open_bandwidth(struct sbvs_sender *sender)
 {
-	struct sbvs_udp *udp = &sender->udp;
-	struct dst_entry *dst;
-	struct sock *sk;
+	struct sbvs_bandwidth *bandwidth = &sender->bandwidth;
 	int err;
 
-	if (!sender->link) {
-		sbvs_udp_prepare(udp);
-		return sbvs_bandwidth_open(&sender->bandwidth, udp->dst, udp->socket->sk,
-					   udp->family->header_size + sizeof(struct udphdr) +
-					   sender->header_size);
+	bandwidth->framing = SBVS_ETHER_FRAMING + sender->header_size;
+	if (sender->link) {
+		bandwidth->sk = sbvs_link_socket(sender->link)->sk;
+		bandwidth->framing += TCP_HEADERS;
+		sbvs_link_route(sender->link);
+	} else {
+		bandwidth->sk = sender->udp.socket->sk;
+		bandwidth->framing += sender->udp.family->header_size + sizeof(struct udphdr);
 	}
-	sk = sbvs_link_socket(sender->link)->sk;
-	dst = sbvs_link_route(sender->link);
-	err = sbvs_bandwidth_open(&sender->bandwidth, dst, sk, TCP_HEADERS + sender->header_size);
-	dst_release(dst);
-	return err;
+	rcu_read_lock();
+	find_device(sender);
+	rcu_read_unlock();
+
+	/* Without a device it is booked on none, and moves to the first that its route names. */
+	err = sbvs_bandwidth_open(bandwidth, sock_net(bandwidth->sk), sender->ifindex);
+	return err == -ENODEV ? 0 : err;
+}
+
+static enum sbvs_obstacle find_obstacle(struct sbvs_sender *sender)
+{
+	/* TCP keeps what it is given until it has a route again. */
+	if (!sender->ifindex)
+		return sender->link ? SBVS_OBSTACLE_NONE : SBVS_OBSTACLE_NO_ROUTE;
+	if (sender->unbooked || !sbvs_bandwidth_is_on(&sender->bandwidth, sender->ifindex))
+		return SBVS_OBSTACLE_NO_BANDWIDTH;
+	return sender->link ? SBVS_OBSTACLE_NONE : sbvs_udp_obstacle(&sender->udp);
+}
+
+enum sbvs_obstacle sbvs_sender_review(struct sbvs_sender *sender)
+{
+	enum sbvs_obstacle obstacle;
+
+	find_device(sender);
+	obstacle = find_obstacle(sender);
+	sender->clear = !obstacle;
+	return obstacle;
 }
 
 int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *args,

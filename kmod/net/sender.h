@@ -4,6 +4,7 @@
 #define _SBVS_NET_SENDER_H
 
 #include <linux/inet.h>
+#include <net/sock.h>
 
 #include "bandwidth.h"
 #include "address.h"
@@ -24,7 +25,10 @@ struct sbvs_sender_stats {
 struct sbvs_sender {
 	struct sbvs_link *link;
 	u8 header_size;		/* what goes before each payload */
-	bool unroutable;
+	bool clear;		/* the last review found it booked, and nothing in its way */
+	bool unbooked;		/* @bandwidth is being moved, or has found no room */
+	u8 obstacle;		/* enum sbvs_obstacle; with any, datagrams are dropped unsent */
+	int ifindex;		/* of the device that its route names, or 0 */
 	struct sbvs_rtp rtp;
 	struct sbvs_sender_stats stats;
 	struct sbvs_udp udp;
@@ -41,6 +45,27 @@ int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *
 		     struct sbvs_reason *reason);
 /* @sender may be freed after an RCU grace period. So it may after a failure to open it. */
 void sbvs_sender_close(struct sbvs_sender *sender);
+
+/* Whether it can send as it did last time. If not, it needs a review first. Under RCU. */
+static inline bool sbvs_sender_is_clear(const struct sbvs_sender *sender)
+{
+	if (unlikely(!sender->clear))
+		return false;
+	return unlikely(sender->link) ? sbvs_link_ifindex(sender->link) == sender->ifindex :
+					sbvs_udp_is_unchanged(&sender->udp);
+}
+
+/*
+ * Renews its route, and returns what is in the way. NO_BANDWIDTH means that it is
+ * not booked on the device of @ifindex. Under RCU.
+ */
+enum sbvs_obstacle sbvs_sender_review(struct sbvs_sender *sender);
+
+/* Whether some of its datagrams are still in this machine, and so may yet be dropped. */
+static inline bool sbvs_sender_has_queued(const struct sbvs_sender *sender)
+{
+	return !sender->link && sk_wmem_alloc_get(sender->udp.socket->sk);
+}
 
 static inline u64 sbvs_sender_dropped(const struct sbvs_sender *sender)
 {

@@ -212,18 +212,27 @@ struct socket *sbvs_link_socket(const struct sbvs_link *link)
 	return link->socket;
 }
 
+int sbvs_link_ifindex(const struct sbvs_link *link)
+{
+	const struct dst_entry *dst;
+	int ifindex;
+
+	rcu_read_lock();
+	dst = __sk_dst_get(link->socket->sk);
+	ifindex = dst ? READ_ONCE(dst->dev)->ifindex : 0;
+	rcu_read_unlock();
+	return ifindex;
+}
+
 /* A socket forgets its route when some of its options change, until it next sends. */
-struct dst_entry *sbvs_link_route(const struct sbvs_link *link)
+void sbvs_link_route(const struct sbvs_link *link)
 {
 	struct sock *sk = link->socket->sk;
-	struct dst_entry *dst;
 
 	lock_sock(sk);
 	if (is_connected(sk))
 		inet_csk(sk)->icsk_af_ops->rebuild_header(sk);
-	dst = sk_dst_get(sk);
 	release_sock(sk);
-	return dst;
 }
 
 void sbvs_link_send(struct sbvs_link *link, struct sk_buff *skb)

@@ -24,8 +24,10 @@ struct sbvs_link *sbvs_link_get(struct file *file);
 void sbvs_link_put(struct sbvs_link *link);
 
 struct socket *sbvs_link_socket(const struct sbvs_link *link);
-/* Returns a reference, or NULL if there is no route. Waits for the socket's lock. */
-struct dst_entry *sbvs_link_route(const struct sbvs_link *link);
+/* The index of the device that TCP last found a route by, or 0. */
+int sbvs_link_ifindex(const struct sbvs_link *link);
+/* Has TCP find one now. Waits for the socket's lock. */
+void sbvs_link_route(const struct sbvs_link *link);
 
 /* These three never sleep. An skb holds whole frames. */
 void sbvs_link_send(struct sbvs_link *link, struct sk_buff *skb);

@@ -39,6 +39,7 @@ int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_reaso
 	if (sk->sk_state == TCP_ESTABLISHED && inet_sk(sk)->inet_dport) {
 		udp->socket = socket;
 		udp->priority = READ_ONCE(sk->sk_priority);
+		udp->is_bound = sk->sk_userlocks & SOCK_BINDADDR_LOCK;
 		udp->family = family_of(sk);
 		udp->family->copy_flow(udp, sk);
 		sbvs_drops_watch(&udp->drops, sk);
@@ -56,17 +57,68 @@ void sbvs_udp_close(struct sbvs_udp *udp)
 	sockfd_put(udp->socket);
 }
 
-u32 sbvs_udp_prepare(struct sbvs_udp *udp)
+/* An interface that is deleted and made again has the same name, and another index. */
+static void follow_interface(struct sbvs_udp *udp)
 {
-	if (unlikely(!udp->dst || !dst_check(udp->dst, udp->cookie))) {
+	struct net *net = sock_net(udp->socket->sk);
+	struct net_device *dev = dev_get_by_index_rcu(net, udp->flow.flowi_oif);
+
+	if (dev) {
+		strscpy(udp->interface, dev->name, sizeof(udp->interface));
+		return;
+	}
+	dev = dev_get_by_name_rcu(net, udp->interface);
+	if (dev)
+		udp->flow.flowi_oif = dev->ifindex;
+}
+
+int sbvs_udp_route(struct sbvs_udp *udp)
+{
+	if (!udp->dst || !dst_check(udp->dst, udp->cookie)) {
 		dst_release(udp->dst);
+		if (udp->flow.flowi_oif)
+			follow_interface(udp);
 		udp->dst = udp->family->route(udp);
 		if (!udp->dst)
 			return 0;
+		/* IPsec cannot be left until after segmentation. IP sees to fragmentation. */
+		udp->max_segments = dst_xfrm(udp->dst) ? 1 : SBVS_UDP_MAX_SEGMENTS;
 	}
+	return READ_ONCE(udp->dst->dev)->ifindex;
+}
 
-	/* IPsec cannot be left until after segmentation. Fragmentation can: IP sees to it. */
-	return dst_xfrm(udp->dst) ? 1 : SBVS_UDP_MAX_SEGMENTS;
+/* The stream's datagrams no longer reach the neighbour's queue, so this has it asked again. */
+static bool is_unresolved(const struct sbvs_udp *udp)
+{
+	struct neighbour *neighbour = udp->family->neighbour(udp);
+	bool unresolved;
+
+	/* The table is full. */
+	if (!neighbour)
+		return true;
+	unresolved = READ_ONCE(neighbour->nud_state) & (NUD_INCOMPLETE | NUD_FAILED);
+	if (unresolved)
+		neigh_event_send(neighbour, NULL);
+	neigh_release(neighbour);
+	return unresolved;
+}
+
+/*
+ * Neither matters until it has cost a drop. Every new neighbour is unresolved for
+ * a moment, and tc can redirect what is sent to a device that has no carrier.
+ */
+enum sbvs_obstacle sbvs_udp_obstacle(struct sbvs_udp *udp)
+{
+	long drops = atomic_long_read(&udp->drops.count);
+
+	if (drops == udp->drops_seen)
+		return SBVS_OBSTACLE_NONE;
+	if (!netif_carrier_ok(READ_ONCE(udp->dst->dev)))
+		return SBVS_OBSTACLE_NO_CARRIER;
+	if (is_unresolved(udp))
+		return SBVS_OBSTACLE_NO_NEIGHBOUR;
+	udp->drops_seen = drops;
+	return SBVS_OBSTACLE_NONE;
 }
 
 u32 sbvs_udp_send(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments, u32 segment_size)

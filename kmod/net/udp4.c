@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finds the route and writes the headers for UDP over IPv4. */
 
+#include <linux/inetdevice.h>
 #include <linux/security.h>
 #include <net/ip.h>
 #include <net/route.h>
@@ -23,16 +24,47 @@ static void copy_flow(struct sbvs_udp *udp, struct sock *sk)
 	security_sk_classify_flow(sk, &udp->flow.u.__fl_common);
 }
 
+/* Chooses as connect() would, but keeps the address that it has while that is the device's. */
+static bool choose_source(struct sbvs_udp *udp, struct net *net)
+{
+	struct flowi4 *own = &udp->flow.u.ip4, flow = *own;
+	struct rtable *found;
+	bool keeps;
+
+	flow.saddr = 0;
+	found = __ip_route_output_key(net, &flow);
+	if (IS_ERR(found))
+		return false;
+	keeps = own->saddr && __ip_dev_find(net, own->saddr, false) == READ_ONCE(found->dst.dev);
+	ip_rt_put(found);
+	if (keeps)
+		return true;
+	/* A machine that has lost its last address would send from 0.0.0.0. */
+	if (own->saddr && !flow.saddr)
+		return false;
+	own->saddr = flow.saddr;
+	return true;
+}
+
 static struct dst_entry *route(struct sbvs_udp *udp)
 {
-	struct flowi4 flow = udp->flow.u.ip4;
 	struct sock *sk = udp->socket->sk;
-	struct rtable *found = ip_route_output_flow(sock_net(sk), &flow, sk);
+	struct rtable *found;
+	struct flowi4 flow;
 
+	if (!udp->is_bound && !choose_source(udp, sock_net(sk)))
+		return NULL;
+	flow = udp->flow.u.ip4;
+	found = ip_route_output_flow(sock_net(sk), &flow, sk);
 	if (IS_ERR(found))
 		return NULL;
 	udp->hop_limit = udp->ttl < 0 ? ip4_dst_hoplimit(&found->dst) : udp->ttl;
 	return &found->dst;
+}
+
+static struct neighbour *neighbour(const struct sbvs_udp *udp)
+{
+	return dst_neigh_lookup(udp->dst, &udp->flow.u.ip4.daddr);
 }
 
 static int output(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments)
@@ -64,6 +96,7 @@ static int output(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments)
 const struct sbvs_udp_family sbvs_udp4 = {
 	.copy_flow = copy_flow,
 	.route = route,
+	.neighbour = neighbour,
 	.output = output,
 	.header_size = sizeof(struct iphdr),
 };

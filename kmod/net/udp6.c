@@ -2,6 +2,7 @@
 /* Finds the route and writes the headers for UDP over IPv6. */
 
 #include <linux/security.h>
+#include <net/addrconf.h>
 #include <net/ip6_checksum.h>
 #include <net/ip6_fib.h>
 #include <net/ipv6.h>
@@ -28,17 +29,52 @@ static void copy_flow(struct sbvs_udp *udp, struct sock *sk)
 	security_sk_classify_flow(sk, &udp->flow.u.__fl_common);
 }
 
+/*
+ * Chooses as connect() would, but keeps the address that it has while that is
+ * the device's. A link-local one that it took for want of a better is not kept.
+ */
+static bool choose_source(struct sbvs_udp *udp, struct sock *sk)
+{
+	struct flowi6 *own = &udp->flow.u.ip6, flow = *own;
+	struct dst_entry *found;
+
+	flow.saddr = in6addr_any;
+	if (ip6_dst_lookup(sock_net(sk), sk, &found, &flow))
+		return false;
+	if (ipv6_addr_src_scope(&own->saddr) != ipv6_addr_src_scope(&flow.saddr) ||
+	    !ipv6_chk_addr(sock_net(sk), &own->saddr, READ_ONCE(found->dev), true))
+		own->saddr = flow.saddr;
+	dst_release(found);
+	return true;
+}
+
+/* Unlike IPv4's, IPv6's routing does not mind a source that the machine no longer has. */
+static bool has_source(struct sbvs_udp *udp, struct sock *sk)
+{
+	return ipv6_chk_addr(sock_net(sk), &udp->flow.u.ip6.saddr, NULL, false) ||
+	       ipv6_can_nonlocal_bind(sock_net(sk), inet_sk(sk));
+}
+
 static struct dst_entry *route(struct sbvs_udp *udp)
 {
-	struct flowi6 flow = udp->flow.u.ip6;
 	struct sock *sk = udp->socket->sk;
-	struct dst_entry *found = ip6_dst_lookup_flow(sock_net(sk), sk, &flow, NULL);
+	struct dst_entry *found;
+	struct flowi6 flow;
 
+	if (!(udp->is_bound ? has_source(udp, sk) : choose_source(udp, sk)))
+		return NULL;
+	flow = udp->flow.u.ip6;
+	found = ip6_dst_lookup_flow(sock_net(sk), sk, &flow, NULL);
 	if (IS_ERR(found))
 		return NULL;
 	udp->cookie = rt6_get_cookie(dst_rt6_info(found));
 	udp->hop_limit = udp->ttl < 0 ? ip6_dst_hoplimit(found) : udp->ttl;
 	return found;
+}
+
+static struct neighbour *neighbour(const struct sbvs_udp *udp)
+{
+	return dst_neigh_lookup(udp->dst, &udp->flow.u.ip6.daddr);
 }
 
 static int output(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments)
@@ -65,6 +101,7 @@ static int output(struct sbvs_udp *udp, struct sk_buff *skb, u32 segments)
 const struct sbvs_udp_family sbvs_udp6 = {
 	.copy_flow = copy_flow,
 	.route = route,
+	.neighbour = neighbour,
 	.output = output,
 	.header_size = sizeof(struct ipv6hdr),
 };

@@ -20,8 +20,12 @@ static void send_events(struct work_struct *work)
 	struct sbvs_node_event event;
 
 	/* With one reader, the fifo needs no lock at this end. */
-	while (kfifo_get(&node->events, &event))
+	while (kfifo_get(&node->events, &event)) {
+		/* A node that tc made has never been configured, so it has not been warned of. */
+		if (event.type == SBVS_RETHER_EVENT_RING_STARTED)
+			sbvs_node_warn_of_no_key(node);
 		sbvs_rether_broadcast(node->dev, &event);
+	}
 }
 
 /* Netlink taps transmit what is broadcast, which cannot be done under a qdisc's lock. */

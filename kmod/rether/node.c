@@ -86,6 +86,22 @@ static int set_params(struct sbvs_ring *ring, struct sbvs_ring_params params,
 	return 0;
 }
 
+void sbvs_node_warn_of_no_key(struct sbvs_node *node)
+{
+	char name[IFNAMSIZ] = "";
+	bool keyless;
+
+	spin_lock_bh(&node->lock);
+	keyless = siphash_key_is_zero(&node->key);
+	if (keyless && !node->warned && node->qdisc)
+		strscpy(name, node->dev->name, sizeof(name));
+	node->warned = keyless;
+	spin_unlock_bh(&node->lock);
+	if (name[0])
+		pr_warn("RETHER on %s has no key, so any machine on its network can forge tokens and stall its streams\n",
+			name);
+}
+
 int sbvs_node_configure(struct sbvs_node *node, struct sbvs_ring_params params, const u8 *key,
 			struct sbvs_reason *reason)
 {
@@ -101,5 +117,7 @@ int sbvs_node_configure(struct sbvs_node *node, struct sbvs_ring_params params, 
 	}
 	sbvs_node_kick(node);
 	spin_unlock_bh(&node->lock);
+	if (!err)
+		sbvs_node_warn_of_no_key(node);
 	return err;
 }

@@ -33,6 +33,7 @@ struct sbvs_node {
 	struct sbvs_queue queue;
 	struct sbvs_frame frame;	/* too large for the stack */
 	siphash_key_t key;
+	bool warned;			/* that it has no key */
 	u64 malformed;
 	u64 wrong_key;
 	u32 nr_streams;
@@ -67,6 +68,9 @@ void sbvs_node_kick(struct sbvs_node *node);
 
 /* After a change to the device's carrier, MTU or address. Under the RTNL lock. */
 void sbvs_node_follow_device(struct sbvs_node *node);
+
+/* Logs that it has no key, if it has none and has not said so. Takes the node's lock. */
+void sbvs_node_warn_of_no_key(struct sbvs_node *node);
 
 /* Zeroes in @params, and a NULL @key, leave those as they are. */
 int sbvs_node_configure(struct sbvs_node *node, struct sbvs_ring_params params, const u8 *key,

@@ -236,7 +236,7 @@ MODULE_ALIAS_NET_SCH(SBVS_RETHER_QDISC);
 
 bool sbvs_is_rether(const struct net_device *dev)
 {
-	return rtnl_dereference(dev->qdisc)->ops == &rether_ops;
+	return rcu_dereference_rtnl(dev->qdisc)->ops == &rether_ops;
 }
 
 struct sbvs_node *sbvs_node_get(struct net_device *dev)

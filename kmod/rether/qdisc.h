@@ -8,8 +8,9 @@
 int sbvs_qdisc_init(void);
 void sbvs_qdisc_exit(void);
 
-/* Under the RTNL lock. The second takes a reference, or returns NULL. */
+/* Under the RTNL lock, or RCU's. */
 bool sbvs_is_rether(const struct net_device *dev);
+/* Takes a reference, or returns NULL. Under the RTNL lock. */
 struct sbvs_node *sbvs_node_get(struct net_device *dev);
 
 #endif /* _SBVS_RETHER_QDISC_H */

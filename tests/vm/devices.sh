@@ -48,8 +48,11 @@ done
 
 if [[ $e1000e ]]; then
 	drivers+=(e1000e)
+	[[ -z $numa ]] || qemu+=(-device 'pxb-pcie,id=far,bus=pcie.0,bus_nr=128,numa_node=1')
 	for i in 0 1; do
-		qemu+=(-netdev "hubport,id=cable$i,hubid=0" -device "e1000e,netdev=cable$i,romfile=")
+		[[ -z $numa ]] || qemu+=(-device "pcie-root-port,id=slot$i,bus=far,chassis=$((i + 1))")
+		qemu+=(-netdev "hubport,id=cable$i,hubid=0")
+		qemu+=(-device "e1000e,netdev=cable$i,romfile=${numa:+,bus=slot$i}")
 	done
 fi
 

@@ -31,6 +31,7 @@ tsc_khz=$(awk '$1 == "bogomips" { printf "%d", $3 * 500; exit }' /proc/cpuinfo)
 [[ $icount || -z $tsc_khz ]] || cmdline+=("tsc_early_khz=$tsc_khz")
 
 [[ -z $iommu ]] || cmdline+=(intel_iommu=on iommu.passthrough=0 iommu.strict=1)
+[[ -z $append ]] || cmdline+=("$append")
 
 qemu=(
 	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -m "${memory}G"
@@ -47,6 +48,14 @@ if [[ $icount ]]; then
 else
 	choose_cpus "$module_dir/vmlinuz"
 	qemu+=("${cpus[@]}")
+fi
+
+if [[ $numa ]]; then
+	qemu+=(-smp '4,sockets=2,cores=2')
+	for i in 0 1; do
+		qemu+=(-object "memory-backend-ram,id=node$i,size=$((memory * 512))M")
+		qemu+=(-numa "node,nodeid=$i,memdev=node$i,cpus=$((2 * i))-$((2 * i + 1))")
+	done
 fi
 
 for name in stdout stderr result; do

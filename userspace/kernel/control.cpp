@@ -74,6 +74,7 @@ public:
     Stream stream(StreamId id) override;
     Stream change_stream(StreamId id, const StreamChange& change) override;
     void stop_stream(StreamId id) override;
+    void set_capacity(const std::string& device, std::uint64_t bits_per_second) override;
 
 private:
     Socket socket_;
@@ -208,6 +209,13 @@ Stream NetlinkControl::change_stream(StreamId id, const StreamChange& change) {
 
 void NetlinkControl::stop_stream(StreamId id) {
     socket_.call(stream_request(socket_, SBVS_CMD_STREAM_STOP, id));
+}
+
+void NetlinkControl::set_capacity(const std::string& device, std::uint64_t bits_per_second) {
+    Request request = socket_.request(SBVS_CMD_BANDWIDTH_SET);
+    request.put(SBVS_A_IFNAME, device);
+    request.put(SBVS_A_CAPACITY, bits_per_second);
+    socket_.call(request);
 }
 
 }  // namespace sbvs::kernel

@@ -38,6 +38,9 @@ public:
     // Returns the place and the RTP numbers that the next packet will have.
     virtual Stream change_stream(StreamId id, const StreamChange& change) = 0;
     virtual void stop_stream(StreamId id) = 0;
+
+    // For any network device that has the name, now or later. Zero goes back to its speed.
+    virtual void set_capacity(const std::string& device, std::uint64_t bits_per_second) = 0;
 };
 
 std::unique_ptr<Control> open_control();

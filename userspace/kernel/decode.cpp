@@ -146,6 +146,8 @@ Stream decode_stream(const Attributes& from) {
                                                    : std::nullopt,
         .waits = from.get<std::uint64_t>(SBVS_A_WAITS),
         .waited = from.time64(SBVS_A_WAITED_US),
+        .obstacle = from.get<Obstacle>(SBVS_A_OBSTACLE),
+        .rival = if_present<StreamId>(from, SBVS_A_RIVAL),
     };
 }
 

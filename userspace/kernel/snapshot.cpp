@@ -41,6 +41,10 @@ Bandwidth decode_bandwidth(const Attributes& from) {
         .capacity = from.get<std::uint64_t>(SBVS_A_CAPACITY),
         .reserved = from.get<std::uint64_t>(SBVS_A_RESERVED),
         .nr_streams = from.get<std::uint32_t>(SBVS_A_NR_STREAMS),
+        .left = from.get<std::uint64_t>(SBVS_A_LEFT),
+        .port = from.text(from.has(SBVS_A_PORT) ? SBVS_A_PORT : SBVS_A_IFNAME),
+        .is_set = from.has(SBVS_A_CAPACITY_SET),
+        .overbooked = from.has(SBVS_A_OVERBOOKED),
     };
 }
 

@@ -32,6 +32,10 @@ struct Bandwidth {
     std::uint64_t capacity = 0;
     std::uint64_t reserved = 0;
     std::uint32_t nr_streams = 0;
+    std::uint64_t left = 0;
+    std::string port;  // which has the least left, of the device and those beneath it
+    bool is_set = false;
+    bool overbooked = false;
 };
 
 // The devices are those of this network namespace, and the rings are without their reservations.

@@ -67,6 +67,22 @@ std::string_view name_of(State state) {
     return "unknown";
 }
 
+std::string_view name_of(Obstacle obstacle) {
+    switch (obstacle) {
+        case Obstacle::kNone:
+            return "none";
+        case Obstacle::kNoRoute:
+            return "no_route";
+        case Obstacle::kNoCarrier:
+            return "no_carrier";
+        case Obstacle::kNoNeighbour:
+            return "no_neighbour";
+        case Obstacle::kNoBandwidth:
+            return "no_bandwidth";
+    }
+    return "unknown";
+}
+
 std::string_view name_of(Outcome outcome) {
     switch (outcome) {
         case Outcome::kFinished:

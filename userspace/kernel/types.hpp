@@ -156,6 +156,14 @@ enum class State : std::uint32_t {
     kFinished = SBVS_STATE_FINISHED,
 };
 
+enum class Obstacle : std::uint32_t {
+    kNone = SBVS_OBSTACLE_NONE,
+    kNoRoute = SBVS_OBSTACLE_NO_ROUTE,
+    kNoCarrier = SBVS_OBSTACLE_NO_CARRIER,
+    kNoNeighbour = SBVS_OBSTACLE_NO_NEIGHBOUR,
+    kNoBandwidth = SBVS_OBSTACLE_NO_BANDWIDTH,
+};
+
 struct StreamFlags {
     bool rtp = false;
     bool tied = false;
@@ -207,6 +215,8 @@ struct Stream {
     std::optional<Microseconds> starts_in;
     std::uint64_t waits = 0;
     Microseconds waited{};
+    Obstacle obstacle{};
+    std::optional<StreamId> rival;
 };
 
 // Applied together or not at all.
@@ -272,12 +282,18 @@ struct Event {
     std::optional<std::string> device;
 };
 
+// Of a stream or a notice. A datagram that was cut into fragments may be dropped more than once.
+std::uint64_t sent_packets(const auto& stream) {
+    return stream.packets > stream.dropped_packets ? stream.packets - stream.dropped_packets : 0;
+}
+
 std::uint32_t to_bits(const StreamFlags& flags);
 StreamFlags to_flags(std::uint32_t bits);
 
 // Lower-case words that scripts may rely on; "unknown" for values from a later module.
 std::string_view name_of(DiskState state);
 std::string_view name_of(State state);
+std::string_view name_of(Obstacle obstacle);
 std::string_view name_of(Outcome outcome);
 std::string_view name_of(EventType type);
 

@@ -7,6 +7,7 @@
 #include "ops/array/rejoin.hpp"
 #include "ops/array/running_array.hpp"
 #include "ops/net.hpp"
+#include "ops/remember.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::ops {
@@ -132,6 +133,7 @@ void boot_arrays(const Context& context, const BootArrays& request,
 std::set<std::string> boot_net(const Context& context, const BootConfig& config,
                                const ForEach<kernel::Ring>& on_restored) {
     context.host().rether();  // waiting would not bring a module that is not loaded
+    restore_capacities(context);
     const auto store = context.host().open_net_store();
     std::set<std::string> devices = store ? store->devices() : std::set<std::string>();
     keep_trying(context, config.wait, [&](bool last) {

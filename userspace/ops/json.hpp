@@ -16,6 +16,7 @@ std::string to_json(const kernel::Stream& stream);
 std::string to_json(const kernel::Notice& notice);
 std::string to_json(const AdmissionReport& report);
 std::string to_json(const std::vector<kernel::Ring>& rings);
+std::string to_json(const std::vector<kernel::Bandwidth>& links);
 // On one line.
 std::string to_json(const kernel::Event& event, std::chrono::system_clock::time_point time);
 

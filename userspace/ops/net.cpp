@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ops/net.hpp"
 
+#include <net/if.h>
+
 #include <algorithm>
 
 #include "ops/remember.hpp"
@@ -53,6 +55,22 @@ bool configure(const Context& context, const std::string& device,
 }
 
 }  // namespace
+
+std::vector<kernel::Bandwidth> list_links(const Context& context) {
+    return context.host().snapshot().bandwidths;
+}
+
+void set_capacity(const Context& context, const SetCapacity& request) {
+    if (request.device.size() >= IFNAMSIZ) {
+        throw BadInput("{} is longer than a network device's name can be", quote(request.device));
+    }
+    if (request.bits_per_second > 0 && ring_on(context, index_of(context, request.device))) {
+        throw Busy("{} runs RETHER, so its streams go by the ring's rate; set that with {}",
+                   request.device, operation("net enable"));
+    }
+    context.control().set_capacity(request.device, request.bits_per_second);
+    remember_capacity(context, request.device, request.bits_per_second);
+}
 
 kernel::Ring enable_rether(const Context& context, const EnableRether& request) {
     const bool is_new = configure(context, request.device, request.settings);

@@ -1,10 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
-// The operations on RETHER. What they set is remembered for the next boot.
+// The operations on network devices and RETHER. What they set is remembered for the next boot.
 #pragma once
 
 #include "ops/context.hpp"
 
 namespace sbvs::ops {
+
+// The devices without RETHER that have a capacity, and have streams or have had it set.
+std::vector<kernel::Bandwidth> list_links(const Context& context);
+
+struct SetCapacity {
+    std::string device;
+    std::uint64_t bits_per_second = 0;  // zero goes by its speed again, even if it is gone
+};
+
+void set_capacity(const Context& context, const SetCapacity& request);
 
 struct EnableRether {
     std::string device;

@@ -127,4 +127,32 @@ bool forget_ring(const Context& context, const std::string& device) {
     return forgot;
 }
 
+void remember_capacity(const Context& context, const std::string& device,
+                       std::uint64_t bits_per_second) {
+    or_warn(context, kNotRemembered, [&] {
+        if (const auto store = context.host().open_net_store()) {
+            settings::Capacities capacities = store->capacities();
+            capacities.erase(device);
+            if (bits_per_second > 0) {
+                capacities.emplace(device, bits_per_second);
+            }
+            store->save(capacities);
+        }
+    });
+}
+
+// The module keeps a capacity for a device that is yet to come, so none is waited for.
+void restore_capacities(const Context& context) {
+    settings::Capacities capacities;
+    or_warn(context, "every device goes by its speed", [&] {
+        if (const auto store = context.host().open_net_store()) {
+            capacities = store->capacities();
+        }
+    });
+    for (const auto& entry : capacities) {
+        or_warn(context, fmt::format("{} goes by its speed", quote(entry.first)),
+                [&] { context.control().set_capacity(entry.first, entry.second); });
+    }
+}
+
 }  // namespace sbvs::ops

@@ -25,4 +25,9 @@ void remember_reservation(const Context& context, const std::string& device,
 // False if there was nothing to forget.
 bool forget_ring(const Context& context, const std::string& device);
 
+// A capacity of zero is forgotten.
+void remember_capacity(const Context& context, const std::string& device,
+                       std::uint64_t bits_per_second);
+void restore_capacities(const Context& context);
+
 }  // namespace sbvs::ops

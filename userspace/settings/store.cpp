@@ -15,6 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kNetPrefix = "net-";
+constexpr std::string_view kCapacitiesFile = "capacities.toml";
 
 std::string read_if_there(const std::string& path) {
     return fs::exists(path) ? read_file(path) : "";
@@ -69,6 +70,15 @@ bool Store::forget(const std::string& device) const {
     }
     flush_directory();
     return true;
+}
+
+Capacities Store::capacities() const {
+    const std::string path = directory_ / kCapacitiesFile;
+    return decode_capacities(read_if_there(path), path);
+}
+
+void Store::save(const Capacities& capacities) const {
+    replace(directory_ / kCapacitiesFile, encode(capacities));
 }
 
 std::string Store::path_of(const Uuid& array) const {

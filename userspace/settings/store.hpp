@@ -23,6 +23,9 @@ struct NetSettings {
     std::vector<kernel::Reservation> reservations;
 };
 
+// In bits a second, by device.
+using Capacities = std::map<std::string, std::uint64_t>;
+
 // Keeps other processes out while it lasts. Each change is whole and on disk when it returns.
 class Store {
 public:
@@ -37,6 +40,9 @@ public:
     void save(const std::string& device, const NetSettings& settings) const;
     // False if there was nothing to forget.
     bool forget(const std::string& device) const;
+
+    Capacities capacities() const;
+    void save(const Capacities& capacities) const;
 
 private:
     Store(std::filesystem::path directory, Descriptor lock)

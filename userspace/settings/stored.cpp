@@ -125,6 +125,23 @@ NetSettings decode_net(std::string_view document, const std::string& path) {
     return settings;
 }
 
+std::string encode(const Capacities& capacities) {
+    toml::table rates;
+    for (const auto& [device, rate] : capacities) {
+        rates.insert(device, static_cast<std::int64_t>(rate));
+    }
+    return to_text(toml::table{{"bits_per_s", std::move(rates)}});
+}
+
+Capacities decode_capacities(std::string_view document, const std::string& path) {
+    Capacities capacities;
+    const auto read_one = [&](std::string_view device, Node n) {
+        capacities.emplace(device, number(n, SBVS_MIN_CAPACITY, SBVS_MAX_CAPACITY));
+    };
+    read_document(document, path, {{"bits_per_s", [&](Node n) { for_each_setting(n, read_one); }}});
+    return capacities;
+}
+
 std::optional<kernel::RingKey> parse_ring_key(std::string_view digits) {
     kernel::RingKey key{};
     bool valid = digits.size() == 2 * key.size();

@@ -2,6 +2,7 @@
 /* Starts a stream: finds its title, has it admitted, lists it and cues it. */
 
 #include "lib/alloc.h"
+#include "net/cpu.h"
 #include "sched/admission/account.h"
 #include "sched/admission/quota.h"
 #include "sched/admission/reserve.h"
@@ -49,15 +50,43 @@ static s64 start_for(const struct sbvs_stream *stream, u32 due)
 	       (playout->at_us - playout->cursor.next.start_us) * NSEC_PER_USEC;
 }
 
+/* Returns the id of a stream that sends to the same multicast group and port by its device. */
+static u32 find_rival(const struct sbvs_sender *sender)
+{
+	const struct sbvs_stream *stream;
+	unsigned long id;
+
+	if (!sender->address->is_group || !READ_ONCE(sender->address->slots.total))
+		return 0;
+	rcu_read_lock();
+	xa_for_each(&sbvs_streams, id, stream) {
+		const struct sbvs_sender *other = &stream->playout.sender;
+
+		if (other->address == sender->address &&
+		    data_race(other->ifindex) == sender->ifindex &&
+		    !strcmp(other->destination, sender->destination))
+			break;
+	}
+	rcu_read_unlock();
+	return stream ? id : 0;
+}
+
 static void add_to_lists(struct sbvs_stream *stream, struct sbvs_owner *owner)
 {
 	struct sbvs_sender *sender = &stream->playout.sender;
 	struct sbvs_title *title = stream->title;
 
-	/* On a ring, bursts that coincide would make the turns uneven and some packets late. */
-	sbvs_paced_attach(&stream->playout.paced, &sender->address->slots,
-			  stream->feed.demand.means[SBVS_AMOUNT_CPU],
-			  sender->bandwidth.device.node);
+	stream->rival = find_rival(sender);
+	if (stream->rival)
+		pr_warn_ratelimited("streams %u and %u both send to %s\n", stream->rival,
+				    stream->id, sender->destination);
+	sbvs_paced_attach(&stream->playout.paced, &sender->address->slots, &(struct sbvs_pace_wish){
+		.weight = stream->feed.demand.means[SBVS_AMOUNT_CPU],
+		.numa_node = sender->bandwidth.numa_node,
+		.all_weight = sbvs_cpu_capacity(),
+		/* On a ring, bursts that coincide make the turns uneven and some packets late. */
+		.evenly = sender->bandwidth.device.node,
+	});
 	stream->playout.deferred.worker = &title->schedule->worker;
 	list_add_tail(&stream->in_schedule, &title->schedule->streams.list);
 	title->schedule->streams.count++;
@@ -111,7 +140,8 @@ static int start_counted(const struct start_call *start, struct sbvs_reason *rea
 				     SBVS_NORMAL_RATE, id, reason->lacking);
 		return id;
 	}
-	id = sbvs_account_open_link(start->stream) ?: admit_and_cue(start, reason);
+	id = sbvs_bandwidth_check(&start->stream->playout.sender.bandwidth, reason) ?:
+	     sbvs_account_open_link(start->stream) ?: admit_and_cue(start, reason);
 	if (id < 0) {
 		sbvs_account_close_link(start->stream);
 		sbvs_quota_remove_stream();

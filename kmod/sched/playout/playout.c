@@ -24,6 +24,11 @@
 
 #define BLOCKED_POLL_NS	(50 * NSEC_PER_MSEC)
 
+/* While its booking moves to another device, a stream looks this often whether it may go on. */
+#define MOVING_HALVINGS	3
+/* A neighbour that does not answer keeps datagrams for three seconds before it drops them. */
+#define DRAIN_NS	(4 * NSEC_PER_SEC)
+
 /* The span is over, and the run goes on with the next. */
 #define NEXT_SPAN	(-1)
 
@@ -262,6 +267,21 @@ static s64 miss(struct sbvs_playout *playout, const struct sbvs_queued_span *que
 	return NEXT_SPAN;
 }
 
+static bool has_run_out(const struct sbvs_playout *playout)
+{
+	return playout->playing == playout->tail && playout->cursor.done;
+}
+
+/* It ends once its last datagrams have left, so that its count of drops is whole. */
+static s64 run_out(struct sbvs_playout *playout, struct run *run)
+{
+	sbvs_burst_flush(&run->burst);
+	if (playout->cursor.map->scale > 0 && sbvs_sender_has_queued(&playout->sender) &&
+	    run->now - sbvs_clock_time(&playout->anchor, playout->at_us) < DRAIN_NS)
+		return run->now;
+	return stop_and_defer(playout, SBVS_PHASE_RAN_OUT);
+}
+
 static s64 play_span(struct sbvs_playout *playout, struct run *run)
 {
 	const struct sbvs_queued_span *queued = sbvs_playout_at(playout, playout->playing);
@@ -277,7 +297,7 @@ static s64 play_span(struct sbvs_playout *playout, struct run *run)
 			break;
 		}
 	} else if (playout->cursor.done) {
-		return stop_and_defer(playout, SBVS_PHASE_RAN_OUT);
+		return run_out(playout, run);
 	}
 
 	if (playout->at_us > run->due_us)
@@ -291,11 +311,38 @@ static s64 play_span(struct sbvs_playout *playout, struct run *run)
 	return miss(playout, queued, "its disk did not answer");
 }
 
+/*
+ * Returns false if the stream is to hold its datagrams back, which it does for a
+ * while as its booking moves. It never sends by a device that it is not booked on.
+ */
+static noinline bool review_sender(struct sbvs_playout *playout, s64 now, s64 behind)
+{
+	struct sbvs_sender *sender = &playout->sender;
+	enum sbvs_obstacle obstacle = sbvs_sender_review(sender);
+
+	if (obstacle == SBVS_OBSTACLE_NO_BANDWIDTH) {
+		if (now >= playout->next_move_ns) {
+			playout->next_move_ns = S64_MAX;
+			playout->wants_move = true;
+			sbvs_deferred_queue(&playout->deferred);
+		}
+		/* Until the move has failed, there is no news. */
+		if (sender->obstacle)
+			return true;
+		if (behind < cycle_ns(playout) / 2)
+			return false;
+	}
+	if (obstacle != sender->obstacle) {
+		sender->obstacle = obstacle;
+		sbvs_deferred_queue(&playout->deferred);
+	}
+	return true;
+}
+
 static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch)
 {
 	s64 behind = now - sbvs_clock_time(&playout->anchor, playout->at_us);
 	struct sbvs_address *address = playout->sender.address;
-	bool was_unroutable = playout->sender.unroutable;
 	u32 net_cycle = sbvs_net_cycle_ns();
 	struct run run = {
 		.burst = sbvs_burst_begin(&playout->sender, scratch),
@@ -308,6 +355,8 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 
 	/* To catch up from further behind would flood the viewer and outrun the reads. */
 	if (unlikely(behind > cycle_ns(playout))) {
+		if (has_run_out(playout))
+			return run_out(playout, &run);
 		if (!playout->throttled)
 			return stall(playout);
 		sbvs_phase_change(&playout->phase, SBVS_PHASE_BLOCKED);
@@ -324,6 +373,11 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 		playout->paced.halvings = SBVS_MAX_HALVINGS;
 		return atomic64_read(&address->quiet_ns);
 	}
+	if (unlikely(!sbvs_sender_is_clear(&playout->sender)) &&
+	    !review_sender(playout, now, behind)) {
+		playout->paced.halvings = MOVING_HALVINGS;
+		return now;
+	}
 
 	while ((next = play_span(playout, &run)) == NEXT_SPAN)
 		next_span(playout);
@@ -331,9 +385,6 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 	if (unlikely(spaced))
 		atomic64_set(&address->quiet_ns, ktime_get_ns() + SBVS_BURST_GAP_NS);
 	sbvs_cpu_count(SBVS_RUN_WORK + run.effort / SEND_EFFORT);
-
-	if (unlikely(playout->sender.unroutable != was_unroutable))
-		sbvs_deferred_queue(&playout->deferred);
 	return next;
 }
 

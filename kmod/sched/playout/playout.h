@@ -55,6 +55,8 @@ struct sbvs_playout {
 	struct sbvs_cursor cursor;
 	struct sbvs_playout_stats stats;
 	struct sbvs_sender sender;
+	bool wants_move;	/* to the device that its route now names */
+	s64 next_move_ns;	/* when it may ask for one again */
 
 	struct sbvs_deferred deferred;
 };

@@ -167,13 +167,17 @@ static struct sbvs_stream_status status_of(const struct sbvs_stream *stream)
 		[SBVS_PHASE_DISCONNECTED] = SBVS_STATE_BLOCKED,
 	};
 	const struct sbvs_playout *playout = &stream->playout;
+	enum sbvs_obstacle obstacle = SBVS_OBSTACLE_NONE;
 	s64 now = ktime_get(), stream_us;
 
+	if (playout->phase == SBVS_PHASE_PLAYING)
+		obstacle = playout->sender.obstacle;
 	stream_us = playout->phase == SBVS_PHASE_PLAYING ?
 		    min(sbvs_stream_time(&playout->anchor, now), playout->at_us) :
 		    playout->at_us;
 	return (struct sbvs_stream_status){
-		.state = states[playout->phase],
+		.state = obstacle ? SBVS_STATE_BLOCKED : states[playout->phase],
+		.obstacle = obstacle,
 		.queued = playout->phase == SBVS_PHASE_CUED && stream->wait.from_ns,
 		.start_ns = playout->phase == SBVS_PHASE_CUED ? stream->wait.start_ns : S64_MAX,
 		.position_us = position_of(playout),

@@ -30,6 +30,7 @@ struct sbvs_counters {
 /* A stream at one instant. */
 struct sbvs_stream_status {
 	enum sbvs_state state;
+	enum sbvs_obstacle obstacle;
 	bool queued;
 	s64 start_ns;		/* if it is waiting: when it starts, or S64_MAX */
 	u64 position_us;
@@ -66,11 +67,12 @@ struct sbvs_stream {
 	u64 until_us;
 	const struct cred *cred;
 	bool by_admin;
+	u32 rival;		/* one that had its multicast group and port when it started */
 	struct sbvs_tie *tie;	/* NULL unless it is tied */
 
 	/* What events have reported so far. */
 	u64 reported_missed;
-	bool reported_unroutable;
+	enum sbvs_obstacle reported_obstacle;
 
 	struct sbvs_counters collected;	/* what the totals have of it; under their lock */
 

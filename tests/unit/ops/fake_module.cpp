@@ -344,6 +344,10 @@ kernel::Stream FakeModule::change_stream(kernel::StreamId id, const kernel::Stre
     return stream;
 }
 
+void FakeModule::set_capacity(const std::string& device, std::uint64_t bits_per_second) {
+    link_capacities[device] = bits_per_second;
+}
+
 void FakeModule::stop_stream(kernel::StreamId id) {
     end_stream(id, kernel::Outcome::kStopped);
 }

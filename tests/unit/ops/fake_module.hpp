@@ -37,10 +37,12 @@ public:
     kernel::Stream stream(kernel::StreamId id) override;
     kernel::Stream change_stream(kernel::StreamId id, const kernel::StreamChange& change) override;
     void stop_stream(kernel::StreamId id) override;
+    void set_capacity(const std::string& device, std::uint64_t bits_per_second) override;
 
     std::map<Uuid, kernel::Array> running;
     std::vector<kernel::Title> library;
     std::map<kernel::StreamId, kernel::Stream> active;
+    std::map<std::string, std::uint64_t> link_capacities;
     std::size_t capacity = 10;
     std::optional<kernel::Microseconds> wait;  // a stream that resumes is queued for this long
     // The next call of that name fails with that errno.

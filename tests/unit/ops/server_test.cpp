@@ -133,6 +133,21 @@ TEST_F(OpsServer, RingsAndReservationsOutliveAReboot) {
     EXPECT_THAT(list_rings(context(), {}), IsEmpty());
 }
 
+TEST_F(OpsServer, CapacitiesOutliveARebootAndWaitForNoDevice) {
+    set_capacity(context(), {"eth1", 5000});
+    set_capacity(context(), {"eth1", 7000});
+    set_capacity(context(), {"eth2", 9000});
+    set_capacity(context(), {"eth2", 0});
+    EXPECT_FAILS(set_capacity(context(), {"eth9", 1000}), kNotFound, "no network device");
+    enable_rether(context(), {"eth2"});
+    EXPECT_FAILS(set_capacity(context(), {"eth2", 1000}), kBusy, "runs RETHER");
+
+    host.interfaces.erase("eth1");
+    host.module.link_capacities.clear();
+    EXPECT_THAT(reboot_net(), IsEmpty());
+    EXPECT_THAT(host.module.link_capacities, ElementsAre(testing::Pair("eth1", 7000U)));
+}
+
 TEST_F(OpsServer, ADeviceThatIsGoneHoldsUpNoOtherAndCanBeForgotten) {
     enable_rether(context(), {"eth1"});
     enable_rether(context(), {"eth2"});

@@ -140,6 +140,7 @@ Json describe(const TitleReport& title) {
 // Of a stream, or of the notice of its end.
 void add_counters(FlatJson& json, const auto& stream) {
     json.add("packets", stream.packets);
+    json.add("sent_packets", kernel::sent_packets(stream));
     json.add("bytes", stream.bytes);
     json.add("late_packets", stream.late_packets);
     json.add("dropped_packets", stream.dropped_packets);
@@ -152,6 +153,7 @@ std::string encode(const kernel::Stream& stream, std::size_t depth) {
     json.add("title", stream.title);
     json.add("array", stream.array_name);
     json.add("state", name_of(stream.state));
+    json.add("obstacle", name_of(stream.obstacle));
     json.add("destination", stream.destination);
     json.add("protocol", stream.flags.rtp ? "rtp" : "udp");
     json.add("interleaved", stream.interleaved);

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 // Starts a stream. vsctl, the channels and vsd all come through here.
+#include <fmt/format.h>
+
 #include "ops/stream.hpp"
 
 namespace sbvs::ops {
@@ -46,7 +48,14 @@ kernel::Stream start_stream(const Context& context, kernel::Device& owner,
     context.commit();
     const kernel::StreamId id = owner.start_stream(spec);
     try {
-        return show_stream(context, id);
+        kernel::Stream stream = show_stream(context, id);
+        if (stream.rival) {
+            context.observer().warning(fmt::format(
+                "stream {} already sends to {}, so receivers get a mixture that they cannot play; "
+                "stop one of the two",
+                *stream.rival, stream.destination));
+        }
+        return stream;
     } catch (const SystemError& error) {
         // A stream that lingers stays at its end, so it has not simply finished.
         if (error.code() != ENOENT || spec.flags.linger) {

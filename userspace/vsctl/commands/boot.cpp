@@ -55,8 +55,14 @@ Command boot_arrays_command() {
 }
 
 void boot_net(const Arguments& arguments) {
-    const auto failed = ops::boot_net(context(), ops::load_boot_config(arguments.value("--config")),
-                                      announce<kernel::Ring>);
+    const auto on_restored = [](const kernel::Ring& ring) {
+        announce(ring);
+        if (!ring.keyed) {
+            warn(describe_lack_of_key(ring));
+        }
+    };
+    const auto failed =
+        ops::boot_net(context(), ops::load_boot_config(arguments.value("--config")), on_restored);
     if (!failed.empty()) {
         throw Failed("{} could not be restored; 'vsctl net disable DEV' forgets one",
                      count_of(failed.size(), "device"));
@@ -130,7 +136,7 @@ Command boot_command() {
                  .run = boot_check},
                 boot_arrays_command(),
                 {.name = "net",
-                 .help = "Restore RETHER on the devices that had it",
+                 .help = "Restore the capacities of devices, and RETHER on those that had it",
                  .options = {boot_config_option()},
                  .run = boot_net},
                 boot_channels_command(),

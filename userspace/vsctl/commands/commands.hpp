@@ -17,6 +17,8 @@ Command title_command();
 Command stream_command();
 Command admission_command();
 Command net_command();
+Command net_links_command();
+Command net_set_command();
 Command net_status_command();
 Command events_command();
 Command boot_command();

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// `vsctl net`, except for its status.
+// `vsctl net`, and those of its commands that change RETHER.
 #include "ops/net.hpp"
 
 #include <fstream>
@@ -67,8 +67,12 @@ kernel::RingSettings parse_settings(const Arguments& arguments) {
 }
 
 void net_enable(const Arguments& arguments) {
-    say(describe(
-        ops::enable_rether(context(), {arguments.text("DEV"), parse_settings(arguments)})));
+    const kernel::Ring ring =
+        ops::enable_rether(context(), {arguments.text("DEV"), parse_settings(arguments)});
+    say(describe(ring));
+    if (!ring.keyed) {
+        warn(describe_lack_of_key(ring));
+    }
 }
 
 void net_disable(const Arguments& arguments) {
@@ -107,8 +111,10 @@ Command net_command() {
     const Option mark{"--mark", "MARK", "Traffic with this firewall mark"};
     return {
         .name = "net",
-        .help = "Reserve bandwidth on a shared network, with RETHER",
+        .help = "Set what network devices can carry, and share a network with RETHER",
         .subcommands = {
+            net_links_command(),
+            net_set_command(),
             {.name = "enable",
              .help = "Run RETHER on a device, or change its settings",
              .options = {device,

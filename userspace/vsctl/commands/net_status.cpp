@@ -42,6 +42,9 @@ void print_reservations(const kernel::Ring& ring) {
 
 void print_ring(const kernel::Ring& ring) {
     say(fmt::format("{}: {}; {}", ring.device, kernel::name_of(ring.state), describe_terms(ring)));
+    if (!ring.keyed) {
+        say("  WARNING: " + describe_lack_of_key(ring));
+    }
     say(fmt::format("  Frames dropped: {} malformed, {} wrongly keyed, {} replayed, {} mismatched",
                     ring.malformed, ring.wrong_key, ring.replayed, ring.mismatched));
     if (!ring.members.empty()) {

@@ -29,13 +29,14 @@ void stream_list(const Arguments& arguments) {
         tell("There are no streams.");
         return;
     }
-    Table table({">ID", "STATE", ">AT", ">SPEED", ">PACKETS", ">LATE", ">MISSED", "TO", "TITLE"});
+    Table table({">ID", "STATE", ">AT", ">SPEED", ">PACKETS", ">LATE", ">MISSED", ">DROPPED", "TO",
+                 "TITLE"});
     for (const kernel::Stream& stream : streams) {
         table.add({std::to_string(stream.id), describe_state(stream),
                    format_time(std::chrono::floor<std::chrono::seconds>(stream.position)),
-                   describe_pace(stream), std::to_string(stream.packets),
+                   describe_pace(stream), std::to_string(kernel::sent_packets(stream)),
                    std::to_string(stream.late_packets), std::to_string(stream.missed_blocks),
-                   url_of(stream), stream.title});
+                   std::to_string(stream.dropped_packets), url_of(stream), stream.title});
     }
     table.print();
 }

@@ -43,7 +43,7 @@ void report_end(const kernel::Notice& notice, bool json) {
         print_json(ops::to_json(notice));
     } else {
         tell(fmt::format("Stream {} {}: {}, {} late, {} dropped, {} missed", notice.stream,
-                         name_of(notice.outcome), count_of(notice.packets, "packet"),
+                         name_of(notice.outcome), count_of(kernel::sent_packets(notice), "packet"),
                          notice.late_packets, notice.dropped_packets,
                          count_of(notice.missed_blocks, "block")));
     }

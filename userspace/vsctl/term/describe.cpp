@@ -3,6 +3,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "util/text.hpp"
 #include "util/units.hpp"
 
@@ -40,6 +42,13 @@ std::string describe(const kernel::Ring& ring) {
     return fmt::format("{} runs RETHER: {}", ring.device, describe_terms(ring));
 }
 
+std::string describe_lack_of_key(const kernel::Ring& ring) {
+    return fmt::format(
+        "RETHER on {} has no key, so any machine on its network can forge tokens and stall its "
+        "streams; give every node the same key with 'vsctl net enable DEV --key-file FILE'",
+        ring.device);
+}
+
 std::string describe(const kernel::Selector& selector) {
     return selector.port ? fmt::format("port {}", *selector.port)
                          : fmt::format("mark {}", *selector.mark);
@@ -51,6 +60,11 @@ std::string describe_pace(const kernel::Stream& stream) {
 }
 
 std::string describe_state(const kernel::Stream& stream) {
+    if (stream.obstacle != kernel::Obstacle::kNone) {
+        std::string name(name_of(stream.obstacle));
+        std::ranges::replace(name, '_', ' ');
+        return name;
+    }
     if (!stream.queued) {
         return std::string(name_of(stream.state));
     }

@@ -108,7 +108,7 @@ void add_totals(Exposition& out, const kernel::Totals& totals) {
     out.counter("payload_bytes_total", "The transport stream in them.").add(totals.bytes);
     out.counter("late_packets_total", "Datagrams that left over a network cycle after their tick.")
         .add(totals.late_packets);
-    out.counter("dropped_packets_total", "Datagrams with no route, memory or room in a queue.")
+    out.counter("dropped_packets_total", "Datagrams that did not leave this machine.")
         .add(totals.dropped_packets);
     out.counter("missed_blocks_total", "Blocks that were left out whole.")
         .add(totals.missed_blocks);
@@ -167,17 +167,21 @@ void add_cycle_times(Exposition& out, const kernel::Snapshot& snapshot) {
 }
 
 void add_links(Exposition& out, const Labelled<Bandwidth>& links) {
-    add_each(out.gauge("link_capacity_bytes_per_second", "The network device's speed."), links,
-             [](const Bandwidth& link) { return link.capacity / 8; });
+    add_each(out.gauge("link_capacity_bytes_per_second", "What the network device can carry."),
+             links, [](const Bandwidth& link) { return link.capacity / 8; });
     add_each(out.gauge("link_reserved_bytes_per_second", "What its streams have reserved."), links,
              [](const Bandwidth& link) { return link.reserved / 8; });
     add_each(out.gauge("link_streams", "Streams that leave by it."), links, &Bandwidth::nr_streams);
+    add_each(out.gauge("link_overbooked", "1 if it now has less than its streams reserved."), links,
+             [](const Bandwidth& link) { return link.overbooked ? 1 : 0; });
 }
 
 void add_rings(Exposition& out, const Labelled<Ring>& rings) {
     add_states(out.gauge("ring_state", "1 for the state that this node is in."), rings,
                {SBVS_RETHER_STATE_FREE, SBVS_RETHER_STATE_SWITCHING, SBVS_RETHER_STATE_JOINING,
                 SBVS_RETHER_STATE_RING, SBVS_RETHER_STATE_FALLBACK});
+    add_each(out.gauge("ring_keyed", "0 if it has no key, so that anyone can forge its tokens."),
+             rings, [](const Ring& ring) { return ring.keyed ? 1 : 0; });
     add_each(out.gauge("ring_nodes", "The ring's members."), rings,
              [](const Ring& ring) { return ring.members.size(); });
     add_each(out.gauge("ring_streams", "Streams that leave by it."), rings, &Ring::streams);
