@@ -185,6 +185,7 @@ static int put_member(struct sk_buff *skb, struct sbvs_schedule *schedule, u32 i
 	    nla_put_u32(skb, SBVS_DISK_A_CORRECTION, correction) ||
 	    nla_put_u32(skb, SBVS_DISK_A_STATE, sbvs_disk_state(disk)) ||
 	    sbvs_nl_put_u64(skb, SBVS_DISK_A_REPAIRS, stats.repairs) ||
+	    nla_put_u32(skb, SBVS_DISK_A_BAD_PLACES, stats.bad_places) ||
 	    (disk->handle.bdev && nla_put_string(skb, SBVS_DISK_A_DEVICE_NAME, disk->name)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);

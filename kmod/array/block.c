@@ -160,7 +160,10 @@ static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map,
 		if (block->guarded)
 			io->alternates = sbvs_group_disks(map, sbvs_guard_of(map, &pieces[i])) &
 					 ~sbvs_disk_bit(place);
-		if (sbvs_io_dispensable(io, avoided) && (avoided & sbvs_disk_bit(place))) {
+		if (!sbvs_io_dispensable(io, avoided))
+			continue;
+		io->op |= SBVS_FAIL_FAST;
+		if (avoided & sbvs_disk_bit(place)) {
 			io->err = -SBVS_ESKIPPED;
 			left_out = true;
 		}

@@ -26,11 +26,6 @@ static bool for_stream(const struct sbvs_io *io)
 	return io->lane != SBVS_LANE_BACKGROUND;
 }
 
-static sector_t end_of(const struct sbvs_io *io)
-{
-	return io->sector + (io->length >> SECTOR_SHIFT);
-}
-
 static void set_cost(struct sbvs_io *io, u32 cost_us)
 {
 	io->disk->backlog_us += (s64)cost_us - io->cost_us;
@@ -64,13 +59,15 @@ static void unaccount(struct sbvs_disk *disk, const struct sbvs_io *io)
 
 static void mark_in_flight(struct sbvs_disk *disk, struct sbvs_io *io)
 {
+	if (!for_stream(io))
+		sbvs_background_start(disk, io);
+	/* Merged with its neighbours, it would take them down with it. */
+	if (sbvs_bad_places_overlap(&disk->bad, io))
+		io->op |= REQ_NOMERGE;
 	io->queued = false;
 	list_move_tail(&io->node, &disk->in_flight);
 	if (!for_stream(io)) {
 		disk->background_in_flight = true;
-		/* Writes left in the drive's cache would be paid for in some stream's sweep. */
-		if (disk->streaming && op_is_write(io->op) && io->length)
-			io->op |= REQ_FUA;
 		return;
 	}
 	if (!disk->reads_in_flight++)
@@ -78,11 +75,15 @@ static void mark_in_flight(struct sbvs_disk *disk, struct sbvs_io *io)
 	disk->in_flight_us += io->cost_us;
 }
 
-static void mark_completed(struct sbvs_disk *disk, struct sbvs_io *io)
+static void mark_completed(struct sbvs_disk *disk, struct sbvs_io *io, int err)
 {
 	list_del(&io->node);
 	if (!for_stream(io)) {
+		/* Reads that had to wait for a flush say nothing of the disk's speed. */
+		if (disk->background.flush_ends_ns)
+			disk->busy_since_ns = ktime_get_ns();
 		disk->background_in_flight = false;
+		sbvs_background_completed(disk, io, err);
 		return;
 	}
 	if (!--disk->reads_in_flight)
@@ -95,13 +96,23 @@ static void mark_completed(struct sbvs_disk *disk, struct sbvs_io *io)
 
 static struct sbvs_io *first_queued(struct sbvs_disk *disk)
 {
+	struct list_head *background = &disk->queue[SBVS_LANE_BACKGROUND];
 	enum sbvs_lane lane;
+
+	if (disk->background.overtakes && !disk->background_in_flight && !list_empty(background))
+		return list_first_entry(background, struct sbvs_io, node);
 
 	for (lane = 0; lane <= SBVS_LANE_BACKGROUND; lane++) {
 		if (!list_empty(&disk->queue[lane]))
 			return list_first_entry(&disk->queue[lane], struct sbvs_io, node);
 	}
 	return NULL;
+}
+
+static void kick(struct sbvs_disk *disk)
+{
+	if (first_queued(disk))
+		queue_work(sbvs_wq, &disk->dispatch);
 }
 
 static void finish(struct sbvs_io *io, int err)
@@ -111,11 +122,10 @@ static void finish(struct sbvs_io *io, int err)
 
 	spin_lock_irqsave(&disk->lock, flags);
 	trace_sbvs_read_done(io, err);
-	mark_completed(disk, io);
+	mark_completed(disk, io, err);
 	unaccount(disk, io);
 	err = sbvs_health_completed(disk, io, err);
-	if (first_queued(disk))
-		queue_work(sbvs_wq, &disk->dispatch);
+	kick(disk);
 
 	/* Under the lock, so that no callback is still to come once the disk has drained. */
 	settle(io, err);
@@ -179,7 +189,9 @@ static bool may_start(const struct sbvs_disk *disk, const struct sbvs_io *io, se
 	if (disk->hung)
 		return false;
 	if (!for_stream(io))
-		return !disk->reads_in_flight && !disk->background_in_flight;
+		return !disk->background_in_flight &&
+		       (disk->background.overtakes ||
+			(!disk->reads_in_flight && sbvs_background_fits(disk, io)));
 	if (disk->reads_in_flight >= MAX_WINDOW)
 		return false;
 	/* A neighbour goes along, for the plug to merge. */
@@ -205,11 +217,13 @@ static void dispatch(struct work_struct *work)
 
 	spin_lock_irq(&disk->lock);
 	while ((io = first_queued(disk)) && may_start(disk, io, head)) {
-		if (io->sector == head && for_stream(io))
+		if (io->sector == head && for_stream(io)) {
+			WRITE_ONCE(batch[count - 1]->followed, true);
 			set_joined(io, true);
+		}
 		mark_in_flight(disk, io);
 		background |= !for_stream(io);
-		head = end_of(io);
+		head = sbvs_io_end(io);
 		batch[count++] = io;
 	}
 	if (count)
@@ -244,7 +258,7 @@ static void enqueue(struct sbvs_disk *disk, struct sbvs_io *io)
 
 	if (io->lane != SBVS_LANE_NEXT_SWEEP) {
 		queue_work(sbvs_wq, &disk->dispatch);
-	} else if (before && end_of(before) == io->sector) {
+	} else if (before && sbvs_io_end(before) == io->sector) {
 		WRITE_ONCE(before->followed, true);
 		set_joined(io, true);
 	}
@@ -270,6 +284,9 @@ static void submit_io(struct sbvs_io *io)
 void sbvs_disks_submit(struct sbvs_job *job, enum sbvs_lane lane)
 {
 	struct sbvs_io *io;
+
+	if (job->nr_ios && op_is_write(job->ios->op) && !sbvs_job_is_repair(job))
+		sbvs_health_array_changes(job->array);
 
 	for (io = job->ios; io < sbvs_job_end(job); io++) {
 		if (io->err)
@@ -298,8 +315,12 @@ static void cancel_io(struct sbvs_io *io)
 	struct sbvs_disk *disk = io->disk;
 
 	spin_lock_irq(&disk->lock);
-	if (io->queued)
+	if (io->queued) {
 		drop(disk, io, -ECANCELED);
+		/* What was behind it may fit where it did not. */
+		if (!for_stream(io))
+			kick(disk);
+	}
 	spin_unlock_irq(&disk->lock);
 }
 
@@ -403,11 +424,12 @@ bool sbvs_disk_end_cycle(struct sbvs_disk *disk)
 
 	overrun = disk->unfinished[SBVS_LANE_SWEEP] && disk->state < SBVS_DISK_FAILED;
 	stats->overruns += overrun;
+	sbvs_background_end_cycle(disk, overrun);
 	spin_unlock_irq(&disk->lock);
 	return overrun;
 }
 
-void sbvs_disk_sweep(struct sbvs_disk *disk)
+void sbvs_disk_sweep(struct sbvs_disk *disk, u64 next_ns)
 {
 	struct sbvs_io *io;
 	LIST_HEAD(sweep);
@@ -415,9 +437,6 @@ void sbvs_disk_sweep(struct sbvs_disk *disk)
 	spin_lock_irq(&disk->lock);
 	list_splice_init(&disk->queue[SBVS_LANE_NEXT_SWEEP], &sweep);
 	spin_unlock_irq(&disk->lock);
-
-	if (list_empty(&sweep))
-		return;
 
 	/* Thousands of reads are too many to sort with interrupts off. */
 	list_sort(NULL, &sweep, by_sector);
@@ -428,15 +447,16 @@ void sbvs_disk_sweep(struct sbvs_disk *disk)
 	list_splice_tail(&sweep, &disk->queue[SBVS_LANE_SWEEP]);
 	disk->unfinished[SBVS_LANE_SWEEP] += disk->unfinished[SBVS_LANE_NEXT_SWEEP];
 	disk->unfinished[SBVS_LANE_NEXT_SWEEP] = 0;
+	disk->background.next_sweep_ns = next_ns;
+	kick(disk);
 	spin_unlock_irq(&disk->lock);
-
-	queue_work(sbvs_wq, &disk->dispatch);
 }
 
 void sbvs_disk_set_streaming(struct sbvs_disk *disk, bool streaming)
 {
 	spin_lock_irq(&disk->lock);
 	disk->streaming = streaming;
+	kick(disk);
 	spin_unlock_irq(&disk->lock);
 }
 
@@ -449,10 +469,11 @@ struct sbvs_disk_load sbvs_disk_load(struct sbvs_disk *disk)
 	last = last_of_next_sweep(disk);
 	load = (struct sbvs_disk_load){
 		.backlog_us = disk->backlog_us,
-		.next_sweep_end = last ? end_of(last) : 0,
+		.next_sweep_end = last ? sbvs_io_end(last) : 0,
 		.nr_background = disk->unfinished[SBVS_LANE_BACKGROUND],
 		.sweeping = disk->unfinished[SBVS_LANE_SWEEP],
 	};
+	sbvs_background_add_load(disk, &load);
 	spin_unlock_irq(&disk->lock);
 	return load;
 }
@@ -463,6 +484,7 @@ struct sbvs_disk_stats sbvs_disk_stats(struct sbvs_disk *disk)
 
 	spin_lock_irq(&disk->lock);
 	stats = disk->stats;
+	stats.bad_places = disk->bad.count;
 	spin_unlock_irq(&disk->lock);
 	return stats;
 }
@@ -479,6 +501,7 @@ void sbvs_disk_init(struct sbvs_disk *disk)
 	for (lane = 0; lane < SBVS_NR_LANES; lane++)
 		INIT_LIST_HEAD(&disk->queue[lane]);
 	sbvs_health_init(disk);
+	sbvs_background_init(disk);
 }
 
 void sbvs_disk_shut(struct sbvs_disk *disk)

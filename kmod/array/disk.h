@@ -8,6 +8,8 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
+#include "background.h"
+#include "bad_places.h"
 #include "buffer.h"
 #include "compat.h"
 #include "core/admission/disk_model.h"
@@ -26,6 +28,10 @@ enum sbvs_lane {
 /* Outcomes of a transfer that was not waited for. */
 #define SBVS_ESKIPPED	ENXIO	/* its disk is missing, hung or avoided */
 #define SBVS_EOVERDUE	ETIME
+#define SBVS_EKNOWNBAD	EUCLEAN	/* its place has failed before */
+
+/* For a read that other disks can make up for: neither driver nor drive is to keep trying. */
+#define SBVS_FAIL_FAST	(REQ_FAILFAST_DEV | REQ_FAILFAST_TRANSPORT)
 
 /*
  * A transfer: one run of sectors, or with no @length a flush. It settles when
@@ -54,6 +60,16 @@ struct sbvs_io {
 	bool followed;
 };
 
+static inline sector_t sbvs_io_end(const struct sbvs_io *io)
+{
+	return io->sector + (io->length >> SECTOR_SHIFT);
+}
+
+static inline bool sbvs_io_fails_fast(const struct sbvs_io *io)
+{
+	return io->op & SBVS_FAIL_FAST;
+}
+
 /* Whether other disks can make up for it, so that it need not wait for a silent one. */
 static inline bool sbvs_io_dispensable(const struct sbvs_io *io, u64 avoided)
 {
@@ -74,6 +90,7 @@ struct sbvs_disk_stats {
 	u64 errors;
 	u64 repairs;
 	u64 overruns;
+	u32 bad_places;
 	u32 service_us;		/* in the last cycle */
 	u32 predicted_us;	/* the cost of the reads that it finished */
 	u32 worst_service_us;
@@ -112,13 +129,17 @@ struct sbvs_disk {
 	u64 busy_ns;
 	u64 completed_us;
 	struct sbvs_disk_stats stats;
+	struct sbvs_background background;
 
 	/* health.c's own, but @state may be read without the lock. */
 	enum sbvs_disk_state state;
 	const char *failure;
 	u64 last_completion_ns;
+	u64 last_error_ns;
 	u32 error_score;
 	bool hung;		/* past the time-out, and still without an answer */
+	bool left_behind;	/* the array was written while it was failed; set without the lock */
+	struct sbvs_bad_places bad;
 };
 
 void sbvs_disk_init(struct sbvs_disk *disk);
@@ -145,8 +166,8 @@ void sbvs_io_shorten(struct sbvs_io *io, u32 length, u32 cost_us);
 /* Ends the statistics of a cycle. Returns true if its sweep is unfinished. */
 bool sbvs_disk_end_cycle(struct sbvs_disk *disk);
 
-/* Sorts the reads that wait for the next sweep, and starts it. */
-void sbvs_disk_sweep(struct sbvs_disk *disk);
+/* Sorts the reads that wait for the next sweep, and starts it. Another follows at @next_ns. */
+void sbvs_disk_sweep(struct sbvs_disk *disk, u64 next_ns);
 
 /* Says whether streams depend on the disk. */
 void sbvs_disk_set_streaming(struct sbvs_disk *disk, bool streaming);
@@ -155,6 +176,8 @@ struct sbvs_disk_load {
 	u64 backlog_us;		/* how long the streams' unfinished reads should take */
 	sector_t next_sweep_end; /* where the next sweep's latest read ends, or 0 */
 	u32 nr_background;
+	u32 background_us;	/* what unbooked reads are to leave for background work */
+	bool starved;		/* that work has found no room for many cycles */
 	bool sweeping;
 };
 

@@ -3,8 +3,8 @@
  * Decides whether a disk can be counted on.
  *
  * SILENT	its oldest transfer is a quarter of a cycle overdue; until that ends
- * FAILED	that transfer has taken disk_timeout_s, its errors have piled up, or
- *		it could not write
+ * FAILED	that transfer has taken disk_timeout_s; until that ends, unless it
+ *		keeps happening. Or its errors have piled up, or it could not write
  * MISSING	its device was removed, or the array was started without it
  *
  * A failed disk is still read where no other has the data, since every block is
@@ -19,6 +19,12 @@
 /* A good transfer lowers the score by one, so a disk is dropped if over a ninth of them fail. */
 #define SCORE_PER_ERROR	8
 #define MAX_ERROR_SCORE		(32 * SCORE_PER_ERROR)
+/* So the third in a short time is the last. */
+#define SCORE_PER_TIMEOUT	(MAX_ERROR_SCORE * 3 / 8)
+
+/* The one failure that a disk can return from. */
+static const char timed_out[] = "it does not answer";
+static const char removed[] = "its device was removed, so it is missing";
 
 static unsigned int disk_timeout_s = 30;
 module_param(disk_timeout_s, uint, 0644);
@@ -26,27 +32,26 @@ MODULE_PARM_DESC(disk_timeout_s, "Seconds without an answer until a disk is drop
 
 static void fail(struct sbvs_disk *disk, const char *failure)
 {
-	if (disk->state >= SBVS_DISK_FAILED)
+	if (disk->state >= SBVS_DISK_FAILED && disk->failure != timed_out)
 		return;
 	WRITE_ONCE(disk->state, SBVS_DISK_FAILED);
 	disk->failure = failure;
 	sbvs_array_notify(disk->array);
 }
 
-static void set_missing(struct sbvs_disk *disk)
+static void set_missing(struct sbvs_disk *disk, const char *failure)
 {
 	if (disk->state == SBVS_DISK_MISSING)
 		return;
 	WRITE_ONCE(disk->dev, 0);
 	WRITE_ONCE(disk->state, SBVS_DISK_MISSING);
-	disk->failure = "its device was removed, so it is missing";
+	disk->failure = failure;
 	sbvs_array_notify(disk->array);
 }
 
-static void count_error(struct sbvs_disk *disk)
+static void add_score(struct sbvs_disk *disk, u32 score)
 {
-	disk->stats.errors++;
-	disk->error_score = min(disk->error_score + SCORE_PER_ERROR, MAX_ERROR_SCORE);
+	disk->error_score = min_t(u32, disk->error_score + score, MAX_ERROR_SCORE);
 	if (disk->error_score == MAX_ERROR_SCORE)
 		fail(disk, "it keeps failing");
 }
@@ -70,6 +75,22 @@ static bool can_be_spared(const struct sbvs_disk *disk)
 	return nr_others;
 }
 
+static void count_error(struct sbvs_disk *disk, const struct sbvs_io *io)
+{
+	/* A reset ends all that is in flight, and what is to fail fast is not tried again. */
+	bool same_fault = disk->hung ||
+			  (sbvs_io_fails_fast(io) && io->started_ns < disk->last_error_ns);
+
+	disk->stats.errors++;
+	sbvs_bad_places_failed(&disk->bad, io);
+	if (same_fault)
+		return;
+	disk->last_error_ns = disk->last_completion_ns;
+	add_score(disk, SCORE_PER_ERROR);
+	if (op_is_write(io->op) && !sbvs_job_is_repair(io->job) && can_be_spared(disk))
+		fail(disk, "it could not write");
+}
+
 /* How long the oldest transfer in flight has taken. */
 static u64 waited_ns(const struct sbvs_disk *disk)
 {
@@ -80,11 +101,13 @@ static u64 waited_ns(const struct sbvs_disk *disk)
 	return started_ns ? ktime_get_ns() - started_ns : 0;
 }
 
-/* Background work has no known cost, and a flush can be slow. */
+/* Background work is given long, as it keeps no stream waiting. Reads may be behind a flush. */
 static bool is_overdue(const struct sbvs_disk *disk)
 {
 	u64 expected_us = disk->reads_in_flight ? 2 * disk->in_flight_us : USEC_PER_SEC;
 
+	if (ktime_get_ns() < disk->background.flush_ends_ns + disk->in_flight_us * NSEC_PER_USEC)
+		return false;
 	return waited_ns(disk) > (expected_us + disk->array->config.cycle_us / 4) * NSEC_PER_USEC;
 }
 
@@ -95,13 +118,27 @@ void sbvs_health_init(struct sbvs_disk *disk)
 
 void sbvs_health_check(struct sbvs_disk *disk)
 {
-	if (!is_overdue(disk))
+	if (disk->hung || !is_overdue(disk))
 		return;
-	disk->hung |= waited_ns(disk) > (u64)READ_ONCE(disk_timeout_s) * NSEC_PER_SEC;
-	if (disk->hung)
-		fail(disk, "it does not answer");
-	else if (disk->state == SBVS_DISK_OK)
+	disk->hung = waited_ns(disk) > (u64)READ_ONCE(disk_timeout_s) * NSEC_PER_SEC;
+	if (disk->hung) {
+		fail(disk, timed_out);
+		add_score(disk, SCORE_PER_TIMEOUT);
+	} else if (disk->state == SBVS_DISK_OK) {
 		WRITE_ONCE(disk->state, SBVS_DISK_SILENT);
+	}
+}
+
+void sbvs_health_array_changes(struct sbvs_array *array)
+{
+	u32 i = sbvs_array_size(array);
+
+	while (i--) {
+		struct sbvs_disk *disk = sbvs_array_disk(array, i);
+
+		if (sbvs_disk_state(disk) == SBVS_DISK_FAILED)
+			WRITE_ONCE(disk->left_behind, true);
+	}
 }
 
 int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)
@@ -109,31 +146,37 @@ int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)
 	if (disk->state == SBVS_DISK_MISSING || disk->hung)
 		return -SBVS_ESKIPPED;
 	/* A write that was given up may still reach the disk, and overwrite a later one. */
-	return disk->state == SBVS_DISK_FAILED && op_is_write(io->op) ? -SBVS_ESKIPPED : 0;
+	if (disk->state == SBVS_DISK_FAILED && op_is_write(io->op))
+		return -SBVS_ESKIPPED;
+	/* A check, an export or a rebuild is worth the drive's time. */
+	if (io->lane != SBVS_LANE_BACKGROUND && sbvs_bad_places_refuse(&disk->bad, io))
+		return -SBVS_EKNOWNBAD;
+	return 0;
 }
 
 int sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int err)
 {
 	/* A device that is being removed fails its transfers before it is reported gone. */
 	if (err && !disk_live(disk->handle.bdev->bd_disk)) {
-		set_missing(disk);
+		set_missing(disk, removed);
 		return -SBVS_ESKIPPED;
 	}
 
 	disk->last_completion_ns = ktime_get_ns();
 	if (!err) {
 		disk->error_score -= !!disk->error_score;
+		sbvs_bad_places_succeeded(&disk->bad, io);
 		disk->stats.repairs += io->ends_repair;
 		if (io->ends_repair)
 			sbvs_array_notify(disk->array);
 	} else if (err != -ENOMEM) {
-		count_error(disk);
-		if (op_is_write(io->op) && !sbvs_job_is_repair(io->job) && can_be_spared(disk))
-			fail(disk, "it could not write");
+		count_error(disk, io);
 	}
 
-	if (list_empty(&disk->in_flight))
+	if (disk->hung && list_empty(&disk->in_flight)) {
 		disk->hung = false;
+		sbvs_array_notify(disk->array);
+	}
 	if (disk->state == SBVS_DISK_SILENT && !is_overdue(disk))
 		WRITE_ONCE(disk->state, SBVS_DISK_OK);
 	return err;
@@ -151,14 +194,32 @@ bool sbvs_health_has_stopped(const struct sbvs_disk *disk)
 void sbvs_disk_set_missing(struct sbvs_disk *disk)
 {
 	spin_lock_irq(&disk->lock);
-	set_missing(disk);
+	set_missing(disk, removed);
 	spin_unlock_irq(&disk->lock);
+}
+
+bool sbvs_disk_take_back(struct sbvs_disk *disk)
+{
+	bool answers, taken;
+
+	spin_lock_irq(&disk->lock);
+	answers = disk->failure == timed_out && !disk->hung;
+	taken = answers && !READ_ONCE(disk->left_behind);
+	if (taken) {
+		disk->failure = NULL;
+		WRITE_ONCE(disk->state, SBVS_DISK_OK);
+	} else if (answers) {
+		set_missing(disk, "it answers again, but is missing until it is brought up to date");
+	}
+	spin_unlock_irq(&disk->lock);
+	return taken;
 }
 
 void sbvs_disk_count_corruption(struct sbvs_disk *disk)
 {
 	spin_lock_irq(&disk->lock);
-	count_error(disk);
+	disk->stats.errors++;
+	add_score(disk, SCORE_PER_ERROR);
 	spin_unlock_irq(&disk->lock);
 }
 

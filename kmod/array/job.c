@@ -7,9 +7,6 @@
 #include "lib/alloc.h"
 #include "lib/workqueue.h"
 
-#define MAX_CHUNK_US	20000
-#define CHUNKS_PER_CYCLE	20
-
 static void destroy(struct work_struct *work)
 {
 	struct sbvs_job *job = container_of(work, struct sbvs_job, destroy);
@@ -67,7 +64,7 @@ struct sbvs_io *sbvs_job_add_read(struct sbvs_job *job, const struct sbvs_map_pi
 
 static u32 chunk_size(const struct sbvs_array *array, u32 disk)
 {
-	u32 time_us = min_t(u32, array->config.cycle_us / CHUNKS_PER_CYCLE, MAX_CHUNK_US);
+	u32 time_us = sbvs_chunk_us(array->config.cycle_us);
 	u64 size = div_u64(array->config.models[disk].rate * time_us, USEC_PER_SEC);
 
 	return round_down(clamp_t(u64, size, SZ_16K, SZ_1M), SBVS_ALIGN);

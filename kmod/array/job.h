@@ -35,6 +35,14 @@ void sbvs_job_put(struct sbvs_job *job);
 /* Appends a stream's read of @place, and room for it in the buffer. */
 struct sbvs_io *sbvs_job_add_read(struct sbvs_job *job, const struct sbvs_map_piece *place);
 
+#define SBVS_MAX_CHUNK_US	20000
+#define SBVS_CHUNKS_PER_CYCLE	20
+
+static inline u32 sbvs_chunk_us(u32 cycle_us)
+{
+	return min_t(u32, cycle_us / SBVS_CHUNKS_PER_CYCLE, SBVS_MAX_CHUNK_US);
+}
+
 /* Appends a background transfer as chunks that each delay a sweep only a little. */
 void sbvs_job_add_chunks(struct sbvs_job *job, u32 disk, sector_t sector, u32 offset, u32 length,
 			 blk_opf_t op);

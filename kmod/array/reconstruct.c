@@ -309,6 +309,7 @@ static bool found_bad_sectors(const struct sbvs_io *io)
 	switch (-io->err) {
 	case SBVS_ESKIPPED:
 	case SBVS_EOVERDUE:
+	case SBVS_EKNOWNBAD:
 	case ESHUTDOWN:
 	case ECANCELED:
 	case ENOMEM:

@@ -27,13 +27,13 @@ static inline void slowdisk_timer_setup(struct hrtimer *timer,
 #ifdef BLK_FEAT_ROTATIONAL
 
 static inline struct gendisk *slowdisk_alloc_disk(struct blk_mq_tag_set *tags, void *data,
-						  u32 sector_size)
+						  u32 sector_size, bool write_cache)
 {
 	struct queue_limits limits = {
 		.logical_block_size = sector_size,
 		.max_hw_sectors = SLOWDISK_MAX_SECTORS,
 		.max_segments = USHRT_MAX,
-		.features = BLK_FEAT_ROTATIONAL,
+		.features = BLK_FEAT_ROTATIONAL | (write_cache ? BLK_FEAT_WRITE_CACHE : 0),
 	};
 
 	return blk_mq_alloc_disk(tags, &limits, data);
@@ -42,7 +42,7 @@ static inline struct gendisk *slowdisk_alloc_disk(struct blk_mq_tag_set *tags, v
 #else
 
 static inline struct gendisk *slowdisk_alloc_disk(struct blk_mq_tag_set *tags, void *data,
-						  u32 sector_size)
+						  u32 sector_size, bool write_cache)
 {
 	struct gendisk *gendisk = blk_mq_alloc_disk(tags, data);
 
@@ -51,6 +51,7 @@ static inline struct gendisk *slowdisk_alloc_disk(struct blk_mq_tag_set *tags, v
 	blk_queue_logical_block_size(gendisk->queue, sector_size);
 	blk_queue_max_hw_sectors(gendisk->queue, SLOWDISK_MAX_SECTORS);
 	blk_queue_max_segments(gendisk->queue, USHRT_MAX);
+	blk_queue_write_cache(gendisk->queue, write_cache, false);
 	return gendisk;
 }
 

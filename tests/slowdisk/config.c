@@ -9,6 +9,8 @@
 #define DEFAULT_SIZE_MB	1024
 #define MAX_SIZE_MB	(32 << 20)
 #define MAX_MAGNIFY	1024
+#define MAX_CACHE_MB	1024
+#define MAX_FLUSH_MS	10000
 
 /* Protects each disk's gendisk, and the settings that are fixed while it exists. */
 static DEFINE_MUTEX(power_lock);
@@ -56,6 +58,16 @@ static ssize_t slowdisk_bus_store(struct config_item *item, const char *page, si
 {
 	return store_fixed(to_disk(item), &to_disk(item)->bus_number, page, length, 0,
 			   SLOWDISK_NR_BUSES);
+}
+
+static ssize_t slowdisk_cache_mb_store(struct config_item *item, const char *page, size_t length)
+{
+	return store_fixed(to_disk(item), &to_disk(item)->cache_mb, page, length, 0, MAX_CACHE_MB);
+}
+
+static ssize_t slowdisk_flush_ms_store(struct config_item *item, const char *page, size_t length)
+{
+	return store_fixed(to_disk(item), &to_disk(item)->flush_ms, page, length, 0, MAX_FLUSH_MS);
 }
 
 static ssize_t slowdisk_profile_store(struct config_item *item, const char *page, size_t length)
@@ -185,6 +197,12 @@ static ssize_t slowdisk_bad_sectors_store(struct config_item *item, const char *
 	return store_range(&to_disk(item)->bad, page, length);
 }
 
+static ssize_t slowdisk_weak_sectors_store(struct config_item *item, const char *page,
+					   size_t length)
+{
+	return store_range(&to_disk(item)->weak, page, length);
+}
+
 static ssize_t slowdisk_corrupt_sectors_store(struct config_item *item, const char *page,
 					      size_t length)
 {
@@ -199,15 +217,18 @@ static ssize_t slowdisk_counts_show(struct config_item *item, char *page)
 	counts = to_disk(item)->counts;
 	spin_unlock_irq(&slowdisk_lock);
 	return sprintf(page,
-		       "reads=%llu read_bytes=%llu writes=%llu written_bytes=%llu errors=%llu busy_us=%llu\n",
+		       "reads=%llu read_bytes=%llu writes=%llu written_bytes=%llu errors=%llu busy_us=%llu fast_reads=%llu flushes=%llu\n",
 		       counts.reads, counts.read_bytes, counts.writes, counts.written_bytes,
-		       counts.errors, div_u64(counts.busy_ns, NSEC_PER_USEC));
+		       counts.errors, div_u64(counts.busy_ns, NSEC_PER_USEC), counts.fast_reads,
+		       counts.flushes);
 }
 
 CONFIGFS_ATTR_WO(slowdisk_, size_mb);
 CONFIGFS_ATTR_WO(slowdisk_, sector_size);
 CONFIGFS_ATTR_WO(slowdisk_, magnify);
 CONFIGFS_ATTR_WO(slowdisk_, bus);
+CONFIGFS_ATTR_WO(slowdisk_, cache_mb);
+CONFIGFS_ATTR_WO(slowdisk_, flush_ms);
 CONFIGFS_ATTR_WO(slowdisk_, profile);
 CONFIGFS_ATTR_WO(slowdisk_, power);
 CONFIGFS_ATTR_RO(slowdisk_, device);
@@ -217,6 +238,7 @@ CONFIGFS_ATTR_WO(slowdisk_, stall_ms);
 CONFIGFS_ATTR_WO(slowdisk_, slower);
 CONFIGFS_ATTR_WO(slowdisk_, remaps);
 CONFIGFS_ATTR_WO(slowdisk_, bad_sectors);
+CONFIGFS_ATTR_WO(slowdisk_, weak_sectors);
 CONFIGFS_ATTR_WO(slowdisk_, corrupt_sectors);
 CONFIGFS_ATTR_RO(slowdisk_, counts);
 
@@ -225,6 +247,8 @@ static struct configfs_attribute *disk_attributes[] = {
 	&slowdisk_attr_sector_size,
 	&slowdisk_attr_magnify,
 	&slowdisk_attr_bus,
+	&slowdisk_attr_cache_mb,
+	&slowdisk_attr_flush_ms,
 	&slowdisk_attr_profile,
 	&slowdisk_attr_power,
 	&slowdisk_attr_device,
@@ -234,6 +258,7 @@ static struct configfs_attribute *disk_attributes[] = {
 	&slowdisk_attr_slower,
 	&slowdisk_attr_remaps,
 	&slowdisk_attr_bad_sectors,
+	&slowdisk_attr_weak_sectors,
 	&slowdisk_attr_corrupt_sectors,
 	&slowdisk_attr_counts,
 	NULL

@@ -67,6 +67,11 @@ static blk_status_t copy_data(struct slowdisk *disk, struct request *request,
 	return BLK_STS_OK;
 }
 
+static bool fails_fast(const struct request *request)
+{
+	return request->cmd_flags & REQ_FAILFAST_DEV;
+}
+
 static void count(struct slowdisk_counts *counts, const struct request *request, bool bad)
 {
 	counts->errors += bad;
@@ -75,6 +80,7 @@ static void count(struct slowdisk_counts *counts, const struct request *request,
 		counts->written_bytes += blk_rq_bytes(request);
 	} else {
 		counts->reads++;
+		counts->fast_reads += fails_fast(request);
 		counts->read_bytes += blk_rq_bytes(request);
 	}
 }
@@ -88,6 +94,19 @@ static void remap(struct slowdisk_range *range, const struct request *write)
 		range->count = 0;
 }
 
+static blk_status_t queue_flush(struct slowdisk *disk, struct request *request)
+{
+	struct slowdisk_command *command = blk_mq_rq_to_pdu(request);
+
+	blk_mq_start_request(request);
+	spin_lock_irq(&slowdisk_lock);
+	disk->counts.flushes++;
+	spin_unlock_irq(&slowdisk_lock);
+	command->status = BLK_STS_OK;
+	slowdisk_timing_submit(disk, command);
+	return BLK_STS_OK;
+}
+
 static blk_status_t queue_request(struct blk_mq_hw_ctx *context,
 				  const struct blk_mq_queue_data *queued)
 {
@@ -97,6 +116,8 @@ static blk_status_t queue_request(struct blk_mq_hw_ctx *context,
 	struct slowdisk_range corrupt;
 	bool bad;
 
+	if (req_op(request) == REQ_OP_FLUSH)
+		return queue_flush(disk, request);
 	if ((req_op(request) != REQ_OP_READ && req_op(request) != REQ_OP_WRITE) ||
 	    !blk_rq_sectors(request))
 		return BLK_STS_NOTSUPP;
@@ -105,9 +126,12 @@ static blk_status_t queue_request(struct blk_mq_hw_ctx *context,
 	spin_lock_irq(&slowdisk_lock);
 	if (disk->remaps && req_op(request) == REQ_OP_WRITE) {
 		remap(&disk->bad, request);
+		remap(&disk->weak, request);
 		remap(&disk->corrupt, request);
 	}
 	bad = overlaps(&disk->bad, blk_rq_pos(request), blk_rq_sectors(request));
+	if (fails_fast(request))
+		bad |= overlaps(&disk->weak, blk_rq_pos(request), blk_rq_sectors(request));
 	corrupt = disk->corrupt;
 	count(&disk->counts, request, bad);
 	spin_unlock_irq(&slowdisk_lock);
@@ -129,6 +153,7 @@ int slowdisk_power_on(struct slowdisk *disk)
 	disk->number = ida_alloc(&numbers, GFP_KERNEL);
 	if (disk->number < 0)
 		return disk->number;
+	memset(&disk->cache, 0, sizeof(disk->cache));
 	sbvs_drive_init(&disk->drive, disk->profile, sectors * disk->magnify, disk->number);
 
 	disk->tags = (struct blk_mq_tag_set) {
@@ -143,7 +168,7 @@ int slowdisk_power_on(struct slowdisk *disk)
 	if (err)
 		goto free_number;
 
-	gendisk = slowdisk_alloc_disk(&disk->tags, disk, disk->sector_size);
+	gendisk = slowdisk_alloc_disk(&disk->tags, disk, disk->sector_size, disk->cache_mb);
 	if (IS_ERR(gendisk)) {
 		err = PTR_ERR(gendisk);
 		goto free_tags;

@@ -30,6 +30,15 @@ static u64 transfer(struct slowdisk *disk, u64 ready_ns)
 	return done_ns + div_u64((done_ns - disk->started_ns) * disk->slower_percent, 100);
 }
 
+static u64 access(struct slowdisk *disk, const struct request *request)
+{
+	if (disk->cache_mb && req_op(request) == REQ_OP_WRITE)
+		return slowdisk_cache_write(disk, disk->started_ns, blk_rq_pos(request),
+					    blk_rq_sectors(request));
+	return sbvs_drive_access(&disk->drive, bus_of(disk), disk->started_ns,
+				 blk_rq_pos(request) * disk->magnify, sectors_served(disk));
+}
+
 static void serve_next(struct slowdisk *disk)
 {
 	struct request *request;
@@ -43,10 +52,10 @@ static void serve_next(struct slowdisk *disk)
 	disk->started_ns = max(disk->idle_ns, disk->serving->arrival_ns);
 	wake_ns = disk->started_ns;
 
-	if (disk->mechanics) {
-		wake_ns = sbvs_drive_access(&disk->drive, bus_of(disk), disk->started_ns,
-					    blk_rq_pos(request) * disk->magnify,
-					    sectors_served(disk));
+	if (req_op(request) == REQ_OP_FLUSH) {
+		wake_ns = slowdisk_cache_flush(disk, disk->started_ns);
+	} else if (disk->mechanics) {
+		wake_ns = access(disk, request);
 		/* Until then, another disk may get to a shared bus first. */
 		if (disk->bus_number)
 			disk->wants_bus = true;
@@ -91,7 +100,8 @@ void slowdisk_timing_submit(struct slowdisk *disk, struct slowdisk_command *comm
 
 	spin_lock_irq(&slowdisk_lock);
 	command->arrival_ns = ktime_get_ns();
-	at_once = !disk->mechanics && !disk->stalled && disk->idle_ns <= command->arrival_ns;
+	at_once = !disk->mechanics && !disk->stalled && disk->idle_ns <= command->arrival_ns &&
+		  !disk->cache.nr_dirty;
 	if (!at_once) {
 		list_add_tail(&command->node, &disk->waiting);
 		serve_next(disk);

@@ -117,7 +117,7 @@ u64 sbvs_cache_shrink(u64 pages)
 	return evicted;
 }
 
-/* A block that failed or was cut is not shared, so that the next stream tries the disk again. */
+/* A block that failed or was cut is not shared. The disk knows whether to try it again. */
 static struct sbvs_block *find(struct sbvs_title *title, const struct sbvs_map *map, u32 index)
 {
 	struct sbvs_block *block = xa_load(&title->cache, key_of(map->track, index));

@@ -33,6 +33,15 @@ static void report_disk(struct sbvs_schedule *schedule, u32 number)
 		       &schedule->array->config.uuid, failure);
 	}
 	*reported = (struct sbvs_disk_reported){ repairs, failure };
+
+	if (failure && sbvs_disk_take_back(disk)) {
+		sbvs_array_event(schedule, SBVS_EVENT_DISK_RETURNED, "%s answers again",
+				 disk->name);
+		pr_notice("%s answers again, and is back in array %pUb\n",
+			  sbvs_printable(name, sizeof(name), disk->name),
+			  &schedule->array->config.uuid);
+		reported->failure = NULL;
+	}
 }
 
 void sbvs_handle_faults(void *user)

@@ -190,9 +190,16 @@ static void detach(struct recovery *recovery)
 	recovery->title = NULL;
 }
 
+/* Whether a piece was lost without its drive's full effort. */
 static bool was_not_waited_for(const struct sbvs_job *read)
 {
-	return sbvs_job_has_err(read, -SBVS_ESKIPPED) || sbvs_job_has_err(read, -SBVS_EOVERDUE);
+	const struct sbvs_io *io;
+
+	for (io = read->ios; io < sbvs_job_end(read); io++) {
+		if (sbvs_io_unanswered(io) || (READ_ONCE(io->err) && sbvs_io_fails_fast(io)))
+			return true;
+	}
+	return false;
 }
 
 static void conclude(struct recovery *recovery)

@@ -86,7 +86,7 @@ static void plan_sweeps(struct sbvs_schedule *schedule)
 	cycle->planning = false;
 
 	for (i = 0; i < array->config.nr_disks; i++)
-		sbvs_disk_sweep(array->disks[i]);
+		sbvs_disk_sweep(array->disks[i], cycle->feeder.start_ns + cycle->length_ns);
 }
 
 static void arm_timer(struct sbvs_cycle *cycle, s64 now)

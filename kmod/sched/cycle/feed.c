@@ -180,6 +180,23 @@ static void count_backlogs(struct sbvs_sweep *sweep, struct sbvs_array *array)
 					  SBVS_MAX_COST_US);
 }
 
+/*
+ * Look-ahead gives way to background work that needs more than the kept time. If even that
+ * would not do, it reads all the further ahead, so that a later sweep can be shorter.
+ */
+static void leave_background_time(struct sbvs_sweep *sweep, struct sbvs_schedule *schedule,
+				  u32 disk)
+{
+	struct sbvs_disk_load load = sbvs_disk_load(schedule->array->disks[disk]);
+	u32 kept_us = sbvs_kept_of(schedule, disk), *used_us = &sweep->used_us[disk];
+	u32 extra_us = load.background_us - min(load.background_us, kept_us / 2);
+
+	if (*used_us + extra_us <= sweep->ledger->disks[disk].budget_us)
+		*used_us += extra_us;
+	else if (load.starved && extra_us && !(schedule->cycle.shedding & BIT_ULL(disk)))
+		*used_us -= min(*used_us, kept_us / 2);
+}
+
 /* Only time that the disks really have is filled, which is less if the cycle began late. */
 static void fill(struct sbvs_sweep *sweep, struct sbvs_schedule *schedule)
 {
@@ -194,6 +211,7 @@ static void fill(struct sbvs_sweep *sweep, struct sbvs_schedule *schedule)
 		sweep->used_us[i] += passed_us;
 		sweep->used_us[i] += schedule->cycle.shedding & BIT_ULL(i) ? booked_us :
 				     booked_us - min(booked_us, sbvs_budget_of(schedule, i));
+		leave_background_time(sweep, schedule, i);
 	}
 	sbvs_sweep_fill(sweep);
 }

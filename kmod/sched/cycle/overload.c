@@ -48,12 +48,14 @@ static u32 capacity_of(const struct sbvs_schedule *schedule, u32 disk, u32 time_
 
 static s64 excess_of(const struct sbvs_schedule *schedule, u32 disk, bool best_effort)
 {
-	s64 backlog_us = sbvs_disk_load(schedule->array->disks[disk]).backlog_us;
+	struct sbvs_disk_load load = sbvs_disk_load(schedule->array->disks[disk]);
+	s64 backlog_us = load.backlog_us;
 	u32 cycle_us = schedule->array->config.cycle_us;
 	u32 kept_us = min(sbvs_kept_of(schedule, disk), cycle_us);
 
 	if (best_effort)
-		return backlog_us - capacity_of(schedule, disk, cycle_us - kept_us);
+		return backlog_us + load.background_us -
+		       capacity_of(schedule, disk, cycle_us - kept_us);
 	if (!(schedule->cycle.shedding & BIT_ULL(disk)) &&
 	    backlog_us <= capacity_of(schedule, disk, cycle_us + (cycle_us >> TOLERANCE_SHIFT)))
 		return 0;

@@ -15,6 +15,7 @@ inflict() {
 
 heal() {
 	set_slowdisks bad_sectors none "$@"
+	set_slowdisks weak_sectors none "$@"
 	set_slowdisks corrupt_sectors none "$@"
 	set_slowdisks stalled 0 "$@"
 }

@@ -48,6 +48,7 @@ Json describe(const kernel::Disk& disk) {
     json["read_bytes"] = disk.read_bytes;
     json["errors"] = disk.errors;
     json["repairs"] = disk.repairs;
+    json["bad_places"] = disk.bad_places;
     return json;
 }
 

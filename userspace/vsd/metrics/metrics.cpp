@@ -150,6 +150,8 @@ void add_disks(Exposition& out, const std::vector<Array>& arrays) {
              &Disk::errors);
     add_each(out.counter("disk_repairs_total", "Bad pieces that were written again."), disks,
              &Disk::repairs);
+    add_each(out.gauge("disk_bad_places", "Unreadable places that streams now read around."), disks,
+             &Disk::bad_places);
 }
 
 void add_cycle_times(Exposition& out, const kernel::Snapshot& snapshot) {
