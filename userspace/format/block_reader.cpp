@@ -45,6 +45,23 @@ const char* check(std::span<const std::uint8_t> block, const sbvs_block_id& id,
     return fault != nullptr ? fault : check_payloads(block, header);
 }
 
+std::vector<sbvs_slice> checked_slices(std::span<const std::uint8_t> block,
+                                       const sbvs_block_id& id) {
+    sbvs_block_header header;
+    std::vector<sbvs_slice> slices;
+    if (const char* fault = check(block, id, header, slices)) {
+        throw Damaged("block {} of track {} is damaged: {}; remove the title and add it again",
+                      id.index, id.track, fault);
+    }
+    return slices;
+}
+
+void append_payload(std::vector<std::uint8_t>& to, std::span<const std::uint8_t> block,
+                    const sbvs_slice& slice) {
+    const auto payload = block.subspan(le32toh(slice.offset), le16toh(slice.length));
+    to.insert(to.end(), payload.begin(), payload.end());
+}
+
 }  // namespace
 
 bool verify_block(std::span<const std::uint8_t> block, const sbvs_block_id& id, bool guarded) {
@@ -57,22 +74,26 @@ bool verify_block(std::span<const std::uint8_t> block, const sbvs_block_id& id, 
 }
 
 std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs_block_id& id) {
-    sbvs_block_header header;
-    std::vector<sbvs_slice> slices;
-    if (const char* fault = check(block, id, header, slices)) {
-        throw Damaged("block {} of track {} is damaged: {}; remove the title and add it again",
-                      id.index, id.track, fault);
-    }
-
     std::vector<std::uint8_t> sent;
     sent.reserve(block.size());
-    for (const sbvs_slice& slice : slices) {
+    for (const sbvs_slice& slice : checked_slices(block, id)) {
         if ((slice.flags & SBVS_SLICE_LEAD_IN) == 0) {
-            const auto payload = block.subspan(le32toh(slice.offset), le16toh(slice.length));
-            sent.insert(sent.end(), payload.begin(), payload.end());
+            append_payload(sent, block, slice);
         }
     }
     return sent;
+}
+
+std::vector<Datagram> unpack_datagrams(std::span<const std::uint8_t> block,
+                                       const sbvs_block_id& id) {
+    std::vector<Datagram> datagrams;
+    for (const sbvs_slice& slice : checked_slices(block, id)) {
+        if ((slice.flags & SBVS_SLICE_JOINED) == 0 || datagrams.empty()) {
+            datagrams.push_back({le32toh(slice.due_us), slice.flags});
+        }
+        append_payload(datagrams.back().payload, block, slice);
+    }
+    return datagrams;
 }
 
 }  // namespace sbvs::format

@@ -14,6 +14,16 @@ namespace sbvs::format {
 // throws Error with what is wrong.
 std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs_block_id& id);
 
+struct Datagram {
+    std::uint32_t due_us = 0;  // from the start of its block
+    std::uint8_t flags = 0;    // SBVS_SLICE_*, of its first slice
+    std::vector<std::uint8_t> payload;
+};
+
+// The same as it is sent, and with the lead-ins.
+std::vector<Datagram> unpack_datagrams(std::span<const std::uint8_t> block,
+                                       const sbvs_block_id& id);
+
 // Whether it would unpack. Parity covers a guarded block's padding, so that must be zero too.
 bool verify_block(std::span<const std::uint8_t> block, const sbvs_block_id& id, bool guarded);
 

@@ -48,6 +48,19 @@ void check_apart(const Channels& others, const Channel& channel) {
     }
 }
 
+// Linux resets a drive that takes 30 s.
+std::optional<std::chrono::milliseconds> read_recovery_setting(Node node) {
+    const std::string value = quantity(node);
+    if (value == "off") {
+        return std::nullopt;
+    }
+    const auto limit = parse_time(value);
+    if (limit < 100ms || limit > 25s) {
+        throw BadInput("must be from 100 ms to 25 s, or \"off\"");
+    }
+    return std::chrono::ceil<std::chrono::milliseconds>(limit);
+}
+
 template <typename Parse>
 auto load(const std::optional<std::string>& chosen, const char* usual, Parse parse) {
     const std::string path = chosen.value_or(usual);
@@ -61,6 +74,8 @@ BootConfig parse_boot_config(std::string_view document, const std::string& path)
     const auto read_manual = [&](Node n) { config.manual_arrays.push_back(text(n)); };
     read_document(document, path,
                   {{"wait", [&](Node n) { config.wait = time(n, 0s, 1h); }},
+                   {"error_recovery_limit",
+                    [&](Node n) { config.recovery_limit = read_recovery_setting(n); }},
                    {"manual_arrays", [&](Node n) { for_each_item(n, read_manual); }}});
     return config;
 }

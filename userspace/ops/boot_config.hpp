@@ -17,6 +17,8 @@ constexpr const char* kChannelsPath = "/etc/sbvs/channels.toml";
 struct BootConfig {
     std::chrono::seconds wait{30};
     std::vector<std::string> manual_arrays;
+    // For the arrays' drives. Without one, they are left as they are.
+    std::optional<std::chrono::milliseconds> recovery_limit = std::chrono::seconds(1);
 };
 
 struct Channel {

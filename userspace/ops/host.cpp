@@ -29,7 +29,13 @@ public:
                                                     catalog::BlockDevice::Access access) override {
         return catalog::open_block_device(path, access);
     }
+    std::unique_ptr<Passthrough> open_passthrough(const std::string& path) override {
+        return ops::open_passthrough(path);
+    }
 
+    const SystemFiles& files() const override { return files_; }
+
+    std::vector<NetPort> net_ports() override { return list_net_ports(); }
     std::optional<std::uint32_t> interface_index(const std::string& name) override {
         const std::uint32_t index = if_nametoindex(name.c_str());
         return index == 0 ? std::nullopt : std::optional(index);
@@ -61,6 +67,7 @@ private:
         return *connection;
     }
 
+    SystemFiles files_;
     std::unique_ptr<kernel::Control> control_;
     std::unique_ptr<kernel::Rether> rether_;
 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// The module, the disks and the stored settings, so that tests can stand in for them.
+// The module, the hardware and the stored settings, so that tests can stand in for them.
 #pragma once
 
 #include <memory>
@@ -11,6 +11,9 @@
 #include "kernel/events.hpp"
 #include "kernel/rether.hpp"
 #include "kernel/snapshot.hpp"
+#include "ops/machine/net_ports.hpp"
+#include "ops/machine/passthrough.hpp"
+#include "ops/machine/system_files.hpp"
 #include "settings/store.hpp"
 
 namespace sbvs::ops {
@@ -34,7 +37,11 @@ public:
     virtual std::string disk_serial(dev_t device) = 0;
     virtual std::unique_ptr<catalog::BlockDevice> open_disk(
         const std::string& path, catalog::BlockDevice::Access access) = 0;
+    virtual std::unique_ptr<Passthrough> open_passthrough(const std::string& path) = 0;
 
+    virtual const SystemFiles& files() const = 0;
+
+    virtual std::vector<NetPort> net_ports() = 0;
     // Nothing if there is no such network device.
     virtual std::optional<std::uint32_t> interface_index(const std::string& name) = 0;
 

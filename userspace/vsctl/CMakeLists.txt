@@ -4,7 +4,7 @@ find_package(nlohmann_json REQUIRED)
 # Only its libraries: its macros would rule out the precompiled header.
 pkg_check_modules(curses REQUIRED ncursesw)
 
-sbvs_library(sbvs_vsctl cli commands plan term top watch)
+sbvs_library(sbvs_vsctl cli commands doctor plan term top watch)
 target_link_libraries(sbvs_vsctl
   PUBLIC sbvs_ops sbvs_plan
   PRIVATE sbvs_client CLI11::CLI11 nlohmann_json::nlohmann_json ${curses_LINK_LIBRARIES})

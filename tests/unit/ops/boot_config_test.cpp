@@ -31,6 +31,15 @@ TEST(BootConfig, TakesTimesAndOneArrayOrSeveral) {
                 ElementsAre("a", "b"));
 }
 
+TEST(BootConfig, TheRecoveryLimitIsAShortTimeOrOff) {
+    EXPECT_EQ(parse_boot_config("", "f").recovery_limit, 1s);
+    EXPECT_EQ(parse_boot_config("error_recovery_limit = '300ms'", "f").recovery_limit, 300ms);
+    EXPECT_EQ(parse_boot_config("error_recovery_limit = 25", "f").recovery_limit, 25s);
+    EXPECT_EQ(parse_boot_config("error_recovery_limit = 'off'", "f").recovery_limit, std::nullopt);
+    EXPECT_THROW(parse_boot_config("error_recovery_limit = 0", "f"), Error);
+    EXPECT_THROW(parse_boot_config("error_recovery_limit = 26", "f"), Error);
+}
+
 TEST(BootConfig, AFileThatIsNamedMustExist) {
     EXPECT_EQ(load_boot_config("/dev/null").wait, 30s);
     EXPECT_THAT(load_channels("/dev/null"), testing::IsEmpty());

@@ -4,6 +4,8 @@
 #include <sys/eventfd.h>
 #include <sys/sysmacros.h>
 
+#include <fstream>
+
 namespace sbvs::ops::test {
 namespace {
 
@@ -62,6 +64,34 @@ void FakeRether::add_qdisc(std::uint32_t ifindex) {
     }
 }
 
+FakeHost::FakeHost()
+    : root_(std::filesystem::temp_directory_path() / ("sbvs-root-" + format_uuid(random_uuid()))) {}
+
+FakeHost::~FakeHost() {
+    std::error_code ignored;
+    std::filesystem::remove_all(root_, ignored);
+}
+
+void FakeHost::write_file(const std::filesystem::path& path, std::string_view text) const {
+    std::filesystem::create_directories(root_ / path.parent_path().relative_path());
+    std::ofstream(root_ / path.relative_path()) << text;
+}
+
+void FakeHost::link_file(const std::filesystem::path& path,
+                         const std::filesystem::path& target) const {
+    std::filesystem::create_directories(root_ / path.parent_path().relative_path());
+    std::filesystem::create_symlink(root_ / target.relative_path(), root_ / path.relative_path());
+}
+
+std::filesystem::path FakeHost::plug_in(const std::string& disk, const std::string& parent) const {
+    const std::filesystem::path name = std::filesystem::path(disk).filename();
+    std::filesystem::path directory = "/sys/devices" / std::filesystem::path(parent) / name;
+    write_file(directory / "size", "32768\n");
+    link_file(fmt::format("/sys/dev/block/8:{}", minor(attached.at(disk).number)), directory);
+    link_file("/sys/block" / name, directory);
+    return directory;
+}
+
 std::string FakeHost::attach_disk(std::uint64_t size) {
     std::string path = fmt::format("/dev/fake{}", nr_disks_++);
     attached.emplace(path, FakeDisk{makedev(8, nr_disks_), catalog::test::MemoryDisks({size})});
@@ -118,6 +148,13 @@ std::unique_ptr<catalog::BlockDevice> FakeHost::open_disk(const std::string& pat
                                                           catalog::BlockDevice::Access access) {
     disk_number(path);
     return std::make_unique<OpenFakeDisk>(path, attached.at(path), access);
+}
+
+std::unique_ptr<Passthrough> FakeHost::open_passthrough(const std::string& path) {
+    if (!drives.contains(path)) {
+        throw SystemError(EACCES, "cannot open " + path);
+    }
+    return open_fake_drive(drives.at(path));
 }
 
 std::optional<std::uint32_t> FakeHost::interface_index(const std::string& name) {

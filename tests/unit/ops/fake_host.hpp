@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "fake_drive.hpp"
 #include "fake_module.hpp"
 #include "ops/host.hpp"
 
@@ -25,8 +26,17 @@ public:
 
 class FakeHost final : public Host {
 public:
+    FakeHost();
+    ~FakeHost() override;
+
     // Returns its path.
     std::string attach_disk(std::uint64_t size = 16 << 20);
+    // Makes a file that files() can read, such as "/proc/meminfo".
+    void write_file(const std::filesystem::path& path, std::string_view text) const;
+    void link_file(const std::filesystem::path& path, const std::filesystem::path& target) const;
+    // Lists an attached disk in sysfs beneath `parent`, which is a path in /sys/devices.
+    // Returns its directory.
+    std::filesystem::path plug_in(const std::string& disk, const std::string& parent) const;
 
     kernel::Control& control() override;
     kernel::Rether& rether() override;
@@ -39,6 +49,9 @@ public:
     std::string disk_serial(dev_t device) override { return fmt::format("SN{}", device); }
     std::unique_ptr<catalog::BlockDevice> open_disk(const std::string& path,
                                                     catalog::BlockDevice::Access access) override;
+    std::unique_ptr<Passthrough> open_passthrough(const std::string& path) override;
+    const SystemFiles& files() const override { return files_; }
+    std::vector<NetPort> net_ports() override { return ports; }
     std::optional<std::uint32_t> interface_index(const std::string& name) override;
     std::optional<settings::Store> open_array_store() override;
     std::optional<settings::Store> open_net_store() override { return open_array_store(); }
@@ -47,6 +60,8 @@ public:
     FakeDisks attached;
     FakeModule module{attached};
     FakeRether ring_module;
+    std::map<std::string, FakeDrive> drives;  // by path; one that is absent may not be opened
+    std::vector<NetPort> ports;
     std::map<std::string, std::uint32_t> interfaces{{"eth1", 1}, {"eth2", 2}};
     std::vector<kernel::Event> events;  // that a listener will hear
     std::function<void()> on_listen = [] {};
@@ -56,6 +71,8 @@ private:
     void require_module() const;
 
     unsigned nr_disks_ = 0;
+    std::filesystem::path root_;
+    SystemFiles files_{root_};
 };
 
 }  // namespace sbvs::ops::test

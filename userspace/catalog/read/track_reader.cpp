@@ -40,10 +40,10 @@ void read_stripes(Disks& disks, const sbvs_map& map, const StripeSelection& sele
     while (next < map.nr_blocks && sbvs_group_joins(&map, next)) {
         --next;
     }
-    while (next < map.nr_blocks) {
+    const std::uint32_t end = std::min(selection.end_block, map.nr_blocks);
+    while (next < end) {
         std::vector<Stripe> batch;
-        for (std::uint64_t size = 0;
-             size < kBatchBytesPerDisk * disks.count() && next < map.nr_blocks;) {
+        for (std::uint64_t size = 0; size < kBatchBytesPerDisk * disks.count() && next < end;) {
             Stripe stripe(map, next);
             next += stripe.blocks().size();
             if (!selection.touching || stripe.touches(*selection.touching)) {
@@ -57,8 +57,9 @@ void read_stripes(Disks& disks, const sbvs_map& map, const StripeSelection& sele
 }
 
 void read_track(Disks& disks, const sbvs_map& map, const BlockCheck& check,
-                const std::function<void(ByteView block, const sbvs_block_id& id)>& on_block) {
-    read_stripes(disks, map, {}, [&](std::span<Stripe> stripes, std::uint32_t) {
+                const std::function<void(ByteView block, const sbvs_block_id& id)>& on_block,
+                const StripeSelection& selection) {
+    read_stripes(disks, map, selection, [&](std::span<Stripe> stripes, std::uint32_t) {
         for (Stripe& stripe : stripes) {
             if (map.nr_guards > 0) {
                 stripe.reconstruct(disks, check);

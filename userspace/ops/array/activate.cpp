@@ -2,6 +2,7 @@
 #include "ops/array/activate.hpp"
 
 #include "catalog/write/free_space.hpp"
+#include "ops/array/limit_recovery.hpp"
 #include "ops/array/new_disk.hpp"
 #include "ops/array/running_array.hpp"
 #include "ops/remember.hpp"
@@ -61,6 +62,7 @@ StartedArray activate(const Context& context, const catalog::Index& index,
         throw SystemError(error.code(), fmt::format("cannot start array {}: {}", quote(index.name),
                                                     error.what()));
     }
+    limit_error_recovery(context, members);
     restore_admission(context, index.uuid);
     StartedArray started = publish_titles(context.uncancellable(), index);
     restore_pins(context, index.uuid);

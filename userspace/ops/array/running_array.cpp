@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ops/array/running_array.hpp"
 
+#include <sys/sysmacros.h>
+
 #include <algorithm>
 #include <set>
 
 #include "catalog/index/details.hpp"
+#include "ops/array/limit_recovery.hpp"
 #include "ops/array/member_name.hpp"
 #include "util/text.hpp"
 
@@ -143,11 +146,13 @@ void RunningArray::publish_moved(const std::string& title, const catalog::Bytes&
 // The module first, so that whoever opens the catalog next can finish what a kill cuts short.
 catalog::Catalog RunningArray::add_disk(const kernel::DiskSpec& disk) {
     context_.control().add_disk(array_.uuid, disk);
+    limit_error_recovery(context_, {makedev(disk.major, disk.minor)});
     return open_locked();
 }
 
 catalog::Catalog RunningArray::replace_disk(std::size_t member, const kernel::DiskSpec& disk) {
     context_.control().replace_disk(array_.uuid, member, disk);
+    limit_error_recovery(context_, {makedev(disk.major, disk.minor)});
     aside_.reset();
     reconciled_ = false;  // the disk may have the only maps of some title
     return open_locked();

@@ -74,6 +74,11 @@ private:
     char** argv_;
 };
 
+// Thrown by a command that has printed its result, to end with a status of its own.
+struct ExitWith {
+    int status;
+};
+
 // Has either `run` or subcommands.
 struct Command {
     std::string name;

@@ -112,6 +112,8 @@ int run_command_line(const std::vector<Command>& commands, int argc, char** argv
         dispatch(app, commands, argv);
         flush_output();
         return kDone;
+    } catch (const ExitWith& exit) {
+        return exit.status;
     } catch (const CLI::Success& help_or_version) {
         return app.exit(help_or_version);
     } catch (const CLI::ParseError& error) {

@@ -23,7 +23,7 @@ std::string parse_name(const std::string& text) {
 
 Option default_redundancy_option() {
     return {"--redundancy", "KIND",
-            "What new titles get unless they choose: none (at first), mirror or parity"};
+            "What new titles get unless they choose: none (at first), mirror, parity, parity2"};
 }
 
 void array_create(const Arguments& arguments) {
