@@ -6,6 +6,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS VERSION)
 project(sbvs VERSION ${SBVS_VERSION} LANGUAGES C CXX)
 
 option(SBVS_SANITIZE "Build the unit tests, under ASan and UBSan" OFF)
+option(SBVS_UNITE "Compile the sources of each folder as one, which is quicker" ${SBVS_SANITIZE})
 option(SBVS_WERROR "Treat compiler warnings as errors" ON)
 set(SBVS_BIN_DIR ${CMAKE_BINARY_DIR} CACHE PATH "Where the programs go")
 
@@ -26,11 +27,13 @@ add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
 add_compile_definitions(_FILE_OFFSET_BITS=64)
 if(SBVS_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
-  # ASan's checks compile much faster as calls. GCC takes a folder's united sources for headers,
-  # and would warn of their private types.
-  add_compile_options(
-    "$<$<COMPILE_LANGUAGE:CXX>:--param=asan-instrumentation-with-call-threshold=0;-Wno-subobject-linkage>")
+  # ASan's checks compile much faster as calls.
+  add_compile_options($<$<COMPILE_LANGUAGE:CXX>:--param=asan-instrumentation-with-call-threshold=0>)
   add_link_options(-fsanitize=address,undefined)
+endif()
+if(SBVS_UNITE)
+  # GCC takes a folder's united sources for headers, and would warn of their private types.
+  add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 endif()
 
 # Parsing these is a third of the build.
@@ -49,7 +52,7 @@ function(sbvs_unite_folders target)
     cmake_path(GET folder FILENAME folder)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
   endforeach()
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SBVS_SANITIZE} UNITY_BUILD_MODE GROUP
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SBVS_UNITE} UNITY_BUILD_MODE GROUP
     UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
 endfunction()
 

@@ -175,15 +175,14 @@ void sbvs_background_end_cycle(struct sbvs_disk *disk, bool overrun)
 void sbvs_background_add_load(const struct sbvs_disk *disk, struct sbvs_disk_load *load)
 {
 	const struct sbvs_background *background = &disk->background;
-	const struct sbvs_io *first = list_first_entry_or_null(&disk->queue[SBVS_LANE_BACKGROUND],
-							       struct sbvs_io, node);
+	const struct list_head *lane = &disk->queue[SBVS_LANE_BACKGROUND];
 
 	if (background->flush_ends_ns) {
 		s64 left_ns = background->flush_ends_ns - ktime_get_ns();
 
 		load->background_us = div_u64(max_t(s64, left_ns, 0), NSEC_PER_USEC);
-	} else if (first && background->waited > 1) {
-		load->background_us = time_for(disk, first);
+	} else if (!list_empty(lane) && background->waited > 1) {
+		load->background_us = time_for(disk, list_first_entry(lane, struct sbvs_io, node));
 		load->starved = background->waited > STARVED_CYCLES;
 	}
 }

@@ -202,6 +202,7 @@ static void hold(struct sbvs_block *block, const struct sbvs_map *map)
 void sbvs_block_submit(struct sbvs_block *block, const unsigned long *replicas)
 {
 	struct sbvs_array *array = block->read->array;
+	u64 avoided = sbvs_array_avoided(array);
 	u32 i;
 
 	for (i = 0; i < block->nr_held; i++) {
@@ -210,9 +211,11 @@ void sbvs_block_submit(struct sbvs_block *block, const unsigned long *replicas)
 		struct sbvs_io *io;
 
 		place = replicas ? sbvs_held_place(block, i, test_bit(i, replicas)) :
-				   less_loaded(array, piece, replica, sbvs_array_avoided(array));
+				   less_loaded(array, piece, replica, avoided);
 		io = sbvs_job_add_read(block->read, place);
 		io->alternates = sbvs_disk_bit(place == piece ? replica : piece);
+		if (sbvs_io_dispensable(io, avoided))
+			io->op |= SBVS_FAIL_FAST;
 		block->places[i] = *place;
 	}
 	block->nr_held = 0;

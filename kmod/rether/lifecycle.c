@@ -4,6 +4,7 @@
 #include <linux/etherdevice.h>
 #include <net/sch_generic.h>
 
+#include "compat.h"
 #include "events.h"
 #include "lib/alloc.h"
 #include "lifecycle.h"
@@ -37,7 +38,7 @@ static void queue_event(struct sbvs_ring *ring, enum sbvs_rether_event type, u64
 	if (type == SBVS_RETHER_EVENT_RING_STARTED)
 		node->cycle_seen = SBVS_NEVER;
 	kfifo_put(&node->events, ((struct sbvs_node_event){ type, address }));
-	queue_work(system_unbound_wq, &node->send_events);
+	queue_work(system_dfl_wq, &node->send_events);
 }
 
 static struct sbvs_ring_params default_params(struct net_device *dev)

@@ -72,7 +72,7 @@ static bool put_segments(struct Qdisc *sch, struct sbvs_flow *flow, struct sk_bu
 	}
 	skb_list_walk_safe(segments, segment, next) {
 		skb_mark_not_on_list(segment);
-		qdisc_skb_cb(segment)->pkt_len = segment->len;
+		sbvs_qdisc_measure(segment);
 		any |= put_packet(sch, flow, segment, to_free);
 	}
 	consume_skb(skb);

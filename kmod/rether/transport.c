@@ -4,6 +4,7 @@
 #include <linux/etherdevice.h>
 #include <net/sch_generic.h>
 
+#include "compat.h"
 #include "rotation.h"
 #include "trace.h"
 #include "transport.h"
@@ -43,7 +44,7 @@ struct sk_buff *sbvs_transport_make_skb(struct sbvs_node *node)
 	skb->dev = dev;
 	skb->protocol = header->h_proto;
 	skb->priority = TC_PRIO_CONTROL;
-	qdisc_skb_cb(skb)->pkt_len = skb->len;
+	sbvs_qdisc_measure(skb);
 	if (node->frame.type == SBVS_RETHER_TOKEN)
 		trace_sbvs_token_sent(node);
 	return skb;

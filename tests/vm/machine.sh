@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash disable=SC2154
-# The guest's hardware. Sourced by run, whose options it turns into the array "qemu".
+# shellcheck shell=bash disable=SC2034,SC2154
+# The guest's hardware. Sourced by run, whose options it turns into the array "qemu",
+# the arguments of "emulator".
 
 . "$top/tests/vm/cpu.sh"
 
@@ -15,40 +16,56 @@ hung_after=60
 
 # Any report ends the guest at once, before the damage can hide its cause.
 cmdline=(
-	console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 softlockup_panic=1
+	loglevel=5 panic=-1 oops=panic panic_on_warn=1 softlockup_panic=1
 	sysctl.kernel.hung_task_panic=1 "sysctl.kernel.hung_task_timeout_secs=$hung_after"
-	sysctl.kernel.panic_on_rcu_stall=1 hostname=guest "${quirks[@]}"
+	sysctl.kernel.panic_on_rcu_stall=1 hostname=guest
 )
 
 [[ -z $poison ]] || cmdline+=('slub_debug=ZP,kmalloc-*,sbvs_*')
+[[ -z $append ]] || cmdline+=("$append")
 
 # Without icount the module would take the time that the host is busy elsewhere for its own cost.
 [[ $icount ]] || cmdline+=(sbvs.cpu_percent=10000)
 
-# A guest that the host interrupts while it times its TSC can get a clock that runs many times too
-# fast. Without icount that TSC is the host's, whose rate in MHz is half its BogoMIPS.
-tsc_khz=$(awk '$1 == "bogomips" { printf "%d", $3 * 500; exit }' /proc/cpuinfo)
-[[ $icount || -z $tsc_khz ]] || cmdline+=("tsc_early_khz=$tsc_khz")
+describe_amd64() {
+	local tsc_khz
 
-[[ -z $iommu ]] || cmdline+=(intel_iommu=on iommu.passthrough=0 iommu.strict=1)
-[[ -z $append ]] || cmdline+=("$append")
+	emulator=qemu-system-x86_64
+	qemu=(-machine 'q35,sata=off')
+	cmdline+=(console=ttyS0 "${quirks[@]}")
 
-qemu=(
-	-nodefaults -no-user-config -display none -no-reboot -machine 'q35,sata=off' -m "${memory}G"
+	# A guest that the host interrupts while it times its TSC can get a clock that runs many times
+	# too fast. Without icount that TSC is the host's, whose rate in MHz is half its BogoMIPS.
+	tsc_khz=$(awk '$1 == "bogomips" { printf "%d", $3 * 500; exit }' /proc/cpuinfo)
+	[[ $icount || -z $tsc_khz ]] || cmdline+=("tsc_early_khz=$tsc_khz")
+
+	if [[ $icount ]]; then
+		qemu+=("${emulated[@]}" -accel tcg -icount 'shift=0,sleep=off' -smp 1)
+	else
+		choose_cpus "$module_dir/vmlinuz"
+		qemu+=("${cpus[@]}")
+	fi
+
+	# It must come before the devices that it serves.
+	if [[ $iommu ]]; then
+		qemu+=(-device 'intel-iommu,intremap=off')
+		cmdline+=(intel_iommu=on iommu.passthrough=0 iommu.strict=1)
+	fi
+}
+
+# This processor has 16 KiB pages, but no pointer authentication, which is slow to emulate.
+describe_arm64() {
+	emulator=qemu-system-aarch64
+	qemu=(-machine virt -cpu neoverse-n1 -accel 'tcg,thread=multi' -smp 2)
+	cmdline+=(console=ttyAMA0 norandmaps mitigations=off)
+}
+
+"describe_$arch"
+qemu+=(
+	-nodefaults -no-user-config -display none -no-reboot -m "${memory}G"
 	-kernel "$module_dir/vmlinuz" -initrd "$run/initramfs" -append "${cmdline[*]}"
-	-serial "file:$run/console"
+	-serial "file:$run/console" -device virtio-serial-pci
 )
-
-# It must come before the devices that it serves.
-[[ -z $iommu ]] || qemu+=(-device 'intel-iommu,intremap=off')
-qemu+=(-device virtio-serial-pci)
-
-if [[ $icount ]]; then
-	qemu+=("${emulated[@]}" -accel tcg -icount 'shift=0,sleep=off' -smp 1)
-else
-	choose_cpus "$module_dir/vmlinuz"
-	qemu+=("${cpus[@]}")
-fi
 
 if [[ $numa ]]; then
 	qemu+=(-smp '4,sockets=2,cores=2')

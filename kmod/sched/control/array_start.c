@@ -46,6 +46,7 @@ static void init(struct sbvs_schedule *schedule, struct sbvs_array *array)
 	spin_lock_init(&schedule->titles.lock);
 	INIT_LIST_HEAD(&schedule->streams.list);
 	INIT_LIST_HEAD(&schedule->recoveries);
+	INIT_LIST_HEAD(&schedule->cycle.held);
 	sbvs_cycle_init(schedule);
 	sbvs_budget_init(schedule);
 }
