@@ -77,6 +77,13 @@ struct sbvs_transfer {
 #define SBVS_IO_FLUSH		0x2	/* afterwards, empty every disk's write cache */
 
 /*
+ * By itself, for calibration: one read, whose data is dropped. The call returns a
+ * number that changes whenever that disk begins or ends any other transfer. So if
+ * two such reads in a row return the same, nothing else has delayed the second.
+ */
+#define SBVS_IO_TIMED		0x4
+
+/*
  * Reads or writes in the cycles' slack, on all disks at once, in no set order.
  * A failed disk can still be read from, but is neither written nor flushed.
  */

@@ -100,6 +100,12 @@ enum sbvs_cmd {
 	 * for any device that has that name in the caller's namespace, now or later.
 	 */
 	SBVS_CMD_BANDWIDTH_SET,
+	/*
+	 * Admin. ARRAY and a DISK per member, in order, of which only the measured
+	 * figures are used. Streams play on, and are booked by the new figures. EBUSY if
+	 * by those they might not fit.
+	 */
+	SBVS_CMD_ARRAY_CALIBRATE,
 };
 
 enum sbvs_attr {

@@ -5,6 +5,7 @@
 #include "commands.h"
 #include "lib/alloc.h"
 #include "sched/admission/budget.h"
+#include "sched/control/array_calibrate.h"
 #include "sched/control/array_disks.h"
 #include "sched/control/array_start.h"
 #include "sched/control/teardown.h"
@@ -60,20 +61,15 @@ static int parse_member(struct sbvs_member_config *member, struct sbvs_disk_mode
 	return 0;
 }
 
-static int parse_config(struct sbvs_array_config *config, struct genl_info *info,
-			struct sbvs_reason *reason)
+static int parse_members(struct sbvs_array_config *config, struct genl_info *info,
+			 struct sbvs_reason *reason)
 {
 	const struct nlattr *attr;
 	int left, err;
 
-	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
-	    !sbvs_nl_need(info, SBVS_A_ARRAY_NAME, "the array's name", reason) ||
-	    !sbvs_nl_need(info, SBVS_A_CYCLE_US, "the I/O cycle", reason))
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason))
 		return -EINVAL;
-
 	import_uuid(&config->uuid, nla_data(info->attrs[SBVS_A_ARRAY]));
-	nla_strscpy(config->name, info->attrs[SBVS_A_ARRAY_NAME], sizeof(config->name));
-	config->cycle_us = nla_get_u32(info->attrs[SBVS_A_CYCLE_US]);
 
 	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left) {
 		u32 disk = config->nr_disks;
@@ -89,6 +85,30 @@ static int parse_config(struct sbvs_array_config *config, struct genl_info *info
 		config->nr_disks++;
 	}
 	return 0;
+}
+
+static int parse_config(struct sbvs_array_config *config, struct genl_info *info,
+			struct sbvs_reason *reason)
+{
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_ARRAY_NAME, "the array's name", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_CYCLE_US, "the I/O cycle", reason))
+		return -EINVAL;
+	nla_strscpy(config->name, info->attrs[SBVS_A_ARRAY_NAME], sizeof(config->name));
+	config->cycle_us = nla_get_u32(info->attrs[SBVS_A_CYCLE_US]);
+	return parse_members(config, info, reason);
+}
+
+int sbvs_nl_array_calibrate(struct genl_info *info, struct sbvs_reason *reason)
+{
+	struct sbvs_array_config *config = kzalloc(sizeof(*config), SBVS_GFP);
+	int err;
+
+	if (!config)
+		return -ENOMEM;
+	err = parse_members(config, info, reason) ?: sbvs_schedule_calibrate(config, reason);
+	kfree(config);
+	return err;
 }
 
 int sbvs_nl_array_start(struct genl_info *info, struct sbvs_reason *reason)

@@ -20,6 +20,7 @@ int sbvs_nl_put_array(struct sk_buff *skb, const struct sbvs_schedule *schedule)
 int sbvs_nl_array_start(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_array_stop(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_array_add_disk(struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_array_calibrate(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_array_replace_disk(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_array_dump(struct sk_buff *skb, struct netlink_callback *cb);
 int sbvs_nl_cycle_times_dump(struct sk_buff *skb, struct netlink_callback *cb);

@@ -162,8 +162,10 @@ static int do_io(struct client *client, const struct sbvs_io_args *args, struct 
 	struct sbvs_array *array;
 	int err;
 
-	if (args->flags & ~(SBVS_IO_WRITE | SBVS_IO_FLUSH))
+	if (args->flags & ~(SBVS_IO_WRITE | SBVS_IO_FLUSH | SBVS_IO_TIMED))
 		return refuse_unknown(reason);
+	if ((args->flags & SBVS_IO_TIMED) && (args->flags != SBVS_IO_TIMED || args->nr_transfers != 1))
+		return sbvs_refuse(reason, -EINVAL, "a timed read is the only work of its call");
 	if (args->nr_transfers > SBVS_MAX_TRANSFERS)
 		return sbvs_refuse(reason, -E2BIG, "one call has at most %u transfers",
 				   SBVS_MAX_TRANSFERS);
@@ -182,7 +184,8 @@ static int do_io(struct client *client, const struct sbvs_io_args *args, struct 
 		if (write)
 			err = sbvs_writer_check_writes(&client->writer, transfers,
 						       args->nr_transfers, reason);
-		err = err ?: sbvs_transfer(array, transfers, args->nr_transfers, write, reason);
+		if (!err)
+			err = sbvs_transfer(array, transfers, args->nr_transfers, args->flags, reason);
 		kvfree(transfers);
 	}
 	if (!err && (args->flags & SBVS_IO_FLUSH))

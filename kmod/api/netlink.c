@@ -68,6 +68,8 @@ static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_rea
 		return check_admin(request, reason) ?: sbvs_nl_array_add_disk(info, reason);
 	case SBVS_CMD_ARRAY_REPLACE_DISK:
 		return check_admin(request, reason) ?: sbvs_nl_array_replace_disk(info, reason);
+	case SBVS_CMD_ARRAY_CALIBRATE:
+		return check_admin(request, reason) ?: sbvs_nl_array_calibrate(info, reason);
 	case SBVS_CMD_ADMISSION_SET:
 		return check_admin(request, reason) ?: sbvs_nl_admission_set(info, reason);
 	case SBVS_CMD_ADMISSION_TRY:
@@ -113,6 +115,7 @@ static const struct genl_small_ops small_ops[] = {
 	{ .cmd = SBVS_CMD_TOTALS_GET, .doit = doit },
 	{ .cmd = SBVS_CMD_BANDWIDTH_GET, .dumpit = sbvs_nl_bandwidth_dump },
 	{ .cmd = SBVS_CMD_BANDWIDTH_SET, .doit = doit },
+	{ .cmd = SBVS_CMD_ARRAY_CALIBRATE, .doit = doit },
 };
 
 static const struct genl_ops ops[] = {

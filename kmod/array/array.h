@@ -34,6 +34,7 @@ struct sbvs_array {
 	struct kref kref;
 	struct sbvs_array_config config;
 	u64 sectors[SBVS_MAX_DISKS];
+	u32 calibration;	/* changes with the models */
 
 	struct sbvs_writers writers;
 
@@ -66,6 +67,13 @@ static inline u32 sbvs_array_size(const struct sbvs_array *array)
 {
 	/* Pairs with the release in sbvs_array_install(). */
 	return smp_load_acquire(&array->config.nr_disks);
+}
+
+/* Whatever is worked out from the models after this is at least as new. */
+static inline u32 sbvs_array_calibration(const struct sbvs_array *array)
+{
+	/* Pairs with the release in sbvs_array_set_models(). */
+	return smp_load_acquire(&array->calibration);
 }
 
 struct sbvs_array *sbvs_array_get(struct sbvs_array *array);

@@ -22,6 +22,28 @@ static bool is_plausible(const struct sbvs_disk_model *model)
 	       max3(model->access_us, model->sweep_us, model->rotation_us) <= SBVS_MAX_ACCESS_US;
 }
 
+int sbvs_check_model(const struct sbvs_disk_model *model, u32 number, struct sbvs_reason *reason)
+{
+	if (!is_plausible(model))
+		return sbvs_refuse(reason, -EINVAL,
+				   "disk %u has a time or a rate out of range", number);
+	return 0;
+}
+
+void sbvs_array_set_models(struct sbvs_array *array, const struct sbvs_disk_model *models)
+{
+	u32 i;
+
+	/* A disk's queue is priced under its lock. Elsewhere a mixed model is harmless. */
+	for (i = 0; i < array->config.nr_disks; i++) {
+		spin_lock_irq(&array->disks[i]->lock);
+		array->config.models[i] = models[i];
+		spin_unlock_irq(&array->disks[i]->lock);
+	}
+	/* Pairs with the acquire in sbvs_array_calibration(). */
+	smp_store_release(&array->calibration, array->calibration + 1);
+}
+
 struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
 				       const struct sbvs_member_config *member,
 				       const struct sbvs_disk_model *model,
@@ -29,13 +51,14 @@ struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
 {
 	u32 number = array->config.nr_disks;
 	struct sbvs_disk *disk;
+	int err;
 
 	if (number == SBVS_MAX_DISKS)
 		return ERR_PTR(sbvs_refuse(reason, -E2BIG,
 					   "an array has at most %u disks", number));
-	if (!is_plausible(model))
-		return ERR_PTR(sbvs_refuse(reason, -EINVAL,
-					   "disk %u has a time or a rate out of range", number));
+	err = sbvs_check_model(model, number, reason);
+	if (err)
+		return ERR_PTR(err);
 
 	disk = sbvs_member_open(array, number, member->dev, reason);
 	if (IS_ERR(disk))

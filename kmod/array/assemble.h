@@ -11,6 +11,10 @@ struct sbvs_array *sbvs_array_open(const struct sbvs_array_config *config,
 /* Lets the disks go, waiting for all that do not hang, and drops the opener's reference. */
 void sbvs_array_close(struct sbvs_array *array);
 
+int sbvs_check_model(const struct sbvs_disk_model *model, u32 number, struct sbvs_reason *reason);
+/* @models are checked and prepared. The caller keeps disks from being installed meanwhile. */
+void sbvs_array_set_models(struct sbvs_array *array, const struct sbvs_disk_model *models);
+
 /* These open a new disk. The caller serialises them, and installs or closes the disk. */
 struct sbvs_disk *sbvs_array_open_next(struct sbvs_array *array,
 				       const struct sbvs_member_config *member,

@@ -66,6 +66,7 @@ static void mark_in_flight(struct sbvs_disk *disk, struct sbvs_io *io)
 		io->op |= REQ_NOMERGE;
 	io->queued = false;
 	list_move_tail(&io->node, &disk->in_flight);
+	disk->stats.disturbances += !io->job->timed;
 	if (!for_stream(io)) {
 		disk->background_in_flight = true;
 		return;
@@ -78,6 +79,7 @@ static void mark_in_flight(struct sbvs_disk *disk, struct sbvs_io *io)
 static void mark_completed(struct sbvs_disk *disk, struct sbvs_io *io, int err)
 {
 	list_del(&io->node);
+	disk->stats.disturbances += !io->job->timed;
 	if (!for_stream(io)) {
 		/* Reads that had to wait for a flush say nothing of the disk's speed. */
 		if (disk->background.flush_ends_ns)

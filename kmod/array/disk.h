@@ -91,6 +91,7 @@ struct sbvs_disk_stats {
 	u64 repairs;
 	u64 overruns;
 	u32 bad_places;
+	u32 disturbances;	/* see SBVS_IO_TIMED */
 	u32 service_us;		/* in the last cycle */
 	u32 predicted_us;	/* the cost of the reads that it finished */
 	u32 worst_service_us;

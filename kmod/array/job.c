@@ -62,23 +62,18 @@ struct sbvs_io *sbvs_job_add_read(struct sbvs_job *job, const struct sbvs_map_pi
 	return io;
 }
 
-static u32 chunk_size(const struct sbvs_array *array, u32 disk)
+u32 sbvs_chunk_size(const struct sbvs_array *array, u32 disk)
 {
 	u32 time_us = sbvs_chunk_us(array->config.cycle_us);
-	u64 size = div_u64(array->config.models[disk].rate * time_us, USEC_PER_SEC);
+	u64 size = div_u64(READ_ONCE(array->config.models[disk].rate) * time_us, USEC_PER_SEC);
 
 	return round_down(clamp_t(u64, size, SZ_16K, SZ_1M), SBVS_ALIGN);
 }
 
-u32 sbvs_job_nr_chunks(const struct sbvs_array *array, u32 disk, u32 length)
-{
-	return DIV_ROUND_UP(length, chunk_size(array, disk));
-}
-
 void sbvs_job_add_chunks(struct sbvs_job *job, u32 disk, sector_t sector, u32 offset, u32 length,
-			 blk_opf_t op)
+			 blk_opf_t op, u32 size)
 {
-	u32 size = chunk_size(job->array, disk), done;
+	u32 done;
 
 	for (done = 0; done < length; done += size) {
 		struct sbvs_io *io = add(job, disk, op);

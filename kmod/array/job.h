@@ -20,6 +20,7 @@ struct sbvs_job {
 	refcount_t refs;
 	atomic_t unsettled;
 	struct work_struct destroy;
+	bool timed;				/* see SBVS_IO_TIMED */
 	u32 nr_ios;
 	struct sbvs_io ios[];
 };
@@ -43,10 +44,12 @@ static inline u32 sbvs_chunk_us(u32 cycle_us)
 	return min_t(u32, cycle_us / SBVS_CHUNKS_PER_CYCLE, SBVS_MAX_CHUNK_US);
 }
 
-/* Appends a background transfer as chunks that each delay a sweep only a little. */
+/* What delays a sweep only a little. A calibration changes it, so a job must ask only once. */
+u32 sbvs_chunk_size(const struct sbvs_array *array, u32 disk);
+
+/* Appends a background transfer as chunks of @size. */
 void sbvs_job_add_chunks(struct sbvs_job *job, u32 disk, sector_t sector, u32 offset, u32 length,
-			 blk_opf_t op);
-u32 sbvs_job_nr_chunks(const struct sbvs_array *array, u32 disk, u32 length);
+			 blk_opf_t op, u32 size);
 void sbvs_job_add_flush(struct sbvs_job *job, u32 disk);
 
 static inline bool sbvs_job_is_repair(const struct sbvs_job *job)

@@ -323,12 +323,12 @@ static bool found_bad_sectors(const struct sbvs_io *io)
 static void repair_piece(const struct sbvs_block *block, const struct sbvs_io *bad)
 {
 	struct sbvs_array *array = block->read->array;
-	u32 disk = bad->disk->number;
-	struct sbvs_job *job = sbvs_job_alloc(array, sbvs_job_nr_chunks(array, disk, bad->length));
+	u32 disk = bad->disk->number, chunk_size = sbvs_chunk_size(array, disk);
+	struct sbvs_job *job = sbvs_job_alloc(array, DIV_ROUND_UP(bad->length, chunk_size));
 
 	if (job && !sbvs_buffer_share(&job->buffer, &block->buffer)) {
 		sbvs_job_add_chunks(job, disk, bad->sector, bad->offset, bad->length,
-				    REQ_OP_WRITE | REQ_SYNC);
+				    REQ_OP_WRITE | REQ_SYNC, chunk_size);
 		job->ios[job->nr_ios - 1].ends_repair = true;
 		sbvs_disks_submit(job, SBVS_LANE_BACKGROUND);
 	}

@@ -105,31 +105,46 @@ static int copy_user(const struct sbvs_buffer *buffer, const struct sbvs_transfe
 	return 0;
 }
 
-static void add_chunks(struct sbvs_job *job, const struct sbvs_transfer *transfer, u32 count,
-		       blk_opf_t op)
+static struct sbvs_job *make_job(struct sbvs_array *array, const struct sbvs_transfer *transfers,
+				 u32 count, blk_opf_t op)
 {
-	for (; count; count--, transfer++) {
+	u32 chunk_size[SBVS_MAX_DISKS], nr_chunks = 0, i = sbvs_array_size(array);
+	const struct sbvs_transfer *transfer;
+	struct sbvs_job *job;
+
+	while (i--)
+		chunk_size[i] = sbvs_chunk_size(array, i);
+	for (transfer = transfers; transfer < transfers + count; transfer++)
+		nr_chunks += DIV_ROUND_UP(transfer->length, chunk_size[transfer->disk]);
+
+	job = sbvs_job_alloc(array, nr_chunks);
+	for (transfer = transfers; job && transfer < transfers + count; transfer++) {
 		sbvs_job_add_chunks(job, transfer->disk, transfer->sector, job->buffer.size,
-				    transfer->length, op);
+				    transfer->length, op, chunk_size[transfer->disk]);
 		job->buffer.size += transfer->length;
 	}
+	return job;
 }
 
-static int carry_out(struct sbvs_job *job, const struct sbvs_transfer *transfers, bool write,
+static int carry_out(struct sbvs_job *job, const struct sbvs_transfer *transfers, u32 flags,
 		     struct sbvs_reason *reason)
 {
-	if (write)
+	if (flags & SBVS_IO_WRITE)
 		return copy_user(&job->buffer, transfers, true) ?: run(job, reason);
+	if (flags & SBVS_IO_TIMED) {
+		job->timed = true;
+		return run(job, reason) ?: sbvs_disk_stats(job->ios->disk).disturbances & INT_MAX;
+	}
 	/* A device can report success and fill nothing. */
 	sbvs_buffer_clear(&job->buffer);
 	return run(job, reason) ?: copy_user(&job->buffer, transfers, false);
 }
 
 int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfers, u32 count,
-		  bool write, struct sbvs_reason *reason)
+		  u32 flags, struct sbvs_reason *reason)
 {
-	u32 size = 0, nr_chunks = 0, i;
 	struct sbvs_job *job;
+	u32 size = 0, i;
 	int err;
 
 	for (i = 0; i < count; i++) {
@@ -141,20 +156,19 @@ int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfer
 			return sbvs_refuse(reason, -E2BIG, "one call moves at most %u MiB",
 					   SBVS_MAX_TRANSFER_BYTES / SZ_1M);
 		size += transfers[i].length;
-		nr_chunks += sbvs_job_nr_chunks(array, transfers[i].disk, transfers[i].length);
 	}
 	if (!count)
 		return 0;
 
-	job = sbvs_job_alloc(array, nr_chunks);
+	job = make_job(array, transfers, count,
+		       flags & SBVS_IO_WRITE ? REQ_OP_WRITE | REQ_SYNC : REQ_OP_READ);
 	if (!job)
 		return -ENOMEM;
-	add_chunks(job, transfers, count, write ? REQ_OP_WRITE | REQ_SYNC : REQ_OP_READ);
 
 	/* It brings its own pages to the pool, so that it takes none of the streams'. */
 	if (sbvs_pool_hold(PFN_UP(size), true)) {
 		err = sbvs_buffer_populate(&job->buffer) ?:
-		      carry_out(job, transfers, write, reason);
+		      carry_out(job, transfers, flags, reason);
 		sbvs_pool_unhold(PFN_UP(size));
 	} else {
 		err = sbvs_refuse(reason, -ENOMEM, "the machine has no %u KiB of memory to spare",

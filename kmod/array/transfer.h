@@ -7,7 +7,7 @@
 
 /* Carries out SBVS_IOC_IO for the calling process. @transfers is a kernel copy. */
 int sbvs_transfer(struct sbvs_array *array, const struct sbvs_transfer *transfers, u32 count,
-		  bool write, struct sbvs_reason *reason);
+		  u32 flags, struct sbvs_reason *reason);
 
 /* Empties every disk's write cache. */
 int sbvs_transfer_flush(struct sbvs_array *array, struct sbvs_reason *reason);

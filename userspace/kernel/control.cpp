@@ -62,6 +62,7 @@ public:
     void start_array(const ArraySpec& spec) override;
     void add_disk(const Uuid& array, const DiskSpec& disk) override;
     void replace_disk(const Uuid& array, std::uint32_t member, const DiskSpec& disk) override;
+    void calibrate(const Uuid& array, const std::vector<DiskSpec>& disks) override;
     void stop_array(const Uuid& array, bool force) override;
     std::vector<Array> arrays() override;
     std::vector<Title> titles() override;
@@ -113,6 +114,15 @@ void NetlinkControl::replace_disk(const Uuid& array, std::uint32_t member, const
     request.put(SBVS_A_ARRAY, array);
     request.put(SBVS_A_MEMBER, member);
     put_disk(request, disk);
+    socket_.call(request);
+}
+
+void NetlinkControl::calibrate(const Uuid& array, const std::vector<DiskSpec>& disks) {
+    Request request = socket_.request(SBVS_CMD_ARRAY_CALIBRATE);
+    request.put(SBVS_A_ARRAY, array);
+    for (const DiskSpec& disk : disks) {
+        put_disk(request, disk);
+    }
     socket_.call(request);
 }
 

@@ -19,6 +19,8 @@ public:
     virtual void start_array(const ArraySpec& spec) = 0;
     virtual void add_disk(const Uuid& array, const DiskSpec& disk) = 0;
     virtual void replace_disk(const Uuid& array, std::uint32_t member, const DiskSpec& disk) = 0;
+    // Throws EBUSY if the array's streams might not fit by the new figures.
+    virtual void calibrate(const Uuid& array, const std::vector<DiskSpec>& disks) = 0;
     virtual void stop_array(const Uuid& array, bool force) = 0;
     virtual std::vector<Array> arrays() = 0;
 

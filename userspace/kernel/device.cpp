@@ -103,6 +103,8 @@ public:
     void read(const Uuid& array, std::span<const Read> reads) override;
     void write(const Uuid& array, std::span<const Write> writes) override;
     void flush(const Uuid& array) override;
+    ReadTime time_read(const Uuid& array, std::uint16_t disk, std::uint64_t offset,
+                       std::uint32_t size) override;
     void add_title(const Uuid& array, const std::string& name, std::span<const std::uint8_t> maps,
                    std::uint32_t flags) override;
     StreamId start_stream(const StreamSpec& spec) override;
@@ -194,6 +196,15 @@ void CharacterDevice::write(const Uuid& array, std::span<const Write> writes) {
 
 void CharacterDevice::flush(const Uuid& array) {
     call(fd(), SBVS_IOC_IO, on_array(array, sbvs_io_args{.flags = SBVS_IO_WRITE | SBVS_IO_FLUSH}));
+}
+
+ReadTime CharacterDevice::time_read(const Uuid& array, std::uint16_t disk, std::uint64_t offset,
+                                    std::uint32_t size) {
+    const sbvs_transfer read{.sector = offset / SBVS_SECTOR_SIZE, .length = size, .disk = disk};
+    const sbvs_io_args args{.transfers = address(&read), .nr_transfers = 1, .flags = SBVS_IO_TIMED};
+    const auto start = std::chrono::steady_clock::now();
+    const int disturbances = call(fd(), SBVS_IOC_IO, on_array(array, args));
+    return {std::chrono::steady_clock::now() - start, disturbances};
 }
 
 void CharacterDevice::add_title(const Uuid& array, const std::string& name,

@@ -12,6 +12,11 @@
 
 namespace sbvs::kernel {
 
+struct ReadTime {
+    std::chrono::nanoseconds time;
+    int disturbances;  // see SBVS_IO_TIMED
+};
+
 // An open /dev/sbvs. Closing it releases its catalog lock and its lease, and ends the streams
 // tied to it.
 class Device {
@@ -30,6 +35,9 @@ public:
     virtual void read(const Uuid& array, std::span<const Read> reads) = 0;
     virtual void write(const Uuid& array, std::span<const Write> writes) = 0;
     virtual void flush(const Uuid& array) = 0;
+    // Several threads may call this one at once.
+    virtual ReadTime time_read(const Uuid& array, std::uint16_t disk, std::uint64_t offset,
+                               std::uint32_t size) = 0;
 
     // `flags` are SBVS_TITLE_*.
     virtual void add_title(const Uuid& array, const std::string& name,

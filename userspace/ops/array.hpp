@@ -119,7 +119,7 @@ struct Recalibration {
     std::vector<catalog::Calibration> after;  // by member
 };
 
-// The array must be idle. It is stopped meanwhile, and started again whatever the outcome.
+// Streams play on meanwhile. A member that is lost keeps its figures.
 Recalibration calibrate_array(const Context& context, const ArrayName& name);
 
 struct AddDisk {

@@ -37,6 +37,7 @@ struct sbvs_share {
  */
 struct sbvs_booking {
 	const struct sbvs_map *map;
+	const struct sbvs_disk_model *former_models;	/* if it is not entered by the ledger's */
 	u32 start;		/* the stream's first step */
 	u32 origin;		/* the first that was booked; those before it were in hand */
 	u32 first;		/* the first that is still to be fetched */
@@ -193,6 +194,8 @@ static inline u64 sbvs_booking_charge(const struct sbvs_booking *booking, u32 st
 	const struct sbvs_map_guard *guard;
 	u64 disks = 0;
 
+	if (booking->former_models)
+		models = booking->former_models;
 	for (; count; count--, piece++) {
 		disk = le16_to_cpu(piece->disk);
 		cost_us[disk] = sbvs_add_capped(cost_us[disk],

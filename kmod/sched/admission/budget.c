@@ -89,6 +89,16 @@ void sbvs_budget_add_disk(struct sbvs_schedule *schedule, struct sbvs_cell *colu
 	schedule->admission.ledger.disks[disk].budget_us = sbvs_budget_of(schedule, disk);
 }
 
+void sbvs_budget_follow_models(struct sbvs_schedule *schedule)
+{
+	struct sbvs_admission *admission = &schedule->admission;
+	u32 i;
+
+	for (i = 0; i < admission->ledger.nr_disks; i++)
+		set_model(schedule, i);
+	memset(admission->corrections, 0, sizeof(admission->corrections));
+}
+
 /* The papers' policies want the time for one block a stream, without the look-ahead's extra. */
 static void note_history(struct sbvs_schedule *schedule, u32 service_us)
 {

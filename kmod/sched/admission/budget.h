@@ -15,6 +15,9 @@ void sbvs_budget_free_columns(struct sbvs_ledger *ledger);
 /* Gives the ledger the array's next disk. */
 void sbvs_budget_add_disk(struct sbvs_schedule *schedule, struct sbvs_cell *column);
 
+/* Takes the array's new models, and forgets what it had learnt about the old ones. */
+void sbvs_budget_follow_models(struct sbvs_schedule *schedule);
+
 /* What streams may take of a disk's cycle. The ledger has more while the disk is overpromised. */
 u32 sbvs_budget_of(const struct sbvs_schedule *schedule, u32 disk);
 

@@ -48,18 +48,14 @@ struct move_call {
 	struct sbvs_title *moved;	/* NULL once the title has taken it */
 };
 
-static void charge_streams(struct sbvs_title *title, s32 count)
+static void book_on_former(struct sbvs_title *title)
 {
-	struct sbvs_ledger *ledger = &title->schedule->admission.ledger;
 	struct sbvs_stream *stream;
 
 	list_for_each_entry(stream, &title->schedule->streams.list, in_schedule) {
 		struct sbvs_booking *booking = &stream->feed.booking;
 
-		if (stream->title != title)
-			continue;
-		sbvs_mean_charge(ledger, &stream->feed.demand.mean, count);
-		if (count > 0 && stream->feed.booked)
+		if (stream->title == title && stream->feed.booked)
 			booking->map = &title->former->tracks[booking->map->track];
 	}
 }
@@ -69,7 +65,7 @@ static void exchange(struct sbvs_title *title, struct sbvs_title *moved)
 {
 	u32 i;
 
-	charge_streams(title, -1);
+	sbvs_title_charge_means(title, -1);
 	for (i = 0; i < title->nr_tracks; i++) {
 		sbvs_map_swap_places(&title->tracks[i], &moved->tracks[i]);
 		if (title->renditions[i])
@@ -78,7 +74,8 @@ static void exchange(struct sbvs_title *title, struct sbvs_title *moved)
 	swap(title->maps, moved->maps);
 	title->serial = moved->serial;
 	title->former = moved;
-	charge_streams(title, 1);
+	sbvs_title_charge_means(title, 1);
+	book_on_former(title);
 }
 
 /* Returns whether all its streams are booked on its present places. */

@@ -53,6 +53,12 @@ struct sbvs_account {
 	u32 nr_streams;
 };
 
+/* What admission has worked out of one of a title's renditions. */
+struct sbvs_rendition {
+	struct sbvs_needs needs;
+	struct sbvs_profile profile;
+};
+
 /* What an array has promised, and what it goes by when it promises more. */
 struct sbvs_admission {
 	struct sbvs_settings settings;
@@ -63,6 +69,7 @@ struct sbvs_admission {
 	struct sbvs_account *cpu;
 	struct sbvs_correction corrections[SBVS_MAX_DISKS];
 	struct sbvs_history history;
+	struct sbvs_rendition scratch;	/* the worker's own, with the lock or without */
 };
 
 /* What one cycle's sweeps are for. */

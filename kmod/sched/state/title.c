@@ -5,6 +5,7 @@
 
 #include "event.h"
 #include "lib/alloc.h"
+#include "stream.h"
 #include "title.h"
 
 DEFINE_XARRAY_ALLOC(sbvs_titles);
@@ -62,47 +63,70 @@ static int parse_tracks(struct sbvs_title *title, const struct sbvs_array *array
 	return 0;
 }
 
-static void work_out_needs(struct sbvs_title *title, const struct sbvs_disk_model *models)
+static void work_out(struct sbvs_rendition *rendition, const struct sbvs_title *title, u32 base,
+		     const struct sbvs_array *array, const struct sbvs_disk_model *models)
 {
 	u32 i;
 
-	for (i = 0; i < title->nr_tracks; i++) {
-		const struct sbvs_map *map = &title->tracks[i];
-		struct sbvs_needs *needs = &title->renditions[map->base]->needs;
-
-		if (map->base == i)
-			memset(needs, 0, sizeof(*needs));
-		sbvs_needs_add(needs, map, models);
+	memset(rendition, 0, sizeof(*rendition));
+	sbvs_profile_build(&rendition->profile, &title->tracks[base], array->config.models,
+			   sbvs_array_size(array));
+	for (i = base; i < title->nr_tracks; i++) {
+		if (title->tracks[i].base == base)
+			sbvs_needs_add(&rendition->needs, &title->tracks[i], models);
 	}
+	cond_resched();
 }
 
 static int add_renditions(struct sbvs_title *title, const struct sbvs_array *array)
 {
 	u32 i;
 
+	title->calibration = sbvs_array_calibration(array);
 	for (i = 0; i < title->nr_tracks; i++) {
 		if (!sbvs_title_has_rendition(title, i))
 			continue;
-		title->renditions[i] = kzalloc(sizeof(*title->renditions[i]), SBVS_GFP);
+		title->renditions[i] = kmalloc(sizeof(*title->renditions[i]), SBVS_GFP);
 		if (!title->renditions[i])
 			return -ENOMEM;
-		sbvs_profile_build(&title->renditions[i]->profile, &title->tracks[i],
-				   array->config.models, sbvs_array_size(array));
-		cond_resched();
+		work_out(title->renditions[i], title, i, array, array->config.models);
 	}
-	work_out_needs(title, array->config.models);
 	return 0;
 }
 
-/* The settings change only while the array has no streams, so none is using the old needs. */
+void sbvs_title_charge_means(struct sbvs_title *title, s32 count)
+{
+	struct sbvs_stream *stream;
+
+	if (!title->nr_streams)
+		return;
+	list_for_each_entry(stream, &title->schedule->streams.list, in_schedule) {
+		if (stream->title == title)
+			sbvs_mean_charge(&title->schedule->admission.ledger,
+					 &stream->feed.demand.mean, count);
+	}
+}
+
 void sbvs_title_follow_settings(struct sbvs_title *title, struct sbvs_schedule *schedule)
 {
-	if (title->strict == schedule->admission.settings.strict)
+	struct sbvs_admission *admission = &schedule->admission;
+	u32 i;
+
+	if (title->strict == admission->settings.strict &&
+	    title->calibration == schedule->array->calibration)
 		return;
-	title->strict = schedule->admission.settings.strict;
-	sbvs_schedule_step_aside(schedule);
-	work_out_needs(title, schedule->admission.models);
-	sbvs_schedule_step_back(schedule);
+	title->strict = admission->settings.strict;
+	title->calibration = schedule->array->calibration;
+	for (i = 0; i < title->nr_tracks; i++) {
+		if (!title->renditions[i])
+			continue;
+		sbvs_schedule_step_aside(schedule);
+		work_out(&admission->scratch, title, i, schedule->array, admission->models);
+		sbvs_schedule_step_back(schedule);
+		sbvs_title_charge_means(title, -1);
+		*title->renditions[i] = admission->scratch;
+		sbvs_title_charge_means(title, 1);
+	}
 }
 
 struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char *name, void *maps,

@@ -8,11 +8,6 @@
 /* Of struct sbvs_title, by id. */
 extern struct xarray sbvs_titles;
 
-struct sbvs_rendition {
-	struct sbvs_needs needs;
-	struct sbvs_profile profile;
-};
-
 struct sbvs_pin {
 	struct sbvs_block **blocks;	/* NULL if the title is not pinned */
 	u32 nr_blocks;
@@ -39,6 +34,7 @@ struct sbvs_title {
 	struct sbvs_map *tracks;
 	struct sbvs_rendition *renditions[SBVS_MAX_TRACKS];	/* NULL for a trick track */
 	bool strict;			/* their needs are by the strict models */
+	u32 calibration;		/* and by those of this calibration */
 	void *maps;
 	u32 map_crc;
 	u64 serial;			/* identifies these maps, and changes with a move */
@@ -55,6 +51,9 @@ void sbvs_title_free(struct sbvs_title *title);
 
 /* Works its needs out again if @schedule's models have changed. It may drop the lock. */
 void sbvs_title_follow_settings(struct sbvs_title *title, struct sbvs_schedule *schedule);
+
+/* Its streams point at its needs. So they are taken off the ledger's means while those change. */
+void sbvs_title_charge_means(struct sbvs_title *title, s32 count);
 
 /* It may drop the lock. */
 int sbvs_title_publish(struct sbvs_title *title, struct sbvs_schedule *schedule,

@@ -7,6 +7,8 @@
 #include <random>
 #include <vector>
 
+#include "catalog/disk/shared_bus.hpp"
+
 extern "C" {
 #include "plan/mechanics.h"
 }
@@ -145,8 +147,58 @@ TEST_P(CalibrationOfDrive, PredictsSweeps) {
     EXPECT_NEAR(predicted / taken, 1, 0.07);
 }
 
+TEST_P(CalibrationOfDrive, FindsTheSameBetweenTheReadsOfStreams) {
+    const Calibration idle = measure();
+    std::mt19937_64 random(1);
+    const auto disturbed = [&](auto offset, auto length) {
+        EXPECT_LE(offset + length, size);
+        const bool alone = random() % 4 > 0;
+        if (!alone) {
+            read(random() % (size >> 20) << 20, 64 << 10);
+        }
+        const auto time = read(offset, length);
+        return alone ? std::optional(time) : std::nullopt;
+    };
+    const Calibration busy = calibrate(size, disturbed, Effort::kFull);
+    const auto sweep_of = [](const Calibration& found) { return found.sweep + 40 * found.access; };
+    EXPECT_NEAR(1.0 * sweep_of(busy) / sweep_of(idle), 1, 0.1);
+    EXPECT_NEAR(1.0 * busy.bytes_per_second / idle.bytes_per_second, 1, 0.1);
+    EXPECT_NEAR(busy.rotation.count(), idle.rotation.count(), profile.rotation_ns / 1e4);
+}
+
 INSTANTIATE_TEST_SUITE_P(Profiles, CalibrationOfDrive,
                          testing::Values("fireball", "elite9", "hp-c3325", "hdd7200", "ssd"));
+
+TimedDisk disk_reading_at(double rate) {
+    ZoneRates zones{};
+    zones.fill(200'000'000);
+    zones.back() = 100'000'000;
+    return {1ULL << 50,
+            [=](std::uint64_t, std::uint64_t length) {
+                return std::chrono::nanoseconds(std::llround(length * 1e9 / rate));
+            },
+            {8ms, zones.back(), {}, {}, zones}};
+}
+
+TEST(CalibrationTogether, LowersOnlyTheRatesThatADiskCannotKeepUp) {
+    std::vector disks{disk_reading_at(190e6), disk_reading_at(150e6), disk_reading_at(60e6)};
+    const Calibration alone = disks[0].calibration;
+    calibrate_together(disks, Effort::kShort, [] {});
+    EXPECT_EQ(disks[0].calibration, alone);
+    EXPECT_NEAR(disks[1].calibration.zone_rates.front(), 150e6, 1e3);
+    EXPECT_EQ(disks[1].calibration.bytes_per_second, alone.bytes_per_second);
+    EXPECT_NEAR(disks[2].calibration.zone_rates.back(), 60e6, 1e3);
+    EXPECT_NEAR(disks[2].calibration.bytes_per_second, 60e6, 1e3);
+}
+
+TEST(CalibrationTogether, EndsWhenADiskFailsOrTheCallerGivesUp) {
+    std::vector disks{disk_reading_at(1e6), disk_reading_at(1e6)};
+    disks[1].read = [](auto, auto) -> std::nullopt_t { throw std::runtime_error("dead"); };
+    EXPECT_THROW(calibrate_together(disks, Effort::kShort, [] {}), std::runtime_error);
+    disks[1].read = [](auto, auto) { return std::nullopt; };
+    EXPECT_THROW(calibrate_together(disks, Effort::kShort, [] { throw std::range_error("stop"); }),
+                 std::range_error);
+}
 
 }  // namespace
 }  // namespace sbvs::catalog

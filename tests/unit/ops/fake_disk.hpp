@@ -14,12 +14,18 @@ struct FakeDisk {
     catalog::Calibration calibration{std::chrono::milliseconds(8), 100 << 20};
     std::optional<std::string> signature;
     std::function<void()> after_timing = [] {};
+    std::uint64_t head = 0;
     bool claimed = false;  // by the module, or by an exclusive open
 
     void claim() {
         if (std::exchange(claimed, true)) {
             throw SystemError(EBUSY, "the disk is in use");
         }
+    }
+    std::chrono::nanoseconds time_read(std::uint64_t offset, std::uint64_t size) {
+        const bool seeks = std::exchange(head, offset + size) != offset;
+        return std::chrono::nanoseconds(size * 1'000'000'000 / calibration.bytes_per_second) +
+               calibration.access * (seeks ? 1 : 0);
     }
     void read(std::uint64_t offset, std::span<std::uint8_t> bytes) {
         const Read read{0, offset, bytes};
@@ -60,6 +66,9 @@ public:
         before_read();
         disk_.after_timing();
         return disk_.calibration;
+    }
+    catalog::TimedRead timed_reads() const override {
+        return [this](auto offset, auto size) { return disk_.time_read(offset, size); };
     }
 
     std::optional<std::string> find_signature() const override { return disk_.signature; }

@@ -72,6 +72,12 @@ public:
         }
     }
 
+    kernel::ReadTime time_read(const Uuid& array, std::uint16_t member, std::uint64_t offset,
+                               std::uint32_t size) override {
+        return {disk(array, member).time_read(offset, size),
+                module_.never_idle ? ++disturbances_ : 0};
+    }
+
     void add_title(const Uuid& array, const std::string& name, std::span<const std::uint8_t> maps,
                    std::uint32_t flags) override {
         require_lock(array);
@@ -147,6 +153,7 @@ private:
     }
 
     FakeModule& module_;
+    std::atomic<int> disturbances_ = 0;
     std::deque<kernel::Notice> notices_;
     Descriptor readable_{eventfd(0, EFD_SEMAPHORE | EFD_NONBLOCK)};
 };
@@ -216,6 +223,17 @@ void FakeModule::add_disk(const Uuid& array, const kernel::DiskSpec& disk) {
 void FakeModule::replace_disk(const Uuid& array, std::uint32_t member,
                               const kernel::DiskSpec& disk) {
     release(std::exchange(running.at(array).disks.at(member), claim(disk)));
+}
+
+void FakeModule::calibrate(const Uuid& array, const std::vector<kernel::DiskSpec>& disks) {
+    if (active.size() == capacity) {
+        throw SystemError(EBUSY, "by its new figures sdb might not carry the streams that it has");
+    }
+    for (std::size_t i = 0; i < disks.size(); ++i) {
+        kernel::DiskSpec& spec = running.at(array).disks.at(i).spec;
+        spec.access = disks[i].access;
+        spec.bytes_per_second = disks[i].bytes_per_second;
+    }
 }
 
 void FakeModule::withdraw(const Uuid& array, const std::optional<std::string>& title, bool force) {

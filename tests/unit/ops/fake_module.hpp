@@ -24,6 +24,7 @@ public:
     void add_disk(const Uuid& array, const kernel::DiskSpec& disk) override;
     void replace_disk(const Uuid& array, std::uint32_t member,
                       const kernel::DiskSpec& disk) override;
+    void calibrate(const Uuid& array, const std::vector<kernel::DiskSpec>& disks) override;
     void stop_array(const Uuid& array, bool force) override;
     std::vector<kernel::Array> arrays() override;
     std::vector<kernel::Title> titles() override;
@@ -44,6 +45,7 @@ public:
     std::map<kernel::StreamId, kernel::Stream> active;
     std::map<std::string, std::uint64_t> link_capacities;
     std::size_t capacity = 10;
+    bool never_idle = false;  // so that no read can be timed
     std::optional<kernel::Microseconds> wait;  // a stream that resumes is queued for this long
     // The next call of that name fails with that errno.
     std::map<std::string, int> failures;

@@ -7,34 +7,46 @@ namespace {
 
 using OpsMaintenance = Ops;
 
-TEST_F(OpsMaintenance, CalibrateStoresTheNewFigures) {
-    host.attached.at(make_array("films")[1]).calibration.access = 5ms;
-    const Recalibration change = calibrate_array(context(), {});
-    EXPECT_EQ(change.before.disks[1].spec.access, 8ms);
-    EXPECT_EQ(change.after.at(1).access, 5ms);
-    EXPECT_EQ(find_array(context(), {}).disks[1].spec.access, 5ms);
-
-    stop_array(context(), {});
-    start();
-    EXPECT_EQ(find_array(context(), {}).disks[1].spec.access, 5ms);
+double access_ms(const Context& context, std::size_t member) {
+    return find_array(context, {}).disks.at(member).spec.access / 1.0ms;
 }
 
-TEST_F(OpsMaintenance, CalibrateLeavesTheArrayRunningWhateverHappens) {
+TEST_F(OpsMaintenance, CalibrateStoresTheNewFiguresAndStreamsPlayOn) {
     const Words disks = make_array("films");
+    load({"clip"}, Redundancy::kMirror);
+    play({"clip"});
+    host.attached.at(disks[1]).calibration.access = 5ms;
+    lose_disk(disks[2]);
+    const Recalibration change = calibrate_array(context(), {});
+    EXPECT_EQ(change.before.disks[1].spec.access, 8ms);
+    EXPECT_NEAR(change.after.at(1).access / 1.0ms, 5, 0.1);
+    EXPECT_NEAR(access_ms(context(), 1), 5, 0.1);
+    EXPECT_EQ(module.active.size(), 1U);
+
+    stop_array(context(), {{}, true});
+    start();
+    EXPECT_NEAR(access_ms(context(), 1), 5, 0.1);
+    EXPECT_EQ(access_ms(context(), 2), 8);
+}
+
+TEST_F(OpsMaintenance, CalibrateGivesWayToAnArrayThatIsFull) {
+    host.attached.at(make_array("films")[0]).calibration.access = 12ms;
     load({"clip"});
-    pin_title(context(), {"clip"});
-    host.attached.at(disks[0]).calibration.access = 5ms;
     cancel_at("Timing the disks");
     EXPECT_FAILS(calibrate_array(context(), {}), kCancelled, "");
-    EXPECT_EQ(find_array(context(), {}).disks[0].spec.access, 8ms);
-    EXPECT_TRUE(module.library.at(0).pinned);
-
     forget_cancellation();
+    module.never_idle = true;
+    EXPECT_FAILS(calibrate_array(context(), {}), kBusy, "too busy to be timed");
+
+    module.never_idle = false;
+    module.capacity = 1;
     play({"clip"});
-    EXPECT_FAILS(calibrate_array(context(), {}), kBusy, "needs the disks to itself");
-    lose_disk(disks[2]);
-    EXPECT_FAILS(calibrate_array(context(), {}), kConflict, "lacks disk 2");
-    EXPECT_EQ(module.running.size(), 1U);
+    calibrate_array(context(), {});
+    EXPECT_THAT(warnings, ElementsAre(HasSubstr("stored but not yet used")));
+    EXPECT_EQ(access_ms(context(), 0), 8);
+    stop_array(context(), {{}, true});
+    start();
+    EXPECT_NEAR(access_ms(context(), 0), 12, 0.2);
 }
 
 TEST_F(OpsMaintenance, AnAddedDiskIsAMemberAtTheNextStart) {
@@ -107,6 +119,7 @@ TEST_F(OpsMaintenance, ReplaceReportsWhatItCouldNotRebuild) {
     host.attached.at(slow).calibration.access = 20ms;
     EXPECT_GT(replace_disk(context(), {{}, "missing", slow}).lost_blocks, 0U);
     EXPECT_THAT(warnings, ElementsAre(HasSubstr("is slower"), HasSubstr("title 'clip'")));
+    EXPECT_EQ(access_ms(context(), 1), 20);
 }
 
 TEST_F(OpsMaintenance, CheckRepairsWhatItCanAndNamesTheRest) {

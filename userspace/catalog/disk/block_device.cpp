@@ -65,6 +65,7 @@ public:
     void write(std::uint64_t offset, std::span<const std::uint8_t> bytes) const override;
     void flush() const override;
     Calibration measure(Effort effort, const std::function<void()>& before_read) const override;
+    TimedRead timed_reads() const override;
 
     std::optional<std::string> find_signature() const override {
         return catalog::find_signature(fd(), path_);
@@ -142,13 +143,19 @@ void LocalDevice::flush() const {
     }
 }
 
-Calibration LocalDevice::measure(Effort effort, const std::function<void()>& before_read) const {
-    AlignedBuffer buffer(kLargestCalibrationRead);
-    const auto timed_read = [&](std::uint64_t offset, std::uint64_t size) {
-        before_read();
+TimedRead LocalDevice::timed_reads() const {
+    return [this, buffer = std::make_shared<AlignedBuffer>(kLargestCalibrationRead)](
+               std::uint64_t offset, std::uint64_t size) {
         const auto start = std::chrono::steady_clock::now();
-        read_aligned(offset, buffer.data(), size);
+        read_aligned(offset, buffer->data(), size);
         return std::chrono::steady_clock::now() - start;
+    };
+}
+
+Calibration LocalDevice::measure(Effort effort, const std::function<void()>& before_read) const {
+    const auto timed_read = [&, read = timed_reads()](std::uint64_t offset, std::uint64_t size) {
+        before_read();
+        return read(offset, size);
     };
     return calibrate(size_, timed_read, effort);
 }

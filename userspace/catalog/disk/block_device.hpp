@@ -30,6 +30,7 @@ public:
     virtual void flush() const = 0;
     // `before_read` is called before each timed read, and may throw to give up.
     virtual Calibration measure(Effort effort, const std::function<void()>& before_read) const = 0;
+    virtual TimedRead timed_reads() const = 0;
 
     // What other software has made of the disk, such as "a file system (ext4)".
     virtual std::optional<std::string> find_signature() const = 0;

@@ -105,7 +105,9 @@ Times Calibrator::time_sweeps(int reads) {
         std::ranges::generate(places, [&] { return place_below(size_); });
         std::ranges::sort(places);
         for (const std::uint64_t place : places) {
-            spent += times.emplace_back(read_(place, SBVS_ALIGN));
+            if (const auto time = read_(place, SBVS_ALIGN)) {
+                spent += times.emplace_back(*time);
+            }
             if (spent > plan_.sweep_time && times.size() >= kFewestSamples) {
                 return times;
             }
@@ -121,10 +123,14 @@ Time Calibrator::measure_rotation(const Times& dense, Time page) {
     if (spread < kShortestRotation || spread > 3 * percentile(dense, 50)) {
         return {};
     }
-    const std::uint64_t start = place_below(size_ - kBackwardReads * SBVS_ALIGN);
     Times times;
-    for (std::size_t i = kBackwardReads; i-- > 0;) {
-        times.push_back(read_(start + i * SBVS_ALIGN, SBVS_ALIGN) + page);
+    while (times.size() < kBackwardReads / 2) {
+        const std::uint64_t start = place_below(size_ - kBackwardReads * SBVS_ALIGN);
+        for (std::size_t i = kBackwardReads; i-- > 0;) {
+            if (const auto time = read_(start + i * SBVS_ALIGN, SBVS_ALIGN)) {
+                times.push_back(*time + page);
+            }
+        }
     }
     const Time backward = percentile(times, 50);
     const Time turn = backward > spread / 2 && backward < spread * 2 ? backward : spread;
@@ -133,12 +139,17 @@ Time Calibrator::measure_rotation(const Times& dense, Time page) {
 
 // Long enough to hide what a request costs, short enough for a slow disk.
 void Calibrator::choose_chunk(Time access) {
-    for (; chunk_ < kLargestCalibrationRead; chunk_ *= 2) {
+    while (chunk_ < kLargestCalibrationRead) {
         const std::uint64_t offset = place_below(size_ - 2 * chunk_);
-        if (read_(offset, chunk_) >= kChunkTime + access &&
-            read_(offset + chunk_, chunk_) >= kChunkTime) {
+        const auto first = read_(offset, chunk_);
+        if (!first) {
+            continue;
+        }
+        if (*first >= kChunkTime + access &&
+            read_(offset + chunk_, chunk_).value_or(*first - access) >= kChunkTime) {
             return;
         }
+        chunk_ *= 2;
     }
 }
 
@@ -148,12 +159,22 @@ Limit Calibrator::read_on(std::uint64_t& offset, Limit limit, std::size_t fewest
     Limit done{};
     while (times.size() < fewest_reads ||
            (done.time < limit.time && (times.size() + 1) * chunk_ <= limit.bytes)) {
-        times.push_back(read_(offset, chunk_));
+        // Only reads that were disturbed can take a run to the disk's end.
+        if (offset + chunk_ > size_) {
+            offset = size_ - std::min(size_, 2 * kMostRunChunks * chunk_);
+            read_(offset, chunk_);
+            offset += chunk_;
+        }
+        const auto time = read_(offset, chunk_);
         offset += chunk_;
+        if (!time) {
+            continue;
+        }
+        times.push_back(*time);
         const Time stall = kOutlierFactor * std::ranges::min(times) + kLongestThrottleWait;
         done = {};
-        for (const Time time : times) {
-            done = time < stall ? Limit{done.time + time, done.bytes + chunk_} : done;
+        for (const Time each : times) {
+            done = each < stall ? Limit{done.time + each, done.bytes + chunk_} : done;
         }
     }
     return done;

@@ -7,6 +7,7 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <optional>
 
 #include "uapi/sbvs_format.h"
 
@@ -35,7 +36,9 @@ struct Calibration {
 
 enum class Effort { kShort, kFull };
 
-using TimedRead = std::function<std::chrono::nanoseconds(std::uint64_t offset, std::uint64_t size)>;
+// Gives no time if other work on the disk came between this read and the one before it.
+using TimedRead = std::function<std::optional<std::chrono::nanoseconds>(std::uint64_t offset,
+                                                                        std::uint64_t size)>;
 
 // The disk has at least 8 MiB.
 Calibration calibrate(std::uint64_t disk_size, const TimedRead& read,

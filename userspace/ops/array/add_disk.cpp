@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 // Takes another disk into a running array.
 #include "ops/array.hpp"
+#include "ops/array/calibrate.hpp"
 #include "ops/array/new_disk.hpp"
 #include "ops/array/running_array.hpp"
 #include "util/text.hpp"
@@ -43,6 +44,7 @@ AddedDisk add_disk(const Context& context, const AddDisk& request) {
         devices.clear();  // so that the module can claim it
         array.add_disk(spec);
     });
+    calibrate_with_newcomer(context, array.live().uuid);
     return {array.live().name, array.live().disks.size()};
 }
 

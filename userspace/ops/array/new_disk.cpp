@@ -3,6 +3,7 @@
 
 #include <sys/sysmacros.h>
 
+#include "catalog/disk/shared_bus.hpp"
 #include "catalog/index/history.hpp"
 #include "util/advice.hpp"
 #include "util/text.hpp"
@@ -47,13 +48,17 @@ void check_disposable(const catalog::BlockDevice& device, const catalog::Index& 
 }
 
 std::vector<catalog::Calibration> measure_disks(const Context& context,
-                                                const catalog::BlockDevices& devices,
-                                                catalog::Effort effort) {
-    std::vector<catalog::Calibration> calibrations;
+                                                const catalog::BlockDevices& devices) {
+    const auto check = [&] { context.throw_if_cancelled(); };
+    std::vector<catalog::TimedDisk> disks;
     for (const auto& device : devices) {
-        context.progress("Timing the disks", calibrations.size(), devices.size());
-        calibrations.push_back(device->measure(effort, [&] { context.throw_if_cancelled(); }));
+        context.progress("Timing the disks", disks.size(), devices.size());
+        disks.push_back({device->size(), device->timed_reads(),
+                         device->measure(catalog::Effort::kShort, check)});
     }
+    catalog::calibrate_together(disks, catalog::Effort::kShort, check);
+    std::vector<catalog::Calibration> calibrations(disks.size());
+    std::ranges::transform(disks, calibrations.begin(), &catalog::TimedDisk::calibration);
     return calibrations;
 }
 

@@ -20,10 +20,9 @@ void check_blank(const catalog::BlockDevice& device);
 void check_disposable(const catalog::BlockDevice& device, const catalog::Index& index,
                       std::optional<std::size_t> member = {});
 
-// One at a time, so that they do not slow each other.
+// One at a time, and then all together.
 std::vector<catalog::Calibration> measure_disks(const Context& context,
-                                                const catalog::BlockDevices& devices,
-                                                catalog::Effort effort = catalog::Effort::kShort);
+                                                const catalog::BlockDevices& devices);
 
 kernel::DiskSpec disk_spec(dev_t device, const catalog::Calibration& calibration);
 

@@ -5,6 +5,7 @@
 #include "catalog/repair/rebuild.hpp"
 #include "format/block_reader.hpp"
 #include "ops/array.hpp"
+#include "ops/array/calibrate.hpp"
 #include "ops/array/member_name.hpp"
 #include "ops/array/new_disk.hpp"
 #include "ops/array/running_array.hpp"
@@ -63,8 +64,7 @@ catalog::RebuildCheckpoint begin_or_resume(const Context& context, RunningArray&
     if (calibration.access > old.access * kNoticeablySlower + std::chrono::milliseconds(1) ||
         calibration.bytes_per_second * kNoticeablySlower < old.bytes_per_second) {
         context.observer().warning(
-            fmt::format("{} is slower than disk {} was; admission learns that only as streams "
-                        "play, or when the array next starts",
+            fmt::format("{} is slower than disk {} was, so the array will admit fewer streams",
                         device.path(), member));
     }
     catalog::RebuildCheckpoint checkpoint;
@@ -115,6 +115,7 @@ ReplacedDisk replace_disk(const Context& context, const ReplaceDisk& request) {
     catalog::DirectDisks disk(devices);
     const auto losses = catalog::rebuild(array, member, disk, checkpoint,
                                          {format::verify_block, progress, await_loads, install});
+    calibrate_with_newcomer(context, array.live().uuid);
 
     ReplacedDisk result{array.live().name, member};
     for (const auto& [title, blocks] : losses) {

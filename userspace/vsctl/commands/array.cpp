@@ -140,6 +140,9 @@ void print_change(const ops::Recalibration& change) {
     for (std::size_t i = 0; i < before.disks.size(); ++i) {
         const kernel::Disk& old = before.disks[i];
         const catalog::Calibration& now = after[i];
+        if (old.lost()) {
+            continue;
+        }
         table.add({catalog::device_path(old.name), format_span(now.access),
                    format_span(old.spec.access), format_size(now.bytes_per_second) + "/s",
                    format_size(old.spec.bytes_per_second) + "/s",
@@ -150,7 +153,7 @@ void print_change(const ops::Recalibration& change) {
 }
 
 void array_calibrate(const Arguments& arguments) {
-    run_cancellable("if the array is left stopped, run 'vsctl array start'",
+    run_cancellable("",
                     [&](const ops::Context& context) {
                         print_change(ops::calibrate_array(context, arguments.value("--array")));
                     });
@@ -158,12 +161,12 @@ void array_calibrate(const Arguments& arguments) {
 
 Command array_calibrate_command() {
     return {.name = "calibrate",
-            .help = "Time an idle array's disks again, for admission",
+            .help = "Time an array's disks again, for admission",
             .options = {array_option()},
             .run = array_calibrate,
             .footer =
-                "It only reads, and then stores the figures in the catalog. The array is "
-                "stopped meanwhile, for up to 45 s a disk."};
+                "It only reads, and then stores the figures in the catalog. Streams play on. It "
+                "takes up to 45 s a disk, and longer the busier the disks are."};
 }
 
 void array_add(const Arguments& arguments) {
