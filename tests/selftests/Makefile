@@ -2,7 +2,7 @@
 # Built through "make kselftest" at the top, which sets KSELFTEST to the kernel's
 # tools/testing/selftests. A file's name says what it is, so nothing is listed here.
 
-TEST_PROGS := $(sort $(wildcard *_test.sh))
+TEST_PROGS := $(sort $(wildcard *_test.sh)) $(sort $(wildcard timed/*_test.sh))
 TEST_GEN_PROGS := $(basename $(sort $(wildcard *_test.c)))
 
 # The helpers, and the benchmarks' halves that run in a guest, are installed beside the tests.

@@ -125,6 +125,98 @@ test_the_first_command_works_despite_a_dead_disk() {
 	vsctl title rm --array "$array" later
 }
 
+# play_once TITLE: leaves the stream's figures in $json, and the first disk's in $counts.
+play_once() {
+	start_receiver 1 --save
+	read_json "$(vsctl stream start --array "$array" --wait --json "$1" "rtp://127.0.0.1:$port")"
+	stop_receivers
+	count_slowdisks "${disks[0]}"
+}
+
+# The first title's first block begins the space for titles.
+readonly FIRST_SECTORS='3073 1'
+
+test_a_bad_sector_troubles_its_drive_only_once() {
+	local play errors
+
+	set_parameter cache_mb 0
+	make_pair
+	add_clip bare none --layout single@0
+	set_slowdisks bad_sectors "$FIRST_SECTORS" "${disks[0]}"
+	for play in 1 2 3; do
+		play_once bare
+		expect_between "the blocks missed in play $play" "${json[missed_blocks]}" 1
+		((play > 1)) || errors=${counts[errors]}
+		# Merged with its neighbours, the first try does not show which read was bad.
+		expect_between "the drive's errors" "${counts[errors]}" 1 $((errors + 1))
+	done
+	expect_eq "the blocks missed" "${json[missed_blocks]}" 1
+	expect_eq "reads that were to fail fast" "${counts[fast_reads]}" 0
+	read_member 0
+	expect_eq bad_places "${json[bad_places]}" 1
+
+	# Writing makes the drive use a spare sector.
+	set_slowdisks remaps 1 "${disks[0]}"
+	vsctl title rm --array "$array" bare
+	add_clip bare none --layout single@0
+	expect_to_play_whole bare
+	read_member 0
+	expect_eq "bad_places afterwards" "${json[bad_places]}" 0
+}
+
+test_a_guarded_read_fails_fast_unless_it_is_the_last_copy() {
+	set_parameter cache_mb 0
+	make_pair
+	add_clip film mirror
+	set_slowdisks weak_sectors all "${disks[0]}"
+	play_once film
+	cmp "$port.ts" "$clip"
+	expect_between "reads that failed fast" "${counts[errors]}" 1
+
+	restart_array "${disks[@]}"
+	set_slowdisks weak_sectors all "${disks[0]}"
+	inflict errors "${disks[1]}"
+	expect_to_play_whole film
+}
+
+time_out_the_second_disk() {
+	make_pair
+	add_clip film mirror
+	set_parameter cache_mb 0
+	set_parameter disk_timeout_s 1
+	watch_events
+	inflict hang "${disks[1]}"
+	expect_to_play_whole film
+	wait_for member_is 1 failed
+	set_parameter disk_timeout_s 30
+}
+
+test_a_disk_that_timed_out_is_used_again() {
+	time_out_the_second_disk
+	heal "${disks[1]}"
+	wait_for has_event "disk_returned .*${disks[1]#/dev/} answers again"
+	member_is 1 ok
+	inflict errors "${disks[0]}"
+	expect_to_play_whole film
+}
+
+test_a_disk_that_timed_out_and_missed_a_change_is_brought_up_to_date() {
+	time_out_the_second_disk
+	add_clip later none
+	heal "${disks[1]}"
+	wait_for member_is 1 missing
+	wait_for vsctl array start "${disks[1]}"
+	member_is 1 ok
+	stop_array "$array"
+	vsctl array start "${disks[1]}"
+	expect_match "its own catalog" "$(vsctl title list --array "$array")" later
+	expect_to_play_whole film
+}
+
 run_cases "test_an_idle_array_misses_a_pulled_disk_on "{virtio,scsi} \
 	test_a_disk_is_pulled_with_reads_in_flight_and_so_is_its_replacement \
-	test_the_first_command_works_despite_a_dead_disk
+	test_the_first_command_works_despite_a_dead_disk \
+	test_a_bad_sector_troubles_its_drive_only_once \
+	test_a_guarded_read_fails_fast_unless_it_is_the_last_copy \
+	test_a_disk_that_timed_out_is_used_again \
+	test_a_disk_that_timed_out_and_missed_a_change_is_brought_up_to_date

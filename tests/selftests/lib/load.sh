@@ -38,6 +38,16 @@ set_policy() {
 	vsctl admission set --array "$array" "$@" >/dev/null
 }
 
+# The last disk's figures, into $json and $zones.
+read_calibration() {
+	local status pattern='"zone_bytes_per_s": *\[([^]]*)'
+
+	status=$(vsctl array status --array "$array" --json)
+	read_json "$status"
+	expect_match "the array's status" "$status" "$pattern"
+	read -ra zones <<<"${BASH_REMATCH[1]//[,$'\n']/ }"
+}
+
 # generate_load WARM-UP SECONDS SEED [STREAMS] [OPTION...]: leaves its figures in $seen and
 # $seen_line.
 generate_load() {

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
-# Calibration and admission on disks that take time, and what look-ahead, the cache and pins save
-# them. tests/bench/admission is the long form.
+# Admission on disks that take time, and what look-ahead, the cache and pins save them.
+# tests/bench/admission is the long form.
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"
@@ -12,31 +12,6 @@
 
 readonly CLIP_S=20 CLIP_BITS=256000
 readonly CLIP_BYTES=$((CLIP_S * CLIP_BITS / 8))
-
-# The last disk's figures, into $json and $zones.
-read_calibration() {
-	local status pattern='"zone_bytes_per_s": *\[([^]]*)'
-
-	status=$(vsctl array status --array "$array" --json)
-	read_json "$status"
-	expect_match "the array's status" "$status" "$pattern"
-	read -ra zones <<<"${BASH_REMATCH[1]//[,$'\n']/ }"
-}
-
-# The profile has 11.1 ms a turn, 1 ms a command, short seeks from 3.1 ms, and 6.6 to 3.3 MB/s.
-test_calibration_finds_the_mechanics() {
-	make_slowdisks 1 fireball 1024
-	create_array array "${disks[@]}"
-	vsctl array calibrate --array "$array" >/dev/null
-	vsctl array stop --array "$array" >/dev/null
-	vsctl array start "${disks[@]}" >/dev/null
-	read_calibration
-	expect_between rotation_us "${json[rotation_us]}" 10600 11700
-	expect_between access_us "${json[access_us]}" 9700 11900
-	expect_between sweep_us "${json[sweep_us]}" 30000 80000
-	expect_between "the outer zone" "${zones[0]}" 6300000 6900000
-	expect_between "the inner zone" "${zones[15]}" 3200000 3700000
-}
 
 test_seeking_disks_are_filled_and_none_is_late() {
 	local admitted busy_us
@@ -188,8 +163,7 @@ create_array array "${disks[@]}"
 add_bursty_title clip 3 $CLIP_S $CLIP_BITS --trick none
 rehearse clip
 
-run_cases test_calibration_finds_the_mechanics \
-	test_seeking_disks_are_filled_and_none_is_late \
+run_cases test_seeking_disks_are_filled_and_none_is_late \
 	test_a_throttled_disk_is_filled_and_none_is_late \
 	test_look_ahead_joins_neighbouring_blocks \
 	"test_a_stream_starts --immediate 0 100" "test_a_stream_starts --delayed 3000 4100" \

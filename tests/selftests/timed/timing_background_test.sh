@@ -1,0 +1,121 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2154
+# Calibrating, and loading into a write cache, beside streams that must not notice.
+
+. "$(dirname "$0")/lib/lib.sh"
+. "$here/lib/streams.sh"
+. "$here/lib/timing.sh"
+. "$here/lib/slowdisk.sh"
+. "$here/lib/load.sh"
+
+readonly BITS=256000
+
+# beside_load SECONDS STREAMS COMMAND...: with no STREAMS, the array is kept full.
+beside_load() {
+	local command
+
+	(nap 8 && "${@:3}") &
+	command=$!
+	generate_load 8 "$1" 1 ${2:+"$2"}
+	note "$seen_line"
+	[[ ! -e /proc/$command ]] || fail "$3 outlasted the load"
+	wait $command
+	expect_eq "no fault" "${seen[clean]}" 1
+}
+
+# The profile has 11.1 ms a turn, 1 ms a command, short seeks from 3.1 ms, and 6.6 to 3.3 MB/s.
+expect_the_mechanics() {
+	read_calibration
+	expect_between rotation_us "${json[rotation_us]}" 10600 11700
+	expect_between access_us "${json[access_us]}" 9700 11900
+	expect_between sweep_us "${json[sweep_us]}" 30000 80000
+	expect_between "the outer zone" "${zones[0]}" 6300000 6900000
+	expect_between "the inner zone" "${zones[15]}" 3200000 3700000
+}
+
+read_room() {
+	read_json "$(vsctl admission show --array "$array" film --json)"
+	room=${json[more_streams]}
+}
+
+calibrate() {
+	local began=$SECONDS
+
+	vsctl array calibrate --array "$array" &>said || fail "$(<said)"
+	note "calibration took $((SECONDS - began)) s"
+	[[ $(<said) != *warning* ]] || fail "$(<said)"
+}
+
+# It was twice as slow when the array was made.
+test_a_disk_is_calibrated_while_its_streams_play() {
+	local room before
+
+	make_slowdisks 1 fireball 1024 slower=100
+	create_array array "${disks[@]}"
+	without_mechanics add_bursty_title film 1 $((12 * SPACING_S + 1)) $BITS --trick-speeds 4
+	read_room
+	before=$room
+	set_slowdisks slower 0 "${disks[@]}"
+	beside_load 100 12 calibrate
+	expect_the_mechanics
+	is_idle
+	read_room
+	expect_between "the streams that fit, of $before before" "$room" $((before * 17 / 10))
+
+	vsctl array stop --array "$array" >/dev/null
+	vsctl array start "${disks[@]}" >/dev/null
+	expect_the_mechanics
+	read_room
+	before=$room
+	calibrate
+	expect_the_mechanics
+	read_room
+	expect_between "the streams that fit, of $before" "$room" $((before * 9 / 10)) $((before * 11 / 10))
+}
+
+# Each could read 6.6 MB/s, but their bus carries 8.5 MB/s in all. A burst is all at once, before
+# admission can have learnt anything by measuring.
+test_disks_that_share_a_bus_are_timed_together() {
+	local added
+
+	make_slowdisk added fireball 128 bus=1
+	make_slowdisks 3 fireball 128 bus=1
+	create_array array "${disks[@]}"
+	read_calibration
+	expect_between "the rate of one of three" "${zones[0]}" 2400000 2900000
+	vsctl array add --array "$array" "$added" >/dev/null
+	disks+=("$added")
+	read_calibration
+	expect_between "the rate of one of four" "${zones[0]}" 1800000 2200000
+
+	without_mechanics add_bursty_title film 1 $((24 * SPACING_S + 1)) 4000000 --trick none
+	generate_load 0 15 1
+	note "$seen_line"
+	expect_between refusals "${seen[refusals]}" 1
+	expect_eq "no fault" "${seen[clean]}" 1
+}
+
+load_another() {
+	local began=$SECONDS
+
+	add_bursty_title other 2 20 $BITS --trick none
+	note "the load took $((SECONDS - began)) s"
+}
+
+# The drive has no FUA, and a flush takes it longer than all the time that admission keeps back.
+test_a_full_array_takes_a_load_despite_slow_flushes() {
+	make_slowdisks 1 fireball 32 cache_mb=8 flush_ms=150
+	create_array array "${disks[@]}"
+	without_mechanics add_bursty_title film 1 $((64 * SPACING_S + 1)) $BITS --trick-speeds 4
+	beside_load 80 '' load_another
+	expect_between refusals "${seen[refusals]}" 20
+	read_json "$(vsctl admission show --array "$array" --json)"
+	expect_eq "the sweeps that overran" "${json[overruns]}" 0
+}
+
+need_slowdisk
+keep_no_blocks
+run_cases test_a_disk_is_calibrated_while_its_streams_play \
+	test_disks_that_share_a_bus_are_timed_together \
+	test_a_full_array_takes_a_load_despite_slow_flushes
