@@ -137,11 +137,13 @@ play_once() {
 readonly FIRST_SECTORS='3073 1'
 
 test_a_bad_sector_troubles_its_drive_only_once() {
-	local play errors
+	local play errors fast_reads
 
 	set_parameter cache_mb 0
 	make_pair
 	add_clip bare none --layout single@0
+	count_slowdisks "${disks[0]}"
+	fast_reads=${counts[fast_reads]}
 	set_slowdisks bad_sectors "$FIRST_SECTORS" "${disks[0]}"
 	for play in 1 2 3; do
 		play_once bare
@@ -151,7 +153,7 @@ test_a_bad_sector_troubles_its_drive_only_once() {
 		expect_between "the drive's errors" "${counts[errors]}" 1 $((errors + 1))
 	done
 	expect_eq "the blocks missed" "${json[missed_blocks]}" 1
-	expect_eq "reads that were to fail fast" "${counts[fast_reads]}" 0
+	expect_eq "reads that were to fail fast" "${counts[fast_reads]}" "$fast_reads"
 	read_member 0
 	expect_eq bad_places "${json[bad_places]}" 1
 

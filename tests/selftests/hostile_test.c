@@ -145,7 +145,7 @@ TEST_F_TIMEOUT(hostile, damaged_maps_are_refused_or_safe_to_play, TIMEOUT_S)
 
 static struct nl_msg *any_request(int stream, int minor)
 {
-	int command = random() % (SBVS_CMD_BANDWIDTH_GET + 2);
+	int command = random() % (SBVS_CMD_ARRAY_CALIBRATE + 2);
 	struct nl_msg *message = with_disk(title_request(&rig, command), minor);
 
 	nla_put_u32(message, SBVS_A_STREAM, stream);

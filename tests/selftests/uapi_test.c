@@ -152,11 +152,13 @@ static int write_page(__u64 sector, __u32 nr_pages)
 	return transfer(&rig, data, 0, sector, nr_pages * SBVS_ALIGN, SBVS_IO_WRITE);
 }
 
+#define EXTENT(number, first, count) { .disk = (number), .sector = (first), .nr_sectors = (count) }
+
 CASE(a_lease_lets_its_holder_write_there_and_nowhere_else)
 {
-	struct sbvs_lease_extent extents[] = { { 64, 16 }, { 128, 8 } };
-	struct sbvs_lease_extent backwards[] = { { 128, 8 }, { 64, 16 } };
-	struct sbvs_lease_extent wrapping = { 8, ~0ULL }, elsewhere = { 8, 8, 1 };
+	struct sbvs_lease_extent extents[] = { EXTENT(0, 64, 16), EXTENT(0, 128, 8) };
+	struct sbvs_lease_extent backwards[] = { extents[1], extents[0] };
+	struct sbvs_lease_extent wrapping = EXTENT(0, 8, ~0ULL), elsewhere = EXTENT(1, 8, 8);
 	struct sbvs_lock_args args = {};
 
 	EXPECT_REFUSAL(lease(backwards, 2, SBVS_IOC_LEASE), EINVAL, "after the one before");
@@ -180,7 +182,7 @@ CASE(a_lease_lets_its_holder_write_there_and_nowhere_else)
 
 CASE(only_a_program_that_knows_of_leases_gets_the_lock_beside_one)
 {
-	struct sbvs_lease_extent extents[] = { { 64, 16 }, { 128, 8 } }, listed[2] = {};
+	struct sbvs_lease_extent extents[] = { EXTENT(0, 64, 16), EXTENT(0, 128, 8) }, listed[2] = {};
 	struct sbvs_lock_args beside = { .flags = SBVS_LOCK_BESIDE_LEASES }, plain = {};
 	int lessee = rig.device;
 
@@ -199,6 +201,27 @@ CASE(only_a_program_that_knows_of_leases_gets_the_lock_beside_one)
 	close(lessee);
 	EXPECT_EQ(0, lock(&rig));
 	EXPECT_EQ(0, lease(listed, 2, SBVS_IOC_LEASES));
+}
+
+CASE(a_timed_read_tells_whether_its_disk_did_anything_else)
+{
+	static char data[SBVS_ALIGN];
+	int first = transfer(&rig, NULL, 0, 0, SBVS_ALIGN, SBVS_IO_TIMED);
+
+	ASSERT_LE(0, first);
+	EXPECT_EQ(first, transfer(&rig, NULL, 0, 64, SBVS_ALIGN, SBVS_IO_TIMED));
+	ASSERT_EQ(0, transfer(&rig, data, 0, 0, SBVS_ALIGN, 0));
+	EXPECT_LT(first, transfer(&rig, NULL, 0, 0, SBVS_ALIGN, SBVS_IO_TIMED));
+	EXPECT_REFUSAL(transfer(&rig, data, 0, 0, SBVS_ALIGN, SBVS_IO_TIMED | SBVS_IO_WRITE), EINVAL,
+		       "only work");
+}
+
+CASE(new_figures_are_for_every_disk)
+{
+	struct nl_msg *one = with_disk(request(&rig, SBVS_CMD_ARRAY_CALIBRATE), rig.minor);
+
+	EXPECT_REFUSAL(send_request(&rig, request(&rig, SBVS_CMD_ARRAY_CALIBRATE)), EINVAL, "not 0");
+	EXPECT_EQ(0, send_request(&rig, one));
 }
 
 CASE(a_disk_is_held_exclusively)

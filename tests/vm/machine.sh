@@ -50,6 +50,8 @@ describe_amd64() {
 	if [[ $iommu ]]; then
 		qemu+=(-device 'intel-iommu,intremap=off')
 		cmdline+=(intel_iommu=on iommu.passthrough=0 iommu.strict=1)
+		# QEMU 7.2 cannot map an AHCI command table that crosses a page, as that of a long read may.
+		cmdline+=(libata.force=max_sec_128)
 	fi
 }
 

@@ -17,6 +17,8 @@
 #define DELAY_GROWTH	16
 /* Only a queued stream looks further ahead than this, and it can look again later. */
 #define SHORT_SEARCH	12
+/* A lean is evened out once so many times as much would fill its cycle. */
+#define LEAN_WEIGHT	6
 
 u32 sbvs_reach_for(u32 nr_blocks)
 {
@@ -121,29 +123,56 @@ static void enter_chain(struct sbvs_ledger *ledger, const struct sbvs_booking *b
 	}
 }
 
-int sbvs_book_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
-		   enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
+/* Whether more mirrors are at its place in the rotation than at the next, for the room left. */
+static bool is_lopsided(const struct sbvs_ledger *ledger, const struct sbvs_booking *booking)
 {
-	bool gives_way = most > SHORT_SEARCH && ledger->cycle_is_due;
+	u32 block = sbvs_booking_block(booking, booking->first), count;
+	u32 disk = le16_to_cpu(sbvs_block_guards(booking->map, block, &count)->place.disk);
+	const struct sbvs_cell *cell =
+		sbvs_ledger_cell(ledger, disk, sbvs_booking_due(booking, booking->first));
+	s64 lean_us = (s32)cell->lean_us;
+
+	return lean_us > 0 && cell->due_us + lean_us * LEAN_WEIGHT > ledger->disks[disk].budget_us;
+}
+
+static int search(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
+		  bool evenly, enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
+{
+	bool gives_way = most > SHORT_SEARCH && ledger->cycle_is_due, tried = false;
 	struct sbvs_booking candidate = *booking;
 	u32 delay, moved = 0;
 
-	choose_chain(ledger, &candidate);
 	for (delay = 0; delay <= most; delay += moved) {
 		if (gives_way && ledger->cycle_is_due(ledger))
 			break;
 		candidate.time = booking->time + delay * SBVS_ONE_CYCLE;
-		sbvs_book_fix_end(ledger, &candidate);
-		/* The last try's peak is most likely still in the way, which is quick to see. */
-		if ((!delay || fits_near_peak(ledger, &candidate, moved, claim, shortfall)) &&
-		    sbvs_book_fits(ledger, &candidate, claim, shortfall)) {
-			*booking = candidate;
-			return (int)delay;
+		if (!evenly || !is_lopsided(ledger, &candidate)) {
+			sbvs_book_fix_end(ledger, &candidate);
+			/* The last try's peak is most likely still in the way, and quick to see. */
+			if ((!tried || fits_near_peak(ledger, &candidate, moved, claim, shortfall)) &&
+			    sbvs_book_fits(ledger, &candidate, claim, shortfall)) {
+				*booking = candidate;
+				return (int)delay;
+			}
+			tried = true;
 		}
 		/* An odd stride soon meets every disk of a rotation. */
 		moved = delay / DELAY_GROWTH | 1;
 	}
 	return -1;
+}
+
+int sbvs_book_find(const struct sbvs_ledger *ledger, struct sbvs_booking *booking, u32 most,
+		   enum sbvs_claim claim, struct sbvs_shortfall *shortfall)
+{
+	int delay = -1;
+
+	choose_chain(ledger, booking);
+	/* Leans cancel only if a crowd is spread round the rotation. First fit would not do that. */
+	if (booking->chain && most && !booking->no_reads && booking->first < booking->last)
+		delay = search(ledger, booking, (u32)sbvs_smaller(most, SHORT_SEARCH), true, claim,
+			       shortfall);
+	return delay < 0 ? search(ledger, booking, most, false, claim, shortfall) : delay;
 }
 
 static void enter_standing(const struct sbvs_booking *booking, bool add)

@@ -248,7 +248,7 @@ int sbvs_decide(struct sbvs_decision *decision, struct sbvs_reason *reason)
 					    cursor->next.start_us, feeder->start_ns +
 					    (s64)cycles * feeder->cycle_us * NSEC_PER_USEC);
 	decision->booking.more = decision->more;
-	most = decision->request->stream ? sbvs_ledger_max_delay(feeder->ledger) : 0;
+	most = decision->only_delay ? 0 : sbvs_ledger_max_delay(feeder->ledger);
 	if (sbvs_feed_admits(feeder, &decision->demand, &decision->booking, most, &shortfall) < 0)
 		return refuse(decision, &shortfall, reason);
 	return due;

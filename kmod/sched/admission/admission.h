@@ -23,7 +23,8 @@ struct sbvs_decision {
 
 	/* These are zero but in a dry run. */
 	u32 more;			/* further streams that it is for */
-	u32 delay;			/* the only one that the ledger is asked about */
+	u32 delay;
+	bool only_delay;		/* the ledger is asked about no other */
 	u32 nr_simulated;		/* streams like it that are supposed admitted */
 	const u8 *simulated_due;
 };

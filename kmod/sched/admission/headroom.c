@@ -4,7 +4,8 @@
  *
  * Each newcomer would take the first delay that fits, and a delay that is full
  * stays so. So the ledger is filled one delay at a time, with a crowd that
- * doubles while it fits and is then halved.
+ * doubles while it fits and is then halved. Mirrors spread themselves over the
+ * delays, so they come in small crowds that each search.
  */
 
 #include <linux/sched/signal.h>
@@ -17,8 +18,8 @@
 #include "quota.h"
 #include "sched/state/call.h"
 
-/* The papers' policies judge one stream at a time. Past this many, each stands for a few. */
-#define POLICY_STEPS 128
+/* Where streams are judged one at a time, each stands for a few once there are this many. */
+#define SINGLE_STEPS 128
 
 struct dry_run {
 	struct sbvs_call call;
@@ -34,6 +35,7 @@ struct dry_run {
 	u32 count;
 	u32 crowd;		/* 0 until the first step */
 	bool crowd_grows;
+	bool spreads;
 	u32 delay;
 	u8 due[SBVS_STREAM_LIMIT];
 };
@@ -92,6 +94,7 @@ static int try_crowd(struct dry_run *dry_run, struct sbvs_title *title, struct s
 		.demand = sbvs_demand_for(&request),
 		.more = dry_run->crowd - 1,
 		.delay = dry_run->delay,
+		.only_delay = !dry_run->spreads,
 		.nr_simulated = dry_run->count,
 		.simulated_due = dry_run->due,
 	};
@@ -123,16 +126,16 @@ static int try_crowd(struct dry_run *dry_run, struct sbvs_title *title, struct s
 static bool choose_crowd(struct dry_run *dry_run, bool admitted)
 {
 	u32 policy = dry_run->settings.policy;
+	bool singly = dry_run->spreads || (policy != SBVS_POLICY_TRACE && policy != SBVS_POLICY_OFF);
 
 	if (admitted && dry_run->crowd_grows) {
-		dry_run->crowd = policy == SBVS_POLICY_TRACE || policy == SBVS_POLICY_OFF ?
-				 dry_run->crowd * 2 : 1 + dry_run->count / POLICY_STEPS;
+		dry_run->crowd = singly ? 1 + dry_run->count / SINGLE_STEPS : dry_run->crowd * 2;
 	} else if (dry_run->crowd > 1) {
 		dry_run->crowd /= 2;
 		dry_run->crowd_grows = false;
 	} else if (!admitted) {
 		dry_run->crowd_grows = true;
-		return dry_run->delay++ < sbvs_ledger_max_delay(&dry_run->ledger);
+		return !dry_run->spreads && dry_run->delay++ < sbvs_ledger_max_delay(&dry_run->ledger);
 	}
 	return true;
 }
@@ -146,6 +149,7 @@ static int step(struct sbvs_call *call)
 	if (!err && !dry_run->crowd) {
 		dry_run->serial = call->title->serial;
 		dry_run->settings = *settings;
+		dry_run->spreads = call->title->tracks[dry_run->rendition].chain;
 		dry_run->crowd = 1;
 		dry_run->crowd_grows = true;
 		err = copy_books(dry_run, call->schedule);

@@ -53,11 +53,11 @@ test_a_disk_is_calibrated_while_its_streams_play() {
 
 	make_slowdisks 1 fireball 1024 slower=100
 	create_array array "${disks[@]}"
-	without_mechanics add_bursty_title film 1 $((12 * SPACING_S + 1)) $BITS --trick-speeds 4
+	without_mechanics add_bursty_title film 1 $((20 * SPACING_S + 1)) $BITS --trick-speeds 4
 	read_room
 	before=$room
 	set_slowdisks slower 0 "${disks[@]}"
-	beside_load 100 12 calibrate
+	beside_load 100 20 calibrate
 	expect_the_mechanics
 	is_idle
 	read_room
@@ -89,7 +89,7 @@ test_disks_that_share_a_bus_are_timed_together() {
 	read_calibration
 	expect_between "the rate of one of four" "${zones[0]}" 1800000 2200000
 
-	without_mechanics add_bursty_title film 1 $((24 * SPACING_S + 1)) 4000000 --trick none
+	without_mechanics add_bursty_title film 1 $((48 * SPACING_S + 1)) 1500000 --trick-speeds 16
 	generate_load 0 15 1
 	note "$seen_line"
 	expect_between refusals "${seen[refusals]}" 1
@@ -105,10 +105,10 @@ load_another() {
 
 # The drive has no FUA, and a flush takes it longer than all the time that admission keeps back.
 test_a_full_array_takes_a_load_despite_slow_flushes() {
-	make_slowdisks 1 fireball 32 cache_mb=8 flush_ms=150
+	make_slowdisks 1 fireball 32 magnify=2 cache_mb=8 flush_ms=150
 	create_array array "${disks[@]}"
-	without_mechanics add_bursty_title film 1 $((64 * SPACING_S + 1)) $BITS --trick-speeds 4
-	beside_load 80 '' load_another
+	without_mechanics add_bursty_title film 1 $((64 * SPACING_S + 1)) $BITS --trick-speeds 16
+	beside_load 60 '' load_another
 	expect_between refusals "${seen[refusals]}" 20
 	read_json "$(vsctl admission show --array "$array" --json)"
 	expect_eq "the sweeps that overran" "${json[overruns]}" 0

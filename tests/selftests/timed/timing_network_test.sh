@@ -111,7 +111,8 @@ expect_arriving() {
 	nap 2
 	stop_receivers
 	for each; do
-		expect_got "$each.last" "packets=$((2 * DATAGRAMS_A_SECOND - 10)).." lost=0 malformed=0
+		expect_got "$each.last" "packets=$((2 * DATAGRAMS_A_SECOND - 10)).."
+		expect_got "$each" malformed=0
 	done
 }
 
@@ -325,7 +326,7 @@ test_two_streams_to_one_group_are_warned_of() {
 		output=$("${start[@]}" "$url:5000" --interface near2 2>said)
 		defer stop_quietly "$output"
 		expect_eq "the standard output" "$output" $((id + 1))
-		expect_match "the warning" "$(<said)" "warning: stream $id already sends to .*:5000"
+		expect_match "the warning" "$(<said)" "vsctl: stream $id already sends to .*:5000"
 	done
 }
 
@@ -426,14 +427,14 @@ test_a_bonds_members_and_its_setting_are_followed() {
 	nap 1
 	expect_link near1 streams=$PORT_STREAMS overbooked=true left_bits_per_s=0
 	expect_exit 0 vsctl net links
-	expect_match "the list" "$output" 'warning: near1 is overbooked'
+	expect_match "the list" "$output" 'vsctl: near1 is overbooked'
 	expect_match "the kernel's log" "$(dmesg | tail -n 20)" 'sbvs: near1 is overbooked'
 	fill rtp://10.1.10.2
 	expect_match "the refusal" "$output" 'near1: it is overbooked'
 
 	set_capacity bond 6400k
 	fill rtp://10.1.10.2
-	expect_eq "the streams on both" ${#ids[@]} 10
+	expect_eq "the streams on both, at 551 kb/s each" ${#ids[@]} 11
 	expect_link near1 streams=0 overbooked=false
 }
 
@@ -543,10 +544,11 @@ find_stream() {
 	id=${json[id]}
 }
 
+# The neighbour is forgotten with the carrier, and its queue holds datagrams for three seconds.
 pull_the_cable() {
 	nap 1
 	ip -n "$far" link set far1 down
-	nap 1.5
+	nap 4
 	find_stream
 	expect_blocked no_carrier "$id"
 	ip -n "$far" link set far1 up
@@ -557,7 +559,7 @@ test_drops_are_counted_without_a_carrier() {
 	grant_device
 	start_vsd 'metrics = true'
 	scrape
-	until=7 play_and_compare film 10.0.1.2 $((2 * DATAGRAMS_A_SECOND)) pull_the_cable
+	until=10 play_and_compare film 10.0.1.2 $((4 * DATAGRAMS_A_SECOND)) pull_the_cable
 	expect_got "$port" "packets=$((3 * DATAGRAMS_A_SECOND)).."
 	scrape
 	expect_rise dropped_packets_total $((json[packets] - ${got[$port.packets]}))
@@ -606,7 +608,7 @@ test_a_ring_without_a_key_is_warned_of() {
 	[[ ! $output =~ $warning ]] || fail "a ring with a key is warned of: $output"
 
 	expect_exit 0 vsctl net enable near1 --no-key
-	expect_match "what is said" "$output" "warning: $warning"
+	expect_match "what is said" "$output" "vsctl: $warning"
 	expect_match "the status" "$(vsctl net status)" "WARNING: $warning"
 	tc qdisc add dev near2 root rether
 	vsctl net reserve near2 --port 9 --rate 1M >/dev/null

@@ -101,7 +101,7 @@ lose_pair() {
 test_no_packet_suffers_from_any_two_disks() {
 	local seed=0 packets=0 worst_us=0 viewers=$3 a b
 
-	make_slowdisks "$2" fireball $((viewers / 3 + 4))
+	make_slowdisks "$2" fireball $((viewers / 4 + 4))
 	defer heal "${disks[@]}"
 	create_array array "${disks[@]}" --cycle 500ms
 	without_mechanics add_bursty_title film 1 $((viewers * SPACING_S + 1)) $BITS --trick-speeds 16 \
@@ -139,6 +139,6 @@ run_cases test_the_two_copies_of_a_mirror_share_its_reads
 for scheme in ${SBVS_SCHEMES:-mirror-rotate parity-rotate}; do
 	run_cases "test_no_packet_suffers_with $scheme"
 done
-run_cases "test_no_packet_suffers_from_any_two_disks rotate 4 48"
-[[ -z ${SBVS_EVERY_DISK-} ]] || run_cases "test_no_packet_suffers_from_any_two_disks rotate 6 96" \
-	"test_no_packet_suffers_from_any_two_disks wide 5 30"
+run_cases "test_no_packet_suffers_from_any_two_disks rotate 4 72"
+[[ -z ${SBVS_EVERY_DISK-} ]] || run_cases "test_no_packet_suffers_from_any_two_disks rotate 6 132" \
+	"test_no_packet_suffers_from_any_two_disks wide 5 48"

@@ -140,7 +140,7 @@ TEST_F(CatalogTest, ANewerVersionIsRefusedByName) {
 }
 
 TEST_F(CatalogTest, UnknownFeaturesForbidWritingOrReading) {
-    relabel([](Label& label) { label.write_features = 4; });
+    relabel([](Label& label) { label.write_features = kWriteFeatures + 1; });
     const std::uint64_t written = disks_.bytes_written();
     EXPECT_EQ(check_array(disks_), both_);
     EXPECT_THAT(message_of<Unsupported>([&] { add_title(disks_, "c"); }), HasSubstr("not change"));

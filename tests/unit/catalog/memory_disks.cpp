@@ -39,12 +39,12 @@ void MemoryDisks::write(std::span<const Write> writes) {
         for (std::size_t done = 0; done < write.bytes.size(); done += SBVS_ALIGN) {
             const Place place{write.disk, write.offset + done};
             const std::uint8_t* data = &write.bytes[done];
+            bad_.erase(place);
             if (!pages_.contains(place) && std::memcmp(data, kZeroes.data(), SBVS_ALIGN) == 0) {
                 continue;
             }
             before_unflushed_.emplace(place, pages_[place]);
             pages_[place] = std::make_shared<const Bytes>(data, data + SBVS_ALIGN);
-            bad_.erase(place);
         }
     }
 }

@@ -23,7 +23,7 @@ struct FakeDisk {
         }
     }
     std::chrono::nanoseconds time_read(std::uint64_t offset, std::uint64_t size) {
-        const bool seeks = std::exchange(head, offset + size) != offset;
+        const bool seeks = std::exchange(head, offset + size) != offset || size == SBVS_ALIGN;
         return std::chrono::nanoseconds(size * 1'000'000'000 / calibration.bytes_per_second) +
                calibration.access * (seeks ? 1 : 0);
     }

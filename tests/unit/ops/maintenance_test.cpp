@@ -14,9 +14,9 @@ double access_ms(const Context& context, std::size_t member) {
 TEST_F(OpsMaintenance, CalibrateStoresTheNewFiguresAndStreamsPlayOn) {
     const Words disks = make_array("films");
     load({"clip"}, Redundancy::kMirror);
-    play({"clip"});
     host.attached.at(disks[1]).calibration.access = 5ms;
     lose_disk(disks[2]);
+    play({"clip"});
     const Recalibration change = calibrate_array(context(), {});
     EXPECT_EQ(change.before.disks[1].spec.access, 8ms);
     EXPECT_NEAR(change.after.at(1).access / 1.0ms, 5, 0.1);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ops/array/activate.hpp"
 
+#include "catalog/read/stripe.hpp"
 #include "catalog/write/free_space.hpp"
 #include "ops/array/limit_recovery.hpp"
 #include "ops/array/new_disk.hpp"
@@ -12,8 +13,17 @@
 namespace sbvs::ops {
 namespace {
 
-// When several disks are absent, a loose cable or a slip is likelier than so many failures.
-void check_absences(Observer& observer, const catalog::Assembly& assembly, bool force) {
+// If more are absent than any title allows for, a loose cable or a slip is the likelier cause.
+std::size_t expected_absences(const catalog::Index& index) {
+    std::size_t most = 1;
+    for (const auto& [name, title] : index.titles) {
+        most = std::max(most, catalog::bearable_losses(title.redundancy));
+    }
+    return most;
+}
+
+void check_absences(Observer& observer, const catalog::Index& index,
+                    const catalog::Assembly& assembly, bool force) {
     for (const std::string& stale : assembly.ignored) {
         observer.warning(stale + "; it is not used");
     }
@@ -23,14 +33,16 @@ void check_absences(Observer& observer, const catalog::Assembly& assembly, bool 
     if (assembly.absences.size() == assembly.places.size()) {
         throw Conflict("no disk is a current member; attach them, and name all the disks or none");
     }
-    if (assembly.absences.size() > 1 && !force) {
+    if (assembly.absences.size() > expected_absences(index) && !force) {
         throw Conflict("{} are absent; attach them, or use {} to play what is left",
                        count_of(assembly.absences.size(), "disk"), option("force"));
     }
     if (!assembly.absences.empty()) {
         observer.warning(
-            fmt::format("titles without redundancy will have gaps until the disk is back; if it is "
-                        "lost for good, use {}",
+            fmt::format("{}; if it is lost for good, use {}",
+                        assembly.absences.size() == 1
+                            ? "titles without redundancy will have gaps until the disk is back"
+                            : "titles without enough redundancy will have gaps until a disk is back",
                         operation("array replace")));
     }
 }
@@ -72,7 +84,7 @@ StartedArray activate(const Context& context, const catalog::Index& index,
 StartedArray assemble_and_activate(const Context& context, const catalog::Index& index,
                                    const FoundArray& found, bool force) {
     const catalog::Assembly assembly = catalog::assemble(index, found.candidates);
-    check_absences(context.observer(), assembly, force);
+    check_absences(context.observer(), index, assembly, force);
     std::vector<dev_t> members;
     members.reserve(assembly.places.size());
     for (const auto& place : assembly.places) {
