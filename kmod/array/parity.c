@@ -3,6 +3,7 @@
 
 #include <linux/raid/pq.h>
 
+#include "compat.h"
 #include "parity.h"
 
 /* The RAID-6 routines take no fewer pieces than this. */
@@ -61,9 +62,9 @@ static bool solve_by_q(struct sbvs_parity_group *group, u32 rank, u32 other, str
 		pages[count + 1] = page_of(&group->q, at, spare);
 
 		if (other == rank)
-			raid6_datap_recov(count + 2, SBVS_ALIGN, rank, pages);
+			raid6_recov_datap(count + 2, SBVS_ALIGN, rank, pages);
 		else
-			raid6_2data_recov(count + 2, SBVS_ALIGN, min(rank, other), max(rank, other),
+			raid6_recov_2data(count + 2, SBVS_ALIGN, min(rank, other), max(rank, other),
 					  pages);
 		cond_resched();
 	}
