@@ -13,6 +13,7 @@
 #include <linux/shrinker.h>
 #include <linux/skbuff.h>
 #include <linux/workqueue.h>
+#include <net/genetlink.h>
 #include <net/pkt_sched.h>
 /* For skb_gso_segment(), whose own header is not on every kernel. */
 #include <net/udp.h>
@@ -44,6 +45,15 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 
 #ifndef MODULE_ALIAS_NET_SCH
 #define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("sch_" id)
+#endif
+
+/* Initializes a multicast group that only admins may join. The oldest ask for CAP_NET_ADMIN. */
+#if defined(GENL_MCAST_CAP_SYS_ADMIN)
+#define SBVS_GENL_ADMINS_ONLY .flags = GENL_MCAST_CAP_SYS_ADMIN
+#elif defined(HAVE_GENL_CAP_SYS_ADMIN_BIT)
+#define SBVS_GENL_ADMINS_ONLY .cap_sys_admin = 1
+#else
+#define SBVS_GENL_ADMINS_ONLY .flags = GENL_UNS_ADMIN_PERM
 #endif
 
 /* Later kernels have this as nla_get_u32_default(). */

@@ -51,6 +51,12 @@ EXISTS(bdev_open_by_dev);
 EXISTS(shrinker_alloc);
 #endif
 
+/* 6.7 */
+#ifdef PROBE_GENL_CAP_SYS_ADMIN_BIT
+#include <net/genetlink.h>
+static const struct genl_multicast_group group = { .cap_sys_admin = 1 };
+#endif
+
 /* 6.9 */
 #ifdef PROBE_BDEV_FILE
 #include <linux/blkdev.h>
@@ -60,8 +66,7 @@ EXISTS(bdev_file_open_by_dev);
 /* 6.11 */
 #ifdef PROBE_KFREE_SKB_RX_SK
 #include <trace/events/skb.h>
-HAS_TYPE(__traceiter_kfree_skb,
-	 int (void *, struct sk_buff *, void *, enum skb_drop_reason, struct sock *));
+HAS_TYPE(trace_kfree_skb, void (struct sk_buff *, void *, enum skb_drop_reason, struct sock *));
 #endif
 
 /* 6.13 */
@@ -85,8 +90,8 @@ HAS_MEMBER(struct qdisc_skb_cb, pkt_segs);
 /* By 7.3 */
 #ifdef PROBE_KFREE_SKB_CONST_RX_SK
 #include <trace/events/skb.h>
-HAS_TYPE(__traceiter_kfree_skb,
-	 int (void *, struct sk_buff *, void *, enum skb_drop_reason, const struct sock *));
+HAS_TYPE(trace_kfree_skb,
+	 void (struct sk_buff *, void *, enum skb_drop_reason, const struct sock *));
 #endif
 
 /* By 7.3 */

@@ -4,6 +4,7 @@
 #include <linux/module.h>
 
 #include "commands.h"
+#include "compat.h"
 #include "netlink.h"
 
 /* Enough for an array that has SBVS_MAX_DISKS. */
@@ -134,7 +135,7 @@ static const struct genl_ops ops[] = {
 };
 
 static const struct genl_multicast_group groups[] = {
-	{ .name = SBVS_GENL_EVENTS, .flags = GENL_MCAST_CAP_SYS_ADMIN },
+	{ .name = SBVS_GENL_EVENTS, SBVS_GENL_ADMINS_ONLY },
 };
 
 struct genl_family sbvs_family __ro_after_init = {

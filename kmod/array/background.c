@@ -181,7 +181,8 @@ void sbvs_background_add_load(const struct sbvs_disk *disk, struct sbvs_disk_loa
 		s64 left_ns = background->flush_ends_ns - ktime_get_ns();
 
 		load->background_us = div_u64(max_t(s64, left_ns, 0), NSEC_PER_USEC);
-	} else if (!list_empty(lane) && background->waited > 1) {
+	} else if (!list_empty(lane) && (background->overtakes || background->waited > 1)) {
+		load->overtaking = background->overtakes;
 		load->background_us = time_for(disk, list_first_entry(lane, struct sbvs_io, node));
 		load->starved = background->waited > STARVED_CYCLES;
 	}

@@ -139,10 +139,10 @@ static const struct sbvs_map_piece *choose_place(struct sbvs_array *array,
 
 /*
  * Returns whether it left out a piece that must be reconstructed. If @again is
- * given, the pieces are read from those places.
+ * given, the pieces are read from those places. Only a @first_try fails fast.
  */
 static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map,
-		       const struct sbvs_map_piece *again)
+		       const struct sbvs_map_piece *again, bool first_try)
 {
 	struct sbvs_array *array = block->read->array;
 	u64 avoided = map->nr_guards ? sbvs_array_avoided(array) : 0;
@@ -162,7 +162,8 @@ static bool add_pieces(struct sbvs_block *block, const struct sbvs_map *map,
 					 ~sbvs_disk_bit(place);
 		if (!sbvs_io_dispensable(io, avoided))
 			continue;
-		io->op |= SBVS_FAIL_FAST;
+		if (first_try)
+			io->op |= SBVS_FAIL_FAST;
 		if (avoided & sbvs_disk_bit(place)) {
 			io->err = -SBVS_ESKIPPED;
 			left_out = true;
@@ -226,7 +227,8 @@ void sbvs_block_submit(struct sbvs_block *block, const unsigned long *replicas)
 static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 		      const struct sbvs_map *map, enum sbvs_lane lane, bool last_resort)
 {
-	bool holds = !block->read && lane == SBVS_LANE_NEXT_SWEEP && sbvs_is_mirrored(map);
+	bool first_try = !block->read;
+	bool holds = first_try && lane == SBVS_LANE_NEXT_SWEEP && sbvs_is_mirrored(map);
 	struct sbvs_map_piece *places;
 	struct sbvs_job *read;
 	u32 count;
@@ -254,7 +256,7 @@ static int start_read(struct sbvs_block *block, struct sbvs_array *array,
 	if (holds)
 		hold(block, map);
 	else
-		submit(block, add_pieces(block, map, last_resort ? places : NULL));
+		submit(block, add_pieces(block, map, last_resort ? places : NULL, first_try));
 	kvfree(places);
 	return 0;
 }

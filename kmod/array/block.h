@@ -40,6 +40,7 @@ struct sbvs_block {
 		unsigned int users;
 		struct rb_node node;	/* while it is kept with no users */
 		u64 needed_ns;		/* when a stream will next need it */
+		bool overdue;		/* it was booked for an earlier sweep than it got */
 		bool best_effort;	/* no guaranteed stream has asked for it */
 		bool shed_exempt;		/* shedding has considered it, or must not */
 	} cached;			/* sched/'s own */

@@ -32,12 +32,17 @@ static void set_cost(struct sbvs_io *io, u32 cost_us)
 	io->cost_us = cost_us;
 }
 
+/* The cost may be by a model that a calibration has since replaced. */
+static u32 without_access(const struct sbvs_disk *disk, u32 cost_us)
+{
+	return cost_us - min(cost_us, disk->model->access_us);
+}
+
 static void set_joined(struct sbvs_io *io, bool joined)
 {
-	u32 access_us = io->disk->model->access_us;
-
 	if (joined != io->joined)
-		set_cost(io, joined ? io->cost_us - access_us : io->cost_us + access_us);
+		set_cost(io, joined ? without_access(io->disk, io->cost_us) :
+				      io->cost_us + io->disk->model->access_us);
 	io->joined = joined;
 }
 
@@ -287,9 +292,6 @@ void sbvs_disks_submit(struct sbvs_job *job, enum sbvs_lane lane)
 {
 	struct sbvs_io *io;
 
-	if (job->nr_ios && op_is_write(job->ios->op) && !sbvs_job_is_repair(job))
-		sbvs_health_array_changes(job->array);
-
 	for (io = job->ios; io < sbvs_job_end(job); io++) {
 		if (io->err)
 			continue;
@@ -343,7 +345,7 @@ static void shorten(struct sbvs_disk *disk, struct sbvs_io *io, u32 length, u32 
 		return;
 	}
 	io->length = length;
-	set_cost(io, cost_us - (io->joined ? disk->model->access_us : 0));
+	set_cost(io, io->joined ? without_access(disk, cost_us) : cost_us);
 }
 
 void sbvs_io_shorten(struct sbvs_io *io, u32 length, u32 cost_us)

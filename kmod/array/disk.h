@@ -70,6 +70,11 @@ static inline bool sbvs_io_fails_fast(const struct sbvs_io *io)
 	return io->op & SBVS_FAIL_FAST;
 }
 
+static inline bool sbvs_io_failed_fast(const struct sbvs_io *io)
+{
+	return sbvs_io_fails_fast(io) && READ_ONCE(io->err);
+}
+
 /* Whether other disks can make up for it, so that it need not wait for a silent one. */
 static inline bool sbvs_io_dispensable(const struct sbvs_io *io, u64 avoided)
 {
@@ -139,7 +144,6 @@ struct sbvs_disk {
 	u64 last_error_ns;
 	u32 error_score;
 	bool hung;		/* past the time-out, and still without an answer */
-	bool left_behind;	/* the array was written while it was failed; set without the lock */
 	struct sbvs_bad_places bad;
 };
 
@@ -178,6 +182,7 @@ struct sbvs_disk_load {
 	sector_t next_sweep_end; /* where the next sweep's latest read ends, or 0 */
 	u32 nr_background;
 	u32 background_us;	/* what unbooked reads are to leave for background work */
+	bool overtaking;	/* that work goes ahead of the next sweep */
 	bool starved;		/* that work has found no room for many cycles */
 	bool sweeping;
 };

@@ -24,7 +24,6 @@
 
 /* The one failure that a disk can return from. */
 static const char timed_out[] = "it does not answer";
-static const char removed[] = "its device was removed, so it is missing";
 
 static unsigned int disk_timeout_s = 30;
 module_param(disk_timeout_s, uint, 0644);
@@ -39,13 +38,13 @@ static void fail(struct sbvs_disk *disk, const char *failure)
 	sbvs_array_notify(disk->array);
 }
 
-static void set_missing(struct sbvs_disk *disk, const char *failure)
+static void set_missing(struct sbvs_disk *disk)
 {
 	if (disk->state == SBVS_DISK_MISSING)
 		return;
 	WRITE_ONCE(disk->dev, 0);
 	WRITE_ONCE(disk->state, SBVS_DISK_MISSING);
-	disk->failure = failure;
+	disk->failure = "its device was removed, so it is missing";
 	sbvs_array_notify(disk->array);
 }
 
@@ -129,18 +128,6 @@ void sbvs_health_check(struct sbvs_disk *disk)
 	}
 }
 
-void sbvs_health_array_changes(struct sbvs_array *array)
-{
-	u32 i = sbvs_array_size(array);
-
-	while (i--) {
-		struct sbvs_disk *disk = sbvs_array_disk(array, i);
-
-		if (sbvs_disk_state(disk) == SBVS_DISK_FAILED)
-			WRITE_ONCE(disk->left_behind, true);
-	}
-}
-
 int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io)
 {
 	if (disk->state == SBVS_DISK_MISSING || disk->hung)
@@ -158,7 +145,7 @@ int sbvs_health_completed(struct sbvs_disk *disk, const struct sbvs_io *io, int 
 {
 	/* A device that is being removed fails its transfers before it is reported gone. */
 	if (err && !disk_live(disk->handle.bdev->bd_disk)) {
-		set_missing(disk, removed);
+		set_missing(disk);
 		return -SBVS_ESKIPPED;
 	}
 
@@ -194,25 +181,22 @@ bool sbvs_health_has_stopped(const struct sbvs_disk *disk)
 void sbvs_disk_set_missing(struct sbvs_disk *disk)
 {
 	spin_lock_irq(&disk->lock);
-	set_missing(disk, removed);
+	set_missing(disk);
 	spin_unlock_irq(&disk->lock);
 }
 
 bool sbvs_disk_take_back(struct sbvs_disk *disk)
 {
-	bool answers, taken;
+	bool answers;
 
 	spin_lock_irq(&disk->lock);
 	answers = disk->failure == timed_out && !disk->hung;
-	taken = answers && !READ_ONCE(disk->left_behind);
-	if (taken) {
+	if (answers) {
 		disk->failure = NULL;
 		WRITE_ONCE(disk->state, SBVS_DISK_OK);
-	} else if (answers) {
-		set_missing(disk, "it answers again, but is missing until it is brought up to date");
 	}
 	spin_unlock_irq(&disk->lock);
-	return taken;
+	return answers;
 }
 
 void sbvs_disk_count_corruption(struct sbvs_disk *disk)

@@ -17,17 +17,16 @@ const char *sbvs_disk_failure(struct sbvs_disk *disk);
 void sbvs_disk_set_missing(struct sbvs_disk *disk);
 
 /*
- * If a disk that timed out answers again, this makes it OK and returns true. One that has
- * missed a change becomes MISSING instead, so that a program can bring it up to date.
+ * If a disk that timed out answers again, this makes it OK and returns true. No title was
+ * written to it meanwhile, and the catalog's next writer gives it the commits that it missed.
  */
 bool sbvs_disk_take_back(struct sbvs_disk *disk);
 
 /* Counts an error against a disk that returned wrong bytes without reporting one. */
 void sbvs_disk_count_corruption(struct sbvs_disk *disk);
 
-/* The rest are for disk.c. All but the first two are called under the disk's lock. */
+/* The rest are for disk.c. All but the first are called under the disk's lock. */
 void sbvs_health_init(struct sbvs_disk *disk);
-void sbvs_health_array_changes(struct sbvs_array *array);
 int sbvs_health_refusal(const struct sbvs_disk *disk, const struct sbvs_io *io);
 void sbvs_health_check(struct sbvs_disk *disk);
 /* Returns the transfer's outcome. */

@@ -115,6 +115,9 @@ static bool may_go_better(const struct sbvs_job *job)
 	const struct sbvs_io *io;
 
 	for (io = job->ios; io < sbvs_job_end(job); io++) {
+		/* It may have been cut short by a reset, which Linux would else have covered. */
+		if (sbvs_io_failed_fast(io))
+			return true;
 		if (sbvs_io_unanswered(io) &&
 		    (io->err == -SBVS_EOVERDUE || sbvs_disk_state(io->disk) == SBVS_DISK_OK))
 			return true;

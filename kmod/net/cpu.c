@@ -66,7 +66,7 @@ static void measure(void)
 
 static u32 budget(void)
 {
-	return min(READ_ONCE(cpu_percent), 10000U) * 10 * sbvs_nr_pacers();
+	return min(READ_ONCE(cpu_percent), 10000U) * 10 * sbvs_nr_pacer_cpus();
 }
 
 static u64 capacity(void)

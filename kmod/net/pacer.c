@@ -325,9 +325,13 @@ void sbvs_paced_detach(struct sbvs_paced *paced, struct sbvs_slots *neighbours)
 	spin_unlock(&attach_lock);
 }
 
-unsigned int sbvs_nr_pacers(void)
+unsigned int sbvs_nr_pacer_cpus(void)
 {
-	return nr_pacers;
+	unsigned int cpu, count = 0;
+
+	for_each_cpu_and(cpu, &pacer_cpus, cpu_online_mask)
+		count++;
+	return count ?: 1;
 }
 
 u64 sbvs_pacers_runtime_ns(void)

@@ -43,7 +43,8 @@ static inline u32 sbvs_net_cycle_ns(void)
 	return sbvs_net_cycle_us * NSEC_PER_USEC;
 }
 
-unsigned int sbvs_nr_pacers(void);
+/* Those that are online. */
+unsigned int sbvs_nr_pacer_cpus(void);
 u64 sbvs_pacers_runtime_ns(void);
 
 /* What decides a stream's pacer and its slot. */

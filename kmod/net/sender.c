@@ -63,6 +63,16 @@ static int open_socket(struct sbvs_sender *sender, const struct sbvs_stream_args
 	return err;
 }
 
+/* Whoever owns a namespace can build queues and devices there that nobody is charged for. */
+static int check_namespace(const struct sbvs_sender *sender, struct sbvs_reason *reason)
+{
+	struct socket *socket = sender->link ? sbvs_link_socket(sender->link) : sender->udp.socket;
+
+	if (sock_net(socket->sk)->user_ns != &init_user_ns && !capable(CAP_NET_ADMIN))
+		return sbvs_refuse(reason, -EPERM, "the socket's namespace belongs to a user");
+	return 0;
+}
+
 static void find_device(struct sbvs_sender *sender)
 {
 	sender->ifindex = sender->link ? sbvs_link_ifindex(sender->link) :
@@ -119,7 +129,7 @@ int sbvs_sender_open(struct sbvs_sender *sender, const struct sbvs_stream_args *
 
 	if (err)
 		return err;
-	err = find_address(sender) ?: open_bandwidth(sender);
+	err = check_namespace(sender, reason) ?: find_address(sender) ?: open_bandwidth(sender);
 	if (err)
 		sbvs_sender_close(sender);
 	return err;

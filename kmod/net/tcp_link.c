@@ -9,6 +9,7 @@
 
 #include <linux/anon_inodes.h>
 #include <linux/file.h>
+#include <linux/ipv6.h>
 #include <linux/module.h>
 #include <linux/poll.h>
 #include <linux/sizes.h>
@@ -214,12 +215,16 @@ struct socket *sbvs_link_socket(const struct sbvs_link *link)
 
 int sbvs_link_ifindex(const struct sbvs_link *link)
 {
-	const struct dst_entry *dst;
+	struct sock *sk = link->socket->sk;
+	const struct ipv6_pinfo *inet6 = sk->sk_family == AF_INET6 ? inet6_sk(sk) : NULL;
+	u32 cookie = inet6 ? READ_ONCE(inet6->dst_cookie) : 0;
+	struct dst_entry *dst;
 	int ifindex;
 
 	rcu_read_lock();
-	dst = __sk_dst_get(link->socket->sk);
-	ifindex = dst ? READ_ONCE(dst->dev)->ifindex : 0;
+	dst = __sk_dst_get(sk);
+	/* TCP renews a route only when it sends, which a stream that waits does not make it do. */
+	ifindex = dst && dst_check(dst, cookie) ? READ_ONCE(dst->dev)->ifindex : 0;
 	rcu_read_unlock();
 	return ifindex;
 }

@@ -24,7 +24,7 @@ struct sbvs_link *sbvs_link_get(struct file *file);
 void sbvs_link_put(struct sbvs_link *link);
 
 struct socket *sbvs_link_socket(const struct sbvs_link *link);
-/* The index of the device that TCP last found a route by, or 0. */
+/* The index of the device of TCP's route, or 0 if it has none that still holds. */
 int sbvs_link_ifindex(const struct sbvs_link *link);
 /* Has TCP find one now. Waits for the socket's lock. */
 void sbvs_link_route(const struct sbvs_link *link);

@@ -31,10 +31,6 @@ int sbvs_udp_open(struct sbvs_udp *udp, struct socket *socket, struct sbvs_reaso
 	    sk->sk_protocol != IPPROTO_UDP)
 		return sbvs_refuse(reason, -EPROTOTYPE, "the destination is not a UDP socket");
 
-	/* Whoever owns a namespace can build queues there that no socket is charged for. */
-	if (sock_net(sk)->user_ns != &init_user_ns && !capable(CAP_NET_ADMIN))
-		return sbvs_refuse(reason, -EPERM, "the socket's namespace belongs to a user");
-
 	lock_sock(sk);
 	if (sk->sk_state == TCP_ESTABLISHED && inet_sk(sk)->inet_dport) {
 		udp->socket = socket;

@@ -35,6 +35,7 @@ struct sbvs_udp {
 	u8 tos;
 	u8 max_segments;	/* that one skb may hold */
 	bool is_bound;		/* to its source address, which then never changes */
+	bool any_source;	/* which need not be the machine's; only for IPv6 */
 	long drops_seen;
 	struct flowi flow;
 	struct sbvs_drops drops;

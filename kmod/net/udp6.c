@@ -17,6 +17,7 @@ static void copy_flow(struct sbvs_udp *udp, struct sock *sk)
 
 	udp->ttl = multicast ? inet6->mcast_hops : inet6->hop_limit;
 	udp->tos = inet6->tclass;
+	udp->any_source = ipv6_can_nonlocal_bind(sock_net(sk), inet_sk(sk));
 	flow->flowi6_oif = sk->sk_bound_dev_if ?: multicast ? inet6->mcast_oif : inet6->ucast_oif;
 	flow->flowi6_mark = READ_ONCE(sk->sk_mark);
 	flow->flowi6_proto = IPPROTO_UDP;
@@ -49,10 +50,14 @@ static bool choose_source(struct sbvs_udp *udp, struct sock *sk)
 }
 
 /* Unlike IPv4's, IPv6's routing does not mind a source that the machine no longer has. */
-static bool has_source(struct sbvs_udp *udp, struct sock *sk)
+static bool has_source(const struct sbvs_udp *udp, struct net *net, const struct dst_entry *dst)
 {
-	return ipv6_chk_addr(sock_net(sk), &udp->flow.u.ip6.saddr, NULL, false) ||
-	       ipv6_can_nonlocal_bind(sock_net(sk), inet_sk(sk));
+	const struct flowi6 *flow = &udp->flow.u.ip6;
+	/* The device says in which VRF to look. */
+	const struct net_device *dev = dev_get_by_index_rcu(net, flow->flowi6_oif) ?:
+				       READ_ONCE(dst->dev);
+
+	return udp->any_source || ipv6_chk_addr(net, &flow->saddr, dev, false);
 }
 
 static struct dst_entry *route(struct sbvs_udp *udp)
@@ -61,13 +66,17 @@ static struct dst_entry *route(struct sbvs_udp *udp)
 	struct dst_entry *found;
 	struct flowi6 flow;
 
-	if (!(udp->is_bound ? has_source(udp, sk) : choose_source(udp, sk)))
+	if (!udp->is_bound && !choose_source(udp, sk))
 		return NULL;
 	flow = udp->flow.u.ip6;
 	found = ip6_dst_lookup_flow(sock_net(sk), sk, &flow, NULL);
 	if (IS_ERR(found))
 		return NULL;
-	udp->cookie = rt6_get_cookie(dst_rt6_info(found));
+	if (udp->is_bound && !has_source(udp, sock_net(sk), found)) {
+		dst_release(found);
+		return NULL;
+	}
+	udp->cookie = rt6_get_cookie(container_of(found, struct rt6_info, dst));
 	udp->hop_limit = udp->ttl < 0 ? ip6_dst_hoplimit(found) : udp->ttl;
 	return found;
 }

@@ -181,6 +181,18 @@ test_a_guarded_read_fails_fast_unless_it_is_the_last_copy() {
 	expect_to_play_whole film
 }
 
+# As after a reset of their link, a second disk fails the reads that are not to be tried again.
+test_parity_covers_a_dead_disk_while_another_fails_fast() {
+	set_parameter cache_mb 0
+	make_slowdisks 3 ssd 8 mechanics=0
+	defer heal "${disks[@]}"
+	create_array array "${disks[@]}" --cycle 200ms
+	add_clip film parity
+	set_slowdisks weak_sectors all "${disks[0]}"
+	inflict errors "${disks[1]}"
+	expect_to_play_whole film
+}
+
 time_out_the_second_disk() {
 	make_pair
 	add_clip film mirror
@@ -202,13 +214,23 @@ test_a_disk_that_timed_out_is_used_again() {
 	expect_to_play_whole film
 }
 
+# generation_on DEVICE: that of its second label.
+generation_on() {
+	dd if="$1" bs=4k skip=128 count=1 iflag=direct status=none | od -An -tu8 -j128 -N8
+}
+
+have_one_generation() {
+	[[ $(generation_on "${disks[0]}") == "$(generation_on "${disks[1]}")" ]]
+}
+
 test_a_disk_that_timed_out_and_missed_a_change_is_brought_up_to_date() {
 	time_out_the_second_disk
 	add_clip later none
+	spawn vsctl array monitor &>monitor.log
+	wait_for test -s monitor.log
 	heal "${disks[1]}"
-	wait_for member_is 1 missing
-	wait_for vsctl array start "${disks[1]}"
-	member_is 1 ok
+	wait_for member_is 1 ok
+	wait_for have_one_generation
 	stop_array "$array"
 	vsctl array start "${disks[1]}"
 	expect_match "its own catalog" "$(vsctl title list --array "$array")" later
@@ -220,5 +242,6 @@ run_cases "test_an_idle_array_misses_a_pulled_disk_on "{virtio,scsi} \
 	test_the_first_command_works_despite_a_dead_disk \
 	test_a_bad_sector_troubles_its_drive_only_once \
 	test_a_guarded_read_fails_fast_unless_it_is_the_last_copy \
+	test_parity_covers_a_dead_disk_while_another_fails_fast \
 	test_a_disk_that_timed_out_is_used_again \
 	test_a_disk_that_timed_out_and_missed_a_change_is_brought_up_to_date

@@ -75,6 +75,8 @@ test_streams_are_sent_from_their_cards_node() {
 test_a_pacer_outlives_its_cpu_and_goes_back_to_it() {
 	start_pair 127.0.0.1
 	echo 0 >/sys/devices/system/cpu/cpu3/online
+	read_json "$(vsctl admission show --array "$array" --json)"
+	expect_match "the CPUs that may be booked, at 10000% each" "${json[budget_cpus]}" '^100(\.0)?$'
 	expect_match "its CPUs meanwhile" "$(status_of 3 Cpus_allowed_list)" '^0(,3)?$'
 	wait_for_bytes "$port" 30000
 	wait_for_bytes $((port + 1)) 30000

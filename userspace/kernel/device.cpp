@@ -96,6 +96,7 @@ class CharacterDevice final : public Device {
 public:
     CharacterDevice();
 
+    bool has_leases() const override;
     bool try_lock(const Uuid& array, std::uint32_t flags) override;
     void unlock(const Uuid& array) override;
     void lease(const Uuid& array, std::span<const sbvs_lease_extent> extents) override;
@@ -114,7 +115,6 @@ public:
 
 private:
     Descriptor descriptor_;
-    bool has_leases_ = true;  // the tools may be newer than the module that is loaded
     bool locked_ = false;
 };
 
@@ -141,18 +141,21 @@ CharacterDevice::CharacterDevice() : descriptor_(open(kPath, O_RDWR | O_CLOEXEC 
     throw_errno("cannot open {}", kPath);
 }
 
+// A module that knows the call refuses it for another reason.
+bool CharacterDevice::has_leases() const {
+    const sbvs_lease_args none{};
+    return ioctl(fd(), SBVS_IOC_LEASES, &none) == 0 || errno != ENOTTY;
+}
+
 bool CharacterDevice::try_lock(const Uuid& array, std::uint32_t flags) {
     if (locked_) {
         return true;
     }
     try {
         call(fd(), SBVS_IOC_LOCK,
-             on_array(array, sbvs_lock_args{.flags = has_leases_ ? flags : 0}));
+             on_array(array, sbvs_lock_args{.flags = has_leases() ? flags : 0}));
         locked_ = true;
     } catch (const SystemError& error) {
-        if (error.code() == EINVAL && std::exchange(has_leases_, false)) {
-            return try_lock(array, 0);
-        }
         if (error.code() != EBUSY) {
             throw;
         }
@@ -161,14 +164,14 @@ bool CharacterDevice::try_lock(const Uuid& array, std::uint32_t flags) {
 }
 
 void CharacterDevice::unlock(const Uuid& array) {
-    if (has_leases_) {
+    if (has_leases()) {
         call(fd(), SBVS_IOC_UNLOCK, on_array(array, sbvs_lock_args{}));
         locked_ = false;
     }
 }
 
 void CharacterDevice::lease(const Uuid& array, std::span<const sbvs_lease_extent> extents) {
-    if (has_leases_) {
+    if (has_leases()) {
         call(fd(), SBVS_IOC_LEASE, on_array(array, lease_args(extents)));
     }
 }
@@ -179,7 +182,7 @@ std::vector<sbvs_lease_extent> CharacterDevice::leased_by_others(const Uuid& arr
     const auto list = [&] {
         extents.resize(call(fd(), SBVS_IOC_LEASES, on_array(array, lease_args(extents))));
     };
-    if (has_leases_) {
+    if (has_leases()) {
         list();  // counts them
         list();
     }

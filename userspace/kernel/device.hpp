@@ -23,6 +23,8 @@ class Device {
 public:
     virtual ~Device() = default;
 
+    // The tools may be newer than the module that is loaded.
+    virtual bool has_leases() const = 0;
     // False if another descriptor holds the lock or, without SBVS_LOCK_BESIDE_LEASES, a lease.
     [[nodiscard]] virtual bool try_lock(const Uuid& array, std::uint32_t flags) = 0;
     // A module that lacks leases leaves the lock held instead, until the descriptor is closed.

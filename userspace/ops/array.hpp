@@ -143,7 +143,8 @@ struct ReplaceDisk {
     ArrayName array;
     std::string old_disk;  // its number, path, serial number or UUID, or "missing"
     std::string new_disk;
-    bool force = false;  // destroy what the new disk holds
+    bool force = false;         // destroy what the new disk holds
+    std::optional<Uuid> spare;  // the new disk must be this spare
 };
 
 struct ReplacedDisk {

@@ -167,6 +167,15 @@ int sbvs_feed_admits(const struct sbvs_feeder *feeder, const struct sbvs_demand 
 	return find(feeder, booking, most, SBVS_CLAIM_NEW, shortfall);
 }
 
+bool sbvs_feed_readmits(const struct sbvs_feeder *feeder, const struct sbvs_demand *demand,
+			struct sbvs_booking *booking)
+{
+	struct sbvs_shortfall unused;
+
+	return sums_fit(demand, &unused) &&
+	       find(feeder, booking, 0, SBVS_CLAIM_RUNNING, &unused) >= 0;
+}
+
 /* From the start of this cycle, to the time of the first step that is not in hand. */
 static s64 time_left(const struct sbvs_feeder *feeder, const struct sbvs_booking *booking)
 {

@@ -63,6 +63,9 @@ struct sbvs_booking sbvs_feed_draft(const struct sbvs_feeder *feeder,
  */
 int sbvs_feed_admits(const struct sbvs_feeder *feeder, const struct sbvs_demand *demand,
 		     struct sbvs_booking *booking, u32 most, struct sbvs_shortfall *shortfall);
+/* The same for a stream that is playing, and so may have what is kept from newcomers. */
+bool sbvs_feed_readmits(const struct sbvs_feeder *feeder, const struct sbvs_demand *demand,
+			struct sbvs_booking *booking);
 
 /*
  * These two book a stream that has no booking and no blocks, to play from @at_us

@@ -3,6 +3,7 @@
 
 #include "account.h"
 #include "admission.h"
+#include "quota.h"
 #include "rebook.h"
 
 #define LINK SBVS_AMOUNT_LINK
@@ -37,6 +38,7 @@ void sbvs_rebook_leave_link(struct sbvs_stream *stream)
 
 	if (!stream->link)
 		return;
+	stream->had_link = true;
 	copy_link_part(&link, &feed->demand);
 	copy_link_part(&feed->demand, &(struct sbvs_demand){});
 	charge_link(&link, -1);
@@ -79,18 +81,31 @@ static struct sbvs_booking link_booking_of(const struct sbvs_stream *stream,
 	return booking;
 }
 
+/* One that has started without a link has not yet been judged by how full any is. */
+static bool has_room(struct sbvs_stream *stream, const struct sbvs_demand *link,
+		     struct sbvs_booking *booking)
+{
+	const struct sbvs_feeder *feeder = &stream->title->schedule->cycle.feeder;
+	struct sbvs_shortfall shortfall;
+	struct sbvs_reason reason;
+
+	if (stream->had_link)
+		return sbvs_feed_readmits(feeder, link, booking);
+	return !sbvs_feed_admits(feeder, link, booking, 0, &shortfall) &&
+	       !sbvs_quota_check(stream, link, &reason);
+}
+
 /* @link is charged already. */
 static int admit(struct sbvs_stream *stream, const struct sbvs_demand *link,
 		 struct sbvs_bandwidth_grant *grant)
 {
 	struct sbvs_booking booking = link_booking_of(stream, link);
-	struct sbvs_shortfall unused;
 	int err = sbvs_accounts_ask(link, grant);
 
 	if (err)
 		return err;
 	sbvs_accounts_set_limits(link, grant, false);
-	if (sbvs_feed_admits(&stream->title->schedule->cycle.feeder, link, &booking, 0, &unused))
+	if (!has_room(stream, link, &booking))
 		return -ENOSPC;
 	book_link(stream, booking.shares[LINK]);
 	if (sbvs_accounts_settle(link, grant))

@@ -15,7 +15,7 @@ static inline bool sbvs_can_rebook(const struct sbvs_stream *stream)
 void sbvs_rebook_leave_link(struct sbvs_stream *stream);
 
 /*
- * Admits it to its sender's device as it would a newcomer, or returns -ENOSPC.
+ * Admits it to its sender's device, or returns -ENOSPC.
  * It may drop the lock, and returns -EBUSY if the stream has lost its place
  * meanwhile. For -EAGAIN and @grant, see net/bandwidth.h.
  */

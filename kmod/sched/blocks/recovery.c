@@ -196,7 +196,7 @@ static bool was_not_waited_for(const struct sbvs_job *read)
 	const struct sbvs_io *io;
 
 	for (io = read->ios; io < sbvs_job_end(read); io++) {
-		if (sbvs_io_unanswered(io) || (READ_ONCE(io->err) && sbvs_io_fails_fast(io)))
+		if (sbvs_io_unanswered(io) || sbvs_io_failed_fast(io))
 			return true;
 	}
 	return false;

@@ -25,20 +25,51 @@ static u64 at_worst(u64 load_us, const struct sbvs_disk_model *old,
 
 	for (zone = 0; zone < SBVS_NR_ZONES; zone++)
 		worst_us = max(worst_us, div_u64(load_us * new->page_ns[zone], old->page_ns[zone]));
-	return worst_us;
+	return min_t(u64, worst_us, U32_MAX);
+}
+
+/* Whether a load of @load_us by the @old model could outgrow its budget by the @new. */
+static bool outgrows(const struct sbvs_schedule *schedule, u64 load_us,
+		     const struct sbvs_disk_model *old, const struct sbvs_disk_model *new)
+{
+	u32 keep_percent = schedule->admission.settings.keep_percent;
+	u32 cycle_us = schedule->array->config.cycle_us;
+	const struct sbvs_correction none = {};
+	u32 old_budget_us = sbvs_budget_us(&none, old, cycle_us, keep_percent);
+	u32 new_budget_us = sbvs_budget_us(&none, new, cycle_us, keep_percent);
+	u64 worst_us = at_worst(load_us, old, new);
+
+	if (worst_us <= new_budget_us)
+		return false;
+	/* The share of the budget that it takes has grown. */
+	return !new_budget_us || worst_us * old_budget_us > load_us * new_budget_us;
+}
+
+/* The most that a disk's streams need of one cycle: all at their means, or one at its peak. */
+static u64 load_on(const struct sbvs_schedule *schedule, u32 disk)
+{
+	u64 load_us = sbvs_mean_needed_us(&schedule->admission.ledger, disk);
+	const struct sbvs_stream *stream;
+
+	list_for_each_entry(stream, &schedule->streams.list, in_schedule) {
+		const struct sbvs_demand *demand = &stream->feed.demand;
+		u64 pace = DIV_ROUND_UP(demand->mean.speed, SBVS_NORMAL_RATE);
+
+		if (sbvs_has_disk_time(demand))
+			load_us = max(load_us, demand->needs->peak_us[disk] * pace);
+	}
+	return min_t(u64, load_us, SBVS_MAX_COST_US);
 }
 
 /* Figures are cautious, and overload is judged by them. They must not get a stream shed. */
-static int check_fit(const struct sbvs_schedule *schedule, u32 disk,
-		     const struct sbvs_disk_model *model, struct sbvs_reason *reason)
+static int check_fit(struct sbvs_schedule *schedule, u32 disk, struct sbvs_disk_model model,
+		     struct sbvs_reason *reason)
 {
 	const struct sbvs_admission *admission = &schedule->admission;
-	const struct sbvs_array_config *config = &schedule->array->config;
-	u64 needed_us = sbvs_mean_needed_us(&admission->ledger, disk);
-	u32 budget_us = sbvs_budget_us(&(struct sbvs_correction){}, model, config->cycle_us,
-				       admission->settings.keep_percent);
 
-	if (at_worst(needed_us, &config->models[disk], model) > max_t(u64, budget_us, needed_us))
+	if (admission->settings.strict)
+		model = sbvs_strict_model(model);
+	if (outgrows(schedule, load_on(schedule, disk), &admission->models[disk], &model))
 		return sbvs_refuse(reason, -EBUSY,
 				   "by its new figures %s might not carry the streams that it has",
 				   schedule->array->disks[disk]->name);
@@ -59,7 +90,7 @@ static int check(struct sbvs_schedule *schedule, struct sbvs_array_config *confi
 		if (err)
 			return err;
 		sbvs_model_prepare(&config->models[i], schedule->array->sectors[i]);
-		err = check_fit(schedule, i, &config->models[i], reason);
+		err = check_fit(schedule, i, config->models[i], reason);
 		if (err)
 			return err;
 	}

@@ -73,6 +73,7 @@ static enum sbvs_fetch fetch_booked(struct sbvs_sweep *sweep, struct sbvs_bookin
 		return SBVS_FETCH_DECLINED;
 	if (!found && block->nr_held)
 		list_add_tail(&block->held, &stream->title->schedule->cycle.held);
+	block->cached.overdue |= (s32)(sbvs_booking_due(booking, step) - sweep->ledger->now) < 0;
 	sbvs_prefetch_add(stream, skip, block);
 	if (!found || needed_at(stream, step) < block->cached.needed_ns)
 		block->cached.needed_ns = needed_at(stream, step);

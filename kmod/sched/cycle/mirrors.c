@@ -16,7 +16,7 @@
 
 static bool may_wait(const struct sbvs_schedule *schedule, const struct sbvs_block *block)
 {
-	return block->requested_ns >= schedule->cycle.planned_ns;
+	return block->requested_ns >= schedule->cycle.planned_ns && !block->cached.overdue;
 }
 
 /* Admission counts on one seek for a batch, so its blocks go to one disk together. */

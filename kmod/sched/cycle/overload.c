@@ -56,6 +56,8 @@ static s64 excess_of(const struct sbvs_schedule *schedule, u32 disk, bool best_e
 	if (best_effort)
 		return backlog_us + load.background_us -
 		       capacity_of(schedule, disk, cycle_us - kept_us);
+	if (load.overtaking)
+		backlog_us += load.background_us;
 	if (!(schedule->cycle.shedding & BIT_ULL(disk)) &&
 	    backlog_us <= capacity_of(schedule, disk, cycle_us + (cycle_us >> TOLERANCE_SHIFT)))
 		return 0;

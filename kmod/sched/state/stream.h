@@ -70,6 +70,8 @@ struct sbvs_stream {
 	u32 rival;		/* one that had its multicast group and port when it started */
 	struct sbvs_tie *tie;	/* NULL unless it is tied */
 
+	bool had_link;		/* and has left it, as its route moved */
+
 	/* What events have reported so far. */
 	u64 reported_missed;
 	enum sbvs_obstacle reported_obstacle;

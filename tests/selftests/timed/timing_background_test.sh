@@ -44,7 +44,7 @@ calibrate() {
 
 	vsctl array calibrate --array "$array" &>said || fail "$(<said)"
 	note "calibration took $((SECONDS - began)) s"
-	[[ $(<said) != *warning* ]] || fail "$(<said)"
+	[[ $(<said) != *vsctl:* ]] || fail "$(<said)"
 }
 
 # It was twice as slow when the array was made.
@@ -72,6 +72,24 @@ test_a_disk_is_calibrated_while_its_streams_play() {
 	expect_the_mechanics
 	read_room
 	expect_between "the streams that fit, of $before" "$room" $((before * 9 / 10)) $((before * 11 / 10))
+}
+
+test_slower_figures_wait_while_the_streams_would_not_fit_by_them() {
+	local i before
+
+	make_slowdisks 1 fireball 64 magnify=8
+	create_array array "${disks[@]}"
+	without_mechanics add_bursty_title film 1 60 $BITS --trick none
+	read_calibration
+	before=${json[bytes_per_s]}
+	for i in {1..8}; do
+		start_stream film udp://127.0.0.1:9 --paused
+	done
+	set_slowdisks slower 100 "${disks[@]}"
+	expect_exit 0 vsctl array calibrate --array "$array"
+	expect_match "the warning" "$output" 'might not carry the streams .* stored but not yet used'
+	read_calibration
+	expect_eq "the rate in use" "${json[bytes_per_s]}" "$before"
 }
 
 # Each could read 6.6 MB/s, but their bus carries 8.5 MB/s in all. A burst is all at once, before
@@ -117,5 +135,6 @@ test_a_full_array_takes_a_load_despite_slow_flushes() {
 need_slowdisk
 keep_no_blocks
 run_cases test_a_disk_is_calibrated_while_its_streams_play \
+	test_slower_figures_wait_while_the_streams_would_not_fit_by_them \
 	test_disks_that_share_a_bus_are_timed_together \
 	test_a_full_array_takes_a_load_despite_slow_flushes

@@ -294,6 +294,39 @@ test_a_stream_waits_for_room_on_its_new_device() {
 	expect_link near2 streams=$PORT_STREAMS
 }
 
+# expect_media_to_grow: that of the RTSP viewer, in the next second.
+expect_media_to_grow() {
+	local before
+
+	before=$(stat -c %s "$media")
+	nap 1
+	expect_between "the new bytes" $(($(stat -c %s "$media") - before)) 40000
+}
+
+test_a_tcp_stream_moves_and_finds_its_way_back_from_a_full_device() {
+	make_network 2
+	set_capacity near1 50M
+	set_capacity near2 50M
+	start_vsd --root
+	connect 10.0.1.1 "$far"
+	set_up film tcp
+	ask 200 PLAY film
+	nap 1
+	ip route add 10.0.1.2/32 via 10.0.2.2
+	expect_media_to_grow
+	expect_link near1 streams=0
+	expect_link near2 streams=1
+
+	set_capacity near1 100k
+	ip route delete 10.0.1.2/32
+	nap 1
+	read_stream "$id"
+	expect_json "the stream" obstacle=no_bandwidth
+	ip route add 10.0.1.2/32 via 10.0.2.2
+	nap 1.2
+	expect_media_to_grow
+}
+
 test_a_stream_moves_onto_a_ring_and_off_it() {
 	make_network 2
 	route_by 1
@@ -632,6 +665,7 @@ run_cases test_streams_follow_the_servers_address \
 	test_streams_follow_an_interface_that_is_made_again \
 	test_a_change_of_route_loses_nothing_and_moves_the_booking test_multicast_follows_its_route \
 	test_a_stream_waits_for_room_on_its_new_device test_a_stream_moves_onto_a_ring_and_off_it \
+	test_a_tcp_stream_moves_and_finds_its_way_back_from_a_full_device \
 	test_two_streams_to_one_group_are_warned_of test_vlans_and_a_macvlan_share_their_port \
 	"test_a_bond_has_one_ports_speed "{active-backup,balance-xor} \
 	test_a_bonds_members_and_its_setting_are_followed \

@@ -132,13 +132,64 @@ test_the_two_copies_of_a_mirror_share_its_reads() {
 	expect_between "the replica's percent" $((json[reads] * 100 / (first + json[reads]))) 30 70
 }
 
+# count_room TITLE: into $room.
+count_room() {
+	read_json "$(vsctl admission show --array "$array" "$1" --json)"
+	room=${json[more_streams]}
+}
+
+# test_a_mirror_is_booked_for_one_failure DISKS LEAST-PERCENT
+test_a_mirror_is_booked_for_one_failure() {
+	local room bare
+
+	make_slowdisks "$1" fireball 16
+	create_array array "${disks[@]}"
+	without_mechanics add_bursty_title bare 1 120 $BITS --trick none
+	without_mechanics add_bursty_title film 1 120 $BITS --trick none --redundancy mirror
+	count_room bare
+	bare=$room
+	count_room film
+	note "a crowd on $1 disks: $room of $bare streams"
+	expect_between "the percentage" $((room * 100 / bare)) "$2" 95
+}
+
+# test_a_full_array_of_mirrors_loses_a_disk_of DISKS LEAST-PERCENT
+test_a_full_array_of_mirrors_loses_a_disk_of() {
+	local seed=0 packets=0 worst_us=0 viewers=$(($1 * 34)) redundancy seconds
+	local -A admitted=()
+
+	make_slowdisks "$1" fireball 40
+	defer heal "${disks[@]}"
+	create_array array "${disks[@]}" --cycle 500ms
+	vsctl array calibrate --array "$array" >/dev/null
+	for redundancy in none mirror; do
+		# Both cover as much of the disks, and so meet the same zones and seeks.
+		seconds=$((viewers * SPACING_S))
+		[[ $redundancy == mirror ]] || seconds=$((2 * seconds))
+		without_mechanics add_bursty_title film 1 $((seconds + 1)) $BITS --trick-speeds 16 \
+			--redundancy $redundancy
+		if [[ $redundancy == none ]]; then
+			under_load $((2 * FAULT_S)) true
+		else
+			under_load $((2 * FAULT_S)) inflict hang "${disks[1]}"
+			heal "${disks[1]}"
+		fi
+		admitted[$redundancy]=${seen[admitted_tenths]}
+		vsctl title rm --array "$array" film
+	done
+	note "viewers on $1 disks: $(tenths "${admitted[mirror]}") of $(tenths "${admitted[none]}") streams"
+	expect_between "the percentage" $((admitted[mirror] * 100 / admitted[none])) "$2"
+}
+
 need_slowdisk
 keep_no_blocks
 set_parameter disk_timeout_s 5
-run_cases test_the_two_copies_of_a_mirror_share_its_reads
+run_cases test_the_two_copies_of_a_mirror_share_its_reads \
+	"test_a_mirror_is_booked_for_one_failure "{"4 70","8 80"}
 for scheme in ${SBVS_SCHEMES:-mirror-rotate parity-rotate}; do
 	run_cases "test_no_packet_suffers_with $scheme"
 done
 run_cases "test_no_packet_suffers_from_any_two_disks rotate 4 72"
 [[ -z ${SBVS_EVERY_DISK-} ]] || run_cases "test_no_packet_suffers_from_any_two_disks rotate 6 132" \
-	"test_no_packet_suffers_from_any_two_disks wide 5 48"
+	"test_no_packet_suffers_from_any_two_disks wide 5 48" \
+	"test_a_full_array_of_mirrors_loses_a_disk_of "{"4 70","8 80"}

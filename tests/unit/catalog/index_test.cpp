@@ -50,7 +50,7 @@ TEST(Index, SurvivesEncoding) {
     index.settings = {Redundancy::kMirror, std::chrono::days(0)};
     index.spares = {{{5}, 9 * kMiB, "WD-2"}};
     index.departures = {{Uuid{6}, 3}};
-    EXPECT_EQ(index.write_features(), kFeatureSubsets | kFeatureLostBlocks | kFeatureSettings);
+    EXPECT_EQ(index.write_features(), kWriteFeatures);
     EXPECT_EQ(decode_index(encode_index(index)), index);
     EXPECT_EQ(decode_index(encode_index(sample_index())), sample_index());
 }

@@ -159,7 +159,8 @@ protected:
                 names.push_back(name);
             }
         }
-        EXPECT_EQ(read_labels(disks)[0][0]->write_features == kFeatureLostBlocks, !names.empty());
+        EXPECT_EQ(read_labels(disks)[0][0]->write_features & kFeatureLostBlocks,
+                  names.empty() ? 0 : kFeatureLostBlocks);
         return names;
     }
 };
@@ -194,6 +195,45 @@ TEST_F(LostBlocks, AreRecordedWhenASecondDiskErrsDuringARebuild) {
     EXPECT_GT(rebuild_onto(disks_, 1, replacement_), 0U);
     swap_in(disks_, 1, replacement_);
     EXPECT_THAT(damaged(disks_), ElementsAre("safe"));
+}
+
+TEST_F(LostBlocks, AreTriedAgainIfTheDiskIsBackBeforeTheRebuildEnds) {
+    disks_.dead = 1;
+    const auto come_back = [&](auto done, auto total) {
+        if (done == total) {
+            disks_.dead.reset();
+        }
+    };
+    EXPECT_EQ(rebuild_onto(disks_, 1, replacement_, {is_block, come_back}), 0U);
+    swap_in(disks_, 1, replacement_);
+    EXPECT_THAT(check_array(disks_), ElementsAre("bare", "safe"));
+    EXPECT_THAT(damaged(disks_), IsEmpty());
+    EXPECT_EQ(read_labels(disks_)[0][0]->write_features, kFeatureDepartures);
+}
+
+TEST_F(LostBlocks, OfARebuildThatWasGivenUpAreNotHeldAgainstTheSparesNextOne) {
+    const Uuid spare = random_uuid();
+    Catalog catalog(disks_, kArray);
+    catalog.label_new_disk(replacement_, spare);
+    Index index = catalog.index();
+    index.spares.push_back({spare, 8 * kMiB});
+    index.titles.at("bare").unrebuilt[spare] = 2;
+    catalog.commit(index);
+    begin_rebuild(catalog, 2, replacement_, {{}, kMiB});
+    EXPECT_THAT(entry_of(disks_, "bare").unrebuilt, IsEmpty());
+}
+
+TEST_F(LostBlocks, AreNotRecordedUnlessASecondReadingFindsThemToo) {
+    const Extent piece = entry_of(disks_, "bare").footprint.front();
+    disks_.flip_bit(piece.disk, piece.offset);
+    int calls = 0;
+    const auto recover = [&](auto, auto) {
+        if (calls++ == 0) {
+            disks_.flip_bit(piece.disk, piece.offset);
+        }
+    };
+    MemoryWriter writer(disks_, kArray);
+    EXPECT_THAT(scrub(writer, {is_block, recover}).damaged, IsEmpty());
 }
 
 // Whichever of the disks the power fails on, the rebuild goes on and no loss is forgotten.

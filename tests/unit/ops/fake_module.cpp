@@ -26,6 +26,7 @@ public:
         });
     }
 
+    bool has_leases() const override { return true; }
     bool try_lock(const Uuid& array, std::uint32_t flags) override {
         const auto is_other = [&](auto& lease) { return lease.first != this; };
         if (flags != SBVS_LOCK_BESIDE_LEASES && std::ranges::any_of(module_.leases_, is_other)) {

@@ -45,7 +45,7 @@ public:
     std::map<kernel::StreamId, kernel::Stream> active;
     std::map<std::string, std::uint64_t> link_capacities;
     std::size_t capacity = 10;
-    bool never_idle = false;  // so that no read can be timed
+    bool never_idle = false;                   // so that no read can be timed
     std::optional<kernel::Microseconds> wait;  // a stream that resumes is queued for this long
     // The next call of that name fails with that errno.
     std::map<std::string, int> failures;

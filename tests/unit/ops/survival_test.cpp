@@ -164,6 +164,7 @@ TEST_F(OpsSurvival, HealthFollowsTheDisksAndDamageStays) {
 
     // The disk had only been pulled by mistake.
     plug(disks[1]);
+    EXPECT_FAILS(add_spare(context(), {{}, disks[1]}), kConflict, "lost blocks of title 'bare'");
     EXPECT_EQ(replace_disk(context(), {{}, fresh, disks[1]}).lost_blocks, 0U);
     check_array(context(), {});
     EXPECT_EQ(health(), "bare=ok safe=ok ");
@@ -296,9 +297,51 @@ TEST_F(OpsSurvival, ASpareStaysOneIfTheDiskComesBackInTime) {
     load({"bare"});
     const std::string spare = add_a_spare();
     pull(disks[1]);
+    monitor_until("Rebuilding");
+    EXPECT_THAT(warnings, ElementsAre(HasSubstr("no spare can restore its titles")));
+    plug(disks[1]);
+    start();
+
+    load({"safe"}, Redundancy::kMirror);
+    pull(disks[1]);
     monitor_until("Disk 1 works again", [&] { plug(disks[1]); });
-    EXPECT_EQ(health(), "bare=ok ");
+    EXPECT_EQ(health(), "bare=ok safe=ok ");
     EXPECT_EQ(array_status(context(), {}).at(0).usage->spares.at(0).path, spare);
+}
+
+TEST_F(OpsSurvival, TheMonitorWritesToNoDiskThatHasStoppedBeingASpare) {
+    const Words disks = make_array("films");
+    load({"clip"}, Redundancy::kParity);
+    const std::string first = add_a_spare();
+    const std::string second = add_a_spare();
+    host.attached.at(first).after_timing = [&] {
+        remove_spare(context(), {}, second);
+        throw SystemError(EIO, "a bad spare");
+    };
+    pull(disks[1]);
+    monitor_until("Replaced");
+    EXPECT_THAT(warnings, Contains(HasSubstr("is no longer a spare")));
+    EXPECT_EQ(health(), "clip=degraded ");
+}
+
+TEST_F(OpsSurvival, ADiskThatFellBehindAndIsFirstToReturnMakesNoSecondHistory) {
+    const Words disks = make_array("films");
+    pull(disks[0]);
+    load({"newer"});
+    pull(disks[1]);
+    pull(disks[2]);
+    plug(disks[0]);
+    monitor_until("never");
+    EXPECT_TRUE(find_array(context(), {}).disks[0].lost());
+
+    stop_array(context(), {});
+    start({{disks[0]}, {}, true});
+    plug(disks[1]);
+    plug(disks[2]);
+    EXPECT_FAILS(start(), kConflict, "has a newer catalog");
+    stop_array(context(), {});
+    start();
+    EXPECT_EQ(health(), "newer=ok ");
 }
 
 TEST_F(OpsSurvival, ASpareIsNotSpentOnALooseCable) {

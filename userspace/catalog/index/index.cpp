@@ -300,6 +300,7 @@ std::uint64_t Index::read_features() const {
 
 std::uint64_t Index::write_features() const {
     std::uint64_t features = settings != ArraySettings() || !spares.empty() ? kFeatureSettings : 0;
+    features |= departures.empty() ? 0 : kFeatureDepartures;
     for (const auto& [name, title] : titles) {
         features |= title.layout != Layout{title.layout.run} ? kFeatureSubsets : 0;
         features |= title.lost_blocks > 0 ? kFeatureLostBlocks : 0;

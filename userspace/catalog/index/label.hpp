@@ -24,7 +24,9 @@ constexpr std::uint64_t kFeatureParity2 = 1;  // a title has double parity
 constexpr std::uint64_t kFeatureSubsets = 1;     // a title's layout has a width or a subset
 constexpr std::uint64_t kFeatureLostBlocks = 2;  // a title is marked as damaged
 constexpr std::uint64_t kFeatureSettings = 4;    // the array has settings or spares
-constexpr std::uint64_t kWriteFeatures = kFeatureSubsets | kFeatureLostBlocks | kFeatureSettings;
+constexpr std::uint64_t kFeatureDepartures = 8;  // a disk has been left out or replaced
+constexpr std::uint64_t kWriteFeatures =
+    kFeatureSubsets | kFeatureLostBlocks | kFeatureSettings | kFeatureDepartures;
 
 struct Label {
     std::uint32_t version = kCatalogVersion;

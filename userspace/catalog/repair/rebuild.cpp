@@ -37,6 +37,18 @@ Extents on_replacement(Extents extents) {
     return extents;
 }
 
+// Those of a rebuild onto that spare which was given up.
+void forget_losses(Catalog& catalog, const Uuid& disk) {
+    Index index = catalog.index();
+    std::size_t count = 0;
+    for (auto& [name, title] : index.titles) {
+        count += title.unrebuilt.erase(disk);
+    }
+    if (count > 0) {
+        catalog.commit(std::move(index));
+    }
+}
+
 class Rebuild {
 public:
     Rebuild(SharedCatalog& shared, std::uint16_t member, Disks& replacement,
@@ -53,19 +65,24 @@ public:
         for (;;) {
             std::vector<std::string> titles;
             std::map<std::string, std::uint64_t> losses;
+            bool retries = false;
             shared_.with_lock([&](Catalog& catalog) {
                 shared_.lease({});
                 record_losses(catalog);
                 catalog_ = catalog;
                 titles = titles_to_do();
-                if (titles.empty() && !is_being_loaded()) {
-                    losses = finish();
+                losses = recorded_losses();
+                retries = titles.empty() && !losses.empty() && !retried_;
+                if (titles.empty() && !retries && !is_being_loaded()) {
+                    finish();
                 }
             });
             if (checkpoint_.complete) {
                 return losses;
             }
-            if (titles.empty()) {
+            if (retries) {
+                retry(losses);
+            } else if (titles.empty()) {
                 hooks_.await_loads();
             }
             std::ranges::for_each(titles, std::bind_front(&Rebuild::rebuild_title, this));
@@ -100,14 +117,31 @@ private:
                (disks_of(shared_.leased_by_others()) & disk_bit(member_)) != 0;
     }
 
-    std::map<std::string, std::uint64_t> finish() {
+    // A disk that was away when a title had its turn may be back.
+    void retry(const std::map<std::string, std::uint64_t>& losses) {
+        const RebuildCheckpoint reached = checkpoint_;
+        retried_ = retrying_ = true;
+        for (const std::string& name : std::views::keys(losses)) {
+            checkpoint_.title = {};
+            done_ -= std::min(done_, bytes_on_member(index().titles.at(name)));
+            rebuild_title(name);
+        }
+        retrying_ = false;
+        checkpoint_ = reached;
+        writes_.finish();
+        write_checkpoint(replacement_, checkpoint_);
+    }
+
+    void finish() {
         writes_.finish();
         catalog_->relabel(replacement_, uuid());
         checkpoint_.generation = catalog_->generation();
         checkpoint_.complete = true;
         write_checkpoint(replacement_, checkpoint_);
         hooks_.install();
+    }
 
+    std::map<std::string, std::uint64_t> recorded_losses() const {
         std::map<std::string, std::uint64_t> losses;
         for (const auto& [name, title] : index().titles) {
             if (title.unrebuilt.contains(uuid())) {
@@ -135,7 +169,9 @@ private:
             }
         }
         unrecorded_.clear();
-        catalog.commit(std::move(changed));
+        if (changed != catalog.index()) {
+            catalog.commit(std::move(changed));
+        }
     }
 
     std::uint64_t bytes_on_member(const Title& title) const {
@@ -148,6 +184,9 @@ private:
 
     // It never passes a loss that the catalog does not have yet.
     void save_checkpoint() {
+        if (retrying_) {
+            return;
+        }
         if (!unrecorded_.empty()) {
             if (RebuildClock::now() < losses_due_) {
                 return;
@@ -253,6 +292,8 @@ private:
     RebuildClock::time_point losses_due_;
     std::uint64_t done_ = 0;  // of the member's bytes, those of the finished titles
     std::uint64_t total_ = 0;
+    bool retried_ = false;
+    bool retrying_ = false;
 };
 
 }  // namespace
@@ -285,6 +326,7 @@ RebuildCheckpoint begin_rebuild(Catalog& catalog, std::uint16_t member, Disks& r
     } else {
         catalog.label_new_disk(replacement, uuid);
     }
+    forget_losses(catalog, uuid);
     write_checkpoint(replacement, checkpoint);
     return checkpoint;
 }

@@ -2,6 +2,7 @@
 #include "catalog/repair/scrub.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "catalog/disk/write_batch.hpp"
 #include "catalog/index/details.hpp"
@@ -18,6 +19,7 @@ constexpr std::uint64_t kMostPendingRepairBytes = 16 << 20;
 
 struct Finding {
     std::uint64_t blocks = 0;  // 0 if its maps cannot be read
+    std::uint64_t bytes = 0;
     std::uint64_t lost = 0;
     std::uint64_t out_of_reach = 0;  // an absent disk may have them
 };
@@ -136,6 +138,7 @@ private:
             }
         }
         ((used & view_->absent()) != 0 ? finding.out_of_reach : finding.lost) += stripe.nr_lost();
+        finding.bytes += stripe.size();
         report_.bytes += stripe.size();
         hooks_.progress(std::min(report_.bytes, total_), total_);
     }
@@ -193,9 +196,13 @@ private:
         const View now(catalog);
         Index index = catalog.index();
         for (const auto& [name, finding] : findings) {
-            if (view_->holds_for(name, now)) {
+            // A disk may have hung for a while, so new losses count only if they are found twice.
+            if (view_->holds_for(name, now) && (finding.lost <= index.titles.at(name).lost_blocks ||
+                                                !doubted_.insert(name).second)) {
                 note(name, index.titles.at(name), finding);
                 pending_.erase(name);
+            } else {
+                report_.bytes -= finding.bytes;
             }
         }
         std::erase_if(pending_, [&](const auto& entry) {
@@ -212,6 +219,7 @@ private:
     const ScrubHooks& hooks_;
     std::optional<View> view_;
     std::map<std::string, std::uint64_t> pending_;  // stamps, by name
+    std::set<std::string> doubted_;
     std::vector<std::pair<Extents, Bytes>> repairs_;
     std::uint64_t repair_bytes_ = 0;
     std::uint64_t total_ = 0;

@@ -13,15 +13,6 @@
 namespace sbvs::ops {
 namespace {
 
-// If more are absent than any title allows for, a loose cable or a slip is the likelier cause.
-std::size_t expected_absences(const catalog::Index& index) {
-    std::size_t most = 1;
-    for (const auto& [name, title] : index.titles) {
-        most = std::max(most, catalog::bearable_losses(title.redundancy));
-    }
-    return most;
-}
-
 void check_absences(Observer& observer, const catalog::Index& index,
                     const catalog::Assembly& assembly, bool force) {
     for (const std::string& stale : assembly.ignored) {
@@ -33,17 +24,17 @@ void check_absences(Observer& observer, const catalog::Index& index,
     if (assembly.absences.size() == assembly.places.size()) {
         throw Conflict("no disk is a current member; attach them, and name all the disks or none");
     }
-    if (assembly.absences.size() > expected_absences(index) && !force) {
+    if (assembly.absences.size() > expected_losses(index) && !force) {
         throw Conflict("{} are absent; attach them, or use {} to play what is left",
                        count_of(assembly.absences.size(), "disk"), option("force"));
     }
     if (!assembly.absences.empty()) {
-        observer.warning(
-            fmt::format("{}; if it is lost for good, use {}",
-                        assembly.absences.size() == 1
-                            ? "titles without redundancy will have gaps until the disk is back"
-                            : "titles without enough redundancy will have gaps until a disk is back",
-                        operation("array replace")));
+        observer.warning(fmt::format(
+            "{}; if it is lost for good, use {}",
+            assembly.absences.size() == 1
+                ? "titles without redundancy will have gaps until the disk is back"
+                : "titles without enough redundancy will have gaps until a disk is back",
+            operation("array replace")));
     }
 }
 
@@ -60,6 +51,14 @@ StartedArray publish_titles(const Context& context, const catalog::Index& index)
 }
 
 }  // namespace
+
+std::size_t expected_losses(const catalog::Index& index) {
+    std::size_t most = 1;
+    for (const auto& [name, title] : index.titles) {
+        most = std::max(most, catalog::bearable_losses(title.redundancy));
+    }
+    return most;
+}
 
 StartedArray activate(const Context& context, const catalog::Index& index,
                       const std::vector<dev_t>& members) {

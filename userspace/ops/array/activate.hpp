@@ -6,6 +6,9 @@
 
 namespace sbvs::ops {
 
+// One, or as many as some title bears. If more disks are lost, a cable is the likelier cause.
+std::size_t expected_losses(const catalog::Index& index);
+
 // `members` are in the catalog's order, with 0 for one that is missing. The array gets its
 // remembered settings back. Once begun, this cannot be cancelled.
 StartedArray activate(const Context& context, const catalog::Index& index,

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <set>
 
+#include "ops/array/activate.hpp"
 #include "ops/array/rejoin.hpp"
 #include "ops/array/running_array.hpp"
 #include "ops/array/spare.hpp"
@@ -56,12 +57,14 @@ std::vector<std::size_t> lost_members(const kernel::Array& array) {
     return members;
 }
 
-std::size_t most_bearable_losses(const catalog::Index& index) {
-    std::size_t most = 1;
+bool has_only_bare_titles(const catalog::Index& index, std::size_t member) {
+    std::set<catalog::Redundancy> kinds;
     for (const auto& [name, title] : index.titles) {
-        most = std::max(most, catalog::bearable_losses(title.redundancy));
+        if ((catalog::disks_of(title.footprint) & catalog::disk_bit(member)) != 0) {
+            kinds.insert(title.redundancy);
+        }
     }
-    return most;
+    return kinds == std::set{catalog::Redundancy::kNone};
 }
 
 class ArrayMonitor {
@@ -95,6 +98,9 @@ private:
             if (event.type == kBlockMissed && event.array && event.title) {
                 suspect(*event.array, *event.title);
             }
+            if (event.type == kDiskReturned && event.array) {
+                returned_.insert(*event.array);
+            }
             if (event.type == kDiskFailed || event.type == kDiskReplaced ||
                 event.type == kDiskReturned || event.type == kArrayStarted || event.type == kLost) {
                 disks_due_ = checks_due_ = {};
@@ -119,6 +125,10 @@ private:
         }
         bool degraded = false;
         for (const kernel::Array& array : find_arrays(context_)) {
+            if (returned_.erase(array.uuid) > 0) {
+                // Taking the lock gives a disk the commits that it has missed.
+                attempt(array, [&] { RunningArray(context_, array).with_lock([](auto&) {}); });
+            }
             if (lost_members(array).empty()) {
                 warned_.erase(array.uuid);
             } else {
@@ -164,12 +174,18 @@ private:
         if (take_back(array, index)) {
             return;
         }
-        if (lost.size() > most_bearable_losses(index) || lost.size() == array.disks.size()) {
+        if (lost.size() > expected_losses(index) || lost.size() == array.disks.size()) {
             throw Conflict(
                 "array {} lacks {}, which is more than a spare can make up for; check their cables",
                 quote(array.name), count_of(lost.size(), "disk"));
         }
         for (const std::size_t member : lost) {
+            if (!device_of(array.disks[member]) && has_only_bare_titles(index, member)) {
+                warn_once(array, fmt::format("array {} lacks disk {}, and no spare can restore its "
+                                             "titles, as they have no redundancy",
+                                             quote(array.name), member));
+                continue;
+            }
             if (use_a_spare(array, index, member)) {
                 return;
             }
@@ -205,7 +221,7 @@ private:
                 MonitorClock::now() < rested) {
                 continue;
             }
-            if (attempt(array, [&] { rebuild_onto(array, index, member, *one.path); })) {
+            if (attempt(array, [&] { rebuild_onto(array, index, member, one); })) {
                 return true;
             }
             rested = MonitorClock::now() + kFailedSpareRest;
@@ -214,7 +230,8 @@ private:
     }
 
     void rebuild_onto(const kernel::Array& array, const catalog::Index& index, std::size_t member,
-                      const std::string& path) {
+                      const SpareReport& spare) {
+        const std::string path = spare.path.value_or("");
         Observer& outer = context_.observer();
         const std::string disk = fmt::format("disk {} of array {}", member, quote(array.name));
         outer.note(fmt::format("Rebuilding {} onto the spare {}", disk, path));
@@ -230,8 +247,8 @@ private:
             search_due = MonitorClock::now() + kDiskSearchInterval;
         });
         try {
-            replace_disk(context_.with(observer),
-                         {format_uuid(array.uuid), std::to_string(member), path});
+            replace_disk(context_.with(observer), {format_uuid(array.uuid), std::to_string(member),
+                                                   path, false, spare.spare.uuid});
             outer.note(fmt::format("Replaced {} with {}", disk, path));
         } catch (const DiskIsBack&) {
             outer.note(fmt::format("Disk {} works again, so {} stays a spare", member, path));
@@ -272,6 +289,7 @@ private:
     std::unique_ptr<kernel::Events> events_;
     MonitorClock::time_point disks_due_;
     MonitorClock::time_point checks_due_;
+    std::set<Uuid> returned_;      // the arrays in which a disk answers again
     std::set<TitleKey> suspects_;  // those of suspected_ that are yet to be checked
     std::map<TitleKey, MonitorClock::time_point> suspected_;
     std::map<Uuid, std::set<std::string>> warned_;            // by array
@@ -287,6 +305,10 @@ bool is_monitored(const Context& context) {
 
 void monitor_arrays(const Context& context) {
     const auto device = context.host().open_device();
+    // Without leases a check would keep the catalog locked, also against the monitor's own rebuild.
+    if (!device->has_leases()) {
+        throw Unsupported("the loaded module is too old to be monitored; restart the service sbvs");
+    }
     flock(device->fd(), LOCK_SH | LOCK_NB);
     ArrayMonitor(context).run();
 }

@@ -9,6 +9,29 @@
 #include "util/text.hpp"
 
 namespace sbvs::ops {
+namespace {
+
+// A disk that was replaced while it was only unplugged still has what the rebuild lost.
+void check_not_needed(const catalog::Candidate& disk, const catalog::Index& index,
+                      std::optional<std::size_t> member) {
+    const std::optional<catalog::Index> own = disk.own_index();
+    const auto number = own ? own->number_of(disk.member()) : std::nullopt;
+    if (!own || !number || number == member) {
+        return;
+    }
+    for (const auto& [name, title] : index.titles) {
+        const auto then = own->titles.find(name);
+        if (title.lost_blocks > 0 && then != own->titles.end() &&
+            then->second.stamp == title.stamp) {
+            throw Conflict(
+                "{} was disk {}, and may have the lost blocks of title {}; put it back with {}, or "
+                "use {} to destroy them",
+                disk.path, *number, quote(name), operation("array replace"), option("force"));
+        }
+    }
+}
+
+}  // namespace
 
 std::string choose_array_name(const std::optional<std::string>& name, const Uuid& uuid) {
     std::string chosen = name.value_or("array-" + format_uuid(uuid).substr(0, 4));
@@ -40,6 +63,7 @@ void check_disposable(const catalog::BlockDevice& device, const catalog::Index& 
     const auto& label = catalog::identity(candidate.labels);
     if (label && label->array == index.uuid && !device.find_signature()) {
         catalog::check_one_history(index, {}, {&candidate});
+        check_not_needed(candidate, index, member);
         if (const auto number = index.number_of(label->member); !number || number == member) {
             return;
         }

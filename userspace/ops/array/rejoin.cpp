@@ -7,6 +7,8 @@
 #include "ops/array/member_name.hpp"
 #include "ops/array/new_disk.hpp"
 #include "ops/array/running_array.hpp"
+#include "util/advice.hpp"
+#include "util/text.hpp"
 
 namespace sbvs::ops {
 namespace {
@@ -22,6 +24,29 @@ std::vector<std::size_t> newcomers(const kernel::Array& array, const FoundArray&
     return places;
 }
 
+// The array was started on disks that had fallen behind. That is no second history, yet.
+void check_none_is_ahead(const catalog::Catalog& catalog,
+                         const std::vector<catalog::Candidate>& candidates) {
+    for (const catalog::Candidate& disk : candidates) {
+        const std::optional<catalog::Index> own = disk.own_index();
+        if (!own || catalog::settled_label(disk.labels).generation <= catalog.generation()) {
+            continue;
+        }
+        bool forked = false;
+        for (std::size_t i = 0; i < catalog.disks().count(); ++i) {
+            forked |= catalog.disks().present(i) &&
+                      has_diverged(*own, catalog::make_candidate("", 0, catalog.disks(), i));
+        }
+        if (!forked) {
+            throw Conflict(
+                "{} has a newer catalog than array {} runs with; change nothing until you have "
+                "run {} and {}",
+                disk.path, quote(catalog.index().name), operation("array stop"),
+                operation("array start"));
+        }
+    }
+}
+
 // The path of the disk, if one could be taken.
 std::optional<std::string> rejoin_one(const Context& context, RunningArray& array,
                                       catalog::Catalog& catalog, const FoundArray& found) {
@@ -29,6 +54,7 @@ std::optional<std::string> rejoin_one(const Context& context, RunningArray& arra
     std::vector<catalog::Candidate> candidates;
     std::ranges::transform(places, std::back_inserter(candidates),
                            [&](std::size_t place) { return found.candidates[place]; });
+    check_none_is_ahead(catalog, candidates);
     const auto seat_of = [&](std::size_t member) {
         return catalog::assemble(catalog.index(), candidates, catalog.generation()).places[member];
     };
@@ -60,15 +86,18 @@ std::vector<std::string> rejoin_disks(const Context& context, const kernel::Arra
     // With no disk there is no catalog to change, and nothing that a new start would cut short.
     if (std::ranges::none_of(array.disks, is_there)) {
         const catalog::Index index = read_index(array.uuid, found);
-        for (const auto& place : catalog::assemble(index, found.candidates).places) {
+        const catalog::Assembly assembly = catalog::assemble(index, found.candidates);
+        for (const auto& place : assembly.places) {
             if (place) {
                 paths.push_back(found.devices[*place]->path());
             }
         }
-        if (!paths.empty()) {
-            deactivate(context, array, true, "");
-            assemble_and_activate(context, index, found, true);
+        // The first disk to come back may be one that had fallen behind.
+        if (paths.empty() || assembly.absences.size() > expected_losses(index)) {
+            return {};
         }
+        deactivate(context, array, true, "");
+        assemble_and_activate(context, index, found, false);
         return paths;
     }
     RunningArray running(context, array);

@@ -47,6 +47,15 @@ std::unique_ptr<BlockDevice> open_replacement(Host& host, const std::string& pat
     return device;
 }
 
+// Its path may have gone to another disk since it was found.
+void check_spare(const BlockDevice& device, const catalog::Index& index, const Uuid& spare) {
+    const auto label = label_of(device);
+    if (!label || label->member != spare ||
+        std::ranges::count(index.spares, spare, &catalog::Spare::uuid) == 0) {
+        throw Conflict("{} is no longer a spare of array {}", device.path(), quote(index.name));
+    }
+}
+
 catalog::RebuildCheckpoint begin_or_resume(const Context& context, RunningArray& array,
                                            const catalog::Catalog& catalog, std::size_t member,
                                            const catalog::BlockDevices& devices, bool force) {
@@ -92,6 +101,9 @@ ReplacedDisk replace_disk(const Context& context, const ReplaceDisk& request) {
     }
     catalog::BlockDevices devices;
     devices.push_back(open_replacement(context.host(), request.new_disk, array.live(), member));
+    if (request.spare) {
+        check_spare(*devices.front(), catalog.index(), *request.spare);
+    }
     const auto checkpoint =
         begin_or_resume(context, array, catalog, member, devices, request.force);
 

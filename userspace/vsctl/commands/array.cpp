@@ -153,10 +153,9 @@ void print_change(const ops::Recalibration& change) {
 }
 
 void array_calibrate(const Arguments& arguments) {
-    run_cancellable("",
-                    [&](const ops::Context& context) {
-                        print_change(ops::calibrate_array(context, arguments.value("--array")));
-                    });
+    run_cancellable("", [&](const ops::Context& context) {
+        print_change(ops::calibrate_array(context, arguments.value("--array")));
+    });
 }
 
 Command array_calibrate_command() {
