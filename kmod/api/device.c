@@ -164,7 +164,8 @@ static int do_io(struct client *client, const struct sbvs_io_args *args, struct 
 
 	if (args->flags & ~(SBVS_IO_WRITE | SBVS_IO_FLUSH | SBVS_IO_TIMED))
 		return refuse_unknown(reason);
-	if ((args->flags & SBVS_IO_TIMED) && (args->flags != SBVS_IO_TIMED || args->nr_transfers != 1))
+	if ((args->flags & SBVS_IO_TIMED) &&
+	    (args->flags != SBVS_IO_TIMED || args->nr_transfers != 1))
 		return sbvs_refuse(reason, -EINVAL, "a timed read is the only work of its call");
 	if (args->nr_transfers > SBVS_MAX_TRANSFERS)
 		return sbvs_refuse(reason, -E2BIG, "one call has at most %u transfers",
@@ -185,7 +186,8 @@ static int do_io(struct client *client, const struct sbvs_io_args *args, struct 
 			err = sbvs_writer_check_writes(&client->writer, transfers,
 						       args->nr_transfers, reason);
 		if (!err)
-			err = sbvs_transfer(array, transfers, args->nr_transfers, args->flags, reason);
+			err = sbvs_transfer(array, transfers, args->nr_transfers, args->flags,
+					    reason);
 		kvfree(transfers);
 	}
 	if (!err && (args->flags & SBVS_IO_FLUSH))

@@ -191,9 +191,10 @@ static void submit(struct sbvs_block *block, bool left_out)
 /* It keeps both copies' places, as its title may move before it is submitted. */
 static void hold(struct sbvs_block *block, const struct sbvs_map *map)
 {
-	const struct sbvs_map_piece *pieces = sbvs_map_pieces(map, block->id.index, &block->nr_held);
+	const struct sbvs_map_piece *pieces;
 	u32 i;
 
+	pieces = sbvs_map_pieces(map, block->id.index, &block->nr_held);
 	for (i = 0; i < block->nr_held; i++) {
 		block->places[i] = pieces[i];
 		block->places[block->nr_held + i] = sbvs_guard_of(map, &pieces[i])->place;

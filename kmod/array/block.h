@@ -74,11 +74,11 @@ static inline u64 sbvs_read_timeout_ns(u32 cycle_us)
 struct sbvs_block *sbvs_block_read(struct sbvs_array *array, const struct sbvs_map *map, u32 index,
 				   enum sbvs_lane lane);
 
-/* Reads a held block: the pieces in @replicas from those, or with NULL from the less loaded disk. */
+/* Reads a held block. @replicas says which pieces use theirs; NULL takes the less loaded disks. */
 void sbvs_block_submit(struct sbvs_block *block, const unsigned long *replicas);
 
-static inline const struct sbvs_map_piece *sbvs_held_place(const struct sbvs_block *block, u32 piece,
-							   bool replica)
+static inline const struct sbvs_map_piece *sbvs_held_place(const struct sbvs_block *block,
+							   u32 piece, bool replica)
 {
 	return &block->places[replica * block->nr_held + piece];
 }

@@ -21,7 +21,8 @@ $(OUTPUT)/map_fuzzer $(OUTPUT)/block_fuzzer: $(core)
 $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memory_disks \
 	$(addprefix userspace/catalog/,disk/disks disk/extent disk/parity index/catalog index/details \
 	index/index index/label index/layout index/rebuild_checkpoint index/record index/track_map \
-	read/stripe read/track_reader repair/scrub write/free_space write/placement write/title_writer))
+	read/stripe read/track_reader repair/scrub write/free_space write/lease write/placement \
+	write/title_writer))
 $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
 	$(call objects,userspace/format/block_reader $(addprefix userspace/ingest/, \
 	blocks/block_builder blocks/datagram_packer blocks/frame_indexer codec/picture_parser \

@@ -46,10 +46,10 @@ expect_shell() {
 
 test_it_fits_scrolls_and_follows_the_size() {
 	open_top
-	expect_screen "^Streams  15 at [0-9.]+ kb/s: 2 playing, 13 paused${NL}Memory .*\
+	expect_screen "^Streams  15 at [0-9.]+ kb/s: 1 playing, 13 paused, 1 blocked${NL}Memory .*\
 ${NL}DISK .*BUSY +BUDGET .*${NL}loop[0-9]+ .*ok +\[.*\
 ${NL}wire +\[#.* 10.0 Gb/s +13${NL}RING .*${NL}ring +ring +\[#.*\
-TITLE$NL +$faulty playing +0:0[0-9] [^$NL]* 七人の侍[^$NL]*~$NL.*streams 1-10/15$"
+TITLE$NL +$faulty no route +0:0[0-9] [^$NL]* 七人の侍[^$NL]*~$NL.*streams 1-10/15$"
 	terminal send-keys Down
 	expect_screen 'streams 2-11/15$'
 	terminal send-keys End
@@ -93,12 +93,12 @@ test_ctrl_z_restores_the_terminal_until_it_goes_on() {
 
 test_without_a_terminal_it_prints_everything_once() {
 	expect_exit 0 vsctl top
-	expect_eq "the streams" "$(grep -cE '^ +[0-9]+ (playing|paused) ' <<<"$output")" 15
+	expect_eq "the streams" "$(grep -cE '^ +[0-9]+ (playing|paused|no route) ' <<<"$output")" 15
 	expect_match "a title" "$output" "$WIDE"
 	[[ ! ${output//$NL/} =~ [[:cntrl:]] ]] || fail "there is a control character in: $output"
 
 	expect_exit 0 setpriv --reuid 65534 /proc/self/fd/8 top 8<"$(command -v vsctl)"
-	expect_match "another user's view" "$output" '^Streams  15: 2 playing, 13 paused; 0 yours'
+	expect_match "another user's view" "$output" '^Streams  15: 1 playing, 13 paused, 1 blocked; 0 yours'
 	expect_exit 0 vsctl top --json
 	jq -e --argjson id "$faulty" '.streams[0].id == $id and .links[0].streams == 13 and
 		.rings[0].nodes == 1 and (.disks | length) == 3 and .totals.states.paused == 13' \

@@ -182,7 +182,8 @@ CASE(a_lease_lets_its_holder_write_there_and_nowhere_else)
 
 CASE(only_a_program_that_knows_of_leases_gets_the_lock_beside_one)
 {
-	struct sbvs_lease_extent extents[] = { EXTENT(0, 64, 16), EXTENT(0, 128, 8) }, listed[2] = {};
+	struct sbvs_lease_extent extents[] = { EXTENT(0, 64, 16), EXTENT(0, 128, 8) };
+	struct sbvs_lease_extent listed[2] = {};
 	struct sbvs_lock_args beside = { .flags = SBVS_LOCK_BESIDE_LEASES }, plain = {};
 	int lessee = rig.device;
 
@@ -212,15 +213,16 @@ CASE(a_timed_read_tells_whether_its_disk_did_anything_else)
 	EXPECT_EQ(first, transfer(&rig, NULL, 0, 64, SBVS_ALIGN, SBVS_IO_TIMED));
 	ASSERT_EQ(0, transfer(&rig, data, 0, 0, SBVS_ALIGN, 0));
 	EXPECT_LT(first, transfer(&rig, NULL, 0, 0, SBVS_ALIGN, SBVS_IO_TIMED));
-	EXPECT_REFUSAL(transfer(&rig, data, 0, 0, SBVS_ALIGN, SBVS_IO_TIMED | SBVS_IO_WRITE), EINVAL,
-		       "only work");
+	EXPECT_REFUSAL(transfer(&rig, data, 0, 0, SBVS_ALIGN, SBVS_IO_TIMED | SBVS_IO_WRITE),
+		       EINVAL, "only work");
 }
 
 CASE(new_figures_are_for_every_disk)
 {
 	struct nl_msg *one = with_disk(request(&rig, SBVS_CMD_ARRAY_CALIBRATE), rig.minor);
 
-	EXPECT_REFUSAL(send_request(&rig, request(&rig, SBVS_CMD_ARRAY_CALIBRATE)), EINVAL, "not 0");
+	EXPECT_REFUSAL(send_request(&rig, request(&rig, SBVS_CMD_ARRAY_CALIBRATE)), EINVAL,
+		       "not 0");
 	EXPECT_EQ(0, send_request(&rig, one));
 }
 

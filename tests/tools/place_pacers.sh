@@ -95,7 +95,7 @@ for file in /proc/[0-9]*/comm; do
 	[[ $name != sbvs-pacer/* ]] || pacers[${name#*/}]=${file//[^0-9]/}
 done
 make_array array 1 16 --cycle 500ms
-"$here/bursty_clip" --busy 0-0 1 3 500000 >film.ts
+"$here/bursty_clip" --busy 0-0 1 7 500000 >film.ts
 vsctl title add --array "$array" --verbatim --trick none film.ts >/dev/null
 
 run_cases test_no_isolated_cpu_has_a_pacer test_streams_without_a_card_use_every_pacer \

@@ -149,7 +149,8 @@ static int search(const struct sbvs_ledger *ledger, struct sbvs_booking *booking
 		if (!evenly || !is_lopsided(ledger, &candidate)) {
 			sbvs_book_fix_end(ledger, &candidate);
 			/* The last try's peak is most likely still in the way, and quick to see. */
-			if ((!tried || fits_near_peak(ledger, &candidate, moved, claim, shortfall)) &&
+			if ((!tried ||
+			     fits_near_peak(ledger, &candidate, moved, claim, shortfall)) &&
 			    sbvs_book_fits(ledger, &candidate, claim, shortfall)) {
 				*booking = candidate;
 				return (int)delay;
@@ -168,7 +169,7 @@ int sbvs_book_find(const struct sbvs_ledger *ledger, struct sbvs_booking *bookin
 	int delay = -1;
 
 	choose_chain(ledger, booking);
-	/* Leans cancel only if a crowd is spread round the rotation. First fit would not do that. */
+	/* Leans cancel only if a crowd is spread round the rotation, and not by first fit. */
 	if (booking->chain && most && !booking->no_reads && booking->first < booking->last)
 		delay = search(ledger, booking, (u32)sbvs_smaller(most, SHORT_SEARCH), true, claim,
 			       shortfall);

@@ -175,7 +175,8 @@ static inline u32 sbvs_booking_lean(const struct sbvs_booking *booking,
 
 	if (!sbvs_is_link(booking->chain, piece, &guard->place))
 		return replica_us;
-	lean_us[le16_to_cpu(piece->disk)] -= piece_us - sbvs_chain_share(piece_us, length, cycle_us);
+	lean_us[le16_to_cpu(piece->disk)] -=
+		piece_us - sbvs_chain_share(piece_us, length, cycle_us);
 	lean_us[le16_to_cpu(guard->place.disk)] += replica_us - share_us;
 	return share_us;
 }

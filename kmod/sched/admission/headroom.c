@@ -126,7 +126,8 @@ static int try_crowd(struct dry_run *dry_run, struct sbvs_title *title, struct s
 static bool choose_crowd(struct dry_run *dry_run, bool admitted)
 {
 	u32 policy = dry_run->settings.policy;
-	bool singly = dry_run->spreads || (policy != SBVS_POLICY_TRACE && policy != SBVS_POLICY_OFF);
+	bool singly = dry_run->spreads ||
+		      (policy != SBVS_POLICY_TRACE && policy != SBVS_POLICY_OFF);
 
 	if (admitted && dry_run->crowd_grows) {
 		dry_run->crowd = singly ? 1 + dry_run->count / SINGLE_STEPS : dry_run->crowd * 2;
@@ -135,7 +136,8 @@ static bool choose_crowd(struct dry_run *dry_run, bool admitted)
 		dry_run->crowd_grows = false;
 	} else if (!admitted) {
 		dry_run->crowd_grows = true;
-		return !dry_run->spreads && dry_run->delay++ < sbvs_ledger_max_delay(&dry_run->ledger);
+		return !dry_run->spreads &&
+		       dry_run->delay++ < sbvs_ledger_max_delay(&dry_run->ledger);
 	}
 	return true;
 }

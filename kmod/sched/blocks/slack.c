@@ -12,7 +12,8 @@ bool sbvs_disk_has_slack(const struct sbvs_schedule *schedule, u32 disk, u32 cos
 	u32 kept_us = sbvs_kept_of(schedule, disk);
 	struct sbvs_disk_load load = sbvs_disk_load(schedule->array->disks[disk]);
 	s64 needed_us = sbvs_slack_needed_us(&admission->corrections[disk], &config->models[disk],
-					     kept_us, load.backlog_us + load.background_us + cost_us,
+					     kept_us,
+					     load.backlog_us + load.background_us + cost_us,
 					     load.sweeping || kind == SBVS_SLACK_IN_SWEEP);
 
 	if (kind == SBVS_SLACK_IDLE && load.backlog_us)

@@ -37,7 +37,8 @@ static void add_piece(struct sbvs_choice *choice, const struct sbvs_block *block
 
 	for (copy = 0; copy < 2; copy++) {
 		const struct sbvs_map_piece *place = sbvs_held_place(block, piece, copy);
-		bool follows = joined && sbvs_piece_follows(sbvs_held_place(joined, 0, copy), place);
+		bool follows = joined &&
+			       sbvs_piece_follows(sbvs_held_place(joined, 0, copy), place);
 
 		choice->cost_us[copy] = sbvs_add_capped(choice->cost_us[copy],
 							sbvs_read_cost(models, place, follows));

@@ -45,7 +45,9 @@ skip() {
 
 # Prints a line, such as a measurement, even if the case passes.
 note() {
-	echo "# $*" >&"$ktap"
+	local text=$*
+
+	echo "# ${text//$'\n'/$'\n# '}" >&"$ktap"
 }
 
 need_programs() {
