@@ -298,11 +298,11 @@ std::string to_json(const catalog::ScrubReport& scrub) {
     Json json;
     json["checked_bytes"] = scrub.bytes;
     json["repairs"] = scrub.repairs;
-    for (const auto& [key, titles] :
+    json["damaged"] = Json::array();
+    for (const auto& [health, titles] :
          {std::pair("damaged", &scrub.damaged), std::pair("incomplete", &scrub.incomplete)}) {
-        json[key] = Json::array();
         for (const auto& [title, fault] : *titles) {
-            json[key].push_back({{"title", title}, {"fault", fault}});
+            json["damaged"].push_back({{"title", title}, {"fault", fault}, {"health", health}});
         }
     }
     return to_text(json);
