@@ -7,9 +7,10 @@
  */
 
 #include <linux/build_bug.h>
+#include <linux/stddef.h>
 
-#define EXISTS(name)			static_assert(sizeof(&(name)))
-#define HAS_MEMBER(type, member)	EXISTS(((type *)0)->member)
+#define EXISTS(name)			extern typeof(name) *probed_##name
+#define HAS_MEMBER(type, member)	static_assert(sizeof_field(type, member))
 #define HAS_TYPE(name, type)		static_assert(__same_type(name, type))
 
 /* If this one fails, the others' failures mean nothing. */

@@ -8,13 +8,6 @@
 #include "array.h"
 #include "writer.h"
 
-void sbvs_writers_init(struct sbvs_writers *writers)
-{
-	mutex_init(&writers->lock);
-	INIT_LIST_HEAD(&writers->lessees);
-	init_waitqueue_head(&writers->waiters);
-}
-
 static void wake_waiters(struct sbvs_writers *writers)
 {
 	lockdep_assert_held(&writers->lock);

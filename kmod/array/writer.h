@@ -32,7 +32,13 @@ struct sbvs_writers {
 	wait_queue_head_t waiters;
 };
 
-void sbvs_writers_init(struct sbvs_writers *writers);
+static inline void sbvs_writers_init(struct sbvs_writers *writers)
+{
+	mutex_init(&writers->lock);
+	INIT_LIST_HEAD(&writers->lessees);
+	init_waitqueue_head(&writers->waiters);
+}
+
 /* From now on nobody gets the catalog lock. Fails if there is a writer, unless @force. */
 bool sbvs_writers_retire(struct sbvs_writers *writers, bool force);
 

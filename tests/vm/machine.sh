@@ -30,7 +30,7 @@ cmdline=(
 describe_amd64() {
 	local tsc_khz
 
-	emulator=qemu-system-x86_64
+	emulator='qemu-system-x86_64'
 	qemu=(-machine 'q35,sata=off')
 	cmdline+=(console=ttyS0 "${quirks[@]}")
 
@@ -57,7 +57,7 @@ describe_amd64() {
 
 # This processor has 16 KiB pages, but no pointer authentication, which is slow to emulate.
 describe_arm64() {
-	emulator=qemu-system-aarch64
+	emulator='qemu-system-aarch64'
 	qemu=(-machine virt -cpu neoverse-n1 -accel 'tcg,thread=multi' -smp 2)
 	cmdline+=(console=ttyAMA0 norandmaps mitigations=off)
 }

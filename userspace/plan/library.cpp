@@ -49,8 +49,9 @@ Library::Library(const Disks& disks, const sbvs_disk_model& model, Layout layout
 
 bool Library::add(const Cut& cut, double depth) {
     const auto sector = static_cast<u64>(depth * disks_.drive.sectors);
-    for (std::uint16_t disk = 0; disk < space_.nr_disks(); ++disk) {
-        space_.exclude({{disk, 0, catalog::align_down(sector * SBVS_SECTOR_SIZE)}});
+    for (std::size_t disk = 0; disk < space_.nr_disks(); ++disk) {
+        space_.exclude({{static_cast<std::uint16_t>(disk), 0,
+                         catalog::align_down(sector * SBVS_SECTOR_SIZE)}});
     }
     PlacedTitle& title = titles_.emplace_back();
     if (!place(title, cut)) {

@@ -62,8 +62,9 @@ static u32 find_rival(const struct sbvs_sender *sender)
 	xa_for_each(&sbvs_streams, id, stream) {
 		const struct sbvs_sender *other = &stream->playout.sender;
 
-		if (other->address == sender->address &&
-		    data_race(other->ifindex) == sender->ifindex &&
+		/* Another array's stream may be moving, but this is only for a warning. */
+		if (data_race(other->ifindex) == sender->ifindex &&
+		    other->address == sender->address &&
 		    !strcmp(other->destination, sender->destination))
 			break;
 	}

@@ -126,7 +126,8 @@ start_every_way() {
 		if ((i < 2)); then
 			start_receiver --in "$far" 1
 		else
-			start_receiver --in "$far" 1 --group "${urls[i]//[][]/}" --interface "${joined:-far1}"
+			start_receiver --in "$far" 1 --group "$(tr -d '[]' <<<"${urls[i]}")" \
+				--interface "${joined:-far1}"
 			options=(--interface near1)
 		fi
 		start_stream film "rtp://${urls[i]}:$port" "${options[@]}"
@@ -613,7 +614,7 @@ test_a_stream_waits_for_its_neighbour() {
 	let_ipv6_settle
 	[[ $1 != *:* ]] || address="[$1]"
 	until=11 play_and_compare film "$address" $((5 * DATAGRAMS_A_SECOND)) \
-		bring_back ip -n "$far" address add "$1" dev far1 ${2-}
+		bring_back ip -n "$far" address add "$1" dev far1 "${@:2}"
 	expect_got "$port" "packets=$((2 * DATAGRAMS_A_SECOND)).."
 }
 

@@ -98,9 +98,9 @@ TEST(History, DisksAreRefusedExactlyWhenTheirHistoriesHaveForked) {
         std::array<std::string, 3> histories;
         for (char step = 'a'; step < 'h'; ++step) {
             const std::uint64_t mask = std::min<std::uint64_t>(7, 1 + random() % 8);
-            std::vector<std::string> seen;
+            std::array<std::string, 3> seen;
             for (std::size_t disk = 0; disk < 3; ++disk) {
-                seen.push_back((mask & disk_bit(disk)) != 0 ? histories.at(disk) : "");
+                seen.at(disk) = (mask & disk_bit(disk)) != 0 ? histories.at(disk) : "";
             }
             const std::string longest = std::ranges::max(seen, {}, &std::string::size);
             const bool forked = !std::ranges::all_of(
