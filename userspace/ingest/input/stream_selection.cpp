@@ -10,6 +10,7 @@ extern "C" {
 #include <algorithm>
 #include <cmath>
 
+#include "ingest/ffmpeg/compat.hpp"
 #include "util/advice.hpp"
 #include "util/error.hpp"
 
@@ -144,8 +145,8 @@ std::string why_dropped(const AVStream& stream) {
 }
 
 void note_rotation(const AVStream& stream, Sink& sink) {
-    const auto* matrix = reinterpret_cast<const std::int32_t*>(
-        av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, nullptr));
+    const auto* matrix =
+        reinterpret_cast<const std::int32_t*>(side_data_of(stream, AV_PKT_DATA_DISPLAYMATRIX));
     if (matrix != nullptr && std::abs(av_display_rotation_get(matrix)) >= 1) {
         sink.note("the video asks to be shown rotated, which a transport stream cannot say");
     }

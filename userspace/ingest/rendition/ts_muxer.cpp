@@ -123,7 +123,7 @@ Program TsMuxer::program() const {
     return program;
 }
 
-int TsMuxer::collect(void* self, std::uint8_t* bytes, int size) {
+int TsMuxer::collect(void* self, WrittenBytes bytes, int size) {
     auto& muxer = *static_cast<TsMuxer*>(self);
     return muxer.guard_.run([&] {
         for (ByteView rest(bytes, size); rest.size() >= kPacketSize;

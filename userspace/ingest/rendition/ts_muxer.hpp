@@ -2,6 +2,7 @@
 // Muxes coded frames into TS packets.
 #pragma once
 
+#include "ingest/ffmpeg/compat.hpp"
 #include "ingest/ffmpeg/io.hpp"
 #include "ingest/timing/smoother.hpp"
 #include "ingest/ts/program.hpp"
@@ -30,7 +31,7 @@ public:
     Program program() const;
 
 private:
-    static int collect(void* self, std::uint8_t* bytes, int size);
+    static int collect(void* self, WrittenBytes bytes, int size);
     void add_packet(std::span<const std::uint8_t, kPacketSize> bytes);
     void check(int code);
     void pass_on_units();
