@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2016
 # On a new Debian 13, follow the manual: build the packages, and install them. Then their programs,
-# with that release's FFmpeg, load and play titles in a guest.
+# with that release's FFmpeg, load and play titles in a guest, and the unit tests run with it too.
 
 . "$(dirname "$0")/../../scripts/lib.sh"
 . "$top/scripts/apt.sh"
@@ -54,6 +54,18 @@ use_programs() {
 		"$0/read-titles" trixie "$1"' "$systems" "$build/selftests/sbvs/receiver"
 }
 
+# No package's scripts have run there, so the libraries that they would link are named.
+run_unit_tests() {
+	local packages root lib=/usr/lib/x86_64-linux-gnu
+
+	mapfile -t packages < <(packages_for kbuild build unit)
+	root=$("$top/scripts/trixie-root" amd64 "${packages[@]}") || return
+	SBVS_BUILD=$build/trixie CC=gcc CXX=g++ LD_LIBRARY_PATH=$lib/blas:$lib/lapack \
+		with_usr "$root" sh -ec '
+		"$0/build-userspace" unit
+		"$0/gtest-tap" "$SBVS_BUILD/unit/unit_tests"' "$top/scripts"
+}
+
 pictures_of() {
 	ffmpeg -nostdin -v error -i "$1" -an -fps_mode passthrough -f md5 -
 }
@@ -70,4 +82,5 @@ check_eq "a purge removes both" "$(cat out/left 2>&1)" ''
 check "the programs load, export and play titles" use_programs
 check_eq "an MP4 keeps every picture" "$(pictures_of expected/trixie-guarded-mp4.exported)" \
 	"$(pictures_of "$build/media/short.mp4")"
+check "the unit tests pass" run_unit_tests
 finish

@@ -147,13 +147,21 @@ check_completion() {
 	[[ ! -e pwned ]]
 }
 
+# Building them takes minutes, so this goes only as far as CMake.
+configure_debs() {
+	mkdir shims
+	printf '#!/bin/sh\ncmake -B build -G Ninja && touch ../configured.deb\n' >shims/dpkg-buildpackage
+	chmod +x shims/dpkg-buildpackage
+	PATH=$PWD/shims:$PATH SBVS_BUILD=$PWD/build "$top/packaging/build-debs"
+}
+
 uninstall_all() {
 	touch "$prefix/bin/other"
 	make -C "$top" uninstall DESTDIR="$scratch/stage" PREFIX=/opt/sbvs
 	diff <(cd "$prefix" && find . ! -type d -o -name '*sbvs*') - <<<./bin/other
 }
 
-echo 1..11
+echo 1..12
 check "make install fills DESTDIR" install_all
 check "the services name PREFIX, and nothing names DESTDIR" check_paths
 check "the man pages are sound, and have every option" check_man_pages
@@ -164,5 +172,6 @@ check "the example builds through pkg-config" build_example
 check "the example saves a title from the installed server" run_example
 check "the example catches a refusal" check_refusal
 check "bash completes titles, whatever their names" check_completion
+check "the packages' copy of the tree has all that CMake looks for" configure_debs
 check "make uninstall removes that and no more" uninstall_all
 exit $failed

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <filesystem>
 
@@ -223,6 +224,15 @@ TEST(IngestTracks, KeepsAllThatTsCanCarryAndNamesTheRest) {
     EXPECT_THAT(loaded.notes,
                 AllOf(HasSubstr("track 2 (audio: flac"), HasSubstr(option("transcode")),
                       HasSubstr("track 4 (subtitle: subrip)")));
+}
+
+// The versions of ffmpeg have no common option for it, so this edits the track's header.
+TEST(IngestTracks, NotesARotation) {
+    constexpr std::ptrdiff_t kMatrix = 44;
+    Bytes file = read_file(usual_clip("mp4"));
+    const auto matrix = std::ranges::search(file, std::string_view("tkhd")).begin() + kMatrix;
+    matrix[0] = matrix[1] = matrix[16] = matrix[17] = 0xff;
+    EXPECT_THAT(load(options_for(write_file("upside_down.mp4", file))).notes, HasSubstr("rotated"));
 }
 
 TEST(IngestTracks, PicksAProgram) {

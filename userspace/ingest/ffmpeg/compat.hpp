@@ -8,6 +8,8 @@ extern "C" {
 
 #include <cstdint>
 
+#include "ingest/ffmpeg/objects.hpp"
+
 namespace sbvs::ingest {
 
 // What a write callback is given.
@@ -25,6 +27,27 @@ inline const std::uint8_t* side_data_of(const AVStream& stream, AVPacketSideData
     return side_data == nullptr ? nullptr : side_data->data;
 #else
     return av_stream_get_side_data(&stream, type, nullptr);
+#endif
+}
+
+// Each list ends as FFmpeg ends it, and is null if the encoder takes any value.
+struct EncoderChoices {
+    const AVRational* frame_rates;
+    const AVPixelFormat* pixel_formats;
+};
+
+inline EncoderChoices choices_of(const AVCodecContext& encoder) {
+#if LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(61, 13, 100)
+    const auto list = [&](AVCodecConfig config) {
+        const void* values = nullptr;
+        check_av(avcodec_get_supported_config(&encoder, nullptr, config, 0, &values, nullptr),
+                 "ask the encoder what it takes");
+        return values;
+    };
+    return {static_cast<const AVRational*>(list(AV_CODEC_CONFIG_FRAME_RATE)),
+            static_cast<const AVPixelFormat*>(list(AV_CODEC_CONFIG_PIX_FORMAT))};
+#else
+    return {encoder.codec->supported_framerates, encoder.codec->pix_fmts};
 #endif
 }
 

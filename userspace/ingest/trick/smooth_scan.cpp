@@ -9,6 +9,7 @@ extern "C" {
 #include <deque>
 
 #include "ingest/ffmpeg/codecs.hpp"
+#include "ingest/ffmpeg/compat.hpp"
 #include "ingest/ffmpeg/scaler.hpp"
 
 namespace sbvs::ingest {
@@ -41,17 +42,17 @@ struct Encoding {
 
 AvCodec open_encoder(const Encoding& encoding, const AVFrame& first) {
     AvCodec encoder = make_encoder(encoding.encoder);
-    const AVCodec& codec = *encoder->codec;
+    const EncoderChoices choices = choices_of(*encoder);
     AVRational rate = av_d2q(encoding.frame_rate, 1001);
-    if (codec.supported_framerates != nullptr) {
-        rate = codec.supported_framerates[av_find_nearest_q_idx(rate, codec.supported_framerates)];
+    if (choices.frame_rates != nullptr) {
+        rate = choices.frame_rates[av_find_nearest_q_idx(rate, choices.frame_rates)];
     }
     encoder->framerate = rate;
     encoder->time_base = av_inv_q(rate);
     encoder->width = first.width;
     encoder->height = first.height;
     encoder->pix_fmt = avcodec_find_best_pix_fmt_of_list(
-        codec.pix_fmts, static_cast<AVPixelFormat>(first.format), 0, nullptr);
+        choices.pixel_formats, static_cast<AVPixelFormat>(first.format), 0, nullptr);
     encoder->sample_aspect_ratio = first.sample_aspect_ratio;
     encoder->color_primaries = first.color_primaries;
     encoder->color_trc = first.color_trc;
