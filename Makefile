@@ -91,7 +91,8 @@ format: ## apply clang-format to the C++
 	scripts/list-files c++ | xargs -rd '\n' clang-format -i
 
 clean: ## remove what was built, but not the cached kernels
-	rm -rf $(addprefix $(SBVS_BUILD)/,bin arm64* cmake* deb* trixie unit* fuzz* kmod sbvs.ko selftests* media test-* lint)
+	rm -rf $(addprefix $(SBVS_BUILD)/,bin arm64* cmake* deb* trixie unit* fuzz* kmod sbvs.ko \
+		selftests* media test-* lint)
 
 help: ## this list
 	sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 14
