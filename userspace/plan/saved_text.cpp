@@ -85,7 +85,8 @@ std::string trimmed(const std::string& text) {
 bool is_text(std::string_view start) {
     const std::string text = decode(start);
     const auto is_control = [](char c) {
-        return c >= 0 && c < ' ' && c != kDosEndOfFile && "\t\n\f\r"sv.find(c) == std::string::npos;
+        return static_cast<unsigned char>(c) < ' ' && c != kDosEndOfFile &&
+               "\t\n\f\r"sv.find(c) == std::string::npos;
     };
     // Any bytes at all decode as wide characters, but few of them as ASCII.
     return std::ranges::none_of(text, is_control) &&

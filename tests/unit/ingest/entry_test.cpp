@@ -147,8 +147,8 @@ TEST(IngestEntry, ParameterSetsThatComeOnlyOnceReachEveryEntry) {
         frames += timestamps_of(packet) ? 1 : 0;
         return frames <= kGroup;
     });
-    ASSERT_THROW(run_ffmpeg("-i " + write_file("rest.ts", bytes_of(packets)) + " -f null -"),
-                 std::runtime_error);
+    ASSERT_THAT(run_ffprobe("-show_streams " + write_file("rest.ts", bytes_of(packets))),
+                testing::HasSubstr("\nwidth=0\n"));
 
     const std::string path = write_file("once.ts", join({read_file(first), bytes_of(packets)}));
     for (const Options& options : {options_for(path), verbatim_options(path)}) {

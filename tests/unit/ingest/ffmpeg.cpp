@@ -125,9 +125,8 @@ std::string usual_clip(const std::string& extension) {
 Decoded decode(const std::string& path) {
     // The filters hide the timestamps, whose jumps would trouble the muxer and not the decoders.
     const std::string table = run_ffmpeg(fmt::format(
-        "-threads 1 -noautorotate -i '{}' -map 0:v:0? -map 0:a:0? -fps_mode passthrough "
-        "-vf setpts=N/TB "
-        "-af asetpts=N/SR/TB -f framemd5 -",
+        "-threads 1 -copyts -noautorotate -i '{}' -map 0:v:0? -map 0:a:0? -fps_mode passthrough "
+        "-vf setpts=N/TB -af asetpts=N/SR/TB -f framemd5 -",
         path));
     Decoded decoded{.complaints = read_text(scratch_path("errors"))};
     const bool has_video = table.find("#media_type 0: video") != std::string::npos;

@@ -3,7 +3,6 @@
 #include <gmock/gmock.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cstdio>
 #include <filesystem>
 
@@ -226,13 +225,8 @@ TEST(IngestTracks, KeepsAllThatTsCanCarryAndNamesTheRest) {
                       HasSubstr("track 4 (subtitle: subrip)")));
 }
 
-// The versions of ffmpeg have no common option for it, so this edits the track's header.
 TEST(IngestTracks, NotesARotation) {
-    constexpr std::ptrdiff_t kMatrix = 44;
-    Bytes file = read_file(usual_clip("mp4"));
-    const auto matrix = std::ranges::search(file, std::string_view("tkhd")).begin() + kMatrix;
-    matrix[0] = matrix[1] = matrix[16] = matrix[17] = 0xff;
-    EXPECT_THAT(load(options_for(write_file("upside_down.mp4", file))).notes, HasSubstr("rotated"));
+    EXPECT_THAT(load(options_for(make_sample("phone_edit_list.mp4"))).notes, HasSubstr("rotated"));
 }
 
 TEST(IngestTracks, PicksAProgram) {

@@ -99,7 +99,7 @@ TEST(IngestTiming, AKeyFrameIsSpreadOverManyNetworkCycles) {
     const std::size_t key_frame = std::ranges::max(frames);
     ASSERT_GT(key_frame, 10 * frames[1]);
     for (const auto& [tick, packets] : by_tick) {
-        EXPECT_LT(packets, key_frame / 8) << "at " << tick * 20 << " ms";
+        EXPECT_LT(packets * 8, key_frame) << "at " << tick * 20 << " ms";
     }
 }
 

@@ -23,6 +23,7 @@ constexpr std::int64_t kAnalysisSize = 24 << 20;
 constexpr std::int64_t kAnalysisTime = std::int64_t{15} * AV_TIME_BASE;
 constexpr int kMaxFaultsInARow = 100;
 
+constexpr std::string_view kM3uMark = "#EXTM3U";
 constexpr const char* kPlaylists = "hls,dash,concat,imf,sdp,vobsub";
 constexpr const char* kNotMedia = "tty,bin,xbin,adf,idf,ffmetadata,image2,ico";
 // Those known to read as well from a pipe as from a file.
@@ -34,14 +35,22 @@ bool is_among(const AVInputFormat& container, const char* names) {
     return av_match_list(container.name, names, ',') > 0;
 }
 
+[[noreturn]] void refuse_playlist(const Source& source) {
+    throw BadInput("{} is a playlist, and what it points to is not read; give a media file",
+                   source.name());
+}
+
 }  // namespace
 
 Demuxer::Demuxer(Source& source) : source_(source) {
     silence_av();
+    // FFmpeg 7 knows this kind only by its name.
+    if (std::ranges::equal(source.peek(kM3uMark.size()), kM3uMark)) {
+        refuse_playlist(source);
+    }
     const AVInputFormat& container = recognize();
     if (is_among(container, kPlaylists)) {
-        throw BadInput("{} is a playlist, and what it points to is not read; give a media file",
-                       source.name());
+        refuse_playlist(source);
     }
     if (is_among(container, kNotMedia) || std::string_view(container.name).ends_with("_pipe")) {
         throw BadInput("{} is text or a still picture; give a video or audio file", source.name());
