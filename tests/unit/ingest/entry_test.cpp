@@ -138,10 +138,15 @@ TEST(IngestEntry, AJumpFromTheMiddleCutsNoSoundShort) {
 TEST(IngestEntry, ParameterSetsThatComeOnlyOnceReachEveryEntry) {
     const auto all = decode(usual_clip("mp4")).pictures;
     const std::string first = remuxed(usual_clip("ts"), "first.ts", "-an -frames:v 25");
-    const std::string bare =
-        remuxed(usual_clip("ts"), "bare.ts", "-an -bsf:v 'filter_units=remove_types=7|8'");
+    // They become filler here, since FFmpeg 7's muxer puts back those that a filter removes.
+    Bytes bare = read_file(remuxed(usual_clip("ts"), "silent.ts", "-an"));
+    for (const Bytes& start : {Bytes{0, 0, 1, 0x67}, Bytes{0, 0, 1, 0x68}}) {
+        while (const auto found = std::ranges::search(bare, start)) {
+            found.back() = 0x0c;
+        }
+    }
     // The second group on, without them.
-    auto packets = packets_of(read_file(bare));
+    auto packets = packets_of(bare);
     std::size_t frames = 0;
     std::erase_if(packets, [&](const PacketBytes& packet) {
         frames += timestamps_of(packet) ? 1 : 0;
