@@ -38,7 +38,7 @@ packages_for() {
 # with_usr ROOT COMMAND...: COMMAND sees the /usr of ROOT, and the rest of this machine's files.
 with_usr() {
 	# shellcheck disable=SC2016
-	PATH=/usr/bin:/usr/sbin LC_ALL=C unshare --map-root-user --mount \
+	PATH=/usr/bin:/usr/sbin LANG=C LC_ALL=C unshare --map-root-user --mount \
 		sh -c 'mount --bind "$0/usr" /usr && exec "$@"' "$@"
 }
 
