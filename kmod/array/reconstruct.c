@@ -24,13 +24,13 @@ static bool has_failed(const struct sbvs_job *read)
 	return false;
 }
 
-/* Whether the group's other disks can make up for a guard, when the block's read has failed. */
-static void set_alternates(struct sbvs_io *io, u64 group_disks, u32 nr_guards, u64 erred)
+/* Whether @others can make up for a guard, when @nr_bad of the block's own pieces need one too. */
+static void set_alternates(struct sbvs_io *io, u64 others, u32 nr_guards, u32 nr_bad)
 {
-	if (hweight64(erred) >= nr_guards)
+	if (nr_bad >= nr_guards)
 		return;
-	io->alternates = group_disks & ~erred & ~BIT_ULL(io->disk->number);
-	io->spare_alternates = nr_guards - 1 - hweight64(erred);
+	io->alternates = others & ~BIT_ULL(io->disk->number);
+	io->spare_alternates = nr_guards - 1 - nr_bad;
 }
 
 /* The guards of a group that is whole are not read, as their disks may be hung. */
@@ -60,9 +60,9 @@ static void add_group(struct sbvs_recon *recon, const struct sbvs_map *map,
 						     &guard[i].place : &pieces[first];
 		struct sbvs_io *io = sbvs_job_add_read(recon->guards, place);
 
-		/* Wrong data is on one disk at least, and nobody knows yet on which. */
-		set_alternates(io, sbvs_group_disks(map, guard), nr_guards,
-			       all ? sbvs_disk_bit(&places[first]) : erred);
+		/* Wrong data counts as one bad piece, even if its disk is dropped meanwhile. */
+		set_alternates(io, sbvs_group_disks(map, guard) & ~erred, nr_guards,
+			       all ? 1 : hweight64(erred));
 		if (sbvs_io_dispensable(io, avoided) && (avoided & sbvs_disk_bit(place)))
 			io->err = -SBVS_ESKIPPED;
 	}

@@ -13,26 +13,26 @@
 
 struct bursty_stamp {
 	__u32 number;		/* among the clip's video packets */
-	__u32 due_us;		/* wraps after 71 minutes */
+	__u64 due_us;
 	__u32 step_us;		/* between the packets of its frame */
 };
 
 static inline void bursty_put_stamp(__u8 *packet, const struct bursty_stamp *stamp)
 {
-	const __u32 fields[] = { stamp->number, stamp->due_us, stamp->step_us };
+	const __u64 fields[] = { stamp->number, stamp->due_us, stamp->step_us };
 
 	for (int i = 0; i < 3 * BURSTY_FIELD_SIZE; i++)
 		packet[BURSTY_STAMP_AT + i] =
 			0x80 | fields[i / BURSTY_FIELD_SIZE] >> 7 * (i % BURSTY_FIELD_SIZE);
 }
 
-static inline __u32 bursty_field(const __u8 *packet, int field)
+static inline __u64 bursty_field(const __u8 *packet, int field)
 {
 	const __u8 *bytes = packet + BURSTY_STAMP_AT + field * BURSTY_FIELD_SIZE;
-	__u32 value = 0;
+	__u64 value = 0;
 
 	for (int i = 0; i < BURSTY_FIELD_SIZE; i++)
-		value |= (bytes[i] & 0x7fU) << 7 * i;
+		value |= (bytes[i] & 0x7fULL) << 7 * i;
 	return value;
 }
 

@@ -113,7 +113,7 @@ static void take_clip(struct checker *checker, const __u8 *packets, int count, _
 		checker->next_number = stamp.number + 1;
 		if (!dated)
 			take_delay(checker, time_ns,
-				   (stamp.due_us - (__s64)i * stamp.step_us) * 1000);
+				   ((__s64)stamp.due_us - (__s64)i * stamp.step_us) * 1000);
 		dated = true;
 	}
 }
