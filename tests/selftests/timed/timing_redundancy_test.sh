@@ -84,16 +84,39 @@ fail_two() {
 	inflict "$4" "${disks[$5]}"
 }
 
-# lose_pair NUMBER NUMBER PAUSE: the faults take turns.
+# lose_pair PAUSE FAULT NUMBER FAULT NUMBER
 lose_pair() {
 	local number
 
-	under_load $((FAULT_S + $3)) fail_two "$3" "${FAULTS[seed % 3]}" "$1" \
-		"${FAULTS[(seed + seed / 3) % 3]}" "$2"
-	for number in "$1" "$2"; do
+	under_load $((FAULT_S + $1)) fail_two "$@"
+	for number in "$3" "$5"; do
 		member_is "$number" failed || fail "disk $number is ${json[state]} in run $seed"
 	done
 	restart_array "${disks[@]}"
+}
+
+# lose_in_turn PAUSE NUMBER NUMBER: the faults take turns.
+lose_in_turn() {
+	lose_pair "$1" "${FAULTS[seed % 3]}" "$2" "${FAULTS[(seed + seed / 3) % 3]}" "$3"
+}
+
+# make_parity2_array LAYOUT DISKS
+make_parity2_array() {
+	make_slowdisks "$2" fireball $((viewers / 4 + 4))
+	defer heal "${disks[@]}"
+	create_array array "${disks[@]}" --cycle 500ms
+	without_mechanics add_bursty_title film 1 $((viewers * SPACING_S + 1)) $BITS --trick-speeds 16 \
+		--redundancy parity2 --layout "$1"
+}
+
+# The first disk is dropped while the blocks that it spoiled still wait for the second.
+test_no_packet_suffers_from_wrong_data_and_a_hang_at_once() {
+	local seed=0 packets=0 worst_us=0 viewers=48 hung
+
+	make_parity2_array wide 5
+	for hung in 2 3 4; do
+		lose_pair 0 corruption 1 hang $hung
+	done
 }
 
 # test_no_packet_suffers_from_any_two_disks LAYOUT DISKS VIEWERS
@@ -101,16 +124,11 @@ lose_pair() {
 test_no_packet_suffers_from_any_two_disks() {
 	local seed=0 packets=0 worst_us=0 viewers=$3 a b
 
-	make_slowdisks "$2" fireball $((viewers / 4 + 4))
-	defer heal "${disks[@]}"
-	create_array array "${disks[@]}" --cycle 500ms
-	without_mechanics add_bursty_title film 1 $((viewers * SPACING_S + 1)) $BITS --trick-speeds 16 \
-		--redundancy parity2 --layout "$1"
-
+	make_parity2_array "$1" "$2"
 	for ((a = 0; a < $2; a++)); do
 		for ((b = a + 1; b < $2; b++)); do
-			lose_pair $a $b 0
-			lose_pair $b $a 6
+			lose_in_turn 0 $a $b
+			lose_in_turn 6 $b $a
 		done
 	done
 	note "parity2-$1:$2: $(tenths "${seen[admitted_tenths]}") streams; $packets packets in $seed" \
@@ -189,7 +207,8 @@ run_cases test_the_two_copies_of_a_mirror_share_its_reads \
 for scheme in ${SBVS_SCHEMES:-mirror-rotate parity-rotate}; do
 	run_cases "test_no_packet_suffers_with $scheme"
 done
-run_cases "test_no_packet_suffers_from_any_two_disks rotate 4 72"
+run_cases "test_no_packet_suffers_from_any_two_disks rotate 4 72" \
+	test_no_packet_suffers_from_wrong_data_and_a_hang_at_once
 [[ -z ${SBVS_EVERY_DISK-} ]] || run_cases "test_no_packet_suffers_from_any_two_disks rotate 6 132" \
 	"test_no_packet_suffers_from_any_two_disks wide 5 48" \
 	"test_a_full_array_of_mirrors_loses_a_disk_of "{"4 70","8 80"}
