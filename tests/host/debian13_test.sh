@@ -26,12 +26,14 @@ cat >inside <<-'EOF'
 	find /lib/modules /usr/bin -name 'sbvs.ko*' -o -name 'vsctl*' >/out/left
 EOF
 
-# The system is never booted, so it needs no initramfs, and is thrown away.
+# The system is never booted, so it needs no initramfs, and is thrown away. A mount in its /dev
+# could still be busy then.
 build_and_install() {
 	git -C "$top" ls-files -z --cached --others --exclude-standard |
 		tar -C "$top" --null --ignore-failed-read -T - -cf source.tar
 	env -u SBVS_BUILD -u SBVS_CACHE INITRD=No DEB_CXXFLAGS_APPEND=-g0 \
 		mmdebstrap --variant=apt --include=make,linux-headers-amd64 --dpkgopt=force-unsafe-io \
+		--skip=chroot/mount/dev \
 		--customize-hook='tar-in source.tar /srv' --customize-hook='copy-in inside /' \
 		--customize-hook='chroot "$1" sh /inside' --customize-hook='copy-out /out .' \
 		trixie /dev/null "deb $(apt_archive bookworm) trixie main" &>log || {
