@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <random>
+#include <thread>
 #include <vector>
 
 #include "catalog/disk/shared_bus.hpp"
@@ -169,12 +170,14 @@ TEST_P(CalibrationOfDrive, FindsTheSameBetweenTheReadsOfStreams) {
 INSTANTIATE_TEST_SUITE_P(Profiles, CalibrationOfDrive,
                          testing::Values("fireball", "elite9", "hp-c3325", "hdd7200", "ssd"));
 
-TimedDisk disk_reading_at(double rate) {
+// Disks read together from threads of their own.
+TimedDisk disk_reading_at(double shared_rate, double own_rate = 200e6) {
     ZoneRates zones{};
     zones.fill(200'000'000);
     zones.back() = 100'000'000;
     return {1ULL << 50,
-            [=](std::uint64_t, std::uint64_t length) {
+            [=, caller = std::this_thread::get_id()](std::uint64_t, std::uint64_t length) {
+                const double rate = std::this_thread::get_id() == caller ? own_rate : shared_rate;
                 return std::chrono::nanoseconds(std::llround(length * 1e9 / rate));
             },
             {8ms, zones.back(), {}, {}, zones}};
@@ -189,6 +192,13 @@ TEST(CalibrationTogether, LowersOnlyTheRatesThatADiskCannotKeepUp) {
     EXPECT_EQ(disks[1].calibration.bytes_per_second, alone.bytes_per_second);
     EXPECT_NEAR(disks[2].calibration.zone_rates.back(), 60e6, 1e3);
     EXPECT_NEAR(disks[2].calibration.bytes_per_second, 60e6, 1e3);
+}
+
+TEST(CalibrationTogether, DoesNotTakeTheCostOfARequestForASharedBus) {
+    std::vector disks{disk_reading_at(150e6, 150e6), disk_reading_at(150e6, 150e6)};
+    const Calibration alone = disks[0].calibration;
+    calibrate_together(disks, Effort::kShort, [] {});
+    EXPECT_EQ(disks[0].calibration, alone);
 }
 
 TEST(CalibrationTogether, EndsWhenADiskFailsOrTheCallerGivesUp) {

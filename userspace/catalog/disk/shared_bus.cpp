@@ -67,20 +67,32 @@ std::vector<Sample> run_race(const TimedDisk& disk, std::size_t wanted, Race& ra
     return samples;
 }
 
-void take_share(TimedDisk& disk, std::vector<Sample> samples) {
+Sample mean_without_stalls(std::vector<Sample> samples) {
     std::ranges::sort(samples, {}, &Sample::taken);
     const Seconds stall = 4 * samples[samples.size() / 2].taken + kShortestStall;
     std::erase_if(samples, [&](const Sample& sample) { return sample.taken > stall; });
-    Sample sum{};
+    Sample mean{};
     for (const Sample& sample : samples) {
-        sum = {sum.taken + sample.taken, sum.alone + sample.alone};
+        mean = {mean.taken + sample.taken / samples.size(),
+                mean.alone + sample.alone / samples.size()};
     }
-    if (sum.taken <= sum.alone * kNoticeableSlowdown) {
+    return mean;
+}
+
+void take_share(TimedDisk& disk, const std::vector<Sample>& samples) {
+    const Sample shared = mean_without_stalls(samples);
+    if (shared.taken <= shared.alone * kNoticeableSlowdown) {
         return;
     }
-    const auto bytes = static_cast<double>(samples.size() * read_length(disk));
+    // Its rates may come from longer reads, which hide more of what a request costs.
+    Race solo(1);
+    if (shared.taken <=
+        mean_without_stalls(run_race(disk, samples.size(), solo)).taken * kNoticeableSlowdown) {
+        return;
+    }
+    const auto bytes = static_cast<double>(read_length(disk));
     const std::uint64_t share =
-        std::max(static_cast<std::uint64_t>(bytes / sum.taken.count()), kMinBytesPerSecond);
+        std::max(static_cast<std::uint64_t>(bytes / shared.taken.count()), kMinBytesPerSecond);
     for (std::uint64_t& rate : disk.calibration.zone_rates) {
         rate = std::min(rate, share);
     }
