@@ -8,6 +8,7 @@
 . "$here/lib/timing.sh"
 . "$here/lib/slowdisk.sh"
 . "$here/lib/load.sh"
+. "$here/lib/faults.sh"
 
 readonly BITS=256000
 
@@ -123,9 +124,11 @@ load_another() {
 
 # The drive has no FUA, and a flush takes it longer than all the time that admission keeps back.
 test_a_full_array_takes_a_load_despite_slow_flushes() {
-	make_slowdisks 1 fireball 32 magnify=2 cache_mb=8 flush_ms=150
+	make_slowdisks 1 fireball 32 magnify=2 cache_mb=8 flush_ms=400
 	create_array array "${disks[@]}"
 	without_mechanics add_bursty_title film 1 $((64 * SPACING_S + 1)) $BITS --trick-speeds 16
+	# Or the module would count on the flushes of that load, which took no time.
+	restart_array "${disks[@]}"
 	beside_load 60 '' load_another
 	expect_between refusals "${seen[refusals]}" 20
 	read_json "$(vsctl admission show --array "$array" --json)"
