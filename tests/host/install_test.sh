@@ -149,6 +149,7 @@ check_completion() {
 
 # Building them takes minutes, so this goes only as far as CMake.
 configure_debs() {
+	unset PKG_CONFIG_LIBDIR
 	mkdir shims
 	printf '#!/bin/sh\ncmake -B build -G Ninja && touch ../configured.deb\n' >shims/dpkg-buildpackage
 	chmod +x shims/dpkg-buildpackage

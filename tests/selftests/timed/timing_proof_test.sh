@@ -82,7 +82,10 @@ test_a_viewer_loses_nothing_to_it() {
 	note "$output"
 	read_stream "$id"
 	stop_receivers
-	expect_on_time "$port"
+	expect_whole "$port"
+	# With so few packets a second, the receiver cannot tell drift from the pacer's tick.
+	expect_got "$port" late=0 rtp_late=0
+	expect_eq stalls "${json[stalls]}" 0
 }
 
 keep_no_blocks

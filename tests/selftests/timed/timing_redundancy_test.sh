@@ -138,8 +138,10 @@ test_no_packet_suffers_from_any_two_disks() {
 test_the_two_copies_of_a_mirror_share_its_reads() {
 	local first
 
-	make_slowdisks 2 fireball 12
+	# What is evened out is the time that each disk has left, so the disks must be busy.
+	make_slowdisks 2 fireball 12 magnify=6
 	create_array array "${disks[@]}" --cycle 500ms
+	vsctl array calibrate --array "$array" >/dev/null
 	without_mechanics add_bursty_title film 1 $((12 * SPACING_S + 1)) $BITS --trick-speeds 16 \
 		--redundancy mirror --layout single
 	generate_load 0 15 1
