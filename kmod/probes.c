@@ -9,7 +9,7 @@
 #include <linux/build_bug.h>
 #include <linux/stddef.h>
 
-#define EXISTS(name)			extern typeof(name) *probed_##name
+#define EXISTS(name)			static_assert(sizeof(typeof(name) *))
 #define HAS_MEMBER(type, member)	static_assert(sizeof_field(type, member))
 #define HAS_TYPE(name, type)		static_assert(__same_type(name, type))
 
