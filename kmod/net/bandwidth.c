@@ -5,12 +5,14 @@
  * difference.
  */
 
+#include <linux/log2.h>
 #include <linux/rtnetlink.h>
 
 #include "bandwidth.h"
 #include "capacity.h"
 #include "core/admission/tally.h"
 #include "lib/alloc.h"
+#include "pacer.h"
 #include "rether/qdisc.h"
 #include "rether/reservation.h"
 
@@ -26,6 +28,15 @@ struct sbvs_bandwidth_grant {
 	struct sbvs_grant ring;
 };
 
+/*
+ * A datagram waits for its stream's tick, and then up to a cycle for the token.
+ * Ticks at most a third of a cycle apart leave the rest of a second one for bursts.
+ */
+static u8 halvings_for(struct sbvs_node *node)
+{
+	return order_base_2(DIV_ROUND_UP(3 * sbvs_net_cycle_us, sbvs_node_params(node).cycle_us));
+}
+
 static int open_ring(struct sbvs_bandwidth *bandwidth, struct net *net, int ifindex)
 {
 	struct net_device *dev;
@@ -39,6 +50,7 @@ static int open_ring(struct sbvs_bandwidth *bandwidth, struct net *net, int ifin
 
 	sbvs_device_ledger_put(bandwidth->device.ledger);
 	bandwidth->device.ledger = NULL;
+	bandwidth->halvings = halvings_for(bandwidth->device.node);
 	bandwidth->ring = kzalloc(sizeof(*bandwidth->ring), SBVS_GFP_ACCOUNT);
 	if (!bandwidth->ring)
 		return -ENOMEM;

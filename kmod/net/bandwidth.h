@@ -26,6 +26,7 @@ struct sbvs_bandwidth {
 	int numa_node;				/* of the hardware, or NUMA_NO_NODE */
 	struct sbvs_device device;
 	struct sbvs_ring_account *ring;		/* its queue, on a ring */
+	u8 halvings;				/* of the network cycle, that the device asks for */
 	char name[IFNAMSIZ];
 };
 

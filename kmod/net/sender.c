@@ -119,6 +119,8 @@ enum sbvs_obstacle sbvs_sender_review(struct sbvs_sender *sender)
 	find_device(sender);
 	obstacle = find_obstacle(sender);
 	sender->clear = !obstacle;
+	if (!sender->unbooked)
+		sender->halvings = sender->bandwidth.halvings;
 	return obstacle;
 }
 

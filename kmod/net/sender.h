@@ -28,6 +28,7 @@ struct sbvs_sender {
 	bool clear;		/* the last review found it booked, and nothing in its way */
 	bool unbooked;		/* @bandwidth is being moved, or has found no room */
 	u8 obstacle;		/* enum sbvs_obstacle; with any, datagrams are dropped unsent */
+	u8 halvings;		/* those of @bandwidth, for use while that is being moved */
 	int ifindex;		/* of the device that its route names, or 0 */
 	struct sbvs_rtp rtp;
 	struct sbvs_sender_stats stats;

@@ -3,31 +3,37 @@
  * Chooses which packet a node sends next.
  *
  * A reservation's packets stay in one queue, so none overtakes another. A
- * reserved turn takes a cycle's worth from each, oldest first; what lies beyond
- * that competes in ordinary turns. Ordinary traffic is hashed into buckets that
- * take turns, so that a flood does not shut out the same node's ARP or TCP.
+ * reserved turn takes a cycle's worth from each, in rotation, and then the oldest
+ * of what the server's streams have left. What lies beyond that competes in
+ * ordinary turns. Ordinary traffic is hashed into buckets that take turns, so
+ * that a flood does not shut out the same node's ARP or TCP.
  */
 
 #include <net/sch_generic.h>
 
 #include "queue.h"
 
-static u32 *wire_ns_of(const struct sk_buff *skb)
+struct packet_cb {
+	u64 arrival;
+	u32 wire_ns;
+};
+
+static struct packet_cb *cb_of(const struct sk_buff *skb)
 {
-	qdisc_cb_private_validate(skb, sizeof(u32));
-	return (u32 *)qdisc_skb_cb(skb)->data;
+	qdisc_cb_private_validate(skb, sizeof(struct packet_cb));
+	return (struct packet_cb *)qdisc_skb_cb(skb)->data;
 }
 
 u32 sbvs_queue_wire_ns(const struct sk_buff *skb)
 {
-	return *wire_ns_of(skb);
+	return cb_of(skb)->wire_ns;
 }
 
 static void init_flow(struct sbvs_flow *flow)
 {
 	__skb_queue_head_init(&flow->packets);
 	INIT_LIST_HEAD(&flow->waiting);
-	INIT_LIST_HEAD(&flow->by_age);
+	timerqueue_init(&flow->by_age);
 	INIT_LIST_HEAD(&flow->entitled);
 }
 
@@ -37,7 +43,7 @@ void sbvs_queue_init(struct sbvs_queue *queue)
 
 	INIT_LIST_HEAD(&queue->reserved);
 	INIT_LIST_HEAD(&queue->ordinary);
-	INIT_LIST_HEAD(&queue->by_age);
+	timerqueue_init_head(&queue->by_age);
 	INIT_LIST_HEAD(&queue->entitled);
 	hash_init(queue->flows);
 	for (i = 0; i < SBVS_QUEUE_BUCKETS; i++)
@@ -47,6 +53,11 @@ void sbvs_queue_init(struct sbvs_queue *queue)
 static bool is_bucket(const struct sbvs_queue *queue, const struct sbvs_flow *flow)
 {
 	return flow >= queue->buckets && flow < queue->buckets + SBVS_QUEUE_BUCKETS;
+}
+
+static bool is_stream(const struct sbvs_flow *flow)
+{
+	return flow->selector.match == SBVS_MATCH_SOCKET;
 }
 
 struct sbvs_flow *sbvs_queue_find(struct sbvs_queue *queue, struct sbvs_selector selector)
@@ -118,19 +129,37 @@ static void entitle(struct sbvs_queue *queue, struct sbvs_flow *flow)
 		list_add_tail(&flow->entitled, &queue->entitled);
 }
 
+static void rank_by_age(struct sbvs_queue *queue, struct sbvs_flow *flow)
+{
+	flow->by_age.expires = cb_of(skb_peek(&flow->packets))->arrival;
+	timerqueue_add(&queue->by_age, &flow->by_age);
+}
+
+/* The first for NULL, and NULL after the last. */
+static struct sbvs_flow *next_by_age(struct sbvs_queue *queue, struct sbvs_flow *flow)
+{
+	struct timerqueue_node *next = flow ? timerqueue_iterate_next(&flow->by_age) :
+					      timerqueue_getnext(&queue->by_age);
+
+	return next ? container_of(next, struct sbvs_flow, by_age) : NULL;
+}
+
 static struct sk_buff *take(struct sbvs_queue *queue, struct sbvs_flow *flow)
 {
 	struct sk_buff *skb = __skb_dequeue(&flow->packets);
 	bool bucket = is_bucket(queue, flow);
 
-	flow->queued_ns -= *wire_ns_of(skb);
+	flow->queued_ns -= cb_of(skb)->wire_ns;
 	queue->nr_ordinary -= bucket;
+	if (!bucket)
+		timerqueue_del(&queue->by_age, &flow->by_age);
 	if (skb_queue_empty(&flow->packets)) {
 		list_del_init(&flow->waiting);
-		list_del_init(&flow->by_age);
 		list_del_init(&flow->entitled);
 		if (!bucket && !hash_hashed(&flow->by_selector))
 			kfree(flow);
+	} else if (!bucket) {
+		rank_by_age(queue, flow);
 	}
 	return skb;
 }
@@ -162,7 +191,7 @@ struct sk_buff *sbvs_queue_put(struct sbvs_queue *queue, struct sbvs_flow *flow,
 		victim = take(queue, fullest);
 	}
 
-	*wire_ns_of(skb) = wire_ns;
+	*cb_of(skb) = (struct packet_cb){ queue->arrivals++, wire_ns };
 	flow->queued_ns += wire_ns;
 	queue->nr_ordinary += bucket;
 	__skb_queue_tail(&flow->packets, skb);
@@ -171,9 +200,11 @@ struct sk_buff *sbvs_queue_put(struct sbvs_queue *queue, struct sbvs_flow *flow,
 	if (bucket)
 		return victim;
 
-	if (list_empty(&flow->by_age))
-		list_add_tail(&flow->by_age, &queue->by_age);
-	entitle(queue, flow);
+	if (skb_queue_len(&flow->packets) == 1)
+		rank_by_age(queue, flow);
+	/* A stream's packet that comes during a turn must not overtake other streams' older ones. */
+	if (!is_stream(flow))
+		entitle(queue, flow);
 	return NULL;
 }
 
@@ -188,33 +219,33 @@ static struct sk_buff *take_in_rotation(struct sbvs_queue *queue, struct list_he
 /* What some of the server's streams leave of their time, the others may use for their bursts. */
 static struct sk_buff *take_borrowed(struct sbvs_queue *queue)
 {
-	struct sbvs_flow *flow;
+	struct sbvs_flow *flow = NULL;
 
-	list_for_each_entry(flow, &queue->reserved, waiting) {
-		if (flow->selector.match == SBVS_MATCH_SOCKET) {
-			list_move_tail(&flow->waiting, &queue->reserved);
+	while ((flow = next_by_age(queue, flow))) {
+		if (is_stream(flow))
 			return take(queue, flow);
-		}
 	}
 	return NULL;
 }
 
 struct sk_buff *sbvs_queue_take_reserved(struct sbvs_queue *queue, u32 turn)
 {
-	struct sbvs_flow *flow;
+	struct sbvs_flow *flow = NULL;
 
 	if (queue->turn != turn) {
 		queue->turn = turn;
-		list_for_each_entry(flow, &queue->by_age, by_age)
+		while ((flow = next_by_age(queue, flow)))
 			entitle(queue, flow);
 	}
 
 	flow = list_first_entry_or_null(&queue->entitled, struct sbvs_flow, entitled);
 	if (!flow)
 		return take_borrowed(queue);
-	flow->credit_ns -= *wire_ns_of(skb_peek(&flow->packets));
+	flow->credit_ns -= cb_of(skb_peek(&flow->packets))->wire_ns;
 	if (flow->credit_ns <= 0)
 		list_del_init(&flow->entitled);
+	else
+		list_rotate_left(&queue->entitled);
 	return take(queue, flow);
 }
 

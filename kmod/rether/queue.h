@@ -5,6 +5,7 @@
 
 #include <linux/hashtable.h>
 #include <linux/skbuff.h>
+#include <linux/timerqueue.h>
 
 #define SBVS_QUEUE_BUCKETS 64
 
@@ -26,7 +27,7 @@ struct sbvs_selector {
 struct sbvs_flow {
 	struct sk_buff_head packets;	/* its own lock is not used */
 	struct list_head waiting;	/* while it has packets */
-	struct list_head by_age;	/* likewise, unless it is a bucket */
+	struct timerqueue_node by_age;	/* likewise, unless it is a bucket */
 	struct list_head entitled;	/* while it also has credit, in a reserved turn */
 	s64 queued_ns;
 
@@ -43,8 +44,9 @@ struct sbvs_flow {
 struct sbvs_queue {
 	struct list_head reserved;	/* flows with packets, in rotation for spare time */
 	struct list_head ordinary;
-	struct list_head by_age;	/* those of @reserved again, longest waiting first */
+	struct timerqueue_head by_age;	/* those of @reserved again, by their oldest packet */
 	struct list_head entitled;
+	u64 arrivals;			/* numbers the packets */
 	u32 turn;
 	bool excess_next;
 	u32 nr_ordinary;		/* packets */

@@ -40,6 +40,7 @@ struct sbvs_demand sbvs_demand_for(const struct sbvs_request *request)
 	if (stream) {
 		wish.best_effort = stream->flags & SBVS_STREAM_BEST_EFFORT;
 		wish.framing = stream->playout.sender.bandwidth.framing;
+		wish.ticks_per_s <<= stream->playout.sender.bandwidth.halvings;
 		wish.tallies[SBVS_AMOUNT_LINK] = stream->link ? &stream->link->tally : NULL;
 	}
 	return sbvs_demand_of(&admission->ledger, &wish);

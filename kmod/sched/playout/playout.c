@@ -195,10 +195,11 @@ static void choose_ticks(struct sbvs_playout *playout, const struct run *run,
 			 const struct sbvs_block *block)
 {
 	u32 limit = sbvs_burst_limit(&playout->sender), speed = playout->anchor.speed;
-	u32 tick_us = sbvs_net_cycle_us * speed / SBVS_NORMAL_RATE, span_us, halvings = 0;
+	u32 tick_us = sbvs_net_cycle_us * speed / SBVS_NORMAL_RATE, span_us;
+	u32 halvings = playout->sender.halvings;
 
 	if (limit == U32_MAX) {
-		playout->paced.halvings = 0;
+		playout->paced.halvings = halvings;
 		return;
 	}
 	span_us = burst_span_us(playout, block, limit, tick_us);

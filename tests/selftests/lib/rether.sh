@@ -10,6 +10,9 @@
 
 medium_mbps=100
 
+# How long packets wait depends on where the token meets the ticks. In ten seconds this tries all.
+readonly SLIDING_CYCLE_US=19960
+
 need_programs tc nsenter
 need_module veth
 need_module bridge

@@ -10,7 +10,7 @@
 . "$here/lib/load.sh"
 . "$here/lib/rether.sh"
 
-readonly LONGEST_BURST=8 TOKEN_CYCLE_MS=20 LINK_MBPS=10
+readonly LONGEST_BURST=8 LINK_MBPS=10
 # Of RTP, UDP, IP and Ethernet, with its preamble and gap.
 readonly FRAMING=78
 
@@ -126,8 +126,8 @@ test_variable_rates_fill_a_ring() {
 
 	make_segment 3 gso_max_segs 1
 	add_medium
-	enable_all
-	start_receiver --in "$hub.3" $((tries + 1)) --late $((2 * TOKEN_CYCLE_MS))
+	enable_all --cycle ${SLIDING_CYCLE_US}us
+	start_receiver --in "$hub.3" $((tries + 1)) --late $((2 * SLIDING_CYCLE_US / 1000))
 	floods=$((port + tries))
 	for ((i = 0; i < tries; i++)); do
 		ask_for stream_from 1 peaked "rtp://10.9.0.3:$((port + ${#ids[@]}))"
@@ -141,6 +141,9 @@ test_variable_rates_fill_a_ring() {
 	note_timing "$port" ${#ids[@]}
 	expect_between "the streams" ${#ids[@]} 8
 	expect_got $floods lost=100..
+	# A cycle and a tick are 25 ms. Only a stream in its peak should wait much longer.
+	extremes worst_us "$port" ${#ids[@]}
+	expect_between "the mean of their worst delays, in us" $((total / ${#ids[@]})) 0 29000
 	for ((i = port; i < port + ${#ids[@]}; i++)); do
 		expect_whole $i
 		expect_got $i late=0 rtp_late=0 media_us=1000000..

@@ -15,9 +15,6 @@ readonly CLIP_BYTES_PER_S=187500 WIRE_BITS=$((1394 * 8))
 # A token cycle on top of the pacer's tick.
 readonly RING_LATE_MS=$((TICK_MS + CYCLE_US / 1000))
 
-# How long packets wait depends on where the token meets the ticks. In ten seconds this tries all.
-readonly SLIDING_CYCLE_US=19960
-
 # make_medium COUNT
 make_medium() {
 	make_segment "$1" gso_max_segs 1
