@@ -121,6 +121,16 @@ struct Array {
     std::uint32_t nr_streams = 0;
     std::vector<Disk> disks;
     Admission admission;
+
+    std::vector<std::size_t> lost_members() const {
+        std::vector<std::size_t> members;
+        for (std::size_t member = 0; member < disks.size(); ++member) {
+            if (disks[member].lost()) {
+                members.push_back(member);
+            }
+        }
+        return members;
+    }
 };
 
 struct Track {

@@ -14,10 +14,8 @@ CheckedArray check_array(const Context& context, const ArrayName& name,
     };
     CheckedArray result{.array = array.live().name,
                         .scrub = catalog::scrub(array, {format::verify_block, progress, wanted})};
-    for (std::size_t disk = 0; disk < array.live().disks.size(); ++disk) {
-        if (array.live().disks[disk].lost()) {
-            result.lost_members[disk] = array.live().disks[disk].state;
-        }
+    for (const std::size_t member : array.live().lost_members()) {
+        result.lost_members[member] = array.live().disks[member].state;
     }
     return result;
 }

@@ -47,16 +47,6 @@ private:
     std::function<void()> poll_;
 };
 
-std::vector<std::size_t> lost_members(const kernel::Array& array) {
-    std::vector<std::size_t> members;
-    for (std::size_t member = 0; member < array.disks.size(); ++member) {
-        if (array.disks[member].lost()) {
-            members.push_back(member);
-        }
-    }
-    return members;
-}
-
 bool has_only_bare_titles(const catalog::Index& index, std::size_t member) {
     std::set<catalog::Redundancy> kinds;
     for (const auto& [name, title] : index.titles) {
@@ -129,7 +119,7 @@ private:
                 // Taking the lock gives a disk the commits that it has missed.
                 attempt(array, [&] { RunningArray(context_, array).with_lock([](auto&) {}); });
             }
-            if (lost_members(array).empty()) {
+            if (array.lost_members().empty()) {
                 warned_.erase(array.uuid);
             } else {
                 degraded = true;
@@ -168,7 +158,7 @@ private:
 
     // One disk at a time; the event of its replacement brings the monitor back for the next.
     void restore_disks(const kernel::Array& array) {
-        const std::vector<std::size_t> lost = lost_members(array);
+        const std::vector<std::size_t> lost = array.lost_members();
         const catalog::Index index =
             lost.size() < array.disks.size() ? read_index_of(array) : catalog::Index();
         if (take_back(array, index)) {
@@ -257,7 +247,7 @@ private:
 
     // With a disk absent, the others' spare time is better kept for a rebuild.
     void check_titles(const kernel::Array& array, const std::set<TitleKey>& suspects) {
-        if (!lost_members(array).empty()) {
+        if (!array.lost_members().empty()) {
             return;
         }
         const catalog::Index index = read_index_of(array);
