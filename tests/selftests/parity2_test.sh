@@ -15,21 +15,8 @@ need_clips constant.ts
 clip=$SBVS_MEDIA/constant.ts
 
 expect_every_byte() {
-	local i followers=()
-
-	start_receiver ${#LAYOUTS[@]} --save
-	for i in "${!LAYOUTS[@]}"; do
-		spawn play "${LAYOUTS[i]}" "rtp://127.0.0.1:$((port + i))"
-		followers+=($!)
-	done
-	for i in "${followers[@]}"; do
-		wait "$i"
-	done
-	stop_receivers
-	for i in "${!LAYOUTS[@]}"; do
-		expect_whole $((port + i))
-		cmp "$((port + i)).ts" "$clip"
-	done
+	start_saving "${LAYOUTS[@]}"
+	expect_saved "$clip"
 }
 
 # test_every_byte_comes_despite FAULT NUMBER FAULT NUMBER

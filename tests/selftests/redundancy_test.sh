@@ -20,33 +20,9 @@ start_afresh() {
 	restart_array "${disks[@]}"
 }
 
-start_guarded() {
-	local i
-
-	start_receiver ${#GUARDED[@]} --save
-	followers=()
-	for i in "${!GUARDED[@]}"; do
-		spawn play "${GUARDED[i]}" "rtp://127.0.0.1:$((port + i))"
-		followers+=($!)
-	done
-}
-
-expect_guarded_whole() {
-	local i
-
-	for i in "${followers[@]}"; do
-		wait "$i"
-	done
-	stop_receivers
-	for i in "${!GUARDED[@]}"; do
-		expect_whole $((port + i))
-		cmp "$((port + i)).ts" "$clip"
-	done
-}
-
 expect_guarded_to_play() {
-	start_guarded
-	expect_guarded_whole
+	start_saving "${GUARDED[@]}"
+	expect_saved "$clip"
 }
 
 # expect_health TITLE WORD
@@ -155,10 +131,10 @@ test_a_disk_that_answers_again_is_used_again() {
 	start_afresh
 	set_parameter disk_timeout_s 3600
 	inflict hang "${disks[3]}"
-	start_guarded
+	start_saving "${GUARDED[@]}"
 	wait_for member_is 3 silent
 	heal "${disks[3]}"
-	expect_guarded_whole
+	expect_saved "$clip"
 	member_is 3 ok
 }
 
@@ -197,11 +173,6 @@ test_a_disk_that_missed_a_change_takes_its_place_again() {
 	expect_clean_check
 }
 
-has_been_written() {
-	count_slowdisks "$1"
-	((counts[written_bytes] > $2))
-}
-
 test_an_interrupted_replacement_goes_on_and_then_another_disk_can_fail() {
 	local small status=0
 
@@ -210,19 +181,16 @@ test_an_interrupted_replacement_goes_on_and_then_another_disk_can_fail() {
 	expect_exit 1 vsctl array replace --array "$array" "${disks[0]}" "$small"
 	expect_match "the refusal" "$output" "$small has only"
 
-	set_slowdisks slower 60000 "${disks[@]}"
-	set_slowdisks mechanics 1 "${disks[@]}"
-	spawn vsctl array replace --array "$array" "${disks[0]}" "$spare"
-	wait_for has_been_written "$spare" $((1100 << 10))
+	start_slow_rebuild "${disks[0]}" "$spare" "${disks[@]}"
 	kill $!
 	wait $! || status=$?
 	expect_eq "its status" $status 143
 	set_slowdisks mechanics 0 "${disks[@]}"
 
-	start_guarded
+	start_saving "${GUARDED[@]}"
 	expect_exit 0 vsctl array replace --array "$array" 0 "$spare"
 	expect_match "its report" "$output" 'Going on with the rebuild.*Replaced disk 0'
-	expect_guarded_whole
+	expect_saved "$clip"
 	expect_clean_check
 
 	restart_array "$spare" "${disks[0]}" "${disks[@]:2}"

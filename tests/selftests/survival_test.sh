@@ -98,6 +98,45 @@ test_a_pulled_disk_is_replaced_by_its_old_name_and_the_damage_stays() {
 	expect_title bare none ok
 }
 
+test_a_pulled_disk_is_replaced_by_its_serial_number() {
+	make_virtio_array --redundancy parity
+	add_clip film
+	pull /dev/vdb
+	expect_exit 0 vsctl array replace --array "$array" sbvs-virtio-1 /dev/vdd
+	expect_match "its report" "$output" 'Replaced disk 1'
+	pull /dev/vda
+	expect_to_export "$array" film
+}
+
+test_titles_come_and_go_while_a_rebuild_waits_for_its_disk() {
+	local new rebuild title
+
+	make_slowdisks 5 ssd 16 mechanics=0
+	new=${disks[4]}
+	set_parameter disk_timeout_s 3600
+	create_array array "${disks[@]:0:4}" --cycle 200ms --redundancy parity
+	add_clip kept
+	add_clip removed
+	restart_array "${disks[@]:1:3}"
+
+	start_slow_rebuild 0 "$new" "${disks[@]:1:3}"
+	rebuild=$!
+	defer heal "$new"
+	inflict hang "$new"
+	set_slowdisks mechanics 0 "${disks[@]:1:3}"
+	add_clip added
+	vsctl title rm --array "$array" removed
+	member_is 0 missing
+	heal "$new"
+	wait $rebuild
+
+	restart_array "$new" "${disks[@]:1:2}"
+	for title in kept added; do
+		expect_to_export "$array" $title
+	done
+	expect_exit 1 vsctl title show --array "$array" removed
+}
+
 test_unplugged_disks_are_asked_for_and_rejoin_without_a_rebuild() {
 	local -a stat
 
@@ -157,9 +196,28 @@ test_the_monitor_marks_a_title_when_a_stream_finds_a_block_lost() {
 	expect_title film none damaged
 }
 
+add_days() {
+	date --set "$1 days" >/dev/null
+}
+
+test_the_monitor_checks_the_titles_that_are_due() {
+	make_slowdisks 2 ssd 8 mechanics=0 remaps=1
+	create_array array "${disks[@]}" --cycle 200ms --redundancy mirror
+	add_clip old
+	defer add_days -31
+	add_days 31
+	add_clip new
+	set_slowdisks bad_sectors "3073 1" "${disks[0]}"
+	start_monitor
+	wait_for grep -q "Checked 1 title of array '$array': 1 repair" journal
+}
+
 declare -A slots=()
 run_cases test_diverged_halves_are_refused_and_can_both_be_kept \
 	test_a_pulled_disk_is_replaced_by_its_old_name_and_the_damage_stays \
+	test_a_pulled_disk_is_replaced_by_its_serial_number \
+	test_titles_come_and_go_while_a_rebuild_waits_for_its_disk \
 	test_unplugged_disks_are_asked_for_and_rejoin_without_a_rebuild \
 	test_a_spare_takes_over_by_itself_while_a_stream_plays \
-	test_the_monitor_marks_a_title_when_a_stream_finds_a_block_lost
+	test_the_monitor_marks_a_title_when_a_stream_finds_a_block_lost \
+	test_the_monitor_checks_the_titles_that_are_due

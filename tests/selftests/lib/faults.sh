@@ -44,6 +44,19 @@ restart_array() {
 	expect_exit 0 vsctl array start "$@"
 }
 
+has_been_written() {
+	count_slowdisks "$1"
+	((counts[written_bytes] > $2))
+}
+
+# start_slow_rebuild OLD NEW MEMBER...: returns when it is under way, as $!. The members stay slow.
+start_slow_rebuild() {
+	set_slowdisks slower 60000 "${@:3}"
+	set_slowdisks mechanics 1 "${@:3}"
+	spawn vsctl array replace --array "$array" "$1" "$2"
+	wait_for has_been_written "$2" $((1100 << 10))
+}
+
 watch_events() {
 	spawn vsctl events --array "$array" >told 2>listening
 	wait_for test -s listening

@@ -155,6 +155,32 @@ expect_whole() {
 		reordered=0 breaks=0 malformed=0
 }
 
+# start_saving TITLE...: each plays to a port of its own, from $port on.
+start_saving() {
+	local title
+
+	start_receiver $# --save
+	followers=()
+	for title; do
+		spawn play "$title" "rtp://127.0.0.1:$((port + ${#followers[@]}))"
+		followers+=($!)
+	done
+}
+
+# expect_saved FILE: those of start_saving play to their ends, and each is that file.
+expect_saved() {
+	local i
+
+	for i in "${followers[@]}"; do
+		wait "$i"
+	done
+	stop_receivers
+	for i in "${!followers[@]}"; do
+		expect_whole $((port + i))
+		cmp "$((port + i)).ts" "$1"
+	done
+}
+
 # wait_for_bytes PORT COUNT: until that much more has been saved.
 wait_for_bytes() {
 	local size
