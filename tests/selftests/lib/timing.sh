@@ -63,7 +63,7 @@ note_timing() {
 	done
 	note "$2 streams: $figures"
 	extremes worst_us "$@"
-	note "latest packet: $most us behind its PCR time, with a tick every $TICK_MS ms"
+	note "latest packet: $most us behind its PCR time"
 	extremes drift_us "$@"
 	note "drift from start to end: $least to $most us"
 }

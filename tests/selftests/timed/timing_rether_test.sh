@@ -12,8 +12,7 @@
 readonly FLOOD_SECONDS=${SBVS_SECONDS:-1} CYCLE_US=20000 STREAMS=52 FLOOD_KBPS=40000
 readonly CLIP_BYTES_PER_S=187500 WIRE_BITS=$((1394 * 8))
 
-# A token cycle on top of the pacer's tick.
-readonly RING_LATE_MS=$((TICK_MS + CYCLE_US / 1000))
+readonly RING_LATE_MS=$((2 * CYCLE_US / 1000))
 
 # make_medium COUNT
 make_medium() {
