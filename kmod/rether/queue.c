@@ -202,7 +202,7 @@ struct sk_buff *sbvs_queue_put(struct sbvs_queue *queue, struct sbvs_flow *flow,
 
 	if (skb_queue_len(&flow->packets) == 1)
 		rank_by_age(queue, flow);
-	/* A stream's packet that comes during a turn must not overtake other streams' older ones. */
+	/* A stream's packet that comes during a turn must not overtake older ones. */
 	if (!is_stream(flow))
 		entitle(queue, flow);
 	return NULL;
