@@ -460,6 +460,10 @@ void sbvs_disk_set_streaming(struct sbvs_disk *disk, bool streaming)
 {
 	spin_lock_irq(&disk->lock);
 	disk->streaming = streaming;
+	/* A cycle that the array left unfinished is no part of its next. */
+	disk->busy_since_ns = ktime_get_ns();
+	disk->busy_ns = 0;
+	disk->completed_us = 0;
 	kick(disk);
 	spin_unlock_irq(&disk->lock);
 }

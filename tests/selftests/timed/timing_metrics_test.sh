@@ -42,6 +42,12 @@ test_a_disks_figures_are_its_own() {
 	local -A before=()
 	local name busy_us
 
+	# The array falls idle in the middle of a cycle, whose reads must not count in a later one.
+	start_stream minute $NOWHERE
+	nap 0.3
+	vsctl stream stop "$id"
+	nap 1
+
 	scrape
 	count_slowdisks "$disk"
 	for name in "${!counts[@]}"; do
