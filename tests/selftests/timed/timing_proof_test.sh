@@ -80,11 +80,12 @@ test_a_viewer_loses_nothing_to_it() {
 	expect_match "the report" "$output" "beside 1 of other viewers.* 0 lost, 0 late.*Proof passed"
 	[[ $output != *private-name* && $output != *"$array"* ]] || fail "the report has a name in it"
 	note "$output"
+	# The receiver needs hundreds of packets at each end to tell drift from the pacer's tick.
+	nap 120
 	read_stream "$id"
 	stop_receivers
-	expect_whole "$port"
-	# With so few packets a second, the receiver cannot tell drift from the pacer's tick.
-	expect_got "$port" late=0 rtp_late=0
+	note "drift: ${got[$port.drift_us]} us"
+	expect_on_time "$port"
 	expect_eq stalls "${json[stalls]}" 0
 }
 
