@@ -41,7 +41,9 @@ public:
         std::vector<Retimer::Stream> timed;
         for (const auto& [stream, transcode] : choices) {
             add_stream(*stream, transcode || (to_rate && is_continuous(*stream->codecpar)), budget);
-            muxed.push_back({&streams_.back().converter->output(), stream});
+            const AVDictionaryEntry* tag = av_dict_get(stream->metadata, "language", nullptr, 0);
+            muxed.push_back({&streams_.back().converter->output(), tag != nullptr ? tag->value : "",
+                             stream->disposition});
             timed.push_back(timing_of(*stream));
         }
         writer_.emplace(muxed, plan.model, plan.table_version, output, std::move(on_frame));

@@ -11,6 +11,8 @@ namespace {
 
 // Positions count from the first picture, unless the sound starts more than this before it.
 constexpr std::int64_t kLongestSoundBeforeStart = kStampsPerSecond;
+// Subtitles are pushed up to 2 s after the pictures of their time.
+constexpr std::int64_t kSubtitleHoldBack = 3 * kStampsPerSecond;
 // How much the last frames may be hurried to end the track with the title.
 constexpr Ticks kMostHurry = 300 * kMillisecond;
 
@@ -23,20 +25,30 @@ std::vector<bool> which_are_continuous(const std::vector<MuxedStream>& streams) 
     return continuous;
 }
 
+bool has_subtitles(const std::vector<MuxedStream>& streams) {
+    return std::ranges::any_of(streams, [](const MuxedStream& stream) {
+        return stream.parameters->codec_type == AVMEDIA_TYPE_SUBTITLE;
+    });
+}
+
 }  // namespace
 
 RenditionWriter::RenditionWriter(const std::vector<MuxedStream>& streams, const Program& model,
                                  int table_version, const TrackOutput& output,
                                  FrameHandler on_frame)
     : continuous_(which_are_continuous(streams)),
+      last_dts_(streams.size(), INT64_MIN),
       output_(output),
       on_frame_(std::move(on_frame)),
-      interleaver_(continuous_),
+      interleaver_(continuous_, has_subtitles(streams) ? kSubtitleHoldBack : 0),
       muxer_(streams, model, table_version,
              [this](PesUnit unit) { smoother_.push(std::move(unit)); }),
       smoother_([this](std::vector<Packet> unit) { index(std::move(unit)); }) {}
 
 void RenditionWriter::push(AvPacket packet) {
+    std::int64_t& last_dts = last_dts_.at(packet->stream_index);
+    last_dts = packet->dts = std::max(packet->dts, last_dts + 1);
+    packet->pts = std::max(packet->pts, packet->dts);
     interleaver_.push(std::move(packet));
     mux_ready_packets();
 }
@@ -51,7 +63,8 @@ WrittenRendition RenditionWriter::finish() {
     smoother_.finish(length);
     indexer_.value().flush();
     const Program program = muxer_.program();
-    return {packer_->finish(length), program, program.streams.front(), duration};
+    return {packer_->finish(length), program, program.streams.front(), duration,
+            origin_ / kTimestampTick - shift_.value()};
 }
 
 void RenditionWriter::mux_ready_packets() {

@@ -17,6 +17,7 @@ public:
     RenditionWriter(const std::vector<MuxedStream>& streams, const Program& model,
                     int table_version, const TrackOutput& output, FrameHandler on_frame);
 
+    // A packet that is decoded no later than the one before it in its stream is moved after it.
     void push(AvPacket packet);
     // At least one packet of the first stream must have been pushed.
     WrittenRendition finish();
@@ -27,6 +28,7 @@ private:
     void index(std::vector<Packet> unit);
 
     std::vector<bool> continuous_;
+    std::vector<std::int64_t> last_dts_;  // of each stream, as pushed
     TrackOutput output_;
     FrameHandler on_frame_;
     Interleaver interleaver_;

@@ -62,12 +62,15 @@ TsMuxer::TsMuxer(const std::vector<MuxedStream>& streams, const Program& model, 
 
     PidPool pool;
     const std::uint16_t pmt_pid = pool.take(model.pmt_pid, kUsualPmtPid);
-    for (const auto& [parameters, origin] : streams) {
+    for (const auto& [parameters, language, disposition] : streams) {
         AVStream* stream = allocated(avformat_new_stream(format, nullptr));
         check_av(avcodec_parameters_copy(stream->codecpar, parameters), "start the muxer");
         stream->codecpar->codec_tag = 0;
-        stream->disposition = origin->disposition;
-        check_av(av_dict_copy(&stream->metadata, origin->metadata, 0), "start the muxer");
+        stream->disposition = disposition;
+        if (!language.empty()) {
+            check_av(av_dict_set(&stream->metadata, "language", language.c_str(), 0),
+                     "start the muxer");
+        }
         const std::size_t index = pids_.size();
         stream->id = pids_.emplace_back(pool.take(
             index < model.streams.size() ? model.streams[index].pid : kNullPid, kFirstStreamPid));

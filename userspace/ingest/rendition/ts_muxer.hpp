@@ -2,6 +2,8 @@
 // Muxes coded frames into TS packets.
 #pragma once
 
+#include <string>
+
 #include "ingest/ffmpeg/compat.hpp"
 #include "ingest/ffmpeg/io.hpp"
 #include "ingest/timing/smoother.hpp"
@@ -11,7 +13,8 @@ namespace sbvs::ingest {
 
 struct MuxedStream {
     const AVCodecParameters* parameters;
-    const AVStream* origin;  // for its language and audience
+    std::string language;  // ISO 639-2, or empty; DVB subtitles may list several, with commas
+    int disposition = 0;   // AV_DISPOSITION_*, which says who it is for
 };
 
 // Has libavformat wrap frames as PES packets and describe them in tables. The clock and the pace

@@ -12,6 +12,8 @@ struct WrittenRendition {
     Program program;
     ProgramStream primary;
     Ticks duration = 0;  // of what it shows
+    // Of a remux: the time that is position 0, at 90 kHz on the timeline of the packets pushed.
+    std::int64_t source_origin = 0;
 };
 
 }  // namespace sbvs::ingest

@@ -18,7 +18,8 @@ std::size_t footprint(const AVPacket& packet) {
 
 }  // namespace
 
-Interleaver::Interleaver(const std::vector<bool>& continuous) : queues_(continuous.size()) {
+Interleaver::Interleaver(const std::vector<bool>& continuous, std::int64_t hold_back)
+    : queues_(continuous.size()), hold_back_(hold_back) {
     for (std::size_t i = 0; i < continuous.size(); i++) {
         queues_[i].continuous = continuous[i];
     }
@@ -43,7 +44,8 @@ bool Interleaver::ready() const {
             span = std::max(span, packets.back()->dts - packets.front()->dts);
         }
     }
-    return !waiting || finished_ || span > kLongestWait || held_bytes_ > kMaxHeldBytes;
+    return finished_ || span >= (waiting ? kLongestWait : hold_back_) ||
+           held_bytes_ > kMaxHeldBytes;
 }
 
 AvPacket Interleaver::pop() {

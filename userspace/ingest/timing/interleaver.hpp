@@ -10,8 +10,9 @@ namespace sbvs::ingest {
 
 class Interleaver {
 public:
-    // It waits for the streams that are continuous, and not for the others.
-    explicit Interleaver(const std::vector<bool>& continuous);
+    // It waits for the streams that are continuous, and not for the others. For their sake it
+    // keeps the last `hold_back` of the continuous streams, in the packets' time base.
+    explicit Interleaver(const std::vector<bool>& continuous, std::int64_t hold_back = 0);
 
     void push(AvPacket packet);
     void finish() { finished_ = true; }
@@ -28,6 +29,7 @@ private:
     };
 
     std::vector<Queue> queues_;
+    std::int64_t hold_back_;
     std::size_t held_bytes_ = 0;
     bool finished_ = false;
 };
