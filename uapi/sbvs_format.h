@@ -57,10 +57,11 @@ enum sbvs_class {
 /*
  * Sent only by a stream that has just jumped to this entry point: tables and
  * discontinuity marks. The first has ENTRY, the others follow it directly, and
- * none shares a datagram with an ordinary slice.
+ * none shares a datagram with an ordinary slice. They also hold a lead-out: see
+ * &struct sbvs_map_entry.
  */
 #define SBVS_SLICE_LEAD_IN	0x04
-/* A video frame starts here. */
+/* A video frame starts here; in a track without video, a PES packet of sound. */
 #define SBVS_SLICE_FRAME	0x08
 #define SBVS_SLICE_FLAGS	0x0f
 
@@ -211,6 +212,13 @@ struct sbvs_map_guard {
  *	track; strictly increasing
  * @position_us: the place in the title that it shows; never moves against the
  *	track's scale
+ *
+ * In a track of normal scale that has several entries, a last one whose
+ * @position_us is the map's @span_us is a lead-out, and no entry point. It is due
+ * when the rendition's duration is over, and only sound and clock follow it. Its
+ * SBVS_SLICE_LEAD_IN slices, which are all due then, hold a copy of that sound.
+ * A loop sends them in place of the track's tail, so that a turn takes exactly the
+ * duration. Any other stream leaves them out, and plays the tail.
  */
 struct sbvs_map_entry {
 	__le64 due_us;

@@ -16,6 +16,23 @@ u64 sbvs_entry_position(const struct sbvs_map *map, u32 entry)
 	return le64_to_cpu(map->entries[entry].position_us);
 }
 
+static bool has_lead_out(const struct sbvs_map *map)
+{
+	return map->scale == SBVS_NORMAL_RATE && map->nr_entries > 1 &&
+	       sbvs_entry_position(map, map->nr_entries - 1) == map->duration_us;
+}
+
+static u32 nr_entry_points(const struct sbvs_map *map)
+{
+	return map->nr_entries - has_lead_out(map);
+}
+
+bool sbvs_is_lead_out(const struct sbvs_map *map, u32 block, u32 due_us)
+{
+	return has_lead_out(map) &&
+	       entry_due(map, map->nr_entries - 1) == (u64)block * map->cycle_us + due_us;
+}
+
 static bool due_after(const struct sbvs_map *map, u32 entry, u64 track_us)
 {
 	return entry_due(map, entry) > track_us;
@@ -30,7 +47,7 @@ static bool at_or_beyond(const struct sbvs_map *map, u32 entry, u64 position_us)
 static u32 first_entry(const struct sbvs_map *map, u64 limit,
 		       bool (*reached)(const struct sbvs_map *map, u32 entry, u64 limit))
 {
-	u32 low = 0, high = map->nr_entries;
+	u32 low = 0, high = nr_entry_points(map);
 
 	while (low < high) {
 		u32 middle = low + (high - low) / 2;
@@ -50,7 +67,7 @@ u32 sbvs_entry_by_time(const struct sbvs_map *map, u64 track_us)
 	return after ? after - 1 : 0;
 }
 
-u32 sbvs_entry_beyond(const struct sbvs_map *map, u64 position_us)
+static u32 entry_beyond(const struct sbvs_map *map, u64 position_us)
 {
 	return first_entry(map, position_us, at_or_beyond);
 }
@@ -60,11 +77,19 @@ u32 sbvs_entry_by_position(const struct sbvs_map *map, u64 position_us)
 	u32 entry;
 
 	if (map->scale < 0) {
-		entry = sbvs_entry_beyond(map, position_us);
+		entry = entry_beyond(map, position_us);
 		return entry < map->nr_entries ? entry : entry - 1;
 	}
-	entry = sbvs_entry_beyond(map, position_us + 1);
+	entry = entry_beyond(map, position_us + 1);
 	return entry ? entry - 1 : 0;
+}
+
+u32 sbvs_entry_to_stop_at(const struct sbvs_map *map, u64 position_us, u64 track_us)
+{
+	u32 entry = (u32)sbvs_larger(entry_beyond(map, position_us),
+				     sbvs_entry_by_time(map, track_us) + 1);
+
+	return entry < nr_entry_points(map) ? entry : map->nr_entries;
 }
 
 /* @value * @times / @per, rounded down, for products that need more than 64 bits. */
@@ -118,17 +143,30 @@ void sbvs_cursor_jump(struct sbvs_cursor *cursor, u32 entry, s64 at_us)
 	cursor->done = false;
 }
 
+/* The entry that it leaves the track at, or nr_entries. */
+static u32 exit_entry(const struct sbvs_cursor *cursor)
+{
+	if (cursor->loop && cursor->stop >= cursor->map->nr_entries)
+		return nr_entry_points(cursor->map);
+	return cursor->stop;
+}
+
 static bool stops_early(const struct sbvs_cursor *cursor)
 {
-	return cursor->stop < cursor->map->nr_entries;
+	return exit_entry(cursor) < cursor->map->nr_entries;
+}
+
+static u64 exit_time(const struct sbvs_cursor *cursor)
+{
+	return stops_early(cursor) ? entry_due(cursor->map, exit_entry(cursor)) :
+				     cursor->map->length_us;
 }
 
 static u32 last_block(const struct sbvs_cursor *cursor)
 {
 	const struct sbvs_map *map = cursor->map;
 
-	return stops_early(cursor) ? block_at(map, entry_due(map, cursor->stop)) :
-				     map->nr_blocks - 1;
+	return stops_early(cursor) ? block_at(map, exit_time(cursor)) : map->nr_blocks - 1;
 }
 
 struct sbvs_span sbvs_cursor_take(struct sbvs_cursor *cursor)
@@ -136,7 +174,7 @@ struct sbvs_span sbvs_cursor_take(struct sbvs_cursor *cursor)
 	const struct sbvs_map *map = cursor->map;
 	struct sbvs_span span = cursor->next;
 	u64 start_us = (u64)span.index * map->cycle_us;
-	u64 end_us = map->length_us;
+	u64 end_us;
 
 	span.leave_us = SBVS_NOWHERE;
 	if (span.index < last_block(cursor)) {
@@ -145,10 +183,9 @@ struct sbvs_span sbvs_cursor_take(struct sbvs_cursor *cursor)
 		return span;
 	}
 
-	if (stops_early(cursor)) {
-		end_us = entry_due(map, cursor->stop);
+	end_us = exit_time(cursor);
+	if (stops_early(cursor))
 		span.leave_us = (u32)(end_us - start_us);
-	}
 	if (cursor->loop)
 		sbvs_cursor_jump(cursor, 0, span.start_us + (s64)(end_us - start_us));
 	else
@@ -165,6 +202,17 @@ struct sbvs_span sbvs_cursor_peek(const struct sbvs_cursor *cursor, u32 skip)
 	return ahead.next;
 }
 
+bool sbvs_span_ends_at(const struct sbvs_span *span, const struct sbvs_map *map,
+		       const struct sbvs_slice *slice, const struct sbvs_slice *before)
+{
+	if (le32_to_cpu(slice->due_us) != span->leave_us)
+		return le32_to_cpu(slice->due_us) > span->leave_us;
+	if (!sbvs_is_lead_out(map, span->index, span->leave_us))
+		return slice->flags & SBVS_SLICE_ENTRY;
+	return before && before->due_us == slice->due_us &&
+	       (before->flags & ~slice->flags & SBVS_SLICE_LEAD_IN);
+}
+
 u32 sbvs_cursor_end(const struct sbvs_cursor *cursor)
 {
 	return cursor->done ? cursor->next.index : last_block(cursor) + 1;
@@ -173,14 +221,13 @@ u32 sbvs_cursor_end(const struct sbvs_cursor *cursor)
 struct sbvs_turn sbvs_cursor_turn(const struct sbvs_cursor *cursor)
 {
 	const struct sbvs_map *map = cursor->map;
-	u64 end_us = stops_early(cursor) ? entry_due(map, cursor->stop) : map->length_us;
 	u32 first = block_at(map, entry_due(map, 0)), last = last_block(cursor);
 
 	return (struct sbvs_turn){
 		.first = first,
 		.nr_blocks = last - first + 1,
 		.enter_us = (u32)(entry_due(map, 0) - (u64)first * map->cycle_us),
-		.leave_us = (u32)(end_us - (u64)last * map->cycle_us),
+		.leave_us = (u32)(exit_time(cursor) - (u64)last * map->cycle_us),
 	};
 }
 

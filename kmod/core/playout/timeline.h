@@ -6,6 +6,9 @@
  *   track time   when a datagram is due, from the start of its track
  *   stream time  track time, made to run on through jumps and loops
  *   clock time   CLOCK_MONOTONIC, in nanoseconds; the others are in microseconds
+ *
+ * A map's last entry may be a lead-out (see uapi/sbvs_format.h). That is no entry
+ * point, and no search here finds it.
  */
 #ifndef _SBVS_CORE_PLAYOUT_TIMELINE_H
 #define _SBVS_CORE_PLAYOUT_TIMELINE_H
@@ -20,8 +23,11 @@ u32 sbvs_entry_by_time(const struct sbvs_map *map, u64 track_us);
 /* The entry point at or before @position_us in the title, or else the nearest. */
 u32 sbvs_entry_by_position(const struct sbvs_map *map, u64 position_us);
 
-/* The first entry point that the track shows at or beyond @position_us, or nr_entries. */
-u32 sbvs_entry_beyond(const struct sbvs_map *map, u64 position_us);
+/* The first entry point after @track_us that is at or beyond @position_us, or nr_entries. */
+u32 sbvs_entry_to_stop_at(const struct sbvs_map *map, u64 position_us, u64 track_us);
+
+/* Whether the track has a lead-out that is due @due_us into @block. */
+bool sbvs_is_lead_out(const struct sbvs_map *map, u32 block, u32 due_us);
 
 u64 sbvs_position(const struct sbvs_map *map, u64 track_us);
 
@@ -32,8 +38,15 @@ struct sbvs_span {
 	s64 start_us;		/* the stream time of the block's start */
 	u32 index;
 	u32 enter_us;		/* jump to the entry point that is due then, or NOWHERE */
-	u32 leave_us;		/* leave before the entry point that is due then, or NOWHERE */
+	u32 leave_us;		/* leave at the entry that is due then, or NOWHERE */
 };
+
+/*
+ * A span ends before an entry point's lead-in, but after a lead-out. @before is the
+ * slice before @slice in its block, if there is one.
+ */
+bool sbvs_span_ends_at(const struct sbvs_span *span, const struct sbvs_map *map,
+		       const struct sbvs_slice *slice, const struct sbvs_slice *before);
 
 /* A stream's play cursor: it yields the spans that are still to be played, in order. */
 struct sbvs_cursor {

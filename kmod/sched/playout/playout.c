@@ -86,19 +86,24 @@ static void next_span(struct sbvs_playout *playout)
 		enter_span(playout, &playout->cursor.next);
 }
 
-static bool ends_span(const struct sbvs_span *span, const struct sbvs_slice *slice)
+static bool ends_span(const struct sbvs_playout *playout, const struct sbvs_queued_span *queued,
+		      u32 index)
 {
-	u32 due = le32_to_cpu(slice->due_us);
+	const struct sbvs_slice_desc *desc = &queued->block->descs[index];
 
-	return due > span->leave_us || (due == span->leave_us && (slice->flags & SBVS_SLICE_ENTRY));
+	return sbvs_desc_due(desc) >= queued->span.leave_us &&
+	       sbvs_span_ends_at(&queued->span, playout->cursor.map, &desc->slice,
+				 index ? &desc[-1].slice : NULL);
 }
 
 static bool skips(struct sbvs_playout *playout, const struct sbvs_span *span,
 		  const struct sbvs_slice *slice)
 {
+	u32 due_us = le32_to_cpu(slice->due_us);
+
 	if (unlikely(playout->seeking)) {
-		if (!(slice->flags & SBVS_SLICE_ENTRY) ||
-		    le32_to_cpu(slice->due_us) < entry_offset(span)) {
+		if (!(slice->flags & SBVS_SLICE_ENTRY) || due_us < entry_offset(span) ||
+		    sbvs_is_lead_out(playout->cursor.map, span->index, due_us)) {
 			if (playout->recovering && (slice->flags & SBVS_SLICE_FRAME))
 				playout->stats.shed++;
 			return true;
@@ -107,9 +112,11 @@ static bool skips(struct sbvs_playout *playout, const struct sbvs_span *span,
 		playout->leading_in = true;
 		playout->thinner = (struct sbvs_thinner){};
 	}
-	if (unlikely(playout->thinner.chain == SBVS_CHAIN_BROKEN) &&
-	    (slice->flags & SBVS_SLICE_ENTRY))
-		playout->thinner.at_entry = true;
+	if (unlikely(slice->flags & SBVS_SLICE_ENTRY)) {
+		playout->thinner.at_entry |= playout->thinner.chain == SBVS_CHAIN_BROKEN;
+		/* Only a lead-out is still part of the span that is left at it. */
+		playout->leading_in |= due_us == span->leave_us;
+	}
 	/* A stream can find itself inside a datagram if its block has changed on the disk. */
 	if (unlikely(slice->flags & (SBVS_SLICE_LEAD_IN | SBVS_SLICE_JOINED)))
 		return !playout->leading_in || (slice->flags & SBVS_SLICE_JOINED);
@@ -229,7 +236,7 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run,
 
 		if (unlikely(run->effort >= MAX_EFFORT))
 			return SBVS_PACE_AGAIN;
-		if (unlikely(ends_span(&queued->span, slice)))
+		if (unlikely(ends_span(playout, queued, playout->slice)))
 			break;
 		if (unlikely(skips(playout, &queued->span, slice))) {
 			playout->slice++;

@@ -39,8 +39,7 @@ void sbvs_stream_set_stop(struct sbvs_stream *stream, u64 position_us)
 
 	cursor->stop = map->nr_entries;
 	if (until_us && (map->scale > 0 ? until_us > position_us : until_us < position_us))
-		cursor->stop = max(sbvs_entry_beyond(map, until_us),
-				   sbvs_entry_by_time(map, track_us) + 1);
+		cursor->stop = sbvs_entry_to_stop_at(map, until_us, track_us);
 }
 
 void sbvs_stream_seek(struct sbvs_stream *stream, const struct sbvs_map *map, u64 position_us)

@@ -15,6 +15,14 @@ MadeMap forward() {
     return made;
 }
 
+// A title of 2.8 s whose sound is sent until 3.5 s.
+MadeMap with_lead_out() {
+    MadeMap made = forward();
+    made.header.span_us = 2'800'000;
+    made.entries = {{0, 0}, {1'000'000, 1'000'000}, {2'800'000, 2'800'000}};
+    return made;
+}
+
 MadeMap rewind() {
     MadeMap made({1, 1, 1}, 2);
     made.header.scale = -4 * SBVS_NORMAL_RATE;
@@ -69,6 +77,68 @@ TEST(Timeline, ALoopJoinsItsEndToItsFirstEntryWithoutAGap) {
     EXPECT_EQ(again.enter_us, 100'000);
     EXPECT_EQ(again.start_us + again.enter_us, 41'000'000);
     EXPECT_EQ(sbvs_cursor_turn(&cursor).nr_blocks, 4);
+}
+
+TEST(Timeline, NothingLandsOrStopsOnALeadOut) {
+    MadeMap made = with_lead_out();
+    const sbvs_map* map = made.checked();
+    EXPECT_EQ(sbvs_entry_by_position(map, 2'800'000), 1);
+    EXPECT_EQ(sbvs_entry_by_time(map, 3'000'000), 1);
+    EXPECT_EQ(sbvs_entry_to_stop_at(map, 500'000, 0), 1);
+    EXPECT_EQ(sbvs_entry_to_stop_at(map, 2'000'000, 0), map->nr_entries);
+    EXPECT_EQ(sbvs_entry_to_stop_at(map, 500'000, 1'000'000), map->nr_entries);
+    EXPECT_EQ(sbvs_position(map, 2'700'000), 2'700'000);
+    EXPECT_EQ(sbvs_position(map, 3'200'000), 2'800'000);
+    EXPECT_TRUE(sbvs_is_lead_out(map, 2, 800'000));
+    EXPECT_FALSE(sbvs_is_lead_out(map, 1, 0));
+}
+
+TEST(Timeline, AnOnlyEntryOrATrickTracksLastIsNoLeadOut) {
+    MadeMap only = with_lead_out();
+    only.entries = {{2'800'000, 2'800'000}};
+    EXPECT_FALSE(sbvs_is_lead_out(only.checked(), 2, 800'000));
+    MadeMap trick = with_lead_out();
+    trick.header.scale = 4 * SBVS_NORMAL_RATE;
+    EXPECT_EQ(sbvs_entry_by_position(trick.checked(), 2'800'000), 2);
+}
+
+TEST(Timeline, ALoopTurnsAtTheLeadOutAndAnyOtherStreamPlaysTheTail) {
+    MadeMap made = with_lead_out();
+    sbvs_cursor once{.map = made.checked(), .stop = 3};
+    sbvs_cursor_jump(&once, 0, 0);
+    EXPECT_EQ(sbvs_cursor_end(&once), 4);
+
+    sbvs_cursor loop = once;
+    loop.loop = true;
+    EXPECT_EQ(sbvs_cursor_end(&loop), 3);
+    EXPECT_EQ(sbvs_cursor_turn(&loop).nr_blocks, 3);
+    EXPECT_EQ(sbvs_cursor_turn(&loop).leave_us, 800'000);
+    EXPECT_EQ(sbvs_cursor_peek(&loop, 3).index, 0);
+    EXPECT_EQ(sbvs_cursor_peek(&loop, 3).start_us, 2'800'000);
+
+    loop.stop = 1;
+    EXPECT_EQ(sbvs_cursor_peek(&loop, 2).start_us, 1'000'000);
+}
+
+TEST(Timeline, ASpanEndsBeforeALeadInButAfterALeadOut) {
+    MadeMap made = with_lead_out();
+    const auto slices_sent = [&](u32 block, u32 due_us) {
+        const sbvs_span span{.index = block, .enter_us = SBVS_NOWHERE, .leave_us = due_us};
+        const std::vector<sbvs_slice> slices{
+            {.due_us = due_us},
+            {.due_us = due_us, .flags = SBVS_SLICE_ENTRY | SBVS_SLICE_LEAD_IN},
+            {.due_us = due_us, .flags = SBVS_SLICE_LEAD_IN},
+            {.due_us = due_us},
+            {.due_us = due_us + 1}};
+        std::size_t i = 0;
+        while (!sbvs_span_ends_at(&span, &made.map, &slices.at(i), i ? &slices[i - 1] : nullptr)) {
+            i++;
+        }
+        return i;
+    };
+    made.checked();
+    EXPECT_EQ(slices_sent(1, 0), 1);
+    EXPECT_EQ(slices_sent(2, 800'000), 3);
 }
 
 // Were the rounding the other way, the pacer would wake with nothing due and lose a tick.
