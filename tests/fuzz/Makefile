@@ -19,8 +19,9 @@ $(OUTPUT)/rtsp_fuzzer: $(util) $(call all_of,userspace/rtsp/*.cpp)
 $(OUTPUT)/rether_fuzzer: $(call all_of,kmod/core/rether/*.c)
 $(OUTPUT)/map_fuzzer $(OUTPUT)/block_fuzzer: $(core)
 $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memory_disks \
+	userspace/format/extras userspace/format/record \
 	$(addprefix userspace/catalog/,disk/disks disk/extent disk/parity index/catalog index/details \
-	index/index index/label index/layout index/rebuild_checkpoint index/record index/track_map \
+	index/index index/label index/layout index/rebuild_checkpoint index/track_map \
 	read/stripe read/track_reader repair/scrub write/free_space write/lease write/placement \
 	write/title_writer))
 $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
@@ -31,7 +32,7 @@ $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
 
 .SECONDARY:
 $(OUTPUT)/%_fuzzer: $(OUTPUT)/tests/fuzz/%_fuzzer.o
-	$(CXX) $(FLAGS) -o $@ $^ -lfmt -lcrypto -lisal
+	$(CXX) $(FLAGS) -o $@ $^ -lfmt -lcrypto -lisal -lutf8proc
 
 $(OUTPUT)/%.o: $(TOP)/%.c Makefile
 	mkdir -p $(@D)

@@ -2,13 +2,16 @@
 #include "util/text.hpp"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <clocale>
 #include <cstdint>
+#include <cstdlib>
 #include <cwchar>
+#include <memory>
 #include <optional>
 
 namespace sbvs {
@@ -49,7 +52,50 @@ bool is_control(char32_t code) {
     return code < 0x20 || (code >= 0x7f && code <= 0x9f) || separates_or_redirects;
 }
 
+std::string make_plain(std::string_view text, std::size_t size, std::size_t most_line_feeds) {
+    std::string plain;
+    bool blank = false;
+    std::size_t line_feeds = 0;
+    while (!text.empty()) {
+        const Character character = first_character(text).value_or(Character{' ', 1});
+        if (character.code == ' ' || is_control(character.code)) {
+            blank = true;
+            line_feeds += text.starts_with('\n') || (text[0] == '\r' && !text.starts_with("\r\n"));
+        } else {
+            std::string next(std::min(line_feeds, most_line_feeds), '\n');
+            next = plain.empty() ? "" : (next.empty() && blank ? " " : next);
+            next += text.substr(0, character.size);
+            if (plain.size() + next.size() > size) {
+                break;
+            }
+            plain += next;
+            blank = false;
+            line_feeds = 0;
+        }
+        text.remove_prefix(character.size);
+    }
+    return plain;
+}
+
 }  // namespace
+
+std::string plain_line(std::string_view text, std::size_t size) {
+    return make_plain(text, size, 0);
+}
+
+std::string plain_text(std::string_view text, std::size_t size) {
+    return make_plain(text, size, 2);
+}
+
+std::string fold_name(std::string_view name) {
+    constexpr auto kFolding = static_cast<utf8proc_option_t>(
+        UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD | UTF8PROC_IGNORE);
+    utf8proc_uint8_t* bytes = nullptr;
+    const auto size = utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(name.data()),
+                                   static_cast<utf8proc_ssize_t>(name.size()), &bytes, kFolding);
+    const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> folded(bytes, std::free);
+    return size < 0 ? std::string(name) : std::string(bytes, bytes + size);
+}
 
 std::string printable(std::string_view text) {
     std::string safe;

@@ -18,6 +18,15 @@ bool is_printable(std::string_view text);
 // The printable text between single quotes, for messages.
 std::string quote(std::string_view text);
 
+// Text from a file or a user, to be kept: without what is not UTF-8, with one space for each run
+// of blanks and control characters, trimmed, and cut between characters to at most `size` bytes.
+std::string plain_line(std::string_view text, std::size_t size);
+// The same, but lines and paragraphs stay.
+std::string plain_text(std::string_view text, std::size_t size);
+
+// The same for all spellings of a name that differ only in their case or their Unicode form.
+std::string fold_name(std::string_view name);
+
 // The terminal columns that printable text takes.
 std::size_t display_width(std::string_view text);
 

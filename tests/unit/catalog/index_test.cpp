@@ -59,7 +59,7 @@ TEST(Index, SurvivesEncoding) {
 TEST(Index, FieldsAreLaidOutAsDocumented) {
     RecordWriter record;
     record.put_number(0x0102, 0x0304);
-    record.put_extents(5, {{6, 7, 8}});
+    put_extents(record, 5, {{6, 7, 8}});
     EXPECT_EQ(record.take(), (Bytes{2, 1, 8, 0, 0, 0, 4, 3, 0, 0, 0, 0, 0, 0, 5, 0, 18, 0, 0,
                                     0, 6, 0, 7, 0, 0, 0, 0, 0, 0, 0, 8, 0, 0, 0, 0, 0,  0, 0}));
 }

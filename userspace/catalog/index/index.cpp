@@ -157,7 +157,7 @@ RecordWriter encode_title(const std::string& name, const Title& title, std::uint
     record.put_number(kDuration, title.duration.count());
     record.put_number(kAdded, title.added.time_since_epoch().count());
     record.put_number(kStartDisk, title.start_disk);
-    record.put_extents(kFootprint, title.footprint);
+    put_extents(record, kFootprint, title.footprint);
     record.put_number(kSize, title.details_size);
     record.put_number(kCrc, title.details_crc);
     record.put_number(kLayout, title.layout.run);
@@ -175,7 +175,7 @@ RecordWriter encode_title(const std::string& name, const Title& title, std::uint
         record.put_record(kUnits, units);
     }
     for (const Extents& copy : title.details_copies) {
-        record.put_extents(kCopy, copy);
+        put_extents(record, kCopy, copy);
     }
     put_unless_zero(record, kPlaced, title.placed - first_placed);
     put_unless_zero(record, kChecked, title.checked.time_since_epoch().count());
@@ -185,7 +185,7 @@ RecordWriter encode_title(const std::string& name, const Title& title, std::uint
 }
 
 Extents decode_extents(ByteView value, const Index& index) {
-    Extents extents = Record::to_extents(value);
+    Extents extents = to_extents(value);
     for (const Extent& extent : extents) {
         const std::uint64_t end =
             extent.disk < index.members.size() ? index.members[extent.disk].size : 0;

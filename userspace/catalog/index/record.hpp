@@ -1,52 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0
-// Encodes the catalog's records. A record is a run of fields, each a 16-bit tag, a 32-bit length
-// and a value. Readers skip tags that they do not know, which is how the format grows.
+// The catalog is made of records, and some of their fields hold extents.
 #pragma once
 
-#include <limits>
-#include <string>
-#include <string_view>
-
 #include "catalog/disk/extent.hpp"
-#include "util/error.hpp"
-#include "util/uuid.hpp"
+#include "format/record.hpp"
 
 namespace sbvs::catalog {
 
-using Tag = std::uint16_t;
-using ByteView = std::span<const std::uint8_t>;
+using format::ByteView;
+using format::Record;
+using format::RecordWriter;
+using format::Tag;
 
-class RecordWriter {
-public:
-    void put_bytes(Tag tag, ByteView value);
-    void put_number(Tag tag, std::uint64_t value);
-    void put_text(Tag tag, std::string_view value);
-    void put_extents(Tag tag, const Extents& extents);
-    void put_record(Tag tag, const RecordWriter& record) { put_bytes(tag, record.bytes_); }
+inline void put_extents(RecordWriter& record, Tag tag, const Extents& extents) {
+    Bytes value;
+    for (const Extent& extent : extents) {
+        format::append_number(value, extent.disk);
+        format::append_number(value, extent.offset);
+        format::append_number(value, extent.size);
+    }
+    record.put_bytes(tag, value);
+}
 
-    Bytes take() { return std::move(bytes_); }
-
-private:
-    Bytes bytes_;
-};
-
-// A view of a record. Throws Damaged for one that is malformed, or lacks a field asked for.
-class Record {
-public:
-    explicit Record(ByteView bytes);
-
-    std::vector<ByteView> all(Tag tag) const;
-    ByteView bytes(Tag tag) const;
-    std::uint64_t number(Tag tag,
-                         std::uint64_t most = std::numeric_limits<std::int64_t>::max()) const;
-    std::string text(Tag tag) const { return to_text(bytes(tag)); }
-    Uuid uuid(Tag tag) const;
-
-    static std::string to_text(ByteView value) { return {value.begin(), value.end()}; }
-    static Extents to_extents(ByteView value);
-
-private:
-    std::vector<std::pair<Tag, ByteView>> fields_;
-};
+inline Extents to_extents(ByteView value) {
+    Extents extents;
+    while (!value.empty()) {
+        extents.push_back({.disk = format::take_number<std::uint16_t>(value),
+                           .offset = format::take_number<std::uint64_t>(value),
+                           .size = format::take_number<std::uint64_t>(value)});
+    }
+    return extents;
+}
 
 }  // namespace sbvs::catalog
