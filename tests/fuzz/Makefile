@@ -25,6 +25,7 @@ $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memo
 	read/stripe read/track_reader repair/scrub write/free_space write/lease write/placement \
 	write/title_writer))
 $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
+	$(call objects,userspace/sandbox/channel userspace/sandbox/files) \
 	$(call objects,userspace/format/block_reader $(addprefix userspace/ingest/, \
 	blocks/block_builder blocks/datagram_packer blocks/frame_indexer codec/picture_parser \
 	codec/start_code input/source input/temp_file input/ts_probe rendition/verbatim \

@@ -4,7 +4,7 @@ find_package(rapidcheck REQUIRED)
 
 add_executable(unit_tests)
 set_target_properties(unit_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
-target_link_libraries(unit_tests PRIVATE GTest::gmock GTest::gtest_main rapidcheck sbvs_ops_add_title)
+target_link_libraries(unit_tests PRIVATE GTest::gmock GTest::gtest_main rapidcheck)
 target_precompile_headers(unit_tests PRIVATE ${common_headers} <gmock/gmock.h>)
 set_source_files_properties(ingest/ffmpeg.cpp PROPERTIES
   COMPILE_DEFINITIONS SBVS_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -34,6 +34,13 @@ struct RenditionRate {
 
 using Rendition = std::variant<RenditionFile, RenditionRate>;
 
+struct SubtitleFile {
+    std::string path;
+    std::string tags;       // the dotted words after the film's name, such as "en.forced"
+    std::string encoding;   // empty to have it detected
+    bool optional = false;  // it was found and not asked for, so a bad one is only noted
+};
+
 struct Options {
     std::string path;  // "-" is standard input
     std::chrono::microseconds cycle{};
@@ -45,6 +52,10 @@ struct Options {
     std::vector<int> trick_scales{4, 16};  // each is made forwards and backwards
     std::vector<Rendition> renditions;
     Blocks blocks = Blocks::kEqualTime;
+    std::vector<SubtitleFile> subtitles;
+    // The languages whose subtitles are also drawn as DVB subtitles, if not all.
+    std::optional<std::vector<std::string>> dvb_languages;
+    bool pictures = true;  // make a poster and thumbnails
 };
 
 }  // namespace sbvs::ingest

@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "catalog/disk/serial.hpp"
+#include "ingest/job/job.hpp"
 
 namespace sbvs::ops {
 namespace {
@@ -34,6 +35,7 @@ public:
     }
 
     const SystemFiles& files() const override { return files_; }
+    std::unique_ptr<ingest::Worker> start_worker() override { return ingest::start_worker(); }
 
     std::vector<NetPort> net_ports() override { return list_net_ports(); }
     std::optional<std::uint32_t> interface_index(const std::string& name) override {

@@ -16,6 +16,10 @@
 #include "ops/machine/system_files.hpp"
 #include "settings/store.hpp"
 
+namespace sbvs::ingest {
+class Worker;
+}
+
 namespace sbvs::ops {
 
 // Each thread needs a Host of its own.
@@ -40,6 +44,7 @@ public:
     virtual std::unique_ptr<Passthrough> open_passthrough(const std::string& path) = 0;
 
     virtual const SystemFiles& files() const = 0;
+    virtual std::unique_ptr<ingest::Worker> start_worker() = 0;
 
     virtual std::vector<NetPort> net_ports() = 0;
     // Nothing if there is no such network device.

@@ -61,8 +61,7 @@ struct AddedTitle {
     std::uint64_t disk_bytes = 0;
 };
 
-// A failure or a cancellation leaves nothing behind. This is the one operation that needs FFmpeg,
-// so it is in a library of its own, sbvs_ops_add_title.
+// A failure or a cancellation leaves nothing behind.
 AddedTitle add_title(const Context& context, const AddTitle& request);
 
 struct RemoveTitle {

@@ -16,8 +16,8 @@ set_source_files_properties(cli/command_line.cpp PROPERTIES
 add_executable(vsctl main.cpp)
 target_link_libraries(vsctl PRIVATE sbvs_vsctl)
 
-add_executable(vsctl-load load/main.cpp load/plan_media.cpp)
-target_link_libraries(vsctl-load PRIVATE sbvs_vsctl sbvs_ops_add_title sbvs_ingest)
+add_executable(vsctl-load load/main.cpp)
+target_link_libraries(vsctl-load PRIVATE sbvs_ingest)
 
 add_executable(vsctl-manual manual/main.cpp)
 target_link_libraries(vsctl-manual PRIVATE sbvs_vsctl)

@@ -6,6 +6,8 @@
 
 #include <fstream>
 
+#include "ingest/jobs.hpp"
+
 namespace sbvs::ops::test {
 namespace {
 
@@ -148,6 +150,16 @@ std::unique_ptr<catalog::BlockDevice> FakeHost::open_disk(const std::string& pat
                                                           catalog::BlockDevice::Access access) {
     disk_number(path);
     return std::make_unique<OpenFakeDisk>(path, attached.at(path), access);
+}
+
+std::unique_ptr<ingest::Worker> FakeHost::start_worker() {
+    struct InProcess : ingest::Worker {
+        format::Bytes run(ingest::Job job, format::Bytes request, std::vector<std::string>,
+                          ingest::Sink& sink) override {
+            return ingest::run_job(job, request, sink);
+        }
+    };
+    return std::make_unique<InProcess>();
 }
 
 std::unique_ptr<Passthrough> FakeHost::open_passthrough(const std::string& path) {

@@ -51,6 +51,8 @@ public:
                                                     catalog::BlockDevice::Access access) override;
     std::unique_ptr<Passthrough> open_passthrough(const std::string& path) override;
     const SystemFiles& files() const override { return files_; }
+    // Its jobs run in this process, under the sanitizers.
+    std::unique_ptr<ingest::Worker> start_worker() override;
     std::vector<NetPort> net_ports() override { return ports; }
     std::optional<std::uint32_t> interface_index(const std::string& name) override;
     std::optional<settings::Store> open_array_store() override;

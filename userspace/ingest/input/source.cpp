@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ingest/input/source.hpp"
 
-#include <fcntl.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -11,6 +10,7 @@
 #include <utility>
 
 #include "ingest/input/temp_file.hpp"
+#include "sandbox/files.hpp"
 #include "util/system_error.hpp"
 
 namespace sbvs::ingest {
@@ -20,27 +20,10 @@ namespace {
 constexpr int kPollMilliseconds = 200;
 constexpr std::size_t kCopySize = 1 << 20;
 
-Descriptor open_input(const std::string& path) {
-    const int file = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                                 : open(path.c_str(), O_RDONLY | O_CLOEXEC);
-    if (file >= 0) {
-        return Descriptor(file);
-    }
-    if (path.find("://") != std::string::npos) {
-        throw BadInput("cannot open '{}': URLs are not read; download it, or pipe it to '-'", path);
-    }
-    throw_errno("cannot open '{}'", path);
-}
-
 }  // namespace
 
 Source::Source(const std::string& path, Sink& sink)
-    : sink_(sink),
-      name_(path == "-" ? "standard input" : fmt::format("'{}'", path)),
-      file_(open_input(path)) {
-    if (isatty(file_.get()) != 0) {
-        throw BadInput("{} is a terminal; name a media file, or pipe one in", name_);
-    }
+    : sink_(sink), name_(sandbox::name_of_input(path)), file_(sandbox::open_input(path)) {
     struct stat status {};
     if (fstat(file_.get(), &status) == 0 && S_ISREG(status.st_mode) &&
         lseek(file_.get(), 0, SEEK_CUR) == 0) {

@@ -2,8 +2,6 @@
 // Keeps data in a file without a name, so that not even kill -9 leaves it behind.
 #pragma once
 
-#include <string>
-
 #include "ingest/ts/packet.hpp"
 #include "util/descriptor.hpp"
 
@@ -20,9 +18,6 @@ public:
     Descriptor release() && { return std::move(file_); }
 
 private:
-    [[noreturn]] void fail(const char* action) const;
-
-    std::string folder_;
     Descriptor file_;
     std::uint64_t size_ = 0;
 };

@@ -1,30 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 // Loads a media file onto a running array, and publishes it as a title.
 #include "catalog/write/title_writer.hpp"
-#include "ingest/ingest.hpp"
 #include "ops/array/running_array.hpp"
+#include "ops/sandbox.hpp"
 #include "ops/title.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::ops {
 namespace {
 
-class ArraySink : public ingest::Sink {
+class ArraySink : public ObservingSink {
 public:
     ArraySink(const Context& context, catalog::TitleWriter& writer)
-        : context_(context), writer_(writer) {}
+        : ObservingSink(context), writer_(writer) {}
 
     void unit(std::uint16_t track, std::uint32_t bytes) override { writer_.set_unit(track, bytes); }
     void block(std::uint16_t track, std::vector<std::uint8_t> bytes) override {
         writer_.add_block(track, std::move(bytes));
     }
-    void note(const std::string& text) override { context_.observer().warning(text); }
-    void progress(const std::string& stage, std::uint64_t done, std::uint64_t total) override {
-        context_.progress(stage, done, total);
-    }
 
 private:
-    const Context& context_;
     catalog::TitleWriter& writer_;
 };
 
@@ -46,13 +41,14 @@ void publish_or_undo(RunningArray& array, catalog::Catalog& catalog, const std::
 
 AddedTitle add_title(const Context& context, const AddTitle& request) {
     const std::string& name = request.title.name;
+    Sandbox sandbox(context);
     RunningArray array(context, find_array(context, request.title.array));
     catalog::TitleWriter writer(array, name, request.layout, request.redundancy);
     ingest::Options media = request.media;
     media.cycle = writer.cycle();
     media.stamp = writer.stamp();
     ArraySink sink(context, writer);
-    const auto title = ingest::ingest(media, sink);
+    const auto title = sandbox.load(media, sink).title;
     const catalog::Details details = writer.finish(title);
 
     AddedTitle added{title.duration, title.tracks.size()};

@@ -7,7 +7,6 @@
 
 namespace sbvs::vsctl {
 
-// Its `run` hands over to vsctl-load, which replaces it.
 Command title_add_command();
 Command title_list_command();
 Command title_show_command();

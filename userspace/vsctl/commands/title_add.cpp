@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-// The command line of `vsctl title add`, which vsctl-load then runs.
+// `vsctl title add`.
 #include <algorithm>
 #include <filesystem>
 
 #include "util/text.hpp"
 #include "util/units.hpp"
-#include "vsctl/cli/loader.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/title.hpp"
+#include "vsctl/term/output.hpp"
 
 namespace sbvs::vsctl {
 namespace {
@@ -76,9 +77,14 @@ std::string choose_name(const Arguments& arguments) {
     return name;
 }
 
-void hand_over(const Arguments& arguments) {
-    parse_add_title(arguments);
-    hand_over_to_loader(arguments);
+void title_add(const Arguments& arguments) {
+    const ops::AddTitle request = parse_add_title(arguments);
+    run_cancellable("no title was added", [&](const ops::Context& context) {
+        const ops::AddedTitle title = ops::add_title(context, request);
+        say(fmt::format("Added title {}: {}, {}, {}", quote(request.title.name),
+                        format_time(title.duration), count_of(title.nr_tracks, "track"),
+                        format_size(title.disk_bytes)));
+    });
 }
 
 }  // namespace
@@ -131,7 +137,7 @@ Command title_add_command() {
              {"--trick-speeds", "LIST", "Speeds of fast scan, each in both directions (4,16)"},
              {"--rendition", "FILE|RATE",
               "Add a lower-rate version, given or re-encoded; repeatable", Count::kAny}},
-        .run = hand_over,
+        .run = title_add,
         .footer = "Example: vsctl title add film.mp4 --name 'The Film' --rendition 800k"};
 }
 

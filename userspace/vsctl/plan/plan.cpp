@@ -12,7 +12,6 @@
 #include "util/system_error.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
-#include "vsctl/cli/loader.hpp"
 #include "vsctl/commands/admission_options.hpp"
 #include "vsctl/term/progress.hpp"
 
@@ -91,19 +90,16 @@ plan::Plan search_with_progress(const plan::Server& server, const plan::Search& 
     });
 }
 
-void run(const Arguments& arguments, const MediaReader& read_media) {
+void run(const Arguments& arguments) {
     arguments.exclude("--json", "--all");
     plan::Server server = parse_server(arguments);
     const plan::Search search = parse_search(arguments);
     const plan::TraceOptions trace{arguments.number("--column", 1, UINT16_MAX),
                                    arguments.real("--fps", 0.1, 1000), arguments.has("--bits")};
     const std::vector<std::string>& titles = arguments.all("TITLE");
-    if (!read_media && std::ranges::any_of(titles, is_media_file)) {
-        hand_over_to_loader(arguments);
-    }
     for (const std::string& title : titles) {
-        server.titles.push_back(read_media && is_media_file(title)
-                                    ? read_media(title, arguments.has("--verbatim"))
+        server.titles.push_back(is_media_file(title)
+                                    ? measure_media(title, arguments.has("--verbatim"))
                                     : read_title(title, trace));
     }
 
@@ -120,7 +116,7 @@ void run(const Arguments& arguments, const MediaReader& read_media) {
 
 }  // namespace
 
-Command plan_command(const MediaReader& read_media) {
+Command plan_command() {
     return {
         .name = "plan",
         .help = "Work out how many streams a server would carry; needs no module",
@@ -158,7 +154,7 @@ Command plan_command(const MediaReader& read_media) {
                     {"--all", "", "List every choice that was tried"},
                     {"--svg", "FILE", "Also draw the curves"},
                     json_option()},
-        .run = [read_media](const Arguments& arguments) { run(arguments, read_media); },
+        .run = run,
         .footer = fmt::format(
             "Profiles: {}\n"
             "Figures: size=8TB,rpm=7200,seek=8.5ms,overhead=0.1ms,rate=250MB/s,inner-rate=120MB/s\n"

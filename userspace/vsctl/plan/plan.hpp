@@ -8,12 +8,8 @@
 
 namespace sbvs::vsctl {
 
-using MediaReader = std::function<plan::Title(const std::string& path, bool verbatim)>;
+Command plan_command();
 
-// Without a reader, it hands over to vsctl-load if any title is a media file.
-Command plan_command(const MediaReader& read_media = {});
-
-// Only in vsctl-load.
 plan::Title measure_media(const std::string& path, bool verbatim);
 
 bool is_media_file(const std::string& path);

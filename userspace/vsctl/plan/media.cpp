@@ -2,32 +2,26 @@
 // Sizes up a media file for `plan`, by making the blocks that `title add` would.
 #include <cstring>
 
-#include "ingest/ingest.hpp"
+#include "ops/sandbox.hpp"
 #include "util/units.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/plan/plan.hpp"
-#include "vsctl/term/output.hpp"
-#include "vsctl/term/progress.hpp"
 
 namespace sbvs::vsctl {
 namespace {
 
-class SizeSink : public ingest::Sink {
+class SizeSink : public ops::ObservingSink {
 public:
-    explicit SizeSink(std::vector<double>& sizes) : sizes_(sizes) {}
+    explicit SizeSink(std::vector<double>& sizes) : ObservingSink(context()), sizes_(sizes) {}
 
     void block(std::uint16_t /*track*/, std::vector<std::uint8_t> bytes) override {
-        sbvs_block_header header;
-        std::memcpy(&header, bytes.data(), sizeof(header));
+        sbvs_block_header header{};
+        std::memcpy(&header, bytes.data(), std::min(bytes.size(), sizeof(header)));
         sizes_.push_back(le32toh(header.class_end[SBVS_NR_CLASSES - 1]) - sizeof(header));
-    }
-    void note(const std::string& text) override { warn(text); }
-    void progress(const std::string& stage, std::uint64_t done, std::uint64_t total) override {
-        progress_.show(stage, done, total);
     }
 
 private:
     std::vector<double>& sizes_;
-    Progress progress_;
 };
 
 }  // namespace
@@ -39,7 +33,8 @@ plan::Title measure_media(const std::string& path, bool verbatim) {
     SizeSink sink(title.sample_bytes);
     ingest::Options options{.path = path, .cycle = cycle, .trick = ingest::Trick::kNone};
     options.verbatim = verbatim;
-    ingest::ingest(options, sink);
+    options.pictures = false;
+    ops::Sandbox(context()).load(options, sink);
     return title;
 }
 

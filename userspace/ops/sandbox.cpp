@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ops/sandbox.hpp"
+
+namespace sbvs::ops {
+
+void ObservingSink::block(std::uint16_t /*track*/, std::vector<std::uint8_t> /*bytes*/) {
+    throw Failed("a job that should only read a file has made a block");
+}
+
+ingest::LoadResult Sandbox::load(const ingest::Options& options, ingest::Sink& sink) {
+    return ingest::decode_load_result(
+        worker_->run(ingest::Job::kLoad, encode(options), files_of(options), sink));
+}
+
+std::chrono::microseconds Sandbox::probe(const ingest::Options& options, ingest::Sink& sink) {
+    return ingest::decode_load_result(
+               worker_->run(ingest::Job::kProbe, encode(options), files_of(options), sink))
+        .title.duration;
+}
+
+format::Bytes Sandbox::read_poster(const std::string& path, ingest::Sink& sink) {
+    return read_file(ingest::Job::kPoster, path, sink);
+}
+
+std::optional<format::Description> Sandbox::read_nfo(const std::string& path, ingest::Sink& sink) {
+    const format::Bytes found = read_file(ingest::Job::kNfo, path, sink);
+    return found.empty() ? std::nullopt : std::optional(format::decode_description(found));
+}
+
+format::Bytes Sandbox::read_file(ingest::Job job, const std::string& path, ingest::Sink& sink) {
+    return worker_->run(job, {path.begin(), path.end()}, {path}, sink);
+}
+
+}  // namespace sbvs::ops
