@@ -76,6 +76,7 @@ foreach(part ${parts})
   add_subdirectory(${folder})
 endforeach()
 
+add_subdirectory(tests/tools/sandbox)
 add_subdirectory(tests/bench/programs EXCLUDE_FROM_ALL)
 
 if(SBVS_SANITIZE)

@@ -9,7 +9,9 @@
 
 #include "ingest/blocks/block_spool.hpp"
 #include "ingest/blocks/reblock.hpp"
-#include "ingest/rendition/remux.hpp"
+#include "ingest/extras_maker.hpp"
+#include "ingest/input/stream_selection.hpp"
+#include "ingest/input/tags.hpp"
 #include "ingest/rendition/verbatim.hpp"
 #include "ingest/trick/trick_tracks.hpp"
 #include "util/advice.hpp"
@@ -77,8 +79,8 @@ void check(const Options& options, std::size_t speeds) {
 
 class TitleMaker {
 public:
-    TitleMaker(const Options& options, Sink& sink)
-        : options_(options), sink_(sink), speeds_(speeds_of(options)) {
+    TitleMaker(const Options& options, Sink& sink, ExtrasMaker& extras)
+        : options_(options), sink_(sink), extras_(extras), speeds_(speeds_of(options)) {
         check(options, speeds_.size());
     }
 
@@ -114,11 +116,8 @@ private:
 
     void add_main(Source& source) {
         TrickCapture capture = make_capture();
-        const TrackOutput output = output_for(sink_, 0);
         WrittenRendition written =
-            options_.verbatim
-                ? store_verbatim(source, options_.program, output, capture.handler())
-                : remux(source, {options_.program, options_.transcode}, output, capture.handler());
+            extras_.write_main(source, output_for(sink_, 0), capture.handler());
         bases_.push_back({std::move(written), capture.finish()});
     }
 
@@ -139,8 +138,8 @@ private:
         // Only once all are made is it known which comes first.
         auto spool = options_.renditions.size() > 1 ? std::make_unique<BlockSpool>(sink_) : nullptr;
         TrickCapture capture = make_capture();
-        WrittenRendition written =
-            remux(source, plan, output_for(spool ? *spool : sink_, 1), capture.handler());
+        WrittenRendition written = remux(source, plan, extras_.subtitles(), nullptr,
+                                         output_for(spool ? *spool : sink_, 1), capture.handler());
         const Ticks tolerance = kDurationTolerance + main.duration / kDurationToleranceDivisor;
         if (plan.bits_per_second == 0 && std::abs(written.duration - main.duration) > tolerance) {
             throw BadInput(
@@ -187,17 +186,36 @@ private:
 
     const Options& options_;
     Sink& sink_;
+    ExtrasMaker& extras_;
     std::vector<int> speeds_;
     std::vector<Base> bases_;
 };
 
 }  // namespace
 
-format::Title ingest(const Options& options, Sink& sink) {
+format::Title ingest(const Options& options, Sink& sink, format::Extras* extras) {
     // FFmpeg's buffers are small and large by turns, and glibc merges its fast bins at each turn.
     mallopt(M_MXFAST, 0);
-    const auto make = [&](Sink& output) { return TitleMaker(options, output).run(); };
-    return options.blocks == Blocks::kEqualTime ? make(sink) : reblock(options, sink, make);
+    ExtrasMaker extras_maker(options, sink);
+    const auto make = [&](Sink& output) { return TitleMaker(options, output, extras_maker).run(); };
+    format::Title title =
+        options.blocks == Blocks::kEqualTime ? make(sink) : reblock(options, sink, make);
+    if (extras != nullptr) {
+        *extras = extras_maker.finish();
+    }
+    return title;
+}
+
+std::chrono::microseconds probe(const Options& options, Sink& sink) {
+    subtitles_for(options);
+    Source source(options.path, sink);
+    if (options.verbatim) {
+        require_transport_stream(source);
+        return {};
+    }
+    Demuxer demuxer(source, options.program);
+    choose_streams(demuxer, options.program, options.transcode, sink);
+    return to_microseconds(claimed_duration(demuxer.format()));
 }
 
 }  // namespace sbvs::ingest

@@ -2,16 +2,46 @@
 #include "ingest/jobs.hpp"
 
 #include "ingest/ingest.hpp"
+#include "ingest/input/source.hpp"
+#include "ingest/picture/poster.hpp"
+#include "ingest/text/nfo.hpp"
 
 namespace sbvs::ingest {
 
+namespace {
+
+constexpr std::size_t kLargestPoster = 64 << 20;
+constexpr std::size_t kLargestNfo = 4 << 20;
+
+template <typename Parse>
+auto parse_file(format::ByteView path, std::size_t most, Sink& sink, Parse parse) {
+    Source source(format::Record::to_text(path), sink);
+    const ByteView bytes = source.peek(most + 1);
+    if (bytes.size() > most) {
+        throw BadInput("{} is larger than the limit of {} MiB", source.name(), most >> 20);
+    }
+    return parse(bytes);
+}
+
+}  // namespace
+
 format::Bytes run_job(Job job, format::ByteView request, Sink& sink) {
     switch (job) {
-        case Job::kLoad:
-            return encode(LoadResult{ingest(decode_options(request), sink)});
-        default:
-            throw Unsupported("vsctl-load is of another release than vsctl; install both again");
+        case Job::kLoad: {
+            LoadResult result;
+            result.title = ingest(decode_options(request), sink, &result.extras);
+            return encode(result);
+        }
+        case Job::kProbe:
+            return encode(LoadResult{{.duration = probe(decode_options(request), sink)}});
+        case Job::kPoster:
+            return parse_file(request, kLargestPoster, sink, make_poster);
+        case Job::kNfo: {
+            const auto description = parse_file(request, kLargestNfo, sink, parse_nfo);
+            return description ? format::encode(*description) : format::Bytes();
+        }
     }
+    throw Unsupported("vsctl-load is of another release than vsctl; install both again");
 }
 
 }  // namespace sbvs::ingest

@@ -53,6 +53,7 @@ struct Options {
     std::vector<Rendition> renditions;
     Blocks blocks = Blocks::kEqualTime;
     std::vector<SubtitleFile> subtitles;
+    std::string subtitle_encoding;  // what ops gives each of those
     // The languages whose subtitles are also drawn as DVB subtitles, if not all.
     std::optional<std::vector<std::string>> dvb_languages;
     bool pictures = true;  // make a poster and thumbnails

@@ -6,25 +6,27 @@
 set -eu
 . "$(dirname "$0")/figures.sh"
 
-readonly WHERE=$1 RUNS=$2
+readonly WHERE=$1 RUNS=$2 BARE="SBVS without scan tracks or pictures"
 
-declare -A hundredths=() kib=()
+declare -A hundredths=() elapsed=() kib=()
 
 note() {
 	echo "# $*"
 }
 
-# run NAME COMMAND...: keeps its least processor time so far, and its peak memory.
+# run NAME COMMAND...: keeps its least processor and elapsed times so far, and its peak memory.
 run() {
-	local used user system took
+	local used user system wall took
 
-	used=$(/usr/bin/time -f '%U %S %M' "${@:2}" 2>&1 >/dev/null) || {
+	used=$(/usr/bin/time -f '%U %S %e %M' "${@:2}" 2>&1 >/dev/null) || {
 		echo "$1 failed: $used" >&2
 		exit 1
 	}
-	read -r user system "kib[$1]" <<<"${used##*$'\n'}"
+	read -r user system wall "kib[$1]" <<<"${used##*$'\n'}"
 	took=$((10#${user/./} + 10#${system/./}))
 	((took >= ${hundredths[$1]:-took + 1})) || hundredths[$1]=$took
+	took=$((10#${wall/./}))
+	((took >= ${elapsed[$1]:-took + 1})) || elapsed[$1]=$took
 }
 
 # measure FILM short|long: its name is its length in seconds.
@@ -33,16 +35,17 @@ measure() {
 
 	for ((i = 0; i < RUNS; i++)); do
 		run FFmpeg ffmpeg -nostdin -v error -y -i "$1" -c copy -f mpegts /dev/null
-		run SBVS ingest_bench "$1" --no-tricks
-		run "SBVS with scan tracks" ingest_bench "$1"
+		run SBVS ingest_bench "$1"
+		run "$BARE" ingest_bench "$1" --bare
 	done
-	for name in FFmpeg SBVS "SBVS with scan tracks"; do
+	for name in FFmpeg SBVS "$BARE"; do
 		figure "$WHERE: $name, $minutes minutes" "$(ratio "${hundredths[$name]}" 100)" s
+		figure "  elapsed" "$(ratio "${elapsed[$name]}" 100)" s
 		figure "  peak memory" $((${kib[$name]} / 1024)) MiB
 	done
 	result "ingest.${WHERE,}.$2" "$WHERE: SBVS against FFmpeg, $minutes minutes" \
 		"$(ratio "${hundredths[SBVS]}" "${hundredths[FFmpeg]}")" times
-	hundredths=()
+	hundredths=() elapsed=()
 }
 
 measure "$3" short

@@ -4,7 +4,7 @@ add_executable(fill_catalog fill_catalog.cpp)
 target_link_libraries(fill_catalog PRIVATE sbvs_catalog)
 
 add_executable(ingest_bench ingest_bench.cpp)
-target_link_libraries(ingest_bench PRIVATE sbvs_ingest)
+target_link_libraries(ingest_bench PRIVATE sbvs_ingest_job)
 
 add_executable(decision decision.cpp)
 set_target_properties(decision PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-// Ingests a file and discards the blocks, to measure the time and memory of that alone.
+// Ingests a file in the sandbox and discards the blocks, to measure the time and memory of that
+// alone.
 #include <fmt/core.h>
 
 #include <string_view>
 
-#include "ingest/ingest.hpp"
+#include "ingest/job/job.hpp"
 
 namespace {
 
@@ -20,18 +21,19 @@ public:
 }  // namespace
 
 int main(int argc, char** argv) {
-    using sbvs::ingest::Trick;
-    const bool no_tricks = argc == 3 && std::string_view(argv[2]) == "--no-tricks";
-    if (argc != 2 && !no_tricks) {
-        fmt::print(stderr, "Usage: ingest_bench FILE [--no-tricks]\n");
+    using namespace sbvs::ingest;
+    const bool bare = argc == 3 && std::string_view(argv[2]) == "--bare";
+    if (argc != 2 && !bare) {
+        fmt::print(stderr, "Usage: ingest_bench FILE [--bare]\n");
         return 2;
     }
     try {
         Discard sink;
-        sbvs::ingest::ingest({.path = argv[1],
+        const Options options{.path = argv[1],
                               .cycle = std::chrono::seconds(1),
-                              .trick = no_tricks ? Trick::kNone : Trick::kKeyFrames},
-                             sink);
+                              .trick = bare ? Trick::kNone : Trick::kKeyFrames,
+                              .pictures = !bare};
+        start_worker()->run(Job::kLoad, encode(options), files_of(options), sink);
         fmt::print("{} bytes of blocks\n", sink.total);
         return 0;
     } catch (const std::exception& error) {

@@ -214,15 +214,14 @@ TEST(IngestTracks, KeepsAllThatTsCanCarryAndNamesTheRest) {
         usual_clip("mp4"), write_file("words.srt", Bytes(text.begin(), text.end())), path));
     const Loaded loaded = load(options_for(path));
 
-    EXPECT_EQ(codec_names(loaded.play()), "h264 aac ac3");
+    EXPECT_EQ(codec_names(loaded.play()), "h264 aac ac3 dvb_subtitle");
     EXPECT_THAT(run_ffprobe("-show_streams " + write_file("received.ts", loaded.play())),
                 HasSubstr("language=fra"));
     EXPECT_THAT(loaded.title.tracks[0].contents,
                 ElementsAre("video: h264 192x112", "audio: aac 48000 Hz 1 ch",
-                            "audio: ac3 48000 Hz 1 ch fra"));
+                            "audio: ac3 48000 Hz 1 ch fra", "subtitle: dvb_subtitle"));
     EXPECT_THAT(loaded.notes,
-                AllOf(HasSubstr("track 2 (audio: flac"), HasSubstr(option("transcode")),
-                      HasSubstr("track 4 (subtitle: subrip)")));
+                AllOf(HasSubstr("track 2 (audio: flac"), HasSubstr(option("transcode"))));
 }
 
 TEST(IngestTracks, NotesARotation) {

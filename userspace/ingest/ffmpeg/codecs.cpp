@@ -12,12 +12,31 @@ namespace {
 
 // Each thread holds frames of its own.
 constexpr unsigned kMaxThreads = 4;
+constexpr std::int64_t kHiddenTime = AV_NOPTS_VALUE + 1;
+
+constexpr std::array<std::pair<AVCodecID, const char*>, 10> kEncoders{{
+    {AV_CODEC_ID_MPEG1VIDEO, "mpeg1video"},
+    {AV_CODEC_ID_MPEG2VIDEO, "mpeg2video"},
+    {AV_CODEC_ID_MPEG4, "mpeg4"},
+    {AV_CODEC_ID_H264, "libx264"},
+    {AV_CODEC_ID_HEVC, "libx265"},
+    {AV_CODEC_ID_MP2, "mp2"},
+    {AV_CODEC_ID_MP3, "libmp3lame"},
+    {AV_CODEC_ID_AAC, "aac"},
+    {AV_CODEC_ID_AC3, "ac3"},
+    {AV_CODEC_ID_EAC3, "eac3"},
+}};
+
+}  // namespace
 
 int thread_count() {
     return std::clamp(std::thread::hardware_concurrency(), 1U, kMaxThreads);
 }
 
-}  // namespace
+const char* encoder_name(AVCodecID codec) {
+    const auto* found = std::ranges::find(kEncoders, codec, [](auto one) { return one.first; });
+    return found != kEncoders.end() ? found->second : nullptr;
+}
 
 Decoder::Decoder(const AVCodecParameters& input, Handler handler) : handler_(std::move(handler)) {
     const AVCodec* decoder = avcodec_find_decoder(input.codec_id);
@@ -32,6 +51,18 @@ Decoder::Decoder(const AVCodecParameters& input, Handler handler) : handler_(std
     check_av(avcodec_open2(codec_.get(), decoder, nullptr), "start a decoder");
 }
 
+// Some decoders put the flag on the wrong picture when they reorder, but none a timestamp.
+bool Decoder::push(const AVPacket& packet) {
+    if ((packet.flags & AV_PKT_FLAG_DISCARD) == 0 || codec_->codec_type != AVMEDIA_TYPE_VIDEO) {
+        return send(&packet);
+    }
+    const AvPacket hidden(allocated(av_packet_clone(&packet)));
+    hidden->flags &= ~AV_PKT_FLAG_DISCARD;
+    hidden->pts = kHiddenTime;
+    hides_ = true;
+    return send(hidden.get());
+}
+
 void Decoder::drain() {
     send(nullptr);
     avcodec_flush_buffers(codec_.get());
@@ -40,8 +71,10 @@ void Decoder::drain() {
 bool Decoder::send(const AVPacket* packet) {
     const bool accepted = avcodec_send_packet(codec_.get(), packet) >= 0;
     while (avcodec_receive_frame(codec_.get(), frame_.get()) >= 0) {
-        frame_->pts = frame_->best_effort_timestamp;
-        handler_(*frame_);
+        frame_->pts = hides_ ? frame_->pts : frame_->best_effort_timestamp;
+        if (frame_->pts != kHiddenTime) {
+            handler_(*frame_);
+        }
     }
     return accepted;
 }

@@ -12,8 +12,9 @@ public:
 
     Decoder(const AVCodecParameters& input, Handler handler);
 
-    // Returns false if the packet is damaged.
-    bool push(const AVPacket& packet) { return send(&packet); }
+    // Returns false if the packet is damaged. One that is flagged AV_PKT_FLAG_DISCARD gives no
+    // frame.
+    bool push(const AVPacket& packet);
     // Gives up the frames that it holds, and forgets them. More packets may follow.
     void drain();
 
@@ -23,8 +24,14 @@ private:
     Handler handler_;
     AvCodec codec_;
     AvFrame frame_ = make_frame();
+    bool hides_ = false;
 };
 
+// For each decoder, filter or encoder.
+int thread_count();
+
+// The encoder that SBVS uses for a codec, or null.
+const char* encoder_name(AVCodecID codec);
 // Throws Error if this FFmpeg lacks it.
 AvCodec make_encoder(const char* name);
 // A null frame ends the stream.

@@ -30,6 +30,21 @@ inline const std::uint8_t* side_data_of(const AVStream& stream, AVPacketSideData
 #endif
 }
 
+// From 6.1 on, a decoder adds what the container says to the pictures.
+inline void forget_side_data([[maybe_unused]] AVCodecParameters& parameters) {
+#if LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(60, 30, 100)
+    av_packet_side_data_free(&parameters.coded_side_data, &parameters.nb_coded_side_data);
+#endif
+}
+
+inline bool is_interlaced(const AVFrame& picture) {
+#ifdef AV_FRAME_FLAG_INTERLACED
+    return (picture.flags & AV_FRAME_FLAG_INTERLACED) != 0;
+#else
+    return picture.interlaced_frame != 0;
+#endif
+}
+
 // Each list ends as FFmpeg ends it, and is null if the encoder takes any value.
 struct EncoderChoices {
     const AVRational* frame_rates;

@@ -55,6 +55,18 @@ inline ByteView bytes_of(const AVPacket& packet) {
     return {packet.data, static_cast<std::size_t>(packet.size)};
 }
 
+// With those that `stated` specifies. Frames and parameters have different names for `space`.
+template <typename Video>
+void overrule_colours(Video& video, AVColorSpace& space, const AVCodecParameters& stated) {
+    const auto overrule = [](auto& value, auto other, auto unspecified) {
+        value = other != unspecified ? other : value;
+    };
+    overrule(video.color_primaries, stated.color_primaries, AVCOL_PRI_UNSPECIFIED);
+    overrule(video.color_trc, stated.color_trc, AVCOL_TRC_UNSPECIFIED);
+    overrule(space, stated.color_space, AVCOL_SPC_UNSPECIFIED);
+    overrule(video.color_range, stated.color_range, AVCOL_RANGE_UNSPECIFIED);
+}
+
 // FFmpeg's own messages would bury ours, and say nothing that a user can act on.
 void silence_av();
 std::string av_error_text(int code);

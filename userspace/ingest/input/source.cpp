@@ -39,7 +39,7 @@ ByteView Source::peek(std::size_t size) {
     std::size_t filled = head_.size();
     while (filled < size) {
         head_.resize(std::min(size, filled + kCopySize / 16));
-        const std::size_t got = read_file(std::span(head_).subspan(filled), filled);
+        const std::size_t got = read_at(std::span(head_).subspan(filled), filled);
         filled += got;
         head_.resize(filled);
         if (got == 0) {
@@ -55,7 +55,7 @@ std::size_t Source::read(std::span<std::uint8_t> buffer) {
         got = std::min<std::size_t>(buffer.size(), head_.size() - offset_);
         std::copy_n(&head_[offset_], got, buffer.begin());
     } else {
-        got = read_file(buffer, offset_);
+        got = read_at(buffer, offset_);
     }
     offset_ += got;
     // Not the offset, which leaps to an index at the end of the file and back.
@@ -81,7 +81,7 @@ void Source::make_seekable() {
     file_ = std::move(copy).release();
 }
 
-std::size_t Source::read_file(std::span<std::uint8_t> buffer, std::uint64_t offset) {
+std::size_t Source::read_at(std::span<std::uint8_t> buffer, std::uint64_t offset) {
     for (;;) {
         // The sink hears from a stalled pipe too, so that it can give up.
         pollfd input{.fd = file_.get(), .events = POLLIN};

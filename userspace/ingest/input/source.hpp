@@ -21,18 +21,18 @@ public:
     std::size_t read(std::span<std::uint8_t> buffer);
     // Copies a pipe to a temporary file. Call it before read().
     void make_seekable();
-    // Of a seekable source.
+    // These are for a seekable source. The first leaves its offset alone.
+    std::size_t read_at(std::span<std::uint8_t> buffer, std::uint64_t offset);
     void seek(std::uint64_t offset) { offset_ = offset; }
     void set_stage(std::string stage) { stage_ = std::move(stage); }
 
     bool seekable() const { return seekable_; }
     std::uint64_t size() const { return size_; }  // 0 for a pipe
     std::uint64_t offset() const { return offset_; }
+    Sink& sink() const { return sink_; }
     const std::string& name() const { return name_; }  // for messages
 
 private:
-    std::size_t read_file(std::span<std::uint8_t> buffer, std::uint64_t offset);
-
     Sink& sink_;
     std::string name_;
     std::string stage_ = "loading";

@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ingest/input/stream_selection.hpp"
 
-extern "C" {
-#include <libavutil/display.h>
-}
-
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
-#include "ingest/ffmpeg/compat.hpp"
+#include "ingest/subtitle/converter.hpp"
+#include "ingest/text/language.hpp"
 #include "util/advice.hpp"
 #include "util/error.hpp"
 
@@ -58,34 +54,31 @@ bool can_copy(const AVFormatContext& format, const AVCodecParameters& parameters
                                                   : ts_can_carry(parameters);
 }
 
-bool is_cover(const AVStream& stream) {
-    return (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0;
-}
-
 // A stream may be listed and never sent.
-bool has_media(const AVStream* stream) {
-    const AVCodecParameters& parameters = *stream->codecpar;
+bool has_media(Demuxer& demuxer, const AVStream& stream) {
+    const AVCodecParameters& parameters = *stream.codecpar;
+    if (demuxer.is_empty(stream) || demuxer.is_still(stream)) {
+        return false;
+    }
     if (parameters.codec_type == AVMEDIA_TYPE_VIDEO) {
-        return parameters.width > 0 && !is_cover(*stream);
+        return parameters.width > 0;
     }
     return parameters.codec_type == AVMEDIA_TYPE_AUDIO && parameters.sample_rate > 0 &&
            parameters.ch_layout.nb_channels > 0;
 }
 
-Streams streams_of(const AVFormatContext& format, const AVProgram& program) {
-    Streams streams;
-    for (const unsigned index : std::span(program.stream_index, program.nb_stream_indexes)) {
-        streams.push_back(format.streams[index]);
-    }
-    return streams;
+bool any_has_media(Demuxer& demuxer, const Streams& streams) {
+    return std::ranges::any_of(streams, [&](AVStream* one) { return has_media(demuxer, *one); });
 }
 
-Streams choose_program(const AVFormatContext& format, std::optional<int> wanted,
-                       const std::string& name, Sink& sink) {
+// Nothing unless the file has several.
+std::optional<int> choose_program(Demuxer& demuxer, std::optional<int> wanted, Sink& sink) {
+    const AVFormatContext& format = demuxer.format();
+    const std::string& name = demuxer.name();
     std::vector<int> numbers;
     const AVProgram* chosen = nullptr;
     for (const AVProgram* program : std::span(format.programs, format.nb_programs)) {
-        if (std::ranges::any_of(streams_of(format, *program), has_media)) {
+        if (any_has_media(demuxer, streams_of(format, program->id))) {
             numbers.push_back(program->id);
             if (chosen == nullptr && wanted.value_or(program->id) == program->id) {
                 chosen = program;
@@ -103,10 +96,7 @@ Streams choose_program(const AVFormatContext& format, std::optional<int> wanted,
         sink.note(fmt::format("took program {} of {}; {} picks another", chosen->id,
                               fmt::join(numbers, ", "), option("program")));
     }
-    if (chosen != nullptr && format.nb_programs > 1) {
-        return streams_of(format, *chosen);
-    }
-    return {format.streams, format.streams + format.nb_streams};
+    return chosen != nullptr && format.nb_programs > 1 ? std::optional(chosen->id) : std::nullopt;
 }
 
 bool can_decode(const AVStream& stream) {
@@ -114,29 +104,106 @@ bool can_decode(const AVStream& stream) {
 }
 
 // A film without its pictures or its sound is not worth storing.
-void require_kind(AVMediaType kind, const Streams& streams,
-                  const std::vector<SelectedStream>& choices, const std::string& name) {
-    const auto is_kind = [kind](const AVStream* stream) {
-        return stream->codecpar->codec_type == kind && has_media(stream);
+void require_kind(AVMediaType kind, Demuxer& demuxer, const Streams& streams,
+                  const std::vector<SelectedStream>& choices) {
+    const auto is_kind = [&](const AVStream* stream) {
+        return stream->codecpar->codec_type == kind && has_media(demuxer, *stream);
     };
     const auto lost = std::ranges::find_if(streams, is_kind);
     if (lost == streams.end() || std::ranges::any_of(choices, is_kind, &SelectedStream::stream)) {
         return;
     }
-    throw BadInput("{} has {} {}, which a transport stream cannot carry; {}", name,
+    throw BadInput("{} has {} {}, which a transport stream cannot carry; {}", demuxer.name(),
                    avcodec_get_name((*lost)->codecpar->codec_id), av_get_media_type_string(kind),
                    can_decode(**lost) ? fmt::format("add {} to re-encode it", option("transcode"))
                                       : "FFmpeg cannot decode it either, so convert it elsewhere");
 }
 
-std::string why_dropped(const AVStream& stream) {
-    if (is_cover(stream)) {
-        return "it is a cover picture";
+// Of several, the first, unless another is named as the cover.
+void take_cover(Selection& selection, Demuxer& demuxer, const AVStream& still) {
+    const AVPacket* picture =
+        still.attached_pic.size > 0 ? &still.attached_pic : demuxer.first_key_frame(still);
+    const AVDictionaryEntry* file = av_dict_get(still.metadata, "filename", nullptr, 0);
+    const bool named = file != nullptr && std::string_view(file->value).starts_with("cover.");
+    if (picture != nullptr && (selection.cover.empty() || named)) {
+        selection.cover.assign(picture->data, picture->data + picture->size);
     }
+}
+
+// Fonts, and the text track in which an MP4 names its chapters, are no loss.
+bool is_worth_a_note(const AVFormatContext& format, const AVStream& dropped) {
+    return dropped.codecpar->codec_type != AVMEDIA_TYPE_ATTACHMENT &&
+           !(dropped.codecpar->codec_id == AV_CODEC_ID_BIN_DATA && format.nb_chapters > 0);
+}
+
+}  // namespace
+
+Selection choose_streams(Demuxer& demuxer, std::optional<int> program, bool may_transcode,
+                         Sink& sink) {
+    Selection selection{.program = choose_program(demuxer, program, sink)};
+    const Streams streams = streams_of(demuxer.format(), selection.program);
+    if (!any_has_media(demuxer, streams)) {
+        throw BadInput("{} holds no video or audio that can be decoded; check that it plays",
+                       demuxer.name());
+    }
+
+    Streams dropped;
+    for (AVStream* stream : streams) {
+        if (const auto selected = select_stream(demuxer, *stream, may_transcode)) {
+            selection.streams.push_back(*selected);
+        } else if (demuxer.is_still(*stream)) {
+            take_cover(selection, demuxer, *stream);
+        } else if (is_worth_a_note(demuxer.format(), *stream)) {
+            dropped.push_back(stream);
+        }
+    }
+    require_kind(AVMEDIA_TYPE_VIDEO, demuxer, streams, selection.streams);
+    require_kind(AVMEDIA_TYPE_AUDIO, demuxer, streams, selection.streams);
+    for (const AVStream* stream : dropped) {
+        sink.note(
+            fmt::format("dropped {}: {}", describe_track(*stream), why_dropped(demuxer, *stream)));
+    }
+    // Video, audio, data, subtitles.
+    std::ranges::stable_sort(selection.streams, {}, [](const SelectedStream& one) {
+        return one.stream->codecpar->codec_type;
+    });
+    return selection;
+}
+
+std::vector<AVStream*> streams_of(const AVFormatContext& format, std::optional<int> program) {
+    for (const AVProgram* listed : std::span(format.programs, format.nb_programs)) {
+        if (listed->id == program) {
+            Streams streams;
+            for (const unsigned index :
+                 std::span(listed->stream_index, listed->nb_stream_indexes)) {
+                streams.push_back(format.streams[index]);
+            }
+            return streams;
+        }
+    }
+    return {format.streams, format.streams + format.nb_streams};
+}
+
+std::optional<SelectedStream> select_stream(Demuxer& demuxer, AVStream& stream,
+                                            bool may_transcode) {
+    const AVCodecParameters& parameters = *stream.codecpar;
+    const bool copyable = can_copy(demuxer.format(), parameters);
+    if (!is_continuous(parameters)) {
+        const bool kept = copyable || can_convert_subtitles(parameters.codec_id);
+        return kept ? std::optional(SelectedStream{&stream, !copyable}) : std::nullopt;
+    }
+    const bool transcode = may_transcode && can_decode(stream) &&
+                           (!copyable || parameters.codec_id == AV_CODEC_ID_TRUEHD);
+    return has_media(demuxer, stream) && (copyable || transcode)
+               ? std::optional(SelectedStream{&stream, transcode})
+               : std::nullopt;
+}
+
+std::string why_dropped(Demuxer& demuxer, const AVStream& stream) {
     if (!is_continuous(*stream.codecpar)) {
         return "a transport stream cannot carry it";
     }
-    if (!has_media(&stream)) {
+    if (!has_media(demuxer, stream)) {
         return "it holds nothing that can be decoded";
     }
     return can_decode(stream) ? fmt::format("a transport stream cannot carry it; {} would keep it",
@@ -144,56 +211,12 @@ std::string why_dropped(const AVStream& stream) {
                               : "its codec is unknown";
 }
 
-void note_rotation(const AVStream& stream, Sink& sink) {
-    const auto* matrix =
-        reinterpret_cast<const std::int32_t*>(side_data_of(stream, AV_PKT_DATA_DISPLAYMATRIX));
-    if (matrix != nullptr && std::abs(av_display_rotation_get(matrix)) >= 1) {
-        sink.note("the video asks to be shown rotated, which a transport stream cannot say");
-    }
-}
-
-}  // namespace
-
-std::vector<SelectedStream> choose_streams(AVFormatContext& format, std::optional<int> program,
-                                           bool may_transcode, const std::string& name,
-                                           Sink& sink) {
-    const Streams streams = choose_program(format, program, name, sink);
-    if (std::ranges::none_of(streams, has_media)) {
-        throw BadInput("{} holds no video or audio that can be decoded; check that it plays", name);
-    }
-
-    std::vector<SelectedStream> choices;
-    Streams dropped;
-    for (AVStream* stream : streams) {
-        const bool usable = has_media(stream) || !is_continuous(*stream->codecpar);
-        if (usable && can_copy(format, *stream->codecpar)) {
-            choices.push_back({stream, false});
-        } else if (may_transcode && has_media(stream) && can_decode(*stream)) {
-            choices.push_back({stream, true});
-        } else {
-            dropped.push_back(stream);
-        }
-    }
-    require_kind(AVMEDIA_TYPE_VIDEO, streams, choices, name);
-    require_kind(AVMEDIA_TYPE_AUDIO, streams, choices, name);
-    for (const AVStream* stream : dropped) {
-        sink.note(fmt::format("dropped track {} ({}): {}", stream->index,
-                              describe_stream(*stream->codecpar, *stream), why_dropped(*stream)));
-    }
-
-    // Video, audio, data, subtitles.
-    std::ranges::stable_sort(
-        choices, {}, [](const SelectedStream& one) { return one.stream->codecpar->codec_type; });
-    note_rotation(*choices.front().stream, sink);
-    return choices;
-}
-
 bool is_continuous(const AVCodecParameters& parameters) {
     return parameters.codec_type == AVMEDIA_TYPE_VIDEO ||
            parameters.codec_type == AVMEDIA_TYPE_AUDIO;
 }
 
-std::string describe_stream(const AVCodecParameters& parameters, const AVStream& origin) {
+std::string describe_stream(const AVCodecParameters& parameters, const std::string& language) {
     const char* kind = av_get_media_type_string(parameters.codec_type);
     std::string text =
         fmt::format("{}: {}", kind != nullptr ? kind : "data",
@@ -205,14 +228,12 @@ std::string describe_stream(const AVCodecParameters& parameters, const AVStream&
         text +=
             fmt::format(" {} Hz {} ch", parameters.sample_rate, parameters.ch_layout.nb_channels);
     }
-    // The file's own text goes to terminals and into JSON, so only letters pass.
-    const AVDictionaryEntry* tag = av_dict_get(origin.metadata, "language", nullptr, 0);
-    const std::string_view language = tag != nullptr ? tag->value : "";
-    if (language.size() == 3 && language != "und" &&
-        std::ranges::all_of(language, [](char letter) { return letter >= 'a' && letter <= 'z'; })) {
-        text += fmt::format(" {}", language);
-    }
-    return text;
+    return language.empty() ? text : text + " " + language;
+}
+
+std::string describe_track(const AVStream& stream) {
+    return fmt::format("track {} ({})", stream.index,
+                       describe_stream(*stream.codecpar, language_of(stream).code));
 }
 
 }  // namespace sbvs::ingest

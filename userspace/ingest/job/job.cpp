@@ -2,6 +2,8 @@
 // Both sides are of one build, so these tags are no stored format.
 #include "ingest/job/job.hpp"
 
+#include <algorithm>
+#include <array>
 #include <filesystem>
 
 #include "uapi/sbvs_format.h"
@@ -26,6 +28,10 @@ enum : Tag { kBase, kScale, kLength, kPayload, kPrebuffer, kEntries, kContent };
 }  // namespace result_tag
 
 constexpr std::size_t kMaxContents = 256;
+
+// A comment segment, which follows the two bytes that start a JPEG file.
+constexpr std::size_t kJpegStartSize = 2;
+constexpr std::array<std::uint8_t, 9> kFrameMark{0xff, 0xfe, 0, 7, 'f', 'r', 'a', 'm', 'e'};
 
 RecordWriter encode_track(const format::Track& track) {
     using namespace result_tag;
@@ -180,6 +186,17 @@ LoadResult decode_load_result(format::ByteView bytes) {
         result.title.tracks.push_back(decode_track(Record(track)));
     }
     return result;
+}
+
+void mark_as_frame(format::Bytes& jpeg) {
+    if (jpeg.size() > kJpegStartSize) {
+        jpeg.insert(jpeg.begin() + kJpegStartSize, kFrameMark.begin(), kFrameMark.end());
+    }
+}
+
+bool is_marked_as_frame(format::ByteView jpeg) {
+    return jpeg.size() > kJpegStartSize + kFrameMark.size() &&
+           std::ranges::equal(jpeg.subspan(kJpegStartSize, kFrameMark.size()), kFrameMark);
 }
 
 std::vector<std::string> files_of(const Options& options) {

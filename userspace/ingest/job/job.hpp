@@ -30,6 +30,11 @@ format::Bytes encode(const LoadResult& result);
 Options decode_options(format::ByteView bytes);
 LoadResult decode_load_result(format::ByteView bytes);
 
+// A poster that is only a frame of the title says so in a comment, and is not handed on to a title
+// that replaces it.
+void mark_as_frame(format::Bytes& jpeg);
+bool is_marked_as_frame(format::ByteView jpeg);
+
 // Every file that loading with them reads.
 std::vector<std::string> files_of(const Options& options);
 

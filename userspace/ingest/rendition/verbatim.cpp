@@ -82,17 +82,22 @@ std::vector<std::string> describe(const Program& program, const ContinuityCounte
 
 }  // namespace
 
-WrittenRendition store_verbatim(Source& source, std::optional<int> program,
-                                const TrackOutput& output, FrameHandler on_frame) {
+std::size_t require_transport_stream(Source& source) {
     const auto stride = find_packet_stride(source.peek(kStrideSearchSize));
     if (!stride) {
         throw BadInput("{} is not a transport stream; leave out {} to have it remuxed",
                        source.name(), option("verbatim"));
     }
-    const TsProbe probe = probe_stream(source.peek(kProbeSize), *stride, program);
+    return *stride;
+}
+
+WrittenRendition store_verbatim(Source& source, std::optional<int> program,
+                                const TrackOutput& output, FrameHandler on_frame) {
+    const std::size_t stride = require_transport_stream(source);
+    const TsProbe probe = probe_stream(source.peek(kProbeSize), stride, program);
     check_probe(probe, source, program, output.sink);
-    if (*stride != kPacketSize) {
-        output.sink.note(fmt::format("{}-byte packets are stored as 188-byte ones", *stride));
+    if (stride != kPacketSize) {
+        output.sink.note(fmt::format("{}-byte packets are stored as 188-byte ones", stride));
     }
 
     const bool has_pcr = probe.pcr_pid.has_value();
@@ -120,7 +125,7 @@ WrittenRendition store_verbatim(Source& source, std::optional<int> program,
             indexer.push(packet);
         });
     ProgramTracker read_tables(number);
-    PacketReader reader(*stride, [&](const PacketBytes& packet) {
+    PacketReader reader(stride, [&](const PacketBytes& packet) {
         if (pcr_is_listed && read_tables.push(packet)) {
             interpolator.change_pid(read_tables.program()->pcr_pid);
         }

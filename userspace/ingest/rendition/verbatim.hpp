@@ -8,6 +8,9 @@
 
 namespace sbvs::ingest {
 
+// Returns the distance between its packets, or throws Error.
+std::size_t require_transport_stream(Source& source);
+
 // Stores a transport stream's packets untouched. `program` chooses whose clock and key frames
 // count.
 WrittenRendition store_verbatim(Source& source, std::optional<int> program,

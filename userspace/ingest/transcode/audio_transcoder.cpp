@@ -4,6 +4,8 @@ extern "C" {
 #include <libswresample/swresample.h>
 }
 
+#include <bitstream/mpeg/aac.h>
+
 #include <algorithm>
 #include <optional>
 
@@ -15,7 +17,11 @@ namespace sbvs::ingest {
 namespace {
 
 constexpr std::int64_t kRatePerChannel = 80'000;
+// The older codecs take only certain rates.
+constexpr std::int64_t kOlderRatePerChannel = 128'000;
+constexpr std::int64_t kOlderSurroundRate = 448'000;
 constexpr int kSurroundChannels = 6;
+constexpr std::uint16_t kVariableRate = 0x7ff;  // as an ADTS header's buffer fullness
 // Samples are counted while they agree this closely with their timestamps.
 constexpr int kDriftMilliseconds = 40;
 
@@ -23,28 +29,49 @@ void free_fifo(AVAudioFifo** fifo) {
     av_audio_fifo_free(*fifo);
 }
 
-AvCodec open_aac(const AVCodecParameters& input, std::int64_t bit_rate) {
-    AvCodec encoder = make_encoder("aac");
+AvCodec open_audio_encoder(const AVCodecParameters& input, const Encoding& encoding) {
+    const AVCodecID codec = encoding.splice.value_or(AV_CODEC_ID_AAC);
+    const bool mpeg = codec == AV_CODEC_ID_MP2 || codec == AV_CODEC_ID_MP3;
+    AvCodec encoder = make_encoder(encoder_name(codec));
     const int source_channels = input.ch_layout.nb_channels;
-    const bool surround = bit_rate == 0 && source_channels >= kSurroundChannels;
+    const bool surround = encoding.bit_rate == 0 && !mpeg && source_channels > 2;
     const int channels = surround ? kSurroundChannels : std::min(source_channels, 2);
     av_channel_layout_default(&encoder->ch_layout, channels);
     encoder->sample_rate = input.sample_rate == 44100 ? 44100 : 48000;
-    encoder->sample_fmt = AV_SAMPLE_FMT_FLTP;
-    encoder->bit_rate = bit_rate > 0 ? bit_rate : kRatePerChannel * channels;
+    encoder->sample_fmt = codec == AV_CODEC_ID_MP2 ? AV_SAMPLE_FMT_S16 : AV_SAMPLE_FMT_FLTP;
+    encoder->bit_rate = encoding.bit_rate > 0 ? encoding.bit_rate : kRatePerChannel * channels;
+    if (codec != AV_CODEC_ID_AAC) {
+        encoder->bit_rate = surround ? kOlderSurroundRate : kOlderRatePerChannel * channels;
+    }
     encoder->time_base = {1, encoder->sample_rate};
-    check_av(avcodec_open2(encoder.get(), nullptr, nullptr), "start the AAC encoder");
+    check_av(avcodec_open2(encoder.get(), nullptr, nullptr), "start the audio encoder");
     return encoder;
+}
+
+// The stream that it is spliced into has these headers, so the muxer will add none.
+AvPacket with_adts_header(const AVPacket& frame, const AVCodecContext& encoder) {
+    Bytes bytes(ADTS_HEADER_SIZE);
+    adts_set_sync(bytes.data());
+    adts_set_profile(bytes.data(), ADTS_PROFILE_LC);
+    adts_set_sampling_freq(bytes.data(), encoder.sample_rate == 44100 ? 4 : 3);
+    adts_set_channels(bytes.data(), encoder.ch_layout.nb_channels);
+    adts_set_length(bytes.data(), ADTS_HEADER_SIZE + frame.size);
+    adts_set_fullness(bytes.data(), kVariableRate);
+    bytes.insert(bytes.end(), frame.data, frame.data + frame.size);
+    AvPacket whole = make_packet(bytes);
+    check_av(av_packet_copy_props(whole.get(), &frame), "hold the sound");
+    return whole;
 }
 
 class AudioTranscoder : public Converter {
 public:
-    AudioTranscoder(const AVCodecParameters& input, std::int64_t bit_rate, PacketHandler handler)
-        : handler_([this, handler = std::move(handler)](AvPacket packet) {
+    AudioTranscoder(const AVCodecParameters& input, const Encoding& encoding, PacketHandler handler)
+        : handler_([this, adts = encoding.splice == AV_CODEC_ID_AAC,
+                    handler = std::move(handler)](AvPacket packet) {
               av_packet_rescale_ts(packet.get(), encoder_->time_base, kStampBase);
-              handler(std::move(packet));
+              handler(adts ? with_adts_header(*packet, *encoder_) : std::move(packet));
           }),
-          encoder_(open_aac(input, bit_rate)),
+          encoder_(open_audio_encoder(input, encoding)),
           output_(parameters_of(*encoder_)),
           resampler_(allocated(swr_alloc())),
           fifo_(allocated(av_audio_fifo_alloc(encoder_->sample_fmt, encoder_->ch_layout.nb_channels,
@@ -136,8 +163,8 @@ private:
 }  // namespace
 
 std::unique_ptr<Converter> make_audio_transcoder(const AVCodecParameters& input,
-                                                 std::int64_t bit_rate, PacketHandler handler) {
-    return std::make_unique<AudioTranscoder>(input, bit_rate, std::move(handler));
+                                                 const Encoding& encoding, PacketHandler handler) {
+    return std::make_unique<AudioTranscoder>(input, encoding, std::move(handler));
 }
 
 }  // namespace sbvs::ingest

@@ -42,30 +42,45 @@ const char* filter_name(VideoCodec codec) {
     }
 }
 
+using BitstreamFilter = AvPointer<AVBSFContext, av_bsf_free>;
+
+BitstreamFilter open_bitstream_filter(const char* name, const AVCodecParameters& input) {
+    AVBSFContext* filter = nullptr;
+    check_av(av_bsf_list_parse_str(name, &filter), "convert the video");
+    BitstreamFilter owned(filter);
+    check_av(avcodec_parameters_copy(filter->par_in, &input), "convert the video");
+    filter->time_base_in = kStampBase;
+    if (av_bsf_init(filter) < 0) {
+        throw BadInput("the video's parameter sets are damaged; get a whole copy of the file");
+    }
+    return owned;
+}
+
+// These filters give one packet for each, at once.
+bool apply_filter(AVBSFContext& filter, AVPacket& packet) {
+    return av_bsf_send_packet(&filter, &packet) >= 0 &&
+           av_bsf_receive_packet(&filter, &packet) >= 0;
+}
+
 class Copier : public Converter {
 public:
-    Copier(const AVCodecParameters& input, bool decode_times_only, PacketHandler handler)
+    Copier(const AVCodecParameters& input, const Copying& copying, PacketHandler handler)
         : handler_(std::move(handler)), parser_(video_codec(input.codec_id)) {
-        AVBSFContext* filter = nullptr;
-        check_av(av_bsf_list_parse_str(filter_name(parser_.codec()), &filter), "convert the video");
-        filter_.reset(filter);
-        check_av(avcodec_parameters_copy(filter->par_in, &input), "convert the video");
-        filter->time_base_in = kStampBase;
-        if (av_bsf_init(filter) < 0) {
-            throw BadInput("the video's parameter sets are damaged; get a whole copy of the file");
+        filter_ = open_bitstream_filter(filter_name(parser_.codec()), input);
+        if (!copying.retagging.empty()) {
+            retagger_ = open_bitstream_filter(copying.retagging.c_str(), *filter_->par_out);
         }
-        parser_.parse({filter->par_out->extradata,
-                       static_cast<std::size_t>(filter->par_out->extradata_size)});
+        parser_.parse({filter_->par_out->extradata,
+                       static_cast<std::size_t>(filter_->par_out->extradata_size)});
         // For the older codecs, FFmpeg works them out.
-        if (decode_times_only && input.video_delay > 0 &&
+        if (copying.decode_times_only && input.video_delay > 0 &&
             (parser_.codec() == VideoCodec::kH264 || parser_.codec() == VideoCodec::kHevc)) {
-            display_order_.emplace(*filter->par_out, handler_);
+            display_order_.emplace(*filter_->par_out, handler_);
         }
     }
 
     const AVCodecParameters& output() const override { return *filter_->par_out; }
 
-    // These filters give one packet for each, at once.
     bool push(AvPacket packet) override {
         // Half a sync word, where a file was cut. The muxer would refuse the whole file for it.
         if (output().codec_id == AV_CODEC_ID_AAC && packet->size < 2) {
@@ -75,14 +90,14 @@ public:
             handler_(std::move(packet));
             return true;
         }
-        if (av_bsf_send_packet(filter_.get(), packet.get()) < 0 ||
-            av_bsf_receive_packet(filter_.get(), packet.get()) < 0) {
+        if (!apply_filter(*filter_, *packet)) {
             return false;
         }
         Picture picture;
         if ((packet->flags & AV_PKT_FLAG_KEY) != 0) {
             picture = parser_.parse(bytes_of(*packet));
             make_self_contained(packet, picture);
+            retag(packet);
         }
         if (display_order_) {
             display_order_->push(std::move(packet), picture.closed);
@@ -98,7 +113,26 @@ public:
         }
     }
 
+    std::vector<std::string> notes() const override {
+        if (!retagging_failed_) {
+            return {};
+        }
+        return {"the video's headers are damaged, so some of it lacks its aspect ratio or colours"};
+    }
+
 private:
+    // Only key frames have the headers, and the filter would take long to parse all the others.
+    void retag(AvPacket& packet) {
+        if (retagger_) {
+            AvPacket retagged(allocated(av_packet_clone(packet.get())));
+            const bool done = apply_filter(*retagger_, *retagged);
+            retagging_failed_ |= !done;
+            if (done) {
+                packet = std::move(retagged);
+            }
+        }
+    }
+
     void make_self_contained(AvPacket& packet, const Picture& picture) {
         if (!picture.has_parameters) {
             AvPacket whole = make_packet(parser_.with_parameters(bytes_of(*packet)));
@@ -114,7 +148,9 @@ private:
 
     PacketHandler handler_;
     PictureParser parser_;
-    AvPointer<AVBSFContext, av_bsf_free> filter_;
+    BitstreamFilter filter_;
+    BitstreamFilter retagger_;
+    bool retagging_failed_ = false;
     std::optional<DisplayOrder> display_order_;
     bool first_ = true;
 };
@@ -122,8 +158,8 @@ private:
 }  // namespace
 
 std::unique_ptr<Converter> make_stream_copier(const AVCodecParameters& input,
-                                              bool decode_times_only, PacketHandler handler) {
-    return std::make_unique<Copier>(input, decode_times_only, std::move(handler));
+                                              const Copying& copying, PacketHandler handler) {
+    return std::make_unique<Copier>(input, copying, std::move(handler));
 }
 
 }  // namespace sbvs::ingest

@@ -24,23 +24,22 @@ constexpr double kLeastBitRate = 10'000;
 struct CodecNames {
     VideoCodec codec;
     AVCodecID id;
-    const char* encoder;
 };
 
 constexpr std::array<CodecNames, 4> kCodecs{{
-    {VideoCodec::kMpeg2, AV_CODEC_ID_MPEG2VIDEO, "mpeg2video"},
-    {VideoCodec::kMpeg4, AV_CODEC_ID_MPEG4, "mpeg4"},
-    {VideoCodec::kH264, AV_CODEC_ID_H264, "libx264"},
-    {VideoCodec::kHevc, AV_CODEC_ID_HEVC, "libx265"},
+    {VideoCodec::kMpeg2, AV_CODEC_ID_MPEG2VIDEO},
+    {VideoCodec::kMpeg4, AV_CODEC_ID_MPEG4},
+    {VideoCodec::kH264, AV_CODEC_ID_H264},
+    {VideoCodec::kHevc, AV_CODEC_ID_HEVC},
 }};
 
-struct Encoding {
+struct ScanEncoding {
     const char* encoder;
     double frame_rate;
     double bit_rate;
 };
 
-AvCodec open_encoder(const Encoding& encoding, const AVFrame& first) {
+AvCodec open_encoder(const ScanEncoding& encoding, const AVFrame& first) {
     AvCodec encoder = make_encoder(encoding.encoder);
     const EncoderChoices choices = choices_of(*encoder);
     AVRational rate = av_d2q(encoding.frame_rate, 1001);
@@ -75,7 +74,7 @@ AvCodec open_encoder(const Encoding& encoding, const AVFrame& first) {
 
 class ScanEncoder {
 public:
-    ScanEncoder(int scale, const Encoding& encoding) : scale_(scale), encoding_(encoding) {}
+    ScanEncoder(int scale, const ScanEncoding& encoding) : scale_(scale), encoding_(encoding) {}
 
     // Its timestamp is its position.
     void offer(const AVFrame& picture) {
@@ -136,7 +135,7 @@ private:
     }
 
     int scale_;
-    Encoding encoding_;
+    ScanEncoding encoding_;
     AvCodec encoder_;
     Scaler scaler_;
     std::vector<AvFrame> gop_;
@@ -146,7 +145,8 @@ private:
     std::int64_t encoded_ = 0;
 };
 
-Encoding choose_encoding(const GopSpool& video, const char* encoder, double most_bytes_per_second) {
+ScanEncoding choose_encoding(const GopSpool& video, const char* encoder,
+                             double most_bytes_per_second) {
     std::size_t frames = 0;
     Ticks end = 0;
     for (const Gop& gop : video.gops()) {
@@ -163,7 +163,8 @@ Encoding choose_encoding(const GopSpool& video, const char* encoder, double most
 
 bool can_encode(VideoCodec codec) {
     const auto* names = std::ranges::find(kCodecs, codec, &CodecNames::codec);
-    return names != kCodecs.end() && avcodec_find_encoder_by_name(names->encoder) != nullptr;
+    return names != kCodecs.end() &&
+           avcodec_find_encoder_by_name(encoder_name(names->id)) != nullptr;
 }
 
 std::vector<GopSpool> encode_smooth_scan(const GopSpool& video, VideoCodec codec,
@@ -171,7 +172,8 @@ std::vector<GopSpool> encode_smooth_scan(const GopSpool& video, VideoCodec codec
                                          double most_bytes_per_second, Sink& sink) {
     silence_av();
     const CodecNames& names = *std::ranges::find(kCodecs, codec, &CodecNames::codec);
-    const Encoding encoding = choose_encoding(video, names.encoder, most_bytes_per_second);
+    const ScanEncoding encoding =
+        choose_encoding(video, encoder_name(names.id), most_bytes_per_second);
     std::deque<ScanEncoder> encoders;
     for (const int scale : scales) {
         encoders.emplace_back(scale, encoding);

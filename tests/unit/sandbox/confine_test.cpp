@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "sandbox/confine.hpp"
+
+#include <fcntl.h>
+#include <gmock/gmock.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <thread>
+
+namespace sbvs::sandbox {
+namespace {
+
+// Whether `attempt` returns true in a child, which is confined or not.
+bool succeeds(bool confined, bool (*attempt)()) {
+    const pid_t child = fork();
+    if (child == 0) {
+        if (confined) {
+            drop_privilege();
+            restrict_system_calls();
+        }
+        _exit(attempt() ? 0 : 1);
+    }
+    int status = 0;
+    waitpid(child, &status, 0);
+    EXPECT_TRUE(WIFEXITED(status));
+    return WEXITSTATUS(status) == 0;
+}
+
+TEST(Confinement, RulesOutWhatAParserHasNoNeedOf) {
+    const std::pair<const char*, bool (*)()> attempts[]{
+        {"a socket", [] { return socket(AF_INET, SOCK_DGRAM, 0) >= 0; }},
+        {"a local socket", [] { return socket(AF_UNIX, SOCK_STREAM, 0) >= 0; }},
+        {"writing", [] { return open("/dev/null", O_WRONLY) >= 0; }},
+        {"a signal", [] { return kill(getpid(), 0) == 0; }},
+        {"a process", [] { return syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0) >= 0; }},
+        {"a program", [] { return execl("/bin/true", "true", nullptr) == 0; }}};
+    for (const auto& [what, attempt] : attempts) {
+        EXPECT_TRUE(succeeds(false, attempt)) << what;
+        EXPECT_FALSE(succeeds(true, attempt)) << what;
+    }
+}
+
+TEST(Confinement, HidesAllFilesButFonts) {
+    if (syscall(SYS_landlock_create_ruleset, nullptr, 0, 1) < 0) {
+        GTEST_SKIP() << "the kernel lacks Landlock";
+    }
+    EXPECT_FALSE(succeeds(true, [] { return open("/etc/passwd", O_RDONLY) >= 0; }));
+    EXPECT_TRUE(succeeds(true, [] { return open("/etc/fonts/fonts.conf", O_RDONLY) >= 0; }));
+}
+
+TEST(Confinement, AllowsThreads) {
+    EXPECT_TRUE(succeeds(true, [] {
+        bool ran = false;
+        std::thread([&] { ran = true; }).join();
+        return ran;
+    }));
+}
+
+}  // namespace
+}  // namespace sbvs::sandbox
