@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Netlink commands for streams. */
 
+#include <linux/delay.h>
+
 #include "commands.h"
 #include "sched/control/stream_change.h"
 #include "sched/control/teardown.h"
@@ -161,9 +163,14 @@ static int attempt_change(void *context, struct sbvs_bandwidth_grant *grant,
 			  struct sbvs_reason *reason)
 {
 	struct change_call *set = context;
+	int err;
 
 	set->grant = grant;
-	return sbvs_call_stream(&set->call, set->id);
+	while ((err = sbvs_call_stream(&set->call, set->id)) == -EINPROGRESS) {
+		usleep_range(SBVS_SHORTEST_GAP_US, SBVS_SHORTEST_GAP_US + 100);
+		set->change.nr_waits++;
+	}
+	return err;
 }
 
 /* The policy has checked that the attribute is as large as @value. */

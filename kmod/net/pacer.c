@@ -213,6 +213,12 @@ void sbvs_paced_unlock(struct sbvs_paced *paced)
 	spin_unlock_bh(&paced->pacer->lock);
 }
 
+struct page_frag *sbvs_paced_scratch(struct sbvs_paced *paced)
+{
+	lockdep_assert_held(&paced->pacer->lock);
+	return &paced->pacer->scratch;
+}
+
 void sbvs_paced_start(struct sbvs_paced *paced, s64 when)
 {
 	struct sbvs_pacer *pacer = paced->pacer;

@@ -69,6 +69,8 @@ void sbvs_paced_stop(struct sbvs_paced *paced);
 /* Keeps @paced from running meanwhile. */
 void sbvs_paced_lock(struct sbvs_paced *paced);
 void sbvs_paced_unlock(struct sbvs_paced *paced);
+/* The scratch page that its runs are given, for use under that lock. */
+struct page_frag *sbvs_paced_scratch(struct sbvs_paced *paced);
 
 /* Its first tick at or after @when. */
 s64 sbvs_paced_tick(const struct sbvs_paced *paced, s64 when);

@@ -92,6 +92,7 @@ std::vector<Datagram> unpack_datagrams(std::span<const std::uint8_t> block,
             datagrams.push_back({le32toh(slice.due_us), slice.flags});
         }
         append_payload(datagrams.back().payload, block, slice);
+        datagrams.back().slices.push_back(slice);
     }
     return datagrams;
 }

@@ -18,6 +18,7 @@ struct Datagram {
     std::uint32_t due_us = 0;  // from the start of its block
     std::uint8_t flags = 0;    // SBVS_SLICE_*, of its first slice
     std::vector<std::uint8_t> payload;
+    std::vector<sbvs_slice> slices;  // that the payload is made of
 };
 
 // The same as it is sent, and with the lead-ins.

@@ -8,8 +8,12 @@
 #include "sched/admission/reserve.h"
 #include "sched/cycle/cue.h"
 #include "sched/cycle/cycle.h"
+#include "sched/playout/frame_end.h"
 #include "sched/state/totals.h"
 #include "stream_change.h"
+
+/* A third of a second, and enough for the largest frame at the usual size of a burst. */
+#define MAX_WAITS 256
 
 /* Where a change leaves the stream. */
 struct target {
@@ -110,6 +114,20 @@ static bool changes_nothing(const struct target *target, const struct sbvs_strea
 	return status->state == SBVS_STATE_PLAYING || status->queued || !change->has_paused;
 }
 
+/* A viewer is left with part of a frame rather than that others should be kept waiting. */
+static int finish_frame(struct sbvs_stream *stream, const struct sbvs_change *change)
+{
+	struct sbvs_owner *owner = stream->tie ? stream->tie->owner : NULL;
+
+	if (sbvs_frame_finish(&stream->playout) || change->nr_waits >= MAX_WAITS)
+		return 0;
+	if (owner && !change->nr_waits && sbvs_owner_is_busy(owner))
+		return 0;
+	if (owner)
+		sbvs_owner_count_wait(owner, SBVS_SHORTEST_GAP_US);
+	return -EINPROGRESS;
+}
+
 static int readmit(struct sbvs_stream *stream, const struct target *target,
 		   struct sbvs_bandwidth_grant *grant, struct sbvs_reason *reason)
 {
@@ -145,6 +163,11 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 	if (err || changes_nothing(&target, stream, change, status))
 		return err;
 
+	if (target.jumps || target.paused || change->hold_cycles) {
+		err = finish_frame(stream, change);
+		if (err)
+			return err;
+	}
 	if (target.speed != status->speed || target.rendition != stream->rendition) {
 		err = readmit(stream, &target, grant, reason);
 		if (err == -ENOSPC)
@@ -152,8 +175,10 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 	} else if (!target.paused) {
 		err = sbvs_accounts_ask(&stream->feed.demand, grant);
 	}
-	if (err)
+	if (err) {
+		sbvs_frame_carry_on(playout);
 		return err;
+	}
 
 	sbvs_stream_halt(stream);
 	stop_moved = target.until_us != stream->until_us;
@@ -166,7 +191,7 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 		sbvs_stream_set_stop(stream, target.position_us);
 
 	when = ktime_get() + change->hold_cycles * stream->title->schedule->cycle.length_ns;
-	sbvs_stream_cue(stream, when, grant);
+	sbvs_stream_cue(stream, max(when, sbvs_frame_earliest_start(playout)), grant);
 	*status = stream->shown;
 	return 0;
 }

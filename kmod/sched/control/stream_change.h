@@ -18,9 +18,15 @@ struct sbvs_change {
 
 	bool has_position, has_skip, has_until, has_scale;
 	bool has_speed, has_rendition, has_hold, has_paused;
+
+	u32 nr_waits;		/* how often it has been put off so far */
 };
 
-/* Makes all of @change or none. @status is the stream before its first packet afterwards. */
+/*
+ * Makes all of @change or none. @status is the stream before its first packet
+ * afterwards. -EINPROGRESS means that the frame in hand is being finished first: call
+ * again in SBVS_SHORTEST_GAP_US, with one more of @nr_waits.
+ */
 int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *change,
 		       struct sbvs_stream_status *status, struct sbvs_bandwidth_grant *grant,
 		       struct sbvs_reason *reason);

@@ -16,9 +16,6 @@
 #define SKIP_EFFORT	1
 #define SEND_EFFORT	64	/* for each slice */
 
-/* Eight datagrams in this time are 70 Mb/s, which a port of 100 Mb/s passes. */
-#define SHORTEST_GAP_US	1250
-
 /* Enough at normal speed, but for a resident loop. */
 #define USUAL_QUEUE_SIZE	16
 
@@ -86,16 +83,6 @@ static void next_span(struct sbvs_playout *playout)
 		enter_span(playout, &playout->cursor.next);
 }
 
-static bool ends_span(const struct sbvs_playout *playout, const struct sbvs_queued_span *queued,
-		      u32 index)
-{
-	const struct sbvs_slice_desc *desc = &queued->block->descs[index];
-
-	return sbvs_desc_due(desc) >= queued->span.leave_us &&
-	       sbvs_span_ends_at(&queued->span, playout->cursor.map, &desc->slice,
-				 index ? &desc[-1].slice : NULL);
-}
-
 static bool skips(struct sbvs_playout *playout, const struct sbvs_span *span,
 		  const struct sbvs_slice *slice)
 {
@@ -111,15 +98,15 @@ static bool skips(struct sbvs_playout *playout, const struct sbvs_span *span,
 		playout->seeking = false;
 		playout->leading_in = true;
 		playout->thinner = (struct sbvs_thinner){};
+		playout->landing = sbvs_landing_begin();
 	}
 	if (unlikely(slice->flags & SBVS_SLICE_ENTRY)) {
 		playout->thinner.at_entry |= playout->thinner.chain == SBVS_CHAIN_BROKEN;
 		/* Only a lead-out is still part of the span that is left at it. */
 		playout->leading_in |= due_us == span->leave_us;
 	}
-	/* A stream can find itself inside a datagram if its block has changed on the disk. */
-	if (unlikely(slice->flags & (SBVS_SLICE_LEAD_IN | SBVS_SLICE_JOINED)))
-		return !playout->leading_in || (slice->flags & SBVS_SLICE_JOINED);
+	if (unlikely(slice->flags & SBVS_SLICE_LEAD_IN))
+		return !playout->leading_in;
 	playout->leading_in = false;
 	return false;
 }
@@ -162,11 +149,13 @@ static void send_due(struct sbvs_playout *playout, struct run *run,
 	const struct sbvs_slice_desc *descs = queued->block->descs;
 	u32 first = playout->slice;
 
-	if (likely(sbvs_thinner_idle(&playout->thinner) && last_classes == SBVS_NR_CLASSES))
+	/* A pause between two frames can leave a stream inside a datagram. */
+	if (likely(sbvs_thinner_idle(&playout->thinner) && last_classes == SBVS_NR_CLASSES &&
+		   sbvs_landing_is_over(&playout->landing) && descs[first].nr_descs))
 		playout->slice = sbvs_burst_add(&run->burst, descs + first, queued->span.start_us,
 						plain_until(playout, run, &queued->span)) - descs;
 	else
-		sbvs_send_thinned(playout, &run->burst, queued, last_classes);
+		sbvs_send_thinned(playout, &run->burst, queued, last_classes, U32_MAX);
 
 	if (unlikely(playout->at_us <= run->late_us))
 		playout->stats.late++;
@@ -214,7 +203,7 @@ static void choose_ticks(struct sbvs_playout *playout, const struct run *run,
 		span_us = min(span_us, tick_us) / 2;
 	if (unlikely(span_us < tick_us) && playout->at_us + tick_us > run->due_us)
 		span_us = max_t(u64, span_us,
-				min_t(u64, SHORTEST_GAP_US * speed / SBVS_NORMAL_RATE,
+				min_t(u64, SBVS_SHORTEST_GAP_US * speed / SBVS_NORMAL_RATE,
 				      div_u64((u64)block->id.cycle_us * limit * SBVS_MAX_DATAGRAM,
 					      2 * block->id.size)));
 	while (tick_us >> halvings > span_us && halvings < SBVS_MAX_HALVINGS)
@@ -228,6 +217,7 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run,
 	const struct sbvs_block *block = queued->block;
 	u32 last_classes = block->nr_classes;
 
+	playout->has_frames |= block->last_frame < block->nr_slices;
 	if (queued->span.start_us + sbvs_desc_due(&block->descs[block->last_frame]) <= run->due_us)
 		last_classes = classes_of_last_frame(playout, queued);
 
@@ -236,7 +226,7 @@ static s64 play_block(struct sbvs_playout *playout, struct run *run,
 
 		if (unlikely(run->effort >= MAX_EFFORT))
 			return SBVS_PACE_AGAIN;
-		if (unlikely(ends_span(playout, queued, playout->slice)))
+		if (unlikely(sbvs_playout_leaves_at(playout, queued, playout->slice)))
 			break;
 		if (unlikely(skips(playout, &queued->span, slice))) {
 			playout->slice++;
@@ -347,6 +337,17 @@ static noinline bool review_sender(struct sbvs_playout *playout, s64 now, s64 be
 	return true;
 }
 
+static void end_run(struct sbvs_playout *playout, struct run *run, bool spaced)
+{
+	sbvs_burst_flush(&run->burst);
+	playout->burst_ns = run->now;
+	playout->burst_left = run->burst.quota;
+	if (unlikely(spaced))
+		atomic64_set(&playout->sender.address->quiet_ns,
+			     ktime_get_ns() + SBVS_BURST_GAP_NS);
+	sbvs_cpu_count(SBVS_RUN_WORK + run->effort / SEND_EFFORT);
+}
+
 static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch)
 {
 	s64 behind = now - sbvs_clock_time(&playout->anchor, playout->at_us);
@@ -389,11 +390,59 @@ static s64 play(struct sbvs_playout *playout, s64 now, struct page_frag *scratch
 
 	while ((next = play_span(playout, &run)) == NEXT_SPAN)
 		next_span(playout);
-	sbvs_burst_flush(&run.burst);
-	if (unlikely(spaced))
-		atomic64_set(&address->quiet_ns, ktime_get_ns() + SBVS_BURST_GAP_NS);
-	sbvs_cpu_count(SBVS_RUN_WORK + run.effort / SEND_EFFORT);
+	end_run(playout, &run, spaced);
 	return next;
+}
+
+/* Returns whether it has reached the slice at @end, or else the end of the block. */
+static bool hurry_block(struct sbvs_playout *playout, struct run *run, u32 end)
+{
+	const struct sbvs_queued_span *queued = sbvs_playout_at(playout, playout->playing);
+	u32 last_classes = classes_of_last_frame(playout, queued);
+	const struct sbvs_block *block = queued->block;
+
+	while (playout->slice < block->nr_slices) {
+		const struct sbvs_slice_desc *desc = &block->descs[playout->slice];
+		u32 first = playout->slice;
+
+		playout->at_us = queued->span.start_us + sbvs_desc_due(desc);
+		if (first >= end)
+			break;
+		if (!run->burst.quota || run->effort >= MAX_EFFORT)
+			return false;
+		if (skips(playout, &queued->span, &desc->slice))
+			playout->slice++;
+		else
+			sbvs_send_thinned(playout, &run->burst, queued, last_classes, end);
+		run->effort += SEND_EFFORT * (playout->slice - first);
+	}
+	return true;
+}
+
+bool sbvs_playout_hurry(struct sbvs_playout *playout, struct sbvs_place end, s64 now)
+{
+	struct sbvs_sender *sender = &playout->sender;
+	struct run run = { sbvs_burst_begin(sender, sbvs_paced_scratch(&playout->paced)), now };
+	bool limited = run.burst.quota != U32_MAX, reached;
+	bool spaced = limited && sbvs_address_is_spaced(sender->address);
+
+	if (playout->playing == end.span && playout->slice == end.slice)
+		return true;
+	if (spaced && now < atomic64_read(&sender->address->quiet_ns))
+		return false;
+	/* So soon after a burst, it can only add to that one. */
+	if (limited && now - playout->burst_ns < SBVS_SHORTEST_GAP_US * NSEC_PER_USEC) {
+		run.burst.quota = min(run.burst.quota, playout->burst_left);
+		if (!run.burst.quota)
+			return false;
+	}
+
+	while (playout->playing != end.span && hurry_block(playout, &run, U32_MAX))
+		next_span(playout);
+	reached = playout->playing == end.span &&
+		  (!end.slice || hurry_block(playout, &run, end.slice));
+	end_run(playout, &run, spaced);
+	return reached;
 }
 
 static bool is_primed(struct sbvs_playout *playout, s64 now)
@@ -416,6 +465,8 @@ static s64 run_playout(struct sbvs_paced *paced, s64 now, struct page_frag *scra
 	if (unlikely(sbvs_sender_broken(&playout->sender)))
 		return stop_and_defer(playout, SBVS_PHASE_DISCONNECTED);
 
+	if (unlikely(now < playout->held_until_ns))
+		return now;
 	if (unlikely(playout->phase == SBVS_PHASE_BLOCKED)) {
 		if (sbvs_sender_full(&playout->sender))
 			return now + BLOCKED_POLL_NS;
@@ -474,6 +525,7 @@ void sbvs_playout_halt(struct sbvs_playout *playout)
 {
 	sbvs_phase_change(&playout->phase, SBVS_PHASE_PAUSED);
 	playout->throttled = false;
+	playout->held_until_ns = 0;
 	playout->paced.halvings = 0;
 	sbvs_playout_rewind(playout);
 }
@@ -484,5 +536,6 @@ void sbvs_playout_jump(struct sbvs_playout *playout, const struct sbvs_map *map,
 	sbvs_cursor_jump(&playout->cursor, entry, playout->at_us);
 	playout->seeking = false;
 	playout->leading_in = false;
+	playout->landing = (struct sbvs_landing){};
 	enter_span(playout, &playout->cursor.next);
 }

@@ -4,12 +4,21 @@
 #define _SBVS_SCHED_PLAYOUT_PLAYOUT_H
 
 #include "array/block.h"
-#include "core/playout/thinning.h"
+#include "core/playout/landing.h"
 #include "core/playout/timeline.h"
 #include "net/pacer.h"
 #include "net/sender.h"
 #include "phase.h"
 #include "sched/deferred.h"
+
+/* Eight datagrams in this time are 70 Mb/s, which a port of 100 Mb/s passes. */
+#define SBVS_SHORTEST_GAP_US	1250
+
+/* A slice, in the block at an index of a playout's queue. */
+struct sbvs_place {
+	u32 span;
+	u32 slice;
+};
 
 struct sbvs_queued_span {
 	struct sbvs_span span;
@@ -43,7 +52,12 @@ struct sbvs_playout {
 	bool leading_in;
 	bool throttled;		/* the last run ended at a full link */
 	bool booked_out;	/* its booking ends with its queue, so it will have to wait */
+	bool has_frames;	/* it has met a block that marks where they start */
 	struct sbvs_thinner thinner;
+	struct sbvs_landing landing;
+	s64 held_until_ns;	/* the pacer leaves it alone, as a change finishes its frame */
+	s64 burst_ns;		/* when it last sent a burst */
+	u32 burst_left;		/* how many more datagrams that could have had */
 
 	struct sbvs_queued_span *queue;
 	u32 queue_size;		/* a power of two */
@@ -58,6 +72,10 @@ struct sbvs_playout {
 	bool wants_move;	/* to the device that its route now names */
 	s64 next_move_ns;	/* when it may ask for one again */
 
+	/* How much stream time frame_end.c has gained for it, as of when. */
+	s64 debt_us;
+	s64 hurried_ns;
+
 	struct sbvs_deferred deferred;
 };
 
@@ -70,6 +88,24 @@ static inline u64 sbvs_playout_track_us(const struct sbvs_playout *playout)
 {
 	return playout->at_us - playout->track_start_us;
 }
+
+/* Whether @queued's span ends before the slice at @index of its block, which is ready. */
+static inline bool sbvs_playout_leaves_at(const struct sbvs_playout *playout,
+					  const struct sbvs_queued_span *queued, u32 index)
+{
+	const struct sbvs_slice_desc *desc = &queued->block->descs[index];
+
+	return sbvs_desc_due(desc) >= queued->span.leave_us &&
+	       sbvs_span_ends_at(&queued->span, playout->cursor.map, &desc->slice,
+				 index ? &desc[-1].slice : NULL);
+}
+
+/*
+ * Sends one burst of what lies before @end, due or not, and returns whether that was
+ * all. The blocks on the way are ready, and it leaves none early. Under the pacer's
+ * lock and RCU's.
+ */
+bool sbvs_playout_hurry(struct sbvs_playout *playout, struct sbvs_place end, s64 now);
 
 /* @work is run when the pacer has stopped it, or has something to report. */
 int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_func_t *work);

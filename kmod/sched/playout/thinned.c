@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Makes datagrams of what is left after shedding. Part of the send path: see playout.c. */
+/* Makes datagrams of the slices that are to be sent. Part of the send path: see playout.c. */
 
 #include <net/sock.h>
 
@@ -34,13 +34,23 @@ static void send(struct datagram *datagram)
 	first->nr_descs = 0;
 }
 
-static void read_ts_header(const struct sbvs_slice_desc *desc, u8 *header)
+/* The slice has at least @size bytes. */
+static void read_start(const struct sbvs_slice_desc *desc, u8 *bytes, u32 size)
 {
-	u32 length = min_t(u32, sbvs_desc_in_page(desc), SBVS_TS_HEADER);
+	u32 length = min(sbvs_desc_in_page(desc), size);
 
-	memcpy(header, page_address(desc->page) + sbvs_desc_offset(desc), length);
-	if (length < SBVS_TS_HEADER)
-		memcpy(header + length, page_address(desc->spill), SBVS_TS_HEADER - length);
+	memcpy(bytes, page_address(desc->page) + sbvs_desc_offset(desc), length);
+	if (length < size)
+		memcpy(bytes + length, page_address(desc->spill), size - length);
+}
+
+static bool is_leading(struct sbvs_landing *landing, const struct sbvs_slice_desc *desc)
+{
+	u8 packet[SBVS_TS_PACKET] = {};
+
+	if (desc->slice.flags & SBVS_SLICE_FRAME)
+		read_start(desc, packet, min_t(u32, sbvs_desc_length(desc), sizeof(packet)));
+	return sbvs_landing_drops(landing, &desc->slice, packet);
 }
 
 /* Without one, a player takes the gap in the continuity counters for damage. */
@@ -59,7 +69,7 @@ static void send_gap_marker(struct datagram *datagram, const struct sbvs_slice_d
 	sbvs_burst_flush(datagram->burst);
 	if (!skb_page_frag_refill(SBVS_TS_PACKET, scratch, GFP_ATOMIC | __GFP_NOWARN))
 		return;
-	read_ts_header(next, header);
+	read_start(next, header, sizeof(header));
 	if (!sbvs_gap_marker(page_address(scratch->page) + scratch->offset, header))
 		return;
 	marker.page = scratch->page;
@@ -74,7 +84,7 @@ static void send_gap_marker(struct datagram *datagram, const struct sbvs_slice_d
 }
 
 void sbvs_send_thinned(struct sbvs_playout *playout, struct sbvs_burst *burst,
-		       const struct sbvs_queued_span *queued, u32 last_classes)
+		       const struct sbvs_queued_span *queued, u32 last_classes, u32 end)
 {
 	struct datagram datagram = { .burst = burst, .start_us = queued->span.start_us };
 	struct sbvs_thinner *thinner = &playout->thinner;
@@ -90,12 +100,18 @@ void sbvs_send_thinned(struct sbvs_playout *playout, struct sbvs_burst *burst,
 			playout->stats.shed += !!(desc->slice.flags & SBVS_SLICE_FRAME);
 			continue;
 		}
+		if (!sbvs_landing_is_over(&playout->landing) &&
+		    is_leading(&playout->landing, desc)) {
+			thinner->gap = true;
+			continue;
+		}
 		if (thinner->gap && desc->slice.importance != SBVS_CLASS_VITAL) {
 			send(&datagram);
 			send_gap_marker(&datagram, desc);
 			thinner->gap = false;
 		}
 		add(&datagram, desc);
-	} while (block->descs[playout->slice].slice.flags & SBVS_SLICE_JOINED);
+	} while (playout->slice < end &&
+		 (block->descs[playout->slice].slice.flags & SBVS_SLICE_JOINED));
 	send(&datagram);
 }

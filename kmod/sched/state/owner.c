@@ -3,10 +3,12 @@
 
 #include <linux/sched.h>
 #include <linux/slab.h>
+#include <linux/timekeeping.h>
 
 #include "owner.h"
 
-#define MAX_UNREAD 65536
+#define MAX_UNREAD	65536
+#define MAX_UNRESTED_NS	(50 * NSEC_PER_MSEC)
 
 void sbvs_owner_init(struct sbvs_owner *owner)
 {
@@ -54,6 +56,25 @@ u32 sbvs_owner_first_stream(struct sbvs_owner *owner)
 	stream = tie ? tie->notice.stream : 0;
 	spin_unlock(&owner->lock);
 	return stream;
+}
+
+void sbvs_owner_count_wait(struct sbvs_owner *owner, u32 wait_us)
+{
+	s64 now = ktime_get();
+
+	spin_lock(&owner->lock);
+	owner->rested_ns = max(owner->rested_ns, now) + 2 * wait_us * NSEC_PER_USEC;
+	spin_unlock(&owner->lock);
+}
+
+bool sbvs_owner_is_busy(struct sbvs_owner *owner)
+{
+	bool busy;
+
+	spin_lock(&owner->lock);
+	busy = owner->rested_ns - ktime_get() > MAX_UNRESTED_NS;
+	spin_unlock(&owner->lock);
+	return busy;
 }
 
 void sbvs_tie_post(struct sbvs_tie *tie, const struct sbvs_notice *notice)

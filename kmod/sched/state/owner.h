@@ -13,6 +13,7 @@ struct sbvs_owner {
 	struct list_head ties;
 	struct list_head unread;
 	u32 nr_ended;		/* of @unread, those whose streams are gone */
+	s64 rested_ns;		/* when it will have run for as long as it was made to wait */
 	wait_queue_head_t readers;
 };
 
@@ -33,6 +34,13 @@ int sbvs_owner_check_room(const struct sbvs_owner *owner, struct sbvs_reason *re
 void sbvs_owner_tie(struct sbvs_owner *owner, struct sbvs_tie *tie, u32 stream);
 /* The id of its oldest stream, or 0. */
 u32 sbvs_owner_first_stream(struct sbvs_owner *owner);
+
+/*
+ * A program that serves many viewers from one thread must not spend all its time
+ * waiting for a few of them. It is busy once it has waited for half of its time of late.
+ */
+void sbvs_owner_count_wait(struct sbvs_owner *owner, u32 wait_us);
+bool sbvs_owner_is_busy(struct sbvs_owner *owner);
 
 /* Unless the stream lingers, this unties it, and the owner frees @tie. */
 void sbvs_tie_post(struct sbvs_tie *tie, const struct sbvs_notice *notice);

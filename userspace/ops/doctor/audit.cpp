@@ -4,10 +4,16 @@
 #include "ops/doctor/audit.hpp"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #include "catalog/read/track_reader.hpp"
 #include "format/block_reader.hpp"
 #include "util/crc32c.hpp"
+
+extern "C" {
+#include "kmod/core/playout/landing.h"
+}
 
 namespace sbvs::ops {
 namespace {
@@ -16,7 +22,7 @@ using Microseconds = std::chrono::microseconds;
 
 struct StoredDatagram {
     Microseconds due;  // from the start of the track
-    std::uint8_t flags;
+    const format::Datagram* whole;
     std::uint32_t crc;
 };
 
@@ -30,6 +36,7 @@ public:
             const std::uint32_t entry = sbvs_entry_by_position(&map, played.from.count());
             start_ = Microseconds(le64toh(map.entries[entry].due_us));
             phase_ = Phase::kSeeking;
+            landing_ = sbvs_landing_begin();
         }
         // The first datagram may be due anywhere in its block.
         first_block = std::min<std::uint64_t>(start_.count() / map.cycle_us, map.nr_blocks - 1);
@@ -40,15 +47,11 @@ public:
         if (!is_sent(datagram)) {
             return;
         }
-        if (walked_ == 0) {
-            start_ = datagram.due;
+        if (sbvs_landing_is_over(&landing_)) {
+            expect(datagram.due, datagram.crc);
+        } else {
+            expect_without_leading_frames(datagram);
         }
-        if (walked_++ < reception_->datagrams()) {
-            digest_ = extend_digest(digest_, datagram.crc);
-        }
-        // What lies before the last datagram that came is owed too. Timestamps are rounded.
-        constexpr Microseconds kRounding{25};
-        due_ += datagram.due - start_ <= std::max(owed_, reception_->span() - kRounding) ? 1 : 0;
     }
 
     void add_to(Delivery& delivery) const {
@@ -67,15 +70,57 @@ public:
 private:
     enum class Phase { kSeeking, kLeadingIn, kPlaying };
 
+    void expect(Microseconds due, std::uint32_t crc) {
+        if (walked_ == 0) {
+            start_ = due;
+        }
+        if (walked_++ < reception_->datagrams()) {
+            digest_ = extend_digest(digest_, crc);
+        }
+        // What lies before the last datagram that came is owed too. Timestamps are rounded.
+        constexpr Microseconds kRounding{25};
+        due_ += due - start_ <= std::max(owed_, reception_->span() - kRounding) ? 1 : 0;
+    }
+
+    // The marker of the gap that they leave is a datagram by itself.
+    void expect_without_leading_frames(const StoredDatagram& datagram) {
+        catalog::Bytes kept;
+        const auto send = [&] {
+            if (!kept.empty()) {
+                expect(datagram.due, crc32c(kept));
+            }
+            kept.clear();
+        };
+        auto next = datagram.whole->payload.begin();
+        for (const sbvs_slice& slice : datagram.whole->slices) {
+            const catalog::ByteView bytes(next, le16toh(slice.length));
+            next += std::ssize(bytes);
+            std::array<std::uint8_t, SBVS_TS_PACKET> first{};
+            std::copy_n(bytes.begin(), std::min(bytes.size(), first.size()), first.begin());
+            if (sbvs_landing_drops(&landing_, &slice, first.data())) {
+                gap_ = true;
+                continue;
+            }
+            if (slice.importance != SBVS_CLASS_VITAL && std::exchange(gap_, false)) {
+                send();
+                kept.resize(SBVS_TS_PACKET);
+                sbvs_gap_marker(kept.data(), first.data());
+                send();
+            }
+            kept.insert(kept.end(), bytes.begin(), bytes.end());
+        }
+        send();
+    }
+
     // Only the entry point that a stream begins at is sent with its lead-in.
     bool is_sent(const StoredDatagram& datagram) {
         if (phase_ == Phase::kSeeking) {
-            if ((datagram.flags & SBVS_SLICE_ENTRY) == 0 || datagram.due < start_) {
+            if ((datagram.whole->flags & SBVS_SLICE_ENTRY) == 0 || datagram.due < start_) {
                 return false;
             }
             phase_ = Phase::kLeadingIn;
         }
-        if ((datagram.flags & SBVS_SLICE_LEAD_IN) != 0) {
+        if ((datagram.whole->flags & SBVS_SLICE_LEAD_IN) != 0) {
             return phase_ == Phase::kLeadingIn;
         }
         phase_ = Phase::kPlaying;
@@ -86,16 +131,20 @@ private:
     Microseconds owed_;
     Microseconds start_{};
     Phase phase_ = Phase::kPlaying;
+    sbvs_landing landing_{};
+    bool gap_ = false;
     std::uint64_t walked_ = 0;
     std::uint64_t due_ = 0;
     std::uint64_t digest_ = 0;
 };
 
 void walk_block(catalog::ByteView block, const sbvs_block_id& id, std::span<Expectation> plays) {
+    const std::vector<format::Datagram> datagrams = format::unpack_datagrams(block, id);
     std::vector<StoredDatagram> stored;
-    for (const format::Datagram& datagram : format::unpack_datagrams(block, id)) {
+    stored.reserve(datagrams.size());
+    for (const format::Datagram& datagram : datagrams) {
         stored.push_back({Microseconds(std::uint64_t{id.index} * id.cycle_us + datagram.due_us),
-                          datagram.flags, crc32c(datagram.payload)});
+                          &datagram, crc32c(datagram.payload)});
     }
     for (Expectation& play : plays) {
         if (id.index >= play.first_block && id.index < play.end_block) {
