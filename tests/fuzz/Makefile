@@ -7,6 +7,8 @@ TOP := ../..
 CXX := clang++-16
 FLAGS := -O1 -gline-tables-only -MMD -Wall -Werror -I$(TOP) -I$(TOP)/userspace
 FLAGS += -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+text_parsers := libavcodec libavutil libass icu-uc libxml-2.0 uchardet
+FLAGS += $(shell pkg-config --cflags $(text_parsers))
 
 # From paths under the top, without their suffixes.
 objects = $(patsubst %,$(OUTPUT)/%.o,$1)
@@ -30,10 +32,14 @@ $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
 	blocks/block_builder blocks/datagram_packer blocks/frame_indexer codec/picture_parser \
 	codec/start_code input/source input/temp_file input/ts_probe rendition/verbatim \
 	timing/pcr_interpolator))
+$(OUTPUT)/text_fuzzer: $(util) $(call all_of,userspace/ingest/text/*.cpp) \
+	$(call objects,userspace/ingest/ffmpeg/objects $(addprefix userspace/ingest/subtitle/, \
+	ass_markup ass_script cue_decoder cue_list subtitle_decoder webvtt))
+$(OUTPUT)/text_fuzzer: LIBS := $(shell pkg-config --libs $(text_parsers))
 
 .SECONDARY:
 $(OUTPUT)/%_fuzzer: $(OUTPUT)/tests/fuzz/%_fuzzer.o
-	$(CXX) $(FLAGS) -o $@ $^ -lfmt -lcrypto -lisal -lutf8proc
+	$(CXX) $(FLAGS) -o $@ $^ -lfmt -lcrypto -lisal -lutf8proc $(LIBS)
 
 $(OUTPUT)/%.o: $(TOP)/%.c Makefile
 	mkdir -p $(@D)

@@ -98,6 +98,12 @@ TEST(TextEncoding, ALineAddedByAnOlderEditorSpoilsNoOther) {
     EXPECT_EQ(reread("déjà été\ncaf\xe9\n").text, "déjà été\ncafé\n");
 }
 
+TEST(TextEncoding, PaddingIsNotTakenForWideCharacters) {
+    for (const int zeroes : {1, 2, 3, 101}) {
+        EXPECT_EQ(reread("Hi" + std::string(zeroes, '\0')).text, "Hi");
+    }
+}
+
 TEST(TextEncoding, EveryLineEndBecomesALineFeed) {
     EXPECT_EQ(reread("a\r\nb\rc\r\r\nd\r\re\n\xef\xbb\xbfg\x1a").text, "a\nb\nc\nd\n\ne\ng");
 }

@@ -31,7 +31,7 @@ Source::Source(const std::string& path, Sink& sink)
         size_ = status.st_size;
     }
     if (peek(1).empty()) {
-        throw BadInput("{} is empty; give a video or audio file", name_);
+        throw BadInput("{} is empty; get a whole copy", name_);
     }
 }
 

@@ -120,7 +120,7 @@ private:
         } else if (const AVInputFormat* format =
                        recognize_subtitles(bytes_of(text), kOtherTextFormats)) {
             demux(bytes_of(text), *format);
-        } else if (list.bad_lines.empty()) {
+        } else if (list.bad_lines.empty() && !text.starts_with("WEBVTT")) {
             throw BadInput(
                 "{} is in no known subtitle format; give SRT, ASS, WebVTT, PGS or VobSub",
                 source_.name());
@@ -218,6 +218,10 @@ private:
             add_stream(*stream, format->nb_streams > 1);
         }
         read_packets(*format);
+        if (std::string_view(container.name) == "microdvd") {
+            sink_.note(fmt::format("{} counts frames, and was read at {:.5g} a second",
+                                   source_.name(), 1 / av_q2d(format->streams[0]->time_base)));
+        }
     }
 
     void add_stream(const AVStream& stream, bool is_one_of_several) {

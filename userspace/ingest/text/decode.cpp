@@ -31,7 +31,9 @@ std::string wide_encoding_of(std::string_view bytes) {
     if (marked != nullptr && !bytes.starts_with(kUtf8Mark)) {
         return marked;
     }
-    const std::string_view sample = bytes.substr(0, kWideSampleSize);
+    // Zeroes at the end may be only padding.
+    const std::string_view sample =
+        bytes.substr(0, std::min(kWideSampleSize, bytes.find_last_not_of('\0') + 1));
     std::array<std::size_t, 4> zeroes{};
     for (std::size_t i = 0; i < sample.size(); i++) {
         zeroes[i % 4] += sample[i] == '\0' ? 1 : 0;
