@@ -74,6 +74,7 @@ void check_headers(const Headers& headers, std::string_view body) {
         check_value(value);
     }
     if (const auto text = headers.find("Range")) {
+        attempt(parse_range_time, *text);
         if (const auto range = attempt(parse_range, *text)) {
             // Rounding can carry the largest time out of range.
             require(attempt(parse_range, to_string(*range)).value_or(*range) == range);

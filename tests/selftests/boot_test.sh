@@ -202,6 +202,13 @@ channel() {
 		"$1" "$array" "$2"
 }
 
+test_the_check_says_how_it_reads_a_channels_times() {
+	array=main channel late 5000 >channels.toml
+	echo 'at = "20:00"' >>channels.toml
+	expect_exit 0 vsctl boot check --config /dev/null --channels channels.toml
+	expect_match "the reading" "$output" "'clip' from 0 h 20 min 0 s into the title to its end"
+}
+
 test_channels_wait_loop_and_follow_their_file() {
 	local keeper
 
@@ -267,6 +274,7 @@ run_side_by_side \
 	test_damaged_settings_are_kept_and_stop_no_array \
 	test_udev_is_told_a_disks_array \
 	test_a_ring_comes_back_when_its_device_does \
+	test_the_check_says_how_it_reads_a_channels_times \
 	test_channels_wait_loop_and_follow_their_file
 run_cases \
 	test_an_array_waits_for_its_disks_but_not_for_ever \

@@ -48,7 +48,7 @@ test_a_title_arrives_whole_over() {
 	saw "report $ssrc" || fail "no sender report came"
 	expect_capture "$media" "$1_$2" same "$SBVS_MEDIA/short.mp4"
 	ask 200 TEARDOWN Short
-	wait_for_end 'the viewer stopped'
+	wait_for_end 'it played to its end'
 }
 
 test_bare_ts_arrives_whole() {
@@ -83,6 +83,35 @@ test_seek_pause_and_play_again_after_the_end() {
 	tail -c "+$((before + 1))" "$media" >backwards.ts
 	expect_capture backwards.ts "$1_backwards" plays 50 99
 	expect_no_fault
+}
+
+test_a_pause_can_go_back_but_not_ahead() {
+	connect
+	set_up numbered tcp
+	ask 457 PLAY numbered 'Range: npt=0-0'
+	play_and_check 'Range: npt=6-' 'Scale: 0.01'
+	ask 457 PAUSE numbered 'Range: npt=11'
+	ask 404 PAUSE absent
+	ask 200 PAUSE numbered 'Range: npt=2.5'
+	play_and_check
+	expect_match Range "${header[Range]}" '^npt=2\.0[0-9]*-$'
+	ask 200 PAUSE numbered 'Range: npt=now-'
+	ask 200 TEARDOWN numbered
+	wait_for_end 'the viewer stopped'
+}
+
+# A session on UDP outlives the connection, until the viewer's ports close too.
+test_the_connection_closes_after_the_reply_if_asked_over() {
+	connect
+	set_up numbered "$1"
+	ask 200 PLAY numbered 'Scale: 0.01' 'Connection: close' 'Timestamp: 1.50'
+	expect_eq Timestamp "${header[Timestamp]}" 1.50
+	wait_for saw closed
+	if [[ $1 == tcp ]]; then
+		wait_for_end 'asked to close'
+	else
+		wait_for_end 'has gone'
+	fi
 }
 
 test_scale_and_speed_are_answered_with_what_was_chosen() {
@@ -409,6 +438,8 @@ test_vsd_says_what_is_wrong_with_how_it_was_started() {
 	expect_match "the error" "$output" '^vsd: bad.toml:2: idle: no such setting'
 	expect_exit 0 vsd --check-config --config ../vsd.toml
 	expect_exit 2 vsd --listen nowhere
+	expect_exit 2 vsd --port 1
+	expect_match "the error" "$output" "there is no option '--port'"
 	expect_exit 1 vsd --listen "127.0.0.1:$server_port"
 	expect_match "the error" "$output" 'already in use; .*--listen'
 	expect_exit 1 setpriv --reuid 65533 /proc/self/fd/8 8<"$(command -v vsd)"
@@ -432,7 +463,8 @@ start_vsd
 run_side_by_side 'test_a_title_arrives_whole_over '{udp,tcp}\ IPv{4,6} test_bare_ts_arrives_whole \
 	'test_seek_pause_and_play_again_after_the_end '{udp,tcp} \
 	test_scale_and_speed_are_answered_with_what_was_chosen test_renditions_and_holding_off \
-	test_replies_never_split_a_frame
+	test_replies_never_split_a_frame test_a_pause_can_go_back_but_not_ahead \
+	'test_the_connection_closes_after_the_reply_if_asked_over '{udp,tcp}
 run_side_by_side 'test_a_vanished_viewer_frees_its_reservation '{udp,tcp}\ {playing,paused} \
 	'test_a_vanished_viewer_frees_its_reservation tcp blocked' \
 	test_an_idle_connection_is_closed_but_not_a_paused_viewer \

@@ -57,6 +57,27 @@ test_failures_say_why() {
 	expect_exit 2 "${WATCH[@]}" http://127.0.0.1/short -o out.ts
 }
 
+test_a_removed_title_cuts_its_viewers_off() {
+	local over status options=(--speed 0.2)
+	local -A pids
+
+	for over in udp tcp; do
+		[[ $over == udp ]] || options+=(--tcp)
+		spawn "${WATCH[@]}" "$url/long" "${options[@]}" \
+			-o $over.ts --json >$over.report 2>$over.error
+		pids[$over]=$!
+		wait_for test -s $over.ts
+	done
+	vsctl title rm --array "$array" --force long >/dev/null
+	for over in udp tcp; do
+		status=0
+		wait "${pids[$over]}" || status=$?
+		expect_eq "the exit status" $status 1
+		expect_report $over.report outcome=cut_off
+		expect_match "the error" "$(<$over.error)" 'cut the stream off: its title was removed'
+	done
+}
+
 test_a_refusal_exits_with_3_and_the_reason() {
 	set_parameter max_streams 0
 	expect_exit 3 "${WATCH[@]}" "$url/short" -o out.ts
@@ -260,4 +281,5 @@ wait $loader
 run_side_by_side test_keys_pause_and_jump 'test_keys_pause_and_jump --tcp' test_keys_scan \
 	test_a_key_changes_the_rendition_and_ctrl_c_reports \
 	test_a_deadly_signal_restores_the_terminal test_a_dead_server_restores_the_terminal
-run_cases test_no_reservation_is_left test_a_refusal_exits_with_3_and_the_reason
+run_cases test_a_removed_title_cuts_its_viewers_off test_no_reservation_is_left \
+	test_a_refusal_exits_with_3_and_the_reason

@@ -86,6 +86,9 @@ Controller::Task Controller::next_task() const {
 }
 
 void Controller::step() {
+    if (const auto& reason = receiver_.cut_off()) {
+        fail(Cause::kEnded, "the server cut the stream off: {}", excerpt(*reason));
+    }
     switch (next_task()) {
         case Task::kPause:
             pause();

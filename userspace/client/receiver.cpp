@@ -92,7 +92,9 @@ void Receiver::take_control(std::span<const std::uint8_t> bytes, Time now) {
         starts_by_ =
             wait == rtsp::kUnknownWait ? Time::max() : now + std::chrono::milliseconds(*wait);
     }
-    if (report->bye) {
+    if (report->bye_reason.starts_with(rtsp::kCutOff)) {
+        cut_off_ = report->bye_reason.substr(rtsp::kCutOff.size());
+    } else if (report->bye) {
         take_end(report->sender ? std::optional(report->sender->packets) : std::nullopt, now);
     }
 }

@@ -37,6 +37,8 @@ public:
     // Otherwise, packets should be left in the sockets.
     bool has_room() const { return diverted_ || !buffer_.full(); }
     bool ended() const { return ended_; }
+    // The server's reason, if it has ended the session before the title's end.
+    const std::optional<std::string>& cut_off() const { return cut_off_; }
     // When media last came, if it ever has.
     std::optional<Time> heard_at() const { return heard_at_; }
     // As Status::wait.
@@ -78,6 +80,7 @@ private:
     std::uint64_t packets_at_jump_ = 0;
     std::optional<End> end_;
     bool ended_ = false;
+    std::optional<std::string> cut_off_;
 
     Statistics reported_;
     std::optional<Time> sender_report_at_;

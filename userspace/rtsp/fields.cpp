@@ -40,6 +40,20 @@ std::optional<microseconds> try_npt(std::string_view text) {
     return value ? std::optional(before + microseconds(*value)) : std::nullopt;
 }
 
+// As in 19970123T153600.25Z.
+std::optional<std::chrono::sys_seconds> try_utc(std::string_view text) {
+    using namespace std::chrono;
+    if (text.size() < 16 || text[8] != 'T' || !text.ends_with('Z')) {
+        return std::nullopt;
+    }
+    const auto ymd = parse_unsigned<unsigned>(text.substr(0, 8)).value_or(0);
+    const year_month_day date{year(static_cast<int>(ymd / 10000)), month(ymd / 100 % 100),
+                              day(ymd % 100)};
+    const auto time = try_npt(fmt::format("{}:{}:{}", text.substr(9, 2), text.substr(11, 2),
+                                          text.substr(13, text.size() - 14)));
+    return date.ok() && time ? std::optional(sys_days(date) + floor<seconds>(*time)) : std::nullopt;
+}
+
 }  // namespace
 
 microseconds parse_npt(std::string_view text) {
@@ -75,6 +89,19 @@ Range parse_range(std::string_view text) {
 std::string to_string(const Range& range) {
     return fmt::format("npt={}-{}", range.start ? format_npt(*range.start) : "now",
                        range.end ? format_npt(*range.end) : "");
+}
+
+std::optional<std::chrono::sys_seconds> parse_range_time(std::string_view text) {
+    for (const auto item : split_list(text, ';')) {
+        if (const auto [name, value] = cut(item, '='); equal_ignoring_case(name, "time")) {
+            if (const auto time = try_utc(value)) {
+                return time;
+            }
+            throw Rejection(Status::kHeaderNotValid, "'{}' is not a time such as 19970123T153600Z",
+                            value);
+        }
+    }
+    return std::nullopt;
 }
 
 std::int32_t parse_scale(std::string_view text) {

@@ -23,6 +23,9 @@ struct Range {
 Range parse_range(std::string_view text);
 std::string to_string(const Range& range);
 
+// When a Range is to take effect, if it says so with ";time=".
+std::optional<std::chrono::sys_seconds> parse_range_time(std::string_view text);
+
 // "12.5" or "0:00:12.5".
 std::chrono::microseconds parse_npt(std::string_view text);
 

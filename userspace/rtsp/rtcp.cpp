@@ -56,12 +56,13 @@ bool parse_report_body(PacketType type, unsigned count, Bytes body, Report& repo
     return true;
 }
 
-// The CNAME is the one item that every source must send, and it comes first.
-void parse_cname(Bytes body, Report& report) {
-    if (body.size() >= 6 && body[4] == kCnameItem && body.size() - 6 >= body[5]) {
-        const auto name = body.subspan(6, body[5]);
-        report.cname.assign(name.begin(), name.end());
+// Of a text that has its length before it, at `offset`. Empty if it does not fit.
+std::string parse_text(Bytes body, std::size_t offset) {
+    if (offset >= body.size() || body.size() - offset <= body[offset]) {
+        return {};
     }
+    const auto text = body.subspan(offset + 1, body[offset]);
+    return {text.begin(), text.end()};
 }
 
 void append(std::vector<std::uint8_t>& bytes, PacketType type, unsigned count, Words body) {
@@ -90,16 +91,16 @@ Words report_body(const Report& report) {
     return body;
 }
 
-Words description_body(const Report& report) {
-    const auto name = report.cname.substr(0, 255);
-    std::vector<std::uint8_t> items{kCnameItem, static_cast<std::uint8_t>(name.size())};
-    std::ranges::copy(name, std::back_inserter(items));
-    // At least one zero ends the list.
-    items.resize(items.size() / 4 * 4 + 4);
+// The source, then `bytes`, then the text with its length, and at least one zero.
+Words text_body(std::uint32_t ssrc, std::vector<std::uint8_t> bytes, std::string_view text) {
+    text = text.substr(0, UINT8_MAX);
+    bytes.push_back(static_cast<std::uint8_t>(text.size()));
+    std::ranges::copy(text, std::back_inserter(bytes));
+    bytes.resize(bytes.size() / 4 * 4 + 4);
 
-    Words body{report.ssrc};
-    for (std::size_t i = 0; i < items.size() / 4; ++i) {
-        body.push_back(word(items, i));
+    Words body{ssrc};
+    for (std::size_t i = 0; i < bytes.size() / 4; ++i) {
+        body.push_back(word(bytes, i));
     }
     return body;
 }
@@ -121,14 +122,17 @@ std::optional<Report> parse_report(Bytes packet) {
         }
         const auto type = static_cast<PacketType>(packet[1]);
         const auto body = packet.subspan(4, size);
-        if (type == kSourceDescription) {
-            parse_cname(body, report);
+        const unsigned count = packet[0] & 0x1f;
+        // The CNAME is the one item that every source must send, and it comes first.
+        if (type == kSourceDescription && size > 4 && body[4] == kCnameItem) {
+            report.cname = parse_text(body, 5);
         } else if (type == kGoodbye) {
             report.bye = true;
+            report.bye_reason = parse_text(body, std::size_t{4} * count);
         } else if (type == kApplication && size >= 12 && word(body, 1) == kWaitName) {
             report.wait_ms = word(body, 2);
         } else if ((type == kSenderReport || type == kReceiverReport) &&
-                   !parse_report_body(type, packet[0] & 0x1f, body, report)) {
+                   !parse_report_body(type, count, body, report)) {
             return std::nullopt;
         }
         packet = packet.subspan(4 + size);
@@ -140,12 +144,14 @@ std::vector<std::uint8_t> to_bytes(const Report& report) {
     std::vector<std::uint8_t> bytes;
     append(bytes, report.sender ? kSenderReport : kReceiverReport, report.reception ? 1 : 0,
            report_body(report));
-    append(bytes, kSourceDescription, 1, description_body(report));
+    append(bytes, kSourceDescription, 1, text_body(report.ssrc, {kCnameItem}, report.cname));
     if (report.wait_ms) {
         append(bytes, kApplication, 0, {report.ssrc, kWaitName, *report.wait_ms});
     }
     if (report.bye) {
-        append(bytes, kGoodbye, 1, {report.ssrc});
+        append(bytes, kGoodbye, 1,
+               report.bye_reason.empty() ? Words{report.ssrc}
+                                         : text_body(report.ssrc, {}, report.bye_reason));
     }
     return bytes;
 }

@@ -7,11 +7,15 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace sbvs::rtsp {
 
 inline constexpr std::uint32_t kUnknownWait = UINT32_MAX;
+
+// Begins the reason of a BYE that comes before the end of what was asked for.
+inline constexpr std::string_view kCutOff = "cut off: ";
 
 struct SenderInfo {
     std::uint64_t ntp_time = 0;
@@ -41,6 +45,7 @@ struct Report {
     std::optional<Reception> reception;
     std::string cname;  // at most 255 bytes are sent
     bool bye = false;
+    std::string bye_reason;  // at most 255 bytes are sent
     // The sender is waiting for room, and starts within this time. It goes in an APP packet.
     std::optional<std::uint32_t> wait_ms;
 

@@ -61,6 +61,9 @@ int main(int argc, char** argv) {
         app.parse(argc, argv);
     } catch (const CLI::Success& success) {
         return app.exit(success);
+    } catch (const CLI::ExtrasError&) {
+        log("there is no option {}; see 'vsd --help'", quote(app.remaining().front()));
+        return kWrongUsage;
     } catch (const std::runtime_error& error) {
         log("{}; see 'vsd --help'", error.what());
         return kWrongUsage;

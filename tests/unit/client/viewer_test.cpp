@@ -49,6 +49,17 @@ TEST_P(ClientViewer, PlaysToTheEndAndTearsDown) {
     EXPECT_EQ(failure_of([&] { viewer->play(); }).cause(), Cause::kUsage);
 }
 
+TEST_P(ClientViewer, BeingCutOffIsNotTheEnd) {
+    start();
+    server.send_media({1, 2});
+    server.send_control(rtsp::to_bytes({.ssrc = kSsrc, .bye = true, .bye_reason = "cut off: why"}));
+    EXPECT_EQ(read(2), run_of(1, 2));
+    const Failure failure = failure_of([&] { read(1); });
+    EXPECT_EQ(failure.cause(), Cause::kEnded);
+    EXPECT_STREQ(failure.what(), "the server cut the stream off: why");
+    EXPECT_EQ(viewer->status().state, State::kFailed);
+}
+
 TEST_P(ClientViewer, PauseKeepsTheBuffer) {
     start();
     server.send_media({1, 2});

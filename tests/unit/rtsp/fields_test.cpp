@@ -25,6 +25,16 @@ TEST(RtspRange, RejectsOtherUnitsAndNonsense) {
     }
 }
 
+TEST(RtspRange, MaySayWhenItTakesEffect) {
+    EXPECT_EQ(parse_range_time("npt=0-"), std::nullopt);
+    EXPECT_EQ(parse_range_time("npt=0-; Time=19970123T153607.25Z"),
+              std::chrono::sys_seconds(854033767s));
+    for (const std::string time : {"", "soon", "19970230T153600Z", "19970123T156100Z"}) {
+        EXPECT_EQ(rejection_of([&] { parse_range_time("npt=0-;time=" + time); }),
+                  Status::kHeaderNotValid);
+    }
+}
+
 RC_GTEST_PROP(RtspRange, KeepsEveryMicrosecond, ()) {
     const std::chrono::microseconds start(*rc::gen::inRange<std::int64_t>(0, 1LL << 45));
     const Range range{start, start + 1us};

@@ -18,6 +18,17 @@ TEST(Rtcp, AGoodbyeIsLaidOutAsTheStandardSays) {
     EXPECT_EQ(parse_report(bytes), report);
 }
 
+TEST(Rtcp, AGoodbyeMayGiveItsReason) {
+    const Report report{.ssrc = 9, .bye = true, .bye_reason = "gone"};
+    auto bytes = to_bytes(report);
+    EXPECT_EQ(
+        std::vector(bytes.end() - 16, bytes.end()),
+        (std::vector<std::uint8_t>{0x81, 203, 0, 3, 0, 0, 0, 9, 4, 'g', 'o', 'n', 'e', 0, 0, 0}));
+    EXPECT_EQ(parse_report(bytes), report);
+    bytes[bytes.size() - 8] = 8;  // one more than there is room for
+    EXPECT_EQ(parse_report(bytes), (Report{.ssrc = 9, .bye = true}));
+}
+
 TEST(Rtcp, AReceiverReportKeepsTheSignOfItsLoss) {
     const Report report{.ssrc = 1, .reception = {{2, 3, -4, 5, 6, 7, 8}}, .cname = "viewer"};
     EXPECT_EQ(parse_report(to_bytes(report)), report);

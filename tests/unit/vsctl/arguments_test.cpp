@@ -58,6 +58,23 @@ TEST(CommandLine, EachKindOfFailureHasItsExitStatus) {
         "vsctl: choose a command: y\nTry 'vsctl x --help'.\n");
 }
 
+TEST(CommandLine, NamesTheFirstWordThatHasNoPlace) {
+    const Command command{.name = "x",
+                          .subcommands = {{.name = "y",
+                                           .help = "z",
+                                           .options = {{"NAME", "", "", Count::kOne}},
+                                           .run = [](const Arguments&) {}}}};
+    for (const Words& words : {Words{"frob", "a", "b"}, Words{"frob", "y"}}) {
+        EXPECT_EQ(run(command, words).errors,
+                  "vsctl: there is no command 'frob'; choose from y\nTry 'vsctl x --help'.\n");
+    }
+    EXPECT_EQ(run(command, {"y", "a", "b", "c"}).errors,
+              "vsctl: 'b' is one argument too many\nTry 'vsctl x y --help'.\n");
+    EXPECT_THAT(run(command, {"y", "--frob"}).errors, HasSubstr("there is no option '--frob'"));
+    EXPECT_THAT(run(command, {"y"}).errors, HasSubstr("NAME is required"));
+    EXPECT_EQ(run(command, {"frob"}).status, 2);
+}
+
 TEST(CommandLine, ANegativeNumberIsNotAnOption) {
     std::string typed;
     const Command command{.name = "x",

@@ -40,12 +40,33 @@ TEST_F(VsdAuthentication, CredentialsFitOneMethodUrlAndConnection) {
 }
 
 TEST_F(VsdAuthentication, AnUnknownUserCannotSignWithWhatTheServerHasSaid) {
-    rtsp::Credentials credentials{.user = "mallory", .nonce = peer.nonce, .uri = url};
+    const std::string nonce = peer.nonces.offer();
+    rtsp::Credentials credentials{.user = "mallory", .nonce = nonce, .uri = url};
     // The response is MD5(hash:nonce:MD5(method:uri)), and so is of the form of a password's hash.
     const auto request = rtsp::password_hash("DESCRIBE", "rtsp", url.substr(5));
-    credentials.response = rtsp::password_hash(peer.nonce, peer.nonce, request);
-    ASSERT_TRUE(proves_password(credentials, peer.nonce, "DESCRIBE"));
+    credentials.response = rtsp::password_hash(nonce, nonce, request);
+    ASSERT_TRUE(proves_password(credentials, nonce, "DESCRIBE"));
     EXPECT_EQ(ask("DESCRIBE", {{"Authorization", to_string(credentials)}}), 401);
+}
+
+TEST_F(VsdAuthentication, ACountIsGoodOnce) {
+    const auto describe = [&](const rtsp::Challenge& challenge, std::uint32_t count) {
+        const auto answer = answer_challenge(challenge, "alice", "secret", "DESCRIBE", url, count);
+        return ask("DESCRIBE", {{"Authorization", to_string(answer)}});
+    };
+    ASSERT_EQ(ask("DESCRIBE"), 401);
+    const auto first = rtsp::parse_challenge(header("WWW-Authenticate")).value();
+    EXPECT_EQ(describe(first, 1), 200);
+    EXPECT_EQ(describe(first, 16), 200);
+    EXPECT_EQ(describe(first, 16), 401);
+    EXPECT_EQ(describe(first, 1), 401);
+
+    // The viewer may count on, or begin again with the new nonce.
+    const auto second = rtsp::parse_challenge(header("WWW-Authenticate")).value();
+    EXPECT_TRUE(second.stale);
+    EXPECT_EQ(describe(first, 17), 200);
+    EXPECT_EQ(describe(second, 1), 200);
+    EXPECT_EQ(describe(second, 1), 401);
 }
 
 TEST_F(VsdAuthentication, ASessionBelongsToItsUser) {

@@ -49,6 +49,7 @@ struct FakePeer : Peer {
     const std::string& address() const override { return viewer; }
     const std::string& server_address() const override { return server; }
     bool has_unsent() const override { return stuck; }
+    void hang_up() override { hung_up = true; }
     int link() override { return kLink; }
     std::unique_ptr<PortPair> open_port_pair(const rtsp::Ports& /*viewer*/) override {
         return std::make_unique<FakePortPair>(*this);
@@ -82,6 +83,7 @@ struct FakePeer : Peer {
     std::string viewer;
     std::string server = "10.0.0.1";
     bool stuck = false;
+    bool hung_up = false;
     std::vector<std::function<void()>> waiting;
     rtsp::Response response;
     std::vector<rtsp::Report> reports;

@@ -26,6 +26,46 @@ TEST_F(Vsd, FindsATitleInAnyCaseIfOnlyOneFits) {
     EXPECT_EQ(ask("DESCRIBE"), 404);
     EXPECT_EQ(ask("DESCRIBE"), 404);
     EXPECT_EQ(module.listings, 2);
+    EXPECT_THAT(peer.response.reason, HasSubstr("'film' could be 'Film' or 'FILM'"));
+    url = "rtsp://server/FILM?array=MAIN";
+    ASSERT_EQ(ask("DESCRIBE"), 200);
+    EXPECT_EQ(header("Content-Base"), "rtsp://server/FILM?array=main");
+}
+
+TEST_F(Vsd, FindsATitleInAnyUnicodeForm) {
+    std::string long_name;
+    std::string decomposed;
+    while (long_name.size() + 2 < SBVS_TITLE_NAME_SIZE) {
+        long_name += "\u00e9";
+        decomposed += "e%CC%81";
+    }
+    module.library = {make_title("Am\u00e9lie"), make_title(long_name)};
+    for (const std::string path : {"AM%C3%89LIE", "Ame%CC%81lie", "ame%cc%81lie", "AM\u00c9LIE"}) {
+        url = "rtsp://server/" + path;
+        EXPECT_EQ(ask("DESCRIBE"), 200) << path;
+        EXPECT_EQ(header("Content-Base"), "rtsp://server/Am%C3%A9lie");
+    }
+    url = "rtsp://server/" + decomposed;
+    EXPECT_EQ(ask("DESCRIBE"), 200);
+    url = "rtsp://server/Amelie";
+    EXPECT_EQ(ask("DESCRIBE"), 404);
+    EXPECT_EQ(module.listings, 1);
+}
+
+TEST_F(Vsd, ASessionTakesAnyUrlButThatOfAnotherTitleThatIsMissing) {
+    start_playing(kUdp);
+    module.library = {make_title("Renamed")};
+    for (const auto* uri : {"rtsp://server:8554/Film", "rtsp://server/film/trackID=1", "*",
+                            "rtsp://server", "rtsp://server/", "rtsp://server/stream=3",
+                            "rtsp://server/Film?rendition=3/", "rtsp://server/Renamed"}) {
+        url = uri;
+        EXPECT_EQ(ask("PLAY"), 200) << uri;
+    }
+    url = "rtsp://server/Films";
+    for (const auto* method : {"PLAY", "PAUSE", "GET_PARAMETER", "SET_PARAMETER", "TEARDOWN"}) {
+        EXPECT_EQ(ask(method), 404) << method;
+    }
+    EXPECT_EQ(stream().state, State::kPlaying);
 }
 
 TEST_F(Vsd, AsksWhichArrayWhenSeveralHaveTheTitle) {
@@ -78,6 +118,8 @@ TEST_F(Vsd, TakesTheFirstTransportThatItServes) {
     EXPECT_EQ(set_up("RTP/AVP;multicast"), 461);
     EXPECT_EQ(set_up("RTP/AVP;unicast"), 461);
     EXPECT_EQ(set_up(kUdp + std::string(";destination=10.0.0.3")), 403);
+    EXPECT_EQ(set_up(fmt::format("{};destination=10.0.0.3,{}", kUdp, kTcp)), 200);
+    EXPECT_EQ(module.started.fd, FakePeer::kLink);
     config.udp = false;
     EXPECT_EQ(set_up(kUdp), 461);
     EXPECT_EQ(set_up(fmt::format("{},{}", kUdp, kTcp)), 200);
@@ -137,9 +179,41 @@ TEST_F(Vsd, ARefusedPlayLeavesTheStreamAsItWas) {
     EXPECT_EQ(ask("PLAY", {{"Scale", "0"}}), 400);
     EXPECT_EQ(ask("PLAY", {{"Range", "npt=200-"}}), 457);
     EXPECT_EQ(ask("PLAY", {{"Range", "npt=20-10"}}), 457);
+    EXPECT_EQ(ask("PLAY", {{"Range", "npt=0-0"}}), 457);
+    EXPECT_EQ(ask("PLAY", {{"Range", "npt=-0"}}), 457);
+    EXPECT_EQ(ask("PLAY", {{"Range", "npt=-100"}, {"Scale", "-4"}}), 457);
+    EXPECT_EQ(ask("PLAY", {{"Range", "npt=0-;time=99990123T153600Z"}}), 456);
     EXPECT_EQ(ask("PLAY", {{"Range", "clock=19961108T142300Z-"}}), 456);
     EXPECT_EQ(stream().state, State::kPlaying);
     EXPECT_EQ(stream().speed, 1000U);
+}
+
+TEST_F(Vsd, ATimeThatHasPassedMeansNow) {
+    start_playing(kUdp);
+    ASSERT_EQ(ask("PLAY", {{"Range", "npt=10-;time=19970123T153600Z"}}), 200);
+    EXPECT_EQ(stream().position, 10s);
+}
+
+TEST_F(Vsd, PausesAtAPointThatHasBeenReached) {
+    start_playing(kUdp);
+    stream().position = 31s;
+    for (const auto* range : {"npt=40", "npt=200-", "npt=10-20"}) {
+        EXPECT_EQ(ask("PAUSE", {{"Range", range}}), 457) << range;
+    }
+    EXPECT_EQ(ask("PAUSE", {{"Range", "npt=now-;time=99990123T153600Z"}}), 456);
+    EXPECT_EQ(stream().state, State::kPlaying);
+
+    for (const auto* range : {"npt=now-", "npt=30.5", "npt=31.5-"}) {
+        EXPECT_EQ(ask("PAUSE", {{"Range", range}}), 200) << range;
+        EXPECT_EQ(header("Range"), "npt=31.000-");
+    }
+    ASSERT_EQ(ask("PAUSE", {{"Range", "npt=20"}}), 200);
+    EXPECT_EQ(header("Range"), "npt=20.000-");
+    EXPECT_EQ(stream().state, State::kPaused);
+
+    ASSERT_EQ(ask("PLAY", {{"Scale", "-4"}}), 200);
+    EXPECT_EQ(ask("PAUSE", {{"Range", "npt=10"}}), 457);
+    EXPECT_EQ(ask("PAUSE", {{"Range", "npt=30"}}), 200);
 }
 
 TEST_F(Vsd, PlayingAgainIsNoChange) {
@@ -193,12 +267,34 @@ TEST_F(Vsd, RefusesWhatItDoesNotKnow) {
     EXPECT_EQ(header("Unsupported"), "funky");
 }
 
+TEST_F(Vsd, EveryReplyEchoesTheTimestamp) {
+    ASSERT_EQ(ask("OPTIONS", {{"timestamp", "12.50"}}), 200);
+    EXPECT_EQ(header("Timestamp"), "12.50");
+    ASSERT_EQ(ask("RECORD", {{"Timestamp", "7 0.25"}}), 501);
+    EXPECT_EQ(header("Timestamp"), "7");
+}
+
+TEST_F(Vsd, HangsUpWhenAskedTo) {
+    ASSERT_EQ(ask("OPTIONS", {{"Connection", "keep-alive"}}), 200);
+    EXPECT_FALSE(peer.hung_up);
+    ASSERT_EQ(ask("PAUSE", {{"Connection", "TE, Close"}}), 454);
+    EXPECT_EQ(header("Connection"), "close");
+    EXPECT_TRUE(peer.hung_up);
+}
+
+TEST_F(Vsd, AMethodThatTheStateRulesOutIsAnsweredWithTheOthers) {
+    start_playing(kUdp);
+    ASSERT_EQ(ask("SETUP", {{"Transport", kTcp}, {"Session", session}}), 455);
+    EXPECT_EQ(header("Allow"),
+              "OPTIONS, DESCRIBE, PLAY, PAUSE, GET_PARAMETER, SET_PARAMETER, TEARDOWN");
+}
+
 // The fake connection refuses a reply that would not fit a link.
 TEST_F(Vsd, RepliesStaySmallWhateverIsQuoted) {
     const std::string noise(30000, '\xff');
     start_playing(kTcp);
     EXPECT_EQ(ask("PLAY", {{"Range", "npt=" + noise}}), 457);
-    EXPECT_EQ(ask("PLAY", {{"Require", noise}}), 551);
+    EXPECT_EQ(ask("PLAY", {{"Require", noise}, {"Timestamp", noise}}), 551);
     url = "rtsp://" + noise + "/Film";
     EXPECT_EQ(ask("DESCRIBE"), 400);
 }

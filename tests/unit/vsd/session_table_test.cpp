@@ -78,8 +78,37 @@ TEST_F(VsdSessions, AWithdrawnTitleEndsTheSessionWithAGoodbye) {
     start_playing(kUdp);
     module.active.clear();
     notify(kernel::Outcome::kWithdrawn, false);
-    EXPECT_EQ(peer.goodbyes(), 1);
+    ASSERT_EQ(peer.goodbyes(), 1);
+    EXPECT_EQ(peer.reports.back().bye_reason,
+              "cut off: its title was removed, or its array was stopped");
     EXPECT_TRUE(peer.sessions.empty());
+}
+
+TEST_F(VsdSessions, AViewerThatHasHadItAllIsNotCutOff) {
+    start_playing(kUdp);
+    reach_the_end();
+    sessions.close_all("vsd is stopping");
+    ASSERT_EQ(peer.goodbyes(), 1);
+    EXPECT_EQ(peer.reports.back().bye_reason, "");
+}
+
+TEST_F(VsdSessions, TheLogSaysHowFarTheViewerGot) {
+    const auto last_words = [&](const char* range, std::chrono::seconds position, int lost) {
+        EXPECT_EQ(set_up(kTcp), 200);
+        EXPECT_EQ(ask("PLAY", {{"Range", range}}), 200);
+        stream().position = position;
+        const rtsp::Report report{.reception = {{.ssrc = 0xabc, .packets_lost = lost}}};
+        methods.handle(peer, rtsp::Frame{1, to_bytes(report)}, now);
+        EXPECT_EQ(ask("PAUSE"), 200);
+        testing::internal::CaptureStderr();
+        EXPECT_EQ(ask("TEARDOWN"), 200);
+        return testing::internal::GetCapturedStderr();
+    };
+    using testing::EndsWith;
+    EXPECT_THAT(last_words("npt=0-", 99s, 3), EndsWith(" 3 reported lost: the viewer stopped\n"));
+    EXPECT_THAT(last_words("npt=0-", 100s, -1),
+                EndsWith(" 0 reported lost: it played to its end\n"));
+    EXPECT_THAT(last_words("npt=0-9", 10s, 0), EndsWith(": it played to its end\n"));
 }
 
 TEST_F(VsdSessions, AUdpViewerMustBeHeardWhilePlaying) {

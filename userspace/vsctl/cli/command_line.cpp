@@ -49,15 +49,19 @@ std::string chosen_path(const CLI::App& app) {
     return app.get_name() + (chosen.empty() ? "" : " " + chosen_path(*chosen.front()));
 }
 
+std::string command_names(const CLI::App& parent) {
+    std::string names;
+    for (const CLI::App* app : parent.get_subcommands({})) {
+        if (!app->get_description().empty()) {
+            names += (names.empty() ? "" : ", ") + app->get_name();
+        }
+    }
+    return names;
+}
+
 void dispatch(const CLI::App& parent, const std::vector<Command>& commands, char** argv) {
     if (parent.get_subcommands().empty()) {
-        std::string names;
-        for (const Command& command : commands) {
-            if (!command.is_hidden()) {
-                names += (names.empty() ? "" : ", ") + command.name;
-            }
-        }
-        throw UsageError("choose a command: {}", names);
+        throw UsageError("choose a command: {}", command_names(parent));
     }
     const CLI::App& app = *parent.get_subcommands().front();
     const Command& command = *std::ranges::find(commands, app.get_name(), &Command::name);
@@ -72,16 +76,36 @@ void dispatch(const CLI::App& parent, const std::vector<Command>& commands, char
     command.run(Arguments(std::move(values), argv));
 }
 
-int report_usage(const CLI::App& app, const std::exception& error) {
-    warn(error.what());
-    tell(fmt::format("Try '{} --help'.", chosen_path(app)));
+int report_usage(const std::string& path, std::string_view message) {
+    warn(message);
+    tell(fmt::format("Try '{} --help'.", path));
     return kWrongUsage;
+}
+
+// The first word that found no place is the cause, whatever else went wrong after it.
+int report_parse_error(const CLI::App& app, const std::string& path, const CLI::ParseError& error) {
+    std::vector<std::string> stray = app.remaining();
+    std::erase(stray, "--");
+    if (stray.empty()) {
+        const auto chosen = app.get_subcommands();
+        return chosen.empty()
+                   ? report_usage(path, error.what())
+                   : report_parse_error(*chosen[0], path + " " + chosen[0]->get_name(), error);
+    }
+    const std::string word = quote(stray.front());
+    if (stray.front().starts_with('-')) {
+        return report_usage(path, fmt::format("there is no option {}", word));
+    }
+    const std::string names = command_names(app);
+    return report_usage(
+        path, names.empty() ? fmt::format("{} is one argument too many", word)
+                            : fmt::format("there is no command {}; choose from {}", word, names));
 }
 
 int report_error(const CLI::App& app, const Error& error) {
     switch (error.kind()) {
         case ErrorKind::kUsage:
-            return report_usage(app, error);
+            return report_usage(chosen_path(app), error.what());
         case ErrorKind::kRefused:
             warn(fmt::format("refused: {}", error.what()));
             return kRefused;
@@ -117,7 +141,7 @@ int run_command_line(const std::vector<Command>& commands, int argc, char** argv
     } catch (const CLI::Success& help_or_version) {
         return app.exit(help_or_version);
     } catch (const CLI::ParseError& error) {
-        return report_usage(app, error);
+        return report_parse_error(app, app.get_name(), error);
     } catch (const Error& error) {
         return report_error(app, error);
     } catch (const std::exception& error) {

@@ -10,6 +10,7 @@
 
 #include "ops/channels.hpp"
 #include "util/text.hpp"
+#include "util/units.hpp"
 #include "vsctl/cli/operation.hpp"
 #include "vsctl/commands/commands.hpp"
 #include "vsctl/term/describe.hpp"
@@ -26,10 +27,24 @@ Option channels_option() {
     return {"--channels", "FILE", fmt::format("Instead of {}", ops::kChannelsPath)};
 }
 
+// In words, since 20:00 looks like a time of day.
+std::string spell_position(std::chrono::microseconds position) {
+    const std::chrono::hh_mm_ss parts(position);
+    const double seconds = to_seconds(parts.seconds() + parts.subseconds());
+    return fmt::format("{} h {} min {:g} s into the title", parts.hours().count(),
+                       parts.minutes().count(), seconds);
+}
+
 void boot_check(const Arguments& arguments) {
     ops::load_boot_config(arguments.value("--config"));
     const ops::Channels channels = ops::load_channels(arguments.value("--channels"));
     say(fmt::format("The settings are valid, with {}", count_of(channels.size(), "channel")));
+    for (const auto& [name, channel] : channels) {
+        say(fmt::format("Channel {} begins at boot, and loops {} from {} to {}", quote(name),
+                        quote(channel.title),
+                        channel.from.count() != 0 ? spell_position(channel.from) : "its start",
+                        channel.until.count() != 0 ? spell_position(channel.until) : "its end"));
+    }
 }
 
 // The journal should have it now, and not when the wait for the rest is over. If it cannot be

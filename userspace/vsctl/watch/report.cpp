@@ -17,7 +17,8 @@ namespace sbvs::vsctl {
 namespace {
 
 std::string_view name_of(Outcome outcome) {
-    constexpr std::array kNames{"finished", "stopped", "closed", "interrupted", "failed"};
+    constexpr std::array kNames{"finished",    "stopped", "closed",
+                                "interrupted", "failed",  "cut off"};
     return kNames.at(static_cast<std::size_t>(outcome));
 }
 
@@ -45,7 +46,7 @@ std::string to_json(const client::Viewer& viewer, Outcome outcome) {
     const client::Statistics statistics = viewer.statistics();
     nlohmann::ordered_json json;
     json["title"] = title.name;
-    json["outcome"] = name_of(outcome);
+    json["outcome"] = outcome == Outcome::kCutOff ? "cut_off" : name_of(outcome);
     json["position_s"] = status.position;
     json["duration_s"] = title.duration;
     json["rendition"] = status.rendition;

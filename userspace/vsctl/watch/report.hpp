@@ -14,6 +14,7 @@ enum class Outcome {
     kClosed,   // by the player, or whatever read the output
     kInterrupted,
     kFailed,
+    kCutOff,  // by the server
 };
 
 struct ReportStyle {

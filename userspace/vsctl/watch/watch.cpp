@@ -167,6 +167,9 @@ void watch(const Arguments& arguments) {
     Outcome outcome = Outcome::kFailed;
     try {
         outcome = Watcher(viewer, *sink, interruptions).run();
+    } catch (const client::Failure& failure) {
+        finish(failure.cause() == client::Cause::kEnded ? Outcome::kCutOff : Outcome::kFailed);
+        throw;
     } catch (const std::exception&) {
         finish(Outcome::kFailed);
         throw;

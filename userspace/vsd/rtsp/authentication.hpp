@@ -25,7 +25,6 @@ private:
 class Peer;
 
 // The user who signed the request. Throws Unauthorized.
-std::string authenticate(const Authentication& config, const Peer& peer,
-                         const rtsp::Request& request);
+std::string authenticate(const Authentication& config, Peer& peer, const rtsp::Request& request);
 
 }  // namespace sbvs::vsd

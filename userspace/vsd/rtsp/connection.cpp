@@ -56,7 +56,8 @@ void Connection::read() {
 void Connection::serve() {
     const auto now = Clock::now();
     try {
-        for (std::optional<rtsp::Message> message; !closing_ && (message = reader_.next());) {
+        for (std::optional<rtsp::Message> message;
+             takes_requests() && (message = reader_.next());) {
             message_began_.reset();
             if (std::holds_alternative<rtsp::Request>(*message)) {
                 used_at_ = now;
@@ -70,12 +71,13 @@ void Connection::serve() {
     } catch (const Rejection& rejection) {
         refuse(rejection);
     }
+    if (!takes_requests()) {
+        return;
+    }
     if (reader_.mid_message() && !message_began_) {
         message_began_ = now;
     }
-    if (!closing_) {
-        read();
-    }
+    read();
 }
 
 // Nothing more is read meanwhile, so replies keep their order.
@@ -117,6 +119,11 @@ void Connection::send(std::string bytes, std::function<void()> then) {
     }
 }
 
+void Connection::hang_up() {
+    hanging_up_ = true;
+    send({}, [this] { close("the viewer asked to close its connection"); });
+}
+
 void Connection::flush() {
     try {
         while (!closing_ && !unsent_.empty()) {
@@ -137,6 +144,9 @@ void Connection::flush() {
 
 // Removes what was written. True if that was all.
 bool Connection::write(std::string& bytes) {
+    if (bytes.empty()) {
+        return true;
+    }
     std::size_t written = 0;
     if (link_) {
         written = link_->write(bytes) ? bytes.size() : 0;

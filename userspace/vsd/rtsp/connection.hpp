@@ -43,6 +43,7 @@ public:
     const std::string& server_address() const override { return server_address_; }
     void send(std::string bytes, std::function<void()> then) override;
     bool has_unsent() const override { return !unsent_.empty(); }
+    void hang_up() override;
     int link() override;
     std::unique_ptr<PortPair> open_port_pair(const rtsp::Ports& viewer) override;
 
@@ -52,6 +53,7 @@ private:
         std::function<void()> then;
     };
 
+    bool takes_requests() const { return !hanging_up_ && !closing_; }
     void read();
     void serve();
     void postpone(rtsp::Message message, Time asked);
@@ -65,6 +67,7 @@ private:
     asio::ip::tcp::socket socket_;
     std::string address_;
     std::string server_address_;
+    bool hanging_up_ = false;
     bool closing_ = false;
 
     std::array<char, 2048> input_{};

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "vsd/rtsp/methods.hpp"
 
+#include <algorithm>
 #include <map>
 
 #include "rtsp/fields.hpp"
@@ -23,6 +24,10 @@ namespace {
 
 constexpr const char* kPublic =
     "OPTIONS, DESCRIBE, SETUP, PLAY, PAUSE, GET_PARAMETER, SET_PARAMETER, TEARDOWN";
+
+// SETUP is the only method that a session's state can rule out.
+constexpr const char* kAllowedInSession =
+    "OPTIONS, DESCRIBE, PLAY, PAUSE, GET_PARAMETER, SET_PARAMETER, TEARDOWN";
 
 // Replies quote the request, and must fit in one write to a link.
 constexpr std::size_t kMaxQuoted = 400;
@@ -62,6 +67,18 @@ Session& required(Session* session) {
     return *session;
 }
 
+bool may_jump(const rtsp::Request& request) {
+    return request.method == "PLAY" ||
+           (request.method == "PAUSE" && request.headers.find("Range")) ||
+           (request.method == "SET_PARAMETER" && !request.body.empty());
+}
+
+bool asks_to_close(const rtsp::Request& request) {
+    return std::ranges::any_of(
+        rtsp::split_list(request.headers.find("Connection").value_or(""), ','),
+        [](std::string_view option) { return rtsp::equal_ignoring_case(option, "close"); });
+}
+
 void hear_frame(Peer& peer, const rtsp::Frame& frame, Time now) {
     for (auto* session : peer.sessions) {
         const auto& channels = session->transport().interleaved;
@@ -88,7 +105,7 @@ Streak* Methods::streak_of(Peer& peer, const rtsp::Request& request) {
     if (request.method == "SETUP") {
         return &peer.streak;
     }
-    if (request.method != "PLAY" && (request.method != "SET_PARAMETER" || request.body.empty())) {
+    if (!may_jump(request)) {
         return nullptr;
     }
     try {
@@ -148,6 +165,13 @@ void Methods::answer(Peer& peer, const rtsp::Request& request, Time now) {
         headers.add("CSeq", std::to_string(*sequence));
     }
     headers.add("Server", "vsd/" SBVS_VERSION);
+    // What may follow the viewer's own time is a delay, which is the answerer's to give.
+    if (const auto timestamp = request.headers.find("Timestamp")) {
+        headers.add("Timestamp", printable(rtsp::cut(*timestamp, ' ').first.substr(0, kMaxQuoted)));
+    }
+    if (asks_to_close(request)) {
+        headers.add("Connection", "close");
+    }
     if (call.session != nullptr) {
         headers.add("Session",
                     to_string(rtsp::SessionField{call.session_id, config_.limits.idle_time}));
@@ -157,6 +181,9 @@ void Methods::answer(Peer& peer, const rtsp::Request& request, Time now) {
     }
     response.headers = std::move(headers);
     peer.send(to_string(response), std::move(call.after_reply));
+    if (asks_to_close(request)) {
+        peer.hang_up();
+    }
 }
 
 Response Methods::dispatch(Call& call) {
@@ -180,6 +207,9 @@ Response Methods::dispatch(Call& call) {
         return response;
     }
     identify(call);
+    if (call.session != nullptr && call.request.method != "OPTIONS") {
+        titles_.check(call.request.uri, call.session->selection(), call.now);
+    }
     return (this->*method->second)(call);
 }
 
@@ -216,8 +246,11 @@ Response Methods::describe(Call& call) {
 
 Response Methods::setup(Call& call) {
     if (call.session != nullptr) {
-        throw Rejection(Status::kNotValidInThisState,
-                        "a session has one stream and one transport; set up another");
+        auto response =
+            refusal(Rejection(Status::kNotValidInThisState,
+                              "a session has one stream and one transport; set up another"));
+        response.headers.add("Allow", kAllowedInSession);
+        return response;
     }
     const auto selection = titles_.select(call.request.uri, call.now);
     const auto transport =
@@ -241,7 +274,10 @@ Response Methods::play(Call& call) {
 }
 
 Response Methods::pause(Call& call) {
-    const auto& stream = required(call.session).pause(call.now);
+    auto& session = required(call.session);
+    const auto range = call.request.headers.find("Range");
+    const auto& stream = session.pause(
+        range ? parse_pause_point(*range, session.refresh()) : std::nullopt, call.now);
     return {.headers = {{"Range", to_string(rtsp::Range{stream.position})}}};
 }
 

@@ -10,9 +10,9 @@
 #include <string>
 #include <vector>
 
-#include "rtsp/digest.hpp"
 #include "rtsp/rtcp.hpp"
 #include "rtsp/transport.hpp"
+#include "vsd/rtsp/nonces.hpp"
 #include "vsd/rtsp/streak.hpp"
 
 namespace sbvs::vsd {
@@ -49,6 +49,8 @@ public:
     // Sends the bytes whole and in order. `then` runs once no later frame can overtake them.
     virtual void send(std::string bytes, std::function<void()> then) = 0;
     virtual bool has_unsent() const = 0;
+    // Takes no further request, and closes once what was sent has gone out.
+    virtual void hang_up() = 0;
 
     // Hands the sending side to the kernel, the first time, and returns the link's descriptor.
     virtual int link() = 0;
@@ -56,7 +58,7 @@ public:
     virtual std::unique_ptr<PortPair> open_port_pair(const rtsp::Ports& viewer) = 0;
 
     // Each connection has its own, so credentials that are overheard work on no other.
-    const std::string nonce = rtsp::random_token(16);
+    Nonces nonces;
     // Those that it controls. Each Session keeps its own entry.
     std::vector<Session*> sessions;
     // Of its SETUPs. Jumps count for their session, which can change connections.

@@ -13,16 +13,33 @@ using rtsp::Status;
 
 namespace {
 
+// A viewer's idea of the position, the duration or the time of day may be off by this much.
+constexpr auto kTolerance = 1s;
+
+rtsp::Range parse_present_range(std::string_view text) {
+    const auto now = std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
+    if (rtsp::parse_range_time(text) > now + kTolerance) {
+        throw Rejection(Status::kHeaderNotValid,
+                        "a request cannot wait for a later ;time=, so send it when that comes");
+    }
+    return rtsp::parse_range(text);
+}
+
 void apply_range(const rtsp::Range& range, kernel::Microseconds duration,
                  kernel::StreamChange& change) {
     const bool backwards = *change.scale < 0;
     // Players round the duration, and then ask for its end.
-    if (range.start > duration + 1s) {
+    if (range.start > duration + kTolerance) {
         throw Rejection(Status::kInvalidRange, "the title ends at {}", rtsp::format_npt(duration));
     }
-    if (range.start && range.end &&
-        (backwards ? range.end > range.start : range.end < range.start)) {
+    // Without a start, the module compares the end with the position.
+    if (range.end && (backwards ? range.end > range.start.value_or(duration - 1us)
+                                : range.end < range.start.value_or(0us))) {
         throw Rejection(Status::kInvalidRange, "the range runs against the direction of play");
+    }
+    // To the module, an end of zero is no end.
+    if (!backwards && range.end == 0us) {
+        throw Rejection(Status::kInvalidRange, "the range is empty; npt=0- is the whole title");
     }
     if (range.start) {
         change.position = std::min(*range.start, duration);
@@ -51,9 +68,25 @@ Play parse_play(const rtsp::Headers& headers, kernel::Microseconds duration) {
     play.change.speed =
         std::clamp<std::int64_t>(speed * play.slow_motion / SBVS_NORMAL_RATE, 1, SBVS_MAX_SPEED);
     if (const auto range = headers.find("Range")) {
-        apply_range(rtsp::parse_range(*range), duration, play.change);
+        apply_range(parse_present_range(*range), duration, play.change);
     }
     return play;
+}
+
+std::optional<kernel::Microseconds> parse_pause_point(std::string_view range,
+                                                      const kernel::Stream& stream) {
+    const auto [point, end] = parse_present_range(range);
+    if (end) {
+        throw Rejection(Status::kInvalidRange, "PAUSE takes one position, as in npt=90");
+    }
+    const auto distance = point.value_or(stream.position) - stream.position;
+    const auto ahead = stream.scale < 0 ? -distance : distance;
+    if (ahead > kTolerance) {
+        throw Rejection(Status::kInvalidRange,
+                        "the stream is only at {}; to stop later, PLAY a range that ends there",
+                        rtsp::format_npt(stream.position));
+    }
+    return ahead < -kTolerance ? point : std::nullopt;
 }
 
 rtsp::Headers describe_play(const Play& play, const kernel::Stream& stream,

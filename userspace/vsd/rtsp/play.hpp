@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Translates between the headers of PLAY and the kernel's terms.
+// Translates between the headers of PLAY and PAUSE and the kernel's terms.
 #pragma once
 
 #include "kernel/types.hpp"
@@ -17,6 +17,10 @@ struct Play {
 
 // Throws rtsp::Rejection.
 Play parse_play(const rtsp::Headers& headers, kernel::Microseconds duration);
+
+// Where a PAUSE with this Range moves the stream back to, if anywhere. Throws rtsp::Rejection.
+std::optional<kernel::Microseconds> parse_pause_point(std::string_view range,
+                                                      const kernel::Stream& stream);
 
 // Range, Scale, Speed and RTP-Info: what the viewer will really get.
 rtsp::Headers describe_play(const Play& play, const kernel::Stream& stream, const std::string& url);

@@ -30,6 +30,12 @@ bool changes_nothing(const kernel::StreamChange& change, const kernel::Stream& s
            change.scale == stream.scale && change.speed == stream.speed;
 }
 
+// Of the title or the range. Its state would not tell, as players pause before they leave.
+bool is_at_end(const kernel::Stream& stream) {
+    const auto end = stream.until != 0us ? stream.until : stream.duration;
+    return stream.scale > 0 && stream.position >= end;
+}
+
 std::optional<std::uint32_t> wait_ms(const kernel::Stream& stream) {
     if (!stream.queued) {
         return std::nullopt;
@@ -133,8 +139,8 @@ void Session::release(unsigned ticket) {
     }
 }
 
-const kernel::Stream& Session::pause(Time now) {
-    change({.paused = true});
+const kernel::Stream& Session::pause(std::optional<kernel::Microseconds> position, Time now) {
+    change({.paused = true, .position = position});
     if (phase_ == Phase::kPlaying || phase_ == Phase::kCued) {
         phase_ = Phase::kPaused;
         moved_at_ = now;
@@ -152,7 +158,8 @@ void Session::on_request(Peer& peer, Time now) {
 void Session::on_report(const rtsp::Report& report, Time now) {
     heard_at_ = now;
     if (report.reception && report.reception->ssrc == stream_.rtp_ssrc) {
-        packets_lost_ = report.reception->packets_lost;
+        // It is negative after duplicates, and GStreamer counts one too few.
+        packets_lost_ = std::max(report.reception->packets_lost, 0);
     }
 }
 
@@ -183,7 +190,7 @@ void Session::lose_connection(Time now) {
     if (phase_ != Phase::kLingering) {
         report_at_ = now;
     } else {
-        send_rtcp(true);
+        send_rtcp({.bye = true});
     }
 }
 
@@ -244,30 +251,32 @@ void Session::report(Time now) {
     }
     // Reports must not pile up behind a viewer that has stopped reading.
     if (!interleaved() || !peer_->has_unsent()) {
-        send_rtcp(false);
+        send_rtcp({.wait_ms = wait_ms(stream_)});
     }
 }
 
-void Session::send_bye() {
+void Session::cut_off(std::string_view why) {
+    send_bye(phase_ == Phase::kFinished ? "" : fmt::format("{}{}", rtsp::kCutOff, why));
+}
+
+void Session::send_bye(std::string reason) {
     if (std::exchange(phase_, Phase::kLingering) != Phase::kLingering) {
-        send_rtcp(true);
+        send_rtcp({.bye = true, .bye_reason = std::move(reason)});
     }
 }
 
-void Session::send_rtcp(bool bye) {
-    auto packet = rtsp::to_bytes({
-        .ssrc = stream_.rtp_ssrc,
-        .sender = rtsp::SenderInfo{.ntp_time = rtsp::to_ntp(std::chrono::system_clock::now()),
-                                   .rtp_time = stream_.rtp_time,
-                                   .packets = static_cast<std::uint32_t>(stream_.packets),
-                                   .bytes = static_cast<std::uint32_t>(stream_.bytes)},
-        .cname = "vsd@" + server_address_,
-        .bye = bye,
-        .wait_ms = bye ? std::nullopt : wait_ms(stream_),
-    });
+// Fills in what every report has.
+void Session::send_rtcp(rtsp::Report report) {
+    report.ssrc = stream_.rtp_ssrc;
+    report.sender = {.ntp_time = rtsp::to_ntp(std::chrono::system_clock::now()),
+                     .rtp_time = stream_.rtp_time,
+                     .packets = static_cast<std::uint32_t>(stream_.packets),
+                     .bytes = static_cast<std::uint32_t>(stream_.bytes)};
+    report.cname = "vsd@" + server_address_;
+    auto packet = rtsp::to_bytes(report);
     // However far behind it is, FFmpeg reads its RTCP port first and stops at BYE. It takes RTCP
     // on either port, which other players do not.
-    if (port_pair_ && bye && viewer_.is_ffmpeg && stream_.flags.rtp) {
+    if (port_pair_ && report.bye && viewer_.is_ffmpeg && stream_.flags.rtp) {
         port_pair_->send_after_media(packet);
     } else if (port_pair_) {
         port_pair_->send_rtcp(packet);
@@ -292,10 +301,11 @@ std::optional<std::string> Session::check_limits(Time now) const {
     return std::nullopt;
 }
 
-std::string Session::summary() const {
-    auto text = fmt::format("at {}, after {} packets, {} late", format_time(stream_.position),
-                            stream_.packets, stream_.late_packets);
-    return packets_lost_ ? fmt::format("{}, {} reported lost", text, *packets_lost_) : text;
+std::string Session::summary(std::string_view why_closed) const {
+    return fmt::format("at {}, after {} packets, {} late{}: {}", format_time(stream_.position),
+                       stream_.packets, stream_.late_packets,
+                       packets_lost_ ? fmt::format(", {} reported lost", *packets_lost_) : "",
+                       is_at_end(stream_) ? "it played to its end" : why_closed);
 }
 
 }  // namespace sbvs::vsd

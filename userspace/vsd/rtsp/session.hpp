@@ -54,7 +54,7 @@ public:
     };
     Cue cue(kernel::StreamChange wanted, Time now);
     void release(unsigned ticket);
-    const kernel::Stream& pause(Time now);
+    const kernel::Stream& pause(std::optional<kernel::Microseconds> position, Time now);
 
     // A request for this session came from `peer`.
     void on_request(Peer& peer, Time now);
@@ -65,7 +65,8 @@ public:
 
     // Does what is due. Returns why the session should end, if it should.
     std::optional<std::string> tick(Time now);
-    void send_bye();
+    // Tells the viewer that the session is over, and why, unless it has had all that it asked for.
+    void cut_off(std::string_view why);
 
     // Whether nobody is watching: it has not played yet, is paused or has ended, or its viewer has
     // stopped reading.
@@ -73,7 +74,8 @@ public:
     // The least has the most to spare: one that never played, and then the longest still.
     std::pair<bool, Time> worth() const { return {phase_ != Phase::kReady, moved_at_}; }
 
-    std::string summary() const;
+    // For the log. That it played to its end counts for more than why it was then closed.
+    std::string summary(std::string_view why_closed) const;
 
     Streak streak;  // of its jumps
 
@@ -93,7 +95,8 @@ private:
     bool drain_feedback(Time now);
     void note_progress(Time now);
     void report(Time now);
-    void send_rtcp(bool bye);
+    void send_bye(std::string reason = {});
+    void send_rtcp(rtsp::Report report);
     std::optional<std::string> check_limits(Time now) const;
 
     const Limits& limits_;

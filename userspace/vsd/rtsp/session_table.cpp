@@ -17,7 +17,7 @@ constexpr std::size_t kIdBytes = 12;
 std::string explain(kernel::Outcome outcome) {
     switch (outcome) {
         case kernel::Outcome::kWithdrawn:
-            return "its title or its array went away";
+            return "its title was removed, or its array was stopped";
         case kernel::Outcome::kDisconnected:
             return "the connection broke";
         default:
@@ -131,7 +131,7 @@ void SessionTable::close(const std::string& id, std::string_view why) {
     } catch (const SystemError&) {
         // The stream has ended already, and the figures last seen will do.
     }
-    log("stream {}: ended {}: {}", session.stream_id(), session.summary(), why);
+    log("stream {}: ended {}", session.stream_id(), session.summary(why));
     table_.erase(table_.find(id));
     activity_.sessions = table_.size();
 }
@@ -188,7 +188,7 @@ void SessionTable::visit(Table::iterator entry,
         verdict = error.what();
     }
     if (verdict) {
-        entry->second.send_bye();
+        entry->second.cut_off(*verdict);
         close(entry->first, *verdict);
     }
 }

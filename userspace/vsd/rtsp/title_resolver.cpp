@@ -4,7 +4,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <functional>
 
 #include "ops/title.hpp"
 #include "rtsp/status.hpp"
@@ -23,6 +22,8 @@ namespace {
 
 constexpr auto kListingLife = 1s;
 constexpr std::size_t kMaxHostSize = 255;
+// A name can be three times as long when it is decomposed.
+constexpr std::size_t kMaxSpelling = std::size_t{3} * SBVS_TITLE_NAME_SIZE;
 
 std::string query_value(std::string_view query, std::string_view name) {
     for (const auto item : rtsp::split_list(query, '&')) {
@@ -53,16 +54,20 @@ std::uint16_t choose_rendition(const kernel::Title& title, std::string_view text
     return *number;
 }
 
-std::vector<const kernel::Title*> matches(const std::vector<kernel::Title>& titles,
-                                          std::string_view name, std::string_view array,
-                                          const auto& equal) {
-    std::vector<const kernel::Title*> found;
-    for (const auto& title : titles) {
-        if (equal(title.name, name) && (array.empty() || equal(title.array_name, array))) {
-            found.push_back(&title);
-        }
+void prefer_exact(std::vector<const kernel::Title*>& titles, std::string kernel::Title::*field,
+                  const std::string& spelling) {
+    if (std::ranges::count(titles, spelling, field) != 0) {
+        std::erase_if(titles, [&](const auto* title) { return title->*field != spelling; });
     }
-    return found;
+}
+
+// Empty for "*" and whatever else is no URL.
+std::string path_of(std::string_view uri) {
+    try {
+        return rtsp::percent_decode(rtsp::parse_url(uri).path);
+    } catch (const Rejection&) {
+        return {};
+    }
 }
 
 }  // namespace
@@ -96,14 +101,25 @@ Selection TitleResolver::select(std::string_view uri, Time now) {
     return selection;
 }
 
+void TitleResolver::check(std::string_view uri, const Selection& own, Time now) {
+    const std::string path = path_of(uri);
+    // Debian's VLC puts "stream=N" in place of the title, and other players add a track to it.
+    if (!path.empty() && !path.starts_with("stream=") &&
+        !fold_name(path.substr(0, kMaxSpelling) + '/')
+             .starts_with(fold_name(own.title.name + '/'))) {
+        select(uri, now);
+    }
+}
+
 kernel::Title TitleResolver::find(const std::string& name, const std::string& array, Time now) {
-    if (name.empty() || name.size() >= SBVS_TITLE_NAME_SIZE ||
+    if (name.empty() || name.size() >= kMaxSpelling || array.size() >= kMaxSpelling ||
         std::ranges::any_of(name, rtsp::is_control)) {
         throw Rejection(Status::kNotFound, "the URL names no title; use rtsp://HOST:PORT/TITLE");
     }
+    // Not through ops, which would list the library for each name that is not exact.
     try {
-        if (array.empty()) {
-            return ops::find_playable_title(module_.context, {name});
+        if (array.empty() && name.size() < SBVS_TITLE_NAME_SIZE) {
+            return module_.context.control().title(name, std::nullopt);
         }
     } catch (const SystemError& error) {
         if (error.code() != ENOENT && error.code() != ENOTUNIQ) {
@@ -111,23 +127,40 @@ kernel::Title TitleResolver::find(const std::string& name, const std::string& ar
         }
     }
 
-    if (!listed_at_ || now - *listed_at_ >= kListingLife) {
-        listing_ = ops::playable_titles(module_.context);
-        listed_at_ = now;
+    const std::string folded_name = fold_name(name);
+    std::vector<const kernel::Title*> found;
+    for (const auto& [title, folded] : listing(now)) {
+        if (folded == folded_name &&
+            (array.empty() || fold_name(title.array_name) == fold_name(array))) {
+            found.push_back(&title);
+        }
     }
-    auto found = matches(listing_, name, array, std::equal_to());
-    if (found.size() > 1) {
-        throw Rejection(Status::kNotFound, "several arrays have a title {}; add ?array={}",
-                        quote(name), rtsp::percent_encode(found.front()->array_name));
-    }
-    // Debian's VLC turns the whole URL to lower case.
+    prefer_exact(found, &kernel::Title::array_name, array);
+    prefer_exact(found, &kernel::Title::name, name);
     if (found.empty()) {
-        found = matches(listing_, name, array, rtsp::equal_ignoring_case);
-    }
-    if (found.size() != 1) {
         throw Rejection(Status::kNotFound, "there is no title {}", quote(name));
     }
-    return *found.front();
+    if (found.size() == 1) {
+        return *found.front();
+    }
+    if (found[0]->name != found[1]->name) {
+        throw Rejection(Status::kNotFound, "{} could be {} or {}; spell it exactly", quote(name),
+                        quote(found[0]->name), quote(found[1]->name));
+    }
+    throw Rejection(Status::kNotFound, "several arrays have a title {}; add ?array={}", quote(name),
+                    rtsp::percent_encode(found.front()->array_name));
+}
+
+const std::vector<TitleResolver::Listed>& TitleResolver::listing(Time now) {
+    if (!listed_at_ || now - *listed_at_ >= kListingLife) {
+        listing_.clear();
+        for (auto& title : ops::playable_titles(module_.context)) {
+            auto folded = fold_name(title.name);
+            listing_.push_back({std::move(title), std::move(folded)});
+        }
+        listed_at_ = now;
+    }
+    return listing_;
 }
 
 rtsp::Description describe(const Selection& selection, const std::string& server_address) {

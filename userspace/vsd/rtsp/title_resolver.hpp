@@ -26,14 +26,23 @@ public:
 
     // Throws rtsp::Rejection.
     Selection select(std::string_view uri, Time now);
+    // For a request within the session that plays `own`. Throws rtsp::Rejection if the URL names
+    // another title, which does not exist. The session's own may have been renamed or removed.
+    void check(std::string_view uri, const Selection& own, Time now);
 
 private:
+    struct Listed {
+        kernel::Title title;
+        std::string folded_name;
+    };
+
     kernel::Title find(const std::string& name, const std::string& array, Time now);
+    const std::vector<Listed>& listing(Time now);
 
     Module& module_;
     // Only for names that are not exact. It is kept briefly, so that a flood of wrong names does
     // not list a large library for each.
-    std::vector<kernel::Title> listing_;
+    std::vector<Listed> listing_;
     std::optional<Time> listed_at_;
 };
 

@@ -47,12 +47,11 @@ rtsp::Ports choose_ports(const rtsp::Transport& offer) {
 }  // namespace
 
 rtsp::Transport choose_transport(const Config& config, const Peer& peer, std::string_view header) {
+    std::string foreign;
     for (const auto& offer : rtsp::parse_transports(header)) {
         if (!offer.destination.empty() && offer.destination != peer.address()) {
-            throw Rejection(Status::kForbidden, "media goes only to {}, which asked, not to {}",
-                            peer.address(), quote(offer.destination));
-        }
-        if (offer.protocol == rtsp::Protocol::kRtpTcp) {
+            foreign = offer.destination;
+        } else if (offer.protocol == rtsp::Protocol::kRtpTcp) {
             if (config.tcp) {
                 return {.protocol = offer.protocol,
                         .interleaved = choose_channels(peer, offer.interleaved)};
@@ -60,6 +59,10 @@ rtsp::Transport choose_transport(const Config& config, const Peer& peer, std::st
         } else if (config.udp && offer.client_port) {
             return {.protocol = offer.protocol, .client_port = choose_ports(offer)};
         }
+    }
+    if (!foreign.empty()) {
+        throw Rejection(Status::kForbidden, "media goes only to {}, which asked, not to {}",
+                        peer.address(), quote(foreign));
     }
     throw Rejection(Status::kUnsupportedTransport, "ask for unicast {}{}{}",
                     config.udp ? "RTP/AVP or RAW/RAW/UDP with a client_port" : "",
