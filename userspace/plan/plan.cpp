@@ -80,6 +80,11 @@ const Capacity& choose(const std::vector<Capacity>& options, const Search& searc
 
 void add_notes(Plan& plan, const Server& server, const Search& search) {
     const Capacity& best = plan.best;
+    for (const Title& title : server.titles) {
+        if (!title.assumption.empty()) {
+            plan.notes.push_back(title.assumption);
+        }
+    }
     if (best.streams == 0) {
         plan.notes.push_back(
             fmt::format("not even one stream fits; the limit is the {}", to_string(best.limit)));
@@ -103,7 +108,7 @@ void add_notes(Plan& plan, const Server& server, const Search& search) {
 
 }  // namespace
 
-Plan make_plan(const Server& server, const Search& search, const Progress& progress) {
+Plan compare_options(const Server& server, const Search& search, const Progress& progress) {
     const std::vector<Choice> choices = list_choices(server, search);
     Plan plan;
     for (std::size_t i = 0; i < choices.size(); ++i) {
@@ -118,12 +123,17 @@ Plan make_plan(const Server& server, const Search& search, const Progress& progr
         }
     }
     plan.best = choose(plan.options, search);
+    progress(choices.size(), choices.size() + 1);
+    return plan;
+}
+
+Plan make_plan(const Server& server, const Search& search, const Progress& progress) {
+    Plan plan = compare_options(server, search, progress);
     if (plan.best.limit == Limit::kSpace) {
         throw BadInput("the titles do not fit on {} x {}; plan for more disks or larger ones",
                        server.disks.count,
                        format_size(server.disks.drive.sectors * SBVS_SECTOR_SIZE));
     }
-    progress(choices.size(), choices.size() + 1);
     plan.ideal_streams = find_ideal_streams(server, plan.best.choice);
     Server bare = server;
     bare.redundancy = Redundancy::kNone;

@@ -28,6 +28,10 @@ struct Plan {
 
 using Progress = std::function<void(std::size_t done, std::size_t total)>;
 
+// Only the options and the best of them. Throws Error if the titles cannot be cut in any of the
+// ways.
+Plan compare_options(const Server& server, const Search& search, const Progress& progress);
+
 // Throws Error if the titles cannot be stored in any of the ways.
 Plan make_plan(const Server& server, const Search& search, const Progress& progress);
 

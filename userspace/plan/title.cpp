@@ -73,6 +73,18 @@ Title title_of_rate(std::string name, double bits_per_second, double seconds) {
     return {std::move(name), seconds, {bits_per_second / 8 * seconds * kStoredPerSent}};
 }
 
+Title title_of_scenes(std::string name, double bits_per_second, double peak) {
+    constexpr std::size_t kQuietPerBusy = 6;
+    const double mean = bits_per_second / 8 * kStoredPerSent;
+    const double quiet = mean * (kQuietPerBusy + 1 - peak) / kQuietPerBusy;
+    Title title{std::move(name), 1};
+    for (const std::size_t seconds : {10, 60, 5, 40, 20}) {
+        title.sample_bytes.insert(title.sample_bytes.end(), kQuietPerBusy * seconds, quiet);
+        title.sample_bytes.insert(title.sample_bytes.end(), seconds, peak * mean);
+    }
+    return title;
+}
+
 double wire_bytes(double stored_bytes) {
     return stored_bytes * (SBVS_MAX_DATAGRAM + kDatagramHeaders) / kStoredDatagram;
 }

@@ -15,6 +15,7 @@ struct Title {
     std::string name;
     double sample_seconds = 0;
     std::vector<double> sample_bytes;  // as stored, but for the blocks' headers and padding
+    std::string assumption;            // what had to be supposed of it, for the plan's notes
 
     double seconds() const { return sample_seconds * sample_bytes.size(); }
     double bytes() const;
@@ -26,6 +27,9 @@ struct Title {
 // Adds what a transport stream and the blocks' tables add to bare frames.
 Title title_of_frames(std::string name, std::span<const double> frame_bytes, double per_second);
 Title title_of_rate(std::string name, double bits_per_second, double seconds);
+// Stands for a film of that mean rate. A seventh of it is scenes of up to a minute that are `peak`
+// times as fast.
+Title title_of_scenes(std::string name, double bits_per_second, double peak);
 
 // What Ethernet carries for so much of a block, as RTP over IPv4.
 double wire_bytes(double stored_bytes);

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <regex>
 #include <span>
+#include <utility>
 
 #include "plan/saved_text.hpp"
 #include "uapi/sbvs_format.h"
@@ -18,10 +19,12 @@
 namespace sbvs::plan {
 namespace {
 
-constexpr double kUsualFramesPerSecond = 25;
 constexpr std::size_t kLongestField = 64;
 constexpr std::size_t kReordering = 16;  // frames
 constexpr const char* kSizeHeading = "size|byte|bits|length";
+constexpr const char* kTimeHeading = "time|second|(^|[^a-z/])[mu]?s(ecs?)?($|[^a-z])";
+// A step in the times that is this many times the usual one is a splice.
+constexpr double kSplice = 100;
 
 struct Row {
     std::size_t line = 0;
@@ -35,6 +38,8 @@ struct Row {
 struct Table {
     Row header;  // without fields if there is none
     std::vector<Row> rows;
+
+    std::size_t width() const { return std::max(header.fields.size(), rows.front().fields.size()); }
 };
 
 // With a decimal point or a decimal comma.
@@ -102,10 +107,35 @@ bool is_frame(const Row& row) {
     return numbers > words;
 }
 
+bool is_unit(const std::string& field) {
+    static const std::regex kUnit(
+        R"([[(].*[\])]|(in )?([mu]?s(ecs?)?|(milli|micro)?seconds?|([km]i?)?(b|bits?|bytes?)))",
+        std::regex::icase);
+    return field.size() <= kLongestField && std::regex_match(field, kUnit);
+}
+
+// Puts the headings of `above` before the units that were taken for the header.
+void join_units(Table& table, const Row& above, char separator) {
+    Row& units = table.header;
+    if (above.fields.size() != table.rows.front().fields.size() ||
+        std::ranges::none_of(units.fields, is_unit)) {
+        return;
+    }
+    if (separator == ' ' && units.fields.size() != above.fields.size()) {
+        throw BadInput("line {}: it is not clear which column has which unit; give each one",
+                       units.line);
+    }
+    units.fields.resize(above.fields.size());
+    for (std::size_t column = 0; column < units.fields.size(); ++column) {
+        units.fields[column].insert(0, above.fields[column] + " ");
+    }
+}
+
 Table table_of(std::string_view bytes) {
     const std::vector<std::string> lines = lines_of(bytes);
     const char separator = separator_of(lines);
     Table table;
+    Row above;  // the line before the header
     for (std::size_t i = 0; i < lines.size(); ++i) {
         Row row{i + 1, split_fields(lines[i], separator)};
         if (row.fields.empty() || is_comment(lines[i])) {
@@ -115,8 +145,8 @@ Table table_of(std::string_view bytes) {
         const bool under_header = row.fields.size() == table.header.fields.size() &&
                                   std::ranges::any_of(row.fields, is_numeric);
         if (table.rows.empty() && !is_frame(row) && !under_header) {
-            table.header = std::move(row);
-        } else if (row.fields != table.header.fields) {
+            above = std::exchange(table.header, std::move(row));
+        } else if (row.fields != table.header.fields && row.fields != above.fields) {
             table.rows.push_back(std::move(row));
         }
     }
@@ -127,6 +157,7 @@ Table table_of(std::string_view bytes) {
     if (separator == ' ' && table.rows.front().fields.size() == 1 && table.header.line > 0) {
         table.header.fields = {lines[table.header.line - 1]};
     }
+    join_units(table, above, separator);
     return table;
 }
 
@@ -135,25 +166,30 @@ bool heading_has(const Table& table, std::size_t column, const char* pattern) {
     return std::regex_search(heading, std::regex(pattern, std::regex::icase));
 }
 
-// Frame numbers and times only rise, or nearly so where frames are reordered.
+// Frame numbers and times only rise, except where frames are reordered or spliced.
 bool counts_up(std::span<const Row> rows, std::size_t column) {
     const std::size_t step = std::clamp<std::size_t>(rows.size() / 2, 1, kReordering);
+    std::size_t falls = 0;
     for (std::size_t i = step; i < rows.size(); ++i) {
         const auto before = number(rows[i - step].at(column));
         const auto here = number(rows[i].at(column));
-        if (before && here && *before >= *here) {
-            return false;
-        }
+        falls += before && here && *before >= *here ? 1 : 0;
     }
-    return rows.size() > 1;
+    return rows.size() > 1 && 10 * falls < rows.size() - step;
+}
+
+bool has_fractions(std::span<const Row> rows, std::size_t column) {
+    return std::ranges::any_of(rows, [&](const Row& row) {
+        const auto value = size_in(row.at(column));
+        return value && *value != std::floor(*value);
+    });
 }
 
 std::size_t size_column(const Table& table) {
     const Row& first = table.rows.front();
     std::vector<std::size_t> named;
     std::vector<std::size_t> numeric;
-    for (std::size_t column = 0; column < std::max(first.fields.size(), table.header.fields.size());
-         ++column) {
+    for (std::size_t column = 0; column < table.width(); ++column) {
         if (heading_has(table, column, kSizeHeading)) {
             named.push_back(column);
         }
@@ -200,25 +236,64 @@ double frame_size(const Row& row, std::size_t column, std::size_t nr_fields) {
     return *size;
 }
 
+// Frames for each unit of the column. They may be in the order of decoding.
+double frames_per_unit(std::span<const Row> rows, std::size_t column) {
+    std::vector<std::pair<double, std::size_t>> times;  // and their rows
+    std::vector<double> steps;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        if (const auto time = number(rows[i].at(column))) {
+            steps.push_back(std::abs(*time - (times.empty() ? *time : times.back().first)));
+            times.emplace_back(*time, i);
+        }
+    }
+    if (times.size() < 2) {
+        return 0;
+    }
+    std::vector<double> sorted = steps;
+    std::ranges::sort(sorted);
+    const double splice = kSplice * sorted[sorted.size() / 2];
+
+    double frames = 0;
+    double span = 0;
+    for (std::size_t first = 0, end = 1; first < times.size(); ++end) {
+        if (end == times.size() || steps[end] > splice) {
+            const auto [earliest, latest] =
+                std::ranges::minmax(std::span(times).subspan(first, end - first));
+            frames += static_cast<double>(times[end - 1].second - times[first].second);
+            span += latest.first - earliest.first;
+            first = end;
+        }
+    }
+    return span > 0 ? frames / span : 0;
+}
+
+double units_per_second(const Table& table, std::size_t column) {
+    if (heading_has(table, column, "(^|[^a-z])ms|milli")) {
+        return 1e3;
+    }
+    return heading_has(table, column, "(^|[^a-z])(us|usecs?)($|[^a-z])|\u00b5s|micro") ? 1e6 : 1;
+}
+
+// Without a heading, rising fractions are seconds. Whole numbers could count anything.
 std::optional<double> rate_from_times(const Table& table, std::size_t sizes) {
-    for (std::size_t column = 0; column < table.header.fields.size(); ++column) {
-        if (column == sizes || !heading_has(table, column, "time|second")) {
+    std::optional<std::size_t> unlikely;
+    for (std::size_t column = 0; column < table.width(); ++column) {
+        const bool named = heading_has(table, column, kTimeHeading);
+        if (column == sizes ||
+            !(named || (counts_up(table.rows, column) && has_fractions(table.rows, column)))) {
             continue;
         }
-        std::vector<double> times;
-        for (const Row& row : table.rows) {
-            if (const auto time = number(row.at(column))) {
-                times.push_back(*time);
-            }
+        const double rate = frames_per_unit(table.rows, column) * units_per_second(table, column);
+        if (rate >= 1 && rate <= 1000) {
+            return rate;
         }
-        const bool milliseconds = heading_has(table, column, "(^|[^a-z])ms|milli");
-        const double span = times.empty() ? 0 : std::ranges::max(times) - std::ranges::min(times);
-        const double rate = (times.size() - 1.0) / span * (milliseconds ? 1000 : 1);
-        if (!(rate >= 1 && rate <= 1000)) {
-            throw BadInput("line {}: the times under {} give no likely frame rate; give it with {}",
-                           table.header.line, quote(table.header.at(column)), option("fps"));
+        if (named && !unlikely) {
+            unlikely = column;
         }
-        return rate;
+    }
+    if (unlikely) {
+        throw BadInput("line {}: the times under {} give no likely frame rate; give it with {}",
+                       table.header.line, quote(table.header.at(*unlikely)), option("fps"));
     }
     return std::nullopt;
 }
@@ -238,9 +313,8 @@ Trace parse_trace(std::string_view bytes, const TraceOptions& options) {
     for (const Row& row : table.rows) {
         trace.frame_bytes.push_back(frame_size(row, column, nr_fields) * unit);
     }
-    trace.frames_per_second = options.frames_per_second
-                                  ? *options.frames_per_second
-                                  : rate_from_times(table, column).value_or(kUsualFramesPerSecond);
+    trace.frames_per_second =
+        options.frames_per_second ? options.frames_per_second : rate_from_times(table, column);
     return trace;
 }
 

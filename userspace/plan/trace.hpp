@@ -17,7 +17,7 @@ struct TraceOptions {
 
 struct Trace {
     std::vector<double> frame_bytes;
-    double frames_per_second = 0;
+    std::optional<double> frames_per_second;  // unless neither it nor the options tell
 };
 
 // Throws Error, naming the line where there is one to blame.

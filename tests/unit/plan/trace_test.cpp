@@ -58,10 +58,45 @@ TEST(PlanTrace, ReadsSizesHoweverTheyWereSaved) {
 
 TEST(PlanTrace, TakesTheFrameRateFromTimesOrFromTheUser) {
     constexpr std::string_view kTimed = "time_ms,size\n0,9\n40,8\n20,7\n";
-    EXPECT_DOUBLE_EQ(parse_trace(kTimed, {}).frames_per_second, 50);
-    EXPECT_DOUBLE_EQ(parse_trace(kTimed, {.frames_per_second = 30}).frames_per_second, 30);
-    EXPECT_DOUBLE_EQ(parse_trace("time;size\n0;9\n0,1;8\n", {}).frames_per_second, 10);
-    EXPECT_DOUBLE_EQ(parse_trace("9\n8\n", {}).frames_per_second, 25);
+    EXPECT_DOUBLE_EQ(parse_trace(kTimed, {}).frames_per_second.value(), 50);
+    EXPECT_DOUBLE_EQ(parse_trace(kTimed, {.frames_per_second = 30}).frames_per_second.value(), 30);
+    EXPECT_DOUBLE_EQ(parse_trace("time;size\n0;9\n0,1;8\n", {}).frames_per_second.value(), 10);
+    EXPECT_EQ(parse_trace("9\n8\n", {}).frames_per_second, std::nullopt);
+}
+
+// 60 frames a second in the order of decoding, with B-frames. The clock counts `units` a second.
+std::string timed_frames(double units, int places, char separator = ',') {
+    std::string text;
+    for (int i = 0; i <= 600; ++i) {
+        const int shown = i == 0 ? 0 : i % 3 == 1 ? i + 2 : i - 1;
+        text += fmt::format("{:.{}f}{}{}\n", (1.4 + shown / 60.0) * units, places, separator,
+                            800 + i * 7919 % 5000);
+    }
+    return text;
+}
+
+TEST(PlanTrace, FindsTheTimesWithoutAHeaderOrOverTheirUnits) {
+    const std::string seconds = timed_frames(1, 6);
+    for (const std::string& text : {
+             seconds,
+             seconds + seconds,
+             "N/A,800\n" + seconds,
+             "pts,size\n" + seconds,
+             "time,size\ns,bytes\n" + seconds,
+             "Reel 2\nt,frame\n[ms],[B]\n" + timed_frames(1e3, 0),
+             "time;size\nus;\n" + timed_frames(1e6, 0, ';'),
+             "time size\n(ms) (bytes)\n" + timed_frames(1e3, 1, ' '),
+         }) {
+        const Trace trace = parse_trace(text, {});
+        EXPECT_NEAR(trace.frames_per_second.value_or(0), 60, 0.01) << text.substr(0, 40);
+        EXPECT_EQ(trace.frame_bytes.front(), 800) << text.substr(0, 40);
+    }
+    EXPECT_EQ(parse_trace("time,size\ns,bits\n" + seconds, {}).frame_bytes.front(), 100);
+    EXPECT_THAT(complaint("time,size\ns,kB\n" + seconds), HasSubstr("line 2: the sizes are"));
+    EXPECT_THAT(complaint("n time size\ns bits\n1 0 8\n"), HasSubstr("which column has which"));
+    EXPECT_EQ(parse_trace(timed_frames(90000, 0), {}).frames_per_second, std::nullopt);
+    EXPECT_EQ(parse_trace("duration_time,pts_time,size\n.1,0,9\n.1,.1,8\n", {}).frames_per_second,
+              10);
 }
 
 TEST(PlanTrace, TakesTheColumnAndUnitFromTheUser) {

@@ -41,9 +41,24 @@ Json describe(const plan::Title& title) {
     return json;
 }
 
+Json describe(const plan::Purchase& purchase) {
+    const plan::Server& server = purchase.server;
+    Json json;
+    json["disk"] = server.disks.drive.name;
+    json["disk_bytes"] = server.disks.drive.sectors * SBVS_SECTOR_SIZE;
+    json["disks"] = server.disks.count;
+    json["library_hours"] = std::llround(purchase.library_hours);
+    json["ram_bytes"] = purchase.ram_bytes;
+    json["memory_mb"] = server.memory_bytes.value_or(0) >> 20;
+    json["link_bits_per_s"] = server.link_bits_per_second.value_or(0);
+    json["price"] = purchase.price;
+    return json;
+}
+
 }  // namespace
 
-void print_plan_json(const plan::Server& server, const plan::Plan& plan) {
+void print_plan_json(const plan::Server& server, const plan::Plan& plan,
+                     const std::optional<Advice>& advice) {
     Json json = describe(plan.best);
     json["ideal_streams"] = plan.ideal_streams;
     json["redundancy"] = format_redundancy(server.redundancy);
@@ -57,6 +72,15 @@ void print_plan_json(const plan::Server& server, const plan::Plan& plan) {
     }
     for (const plan::Capacity& option : plan.options) {
         json["options"].push_back(describe(option));
+    }
+    if (advice) {
+        json["wanted_streams"] = advice->need.streams;
+        json["buy"] = describe(advice->purchases.front());
+        json["alternatives"] = Json::array();
+        for (const plan::Purchase& purchase : std::span(advice->purchases).subspan(1)) {
+            json["alternatives"].push_back(describe(purchase));
+        }
+        json["assumptions"] = advice->assumptions;
     }
     print_json(ops::to_text(json));
 }

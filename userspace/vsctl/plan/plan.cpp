@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
+#include <utility>
 
 #include "kernel/policy.hpp"
 #include "plan/chart.hpp"
@@ -21,6 +22,11 @@ namespace {
 constexpr std::uint32_t kUsualDisks = 4;
 constexpr std::uint32_t kMostStreams = 65536;
 constexpr double kHighestPrice = 1e12;
+
+// What --streams assumes, unless it is told.
+constexpr const char* kUsualRate = "4M";
+constexpr double kUsualPeak = 3;
+constexpr double kUsualLibraryHours = 1000;
 
 plan::Admission parse_planned_admission(const Arguments& arguments) {
     plan::Admission admission{.delayed = arguments.has("--delayed"),
@@ -39,16 +45,18 @@ plan::Admission parse_planned_admission(const Arguments& arguments) {
 }
 
 plan::Server parse_server(const Arguments& arguments) {
+    const bool buying = arguments.has("--streams");
     plan::Server server{
         .disks = {arguments.parse("--disk", plan::parse_drive).value_or(plan::usual_drive()),
                   arguments.number("--disks", 1, SBVS_MAX_DISKS).value_or(kUsualDisks),
                   arguments.number("--per-bus", 1, SBVS_MAX_DISKS).value_or(1)},
         .admission = parse_planned_admission(arguments),
-        .redundancy = arguments.parse("--redundancy", catalog::parse_redundancy)
-                          .value_or(catalog::Redundancy::kNone),
+        .redundancy =
+            arguments.parse("--redundancy", catalog::parse_redundancy)
+                .value_or(buying ? catalog::Redundancy::kParity : catalog::Redundancy::kNone),
         .memory_bytes = arguments.parse("--memory", parse_size),
         .link_bits_per_second = arguments.parse("--link", parse_rate),
-        .full = arguments.has("--full"),
+        .full = buying || arguments.has("--full"),
         .together = arguments.has("--together")};
     server.max_streams =
         arguments.number("--max-streams", 1, kMostStreams).value_or(server.max_streams);
@@ -60,6 +68,13 @@ plan::Server parse_server(const Arguments& arguments) {
     return server;
 }
 
+template <typename T>
+void default_to(std::vector<T>& list, T usual) {
+    if (list.empty()) {
+        list.push_back(std::move(usual));
+    }
+}
+
 plan::Search parse_search(const Arguments& arguments) {
     plan::Search search{arguments.parse_all("--cycle", parse_io_cycle),
                         arguments.parse_all("--layout", catalog::parse_layout),
@@ -67,7 +82,79 @@ plan::Search parse_search(const Arguments& arguments) {
     if (const auto delay = arguments.parse("--max-delay", parse_time)) {
         search.max_start_seconds = to_seconds(*delay);
     }
+    // A buyer is told what the server does with its default settings.
+    if (arguments.has("--streams")) {
+        default_to(search.cycles, std::chrono::microseconds(std::chrono::seconds(1)));
+        default_to(search.layouts, {plan::Layout::kRotate});
+        default_to(search.blockings, plan::Blocking::kCtl);
+    }
     return search;
+}
+
+std::optional<plan::Need> parse_need(const Arguments& arguments) {
+    const auto streams = arguments.number("--streams", 1, kMostStreams / 2);
+    if (!streams) {
+        if (arguments.has("--hours")) {
+            throw UsageError("--hours is the library of a server to buy, so it needs --streams");
+        }
+        return std::nullopt;
+    }
+    for (const char* found : {"--disks", "--memory", "--link", "--max-streams"}) {
+        arguments.exclude("--streams", found);
+    }
+    const auto drive = arguments.parse("--disk", plan::parse_drive);
+    return plan::Need{
+        .streams = *streams,
+        .library_hours = arguments.real("--hours", 0, 1e7).value_or(kUsualLibraryHours),
+        .drives = drive ? std::vector{*drive}
+                        : std::vector{plan::usual_drive(), plan::parse_drive("ssd")}};
+}
+
+std::vector<plan::Title> read_titles(const Arguments& arguments) {
+    const bool buying = arguments.has("--streams");
+    const plan::TraceOptions trace{arguments.number("--column", 1, UINT16_MAX),
+                                   arguments.real("--fps", 0.1, 1000), arguments.has("--bits")};
+    const double peak = arguments.real("--peak", 1, 6).value_or(buying ? kUsualPeak : 1);
+    std::vector<std::string> names = arguments.all("TITLE");
+    if (names.empty() && !buying) {
+        throw UsageError("give a TITLE to plan for, or ask what to buy with --streams N");
+    }
+    default_to(names, std::string(kUsualRate));
+    std::vector<plan::Title> titles;
+    titles.reserve(names.size());
+    for (const std::string& name : names) {
+        titles.push_back(is_media_file(name) ? measure_media(name, arguments.has("--verbatim"))
+                                             : read_title(name, trace, peak));
+    }
+    return titles;
+}
+
+// It takes the titles' own, so that the plan's notes do not repeat them.
+std::vector<std::string> take_assumptions(const Arguments& arguments, const plan::Need& need,
+                                          plan::Server& server) {
+    std::vector<std::string> assumptions;
+    if (!arguments.has("TITLE")) {
+        assumptions.push_back(
+            fmt::format("the titles average {}; name some of your own files, or another rate",
+                        format_rate(parse_rate(kUsualRate))));
+    }
+    for (plan::Title& title : server.titles) {
+        if (!title.assumption.empty()) {
+            assumptions.push_back(std::exchange(title.assumption, {}));
+        }
+    }
+    assumptions.insert(
+        assumptions.end(),
+        {fmt::format("the library has {:g} hours (--hours), and {}% of the space is for trick "
+                     "tracks and renditions",
+                     need.library_hours, plan::kSpareSpacePercent),
+         fmt::format("the redundancy is {} (--redundancy)", format_redundancy(server.redundancy)),
+         fmt::format("there must be room for {} in all, so that viewers can jump",
+                     count_of(need.streams_with_spare(), "stream")),
+         fmt::format("a disk of any kind costs {:g} (--disk-price) and a GiB {:g} (--memory-price)",
+                     server.prices.disk, server.prices.memory_gib),
+         "the disks are as fast as their models (--disk), and the CPU keeps up"});
+    return assumptions;
 }
 
 void save_curves(const std::string& path, const plan::Server& server, const plan::Plan& plan) {
@@ -83,30 +170,32 @@ void save_curves(const std::string& path, const plan::Server& server, const plan
     }
 }
 
-plan::Plan search_with_progress(const plan::Server& server, const plan::Search& search) {
-    Progress progress;
-    return plan::make_plan(server, search, [&](std::size_t done, std::size_t total) {
-        progress.show("simulating", done, total);
-    });
-}
-
 void run(const Arguments& arguments) {
     arguments.exclude("--json", "--all");
     plan::Server server = parse_server(arguments);
     const plan::Search search = parse_search(arguments);
-    const plan::TraceOptions trace{arguments.number("--column", 1, UINT16_MAX),
-                                   arguments.real("--fps", 0.1, 1000), arguments.has("--bits")};
-    const std::vector<std::string>& titles = arguments.all("TITLE");
-    for (const std::string& title : titles) {
-        server.titles.push_back(is_media_file(title)
-                                    ? measure_media(title, arguments.has("--verbatim"))
-                                    : read_title(title, trace));
-    }
+    const std::optional<plan::Need> need = parse_need(arguments);
+    server.titles = read_titles(arguments);
 
-    const plan::Plan plan = search_with_progress(server, search);
+    std::optional<Progress> bar(std::in_place);
+    const auto progress = [&](std::size_t done, std::size_t total) {
+        bar->show("simulating", done, total);
+    };
+    std::optional<Advice> advice;
+    if (need) {
+        advice = {.need = *need, .assumptions = take_assumptions(arguments, *need, server)};
+        advice->purchases = plan::find_purchases(server, search, *need, progress);
+        server = advice->purchases.front().server;
+    }
+    const plan::Plan plan = plan::make_plan(server, search, progress);
+    bar.reset();
+
     if (arguments.has("--json")) {
-        print_plan_json(server, plan);
+        print_plan_json(server, plan, advice);
     } else {
+        if (advice) {
+            print_advice(*advice);
+        }
         print_plan(server, plan, arguments.has("--all"));
     }
     if (arguments.has("--svg")) {
@@ -119,9 +208,12 @@ void run(const Arguments& arguments) {
 Command plan_command() {
     return {
         .name = "plan",
-        .help = "Work out how many streams a server would carry; needs no module",
+        .help = "Work out what server to buy, or how many streams one would carry; needs no module",
         .options = {{"TITLE", "", "A media file, a frame-size trace, or a rate such as 4M",
-                     Count::kOneOrMore},
+                     Count::kAny},
+                    {"--streams", "N", "Find the disks, RAM and link to buy for so many"},
+                    {"--hours", "N", "Of titles that this server must hold (1000)"},
+                    {"--peak", "FACTOR", "Of a rate's busy scenes (3 with --streams, or else 1)"},
                     {"--disk", "DRIVE", "A profile, figures, or both (hdd7200)"},
                     {"--disks", "N", "How many of them (4)"},
                     {"--per-bus", "N", "How many share a bus (1)"},
@@ -135,7 +227,8 @@ Command plan_command() {
                     {"--layout", "LAYOUT", "wide[:N], rotate, decluster:N or single; repeatable",
                      Count::kAny},
                     {"--blocks", "KIND", "ctl, cdl or hybrid; repeatable", Count::kAny},
-                    {"--redundancy", "KIND", "none, mirror, parity or parity2 (none)"},
+                    {"--redundancy", "KIND",
+                     "none, mirror, parity or parity2 (none; parity with --streams)"},
                     {"--max-delay", "TIME", "The mean start delay that the best may have (5s)"},
                     {"--policy", "POLICY", "As for 'admission set', like the next six (trace)"},
                     {"--look-ahead", "CYCLES", "How early a block may be read (4)"},
@@ -158,6 +251,7 @@ Command plan_command() {
         .footer = fmt::format(
             "Profiles: {}\n"
             "Figures: size=8TB,rpm=7200,seek=8.5ms,overhead=0.1ms,rate=250MB/s,inner-rate=120MB/s\n"
+            "Example: vsctl plan --streams 300\n"
             "Example: vsctl plan film.mp4 --disks 8 --link 10G --full --svg plan.svg",
             plan::drive_names())};
 }

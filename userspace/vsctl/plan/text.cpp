@@ -19,6 +19,39 @@ std::string cycle_of(const plan::Capacity& option) {
     return fmt::format("{:g} s", to_seconds(option.choice.cycle));
 }
 
+void line(std::string_view name, const std::string& value) {
+    say(fmt::format("{:<13}{}", name, value));
+}
+
+// As a shop would describe them.
+std::string disks_of(const plan::Purchase& purchase) {
+    const auto& [drive, count, per_bus] = purchase.server.disks;
+    const double gigabytes = static_cast<double>(drive.sectors) * SBVS_SECTOR_SIZE / 1e9;
+    const std::string size = gigabytes < 1000 ? fmt::format("{:.3g} GB", gigabytes)
+                                              : fmt::format("{:.3g} TB", gigabytes / 1000);
+    const std::string kind = drive.rotation_ns != 0
+                                 ? fmt::format("hard disk of {:.0f} rpm", 60e9 / drive.rotation_ns)
+                                 : fmt::format("SSD that reads {} MB/s", drive.bus_rate / 1000000);
+    return fmt::format("{} x {} {}, with room for {:.0f} hours", count, size, kind,
+                       purchase.library_hours);
+}
+
+std::string ram_of(const plan::Purchase& purchase) {
+    return fmt::format("{} GiB in the whole machine; set memory_mb={}", purchase.ram_bytes >> 30,
+                       purchase.server.memory_bytes.value_or(0) >> 20);
+}
+
+void print_purchase(const plan::Purchase& purchase) {
+    const plan::Server& server = purchase.server;
+    line("  Disks", disks_of(purchase));
+    line("  RAM", ram_of(purchase));
+    line("  Link",
+         fmt::format("{:g} Gb/s or faster", server.link_bits_per_second.value_or(0) / 1e9));
+    if (server.max_streams > plan::Server().max_streams) {
+        line("  Module", fmt::format("set max_streams={}", server.max_streams));
+    }
+}
+
 void print_titles(const std::vector<plan::Title>& titles) {
     Table table({"TITLE", ">LENGTH", ">MEAN", ">PEAK"});
     for (const plan::Title& title : titles) {
@@ -30,9 +63,6 @@ void print_titles(const std::vector<plan::Title>& titles) {
 
 void print_best(const plan::Server& server, const plan::Plan& plan) {
     const plan::Capacity& best = plan.best;
-    const auto line = [](std::string_view name, const std::string& value) {
-        say(fmt::format("{:<13}{}", name, value));
-    };
     line("Streams", fmt::format("{} on {}, limited by {}", best.streams,
                                 describe_disks(server.disks), to_string(best.limit)));
     if (best.streams == 0) {
@@ -86,6 +116,23 @@ void print_options(const plan::Plan& plan, bool all) {
 std::string describe_disks(const plan::Disks& disks) {
     return fmt::format("{} x {} ({})", disks.count, disks.drive.name,
                        format_size(disks.drive.sectors * SBVS_SECTOR_SIZE));
+}
+
+void print_advice(const Advice& advice) {
+    say(fmt::format("For {}, buy:", count_of(advice.need.streams, "stream")));
+    print_purchase(advice.purchases.front());
+    for (const plan::Purchase& purchase : std::span(advice.purchases).subspan(1)) {
+        say("Or else:");
+        print_purchase(purchase);
+    }
+    say("");
+    say("This assumes that:");
+    for (const std::string& assumption : advice.assumptions) {
+        say("  - " + assumption);
+    }
+    say("");
+    say("At its fullest, the server to buy carries this:");
+    say("");
 }
 
 void print_plan(const plan::Server& server, const plan::Plan& plan, bool all_options) {

@@ -18,6 +18,7 @@ namespace {
 constexpr std::size_t kSniffedBytes = 4096;
 constexpr std::size_t kLargestTrace = 256 << 20;
 constexpr double kRateTitleSeconds = 600;
+constexpr double kUsualFramesPerSecond = 25;
 // Below this, a number is more likely a misplaced argument than a rate.
 constexpr std::uint64_t kLowestRate = 8000;
 
@@ -48,6 +49,33 @@ std::optional<std::uint64_t> as_rate(const std::string& text) {
     }
 }
 
+plan::Title title_from_rate(const std::string& name, double rate, double peak) {
+    if (peak == 1) {
+        plan::Title title = plan::title_of_rate(name, rate, kRateTitleSeconds);
+        title.assumption = fmt::format(
+            "{} is taken as a constant rate; --peak 3 allows for the peaks of real films", name);
+        return title;
+    }
+    plan::Title title = plan::title_of_scenes(name, rate, peak);
+    title.assumption = fmt::format(
+        "{} is a mean; for the peaks of real films, a seventh of the time is {:g} times as fast "
+        "(--peak)",
+        name, peak);
+    return title;
+}
+
+plan::Title title_from_trace(const std::string& name, const plan::Trace& trace) {
+    plan::Title title = plan::title_of_frames(
+        name, trace.frame_bytes, trace.frames_per_second.value_or(kUsualFramesPerSecond));
+    if (!trace.frames_per_second) {
+        title.assumption = fmt::format(
+            "{} has no times in a known unit, so it is taken as {:g} frames a second; give the "
+            "true rate with --fps",
+            quote(name), kUsualFramesPerSecond);
+    }
+    return title;
+}
+
 }  // namespace
 
 // A pipe cannot be looked into and then handed over, so it is taken for a trace.
@@ -57,10 +85,11 @@ bool is_media_file(const std::string& path) {
            !plan::is_text(read_file(path, kSniffedBytes));
 }
 
-plan::Title read_title(const std::string& argument, const plan::TraceOptions& options) {
+plan::Title read_title(const std::string& argument, const plan::TraceOptions& options,
+                       double peak) {
     if (argument != "-" && access(argument.c_str(), F_OK) != 0 && errno == ENOENT) {
         if (const auto rate = as_rate(argument)) {
-            return plan::title_of_rate(argument, *rate, kRateTitleSeconds);
+            return title_from_rate(argument, *rate, peak);
         }
         throw BadInput("{} is neither a file nor a rate such as 4M", quote(argument));
     }
@@ -72,8 +101,7 @@ plan::Title read_title(const std::string& argument, const plan::TraceOptions& op
         if (bytes.size() > kLargestTrace) {
             throw BadInput("it is over {}; plan with a part of it", format_size(kLargestTrace));
         }
-        const plan::Trace trace = plan::parse_trace(bytes, options);
-        return plan::title_of_frames(argument, trace.frame_bytes, trace.frames_per_second);
+        return title_from_trace(argument, plan::parse_trace(bytes, options));
     } catch (const Error& error) {
         throw BadInput("cannot use {} as a trace: {}", quote(argument), error.what());
     }
