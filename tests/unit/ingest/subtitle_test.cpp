@@ -156,6 +156,13 @@ TEST(SubtitleFiles, MicroDvdCountsTheFilmsFrames) {
     EXPECT_THAT(converted.notes, HasSubstr("was read at 25 a second"));
 }
 
+TEST(SubtitleFiles, AnEmptyCueEndsOneOfSami) {
+    const Converted converted =
+        as_webvtt("<SAMI><BODY>\n<SYNC Start=1000><P>Hi\n<SYNC Start=2000><P>&nbsp;\n</BODY>");
+    EXPECT_EQ(converted.webvtt, "WEBVTT\n\n00:00:01.000 --> 00:00:02.000\nHi\n");
+    EXPECT_EQ(converted.notes, "");
+}
+
 TEST(SubtitleFiles, WhatIsLeftOutOrGuessedIsNoted) {
     const Converted converted = as_webvtt(
         "1\n00:00:01,000 --> 00:00:00,000\nCaf\xe9\n\n2\n00:00:02,000 --> 00:00:0x,000\nLost\n\n"

@@ -22,7 +22,8 @@ AvSubtitle SubtitleDecoder::decode(AVPacket& packet) {
     AvSubtitle subtitle(new AVSubtitle{});
     int complete = 0;
     if (avcodec_decode_subtitle2(codec_.get(), subtitle.get(), &complete, &packet) < 0) {
-        damaged_++;
+        // SAMI ends a cue with an empty one, which its decoder calls an error.
+        damaged_ += codec_->codec_id != AV_CODEC_ID_SAMI ? 1 : 0;
         return nullptr;
     }
     return complete != 0 ? std::move(subtitle) : nullptr;

@@ -123,7 +123,7 @@ std::string_view tag_of(const AVStream& stream, const char* name) {
 }  // namespace
 
 std::string language_code(std::string_view name) {
-    const std::string bare = bare_letters(name);
+    std::string bare = bare_letters(name);
     // Broadcasters use the private range for an original sound track, and for a description.
     if (is_three_letters(bare) && bare >= "qaa" && bare <= "qtz") {
         return bare;
