@@ -106,6 +106,11 @@ enum sbvs_cmd {
 	 * by those they might not fit.
 	 */
 	SBVS_CMD_ARRAY_CALIBRATE,
+	/*
+	 * Admin. ARRAY, TITLE and NEW_TITLE. Its streams and its pin stay. EEXIST if
+	 * another title has that name; but with EXCHANGE one must, and gets the old one.
+	 */
+	SBVS_CMD_TITLE_RENAME,
 };
 
 enum sbvs_attr {
@@ -200,6 +205,9 @@ enum sbvs_attr {
 	SBVS_A_PORT,			/* string: which has the least left, of it and its ports */
 	SBVS_A_CAPACITY_SET,		/* flag: by BANDWIDTH_SET */
 	SBVS_A_OVERBOOKED,		/* flag: PORT now has less than its streams reserved */
+
+	SBVS_A_NEW_TITLE,		/* string */
+	SBVS_A_EXCHANGE,		/* flag */
 
 	__SBVS_A_MAX
 };
@@ -341,6 +349,7 @@ enum sbvs_event_type {
 	SBVS_EVENT_STREAM_QUEUED,
 	SBVS_EVENT_STREAM_FELL_BACK,	/* to a later rendition, so as not to be queued */
 	SBVS_EVENT_DISK_RETURNED,	/* it was dropped for a time-out, and answers again */
+	SBVS_EVENT_TITLE_RENAMED,	/* TITLE is its new name */
 };
 
 #endif /* _UAPI_SBVS_NETLINK_H */

@@ -33,6 +33,7 @@ int sbvs_nl_admission_try(struct genl_info *info, struct sbvs_reason *reason);
 /* titles.c */
 int sbvs_nl_title_pin(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_title_del(struct genl_info *info, struct sbvs_reason *reason);
+int sbvs_nl_title_rename(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_title_get(struct genl_info *info, struct sbvs_reason *reason);
 int sbvs_nl_title_dump(struct sk_buff *skb, struct netlink_callback *cb);
 

@@ -17,6 +17,8 @@ static const struct nla_policy policy[SBVS_A_MAX + 1] = {
 	[SBVS_A_CYCLE_US]	= { .type = NLA_U32 },
 	[SBVS_A_DISK]		= NLA_POLICY_NESTED(sbvs_nl_disk_policy),
 	[SBVS_A_TITLE]		= { .type = NLA_NUL_STRING, .len = SBVS_TITLE_NAME_SIZE - 1 },
+	[SBVS_A_NEW_TITLE]	= { .type = NLA_NUL_STRING, .len = SBVS_TITLE_NAME_SIZE - 1 },
+	[SBVS_A_EXCHANGE]	= { .type = NLA_FLAG },
 	[SBVS_A_STREAM]		= { .type = NLA_U32 },
 	[SBVS_A_POSITION_US]	= { .type = NLA_U64 },
 	[SBVS_A_UNTIL_US]	= { .type = NLA_U64 },
@@ -77,6 +79,8 @@ static int call(struct sk_buff *request, struct genl_info *info, struct sbvs_rea
 		return check_admin(request, reason) ?: sbvs_nl_admission_try(info, reason);
 	case SBVS_CMD_TITLE_PIN:
 		return check_admin(request, reason) ?: sbvs_nl_title_pin(info, reason);
+	case SBVS_CMD_TITLE_RENAME:
+		return check_admin(request, reason) ?: sbvs_nl_title_rename(info, reason);
 	case SBVS_CMD_TITLE_GET:
 		return sbvs_nl_title_get(info, reason);
 	case SBVS_CMD_STREAM_GET:
@@ -117,6 +121,7 @@ static const struct genl_small_ops small_ops[] = {
 	{ .cmd = SBVS_CMD_BANDWIDTH_GET, .dumpit = sbvs_nl_bandwidth_dump },
 	{ .cmd = SBVS_CMD_BANDWIDTH_SET, .doit = doit },
 	{ .cmd = SBVS_CMD_ARRAY_CALIBRATE, .doit = doit },
+	{ .cmd = SBVS_CMD_TITLE_RENAME, .doit = doit },
 };
 
 static const struct genl_ops ops[] = {

@@ -77,7 +77,7 @@ static int fill_snapshot(struct sk_buff *skb, void *object)
 	uid_t uid = from_kuid_munged(snapshot->user_ns, stream->cred->euid);
 
 	return sbvs_nl_put_array(skb, stream->title->schedule) ||
-	       nla_put_string(skb, SBVS_A_TITLE, stream->title->name) ||
+	       nla_put_string(skb, SBVS_A_TITLE, sbvs_title_name(stream->title)) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, map->duration_us) ||
 	       nla_put_u32(skb, SBVS_A_STREAM, stream->id) ||
 	       nla_put_u32(skb, SBVS_A_STATE, status->state) ||

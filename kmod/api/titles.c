@@ -4,6 +4,7 @@
 #include "commands.h"
 #include "sched/control/teardown.h"
 #include "sched/control/title_pin.h"
+#include "sched/control/title_rename.h"
 #include "sched/state/call.h"
 
 static struct sbvs_title *find_title(struct genl_info *info, struct sbvs_reason *reason)
@@ -25,6 +26,17 @@ int sbvs_nl_title_del(struct genl_info *info, struct sbvs_reason *reason)
 		return -EINVAL;
 	return sbvs_title_remove(nla_data(info->attrs[SBVS_A_ARRAY]),
 				 nla_data(info->attrs[SBVS_A_TITLE]), force, reason);
+}
+
+int sbvs_nl_title_rename(struct genl_info *info, struct sbvs_reason *reason)
+{
+	if (!sbvs_nl_need(info, SBVS_A_ARRAY, "the array", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_TITLE, "the title", reason) ||
+	    !sbvs_nl_need(info, SBVS_A_NEW_TITLE, "the new name", reason))
+		return -EINVAL;
+	return sbvs_rename(nla_data(info->attrs[SBVS_A_ARRAY]), nla_data(info->attrs[SBVS_A_TITLE]),
+			   nla_data(info->attrs[SBVS_A_NEW_TITLE]),
+			   nla_get_flag(info->attrs[SBVS_A_EXCHANGE]), reason);
 }
 
 static int unpin(struct sbvs_call *call)
@@ -73,7 +85,7 @@ static int fill_title(struct sk_buff *skb, void *object)
 	u32 i;
 
 	full = sbvs_nl_put_array(skb, title->schedule) ||
-	       nla_put_string(skb, SBVS_A_TITLE, title->name) ||
+	       nla_put_string(skb, SBVS_A_TITLE, sbvs_title_name(title)) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_STAMP, title->tracks[0].stamp) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_DURATION_US, title->tracks[0].duration_us) ||
 	       nla_put_u32(skb, SBVS_A_MAP_CRC, title->map_crc) ||

@@ -15,7 +15,7 @@ objects = $(patsubst %,$(OUTPUT)/%.o,$1)
 all_of = $(call objects,$(basename $(subst $(TOP)/,,$(wildcard $(TOP)/$1))))
 
 core := $(foreach part,format admission cycle playout,$(call all_of,kmod/core/$(part)/*.c))
-util := $(call objects,$(addprefix userspace/util/,crc32c text units uuid))
+util := $(call objects,$(addprefix userspace/util/,crc32c retired_name text units uuid))
 
 $(OUTPUT)/rtsp_fuzzer: $(util) $(call all_of,userspace/rtsp/*.cpp)
 $(OUTPUT)/rether_fuzzer: $(call all_of,kmod/core/rether/*.c)
@@ -23,9 +23,10 @@ $(OUTPUT)/map_fuzzer $(OUTPUT)/block_fuzzer: $(core)
 $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memory_disks \
 	userspace/format/extras userspace/format/record \
 	$(addprefix userspace/catalog/,disk/disks disk/extent disk/parity index/catalog index/details \
-	index/index index/label index/layout index/rebuild_checkpoint index/track_map \
+	index/extras index/index index/label index/layout index/names index/rebuild_checkpoint \
+	index/stored index/track_map \
 	read/stripe read/track_reader repair/scrub write/free_space write/lease write/placement \
-	write/title_writer))
+	write/title_batch write/title_writer))
 $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
 	$(call objects,userspace/sandbox/channel userspace/sandbox/files) \
 	$(call objects,userspace/format/block_reader $(addprefix userspace/ingest/, \

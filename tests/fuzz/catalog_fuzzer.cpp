@@ -6,7 +6,7 @@
 #include "../unit/catalog/memory_disks.hpp"
 #include "../unit/catalog/memory_writer.hpp"
 #include "catalog/repair/scrub.hpp"
-#include "catalog/write/title_writer.hpp"
+#include "catalog/write/title_batch.hpp"
 #include "seeds.hpp"
 #include "util/crc32c.hpp"
 
@@ -22,12 +22,14 @@ constexpr std::size_t kDisks = 3;
 
 void add_title(Disks& disks, const std::string& name) {
     test::MemoryWriter shared(disks, kArray);
-    TitleWriter writer(shared, name, {}, Redundancy::kParity);
+    TitleBatch batch(shared);
+    TitleWriter& writer = batch.begin({name, {}, Redundancy::kParity});
     for (const std::size_t pages : {1, 2, 1}) {
         writer.add_block(0, Bytes(pages * SBVS_ALIGN));
     }
-    writer.finish({3s, {{.scale = SBVS_NORMAL_RATE, .length = 3s, .entries = {{}}}}});
-    shared.with_lock([&](Catalog& catalog) { writer.commit(catalog); });
+    batch.finish({3s, {{.scale = SBVS_NORMAL_RATE, .length = 3s, .entries = {{}}}}},
+                 {.description = {.heading = name}});
+    shared.with_lock([&](Catalog& catalog) { batch.commit(catalog); });
 }
 
 const MemoryDisks& good_array() {
@@ -67,9 +69,9 @@ void put_index(MemoryDisks& disks, ByteView index) {
 void put_details(MemoryDisks& disks, ByteView details) {
     Index index = Catalog(disks, kArray).index();
     Title& title = index.titles.at("film");
-    title.details_size = details.size();
-    title.details_crc = crc32c(details);
-    put(disks, title.details_copies[0][0].disk, title.details_copies[0][0].offset, details);
+    title.details.size = details.size();
+    title.details.crc = crc32c(details);
+    put(disks, title.details.copies[0][0].disk, title.details.copies[0][0].offset, details);
     put_index(disks, encode_index(index));
 }
 

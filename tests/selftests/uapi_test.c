@@ -110,6 +110,44 @@ CASE(a_damaged_map_is_refused_or_harmless)
 	EXPECT_GT(200, accepted);
 }
 
+static int rename_title(const char *from, const char *to, bool exchange)
+{
+	struct nl_msg *message = request(&rig, SBVS_CMD_TITLE_RENAME);
+
+	nla_put_string(message, SBVS_A_TITLE, from);
+	nla_put_string(message, SBVS_A_NEW_TITLE, to);
+	if (exchange)
+		nla_put_flag(message, SBVS_A_EXCHANGE);
+	return send_request(&rig, message);
+}
+
+CASE(a_name_is_never_absent_while_titles_exchange_it)
+{
+	int status = -1;
+	pid_t asker;
+
+	EXPECT_REFUSAL(rename_title("title", "", false), EINVAL, "empty");
+	EXPECT_REFUSAL(rename_title("title", "other", true), ENOENT, "no title");
+	ASSERT_EQ(0, rename_title("title", "other", false));
+	EXPECT_REFUSAL(start_stream(&rig, rig.sender, 0), ENOENT, "no title");
+	ASSERT_EQ(0, publish(&rig, &self->map, 0));
+	EXPECT_REFUSAL(rename_title("other", "title", false), EEXIST, "already has");
+
+	asker = fork();
+	if (!asker) {
+		open_netlink(&rig);
+		for (int i = 0; i < 500; i++) {
+			if (send_request(&rig, title_request(&rig, SBVS_CMD_TITLE_GET)))
+				_exit(1);
+		}
+		_exit(0);
+	}
+	while (!waitpid(asker, &status, WNOHANG))
+		ASSERT_EQ(0, rename_title("other", "title", true));
+	EXPECT_EQ(0, status);
+	EXPECT_STREQ("012", play(&rig, &self->notice));
+}
+
 CASE(transfers_stay_on_their_disk)
 {
 	void *data = &self->block;
@@ -362,7 +400,7 @@ static int try_everything(const struct map *map, int others)
 		SBVS_CMD_ARRAY_START, SBVS_CMD_ARRAY_STOP, SBVS_CMD_ARRAY_ADD_DISK,
 		SBVS_CMD_TITLE_DEL, SBVS_CMD_TITLE_PIN, SBVS_CMD_ADMISSION_SET,
 		SBVS_CMD_ADMISSION_TRY, SBVS_CMD_STREAM_GET, SBVS_CMD_STREAM_SET,
-		SBVS_CMD_STREAM_STOP, SBVS_CMD_ARRAY_REPLACE_DISK,
+		SBVS_CMD_STREAM_STOP, SBVS_CMD_ARRAY_REPLACE_DISK, SBVS_CMD_TITLE_RENAME,
 	};
 	struct block block;
 	int wrong = 0, own;

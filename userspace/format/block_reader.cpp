@@ -50,8 +50,7 @@ std::vector<sbvs_slice> checked_slices(std::span<const std::uint8_t> block,
     sbvs_block_header header;
     std::vector<sbvs_slice> slices;
     if (const char* fault = check(block, id, header, slices)) {
-        throw Damaged("block {} of track {} is damaged: {}; remove the title and add it again",
-                      id.index, id.track, fault);
+        throw Damaged("block {} of track {} is damaged: {}", id.index, id.track, fault);
     }
     return slices;
 }

@@ -68,6 +68,8 @@ public:
     std::vector<Title> titles() override;
     Title title(const std::string& name, const std::optional<Uuid>& array) override;
     void remove_title(const Uuid& array, const std::string& name, bool force) override;
+    void rename_title(const Uuid& array, const std::string& from, const std::string& to,
+                      bool exchange) override;
     bool pin_title(const Uuid& array, const std::string& name, bool pinned) override;
     void set_admission(const Uuid& array, const AdmissionChange& change) override;
     Room room_for(const Uuid& array, const std::string& title, std::uint32_t rendition) override;
@@ -155,6 +157,16 @@ void NetlinkControl::remove_title(const Uuid& array, const std::string& name, bo
     request.put(SBVS_A_ARRAY, array);
     put_title(request, name);
     request.put_flag(SBVS_A_FORCE, force);
+    socket_.call(request);
+}
+
+void NetlinkControl::rename_title(const Uuid& array, const std::string& from, const std::string& to,
+                                  bool exchange) {
+    Request request = socket_.request(SBVS_CMD_TITLE_RENAME);
+    request.put(SBVS_A_ARRAY, array);
+    put_title(request, from);
+    request.put(SBVS_A_NEW_TITLE, to);
+    request.put_flag(SBVS_A_EXCHANGE, exchange);
     socket_.call(request);
 }
 

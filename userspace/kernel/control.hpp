@@ -28,6 +28,9 @@ public:
     // ENOENT if there is none; without `array`, ENOTUNIQ if several arrays have the name.
     virtual Title title(const std::string& name, const std::optional<Uuid>& array) = 0;
     virtual void remove_title(const Uuid& array, const std::string& name, bool force) = 0;
+    // With `exchange`, the title that is called `to` gets the name `from` in the same step.
+    virtual void rename_title(const Uuid& array, const std::string& from, const std::string& to,
+                              bool exchange) = 0;
     // False if only part of the title has been read: call it again. Throws Refused.
     [[nodiscard]] virtual bool pin_title(const Uuid& array, const std::string& name,
                                          bool pinned) = 0;

@@ -2,6 +2,7 @@
 #include "kernel/decode.hpp"
 
 #include "kernel/optional.hpp"
+#include "util/retired_name.hpp"
 
 namespace sbvs::kernel {
 namespace {
@@ -115,11 +116,12 @@ Room decode_room(const Attributes& from) {
 }
 
 Stream decode_stream(const Attributes& from) {
+    const std::string title = from.text(SBVS_A_TITLE);
     return {
         .id = from.get<std::uint32_t>(SBVS_A_STREAM),
         .array = from.get<Uuid>(SBVS_A_ARRAY),
         .array_name = from.text(SBVS_A_ARRAY_NAME),
-        .title = from.text(SBVS_A_TITLE),
+        .title = shown_name(title),
         .duration = from.time64(SBVS_A_DURATION_US),
         .state = from.get<State>(SBVS_A_STATE),
         .flags = to_flags(from.get<std::uint32_t>(SBVS_A_FLAGS)),
@@ -148,11 +150,12 @@ Stream decode_stream(const Attributes& from) {
         .waited = from.time64(SBVS_A_WAITED_US),
         .obstacle = from.get<Obstacle>(SBVS_A_OBSTACLE),
         .rival = if_present<StreamId>(from, SBVS_A_RIVAL),
+        .replaced = is_retired(title),
     };
 }
 
 Event decode_event(const Attributes& from) {
-    return {
+    Event event{
         .type = from.get<EventType>(SBVS_A_EVENT),
         .array = if_present<Uuid>(from, SBVS_A_ARRAY),
         .array_name = if_present<std::string>(from, SBVS_A_ARRAY_NAME),
@@ -160,6 +163,12 @@ Event decode_event(const Attributes& from) {
         .stream = if_present<StreamId>(from, SBVS_A_STREAM),
         .text = if_present<std::string>(from, SBVS_A_TEXT),
     };
+    if (event.title) {
+        // A new version is added under the name that the old one is about to get.
+        event.replaced = is_retired(*event.title) && event.type != EventType::kTitleAdded;
+        event.title = shown_name(*event.title);
+    }
+    return event;
 }
 
 }  // namespace sbvs::kernel

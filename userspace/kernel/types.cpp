@@ -131,6 +131,8 @@ std::string_view name_of(EventType type) {
             return "disk_replaced";
         case EventType::kDiskReturned:
             return "disk_returned";
+        case EventType::kTitleRenamed:
+            return "title_renamed";
         case EventType::kShedding:
             return "shedding";
         case EventType::kStreamQueued:

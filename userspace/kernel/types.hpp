@@ -227,6 +227,7 @@ struct Stream {
     Microseconds waited{};
     Obstacle obstacle{};
     std::optional<StreamId> rival;
+    bool replaced = false;  // it is finishing a version of its title that has been replaced
 };
 
 // Applied together or not at all.
@@ -279,6 +280,7 @@ enum class EventType : std::uint32_t {
     kStreamQueued = SBVS_EVENT_STREAM_QUEUED,
     kStreamFellBack = SBVS_EVENT_STREAM_FELL_BACK,
     kDiskReturned = SBVS_EVENT_DISK_RETURNED,
+    kTitleRenamed = SBVS_EVENT_TITLE_RENAMED,
     kRether = 0x10000,  // plus an sbvs_rether_event
 };
 
@@ -290,6 +292,7 @@ struct Event {
     std::optional<StreamId> stream;
     std::optional<std::string> text;
     std::optional<std::string> device;
+    bool replaced = false;  // it is about a version of the title that has been replaced
 };
 
 // Of a stream or a notice. A datagram that was cut into fragments may be dropped more than once.

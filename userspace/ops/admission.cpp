@@ -26,8 +26,9 @@ AdmissionReport show_admission(const Context& context, const ShowAdmission& requ
         report.array = find_array(context, request.array);
         return report;
     }
-    report.title = *request.title;
-    report.array = find_array_of_title(context, {report.title, request.array});
+    const FoundTitle found = find_title(context, {*request.title, request.array});
+    report.title = found.name;
+    report.array = found.array;
     report.room = context.control().room_for(report.array.uuid, report.title, request.rendition);
     return report;
 }

@@ -55,6 +55,54 @@ bool ChannelSupervisor::has_pending() const {
     return std::ranges::any_of(entries_, [](const auto& named) { return named.second.waits(); });
 }
 
+std::optional<std::chrono::milliseconds> ChannelSupervisor::next_wait() const {
+    using std::chrono::milliseconds;
+    std::optional<milliseconds> wait;
+    for (const auto& [name, entry] : entries_) {
+        if (!entry.stopped_by_hand) {
+            const auto now = std::chrono::steady_clock::now();
+            const auto left = entry.pass_ends.value_or(now + kRetryInterval) - now;
+            wait = std::clamp(std::chrono::ceil<milliseconds>(left), milliseconds(),
+                              wait.value_or(kRetryInterval));
+        }
+    }
+    return wait;
+}
+
+void ChannelSupervisor::tend() {
+    for (auto& named : entries_) {
+        if (named.second.stream) {
+            unless_absent([&] { follow_replacement(named.first, named.second); });
+        }
+    }
+    start_pending();
+}
+
+// A loop never ends by itself, so it would play the old version for good.
+void ChannelSupervisor::follow_replacement(const std::string& name, Entry& entry) {
+    const kernel::Stream stream = show_stream(context_, entry.stream.value());
+    if (!stream.replaced) {
+        return;
+    }
+    const auto now = std::chrono::steady_clock::now();
+    if (!entry.pass_ends || now < *entry.pass_ends) {
+        const auto end =
+            stream.until.count() > 0 ? std::min(stream.until, stream.duration) : stream.duration;
+        const auto left = end - stream.position;
+        // Close to the end, a position may be of the next pass already.
+        if (!entry.pass_ends || *entry.pass_ends - now > kRetryInterval) {
+            entry.pass_ends = now + left;
+        }
+        if (left.count() > 0) {
+            return;
+        }
+    }
+    stop_stream_if_running(context_, stream.id);
+    context_.observer().note(
+        fmt::format("Channel {} moves to the new version of {}", quote(name), quote(stream.title)));
+    entry = {.channel = entry.channel};
+}
+
 void ChannelSupervisor::start_pending() {
     for (auto& [name, entry] : entries_) {
         if (entry.waits()) {
@@ -81,7 +129,7 @@ void ChannelSupervisor::try_to_start(const std::string& name, Entry& entry) {
 // Only the module is asked for the title, so that retries cost no disk time.
 kernel::StreamId ChannelSupervisor::start(const Channel& channel) {
     const StartStream request{
-        .title = find_playable_title(context_, {channel.title, channel.array}),
+        .title = match_playable_title(context_, {channel.title, channel.array}),
         .destination = channel.destination,
         .flags = {.tied = true, .loop = true, .fall_back = channel.fall_back},
         .from = channel.from,

@@ -18,12 +18,14 @@ public:
     // Channels that have not changed play on, and the others are tried at once.
     void configure(const Channels& channels);
 
-    // Call read_notices() when fd() is readable. While has_pending(), call start_pending() after
-    // each kRetryInterval of quiet: straight after a stream's end, its array may be half stopped.
+    // Call read_notices() when fd() is readable. Call tend() after each time of quiet that
+    // next_wait() gives: straight after a stream's end, its array may be half stopped.
     int fd() const { return owner_->fd(); }
     void read_notices();
     bool has_pending() const;
-    void start_pending();
+    std::optional<std::chrono::milliseconds> next_wait() const;
+    // Starts the channels that wait, and moves those whose titles have been replaced.
+    void tend();
 
 private:
     struct Entry {
@@ -31,10 +33,14 @@ private:
         std::optional<kernel::StreamId> stream;
         bool stopped_by_hand = false;
         std::string obstacle;  // the last that was reported
+        // Once its title has been replaced: when the stream's pass is due to end.
+        std::optional<std::chrono::steady_clock::time_point> pass_ends;
 
         bool waits() const { return !stream && !stopped_by_hand; }
     };
 
+    void start_pending();
+    void follow_replacement(const std::string& name, Entry& entry);
     void try_to_start(const std::string& name, Entry& entry);
     kernel::StreamId start(const Channel& channel);
 

@@ -77,6 +77,15 @@ void remember_pin(const Context& context, const Uuid& array, const std::string& 
     });
 }
 
+void remember_rename(const Context& context, const Uuid& array, const std::string& from,
+                     const std::string& to) {
+    change_array(context, array, [&](settings::ArraySettings& settings) {
+        if (settings.pins.erase(from) > 0) {
+            settings.pins.insert(to);
+        }
+    });
+}
+
 void restore_admission(const Context& context, const Uuid& array) {
     or_warn(context, "admission has its default settings", [&] {
         if (const kernel::AdmissionChange admission = recall(context, array).admission;

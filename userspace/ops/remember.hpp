@@ -11,6 +11,9 @@ namespace sbvs::ops {
 
 void remember_admission(const Context& context, const Uuid& array);
 void remember_pin(const Context& context, const Uuid& array, const std::string& title, bool pinned);
+// A title's pin goes with it.
+void remember_rename(const Context& context, const Uuid& array, const std::string& from,
+                     const std::string& to);
 
 // Call it before there are titles, since a stream would keep the look-ahead from changing.
 void restore_admission(const Context& context, const Uuid& array);

@@ -2,6 +2,7 @@
 // The operations on titles. Each is implemented in the file of its name in title/.
 #pragma once
 
+#include "format/extras.hpp"
 #include "ingest/options.hpp"
 #include "ops/array.hpp"
 
@@ -14,9 +15,18 @@ struct TitleName {
 
 // The titles that can be played, as the module reports them. No disk is read.
 std::vector<kernel::Title> playable_titles(const Context& context);
+// By its exact name, which takes one question to the module.
 kernel::Title find_playable_title(const Context& context, const TitleName& title);
-// Also finds a title that is in a catalog but cannot be played.
-kernel::Array find_array_of_title(const Context& context, const TitleName& title);
+// The same, but failing that by the name in another case or Unicode form.
+kernel::Title match_playable_title(const Context& context, const TitleName& title);
+
+struct FoundTitle {
+    kernel::Array array;
+    std::string name;  // as the title spells it
+};
+
+// Matches names in that way too, and also finds a title that is in a catalog but cannot be played.
+FoundTitle find_title(const Context& context, const TitleName& title);
 
 // Has `live`, `entry` or both.
 struct TitleReport {
@@ -26,6 +36,8 @@ struct TitleReport {
     std::optional<catalog::Title> entry;             // only an administrator gets it
     std::vector<std::vector<std::string>> contents;  // by track; only from show_title()
     std::uint64_t lost_disks = 0;                    // a bit for each that its array has lost
+    std::optional<format::Extras> extras;            // only from show_title(), with `entry`
+    std::uint32_t replaced_streams = 0;              // those finishing its earlier versions
 
     // These need `entry`.
     // "ok"; "degraded" if it is whole but has lost a disk; "incomplete" if lost disks hold more of
@@ -53,6 +65,7 @@ struct AddTitle {
     ingest::Options media;  // without the cycle and the stamp, which the array decides
     catalog::Layout layout;
     std::optional<catalog::Redundancy> redundancy;  // by default, the array's
+    bool replace = false;                           // a title of that name, if there is one
 };
 
 struct AddedTitle {
@@ -63,6 +76,19 @@ struct AddedTitle {
 
 // A failure or a cancellation leaves nothing behind.
 AddedTitle add_title(const Context& context, const AddTitle& request);
+
+struct RenameTitle {
+    TitleName title;
+    std::string name;
+};
+
+// Its streams play on, and it stays pinned.
+void rename_title(const Context& context, const RenameTitle& request);
+
+using ChangeExtras = std::function<void(format::Extras&)>;
+
+// `change` is called again if another command changes the title at the same time.
+void set_title(const Context& context, const TitleName& title, const ChangeExtras& change);
 
 struct RemoveTitle {
     TitleName title;
@@ -79,6 +105,9 @@ struct ExportTitle {
 // Hands over, block by block, the transport stream that playing the track sends.
 void export_title(const Context& context, const ExportTitle& request,
                   const ForEach<catalog::Bytes>& write);
+
+// Only that part is read. Throws NotFound if the title has none, and Damaged if it is lost.
+format::Extras export_extra(const Context& context, const TitleName& title, catalog::Extra extra);
 
 // Returns once the title is in memory.
 void pin_title(const Context& context, const TitleName& title);

@@ -80,8 +80,8 @@ int sbvs_stream_reserve(struct sbvs_stream *stream, const struct sbvs_request *r
 
 	/* Otherwise it is asked again, once the token has come. */
 	if (due != -EAGAIN)
-		trace_sbvs_admission(stream->id, request->title->name, request->rendition,
-				     request->speed, min(due, 0),
+		trace_sbvs_admission(stream->id, sbvs_title_name(request->title),
+				     request->rendition, request->speed, min(due, 0),
 				     due == -ENOSPC ? reason->lacking : 0);
 	return due;
 }

@@ -131,7 +131,8 @@ static int remove_title(struct sbvs_call *call)
 				   title->nr_streams, title->nr_streams == 1 ? "" : "s");
 	if (title->nr_streams)
 		withdraw_streams(title->schedule, title);
-	sbvs_event(title->schedule, title->name, 0, SBVS_EVENT_TITLE_REMOVED, "by request");
+	sbvs_event(title->schedule, sbvs_title_name(title), 0, SBVS_EVENT_TITLE_REMOVED,
+		   "by request");
 	destroy_title(title);
 	return 0;
 }

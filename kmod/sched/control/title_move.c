@@ -146,7 +146,7 @@ int sbvs_title_move(struct sbvs_title *moved, struct sbvs_array *array, struct s
 	char name[SBVS_TITLE_NAME_SIZE];
 	int ms;
 
-	strscpy(name, moved->name, sizeof(name));
+	strscpy(name, sbvs_title_name(moved), sizeof(name));
 	while ((ms = sbvs_call_on(&move.call, array, name)) > 0) {
 		if (ms == RETRY_MS && signal_pending(current)) {
 			ms = sbvs_refuse(reason, -EINTR,

@@ -87,7 +87,10 @@ struct sbvs_stream {
 
 #define sbvs_stream_event(stream, ...) ({					\
 	const struct sbvs_stream *s = (stream);					\
-	sbvs_event(s->title->schedule, s->title->name, s->id, __VA_ARGS__);	\
+	rcu_read_lock();							\
+	sbvs_event(s->title->schedule, sbvs_title_name(s->title), s->id,	\
+		   __VA_ARGS__);						\
+	rcu_read_unlock();							\
 })
 
 int sbvs_streams_init(void);

@@ -10,6 +10,16 @@
 
 DEFINE_XARRAY_ALLOC(sbvs_titles);
 
+struct sbvs_name *sbvs_name_alloc(const char *text)
+{
+	size_t size = strlen(text) + 1;
+	struct sbvs_name *name = kmalloc(struct_size(name, text, size), SBVS_GFP);
+
+	if (name)
+		memcpy(name->text, text, size);
+	return name;
+}
+
 static void free_title(struct rcu_head *rcu)
 {
 	struct sbvs_title *title = container_of(rcu, struct sbvs_title, rcu);
@@ -19,6 +29,7 @@ static void free_title(struct rcu_head *rcu)
 		kfree(title->renditions[i]);
 	kfree(title->tracks);
 	kvfree(title->maps);
+	kfree(rcu_access_pointer(title->name));
 	kfree(title);
 }
 
@@ -142,10 +153,11 @@ struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char 
 	}
 	title->maps = maps;
 	title->serial = atomic64_inc_return(&serial);
-	strscpy(title->name, name, sizeof(title->name));
+	RCU_INIT_POINTER(title->name, sbvs_name_alloc(name));
 	xa_init(&title->cache);
 
-	err = parse_tracks(title, array, size, reason) ?: add_renditions(title, array);
+	err = rcu_access_pointer(title->name) ? 0 : -ENOMEM;
+	err = err ?: parse_tracks(title, array, size, reason) ?: add_renditions(title, array);
 	if (err) {
 		sbvs_title_free(title);
 		return ERR_PTR(err);
@@ -157,12 +169,12 @@ struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char 
 
 static int compare_name(const void *name, const struct rb_node *node)
 {
-	return strcmp(name, rb_entry(node, struct sbvs_title, by_name)->name);
+	return strcmp(name, sbvs_title_name(rb_entry(node, struct sbvs_title, by_name)));
 }
 
 static bool name_before(struct rb_node *a, const struct rb_node *b)
 {
-	return compare_name(rb_entry(a, struct sbvs_title, by_name)->name, b) < 0;
+	return compare_name(sbvs_title_name(rb_entry(a, struct sbvs_title, by_name)), b) < 0;
 }
 
 struct sbvs_title *sbvs_title_on(struct sbvs_schedule *schedule, const char *name)
@@ -175,13 +187,21 @@ struct sbvs_title *sbvs_title_on(struct sbvs_schedule *schedule, const char *nam
 	return rb_entry_safe(node, struct sbvs_title, by_name);
 }
 
+static int check_unused(struct sbvs_schedule *schedule, const char *name,
+			struct sbvs_reason *reason)
+{
+	if (sbvs_title_on(schedule, name))
+		return sbvs_refuse(reason, -EEXIST, "the array already has a title of that name");
+	return 0;
+}
+
 int sbvs_title_publish(struct sbvs_title *title, struct sbvs_schedule *schedule,
 		       struct sbvs_reason *reason)
 {
-	int err;
+	int err = check_unused(schedule, sbvs_title_name(title), reason);
 
-	if (sbvs_title_on(schedule, title->name))
-		return sbvs_refuse(reason, -EEXIST, "the array already has a title of that name");
+	if (err)
+		return err;
 	title->schedule = schedule;
 	sbvs_schedule_step_aside(schedule);
 	err = xa_alloc(&sbvs_titles, &title->id, title, xa_limit_31b, SBVS_GFP);
@@ -193,8 +213,8 @@ int sbvs_title_publish(struct sbvs_title *title, struct sbvs_schedule *schedule,
 	rb_add(&title->by_name, &schedule->titles.by_name, name_before);
 	spin_unlock(&schedule->titles.lock);
 	schedule->titles.count++;
-	sbvs_event(schedule, title->name, 0, SBVS_EVENT_TITLE_ADDED, "%u track%s", title->nr_tracks,
-		   title->nr_tracks == 1 ? "" : "s");
+	sbvs_event(schedule, sbvs_title_name(title), 0, SBVS_EVENT_TITLE_ADDED, "%u track%s",
+		   title->nr_tracks, title->nr_tracks == 1 ? "" : "s");
 	return 0;
 }
 
@@ -207,6 +227,46 @@ void sbvs_title_unpublish(struct sbvs_title *title)
 	spin_unlock(&titles->lock);
 	titles->count--;
 	xa_erase(&sbvs_titles, title->id);
+}
+
+/* Returns its old name. Until the tree's lock is dropped, two titles may have the same one. */
+static struct sbvs_name *set_name(struct sbvs_title *title, struct sbvs_name *name)
+{
+	struct sbvs_title_index *titles = &title->schedule->titles;
+
+	rb_erase(&title->by_name, &titles->by_name);
+	name = rcu_replace_pointer(title->name, name, lockdep_is_held(&titles->lock));
+	rb_add(&title->by_name, &titles->by_name, name_before);
+	return name;
+}
+
+int sbvs_title_rename(struct sbvs_title *title, struct sbvs_name *name, struct sbvs_reason *reason)
+{
+	struct sbvs_schedule *schedule = title->schedule;
+	int err = check_unused(schedule, name->text, reason);
+	struct sbvs_name *old;
+
+	if (err)
+		return err;
+	spin_lock(&schedule->titles.lock);
+	old = set_name(title, name);
+	spin_unlock(&schedule->titles.lock);
+	sbvs_event(schedule, name->text, 0, SBVS_EVENT_TITLE_RENAMED, "it was '%s'", old->text);
+	kfree_rcu(old, rcu);
+	return 0;
+}
+
+void sbvs_title_exchange_names(struct sbvs_title *one, struct sbvs_title *other)
+{
+	struct sbvs_schedule *schedule = one->schedule;
+	struct sbvs_name *name;
+
+	spin_lock(&schedule->titles.lock);
+	name = rcu_dereference_protected(other->name, lockdep_is_held(&schedule->titles.lock));
+	set_name(other, set_name(one, name));
+	spin_unlock(&schedule->titles.lock);
+	sbvs_event(schedule, name->text, 0, SBVS_EVENT_TITLE_RENAMED,
+		   "it has taken the place of another title");
 }
 
 int sbvs_refuse_no_title(struct sbvs_reason *reason)

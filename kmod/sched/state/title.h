@@ -21,6 +21,11 @@ struct sbvs_pin {
 	u32 nr_ready;
 };
 
+struct sbvs_name {
+	struct rcu_head rcu;
+	char text[];
+};
+
 struct sbvs_title {
 	struct sbvs_schedule *schedule;
 	struct rb_node by_name;
@@ -41,8 +46,19 @@ struct sbvs_title {
 	struct sbvs_title *former;	/* its old places, which some bookings are still for */
 	u64 left_ns;			/* when the last of those left them, or 0 */
 	struct rcu_head rcu;
-	char name[SBVS_TITLE_NAME_SIZE];
+	struct sbvs_name __rcu *name;	/* changes under both the array's lock and its tree's */
 };
+
+/* Under RCU or either of those locks, unless the title is not published. */
+static inline const char *sbvs_title_name(const struct sbvs_title *title)
+{
+	return rcu_dereference_check(title->name, !title->schedule ||
+				     lockdep_is_held(&title->schedule->lock) ||
+				     lockdep_is_held(&title->schedule->titles.lock))->text;
+}
+
+/* Needs no lock. Free it with kfree(). */
+struct sbvs_name *sbvs_name_alloc(const char *text);
 
 /* Checks @maps and makes a title of them. Frees them, now or later. These need no lock. */
 struct sbvs_title *sbvs_title_create(const struct sbvs_array *array, const char *name, void *maps,
@@ -60,6 +76,11 @@ int sbvs_title_publish(struct sbvs_title *title, struct sbvs_schedule *schedule,
 		       struct sbvs_reason *reason);
 /* Does not free it. */
 void sbvs_title_unpublish(struct sbvs_title *title);
+
+/* Takes @name over, unless it fails. */
+int sbvs_title_rename(struct sbvs_title *title, struct sbvs_name *name, struct sbvs_reason *reason);
+/* Of two titles on one array. No lookup finds either name absent. */
+void sbvs_title_exchange_names(struct sbvs_title *one, struct sbvs_title *other);
 
 /* These two may be called under RCU instead. With no @uuid, the second looks on all arrays. */
 struct sbvs_title *sbvs_title_on(struct sbvs_schedule *schedule, const char *name);

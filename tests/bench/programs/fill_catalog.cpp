@@ -32,11 +32,11 @@ Title make_title(const Index& index, FreeSpace& space, WriteBatch& batch) {
                     {.scale = SBVS_NORMAL_RATE, .length = title.duration, .entries = {{}}}, {});
     const Bytes stored = encode_details(details);
     title.maps_crc = crc32c(details.maps);
-    title.details_size = stored.size();
-    title.details_crc = crc32c(stored);
+    title.details.size = stored.size();
+    title.details.crc = crc32c(stored);
     for (std::size_t disk = 0; disk < std::min(disks, kCopies); ++disk) {
-        title.details_copies.push_back(space.take(disk, align_up(stored.size()), 1).value());
-        batch.add(title.details_copies.back(), stored);
+        title.details.copies.push_back(space.take(disk, align_up(stored.size()), 1).value());
+        batch.add(title.details.copies.back(), stored);
     }
     return title;
 }

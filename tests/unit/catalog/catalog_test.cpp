@@ -101,7 +101,7 @@ TEST_F(CatalogTest, OneCopyOfTheIndexIsEnoughAndAnOlderIsNeverUsed) {
 }
 
 TEST_F(CatalogTest, OneCopyOfTheMapsIsEnoughAndLosingAllCostsOneTitle) {
-    const auto copies = open().index().titles.at("a").details_copies;
+    const auto copies = open().index().titles.at("a").details.copies;
     ASSERT_EQ(copies.size(), 3U);
     disks_.make_unreadable(copies[0][0].disk, copies[0][0].offset);
     disks_.flip_bit(copies[1][0].disk, copies[1][0].offset + 100);

@@ -64,7 +64,8 @@ Load::Load(Disks& disks, const std::string& name, Shape shape, Layout layout, Re
     : name_(name),
       shape_(std::move(shape)),
       shared_(disks, kArray),
-      writer_(shared_, name, layout, redundancy) {
+      batch_(shared_),
+      writer_(batch_.begin({name, layout, redundancy})) {
     for (const auto& [track, unit] : units) {
         writer_.set_unit(track, unit);
     }
@@ -82,7 +83,7 @@ bool Load::add_block() {
     return true;
 }
 
-void Load::commit() {
+void Load::commit(const format::Extras& extras) {
     while (add_block()) {
     }
     format::Title title{.duration = 1s * shape_[0].size()};
@@ -93,8 +94,12 @@ void Load::commit() {
              .entries = {{}},
              .contents = {"video of " + name_}});
     }
-    writer_.finish(title);
-    shared_.with_lock([&](Catalog& catalog) { writer_.commit(catalog); });
+    batch_.finish(title, extras);
+    std::optional<Error> refusal;
+    shared_.with_lock([&](Catalog& catalog) { refusal = batch_.commit(catalog).at(0).refusal; });
+    if (refusal) {
+        throw Error(*refusal);
+    }
 }
 
 void add_title(Disks& disks, const std::string& name, const Shape& shape, Layout layout,
@@ -170,7 +175,10 @@ Names check_array(MemoryDisks& disks) {
                 used += block.size();
             });
         }
-        used += title.details_copies.size() * align_up(title.details_size);
+        used += title.details.copies.size() * align_up(title.details.size);
+        for (const auto& [extra, stored] : title.extras) {
+            used += stored.copies.size() * align_up(stored.size);
+        }
         names.push_back(name);
     }
     const FreeSpace space(catalog.index());

@@ -10,7 +10,7 @@
 #include "catalog/repair/rebuild.hpp"
 #include "catalog/repair/scrub.hpp"
 #include "catalog/write/reorganize.hpp"
-#include "catalog/write/title_writer.hpp"
+#include "catalog/write/title_batch.hpp"
 #include "format/core.hpp"
 #include "memory_disks.hpp"
 #include "memory_writer.hpp"
@@ -36,14 +36,15 @@ public:
     // False once all have been added.
     bool add_block();
     // Adds the rest first.
-    void commit();
+    void commit(const format::Extras& extras = {});
     int nr_locks() const { return shared_.nr_locks; }
 
 private:
     std::string name_;
     Shape shape_;
     MemoryWriter shared_;
-    TitleWriter writer_;
+    TitleBatch batch_;
+    TitleWriter& writer_;
     std::uint16_t track_ = 0;
     std::uint32_t block_ = 0;
 };

@@ -24,9 +24,7 @@ Index sample_index() {
                          .added = std::chrono::sys_seconds(8s),
                          .start_disk = 1,
                          .footprint = {{0, 3 * kMiB, kMiB}, {1, 8 * kMiB, kMiB}},
-                         .details_size = 9,
-                         .details_crc = 10,
-                         .details_copies = {{{0, 5 * kMiB, 4096}}, {{1, 5 * kMiB, 4096}}}}}}};
+                         .details = {9, 10, {{{0, 5 * kMiB, 4096}}, {{1, 5 * kMiB, 4096}}}}}}}};
 }
 
 bool is_refused(const std::function<void(Index&, Title&)>& change) {
@@ -37,6 +35,7 @@ bool is_refused(const std::function<void(Index&, Title&)>& change) {
 
 TEST(Index, SurvivesEncoding) {
     Index index = sample_index();
+    index.titles.begin()->second.extras[Extra::kSubtitles] = {7, 8, {{{0, 6 * kMiB, 4096}}}};
     index.titles.at("a").layout = parse_layout("wide:2@1");
     index.titles.at("a").units = {{0, 8192}, {63, 4096}};
     Title& title = index.titles.at("a");
@@ -108,9 +107,10 @@ TEST(Index, NonsenseIsRefused) {
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.footprint[0].offset += 512; }));
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.footprint[1].size += 4096; }));
     EXPECT_TRUE(is_refused([](Index&, Title& title) { title.footprint[1].size = -4096ULL; }));
-    EXPECT_TRUE(is_refused([](Index&, Title& title) { title.details_size = 4097; }));
-    EXPECT_TRUE(is_refused([](Index&, Title& title) { title.details_copies.clear(); }));
-    EXPECT_TRUE(is_refused([](Index&, Title& title) { title = {.details_copies = {Extents()}}; }));
+    EXPECT_TRUE(is_refused([](Index&, Title& title) { title.details.size = 4097; }));
+    EXPECT_TRUE(is_refused([](Index&, Title& title) { title.details.copies.clear(); }));
+    EXPECT_TRUE(
+        is_refused([](Index&, Title& title) { title = {.details = {.copies = {Extents()}}}; }));
 }
 
 // Past a valid checksum, a wrong byte must be refused or harmless. The sanitizers see the rest.
@@ -139,7 +139,7 @@ TEST(Index, TenThousandTitlesFitOnSmallDisksAndOnMany) {
         Index index = make_index(sizes);
         const std::size_t empty = encode_index(index).size();
         index.titles[std::string(100, 'n')] = {.footprint = Extents(2 * sizes.size()),
-                                               .details_copies = std::vector(3, Extents(1))};
+                                               .details = {.copies = std::vector(3, Extents(1))}};
         EXPECT_LE(empty + 10'000 * (encode_index(index).size() - empty), index.area_size);
     }
 }

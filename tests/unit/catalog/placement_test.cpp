@@ -66,7 +66,7 @@ TEST(Placement, FullDisksStillTakeCopiesOfMaps) {
     while (placement.next_block(0, kPage)) {
     }
     std::set<int> disks;
-    for (const Extents& copy : placement.details(kPage)) {
+    for (const Extents& copy : placement.copies(kPage)) {
         disks.insert(copy.at(0).disk);
     }
     EXPECT_EQ(disks.size(), 3U);

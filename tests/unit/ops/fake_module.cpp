@@ -10,6 +10,7 @@
 #include <filesystem>
 
 #include "util/crc32c.hpp"
+#include "util/retired_name.hpp"
 
 namespace sbvs::ops::test {
 
@@ -87,6 +88,9 @@ public:
             module_.existing(name, array).map_crc = crc32c(maps);
             return;
         }
+        if (unless_absent([&] { module_.existing(name, array); })) {
+            throw SystemError(EEXIST, "the name is taken");
+        }
         sbvs_map_header header{};
         std::memcpy(&header, maps.data(), sizeof header);
         module_.library.push_back({.array = array,
@@ -116,6 +120,7 @@ public:
             .rtp_ssrc = 0xabc,
             .rtp_seq = 7,
             .rtp_time = 9000};
+        unless_absent([&] { module_.stamps_[id] = module_.title(spec.title, spec.array).stamp; });
         if (spec.flags.tied) {
             module_.owners_[id] = this;
         }
@@ -239,7 +244,8 @@ void FakeModule::calibrate(const Uuid& array, const std::vector<kernel::DiskSpec
 
 void FakeModule::withdraw(const Uuid& array, const std::optional<std::string>& title, bool force) {
     for (const kernel::Stream& stream : streams()) {
-        if (stream.array == array && stream.title == title.value_or(stream.title)) {
+        if (stream.array == array &&
+            (!title || stamps_[stream.id] == existing(*title, array).stamp)) {
             if (!force) {
                 throw SystemError(EBUSY, "streams are playing");
             }
@@ -271,6 +277,7 @@ std::vector<kernel::Array> FakeModule::arrays() {
 
 std::vector<kernel::Title> FakeModule::titles() {
     ++listings;
+    std::ranges::for_each(library, [&](kernel::Title& title) { count_streams(title); });
     return library;
 }
 
@@ -285,12 +292,38 @@ kernel::Title& FakeModule::existing(const std::string& name, const std::optional
 }
 
 kernel::Title FakeModule::title(const std::string& name, const std::optional<Uuid>& array) {
-    return existing(name, array);
+    return count_streams(existing(name, array));
+}
+
+const kernel::Title& FakeModule::count_streams(kernel::Title& title) {
+    title.nr_streams = std::ranges::count_if(
+        active, [&](const auto& stream) { return stamps_[stream.first] == title.stamp; });
+    return title;
 }
 
 void FakeModule::remove_title(const Uuid& array, const std::string& name, bool force) {
     existing(name, array);
     withdraw(array, name, force);
+}
+
+void FakeModule::rename_title(const Uuid& array, const std::string& from, const std::string& to,
+                              bool exchange) {
+    fail_if_told(from == to ? "can_rename" : "rename_title");
+    kernel::Title& title = existing(from, array);
+    if (exchange) {
+        existing(to, array).name = from;
+    } else if (from != to && unless_absent([&] { existing(to, array); })) {
+        throw SystemError(EEXIST, "the name is taken");
+    }
+    title.name = to;
+    for (auto& [id, stream] : active) {
+        for (const kernel::Title& one : library) {
+            if (stamps_[id] == one.stamp) {
+                stream.title = shown_name(one.name);
+                stream.replaced = is_retired(one.name);
+            }
+        }
+    }
 }
 
 // Pinning takes three calls.

@@ -30,6 +30,8 @@ public:
     std::vector<kernel::Title> titles() override;
     kernel::Title title(const std::string& name, const std::optional<Uuid>& array) override;
     void remove_title(const Uuid& array, const std::string& name, bool force) override;
+    void rename_title(const Uuid& array, const std::string& from, const std::string& to,
+                      bool exchange) override;
     bool pin_title(const Uuid& array, const std::string& name, bool pinned) override;
     void set_admission(const Uuid& array, const kernel::AdmissionChange& change) override;
     kernel::Room room_for(const Uuid& array, const std::string& title,
@@ -63,6 +65,7 @@ private:
     kernel::Disk claim(const kernel::DiskSpec& spec);
     void release(const kernel::Disk& disk);
     kernel::Title& existing(const std::string& name, const std::optional<Uuid>& array);
+    const kernel::Title& count_streams(kernel::Title& title);
     kernel::Stream& existing(kernel::StreamId id);
     void withdraw(const Uuid& array, const std::optional<std::string>& title, bool force);
 
@@ -70,6 +73,7 @@ private:
     std::map<Uuid, const FakeDevice*> lock_holders_;
     std::map<const FakeDevice*, std::vector<sbvs_lease_extent>> leases_;
     std::map<kernel::StreamId, FakeDevice*> owners_;
+    std::map<kernel::StreamId, std::uint64_t> stamps_;  // of the streams' titles
     int pin_calls_ = 0;
 };
 

@@ -104,20 +104,38 @@ TEST_F(OpsStream, WaitReturnsTheEndAndAStopRequestBringsItAbout) {
 TEST_F(OpsStream, AChannelWaitsForItsTitleAndSaysSoOnce) {
     std::optional<ChannelSupervisor> supervisor(context());
     supervisor->configure({{"lobby", {.title = "late", .destination = loopback}}});
-    supervisor->start_pending();
+    supervisor->tend();
     EXPECT_TRUE(supervisor->has_pending());
     load({"late"});
-    supervisor->start_pending();
+    supervisor->tend();
     EXPECT_FALSE(supervisor->has_pending());
     EXPECT_THAT(notes, ElementsAre(HasSubstr("waits to play 'late'"), HasSubstr("plays as")));
     EXPECT_TRUE(module.started.flags.loop);
 
     module.end_stream(module.last_id, Outcome::kWithdrawn);
     supervisor->read_notices();
-    supervisor->start_pending();
+    supervisor->tend();
     EXPECT_EQ(module.active.size(), 1U);
     supervisor.reset();
     EXPECT_THAT(module.active, IsEmpty());
+}
+
+TEST_F(OpsStream, AChannelMovesToANewVersionAtTheEndOfItsPass) {
+    ChannelSupervisor supervisor(context());
+    supervisor.configure({{"lobby", {.title = "CLIP", .destination = loopback}}});
+    add_title(context(), {{"clip"}, {.path = clip(), .verbatim = true}, {}, {}, true});
+    supervisor.tend();
+    EXPECT_THAT(module.active, ElementsAre(testing::Key(1)));
+
+    module.active.at(1).position = module.active.at(1).duration - 30ms;
+    supervisor.tend();
+    EXPECT_LE(supervisor.next_wait(), 30ms);
+    context().sleep(31ms);
+    supervisor.tend();
+    supervisor.read_notices();
+    ASSERT_THAT(module.active, ElementsAre(testing::Key(2)));
+    EXPECT_FALSE(module.active.at(2).replaced);
+    EXPECT_FALSE(supervisor.has_pending());
 }
 
 TEST_F(OpsStream, NewSettingsDisturbOnlyTheChannelsThatChanged) {

@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "catalog/index/details.hpp"
 
-#include <algorithm>
-
+#include "catalog/index/stored.hpp"
 #include "catalog/index/track_map.hpp"
-#include "util/crc32c.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::catalog {
@@ -13,14 +11,11 @@ namespace {
 enum : Tag { kMaps = 1, kTrackContents };
 enum : Tag { kContent = 1 };
 
-constexpr std::uint64_t kBatchSize = 16 << 20;
-
-bool is_intact(const Title& title, ByteView stored) {
-    return crc32c(stored.first(title.details_size)) == title.details_crc;
-}
-
-Details decode(const Index& index, const Title& title, ByteView stored) {
-    const Record record(stored.first(title.details_size));
+Details decode(const Index& index, const Title& title, const std::optional<Bytes>& stored) {
+    if (!stored) {
+        throw Damaged("no copy of its maps is good");
+    }
+    const Record record(*stored);
     const ByteView maps = record.bytes(kMaps);
     Details details{.maps = Bytes(maps.begin(), maps.end())};
     for (const ByteView track : record.all(kTrackContents)) {
@@ -36,32 +31,6 @@ Details decode(const Index& index, const Title& title, ByteView stored) {
         throw Damaged("its maps and the index disagree");
     }
     return details;
-}
-
-const Extents& best_copy(const Catalog& catalog, const Title& title) {
-    const auto found = std::ranges::find_if(title.details_copies, [&](const Extents& copy) {
-        return catalog.disks().present(copy.front().disk);
-    });
-    return found == title.details_copies.end() ? title.details_copies.front() : *found;
-}
-
-// `stored` holds a first try at reading them, which may have failed.
-Details recover(const Catalog& catalog, const std::string& name, Bytes& stored) {
-    const Title& title = catalog.index().titles.at(name);
-    try {
-        for (auto copy = title.details_copies.begin(); !is_intact(title, stored); ++copy) {
-            if (copy == title.details_copies.end()) {
-                throw Damaged("no copy of its maps is good");
-            }
-            std::vector<Read> reads;
-            scatter(reads, *copy, stored);
-            try_read(catalog.disks(), reads);
-        }
-        return decode(catalog.index(), title, stored);
-    } catch (const Damaged& damage) {
-        throw Damaged("title {} is damaged: {}; remove it and add it again", quote(name),
-                      damage.what());
-    }
 }
 
 }  // namespace
@@ -90,29 +59,23 @@ Details read_details(const Catalog& catalog, const std::string& name) {
 void read_details(const Catalog& catalog, std::span<const std::string> names,
                   const std::function<void(const std::string& name, const Details&)>& on_read,
                   const std::function<void(const Damaged&)>& on_damage) {
-    while (!names.empty()) {
-        std::vector<Bytes> batch;
-        std::vector<Read> reads;
-        for (std::uint64_t size = 0; size < kBatchSize && batch.size() < names.size();) {
-            const Title& title = catalog.index().titles.at(names[batch.size()]);
-            scatter(reads, best_copy(catalog, title),
-                    batch.emplace_back(align_up(title.details_size)));
-            size += batch.back().size();
-        }
-        try_read(catalog.disks(), reads);
-
-        for (std::size_t i = 0; i < batch.size(); ++i) {
-            Details details;
-            try {
-                details = recover(catalog, names[i], batch[i]);
-            } catch (const Damaged& damage) {
-                on_damage(damage);
-                continue;
-            }
-            on_read(names[i], details);
-        }
-        names = names.subspan(batch.size());
+    const Index& index = catalog.index();
+    std::vector<const Stored*> all;
+    for (const std::string& name : names) {
+        all.push_back(&index.titles.at(name).details);
     }
+    read_stored(catalog.disks(), all, [&](std::size_t number, const std::optional<Bytes>& stored) {
+        const std::string& name = names[number];
+        Details details;
+        try {
+            details = decode(index, index.titles.at(name), stored);
+        } catch (const Damaged& damage) {
+            on_damage(Damaged("title {} is damaged: {}; remove it and add it again", quote(name),
+                              damage.what()));
+            return;
+        }
+        on_read(name, details);
+    });
 }
 
 }  // namespace sbvs::catalog

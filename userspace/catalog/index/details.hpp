@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-// Stores a title's maps and description, which are bulky and so are written once, among its blocks.
+// Stores a title's maps and tracks' contents, which are bulky and so are written once, among its
+// blocks.
 #pragma once
 
 #include <functional>

@@ -7,6 +7,7 @@
 
 #include "catalog/index/catalog.hpp"
 #include "util/advice.hpp"
+#include "util/retired_name.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::catalog {
@@ -30,9 +31,9 @@ bool has_unknown_departure(const Index& index, const Index& other) {
 
 std::string titles_only_in(const Index& one, const Index& other) {
     std::vector<std::string> names;
+    const auto theirs = other.names_by_stamp();
     for (const auto& [name, title] : one.titles) {
-        if (const auto same = other.titles.find(name);
-            same == other.titles.end() || same->second.stamp != title.stamp) {
+        if (!theirs.contains(title.stamp) && !is_retired(name)) {
             names.push_back(quote(name));
         }
     }

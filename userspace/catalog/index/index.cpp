@@ -28,7 +28,10 @@ enum : Tag { kSerial = kLeftOut + 1 };
 namespace title_tag {
 enum : Tag { kName = 1, kStamp, kDuration, kAdded, kStartDisk, kFootprint, kSize, kCrc, kCopy };
 enum : Tag { kLayout = kCopy + 1, kMapsCrc, kRedundancy, kWidth, kSubset, kUnits };
-enum : Tag { kPlaced = kUnits + 1, kChecked, kLostBlocks, kUnrebuilt };
+enum : Tag { kPlaced = kUnits + 1, kChecked, kLostBlocks, kUnrebuilt, kFirstExtra };
+constexpr Tag of(Extra extra) {
+    return kFirstExtra + static_cast<Tag>(extra);
+}
 }  // namespace title_tag
 namespace count_tag {
 enum : Tag { kUuid = 1, kCount };
@@ -39,7 +42,6 @@ constexpr std::uint64_t kDiskBytesPerAreaByte = 128;
 constexpr std::uint64_t kMaxDiskSize = 1ULL << 56;  // so that sums over members cannot overflow
 constexpr std::uint64_t kMaxGeneration = 1ULL << 60;
 constexpr std::uint64_t kLatestTime = 1ULL << 40;
-constexpr std::uint64_t kMaxDetailsSize = 2 * std::uint64_t{SBVS_MAX_TITLE_MAP};
 
 void check_name(std::string_view kind, std::string_view name, std::size_t size) {
     if (name.empty() || name.size() >= size) {
@@ -149,6 +151,14 @@ void check_member(const Member& member, const Index& index) {
     }
 }
 
+void put_stored(RecordWriter& record, const Stored& stored) {
+    record.put_number(title_tag::kSize, stored.size);
+    record.put_number(title_tag::kCrc, stored.crc);
+    for (const Extents& copy : stored.copies) {
+        put_extents(record, title_tag::kCopy, copy);
+    }
+}
+
 RecordWriter encode_title(const std::string& name, const Title& title, std::uint64_t first_placed) {
     using namespace title_tag;
     RecordWriter record;
@@ -158,8 +168,7 @@ RecordWriter encode_title(const std::string& name, const Title& title, std::uint
     record.put_number(kAdded, title.added.time_since_epoch().count());
     record.put_number(kStartDisk, title.start_disk);
     put_extents(record, kFootprint, title.footprint);
-    record.put_number(kSize, title.details_size);
-    record.put_number(kCrc, title.details_crc);
+    put_stored(record, title.details);
     record.put_number(kLayout, title.layout.run);
     record.put_number(kMapsCrc, title.maps_crc);
     record.put_number(kRedundancy, static_cast<std::uint64_t>(title.redundancy));
@@ -174,13 +183,15 @@ RecordWriter encode_title(const std::string& name, const Title& title, std::uint
         }
         record.put_record(kUnits, units);
     }
-    for (const Extents& copy : title.details_copies) {
-        put_extents(record, kCopy, copy);
-    }
     put_unless_zero(record, kPlaced, title.placed - first_placed);
     put_unless_zero(record, kChecked, title.checked.time_since_epoch().count());
     put_unless_zero(record, kLostBlocks, title.lost_blocks);
     put_by_uuid(record, kUnrebuilt, title.unrebuilt);
+    for (const auto& [extra, stored] : title.extras) {
+        RecordWriter place;
+        put_stored(place, stored);
+        record.put_record(of(extra), place);
+    }
     return record;
 }
 
@@ -195,6 +206,23 @@ Extents decode_extents(ByteView value, const Index& index) {
         }
     }
     return extents;
+}
+
+Stored decode_stored(const Record& record, const Index& index) {
+    using namespace title_tag;
+    Stored stored{static_cast<std::uint32_t>(record.number(kSize, kMaxStoredSize)),
+                  static_cast<std::uint32_t>(record.number(kCrc, UINT32_MAX))};
+    for (const ByteView value : record.all(kCopy)) {
+        const Extents& copy = stored.copies.emplace_back(decode_extents(value, index));
+        const auto too_large = [](const Extent& extent) { return extent.size > kMaxStoredSize; };
+        if (std::ranges::any_of(copy, too_large) || total_size(copy) != align_up(stored.size)) {
+            throw Damaged("a title's maps or extras do not fit their place");
+        }
+    }
+    if (stored.size == 0 || stored.copies.empty()) {
+        throw Damaged("a title's maps or extras have no place");
+    }
+    return stored;
 }
 
 Layout decode_layout(const Record& record, const Index& index) {
@@ -226,8 +254,7 @@ Title decode_title(const Record& record, const Index& index, std::uint64_t first
                 .start_disk =
                     static_cast<std::uint16_t>(record.number(kStartDisk, index.members.size() - 1)),
                 .footprint = decode_extents(record.bytes(kFootprint), index),
-                .details_size = static_cast<std::uint32_t>(record.number(kSize, kMaxDetailsSize)),
-                .details_crc = static_cast<std::uint32_t>(record.number(kCrc, UINT32_MAX)),
+                .details = decode_stored(record, index),
                 .layout = decode_layout(record, index),
                 .maps_crc = static_cast<std::uint32_t>(record.number(kMapsCrc, UINT32_MAX)),
                 .redundancy = decode_redundancy(record, kRedundancy),
@@ -238,16 +265,10 @@ Title decode_title(const Record& record, const Index& index, std::uint64_t first
     if (!record.all(kUnits).empty()) {
         title.units = decode_units(Record(record.bytes(kUnits)));
     }
-    for (const ByteView value : record.all(kCopy)) {
-        const Extents& copy = title.details_copies.emplace_back(decode_extents(value, index));
-        const auto too_large = [](const Extent& extent) { return extent.size > kMaxDetailsSize; };
-        if (std::ranges::any_of(copy, too_large) ||
-            total_size(copy) != align_up(title.details_size)) {
-            throw Damaged("a title's maps do not fit their place");
+    for (const Extra extra : kExtras) {
+        if (record.has(of(extra))) {
+            title.extras[extra] = decode_stored(Record(record.bytes(of(extra))), index);
         }
-    }
-    if (title.details_size == 0 || title.details_copies.empty()) {
-        throw Damaged("a title has no maps");
     }
     return title;
 }
@@ -256,8 +277,10 @@ Title decode_title(const Record& record, const Index& index, std::uint64_t first
 
 Extents Title::extents() const {
     Extents all = footprint;
-    for (const Extents& copy : details_copies) {
-        append(all, copy);
+    const auto add = [&](const Extents& copy) { append(all, copy); };
+    std::ranges::for_each(details.copies, add);
+    for (const auto& [extra, stored] : extras) {
+        std::ranges::for_each(stored.copies, add);
     }
     return all;
 }
@@ -278,6 +301,14 @@ std::optional<std::size_t> Index::number_of(const Uuid& member) const {
 std::optional<std::uint64_t> Index::departure(const Uuid& member) const {
     const auto found = departures.find(member);
     return found == departures.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::map<std::uint64_t, std::string> Index::names_by_stamp() const {
+    std::map<std::uint64_t, std::string> names;
+    for (const auto& [name, title] : titles) {
+        names.emplace(title.stamp, name);
+    }
+    return names;
 }
 
 Tenure Index::tenure(std::size_t disk) const {
@@ -304,6 +335,7 @@ std::uint64_t Index::write_features() const {
     for (const auto& [name, title] : titles) {
         features |= title.layout != Layout{title.layout.run} ? kFeatureSubsets : 0;
         features |= title.lost_blocks > 0 ? kFeatureLostBlocks : 0;
+        features |= title.extras.empty() ? 0 : kFeatureExtras;
     }
     return features;
 }

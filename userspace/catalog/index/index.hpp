@@ -2,6 +2,7 @@
 // Encodes the part of the catalog that every change rewrites: the members, and an entry per title.
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <map>
 #include <optional>
@@ -14,6 +15,7 @@
 namespace sbvs::catalog {
 
 constexpr std::uint64_t kMinDiskSize = 8 << 20;
+constexpr std::uint64_t kMaxStoredSize = 2 * std::uint64_t{SBVS_MAX_TITLE_MAP};
 constexpr std::chrono::days kMaxCheckInterval{3650};
 
 struct Member {
@@ -48,15 +50,27 @@ struct ArraySettings {
 // By track, the size of the equal units that its blocks are made of, if they are: a power of two.
 using Units = std::map<std::uint16_t, std::uint32_t>;
 
+// Bytes that lie among the blocks, in up to three copies, each on a disk of its own.
+struct Stored {
+    std::uint32_t size = 0;
+    std::uint32_t crc = 0;
+    std::vector<Extents> copies;
+
+    auto operator<=>(const Stored&) const = default;
+};
+
+// The parts of format::Extras. A title plays without them.
+enum class Extra { kDescription, kPoster, kThumbnails, kSubtitles };
+inline constexpr std::array kExtras{Extra::kDescription, Extra::kPoster, Extra::kThumbnails,
+                                    Extra::kSubtitles};
+
 struct Title {
     std::uint64_t stamp = 0;
     std::chrono::microseconds duration{};
     std::chrono::sys_seconds added{};
     std::uint16_t start_disk = 0;
     Extents footprint;  // all the pieces and guards in its maps, coalesced
-    std::uint32_t details_size = 0;
-    std::uint32_t details_crc = 0;
-    std::vector<Extents> details_copies;
+    Stored details;
     Layout layout;
     std::uint32_t maps_crc = 0;  // as the module reports it, which tells whether it has been moved
     Redundancy redundancy = Redundancy::kNone;
@@ -67,8 +81,10 @@ struct Title {
     std::uint64_t lost_blocks = 0;       // at least so many are gone for good
     // By the UUID of a disk being rebuilt, the blocks that are lost once that is a member.
     std::map<Uuid, std::uint64_t> unrebuilt;
+    // Those that are not empty. Changing them leaves `placed` as it is.
+    std::map<Extra, Stored> extras;
 
-    // Its blocks and every copy of its details.
+    // Its blocks, and every copy of its details and its extras.
     Extents extents() const;
     bool operator==(const Title&) const = default;
 };
@@ -91,6 +107,8 @@ struct Index {
     std::uint64_t data_start() const;
     std::optional<std::size_t> number_of(const Uuid& member) const;
     std::optional<std::uint64_t> departure(const Uuid& member) const;
+    // The names of the titles by their stamps, which a rename does not change.
+    std::map<std::uint64_t, std::string> names_by_stamp() const;
     Tenure tenure(std::size_t disk) const;
     std::vector<Tenure> tenures() const;
     // What a release must know to read it, and to change it; see Label.

@@ -25,8 +25,9 @@ constexpr std::uint64_t kFeatureSubsets = 1;     // a title's layout has a width
 constexpr std::uint64_t kFeatureLostBlocks = 2;  // a title is marked as damaged
 constexpr std::uint64_t kFeatureSettings = 4;    // the array has settings or spares
 constexpr std::uint64_t kFeatureDepartures = 8;  // a disk has been left out or replaced
+constexpr std::uint64_t kFeatureExtras = 16;     // a title has extras
 constexpr std::uint64_t kWriteFeatures =
-    kFeatureSubsets | kFeatureLostBlocks | kFeatureSettings | kFeatureDepartures;
+    kFeatureSubsets | kFeatureLostBlocks | kFeatureSettings | kFeatureDepartures | kFeatureExtras;
 
 struct Label {
     std::uint32_t version = kCatalogVersion;

@@ -3,10 +3,13 @@
 
 #include <algorithm>
 #include <ranges>
+#include <set>
+#include <utility>
 
 #include "catalog/disk/write_batch.hpp"
 #include "catalog/index/details.hpp"
 #include "catalog/index/history.hpp"
+#include "catalog/index/stored.hpp"
 #include "catalog/read/track_reader.hpp"
 #include "util/text.hpp"
 
@@ -65,24 +68,27 @@ public:
         for (;;) {
             std::vector<std::string> titles;
             std::map<std::string, std::uint64_t> losses;
+            std::vector<const Stored*> extras;
             bool retries = false;
             shared_.with_lock([&](Catalog& catalog) {
                 shared_.lease({});
                 record_losses(catalog);
                 catalog_ = catalog;
                 titles = titles_to_do();
+                extras = extras_to_do();
                 losses = recorded_losses();
                 retries = titles.empty() && !losses.empty() && !retried_;
-                if (titles.empty() && !retries && !is_being_loaded()) {
+                if (titles.empty() && extras.empty() && !retries && !is_being_loaded()) {
                     finish();
                 }
             });
             if (checkpoint_.complete) {
                 return losses;
             }
+            rebuild_extras(extras);
             if (retries) {
                 retry(losses);
-            } else if (titles.empty()) {
+            } else if (titles.empty() && extras.empty()) {
                 hooks_.await_loads();
             }
             std::ranges::for_each(titles, std::bind_front(&Rebuild::rebuild_title, this));
@@ -109,6 +115,40 @@ private:
         std::vector<std::string> names;
         std::ranges::copy(std::views::values(by_turn), std::back_inserter(names));
         return names;
+    }
+
+    // Extras change while their title stays in place, so they have no turn in the checkpoint.
+    std::vector<const Stored*> extras_to_do() {
+        const std::set<Stored> done = std::exchange(extras_seen_, {});
+        const auto is_on_member = [&](const Extents& copy) { return copy.front().disk == member_; };
+        std::vector<const Stored*> extras;
+        for (const auto& [name, title] : index().titles) {
+            for (const Stored& stored : std::views::values(title.extras)) {
+                if (std::ranges::any_of(stored.copies, is_on_member) &&
+                    !done.contains(*extras_seen_.insert(stored).first)) {
+                    extras.push_back(&stored);
+                }
+            }
+        }
+        return extras;
+    }
+
+    void rebuild_copy(const Stored& stored, const Bytes& bytes) {
+        for (const Extents& copy : stored.copies) {
+            if (copy.front().disk == member_) {
+                writes_.add(on_replacement(copy), bytes);
+            }
+        }
+    }
+
+    // The last pass's writes go first, as their space may have been used again since.
+    void rebuild_extras(const std::vector<const Stored*>& extras) {
+        writes_.finish();
+        read_stored(disks(), extras, [&](std::size_t number, const std::optional<Bytes>& bytes) {
+            if (bytes) {
+                rebuild_copy(*extras[number], *bytes);
+            }
+        });
     }
 
     // Such a load would fail if the disk were replaced under it.
@@ -247,11 +287,7 @@ private:
     }
 
     void rebuild_tracks(const Title& title, const Details& details) {
-        for (const Extents& copy : title.details_copies) {
-            if (copy.front().disk == member_) {
-                writes_.add(on_replacement(copy), encode_details(details));
-            }
-        }
+        rebuild_copy(title.details, encode_details(details));
         const std::vector<sbvs_map> maps = parse_maps(details.maps, index());
         for (; checkpoint_.track < maps.size(); ++checkpoint_.track, checkpoint_.block = 0) {
             read_stripes(
@@ -289,6 +325,7 @@ private:
     std::optional<Catalog> catalog_;  // as it was when this pass over its titles began
     WriteBatch writes_{replacement_};
     std::map<Turn, std::uint64_t> unrecorded_;  // the lost blocks of finished titles
+    std::set<Stored> extras_seen_;              // on the member, in this pass
     RebuildClock::time_point losses_due_;
     std::uint64_t done_ = 0;  // of the member's bytes, those of the finished titles
     std::uint64_t total_ = 0;

@@ -3,10 +3,13 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "catalog/disk/write_batch.hpp"
 #include "catalog/index/details.hpp"
+#include "catalog/index/stored.hpp"
 #include "catalog/read/track_reader.hpp"
+#include "util/retired_name.hpp"
 
 namespace sbvs::catalog {
 namespace {
@@ -22,6 +25,7 @@ struct Finding {
     std::uint64_t bytes = 0;
     std::uint64_t lost = 0;
     std::uint64_t out_of_reach = 0;  // an absent disk may have them
+    std::vector<Extra> lost_extras;
 };
 
 // The catalog, and which disks were present, when the lock was last held.
@@ -40,7 +44,9 @@ public:
     // Whether what has been read of the title since this view is still true of it.
     bool holds_for(const std::string& name, const View& now) const {
         const Index& index = now.catalog().index();
-        if (!index.titles.contains(name) || now.title(name).placed != title(name).placed) {
+        if (!index.titles.contains(name) || now.title(name).stamp != title(name).stamp ||
+            now.title(name).placed != title(name).placed ||
+            now.title(name).extras != title(name).extras) {
             return false;
         }
         return std::ranges::all_of(title(name).extents(), [&](const Extent& extent) {
@@ -77,7 +83,7 @@ private:
         catalog.recover();
         report_.repairs = catalog.repair_index();
         for (const auto& [name, title] : catalog.index().titles) {
-            if (!hooks_.wanted || hooks_.wanted(name, title)) {
+            if (!is_retired(name) && (!hooks_.wanted || hooks_.wanted(name, title))) {
                 pending_[name] = title.stamp;
                 total_ += total_size(title.footprint);
             }
@@ -113,9 +119,24 @@ private:
         repairs_.emplace_back(place, std::move(bytes));
     }
 
-    void scrub_details(const Title& title, const Details& details) {
-        const Bytes good = encode_details(details);
-        for (const Extents& copy : title.details_copies) {
+    bool is_out_of_reach(const Stored& stored) const {
+        return std::ranges::any_of(stored.copies, [&](const Extents& copy) {
+            return (disks_of(copy) & view_->absent()) != 0;
+        });
+    }
+
+    void scrub_extras(const Title& title, Finding& finding) {
+        for (const auto& [extra, stored] : title.extras) {
+            if (const auto good = read_stored(disks(), stored)) {
+                scrub_copies(stored, *good);
+            } else if (!is_out_of_reach(stored)) {
+                finding.lost_extras.push_back(extra);
+            }
+        }
+    }
+
+    void scrub_copies(const Stored& all, const Bytes& good) {
+        for (const Extents& copy : all.copies) {
             Bytes stored(total_size(copy));
             std::vector<Read> reads;
             scatter(reads, copy, stored);
@@ -150,13 +171,11 @@ private:
         try {
             details = read_details(view_->catalog(), name);
         } catch (const Damaged&) {
-            const bool away = std::ranges::any_of(title.details_copies, [&](const Extents& copy) {
-                return (disks_of(copy) & view_->absent()) != 0;
-            });
-            ++(away ? finding.out_of_reach : finding.lost);
+            ++(is_out_of_reach(title.details) ? finding.out_of_reach : finding.lost);
             return finding;
         }
-        scrub_details(title, details);
+        scrub_copies(title.details, encode_details(details));
+        scrub_extras(title, finding);
         for (const sbvs_map& map : parse_maps(details.maps, view_->catalog().index())) {
             finding.blocks += map.nr_blocks;
             read_stripes(disks(), map, {.with_guards = true}, [&](std::span<Stripe> stripes, auto) {
@@ -188,6 +207,9 @@ private:
         } else if (finding.out_of_reach > 0) {
             report_.incomplete[name] = say(finding.out_of_reach, "need a disk that is absent");
         }
+        if (!finding.lost_extras.empty()) {
+            report_.lost_extras[name] = finding.lost_extras;
+        }
         ++report_.nr_titles;
     }
 
@@ -205,10 +227,12 @@ private:
                 report_.bytes -= finding.bytes;
             }
         }
-        std::erase_if(pending_, [&](const auto& entry) {
-            const auto title = index.titles.find(entry.first);
-            return title == index.titles.end() || title->second.stamp != entry.second;
-        });
+        const auto names = index.names_by_stamp();
+        for (const auto& [name, stamp] : std::exchange(pending_, {})) {
+            if (names.contains(stamp) && !is_retired(names.at(stamp))) {
+                pending_[names.at(stamp)] = stamp;
+            }
+        }
         if (index != catalog.index()) {
             catalog.commit(std::move(index));
         }

@@ -16,6 +16,7 @@ struct ScrubReport {
     // By title, in words: what is lost, and what cannot be read while disks are absent.
     std::map<std::string, std::string> damaged;
     std::map<std::string, std::string> incomplete;
+    std::map<std::string, std::vector<Extra>> lost_extras;  // those titles still play
 };
 
 using TitleFilter = std::function<bool(const std::string& name, const Title&)>;

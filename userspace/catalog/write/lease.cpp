@@ -2,6 +2,7 @@
 #include "catalog/write/lease.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "util/text.hpp"
 
@@ -22,8 +23,27 @@ FreeSpace Lease::begin(Catalog& catalog) {
     return space;
 }
 
+void Lease::keep() {
+    append(kept_, coalesce(std::exchange(taken_, {})));
+}
+
+bool Lease::give_back() {
+    return !std::exchange(taken_, {}).empty();
+}
+
+void Lease::forget() {
+    kept_.clear();
+    taken_.clear();
+}
+
+Extents Lease::in_use() const {
+    Extents all = kept_;
+    append(all, taken_);
+    return coalesce(std::move(all));
+}
+
 void Lease::check_disks(const Catalog& catalog) const {
-    for (const Extent& extent : taken_) {
+    for (const Extent& extent : in_use()) {
         if (!catalog.disks().present(extent.disk) ||
             catalog.index().tenure(extent.disk) != tenures_.at(extent.disk)) {
             throw Failed("disk {} of array {} was lost during the load; run the command again",
@@ -60,15 +80,16 @@ void Lease::renew(Catalog& catalog, FreeSpace& space, const Extents& pieces) {
 
     FreeSpace now(catalog.index());
     now.exclude(shared_.leased_by_others());
-    now.exclude(taken_);
+    const Extents used = in_use();
+    now.exclude(used);
     space.adopt_holes(now);
 
-    Extents wanted = taken_;
+    Extents wanted = used;
     if (now.exclude(pieces) == total_size(pieces)) {
         append(wanted, pieces);
     }
     std::vector<std::uint64_t> written(space.nr_disks());
-    for (const Extent& extent : taken_) {
+    for (const Extent& extent : used) {
         written[extent.disk] += extent.size;
     }
     for (std::size_t disk = 0; disk < space.nr_disks(); ++disk) {

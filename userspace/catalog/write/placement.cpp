@@ -15,8 +15,8 @@ namespace {
 // Each piece costs every viewer a seek.
 constexpr std::size_t kMostBlockPieces = 8;
 constexpr std::size_t kMostSharePieces = SBVS_MAX_BLOCK_PIECES / SBVS_MAX_DISKS;
-constexpr std::size_t kMostDetailsPieces = 256;
-constexpr std::size_t kDetailsCopies = 3;
+constexpr std::size_t kMostCopyPieces = 256;
+constexpr std::size_t kMostCopies = 3;
 
 }  // namespace
 
@@ -189,30 +189,35 @@ bool Placement::has_room(std::size_t disk, std::uint64_t size) const {
     return layout_.allows(disk) && space_.has_room(disk, size);
 }
 
-std::vector<Extents> Placement::details(std::uint64_t size) {
-    std::vector<Extents> copies;
+std::vector<Extents> Placement::copies(std::uint64_t size) {
+    std::vector<Extents> places;
     std::uint16_t disk = start_;
     do {
-        if (auto copy = space_.take(disk, size, kMostDetailsPieces)) {
-            copies.push_back(*std::move(copy));
+        if (auto copy = space_.take(disk, size, kMostCopyPieces)) {
+            places.push_back(*std::move(copy));
         }
         disk = after(disk);
-    } while (disk != start_ && copies.size() < kDetailsCopies);
-    return copies;
+    } while (disk != start_ && places.size() < kMostCopies);
+    return places;
+}
+
+Stored Placement::store(const Bytes& bytes) {
+    if (bytes.size() > kMaxStoredSize) {
+        throw BadInput("an array cannot hold {} bytes of maps or extras", bytes.size());
+    }
+    return {static_cast<std::uint32_t>(bytes.size()), crc32c(bytes),
+            copies(align_up(bytes.size()))};
 }
 
 bool Placement::finish(Title& entry, const Details& details, const Index& index) {
-    const Bytes stored = encode_details(details);
     entry.layout = layout_;
     entry.redundancy = redundancy_;
     entry.start_disk = start_;
     entry.units = units_;
     entry.footprint = footprint(parse_maps(details.maps, index));
     entry.maps_crc = crc32c(details.maps);
-    entry.details_size = static_cast<std::uint32_t>(stored.size());
-    entry.details_crc = crc32c(stored);
-    entry.details_copies = this->details(align_up(stored.size()));
-    return !entry.details_copies.empty();
+    entry.details = store(encode_details(details));
+    return !entry.details.copies.empty();
 }
 
 std::size_t Placement::disks_with_room(std::uint64_t size) const {

@@ -20,6 +20,8 @@ public:
     Placement(FreeSpace space, Layout layout, std::uint16_t start_disk, Redundancy redundancy = {});
 
     std::uint16_t start_disk() const { return start_; }
+    Layout layout() const { return layout_; }
+    Redundancy redundancy() const { return redundancy_; }
     const FreeSpace& space_left() const { return space_; }
 
     // Chang's hybrid placement: the track's blocks take whole units of the disks, wherever those
@@ -32,7 +34,8 @@ public:
     // Those that have been placed so far.
     const Guards& guards(std::uint16_t track) const { return cursors_.at(track).guards; }
     // Up to three copies, each on a disk of its own; none if the array is full.
-    std::vector<Extents> details(std::uint64_t size);
+    std::vector<Extents> copies(std::uint64_t size);
+    Stored store(const Bytes& bytes);
     // Places `details`, and notes in `entry` where all of the title lies. False if it is full.
     bool finish(Title& entry, const Details& details, const Index& index);
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "catalog/index/stored.hpp"
 #include "catalog/read/track_reader.hpp"
 #include "catalog/write/guard_writer.hpp"
 #include "catalog/write/placement.hpp"
@@ -51,6 +52,12 @@ std::optional<Move> plan(const Catalog& catalog, const std::string& name, FreeSp
     if (!placement.finish(move.entry, move.details, catalog.index())) {
         return std::nullopt;
     }
+    for (auto& [extra, stored] : move.entry.extras) {
+        stored.copies = placement.copies(align_up(stored.size));
+        if (stored.copies.empty()) {
+            return std::nullopt;
+        }
+    }
     space = placement.space_left();
     return move;
 }
@@ -83,8 +90,11 @@ void copy_title(const Catalog& catalog, const Move& move, WriteBatch& batch,
                        hooks.progress(move.name, done += block.size(), total);
                    });
     }
-    for (const Extents& copy : move.entry.details_copies) {
-        batch.add(copy, encode_details(move.details));
+    write_stored(batch, move.entry.details, encode_details(move.details));
+    // One that is lost stays lost, and does not keep the title from moving.
+    for (const auto& [extra, stored] : catalog.index().titles.at(move.name).extras) {
+        write_stored(batch, move.entry.extras.at(extra),
+                     read_stored(catalog.disks(), stored).value_or(Bytes()));
     }
 }
 

@@ -3,6 +3,7 @@
 #include "format/block_reader.hpp"
 #include "ops/array.hpp"
 #include "ops/array/running_array.hpp"
+#include "ops/title/find.hpp"
 
 namespace sbvs::ops {
 
@@ -14,6 +15,11 @@ CheckedArray check_array(const Context& context, const ArrayName& name,
     };
     CheckedArray result{.array = array.live().name,
                         .scrub = catalog::scrub(array, {format::verify_block, progress, wanted})};
+    for (const auto& [title, extras] : result.scrub.lost_extras) {
+        for (const catalog::Extra extra : extras) {
+            context.observer().warning(lost_extra(title, extra));
+        }
+    }
     for (const std::size_t member : array.live().lost_members()) {
         result.lost_members[member] = array.live().disks[member].state;
     }

@@ -85,11 +85,15 @@ private:
     void read_events() {
         for (const kernel::Event& event : events_->read()) {
             using enum kernel::EventType;
-            if (event.type == kBlockMissed && event.array && event.title) {
+            if (event.type == kBlockMissed && event.array && event.title && !event.replaced) {
                 suspect(*event.array, *event.title);
             }
             if (event.type == kDiskReturned && event.array) {
-                returned_.insert(*event.array);
+                unsettled_.insert(*event.array);
+            }
+            if (event.type == kStreamEnded && event.array && event.replaced) {
+                unsettled_.insert(*event.array);
+                disks_due_ = {};
             }
             if (event.type == kDiskFailed || event.type == kDiskReplaced ||
                 event.type == kDiskReturned || event.type == kArrayStarted || event.type == kLost) {
@@ -115,8 +119,9 @@ private:
         }
         bool degraded = false;
         for (const kernel::Array& array : find_arrays(context_)) {
-            if (returned_.erase(array.uuid) > 0) {
-                // Taking the lock gives a disk the commits that it has missed.
+            if (unsettled_.erase(array.uuid) > 0) {
+                // Taking the lock gives a disk the commits that it has missed, and frees a replaced
+                // title whose last stream has ended.
                 attempt(array, [&] { RunningArray(context_, array).with_lock([](auto&) {}); });
             }
             if (array.lost_members().empty()) {
@@ -279,7 +284,7 @@ private:
     std::unique_ptr<kernel::Events> events_;
     MonitorClock::time_point disks_due_;
     MonitorClock::time_point checks_due_;
-    std::set<Uuid> returned_;      // the arrays in which a disk answers again
+    std::set<Uuid> unsettled_;     // the arrays whose catalogs are to be opened
     std::set<TitleKey> suspects_;  // those of suspected_ that are yet to be checked
     std::map<TitleKey, MonitorClock::time_point> suspected_;
     std::map<Uuid, std::set<std::string>> warned_;            // by array

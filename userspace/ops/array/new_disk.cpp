@@ -19,10 +19,9 @@ void check_not_needed(const catalog::Candidate& disk, const catalog::Index& inde
     if (!own || !number || number == member) {
         return;
     }
+    const auto held = own->names_by_stamp();
     for (const auto& [name, title] : index.titles) {
-        const auto then = own->titles.find(name);
-        if (title.lost_blocks > 0 && then != own->titles.end() &&
-            then->second.stamp == title.stamp) {
+        if (title.lost_blocks > 0 && held.contains(title.stamp)) {
             throw Conflict(
                 "{} was disk {}, and may have the lost blocks of title {}; put it back with {}, or "
                 "use {} to destroy them",

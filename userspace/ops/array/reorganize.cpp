@@ -8,6 +8,7 @@
 #include "format/block_reader.hpp"
 #include "ops/array.hpp"
 #include "ops/array/running_array.hpp"
+#include "util/retired_name.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::ops {
@@ -50,7 +51,7 @@ ReorganizedArray reorganize_array(const Context& context, const ArrayName& name)
              },
          .progress =
              [&](const std::string& title, std::uint64_t done, std::uint64_t total) {
-                 context.progress("Moving " + quote(title), done, total);
+                 context.progress("Moving " + quote(shown_name(title)), done, total);
              },
          .check = format::verify_block});
     return {catalog.index().name, moved.size()};

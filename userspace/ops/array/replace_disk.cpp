@@ -9,6 +9,7 @@
 #include "ops/array/member_name.hpp"
 #include "ops/array/new_disk.hpp"
 #include "ops/array/running_array.hpp"
+#include "util/retired_name.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::ops {
@@ -131,6 +132,9 @@ ReplacedDisk replace_disk(const Context& context, const ReplaceDisk& request) {
 
     ReplacedDisk result{array.live().name, member};
     for (const auto& [title, blocks] : losses) {
+        if (is_retired(title)) {
+            continue;
+        }
         context.observer().warning(fmt::format("title {} is damaged: {} could not be rebuilt",
                                                quote(title), count_of(blocks, "block")));
         result.lost_blocks += blocks;

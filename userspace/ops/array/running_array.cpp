@@ -4,11 +4,10 @@
 #include <sys/sysmacros.h>
 
 #include <algorithm>
-#include <set>
 
-#include "catalog/index/details.hpp"
 #include "ops/array/limit_recovery.hpp"
 #include "ops/array/member_name.hpp"
+#include "ops/array/reconcile.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::ops {
@@ -37,7 +36,7 @@ void apply_pin(const Context& context, const Uuid& array, const std::string& tit
 
 catalog::Catalog RunningArray::read_catalog() {
     catalog::Catalog catalog(*this, array_.uuid);
-    if (catalog.index().titles.size() != array_.nr_titles ||
+    if (!is_reconciled(context_, catalog.index()) ||
         catalog.index().members.size() < array_.disks.size()) {
         // Whoever holds the lock will do it. A descriptor of its own frees the lock at once.
         RunningArray writer(context_, array_);
@@ -110,6 +109,7 @@ void RunningArray::with_lock(const std::function<void(catalog::Catalog&)>& step)
     try {
         catalog::Catalog catalog = open_despite_a_dead_disk();
         step(catalog);
+        reconciled_ = std::max(reconciled_, catalog.generation());
     } catch (...) {
         unlock();
         throw;
@@ -154,7 +154,7 @@ catalog::Catalog RunningArray::replace_disk(std::size_t member, const kernel::Di
     context_.control().replace_disk(array_.uuid, member, disk);
     limit_error_recovery(context_, {makedev(disk.major, disk.minor)});
     aside_.reset();
-    reconciled_ = false;  // the disk may have the only maps of some title
+    reconciled_ = 0;  // the disk may have the only maps of some title
     return open_locked();
 }
 
@@ -181,6 +181,18 @@ void RunningArray::withdraw(const std::string& title, bool force) {
     unless_absent([&] { context_.control().remove_title(array_.uuid, title, force); });
 }
 
+void RunningArray::check_can_rename(const std::string& title) const {
+    try {
+        unless_absent([&] { context_.control().rename_title(array_.uuid, title, title, false); });
+    } catch (const SystemError& error) {
+        if (error.code() != EOPNOTSUPP) {
+            throw;
+        }
+        throw Unavailable(
+            "the loaded module is too old to rename or replace a title; load this release's");
+    }
+}
+
 catalog::Catalog RunningArray::open_locked() {
     is_writer_ = locked_ = true;
     refresh();
@@ -195,51 +207,18 @@ catalog::Catalog RunningArray::open_locked() {
     if (catalog.writable()) {
         catalog.recover();
     }
-    if (!reconciled_) {
+    if (reconciled_ != catalog.generation()) {
         reconcile(catalog);
-        reconciled_ = true;
+    } else {
+        collect_retired(*this, catalog);
     }
     return catalog;
 }
 
-void RunningArray::reconcile(const catalog::Catalog& catalog) {
-    const auto& titles = catalog.index().titles;
-    std::set<std::string> published;
-    for (kernel::Title& title : context_.control().titles()) {
-        if (title.array != array_.uuid) {
-            continue;
-        }
-        const auto entry = titles.find(title.name);
-        if (entry != titles.end() && entry->second.stamp == title.stamp) {
-            if (entry->second.maps_crc != title.map_crc) {
-                publish_moved(title.name, catalog::read_details(catalog, title.name).maps);
-            }
-            published.insert(std::move(title.name));
-        } else {
-            withdraw(title.name, true);  // its space counts as free
-        }
-    }
-    std::vector<std::string> missing;
-    for (const auto& [name, title] : titles) {
-        if (!published.contains(name)) {
-            missing.push_back(name);
-        }
-    }
-
-    // One bad title must not keep the others from playing, or itself from being removed.
-    Observer& observer = context_.observer();
-    std::size_t done = 0;
-    const auto try_publish = [&](const std::string& name, const catalog::Details& details) {
-        observer.progress("Publishing titles", done++, missing.size());
-        try {
-            publish(name, details.maps);
-        } catch (const SystemError& error) {
-            observer.warning(
-                fmt::format("title {} cannot be played: {}", quote(name), error.what()));
-        }
-    };
-    catalog::read_details(catalog, missing, try_publish,
-                          [&](const Damaged& damage) { observer.warning(damage.what()); });
+void RunningArray::reconcile(catalog::Catalog& catalog) {
+    reconcile_titles(context_, *this, catalog);
+    collect_retired(*this, catalog);
+    reconciled_ = catalog.generation();
 }
 
 void RunningArray::write(std::span<const Write> writes) {

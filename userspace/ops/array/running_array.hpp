@@ -36,6 +36,11 @@ public:
     // Returns once the module has stopped reading the old places.
     void publish_moved(const std::string& title, const catalog::Bytes& maps);
     void withdraw(const std::string& title, bool force);
+    // Throws Unavailable if the module is too old to give a title another name.
+    void check_can_rename(const std::string& title) const;
+    // The catalog is locked. Makes the module's titles those of the catalog, and frees the replaced
+    // titles that have no streams left.
+    void reconcile(catalog::Catalog& catalog);
     // The catalog is locked, and has labelled the disk. Returns the catalog with the disk in it.
     catalog::Catalog add_disk(const kernel::DiskSpec& disk);
     // Reads a member only as a last resort, except while the catalog is locked.
@@ -51,7 +56,6 @@ private:
     catalog::Catalog open_despite_a_dead_disk();
     catalog::Catalog open_locked();
     void refresh();
-    void reconcile(const catalog::Catalog& catalog);
 
     std::size_t count() const override { return array_.disks.size(); }
     bool present(std::size_t disk) const override;
@@ -65,8 +69,8 @@ private:
     std::unique_ptr<kernel::Device> device_;
     std::optional<std::size_t> aside_;
     bool locked_ = false;
-    bool is_writer_ = false;  // it has held the lock
-    bool reconciled_ = false;
+    bool is_writer_ = false;        // it has held the lock
+    std::uint64_t reconciled_ = 0;  // the generation that the module is known to agree with
 };
 
 }  // namespace sbvs::ops

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "ops/doctor/checks.hpp"
+#include "ops/title.hpp"
 
 namespace sbvs::ops {
 namespace {
@@ -16,7 +17,7 @@ double bytes_per_us(const kernel::Title& title) {
 }
 
 void count_viewers(const Context& context, ServerFacts& facts) {
-    std::vector<kernel::Title> titles = context.control().titles();
+    std::vector<kernel::Title> titles = playable_titles(context);
     std::ranges::sort(titles, {}, bytes_per_us);
     for (const kernel::Array& array : facts.arrays) {
         const auto slowest = std::ranges::find(titles, array.uuid, &kernel::Title::array);

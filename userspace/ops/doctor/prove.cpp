@@ -7,6 +7,7 @@
 #include "ops/doctor/audience.hpp"
 #include "ops/doctor/audit.hpp"
 #include "ops/doctor/setup.hpp"
+#include "ops/title.hpp"
 #include "util/advice.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
@@ -25,7 +26,7 @@ constexpr std::uint32_t kMostCachedPercent = 20;
 
 // A pinned title would spare the disks.
 std::vector<kernel::Title> titles_to_play(const Context& context, const kernel::Array& array) {
-    std::vector<kernel::Title> titles = context.control().titles();
+    std::vector<kernel::Title> titles = playable_titles(context);
     std::erase_if(titles, [&](const kernel::Title& title) {
         return title.array != array.uuid || title.pinned;
     });

@@ -125,6 +125,10 @@ Json describe(const TitleReport& title) {
         json["survives"] = title.survives();
         json["start_disk"] = title.entry->start_disk;
     }
+    if (title.extras) {
+        json["replaced_streams"] = title.replaced_streams;
+        add_extras(json, *title.extras);
+    }
     Json& tracks = json["tracks"] = Json::array();
     for (std::size_t i = 0; title.live && i < title.live->tracks.size(); ++i) {
         Json& track = tracks.emplace_back(describe(title.live->tracks[i]));
@@ -159,6 +163,7 @@ std::string encode(const kernel::Stream& stream, std::size_t depth) {
     json.add("protocol", stream.flags.rtp ? "rtp" : "udp");
     json.add("interleaved", stream.interleaved);
     json.add("uid", stream.uid);
+    json.add("replaced", stream.replaced);
     json.add("loop", stream.flags.loop);
     json.add("best_effort", stream.flags.best_effort);
     json.add("position_s", to_seconds(stream.position));
@@ -349,6 +354,9 @@ std::string to_json(const kernel::Event& event, std::chrono::system_clock::time_
     add_if_set(json, "array", event.array_name);
     add_if_set(json, "device", event.device);
     add_if_set(json, "title", event.title);
+    if (event.replaced) {
+        json["replaced"] = true;
+    }
     add_if_set(json, "stream", event.stream);
     add_if_set(json, "text", event.text);
     return to_text(json, -1);

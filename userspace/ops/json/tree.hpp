@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "format/extras.hpp"
 #include "kernel/types.hpp"
 
 namespace sbvs::ops {
@@ -17,5 +18,7 @@ inline std::string to_text(const Json& json, int indent = 2) {
 
 // The server's memory, cache and CPU.
 void add_server(Json& json, const kernel::Server& server);
+// All but the bytes of the pictures and the subtitles.
+void add_extras(Json& json, const format::Extras& extras);
 
 }  // namespace sbvs::ops

@@ -7,10 +7,11 @@
 namespace sbvs::ops {
 namespace {
 
-void set_title(const Context& context, const StartStream& request, kernel::StreamSpec& spec) {
+void choose_title(const Context& context, const StartStream& request, kernel::StreamSpec& spec) {
     if (const auto* named = std::get_if<TitleName>(&request.title)) {
-        spec.array = find_array_of_title(context, *named).uuid;
-        spec.title = named->name;
+        const FoundTitle found = find_title(context, *named);
+        spec.array = found.array.uuid;
+        spec.title = found.name;
     } else {
         const auto& title = std::get<kernel::Title>(request.title);
         spec.array = title.array;
@@ -41,7 +42,7 @@ kernel::Stream start_stream(const Context& context, kernel::Device& owner,
                             .from = request.from,
                             .until = request.until,
                             .rendition = request.rendition};
-    set_title(context, request, spec);
+    choose_title(context, request, spec);
     const Descriptor socket = set_destination(request, spec);
 
     // From here on the caller must learn the id, or a stream would play that nobody knows of.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-// Finds titles by name. Private to this library.
+// Says what cannot be found of a title. Private to this library.
 #pragma once
 
 #include "ops/title.hpp"
@@ -7,5 +7,7 @@
 namespace sbvs::ops {
 
 [[noreturn]] void throw_no_title(const std::string& name);
+// Says that no copy of it is good.
+std::string lost_extra(const std::string& title, catalog::Extra extra);
 
 }  // namespace sbvs::ops

@@ -5,8 +5,11 @@
 #include <cmath>
 
 #include "catalog/index/details.hpp"
+#include "catalog/index/extras.hpp"
+#include "catalog/index/names.hpp"
 #include "ops/array/running_array.hpp"
-#include "ops/title.hpp"
+#include "ops/title/find.hpp"
+#include "util/retired_name.hpp"
 #include "util/units.hpp"
 
 namespace sbvs::ops {
@@ -36,6 +39,9 @@ std::vector<TitleReport> list_titles(const Context& context, const ArrayName& ar
         RunningArray::inspect(context, holder, [&](const catalog::Catalog& catalog) {
             const std::uint64_t lost = lost_disks(holder);
             for (const auto& [name, entry] : catalog.index().titles) {
+                if (is_retired(name)) {
+                    continue;
+                }
                 TitleReport& title = report(holder, name);
                 title.entry = entry;
                 title.lost_disks = lost;
@@ -57,16 +63,27 @@ std::vector<TitleReport> list_titles(const Context& context, const ArrayName& ar
 }
 
 TitleReport show_title(const Context& context, const TitleName& title) {
-    const kernel::Array array = find_array_of_title(context, title);
+    const FoundTitle found = find_title(context, title);
+    const std::string& name = found.name;
     TitleReport report{
-        .array_name = array.name, .name = title.name, .lost_disks = lost_disks(array)};
-    RunningArray::inspect(context, array, [&](const catalog::Catalog& catalog) {
-        if (catalog.index().titles.contains(title.name)) {
-            report.entry = catalog.index().titles.at(title.name);
-            report.contents = catalog::read_details(catalog, title.name).contents;
+        .array_name = found.array.name, .name = name, .lost_disks = lost_disks(found.array)};
+    RunningArray::inspect(context, found.array, [&](const catalog::Catalog& catalog) {
+        if (!catalog.index().titles.contains(name)) {
+            return;
+        }
+        const catalog::Title& entry = report.entry.emplace(catalog.index().titles.at(name));
+        report.contents = catalog::read_details(catalog, name).contents;
+        report.extras = catalog::read_extras(
+            catalog.disks(), entry, catalog::kExtras,
+            [&](auto extra) { context.observer().warning(lost_extra(name, extra)); });
+        for (const std::string& version : catalog::retired_versions(catalog.index(), name)) {
+            unless_absent([&] {
+                report.replaced_streams +=
+                    context.control().title(version, found.array.uuid).nr_streams;
+            });
         }
     });
-    report.live = context.control().title(title.name, array.uuid);
+    report.live = context.control().title(name, found.array.uuid);
     return report;
 }
 

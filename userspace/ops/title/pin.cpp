@@ -8,10 +8,10 @@
 namespace sbvs::ops {
 namespace {
 
-void set_pinned(const Context& context, const TitleName& title, bool pinned) {
-    const kernel::Array array = find_array_of_title(context, title);
+void set_pinned(const Context& context, const TitleName& wanted, bool pinned) {
+    const FoundTitle title = find_title(context, wanted);
     try {
-        apply_pin(context, array.uuid, title.name, pinned);
+        apply_pin(context, title.array.uuid, title.name, pinned);
     } catch (const kernel::Refused& refusal) {
         throw kernel::Refused(
             fmt::format("cannot pin title {}: {}; unpin another, or raise the module's memory_mb",
@@ -23,7 +23,7 @@ void set_pinned(const Context& context, const TitleName& title, bool pinned) {
             fmt::format("cannot {} title {}: {}{}", pinned ? "pin" : "unpin", quote(title.name),
                         error.what(), in_use ? ", with no disk time; stop them first" : ""));
     }
-    remember_pin(context, array.uuid, title.name, pinned);
+    remember_pin(context, title.array.uuid, title.name, pinned);
 }
 
 }  // namespace

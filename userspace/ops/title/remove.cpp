@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 // Withdraws a title from the module, and frees its space.
+#include "catalog/index/names.hpp"
 #include "ops/array/running_array.hpp"
 #include "ops/remember.hpp"
 #include "ops/title/find.hpp"
@@ -9,9 +10,8 @@
 namespace sbvs::ops {
 namespace {
 
-void remove_locked(const Context& context, const RemoveTitle& request, RunningArray& array,
+void remove_locked(const Context& context, const std::string& name, bool force, RunningArray& array,
                    catalog::Catalog& catalog) {
-    const std::string& name = request.title.name;
     if (!catalog.index().titles.contains(name)) {
         throw_no_title(name);
     }
@@ -19,9 +19,13 @@ void remove_locked(const Context& context, const RemoveTitle& request, RunningAr
     catalog.prepare_to_write();
     context.commit();
 
+    std::vector<std::string> versions = catalog::retired_versions(catalog.index(), name);
+    versions.push_back(name);
     // In this order, no stream ever reads space that is free.
     try {
-        array.withdraw(name, request.force);
+        for (const std::string& version : versions) {
+            array.withdraw(version, force);
+        }
     } catch (const SystemError& error) {
         const std::string advice =
             error.code() == EBUSY ? fmt::format("; use {} to end them", option("force")) : "";
@@ -29,17 +33,21 @@ void remove_locked(const Context& context, const RemoveTitle& request, RunningAr
                                                     error.what(), advice));
     }
     catalog::Index index = catalog.index();
-    index.titles.erase(name);
+    for (const std::string& version : versions) {
+        index.titles.erase(version);
+    }
     catalog.commit(std::move(index));
 }
 
 }  // namespace
 
 void remove_title(const Context& context, const RemoveTitle& request) {
-    RunningArray array(context, find_array_of_title(context, request.title));
-    array.with_lock(
-        [&](catalog::Catalog& catalog) { remove_locked(context, request, array, catalog); });
-    remember_pin(context, array.live().uuid, request.title.name, false);
+    const FoundTitle found = find_title(context, request.title);
+    RunningArray array(context, found.array);
+    array.with_lock([&](catalog::Catalog& catalog) {
+        remove_locked(context, found.name, request.force, array, catalog);
+    });
+    remember_pin(context, array.live().uuid, found.name, false);
 }
 
 }  // namespace sbvs::ops

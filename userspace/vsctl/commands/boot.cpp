@@ -103,9 +103,9 @@ void boot_channels(const Arguments& arguments) {
     supervisor.configure(channels);
     for (;;) {
         std::array<pollfd, 2> waits{{{supervisor.fd(), POLLIN}, {hang_ups.get(), POLLIN}}};
-        const int retry_ms = ops::ChannelSupervisor::kRetryInterval.count();
-        if (poll(waits.data(), waits.size(), supervisor.has_pending() ? retry_ms : -1) == 0) {
-            supervisor.start_pending();
+        const auto wait = supervisor.next_wait();
+        if (poll(waits.data(), waits.size(), wait ? static_cast<int>(wait->count()) : -1) == 0) {
+            supervisor.tend();
         }
         supervisor.read_notices();
         if (signalfd_siginfo signal{}; read(hang_ups.get(), &signal, sizeof signal) > 0) {

@@ -20,7 +20,7 @@ std::string describe_event(const kernel::Event& event) {
         line += " device " + quote(*event.device);
     }
     if (event.title) {
-        line += " title " + quote(*event.title);
+        line += " title " + quote(*event.title) + (event.replaced ? " (replaced)" : "");
     }
     if (event.stream) {
         line += fmt::format(" stream {}", *event.stream);

@@ -20,6 +20,19 @@ Command title_rm_command() {
             .run = title_remove};
 }
 
+void title_rename(const Arguments& arguments) {
+    ops::rename_title(context(), {chosen_title(arguments), arguments.text("NEW")});
+}
+
+Command title_rename_command() {
+    return {.name = "rename",
+            .help = "Give a title another name, while its streams play on",
+            .options = {{"TITLE", "", "Its name", Count::kOne},
+                        {"NEW", "", "Its new name", Count::kOne},
+                        array_option()},
+            .run = title_rename};
+}
+
 std::vector<Option> pin_options() {
     return {{"TITLE", "", "Its name", Count::kOne}, array_option()};
 }
@@ -53,8 +66,8 @@ Command title_command() {
     return {.name = "title",
             .help = "Load, inspect and remove titles",
             .subcommands = {title_add_command(), title_list_command(), title_show_command(),
-                            title_rm_command(), title_export_command(), title_pin_command(),
-                            title_unpin_command()}};
+                            title_set_command(), title_rename_command(), title_rm_command(),
+                            title_export_command(), title_pin_command(), title_unpin_command()}};
 }
 
 }  // namespace sbvs::vsctl

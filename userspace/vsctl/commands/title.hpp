@@ -10,9 +10,13 @@ namespace sbvs::vsctl {
 Command title_add_command();
 Command title_list_command();
 Command title_show_command();
+Command title_set_command();
 Command title_export_command();
 
 ops::AddTitle parse_add_title(const Arguments& arguments);
+
+// Such as "French (forced)".
+std::string describe(const format::Language& language);
 
 // From TITLE and --array.
 ops::TitleName chosen_title(const Arguments& arguments);

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 // `vsctl title list` and `vsctl title show`.
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <sstream>
 
 #include "ops/json.hpp"
 #include "util/text.hpp"
@@ -50,6 +53,58 @@ void title_list(const Arguments& arguments) {
     table.print();
 }
 
+void print_detail(std::string_view what, const std::string& text) {
+    if (!text.empty()) {
+        say(fmt::format("  {}: {}", what, text));
+    }
+}
+
+void print_languages(std::string_view what, const std::vector<format::Language>& languages) {
+    std::vector<std::string> names;
+    std::ranges::transform(languages, std::back_inserter(names),
+                           [](const format::Language& language) { return describe(language); });
+    print_detail(what, fmt::to_string(fmt::join(names, ", ")));
+}
+
+void print_description(const format::Description& description) {
+    const auto number = [](std::optional<std::uint32_t> value) {
+        return value ? std::to_string(*value) : "";
+    };
+    print_detail("Heading", description.heading);
+    print_detail("Series", description.series);
+    print_detail("Season", number(description.season));
+    print_detail("Episode", number(description.episode));
+    print_detail("Year", number(description.year));
+    print_detail("Categories", fmt::to_string(fmt::join(description.categories, ", ")));
+    print_detail("Age rating", description.age_rating);
+    std::istringstream summary(description.summary);
+    std::string_view before = "  Description: ";
+    for (std::string line; std::getline(summary, line); before = "    ") {
+        say(line.empty() ? line : std::string(before) + line);
+    }
+    print_languages("Sound", description.audio);
+    print_languages("Subtitles", description.subtitles);
+    for (std::size_t i = 0; i < description.chapters.size(); ++i) {
+        const auto& [start, name] = description.chapters[i];
+        say(fmt::format("  Chapter {} at {}{}{}", i + 1, format_time(start),
+                        name.empty() ? "" : ": ", name));
+    }
+}
+
+void print_extras(const format::Extras& extras) {
+    print_description(extras.description);
+    std::vector<std::string> texts;
+    for (const format::TimedText& text : extras.subtitles) {
+        texts.push_back(fmt::format("{} {}", texts.size() + 1, describe(text.language)));
+    }
+    print_detail("Subtitles as text", fmt::to_string(fmt::join(texts, ", ")));
+    print_detail("Poster", extras.poster.empty() ? "" : format_size(extras.poster.size()));
+    if (const format::Thumbnails& thumbnails = extras.thumbnails; !thumbnails.jpeg.empty()) {
+        say(fmt::format("  Thumbnails: {} of {}x{}", thumbnails.positions.size(), thumbnails.width,
+                        thumbnails.height));
+    }
+}
+
 void print(const ops::TitleReport& title) {
     say(fmt::format("Title {} on array {}", quote(title.name), quote(title.array_name)));
     say(fmt::format("  {} long, {} on disk, {}{}", format_time(title.duration()),
@@ -66,6 +121,13 @@ void print(const ops::TitleReport& title) {
         if (title.entry->checked != std::chrono::sys_seconds()) {
             say("  Last checked " + format_date(title.entry->checked));
         }
+    }
+    if (title.replaced_streams > 0) {
+        say(fmt::format("  An earlier version keeps its space until the end of {}",
+                        count_of(title.replaced_streams, "stream")));
+    }
+    if (title.extras) {
+        print_extras(*title.extras);
     }
     Table table({">TRACK", "KIND", ">LENGTH", ">RATE", ">SIZE", ">PEAK BLOCK", ">PREBUFFER"});
     for (const kernel::Track& track : title.live->tracks) {
@@ -101,6 +163,16 @@ void title_show(const Arguments& arguments) {
 
 }  // namespace
 
+std::string describe(const format::Language& language) {
+    std::vector<std::string> notes{language.label == language.name ? "" : language.label,
+                                   language.codec, language.forced ? "forced" : "",
+                                   language.accessible ? "accessible" : ""};
+    std::erase(notes, "");
+    const std::string& name = language.name.empty() ? language.code : language.name;
+    return fmt::format("{}{}", name.empty() ? "unknown language" : name,
+                       notes.empty() ? "" : fmt::format(" ({})", fmt::join(notes, ", ")));
+}
+
 Command title_list_command() {
     return {.name = "list",
             .help = "List the titles of the running arrays",
@@ -113,7 +185,7 @@ Command title_list_command() {
 
 Command title_show_command() {
     return {.name = "show",
-            .help = "Show a title's tracks",
+            .help = "Show a title's details, languages and tracks",
             .options = {{"TITLE", "", "Its name", Count::kOne}, array_option(), json_option()},
             .run = title_show};
 }
