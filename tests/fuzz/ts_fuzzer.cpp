@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 // Paces, indexes and cuts the input as a verbatim title. It must be refused with an Error, or give
-// blocks that the module's checks pass.
+// blocks that the module's checks pass. It is also split where its PMT changes, which must end.
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "format/block_reader.hpp"
+#include "ingest/input/ts_parts.hpp"
 #include "ingest/rendition/verbatim.hpp"
 #include "seeds.hpp"
 #include "util/error.hpp"
@@ -35,6 +36,21 @@ void check_entries(const format::Track& track) {
     }
 }
 
+void split_into_parts(ingest::Source& source) {
+    const auto lineups = ingest::find_lineups(source, ingest::kPacketSize, {});
+    source.seek(lineups.size() > 1 ? lineups.back().offset : 0);
+    ingest::TsParts parts(source, ingest::kPacketSize, {});
+    ingest::Bytes buffer(1000);
+    do {
+        std::size_t size = 0;
+        while (const std::size_t got = parts.read(buffer)) {
+            size += got;
+        }
+        require(size % ingest::kPacketSize == 0);
+        parts.follow(1);
+    } while (parts.next());
+}
+
 }  // namespace
 }  // namespace sbvs::fuzz
 
@@ -45,6 +61,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     try {
         fuzz::CheckingSink sink;
         ingest::Source source("/proc/self/fd/" + std::to_string(file.get()), sink);
+        fuzz::split_into_parts(source);
+        source.seek(0);
         fuzz::check_entries(
             ingest::store_verbatim(source, {}, {sink, fuzz::kCycle, 0, 0}, {}).packed.track);
     } catch (const Error&) {

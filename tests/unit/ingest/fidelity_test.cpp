@@ -383,6 +383,15 @@ INSTANTIATE_TEST_SUITE_P(
                "h264 mp2 mp2", ""}),
     [](const auto& test) { return test.param.name; });
 
+TEST(IngestChange, AtTheVeryStartOrEndIsHarmless) {
+    const Bytes other = read_file(make_clip("other.ts", 2, kMpeg2Ac3));
+    const ByteView tables = ByteView(other).first(3 * kPacketSize);
+    const Loaded loaded = load_file(
+        write_file("ends.ts", join({tables, read_file(usual_clip("ts")), tables})), false);
+    EXPECT_EQ(codec_names(loaded.play()), "h264 aac");
+    EXPECT_EQ(decode(loaded.play()).pictures, decode(usual_clip("ts")).pictures);
+}
+
 // A broadcast adds a language in the middle of a group of pictures, and of a PES packet.
 TEST(IngestChange, InMidFrameLosesNoPicture) {
     const std::string two = make_clip(

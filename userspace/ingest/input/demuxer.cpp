@@ -52,6 +52,12 @@ int find_streams(AVFormatContext& format) {
     return code;
 }
 
+bool has_decodable_stream(const AVFormatContext& format) {
+    return std::any_of(format.streams, format.streams + format.nb_streams, [](const AVStream* one) {
+        return one->codecpar->width > 0 || one->codecpar->sample_rate > 0;
+    });
+}
+
 [[noreturn]] void refuse_playlist(const Source& source) {
     throw BadInput("{} is a playlist, and what it points to is not read; give a media file",
                    source.name());
@@ -83,7 +89,12 @@ Demuxer::Demuxer(Source& source, std::optional<int> program) : source_(source) {
     if (stride_) {
         parts_.emplace(source, *stride_, program);
     }
-    if (const int code = open(); code < 0 && !next_part()) {
+    int code = open();
+    // A recording may begin a moment before its PMT changes.
+    while (parts_ && (code < 0 || !has_decodable_stream(*format_)) && parts_->next()) {
+        code = open();
+    }
+    if (code < 0) {
         throw BadInput("{} looks like {}, but is cut short or damaged ({}); get a whole copy",
                        source.name(), container.long_name, av_error_text(code));
     }
@@ -140,12 +151,14 @@ void Demuxer::survey(std::optional<int> program,
 }
 
 bool Demuxer::next_part() {
-    while (parts_ && parts_->next()) {
-        if (open() >= 0) {
-            return true;
-        }
+    if (!parts_ || !parts_->next()) {
+        return false;
     }
-    return false;
+    // It begins with tables that have passed their checks, so only a lack of memory can fail this.
+    if (const int code = open(); !format_) {
+        check_av(code, "read the next part of the recording");
+    }
+    return true;
 }
 
 // Until each stream of video has shown two packets, and each of sound one.
