@@ -66,6 +66,7 @@ struct AddTitle {
     catalog::Layout layout;
     std::optional<catalog::Redundancy> redundancy;  // by default, the array's
     bool replace = false;                           // a title of that name, if there is one
+    bool sidecars = true;  // take the subtitles, poster and .nfo beside the file
 };
 
 struct AddedTitle {

@@ -1,40 +1,42 @@
 // SPDX-License-Identifier: GPL-2.0
 // Loads a media file onto a running array, and publishes it as a title.
-#include "ops/sandbox.hpp"
-#include "ops/title/loading.hpp"
+#include "ops/library/file_loader.hpp"
+#include "util/system_error.hpp"
 
 namespace sbvs::ops {
 namespace {
 
-class ArraySink : public ObservingSink {
-public:
-    ArraySink(const Context& context, catalog::TitleWriter& writer)
-        : ObservingSink(context), writer_(writer) {}
-
-    void unit(std::uint16_t track, std::uint32_t bytes) override { writer_.set_unit(track, bytes); }
-    void block(std::uint16_t track, std::vector<std::uint8_t> bytes) override {
-        writer_.add_block(track, std::move(bytes));
+Sidecars sidecars_beside(const Context& context, const std::filesystem::path& file) {
+    try {
+        return Folder(file.parent_path()).sidecars_of(file.filename());
+    } catch (const SystemError& error) {
+        context.observer().warning(
+            fmt::format("{}, so no subtitles or poster are taken from there", error.what()));
+        return {};
     }
-
-private:
-    catalog::TitleWriter& writer_;
-};
+}
 
 }  // namespace
 
 AddedTitle add_title(const Context& context, const AddTitle& request) {
     Sandbox sandbox(context);
     Loading loading(context, find_array(context, request.title.array));
+    LibraryFile file{request.media.path};
+    std::error_code unknown;
+    const bool is_file = file.path != "-" && std::filesystem::is_regular_file(file.path, unknown);
+    // "film.nfo" would get the film's name. That it is no media is then the thing to say.
+    if (is_file && !request.replace && loading.find(request.title.name)) {
+        const Context quiet(context.host());
+        ObservingSink sink(quiet);
+        sandbox.probe(request.media, sink);
+    }
+    if (is_file && request.sidecars) {
+        file.sidecars = sidecars_beside(context, file.path);
+    }
     const AddedTitle added =
-        loading.add({request.title.name, request.layout, request.redundancy, request.replace},
-                    [&](catalog::TitleWriter& writer) {
-                        ingest::Options media = request.media;
-                        media.cycle = writer.cycle();
-                        media.stamp = writer.stamp();
-                        ArraySink sink(context, writer);
-                        auto [title, extras] = sandbox.load(media, sink);
-                        return MadeTitle{std::move(title), std::move(extras)};
-                    });
+        load_file(context, sandbox, loading,
+                  {request.title.name, request.layout, request.redundancy, request.replace},
+                  media_of(request.media, file), file);
     loading.commit();
     return added;
 }

@@ -65,9 +65,10 @@ ops::TitleName chosen_title(const Arguments& arguments) {
 Command title_command() {
     return {.name = "title",
             .help = "Load, inspect and remove titles",
-            .subcommands = {title_add_command(), title_list_command(), title_show_command(),
-                            title_set_command(), title_rename_command(), title_rm_command(),
-                            title_export_command(), title_pin_command(), title_unpin_command()}};
+            .subcommands = {title_add_command(), title_import_command(), title_list_command(),
+                            title_show_command(), title_set_command(), title_rename_command(),
+                            title_rm_command(), title_export_command(), title_pin_command(),
+                            title_unpin_command()}};
 }
 
 }  // namespace sbvs::vsctl

@@ -8,6 +8,7 @@
 namespace sbvs::vsctl {
 
 Command title_add_command();
+Command title_import_command();
 Command title_list_command();
 Command title_show_command();
 Command title_set_command();
