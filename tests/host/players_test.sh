@@ -172,9 +172,19 @@ seeks_both_ways_in() {
 	for i in 0 1 2; do
 		read -r time picture <<<"${landings[i]}"
 		expect_near "the position" "$time" "${targets[i]}" "$gop"
-		[[ $1 == long || $2 == ffmpeg ]] ||
-			expect_near "the picture" "$(numbers "$1" <<<"$picture")" "(${targets[i]} * 25)" 25
+		[[ $1 != long && $2 != ffmpeg ]] || continue
+		picture=$(numbers "$1" <<<"$picture")
+		expect_near "the picture" "$picture" "(${targets[i]} * 25)" 25
+		# GStreamer counts from when a picture is sent, which is well before it is shown.
+		[[ $2 == gstreamer ]] || expect_near "the picture at $time s" "$picture" "($time * 25)" 2
 	done
+}
+
+# It decodes from the key frame, and begins at the picture that its clock puts at that time.
+ffmpeg_starts_at_the_very_picture() {
+	run ffmpeg -nostdin -v error -threads 1 -rtsp_transport tcp -ss 90.32 -i "$url/Numbered" \
+		-frames:v 1 "${CHECKSUMS[@]}" | checksums | numbers Numbered >exact
+	expect_near "the picture" "$(<exact)" 2258 2
 }
 
 # The pictures move four times as fast as the player's clock, and then normal play resumes.
@@ -269,7 +279,7 @@ wait_for test -e ready
 side_by_side {ffmpeg,gstreamer}_plays_over_tcp_and_exits mpv_plays_and_exits \
 	passwords_work_and_players_fall_back_to_tcp
 side_by_side 'seeks_both_ways_in Numbered '{ffmpeg,mpv,gstreamer} gstreamer_scans_both_ways \
-	two_viewers_move_independently
+	two_viewers_move_independently ffmpeg_starts_at_the_very_picture
 side_by_side 'seeks_both_ways_in long '{ffmpeg,mpv,gstreamer}
 side_by_side {ffmpeg,gstreamer}_plays_over_udp_and_exits vlc_plays
 
