@@ -17,7 +17,7 @@ says() {
 
 	output=$("$build/bin/unruly_jobs" file "$1" read)
 	echo "$output"
-	[[ $output =~ ^$2$'\n'film$ ]]
+	[[ ${output%$'\n'*} =~ ^$2$ && ${output##*$'\n'} == film ]]
 }
 
 check "a job reads the file that it is given" says read film

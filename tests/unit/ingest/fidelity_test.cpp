@@ -17,10 +17,11 @@ namespace {
 using testing::AllOf;
 using testing::HasSubstr;
 
-constexpr const char* kH264 = "-c:v libx264 -preset veryfast -g 25 -sc_threshold 0 -b_strategy 0 ";
-constexpr const char* kHevc =
+constexpr const char* kH264Clip =
+    "-c:v libx264 -preset veryfast -g 25 -sc_threshold 0 -b_strategy 0 ";
+constexpr const char* kHevcClip =
     "-c:v libx265 -preset ultrafast -x265-params log-level=none:keyint=25:scenecut=0 ";
-constexpr const char* kMpeg2 = "-c:v mpeg2video -vf setsar=1 -q:v 4 -g 25 -bf 2 ";
+constexpr const char* kMpeg2Clip = "-c:v mpeg2video -vf setsar=1 -q:v 4 -g 25 -bf 2 ";
 constexpr int kSoundRate = 8000;
 
 // What a viewer sees and hears.
@@ -162,10 +163,10 @@ TEST_P(IngestFidelity, MatchesItsSourceOrSaysWhatDiffers) {
     EXPECT_NEAR(loaded.seconds(), static_cast<double>(source.count()) / kFrameRate, 0.11);
 }
 
-const std::string kAac = std::string(kH264) + "-c:a aac";
-const std::string kOpenH264 = kAac + " -x264-params open-gop=1";
-const std::string kHevcAac = std::string(kHevc) + "-c:a aac";
-const std::string kMpeg2Ac3 = std::string(kMpeg2) + "-c:a ac3";
+const std::string kAac = std::string(kH264Clip) + "-c:a aac";
+const std::string kOpenH264Clip = kAac + " -x264-params open-gop=1";
+const std::string kHevcAac = std::string(kHevcClip) + "-c:a aac";
+const std::string kMpeg2Ac3 = std::string(kMpeg2Clip) + "-c:a ac3";
 const std::string kMpeg4Aac = "-c:v mpeg4 -q:v 3 -g 25 -bf 2 -c:a aac";
 
 INSTANTIATE_TEST_SUITE_P(
@@ -180,13 +181,13 @@ INSTANTIATE_TEST_SUITE_P(
                     SourceCase{"right.mov", kHevcAac, "ROTATE=270", "rotated"},
                     SourceCase{"upside_down.mp4", kAac, "ROTATE=180", "rotated"},
                     SourceCase{"trim.mp4", kAac, "-ss 0.6 -i {}", "trimmed off"},
-                    SourceCase{"trim_open.mp4", kOpenH264, "-ss 0.6 -i {}", "trimmed off"},
+                    SourceCase{"trim_open.mp4", kOpenH264Clip, "-ss 0.6 -i {}", "trimmed off"},
                     SourceCase{"trim_hevc.mp4", kHevcAac, "-ss 0.6 -i {}", "trimmed off"},
                     SourceCase{"trim_mpeg2.mov", kMpeg2Ac3, "-ss 0.6 -i {}", "trimmed off"},
                     SourceCase{"trim_mpeg4.mp4", kMpeg4Aac, "-ss 0.6 -i {}", "trimmed off"},
                     SourceCase{"late_picture.mp4", kAac,
                                "-itsoffset 0.7 -i {0} -i {0} -map 0:v -map 1:a"},
-                    SourceCase{"plain.m2ts", std::string(kH264) + "-c:a ac3", "-i {}"}),
+                    SourceCase{"plain.m2ts", std::string(kH264Clip) + "-c:a ac3", "-i {}"}),
     [](const auto& test) {
         std::string name = test.param.name;
         return name.replace(name.find('.'), 1, "_");
@@ -287,7 +288,7 @@ TEST(IngestStreams, AnEmptyTrackIsNotListed) {
 
 TEST(IngestStreams, TrueHdCallsForTranscoding) {
     const std::string path =
-        make_clip("truehd.mkv", 2, std::string(kH264) + "-c:a truehd -strict -2");
+        make_clip("truehd.mkv", 2, std::string(kH264Clip) + "-c:a truehd -strict -2");
     EXPECT_THAT(load_file(path, false).notes,
                 AllOf(HasSubstr("TrueHD"), HasSubstr(option("transcode"))));
     const Loaded loaded = load_file(path, true);
@@ -319,7 +320,7 @@ TEST(IngestStreams, InterlacedVideoIsDeinterlacedWhenItIsReencoded) {
 
 TEST(IngestStreams, ArrivalStampsMayLookLikeSyncBytes) {
     const std::string plain =
-        make_source({"stamped.m2ts", std::string(kH264) + "-c:a ac3", "-i {}"});
+        make_source({"stamped.m2ts", std::string(kH264Clip) + "-c:a ac3", "-i {}"});
     Bytes file = read_file(plain);
     for (std::size_t at = 0; at < file.size(); at += 192) {
         const std::uint32_t stamp = htobe32(0x47000000 + at * 100);
@@ -363,7 +364,7 @@ TEST_P(IngestChanges, ARecordingIsFollowedToItsEnd) {
     EXPECT_THAT(title.beeps, testing::Pointwise(testing::DoubleNear(0.15), {1, 2, 3, 4, 5}));
 }
 
-const std::string kMp2 = std::string(kH264) + "-c:a mp2";
+const std::string kMp2 = std::string(kH264Clip) + "-c:a mp2";
 
 INSTANTIATE_TEST_SUITE_P(
     All, IngestChanges,
@@ -373,7 +374,7 @@ INSTANTIATE_TEST_SUITE_P(
         Change{"program", kMp2,
                kMp2 + " -streamid 0:0x300 -mpegts_service_id 7 -mpegts_pmt_start_pid 0x500",
                "h264 mp2", ""},
-        Change{"sound", kMp2, std::string(kH264) + "-c:a ac3 -tables_version 1", "h264 ac3",
+        Change{"sound", kMp2, std::string(kH264Clip) + "-c:a ac3 -tables_version 1", "h264 ac3",
                "s of mp2 were re-encoded as ac3"},
         Change{"to_aac", kMp2, kAac, "h264 aac", "s of mp2 were re-encoded as aac"},
         Change{"video", kMp2 + " -vf setsar=1", kMpeg2Ac3, "mpeg2video ac3",
