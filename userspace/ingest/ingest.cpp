@@ -33,8 +33,7 @@ struct Base {
     std::unique_ptr<BlockSpool> spool;
 
     double bit_rate() const {
-        return 8.0 * written.packed.track.payload_bytes /
-               to_seconds(to_ticks(written.packed.track.length));
+        return 8.0 * written.packed.track.payload_bytes / to_seconds(written.duration);
     }
 };
 
@@ -164,15 +163,28 @@ private:
         }
     }
 
+    // It is beyond every entry point, since an entry at the very end is a lead-out.
+    std::chrono::microseconds longest_duration() const {
+        std::chrono::microseconds longest{};
+        for (const Base& base : bases_) {
+            longest = std::max(longest, to_microseconds(base.written.duration));
+            for (const format::EntryPoint& entry : base.written.packed.track.entries) {
+                longest = std::max(longest, entry.position + std::chrono::microseconds(1));
+            }
+        }
+        return longest;
+    }
+
     format::Title add_tricks() {
-        format::Title title;
+        format::Title title{.duration = longest_duration()};
         for (Base& base : bases_) {
             format::Track& track = base.written.packed.track;
             track.base = title.tracks.size();
             track.scale = SBVS_NORMAL_RATE;
+            if (base.written.packed.has_lead_out) {
+                track.entries.back().position = title.duration;
+            }
             title.tracks.push_back(track);
-            title.duration = std::max({title.duration, to_microseconds(base.written.duration),
-                                       track.entries.back().position});
         }
         for (Base& base : bases_) {
             for (format::Track& track :

@@ -99,6 +99,18 @@ test_a_loop_has_no_gap_at_its_joins() {
 	expect_got "$port" parts=4 "longest_gap_us=..$((21100 + 1000 * LATE_MS))"
 }
 
+# The track of this 3 s title is longer than that, by the tail of its sound.
+test_a_loop_with_sound_keeps_time() {
+	start_receiver 1 --late $LATE_MS
+	start_stream short "rtp://127.0.0.1:$port" --loop
+	nap 10
+	stop_receivers
+	expect_whole "$port"
+	expect_got "$port" parts=4 late=0
+	expect_between "two turns" $((${got[$port.part3.first_us]} - ${got[$port.part1.first_us]})) \
+		$((6000000 - 1000 * LATE_MS)) $((6000000 + 1000 * LATE_MS))
+}
+
 test_fifty_random_viewers_never_make_a_steady_stream_late() {
 	local summary
 
@@ -185,7 +197,7 @@ rehearse minute
 run_cases test_the_first_packet_comes_within_100_ms_of_a_start_or_a_seek \
 	'test_the_rate_is_kept_at 0.05 50 2' 'test_the_rate_is_kept_at 0.7 700 8' \
 	'test_the_rate_is_kept_at 3 3000 30' test_a_hold_lasts_its_cycles \
-	test_a_loop_has_no_gap_at_its_joins \
+	test_a_loop_has_no_gap_at_its_joins test_a_loop_with_sound_keeps_time \
 	test_fifty_random_viewers_never_make_a_steady_stream_late \
 	test_sixty_rtsp_seekers_do_not_keep_a_newcomer_waiting \
 	'test_one_address_cannot_take_the_disks_by '{SETUP,PLAY} test_nothing_stays_reserved \

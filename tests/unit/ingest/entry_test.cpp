@@ -35,7 +35,7 @@ protected:
         const std::string path = make_clip(std::string(coding.name) + ".ts", kSeconds,
                                            std::string("-g 25 -c:a ac3 ") + coding.options);
         loaded_ = load(verbatim ? verbatim_options(path) : options_for(path));
-        ASSERT_EQ(loaded_.title.tracks[0].entries.size(), kSeconds);
+        ASSERT_EQ(loaded_.entry_points().size(), kSeconds);
         static std::map<std::string, std::vector<std::string>> sources;
         if (!sources.contains(path)) {
             sources[path] = decode(path).pictures;
@@ -170,7 +170,7 @@ TEST(IngestEntry, OpenH264GroupsAreEntriesToo) {
         "-c:v libx264 -x264-params keyint=25:open-gop=1:scenecut=0:b-adapt=0:bframes=3:aud=1");
     const auto all = decode(path).pictures;
     const Loaded loaded = load(options_for(path));
-    ASSERT_EQ(loaded.title.tracks[0].entries.size(), kSeconds);
+    ASSERT_EQ(loaded.entry_points().size(), kSeconds);
     EXPECT_THAT(decode(loaded.play(0, 2)).pictures,
                 testing::ElementsAreArray(std::span(all).subspan(2 * kGroup)));
 
@@ -186,12 +186,12 @@ TEST(IngestEntry, VideoWithoutReorderingLoopsWithoutWarning) {
 
 TEST(IngestEntry, AtMostTenASecond) {
     const Loaded loaded = load(options_for(make_clip("intra.mp4", 3, "-c:v libx264 -g 1")));
-    EXPECT_EQ(loaded.title.tracks[0].entries.size(), 3s / 120ms);
+    EXPECT_EQ(loaded.entry_points().size(), 3s / 120ms);
 }
 
 TEST(IngestEntry, SoundAloneHasTwoASecond) {
     const Loaded loaded = load(options_for(remuxed(usual_clip("mp4"), "sound.m4a", "-vn")));
-    EXPECT_THAT(loaded.title.tracks[0].entries.size(), testing::AnyOf(11, 12));
+    EXPECT_THAT(loaded.entry_points().size(), testing::AnyOf(11, 12));
     const Bytes stream = join({loaded.play(0, 7), loaded.play(0, 0, 3), loaded.play(0, 9)});
     EXPECT_EQ(continuity_errors(stream), 0);
     EXPECT_EQ(decode(stream).complaints, "");

@@ -155,6 +155,28 @@ Bytes Loaded::play(std::size_t track, std::optional<std::size_t> from,
     return sent;
 }
 
+Bytes Loaded::play_turn() const {
+    const std::size_t count = entry_points().size();
+    Bytes sent = play(0, 0, count);
+    for (const Datagram& datagram : datagrams.at(0)) {
+        if (datagram.has(SBVS_SLICE_LEAD_IN) &&
+            datagram.due > title.tracks[0].entries[count - 1].due) {
+            const Bytes bytes = bytes_of(datagram.packets());
+            sent.insert(sent.end(), bytes.begin(), bytes.end());
+        }
+    }
+    return sent;
+}
+
+std::vector<format::EntryPoint> Loaded::entry_points(std::size_t track) const {
+    auto entries = title.tracks.at(track).entries;
+    if (title.tracks[track].scale == SBVS_NORMAL_RATE &&
+        entries.back().position == title.duration) {
+        entries.pop_back();
+    }
+    return entries;
+}
+
 std::size_t Loaded::disk_bytes(std::size_t track) const {
     std::size_t sum = 0;
     for (const Bytes& block : blocks.at(track)) {

@@ -35,6 +35,10 @@ public:
     // From one entry point, with its lead-in, or from the start; until another, or the end.
     Bytes play(std::size_t track = 0, std::optional<std::size_t> from = {},
                std::optional<std::size_t> until = {}) const;
+    // One turn of a loop of the main track.
+    Bytes play_turn() const;
+    // A track's entries without its lead-out.
+    std::vector<format::EntryPoint> entry_points(std::size_t track = 0) const;
     std::size_t disk_bytes(std::size_t track) const;
     std::size_t largest_block(std::size_t track) const;
     double seconds() const { return to_seconds(to_ticks(title.duration)); }

@@ -66,29 +66,28 @@ RC_GTEST_PROP(IngestCutter, SendsEveryPacketInOrderAndAtMost100MsEarly, ()) {
 }
 
 RC_GTEST_PROP(IngestSmoother, SendsEachUnitWithinItsWindow, ()) {
-    std::vector<Ticks> decode_times;  // by packet
-    std::vector<Packet> sent;
-    Smoother smoother([&](const std::vector<Packet>& unit) {
-        sent.insert(sent.end(), unit.begin(), unit.end());
-    });
+    std::vector<Ticks> decode_times;
+    std::vector<TimedUnit> sent;
+    Smoother smoother([&](TimedUnit unit) { sent.push_back(std::move(unit)); });
     Ticks decoded = kDecodeDelay;
+    Ticks settled = 0;
     for (int count = pick(1, 120); count > 0; count--) {
-        PesUnit unit{.decoded = decoded};
-        for (int size = pick(0, 10) == 0 ? pick(1, 300) : pick(1, 5); size > 0; size--) {
-            unit.packets.push_back({numbered_packet(decode_times.size())});
-            decode_times.push_back(decoded);
-        }
-        smoother.push(std::move(unit));
+        const std::size_t before = sent.size();
+        smoother.push(
+            {.decoded = decoded, .bytes = Bytes(pick(1, pick(0, 10) == 0 ? 55000 : 900))});
+        const Ticks promised = std::exchange(settled, smoother.advance(decoded));
+        RC_ASSERT(sent.size() == before || sent[before].start >= promised);
+        decode_times.push_back(decoded);
         decoded += pick(0, pick(0, 30) == 0 ? 3000 : 50) * kMillisecond;
     }
     smoother.finish(decoded);
 
     RC_ASSERT(sent.size() == decode_times.size());
-    RC_ASSERT(std::ranges::is_sorted(sent, {}, &Packet::time));
     for (std::size_t i = 0; i < sent.size(); i++) {
-        RC_ASSERT(sent[i].bytes == numbered_packet(i));
-        RC_ASSERT(sent[i].time >= decode_times[i] - kDecodeDelay);
-        RC_ASSERT(sent[i].time <= decode_times[i] - kDecodeMargin);
+        RC_ASSERT(sent[i].pes.decoded == decode_times[i]);
+        RC_ASSERT(i == 0 || sent[i].start >= sent[i - 1].end);
+        RC_ASSERT(sent[i].start >= decode_times[i] - kDecodeDelay);
+        RC_ASSERT(sent[i].end <= decode_times[i] - kDecodeMargin);
     }
 }
 

@@ -39,7 +39,7 @@ Loaded expect_loads_and_plays(const std::string& path) {
     if (loaded.seconds() > kLongestDecoded) {
         const char* track = has_video ? "v:0" : "a:0";
         EXPECT_EQ(count_frames(write_file("sent.ts", stream), track), count_frames(path, track));
-        const std::size_t middle = loaded.title.tracks[0].entries.size() / 2;
+        const std::size_t middle = loaded.entry_points().size() / 2;
         EXPECT_EQ(decode(loaded.play(0, middle, middle + 1)).complaints, "");
     } else {
         const Decoded received = decode(stream);

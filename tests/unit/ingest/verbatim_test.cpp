@@ -23,7 +23,8 @@ Bytes without_pcrs(Ticks from, Ticks until) {
     auto packets = packets_of(usual_stream());
     for (PacketBytes& packet : packets) {
         if (const auto pcr = pcr_of(packet); pcr >= from && pcr < until) {
-            erase_pcr(packet);
+            packet[5] &= ~0x10;  // its flag, after which its bytes are stuffing
+            std::fill_n(&packet[6], 6, 0xff);
         }
     }
     return bytes_of(packets);

@@ -29,21 +29,24 @@ void BlockBuilder::start_datagram(std::chrono::microseconds due, std::uint8_t fl
 }
 
 void BlockBuilder::add(const PacketBytes& packet, std::uint8_t importance, bool starts_frame) {
-    std::vector<PacketBytes>& payload = payloads_[importance];
+    extend(1, importance, starts_frame).front() = packet;
+}
+
+std::span<PacketBytes> BlockBuilder::extend(std::size_t count, std::uint8_t importance,
+                                            bool starts_frame) {
+    auto& [room, packets] = payloads_[importance];
     if ((next_flags_ & SBVS_SLICE_JOINED) == 0 || starts_frame ||
         slices_.back().importance != importance) {
         const std::uint8_t flags = next_flags_ | (starts_frame ? SBVS_SLICE_FRAME : 0);
         slices_.push_back({.due_us = due_us_,
-                           .offset = static_cast<std::uint32_t>(payload.size() * kPacketSize),
+                           .offset = static_cast<std::uint32_t>(packets * kPacketSize),
                            .importance = importance,
                            .flags = flags});
         size_ += sizeof(sbvs_slice);
     }
     next_flags_ = SBVS_SLICE_JOINED | (next_flags_ & SBVS_SLICE_LEAD_IN);
-    slices_.back().length += kPacketSize;
-    payload.push_back(packet);
-
-    size_ += kPacketSize;
+    slices_.back().length += count * kPacketSize;
+    size_ += count * kPacketSize;
     if (size_ > SBVS_MAX_BLOCK_SIZE) {
         throw BadInput(
             "the media needs more than {} MiB in one I/O cycle, {} s in; use an array with a "
@@ -51,6 +54,11 @@ void BlockBuilder::add(const PacketBytes& packet, std::uint8_t importance, bool 
             SBVS_MAX_BLOCK_SIZE >> 20, index_ * output_.cycle / std::chrono::seconds(1),
             option("cycle"));
     }
+    packets += count;
+    if (packets > room.size()) {
+        room.resize(packets);
+    }
+    return std::span(room).subspan(packets - count, count);
 }
 
 void BlockBuilder::finish(std::chrono::microseconds length) {
@@ -83,14 +91,14 @@ void BlockBuilder::write_block() {
 
     std::array<std::uint32_t, SBVS_NR_CLASSES> class_start{};
     for (int importance = 0; importance < SBVS_NR_CLASSES; importance++) {
-        std::vector<PacketBytes>& packets = payloads_[importance];
-        const ByteView payload(reinterpret_cast<const std::uint8_t*>(packets.data()),
-                               packets.size() * kPacketSize);
+        auto& [room, packets] = payloads_[importance];
+        const ByteView payload(reinterpret_cast<const std::uint8_t*>(room.data()),
+                               packets * kPacketSize);
         class_start[importance] = block.size();
         block.insert(block.end(), payload.begin(), payload.end());
         header.class_end[importance] = htole32(block.size());
         header.class_crc[importance] = htole32(crc32c(payload));
-        packets.clear();
+        packets = 0;
     }
     block.resize(padded);
 

@@ -12,12 +12,12 @@ namespace sbvs::ingest {
 class BufferMeter {
 public:
     // Arrivals come in order.
-    void add(Ticks arrival, Ticks decoded) {
+    void add(Ticks arrival, Ticks decoded, std::size_t bytes) {
         for (; (now_ + 1) * kStep <= arrival; now_++) {
             held_ -= std::exchange(leaving_at(now_), 0);
         }
-        leaving_at(std::clamp(decoded / kStep, now_, now_ + kSteps - 1)) += kPacketSize;
-        held_ += kPacketSize;
+        leaving_at(std::clamp(decoded / kStep, now_, now_ + kSteps - 1)) += bytes;
+        held_ += bytes;
         peak_ = std::max(peak_, held_);
     }
 

@@ -27,19 +27,14 @@ FrameIndexer::FrameIndexer(IndexPlan plan, DatagramPacker& packer)
     : plan_(std::move(plan)), packer_(packer), parser_(plan_.primary.video), decoded_(kPidCount) {}
 
 void FrameIndexer::push(const Packet& packet) {
-    prepare_for(packet);
+    if ((pid_of(packet.bytes) == plan_.primary.pid && starts_unit(packet.bytes)) ||
+        held_.size() == kMaxHeldPackets) {
+        flush();
+    }
+    if (plan_.enter_at_start && !last_entry_) {
+        enter_at_start(packet.time, packet.clock_skew);
+    }
     held_.push_back(packet);
-}
-
-void FrameIndexer::push_unit(std::vector<Packet> unit) {
-    prepare_for(unit.front());
-    if (held_.empty() && unit.size() <= kMaxHeldPackets) {
-        held_ = std::move(unit);
-        return;
-    }
-    for (const Packet& packet : unit) {
-        push(packet);
-    }
 }
 
 void FrameIndexer::flush() {
@@ -48,9 +43,9 @@ void FrameIndexer::flush() {
     }
     note_decode_times();
     if (plan_.primary.video == VideoCodec::kNone || is_scrambled(held_.front().bytes)) {
-        index_timed_entry(kTimedEntryInterval);
+        index_timed_entry(held_.front());
     } else {
-        index_video();
+        index_held_video();
     }
     for (const Packet& packet : held_) {
         packer_.push(packet);
@@ -69,14 +64,17 @@ void FrameIndexer::change_primary(const ProgramStream& primary) {
     }
 }
 
-void FrameIndexer::prepare_for(const Packet& packet) {
-    if ((pid_of(packet.bytes) == plan_.primary.pid && starts_unit(packet.bytes)) ||
-        held_.size() == kMaxHeldPackets) {
-        flush();
-    }
-    if (plan_.enter_at_start && !last_entry_) {
-        packer_.enter(packet, {});
-        last_entry_ = 0;
+void FrameIndexer::enter_at_start(Ticks time, Ticks clock_skew) {
+    packer_.enter({.time = time, .clock_skew = clock_skew}, {});
+    last_entry_ = 0;
+}
+
+void FrameIndexer::index_unit(Packet& first, ByteView unit) {
+    if (plan_.primary.video == VideoCodec::kNone) {
+        index_timed_entry(first);
+    } else {
+        index_video(first, unit);
+        first.importance = last_importance_;
     }
 }
 
@@ -104,14 +102,23 @@ ByteView FrameIndexer::gather_primary() {
     return {gathered_.data(), end};
 }
 
-void FrameIndexer::index_video() {
+void FrameIndexer::index_held_video() {
     Packet& first = held_.front();
-    const bool starts = pid_of(first.bytes) == plan_.primary.pid && starts_unit(first.bytes);
-    const ByteView unit = starts ? gather_primary() : ByteView{};
+    if (pid_of(first.bytes) == plan_.primary.pid && starts_unit(first.bytes)) {
+        index_video(first, gather_primary());
+    }
+    for (Packet& packet : held_) {
+        if (pid_of(packet.bytes) == plan_.primary.pid && !payload_of(packet.bytes).empty()) {
+            packet.importance = last_importance_;
+        }
+    }
+}
+
+void FrameIndexer::index_video(Packet& first, ByteView unit) {
     const auto header = parse_pes_header(unit);
     if (header && header->size <= unit.size()) {
         const ByteView bytes = unit.subspan(header->size);
-        const Picture picture = parse_picture(bytes);
+        const Picture picture = parse_picture(first, bytes);
         if (picture.found) {
             // Dropping the end of the picture before would harm that one.
             last_importance_ = picture.aligned
@@ -121,36 +128,33 @@ void FrameIndexer::index_video() {
         }
         if (const auto stamps = header->stamps) {
             if (picture.key) {
-                offer_entry(position_of(stamps->pts), kKeyFrameInterval,
+                offer_entry(first, position_of(first, stamps->pts), kKeyFrameInterval,
                             make_preamble(picture, *stamps));
             }
-            last_frame_ = {.shown = position_of(stamps->pts), .decoded = position_of(stamps->dts)};
+            last_frame_ = {.shown = position_of(first, stamps->pts),
+                           .decoded = position_of(first, stamps->dts)};
         }
         if (plan_.on_frame) {
             plan_.on_frame({picture, last_frame_.shown, last_frame_.decoded, bytes}, parser_);
         }
     }
-    for (Packet& packet : held_) {
-        if (pid_of(packet.bytes) == plan_.primary.pid && !payload_of(packet.bytes).empty()) {
-            packet.importance = last_importance_;
-        }
-    }
 }
 
-void FrameIndexer::index_timed_entry(Ticks interval) {
-    const Packet& first = held_.front();
+void FrameIndexer::index_timed_entry(Packet& first) {
     if (pid_of(first.bytes) != plan_.primary.pid || !starts_unit(first.bytes)) {
         return;
     }
     const auto stamps = timestamps_of(first.bytes);
-    offer_entry(stamps ? position_of(stamps->pts) : first.time, interval, {});
+    first.starts_frame = plan_.primary.video == VideoCodec::kNone;
+    offer_entry(first, stamps ? position_of(first, stamps->pts) : first.time, kTimedEntryInterval,
+                {});
 }
 
-Picture FrameIndexer::parse_picture(ByteView frame) {
+Picture FrameIndexer::parse_picture(const Packet& first, ByteView frame) {
     if (plan_.primary.video != VideoCodec::kOther) {
-        return parser_.parse(frame);
+        return parser_.parse(plan_.whole_frames ? parser_.head_of(frame) : frame);
     }
-    const bool key = is_random_access(held_.front().bytes);
+    const bool key = is_random_access(first.bytes);
     return {.found = true,
             .aligned = true,
             .importance = static_cast<std::uint8_t>(key ? SBVS_CLASS_I : SBVS_CLASS_P),
@@ -175,12 +179,12 @@ std::vector<PacketBytes> FrameIndexer::make_preamble(const Picture& picture,
     return packetize_video(plan_.primary.pid, video, stamps, false);
 }
 
-Ticks FrameIndexer::position_of(Ticks stamp) const {
-    return track_time(held_.front(), stamp) - plan_.origin.value_or(0);
+Ticks FrameIndexer::position_of(const Packet& first, Ticks stamp) const {
+    return track_time(first, stamp) - plan_.origin.value_or(0);
 }
 
-void FrameIndexer::offer_entry(Ticks position, Ticks interval, std::vector<PacketBytes> preamble) {
-    const Packet& first = held_.front();
+void FrameIndexer::offer_entry(const Packet& first, Ticks position, Ticks interval,
+                               std::vector<PacketBytes> preamble) {
     if (!plan_.origin) {
         const Ticks start = first.time < kStartTolerance ? 0 : first.time;
         plan_.origin = position - start;

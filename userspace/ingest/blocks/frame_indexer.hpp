@@ -40,6 +40,7 @@ struct IndexPlan {
     // When position 0 is shown, in track time. Otherwise the first entry point decides.
     std::optional<Ticks> origin;
     bool enter_at_start = false;  // whatever the first packet is
+    bool whole_frames = false;    // each unit is one frame, as in a remux
     FrameHandler on_frame;
 };
 
@@ -48,22 +49,27 @@ public:
     FrameIndexer(IndexPlan plan, DatagramPacker& packer);
 
     void push(const Packet& packet);
-    // The same for each packet of one whole unit, with less copying.
-    void push_unit(std::vector<Packet> unit);
     // Passes on all that is held.
     void flush();
     void change_primary(const ProgramStream& primary);
 
+    // A caller that has whole units pushes their packets to the packer itself. It calls these
+    // before any packet, and before the first of each unit of the primary stream. That packet
+    // gets its flag, and the importance that all the unit's packets have.
+    void enter_at_start(Ticks time, Ticks clock_skew);
+    void index_unit(Packet& first, ByteView unit);
+
 private:
-    void prepare_for(const Packet& packet);
     void note_decode_times();
     ByteView gather_primary();
-    void index_video();
-    void index_timed_entry(Ticks interval);
-    Picture parse_picture(ByteView frame);
+    void index_held_video();
+    void index_video(Packet& first, ByteView unit);
+    void index_timed_entry(Packet& first);
+    Picture parse_picture(const Packet& first, ByteView frame);
     std::vector<PacketBytes> make_preamble(const Picture& picture, Timestamps stamps) const;
-    Ticks position_of(Ticks stamp) const;
-    void offer_entry(Ticks position, Ticks interval, std::vector<PacketBytes> preamble);
+    Ticks position_of(const Packet& first, Ticks stamp) const;
+    void offer_entry(const Packet& first, Ticks position, Ticks interval,
+                     std::vector<PacketBytes> preamble);
 
     IndexPlan plan_;
     DatagramPacker& packer_;

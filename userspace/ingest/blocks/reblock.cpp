@@ -102,14 +102,15 @@ std::vector<Datagram> datagrams_of(const Bytes& block, microseconds cycle) {
 // Gives one track's datagrams their new times, and pads its new blocks to whole units.
 class Reblocker : private ForwardingSink {
 public:
-    Reblocker(const Options& options, Sink& sink, format::Track& track, std::uint64_t content)
+    Reblocker(const Options& options, Sink& sink, format::Track& track, std::uint64_t content,
+              bool has_lead_out)
         : ForwardingSink(sink),
           options_(options),
           track_(track),
           content_(content),
+          turn_(has_lead_out ? track.entries.back().due : track.length),
           builder_({*this, options.cycle, options.stamp, track.base}) {
-        const auto mean =
-            static_cast<std::uint64_t>(bytes_in(std::min(options.cycle, track.length)));
+        const auto mean = static_cast<std::uint64_t>(bytes_in(std::min(options.cycle, turn_)));
         if (options.blocks == Blocks::kEqualSize) {
             unit_ = round_up(kHeaderSize + mean + kCdlOvershoot, SBVS_ALIGN);
         } else {
@@ -139,10 +140,15 @@ public:
 
 private:
     double bytes_in(microseconds time) const {
-        return static_cast<double>(content_) * time.count() / track_.length.count();
+        return static_cast<double>(content_) * time.count() / turn_.count();
     }
 
     microseconds at_constant_rate(const Datagram& datagram) {
+        // The lead-out and the tail keep their times, so that a loop does. They were counted in
+        // the rate, which leaves room for them in the last block.
+        if (datagram.due >= turn_) {
+            return datagram.due;
+        }
         const double needed = static_cast<double>(sent_) - bytes_in(datagram.due);
         most_behind_ = std::max(most_behind_, needed + datagram.size);
         most_ahead_ = std::max(most_ahead_, -needed);
@@ -200,6 +206,7 @@ private:
     const Options& options_;
     format::Track& track_;
     std::uint64_t content_;
+    microseconds turn_;  // what a loop takes
     BlockBuilder builder_;
     std::uint64_t unit_ = 0;
 
@@ -223,7 +230,9 @@ format::Title reblock(const Options& options, Sink& sink,
             spool.replay(number, [&](Bytes block) { sink.block(number, std::move(block)); });
             continue;
         }
-        Reblocker reblocker(options, sink, track, spool.content_of(number));
+        const bool has_lead_out =
+            track.entries.size() > 1 && track.entries.back().position == title.duration;
+        Reblocker reblocker(options, sink, track, spool.content_of(number), has_lead_out);
         spool.replay(number, [&](const Bytes& block) { reblocker.add(block); });
         reblocker.finish();
     }

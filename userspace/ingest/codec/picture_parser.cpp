@@ -94,6 +94,28 @@ Picture PictureParser::parse(ByteView frame) {
     return picture_;
 }
 
+ByteView PictureParser::head_of(ByteView frame) const {
+    constexpr std::size_t kLongestSliceHeader = 32;  // as far as it is read
+    const auto starts_picture = [this](std::uint8_t code) {
+        switch (codec_) {
+            case VideoCodec::kH264:
+                return h264nalst_get_type(code) == H264NAL_TYPE_NONIDR ||
+                       h264nalst_get_type(code) == H264NAL_TYPE_IDR;
+            case VideoCodec::kHevc:
+                return h265nalst_get_type(code) < H265NAL_TYPE_VPS;
+            default:
+                return code == (codec_ == VideoCodec::kMpeg2 ? MP2VPIC_START_CODE : kMpeg4Picture);
+        }
+    };
+    for (std::size_t at = 0;
+         (at = find_start_code(frame, at) + kStartCode.size()) < frame.size();) {
+        if (starts_picture(frame[at])) {
+            return frame.first(std::min(at + kLongestSliceHeader, frame.size()));
+        }
+    }
+    return frame;
+}
+
 Bytes PictureParser::parameters() const {
     Bytes all;
     for (const auto& [name, unit] : parameters_) {

@@ -26,6 +26,9 @@ public:
     explicit PictureParser(VideoCodec codec) : codec_(codec) {}
 
     Picture parse(ByteView frame);
+    // What parse() needs of a frame that is known to be a single one: all before its first slice,
+    // and that slice's header. The rest, which is nearly all of it, need not be searched.
+    ByteView head_of(ByteView frame) const;
     // The parameter sets or sequence headers now in force, with start codes.
     Bytes parameters() const;
     // Copies the frame, with those put where a decoder expects them.

@@ -1,13 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
-// Takes a remux's coded frames through the muxer, smoother, indexer and packer into blocks.
+// Takes a remux's coded frames through these stages into blocks:
+//
+//   interleaver -> muxer -+-> smoother ---------------+-> merger -> indexer and packer
+//                         +-> a pacer for each sound +
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "ingest/blocks/frame_indexer.hpp"
 #include "ingest/rendition/ts_muxer.hpp"
 #include "ingest/rendition/written_rendition.hpp"
 #include "ingest/timing/interleaver.hpp"
+#include "ingest/timing/merger.hpp"
+#include "ingest/timing/smoother.hpp"
+#include "ingest/timing/sound_pacer.hpp"
 
 namespace sbvs::ingest {
 
@@ -25,7 +32,10 @@ public:
 private:
     void mux_ready_packets();
     void choose_origin();
-    void index(std::vector<Packet> unit);
+    void pace(PesUnit unit);
+    void start_track();
+    void pack(PacketRun run);
+    Ticks pack_tail(Ticks length);
 
     std::vector<bool> continuous_;
     std::vector<std::int64_t> last_dts_;  // of each stream, as pushed
@@ -34,9 +44,16 @@ private:
     Interleaver interleaver_;
     TsMuxer muxer_;
     Smoother smoother_;
+    std::map<std::size_t, SoundPacer> pacers_;  // by stream
+    Merger merger_;
     // These need the muxer's tables, which come with its first packet.
     std::optional<DatagramPacker> packer_;
     std::optional<FrameIndexer> indexer_;
+    std::uint8_t primary_importance_ = SBVS_CLASS_VITAL;
+    // The sound that is sent after the title's duration, held until all of it is known.
+    bool in_tail_ = false;
+    std::vector<PacketRun> tail_;
+    std::map<std::size_t, std::deque<TimedUnit>> tail_units_;  // by stream; the runs point here
 
     std::optional<std::int64_t> shift_;  // from the source's timestamps to the track's
     Ticks origin_ = 0;                   // the timestamp of position 0

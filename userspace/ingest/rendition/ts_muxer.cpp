@@ -5,11 +5,13 @@ extern "C" {
 #include <libavutil/opt.h>
 }
 
-#include <bitstream/mpeg/ts.h>
+#include <bitstream/itu/h265.h>
+#include <bitstream/mpeg/h264.h>
+#include <bitstream/mpeg/pes.h>
 
 #include <algorithm>
 
-#include "ingest/ts/packet_fields.hpp"
+#include "ingest/codec/start_code.hpp"
 #include "util/error.hpp"
 
 namespace sbvs::ingest {
@@ -23,9 +25,10 @@ constexpr std::uint16_t kUsualPcrPid = 0x1001;
 constexpr std::uint16_t kLowestPid = 0x20;
 constexpr std::uint16_t kHighestPid = 0x1ffa;
 constexpr int kTableVersions = 32;
-// Audio frames share a PES packet for this long, which saves most of their padding.
+// Frames of sound share a PES packet, which saves most of their padding, for this long and up to
+// a third of the smallest buffer that a receiver has.
 constexpr Ticks kAudioGathering = 100 * kMillisecond;
-constexpr std::size_t kUsualAudioPackets = 16;
+constexpr int kAudioPayload = 1090;
 // Whole packets, so that none is split between two calls of collect().
 constexpr int kIoBufferSize = 32 * kPacketSize;
 
@@ -45,6 +48,32 @@ public:
 private:
     std::array<bool, kPidCount> taken_{};
 };
+
+bool is_usual_video(AVCodecID codec) {
+    return codec == AV_CODEC_ID_H264 || codec == AV_CODEC_ID_HEVC || codec == AV_CODEC_ID_MPEG4 ||
+           codec == AV_CODEC_ID_MPEG2VIDEO || codec == AV_CODEC_ID_MPEG1VIDEO;
+}
+
+// In a TS, every frame of H.264 and HEVC starts with an access unit delimiter.
+ByteView missing_delimiter(AVCodecID codec, ByteView frame) {
+    static constexpr std::array<std::uint8_t, 6> kH264{0, 0, 0, 1, H264NAL_TYPE_AUD, 0xf0};
+    static constexpr std::array<std::uint8_t, 7> kHevc{0, 0, 0, 1, H265NAL_TYPE_AUD << 1, 1, 0x50};
+    const bool hevc = codec == AV_CODEC_ID_HEVC;
+    if (!hevc && codec != AV_CODEC_ID_H264) {
+        return {};
+    }
+    for (std::size_t at = 0;
+         (at = find_start_code(frame, at) + kStartCode.size()) < frame.size();) {
+        const int type = hevc ? h265nalst_get_type(frame[at]) : h264nalst_get_type(frame[at]);
+        if (type == (hevc ? H265NAL_TYPE_AUD : H264NAL_TYPE_AUD)) {
+            return {};
+        }
+        if (hevc ? type < H265NAL_TYPE_VPS : type <= H264NAL_TYPE_IDR) {  // a slice
+            break;
+        }
+    }
+    return hevc ? ByteView(kHevc) : ByteView(kH264);
+}
 
 }  // namespace
 
@@ -71,18 +100,21 @@ TsMuxer::TsMuxer(const std::vector<MuxedStream>& streams, const Program& model, 
             check_av(av_dict_set(&stream->metadata, "language", language.c_str(), 0),
                      "start the muxer");
         }
-        const std::size_t index = pids_.size();
-        stream->id = pids_.emplace_back(pool.take(
-            index < model.streams.size() ? model.streams[index].pid : kNullPid, kFirstStreamPid));
+        const std::size_t index = streams_.size();
+        const std::uint16_t pid = pool.take(
+            index < model.streams.size() ? model.streams[index].pid : kNullPid, kFirstStreamPid);
+        stream->id = pid;
+        streams_.push_back({.pid = pid, .wrapped_here = is_usual_video(parameters->codec_id)});
     }
     pcr_pid_ = pool.take(model.pcr_pid, kUsualPcrPid);
 
-    format->max_delay = AV_TIME_BASE;  // so that only write() ends the gathering of audio
+    format->max_delay = 2 * to_microseconds(kAudioGathering).count();  // it gathers for half
     for (const auto& [name, value] : std::initializer_list<std::pair<const char*, std::int64_t>>{
              {"mpegts_copyts", 1},
              {"mpegts_service_id", std::max<int>(model.number, 1)},
              {"mpegts_pmt_start_pid", pmt_pid},
              {"tables_version", table_version % kTableVersions},
+             {"pes_payload_size", kAudioPayload},
              // Or players wait for the next picture, and never show a title's last.
              {"omit_video_pes_length", 0},
              {"pcr_period", INT_MAX},
@@ -104,15 +136,19 @@ void TsMuxer::write(AVPacket& packet) {
     last_primary_dts_ = primary ? packet.dts : last_primary_dts_;
     now_ = packet.dts * kTimestampTick;
 
-    // Before a key frame too, so that the sound after an entry point starts with its picture.
-    if (key || now_ - last_flush_ >= kAudioGathering) {
-        last_flush_ = now_;
-        check(av_write_frame(format_.get(), nullptr));
+    flush_paused_sound();
+    Stream& stream = streams_[packet.stream_index];
+    // libavformat writes the tables only when it is given a frame.
+    if (!stream.wrapped_here || !tables_.program()) {
+        check(av_write_frame(format_.get(), &packet));
+        pass_on_units();
     }
-    // With room for the sound that the indexer will hold behind it.
-    expected_packets_ = video_packet_count(packet.size) + 1 + kUsualAudioPackets;
-    check(av_write_frame(format_.get(), &packet));
-    pass_on_units();
+    if (stream.wrapped_here) {
+        wrap_video(packet);
+    }
+    stream.gathering =
+        format_->streams[packet.stream_index]->codecpar->codec_type == AVMEDIA_TYPE_AUDIO;
+    stream.last_decoded = now_;
 }
 
 void TsMuxer::finish() {
@@ -126,23 +162,63 @@ Program TsMuxer::program() const {
     return program;
 }
 
+// libavformat would hold a stream's last frames until its next.
+void TsMuxer::flush_paused_sound() {
+    if (std::ranges::any_of(streams_, [this](const Stream& stream) {
+            return stream.gathering && now_ - stream.last_decoded > kAudioGathering;
+        })) {
+        check(av_write_frame(format_.get(), nullptr));
+        pass_on_units();
+        for (Stream& stream : streams_) {
+            stream.gathering = false;
+        }
+    }
+}
+
+void TsMuxer::wrap_video(const AVPacket& packet) {
+    const ByteView frame = bytes_of(packet);
+    const ByteView delimiter =
+        missing_delimiter(format_->streams[packet.stream_index]->codecpar->codec_id, frame);
+    Bytes bytes = make_video_header({.pts = packet.pts * kTimestampTick, .dts = now_});
+    bytes.reserve(bytes.size() + delimiter.size() + frame.size());
+    bytes.insert(bytes.end(), delimiter.begin(), delimiter.end());
+    bytes.insert(bytes.end(), frame.begin(), frame.end());
+    if (bytes.size() - PES_HEADER_SIZE <= UINT16_MAX) {
+        pes_set_length(bytes.data(), bytes.size() - PES_HEADER_SIZE);
+    }
+    pass_on({.stream = static_cast<std::size_t>(packet.stream_index),
+             .random_access = (packet.flags & AV_PKT_FLAG_KEY) != 0,
+             .decoded = now_,
+             .bytes = std::move(bytes)});
+}
+
 int TsMuxer::collect(void* self, WrittenBytes bytes, int size) {
     auto& muxer = *static_cast<TsMuxer*>(self);
     return muxer.guard_.run([&] {
         for (ByteView rest(bytes, size); rest.size() >= kPacketSize;
              rest = rest.subspan(kPacketSize)) {
-            muxer.add_packet(rest.first<kPacketSize>());
+            muxer.add_packet(*reinterpret_cast<const PacketBytes*>(rest.data()));
         }
         return size;
     });
 }
 
-// The muxer writes each PES packet or table in one piece.
-void TsMuxer::add_packet(std::span<const std::uint8_t, kPacketSize> bytes) {
-    if (ts_get_unitstart(bytes.data()) || units_.empty()) {
-        units_.emplace_back().packets.reserve(expected_packets_);
+// libavformat writes each PES packet in one piece.
+void TsMuxer::add_packet(const PacketBytes& packet) {
+    const auto stream = std::ranges::find(streams_, pid_of(packet), &Stream::pid);
+    const ByteView payload = payload_of(packet);
+    if (stream == streams_.end()) {
+        tables_.push(packet);
+    } else if (!stream->wrapped_here && !payload.empty()) {
+        if (starts_unit(packet) || units_.empty()) {
+            const auto stamps = timestamps_of(packet);
+            units_.push_back({.stream = static_cast<std::size_t>(stream - streams_.begin()),
+                              .random_access = is_random_access(packet),
+                              .decoded = now_ + (stamps ? clock_distance(now_, stamps->dts) : 0)});
+            units_.back().bytes.reserve(kAudioPayload + kPacketSize);
+        }
+        units_.back().bytes.insert(units_.back().bytes.end(), payload.begin(), payload.end());
     }
-    units_.back().packets.emplace_back(*reinterpret_cast<const PacketBytes*>(bytes.data()));
 }
 
 void TsMuxer::check(int code) {
@@ -159,19 +235,19 @@ void TsMuxer::pass_on_units() {
     avio_flush(io_.get());
     guard_.rethrow();
     for (PesUnit& unit : units_) {
-        PacketBytes& first = unit.packets.front().bytes;
-        if (std::ranges::find(pids_, pid_of(first)) == pids_.end()) {
-            for (const Packet& packet : unit.packets) {
-                tables_.push(packet.bytes);
-            }
-            continue;
-        }
-        const auto stamps = timestamps_of(first);
-        unit.decoded = now_ + (stamps ? clock_distance(now_, stamps->dts) : 0);
-        erase_pcr(first);
-        handler_(std::move(unit));
+        pass_on(std::move(unit));
     }
     units_.clear();
+}
+
+void TsMuxer::pass_on(PesUnit unit) {
+    Stream& stream = streams_[unit.stream];
+    unit.pid = stream.pid;
+    unit.counter = stream.counter;
+    // The frame being written is in the unit only if it is the only one.
+    unit.last_decoded = std::max(unit.decoded, stream.last_decoded);
+    stream.counter += unit.packet_count();
+    handler_(std::move(unit));
 }
 
 }  // namespace sbvs::ingest

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-// Muxes coded frames into TS packets.
+// Muxes coded frames into PES packets.
 #pragma once
 
 #include <string>
 
 #include "ingest/ffmpeg/compat.hpp"
 #include "ingest/ffmpeg/io.hpp"
-#include "ingest/timing/smoother.hpp"
+#include "ingest/ts/pes_unit.hpp"
 #include "ingest/ts/program.hpp"
 
 namespace sbvs::ingest {
@@ -17,8 +17,9 @@ struct MuxedStream {
     int disposition = 0;   // AV_DISPOSITION_*, which says who it is for
 };
 
-// Has libavformat wrap frames as PES packets and describe them in tables. The clock and the pace
-// are left to the stages after it.
+// Has libavformat describe the streams in tables, and wrap their frames. The usual kinds of video
+// are nearly all the bytes and need little, so they are wrapped here, with one copy in place of
+// five. The clock and the pace are left to the stages after it.
 class TsMuxer {
 public:
     using Handler = std::function<void(PesUnit)>;
@@ -34,10 +35,21 @@ public:
     Program program() const;
 
 private:
+    struct Stream {
+        std::uint16_t pid = 0;
+        std::uint8_t counter = 0;  // of its next TS packet
+        bool wrapped_here = false;
+        bool gathering = false;  // libavformat may hold some of its frames
+        Ticks last_decoded = 0;
+    };
+
+    void flush_paused_sound();
+    void wrap_video(const AVPacket& packet);
     static int collect(void* self, WrittenBytes bytes, int size);
-    void add_packet(std::span<const std::uint8_t, kPacketSize> bytes);
+    void add_packet(const PacketBytes& packet);
     void check(int code);
     void pass_on_units();
+    void pass_on(PesUnit unit);
 
     static void free_format(AVFormatContext** format) { avformat_free_context(*format); }
 
@@ -45,14 +57,12 @@ private:
     CallbackGuard guard_;
     AvIo io_;
     AvPointer<AVFormatContext, free_format> format_;
-    std::vector<std::uint16_t> pids_;
+    std::vector<Stream> streams_;
     std::uint16_t pcr_pid_ = 0;
     ProgramTracker tables_{std::nullopt};
     std::vector<PesUnit> units_;
     Ticks now_ = 0;  // the decode time last written
-    Ticks last_flush_ = 0;
     std::int64_t last_primary_dts_ = -1;
-    std::size_t expected_packets_ = 1;  // of the next unit
 };
 
 }  // namespace sbvs::ingest

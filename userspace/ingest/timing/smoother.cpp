@@ -9,7 +9,7 @@ namespace sbvs::ingest {
 namespace {
 
 constexpr Ticks kLookAhead = 1500 * kMillisecond;
-constexpr std::size_t kMaxPacketsAhead = 1 << 18;
+constexpr std::int64_t kMaxPacketsAhead = 1 << 18;
 constexpr Ticks kLastWindow = 100 * kMillisecond;
 // What a unit gets when the file has it too late to be on time.
 constexpr Ticks kLateWindow = kMillisecond;
@@ -17,29 +17,34 @@ constexpr Ticks kLateWindow = kMillisecond;
 }  // namespace
 
 void Smoother::push(PesUnit unit) {
-    held_packets_ += unit.packets.size();
+    const Ticks decoded = unit.decoded;
+    const auto packets = static_cast<std::int64_t>(unit.packet_count());
+    held_packets_ += packets;
     auto place = units_.end();
-    while (place != units_.begin() && std::prev(place)->decoded > unit.decoded) {
+    while (place != units_.begin() && std::prev(place)->unit.decoded > decoded) {
         --place;
     }
-    units_.insert(place, std::move(unit));
+    units_.insert(place, {std::move(unit), packets});
+}
 
-    while (!units_.empty() && (units_.back().decoded - units_.front().decoded > kLookAhead ||
-                               held_packets_ > kMaxPacketsAhead)) {
+Ticks Smoother::advance(Ticks time) {
+    while (!units_.empty() &&
+           (time - units_.front().unit.decoded > kLookAhead || held_packets_ > kMaxPacketsAhead)) {
         send_first();
     }
+    return time - kLookAhead - kDecodeDelay;
 }
 
 void Smoother::finish(Ticks length) {
-    end_ = length;
+    end_ = length - kMergingSlack;
     while (!units_.empty()) {
         send_first();
     }
 }
 
-inline Smoother::Window Smoother::window_of(const PesUnit& unit) const {
-    return {std::min(unit.decoded - kDecodeDelay, end_ - kLastWindow),
-            std::min(unit.decoded - kDecodeMargin, end_)};
+inline Smoother::Window Smoother::window_of(Ticks decoded) const {
+    return {std::min(decoded - kDecodeDelay, end_ - kLastWindow),
+            std::min(decoded - kDecodeMargin - kMergingSlack, end_)};
 }
 
 // Narrows the range of rates that suit every unit so far. When the next would close the range,
@@ -48,11 +53,12 @@ double Smoother::choose_packet_time() const {
     double shortest = 0;
     double longest = std::numeric_limits<double>::infinity();
     std::int64_t count = 0;
-    for (auto unit = units_.begin(); unit != units_.end();) {
-        count += std::ssize(unit->packets);
+    for (auto held = units_.begin(); held != units_.end();) {
+        count += held->packets;
         const auto packets = static_cast<double>(count);
-        const Ticks closes = std::max(window_of(*unit).closes, now_ + kLateWindow);
-        const Ticks next_opens = ++unit != units_.end() ? window_of(*unit).opens : now_;
+        const Ticks closes = std::max(window_of(held->unit.decoded).closes, now_ + kLateWindow);
+        const Ticks next_opens =
+            ++held != units_.end() ? window_of(held->unit.decoded).opens : now_;
         const double to_meet_deadline = (closes - now_) / packets;
         const double to_stay_busy = (std::min(next_opens, closes) - now_) / packets;
         if (to_meet_deadline < shortest) {
@@ -68,16 +74,12 @@ double Smoother::choose_packet_time() const {
 }
 
 void Smoother::send_first() {
-    PesUnit& unit = units_.front();
-    now_ = std::max(now_, window_of(unit).opens);
-    const double packet_time = choose_packet_time();
-
-    for (std::size_t i = 0; i < unit.packets.size(); i++) {
-        unit.packets[i].time = now_ + static_cast<Ticks>(packet_time * i);
-    }
-    now_ += static_cast<Ticks>(packet_time * unit.packets.size());
-    held_packets_ -= unit.packets.size();
-    handler_(std::move(unit.packets));
+    auto& [unit, packets] = units_.front();
+    now_ = std::max(now_, window_of(unit.decoded).opens);
+    const Ticks start = now_;
+    now_ += static_cast<Ticks>(choose_packet_time() * static_cast<double>(packets));
+    held_packets_ -= packets;
+    handler_({std::move(unit), start, now_});
     units_.pop_front();
 }
 

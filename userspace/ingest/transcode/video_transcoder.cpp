@@ -8,6 +8,7 @@ extern "C" {
 #include <cmath>
 #include <deque>
 #include <optional>
+#include <utility>
 
 #include "ingest/ffmpeg/compat.hpp"
 #include "ingest/ffmpeg/filter.hpp"

@@ -5,6 +5,7 @@
 #include <bitstream/mpeg/ts.h>
 
 #include <algorithm>
+#include <cstring>
 
 namespace sbvs::ingest {
 
@@ -12,7 +13,6 @@ namespace {
 
 constexpr std::size_t kFullPayload = TS_SIZE - TS_HEADER_SIZE;
 constexpr std::size_t kFlaggedPayload = TS_SIZE - TS_HEADER_SIZE_AF;
-constexpr std::uint8_t kPcrFlag = 0x10;
 
 bool has_adaptation_of(const PacketBytes& packet, std::size_t header_size) {
     return ts_has_adaptation(packet.data()) && !ts_get_transporterror(packet.data()) &&
@@ -23,25 +23,10 @@ bool has_flags(const PacketBytes& packet) {
     return has_adaptation_of(packet, TS_HEADER_SIZE_AF);
 }
 
-// With `flagged`, the first packet has room for the adaptation field's flags.
 std::vector<PacketBytes> packetize(std::uint16_t pid, ByteView unit, bool flagged) {
-    std::vector<PacketBytes> packets;
-    packets.reserve(unit.size() / kFullPayload + 2);
-    while (!unit.empty()) {
-        const bool first = packets.empty();
-        const auto size = std::min(unit.size(), first && flagged ? kFlaggedPayload : kFullPayload);
-        std::uint8_t* packet = packets.emplace_back().data();
-        ts_init(packet);
-        ts_set_pid(packet, pid);
-        ts_set_payload(packet);
-        if (first) {
-            ts_set_unitstart(packet);
-        }
-        if (size < kFullPayload) {
-            ts_set_adaptation(packet, kFullPayload - size - 1);
-        }
-        std::copy_n(unit.begin(), size, packet + TS_SIZE - size);
-        unit = unit.subspan(size);
+    std::vector<PacketBytes> packets(unit_packet_count(unit.size(), flagged));
+    for (std::size_t index = 0; index < packets.size(); index++) {
+        write_unit_packet(pid, unit, flagged, index, packets[index]);
     }
     return packets;
 }
@@ -109,17 +94,48 @@ void set_discontinuous(PacketBytes& empty_packet) {
     tsaf_set_discontinuity(empty_packet.data());
 }
 
-void erase_pcr(PacketBytes& packet) {
-    if (pcr_of(packet)) {
-        packet[TS_HEADER_SIZE_AF - 1] &= ~kPcrFlag;
-        std::fill(&packet[TS_HEADER_SIZE_AF], &packet[TS_HEADER_SIZE_PCR], 0xff);
-    }
-}
-
 void count_up_to(std::span<PacketBytes> packets, std::uint8_t last) {
     std::size_t counter = last - packets.size();
     for (PacketBytes& packet : packets) {
         ts_set_cc(packet.data(), ++counter & 0xf);
+    }
+}
+
+std::size_t unit_packet_count(std::size_t size, bool flagged) {
+    return (size + (flagged ? kFullPayload - kFlaggedPayload : 0) + kFullPayload - 1) /
+           kFullPayload;
+}
+
+Bytes make_video_header(Timestamps stamps) {
+    Bytes header(PES_HEADER_SIZE_PTSDTS);
+    pes_init(header.data());
+    pes_set_streamid(header.data(), PES_STREAM_ID_VIDEO_MPEG);
+    pes_set_length(header.data(), 0);
+    pes_set_headerlength(header.data(), 0);
+    pes_set_pts(header.data(), wrap_clock(stamps.pts) / kTimestampTick);
+    if (stamps.dts / kTimestampTick != stamps.pts / kTimestampTick) {
+        pes_set_dts(header.data(), wrap_clock(stamps.dts) / kTimestampTick);
+    }
+    header.resize(PES_HEADER_SIZE_NOPTS + pes_get_headerlength(header.data()));
+    return header;
+}
+
+void write_unit_packet(std::uint16_t pid, ByteView unit, bool flagged, std::size_t index,
+                       PacketBytes& packet) {
+    const std::size_t first_size = flagged ? kFlaggedPayload : kFullPayload;
+    const std::size_t offset = index == 0 ? 0 : first_size + (index - 1) * kFullPayload;
+    const std::size_t size = std::min(unit.size() - offset, index == 0 ? first_size : kFullPayload);
+    ts_init(packet.data());
+    ts_set_pid(packet.data(), pid);
+    ts_set_payload(packet.data());
+    if (index == 0) {
+        ts_set_unitstart(packet.data());
+    }
+    if (size == kFullPayload) {  // nearly always, and a copy of a fixed size is much quicker
+        std::memcpy(&packet[TS_HEADER_SIZE], &unit[offset], kFullPayload);
+    } else {
+        ts_set_adaptation(packet.data(), kFullPayload - size - 1);
+        std::memcpy(&packet[TS_SIZE - size], &unit[offset], size);
     }
 }
 
@@ -143,16 +159,7 @@ std::vector<PacketBytes> packetize_section(std::uint16_t pid, ByteView section,
 
 std::vector<PacketBytes> packetize_video(std::uint16_t pid, ByteView frame, Timestamps stamps,
                                          bool random_access) {
-    Bytes unit(PES_HEADER_SIZE_PTSDTS);
-    pes_init(unit.data());
-    pes_set_streamid(unit.data(), PES_STREAM_ID_VIDEO_MPEG);
-    pes_set_length(unit.data(), 0);
-    pes_set_headerlength(unit.data(), 0);
-    pes_set_pts(unit.data(), wrap_clock(stamps.pts) / kTimestampTick);
-    if (stamps.dts / kTimestampTick != stamps.pts / kTimestampTick) {
-        pes_set_dts(unit.data(), wrap_clock(stamps.dts) / kTimestampTick);
-    }
-    unit.resize(PES_HEADER_SIZE_NOPTS + pes_get_headerlength(unit.data()));
+    Bytes unit = make_video_header(stamps);
     unit.insert(unit.end(), frame.begin(), frame.end());
 
     auto packets = packetize(pid, unit, random_access);
@@ -163,8 +170,7 @@ std::vector<PacketBytes> packetize_video(std::uint16_t pid, ByteView frame, Time
 }
 
 std::size_t video_packet_count(std::size_t size) {
-    const std::size_t headers = PES_HEADER_SIZE_PTSDTS + kFullPayload - kFlaggedPayload;
-    return (headers + size + kFullPayload - 1) / kFullPayload;
+    return unit_packet_count(PES_HEADER_SIZE_PTSDTS + size, true);
 }
 
 }  // namespace sbvs::ingest

@@ -62,12 +62,18 @@ std::optional<Timestamps> timestamps_of(const PacketBytes& packet);
 PacketBytes make_empty_packet(std::uint16_t pid, std::uint8_t counter);
 void set_pcr(PacketBytes& empty_packet, Ticks clock);
 void set_discontinuous(PacketBytes& empty_packet);
-// Turns the PCR into stuffing. No other field of the adaptation may follow it.
-void erase_pcr(PacketBytes& packet);
 // Numbers the packets of one PID so that the last has the counter `last`.
 void count_up_to(std::span<PacketBytes> packets, std::uint8_t last);
 
+// A PES packet or a section is cut into this many TS packets. With `flagged`, the first has room
+// for the adaptation field's flags.
+std::size_t unit_packet_count(std::size_t size, bool flagged);
+// The start of a PES packet of video, which does not give its length.
+Bytes make_video_header(Timestamps stamps);
+
 // These leave the counters at zero.
+void write_unit_packet(std::uint16_t pid, ByteView unit, bool flagged, std::size_t index,
+                       PacketBytes& packet);
 std::vector<PacketBytes> packetize_section(std::uint16_t pid, ByteView section, bool discontinuous);
 std::vector<PacketBytes> packetize_video(std::uint16_t pid, ByteView frame, Timestamps stamps,
                                          bool random_access);
