@@ -106,7 +106,7 @@ test_a_loop_with_sound_keeps_time() {
 	nap 10
 	stop_receivers
 	expect_whole "$port"
-	expect_got "$port" parts=4 late=0
+	expect_got "$port" parts=4 rtp_late=0
 	expect_between "two turns" $((${got[$port.part3.first_us]} - ${got[$port.part1.first_us]})) \
 		$((6000000 - 1000 * LATE_MS)) $((6000000 + 1000 * LATE_MS))
 }

@@ -67,7 +67,7 @@ std::vector<int> watch(const Loaded& loaded, std::size_t number) {
     EXPECT_EQ(complaints, "");
     EXPECT_EQ(continuity_errors(stream), 0);
     auto next = numbers.begin();
-    for (const auto& [due, position] : track.entries) {
+    for (const auto& [due, position] : loaded.entry_points(number)) {
         next = std::find(next, numbers.end(), frame_at(position));
         EXPECT_NE(next, numbers.end()) << "track " << number << " at " << position.count();
         const auto expected =
@@ -220,8 +220,9 @@ TEST(IngestTrick, RefusesImpossibleSpeeds) {
     EXPECT_THAT(refusal(options), HasSubstr("65 tracks"));
 }
 
+// Over one turn of a loop, which ends at the lead-out.
 double bit_rate(const format::Track& track) {
-    return 8 * track.payload_bytes / to_seconds(to_ticks(track.length));
+    return 8 * track.payload_bytes / to_seconds(to_ticks(track.entries.back().due));
 }
 
 TEST(IngestRendition, ComeByFallingRateEachWithItsTricks) {
