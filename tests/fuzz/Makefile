@@ -37,6 +37,9 @@ $(OUTPUT)/text_fuzzer: $(util) $(call all_of,userspace/ingest/text/*.cpp) \
 	$(call objects,userspace/ingest/ffmpeg/objects $(addprefix userspace/ingest/subtitle/, \
 	ass_markup ass_script cue_decoder cue_list subtitle_decoder webvtt))
 $(OUTPUT)/text_fuzzer: LIBS := $(shell pkg-config --libs $(text_parsers))
+$(OUTPUT)/backup_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/, \
+	format/block_reader format/extras format/record ingest/backup/parse_json ingest/backup/recut \
+	ingest/blocks/block_builder ingest/job/backup ingest/job/job ingest/text/chapters))
 
 .SECONDARY:
 $(OUTPUT)/%_fuzzer: $(OUTPUT)/tests/fuzz/%_fuzzer.o

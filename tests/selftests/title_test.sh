@@ -245,6 +245,27 @@ test_kill_-9_after_the_commit_leaves_a_title_that_plays() {
 	expect_export constant "$clip"
 }
 
+test_kill_-9_after_the_commit_of_a_replace_cuts_no_viewer() {
+	new_slow_array
+	image=$(losetup --noheadings --output BACK-FILE "$backing")
+	"$here/stamp_clip" 1 "$clip" version.ts >/dev/null
+	title add "$clip" --verbatim --trick none
+	start_receiver 2 --save
+	follow constant "rtp://127.0.0.1:$port" --paused
+	delay_writes_by_ms 1500
+	spawn_load version.ts --name constant --replace
+	wait_for has_generation 3
+	expect_death_by KILL
+	delay_writes_by_ms 0
+	title list
+	control resume "$id"
+	play constant "rtp://127.0.0.1:$((port + 1))"
+	wait "$follower"
+	stop_receivers
+	cmp "$port.ts" "$clip"
+	cmp "$((port + 1)).ts" version.ts
+}
+
 run_side_by_side \
 	test_empty_truncated_and_non-media_files_are_refused \
 	test_a_full_array_refuses_a_title_and_keeps_the_rest \
@@ -260,4 +281,5 @@ run_side_by_side \
 # These must strike within a slowed write, so they do not share the CPUs with the others.
 run_side_by_side \
 	test_kill_-9_before_the_commit_leaks_nothing \
-	test_kill_-9_after_the_commit_leaves_a_title_that_plays
+	test_kill_-9_after_the_commit_leaves_a_title_that_plays \
+	test_kill_-9_after_the_commit_of_a_replace_cuts_no_viewer

@@ -83,6 +83,14 @@ std::vector<std::uint8_t> unpack(std::span<const std::uint8_t> block, const sbvs
     return sent;
 }
 
+void unpack_slices(
+    std::span<const std::uint8_t> block, const sbvs_block_id& id,
+    const std::function<void(const sbvs_slice&, std::span<const std::uint8_t> payload)>& on_slice) {
+    for (const sbvs_slice& slice : checked_slices(block, id)) {
+        on_slice(slice, block.subspan(le32toh(slice.offset), le16toh(slice.length)));
+    }
+}
+
 std::vector<Datagram> unpack_datagrams(std::span<const std::uint8_t> block,
                                        const sbvs_block_id& id) {
     std::vector<Datagram> datagrams;

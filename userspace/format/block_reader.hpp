@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -24,6 +25,11 @@ struct Datagram {
 // The same as it is sent, and with the lead-ins.
 std::vector<Datagram> unpack_datagrams(std::span<const std::uint8_t> block,
                                        const sbvs_block_id& id);
+
+// The same slice by slice, in sending order. Each is as it is stored, in little-endian.
+void unpack_slices(
+    std::span<const std::uint8_t> block, const sbvs_block_id& id,
+    const std::function<void(const sbvs_slice&, std::span<const std::uint8_t> payload)>& on_slice);
 
 // Whether it would unpack. Parity covers a guarded block's padding, so that must be zero too.
 bool verify_block(std::span<const std::uint8_t> block, const sbvs_block_id& id, bool guarded);

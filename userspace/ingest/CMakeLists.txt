@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
+find_package(nlohmann_json REQUIRED)
 pkg_check_modules(libav REQUIRED IMPORTED_TARGET
   libavformat libavcodec libavfilter libavutil libswscale libswresample)
 pkg_check_modules(parsers REQUIRED IMPORTED_TARGET libass icu-uc libxml-2.0 uchardet)
@@ -12,8 +13,9 @@ target_link_libraries(sbvs_ingest_job PUBLIC sbvs_sandbox)
 sbvs_unite_folders(sbvs_ingest_job)
 
 sbvs_library(sbvs_ingest
-  blocks codec ffmpeg input picture rendition subtitle text timing transcode trick ts)
+  backup blocks codec ffmpeg input picture rendition subtitle text timing transcode trick ts)
 target_link_libraries(sbvs_ingest
-  PUBLIC sbvs_ingest_job PRIVATE PkgConfig::libav PkgConfig::bitstream PkgConfig::parsers)
+  PUBLIC sbvs_ingest_job PRIVATE PkgConfig::libav PkgConfig::bitstream PkgConfig::parsers
+  nlohmann_json::nlohmann_json)
 # Or GCC inlines none of the small functions that every packet goes through.
 target_compile_options(sbvs_ingest PRIVATE -fno-semantic-interposition)

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ingest/jobs.hpp"
 
+#include "ingest/backup/read_backup.hpp"
 #include "ingest/ingest.hpp"
 #include "ingest/input/source.hpp"
 #include "ingest/picture/poster.hpp"
+#include "ingest/text/chapters.hpp"
+#include "ingest/text/decode.hpp"
 #include "ingest/text/nfo.hpp"
 
 namespace sbvs::ingest {
@@ -11,7 +14,7 @@ namespace sbvs::ingest {
 namespace {
 
 constexpr std::size_t kLargestPoster = 64 << 20;
-constexpr std::size_t kLargestNfo = 4 << 20;
+constexpr std::size_t kLargestText = 4 << 20;
 
 template <typename Parse>
 auto parse_file(format::ByteView path, std::size_t most, Sink& sink, Parse parse) {
@@ -37,9 +40,20 @@ format::Bytes run_job(Job job, format::ByteView request, Sink& sink) {
         case Job::kPoster:
             return parse_file(request, kLargestPoster, sink, make_poster);
         case Job::kNfo: {
-            const auto description = parse_file(request, kLargestNfo, sink, parse_nfo);
+            const auto description = parse_file(request, kLargestText, sink, parse_nfo);
             return description ? format::encode(*description) : format::Bytes();
         }
+        case Job::kChapters:
+            return parse_file(request, kLargestText, sink, [](ByteView bytes) {
+                return format::encode(
+                    format::Description{.chapters = parse_chapters(decode_text(bytes, "").text)});
+            });
+        case Job::kManifest:
+            return encode(read_manifest(format::Record::to_text(request)));
+        case Job::kSavedTitle:
+            return encode(read_saved_title(format::Record::to_text(request)));
+        case Job::kRestore:
+            return encode(restore_title(decode_restore_options(request), sink));
     }
     throw Unsupported("vsctl-load is of another release than vsctl; install both again");
 }

@@ -3,17 +3,12 @@
 
 #include <net/if.h>
 
-#include <cstdlib>
-
 #include "catalog/disk/serial.hpp"
 #include "ingest/job/job.hpp"
+#include "ops/state_folder.hpp"
 
 namespace sbvs::ops {
 namespace {
-
-const char* chosen_state_directory() {
-    return secure_getenv("SBVS_STATE_DIRECTORY");
-}
 
 class LocalHost final : public Host {
 public:
@@ -44,8 +39,7 @@ public:
     }
 
     std::optional<settings::Store> open_array_store() override {
-        const char* chosen = chosen_state_directory();
-        return settings::Store::open(chosen != nullptr ? chosen : "/var/lib/sbvs");
+        return settings::Store::open(state_folder());
     }
 
     // Only init's network namespace is restored at boot. In another, names mean other devices.
@@ -54,7 +48,7 @@ public:
         const bool in_other_namespace =
             !std::filesystem::equivalent("/proc/self/ns/net", "/proc/1/ns/net", unknown) &&
             !unknown;
-        if (in_other_namespace && chosen_state_directory() == nullptr) {
+        if (in_other_namespace && chosen_state_folder() == nullptr) {
             return std::nullopt;
         }
         return open_array_store();

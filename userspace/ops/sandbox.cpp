@@ -27,6 +27,31 @@ std::optional<format::Description> Sandbox::read_nfo(const std::string& path, in
     return found.empty() ? std::nullopt : std::optional(format::decode_description(found));
 }
 
+std::vector<format::Chapter> Sandbox::read_chapters(const std::string& path, ingest::Sink& sink) {
+    return format::decode_description(read_file(ingest::Job::kChapters, path, sink)).chapters;
+}
+
+ingest::Manifest Sandbox::read_manifest(const std::string& path, ingest::Sink& sink) {
+    return ingest::decode_manifest(read_file(ingest::Job::kManifest, path, sink));
+}
+
+ingest::SavedTitle Sandbox::read_saved_title(const std::string& path, ingest::Sink& sink) {
+    return ingest::decode_saved_title(read_file(ingest::Job::kSavedTitle, path, sink));
+}
+
+ingest::LoadResult Sandbox::restore_title(const ingest::RestoreOptions& options,
+                                          ingest::Sink& sink) {
+    std::vector<std::string> files;
+    for (const auto& [role, file] : options.title.files) {
+        files.push_back(options.folder + "/" + file.name);
+    }
+    if (files.empty()) {
+        throw Damaged("its title.json lists no files");
+    }
+    return ingest::decode_load_result(
+        worker_->run(ingest::Job::kRestore, encode(options), files, sink));
+}
+
 format::Bytes Sandbox::read_file(ingest::Job job, const std::string& path, ingest::Sink& sink) {
     return worker_->run(job, {path.begin(), path.end()}, {path}, sink);
 }

@@ -3,7 +3,7 @@
 // its memory and time.
 #pragma once
 
-#include "ingest/job/job.hpp"
+#include "ingest/job/backup.hpp"
 #include "ops/context.hpp"
 
 namespace sbvs::ops {
@@ -35,6 +35,12 @@ public:
     format::Bytes read_poster(const std::string& path, ingest::Sink& sink);
     // Nothing if it is not Kodi's kind of .nfo file.
     std::optional<format::Description> read_nfo(const std::string& path, ingest::Sink& sink);
+    std::vector<format::Chapter> read_chapters(const std::string& path, ingest::Sink& sink);
+
+    // Of a backup.
+    ingest::Manifest read_manifest(const std::string& path, ingest::Sink& sink);
+    ingest::SavedTitle read_saved_title(const std::string& path, ingest::Sink& sink);
+    ingest::LoadResult restore_title(const ingest::RestoreOptions& options, ingest::Sink& sink);
 
 private:
     format::Bytes read_file(ingest::Job job, const std::string& path, ingest::Sink& sink);

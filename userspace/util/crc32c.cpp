@@ -7,9 +7,9 @@
 
 namespace sbvs {
 
-std::uint32_t crc32c(std::span<const std::uint8_t> bytes) {
+std::uint32_t crc32c(std::span<const std::uint8_t> bytes, std::uint32_t before) {
     constexpr std::size_t kMostAtOnce = 1U << 30;  // ISA-L takes an int
-    std::uint32_t crc = ~0U;
+    std::uint32_t crc = ~before;
     while (!bytes.empty()) {
         const std::size_t size = std::min(bytes.size(), kMostAtOnce);
         crc = crc32_iscsi(const_cast<std::uint8_t*>(bytes.data()), static_cast<int>(size), crc);

@@ -7,6 +7,7 @@
 
 namespace sbvs {
 
-std::uint32_t crc32c(std::span<const std::uint8_t> bytes);
+// `before` is the checksum of what comes before them.
+std::uint32_t crc32c(std::span<const std::uint8_t> bytes, std::uint32_t before = 0);
 
 }  // namespace sbvs

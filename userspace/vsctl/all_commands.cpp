@@ -11,9 +11,13 @@
 namespace sbvs::vsctl {
 
 std::vector<Command> all_commands() {
-    return {array_command(),  title_command(), stream_command(), admission_command(),
-            plan_command(),   net_command(),   doctor_command(), top_command(),
-            events_command(), watch_command(), boot_command(),   complete_command(all_commands)};
+    return {array_command(),  title_command(),
+            backup_command(), restore_command(),
+            stream_command(), admission_command(),
+            plan_command(),   net_command(),
+            doctor_command(), top_command(),
+            events_command(), watch_command(),
+            boot_command(),   complete_command(all_commands)};
 }
 
 }  // namespace sbvs::vsctl

@@ -13,10 +13,14 @@
 namespace sbvs::ingest {
 
 enum class Job : std::uint32_t {
-    kLoad,    // Options; blocks, and a LoadResult
-    kProbe,   // Options; a LoadResult with only the duration that the file claims
-    kPoster,  // a path; a JPEG file
-    kNfo,     // a path; a description, or nothing if the file has none
+    kLoad,        // Options; blocks, and a LoadResult
+    kProbe,       // Options; a LoadResult with only the duration that the file claims
+    kPoster,      // a path; a JPEG file
+    kNfo,         // a path; a description, or nothing if the file has none
+    kChapters,    // a path; a description with only chapters
+    kManifest,    // a path; a Manifest
+    kSavedTitle,  // a path; a SavedTitle
+    kRestore,     // RestoreOptions; blocks, and a LoadResult
 };
 
 struct LoadResult {

@@ -41,6 +41,7 @@ public:
     AddedTitle add(const catalog::NewTitle& title, const Make& make);
     void update(const std::string& name, const ChangeExtras& change);
 
+    bool is_committed() const { return batch_.empty(); }
     // The operation's last step, before which it can still be cancelled.
     void commit();
     // A commit after which the operation goes on, or that keeps its work though it was cancelled.

@@ -14,6 +14,8 @@ Command array_spare_command();
 Command array_check_command();
 Command array_monitor_command();
 Command title_command();
+Command backup_command();
+Command restore_command();
 Command stream_command();
 Command admission_command();
 Command net_command();

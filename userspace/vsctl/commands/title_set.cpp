@@ -96,8 +96,14 @@ Changes parse_changes(const Arguments& arguments) {
         changes.push_back(setting_chapters(
             arguments, parse_list(arguments, "--chapter", format::kMaxChapters, parse_chapter)));
     }
+    arguments.exclude("--chapter", "--chapters");
+    ops::ObservingSink sink(context());
+    if (const auto path = arguments.value("--chapters")) {
+        changes.push_back(setting_chapters(
+            arguments, path->empty() ? std::vector<format::Chapter>()
+                                     : ops::Sandbox(context()).read_chapters(*path, sink)));
+    }
     if (const auto path = arguments.value("--poster")) {
-        ops::ObservingSink sink(context());
         const format::Bytes poster =
             path->empty() ? format::Bytes() : ops::Sandbox(context()).read_poster(*path, sink);
         changes.emplace_back([=](format::Extras& extras) { extras.poster = poster; });
@@ -133,6 +139,8 @@ Command title_set_command() {
                     {"--season", "NUMBER", "Its season in that series"},
                     {"--episode", "NUMBER", "Its number in that season"},
                     {"--chapter", "TIME=NAME", "Such as 12:30=The Chase; repeatable", Count::kAny},
+                    {"--chapters", "FILE",
+                     "A list of chapters, with a time and a name on each line"},
                     {"--poster", "FILE", "Any still picture"},
                     array_option()},
         .run = title_set,
