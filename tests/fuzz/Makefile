@@ -40,6 +40,8 @@ $(OUTPUT)/text_fuzzer: LIBS := $(shell pkg-config --libs $(text_parsers))
 $(OUTPUT)/backup_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/, \
 	format/block_reader format/extras format/record ingest/backup/parse_json ingest/backup/recut \
 	ingest/blocks/block_builder ingest/job/backup ingest/job/job ingest/text/chapters))
+$(OUTPUT)/library_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/, \
+	format/extras format/record ingest/job/job ops/library/naming))
 
 .SECONDARY:
 $(OUTPUT)/%_fuzzer: $(OUTPUT)/tests/fuzz/%_fuzzer.o
