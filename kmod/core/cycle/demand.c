@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Works out what a stream takes of the disks, of memory, of its link and of the CPUs. */
 
+#include "../playout/timeline.h"
 #include "demand.h"
 
 #define PAGE_BYTES	((u32)1 << SBVS_PAGE_SHIFT)
@@ -61,7 +62,8 @@ static u32 amount_of(u64 bytes, u64 scale)
 static u64 mean_sent(const struct sbvs_wish *wish)
 {
 	const struct sbvs_map *map = wish->map;
-	u64 units = div64_u64(map->disk_bytes / SBVS_SECTOR_SIZE * map->cycle_us, map->length_us);
+	u64 units = div64_u64(map->disk_bytes / SBVS_SECTOR_SIZE * map->cycle_us,
+			      sbvs_turn_length(map));
 
 	return sbvs_larger(sbvs_smaller(units * SBVS_SECTOR_SIZE, MAX_AMOUNT),
 			   wish->needs->mean_block);

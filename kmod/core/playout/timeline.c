@@ -27,6 +27,11 @@ static u32 nr_entry_points(const struct sbvs_map *map)
 	return map->nr_entries - has_lead_out(map);
 }
 
+u64 sbvs_turn_length(const struct sbvs_map *map)
+{
+	return has_lead_out(map) ? entry_due(map, map->nr_entries - 1) : map->length_us;
+}
+
 bool sbvs_is_lead_out(const struct sbvs_map *map, u32 block, u32 due_us)
 {
 	return has_lead_out(map) &&

@@ -26,6 +26,9 @@ u32 sbvs_entry_by_position(const struct sbvs_map *map, u64 position_us);
 /* The first entry point after @track_us that is at or beyond @position_us, or nr_entries. */
 u32 sbvs_entry_to_stop_at(const struct sbvs_map *map, u64 position_us, u64 track_us);
 
+/* How long a loop takes to send the whole track. It is never zero. */
+u64 sbvs_turn_length(const struct sbvs_map *map);
+
 /* Whether the track has a lead-out that is due @due_us into @block. */
 bool sbvs_is_lead_out(const struct sbvs_map *map, u32 block, u32 due_us);
 

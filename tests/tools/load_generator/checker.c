@@ -13,6 +13,8 @@
 #define LATE_NS		40000000
 /* Several times the longest gap between a clip's datagrams. */
 #define SILENCE_NS	1000000000
+/* The longest that ingest takes to send one frame. */
+#define FRAME_NS	400000000
 
 static void raise_to(__s64 *most, __s64 value)
 {
@@ -54,6 +56,13 @@ void checker_cut(struct checker *checker)
 	checker->cut.time_ns = 0;
 }
 
+/* Once a button is pressed, the rest of the frame in hand is sent ahead of its time. */
+static bool is_hurried(const struct checker *checker, __s64 time_ns, __s64 delay_ns)
+{
+	return checker->cut.time_ns && time_ns >= checker->cut.time_ns &&
+	       delay_ns < checker->least_delay_ns && delay_ns > checker->least_delay_ns - FRAME_NS;
+}
+
 static void take_delay(struct checker *checker, __s64 time_ns, __s64 due_ns)
 {
 	struct observed *observed = checker->observed;
@@ -66,6 +75,9 @@ static void take_delay(struct checker *checker, __s64 time_ns, __s64 due_ns)
 		checker->most_delay_ns = delay_ns;
 		checker->last_ns = time_ns;
 	}
+
+	if (is_hurried(checker, time_ns, delay_ns))
+		return;
 
 	/* A new least delay shows that an earlier packet was late. */
 	if (delay_ns < checker->least_delay_ns) {

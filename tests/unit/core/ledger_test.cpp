@@ -200,6 +200,24 @@ TEST(Demand, HasRoomForTheParityGroupsThatReorganizingMayBring) {
     EXPECT_EQ(depth, sbvs_demand_of(&server.book, &wish).depth);
 }
 
+TEST(Demand, BooksTheLinkForALoopThatTurnsAtItsLeadOut) {
+    const Server server(4, 4);
+    const auto booked = [&](std::uint64_t turn_us) {
+        MadeMap title({100, 100, 100, 1}, 4);
+        title.header.length_us = 3 * kCycleUs + kCycleUs / 2;
+        title.header.span_us = turn_us;
+        title.header.payload_bytes = 300 * SBVS_ALIGN;
+        title.entries = {{0, 0}, {turn_us, turn_us}};
+        sbvs_needs needs{};
+        sbvs_needs_add(&needs, title.checked(), server.book.models);
+        sbvs_tally link{};
+        sbvs_wish wish{.map = &title.map, .needs = &needs, .speed = 1000, .batch = 1};
+        wish.tallies[SBVS_AMOUNT_LINK] = &link;
+        return static_cast<double>(sbvs_demand_of(&server.book, &wish).means[SBVS_AMOUNT_LINK]);
+    };
+    EXPECT_NEAR(booked(2 * kCycleUs) / booked(3 * kCycleUs), 1.5, 0.01);
+}
+
 TEST(Ledger, PutsAStartOffUntilItsDiskIsFree) {
     Server server(3, 0);
     for (int delay = 0; delay < 3; ++delay) {
