@@ -18,7 +18,7 @@ constexpr std::size_t kMaxMessageSize = 256 << 20;
 
 enum class Kind : std::uint16_t {
     // Between the program and its worker.
-    kStart,  // has the job's channel, and its limits
+    kStart,  // has the job's channel and its limits, and is answered with its pid
     kReap,   // ends the job, and is answered with its wait status
     // Between the program and a job.
     kRequest,

@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <csignal>
 #include <cstring>
+#include <filesystem>
+#include <fstream>
 
 #include "sandbox/files.hpp"
 #include "sandbox/worker.hpp"
@@ -76,10 +78,25 @@ pid_t spawn(std::string program, const Descriptor& channel) {
     return pid;
 }
 
+// A slow disk or file server is no fault of the file.
+bool waits_for_storage(std::uint32_t pid) {
+    std::error_code gone;
+    for (std::filesystem::directory_iterator thread(fmt::format("/proc/{}/task", pid), gone), end;
+         thread != end; thread.increment(gone)) {
+        std::string line;
+        std::getline(std::ifstream(thread->path() / "stat"), line);
+        if (line.substr(line.rfind(')') + 1).starts_with(" D")) {
+            return true;
+        }
+    }
+    return false;
+}
+
 // One job's side of the talk, as the program hears it.
 class Conversation {
 public:
-    Conversation(const Job& job, const Channel& channel) : job_(job), channel_(channel) {}
+    Conversation(const Job& job, const Channel& channel, std::uint32_t pid)
+        : job_(job), channel_(channel), pid_(pid) {}
 
     // Nothing if the job died.
     std::optional<Bytes> run() {
@@ -103,7 +120,7 @@ public:
 private:
     // Waits are counted, and not timed, so that a program that was suspended can go on.
     void wait() {
-        if ((silence_ += 200ms) > job_.longest_silence) {
+        if (!waits_for_storage(pid_) && (silence_ += 200ms) > job_.longest_silence) {
             throw BadInput("reading {} made no progress for {}; check that it plays",
                            name_of_input(job_.files.at(0)), format_span(job_.longest_silence));
         }
@@ -130,6 +147,7 @@ private:
 
     const Job& job_;
     const Channel& channel_;
+    std::uint32_t pid_;
     std::chrono::milliseconds silence_{};
     std::size_t temporary_files_ = 0;
 };
@@ -169,9 +187,11 @@ Bytes Runner::run(const Job& job) {
     Descriptor other;
     const Channel channel = Channel::make(other);
     worker_->send(Kind::kStart, limit.count(), {}, std::exchange(other, {}).get());
+    // The time that the worker's libraries take to load is not the job's silence.
+    const auto started = worker_->receive();
     std::optional<Bytes> result;
     try {
-        result = Conversation(job, channel).run();
+        result = Conversation(job, channel, started ? started->subject : 0).run();
     } catch (...) {
         reap();
         throw;

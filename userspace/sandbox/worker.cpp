@@ -56,6 +56,7 @@ int serve_jobs(const JobHandler& handler) {
             run_job(*std::move(start), handler, unconfined ? &*unconfined : nullptr);
         }
         start.reset();
+        program.send(Kind::kStart, child);
         program.receive();  // kReap, or the program's end
         int status = 0;
         if (child > 0) {
