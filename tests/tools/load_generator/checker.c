@@ -5,6 +5,7 @@
  * retimed by the server, so it is checked by its RTP timestamps.
  */
 #include <err.h>
+#include <stdint.h>
 
 #include "../bursty.h"
 #include "checker.h"
@@ -15,6 +16,7 @@
 #define SILENCE_NS	1000000000
 /* The longest that ingest takes to send one frame. */
 #define FRAME_NS	400000000
+#define PACKETS_A_DATAGRAM 7
 
 static void raise_to(__s64 *most, __s64 value)
 {
@@ -80,11 +82,11 @@ static void take_delay(struct checker *checker, __s64 time_ns, __s64 due_ns)
 		return;
 
 	/* A new least delay shows that an earlier packet was late. */
+	raise_to(&checker->most_delay_ns, delay_ns);
 	if (delay_ns < checker->least_delay_ns) {
 		checker->least_delay_ns = delay_ns;
 		behind_ns = checker->most_delay_ns - delay_ns;
 	} else {
-		raise_to(&checker->most_delay_ns, delay_ns);
 		behind_ns = delay_ns - checker->least_delay_ns;
 	}
 	observed->late += behind_ns > LATE_NS;
@@ -111,6 +113,7 @@ static void take_clip(struct checker *checker, const __u8 *packets, int count, _
 
 	for (int i = 0; i < count; i++) {
 		struct bursty_stamp stamp;
+		bool resumes;
 
 		if (!bursty_is_stamped(packets + i * TS_SIZE))
 			continue;
@@ -122,10 +125,14 @@ static void take_clip(struct checker *checker, const __u8 *packets, int count, _
 			take_join(checker, time_ns);
 		checker->position_ns = stamp.due_us * 1000LL;
 		checker->observed->lost += checker->in_part && stamp.number != checker->next_number;
+		resumes = !checker->in_part && stamp.number && stamp.number == checker->next_number;
 		checker->next_number = stamp.number + 1;
 		if (!dated)
 			take_delay(checker, time_ns,
 				   ((__s64)stamp.due_us - (__s64)i * stamp.step_us) * 1000);
+		/* The rest of a datagram that a pause has cut is due when all of it was. */
+		if (resumes && count < PACKETS_A_DATAGRAM)
+			checker->least_delay_ns = INT64_MAX;
 		dated = true;
 	}
 }
