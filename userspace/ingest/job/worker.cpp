@@ -102,7 +102,7 @@ private:
 
     Sink& sink_;
     std::size_t notes_ = 0;
-    std::string stage_ = "loading";
+    std::string stage_ = "opening";
     std::uint64_t done_ = 0;
     std::uint64_t total_ = 0;
 };
