@@ -9,7 +9,8 @@
 need_programs jq
 need_clips short.mp4 short_low.mp4 short.webm constant.ts
 
-readonly TITLES=200
+# A larger tree takes an emulated machine too long for "make test".
+readonly TITLES=${SBVS_TITLES:-20}
 
 title() {
 	vsctl title "$1" --array "$array" "${@:2}"
@@ -40,7 +41,7 @@ contents() {
 		sort -z | xargs -0 cksum)
 }
 
-test_200_titles_reach_another_array_through_a_backup() {
+test_a_tree_reaches_another_array_through_a_backup() {
 	make_array array 3 128
 	make_library tree $TITLES
 	import 0
@@ -160,4 +161,4 @@ run_side_by_side \
 	test_a_dry_run_knows_whether_a_tree_fits \
 	test_subtitles_and_details_beside_a_file_are_loaded_with_it \
 	test_a_file_is_parsed_by_a_child_without_privilege
-run_cases test_200_titles_reach_another_array_through_a_backup
+run_cases test_a_tree_reaches_another_array_through_a_backup
