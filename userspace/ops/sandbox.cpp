@@ -42,6 +42,7 @@ ingest::SavedTitle Sandbox::read_saved_title(const std::string& path, ingest::Si
 ingest::LoadResult Sandbox::restore_title(const ingest::RestoreOptions& options,
                                           ingest::Sink& sink) {
     std::vector<std::string> files;
+    files.reserve(options.title.files.size());
     for (const auto& [role, file] : options.title.files) {
         files.push_back(options.folder + "/" + file.name);
     }

@@ -85,6 +85,7 @@ constexpr std::array kAllowedCalls{"read",
                                    "rt_sigaction",
                                    "rt_sigprocmask",
                                    "rt_sigreturn",
+                                   "sigaltstack",
                                    "restart_syscall",
                                    "exit",
                                    "exit_group"};

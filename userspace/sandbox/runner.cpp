@@ -120,7 +120,8 @@ public:
 private:
     // Waits are counted, and not timed, so that a program that was suspended can go on.
     void wait() {
-        if (!waits_for_storage(pid_) && (silence_ += 200ms) > job_.longest_silence) {
+        silence_ += waits_for_storage(pid_) ? 0ms : 200ms;
+        if (silence_ > job_.longest_silence) {
             throw BadInput("reading {} made no progress for {}; check that it plays",
                            name_of_input(job_.files.at(0)), format_span(job_.longest_silence));
         }

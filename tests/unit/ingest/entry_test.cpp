@@ -132,7 +132,12 @@ TEST(IngestEntry, AJumpFromTheMiddleCutsNoSoundShort) {
         decode(join({loaded.play(0, {}, 1), loaded.play(0, 4, 5), loaded.play(0, 2, 3)}));
     EXPECT_EQ(received.complaints, "");
     EXPECT_EQ(received.pictures.size(), 3 * kGroup);
-    EXPECT_NEAR(received.sounds.size() * 1024.0 / 48000, 3, 0.1);
+    // Sound is sent at its own rate. It begins as long after the track as it ends after the title.
+    const format::Track& track = loaded.title.tracks[0];
+    const auto due = [&](std::size_t entry) { return track.entries[entry].due; };
+    const auto sent = due(1) + (due(5) - due(4)) + (due(3) - due(2));
+    EXPECT_NEAR(received.sounds.size() * 1024.0 / 48000,
+                to_seconds(to_ticks(sent - (track.length - loaded.title.duration))), 0.1);
 }
 
 TEST(IngestEntry, ParameterSetsThatComeOnlyOnceReachEveryEntry) {

@@ -76,7 +76,8 @@ RC_GTEST_PROP(IngestSmoother, SendsEachUnitWithinItsWindow, ()) {
         smoother.push(
             {.decoded = decoded, .bytes = Bytes(pick(1, pick(0, 10) == 0 ? 55000 : 900))});
         const Ticks promised = std::exchange(settled, smoother.advance(decoded));
-        RC_ASSERT(sent.size() == before || sent[before].start >= promised);
+        // The inner brackets keep RapidCheck from evaluating both sides.
+        RC_ASSERT((sent.size() == before || sent[before].start >= promised));
         decode_times.push_back(decoded);
         decoded += pick(0, pick(0, 30) == 0 ? 3000 : 50) * kMillisecond;
     }
@@ -85,7 +86,7 @@ RC_GTEST_PROP(IngestSmoother, SendsEachUnitWithinItsWindow, ()) {
     RC_ASSERT(sent.size() == decode_times.size());
     for (std::size_t i = 0; i < sent.size(); i++) {
         RC_ASSERT(sent[i].pes.decoded == decode_times[i]);
-        RC_ASSERT(i == 0 || sent[i].start >= sent[i - 1].end);
+        RC_ASSERT((i == 0 || sent[i].start >= sent[i - 1].end));
         RC_ASSERT(sent[i].start >= decode_times[i] - kDecodeDelay);
         RC_ASSERT(sent[i].end <= decode_times[i] - kDecodeMargin);
     }

@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 class OpsBackup : public Ops {
 protected:
     OpsBackup() { fs::create_directories(top / "etc"); }
-    ~OpsBackup() override { fs::remove_all(top); }
+    void TearDown() override { fs::remove_all(top); }
 
     // Each title's name, after a letter for what happened to it.
     ForEach<TitleOutcome> noting(Words& outcomes) {

@@ -168,6 +168,9 @@ TEST_F(OpsShelf, ExtrasAreKeptAndGiveTheirSpaceBack) {
 
 TEST_F(OpsShelf, TwoChangesAtOnceAreBothKept) {
     load({"clip"});
+    format::Description both = extras_of("clip").description;
+    both.season = 2;
+    both.episode = 3;
     bool first = true;
     set_title(context(), {"clip"}, [&](format::Extras& extras) {
         if (std::exchange(first, false)) {
@@ -175,7 +178,7 @@ TEST_F(OpsShelf, TwoChangesAtOnceAreBothKept) {
         }
         extras.description.episode = 3;
     });
-    EXPECT_EQ(extras_of("clip").description, (format::Description{.season = 2, .episode = 3}));
+    EXPECT_EQ(extras_of("clip").description, both);
 }
 
 TEST_F(OpsShelf, ALostExtraIsNamedAndItsTitleStillPlays) {

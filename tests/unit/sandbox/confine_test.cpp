@@ -3,30 +3,32 @@
 
 #include <fcntl.h>
 #include <gmock/gmock.h>
+#include <pthread.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
-#include <thread>
 
 namespace sbvs::sandbox {
 namespace {
 
 // Whether `attempt` returns true in a child, which is confined or not.
 bool succeeds(bool confined, bool (*attempt)()) {
+    constexpr int kRefused = 42;  // A sanitizer that dies ends with 1.
     const pid_t child = fork();
     if (child == 0) {
         if (confined) {
             drop_privilege();
             restrict_system_calls();
         }
-        _exit(attempt() ? 0 : 1);
+        _exit(attempt() ? 0 : kRefused);
     }
     int status = 0;
     waitpid(child, &status, 0);
     EXPECT_TRUE(WIFEXITED(status));
+    EXPECT_THAT(WEXITSTATUS(status), testing::AnyOf(0, kRefused));
     return WEXITSTATUS(status) == 0;
 }
 
@@ -54,9 +56,11 @@ TEST(Confinement, HidesAllFilesButFonts) {
 
 TEST(Confinement, AllowsThreads) {
     EXPECT_TRUE(succeeds(true, [] {
-        bool ran = false;
-        std::thread([&] { ran = true; }).join();
-        return ran;
+        // UBSan's checks of a std::thread would need a pipe.
+        pthread_t thread{};
+        const auto nothing = [](void*) -> void* { return nullptr; };
+        return pthread_create(&thread, nullptr, nothing, nullptr) == 0 &&
+               pthread_join(thread, nullptr) == 0;
     }));
 }
 

@@ -13,6 +13,7 @@ namespace {
 nlohmann::json plan_as_json(std::vector<std::string> words) {
     words.insert(words.begin(), {"vsctl", "plan", "--json"});
     std::vector<char*> argv;
+    argv.reserve(words.size());
     for (std::string& word : words) {
         argv.push_back(word.data());
     }

@@ -41,8 +41,8 @@ void add_part(std::vector<Lane>& lanes, Demuxer& part, std::optional<int> progra
     for (std::size_t i = 0; i < streams.size(); i++) {
         Lane& lane = matches[i] ? lanes[*matches[i]] : lanes.emplace_back(lane_for(selected[i]));
         const AVCodecParameters& parameters = *streams[i]->codecpar;
-        if ((lane.weights[parameters.codec_id] += weight) >
-            lane.weights[lane.parameters->codec_id]) {
+        lane.weights[parameters.codec_id] += weight;
+        if (lane.weights[parameters.codec_id] > lane.weights[lane.parameters->codec_id]) {
             lane.parameters = copy_parameters(parameters);
         }
         lane.transcode |= selected[i].transcode;

@@ -32,6 +32,7 @@ public:
 
     void sum_up() const {
         std::vector<std::string> parts;
+        parts.reserve(counts_.size());
         for (const auto& [kind, count] : counts_) {
             parts.push_back(fmt::format("{} {}", count_of(count, "title"),
                                         kind == Kind::kFailed ? "failed" : words_.at(kind)));

@@ -94,6 +94,7 @@ void print_description(const format::Description& description) {
 void print_extras(const format::Extras& extras) {
     print_description(extras.description);
     std::vector<std::string> texts;
+    texts.reserve(extras.subtitles.size());
     for (const format::TimedText& text : extras.subtitles) {
         texts.push_back(fmt::format("{} {}", texts.size() + 1, describe(text.language)));
     }

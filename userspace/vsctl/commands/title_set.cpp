@@ -45,7 +45,9 @@ format::Chapter parse_chapter(const std::string& text) {
 
 template <typename Value>
 ops::ChangeExtras setting(Value format::Description::*field, Value value) {
-    return [=](format::Extras& extras) { extras.description.*field = value; };
+    return [field, value = std::move(value)](format::Extras& extras) {
+        extras.description.*field = value;
+    };
 }
 
 // One empty value stands for no values.
