@@ -45,7 +45,7 @@ void read_an_answer(format::ByteView bytes) {
 extern "C" int LLVMFuzzerInitialize(int*, char***) {
     using sbvs::fuzz::save_seed;
     sbvs::ingest::LoadResult result;
-    result.title.tracks.push_back({.contents = "H.264"});
+    result.title.tracks.push_back({.contents = {"H.264"}});
     result.extras.description = {.heading = "Film", .year = 1999};
     save_seed("answer", encode(result));
     for (const std::string_view path : {"Show/Season 2/Show.S02E05.Name.mkv", "Show/Specials/3.mp4",

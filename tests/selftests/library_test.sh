@@ -43,11 +43,11 @@ contents() {
 
 test_a_tree_reaches_another_array_through_a_backup() {
 	make_array array 3 128
-	make_library tree $TITLES
+	make_library tree "$TITLES"
 	import 0
 	expect_eq "the outcomes" "$outcomes" "$TITLES added"
 	exports >first.sums
-	expect_eq "the titles" "$(wc -l <first.sums)" $TITLES
+	expect_eq "the titles" "$(wc -l <first.sums)" "$TITLES"
 	import 0
 	expect_eq "a second run" "$outcomes" "$TITLES unchanged"
 	vsctl backup --array "$array" first >/dev/null

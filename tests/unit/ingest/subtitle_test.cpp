@@ -133,14 +133,14 @@ TEST(SubtitleFiles, EveryWayOfWritingTheCuesGivesTheSameText) {
         "WEBVTT\n\n00:00:01.000 --> 00:00:02.520\nDéjà <i>vu</i>\nagain\n"
         "\n00:01:03.000 --> 00:01:04.000\n1984\n";
     for (const std::string& file : std::initializer_list<std::string>{
-             "1\n00:00:01,000 --> 00:00:02,520\nDéjà <i>vu</i>\nagain\n\n"
-             "2\n00:01:03,000 --> 00:01:04,000\n1984\n",
-             "By someone\r\n\r\n7\r\n0:1:3.0-->0:1:4\r\n1984\r\n"
-             "3\r\n 00:00:01:000 -> 00:00:02,52 X1:1 \r\n\r\nD\xe9j\xe0 <I>vu</I>\r\n\r\nagain",
+             ("1\n00:00:01,000 --> 00:00:02,520\nDéjà <i>vu</i>\nagain\n\n"
+              "2\n00:01:03,000 --> 00:01:04,000\n1984\n"),
+             ("By someone\r\n\r\n7\r\n0:1:3.0-->0:1:4\r\n1984\r\n"
+              "3\r\n 00:00:01:000 -> 00:00:02,52 X1:1 \r\n\r\nD\xe9j\xe0 <I>vu</I>\r\n\r\nagain"),
              "01:03,000 —> 01:04,000\n1984\n\n00:01,000 → 00:02,520\nDéjà <i>vu</i>\nagain\n",
-             "\xef\xbb\xbfWEBVTT\n\nSTYLE\n::cue { color: red }\n\none\n00:01.000 --> 00:02.520 "
-             "align:left\n"
-             "<v Al>Déjà <i>vu</i>\nagain\n\nNOTE no\n\n01:03.000 --> 01:04.000\n1984\n",
+             ("\xef\xbb\xbfWEBVTT\n\nSTYLE\n::cue { color: red }\n\none\n00:01.000 --> 00:02.520 "
+              "align:left\n"
+              "<v Al>Déjà <i>vu</i>\nagain\n\nNOTE no\n\n01:03.000 --> 01:04.000\n1984\n"),
              ass_script(
                  "Dialogue: 0,0:00:01.00,0:00:02.52,Default,,0,0,0,,Déjà {\\i1}vu{\\i0}\\Nagain\n"
                  "Comment: 0,0:00:05.00,0:00:06.00,Default,,0,0,0,,no\n"
