@@ -30,9 +30,9 @@ $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memo
 $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
 	$(call objects,userspace/sandbox/channel userspace/sandbox/files) \
 	$(call objects,userspace/format/block_reader $(addprefix userspace/ingest/, \
-	blocks/block_builder blocks/datagram_packer blocks/frame_indexer codec/picture_parser \
-	codec/start_code input/source input/temp_file input/ts_parts input/ts_probe \
-	rendition/verbatim timing/pcr_interpolator))
+	blocks/block_builder blocks/datagram_packer blocks/frame_indexer blocks/pcr_window \
+	codec/picture_parser codec/start_code input/source input/temp_file input/ts_parts \
+	input/ts_probe rendition/verbatim timing/pcr_interpolator))
 $(OUTPUT)/text_fuzzer: $(util) $(call all_of,userspace/ingest/text/*.cpp) \
 	$(call objects,userspace/ingest/ffmpeg/objects $(addprefix userspace/ingest/subtitle/, \
 	ass_markup ass_script cue_decoder cue_list subtitle_decoder webvtt))
