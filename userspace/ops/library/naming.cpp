@@ -24,7 +24,7 @@ public:
     ~Pattern() { regfree(&compiled_); }
 
     std::optional<Groups> match(const std::string& text) const {
-        std::array<regmatch_t, Groups().size()> found{};
+        std::array<regmatch_t, std::tuple_size_v<Groups>> found{};
         if (regexec(&compiled_, text.c_str(), found.size(), found.data(), 0) != 0) {
             return std::nullopt;
         }
