@@ -48,7 +48,7 @@ enum sbvs_cmd {
 	SBVS_CMD_STREAM_GET,
 	/*
 	 * STREAM and any of PAUSED, POSITION_US or SKIP_US, UNTIL_US, SCALE,
-	 * SPEED, RENDITION, HOLD_CYCLES and RTP_TIME, applied all or none.
+	 * SPEED, RENDITION and HOLD_CYCLES, applied together or not at all.
 	 * Replies as STREAM_GET, with the place and RTP numbers that the next
 	 * packet will have. Nothing from before is sent after the reply.
 	 */

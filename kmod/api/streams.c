@@ -201,7 +201,6 @@ int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct s
 	change->has_speed = take(attrs[SBVS_A_SPEED], &change->speed, sizeof(u32));
 	change->has_rendition = take(attrs[SBVS_A_RENDITION], &change->rendition, sizeof(u32));
 	change->has_hold = take(attrs[SBVS_A_HOLD_CYCLES], &change->hold_cycles, sizeof(u32));
-	change->has_rtp_time = take(attrs[SBVS_A_RTP_TIME], &change->rtp_time, sizeof(u32));
 	change->has_paused = attrs[SBVS_A_PAUSED];
 	change->paused = change->has_paused && nla_get_u8(attrs[SBVS_A_PAUSED]);
 

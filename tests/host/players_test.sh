@@ -206,17 +206,6 @@ gstreamer_scans_both_ways() {
 	grep '^3 ' scan | expect_run Numbered 1250 5
 }
 
-# RTP time runs on through the pause, and the player's clock must not.
-gstreamer_resumes_where_it_paused() {
-	local first last
-
-	run "$players/gstreamer.py" "$url/Numbered" pause >resumed
-	expect_run Numbered 0 130 <resumed
-	read -r _ first _ <resumed
-	read -r _ last _ < <(tail -n 1 resumed)
-	expect_near "the last picture's time" "$last" "($first + 129 / 25)" 0.5
-}
-
 # One starts a minute in and plays on, while another seeks around it.
 two_viewers_move_independently() {
 	timeout "$PATIENCE" ffmpeg -nostdin -v error -rtsp_transport tcp -ss 60.3 -noaccurate_seek \
@@ -291,7 +280,7 @@ side_by_side {ffmpeg,gstreamer}_plays_over_tcp_and_exits mpv_plays_and_exits \
 	passwords_work_and_players_fall_back_to_tcp
 side_by_side 'seeks_both_ways_in Numbered '{ffmpeg,mpv,gstreamer} gstreamer_scans_both_ways \
 	two_viewers_move_independently ffmpeg_starts_at_the_very_picture
-side_by_side 'seeks_both_ways_in long '{ffmpeg,mpv,gstreamer} gstreamer_resumes_where_it_paused
+side_by_side 'seeks_both_ways_in long '{ffmpeg,mpv,gstreamer}
 side_by_side {ffmpeg,gstreamer}_plays_over_udp_and_exits vlc_plays
 
 touch stop

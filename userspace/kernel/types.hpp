@@ -240,7 +240,6 @@ struct StreamChange {
     std::optional<std::uint32_t> speed;
     std::optional<std::uint32_t> rendition;
     std::optional<std::uint32_t> hold_cycles;
-    std::optional<std::uint32_t> rtp_time;  // of the next packet
 };
 
 enum class Outcome : std::uint16_t {

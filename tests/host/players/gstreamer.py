@@ -1,15 +1,13 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""Usage: gstreamer.py URL [SECONDS[@RATE]|pause...]
+"""Usage: gstreamer.py URL [SECONDS[@RATE]...]
 
 Play URL with GStreamer's playbin, and so rtspsrc, over TCP. Print
 "PART SECONDS CHECKSUM" for each picture, with the checksum that FFmpeg's framecrc would give. Part 0
-is the start, and each argument is a seek or a pause that begins another. With none, it plays to
-the end.
+is the start, and each argument is a seek that begins another. With no seeks, it plays to the end.
 """
 
 import sys
-import time
 import zlib
 
 import gi
@@ -18,9 +16,6 @@ gi.require_version("Gst", "1.0")
 from gi.repository import Gst
 
 PICTURES_A_PART = 5
-# More than the player holds, and long enough for a sender report.
-PICTURES_AFTER_A_PAUSE = 125
-PAUSE_SECONDS = 6
 
 
 def use_tcp(_player, source):
@@ -59,9 +54,9 @@ def watch(player, sink, part, count):
         segment = sample.get_segment()
         if segment.rate != 1:
             sys.exit(f"the player would itself play at {segment.rate} times normal speed")
-        position = segment.to_stream_time(Gst.Format.TIME, buffer.pts)
+        time = segment.to_stream_time(Gst.Format.TIME, buffer.pts)
         checksum = zlib.adler32(buffer.extract_dup(0, buffer.get_size()), 0)
-        print(f"{part} {position / Gst.SECOND:.3f} {checksum:08x}", flush=True)
+        print(f"{part} {time / Gst.SECOND:.3f} {checksum:08x}", flush=True)
         if number == count:
             return
 
@@ -78,23 +73,13 @@ def seek(player, argument):
         sys.exit(f"the seek to {argument} was refused")
 
 
-def pause(player):
-    player.set_state(Gst.State.PAUSED)
-    time.sleep(PAUSE_SECONDS)
-    player.set_state(Gst.State.PLAYING)
-
-
 def main(url, *seeks):
     Gst.init(None)
     player, sink = start(url)
     watch(player, sink, 0, PICTURES_A_PART if seeks else None)
     for part, argument in enumerate(seeks, 1):
-        if argument == "pause":
-            pause(player)
-            watch(player, sink, part, PICTURES_AFTER_A_PAUSE)
-        else:
-            seek(player, argument)
-            watch(player, sink, part, PICTURES_A_PART)
+        seek(player, argument)
+        watch(player, sink, part, PICTURES_A_PART)
     player.set_state(Gst.State.NULL)
 
 

@@ -255,9 +255,8 @@ Response Methods::setup(Call& call) {
     const auto selection = titles_.select(call.request.uri, call.now);
     const auto transport =
         choose_transport(config_, call.peer, call.request.headers.find("Transport").value_or(""));
-    const auto agent = call.request.headers.find("User-Agent").value_or("");
-    call.viewer.is_ffmpeg = agent.starts_with("Lavf");
-    call.viewer.is_client_library = agent.starts_with("sbvs-client/");
+    call.viewer.is_ffmpeg =
+        call.request.headers.find("User-Agent").value_or("").starts_with("Lavf");
     call.session_id = sessions_.open(call.peer, call.viewer, selection, transport, call.now);
     call.session = sessions_.find(call.session_id);
     return {.headers = {{"Transport", to_string(call.session->transport())},
