@@ -38,18 +38,25 @@ const char* encoder_name(AVCodecID codec) {
     return found != kEncoders.end() ? found->second : nullptr;
 }
 
-Decoder::Decoder(const AVCodecParameters& input, Handler handler) : handler_(std::move(handler)) {
+AvCodec open_decoder(const AVCodecParameters& input) {
+    const char* name = avcodec_get_name(input.codec_id);
     const AVCodec* decoder = avcodec_find_decoder(input.codec_id);
     if (decoder == nullptr) {
-        throw Unsupported("this FFmpeg cannot decode {}; install a full build of libavcodec",
-                          avcodec_get_name(input.codec_id));
+        throw Unsupported("this FFmpeg cannot decode {}; install a full build of libavcodec", name);
     }
-    codec_.reset(allocated(avcodec_alloc_context3(decoder)));
-    check_av(avcodec_parameters_to_context(codec_.get(), &input), "start a decoder");
-    codec_->pkt_timebase = kStampBase;
-    codec_->thread_count = thread_count();
-    check_av(avcodec_open2(codec_.get(), decoder, nullptr), "start a decoder");
+    AvCodec codec(allocated(avcodec_alloc_context3(decoder)));
+    check_av(avcodec_parameters_to_context(codec.get(), &input), "start a decoder");
+    codec->pkt_timebase = kStampBase;
+    codec->thread_count = thread_count();
+    if (const int code = avcodec_open2(codec.get(), decoder, nullptr); code < 0) {
+        throw BadInput("the headers of the {} track cannot be read ({}); check that the file plays",
+                       name, av_error_text(code));
+    }
+    return codec;
 }
+
+Decoder::Decoder(const AVCodecParameters& input, Handler handler)
+    : handler_(std::move(handler)), codec_(open_decoder(input)) {}
 
 // Some decoders put the flag on the wrong picture when they reorder, but none a timestamp.
 bool Decoder::push(const AVPacket& packet) {

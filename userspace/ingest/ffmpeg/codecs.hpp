@@ -6,6 +6,9 @@
 
 namespace sbvs::ingest {
 
+// Throws Unsupported if this FFmpeg lacks it, and BadInput if it refuses the track's headers.
+AvCodec open_decoder(const AVCodecParameters& input);
+
 class Decoder {
 public:
     using Handler = std::function<void(AVFrame&)>;

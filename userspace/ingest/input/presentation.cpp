@@ -12,6 +12,7 @@ extern "C" {
 
 #include "ingest/ffmpeg/codecs.hpp"
 #include "ingest/ffmpeg/compat.hpp"
+#include "util/error.hpp"
 
 namespace sbvs::ingest {
 
@@ -37,12 +38,17 @@ AvFrame bare_picture(const AVStream& video, const AVPacket& key_frame) {
     forget_side_data(*bare);
 
     AvFrame first;
-    Decoder decoder(
-        *bare, [&](const AVFrame& picture) { first.reset(allocated(av_frame_clone(&picture))); });
-    const AvPacket packet = make_packet(bytes_of(key_frame));
-    packet->flags = AV_PKT_FLAG_KEY;
-    decoder.push(*packet);
-    decoder.drain();
+    try {
+        Decoder decoder(*bare, [&](const AVFrame& picture) {
+            first.reset(allocated(av_frame_clone(&picture)));
+        });
+        const AvPacket packet = make_packet(bytes_of(key_frame));
+        packet->flags = AV_PKT_FLAG_KEY;
+        decoder.push(*packet);
+        decoder.drain();
+    } catch (const BadInput&) {
+        // The container's headers are damaged, but the frames may bring their own.
+    }
     return first;
 }
 

@@ -1,22 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ingest/subtitle/subtitle_decoder.hpp"
 
-#include "util/error.hpp"
+#include <fmt/core.h>
+
+#include "ingest/ffmpeg/codecs.hpp"
 #include "util/text.hpp"
 
 namespace sbvs::ingest {
 
-SubtitleDecoder::SubtitleDecoder(const AVCodecParameters& input) {
-    const AVCodec* decoder = avcodec_find_decoder(input.codec_id);
-    if (decoder == nullptr) {
-        throw Unsupported("this FFmpeg cannot decode {}; install a full build of libavcodec",
-                          avcodec_get_name(input.codec_id));
-    }
-    codec_.reset(allocated(avcodec_alloc_context3(decoder)));
-    check_av(avcodec_parameters_to_context(codec_.get(), &input), "start a subtitle decoder");
-    codec_->pkt_timebase = kStampBase;
-    check_av(avcodec_open2(codec_.get(), decoder, nullptr), "start a subtitle decoder");
-}
+SubtitleDecoder::SubtitleDecoder(const AVCodecParameters& input) : codec_(open_decoder(input)) {}
 
 AvSubtitle SubtitleDecoder::decode(AVPacket& packet) {
     AvSubtitle subtitle(new AVSubtitle{});
