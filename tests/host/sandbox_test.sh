@@ -22,6 +22,7 @@ says() {
 
 check "a job reads the file that it is given" says read film
 check "it gets no other" says pry "reading 'file' asked for a file that it may not have"
+check "its messages arrive whole, whatever their size" says flood "(whole ){8}"
 check "its memory is limited" says hog "reading the file takes more than the limit of .* MiB of memory"
 check "a crash is reported" says crash "the process that read 'file' crashed \(Segmentation fault\).*"
 check "a job that hangs is ended" says hang "reading 'file' made no progress for 1.* s; .*"

@@ -25,6 +25,7 @@ constexpr int kFastestSpeed = SBVS_MAX_SCALE / SBVS_NORMAL_RATE;
 // A rendition may differ in length by a little, as encoders pad and trim.
 constexpr Ticks kDurationTolerance = 2 * kSecond;
 constexpr int kDurationToleranceDivisor = 50;
+constexpr int kLargestReusedBuffer = 16 << 20;
 
 // The main track or a rendition.
 struct Base {
@@ -208,6 +209,9 @@ private:
 format::Title ingest(const Options& options, Sink& sink, format::Extras* extras) {
     // FFmpeg's buffers are small and large by turns, and glibc merges its fast bins at each turn.
     mallopt(M_MXFAST, 0);
+    // Or the memory of each block and picture is given back, and faulted in again for the next.
+    mallopt(M_MMAP_THRESHOLD, kLargestReusedBuffer);
+    mallopt(M_TRIM_THRESHOLD, 2 * kLargestReusedBuffer);
     ExtrasMaker extras_maker(options, sink);
     const auto make = [&](Sink& output) { return TitleMaker(options, output, extras_maker).run(); };
     format::Title title =

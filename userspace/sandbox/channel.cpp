@@ -10,15 +10,18 @@
 namespace sbvs::sandbox {
 namespace {
 
-constexpr int kWaitMilliseconds = 200;
-// A few blocks, so that a job goes on while the program waits for its disks.
-constexpr int kSocketBufferSize = 2 << 20;
+constexpr std::size_t kLeastForRing = 16 << 10;
 constexpr std::size_t kMaxErrorSize = 4096;
 
+// The body follows it. Or it is sent for each piece of the body that has been put in the ring.
 struct Header {
     std::uint32_t kind;
     std::uint32_t subject;
     std::uint32_t size;
+
+    std::span<std::uint8_t> bytes() {
+        return {reinterpret_cast<std::uint8_t*>(this), sizeof *this};
+    }
 };
 
 struct alignas(cmsghdr) FileControl {
@@ -43,17 +46,27 @@ Channel Channel::make(Descriptor& other) {
         throw_errno("cannot make a channel to the program that reads media");
     }
     other = Descriptor(ends[1]);
-    for (const int option : {SO_SNDBUF, SO_SNDBUFFORCE}) {
-        setsockopt(other.get(), SOL_SOCKET, option, &kSocketBufferSize, sizeof kSocketBufferSize);
-    }
     return Channel(Descriptor(ends[0]));
 }
 
 bool Channel::send(Kind kind, std::uint32_t subject, ByteView body, int file) const {
     Header header{static_cast<std::uint32_t>(kind), subject,
                   static_cast<std::uint32_t>(body.size())};
-    std::array<iovec, 2> parts{
-        {{&header, sizeof header}, {const_cast<std::uint8_t*>(body.data()), body.size()}}};
+    if (outgoing_ == nullptr || body.size() < kLeastForRing) {
+        return write(header.bytes(), body, file);
+    }
+    for (std::size_t sent = 0; sent < body.size(); sent += SharedRing::kSlotSize) {
+        outgoing_->put(body.subspan(sent, std::min(body.size() - sent, SharedRing::kSlotSize)));
+        if (!write(header.bytes(), {}, file)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool Channel::write(ByteView header, ByteView body, int file) const {
+    std::array<iovec, 2> parts{{{const_cast<std::uint8_t*>(header.data()), header.size()},
+                                {const_cast<std::uint8_t*>(body.data()), body.size()}}};
     msghdr message{.msg_iov = parts.data(), .msg_iovlen = parts.size()};
     FileControl control;
     if (file >= 0) {
@@ -81,8 +94,7 @@ bool Channel::send(const Error& error) const {
 std::optional<Message> Channel::receive(const std::function<void()>& while_waiting) const {
     Header header{};
     Message message;
-    if (!read({reinterpret_cast<std::uint8_t*>(&header), sizeof header}, message.file,
-              while_waiting)) {
+    if (!read(header.bytes(), message.file, while_waiting)) {
         return std::nullopt;
     }
     if (header.size > kMaxMessageSize) {
@@ -91,9 +103,20 @@ std::optional<Message> Channel::receive(const std::function<void()>& while_waiti
     }
     message.kind = static_cast<Kind>(header.kind);
     message.subject = header.subject;
-    message.body.resize(header.size);
-    return read(message.body, message.file, while_waiting) ? std::optional(std::move(message))
-                                                           : std::nullopt;
+    const std::size_t size = header.size;
+    if (incoming_ == nullptr || size < kLeastForRing) {
+        message.body.resize(size);
+        return read(message.body, message.file, while_waiting) ? std::optional(std::move(message))
+                                                               : std::nullopt;
+    }
+    message.body.reserve(size);
+    do {
+        incoming_->take(std::min(size - message.body.size(), SharedRing::kSlotSize), message.body);
+        if (message.body.size() == size) {
+            return message;
+        }
+    } while (read(header.bytes(), message.file, while_waiting));
+    return std::nullopt;
 }
 
 bool Channel::read(std::span<std::uint8_t> bytes, Descriptor& file,
@@ -109,7 +132,7 @@ bool Channel::read(std::span<std::uint8_t> bytes, Descriptor& file,
         const ssize_t got = recvmsg(socket_.get(), &message, MSG_CMSG_CLOEXEC | MSG_DONTWAIT);
         if (got < 0 && (errno == EAGAIN || errno == EINTR)) {
             pollfd wait{socket_.get(), POLLIN};
-            if (poll(&wait, 1, while_waiting ? kWaitMilliseconds : -1) == 0) {
+            if (poll(&wait, 1, while_waiting ? kWaitStep.count() : -1) == 0) {
                 while_waiting();
             }
             continue;

@@ -95,12 +95,15 @@ bool waits_for_storage(std::uint32_t pid) {
 // One job's side of the talk, as the program hears it.
 class Conversation {
 public:
-    Conversation(const Job& job, const Channel& channel, std::uint32_t pid)
-        : job_(job), channel_(channel), pid_(pid) {}
+    Conversation(const Job& job, Channel channel, std::uint32_t pid)
+        : job_(job), channel_(std::move(channel)), pid_(pid) {}
 
     // Nothing if the job died.
     std::optional<Bytes> run() {
-        channel_.send(Kind::kRequest, job_.number, job_.request);
+        const Descriptor ring_file = SharedRing::make_file();
+        SharedRing ring(ring_file);
+        channel_.receive_through(ring);
+        channel_.send(Kind::kRequest, job_.number, job_.request, ring_file.get());
         while (auto message = channel_.receive([this] { wait(); })) {
             silence_ = {};
             if (message->kind == Kind::kResult) {
@@ -120,7 +123,7 @@ public:
 private:
     // Waits are counted, and not timed, so that a program that was suspended can go on.
     void wait() {
-        silence_ += waits_for_storage(pid_) ? 0ms : 200ms;
+        silence_ += waits_for_storage(pid_) ? 0ms : kWaitStep;
         if (silence_ > job_.longest_silence) {
             throw BadInput("reading {} made no progress for {}; check that it plays",
                            name_of_input(job_.files.at(0)), format_span(job_.longest_silence));
@@ -147,7 +150,7 @@ private:
     }
 
     const Job& job_;
-    const Channel& channel_;
+    Channel channel_;
     std::uint32_t pid_;
     std::chrono::milliseconds silence_{};
     std::size_t temporary_files_ = 0;
@@ -186,13 +189,13 @@ Runner::~Runner() {
 Bytes Runner::run(const Job& job) {
     const std::chrono::seconds limit = processor_time_for(job.files);
     Descriptor other;
-    const Channel channel = Channel::make(other);
+    Channel channel = Channel::make(other);
     worker_->send(Kind::kStart, limit.count(), {}, std::exchange(other, {}).get());
     // The time that the worker's libraries take to load is not the job's silence.
     const auto started = worker_->receive();
     std::optional<Bytes> result;
     try {
-        result = Conversation(job, channel, started ? started->subject : 0).run();
+        result = Conversation(job, std::move(channel), started ? started->subject : 0).run();
     } catch (...) {
         reap();
         throw;

@@ -15,7 +15,8 @@ namespace {
 [[noreturn]] void run_job(Message start, const JobHandler& handler, const Error* unconfined) {
     close(kWorkerChannel);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    const Channel channel(std::move(start.file));
+    Channel channel(std::move(start.file));
+    std::optional<SharedRing> ring;
     try {
         if (unconfined != nullptr) {
             throw Failed("{}", unconfined->what());
@@ -26,6 +27,7 @@ namespace {
         open_files_through(channel);
         try {
             const Message request = channel.receive().value();
+            channel.send_through(ring.emplace(request.file));
             channel.send(Kind::kResult, 0, handler(request.subject, request.body, channel));
         } catch (const std::bad_alloc&) {
             throw BadInput("reading the file takes more than the limit of {} MiB of memory",

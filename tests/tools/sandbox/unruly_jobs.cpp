@@ -2,7 +2,9 @@
 // Usage: unruly_jobs FILE JOB...
 // Runs jobs that misbehave in the real sandbox, as a parser's bug would, and prints what the
 // program is told of each. The sanitizers cannot run under the sandbox's limit on memory.
+#include <algorithm>
 #include <csignal>
+#include <random>
 #include <thread>
 
 #include "sandbox/files.hpp"
@@ -13,6 +15,22 @@ namespace {
 
 using namespace sbvs;
 using namespace sbvs::sandbox;
+
+// Around each size at which a message takes another way, and more than the ring holds.
+constexpr std::array<std::size_t, 8> kFloodSizes{0,       (16 << 10) - 1, 16 << 10, (1 << 20) - 1,
+                                                 1 << 20, (1 << 20) + 1,  9 << 20,  5};
+
+Bytes flood_message(std::uint32_t number) {
+    Bytes bytes(kFloodSizes.at(number));
+    std::ranges::generate(bytes, std::mt19937(number));
+    return bytes;
+}
+
+// The pause lets the job fill the ring.
+void check_flood(std::uint32_t number, const Bytes& bytes) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    fmt::print("{} ", bytes == flood_message(number) ? "whole" : "damaged");
+}
 
 Bytes misbehave(std::uint32_t /*job*/, ByteView request, const Channel& channel) {
     const std::string text = format::Record::to_text(request);
@@ -28,6 +46,11 @@ Bytes misbehave(std::uint32_t /*job*/, ByteView request, const Channel& channel)
         raise(SIGSEGV);
     } else if (job == "hang") {
         std::this_thread::sleep_for(std::chrono::hours(1));
+    } else if (job == "flood") {
+        for (std::uint32_t number = 0; number < kFloodSizes.size(); number++) {
+            channel.send(Kind::kOutput, number, flood_message(number));
+        }
+        result.clear();
     } else if (job == "babble") {
         channel.send(static_cast<Kind>(999), 999, bytes_of("nonsense"));
     }
@@ -48,6 +71,7 @@ int main(int argc, char** argv) {
             const Bytes result =
                 runner.run({.request = Bytes(request.begin(), request.end()),
                             .files = {argv[1]},
+                            .on_output = check_flood,
                             .longest_silence = std::chrono::seconds(hangs ? 1 : 600)});
             fmt::print("{}\n", format::Record::to_text(result));
         } catch (const Error& error) {

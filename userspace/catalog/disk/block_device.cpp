@@ -130,7 +130,7 @@ void LocalDevice::read(std::uint64_t offset, std::span<std::uint8_t> bytes) cons
 
 void LocalDevice::write(std::uint64_t offset, std::span<const std::uint8_t> bytes) const {
     AlignedBuffer buffer(bytes.size());
-    std::ranges::copy(bytes, buffer.data());
+    std::copy_n(bytes.data(), bytes.size(), buffer.data());
     if (!is_whole(pwrite(fd(), buffer.data(), bytes.size(), static_cast<off_t>(offset)),
                   bytes.size())) {
         throw_errno("cannot write {} at byte {}", path_, offset);

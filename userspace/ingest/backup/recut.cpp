@@ -56,7 +56,7 @@ public:
         }
         PacketBytes packet;
         for (std::size_t at = 0; at < payload.size(); at += kPacketSize) {
-            std::ranges::copy(payload.subspan(at, kPacketSize), packet.begin());
+            std::copy_n(&payload[at], kPacketSize, packet.begin());
             builder_.add(packet, row.importance, at == 0 && row.has(SBVS_SLICE_FRAME));
         }
     }
