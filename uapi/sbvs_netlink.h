@@ -48,7 +48,7 @@ enum sbvs_cmd {
 	SBVS_CMD_STREAM_GET,
 	/*
 	 * STREAM and any of PAUSED, POSITION_US or SKIP_US, UNTIL_US, SCALE,
-	 * SPEED, RENDITION and HOLD_CYCLES, applied together or not at all.
+	 * SPEED, RENDITION, HOLD_CYCLES and RTP_TIME, applied all or none.
 	 * Replies as STREAM_GET, with the place and RTP numbers that the next
 	 * packet will have. Nothing from before is sent after the reply.
 	 */
@@ -208,6 +208,8 @@ enum sbvs_attr {
 
 	SBVS_A_NEW_TITLE,		/* string */
 	SBVS_A_EXCHANGE,		/* flag */
+
+	SBVS_A_TRACK_US,		/* u64: the next packet's due time in its track */
 
 	__SBVS_A_MAX
 };

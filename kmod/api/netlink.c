@@ -25,6 +25,7 @@ static const struct nla_policy policy[SBVS_A_MAX + 1] = {
 	[SBVS_A_SCALE]		= { .type = NLA_S32 },
 	[SBVS_A_SPEED]		= { .type = NLA_U32 },
 	[SBVS_A_RENDITION]	= { .type = NLA_U32 },
+	[SBVS_A_RTP_TIME]	= { .type = NLA_U32 },
 	[SBVS_A_PAUSED]		= NLA_POLICY_MAX(NLA_U8, 1),
 	[SBVS_A_SKIP_US]	= { .type = NLA_S64 },
 	[SBVS_A_HOLD_CYCLES]	= { .type = NLA_U32 },

@@ -89,6 +89,7 @@ static int fill_snapshot(struct sk_buff *skb, void *object)
 	       nla_put_string(skb, SBVS_A_DESTINATION, sender->destination) ||
 	       (sender->link && nla_put_flag(skb, SBVS_A_INTERLEAVED)) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_POSITION_US, status->position_us) ||
+	       sbvs_nl_put_u64(skb, SBVS_A_TRACK_US, status->track_us) ||
 	       sbvs_nl_put_u64(skb, SBVS_A_UNTIL_US, status->until_us) ||
 	       nla_put_s32(skb, SBVS_A_SCALE, map->scale) ||
 	       nla_put_u32(skb, SBVS_A_SPEED, status->speed) ||
@@ -201,6 +202,7 @@ int sbvs_nl_stream_set(struct sk_buff *request, struct genl_info *info, struct s
 	change->has_speed = take(attrs[SBVS_A_SPEED], &change->speed, sizeof(u32));
 	change->has_rendition = take(attrs[SBVS_A_RENDITION], &change->rendition, sizeof(u32));
 	change->has_hold = take(attrs[SBVS_A_HOLD_CYCLES], &change->hold_cycles, sizeof(u32));
+	change->has_rtp_time = take(attrs[SBVS_A_RTP_TIME], &change->rtp_time, sizeof(u32));
 	change->has_paused = attrs[SBVS_A_PAUSED];
 	change->paused = change->has_paused && nla_get_u8(attrs[SBVS_A_PAUSED]);
 

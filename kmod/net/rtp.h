@@ -41,6 +41,11 @@ static inline u32 sbvs_rtp_time(const struct sbvs_rtp *rtp, u64 stream_us)
 	return rtp->epoch + upper_32_bits(stream_us * SBVS_RTP_TICKS_PER_US);
 }
 
+static inline void sbvs_rtp_set_time(struct sbvs_rtp *rtp, u64 stream_us, u32 time)
+{
+	rtp->epoch += time - sbvs_rtp_time(rtp, stream_us);
+}
+
 /* Numbers the next datagram. */
 static inline void sbvs_rtp_write(struct sbvs_rtp *rtp, struct sbvs_rtp_header *header,
 				  u64 stream_us)

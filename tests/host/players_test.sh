@@ -62,10 +62,11 @@ ffmpeg_pictures() {
 	run ffmpeg -nostdin -v error -threads 1 "$@" "${CHECKSUMS[@]}" | checksums
 }
 
+# run_mpv URL [SEEKS [OPTION...]]
 run_mpv() {
 	run mpv --no-config --load-scripts=no --vo=null --ao=null --framedrop=no --vf=lavfi=showinfo \
 		--msg-level=all=error,ffmpeg=v,mpv=info --script-opts=seeks="${2-}" \
-		${2:+"--script=$players/mpv.lua"} "$1"
+		${2:+"--script=$players/mpv.lua"} "${@:3}" "$1"
 }
 
 mpv_pictures() {
@@ -144,6 +145,16 @@ mpv_plays_and_exits() {
 	run_mpv "$url/Short" | mpv_pictures | expect_run Short 0
 }
 
+# The cue lasts from 1 s to 2 s, and a picture that it is drawn on has no number.
+mpv_draws_subtitles_on_time() {
+	local drawn
+
+	mapfile -t drawn < <(run_mpv "$url/Subtitled" '' --slang=fre,fra --vf-pre=sub | mpv_pictures |
+		numbers Short | awk '$1 == "none" { print NR - 1 }')
+	expect_near "the first picture with the cue" "${drawn[0]-}" 25 1
+	expect_near "the pictures with the cue" "${#drawn[@]}" 25 1
+}
+
 gstreamer_plays_over_tcp_and_exits() {
 	run "$players/gstreamer.py" "$url/Short" | expect_run Short 0
 }
@@ -175,8 +186,9 @@ seeks_both_ways_in() {
 		[[ $1 != long && $2 != ffmpeg ]] || continue
 		picture=$(numbers "$1" <<<"$picture")
 		expect_near "the picture" "$picture" "(${targets[i]} * 25)" 25
-		# GStreamer counts from when a picture is sent, which is well before it is shown.
-		[[ $2 == gstreamer ]] || expect_near "the picture at $time s" "$picture" "($time * 25)" 2
+		# GStreamer starts half a second before the first picture, and no clock reads below zero.
+		[[ $2.$i == gstreamer.0 ]] ||
+			expect_near "the picture at $time s" "$picture" "($time * 25)" 2
 	done
 }
 
@@ -204,6 +216,17 @@ gstreamer_scans_both_ways() {
 		done
 	done
 	grep '^3 ' scan | expect_run Numbered 1250 5
+}
+
+# RTP time runs on through the pause of 6 s, and the player's clock must not.
+gstreamer_resumes_where_it_paused() {
+	local first last
+
+	run "$players/gstreamer.py" "$url/Numbered" pause >resumed
+	expect_run Numbered 0 130 <resumed
+	read -r _ first _ <resumed
+	read -r _ last _ < <(tail -n 1 resumed)
+	expect_near "the last picture's time" "$last" "($first + 129 / 25)" 3
 }
 
 # One starts a minute in and plays on, while another seeks around it.
@@ -266,6 +289,8 @@ cp "$build/media/short.mp4" "$work/Short.mp4"
 cp "$build/media/numbered_long.mp4" "$work/Numbered.mp4"
 cp "$build/media/still_long.mp4" "$work/long.mp4"
 cd "$work"
+cp Short.mp4 Subtitled.mp4
+printf '1\n00:00:01,000 --> 00:00:02,000\nDéjà vu\n' >Subtitled.fr.srt
 
 # The guest would take minutes to list GStreamer's plug-ins for itself.
 export GST_REGISTRY=$build/gstreamer-registry.bin
@@ -277,10 +302,10 @@ done
 wait_for test -e ready
 
 side_by_side {ffmpeg,gstreamer}_plays_over_tcp_and_exits mpv_plays_and_exits \
-	passwords_work_and_players_fall_back_to_tcp
+	mpv_draws_subtitles_on_time passwords_work_and_players_fall_back_to_tcp
 side_by_side 'seeks_both_ways_in Numbered '{ffmpeg,mpv,gstreamer} gstreamer_scans_both_ways \
 	two_viewers_move_independently ffmpeg_starts_at_the_very_picture
-side_by_side 'seeks_both_ways_in long '{ffmpeg,mpv,gstreamer}
+side_by_side 'seeks_both_ways_in long '{ffmpeg,mpv,gstreamer} gstreamer_resumes_where_it_paused
 side_by_side {ffmpeg,gstreamer}_plays_over_udp_and_exits vlc_plays
 
 touch stop

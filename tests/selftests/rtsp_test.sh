@@ -85,6 +85,35 @@ test_seek_pause_and_play_again_after_the_end() {
 	expect_no_fault
 }
 
+# reported_after TIME TICKS: the last sender report's RTP time, left in $reported, is so much later.
+reported_after() {
+	saw "report $ssrc ([0-9]+)" || return
+	reported=${BASH_REMATCH[1]}
+	(($(ticks_between "$1" "$reported") >= $2))
+}
+
+ticks_between() {
+	echo $(((($2 - $1 + (1 << 31)) & 0xffffffff) - (1 << 31)))
+}
+
+# It plays so slowly that nearly all of the RTP time passes in the pause.
+test_rtp_time_runs_on_through_a_pause() {
+	local began=${EPOCHREALTIME/./} first reported resumed
+
+	connect
+	set_up numbered udp
+	play_and_check 'Scale: 0.01'
+	first=${header[RTP-Info]##*=}
+	ask 200 PAUSE numbered
+	wait_for reported_after "$first" $((2 * 90000))
+	play_and_check
+	resumed=${header[RTP-Info]##*=}
+	expect_between "the ticks since the report" "$(ticks_between "$reported" "$resumed")" 0 ''
+	expect_between "the ticks in all" "$(ticks_between "$first" "$resumed")" 0 \
+		$(((${EPOCHREALTIME/./} - began) * 9 / 100))
+	expect_no_fault
+}
+
 test_a_pause_can_go_back_but_not_ahead() {
 	connect
 	set_up numbered tcp
@@ -468,6 +497,7 @@ run_side_by_side 'test_a_title_arrives_whole_over '{udp,tcp}\ IPv{4,6} test_bare
 run_side_by_side 'test_a_vanished_viewer_frees_its_reservation '{udp,tcp}\ {playing,paused} \
 	'test_a_vanished_viewer_frees_its_reservation tcp blocked' \
 	test_an_idle_connection_is_closed_but_not_a_paused_viewer \
+	test_rtp_time_runs_on_through_a_pause \
 	test_a_stuck_viewer_pauses_only_its_own_stream
 run_side_by_side test_media_goes_only_to_the_address_that_asked \
 	'test_a_killed_viewer_frees_its_reservation_over '{udp,tcp} \

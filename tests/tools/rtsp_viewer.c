@@ -10,7 +10,7 @@
  *	reply			the end of a reply
  *	rtp SEQ TIME SSRC PORT	the first RTP packet, and the first after a reply;
  *				PORT is the sender's, or 0 if interleaved
- *	report SSRC		an RTCP sender report
+ *	report SSRC TIME	an RTCP sender report, and its RTP time
  *	bye SSRC SENT RECEIVED	an RTCP BYE, with the packets claimed and counted
  *	fault TEXT		a gap in the sequence, or a malformed packet or reply
  *	closed			the server closed the connection
@@ -84,7 +84,8 @@ static void take_rtcp(const __u8 *packet, size_t size)
 		fprintf(events, "bye %08llX %llu %u\n", big_endian(packet + last + 4, 4),
 			big_endian(packet + 20, 4), packets);
 	} else {
-		fprintf(events, "report %08llX\n", big_endian(packet + 4, 4));
+		fprintf(events, "report %08llX %llu\n", big_endian(packet + 4, 4),
+			big_endian(packet + 16, 4));
 	}
 }
 

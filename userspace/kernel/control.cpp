@@ -226,6 +226,7 @@ Stream NetlinkControl::change_stream(StreamId id, const StreamChange& change) {
     put_if_set<std::uint32_t>(request, SBVS_A_SPEED, change.speed);
     put_if_set<std::uint32_t>(request, SBVS_A_RENDITION, change.rendition);
     put_if_set<std::uint32_t>(request, SBVS_A_HOLD_CYCLES, change.hold_cycles);
+    put_if_set<std::uint32_t>(request, SBVS_A_RTP_TIME, change.rtp_time);
     return get_one(socket_, request, decode_stream);
 }
 

@@ -129,6 +129,7 @@ Stream decode_stream(const Attributes& from) {
         .destination = from.text(SBVS_A_DESTINATION),
         .interleaved = from.has(SBVS_A_INTERLEAVED),
         .position = from.time64(SBVS_A_POSITION_US),
+        .track_time = from.time64(from.has(SBVS_A_TRACK_US) ? SBVS_A_TRACK_US : SBVS_A_POSITION_US),
         .until = from.time64(SBVS_A_UNTIL_US),
         .scale = from.get<std::int32_t>(SBVS_A_SCALE),
         .speed = from.get<std::uint32_t>(SBVS_A_SPEED),

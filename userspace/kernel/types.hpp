@@ -2,8 +2,10 @@
 // Mirrors what the module reports and is asked as plain values. uapi/ explains each field.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <chrono>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -156,6 +158,15 @@ struct Title {
     std::uint32_t map_crc = 0;
     bool pinned = false;
     std::uint64_t plays = 0;
+
+    // The mean. A track's length includes its tail, which takes none of the title's time.
+    std::uint64_t bits_per_second(const Track& track) const {
+        const std::chrono::duration<double> time = std::min(track.length, duration);
+        return time.count() > 0 ? std::llround(8.0 * track.payload_bytes / time.count()) : 0;
+    }
+    std::uint64_t bits_per_second() const {
+        return tracks.empty() ? 0 : bits_per_second(tracks.front());
+    }
 };
 
 enum class State : std::uint32_t {
@@ -207,6 +218,7 @@ struct Stream {
     std::string destination;
     bool interleaved = false;
     Microseconds position{};
+    Microseconds track_time{};  // an older module gives the position for it
     Microseconds until{};
     std::int32_t scale = 0;
     std::uint32_t speed = 0;
@@ -240,6 +252,7 @@ struct StreamChange {
     std::optional<std::uint32_t> speed;
     std::optional<std::uint32_t> rendition;
     std::optional<std::uint32_t> hold_cycles;
+    std::optional<std::uint32_t> rtp_time;  // of the next packet
 };
 
 enum class Outcome : std::uint16_t {

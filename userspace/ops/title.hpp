@@ -56,7 +56,6 @@ struct TitleReport {
 std::vector<TitleReport> list_titles(const Context& context, const ArrayName& array);
 TitleReport show_title(const Context& context, const TitleName& title);
 
-std::uint64_t bits_per_second(const kernel::Track& track);
 // "main", "rendition" or "trick".
 std::string_view track_kind(const kernel::Track& track);
 

@@ -109,7 +109,7 @@ static bool changes_nothing(const struct target *target, const struct sbvs_strea
 {
 	if (target->jumps || change->has_hold || target->speed != status->speed ||
 	    target->rendition != stream->rendition || target->until_us != stream->until_us ||
-	    target->paused != stream->paused)
+	    target->paused != stream->paused || change->has_rtp_time)
 		return false;
 	return status->state == SBVS_STATE_PLAYING || status->queued || !change->has_paused;
 }
@@ -189,6 +189,8 @@ int sbvs_stream_change(struct sbvs_stream *stream, const struct sbvs_change *cha
 		sbvs_stream_seek(stream, target.map, target.position_us);
 	else if (stop_moved && !playout->cursor.done)
 		sbvs_stream_set_stop(stream, target.position_us);
+	if (change->has_rtp_time)
+		sbvs_rtp_set_time(&playout->sender.rtp, playout->at_us, change->rtp_time);
 
 	when = ktime_get() + change->hold_cycles * stream->title->schedule->cycle.length_ns;
 	sbvs_stream_cue(stream, max(when, sbvs_frame_earliest_start(playout)), grant);

@@ -14,10 +14,11 @@ struct sbvs_change {
 	u32 speed;
 	u32 rendition;
 	u32 hold_cycles;
+	u32 rtp_time;
 	bool paused;
 
 	bool has_position, has_skip, has_until, has_scale;
-	bool has_speed, has_rendition, has_hold, has_paused;
+	bool has_speed, has_rendition, has_hold, has_rtp_time, has_paused;
 
 	u32 nr_waits;		/* how often it has been put off so far */
 };

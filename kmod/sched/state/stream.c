@@ -180,6 +180,7 @@ static struct sbvs_stream_status status_of(const struct sbvs_stream *stream)
 		.queued = playout->phase == SBVS_PHASE_CUED && stream->wait.from_ns,
 		.start_ns = playout->phase == SBVS_PHASE_CUED ? stream->wait.start_ns : S64_MAX,
 		.position_us = position_of(playout),
+		.track_us = sbvs_playout_track_us(playout),
 		.until_us = stream->until_us,
 		.map = playout->cursor.map,
 		.speed = playout->anchor.speed,

@@ -34,6 +34,7 @@ struct sbvs_stream_status {
 	bool queued;
 	s64 start_ns;		/* if it is waiting: when it starts, or S64_MAX */
 	u64 position_us;
+	u64 track_us;
 	u64 until_us;
 	const struct sbvs_map *map;
 	u32 speed;

@@ -386,11 +386,13 @@ kernel::Stream FakeModule::change_stream(kernel::StreamId id, const kernel::Stre
     }
     if (change.position) {
         stream.position = *change.position - *change.position % 2s;
+        stream.track_time = stream.position + 100ms;
     }
     if (change.scale) {
         stream.scale = *change.scale == 1000 ? 1000 : *change.scale < 0 ? -4000 : 4000;
     }
     stream.until = change.until.value_or(stream.until);
+    stream.rtp_time = change.rtp_time.value_or(stream.rtp_time);
     stream.speed = change.speed.value_or(stream.speed);
     stream.rendition = change.rendition.value_or(stream.rendition);
     return stream;

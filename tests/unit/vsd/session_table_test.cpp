@@ -28,6 +28,30 @@ TEST_F(VsdSessions, ReportsGoOutWhilePlayingAndPaused) {
     EXPECT_EQ(peer.reports.back().sender->packets, 12U);
 }
 
+TEST_F(VsdSessions, RtpTimeRunsOnThroughAPause) {
+    start_playing(kUdp);
+    ASSERT_EQ(ask("PAUSE"), 200);
+    pass(3s);
+    ASSERT_EQ(ask("PAUSE"), 200);
+    EXPECT_EQ(ask("PLAY", {{"Speed", "4"}}), 453);
+    pass(2500ms);
+    EXPECT_EQ(peer.reports.back().sender->rtp_time, 9000U + 495000);
+    pass(500ms);
+    ASSERT_EQ(ask("PLAY"), 200);
+    EXPECT_EQ(rtsp::parse_rtp_info(header("RTP-Info")).time, 9000U + 540000);
+    pass(10s);
+    EXPECT_EQ(peer.reports.back().sender->rtp_time, stream().rtp_time);
+}
+
+TEST_F(VsdSessions, RtpTimeStandsStillForTheClientLibrary) {
+    ASSERT_EQ(ask("SETUP", {{"Transport", kUdp}, {"User-Agent", "sbvs-client/0.2.0"}}), 200);
+    ASSERT_EQ(ask("PLAY"), 200);
+    ASSERT_EQ(ask("PAUSE"), 200);
+    pass(6s);
+    ASSERT_EQ(ask("PLAY"), 200);
+    EXPECT_EQ(rtsp::parse_rtp_info(header("RTP-Info")).time, 9000U);
+}
+
 TEST_F(VsdSessions, ReportsDoNotPileUpBehindAStuckViewer) {
     start_playing(kTcp);
     peer.stuck = true;
@@ -66,6 +90,14 @@ TEST_F(VsdSessions, FfmpegGetsItsGoodbyeBehindTheMedia) {
     EXPECT_EQ(peer.goodbyes(), 0);
     ASSERT_EQ(peer.reports_after_media.size(), 1U);
     EXPECT_TRUE(peer.reports_after_media[0].bye);
+}
+
+TEST_F(VsdSessions, GstreamerIsToldThePositionAtWhichTheFirstPacketComes) {
+    ASSERT_EQ(ask("SETUP", {{"Transport", kUdp}, {"User-Agent", "GStreamer/1.22.0"}}), 200);
+    ASSERT_EQ(ask("PLAY", {{"Range", "npt=11-"}}), 200);
+    EXPECT_EQ(header("Range"), "npt=9.560-");
+    ASSERT_EQ(ask("PLAY", {{"Range", "npt=0-"}}), 200);
+    EXPECT_EQ(header("Range"), "npt=0.000-");
 }
 
 TEST_F(VsdSessions, AnEndThatASeekHasOvertakenIsIgnored) {

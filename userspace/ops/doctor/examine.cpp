@@ -8,17 +8,9 @@
 namespace sbvs::ops {
 namespace {
 
-double bytes_per_us(const kernel::Title& title) {
-    if (title.tracks.empty()) {
-        return 0;
-    }
-    const kernel::Track& main = title.tracks.front();
-    return static_cast<double>(main.payload_bytes) / std::max<double>(main.length.count(), 1);
-}
-
 void count_viewers(const Context& context, ServerFacts& facts) {
     std::vector<kernel::Title> titles = playable_titles(context);
-    std::ranges::sort(titles, {}, bytes_per_us);
+    std::ranges::sort(titles, {}, [](const auto& title) { return title.bits_per_second(); });
     for (const kernel::Array& array : facts.arrays) {
         const auto slowest = std::ranges::find(titles, array.uuid, &kernel::Title::array);
         if (slowest == titles.end()) {

@@ -86,14 +86,14 @@ Json describe(const ArrayReport& array) {
     return json;
 }
 
-Json describe(const kernel::Track& track) {
+Json describe(const kernel::Title& title, const kernel::Track& track) {
     Json json;
     json["number"] = track.number;
     json["kind"] = track_kind(track);
     json["base"] = track.base;
     json["scale"] = to_factor(track.scale);
     json["length_s"] = to_seconds(track.length);
-    json["bits_per_s"] = bits_per_second(track);
+    json["bits_per_s"] = title.bits_per_second(track);
     json["payload_bytes"] = track.payload_bytes;
     json["disk_bytes"] = track.disk_bytes;
     json["blocks"] = track.nr_blocks;
@@ -131,7 +131,7 @@ Json describe(const TitleReport& title) {
     }
     Json& tracks = json["tracks"] = Json::array();
     for (std::size_t i = 0; title.live && i < title.live->tracks.size(); ++i) {
-        Json& track = tracks.emplace_back(describe(title.live->tracks[i]));
+        Json& track = tracks.emplace_back(describe(*title.live, title.live->tracks[i]));
         if (title.entry && title.entry->units.contains(i)) {
             track["unit_bytes"] = title.entry->units.at(i);
         }

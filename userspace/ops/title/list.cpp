@@ -122,12 +122,7 @@ std::uint64_t TitleReport::disk_bytes() const {
 }
 
 std::uint64_t TitleReport::bits_per_second() const {
-    return live && !live->tracks.empty() ? ops::bits_per_second(live->tracks[0]) : 0;
-}
-
-std::uint64_t bits_per_second(const kernel::Track& track) {
-    const double seconds = to_seconds(track.length);
-    return seconds > 0 ? std::llround(static_cast<double>(track.payload_bytes) * 8 / seconds) : 0;
+    return live ? live->bits_per_second() : 0;
 }
 
 std::string_view track_kind(const kernel::Track& track) {

@@ -136,7 +136,7 @@ void print(const ops::TitleReport& title) {
                    track.scale == SBVS_NORMAL_RATE
                        ? std::string(ops::track_kind(track))
                        : fmt::format("{} of {}", format_factor(track.scale), track.base),
-                   format_time(track.length), format_rate(ops::bits_per_second(track)),
+                   format_time(track.length), format_rate(title.live->bits_per_second(track)),
                    format_size(track.disk_bytes), format_size(track.peak_block),
                    format_size(track.prebuffer_bytes)});
     }

@@ -90,6 +90,16 @@ void hear_frame(Peer& peer, const rtsp::Frame& frame, Time now) {
     }
 }
 
+Player player_of(std::string_view user_agent) {
+    if (user_agent.starts_with("Lavf")) {
+        return Player::kFfmpeg;
+    }
+    if (user_agent.starts_with("GStreamer/")) {
+        return Player::kGstreamer;
+    }
+    return user_agent.starts_with("sbvs-client/") ? Player::kClientLibrary : Player::kOther;
+}
+
 }  // namespace
 
 Response refusal(const Rejection& rejection) {
@@ -255,8 +265,7 @@ Response Methods::setup(Call& call) {
     const auto selection = titles_.select(call.request.uri, call.now);
     const auto transport =
         choose_transport(config_, call.peer, call.request.headers.find("Transport").value_or(""));
-    call.viewer.is_ffmpeg =
-        call.request.headers.find("User-Agent").value_or("").starts_with("Lavf");
+    call.viewer.player = player_of(call.request.headers.find("User-Agent").value_or(""));
     call.session_id = sessions_.open(call.peer, call.viewer, selection, transport, call.now);
     call.session = sessions_.find(call.session_id);
     return {.headers = {{"Transport", to_string(call.session->transport())},
@@ -265,7 +274,8 @@ Response Methods::setup(Call& call) {
 
 Response Methods::play(Call& call) {
     auto& session = required(call.session);
-    const auto play = parse_play(call.request.headers, session.selection().title.duration);
+    auto play = parse_play(call.request.headers, session.selection().title.duration);
+    play.counts_from_arrival = session.viewer().player == Player::kGstreamer;
     const auto cue = session.cue(play.change, call.now);
     call.after_reply = [this, id = call.session_id, ticket = cue.ticket] {
         sessions_.release(id, ticket);

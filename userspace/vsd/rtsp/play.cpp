@@ -15,6 +15,8 @@ namespace {
 
 // A viewer's idea of the position, the duration or the time of day may be off by this much.
 constexpr auto kTolerance = 1s;
+// A title's timestamps are this far ahead of its track's time, give or take a frame of reordering.
+constexpr auto kTimestampLead = 540ms;
 
 rtsp::Range parse_present_range(std::string_view text) {
     const auto now = std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
@@ -94,6 +96,9 @@ rtsp::Headers describe_play(const Play& play, const kernel::Stream& stream,
     // The title's end goes unsaid: timestamps run a little ahead of npt, and GStreamer would cut
     // off the last pictures.
     rtsp::Range range{stream.position};
+    if (play.counts_from_arrival && stream.scale == SBVS_NORMAL_RATE) {
+        range.start = std::clamp(stream.track_time - kTimestampLead, 0us, stream.position);
+    }
     if (stream.until != 0us || stream.scale < 0) {
         range.end = stream.until;
     }

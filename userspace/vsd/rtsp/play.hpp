@@ -13,6 +13,8 @@ struct Play {
     std::int32_t slow_motion = SBVS_NORMAL_RATE;
     bool names_scale = false;
     bool names_speed = false;
+    // The player starts its clock when the first packet comes, and not at the first picture.
+    bool counts_from_arrival = false;
 };
 
 // Throws rtsp::Rejection.

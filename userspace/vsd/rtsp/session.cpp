@@ -24,6 +24,8 @@ constexpr auto kStuckTime = 2s;
 // Over UDP, a viewer could otherwise read BYE on one port before the last media on the other.
 constexpr auto kByeDelay = 1s;
 
+using RtpTicks = std::chrono::duration<std::int64_t, std::ratio<1, 90000>>;
+
 // Whether a PLAY would leave a playing stream as it is.
 bool changes_nothing(const kernel::StreamChange& change, const kernel::Stream& stream) {
     return !change.position && change.until.value_or(stream.until) == stream.until &&
@@ -113,12 +115,35 @@ void Session::adjust(kernel::StreamChange wanted) {
     change(wanted);
 }
 
+std::uint32_t Session::rtp_time(Time now) const {
+    if (!pause_start_ || stream_.state != kernel::State::kPaused) {
+        return stream_.rtp_time;
+    }
+    const auto paused_for = std::chrono::floor<RtpTicks>(now - pause_start_->time);
+    return pause_start_->rtp_time + static_cast<std::uint32_t>(paused_for.count());
+}
+
+void Session::catch_up_with_pause(Time now) {
+    try {
+        change({.rtp_time = rtp_time(now)});
+    } catch (const SystemError& error) {
+        // The module of an earlier release cannot, but it can still play.
+        if (error.code() != EINVAL) {
+            throw;
+        }
+    }
+}
+
 Session::Cue Session::cue(kernel::StreamChange wanted, Time now) {
     // Some viewers repeat PLAY to keep the session alive, which must not disturb the pace.
     if (phase_ != Phase::kPlaying || !changes_nothing(wanted, refresh())) {
+        if (pause_start_) {
+            catch_up_with_pause(now);
+        }
         wanted.paused = true;
         change(wanted);
         phase_ = Phase::kCued;
+        pause_start_.reset();
         moved_at_ = now;
         report_at_ = now;
     }
@@ -143,6 +168,10 @@ const kernel::Stream& Session::pause(std::optional<kernel::Microseconds> positio
     change({.paused = true, .position = position});
     if (phase_ == Phase::kPlaying || phase_ == Phase::kCued) {
         phase_ = Phase::kPaused;
+        // The client library counts RTP time to know its position.
+        if (viewer_.player != Player::kClientLibrary) {
+            pause_start_ = {now, stream_.rtp_time};
+        }
         moved_at_ = now;
     }
     return stream_;
@@ -242,6 +271,7 @@ void Session::report(Time now) {
         return;
     }
     note_progress(now);
+    stream_.rtp_time = rtp_time(now);
     if (stream_.queued) {
         report_at_ = std::min(report_at_, now + kQueuedReportInterval);
         // FFmpeg sends neither reports nor keep-alives until media comes.
@@ -276,7 +306,7 @@ void Session::send_rtcp(rtsp::Report report) {
     auto packet = rtsp::to_bytes(report);
     // However far behind it is, FFmpeg reads its RTCP port first and stops at BYE. It takes RTCP
     // on either port, which other players do not.
-    if (port_pair_ && report.bye && viewer_.is_ffmpeg && stream_.flags.rtp) {
+    if (port_pair_ && report.bye && viewer_.player == Player::kFfmpeg && stream_.flags.rtp) {
         port_pair_->send_after_media(packet);
     } else if (port_pair_) {
         port_pair_->send_rtcp(packet);

@@ -15,11 +15,14 @@
 
 namespace sbvs::vsd {
 
+// The players that need something of their own.
+enum class Player { kOther, kFfmpeg, kGstreamer, kClientLibrary };
+
 // Only the address and the user that set a session up may use it.
 struct Viewer {
     std::string address;
     std::string user;  // empty without authentication
-    bool is_ffmpeg = false;
+    Player player = Player::kOther;
 };
 
 // One viewer's stream, from SETUP to its end. The kernel sends the media; this steers it, sends
@@ -90,6 +93,8 @@ private:
     };
 
     void change(const kernel::StreamChange& change);
+    std::uint32_t rtp_time(Time now) const;
+    void catch_up_with_pause(Time now);
     void attach(Peer* peer);
     void finish(Time now);
     bool drain_feedback(Time now);
@@ -110,6 +115,12 @@ private:
 
     kernel::Stream stream_;  // as last seen
     Phase phase_ = Phase::kReady;
+    // The module's RTP time stands still in a pause, and the viewer's runs on from here.
+    struct PauseStart {
+        Time time;
+        std::uint32_t rtp_time = 0;
+    };
+    std::optional<PauseStart> pause_start_;
     unsigned ticket_ = 0;
     Time heard_at_;
     Time moved_at_;  // when it was last known to be sending

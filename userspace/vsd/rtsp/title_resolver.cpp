@@ -175,8 +175,7 @@ rtsp::Description describe(const Selection& selection, const std::string& server
     };
     for (const auto& track : title.tracks) {
         if (track.number == selection.rendition) {
-            description.kilobits_per_second =
-                1 + track.payload_bytes * 8000 / std::max(track.length, 1us).count();
+            description.kilobits_per_second = 1 + title.bits_per_second(track) / 1000;
             description.prebuffer_bytes = track.prebuffer_bytes;
         } else if (track.base == selection.rendition) {
             description.scales.push_back(track.scale);
