@@ -66,6 +66,12 @@ public:
                 "the title shows {:.2f} s that the file has trimmed off; {} cuts it exactly",
                 shown_ * av_q2d(kStampBase), option("transcode")));
         }
+        if (encoded_further_ > 0) {
+            notes.push_back(fmt::format(
+                "{:.2f} s more than the trimmed group of pictures were re-encoded, because H.264 "
+                "cannot be joined to an open group; without {} the video is copied",
+                encoded_further_ * av_q2d(kStampBase), option("transcode")));
+        }
         return notes;
     }
 
@@ -113,7 +119,9 @@ private:
             std::move(next_.begin() + 1, next_.end(), std::back_inserter(group_));
             next_.resize(1);
         }
+        const bool is_trimmed = std::ranges::any_of(group_, is_hidden);
         for (AvPacket& packet : group_) {
+            encoded_further_ += is_trimmed ? 0 : packet->duration;
             undamaged_ &= encoder_->push(std::move(packet));
         }
         if (!is_last) {
@@ -135,6 +143,7 @@ private:
     std::vector<AvPacket> next_;  // the next group's key frame, and the frames that lead it
     std::size_t bytes_ = 0;
     std::int64_t shown_ = 0;  // of what is hidden
+    std::int64_t encoded_further_ = 0;
     bool undamaged_ = true;
     bool ended_ = false;
 };
