@@ -26,5 +26,6 @@ check "its messages arrive whole, whatever their size" says flood "(whole ){8}"
 check "its memory is limited" says hog "reading the file takes more than the limit of .* MiB of memory"
 check "a crash is reported" says crash "the process that read 'file' crashed \(Segmentation fault\).*"
 check "a job that hangs is ended" says hang "reading 'file' made no progress for 1.* s; .*"
+check "one that does not listen is ended" says nag "reading 'file' asked for files, and did not take them"
 check "nonsense ends it" says babble nonsense
 finish

@@ -91,6 +91,11 @@ bool Channel::send(const Error& error) const {
     return send(Kind::kError, static_cast<std::uint32_t>(error.kind()), bytes_of(error.what()));
 }
 
+bool Channel::is_full() const {
+    pollfd room{socket_.get(), POLLOUT};
+    return poll(&room, 1, 0) == 0;
+}
+
 std::optional<Message> Channel::receive(const std::function<void()>& while_waiting) const {
     Header header{};
     Message message;

@@ -53,6 +53,8 @@ public:
     // False if the other end has gone.
     bool send(Kind kind, std::uint32_t subject = 0, ByteView body = {}, int file = -1) const;
     bool send(const Error& error) const;
+    // Whether the other end has left so much unread that send() may have to wait.
+    bool is_full() const;
     // Nothing if the other end has gone. `while_waiting` is called after each kWaitStep, and may
     // throw. Throws Error if a message is too large.
     std::optional<Message> receive(const std::function<void()>& while_waiting = {}) const;

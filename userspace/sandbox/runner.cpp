@@ -141,6 +141,11 @@ private:
             throw BadInput("reading {} asked for a file that it may not have",
                            name_of_input(job_.files.at(0)));
         }
+        // Or a job that asks without listening could make us wait for it, beyond any limit.
+        if (channel_.is_full()) {
+            throw BadInput("reading {} asked for files, and did not take them",
+                           name_of_input(job_.files.at(0)));
+        }
         try {
             const Descriptor file = temporary ? make_temporary_file() : open_input(path);
             channel_.send(Kind::kFile, 0, {}, file.get());

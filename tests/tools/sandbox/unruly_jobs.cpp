@@ -51,6 +51,9 @@ Bytes misbehave(std::uint32_t /*job*/, ByteView request, const Channel& channel)
             channel.send(Kind::kOutput, number, flood_message(number));
         }
         result.clear();
+    } else if (job == "nag") {
+        while (channel.send(Kind::kOpen, 0, bytes_of(file))) {
+        }
     } else if (job == "babble") {
         channel.send(static_cast<Kind>(999), 999, bytes_of("nonsense"));
     }
