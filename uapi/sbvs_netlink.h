@@ -109,6 +109,7 @@ enum sbvs_cmd {
 	/*
 	 * Admin. ARRAY, TITLE and NEW_TITLE. Its streams and its pin stay. EEXIST if
 	 * another title has that name; but with EXCHANGE one must, and gets the old one.
+	 * EBUSY while either is being moved.
 	 */
 	SBVS_CMD_TITLE_RENAME,
 };

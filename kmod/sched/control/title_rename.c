@@ -18,6 +18,9 @@ static int rename_title(struct sbvs_call *call)
 
 	if (other == call->title)
 		return 0;
+	/* A move finds its title by name at each step, and would take it for gone. */
+	if (call->title->former || (rename->exchange && other && other->former))
+		return sbvs_refuse(call->reason, -EBUSY, "the title is being moved");
 	if (rename->exchange) {
 		if (!other)
 			return sbvs_refuse_no_title(call->reason);
