@@ -56,6 +56,9 @@ protected:
             for (const ingest::SubtitleFile& file : sidecars.subtitles) {
                 add("subs", fs::path(file.path).extension().string() + ":" + file.tags);
             }
+            for (const std::string& note : sidecars.notes) {
+                add("note", note.substr(0, note.find_first_of(",;")));
+            }
             lines.push_back(line);
         }
         return lines;
@@ -88,6 +91,27 @@ TEST_F(LibraryTree, FilmsInOneFolderShareNothing) {
         ElementsAre("Alien.2 | is Alien 2 | nfo Alien.2.nfo | subs .srt:de",
                     "Alien | poster Alien-poster.png | subs .idx: | subs .srt: | subs .ass:fr",
                     "Blade.Runner.2049.2017.1080p | is Blade Runner 2049 | of 2017"));
+}
+
+TEST_F(LibraryTree, PartsAndVersionsShareTheirFolder) {
+    make({"Heat/Heat-cd1.avi", "Heat/Heat-cd2.avi", "Heat/poster.jpg", "Up/Up - 720p.mkv",
+          "Up/Up - 1080p.mkv", "Up/Up - 720p.de.ac3", "Up/movie.nfo"});
+    EXPECT_THAT(
+        scan(),
+        ElementsAre("Heat-cd1 | poster Heat/poster.jpg | note the film goes on in another file",
+                    "Heat-cd2 | poster Heat/poster.jpg", "Up - 1080p | nfo Up/movie.nfo",
+                    "Up - 720p | nfo Up/movie.nfo | note left out the sound in "
+                    "'Up - 720p.de.ac3'"));
+}
+
+TEST_F(LibraryTree, AnOrdinaryWordMarksAnExtraOnlyBesideItsFilm) {
+    make({"heat.mkv", "heat-scene.mkv", "the-big-short.mkv", "Shorts/Piper.mkv",
+          "The Interview/the-interview.mkv", "The Interview/movie.nfo", "Up/Up.mkv",
+          "Up/poster.jpg", "Up/Dug-short.mkv", "Up/clips/One.mkv"});
+    EXPECT_THAT(scan(), ElementsAre("heat", "the-big-short", "Piper",
+                                    "the-interview | nfo The Interview/movie.nfo",
+                                    "Up | poster Up/poster.jpg"));
+    EXPECT_EQ(library_.extras, 3);
 }
 
 TEST_F(LibraryTree, Series) {

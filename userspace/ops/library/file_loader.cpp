@@ -99,6 +99,9 @@ AddedTitle load_file(const Context& context, Sandbox& sandbox, Loading& loading,
     // Taken first, so that a file which is still being copied counts as changed the next time.
     const format::Origin origin = origin_of(media, file.sidecars);
     const auto replaced = title.replace ? loading.find(title.name) : std::nullopt;
+    for (const std::string& note : file.sidecars.notes) {
+        context.observer().warning(note);
+    }
     const format::Extras old = replaced ? loading.extras(*replaced) : format::Extras();
     return loading.add(title, [&](catalog::TitleWriter& writer) {
         media.cycle = writer.cycle();

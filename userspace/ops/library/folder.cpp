@@ -48,7 +48,10 @@ std::uint64_t digest_of(const std::vector<std::string>& paths) {
 
 }  // namespace
 
-Folder::Folder(fs::path path) : path_(std::move(path)) {
+Folder::Folder(fs::path path)
+    : path_(std::move(path)),
+      name_(fold_name(
+          fs::absolute(path_ / ".").lexically_normal().parent_path().filename().string())) {
     std::error_code error;
     for (fs::directory_iterator entry(path_.empty() ? "." : path_, error);
          !error && entry != fs::directory_iterator(); entry.increment(error)) {
@@ -76,11 +79,58 @@ Folder::Folder(fs::path path) : path_(std::move(path)) {
             if (!has_video && !name.starts_with('.') && has_extension(name, extensions)) {
                 media_.push_back(name);
                 media_stems_.insert(fs::path(folded).stem());
-                films_ += is_extra(name) ? 0 : 1;
             }
         }
     }
     std::ranges::sort(media_);
+    find_films();
+}
+
+void Folder::find_films() {
+    std::set<std::string> doubtful;
+    for (const std::string& file : media_) {
+        const std::string stem = without_part(fold_name(fs::path(file).stem().string()));
+        if (!is_extra(file)) {
+            (possible_owner(stem) ? doubtful : films_)
+                .insert(stem.starts_with(name_ + " - ") ? name_ : stem);
+        }
+    }
+    if (!is_films_own()) {
+        films_.merge(doubtful);
+    }
+}
+
+bool Folder::is_films_own() const {
+    return has_one_film() && (*films_.begin() == name_ || !find_nfo({"movie"}).empty());
+}
+
+bool Folder::is_extra(const std::string& file) const {
+    const std::string stem = fold_name(fs::path(file).stem().string());
+    const auto owner = possible_owner(stem);
+    return ops::is_extra(file) ||
+           (owner && (media_stems_.contains(*owner) || (is_films_own() && !films_.contains(stem))));
+}
+
+std::vector<std::string> Folder::notes_on(const std::string& file) const {
+    const std::string stem = fold_name(fs::path(file).stem().string());
+    std::vector<std::string> notes;
+    const auto next = media_stems_.upper_bound(stem);
+    if (const std::string film = without_part(stem);
+        film != stem && next != media_stems_.end() && without_part(*next) == film) {
+        notes.emplace_back(
+            "the film goes on in another file, and each file makes a title of its own; join them "
+            "first to get one");
+    }
+    for (auto other = files_.lower_bound(stem + ".");
+         other != files_.end() && other->first.starts_with(stem + "."); ++other) {
+        if (has_extension(other->second, kSoundExtensions) &&
+            !std::ranges::binary_search(media_, other->second) && other->second != file) {
+            notes.push_back(
+                fmt::format("left out the sound in {}; put it into the film's file first",
+                            quote(other->second)));
+        }
+    }
+    return notes;
 }
 
 std::string Folder::find(const std::vector<std::string>& stems,
@@ -116,7 +166,8 @@ Sidecars Folder::sidecars_of(const std::string& file) const {
     }
     posters.push_back(stem + "-thumb");
 
-    Sidecars sidecars{.poster = find_picture(posters), .nfo = find_nfo(nfos)};
+    Sidecars sidecars{
+        .poster = find_picture(posters), .nfo = find_nfo(nfos), .notes = notes_on(file)};
     add_subtitles(sidecars.subtitles, *this, stem, false);
     for (const char* name : {"subs", "subtitles"}) {
         if (const Folder* shared = subfolder(name)) {

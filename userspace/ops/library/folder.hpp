@@ -17,6 +17,7 @@ struct Sidecars {
     std::string poster;
     std::string nfo;
     std::string series_nfo;
+    std::vector<std::string> notes;  // on the film's other files, which a title cannot take
 };
 
 // One folder's listing. Names match whatever their case.
@@ -35,20 +36,26 @@ public:
     std::string find_picture(const std::vector<std::string>& stems) const;
     std::string find_nfo(const std::vector<std::string>& stems) const;
 
-    // Whether files such as poster.jpg can only be meant for one film.
-    bool has_one_film() const { return films_ == 1; }
+    // Whether files such as poster.jpg can only be meant for one film, in any part or version.
+    bool has_one_film() const { return films_.size() == 1; }
+    // Whether it is named after that film, or has its movie.nfo.
+    bool is_films_own() const;
+    bool is_extra(const std::string& file) const;
     Sidecars sidecars_of(const std::string& file) const;
 
 private:
+    void find_films();
+    std::vector<std::string> notes_on(const std::string& file) const;
     void add_subtitles(std::vector<ingest::SubtitleFile>& found, const Folder& films,
                        const std::string& stem, bool takes_all) const;
     const Folder* subfolder(const std::string& name) const;
 
     std::filesystem::path path_;
+    std::string name_;                               // folded
     std::multimap<std::string, std::string> files_;  // by their folded names
     std::vector<std::string> media_;
     std::set<std::string> media_stems_;  // folded
-    std::size_t films_ = 0;
+    std::set<std::string> films_;        // likewise, less their parts and versions
     std::vector<std::string> subfolders_;
     std::map<std::string, std::string> subfolder_names_;  // by their folded names
     mutable std::map<std::string, std::shared_ptr<const Folder>> opened_;

@@ -115,6 +115,8 @@ private:
         try {
             context.throw_if_cancelled();
             if (loads && request_.dry_run) {
+                std::ranges::for_each(file.sidecars.notes,
+                                      std::bind_front(&Observer::warning, &context.observer()));
                 result.disk_bytes = rehearse(context, step, media);
             } else if (loads) {
                 result.disk_bytes =

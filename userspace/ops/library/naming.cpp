@@ -132,8 +132,8 @@ Naming name_film(const std::string& stem, const Surroundings& around) {
 
 bool is_extra(const std::string& file) {
     static const Pattern extra(
-        "(^(trailer|sample|theme)|[-._](trailer|sample)|-(behindthescenes|deleted|featurette|"
-        "interview|extra))[0-9]?\\.[a-z0-9]+$");
+        "(^(trailer|sample|theme)|[-._](trailer|sample)|-(behindthescenes|deleted|deletedscene|"
+        "featurette|extra))[0-9]?\\.[a-z0-9]+$");
     return extra.match(file).has_value();
 }
 
@@ -142,6 +142,23 @@ bool is_extras_folder(const std::string& name) {
         "^(extras|trailers|samples?|featurettes|behind the scenes|deleted scenes|interviews|"
         "backdrops|theme-music|@eadir|#recycle|\\$recycle\\.bin|lost\\+found)$");
     return extras.match(name).has_value();
+}
+
+std::optional<std::string> possible_owner(const std::string& stem) {
+    static const Pattern extra("^(.*)-(interview|short|scene|clip|other)[0-9]?$");
+    const auto found = extra.match(stem);
+    return found ? std::optional((*found)[1]) : std::nullopt;
+}
+
+bool may_be_extras_folder(const std::string& name) {
+    static const Pattern extras("^(shorts|scenes|clips|other)$");
+    return extras.match(name).has_value();
+}
+
+std::string without_part(const std::string& stem) {
+    static const Pattern part("^(.*[^ ._-])[ ._-]+(cd|dvd|dis[ck]|part|pt)[ ._-]?[1-9a-d]$");
+    const auto found = part.match(stem);
+    return found ? (*found)[1] : stem;
 }
 
 std::optional<std::uint32_t> season_of_folder(const std::string& name) {

@@ -9,6 +9,12 @@ namespace sbvs::ops {
 // A trailer, a sample or the like, or a folder of them.
 bool is_extra(const std::string& file);
 bool is_extras_folder(const std::string& name);
+// These names are also those of films and of shelves: "Heat-short" may belong to "Heat", but
+// "the-big-short" belongs to nothing.
+std::optional<std::string> possible_owner(const std::string& stem);
+bool may_be_extras_folder(const std::string& name);
+// "Heat" from "Heat-cd2".
+std::string without_part(const std::string& stem);
 // From "Season 02" or "Specials".
 std::optional<std::uint32_t> season_of_folder(const std::string& name);
 

@@ -40,7 +40,7 @@ private:
             return;
         }
         for (const std::string& file : folder.media()) {
-            if (is_extra(file)) {
+            if (folder.is_extra(file)) {
                 library_.extras++;
             } else {
                 add(folder, parent, is_top, file);
@@ -61,7 +61,8 @@ private:
             library_.unreadable.emplace_back(
                 path, fmt::format("{} is a copy of a disc; make one file of the film on it",
                                   quote(path.string())));
-        } else if (is_extras_folder(name)) {
+        } else if (is_extras_folder(name) ||
+                   (may_be_extras_folder(name) && parent.is_films_own())) {
             library_.extras++;
         } else if (is_new(path)) {
             scan(Folder(path), &parent, false);
