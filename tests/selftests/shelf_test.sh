@@ -88,14 +88,18 @@ describe_film() {
 	head -c 24 /dev/zero >>poster.bmp
 	printf %0768d 0 >>poster.bmp
 	title set film --year 1999 --category Drama --category 'Sci-Fi' --description $'One\nTwo' \
-		--chapters chapters.txt --poster poster.bmp
+		--chapters chapters.txt --poster poster.bmp --age-rating 15 --heading Pilot --season 2
 	title export film --poster -o poster.jpg
+	expect_exit 1 title export film --thumbnails -o poster.jpg
+	expect_match "the refusal" "$output" "'poster.jpg' exists.*--force"
 }
 
 expect_description() {
 	expect_eq "the details" "$(title show film --json |
 		jq -ac '[.year, .categories, .description, .chapters]')" \
 		'[1999,["Drama","Sci-Fi"],"One\nTwo",[{"start_s":0,"name":"D\u00e9but"}]]'
+	expect_eq "the others" "$(title show film --json | jq -c '[.age_rating, .heading, .season]')" \
+		'["15","Pilot",2]'
 	title export film --poster -o - | cmp - poster.jpg
 }
 
@@ -123,7 +127,7 @@ test_details_come_through_rebuilds_and_a_reorganization() {
 	stop_array "$array"
 }
 
-test_an_export_overwrites_only_its_own_kind_of_file() {
+test_an_export_overwrites_only_a_transport_stream() {
 	make_array array 1 16
 	load film "$clip"
 	echo "Dear Sir" >letter
@@ -182,7 +186,7 @@ test_a_backup_restores_to_another_shape_and_cycle() {
 run_side_by_side \
 	test_a_viewer_finishes_the_old_version_through_a_rename_and_a_replace \
 	test_details_come_through_rebuilds_and_a_reorganization \
-	test_an_export_overwrites_only_its_own_kind_of_file \
+	test_an_export_overwrites_only_a_transport_stream \
 	test_a_backup_restores_to_another_shape_and_cycle
 
 # The monitor looks after every array.

@@ -14,35 +14,19 @@
 namespace sbvs::vsctl {
 namespace {
 
-struct FileKind {
-    std::string_view name;
-    bool (*begins)(std::string_view start);
-};
-
 constexpr std::size_t kTsPacketSize = 188;
-constexpr FileKind kTransportStream{
-    "a transport stream", [](std::string_view start) {
-        return start.starts_with('\x47') && start.size() > kTsPacketSize && start.ends_with('\x47');
-    }};
-constexpr FileKind kJpeg{"a JPEG file",
-                         [](std::string_view start) { return start.starts_with("\xff\xd8"); }};
-constexpr FileKind kWebVtt{"a WebVTT file",
-                           [](std::string_view start) { return start.starts_with("WEBVTT"); }};
 
-void check_kind(const std::string& path, const FileKind& kind) {
+bool is_transport_stream(const std::string& path) {
     std::string start(kTsPacketSize + 1, '\0');
-    std::ifstream file(path, std::ios::binary);
-    start.resize(file.read(start.data(), std::ssize(start)).gcount());
-    if (!kind.begins(start)) {
-        throw Conflict("{} is not {}; export to another file, or use --force to overwrite it",
-                       quote(path), kind.name);
-    }
+    std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+    return start.starts_with('\x47') && start.ends_with('\x47');
 }
 
 // A file is replaced only by a whole export. A pipe, or a descriptor by name, is written as it is.
 class OutputFile {
 public:
-    OutputFile(const Arguments& arguments, const FileKind& kind) {
+    // Scripts written for earlier releases export a track over their last export.
+    OutputFile(const Arguments& arguments, bool is_track) {
         const std::string& path = arguments.text("--output");
         struct stat status {};
         const bool exists = stat(path.c_str(), &status) == 0;
@@ -51,8 +35,10 @@ public:
             open_stream(path);
             return;
         }
-        if (exists && status.st_size > 0 && !arguments.has("--force")) {
-            check_kind(path, kind);
+        if (exists && status.st_size > 0 && !arguments.has("--force") &&
+            !(is_track && is_transport_stream(path))) {
+            throw Conflict("{} {}; export to another file, or use --force to overwrite it",
+                           quote(path), is_track ? "is not a transport stream" : "exists");
         }
         if (exists && access(path.c_str(), W_OK) < 0) {
             throw_errno("cannot write to {}", quote(path));
@@ -104,7 +90,7 @@ void export_track(const Arguments& arguments) {
         // It is opened with the first block, so that a refusal does not wait for a pipe's reader.
         std::optional<OutputFile> output;
         ops::export_title(context, request, [&](const catalog::Bytes& bytes) {
-            (output ? *output : output.emplace(arguments, kTransportStream))
+            (output ? *output : output.emplace(arguments, true))
                 .write(std::as_bytes(std::span(bytes)));
         });
         output.value().close();
@@ -145,17 +131,17 @@ void title_export(const Arguments& arguments) {
     const auto read = [&](catalog::Extra extra) {
         return ops::export_extra(context(), chosen_title(arguments), extra);
     };
-    const auto save = [&](const auto& bytes, const FileKind& kind) {
-        OutputFile output(arguments, kind);
+    const auto save = [&](const auto& bytes) {
+        OutputFile output(arguments, false);
         output.write(std::as_bytes(std::span(bytes)));
         output.close();
     };
     if (arguments.has("--poster")) {
-        save(read(catalog::Extra::kPoster).poster, kJpeg);
+        save(read(catalog::Extra::kPoster).poster);
     } else if (arguments.has("--thumbnails")) {
-        save(read(catalog::Extra::kThumbnails).thumbnails.jpeg, kJpeg);
+        save(read(catalog::Extra::kThumbnails).thumbnails.jpeg);
     } else if (const auto choice = arguments.value("--subtitle")) {
-        save(choose_subtitles(read(catalog::Extra::kSubtitles).subtitles, *choice).webvtt, kWebVtt);
+        save(choose_subtitles(read(catalog::Extra::kSubtitles).subtitles, *choice).webvtt);
     } else {
         export_track(arguments);
     }
@@ -164,17 +150,18 @@ void title_export(const Arguments& arguments) {
 }  // namespace
 
 Command title_export_command() {
-    return {.name = "export",
-            .help = "Write a title as the transport stream that playing it sends",
-            .options = {{"TITLE", "", "Its name", Count::kOne},
-                        {"-o,--output", "FILE", "Where to, or - for standard output", Count::kOne},
-                        {"--track", "NUMBER", "Another track than the main one"},
-                        {"--poster", "", "Its poster instead, as JPEG"},
-                        {"--thumbnails", "", "Its sheet of thumbnails instead, as JPEG"},
-                        {"--subtitle", "N|LANGUAGE", "Those text subtitles instead, as WebVTT"},
-                        {"--force", "", "Overwrite a file even if it is of another kind"},
-                        array_option()},
-            .run = title_export};
+    return {
+        .name = "export",
+        .help = "Write a title as the transport stream that playing it sends",
+        .options = {{"TITLE", "", "Its name", Count::kOne},
+                    {"-o,--output", "FILE", "Where to, or - for standard output", Count::kOne},
+                    {"--track", "NUMBER", "Another track than the main one"},
+                    {"--poster", "", "Its poster instead, as JPEG"},
+                    {"--thumbnails", "", "Its sheet of thumbnails instead, as JPEG"},
+                    {"--subtitle", "N|LANGUAGE", "Those text subtitles instead, as WebVTT"},
+                    {"--force", "", "Overwrite any file, and not only an earlier transport stream"},
+                    array_option()},
+        .run = title_export};
 }
 
 }  // namespace sbvs::vsctl
