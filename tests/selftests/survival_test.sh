@@ -146,7 +146,7 @@ test_unplugged_disks_are_asked_for_and_rejoin_without_a_rebuild() {
 	pull /dev/vdc
 	expect_exit 1 vsctl array check --array "$array"
 	expect_match "the advice" "$output" "'film' is incomplete.*disk 1 is missing; plug it in"
-	[[ $output != *"remove each"* ]] || fail "it advises removing titles: $output"
+	[[ $output != *"load each"* ]] || fail "it advises loading titles again: $output"
 	read_json "$(vsctl array check --array "$array" --json 2>/dev/null)"
 	expect_eq "the finding" "${json[title]} ${json[health]}" 'film incomplete'
 	add_clip meanwhile

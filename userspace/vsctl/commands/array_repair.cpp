@@ -21,7 +21,7 @@ void array_replace(const Arguments& arguments) {
                 : fmt::format("Replaced disk {} of array {} with {}", replaced.member,
                               quote(replaced.array), request.new_disk));
         if (replaced.lost_blocks > 0) {
-            throw Damaged("{} could not be rebuilt; remove each damaged title and load it again",
+            throw Damaged("{} could not be rebuilt; load each damaged title again with --replace",
                           count_of(replaced.lost_blocks, "block"));
         }
     });
@@ -62,7 +62,7 @@ void advise(const ops::CheckedArray& checked) {
                  : fmt::format("disk {} has failed; see 'vsctl array replace'", member));
     }
     if (!checked.scrub.damaged.empty()) {
-        throw Damaged("{} could not be mended; remove each damaged title and load it again",
+        throw Damaged("{} could not be mended; load each damaged title again with --replace",
                       count_of(checked.scrub.damaged.size(), "title"));
     }
     if (!checked.scrub.incomplete.empty()) {

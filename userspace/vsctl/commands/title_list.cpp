@@ -116,7 +116,7 @@ void print(const ops::TitleReport& title) {
                         catalog::format_layout(title.entry->layout),
                         catalog::format_redundancy(title.entry->redundancy), title.health()));
         if (title.entry->lost_blocks > 0) {
-            say(fmt::format("  It has lost at least {}; remove it and load it again",
+            say(fmt::format("  It has lost at least {}; load it again with --replace",
                             count_of(title.entry->lost_blocks, "block")));
         }
         if (title.entry->checked != std::chrono::sys_seconds()) {
