@@ -12,6 +12,7 @@
 #include "ingest/extras_maker.hpp"
 #include "ingest/input/stream_selection.hpp"
 #include "ingest/input/tags.hpp"
+#include "ingest/rendition/lane_converter.hpp"
 #include "ingest/rendition/verbatim.hpp"
 #include "ingest/trick/trick_tracks.hpp"
 #include "util/advice.hpp"
@@ -230,7 +231,13 @@ std::chrono::microseconds probe(const Options& options, Sink& sink) {
         return {};
     }
     Demuxer demuxer(source, options.program);
-    choose_streams(demuxer, options.program, options.transcode, sink);
+    const Selection selection = choose_streams(demuxer, options.program, options.transcode, sink);
+    for (const SelectedStream& one : selection.streams) {
+        if (is_continuous(*one.stream->codecpar)) {
+            std::ranges::for_each(foresee_notes(demuxer, one, options.transcode),
+                                  std::bind_front(&Sink::note, &sink));
+        }
+    }
     return to_microseconds(claimed_duration(demuxer.format()));
 }
 

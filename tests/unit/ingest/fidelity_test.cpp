@@ -132,18 +132,26 @@ void PrintTo(const SourceCase& one, std::ostream* out) {
 
 std::string make_source(const SourceCase& one) {
     const std::string clip =
-        make_clip(fmt::format("{:x}.mov", std::hash<std::string>()(one.encoding)), 3, one.encoding);
+        make_clip(fmt::format("{:x}.mov", std::hash<std::string>()(one.encoding)), 3,
+                  one.encoding + " -metadata:s:a language=fin");
     const std::string path = scratch_path(one.name);
     // FFmpeg 5 and 7 name a rotation differently.
     std::string copying = one.copying;
     if (const auto at = copying.find("ROTATE="); at != std::string::npos) {
         const std::string degrees = copying.substr(at + 7);
         const bool is_new = run_ffmpeg("-h full").find("-display_rotation") != std::string::npos;
-        copying = is_new ? "-display_rotation " + degrees + " -i {}"
-                         : "-i {} -metadata:s:v rotate=" + degrees;
+        copying.replace(at, std::string::npos,
+                        is_new ? "-display_rotation " + degrees + " -i {}"
+                               : "-i {} -metadata:s:v rotate=" + degrees);
     }
     run_ffmpeg(fmt::format(fmt::runtime(copying), clip) + " -c copy " + path);
     return path;
+}
+
+std::string notes_of_a_dry_run(const std::string& path) {
+    Loaded sink;
+    ingest::probe(options_for(path), sink);
+    return sink.notes;
 }
 
 class IngestFidelity : public testing::TestWithParam<SourceCase> {};
@@ -154,13 +162,16 @@ TEST_P(IngestFidelity, MatchesItsSourceOrSaysWhatDiffers) {
     if (GetParam().note != nullptr) {
         EXPECT_THAT(loaded.notes,
                     AllOf(HasSubstr(GetParam().note), HasSubstr(option("transcode"))));
+        EXPECT_THAT(notes_of_a_dry_run(path), HasSubstr(GetParam().note));
         loaded = load_file(path, true);
     } else {
+        EXPECT_EQ(notes_of_a_dry_run(path), "");
         EXPECT_TRUE(load_file(path, true).blocks == loaded.blocks) << "it re-encoded in vain";
     }
     EXPECT_THAT(loaded.notes, testing::MatchesRegex(GetParam().last_note));
     const Watched source = watch(path);
     expect_the_same(watch(exported(loaded)), source);
+    EXPECT_THAT(probe(exported(loaded), "a", "stream_tags=language"), testing::StartsWith("fin"));
     EXPECT_NEAR(loaded.seconds(), static_cast<double>(source.count()) / kFrameRate, 0.11);
 }
 
@@ -184,6 +195,7 @@ INSTANTIATE_TEST_SUITE_P(
                     SourceCase{"trim.mp4", kAac, "-ss 0.6 -i {}", "trimmed off"},
                     SourceCase{"trim_open.mp4", kOpenH264Clip, "-ss 0.6 -i {}", "trimmed off",
                                "2.00 s more than the trimmed group of pictures were re-encoded.*"},
+                    SourceCase{"trim_left.mp4", kAac, "-ss 0.6 ROTATE=90", "rotated"},
                     SourceCase{"trim_hevc.mp4", kHevcAac, "-ss 0.6 -i {}", "trimmed off"},
                     SourceCase{"trim_mpeg2.mov", kMpeg2Ac3, "-ss 0.6 -i {}", "trimmed off"},
                     SourceCase{"trim_mpeg4.mp4", kMpeg4Aac, "-ss 0.6 -i {}", "trimmed off"},
@@ -242,6 +254,38 @@ TEST(IngestTags, LanguagesGetTheirCodesOfThreeLetters) {
     EXPECT_EQ(extras.description.audio[2].label, "Kommentar");
 }
 
+TEST(IngestTags, TheDefaultSoundComesFirst) {
+    const std::string path =
+        make_source({"default.mkv", kAac,
+                     "-i {} -map 0 -map 0:a -metadata:s:a:0 language=rus -metadata:s:a:1 "
+                     "language=eng -disposition:a:0 0 -disposition:a:1 default"});
+    EXPECT_THAT(probe(exported(load_file(path, false)), "a", "stream_tags=language"),
+                testing::StartsWith("eng rus"));
+}
+
+TEST(IngestTags, HdrStaysHdrWhenItIsReencoded) {
+    const std::string path = make_source(
+        {"phone.mov",
+         kHevcAac + " -pix_fmt yuv420p10le -color_primaries bt2020 -color_trc arib-std-b67 "
+                    "-colorspace bt2020nc",
+         "ROTATE=90"});
+    Options options = options_for(path);
+    options.transcode = true;
+    options.renditions = {RenditionRate{200'000}};
+    const Loaded loaded = load(options);
+    expect_the_same(watch(exported(loaded)), watch(path));
+    for (const int track : {0, 1}) {
+        EXPECT_THAT(probe(write_file("hdr.ts", loaded.play(track)), "v",
+                          "stream=codec_name,pix_fmt,color_transfer"),
+                    testing::StartsWith("hevc yuv420p10le arib-std-b67"));
+    }
+}
+
+TEST(IngestStreams, AMixDownIsNamed) {
+    const std::string path = make_clip("7.1.mkv", 1, std::string(kH264Clip) + "-c:a flac -ac 8");
+    EXPECT_THAT(load_file(path, true).notes, HasSubstr("8 channels are mixed down to 6"));
+}
+
 TEST(IngestTags, ChaptersAndDetailsAreRead) {
     const std::string text =
         ";FFMETADATA1\ndescription=About it\ndate=1999-03-31\ngenre=Drama\n"
@@ -281,11 +325,15 @@ TEST(IngestStreams, AStillIsThePosterAndNotTheVideo) {
 }
 
 TEST(IngestStreams, AnEmptyTrackIsNotListed) {
-    const std::string path =
-        make_source({"empty.mkv", kAac, "-i {} -map 0:v -map 0 -bsf:v:0 noise=drop=1"});
-    const Loaded loaded = load_file(path, false);
-    EXPECT_EQ(codec_names(loaded.play()), "h264 aac");
-    EXPECT_EQ(decode(loaded.play()).pictures.size(), 3 * kFrameRate);
+    // An MP4 keeps such a track only if it is in fragments.
+    for (const char* name : {"empty.mkv", "empty.mp4"}) {
+        const std::string path = make_source(
+            {name, kAac, "-i {} -map 0:v -map 0 -bsf:v:0 noise=drop=1 -movflags empty_moov"});
+        ASSERT_EQ(probe(path, "v", "stream=codec_name"), "h264 h264");
+        const Loaded loaded = load_file(path, false);
+        EXPECT_EQ(codec_names(loaded.play()), "h264 aac");
+        EXPECT_EQ(decode(loaded.play()).pictures.size(), 3 * kFrameRate);
+    }
 }
 
 TEST(IngestStreams, TrueHdCallsForTranscoding) {

@@ -163,9 +163,13 @@ Selection choose_streams(Demuxer& demuxer, std::optional<int> program, bool may_
         sink.note(
             fmt::format("dropped {}: {}", describe_track(*stream), why_dropped(demuxer, *stream)));
     }
-    // Video, audio, data, subtitles.
+    // Video, audio, data, subtitles. A TS marks no default, so players take the first video and
+    // sound.
     std::ranges::stable_sort(selection.streams, {}, [](const SelectedStream& one) {
-        return one.stream->codecpar->codec_type;
+        const AVStream& stream = *one.stream;
+        const bool is_default = (stream.disposition & AV_DISPOSITION_DEFAULT) != 0;
+        return std::pair(stream.codecpar->codec_type,
+                         is_continuous(*stream.codecpar) && !is_default);
     });
     return selection;
 }

@@ -12,6 +12,10 @@ namespace {
 constexpr AVRational kUsualFrameRate{25, 1};
 constexpr double kHighestFrameRate = 1000;
 
+bool is_hdr(const AVCodecParameters& video) {
+    return video.color_trc == AVCOL_TRC_SMPTE2084 || video.color_trc == AVCOL_TRC_ARIB_STD_B67;
+}
+
 }  // namespace
 
 AVRational frame_rate_of(Demuxer& demuxer, AVStream* stream) {
@@ -37,7 +41,9 @@ LaneConverter::LaneConverter(const Lane& lane, Demuxer& demuxer, AVStream* first
       handler_(std::move(handler)),
       is_video_(lane.parameters->codec_type == AVMEDIA_TYPE_VIDEO),
       transcodes_all_(lane.transcode || treatment.bit_rate > 0),
-      encoding_{.bit_rate = treatment.bit_rate, .frame_rate = frame_rate_of(demuxer, first)},
+      encoding_{.bit_rate = treatment.bit_rate,
+                .frame_rate = frame_rate_of(demuxer, first),
+                .hdr = is_hdr(*lane.parameters) && can_splice(AV_CODEC_ID_HEVC)},
       input_codec_(lane.parameters->codec_id),
       input_id_(lane.id) {
     const bool examined = is_video_ && first != nullptr;
@@ -139,6 +145,20 @@ std::unique_ptr<Converter> LaneConverter::make_transcoder(const AVCodecParameter
 void LaneConverter::end_converter() {
     converter_->finish();
     std::ranges::move(converter_->notes(), std::back_inserter(notes_));
+}
+
+std::vector<std::string> foresee_notes(Demuxer& demuxer, const SelectedStream& selected,
+                                       bool may_transcode) {
+    AVStream& stream = *selected.stream;
+    std::vector<std::string> notes =
+        LaneConverter(lane_for(selected), demuxer, &stream, {may_transcode}, [](AvPacket) {
+        }).finish();
+    if (!may_transcode && stream.codecpar->codec_type == AVMEDIA_TYPE_VIDEO && is_trimmed(stream)) {
+        notes.push_back(
+            fmt::format("the title may show what the file has trimmed off; {} cuts it exactly",
+                        option("transcode")));
+    }
+    return notes;
 }
 
 }  // namespace sbvs::ingest

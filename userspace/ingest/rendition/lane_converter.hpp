@@ -55,4 +55,8 @@ private:
     std::vector<std::string> notes_;
 };
 
+// Those of finish() that can be known without reading the stream.
+std::vector<std::string> foresee_notes(Demuxer& demuxer, const SelectedStream& selected,
+                                       bool may_transcode);
+
 }  // namespace sbvs::ingest

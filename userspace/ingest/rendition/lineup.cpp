@@ -10,12 +10,6 @@ namespace sbvs::ingest {
 
 namespace {
 
-Lane lane_for(const SelectedStream& selected) {
-    const AVStream& stream = *selected.stream;
-    return {copy_parameters(*stream.codecpar), languages_of(stream), stream.disposition, stream.id,
-            selected.transcode};
-}
-
 // Higher is better, and 0 rules it out.
 int likeness(const Lane& lane, const AVStream& stream) {
     const bool same_language = lane.language().code == languages_of(stream).front().code;
@@ -50,6 +44,12 @@ void add_part(std::vector<Lane>& lanes, Demuxer& part, std::optional<int> progra
 }
 
 }  // namespace
+
+Lane lane_for(const SelectedStream& selected) {
+    const AVStream& stream = *selected.stream;
+    return {copy_parameters(*stream.codecpar), languages_of(stream), stream.disposition, stream.id,
+            selected.transcode};
+}
 
 std::vector<Lane> plan_lanes(Demuxer& demuxer, const Selection& selection, bool may_transcode) {
     std::vector<Lane> lanes;

@@ -22,6 +22,7 @@ struct Lane {
     const format::Language& language() const { return languages.front(); }
 };
 
+Lane lane_for(const SelectedStream& selected);
 // Lanes for the first part's `selection`, and for what later parts add to it. Video comes first,
 // then audio, data and subtitles.
 std::vector<Lane> plan_lanes(Demuxer& demuxer, const Selection& selection, bool may_transcode);

@@ -162,6 +162,9 @@ std::vector<std::string> SubtitleLanes::finish() {
         if (!track.drawn && !track.converter->is_text()) {
             own.emplace_back("they are pictures, and are left out unless they go into the stream");
         }
+        if (track.drawn && source.language.forced) {
+            own.emplace_back("DVB cannot mark them as forced, so the viewer must choose them");
+        }
         for (const std::string& note : own) {
             notes.push_back(fmt::format("{}: {}", source.name, note));
         }

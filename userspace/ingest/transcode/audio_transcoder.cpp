@@ -5,6 +5,7 @@ extern "C" {
 }
 
 #include <bitstream/mpeg/aac.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <optional>
@@ -71,6 +72,7 @@ public:
               av_packet_rescale_ts(packet.get(), encoder_->time_base, kStampBase);
               handler(adts ? with_adts_header(*packet, *encoder_) : std::move(packet));
           }),
+          source_channels_(input.ch_layout.nb_channels),
           encoder_(open_audio_encoder(input, encoding)),
           output_(parameters_of(*encoder_)),
           resampler_(allocated(swr_alloc())),
@@ -88,6 +90,15 @@ public:
         }
         encode_frames(1);
         encode(*encoder_, nullptr, handler_);
+    }
+
+    std::vector<std::string> notes() const override {
+        const int channels = encoder_->ch_layout.nb_channels;
+        if (source_channels_ <= channels) {
+            return {};
+        }
+        return {fmt::format("the sound's {} channels are mixed down to {} where it is re-encoded",
+                            source_channels_, channels)};
     }
 
 private:
@@ -152,6 +163,7 @@ private:
     }
 
     PacketHandler handler_;
+    int source_channels_;
     AvCodec encoder_;
     AvParameters output_;
     AvPointer<SwrContext, swr_free> resampler_;

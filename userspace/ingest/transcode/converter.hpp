@@ -36,6 +36,7 @@ struct Encoding {
     AVRational frame_rate{};
     AVRational aspect{};  // of a pixel, if the container says
     std::string turning;  // filters
+    bool hdr = false;     // TVs show that only from HEVC of 10 bits, so it takes H.264's place
 };
 
 // Whether a stream of that codec can be spliced into.

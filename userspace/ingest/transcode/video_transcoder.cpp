@@ -29,6 +29,10 @@ int even_size(double size) {
     return std::max(2, static_cast<int>(size) / 2 * 2);
 }
 
+AVCodecID codec_of(const Encoding& encoding) {
+    return encoding.splice.value_or(encoding.hdr ? AV_CODEC_ID_HEVC : AV_CODEC_ID_H264);
+}
+
 void copy_colours(AVCodecContext& encoder, const AVFrame& first) {
     const AVPixFmtDescriptor* format =
         av_pix_fmt_desc_get(static_cast<AVPixelFormat>(first.format));
@@ -64,8 +68,9 @@ void set_up_splice(AVCodecContext& encoder, const AVFrame& first, bool reorders)
 }
 
 AvCodec open_video_encoder(const Encoding& encoding, const AVFrame& first, bool reorders) {
-    AvCodec encoder = make_encoder(encoder_name(encoding.splice.value_or(AV_CODEC_ID_H264)));
-    encoder->pix_fmt = AV_PIX_FMT_YUV420P;
+    AvCodec encoder = make_encoder(encoder_name(codec_of(encoding)));
+    encoder->pix_fmt = encoding.hdr ? AV_PIX_FMT_YUV420P10 : AV_PIX_FMT_YUV420P;
+    av_opt_set(encoder->priv_data, "x265-params", "log-level=none:open-gop=0", 0);
     encoder->time_base = kStampBase;
     encoder->framerate = encoding.frame_rate;
     double shrink = 1;
@@ -103,7 +108,7 @@ public:
           output_(allocated(avcodec_parameters_alloc())),
           decoder_(input, [this](AVFrame& picture) { filter_picture(picture); }) {
         output_->codec_type = AVMEDIA_TYPE_VIDEO;
-        output_->codec_id = encoding.splice.value_or(AV_CODEC_ID_H264);
+        output_->codec_id = codec_of(encoding);
         output_->width = input.width;
         output_->height = input.height;
     }
