@@ -28,7 +28,7 @@ $(OUTPUT)/catalog_fuzzer: $(core) $(util) $(call objects,tests/unit/catalog/memo
 	read/stripe read/track_reader repair/scrub write/free_space write/lease write/placement \
 	write/title_batch write/title_writer))
 $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
-	$(call objects,userspace/sandbox/channel userspace/sandbox/files) \
+	$(call objects,$(addprefix userspace/sandbox/,channel files shared_ring)) \
 	$(call objects,userspace/format/block_reader $(addprefix userspace/ingest/, \
 	blocks/block_builder blocks/datagram_packer blocks/frame_indexer blocks/pcr_window \
 	codec/picture_parser codec/start_code input/source input/temp_file input/ts_parts \
@@ -42,6 +42,10 @@ $(OUTPUT)/backup_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/, 
 	ingest/blocks/block_builder ingest/job/backup ingest/job/job ingest/text/chapters))
 $(OUTPUT)/library_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/, \
 	format/extras format/record ingest/job/job ops/library/naming))
+$(OUTPUT)/trace_fuzzer: $(util) $(call objects,$(addprefix userspace/, \
+	format/record ingest/job/trace plan/saved_text plan/trace))
+$(OUTPUT)/h264_fuzzer: $(call objects,$(addprefix userspace/ingest/codec/, \
+	h264_idr picture_parser start_code))
 
 .SECONDARY:
 $(OUTPUT)/%_fuzzer: $(OUTPUT)/tests/fuzz/%_fuzzer.o

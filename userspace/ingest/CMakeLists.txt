@@ -15,7 +15,7 @@ sbvs_unite_folders(sbvs_ingest_job)
 sbvs_library(sbvs_ingest
   backup blocks codec ffmpeg input picture rendition subtitle text timing transcode trick ts)
 target_link_libraries(sbvs_ingest
-  PUBLIC sbvs_ingest_job PRIVATE PkgConfig::libav PkgConfig::bitstream PkgConfig::parsers
-  nlohmann_json::nlohmann_json)
+  PUBLIC sbvs_ingest_job PRIVATE sbvs_plan PkgConfig::libav PkgConfig::bitstream
+  PkgConfig::parsers nlohmann_json::nlohmann_json)
 # Or GCC inlines none of the small functions that every packet goes through.
 target_compile_options(sbvs_ingest PRIVATE -fno-semantic-interposition)

@@ -4,10 +4,12 @@
 #include "ingest/backup/read_backup.hpp"
 #include "ingest/ingest.hpp"
 #include "ingest/input/source.hpp"
+#include "ingest/job/trace.hpp"
 #include "ingest/picture/poster.hpp"
 #include "ingest/text/chapters.hpp"
 #include "ingest/text/decode.hpp"
 #include "ingest/text/nfo.hpp"
+#include "plan/saved_text.hpp"
 
 namespace sbvs::ingest {
 
@@ -15,6 +17,7 @@ namespace {
 
 constexpr std::size_t kLargestPoster = 64 << 20;
 constexpr std::size_t kLargestText = 4 << 20;
+constexpr std::size_t kLargestTrace = 256 << 20;
 
 template <typename Parse>
 auto parse_file(format::ByteView path, std::size_t most, Sink& sink, Parse parse) {
@@ -24,6 +27,16 @@ auto parse_file(format::ByteView path, std::size_t most, Sink& sink, Parse parse
         throw BadInput("{} is larger than the limit of {} MiB", source.name(), most >> 20);
     }
     return parse(bytes);
+}
+
+plan::Trace read_trace(const TraceRequest& request, Sink& sink) {
+    const format::Bytes path(request.path.begin(), request.path.end());
+    return parse_file(path, kLargestTrace, sink, [&](ByteView bytes) {
+        if (!plan::is_text(text_of(bytes).substr(0, plan::kSniffedBytes))) {
+            throw BadInput("it is not text; media must be given as a file, not through a pipe");
+        }
+        return plan::parse_trace(text_of(bytes), request.options);
+    });
 }
 
 }  // namespace
@@ -54,6 +67,8 @@ format::Bytes run_job(Job job, format::ByteView request, Sink& sink) {
             return encode(read_saved_title(format::Record::to_text(request)));
         case Job::kRestore:
             return encode(restore_title(decode_restore_options(request), sink));
+        case Job::kTrace:
+            return encode(read_trace(decode_trace_request(request), sink));
     }
     throw Unsupported("vsctl-load is of another release than vsctl; install both again");
 }

@@ -31,6 +31,11 @@ std::vector<format::Chapter> Sandbox::read_chapters(const std::string& path, ing
     return format::decode_description(read_file(ingest::Job::kChapters, path, sink)).chapters;
 }
 
+plan::Trace Sandbox::read_trace(const ingest::TraceRequest& request, ingest::Sink& sink) {
+    return ingest::decode_trace(
+        worker_->run(ingest::Job::kTrace, encode(request), {request.path}, sink));
+}
+
 ingest::Manifest Sandbox::read_manifest(const std::string& path, ingest::Sink& sink) {
     return ingest::decode_manifest(read_file(ingest::Job::kManifest, path, sink));
 }

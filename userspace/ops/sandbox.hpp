@@ -4,6 +4,7 @@
 #pragma once
 
 #include "ingest/job/backup.hpp"
+#include "ingest/job/trace.hpp"
 #include "ops/context.hpp"
 
 namespace sbvs::ops {
@@ -36,6 +37,7 @@ public:
     // Nothing if it is not Kodi's kind of .nfo file.
     std::optional<format::Description> read_nfo(const std::string& path, ingest::Sink& sink);
     std::vector<format::Chapter> read_chapters(const std::string& path, ingest::Sink& sink);
+    plan::Trace read_trace(const ingest::TraceRequest& request, ingest::Sink& sink);
 
     // Of a backup.
     ingest::Manifest read_manifest(const std::string& path, ingest::Sink& sink);

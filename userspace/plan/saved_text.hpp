@@ -8,6 +8,8 @@
 
 namespace sbvs::plan {
 
+constexpr std::size_t kSniffedBytes = 4096;  // enough for is_text()
+
 // Whether a file that starts with these bytes is text, in any encoding.
 bool is_text(std::string_view start);
 

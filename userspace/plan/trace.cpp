@@ -221,7 +221,7 @@ double bytes_per_unit(const Table& table, std::size_t column, const TraceOptions
 double frame_size(const Row& row, std::size_t column, std::size_t nr_fields) {
     const std::string text = row.at(column);
     const auto size = size_in(text);
-    if (!size || *size < 0 || *size != std::floor(*size) || *size > 8.0 * SBVS_MAX_BLOCK_SIZE) {
+    if (!size || *size < 0 || *size != std::floor(*size) || *size >= 8.0 * SBVS_MAX_BLOCK_SIZE) {
         throw BadInput(
             "line {}: {} in column {} is not the size of a frame; correct it or remove it",
             row.line, quote(text.substr(0, kLongestField)), column + 1);
@@ -284,7 +284,7 @@ std::optional<double> rate_from_times(const Table& table, std::size_t sizes) {
             continue;
         }
         const double rate = frames_per_unit(table.rows, column) * units_per_second(table, column);
-        if (rate >= 1 && rate <= 1000) {
+        if (rate >= 1 && rate <= kHighestFrameRate) {
             return rate;
         }
         if (named && !unlikely) {

@@ -8,6 +8,9 @@
 
 namespace sbvs::plan {
 
+constexpr double kLowestFrameRate = 0.1;
+constexpr double kHighestFrameRate = 1000;
+
 // What the file may leave unsaid.
 struct TraceOptions {
     std::optional<std::size_t> column;  // of the sizes, from 1

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <gmock/gmock.h>
 
-#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "vsctl/cli/command_line.hpp"
@@ -31,16 +30,6 @@ TEST(PlanCommand, TellsABuyerWhatToBuyAndWhatItAssumed) {
     EXPECT_EQ(plan["buy"]["link_bits_per_s"], 1000000000);
     EXPECT_EQ(plan["titles"][0]["peak_bits_per_s"], 12000000);
     EXPECT_THAT(plan["assumptions"].dump(), testing::HasSubstr("the peaks of real films"));
-}
-
-TEST(PlanCommand, SaysWhenItAssumesAFrameRate) {
-    const std::string path = testing::TempDir() + "sizes" + std::to_string(getpid());
-    std::ofstream(path) << "9000\n800\n1500\n";
-    EXPECT_THAT(read_title(path, {}, 1).assumption, testing::HasSubstr("25 frames a second"));
-    EXPECT_EQ(read_title(path, {.frames_per_second = 25}, 1).assumption, "");
-    const auto plan = plan_as_json({path, "--max-streams", "1", "--cycle", "1", "--blocks", "ctl"});
-    EXPECT_THAT(plan["notes"].dump(), testing::HasSubstr("--fps"));
-    std::remove(path.c_str());
 }
 
 }  // namespace

@@ -21,6 +21,7 @@ enum class Job : std::uint32_t {
     kManifest,    // a path; a Manifest
     kSavedTitle,  // a path; a SavedTitle
     kRestore,     // RestoreOptions; blocks, and a LoadResult
+    kTrace,       // a TraceRequest; a Trace
 };
 
 struct LoadResult {

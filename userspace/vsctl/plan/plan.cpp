@@ -112,8 +112,10 @@ std::optional<plan::Need> parse_need(const Arguments& arguments) {
 
 std::vector<plan::Title> read_titles(const Arguments& arguments) {
     const bool buying = arguments.has("--streams");
-    const plan::TraceOptions trace{arguments.number("--column", 1, UINT16_MAX),
-                                   arguments.real("--fps", 0.1, 1000), arguments.has("--bits")};
+    const plan::TraceOptions trace{
+        arguments.number("--column", 1, UINT16_MAX),
+        arguments.real("--fps", plan::kLowestFrameRate, plan::kHighestFrameRate),
+        arguments.has("--bits")};
     const double peak = arguments.real("--peak", 1, 6).value_or(buying ? kUsualPeak : 1);
     std::vector<std::string> names = arguments.all("TITLE");
     if (names.empty() && !buying) {

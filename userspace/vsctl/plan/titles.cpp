@@ -3,41 +3,31 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include <array>
-
+#include "ops/sandbox.hpp"
 #include "plan/saved_text.hpp"
 #include "util/descriptor.hpp"
 #include "util/system_error.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
+#include "vsctl/cli/operation.hpp"
 #include "vsctl/plan/plan.hpp"
 
 namespace sbvs::vsctl {
 namespace {
 
-constexpr std::size_t kSniffedBytes = 4096;
-constexpr std::size_t kLargestTrace = 256 << 20;
 constexpr double kRateTitleSeconds = 600;
 constexpr double kUsualFramesPerSecond = 25;
 // Below this, a number is more likely a misplaced argument than a rate.
 constexpr std::uint64_t kLowestRate = 8000;
 
-// Stops once it has more than `most`.
-std::string read_file(const std::string& path, std::size_t most) {
-    const Descriptor file(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY));
-    std::string bytes;
-    std::array<char, kSniffedBytes> chunk{};
-    while (bytes.size() <= most) {
-        const ssize_t count = file ? read(file.get(), chunk.data(), chunk.size()) : -1;
-        if (count < 0) {
-            throw_errno("cannot read {}", quote(path));
-        }
-        if (count == 0) {
-            break;
-        }
-        bytes.append(chunk.data(), count);
+std::string read_start(const std::string& path) {
+    const Descriptor file(open(path.c_str(), O_RDONLY));
+    std::string bytes(plan::kSniffedBytes, '\0');
+    const ssize_t count = file ? read(file.get(), bytes.data(), bytes.size()) : -1;
+    if (count < 0) {
+        throw_errno("cannot read {}", quote(path));
     }
-    return bytes;
+    return bytes.substr(0, count);
 }
 
 std::optional<std::uint64_t> as_rate(const std::string& text) {
@@ -82,7 +72,7 @@ plan::Title title_from_trace(const std::string& name, const plan::Trace& trace) 
 bool is_media_file(const std::string& path) {
     struct stat status {};
     return stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode) &&
-           !plan::is_text(read_file(path, kSniffedBytes));
+           !plan::is_text(read_start(path));
 }
 
 plan::Title read_title(const std::string& argument, const plan::TraceOptions& options,
@@ -93,15 +83,10 @@ plan::Title read_title(const std::string& argument, const plan::TraceOptions& op
         }
         throw BadInput("{} is neither a file nor a rate such as 4M", quote(argument));
     }
-    const std::string bytes = read_file(argument, kLargestTrace);
     try {
-        if (!plan::is_text(std::string_view(bytes).substr(0, kSniffedBytes))) {
-            throw BadInput("it is not text; media must be given as a file, not through a pipe");
-        }
-        if (bytes.size() > kLargestTrace) {
-            throw BadInput("it is over {}; plan with a part of it", format_size(kLargestTrace));
-        }
-        return title_from_trace(argument, plan::parse_trace(bytes, options));
+        ops::ObservingSink sink(context());
+        return title_from_trace(argument,
+                                ops::Sandbox(context()).read_trace({argument, options}, sink));
     } catch (const Error& error) {
         throw BadInput("cannot use {} as a trace: {}", quote(argument), error.what());
     }
