@@ -9,8 +9,8 @@
 need_programs jq
 need_clips short.mp4 short_low.mp4 short.webm constant.ts
 
-# A larger tree takes an emulated machine too long for "make test".
-readonly TITLES=${SBVS_TITLES:-20}
+# 200 take an emulated machine too long for "make test", so tests/bench/library does that.
+readonly TITLES=20
 
 title() {
 	vsctl title "$1" --array "$array" "${@:2}"
@@ -24,15 +24,6 @@ import() {
 	expect_eq "the exit status, after $(<warnings)" $status "$1"
 	outcomes=$(jq -r '[.files | group_by(.action)[] | "\(length) \(.[0].action)"] | join(", ")' \
 		report.json)
-}
-
-# Every title's name, and the checksum of its export.
-exports() {
-	local name
-
-	title list --json | jq -r '.[].name' | while IFS= read -r name; do
-		echo "$name $(title export -o - -- "$name" | cksum)"
-	done
 }
 
 # The checksums of a backup's tracks, pictures and subtitles.
@@ -74,8 +65,9 @@ test_an_import_goes_on_past_bad_files_and_follows_changes() {
 	echo broken | tee tree/Broken.mkv "$film.de.srt" >"${film%/*}/poster.jpg"
 	make_nfo "$film.nfo" movie 'A <![CDATA[<b>]]> plot'
 
-	import 1 --dry-run
-	expect_eq "a dry run" "$outcomes, $(title list --json | jq length)" "2 added, 2 failed, 0"
+	expect_exit 1 title import tree --dry-run
+	expect_match "a dry run" "$output" "Would add 'Amélie.*4 files: 2 added, 2 failed.*It fits"
+	expect_eq "its titles" "$(title list --json | jq length)" 0
 	import 1
 	expect_eq "the outcomes" "$outcomes" "2 added, 2 failed"
 	expect_match "the warnings" "$(<warnings)" 'Broken.mkv.*Codec.webm.*--transcode'
@@ -88,8 +80,8 @@ test_an_import_goes_on_past_bad_files_and_follows_changes() {
 	title set Renamed --description Mine
 	cp "$SBVS_MEDIA/short.mp4" 'tree/Show/Season 2/S02E05.mp4'
 	make_nfo "$film.nfo" movie Another
-	import 0
-	expect_eq "after changes" "$outcomes" "1 replaced, 1 updated"
+	expect_exit 0 title import tree
+	expect_match "after changes" "$output" "Done with 2 files: 0 added, 1 replaced, 1 updated"
 	expect_match "the film" "$(title show 'Amélie (2001)')" Another
 	expect_match "the episode" "$(title show Renamed)" 'Mine.*192x112|192x112.*Mine'
 }
@@ -116,7 +108,10 @@ test_subtitles_and_details_beside_a_file_are_loaded_with_it() {
 	make_nfo film.nfo movie Plot
 	expect_exit 0 title add film.mp4 --trick none --subtitle pt-BR=given.srt
 	expect_match "all that it says" "$output" '^Added title [^:]*: [^:]*:[^:]*$'
-	expect_match "the title" "$(title show film)" 'Portuguese.*English'
+	expect_match "the title" "$(title show film)" 'Sound: .*Subtitles: Portuguese.*English.*TRACK'
+	expect_match "an export" "$(title export film --subtitle english -o -)" '^WEBVTT.*Words'
+	title add film.mp4 --name bare --trick none --no-sidecars >/dev/null
+	expect_exit 1 title export bare --subtitle 1 -o -
 	expect_exit 1 title add film.nfo
 	expect_match "the refusal" "$output" "^vsctl: 'film.nfo' is .*give a video or audio file$"
 }

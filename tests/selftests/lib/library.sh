@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 # A library's tree as people keep one, with names that trouble programs.
 
 # make_poster FILE SHADE: a picture of one pixel, whatever its name says.
@@ -35,5 +35,14 @@ make_library() {
 		((i % 4)) || make_poster "$folder/$stem-poster.jpg" $((i % 256))
 		((i % 20)) || printf '1\r\n00:00:00,500 --> 00:00:02,000\r\nCaf\xe9 %d, d\xe9j\xe0 vu\r\n' $i \
 			>"$folder/$stem.fr.srt"
+	done
+}
+
+# Every title's name, and the checksum of its export.
+exports() {
+	local name
+
+	vsctl title list --array "$array" --json | jq -r '.[].name' | while IFS= read -r name; do
+		echo "$name $(vsctl title export --array "$array" -o - -- "$name" | cksum)"
 	done
 }

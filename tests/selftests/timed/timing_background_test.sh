@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2154
-# Calibrating, and loading into a write cache, beside streams that must not notice.
+# Calibrating, loading into a write cache and backing up, beside streams that must not notice.
 
 . "$(dirname "$0")/lib/lib.sh"
 . "$here/lib/streams.sh"
@@ -135,9 +135,30 @@ test_a_full_array_takes_a_load_despite_slow_flushes() {
 	expect_eq "the sweeps that overran" "${json[overruns]}" 0
 }
 
+restore_and_back_up() {
+	local began=$SECONDS
+
+	expect_match "the restore" "$(vsctl restore --array "$array" first)" "1 title restored"
+	expect_match "the backup" "$(vsctl backup --array "$array" second)" "1 title backed up"
+	note "they took $((SECONDS - began)) s"
+}
+
+test_a_full_array_takes_a_restore_and_gives_a_backup() {
+	make_slowdisks 1 fireball 32 magnify=2
+	create_array array "${disks[@]}"
+	without_mechanics add_bursty_title other 2 20 $BITS --trick none
+	without_mechanics vsctl backup --array "$array" first >/dev/null
+	vsctl title rm --array "$array" other >/dev/null
+	without_mechanics add_bursty_title film 1 $((64 * SPACING_S + 1)) $BITS --trick-speeds 16
+	without_mechanics vsctl backup --array "$array" second >/dev/null
+	beside_load 30 '' restore_and_back_up
+	expect_between refusals "${seen[refusals]}" 10
+}
+
 need_slowdisk
 keep_no_blocks
 run_cases test_a_disk_is_calibrated_while_its_streams_play \
 	test_slower_figures_wait_while_the_streams_would_not_fit_by_them \
 	test_disks_that_share_a_bus_are_timed_together \
-	test_a_full_array_takes_a_load_despite_slow_flushes
+	test_a_full_array_takes_a_load_despite_slow_flushes \
+	test_a_full_array_takes_a_restore_and_gives_a_backup

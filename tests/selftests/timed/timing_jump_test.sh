@@ -122,6 +122,30 @@ test_pausing_again_and_again_gains_a_quarter_of_a_second_and_no_more() {
 		200000 300000
 }
 
+# Each has most of a frame in hand, which takes 11 ms to send.
+test_a_crowd_that_pauses_at_once_does_not_hold_vsd_up() {
+	local sessions=() pauses began
+
+	start_vsd --root 'limits.share_per_address = 64'
+	connect 127.0.0.1
+	for _ in {1..25}; do
+		session=''
+		set_up heavy udp
+		sessions+=("$session")
+	done
+	for session in "${sessions[@]}"; do
+		ask 200 PLAY heavy 'Speed: 0.01'
+	done
+	nap 0.5
+	printf -v pauses 'PAUSE * RTSP/1.0\r\nCSeq: 0\r\nSession: %s\r\n\r\n' "${sessions[@]}"
+	began=${EPOCHREALTIME/./}
+	printf %s "$pauses" >&"$requests"
+	for _ in "${sessions[@]}"; do
+		expect_reply 200
+	done
+	expect_between "the milliseconds taken" $(((${EPOCHREALTIME/./} - began) / 1000)) 50 200
+}
+
 need_programs vsd
 need_clips open_{mpeg2,h264,pyramid,hevc}.ts constant_heavy.ts
 make_slow_array 2 128
@@ -135,4 +159,5 @@ run_cases 'test_one_decoder_shows_only_whole_pictures_of '{'mpeg2 0','hevc 2'}{,
 	'test_a_flushed_decoder_shows_every_picture_of '{'h264 --verbatim',pyramid} \
 	test_a_viewer_over_tcp_gets_whole_frames test_the_proof_expects_no_leading_frames \
 	test_pauses_change_no_byte_and_keep_to_the_size_of_a_burst \
-	test_pausing_again_and_again_gains_a_quarter_of_a_second_and_no_more
+	test_pausing_again_and_again_gains_a_quarter_of_a_second_and_no_more \
+	test_a_crowd_that_pauses_at_once_does_not_hold_vsd_up
