@@ -168,7 +168,11 @@ void restrict_system_calls() {
     }
     // A filter cannot read its flags, and this makes glibc use clone().
     require(seccomp_rule_add(filter.get(), SCMP_ACT_ERRNO(ENOSYS), SCMP_SYS(clone3), 0));
-    require(seccomp_load(filter.get()));
+    if (seccomp_load(filter.get()) < 0) {
+        throw Failed(
+            "the kernel refuses the filter that confines the program that reads media; "
+            "use a kernel with CONFIG_SECCOMP_FILTER");
+    }
 }
 
 std::uint64_t memory_limit() {
