@@ -6,6 +6,7 @@
  * all meet on the wire and a thread seldom wakes more than once a slot.
  */
 
+#include <linux/completion.h>
 #include <linux/cpu.h>
 #include <linux/kthread.h>
 #include <linux/mm.h>
@@ -32,13 +33,25 @@
 #define BUSY_PERCENT	85
 #define BUSY_WINDOW_NS	(50 * NSEC_PER_MSEC)
 
+/* A pacer that takes longer than this to start an errand has been kept off its CPU. */
+#define ERRAND_WAIT_MS	50
+
 unsigned int sbvs_net_cycle_us = 20000;
 module_param_named(net_cycle_us, sbvs_net_cycle_us, uint, 0444);
 MODULE_PARM_DESC(net_cycle_us, "Time between a stream's bursts, 1000 to 50000 (default 20000)");
 
+struct errand {
+	struct list_head in_pacer;
+	struct sbvs_paced *paced;
+	sbvs_errand_func_t *func;
+	bool result;
+	struct completion done;
+};
+
 struct sbvs_pacer {
 	/* Protects all down to @scratch, and whatever a run touches. */
 	spinlock_t lock;
+	struct list_head errands;
 	struct list_head due;
 	/* Most of a slot's streams have the same next tick, so one leader is queued for all. */
 	struct timerqueue_head queue;
@@ -172,14 +185,31 @@ static void check_priority(struct sbvs_pacer *pacer, s64 now)
 	pacer->window_runtime_ns = runtime_ns;
 }
 
+static void run_errand(struct sbvs_pacer *pacer, struct errand *errand)
+{
+	list_del_init(&errand->in_pacer);
+	rcu_read_lock();
+	errand->result = errand->func(errand->paced, ktime_get(), &pacer->scratch);
+	rcu_read_unlock();
+}
+
 static int pace(void *data)
 {
 	struct sbvs_pacer *pacer = data;
 
 	for (;;) {
+		struct errand *errand;
 		ktime_t now, wake;
 
 		spin_lock_bh(&pacer->lock);
+		if (unlikely(!list_empty(&pacer->errands))) {
+			errand = list_first_entry(&pacer->errands, struct errand, in_pacer);
+			run_errand(pacer, errand);
+			/* This delivers what was sent to local viewers, so it comes first. */
+			spin_unlock_bh(&pacer->lock);
+			complete(&errand->done);
+			spin_lock_bh(&pacer->lock);
+		}
 		now = ktime_get();
 		wake = collect_due(pacer, now);
 		if (!list_empty(&pacer->due)) {
@@ -191,7 +221,8 @@ static int pace(void *data)
 			continue;
 		}
 
-		set_current_state(TASK_IDLE);
+		if (likely(list_empty(&pacer->errands)))
+			set_current_state(TASK_IDLE);
 		spin_unlock_bh(&pacer->lock);
 		if (kthread_should_stop())
 			break;
@@ -213,10 +244,28 @@ void sbvs_paced_unlock(struct sbvs_paced *paced)
 	spin_unlock_bh(&paced->pacer->lock);
 }
 
-struct page_frag *sbvs_paced_scratch(struct sbvs_paced *paced)
+bool sbvs_paced_call(struct sbvs_paced *paced, sbvs_errand_func_t *func)
 {
-	lockdep_assert_held(&paced->pacer->lock);
-	return &paced->pacer->scratch;
+	struct errand errand = { .paced = paced, .func = func };
+	struct sbvs_pacer *pacer = paced->pacer;
+
+	init_completion(&errand.done);
+	spin_lock_bh(&pacer->lock);
+	list_add_tail(&errand.in_pacer, &pacer->errands);
+	spin_unlock_bh(&pacer->lock);
+	wake_up_process(pacer->thread);
+	if (wait_for_completion_timeout(&errand.done, msecs_to_jiffies(ERRAND_WAIT_MS)))
+		return errand.result;
+
+	/* The caller's array has streams on other pacers, which must not wait for this one. */
+	spin_lock_bh(&pacer->lock);
+	if (!list_empty(&errand.in_pacer)) {
+		run_errand(pacer, &errand);
+		complete(&errand.done);
+	}
+	spin_unlock_bh(&pacer->lock);
+	wait_for_completion(&errand.done);
+	return errand.result;
 }
 
 void sbvs_paced_start(struct sbvs_paced *paced, s64 when)
@@ -363,6 +412,7 @@ static int add_pacer(unsigned int cpu)
 		return PTR_ERR(thread);
 	}
 	spin_lock_init(&pacer->lock);
+	INIT_LIST_HEAD(&pacer->errands);
 	INIT_LIST_HEAD(&pacer->due);
 	timerqueue_init_head(&pacer->queue);
 	pacer->thread = thread;

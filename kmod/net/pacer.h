@@ -69,8 +69,14 @@ void sbvs_paced_stop(struct sbvs_paced *paced);
 /* Keeps @paced from running meanwhile. */
 void sbvs_paced_lock(struct sbvs_paced *paced);
 void sbvs_paced_unlock(struct sbvs_paced *paced);
-/* The scratch page that its runs are given, for use under that lock. */
-struct page_frag *sbvs_paced_scratch(struct sbvs_paced *paced);
+
+typedef bool sbvs_errand_func_t(struct sbvs_paced *paced, s64 now, struct page_frag *scratch);
+
+/*
+ * Has the pacer call @func at once, as it would a run, and sleeps for the result. What
+ * another CPU sent could overtake the packets that still wait in the pacer's backlog.
+ */
+bool sbvs_paced_call(struct sbvs_paced *paced, sbvs_errand_func_t *func);
 
 /* Its first tick at or after @when. */
 s64 sbvs_paced_tick(const struct sbvs_paced *paced, s64 when);

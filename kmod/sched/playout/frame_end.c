@@ -96,31 +96,25 @@ static bool can_hurry(const struct sbvs_playout *playout)
 	       sbvs_sender_is_clear(&playout->sender);
 }
 
-static bool send_burst(struct sbvs_playout *playout)
+static bool send_burst(struct sbvs_paced *paced, s64 now, struct page_frag *scratch)
 {
+	struct sbvs_playout *playout = container_of(paced, struct sbvs_playout, paced);
+	s64 from_us = playout->at_us;
 	bool whole = true;
-	s64 now, from_us;
 
-	sbvs_paced_lock(&playout->paced);
-	rcu_read_lock();
-	now = ktime_get();
-	from_us = playout->at_us;
 	if (can_hurry(playout)) {
-		whole = sbvs_playout_hurry(playout, find_frame_end(playout), now);
+		whole = sbvs_playout_hurry(playout, find_frame_end(playout), now, scratch);
 		add_debt(playout, now, from_us);
 	}
 	playout->held_until_ns = whole ? S64_MAX : now + HOLD_NS;
-	rcu_read_unlock();
-	sbvs_paced_unlock(&playout->paced);
 	return whole;
 }
 
 bool sbvs_frame_finish(struct sbvs_playout *playout)
 {
-	while (!send_burst(playout)) {
+	while (!sbvs_paced_call(&playout->paced, send_burst)) {
 		if (sbvs_burst_limit(&playout->sender) != U32_MAX)
 			return false;
-		cond_resched();
 	}
 	return true;
 }

@@ -419,10 +419,11 @@ static bool hurry_block(struct sbvs_playout *playout, struct run *run, u32 end)
 	return true;
 }
 
-bool sbvs_playout_hurry(struct sbvs_playout *playout, struct sbvs_place end, s64 now)
+bool sbvs_playout_hurry(struct sbvs_playout *playout, struct sbvs_place end, s64 now,
+			struct page_frag *scratch)
 {
 	struct sbvs_sender *sender = &playout->sender;
-	struct run run = { sbvs_burst_begin(sender, sbvs_paced_scratch(&playout->paced)), now };
+	struct run run = { sbvs_burst_begin(sender, scratch), now };
 	bool limited = run.burst.quota != U32_MAX, reached;
 	bool spaced = limited && sbvs_address_is_spaced(sender->address);
 

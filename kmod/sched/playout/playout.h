@@ -105,7 +105,8 @@ static inline bool sbvs_playout_leaves_at(const struct sbvs_playout *playout,
  * all. The blocks on the way are ready, and it leaves none early. Under the pacer's
  * lock and RCU's.
  */
-bool sbvs_playout_hurry(struct sbvs_playout *playout, struct sbvs_place end, s64 now);
+bool sbvs_playout_hurry(struct sbvs_playout *playout, struct sbvs_place end, s64 now,
+			struct page_frag *scratch);
 
 /* @work is run when the pacer has stopped it, or has something to report. */
 int sbvs_playout_init(struct sbvs_playout *playout, sbvs_deferred_func_t *work);

@@ -9,6 +9,7 @@
 . "$here/lib/slowdisk.sh"
 . "$here/lib/load.sh"
 . "$here/lib/rtsp.sh"
+. "$here/lib/monitoring.sh"
 
 readonly JUMPS=11
 
@@ -106,6 +107,21 @@ test_pauses_change_no_byte_and_keep_to_the_size_of_a_burst() {
 	cmp "$port.ts" "$SBVS_MEDIA/constant_heavy.ts"
 }
 
+# From another CPU, a frame's end could overtake what still waits in the pacer's backlog.
+test_only_pacers_send() {
+	start_stream heavy udp://127.0.0.1:9
+	start_trace
+	echo 1 >"$tracing/events/net/net_dev_queue/enable"
+	for _ in {1..3}; do
+		nap 0.013
+		vsctl stream pause "$id" >/dev/null
+		vsctl stream resume "$id" >/dev/null
+	done
+	vsctl stream stop "$id" >/dev/null
+	expect_eq "the senders" "$(awk '/len=[0-9][0-9][0-9][0-9]/ { sub(/[\/-][-0-9]*$/, "", $1); print $1 }' \
+		"$tracing/trace" | sort -u)" sbvs-pacer
+}
+
 # At this speed a frame lasts 0.8 s, so each pause gains almost all of that.
 test_pausing_again_and_again_gains_a_quarter_of_a_second_and_no_more() {
 	start_receiver 1 --late $LATE_MS
@@ -158,6 +174,6 @@ run_cases 'test_one_decoder_shows_only_whole_pictures_of '{'mpeg2 0','hevc 2'}{,
 	'test_one_decoder_shows_only_whole_pictures_of h264 4' \
 	'test_a_flushed_decoder_shows_every_picture_of '{'h264 --verbatim',pyramid} \
 	test_a_viewer_over_tcp_gets_whole_frames test_the_proof_expects_no_leading_frames \
-	test_pauses_change_no_byte_and_keep_to_the_size_of_a_burst \
+	test_pauses_change_no_byte_and_keep_to_the_size_of_a_burst test_only_pacers_send \
 	test_pausing_again_and_again_gains_a_quarter_of_a_second_and_no_more \
 	test_a_crowd_that_pauses_at_once_does_not_hold_vsd_up
