@@ -34,7 +34,8 @@ $(OUTPUT)/ts_fuzzer: $(core) $(util) $(call all_of,userspace/ingest/ts/*.cpp) \
 	codec/picture_parser codec/start_code input/source input/temp_file input/ts_parts \
 	input/ts_probe rendition/verbatim timing/pcr_interpolator))
 $(OUTPUT)/text_fuzzer: $(util) $(call all_of,userspace/ingest/text/*.cpp) \
-	$(call objects,userspace/ingest/ffmpeg/objects $(addprefix userspace/ingest/subtitle/, \
+	$(call objects,$(addprefix userspace/ingest/ffmpeg/,codecs objects)) \
+	$(call objects,$(addprefix userspace/ingest/subtitle/, \
 	ass_markup ass_script cue_decoder cue_list subtitle_decoder webvtt))
 $(OUTPUT)/text_fuzzer: LIBS := $(shell pkg-config --libs $(text_parsers))
 $(OUTPUT)/backup_fuzzer: $(core) $(util) $(call objects,$(addprefix userspace/, \
